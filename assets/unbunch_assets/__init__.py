@@ -1,0 +1,1 @@
+"""Bundled scenarios, drills and icons. Read them through `importlib.resources`."""

@@ -1,0 +1,1 @@
+"""Bus holding control. Only the names in `__all__` are public."""

@@ -1,0 +1,1 @@
+"""The state of one line, its forecast, and the hold that a policy gives on it."""

@@ -1,0 +1,75 @@
+"""Finds the command, runs it, and turns errors into one message and a status."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, NoReturn
+
+from unbunch.errors import InputError, UnbunchError
+from unbunch.version import __version__
+
+BAD_INPUT_STATUS = 2
+INTERRUPTED_STATUS = 130
+
+
+class Command(NamedTuple):
+    """A module with `add_arguments(parser)` and `run(arguments) -> int`, imported when run."""
+
+    module: str
+    summary: str
+
+
+COMMANDS = {
+    "advise": Command("unbunch.cli.advise", "advise holds on stop events, a recording or a feed"),
+    "calibrate": Command("unbunch.cli.calibrate", "fit a scenario to a recording"),
+    "compare": Command("unbunch.cli.compare", "compare policies on simulated mornings"),
+    "events": Command("unbunch.cli.events", "list the stop visits in a recording"),
+    "place": Command("unbunch.cli.place", "find the best control points"),
+    "serve-feed": Command("unbunch.cli.serve_feed", "serve a recording or scenario as a feed"),
+    "solve": Command("unbunch.cli.solve", "solve holding problems"),
+    "study": Command("unbunch.cli.study", "rebuild the paper's experiments"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: Command) -> int:
+    """Run the command that `argv` begins with, or else `default` on all of it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if argv and argv[0] in commands:
+        command, argv, parser = commands[argv[0]], argv[1:], _Parser(f"unbunch {argv[0]}")
+    else:
+        command, parser = default, _top_parser(commands)
+    parser.description = command.summary
+    try:
+        module = importlib.import_module(command.module)
+        module.add_arguments(parser)
+        return int(module.run(parser.parse_args(argv)))
+    except UnbunchError as error:
+        print(f"unbunch: {error}", file=sys.stderr)
+        return BAD_INPUT_STATUS
+    except KeyboardInterrupt:
+        return INTERRUPTED_STATUS
+    except BrokenPipeError:
+        # The reader has had enough; keep the interpreter from complaining as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _top_parser(commands: Mapping[str, Command]) -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<12}{command.summary}" for name, command in commands.items())
+    parser = _Parser(
+        "unbunch",
+        epilog=f"other commands (each has its own --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"unbunch {__version__}")
+    return parser

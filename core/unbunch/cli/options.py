@@ -1,0 +1,85 @@
+"""The options that several commands share."""
+
+import argparse
+import math
+from dataclasses import replace
+from typing import Any
+
+from unbunch.feeds.recording import SourceSpec
+from unbunch.holding.plan import ControlPlan
+
+_PLAN_FIELDS = ("control_points", "policy", "m", "n", "max_hold_min", "min_hold_s")
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that go with SOURCE. The command adds `source` itself."""
+    group = parser.add_argument_group("source (each needed only where SOURCE leaves it open)")
+    group.add_argument("--gtfs", metavar="ZIP|DIR", help="the agency's timetable")
+    group.add_argument("--route", type=comma_list, default=(), metavar="ID", help="one or several")
+    group.add_argument("--direction", metavar="ID")
+    group.add_argument("--timezone", metavar="ZONE", help="such as America/Chicago")
+    group.add_argument(
+        "--column",
+        type=_assignment,
+        action="append",
+        default=[],
+        metavar="FIELD=COLUMN",
+        help="which column of an unknown CSV holds a field; repeat for each",
+    )
+
+
+def source_spec(arguments: argparse.Namespace) -> SourceSpec:
+    """What the user asked to open."""
+    return SourceSpec(
+        arguments.source,
+        arguments.gtfs,
+        arguments.route,
+        arguments.direction,
+        arguments.timezone,
+        dict(arguments.column),
+    )
+
+
+def add_plan_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options of a command that runs a policy."""
+    group = parser.add_argument_group("holding")
+    group.add_argument("--control-points", type=comma_list, metavar="IDS", help="such as 3,7")
+    group.add_argument("--policy", metavar="NAME", help="default p0")
+    group.add_argument("-m", type=int, help="buses planned together (default 3)")
+    group.add_argument("-n", type=int, help="stops looked ahead (default 3)")
+    group.add_argument(
+        "--max-hold", dest="max_hold_min", type=_cap, metavar="MINUTES|none", help="default 5"
+    )
+    group.add_argument(
+        "--min-hold", dest="min_hold_s", type=float, metavar="SECONDS", help="default 30"
+    )
+
+
+def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The fields of `ControlPlan` that the user set."""
+    values = {name: getattr(arguments, name) for name in _PLAN_FIELDS}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def control_plan(arguments: argparse.Namespace) -> ControlPlan:
+    """The plan that the options give, with no control points if none were named."""
+    return replace(ControlPlan(), **plan_changes(arguments))
+
+
+def comma_list(text: str) -> tuple[str, ...]:
+    """Split `3, 7` into its items."""
+    return tuple(item.strip() for item in text.split(",") if item.strip())
+
+
+def _cap(text: str) -> float:
+    try:
+        return math.inf if text.strip().lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither minutes nor 'none'") from None
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, column = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not FIELD=COLUMN")
+    return name.strip(), column.strip()

@@ -1,0 +1,103 @@
+"""An unchanging picture of the desk at one moment: all that a screen needs to paint it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from unbunch.arrays import Floats
+from unbunch.dispatching.advice import Decision, Recommendation, ServedHold
+from unbunch.feeds.quality import Quality
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.network import Line
+from unbunch.route.scenario import Scenario
+from unbunch.tracking.observations import BusStatus
+
+
+class Spacing(StrEnum):
+    """How a headway compares with the target."""
+
+    BUNCHED = "bunched"
+    EVEN = "even"
+    GAPPED = "gapped"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A run's path through time and space. A NaN distance breaks the line.
+
+    A trace that has not changed is the same object in the next picture.
+    """
+
+    run_id: str
+    label: str
+    times_s: Floats
+    distances_m: Floats
+
+
+@dataclass(frozen=True)
+class BusPicture:
+    """A bus on a line now."""
+
+    run_id: str
+    vehicle: str
+    label: str
+    status: BusStatus
+    in_control: bool
+    seen_s: float
+    distance_m: float
+    latitude: float | None
+    longitude: float | None
+    load: float | None
+    load_is_estimate: bool
+    leader_label: str | None
+    headway_s: float | None
+    """Behind its leader; None for the first bus, and for one waiting or not to be trusted."""
+    spacing: Spacing
+    forecast: Trace | None
+    """With the holds issued and advised, each as a flat piece."""
+    forecast_without_advice: Trace | None
+    """Only for a bus that has advice open."""
+
+
+@dataclass(frozen=True)
+class LinePicture:
+    """One direction of one route."""
+
+    line: Line
+    route_name: str
+    scenario: Scenario
+    """The model in use: the time points and the control points, with their demand."""
+    plan: ControlPlan
+    target_headway_s: float | None
+    buses: tuple[BusPicture, ...]
+    """In route order, the furthest along first."""
+    past: tuple[Trace, ...]
+    excess_wait_s: float | None
+    """What today's uneven headways add to the mean wait: the line's need for attention."""
+    notices: tuple[str, ...]
+    """Why advice is withheld or missing, as sentences."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """The whole desk."""
+
+    time_s: float
+    timezone: ZoneInfo
+    lines: tuple[LinePicture, ...]
+    recommendations: tuple[Recommendation, ...]
+    """Those open for a decision, oldest first."""
+    decisions: tuple[Decision, ...]
+    """The log, oldest first."""
+    standing: tuple[Decision, ...]
+    """The decisions that can still be undone: their bus has not left. Oldest first."""
+    served: Mapping[str, ServedHold]
+    """By hold id."""
+    newest_data_s: float | None
+    quality: Quality
+    alerts: tuple[str, ...] = ()
+    """What is wrong with the feed, the journal or the webhook, as sentences."""
+    deliveries: Mapping[int, str] = field(default_factory=dict)
+    """By decision number: how its message to the webhook is faring."""

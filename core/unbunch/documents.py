@@ -1,0 +1,97 @@
+"""Versioned TOML documents: the one way in and out for what users store.
+
+A document is a dataclass. Its fields are the file's keys, and its `__post_init__` raises
+`InputError` for impossible values.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import tomli_w
+from pydantic import TypeAdapter, ValidationError
+
+from unbunch.errors import InputError
+from unbunch.files import MEGABYTE, decode, read_bytes, write_file
+
+DOCUMENT_LIMIT_BYTES = 20 * MEGABYTE
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class DocumentFormat(Generic[T]):
+    """One kind of file. `format` and `format_version` are written always and optional to read."""
+
+    name: str
+    version: int
+    content_type: type[T]
+
+    def load(self, path: Path) -> T:
+        """Read and check a file."""
+        return self.parse(decode(read_bytes(path, DOCUMENT_LIMIT_BYTES)), str(path))
+
+    def parse(self, text: str, origin: str) -> T:
+        """Read and check text. `origin` names it in errors."""
+        try:
+            table = tomllib.loads(text)
+            self._check_format(table.pop("format", self.name), table.pop("format_version", 1))
+            return build(self.content_type, table)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{origin}: not a {self.name} file in TOML: {error}") from error
+        except InputError as error:
+            raise InputError(f"{origin}: {error}") from error
+
+    def dump(self, content: T) -> str:
+        """Write as TOML. TOML has no null, so a field that may be None must default to None."""
+        table = _adapter(self.content_type).dump_python(content, exclude_none=True)
+        header = {"format": self.name, "format_version": self.version}
+        return tomli_w.dumps(header | table)
+
+    def save(self, content: T, path: Path) -> None:
+        """Write to a file, leaving the old one whole if that fails."""
+        write_file(path, self.dump(content))
+
+    def _check_format(self, name: object, version: object) -> None:
+        if name != self.name:
+            raise InputError(f"this is a {name} file, not a {self.name} file")
+        if not isinstance(version, int) or version < 1:
+            raise InputError(f"format_version must be a whole number from 1, not {version!r}")
+        if version > self.version:
+            raise InputError(f"format_version {version} needs a newer release of Unbunch")
+
+
+def build(content_type: type[T], table: Mapping[str, Any]) -> T:
+    """Make a dataclass from plain values, naming the first key that is wrong."""
+    try:
+        content: T = _adapter(content_type).validate_python(table)
+    except ValidationError as error:
+        first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            raise cause from None
+        complaint = f"{first['msg'].lower()}, not {first['input']!r:.60}"
+        complaint = "is missing" if first["type"] == "missing" else complaint
+        raise InputError(f"{_place(table, first['loc'])}: {complaint}") from error
+    return content
+
+
+@cache
+def _adapter(content_type: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(content_type)
+
+
+def _place(node: Any, keys: tuple[int | str, ...]) -> str:
+    """Spell out a path into a document, calling a list's entries by their ids."""
+    words = []
+    for key in keys:
+        if isinstance(key, int) and isinstance(node, list) and key < len(node):
+            node = node[key]
+            has_id = isinstance(node, dict) and "id" in node
+            words.append(f"id {node['id']!r}" if has_id else f"entry {key + 1}")
+        else:
+            node = node.get(key) if isinstance(node, dict) else None
+            words.append(str(key))
+    return ", ".join(words)

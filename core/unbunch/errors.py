@@ -1,0 +1,25 @@
+"""The errors that Unbunch raises on purpose. Their messages are written for users."""
+
+from collections.abc import Iterable
+
+_MOST_CHOICES_LISTED = 30
+
+
+class UnbunchError(Exception):
+    """The base of every error that Unbunch raises on purpose."""
+
+
+class InputError(UnbunchError, ValueError):
+    """A file, option or value that can't be used. The message names the place and the cause."""
+
+
+class CancelledError(UnbunchError):
+    """Raised from a progress callback to abandon long work."""
+
+
+def list_choices(choices: Iterable[str]) -> str:
+    """Join choices for an error message, cutting a long list short."""
+    names = list(choices)
+    listed = ", ".join(names[:_MOST_CHOICES_LISTED]) or "none"
+    unlisted = len(names) - _MOST_CHOICES_LISTED
+    return f"{listed} and {unlisted} more" if unlisted > 0 else listed

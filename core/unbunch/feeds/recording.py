@@ -1,0 +1,33 @@
+"""What a user asks to open, and what a recording is once it has been read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.reports import Report
+from unbunch.route.network import Route
+
+
+@dataclass(frozen=True)
+class SourceSpec:
+    """SOURCE and the options that go with it. It never holds a key."""
+
+    location: str
+    """A file, a folder or a URL."""
+    gtfs: str | None = None
+    route_ids: tuple[str, ...] = ()
+    """Empty where the source has only one route."""
+    direction_id: str | None = None
+    timezone: str | None = None
+    columns: dict[str, str] = field(default_factory=dict, hash=False)
+    """For a CSV of unknown layout: the column that holds each field."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Reports in the order they became known, each with the `route_id` of one of `routes`."""
+
+    name: str
+    routes: tuple[Route, ...]
+    reports: Sequence[Report]
+    quality: Quality = field(default_factory=Quality)

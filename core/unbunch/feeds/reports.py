@@ -1,0 +1,67 @@
+"""What every feed is turned into: fixes and stop reports. POSIX seconds and metres."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+
+class StopEventKind(StrEnum):
+    """The two things that a bus does at a stop."""
+
+    ARRIVAL = "arrival"
+    DEPARTURE = "departure"
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Where a bus said it was. Whatever the feed left out is None."""
+
+    time_s: float
+    vehicle: str
+    latitude: float | None = None
+    longitude: float | None = None
+    route_id: str | None = None
+    trip_id: str | None = None
+    pattern_id: str | None = None
+    direction_id: str | None = None
+    distance_m: float | None = None
+    """Along the bus's pattern, by the feed's own reckoning."""
+    label: str | None = None
+    """The number that people know the bus by, where that is not its id."""
+    service_date: date | None = None
+    bearing_deg: float | None = None
+    speed_m_per_s: float | None = None
+    load: float | None = None
+    in_service: bool = True
+    received_s: float | None = None
+    """The time of the poll or snapshot that brought it; None where that is `time_s`."""
+
+
+@dataclass(frozen=True, slots=True)
+class StopReport:
+    """An arrival or departure that the agency recorded itself."""
+
+    time_s: float
+    vehicle: str
+    """The trip's id where the data names no vehicles."""
+    stop_id: str
+    kind: StopEventKind
+    route_id: str | None = None
+    trip_id: str | None = None
+    pattern_id: str | None = None
+    direction_id: str | None = None
+    service_date: date | None = None
+    load: float | None = None
+    """Before alighting on an arrival, after boarding on a departure."""
+    boardings: float | None = None
+    alightings: float | None = None
+
+
+Report = Fix | StopReport
+
+
+def known_at_s(report: Report) -> float:
+    """The earliest moment at which a console could have had the report."""
+    if isinstance(report, Fix) and report.received_s is not None:
+        return report.received_s
+    return report.time_s

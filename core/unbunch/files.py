@@ -1,0 +1,95 @@
+"""Reading users' text files, writing without loss, and where Unbunch keeps its own."""
+
+import codecs
+import os
+import tempfile
+from pathlib import Path
+from typing import Literal
+
+import platformdirs
+
+from unbunch.errors import InputError
+
+MEGABYTE = 1_000_000
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SNIFFED_BYTES = 4096
+
+
+def user_folder(kind: Literal["data", "cache", "log"]) -> Path:
+    """The folder for the user's own files of one kind. `UNBUNCH_HOME` moves all three."""
+    if home := os.environ.get("UNBUNCH_HOME"):
+        return Path(home) / kind
+    folders = platformdirs.PlatformDirs("unbunch", appauthor=False)
+    return Path(getattr(folders, f"user_{kind}_dir"))
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """Read a whole file, refusing one that is missing, empty or past the limit."""
+    try:
+        with path.open("rb") as file:
+            too_big = os.fstat(file.fileno()).st_size > limit_bytes
+            content = b"" if too_big else file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: can't be read: {error.strerror}") from error
+    if too_big or len(content) > limit_bytes:
+        raise InputError(f"{path}: larger than the limit of {limit_bytes / MEGABYTE:,.0f} MB")
+    if not content.strip():
+        raise InputError(f"{path}: the file is empty")
+    return content
+
+
+def detect_encoding(content: bytes) -> str:
+    """Name the encoding of text, or of its beginning, as editors and spreadsheets save it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:_SNIFFED_BYTES]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content)
+    except UnicodeDecodeError:
+        return _legacy_encoding(content)
+    return "utf-8"
+
+
+def _legacy_encoding(content: bytes) -> str:
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    # A few accents in ASCII fit many code pages; Windows' Western one is by far the likeliest.
+    western = content.decode("cp1252", errors="replace")
+    has_foreign_words = any(
+        len(word) > 3 and not any(letter.isascii() for letter in word)
+        for word in western.replace(",", " ").split()
+    )
+    guess = from_bytes(content).best() if has_foreign_words or "\ufffd" in western else None
+    return guess.encoding if guess else "cp1252"
+
+
+def decode(content: bytes) -> str:
+    """Turn a text file's bytes into text with plain line feeds."""
+    text = content.decode(detect_encoding(content), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, so that a failure leaves the old one whole."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".unbunch-", dir=path.parent) as folder:
+            draft = Path(folder) / "draft"
+            with draft.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: can't be written: {error.strerror}") from error

@@ -1,0 +1,35 @@
+"""How a line is controlled: where buses are held, by which policy, and within what limits."""
+
+import math
+from dataclasses import dataclass, field
+
+from unbunch.errors import InputError
+from unbunch.route.scenario import require_between
+
+LONGEST_HORIZON = 10
+"""The most buses (m) and stops (n) that a policy looks ahead."""
+
+
+@dataclass(frozen=True)
+class ControlPlan:
+    """The settings of holding control on one line."""
+
+    control_points: tuple[str, ...] = ()
+    policy: str = "p0"
+    m: int = 3
+    n: int = 3
+    max_hold_min: float = 5.0
+    """`math.inf` for no cap."""
+    min_hold_s: float = 30.0
+    """A shorter hold is not advised."""
+    parameters: dict[str, float] = field(default_factory=dict, hash=False)
+    """The policy's own settings, where they differ from its defaults."""
+
+    def __post_init__(self) -> None:
+        require_between("m", self.m, 1, LONGEST_HORIZON)
+        require_between("n", self.n, 1, LONGEST_HORIZON)
+        require_between("the least hold", self.min_hold_s, 0)
+        if self.max_hold_min != math.inf:
+            require_between("the longest hold", self.max_hold_min, 0)
+        if len(set(self.control_points)) < len(self.control_points):
+            raise InputError(f"a control point is repeated in {', '.join(self.control_points)}")

@@ -1,0 +1,10 @@
+"""How long work reports its progress, and how it is cancelled."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]
+"""Called with the share done (0 to 1) and what is going on. It may raise `CancelledError`."""
+
+
+def no_progress(share_done: float, activity: str) -> None:
+    """Ignore a progress report."""

@@ -1,0 +1,1 @@
+"""What a route is: stops, patterns, timetables and scenarios."""

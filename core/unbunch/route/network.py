@@ -1,0 +1,74 @@
+"""The fixed facts of a route: its stops, the patterns that buses drive, and its lines."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from unbunch.arrays import Floats
+from unbunch.route.timetable import Timetable
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A stop at its place along one pattern or line."""
+
+    id: str
+    name: str
+    distance_m: float
+    is_time_point: bool = False
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A path on the ground, with the distance of each point along it."""
+
+    latitudes: Floats
+    longitudes: Floats
+    distances_m: Floats
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """One sequence of stops. With no shape, buses are placed by distance or by stop reports."""
+
+    id: str
+    direction_id: str
+    headsign: str
+    stops: tuple[Stop, ...]
+    shape: Shape | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Everything known about a route before any bus is seen."""
+
+    id: str
+    name: str
+    timezone: ZoneInfo
+    patterns: Mapping[str, Pattern]
+    timetable: Timetable | None = None
+
+
+class LineKey(NamedTuple):
+    """Names one direction of one route."""
+
+    route_id: str
+    direction_id: str
+
+
+@dataclass(frozen=True)
+class Line:
+    """One direction of a route: the single axis on which all of its patterns are measured.
+
+    Stop ids are unique here: a stop's second visit is called `<id>~2`. The first and last stops
+    are always time points.
+    """
+
+    key: LineKey
+    name: str
+    stops: tuple[Stop, ...]
+    shape: Shape | None = None
+    is_loop: bool = False

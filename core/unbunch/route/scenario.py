@@ -1,0 +1,139 @@
+"""A scenario: one direction of a route, calibrated. Minutes, and passengers a minute."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError, list_choices
+
+MOST_STOPS = 1000
+_LONGEST_MIN = 24 * 60
+_HIGHEST_RATE = 1000
+
+
+@dataclass(frozen=True)
+class ScenarioStop:
+    """A stop of the model, and the link that leads to it."""
+
+    id: str
+    run_time: float
+    run_time_variance: float
+    arrival_rate: float
+    alight_fraction: float
+    name: str = ""
+    distance_m: float | None = None
+    can_hold: bool = True
+    run_time_by_hour: dict[str, float] = field(default_factory=dict, hash=False)
+    """The running time in each hour of the day ("7" is 07:00-08:00) where it is known."""
+    run_time_variance_by_hour: dict[str, float] = field(default_factory=dict, hash=False)
+
+    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
+
+    def __post_init__(self) -> None:
+        place = f"stop {self.id!r}: "
+        require_between(place + "run_time", self.run_time, 0, _LONGEST_MIN)
+        require_between(place + "run_time_variance", self.run_time_variance, 0, _LONGEST_MIN)
+        require_between(place + "arrival_rate", self.arrival_rate, 0, _HIGHEST_RATE)
+        require_between(place + "alight_fraction", self.alight_fraction, 0, 1)
+        for key in ("run_time_by_hour", "run_time_variance_by_hour"):
+            for hour, value in getattr(self, key).items():
+                require_between(f"{place}{key}.{hour}", value, 0, _LONGEST_MIN)
+
+    @property
+    def label(self) -> str:
+        """What to call the stop on a screen."""
+        return self.name or f"Stop {self.id}"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The model of a line. A bus dwells `alpha` plus `beta` for each boarder."""
+
+    name: str
+    alpha: float
+    beta: float
+    headway: float
+    stops: tuple[ScenarioStop, ...]
+    headway_spread: float = 0.0
+    demand_is_estimated: bool = False
+    note: str = ""
+    """Shown wherever the scenario is: what it is, and how far to trust it."""
+
+    def __post_init__(self) -> None:
+        require_between("alpha", self.alpha, 0, 60)
+        require_between("beta", self.beta, 0, 60)
+        require_between("headway", self.headway, 0.1, _LONGEST_MIN)
+        require_between("headway_spread", self.headway_spread, 0, self.headway)
+        require_between("the number of stops", len(self.stops), 2, MOST_STOPS)
+        stop_id, count = Counter(stop.id for stop in self.stops).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"stop {stop_id!r}: id is used {count} times")
+        for stop in self.stops:
+            if self.beta * stop.arrival_rate >= 1:
+                raise InputError(
+                    f"stop {stop.id!r}: arrival_rate {stop.arrival_rate:g} times beta "
+                    f"{self.beta:g} is 1 or more, so people arrive faster than they board"
+                )
+
+    def stop_index(self, stop_id: str) -> int:
+        """Where a stop comes along the line."""
+        if stop_id not in self._indices:
+            raise InputError(
+                f"no stop {stop_id!r} on {self.name}; the stops are {list_choices(self._indices)}"
+            )
+        return self._indices[stop_id]
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {stop.id: index for index, stop in enumerate(self.stops)}
+
+    @cached_property
+    def run_times(self) -> Floats:
+        """The mean running time into each stop; nothing leads to the first."""
+        return np.array([0.0] + [stop.run_time for stop in self.stops[1:]])
+
+    @cached_property
+    def run_time_variances(self) -> Floats:
+        """The variance of the running time into each stop."""
+        return np.array([0.0] + [stop.run_time_variance for stop in self.stops[1:]])
+
+    @cached_property
+    def arrival_rates(self) -> Floats:
+        """Passengers a minute at each stop."""
+        return np.array([stop.arrival_rate for stop in self.stops], dtype=float)
+
+    @cached_property
+    def alight_fractions(self) -> Floats:
+        """The share of those on board who get off at each stop."""
+        return np.array([stop.alight_fraction for stop in self.stops], dtype=float)
+
+
+SCENARIO_FORMAT = DocumentFormat("scenario", 1, Scenario)
+
+
+def load_scenario(name_or_path: str | Path) -> Scenario:
+    """Read a scenario file, or a bundled scenario such as `cta-2006`."""
+    folder = resources.files("unbunch_assets") / "scenarios"
+    bundled = {file.name.removesuffix(".toml"): file for file in folder.iterdir()}
+    if isinstance(name_or_path, str) and name_or_path in bundled:
+        return SCENARIO_FORMAT.parse(bundled[name_or_path].read_text("utf-8"), name_or_path)
+    if not Path(name_or_path).exists():
+        raise InputError(
+            f"{name_or_path}: no such file; the bundled scenarios are "
+            f"{list_choices(sorted(bundled))}"
+        )
+    return SCENARIO_FORMAT.load(Path(name_or_path))
+
+
+def require_between(name: str, value: float, least: float, most: float = math.inf) -> None:
+    """Refuse a value that is out of range, infinite or not a number."""
+    if not (math.isfinite(value) and least <= value <= most):
+        allowed = f"from {least:g} to {most:g}" if math.isfinite(most) else f"{least:g} or more"
+        raise InputError(f"{name} must be {allowed}, not {value:g}")

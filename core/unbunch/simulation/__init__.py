@@ -1,0 +1,1 @@
+"""The simulated street, its measures, and comparisons of policies on it."""

@@ -1,0 +1,1 @@
+"""From fixes to distances along the route to stop events."""

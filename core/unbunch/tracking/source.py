@@ -1,0 +1,30 @@
+"""What a recording, a live feed and the simulated street have in common."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from unbunch.feeds.quality import Quality
+from unbunch.route.network import Line, Route
+from unbunch.tracking.observations import Observation
+
+
+class Source(Protocol):
+    """A stream of observations, read forwards in time."""
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        """The routes that it covers."""
+
+    @property
+    def lines(self) -> Sequence[Line]:
+        """Their directions."""
+
+    @property
+    def quality(self) -> Quality:
+        """What has been dropped or repaired so far."""
+
+    def observe_until(self, time_s: float) -> list[Observation]:
+        """Whatever has become known since the last call, up to and including `time_s`."""
+
+    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
+        """Tell a driver to wait after boarding; 0 withdraws it. Only a simulation reacts."""

@@ -1,0 +1,1 @@
+"""The Qt console. Nothing here is public."""

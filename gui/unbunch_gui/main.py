@@ -1,0 +1,17 @@
+"""The `unbunch` program: the core's commands, with the console as the default."""
+
+import multiprocessing
+import sys
+from collections.abc import Sequence
+
+from unbunch.cli.main import COMMANDS, Command, run_command
+
+_CONSOLE = Command("unbunch_gui.console_command", "Open the console on SOURCE.")
+_SELF_TEST = Command("unbunch_gui.self_test", "check this installation")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its status."""
+    multiprocessing.freeze_support()
+    commands = COMMANDS | {"self-test": _SELF_TEST}
+    return run_command(sys.argv[1:] if argv is None else argv, commands, _CONSOLE)
