@@ -5,7 +5,7 @@ A document is a dataclass. Its fields are the file's keys, and its `__post_init_
 """
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -20,6 +20,8 @@ from unbunch.files import MEGABYTE, decode, read_bytes, write_file
 DOCUMENT_LIMIT_BYTES = 20 * MEGABYTE
 
 T = TypeVar("T")
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,10 @@ class DocumentFormat(Generic[T]):
             raise InputError(f"{origin}: {error}") from error
 
     def dump(self, content: T) -> str:
-        """Write as TOML. TOML has no null, so a field that may be None must default to None."""
+        """Write as TOML, leaving out None and empty tables: such fields must default to them."""
         table = _adapter(self.content_type).dump_python(content, exclude_none=True)
         header = {"format": self.name, "format_version": self.version}
-        return tomli_w.dumps(header | table)
+        return tomli_w.dumps(header | _without_empty_tables(table))
 
     def save(self, content: T, path: Path) -> None:
         """Write to a file, leaving the old one whole if that fails."""
@@ -78,11 +80,6 @@ def build(content_type: type[T], table: Mapping[str, Any]) -> T:
     return content
 
 
-@cache
-def _adapter(content_type: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(content_type)
-
-
 def _place(node: Any, keys: tuple[int | str, ...]) -> str:
     """Spell out a path into a document, calling a list's entries by their ids."""
     words = []
@@ -95,3 +92,11 @@ def _place(node: Any, keys: tuple[int | str, ...]) -> str:
             node = node.get(key) if isinstance(node, dict) else None
             words.append(str(key))
     return ", ".join(words)
+
+
+def _without_empty_tables(node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key: _without_empty_tables(value) for key, value in node.items() if value != {}}
+    if isinstance(node, list | tuple):
+        return [_without_empty_tables(value) for value in node]
+    return node

@@ -64,7 +64,7 @@ def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: C
         return 0
 
 
-def _top_parser(commands: Mapping[str, Command]) -> argparse.ArgumentParser:
+def _top_parser(commands: Mapping[str, Command]) -> _Parser:
     listing = "\n".join(f"  {name:<12}{command.summary}" for name, command in commands.items())
     parser = _Parser(
         "unbunch",
