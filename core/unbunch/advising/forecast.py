@@ -1,0 +1,79 @@
+"""Where every bus will be, by equations (2) to (9) of Chen, Adida and Lin. Minutes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from unbunch.advising.line_state import LineState, Run, Visit
+from unbunch.route.scenario import Scenario
+
+Holds = Mapping[tuple[str, int], float]
+"""Minutes, by run id and stop."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """A run's call at every stop: observed up to its next stop, and forecast from there.
+
+    A short turn is carried on to the end of the line, but nobody follows it past its last stop.
+    """
+
+    run: Run
+    visits: list[Visit]
+    leaders: list[Visit | None]
+    """Whatever leaves each stop before it; None where nothing is known to."""
+
+
+def forecast(state: LineState, now: float, advised: Holds, unseen_count: int) -> list[Course]:
+    """The course of each bus in route order, then of buses expected at the scenario's headway.
+
+    Holds already given count, and so do the `advised` ones.
+    """
+    runs = [run for run in state.in_order() if not run.is_ignored]
+    last_visits = list(state.last_visits)
+    return [
+        _drive(state.scenario, run, last_visits, now, advised)
+        for run in runs + _unseen_runs(state, runs, now, unseen_count)
+    ]
+
+
+def end_of_boarding(scenario: Scenario, stop: int, arrival: float, leader: Visit | None) -> float:
+    """When a bus could leave: it boards whoever has come since its leader left, or comes now."""
+    rho = scenario.beta * scenario.stops[stop].arrival_rate
+    gap = scenario.headway if leader is None else max(0.0, arrival - leader.departure)
+    return arrival + (scenario.alpha + rho * gap) / (1 - rho)
+
+
+def _unseen_runs(state: LineState, runs: list[Run], now: float, count: int) -> list[Run]:
+    scenario = state.scenario
+    starts = [run.due(scenario) for run in runs if run.next_stop == 0]
+    if state.last_start is not None:
+        starts.append(state.last_start)
+    first = max(now, max(starts, default=now) + scenario.headway)
+    return [
+        Run(f"unseen {number}", len(scenario.stops) - 1, eta=first + number * scenario.headway)
+        for number in range(count)
+    ]
+
+
+def _drive(
+    scenario: Scenario, run: Run, last_visits: list[Visit | None], now: float, advised: Holds
+) -> Course:
+    """Roll one run to the end of the line, leaving its departures in `last_visits`."""
+    visits, leaders, load = list(run.visits), list(run.leaders), run.load
+    for index in range(run.next_stop, len(scenario.stops)):
+        stop, leader = scenario.stops[index], last_visits[index]
+        is_next = index == run.next_stop
+        arrival = run.due(scenario) if is_next else visits[-1].departure + stop.run_time
+        # A bus is served only once its leader has left, and what has not happened is yet to.
+        not_before = now if leader is None else max(now, leader.departure)
+        if not (is_next and run.standing_since is not None):
+            arrival = max(arrival, not_before)
+        hold = run.holds.get(index) or advised.get((run.id, index), 0.0)
+        departure = max(end_of_boarding(scenario, index, arrival, leader) + hold, not_before)
+        visits.append(Visit(arrival, departure, load))
+        leaders.append(leader)
+        gap = departure - (arrival - scenario.headway if leader is None else leader.departure)
+        load = load * (1 - stop.alight_fraction) + stop.arrival_rate * gap
+        if index <= run.last_stop:
+            last_visits[index] = visits[-1]
+    return Course(run, visits, leaders)

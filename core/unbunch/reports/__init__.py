@@ -1,0 +1,1 @@
+"""Writing for people and spreadsheets: HTML pages and CSV tables."""
