@@ -1,9 +1,17 @@
 """Advised, issued and served holds: three separate records. POSIX seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from unbunch.route.network import LineKey
+
+
+class HoldKind(StrEnum):
+    """How a bus is asked to lose time."""
+
+    AT_STOP = "at stop"
+    DEPARTURE = "departure"
+    """A time to leave a terminal. The hold counts from the earliest that it may leave."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,11 @@ class Hold:
     arrive_at_s: float
     hold_s: float
     depart_at_s: float
+    kind: HoldKind = HoldKind.AT_STOP
+
+    def lasting(self, hold_s: float) -> "Hold":
+        """The same hold with another length."""
+        return replace(self, hold_s=hold_s, depart_at_s=self.depart_at_s - self.hold_s + hold_s)
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,8 @@ class Recommendation:
     """It rests on guessed demand."""
     remarks: tuple[str, ...] = ()
     """Whatever else shaped it, as phrases to follow the reason."""
+    automatic_at_s: float | None = None
+    """When automatic mode will issue it, unless it is dismissed first."""
 
 
 class Action(StrEnum):
@@ -64,6 +79,11 @@ class Decision:
     advised_s: float | None
     reason: str = ""
     is_automatic: bool = False
+
+    @property
+    def issues_hold(self) -> bool:
+        """Whether it tells a driver something."""
+        return self.action in (Action.ACCEPT, Action.OVERRIDE)
 
 
 @dataclass(frozen=True)

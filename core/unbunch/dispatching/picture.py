@@ -101,3 +101,5 @@ class Picture:
     """What is wrong with the feed, the journal or the webhook, as sentences."""
     deliveries: Mapping[int, str] = field(default_factory=dict)
     """By decision number: how its message to the webhook is faring."""
+    automatic_limit_s: float | None = None
+    """The longest hold that automatic mode issues; None while it is off."""

@@ -1,0 +1,85 @@
+"""One run as the desk follows it: its latest sighting, its stop events and its path."""
+
+import math
+from array import array
+from bisect import bisect_right
+
+import numpy as np
+
+from unbunch.dispatching.picture import Trace
+from unbunch.tracking.observations import BusStatus, Sighting, StopEvent
+
+_DOUBTFUL = (BusStatus.STALE, BusStatus.OFF_ROUTE, BusStatus.STALLED)
+
+
+class Bus:
+    """A run under way."""
+
+    def __init__(self, sighting: Sighting) -> None:
+        self.sighting = sighting
+        self.first_seen_s = sighting.time_s
+        self.events: list[StopEvent] = []
+        self.counted_load: float | None = None
+        self.trusted_s = sighting.time_s
+        """Its last sighting that was not in doubt."""
+        self.has_been_passed = False
+        """Another bus went by while this one's place was in doubt."""
+        self._times_s = array("d")
+        self._distances_m = array("d")
+        self._gap_starts: list[int] = []
+        self._trace: Trace | None = None
+        self.see(sighting)
+
+    @property
+    def label(self) -> str:
+        """What people call it."""
+        return self.sighting.label or self.sighting.vehicle
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether its place can't be trusted."""
+        return self.sighting.status in _DOUBTFUL
+
+    @property
+    def is_laying_over(self) -> bool:
+        """Whether it has yet to start."""
+        return self.sighting.status is BusStatus.LAYOVER
+
+    def see(self, sighting: Sighting) -> None:
+        """Take in a sighting."""
+        self.sighting = sighting
+        if not self.is_doubtful:
+            self.trusted_s, self.has_been_passed = sighting.time_s, False
+        if sighting.load is not None:
+            self.counted_load = sighting.load
+        if sighting.status is not BusStatus.OFF_ROUTE:
+            self.extend_path(sighting.time_s, sighting.distance_m, sighting.follows_gap)
+
+    def extend_path(self, time_s: float, distance_m: float, follows_gap: bool = False) -> None:
+        """Add a point to its path, unless the path is already further on in time."""
+        if self._times_s and time_s <= self._times_s[-1]:
+            return
+        if follows_gap and self._times_s:
+            self._gap_starts.append(len(self._times_s))
+        self._times_s.append(time_s)
+        self._distances_m.append(max([distance_m, *self._distances_m[-1:]]))
+        self._trace = None
+
+    def left_s(self, distance_m: float) -> float | None:
+        """When it moved on from a place, if it was seen to."""
+        after = bisect_right(self._distances_m, distance_m)
+        if not 0 < after < len(self._distances_m) or after in self._gap_starts:
+            return None
+        start_m, end_m = self._distances_m[after - 1 : after + 1]
+        start_s, end_s = self._times_s[after - 1 : after + 1]
+        return start_s + (end_s - start_s) * (distance_m - start_m) / (end_m - start_m)
+
+    def trace(self) -> Trace:
+        """Its path so far."""
+        if self._trace is None:
+            times_s, distances_m = np.array(self._times_s), np.array(self._distances_m)
+            if self._gap_starts:
+                times_s = np.insert(times_s, self._gap_starts, times_s[self._gap_starts])
+                distances_m = np.insert(distances_m, self._gap_starts, math.nan)
+            self._trace = Trace(self.sighting.run_id, self.label, times_s, distances_m)
+        return self._trace

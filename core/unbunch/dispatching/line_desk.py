@@ -1,0 +1,190 @@
+"""The life of advice on one line: proposed, decided on, and served or expired."""
+
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+from unbunch.advising.forecast import Course
+from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
+from unbunch.dispatching.line_watch import LineWatch
+from unbunch.dispatching.proposing import hold_id, make_hold, nearing, propose
+from unbunch.dispatching.steadying import steady
+from unbunch.dispatching.terminal import Turning
+from unbunch.dispatching.trust import doubtful_buses, is_warming_up
+from unbunch.errors import InputError
+from unbunch.feeds.reports import StopEventKind
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.timetable import service_day_start_s
+from unbunch.tracking.observations import Observation, RunEnd, Sighting, StopEvent
+
+# Tracking can miss a departure, but a bus this far past a stop has left it.
+_SURELY_GONE_M = 400
+
+
+class LineDesk:
+    """One line's open advice and standing decisions, both by hold id."""
+
+    def __init__(self, watch: LineWatch, out_of_control: Container[str]) -> None:
+        self.watch = watch
+        self.out_of_control = out_of_control
+        self.open: dict[str, Recommendation] = {}
+        self.standing: dict[str, Decision] = {}
+        self.courses: list[Course] = []
+        """The forecast with the holds issued."""
+        self.advised_courses: list[Course] = []
+        """The forecast with the open advice as well."""
+        self.inbound: Sequence[Turning] = ()
+        """The buses that will turn round onto this line."""
+        self.version = 0
+        """Goes up whenever a picture of the line would differ."""
+        self.has_news = True
+        self.has_new_doubt = False
+        self.refreshed_s = 0.0
+        self._withdrawn: dict[str, set[str]] = {}
+        self._ready_s: dict[str, float] = {}
+
+    def observe(self, observation: Observation) -> list[ServedHold]:
+        """Take in an observation. Returns the holds that it shows to have been served."""
+        self.version += 1
+        self.has_news = True
+        bus = self.watch.buses.get(observation.run_id)
+        was_doubtful = bus is not None and bus.is_doubtful
+        self.watch.observe(observation)
+        self.has_new_doubt |= bus is not None and bus.is_doubtful and not was_doubtful
+        if isinstance(observation, RunEnd):
+            self._withdrawn.pop(observation.run_id, None)
+        if not (self.open or self.standing):
+            return []
+        holds = {item.hold.id: item.hold for item in (*self.open.values(), *self.standing.values())}
+        over = [hold for hold in holds.values() if self._is_over(hold, observation)]
+        return [served for hold in over if (served := self._close(hold, observation))]
+
+    def forecast(self, now_s: float) -> None:
+        """Forecast afresh, with the holds issued."""
+        issued = [decision.hold for decision in self.standing.values() if decision.issues_hold]
+        self.watch.prepare(now_s, self.inbound, issued, self.out_of_control)
+        self.courses = self.advised_courses = self.watch.advisor.forecast(now_s / 60)
+        self.version += 1
+
+    def refresh(self, now_s: float, may_advise: bool = True) -> list[Recommendation]:
+        """Forecast, and work out the advice. Returns what is new or changed.
+
+        Without `may_advise`, open advice is only checked to be still sound.
+        """
+        self.forecast(now_s)
+        self.has_news, self.has_new_doubt, self.refreshed_s = False, False, now_s
+        shown, self.open = self.open, {}
+        if not is_warming_up(self.watch, now_s):
+            self._advise(shown, now_s, may_advise)
+        for advice in shown.values():
+            if advice.hold.id not in self.open:
+                self._withdrawn.setdefault(advice.hold.run_id, set()).add(advice.hold.id)
+        return [advice for key, advice in self.open.items() if advice is not shown.get(key)]
+
+    def replan(self, plan: ControlPlan, now_s: float) -> None:
+        """Use another plan, or a changed model. Advice made under the old one is dropped."""
+        self.watch.rebuild(plan, now_s)
+        self.open.clear()
+        self._withdrawn.clear()
+
+    def is_ahead(self, hold: Hold) -> bool:
+        """Whether a hold's bus is on the line, and not plainly past the stop."""
+        bus = self.watch.buses.get(hold.run_id)
+        return bus is not None and bus.sighting.distance_m <= hold.distance_m + _SURELY_GONE_M
+
+    def apply(self, decision: Decision) -> None:
+        """Let a decision take effect."""
+        self.open.pop(decision.hold.id, None)
+        self.standing.pop(decision.hold.id, None)
+        self._withdrawn.get(decision.hold.run_id, set()).discard(decision.hold.id)
+        if decision.action is not Action.UNDO:
+            self.standing[decision.hold.id] = decision
+        self.has_news = True
+
+    def unadvised_hold(self, run_id: str, stop_id: str, hold_s: float, now_s: float) -> Hold:
+        """A hold at any of the model's stops that the bus has yet to leave."""
+        self.forecast(now_s)
+        stop = self.watch.scenario.stop_index(stop_id)
+        name = self.watch.scenario.stops[stop].label
+        course = next((course for course in self.courses if course.run.id == run_id), None)
+        if course is None or run_id not in self.watch.buses:
+            raise InputError("That bus can't be held: it is not being followed, or is in doubt.")
+        if not course.run.next_stop <= stop <= course.run.last_stop:
+            raise InputError(f"{self.watch.buses[run_id].label} has no call left at {name}.")
+        hold = make_hold(self.watch, course, stop, hold_s)
+        if stop == 0 and (start := self.watch.starts.get(run_id)):
+            return replace(
+                hold,
+                kind=HoldKind.DEPARTURE,
+                arrive_at_s=start.expected_s,
+                depart_at_s=start.expected_s + hold_s,
+            )
+        return hold
+
+    def turning(self) -> list[Turning]:
+        """The buses that will finish this line, with any holds that they have been given."""
+        last_stop = len(self.watch.kept) - 1
+        return [
+            Turning(course.run.id, course.visits[-1].arrival * 60, due_s=self._due_s(course.run.id))
+            for course in self.courses
+            if course.run.id in self.watch.buses and course.run.last_stop == last_stop
+        ]
+
+    def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
+        watch, advised = self.watch, {}
+        doubtful = doubtful_buses(watch, self.out_of_control)
+        for run_id, stop in list(nearing(watch, self.courses, now_s, shown, self.standing)):
+            key = hold_id(run_id, watch.scenario.stops[stop].id)
+            if not (may_advise or key in shown):
+                continue
+            proposal = propose(watch, self.advised_courses, run_id, stop, doubtful, now_s)
+            was_withdrawn = key in self._withdrawn.get(run_id, ())
+            advice = steady(shown.get(key), proposal, watch.advisor.plan.min_hold_s, was_withdrawn)
+            if advice is None:
+                continue
+            self.open[key] = advice = advice if may_advise else shown[key]
+            # The buses behind are advised on the footing that this advice is taken.
+            if advice.hold.kind is HoldKind.DEPARTURE:
+                watch.start_at(run_id, advice.hold.depart_at_s)
+            else:
+                advised[run_id, stop] = advice.hold.hold_s / 60
+            self.advised_courses = watch.advisor.forecast(now_s / 60, advised)
+
+    def _is_over(self, hold: Hold, observation: Observation) -> bool:
+        if hold.run_id != observation.run_id:
+            return False
+        match observation:
+            case StopEvent(kind=kind, stop_index=int(place)):
+                stop = self.watch.line.stops[place]
+                is_here = stop.id == hold.stop_id
+                if is_here and kind is StopEventKind.ARRIVAL:
+                    self._ready_s[hold.id] = self._ready_after_s(hold, observation)
+                return (is_here and kind is StopEventKind.DEPARTURE) or (
+                    stop.distance_m > hold.distance_m
+                )
+            case Sighting(distance_m=distance_m):
+                return distance_m > hold.distance_m + _SURELY_GONE_M
+        return isinstance(observation, RunEnd)
+
+    def _ready_after_s(self, hold: Hold, arrival: StopEvent) -> float:
+        boarding_s = hold.depart_at_s - hold.hold_s - hold.arrive_at_s
+        is_departure = hold.kind is HoldKind.DEPARTURE
+        return hold.arrive_at_s if is_departure else arrival.time_s + boarding_s
+
+    def _close(self, hold: Hold, observation: Observation) -> ServedHold | None:
+        self.open.pop(hold.id, None)
+        ready_s = self._ready_s.pop(hold.id, hold.depart_at_s - hold.hold_s)
+        decision = self.standing.pop(hold.id, None)
+        if decision is None or not decision.issues_hold or not isinstance(observation, StopEvent):
+            return None
+        if self.watch.line.stops[observation.stop_index or 0].id != hold.stop_id:
+            return None
+        return ServedHold(hold, observation.time_s, max(0.0, observation.time_s - ready_s))
+
+    def _due_s(self, run_id: str) -> float | None:
+        """When the timetable has a run finish."""
+        route, bus = self.watch.model.route, self.watch.buses[run_id]
+        trip = route.timetable.trips.get(bus.sighting.trip_id or "") if route.timetable else None
+        day = bus.events[-1].service_date if bus.events else None
+        if trip is None or trip.frequencies or day is None:
+            return None
+        return service_day_start_s(day, route.timezone) + trip.arrivals_s[-1]

@@ -1,0 +1,62 @@
+"""How a line is to be controlled, and how lines join at their terminals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from unbunch.advising.control_points import propose_control_points
+from unbunch.dispatching.line_model import LineModel
+from unbunch.dispatching.line_watch import LineWatch
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.network import Line, LineKey, Route, Stop
+from unbunch.route.scenario import Scenario
+
+_SAME_TERMINAL_M = 1000
+_METRES_A_DEGREE = 111_200
+
+
+@dataclass(frozen=True)
+class LineSetup:
+    """The user's choices for one line."""
+
+    plan: ControlPlan = field(default_factory=ControlPlan)
+    scenario: Scenario | None = None
+    """A calibration; without one the model rests on the timetable and low estimates."""
+    demand: dict[str, float] = field(default_factory=dict, hash=False)
+    """Edited passengers a minute, by the id of any of the line's stops."""
+    proposes: bool = False
+    """Whether the plan's control points are yet to be proposed."""
+
+
+def open_watch(
+    route: Route, line: Line, setup: LineSetup, now_s: float, is_simulated: bool
+) -> LineWatch:
+    """Start watching a line. Raises `InputError` if the setup does not fit it."""
+    model = LineModel(route, line, now_s, setup.scenario, is_simulated)
+    model.demand = dict(setup.demand)
+    plan = setup.plan
+    if setup.proposes:
+        at_time_points = model.scenario(model.kept_stops(()), now_s, None)
+        plan = replace(plan, control_points=propose_control_points(at_time_points))
+    return LineWatch(model, plan, now_s)
+
+
+def feeder_of(line: Line, lines: Sequence[Line]) -> LineKey | None:
+    """The line whose buses turn round onto this one: the way back, or itself on a loop."""
+    if line.is_loop:
+        return line.key
+    for other in lines:
+        is_way_back = other.key.route_id == line.key.route_id and other.key != line.key
+        if is_way_back and _are_near(other.stops[-1], line.stops[0]):
+            return other.key
+    return None
+
+
+def _are_near(one: Stop, other: Stop) -> bool:
+    """Stops with no coordinates are given the benefit of the doubt."""
+    if one.latitude is None or one.longitude is None:
+        return True
+    if other.latitude is None or other.longitude is None:
+        return True
+    east = (one.longitude - other.longitude) * math.cos(math.radians(one.latitude))
+    return math.hypot(east, one.latitude - other.latitude) * _METRES_A_DEGREE < _SAME_TERMINAL_M

@@ -1,0 +1,220 @@
+"""Follows one line: takes in observations, and keeps the advisor's state in step with them."""
+
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+from unbunch.advising.advisor import Advisor
+from unbunch.advising.line_state import Visit
+from unbunch.dispatching.advice import Hold, HoldKind
+from unbunch.dispatching.bus import Bus
+from unbunch.dispatching.line_model import LineModel
+from unbunch.dispatching.model_stops import usual_dwells_min
+from unbunch.dispatching.picture import Trace
+from unbunch.dispatching.regularity import Regularity
+from unbunch.dispatching.terminal import Start, Terminal, Turning
+from unbunch.feeds.reports import StopEventKind
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.scenario import Scenario
+from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
+
+PAST_KEPT_S = 4 * 3600
+_MODEL_LIFE_S = 60
+# Nearer than this, whether a bus has left a stop is for tracking to say.
+_CLEAR_OF_STOP_M = 150
+
+
+class LineWatch:
+    """The buses on one line, and the advisor that forecasts them."""
+
+    def __init__(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:
+        self.model = model
+        self.line = model.line
+        self.buses: dict[str, Bus] = {}
+        self.finished: deque[Trace] = deque()
+        self.regularity = Regularity()
+        self.starts: dict[str, Start] = {}
+        self.watched_since_s: float | None = None
+        """Since when there have been buses, without a break."""
+        self.target_headway_s: float | None = None
+        self._terminal = Terminal(model.route, model.line)
+        self._modelled_s = now_s
+        self.rebuild(plan, now_s)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The model in use."""
+        return self.advisor.state.scenario
+
+    def rebuild(self, plan: ControlPlan, now_s: float) -> None:
+        """Start a new advisor on what is known. If the plan is refused, nothing changes."""
+        kept = self.model.kept_stops(plan.control_points)
+        self.advisor = Advisor(self._scenario_at(kept, now_s), plan)
+        self.advisor.expects_more_buses = self.model.is_simulated
+        self.kept = kept
+        """The line's index of each model stop."""
+        self._model_stops = {place: index for index, place in enumerate(kept)}
+        self._distances_m = [self.line.stops[place].distance_m for place in kept]
+        events = (event for bus in self.buses.values() for event in bus.events)
+        for event in sorted(events, key=lambda event: event.time_s):
+            self._record(event)
+        for place, left_s in self.regularity.last_departures_s.items():
+            if place in self._model_stops:
+                visit = Visit(left_s / 60, left_s / 60, 0.0)
+                self.advisor.state.note_departure(self._model_stops[place], visit)
+
+    def observe(self, observation: Observation) -> None:
+        """Take in a sighting, a stop event or the end of a run."""
+        match observation:
+            case Sighting():
+                self._see(observation)
+            case StopEvent(stop_index=int(place)):
+                self._call(observation, place)
+            case RunEnd():
+                self._end(observation)
+
+    def prepare(
+        self,
+        now_s: float,
+        inbound: Sequence[Turning],
+        issued: Sequence[Hold],
+        out_of_control: Container[str],
+    ) -> None:
+        """Bring the advisor's state up to now, ready to forecast."""
+        state = self.advisor.state
+        if now_s - self._modelled_s >= _MODEL_LIFE_S:
+            state.scenario = self._scenario_at(self.kept, now_s)
+        state.runs = {run_id: run for run_id, run in state.runs.items() if run_id in self.buses}
+        for bus in self.buses.values():
+            self._place(bus, is_in_control=bus.sighting.vehicle not in out_of_control)
+        self._mark_passed_buses()
+        if not self.model.is_simulated:
+            self._expect_starts(now_s, inbound, out_of_control)
+        for hold in issued:
+            self._count_hold(hold)
+
+    def start_at(self, run_id: str, depart_s: float) -> None:
+        """Have the forecast take a bus away from the first stop at a given time."""
+        boarding_min = float(usual_dwells_min(self.scenario)[0])
+        self.advisor.state.place(run_id, 0, depart_s / 60 - boarding_min)
+
+    def _scenario_at(self, kept: Sequence[int], now_s: float) -> Scenario:
+        self._modelled_s = now_s
+        self.target_headway_s = (
+            self.model.given_headway_s
+            if self.model.is_simulated
+            else self._terminal.scheduled_headway_s(now_s)
+            or self.regularity.mean_headway_s
+            or self.model.given_headway_s
+        )
+        return self.model.scenario(kept, now_s, self.target_headway_s)
+
+    def _see(self, sighting: Sighting) -> None:
+        if sighting.run_id in self.buses:
+            self.buses[sighting.run_id].see(sighting)
+        else:
+            self.buses[sighting.run_id] = Bus(sighting)
+        if self.watched_since_s is None:
+            self.watched_since_s = sighting.time_s
+        if sighting.status is BusStatus.RUNNING:
+            self._terminal.note_trip(sighting.trip_id, sighting.time_s)
+
+    def _call(self, event: StopEvent, place: int) -> None:
+        stop = self.line.stops[place]
+        if event.run_id not in self.buses:
+            self._see(
+                Sighting(event.time_s, event.line, event.run_id, event.vehicle, stop.distance_m)
+            )
+        bus = self.buses[event.run_id]
+        bus.events.append(event)
+        bus.extend_path(event.time_s, stop.distance_m)
+        if event.load is not None:
+            bus.counted_load = event.load
+        if event.kind is StopEventKind.DEPARTURE:
+            self.regularity.note_departure(place, event.time_s, stop.is_time_point)
+            if place == 0:
+                layover_s = event.time_s - bus.first_seen_s
+                self._terminal.note_start(event.trip_id, event.time_s, layover_s)
+        self.model.observe(event)
+        self._record(event)
+
+    def _record(self, event: StopEvent) -> None:
+        if event.stop_index not in self._model_stops:
+            return
+        stop, time_min = self._model_stops[event.stop_index], event.time_s / 60
+        is_arrival = event.kind is StopEventKind.ARRIVAL
+        # A real bus reaches its first stop to lay over, not to board and go.
+        if not (stop == 0 and is_arrival and not self.model.is_simulated):
+            self.advisor.record(event.run_id, stop, event.kind, time_min, event.load)
+
+    def _end(self, end: RunEnd) -> None:
+        self.advisor.state.runs.pop(end.run_id, None)
+        if bus := self.buses.pop(end.run_id, None):
+            self.finished.append(bus.trace())
+        while self.finished and not any(self.finished[0].times_s[-1:] > end.time_s - PAST_KEPT_S):
+            self.finished.popleft()
+        if not self.buses:
+            self.watched_since_s = None
+
+    def _place(self, bus: Bus, is_in_control: bool) -> None:
+        state, sighting = self.advisor.state, bus.sighting
+        run = state.runs.get(sighting.run_id)
+        if run is None or not self.model.is_simulated:
+            stop = bisect_left(self._distances_m, sighting.distance_m - _CLEAR_OF_STOP_M)
+            if run is not None:
+                stop = max(stop, run.next_stop)
+            stop = min(stop, len(self.kept) - 1)
+            to_go_s = self.model.travel_s(sighting.distance_m, self._distances_m[stop])
+            run = state.place(sighting.run_id, stop, (sighting.time_s + max(0.0, to_go_s)) / 60)
+            if sighting.load is not None:
+                run.load = sighting.load
+        leaves_m = sighting.leaves_line_at_m
+        run.last_stop = len(self.kept) - 1
+        if leaves_m is not None:
+            run.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1
+        run.is_ignored = bus.is_doubtful or not is_in_control
+        run.holds.clear()
+
+    def _mark_passed_buses(self) -> None:
+        for bus in self.buses.values():
+            if bus.is_doubtful and not bus.has_been_passed:
+                place_m = bus.sighting.distance_m
+                passings_s = (
+                    other.left_s(place_m + _CLEAR_OF_STOP_M) for other in self.buses.values()
+                )
+                bus.has_been_passed = any(
+                    passed_s is not None and passed_s > bus.trusted_s for passed_s in passings_s
+                )
+
+    def _expect_starts(
+        self, now_s: float, inbound: Sequence[Turning], out_of_control: Container[str]
+    ) -> None:
+        waiting = {
+            bus.sighting.vehicle: Turning(run_id, bus.first_seen_s, bus.sighting.trip_id)
+            for run_id, bus in self.buses.items()
+            if bus.is_laying_over
+            and self.advisor.state.runs[run_id].next_stop == 0
+            and bus.sighting.vehicle not in out_of_control
+        }
+        coming = [replace(bus, run_id=f"after {bus.run_id}") for bus in inbound]
+        starts = self._terminal.starts([*waiting.values(), *coming], now_s, self.advisor.plan)
+        kept_count = len(waiting) + self.advisor.plan.m
+        self.starts = {
+            start.run_id: start
+            for number, start in enumerate(starts)
+            if number < kept_count or start.run_id in self.buses
+        }
+        for start in self.starts.values():
+            self.start_at(start.run_id, start.expected_s)
+
+    def _count_hold(self, hold: Hold) -> None:
+        run = self.advisor.state.runs.get(hold.run_id)
+        if run is None:
+            return
+        if hold.kind is HoldKind.DEPARTURE:
+            self.start_at(hold.run_id, hold.depart_at_s)
+            return
+        # A stop that has since left the model delays the bus by the next one.
+        stop = bisect_left(self._distances_m, hold.distance_m)
+        run.holds[stop] = run.holds.get(stop, 0.0) + hold.hold_s / 60

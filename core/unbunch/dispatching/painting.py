@@ -1,0 +1,104 @@
+"""Takes the picture of one line."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from unbunch.advising.forecast import Course
+from unbunch.dispatching.bus import Bus
+from unbunch.dispatching.line_desk import LineDesk
+from unbunch.dispatching.line_watch import LineWatch
+from unbunch.dispatching.picture import BusPicture, LinePicture, Trace
+from unbunch.dispatching.regularity import spacing
+from unbunch.dispatching.trust import doubtful_buses, is_warming_up
+
+
+def line_picture(desk: LineDesk, now_s: float, bunched_share: float) -> LinePicture:
+    """The line as of its desk's latest observations and forecast."""
+    watch = desk.watch
+    return LinePicture(
+        line=watch.line,
+        route_name=watch.model.route.name,
+        scenario=watch.scenario,
+        plan=watch.advisor.plan,
+        target_headway_s=watch.target_headway_s,
+        buses=tuple(_bus_pictures(desk, bunched_share)),
+        past=(*watch.finished, *(bus.trace() for bus in watch.buses.values())),
+        excess_wait_s=watch.regularity.excess_wait_s,
+        notices=tuple(_notices(desk, now_s)),
+    )
+
+
+def _bus_pictures(desk: LineDesk, bunched_share: float) -> Iterator[BusPicture]:
+    watch = desk.watch
+    plain = {course.run.id: course for course in desk.courses}
+    advised = {course.run.id: course for course in desk.advised_courses}
+    has_advice = {advice.hold.run_id for advice in desk.open.values()}
+    leader: Bus | None = None
+    for bus in sorted(watch.buses.values(), key=lambda bus: -bus.sighting.distance_m):
+        seen = bus.sighting
+        in_control = seen.vehicle not in desk.out_of_control
+        is_in_chain = in_control and not bus.is_doubtful and not bus.is_laying_over
+        headway_s = _headway_s(watch, leader, bus) if leader and is_in_chain else None
+        run = watch.advisor.state.runs.get(seen.run_id)
+        yield BusPicture(
+            run_id=seen.run_id,
+            vehicle=seen.vehicle,
+            label=bus.label,
+            status=seen.status,
+            in_control=in_control,
+            seen_s=seen.time_s,
+            distance_m=seen.distance_m,
+            latitude=seen.latitude,
+            longitude=seen.longitude,
+            load=bus.counted_load if bus.counted_load is not None or run is None else run.load,
+            load_is_estimate=bus.counted_load is None,
+            leader_label=leader.label if leader and is_in_chain else None,
+            headway_s=headway_s,
+            spacing=spacing(headway_s, watch.target_headway_s, bunched_share),
+            forecast=_forecast_trace(watch, bus, advised.get(seen.run_id)),
+            forecast_without_advice=(
+                _forecast_trace(watch, bus, plain.get(seen.run_id))
+                if seen.run_id in has_advice
+                else None
+            ),
+        )
+        if is_in_chain:
+            leader = bus
+        elif bus.is_doubtful and in_control and not bus.has_been_passed:
+            leader = None
+
+
+def _headway_s(watch: LineWatch, leader: Bus, bus: Bus) -> float:
+    """How long ago the leader left the place where the bus is."""
+    seen = bus.sighting
+    left_s = leader.left_s(seen.distance_m)
+    if left_s is None:
+        ahead_s = watch.model.travel_s(seen.distance_m, leader.sighting.distance_m)
+        left_s = leader.sighting.time_s - ahead_s
+    return max(0.0, seen.time_s - left_s)
+
+
+def _forecast_trace(watch: LineWatch, bus: Bus, course: Course | None) -> Trace | None:
+    if course is None or bus.is_doubtful:
+        return None
+    seen, run = bus.sighting, course.run
+    times_s, distances_m = [seen.time_s], [seen.distance_m]
+    for stop in range(run.next_stop, run.last_stop + 1):
+        place, visit = watch.kept[stop], course.visits[stop]
+        distance_m = max(seen.distance_m, watch.line.stops[place].distance_m)
+        times_s += [visit.arrival * 60, visit.departure * 60]
+        distances_m += [distance_m, distance_m]
+    return Trace(seen.run_id, bus.label, np.maximum.accumulate(times_s), np.array(distances_m))
+
+
+def _notices(desk: LineDesk, now_s: float) -> Iterator[str]:
+    watch = desk.watch
+    if not watch.advisor.plan.control_points:
+        yield "No control points are set, so there is no advice."
+    if not watch.buses:
+        yield "No buses are reporting in this direction."
+    elif is_warming_up(watch, now_s):
+        yield "No advice yet: waiting for every bus to report."
+    for bus in doubtful_buses(watch, desk.out_of_control):
+        yield f"{bus.label} is {bus.sighting.status}: no advice for it or the buses next to it."

@@ -1,0 +1,161 @@
+"""What the policy would do now for each bus that is nearing a control point."""
+
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from unbunch.advising.advisor import queue_from
+from unbunch.advising.forecast import Course, end_of_boarding
+from unbunch.dispatching.advice import Hold, HoldKind, Recommendation
+from unbunch.dispatching.bus import Bus
+from unbunch.dispatching.line_watch import LineWatch
+from unbunch.dispatching.trust import trusted_queue
+from unbunch.holding.policies import holds_min, saving_passenger_min
+
+NOTICE_S = 300
+"""How long before a bus reaches a control point its hold is first worked out."""
+_NOTICE_SLACK_S = 120
+_ROUND_TO_S = 5
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A recommendation before it is steadied."""
+
+    recommendation: Recommendation
+    size_s: float
+    """How much it changes: the hold, or how far a departure is moved either way."""
+    is_timely: bool
+    """Whether there is still time to tell the driver."""
+
+
+def hold_id(run_id: str, stop_id: str) -> str:
+    """Names the hold of one run at one stop."""
+    return f"{run_id}@{stop_id}"
+
+
+def nearing(
+    watch: LineWatch,
+    courses: Sequence[Course],
+    now_s: float,
+    open_ids: Container[str],
+    decided_ids: Container[str],
+) -> Iterator[tuple[str, int]]:
+    """Each bus near a control point, with the first such stop undecided, the furthest along first."""
+    for course in courses:
+        if course.run.id not in watch.buses:
+            continue
+        for stop in watch.advisor.control_stops:
+            key = hold_id(course.run.id, watch.scenario.stops[stop].id)
+            if stop < course.run.next_stop or key in decided_ids:
+                continue
+            notice_s = NOTICE_S + (key in open_ids) * _NOTICE_SLACK_S
+            if course.visits[stop].arrival * 60 <= now_s + notice_s:
+                yield course.run.id, stop
+                break
+
+
+def propose(
+    watch: LineWatch,
+    courses: Sequence[Course],
+    run_id: str,
+    stop: int,
+    doubtful: Sequence[Bus],
+    now_s: float,
+) -> Proposal | None:
+    """The policy's hold for one bus; None where the data is not good enough to say."""
+    queue = trusted_queue(watch, courses, queue_from(courses, run_id, stop), stop, doubtful)
+    if not queue:
+        return None
+    if stop == 0 and not watch.model.is_simulated:
+        return _propose_departure(watch, queue, now_s)
+    hold_min, saving = _ask_policy(watch, queue, stop, watch.advisor.plan.max_hold_min)
+    hold_s = _rounded_s(hold_min * 60, watch.advisor.plan.max_hold_min * 60)
+    hold = make_hold(watch, queue[0], stop, hold_s)
+    run = queue[0].run
+    # A bus that is overdue by its last position has probably been and gone.
+    is_overdue = (
+        not watch.model.is_simulated
+        and run.next_stop == stop
+        and run.standing_since is None
+        and run.due(watch.scenario) * 60 < now_s
+    )
+    return Proposal(_explain(watch, queue, stop, hold, saving, now_s), hold_s, not is_overdue)
+
+
+def make_hold(watch: LineWatch, course: Course, stop: int, hold_s: float) -> Hold:
+    """A hold of a given length, timed by the bus's forecast."""
+    bus, place = watch.buses[course.run.id], watch.line.stops[watch.kept[stop]]
+    arrival = course.visits[stop].arrival
+    scenario = watch.scenario
+    boarding = end_of_boarding(scenario, stop, arrival, course.leaders[stop]) - arrival
+    share = watch.model.own_share_of_boarding(watch.kept[stop], scenario.stops[stop].arrival_rate)
+    ready = arrival + scenario.alpha + (boarding - scenario.alpha) * share
+    return Hold(
+        id=hold_id(course.run.id, place.id),
+        line=watch.line.key,
+        run_id=course.run.id,
+        vehicle=bus.sighting.vehicle,
+        label=bus.label,
+        stop_id=place.id,
+        stop_name=place.name,
+        distance_m=place.distance_m,
+        arrive_at_s=arrival * 60,
+        hold_s=hold_s,
+        depart_at_s=float(round(ready * 60 + hold_s)),
+    )
+
+
+def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> Proposal | None:
+    """Plan from the earliest that the bus may leave, so that it can also be sent early."""
+    run_id = queue[0].run.id
+    if (start := watch.starts.get(run_id)) is None:
+        return None
+    watch.start_at(run_id, start.earliest_s)
+    early = queue_from(watch.advisor.forecast(now_s / 60), run_id, 0)[: len(queue)]
+    watch.start_at(run_id, start.expected_s)
+    if not watch.advisor.can_hold(early, 0):
+        return None
+    latest_s = min(start.latest_s, start.expected_s + watch.advisor.plan.max_hold_min * 60)
+    room_s = latest_s - start.earliest_s
+    hold_min, saving = _ask_policy(watch, early, 0, room_s / 60)
+    usual_min = (start.expected_s - start.earliest_s) / 60
+    saving -= saving_passenger_min(watch.advisor.situation(early, 0), watch.advisor.plan, usual_min)
+    hold_s = _rounded_s(hold_min * 60, room_s)
+    hold = replace(
+        make_hold(watch, queue[0], 0, hold_s),
+        kind=HoldKind.DEPARTURE,
+        arrive_at_s=start.earliest_s,
+        depart_at_s=float(round(start.earliest_s + hold_s)),
+    )
+    moved_s = abs(hold.depart_at_s - start.expected_s)
+    return Proposal(_explain(watch, queue, 0, hold, saving, now_s), moved_s, is_timely=True)
+
+
+def _ask_policy(
+    watch: LineWatch, queue: Sequence[Course], stop: int, cap_min: float
+) -> tuple[float, float]:
+    """The hold and what it saves. The least hold is left for the queue to apply."""
+    plan = replace(watch.advisor.plan_for(queue[0], stop), min_hold_s=0.0, max_hold_min=cap_min)
+    situation = watch.advisor.situation(queue, stop)
+    hold_min = float(holds_min(situation, plan)[0])
+    return hold_min, saving_passenger_min(situation, plan, hold_min) if hold_min else 0.0
+
+
+def _explain(
+    watch: LineWatch, queue: Sequence[Course], stop: int, hold: Hold, saving: float, now_s: float
+) -> Recommendation:
+    own, leader = queue[0].visits[stop], queue[0].leaders[stop]
+    return Recommendation(
+        hold=hold,
+        first_advised_s=now_s,
+        updated_s=now_s,
+        gap_ahead_s=max(0.0, own.departure - (leader or own).departure) * 60,
+        gap_behind_s=(queue[1].visits[stop].departure - own.departure) * 60 if queue[1:] else None,
+        saving_passenger_min=saving,
+        saving_is_estimate=watch.scenario.demand_is_estimated,
+    )
+
+
+def _rounded_s(hold_s: float, cap_s: float) -> float:
+    """To a length that is easy to say over the radio."""
+    return min(float(round(hold_s / _ROUND_TO_S) * _ROUND_TO_S), cap_s)
