@@ -54,7 +54,8 @@ class LineDesk:
             self._withdrawn.pop(observation.run_id, None)
         if not (self.open or self.standing):
             return []
-        holds = {item.hold.id: item.hold for item in (*self.open.values(), *self.standing.values())}
+        holds = {key: advice.hold for key, advice in self.open.items()}
+        holds |= {key: decision.hold for key, decision in self.standing.items()}
         over = [hold for hold in holds.values() if self._is_over(hold, observation)]
         return [served for hold in over if (served := self._close(hold, observation))]
 

@@ -47,7 +47,7 @@ class LineModel:
             self._running_times.observe(event)
 
     def use(self, given: Scenario, now_s: float) -> None:
-        """Rest on a calibrated scenario from now on. Raises `InputError` if it is another line's."""
+        """Rest on a calibrated scenario. Raises `InputError` if it is another line's."""
         self._places = places_on(self.line, given)
         self.given = given
         self.demand = {}

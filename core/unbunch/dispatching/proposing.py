@@ -40,7 +40,7 @@ def nearing(
     open_ids: Container[str],
     decided_ids: Container[str],
 ) -> Iterator[tuple[str, int]]:
-    """Each bus near a control point, with the first such stop undecided, the furthest along first."""
+    """Each bus near a control point, and the first such stop undecided, in route order."""
     for course in courses:
         if course.run.id not in watch.buses:
             continue

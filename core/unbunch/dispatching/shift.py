@@ -65,6 +65,8 @@ class Shift:
         self._automatic_limit_s: float | None = None
         self._automatic_since_s = start_s
         self._automatic_alerts: tuple[str, ...] = ()
+        self.time_s: float
+        self._newest_data_s: float | None
         self._begin(source)
 
     def advance_to(self, time_s: float) -> None:
@@ -211,7 +213,7 @@ class Shift:
         self._feeders: dict[LineKey, LineKey | None] = {}
         self._served: dict[str, ServedHold] = {}
         self._pictures: dict[LineKey, tuple[int, LinePicture]] = {}
-        self._newest_data_s: float | None = None
+        self._newest_data_s = None
         self._open_new_lines()
 
     @property

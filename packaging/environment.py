@@ -1,0 +1,101 @@
+"""Sets up what the project's scripts need, with nothing but the standard library."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from collections.abc import Sequence
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+OLDEST_PYTHON = (3, 11)
+
+# What Qt needs beyond its wheel, by Debian's names.
+QT_PACKAGES = (
+    "libdbus-1-3",
+    "libegl1",
+    "libfontconfig1",
+    "libgl1",
+    "libglib2.0-0",
+    "libx11-xcb1",
+    "libxcb-cursor0",
+    "libxcb-icccm4",
+    "libxcb-image0",
+    "libxcb-keysyms1",
+    "libxcb-randr0",
+    "libxcb-render-util0",
+    "libxcb-shape0",
+    "libxcb-xkb1",
+    "libxkbcommon-x11-0",
+    "fonts-dejavu-core",
+)
+
+
+def say(message: str) -> None:
+    """Report progress, leaving standard output to results."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def prepare(folder: Path, extras: Sequence[str] = ()) -> Path:
+    """Install the project by path into a virtual environment, and return its programs' folder."""
+    if sys.version_info < OLDEST_PYTHON:
+        raise SystemExit(
+            f"Unbunch needs Python 3.11 or later, and this is {sys.version.split()[0]}"
+        )
+    programs = folder / ("Scripts" if os.name == "nt" else "bin")
+    if not shutil.which("pip", path=programs):
+        _create(folder)
+    # A moved checkout or a changed dependency calls for another install.
+    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamps = [folder / f"installed-{part}-{digest[:12]}" for part in ("unbunch", *extras)]
+    if not all(stamp.exists() for stamp in stamps):
+        say(f"Installing Unbunch and its libraries into {folder} ...")
+        target = f".[{','.join(extras)}]" if extras else "."
+        pip = [programs / "python", "-m", "pip", "--disable-pip-version-check", "install", "-q"]
+        if subprocess.run([*pip, "-e", target], cwd=ROOT, stdout=sys.stderr).returncode:
+            raise SystemExit("The install failed: see pip's message above.")
+        for stamp in stamps:
+            stamp.touch()
+    return programs
+
+
+def install_system_packages(packages: Sequence[str]) -> None:
+    """On Debian and its kin, install those that are missing, or say how to. Elsewhere, nothing."""
+    if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
+        return
+    missing = _not_installed(packages)
+    if not missing:
+        return
+    is_root = os.geteuid() == 0
+    if is_root or shutil.which("sudo"):
+        say(f"Installing system packages: {' '.join(missing)}")
+        sudo = [] if is_root else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
+        apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+        subprocess.run([*apt, "update"], stdout=subprocess.DEVNULL)
+        install = [*apt, "install", "-y", "--no-install-recommends", *missing]
+        if subprocess.run(install, stdout=subprocess.DEVNULL).returncode == 0:
+            return
+    say(
+        f"Some system packages are missing. Get them with: sudo apt-get install {' '.join(missing)}"
+    )
+
+
+def _create(folder: Path) -> None:
+    try:
+        import ensurepip  # noqa: F401
+    except ImportError:
+        install_system_packages(["python3-venv"])
+    try:
+        venv.create(folder, with_pip=True, symlinks=os.name != "nt")
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise SystemExit(f"Can't make a virtual environment in {folder}: {error}") from error
+
+
+def _not_installed(packages: Sequence[str]) -> list[str]:
+    query = ["dpkg-query", "--show", "--showformat", "${db:Status-Status} ${Package}\n"]
+    rows = subprocess.run(query, capture_output=True, text=True).stdout.splitlines()
+    # Newer releases add "t64" to the names of some libraries.
+    installed = {row.split()[1].removesuffix("t64") for row in rows if row.startswith("installed ")}
+    return [package for package in packages if package not in installed]
