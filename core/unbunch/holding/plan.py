@@ -24,11 +24,20 @@ class ControlPlan:
     """A shorter hold is not advised."""
     parameters: dict[str, float] = field(default_factory=dict, hash=False)
     """The policy's own settings, where they differ from its defaults."""
+    min_layover_min: float = 3.0
+    """A driver's least rest at the terminal."""
+    max_early_min: float = 2.0
+    """How long before its timetable a bus may be sent from the terminal."""
+    max_late_min: float = 5.0
+    """How long after it."""
 
     def __post_init__(self) -> None:
         require_between("m", self.m, 1, LONGEST_HORIZON)
         require_between("n", self.n, 1, LONGEST_HORIZON)
         require_between("the least hold", self.min_hold_s, 0)
+        require_between("the least layover", self.min_layover_min, 0)
+        require_between("the limit on leaving early", self.max_early_min, 0)
+        require_between("the limit on leaving late", self.max_late_min, 0)
         if self.max_hold_min != math.inf:
             require_between("the longest hold", self.max_hold_min, 0)
         if len(set(self.control_points)) < len(self.control_points):
