@@ -50,6 +50,14 @@ class Model:
         """Finds the least holding that meets the constraints."""
         return Programs(np.eye(self.m), self.rows)
 
+    def longest_holds(self, limits: "Limits") -> Floats:
+        """A bound on each hold: a bus must leave stop 0 before the next one arrives."""
+        longest = np.full_like(limits.safe_holds, limits.cap_min)
+        for bus, row in enumerate(range(0, len(self.rows) - 2 * self.m, self.order_rows.start)):
+            room = (longest * np.maximum(self.rows[row], 0)).sum(axis=1) - limits.floors[:, row]
+            longest[:, bus] = np.minimum(room, limits.cap_min)
+        return longest
+
     def cases(
         self,
         alpha: float,
@@ -74,6 +82,17 @@ class Limits(NamedTuple):
     is_relaxed: Bools
     safe_holds: Floats
     """The least holding that meets them."""
+    cap_min: float
+
+    def with_cap(self, cap_min: float) -> "Limits":
+        """The same limits under a higher cap."""
+        floors = self.floors.copy()
+        floors[:, -self.safe_holds.shape[1] :] = -cap_min
+        return self._replace(floors=floors, cap_min=cap_min)
+
+    def clip(self, holds: Floats) -> Floats:
+        """Remove what a solver's tolerance leaves outside the bounds, or just above zero."""
+        return np.where(holds > _ROUNDING_MIN, np.minimum(holds, self.cap_min), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +121,8 @@ class Cases:
         gaps = self.gaps[:, self.model.order_rows]
         floors = np.zeros((count, len(self.model.rows)))
         floors[:, : -2 * m] = np.where(gaps < -_ROUNDING_MIN, -gaps, np.minimum(-gaps, 0.0))
-        floors[:, -m:] = -min(max_hold_min, LONGEST_HOLD_MIN)
+        cap_min = min(max_hold_min, LONGEST_HOLD_MIN)
+        floors[:, -m:] = -cap_min
         is_relaxed, holds = np.zeros(count, dtype=bool), np.zeros((count, m))
         (broken,) = (floors.max(axis=1) > 0).nonzero()
         if broken.size:
@@ -110,7 +130,7 @@ class Cases:
             is_relaxed[broken] = ~mended.is_solved
             holds[broken[mended.is_solved]] = mended.points[mended.is_solved]
             floors[is_relaxed] = np.minimum(floors[is_relaxed], 0.0)
-        return Limits(floors, is_relaxed, holds)
+        return Limits(floors, is_relaxed, holds, cap_min)
 
 
 def _unroll(rhos: Sequence[float], m: int, bus_count: int) -> tuple[Floats, Floats]:

@@ -1,62 +1,79 @@
-"""The holding policies, by name."""
+"""The holding policies by name, and the limits that all of them keep to."""
+
+import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.errors import InputError, list_choices
-from unbunch.holding.active_set import Programs
-from unbunch.holding.model import Cases, Model
+from unbunch.holding.horizon import cases_of, method_policy
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.situation import BUS, LEADER, Situation
-from unbunch.route.scenario import Scenario
+from unbunch.holding.policy import Policy
+from unbunch.holding.rules import bartholdi, daganzo, even_headway, threshold, xuan
+from unbunch.holding.situation import Situation
+from unbunch.route.scenario import Scenario, require_between
 
-POLICY_NAMES = ("none", "p0")
+POLICIES = {
+    "none": Policy(lambda situation, _: np.zeros(len(situation.arrivals)), "never holds"),
+    "p0": method_policy("p0", "the paper's heuristic, with the load frozen at each step"),
+    "p0-printed": method_policy("p0-printed", "the paper's equation (17) as printed: long holds"),
+    "exact": method_policy("exact", "the global minimum of the paper's problem"),
+    "traditional": method_policy("traditional", "the paper's model T: nobody boards in a hold"),
+    "threshold": threshold.POLICY,
+    "even-headway": even_headway.POLICY,
+    "daganzo": daganzo.POLICY,
+    "xuan": xuan.POLICY,
+    "bartholdi": bartholdi.POLICY,
+}
+POLICY_NAMES = tuple(POLICIES)
 
 
 def check_plan(plan: ControlPlan, scenario: Scenario | None = None) -> None:
     """Refuse an unknown policy, parameter or stop."""
-    if plan.policy not in POLICY_NAMES:
-        raise InputError(f"no policy {plan.policy!r}; the policies are {list_choices(POLICY_NAMES)}")
-    for stop_id in plan.control_points if scenario else ():
-        scenario.stop_index(stop_id)
+    known = _policy(plan.policy).parameters
+    for name, value in plan.parameters.items():
+        if name not in known:
+            raise InputError(
+                f"{plan.policy} has no parameter {name!r}; it has {list_choices(known)}"
+            )
+        require_between(f"{plan.policy}'s {name}", value, 0, known[name].most)
+    if scenario is not None:
+        for stop_id in plan.control_points:
+            scenario.stop_index(stop_id)
 
 
 def tuning_grid(policy: str) -> list[dict[str, float]]:
-    """The settings worth trying."""
-    return [{}]
+    """The settings worth trying. A policy with nothing to tune has one, which is empty."""
+    grids = {name: each.grid for name, each in _policy(policy).parameters.items() if each.grid}
+    return [dict(zip(grids, values, strict=True)) for values in itertools.product(*grids.values())]
+
+
+def followers_needed(plan: ControlPlan) -> int:
+    """How many buses behind the one to decide on a situation should carry."""
+    return max(plan.m, _policy(plan.policy).least_followers)
 
 
 def holds_min(situation: Situation, plan: ControlPlan) -> Floats:
-    """How long to hold the bus in each case."""
-    if plan.policy == "none":
-        return np.zeros(len(situation.arrivals))
-    cases = _cases(situation, plan)
-    model, limits = cases.model, cases.limits(plan.max_hold_min)
-    programs = Programs(model.waiting_hessian + model.on_board_slopes, model.rows)
-    found = programs.minimise(cases.waiting_gradient + cases.loads, limits.floors)
-    holds = np.minimum(np.where(found.is_solved, found.points[:, 0], 0.0), plan.max_hold_min)
-    return np.where(holds * 60 >= max(plan.min_hold_s, 1e-4), holds, 0.0)
+    """How long to hold the bus in each case: nothing, or from the least hold to the cap."""
+    policy = _policy(plan.policy)
+    if policy.parameters:
+        defaults = {name: each.default for name, each in policy.parameters.items()}
+        plan = replace(plan, parameters=defaults | plan.parameters)
+    holds = np.minimum(policy.decide(situation, plan), plan.max_hold_min)
+    return np.where(holds * 60 >= plan.min_hold_s, holds, 0.0)
 
 
 def saving_passenger_min(situation: Situation, plan: ControlPlan, hold_min: float) -> float:
-    """What holding the bus of the first case saves."""
-    cases = _cases(situation, plan)
-    holds = np.zeros_like(cases.loads)
-    unheld = cases.cost(holds)
-    holds[:, 0] = hold_min
-    return float((unheld - cases.cost(holds))[0])
+    """What holding only the first case's bus takes off Z, whichever policy advised it."""
+    cases = cases_of(situation, plan.m, plan.n)
+    holds = np.zeros((2, *cases.loads.shape))
+    holds[1, :, 0] = hold_min
+    unheld, held = cases.cost(holds)[:, 0]
+    return float(unheld - held)
 
 
-def _cases(situation: Situation, plan: ControlPlan) -> Cases:
-    scenario, stop = situation.scenario, situation.stop
-    stops = slice(stop, stop + plan.n + 1)
-    arrivals = situation.arrivals[:, BUS : BUS + plan.m + 1, stop]
-    m = max(1, arrivals.shape[1] - 1)
-    model = Model(scenario.beta, scenario.arrival_rates[stops].tolist(), m, arrivals.shape[1] > m)
-    return model.cases(
-        scenario.alpha,
-        scenario.run_times[stops],
-        situation.departures[:, LEADER, stops],
-        arrivals,
-        situation.loads[:, BUS : BUS + m, stop] * (1 - scenario.alight_fractions[stop]),
-    )
+def _policy(name: str) -> Policy:
+    if name not in POLICIES:
+        raise InputError(f"no policy {name!r}; the policies are {list_choices(POLICY_NAMES)}")
+    return POLICIES[name]

@@ -1,0 +1,97 @@
+"""`unbunch solve`: one holding problem a line in, one answer a line out."""
+
+import argparse
+import contextlib
+import io
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from unbunch.errors import InputError
+from unbunch.files import MEGABYTE, detect_encoding
+from unbunch.holding.methods import METHODS, Method
+from unbunch.holding.problem import Problem
+from unbunch.holding.solver import solve
+
+_LONGEST_LINE = MEGABYTE
+_ANSWER_KEYS = (
+    "holds",
+    "cost",
+    "cost_without_holding",
+    "iterations",
+    "converged",
+    "relaxed",
+    "seconds",
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "file",
+        nargs="?",
+        default="-",
+        metavar="FILE|-",
+        help="problems as JSON, one a line; by default, standard input",
+    )
+    parser.add_argument("--method", choices=METHODS, default="p0", help="default p0")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Answer each problem as it comes. A line that can't be used ends the run."""
+    origin = "standard input" if arguments.file == "-" else arguments.file
+    is_empty = True
+    with _open(arguments.file) as stream:
+        for number, line in enumerate(_lines(stream), start=1):
+            if not line:
+                continue
+            try:
+                answer = _answer(line, arguments.method)
+            except InputError as error:
+                raise InputError(f"{origin}, line {number}: {error}") from error
+            print(json.dumps(answer), flush=True)
+            is_empty = False
+    if is_empty:
+        raise InputError(f"{origin}: is empty; expected one problem a line")
+    return 0
+
+
+def _open(name: str) -> contextlib.AbstractContextManager[BinaryIO]:
+    if name == "-":
+        return contextlib.nullcontext(sys.stdin.buffer)
+    try:
+        return Path(name).open("rb")
+    except OSError as error:
+        raise InputError(f"{name}: can't be read: {error.strerror}") from error
+
+
+def _lines(stream: Any) -> Iterator[str]:
+    """Trimmed lines in any encoding, without waiting for more input than each one needs."""
+    buffered = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
+    text = io.TextIOWrapper(buffered, detect_encoding(buffered.peek()), errors="replace")
+    try:
+        while line := text.readline(_LONGEST_LINE + 1):
+            yield line if len(line) > _LONGEST_LINE else line.strip("\ufeff\x1a \t\n")
+    finally:
+        if not text.closed:
+            text.detach()
+
+
+def _answer(line: str, method: Method) -> dict[str, Any]:
+    if len(line) > _LONGEST_LINE:
+        raise InputError(f"longer than the limit of {_LONGEST_LINE:,} characters")
+    try:
+        values = json.loads(line)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"not one whole problem in JSON: {error.msg.lower()} at column {error.colno}"
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError("not a problem: a number or the nesting is too large") from error
+    if isinstance(values, dict):
+        # A worked case keeps its problem beside the expected answer.
+        values = values.get("problem", values)
+    solution = solve(Problem.from_dict(values), method)
+    return {key: getattr(solution, key) for key in _ANSWER_KEYS}

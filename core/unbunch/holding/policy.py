@@ -1,0 +1,30 @@
+"""What every holding policy is: a function from a situation to holds, and its settings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from unbunch.arrays import Floats
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.situation import Situation
+
+
+class Parameter(NamedTuple):
+    """A setting of a policy, from 0 to `most`."""
+
+    default: float
+    most: float
+    grid: tuple[float, ...] = ()
+    """The values that tuning tries; none for a setting that is a choice, and not tuned."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    """One way of deciding holds."""
+
+    decide: Callable[[Situation, ControlPlan], Floats]
+    """Minutes for each case, not yet cut to the plan's limits. The plan has every parameter."""
+    summary: str
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    least_followers: int = 1
+    """How many followers it looks at, even where the plan's m is smaller."""

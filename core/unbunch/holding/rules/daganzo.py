@@ -1,0 +1,23 @@
+"""Daganzo (2009): some slack, plus a share of what the headway to the leader falls short by."""
+
+from unbunch.arrays import Floats
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policy import Parameter, Policy
+from unbunch.holding.situation import LEADER, Situation
+
+
+def _decide(situation: Situation, plan: ControlPlan) -> Floats:
+    planned = situation.scenario.headway
+    headway = situation.arrival - situation.arrivals[:, LEADER, situation.stop]
+    gain = plan.parameters["c"] + situation.rho
+    return plan.parameters["slack"] * planned + gain * (planned - headway)
+
+
+POLICY = Policy(
+    _decide,
+    "corrects part of the gap ahead",
+    {
+        "c": Parameter(0.4, 2, (0.1, 0.25, 0.4, 0.6, 0.8)),
+        "slack": Parameter(0.1, 2, (0.0, 0.05, 0.1, 0.2, 0.3)),
+    },
+)

@@ -1,0 +1,21 @@
+"""Leave midway between leader and follower, but within c headways of the leader (Cats et al.)."""
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policy import Parameter, Policy
+from unbunch.holding.situation import Situation
+
+
+def _decide(situation: Situation, plan: ControlPlan) -> Floats:
+    midway = (situation.leader_departure + situation.follower_arrival) / 2
+    latest = situation.leader_departure + plan.parameters["c"] * situation.scenario.headway
+    return np.minimum(midway, latest) - situation.ready
+
+
+POLICY = Policy(
+    _decide,
+    "evens the gaps ahead and behind",
+    {"c": Parameter(1.0, 10, (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0))},
+)
