@@ -20,9 +20,9 @@ VENV = ROOT / ".venv"
 def run(arguments: Sequence[str]) -> int:
     """Start `unbunch` in the caller's folder, so that relative paths mean what they say."""
     program = prepare(VENV) / "unbunch"
-    if os.name == "nt":
-        return subprocess.call([program, *arguments])
-    os.execv(program, [program, *arguments])
+    if os.name == "posix":
+        os.execv(program, [program, *arguments])
+    return subprocess.call([program, *arguments])
 
 
 def test(arguments: Sequence[str]) -> int:

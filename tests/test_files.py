@@ -1,0 +1,55 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from unbunch.errors import InputError, list_choices
+from unbunch.files import decode, read_bytes, user_folder, write_file
+
+TEXT = "stop_name,note\nCôte-des-Neiges,café\n"
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_text_reads_alike_however_it_was_saved(encoding, line_end):
+    assert decode(TEXT.replace("\n", line_end).encode(encoding)) == TEXT
+
+
+@given(st.binary())
+def test_any_bytes_decode_to_plain_line_feeds(content):
+    assert "\r" not in decode(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [(None, "can't be read"), (b" \n", "empty"), (b"x" * 101, "larger than the limit")],
+)
+def test_an_unusable_file_is_refused_by_name(tmp_path, content, complaint):
+    path = tmp_path / "route.toml"
+    if content is not None:
+        path.write_bytes(content)
+    with pytest.raises(InputError, match=rf"route\.toml: .*{complaint}"):
+        read_bytes(path, 100)
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    path = tmp_path / "study.toml"
+    write_file(path, "old")
+
+    def fill_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", fill_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write_file(path, "new")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("study.toml", "old")]
+
+
+def test_one_variable_moves_the_users_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("UNBUNCH_HOME", str(tmp_path))
+    assert user_folder("cache") == tmp_path / "cache"
+
+
+def test_a_long_list_of_choices_is_cut_short():
+    assert list_choices(map(str, range(100))).endswith("28, 29 and 70 more")
