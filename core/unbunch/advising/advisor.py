@@ -9,7 +9,7 @@ from unbunch.advising.forecast import Course, Holds, forecast
 from unbunch.advising.line_state import LineState, Visit
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import check_plan, holds_min
+from unbunch.holding.policies import check_plan, followers_needed, holds_min
 from unbunch.holding.situation import Situation
 from unbunch.route.scenario import Scenario
 
@@ -51,7 +51,7 @@ class Advisor:
 
     def forecast(self, now_min: float, advised: Holds | None = None) -> list[Course]:
         """Every bus's course, in route order."""
-        unseen_count = self.plan.m if self.expects_more_buses else 0
+        unseen_count = followers_needed(self.plan) if self.expects_more_buses else 0
         return forecast(self.state, now_min, advised or {}, unseen_count)
 
     @staticmethod
@@ -72,7 +72,7 @@ class Advisor:
     def situation(self, courses: Sequence[Course], stop: int) -> Situation:
         """What a policy needs to decide on the first of `courses`; the rest follow it."""
         scenario, bus = self.state.scenario, courses[0]
-        courses = courses[: self.plan.m + 1]
+        courses = courses[: followers_needed(self.plan) + 1]
         leader = [
             ahead or Visit(own.arrival - scenario.headway, own.arrival - scenario.headway, own.load)
             for ahead, own in zip(bus.leaders, bus.visits, strict=True)

@@ -25,7 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print advice as JSON lines."""
-    _answer_events(arguments)
+    if arguments.source == "-":
+        _answer_events(arguments)
+    else:
+        from unbunch.cli.following import print_advice  # a CAD system need not wait for the feeds
+
+        print_advice(arguments)
     return 0
 
 

@@ -16,6 +16,7 @@ from unbunch.dispatching.regularity import Regularity
 from unbunch.dispatching.terminal import Start, Terminal, Turning
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policies import followers_needed
 from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
 
@@ -199,7 +200,7 @@ class LineWatch:
         }
         coming = [replace(bus, run_id=f"after {bus.run_id}") for bus in inbound]
         starts = self._terminal.starts([*waiting.values(), *coming], now_s, self.advisor.plan)
-        kept_count = len(waiting) + self.advisor.plan.m
+        kept_count = len(waiting) + followers_needed(self.advisor.plan)
         self.starts = {
             start.run_id: start
             for number, start in enumerate(starts)
