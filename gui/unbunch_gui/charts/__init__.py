@@ -1,0 +1,1 @@
+"""Charts. They are told what to show, and know nothing of shifts or plans."""

@@ -1,0 +1,111 @@
+"""A time-space chart's axes and grid: clock times across, named stops up."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+
+from unbunch.route.network import Stop
+from unbunch_gui.charts.scale import Scale
+from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.theme import Colors, font, translucent
+
+TIME_AXIS_PX = 24
+_MARKER_ROOM_PX = 24
+_LABEL_HEIGHT_PX = 15
+_TICK_ROOM_PX = 84
+_TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
+
+
+class StopLabel(NamedTuple):
+    stop: Stop
+    y: float
+    text: str
+    is_control_point: bool
+
+
+def stop_axis_width_px(stops: Sequence[Stop], most_px: float) -> float:
+    metrics = QFontMetrics(font(12, is_strong=True))
+    widest = max((metrics.horizontalAdvance(stop.name) for stop in stops), default=0)
+    return min(widest + 10, most_px) + _MARKER_ROOM_PX
+
+
+def lay_out_stops(
+    stops: Sequence[Stop], control_points: Collection[str], scale: Scale
+) -> list[StopLabel]:
+    """Name as many stops as fit: control points first, then the ends, time points and the rest."""
+
+    def rank(stop: Stop) -> tuple[bool, bool, bool]:
+        is_end = stop is stops[0] or stop is stops[-1]
+        return stop.id not in control_points, not is_end, not stop.is_time_point
+
+    in_view = [stop for stop in stops if scale.low_m <= stop.distance_m <= scale.high_m]
+    has_room_for_all = len(in_view) * _LABEL_HEIGHT_PX * 1.5 < scale.area.height()
+    taken: list[float] = []
+    labels = []
+    for stop in sorted(in_view, key=rank):
+        y, is_control_point = scale.y(stop.distance_m), stop.id in control_points
+        place = bisect_left(taken, y)
+        is_minor = all(rank(stop)) and not has_room_for_all
+        room_px = _LABEL_HEIGHT_PX * (2 if is_minor else 1)
+        if all(abs(y - other) >= room_px for other in taken[max(0, place - 1) : place + 1]):
+            taken.insert(place, y)
+            labels.append(
+                StopLabel(stop, y, _fitted(stop, is_control_point, scale), is_control_point)
+            )
+        elif is_control_point:
+            labels.append(StopLabel(stop, y, "", True))
+    return labels
+
+
+def draw_stop_axis(
+    painter: QPainter, labels: Sequence[StopLabel], scale: Scale, colors: Colors
+) -> None:
+    left, right = scale.area.left(), scale.area.right()
+    for label in labels:
+        y, is_control = round(label.y), label.is_control_point
+        line_color = translucent(colors.advice, 0.35) if is_control else QColor(colors.grid)
+        painter.fillRect(QRectF(left, y, right - left, 1), line_color)
+        painter.setFont(font(12, is_control))
+        painter.setPen(QColor(colors.text if is_control else colors.muted))
+        box = QRectF(0, y - 10, left - _MARKER_ROOM_PX, 20)
+        painter.drawText(
+            box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label.text
+        )
+        if is_control:
+            draw_symbol(painter, Symbol.DIAMOND, marker_point(label.y, scale), colors.advice)
+        else:
+            draw_symbol(painter, Symbol.RING, marker_point(label.y, scale), colors.faint, 2.5)
+
+
+def marker_point(y: float, scale: Scale) -> QPointF:
+    return QPointF(scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5)
+
+
+def draw_time_axis(
+    painter: QPainter, scale: Scale, offset_s: float, name: Callable[[float], str], colors: Colors
+) -> None:
+    """`offset_s` is the zone's, so that ticks fall on round local times."""
+    fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= _TICK_ROOM_PX)
+    step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / 86400) * 1440)
+    first, last = (scale.start_s + offset_s) / step_s, (scale.end_s + offset_s) / step_s
+    times_s = [count * step_s - offset_s for count in range(math.ceil(first), math.floor(last) + 1)]
+    top, bottom = scale.area.top(), scale.area.bottom()
+    xs = [round(scale.x(time_s)) + 0.5 for time_s in times_s]
+    painter.setPen(QPen(QColor(colors.grid), 0))
+    painter.drawLines([QLineF(x, top, x, bottom) for x in xs])
+    painter.setFont(font(12))
+    painter.setPen(QColor(colors.muted))
+    for x, time_s in zip(xs, times_s, strict=True):
+        if x < scale.area.right() - 16:
+            box = QRectF(x - 40, bottom, 80, TIME_AXIS_PX)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name(time_s))
+
+
+def _fitted(stop: Stop, is_strong: bool, scale: Scale) -> str:
+    room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
+    metrics = QFontMetrics(font(12, is_strong))
+    return metrics.elidedText(stop.name, Qt.TextElideMode.ElideRight, room_px)

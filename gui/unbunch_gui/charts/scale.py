@@ -1,0 +1,44 @@
+"""Between a time-space chart's data and its pixels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QTransform
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The times and distances on show, and the part of the widget that they fill."""
+
+    area: QRectF
+    start_s: float
+    end_s: float
+    low_m: float
+    high_m: float
+
+    @cached_property
+    def px_per_s(self) -> float:
+        return self.area.width() / (self.end_s - self.start_s)
+
+    @cached_property
+    def px_per_m(self) -> float:
+        return self.area.height() / (self.high_m - self.low_m)
+
+    def x(self, time_s: float) -> float:
+        return self.area.left() + (time_s - self.start_s) * self.px_per_s
+
+    def y(self, distance_m: float) -> float:
+        return self.area.bottom() - (distance_m - self.low_m) * self.px_per_m
+
+    def point(self, time_s: float, distance_m: float) -> QPointF:
+        return QPointF(self.x(time_s), self.y(distance_m))
+
+    def time_s(self, x: float) -> float:
+        return self.start_s + (x - self.area.left()) / self.px_per_s
+
+    def distance_m(self, y: float) -> float:
+        return self.low_m + (self.area.bottom() - y) / self.px_per_m
+
+    def transform(self) -> QTransform:
+        return QTransform(self.px_per_s, 0, 0, -self.px_per_m, self.x(0), self.y(0))

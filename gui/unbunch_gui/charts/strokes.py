@@ -1,0 +1,102 @@
+"""Draws trajectories quickly.
+
+Qt takes some ten times longer over an antialiased line two pixels wide than over a hairline. So
+a wide line is drawn as a few hairlines side by side, and all lines of one look as one path.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen
+
+from unbunch.dispatching.picture import Trace
+from unbunch_gui.charts.scale import Scale
+
+# Trajectories only rise, so a step down and to the right is across every one of them.
+_HAIRLINE_STEP_PX = 0.6
+_HOVER_REACH_PX = 7
+
+
+class Dash(Enum):
+    """Dashes and gaps, in pixels."""
+
+    SOLID = ()
+    DASHED = (6, 4)
+    DOTTED = (2, 4)
+
+
+class Stroke(NamedTuple):
+    """A trace and its look. `color` names a field of the theme's colours, or is "#rrggbb"."""
+
+    trace: Trace
+    color: str = "trace"
+    dash: Dash = Dash.SOLID
+    width_px: int = 2
+
+
+_paths: WeakKeyDictionary[Trace, QPainterPath] = WeakKeyDictionary()
+
+
+def paths_by_look(
+    strokes: Iterable[Stroke], scale: Scale
+) -> dict[tuple[str, Dash, int], QPainterPath]:
+    """The strokes in view, in pixels, joined by colour, dash and width."""
+    joined: dict[tuple[str, Dash, int], QPainterPath] = defaultdict(QPainterPath)
+    for trace, *look in strokes:
+        if _spans(trace, scale.start_s, scale.end_s):
+            joined[tuple(look)].addPath(_path(trace))  # type: ignore[index]
+    transform = scale.transform()
+    return {look: transform.map(path) for look, path in joined.items()}
+
+
+def draw_path(painter: QPainter, path: QPainterPath, color: str, dash: Dash, width_px: int) -> None:
+    if painter.paintEngine().type() != QPaintEngine.Type.Raster:
+        pen = QPen(QColor(color), width_px * 0.75)
+        pen.setDashPattern([length / pen.widthF() for length in dash.value])
+        painter.strokePath(path, pen)
+        return
+    ratio = painter.deviceTransform().m11()
+    pen = QPen(QColor(color), 0)
+    pen.setDashPattern([length * ratio for length in dash.value])
+    count, step = max(1, round(width_px * ratio)), _HAIRLINE_STEP_PX / ratio
+    painter.save()
+    painter.translate(-step * (count - 1) / 2, -step * (count - 1) / 2)
+    for _ in range(count):
+        painter.strokePath(path, pen)
+        painter.translate(step, step)
+    painter.restore()
+
+
+def trace_near(strokes: Iterable[Stroke], scale: Scale, point: QPointF) -> Trace | None:
+    """The nearest trace within reach of the pointer."""
+    x, y = point.x(), point.y()
+    times_s = scale.time_s(x - _HOVER_REACH_PX), scale.time_s(x + _HOVER_REACH_PX)
+    near = [stroke.trace for stroke in strokes if _spans(stroke.trace, *times_s)]
+    gaps = [(_gap_px(trace, scale, scale.time_s(x), scale.distance_m(y)), trace) for trace in near]
+    gap_px, trace = min(gaps, key=lambda gap: gap[0], default=(np.inf, None))
+    return trace if gap_px <= _HOVER_REACH_PX else None
+
+
+def _gap_px(trace: Trace, scale: Scale, time_s: float, distance_m: float) -> float:
+    points = (trace.times_s - time_s) * scale.px_per_s
+    points = points + 1j * (trace.distances_m - distance_m) * scale.px_per_m
+    starts, steps = points[:-1], np.diff(points)
+    along = np.clip(-(starts * steps.conj()).real / (np.abs(steps) ** 2 + 1e-12), 0, 1)
+    return float(np.fmin.reduce(np.abs(starts + along * steps), initial=np.inf))
+
+
+def _spans(trace: Trace, start_s: float, end_s: float) -> bool:
+    times_s = trace.times_s
+    return len(times_s) > 1 and times_s[-1] >= start_s and times_s[0] <= end_s
+
+
+def _path(trace: Trace) -> QPainterPath:
+    if trace not in _paths:
+        _paths[trace] = pg.arrayToQPath(trace.times_s, trace.distances_m, connect="finite")
+    return _paths[trace]

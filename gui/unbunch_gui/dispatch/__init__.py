@@ -1,0 +1,1 @@
+"""The Dispatch view, and the screen that Train shares with it."""

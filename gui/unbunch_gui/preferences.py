@@ -1,0 +1,116 @@
+"""What the console remembers from one run to the next."""
+
+import contextlib
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from PySide6.QtCore import QObject, Signal
+
+from unbunch.dispatching import wording
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
+from unbunch.files import user_folder
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.scenario import require_between
+from unbunch_gui.jobs import JobRunner
+
+METRES_A_MILE = 1609.344
+
+
+@dataclass(frozen=True)
+class LinePlan:
+    route_id: str
+    direction_id: str
+    plan: ControlPlan
+    demand: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """Where the Dispatch view was left. With no source, it was on a simulated morning."""
+
+    source: SourceSpec | None = None
+    scenario: str | None = None
+    time_s: float | None = None
+    lines: tuple[LinePlan, ...] = ()
+
+
+@dataclass(frozen=True)
+class Preferences:
+    theme: Literal["dark", "light"] = "dark"
+    twelve_hour: bool = False
+    miles: bool = False
+    bunched_share: float = 0.5
+    sound: bool = False
+    view: Literal["dispatch", "plan", "train"] = "dispatch"
+    bookmark: Bookmark | None = None
+    layout: dict[str, str] = field(default_factory=dict)
+    """Window and splitter states by name, in base 64."""
+
+    def __post_init__(self) -> None:
+        require_between("bunched_share", self.bunched_share, 0, 1)
+
+    def clock(self, time_s: float, zone: ZoneInfo, seconds: bool = True) -> str:
+        """A time of day, in 12 or 24 hours."""
+        text = wording.clock(time_s, zone, self.twelve_hour)
+        digits, space, half_day = text.partition(" ")
+        return text if seconds else digits[:-3] + space + half_day
+
+    def distance(self, distance_m: float) -> str:
+        """A distance, in miles or kilometres."""
+        if self.miles:
+            return f"{distance_m / METRES_A_MILE:.1f} mi"
+        return f"{distance_m / 1000:.1f} km"
+
+
+PREFERENCES_FORMAT = DocumentFormat("preferences", 1, Preferences)
+
+
+class PreferenceStore(QObject):
+    """Holds the preferences in `now`. Unless `is_kept`, changes last only for this run."""
+
+    changed = Signal()
+    failed = Signal(str)
+
+    def __init__(self, is_kept: bool = True, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.now = Preferences()
+        self.complaint = ""
+        """Why the stored preferences were not used."""
+        self._path = user_folder("data") / "preferences.toml"
+        self._is_kept = is_kept
+        self._saver = JobRunner(self)
+        self._saver.failed.connect(self.failed)
+        self._load()
+
+    def update(self, **changes: Any) -> None:
+        earlier, self.now = self.now, replace(self.now, **changes)
+        if self.now == earlier:
+            return
+        if self._is_kept:
+            self._saver.start(lambda _: self._save(), lambda _: None)
+        if changes.keys() - {"bookmark", "layout", "view"}:
+            self.changed.emit()
+
+    def close(self) -> None:
+        is_unsaved = self._saver.is_busy
+        self._saver.close()
+        if is_unsaved:
+            with contextlib.suppress(InputError):  # there is no window left to say so in
+                self._save()
+
+    def _save(self) -> None:
+        PREFERENCES_FORMAT.save(self.now, self._path)
+
+    def _load(self) -> None:
+        try:
+            if self._path.exists():
+                self.now = PREFERENCES_FORMAT.load(self._path)
+        except (InputError, OSError) as error:
+            self.complaint = f"The default preferences are in use. {error}"
+            if self._is_kept:
+                with contextlib.suppress(OSError):
+                    kept = self._path.replace(self._path.with_suffix(".unread.toml"))
+                    self.complaint += f" (It is kept as {kept.name}.)"
