@@ -1,0 +1,56 @@
+"""Lays one pattern along a line: which stops they share, and where it joins and leaves."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+from unbunch.route.geometry import metres_between
+from unbunch.route.network import Line, Pattern, Stop
+
+REPEAT_MARK = "~"
+# The bays of one terminal have ids of their own.
+_SAME_TERMINAL_M = 200
+
+
+def line_indices(pattern: Pattern, line: Line) -> list[int | None]:
+    """The line's index of each of a pattern's stops; None for a stop on a branch."""
+    own_ids = [stop.id for stop in pattern.stops]
+    line_ids = _feed_ids(line.stops)
+    if own_ids == line_ids:
+        return list(range(len(own_ids)))
+    indices: list[int | None] = [None] * len(own_ids)
+    matcher = SequenceMatcher(None, own_ids, line_ids, autojunk=False)
+    for own, shared, count in matcher.get_matching_blocks():
+        indices[own : own + count] = range(shared, shared + count)
+    for end, index in ((0, 0), (-1, len(line_ids) - 1)):
+        is_free = indices[end] is None and index not in indices
+        if is_free and is_same_terminal(pattern.stops[end], line.stops[end]):
+            indices[end] = index
+    return indices
+
+
+def runs_along(pattern: Pattern, line: Line) -> bool:
+    """Whether a pattern has the line's direction, and a stretch in common with it."""
+    if pattern.direction_id != direction_of(line) or len(pattern.stops) < 2:
+        return False
+    return sum(index is not None for index in line_indices(pattern, line)) >= 2
+
+
+def direction_of(line: Line) -> str:
+    """The feed's id for a line's direction, which a second line in that direction shares."""
+    return line.key.direction_id.partition(REPEAT_MARK)[0]
+
+
+def is_same_terminal(a: Stop, b: Stop, within_m: float = _SAME_TERMINAL_M) -> bool:
+    """Whether two stops are one, or a few steps apart."""
+    if a.id == b.id:
+        return True
+    if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
+        return False
+    return metres_between((a.latitude, a.longitude), (b.latitude, b.longitude)) <= within_m
+
+
+def _feed_ids(stops: Sequence[Stop]) -> list[str]:
+    """Undo the marks on second visits, leaving alone an id that came with such a mark."""
+    ids = {stop.id for stop in stops}
+    bases = (stop.id.rpartition(REPEAT_MARK)[0] for stop in stops)
+    return [base if base in ids else stop.id for base, stop in zip(bases, stops, strict=True)]

@@ -1,0 +1,104 @@
+"""Gives each direction of a route one axis, on which all of its patterns are measured."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.route.alignment import REPEAT_MARK, direction_of, is_same_terminal, runs_along
+from unbunch.route.network import Line, LineKey, Pattern, Route, Shape, Stop
+from unbunch.route.schedule import planned_reach_s
+
+_TIME_POINT_SPACING_S = 300
+# A stop that fewer trips serve counts against a pattern: a school extra must not be the axis.
+_RARE_SHARE = 0.15
+_SHORTEST_LOOP_M = 1000
+
+
+def lines_of(route: Route, known: Sequence[Line] = ()) -> tuple[Line, ...]:
+    """A route's lines, by direction. Those already `known` are kept as they are.
+
+    Each follows its direction's main pattern. A pattern that has no stretch in common with it
+    gets a further line, whose direction is called `<id>~2`.
+    """
+    lines = list(known)
+    trips = route.timetable.trips.values() if route.timetable else ()
+    trip_counts = Counter(trip.pattern_id for trip in trips)
+    left = [pattern for pattern in route.patterns.values() if len(pattern.stops) >= 2]
+    while left := [each for each in left if not any(runs_along(each, line) for line in lines)]:
+        direction_id = min(pattern.direction_id for pattern in left)
+        main = _main_pattern([p for p in left if p.direction_id == direction_id], trip_counts)
+        number = 1 + sum(direction_of(line) == direction_id for line in lines)
+        lines.append(_line(route, main, LineKey(route.id, _numbered(direction_id, number))))
+        left.remove(main)
+    return tuple(lines)
+
+
+def shape_of(pattern: Pattern) -> Shape | None:
+    """A pattern's own shape, else straight lines between its stops, if they have coordinates."""
+    if pattern.shape is not None:
+        return pattern.shape
+    points = [
+        (stop.latitude, stop.longitude, stop.distance_m)
+        for stop in pattern.stops
+        if stop.latitude is not None and stop.longitude is not None
+    ]
+    return Shape(*np.array(points).T) if len(points) >= 2 else None
+
+
+def _main_pattern(patterns: Sequence[Pattern], trip_counts: Mapping[str, int]) -> Pattern:
+    """The one that covers most of what the direction's buses serve."""
+    weights = {pattern.id: max(1, trip_counts.get(pattern.id, 0)) for pattern in patterns}
+    served: Counter[str] = Counter()
+    for pattern in patterns:
+        served.update(dict.fromkeys((stop.id for stop in pattern.stops), weights[pattern.id]))
+    rare = _RARE_SHARE * sum(weights.values()) if trip_counts else 0
+
+    def merit(pattern: Pattern) -> tuple[float, int, str]:
+        coverage = sum(served[stop.id] - rare for stop in pattern.stops)
+        return round(coverage, 6), weights[pattern.id], pattern.id
+
+    return max(patterns, key=merit)
+
+
+def _line(route: Route, main: Pattern, key: LineKey) -> Line:
+    visits: Counter[str] = Counter()
+    stops = []
+    for stop in main.stops:
+        visits[stop.id] += 1
+        is_repeat = visits[stop.id] > 1
+        stops.append(replace(stop, id=_numbered(stop.id, visits[stop.id])) if is_repeat else stop)
+    first, last = main.stops[0], main.stops[-1]
+    is_loop = first.id == last.id or (
+        is_same_terminal(first, last) and last.distance_m - first.distance_m >= _SHORTEST_LOOP_M
+    )
+    name = main.headsign or f"to {last.name or last.id}"
+    line = Line(key, name, tuple(stops), shape_of(main), is_loop)
+    return replace(line, stops=_with_time_points(route, line))
+
+
+def _with_time_points(route: Route, line: Line) -> tuple[Stop, ...]:
+    last = len(line.stops) - 1
+    chosen = {index for index in range(1, last) if line.stops[index].is_time_point}
+    if len(chosen) in (0, last - 1):
+        chosen = _every_five_minutes(planned_reach_s(route, line))
+    chosen |= {0, last}
+    return tuple(
+        stop if stop.is_time_point == (at in chosen) else replace(stop, is_time_point=at in chosen)
+        for at, stop in enumerate(line.stops)
+    )
+
+
+def _every_five_minutes(reach_s: Floats) -> set[int]:
+    # Even the shortest line needs somewhere to hold on the way.
+    count = max(2, round(reach_s[-1] / _TIME_POINT_SPACING_S))
+    if count >= 0.7 * (len(reach_s) - 1):
+        return set(range(len(reach_s)))
+    targets_s = np.linspace(0, reach_s[-1], count + 1)
+    return set(np.abs(reach_s - targets_s[:, None]).argmin(axis=1).tolist())
+
+
+def _numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}{REPEAT_MARK}{number}"

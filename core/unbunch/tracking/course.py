@@ -1,0 +1,161 @@
+"""The ways that a bus can take over a route, and which of them a report allows."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+
+from unbunch.feeds.reports import Fix, Report
+from unbunch.route.alignment import direction_of, is_same_terminal, line_indices, runs_along
+from unbunch.route.geometry import Projection, Projector, metres_between
+from unbunch.route.lines import lines_of, shape_of
+from unbunch.route.network import Line, LineKey, Pattern, Route
+from unbunch.route.schedule import USUAL_SPEED_M_PER_S, planned_reach_s
+
+ON_ROUTE_M = 150.0
+TERMINAL_AREA_M = 500.0
+"""Buses turn, park and change bays this far from a terminal's stop."""
+
+# Straight lines between stops cut the road's corners.
+_ON_ROUGH_ROUTE_M = 400.0
+_START_ZONE_M = 250.0
+_SHORTEST_START_ZONE_M = 50.0
+_ON_LINE_MARGIN_M = 50.0
+
+
+class Course:
+    """A pattern laid along its line. Distances are the pattern's own unless they say `line`."""
+
+    def __init__(self, pattern: Pattern, line: Line) -> None:
+        self.pattern = pattern
+        self.line = line
+        self.stops_m = [stop.distance_m for stop in pattern.stops]
+        self.line_indices = line_indices(pattern, line)
+        self.start_m, self.end_m = self.stops_m[0], self.stops_m[-1]
+        zone_m = min(_START_ZONE_M, 0.8 * (self.stops_m[1] - self.start_m))
+        self.under_way_m = self.start_m + max(zone_m, _SHORTEST_START_ZONE_M)
+        """Short of here a bus may only be moving about the terminal."""
+        shared = {own: at for own, at in enumerate(self.line_indices) if at is not None}
+        self._shared_m = [self.stops_m[own] for own in shared]
+        self._shared_line_m = [line.stops[at].distance_m for at in shared.values()]
+        self.is_main = self.line_indices == list(range(len(line.stops)))
+        runs_to_end = len(line.stops) - 1 in shared.values()
+        self.leaves_line_at_m = None if runs_to_end else self._shared_line_m[-1]
+
+    def places(self, fix: Fix) -> list[Projection]:
+        """Where on this course a fix may be."""
+        has_shape = self.pattern.shape is not None
+        if fix.latitude is not None and fix.longitude is not None and self._projector:
+            is_own_distance = fix.distance_m is not None and fix.pattern_id == self.pattern.id
+            if has_shape or not is_own_distance:
+                within_m = ON_ROUTE_M if has_shape else _ON_ROUGH_ROUTE_M
+                return self._projector.candidates(fix.latitude, fix.longitude, within_m)
+        return [] if fix.distance_m is None else [Projection(fix.distance_m, 0.0, float("nan"))]
+
+    def is_near_stop(self, fix: Fix, stop: int, within_m: float = TERMINAL_AREA_M) -> bool:
+        """Whether a fix is about one of the pattern's stops, as the crow flies."""
+        there = self.pattern.stops[stop]
+        if fix.latitude is None or fix.longitude is None:
+            return False
+        if there.latitude is None or there.longitude is None:
+            return False
+        apart_m = metres_between((fix.latitude, fix.longitude), (there.latitude, there.longitude))
+        return apart_m <= within_m
+
+    def leads_to(self, other: "Course") -> bool:
+        """Whether another course starts where this one ends; with no map, any other line does."""
+        end, start = self.pattern.stops[-1], other.pattern.stops[0]
+        if end.latitude is None or start.latitude is None:
+            return other.line is not self.line or self.line.is_loop
+        return is_same_terminal(end, start, TERMINAL_AREA_M)
+
+    def is_before_line(self, distance_m: float) -> bool:
+        """Whether a place is on a branch that has yet to join the line."""
+        return self.line_indices[0] is None and distance_m < self._shared_m[0] - _ON_LINE_MARGIN_M
+
+    def is_past_line(self, distance_m: float) -> bool:
+        """Whether a place is on a branch that has left the line for good."""
+        return self.line_indices[-1] is None and distance_m > self._shared_m[-1] + _ON_LINE_MARGIN_M
+
+    def to_line_m(self, distance_m: float) -> float:
+        """A place on the line's axis. A deviation is stretched to fit between shared stops."""
+        return _interpolate(distance_m, self._shared_m, self._shared_line_m)
+
+    def from_line_m(self, line_m: float) -> float:
+        """The inverse of `to_line_m`."""
+        return _interpolate(line_m, self._shared_line_m, self._shared_m)
+
+    @cached_property
+    def _projector(self) -> Projector | None:
+        shape = shape_of(self.pattern)
+        return None if shape is None else Projector(shape)
+
+
+class RouteCourses:
+    """Every course of one route, the main ones first."""
+
+    def __init__(self, route: Route) -> None:
+        self.lines: Sequence[Line] = ()
+        self.turns_m: dict[str, tuple[Course, float]] = {}
+        """For each pattern that the route lacks: the course its buses took, and how far."""
+        self._reach_s: dict[LineKey, list[float]] = {}
+        self._by_pattern: dict[str, Course] = {}
+        self.update(route)
+
+    def update(self, route: Route) -> None:
+        """Take a newer version of the route, keeping the lines and courses already in use."""
+        self.route = route
+        self.lines = lines_of(route, self.lines)
+        for pattern in route.patterns.values():
+            lines = (line for line in self.lines if runs_along(pattern, line))
+            if pattern.id not in self._by_pattern and (line := next(lines, None)):
+                self._by_pattern[pattern.id] = Course(pattern, line)
+                self.turns_m.pop(pattern.id, None)
+        self.all = sorted(self._by_pattern.values(), key=lambda course: not course.is_main)
+
+    def named(self, report: Report) -> Course | None:
+        """The course of a report's trip or pattern, if the route has it."""
+        timetable = self.route.timetable
+        trip = timetable.trips.get(report.trip_id or "") if timetable else None
+        return self._by_pattern.get(trip.pattern_id if trip else report.pattern_id or "")
+
+    def likely(self, report: Report) -> list[Course]:
+        """The courses that a report points to: all of them, if it says nothing."""
+        if course := self.named(report):
+            return [course]
+        if report.pattern_id in self.turns_m:
+            return [self.turns_m[report.pattern_id][0]]
+        wanted = (report.direction_id or "").casefold()
+        courses = [each for each in self.all if direction_of(each.line).casefold() == wanted]
+        return courses or self.all
+
+    def after(self, course: Course) -> Course | None:
+        """The course that a bus most likely takes next."""
+        return next((each for each in self.all if course.leads_to(each)), None)
+
+    def to_next_time_point_s(self, course: Course, stop: int) -> float:
+        """The planned time from a stop to the next one that is sure to be reported."""
+        line = course.line
+        if line.key not in self._reach_s:
+            self._reach_s[line.key] = planned_reach_s(self.route, line).tolist()
+        reach_s, start = self._reach_s[line.key], course.line_indices[stop]
+        for later in range(stop + 1, len(course.stops_m)):
+            end = course.line_indices[later]
+            if start is None or end is None:
+                return (course.stops_m[later] - course.stops_m[stop]) / USUAL_SPEED_M_PER_S
+            if line.stops[end].is_time_point or later == len(course.stops_m) - 1:
+                return reach_s[end] - reach_s[start]
+        return 0.0
+
+    def is_single_trip(self, trip_id: str | None) -> bool:
+        """Whether the timetable has this trip, and runs it once a day."""
+        trip = self.route.timetable.trips.get(trip_id or "") if self.route.timetable else None
+        return trip is not None and not trip.frequencies
+
+
+def _interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
+    """`numpy.interp` for one value, at a tenth of its cost."""
+    after = bisect_right(xs, x)
+    if after in (0, len(xs)):
+        return ys[0] if after == 0 else ys[-1]
+    share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
+    return ys[after - 1] + share * (ys[after] - ys[after - 1])

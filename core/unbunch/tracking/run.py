@@ -1,0 +1,207 @@
+"""One bus's journey along one course, followed by its fixes."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+from unbunch.feeds.reports import Fix, Report, StopEventKind
+from unbunch.route.network import LineKey
+from unbunch.tracking.course import Course
+from unbunch.tracking.matching import MOVED_M, Placed
+from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
+from unbunch.tracking.passages import AT_STOP_M, Passage, Passages
+
+STALLED_AFTER_S = 360.0
+STALLED_AT_STOP_AFTER_S = 600.0
+"""Long enough to board a crowd and serve a hold."""
+TERMINAL_SPEED_M_PER_S = 6.0
+
+_BY_STOP_M = 75.0
+_NEAR_END_M = 300.0
+_PARKED_AFTER_S = 180.0
+_CREEP_M = 25.0
+
+
+def run_id(line: LineKey, first: Report) -> str:
+    """An id that depends only on the run's first report, so that a restart finds it again."""
+    return f"{line.route_id}/{line.direction_id}/{first.vehicle}/{first.time_s:.13g}"
+
+
+class Run:
+    """Turns places on a course into sightings and stop events, which it appends to `out`."""
+
+    def __init__(self, course: Course, first: Placed, out: list[Observation]) -> None:
+        self.id = run_id(course.line.key, first.fix)
+        self.course = course
+        self.first = self.last = first
+        """`last` has the furthest distance so far, once the bus is under way."""
+        self.trip_id: str | None = None
+        self.trip_taken_s = first.fix.time_s
+        self.leaves_line_at_m = course.leaves_line_at_m
+        self.is_waiting = first.distance_m <= course.under_way_m
+        self.sighting: Sighting | None = None
+        self._out = out
+        self._service_date = first.fix.service_date
+        self._standing = first
+        self._pulling_out = [first]
+        """While it waits: where it last stood, and each step forward since."""
+        self._passages = Passages(course.stops_m, first.fix.time_s, first.distance_m)
+
+    @property
+    def left_m(self) -> float:
+        """How far it has yet to go."""
+        return self.course.end_m - self.last.distance_m
+
+    @property
+    def is_near_end(self) -> bool:
+        """Whether it is close enough to its last stop to be laying over there."""
+        return not self.is_waiting and self.left_m <= _NEAR_END_M
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether it has been seen to go forward."""
+        return not self.is_waiting and self.last.distance_m - self.first.distance_m >= MOVED_M
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether it is at its last stop, or has parked just short of it."""
+        is_parked = self.is_near_end and self._stood_s() >= _PARKED_AFTER_S
+        return is_parked or (not self.is_waiting and self.left_m <= AT_STOP_M)
+
+    def take_trip(self, fix: Fix) -> None:
+        """Go by the trip that a fix names."""
+        self.trip_id, self._service_date = fix.trip_id, fix.service_date
+        self.trip_taken_s = fix.time_s
+
+    def change_course(self, course: Course) -> None:
+        """Carry on along another pattern of the same line."""
+        distance_m = course.from_line_m(self.course.to_line_m(self.last.distance_m))
+        self.course, self.leaves_line_at_m = course, course.leaves_line_at_m
+        self.last = self._standing = Placed(self.last.fix, distance_m)
+        self._pulling_out = [self.last]
+        self._passages.change_stops(course.stops_m, distance_m)
+
+    def move_to(self, place: Placed) -> None:
+        """The bus has driven here along its course."""
+        if self.is_waiting:
+            self._wait_or_leave(place)
+        else:
+            place = Placed(place.fix, max(place.distance_m, self.last.distance_m))
+            self._pass(self._passages.move_to(place.fix.time_s, place.distance_m))
+        self._see(place)
+
+    def skip_to(self, place: Placed) -> None:
+        """The bus is here, and there is no telling which stops it served on the way."""
+        self.is_waiting = False
+        self._passages.skip_to(place.fix.time_s, place.distance_m)
+        self._pass(self._passages.move_to(place.fix.time_s, place.distance_m))
+        self._standing = place
+        self._see(place, follows_gap=True)
+
+    def leave_terminal(self, arrival_s: float, departure_s: float) -> None:
+        """Start from the first stop, with times inferred by the caller."""
+        self.is_waiting = False
+        self._passages = Passages(self.course.stops_m, departure_s, self.course.start_m, 1)
+        self._pass([Passage(0, StopEventKind.ARRIVAL, min(arrival_s, departure_s))])
+        self._pass([Passage(0, StopEventKind.DEPARTURE, departure_s)])
+
+    def reach_end(self, by_s: float) -> float:
+        """Complete the last stretch unseen, no later than `by_s`. Returns when it arrived."""
+        since_s = self._standing.fix.time_s if self.is_near_end else self.last.fix.time_s
+        speed = max(self._passages.cruise_m_per_s * 0.7, TERMINAL_SPEED_M_PER_S)
+        arrival_s = min(by_s, max(self.last.fix.time_s, since_s + self.left_m / speed))
+        self._pass(self._passages.move_to(arrival_s, self.course.end_m))
+        return arrival_s
+
+    def mark(self, status: BusStatus, fix: Fix | None = None) -> None:
+        """Change its status where it was last placed. `fix` says where it really is."""
+        if self.sighting is None or (fix is None and status is self.sighting.status):
+            return
+        self.sighting = replace(self.sighting, status=status, follows_gap=False)
+        if fix is not None:
+            self.sighting = replace(
+                self.sighting, time_s=fix.time_s, latitude=fix.latitude, longitude=fix.longitude
+            )
+        self._out.append(self.sighting)
+
+    def end(self, time_s: float) -> None:
+        """Take it off the line, if it is on it."""
+        if self.sighting is not None:
+            self._out.append(RunEnd(time_s, self.sighting.line, self.id, self.sighting.vehicle))
+            self.sighting = None
+
+    def _wait_or_leave(self, place: Placed) -> None:
+        start_m = self.course.start_m
+        if place.distance_m <= self.course.under_way_m:
+            last_m = max(self._pulling_out[-1].distance_m, start_m)
+            is_pulling_out = place.distance_m > last_m + _CREEP_M
+            self._pulling_out = [*self._pulling_out, place] if is_pulling_out else [place]
+            self._standing = place
+            return
+        stood, *steps = [*self._pulling_out, place]
+        driven_s = (steps[0].distance_m - start_m) / TERMINAL_SPEED_M_PER_S
+        departure_s = max(stood.fix.time_s, steps[0].fix.time_s - driven_s)
+        if stood is self.first and stood.distance_m > start_m + AT_STOP_M:
+            departure_s -= (stood.distance_m - start_m) / TERMINAL_SPEED_M_PER_S
+        self.leave_terminal(self.first.fix.time_s, departure_s)
+        for step in steps:
+            self._pass(self._passages.move_to(step.fix.time_s, step.distance_m))
+
+    def _see(self, place: Placed, follows_gap: bool = False) -> None:
+        fix, course = place.fix, self.course
+        self.last = place
+        if place.distance_m - self._standing.distance_m >= MOVED_M:
+            self._standing = place
+        if course.is_past_line(place.distance_m):
+            self.end(fix.time_s)
+        elif not course.is_before_line(place.distance_m):
+            self.sighting = Sighting(
+                fix.time_s,
+                course.line.key,
+                self.id,
+                fix.vehicle,
+                course.to_line_m(course.start_m if self.is_waiting else place.distance_m),
+                self._status(),
+                fix.label,
+                self.trip_id,
+                fix.load,
+                fix.latitude,
+                fix.longitude,
+                self.leaves_line_at_m,
+                follows_gap,
+            )
+            self._out.append(self.sighting)
+
+    def _status(self) -> BusStatus:
+        if self.is_waiting:
+            return BusStatus.LAYOVER
+        if self._stood_s() <= STALLED_AFTER_S:
+            return BusStatus.RUNNING
+        stops_m, here_m = self.course.stops_m, self.last.distance_m
+        is_by_stop = bisect_left(stops_m, here_m - _BY_STOP_M) < bisect_left(
+            stops_m, here_m + _BY_STOP_M
+        )
+        may_be_held = is_by_stop and self._stood_s() <= STALLED_AT_STOP_AFTER_S
+        return BusStatus.RUNNING if may_be_held else BusStatus.STALLED
+
+    def _stood_s(self) -> float:
+        return self.last.fix.time_s - self._standing.fix.time_s
+
+    def _pass(self, passages: list[Passage]) -> None:
+        course = self.course
+        for stop, kind, time_s in passages:
+            event = StopEvent(
+                time_s,
+                course.line.key,
+                self.id,
+                self.first.fix.vehicle,
+                course.pattern.stops[stop].id,
+                course.line_indices[stop],
+                kind,
+                self.trip_id,
+                self._service_date,
+            )
+            self._out.append(event)
+            if self.sighting is None and event.stop_index is not None:
+                # It has crossed the whole of the line between two fixes, or is about to be seen.
+                line_m = course.line.stops[event.stop_index].distance_m
+                self.sighting = Sighting(time_s, event.line, self.id, event.vehicle, line_m)

@@ -1,0 +1,243 @@
+"""The streaming tracker: reports in, observations out. All time comes in with the data."""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from unbunch.errors import InputError, list_choices
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.reports import Fix, Report, StopReport, known_at_s
+from unbunch.route.alignment import direction_of
+from unbunch.route.network import Line, Route
+from unbunch.tracking.course import RouteCourses
+from unbunch.tracking.fix_follower import FixFollower
+from unbunch.tracking.observations import Observation
+from unbunch.tracking.screening import (
+    GONE_AFTER_S,
+    STALE_AFTER_S,
+    Area,
+    ReportPace,
+    has_usable_place,
+    is_from_future,
+)
+from unbunch.tracking.stop_follower import StopFollower
+
+UNKNOWN_TRIP = "trip not in the timetable: bus placed by its movement"
+
+# One stop may go unreported, and the bus be slow as well, before its place is in doubt.
+_OVERDUE_FACTOR = 2.0
+
+
+@dataclass(slots=True)
+class _Vehicle:
+    follower: FixFollower | StopFollower
+    reported_s: float = -math.inf
+    is_stale: bool = False
+    check_s: float = math.inf
+    """When its silence is next looked at."""
+
+
+class Tracker:
+    """Follows every bus of some routes, for a replay and a live feed alike.
+
+    What it gives depends only on the reports so far, and not on how they are split into calls.
+    With a `direction_id`, the other directions are followed but not shown.
+    """
+
+    def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
+        self._direction_id = direction_id
+        self._courses: dict[str, RouteCourses] = {}
+        self._areas: dict[str, Area] = {}
+        self._vehicles: dict[str, _Vehicle] = {}
+        self._checks: list[tuple[float, str]] = []
+        self._trip_holders: dict[tuple[str, str], str] = {}
+        self._pace = ReportPace()
+        self._quality = Quality()
+        self._fix_count = 0
+        self._out: list[Observation] = []
+        self.lines: Sequence[Line] = ()
+        for route in routes:
+            self.set_route(route)
+        every_line = [line for courses in self._courses.values() for line in courses.lines]
+        if every_line and not self.lines:
+            choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in every_line)
+            raise InputError(
+                f"no direction {direction_id!r}; the directions are {list_choices(choices)}"
+            )
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        """The routes that it follows."""
+        return [courses.route for courses in self._courses.values()]
+
+    @property
+    def stale_after_s(self) -> float:
+        """The age at which this feed's positions are stale."""
+        return self._pace.stale_after_s
+
+    @property
+    def quality(self) -> Quality:
+        """What tracking has dropped or repaired so far."""
+        if not (unknown := self._quality.repaired[UNKNOWN_TRIP]):
+            return self._quality
+        share = f"{unknown} of {self._fix_count} positions ({unknown / self._fix_count:.0%})"
+        note = f"{share} name a trip that the timetable lacks."
+        return replace(self._quality, notes=[*self._quality.notes, note])
+
+    def set_route(self, route: Route) -> None:
+        """Add a route, or take a newer version with more patterns. Lines stay as they are."""
+        if route.id in self._courses:
+            self._courses[route.id].update(route)
+        else:
+            self._courses[route.id] = RouteCourses(route)
+        self._areas[route.id] = Area(self._courses[route.id].lines)
+        every_line = (line for courses in self._courses.values() for line in courses.lines)
+        self.lines = tuple(filter(self._is_shown, every_line))
+
+    def observe(self, reports: Iterable[Report], now_s: float) -> list[Observation]:
+        """Take in the reports that have come by `now_s`, in that order, and let time pass.
+
+        Call it with no reports too: that is how silent buses go stale.
+        """
+        for known_s, moment in groupby(reports, lambda report: min(now_s, known_at_s(report))):
+            self._check_silences(math.nextafter(known_s, -math.inf))
+            for report in self._screened(moment, known_s):
+                self._take(report, known_s)
+        self._check_silences(now_s)
+        observations = self._out.copy()
+        self._out.clear()
+        if self._direction_id is None:
+            return observations
+        shown = {line.key for line in self.lines}
+        return [observation for observation in observations if observation.line in shown]
+
+    def _is_shown(self, line: Line) -> bool:
+        names = (line.key.direction_id, direction_of(line), line.name)
+        return self._direction_id is None or self._direction_id.casefold() in map(
+            str.casefold, names
+        )
+
+    def _screened(self, reports: Iterable[Report], known_s: float) -> list[Report]:
+        """The usable reports of one moment, with one fix a bus: its newest."""
+        dropped = self._quality.dropped
+        fixes: dict[str, Fix] = {}
+        stop_reports: list[Report] = []
+        for report in reports:
+            courses = self._courses_of(report)
+            if courses is None:
+                dropped["report on a route with no known stops"] += 1
+            elif is_from_future(report, known_s):
+                dropped["report stamped in the future"] += 1
+            elif isinstance(report, StopReport):
+                stop_reports.append(report)
+            elif has_usable_place(report, self._areas[courses.route.id], self._quality):
+                twin = fixes.get(report.vehicle)
+                if twin is not None:
+                    dropped["second position for one bus at one time"] += 1
+                if twin is None or report.time_s >= twin.time_s:
+                    fixes[report.vehicle] = report
+        return [*fixes.values(), *stop_reports]
+
+    def _courses_of(self, report: Report) -> RouteCourses | None:
+        if report.route_id is None and len(self._courses) == 1:
+            courses = next(iter(self._courses.values()))
+        else:
+            courses = self._courses.get(report.route_id or "")
+        return courses if courses is not None and courses.all else None
+
+    def _take(self, report: Report, known_s: float) -> None:
+        if isinstance(report, Fix) and not self._is_news(report, known_s):
+            return
+        vehicle = self._vehicle_for(report)
+        follower, heard_s = vehicle.follower, vehicle.follower.heard_s
+        if isinstance(report, Fix) and isinstance(follower, FixFollower):
+            self._take_fix(follower, report)
+        elif isinstance(report, StopReport) and isinstance(follower, StopFollower):
+            follower.take(report)
+        else:
+            self._quality.dropped["report of a bus that is followed by another kind"] += 1
+            return
+        vehicle.reported_s = report.time_s
+        vehicle.is_stale &= follower.heard_s == heard_s
+        self._plan_check(report.vehicle, vehicle)
+
+    def _is_news(self, fix: Fix, known_s: float) -> bool:
+        vehicle = self._vehicles.get(fix.vehicle)
+        if vehicle is not None and fix.time_s <= vehicle.reported_s:
+            # Polling faster than buses report repeats their fixes, which is no fault.
+            if fix.time_s < vehicle.reported_s:
+                self._quality.dropped["position older than the bus's last one"] += 1
+            return False
+        if known_s - fix.time_s >= self._pace.gone_after_s:
+            self._quality.dropped["position too old to use"] += 1
+            return False
+        if vehicle is not None:
+            self._pace.note(fix.time_s - vehicle.reported_s)
+        return True
+
+    def _vehicle_for(self, report: Report) -> _Vehicle:
+        courses, vehicle = self._courses_of(report), self._vehicles.get(report.vehicle)
+        assert courses is not None
+        if vehicle is None or vehicle.follower.courses is not courses:
+            if vehicle is not None:
+                vehicle.follower.end(report.time_s)
+            kind = FixFollower if isinstance(report, Fix) else StopFollower
+            vehicle = _Vehicle(kind(courses, self._quality, self._out))
+            self._vehicles[report.vehicle] = vehicle
+        return vehicle
+
+    def _take_fix(self, follower: FixFollower, fix: Fix) -> None:
+        route = follower.courses.route
+        self._fix_count += 1
+        if fix.trip_id and route.timetable and follower.courses.named(fix) is None:
+            self._quality.repaired[UNKNOWN_TRIP] += 1
+        follower.take(fix, self._pace.gone_after_s)
+        run = follower.run
+        if run and run.trip_id and follower.courses.is_single_trip(run.trip_id):
+            self._trip_holders[route.id, run.trip_id] = fix.vehicle
+
+    def _is_replaced(self, name: str, follower: FixFollower | StopFollower) -> bool:
+        """Whether another bus has taken up a silent bus's trip since it was last heard."""
+        if not isinstance(follower, FixFollower) or follower.run is None:
+            return False
+        holder = self._trip_holders.get((follower.courses.route.id, follower.run.trip_id or ""))
+        other = self._vehicles.get(holder) if holder is not None and holder != name else None
+        run = other.follower.run if other and isinstance(other.follower, FixFollower) else None
+        return run is not None and run.trip_taken_s > follower.heard_s
+
+    def _silence_limits_s(self, follower: FixFollower | StopFollower) -> tuple[float, float]:
+        """When a silent bus goes stale, and when it is given up."""
+        if isinstance(follower, FixFollower):
+            stale_s, gone_s = self._pace.stale_after_s, self._pace.gone_after_s
+        else:
+            stale_s = STALE_AFTER_S + _OVERDUE_FACTOR * follower.next_report_due_s
+            gone_s = stale_s + GONE_AFTER_S
+        return follower.heard_s + stale_s, follower.heard_s + gone_s
+
+    def _plan_check(self, name: str, vehicle: _Vehicle) -> None:
+        check_s = self._silence_limits_s(vehicle.follower)[vehicle.is_stale]
+        # An earlier check that is already planned will plan this one in its turn.
+        if check_s < vehicle.check_s:
+            vehicle.check_s = check_s
+            heapq.heappush(self._checks, (check_s, name))
+
+    def _check_silences(self, until_s: float) -> None:
+        while self._checks and self._checks[0][0] <= until_s:
+            time_s, name = heapq.heappop(self._checks)
+            vehicle = self._vehicles.get(name)
+            if vehicle is None or vehicle.check_s != time_s:
+                continue
+            stale_s, gone_s = self._silence_limits_s(vehicle.follower)
+            if time_s >= gone_s or (
+                time_s >= stale_s and self._is_replaced(name, vehicle.follower)
+            ):
+                vehicle.follower.end(time_s)
+                del self._vehicles[name]
+                continue
+            if time_s >= stale_s and not vehicle.is_stale:
+                vehicle.is_stale = True
+                vehicle.follower.mark_stale()
+            vehicle.check_s = math.inf
+            self._plan_check(name, vehicle)
