@@ -10,8 +10,10 @@ import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 
-_SLACK_TOLERANCE = 1e-9
-_LEAST_PIVOT = 1e-13
+_SLACK_TOLERANCE = 1e-8
+_WORST_ROUNDING = 1e-4
+_LEAST_PIVOT = 1e-15
+_LEAST_FALL = 1e-11
 _MOST_PIVOTS_PER_VARIABLE = 30
 
 
@@ -59,12 +61,13 @@ class Programs:
             points[left], active[left], entering[left] = self._pivot(
                 pull[left], floors[left], active[left], entering[left]
             )
-        return Minima(points, entering == self._unused)
+        worst = (apply(self._rows, points) - floors).min(axis=1)
+        return Minima(points, (entering == self._unused) & (worst > -_WORST_ROUNDING))
 
     def _most_broken(self, points: Floats, floors: Floats, active: Ints) -> Ints:
         slack = apply(self._rows, points) - floors
         slack[np.arange(len(slack))[:, None], active] = 0.0
-        slack[:, self._unused] = -_SLACK_TOLERANCE
+        slack[:, self._unused] = -_SLACK_TOLERANCE * (1 + np.abs(points).max(axis=1))
         worst: Ints = slack.argmin(axis=1)
         return worst
 
@@ -77,13 +80,16 @@ class Programs:
         """
         cases, size, row = np.arange(len(pull)), self._size, self._rows[entering]
         start, slope = self._path(pull, floors[cases[:, None], active], active, row)
-        gain = (row * slope[:, :size]).sum(axis=1)
+        # This equals `row @ slope`, but stays far nearer zero when the row repeats active ones.
+        gain = (slope[:, :size] * apply(self._hessian, slope[:, :size])).sum(axis=1)
         shortfall = floors[cases, entering] - (row * start[:, :size]).sum(axis=1)
         free_place = active.argmax(axis=1)
         can_enter = (gain > _LEAST_PIVOT) & (active[cases, free_place] == self._unused)
         entry = shortfall / np.maximum(gain, _LEAST_PIVOT)
         fall = -slope[:, size:]
-        exits = np.where(fall > 1e-11, start[:, size:] / np.maximum(fall, 1e-11), np.inf)
+        exits = np.where(
+            fall > _LEAST_FALL, start[:, size:] / np.maximum(fall, _LEAST_FALL), np.inf
+        )
         first_exit = exits.min(axis=1)
         enters = can_enter & (entry <= first_exit)
         places = np.where(enters, free_place, exits.argmin(axis=1))

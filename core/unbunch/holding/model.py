@@ -4,6 +4,7 @@ Equations (2) to (9) are linear, so every gap and load is an affine function of 
 slopes depend on the demand alone (`Model`); the constants, on where the buses are (`Cases`).
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from unbunch.arrays import Bools, Floats
+from unbunch.errors import InputError
 from unbunch.holding.active_set import Programs, apply
 
 LONGEST_HOLD_MIN = 24 * 60.0
 """Stands in for "no cap", so that every program is bounded."""
 _ROUNDING_MIN = 1e-6
+_GREATEST_GROWTH = 1e60
 
 
 class Model:
@@ -27,7 +30,13 @@ class Model:
         self.rate = rates[0]
         self.rho = beta * self.rate
         bus_count = m + has_follower
-        gaps, headways = _unroll([beta * rate for rate in rates], m, bus_count)
+        rhos = [beta * rate for rate in rates]
+        if math.prod(1 - rho for rho in rhos) * (1 - max(rhos)) ** m < 1 / _GREATEST_GROWTH:
+            raise InputError(
+                "people arrive so nearly as fast as they board that any delay grows past all "
+                "meaning; lower arrival_rate or beta, or look fewer stops ahead"
+            )
+        gaps, headways = _unroll(rhos, m, bus_count)
         self._gap_map, self._load_map = gaps[:, m:].copy(), self.rate * headways[:, m:]
         self.gap_slopes = gaps[:, :m].copy()
         """[bus and stop, hold]: the time from the leader's departure to the bus's arrival."""
