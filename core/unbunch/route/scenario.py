@@ -1,11 +1,13 @@
 """A scenario: one direction of a route, calibrated. Minutes, and passengers a minute."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import resources
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -16,6 +18,46 @@ from unbunch.errors import InputError, list_choices
 MOST_STOPS = 1000
 _LONGEST_MIN = 24 * 60
 _HIGHEST_RATE = 1000
+_CLOCK_TIME = re.compile(r"([0-3]?[0-9]):([0-5][0-9])")
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A train or another bus that people change to or from at a stop.
+
+    One that `arrives` brings `passengers`, who take the first bus to leave after it. One that
+    `departs` is wanted by that many riders, who each lose `missed_min` if their bus is too late.
+    """
+
+    time: str
+    """HH:MM on the agency's clock."""
+    passengers: float
+    kind: Literal["arrives", "departs"] = "arrives"
+    every_min: float = 0.0
+    """How often it repeats from `time` on; 0 for never."""
+    missed_min: float = 15.0
+
+    @property
+    def time_min(self) -> float:
+        """Minutes after midnight."""
+        hours, minutes = self.time.split(":")
+        return int(hours) * 60 + int(minutes)
+
+    def times_min(self, from_min: float, until_min: float) -> Floats:
+        """Each time that it calls within a span, in minutes after midnight."""
+        times = np.array([self.time_min], dtype=float)
+        if self.every_min:
+            times = np.arange(self.time_min, until_min, self.every_min, dtype=float)
+        return times[(from_min <= times) & (times < until_min)]
+
+    def check(self, place: str) -> None:
+        """Refuse impossible values. `place` starts the message."""
+        if not _CLOCK_TIME.fullmatch(self.time):
+            raise InputError(f"{place}time must be HH:MM, not {self.time!r}")
+        require_between(place + "passengers", self.passengers, 0, _HIGHEST_RATE)
+        require_between(place + "missed_min", self.missed_min, 0, _LONGEST_MIN)
+        if self.every_min:
+            require_between(place + "every_min", self.every_min, 1, _LONGEST_MIN)
 
 
 @dataclass(frozen=True)
@@ -33,6 +75,9 @@ class ScenarioStop:
     run_time_by_hour: dict[str, float] = field(default_factory=dict, hash=False)
     """The running time in each hour of the day ("7" is 07:00-08:00) where it is known."""
     run_time_variance_by_hour: dict[str, float] = field(default_factory=dict, hash=False)
+    transfer_weight: float = 0.0
+    """A minute's delay to someone who gets off here counts as one minute and this many more."""
+    connections: tuple[Connection, ...] = ()
 
     __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
 
@@ -42,6 +87,9 @@ class ScenarioStop:
         require_between(place + "run_time_variance", self.run_time_variance, 0, _LONGEST_MIN)
         require_between(place + "arrival_rate", self.arrival_rate, 0, _HIGHEST_RATE)
         require_between(place + "alight_fraction", self.alight_fraction, 0, 1)
+        require_between(place + "transfer_weight", self.transfer_weight, 0, 100)
+        for connection in self.connections:
+            connection.check(place + "connections: ")
         for key in ("run_time_by_hour", "run_time_variance_by_hour"):
             for hour, value in getattr(self, key).items():
                 require_between(f"{place}{key}.{hour}", value, 0, _LONGEST_MIN)
@@ -113,6 +161,21 @@ class Scenario:
     def alight_fractions(self) -> Floats:
         """The share of those on board who get off at each stop."""
         return np.array([stop.alight_fraction for stop in self.stops], dtype=float)
+
+    @cached_property
+    def transfer_weights(self) -> Floats:
+        """The extra weight of a delay to someone who gets off at each stop."""
+        return np.array([stop.transfer_weight for stop in self.stops], dtype=float)
+
+    @cached_property
+    def even_dwells(self) -> Floats:
+        """The dwell at each stop with buses evenly spaced."""
+        return self.alpha + self.beta * self.arrival_rates * self.headway
+
+    @cached_property
+    def even_arrivals(self) -> Floats:
+        """From reaching the first stop to reaching each stop, with buses evenly spaced."""
+        return np.cumsum(self.run_times + self.even_dwells) - self.even_dwells
 
 
 SCENARIO_FORMAT = DocumentFormat("scenario", 1, Scenario)

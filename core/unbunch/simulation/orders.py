@@ -1,0 +1,52 @@
+"""What drivers were told on one morning, and the morning that follows from it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from unbunch.route.scenario import Scenario, require_between
+from unbunch.simulation.batch import Batch
+from unbunch.simulation.log import Log
+from unbunch.simulation.morning import Morning
+from unbunch.simulation.street import Street
+
+_LONGEST_MIN = 24 * 60
+
+
+@dataclass(frozen=True)
+class Order:
+    """An instruction for one trip at one stop. Its driver may or may not obey."""
+
+    trip: int
+    stop_id: str
+    hold_min: float = 0.0
+    ease_min: float = 0.0
+    """Time to lose on the way to the next stop."""
+    boards: bool = True
+    """False to set down only."""
+
+    def __post_init__(self) -> None:
+        require_between("hold_min", self.hold_min, 0, _LONGEST_MIN)
+        require_between("ease_min", self.ease_min, 0, _LONGEST_MIN)
+
+
+def play(scenario: Scenario, morning: Morning, alternatives: Sequence[Iterable[Order]]) -> Log:
+    """Run one morning once for each set of orders. The log's mornings are the alternatives."""
+    return follow(Batch(scenario, [morning] * len(alternatives)), alternatives)
+
+
+def follow(batch: Batch, orders_by_morning: Sequence[Iterable[Order]]) -> Log:
+    """Run each morning of a batch under its own orders."""
+    street = Street(batch)
+    buses = {int(trip): bus for bus, trip in enumerate(batch.trips)}
+    for index, orders in enumerate(orders_by_morning):
+        for order in orders:
+            if order.trip not in buses:
+                continue
+            cell = index, buses[order.trip], batch.scenario.stop_index(order.stop_id)
+            street.log.advised[cell] = order.hold_min + order.ease_min
+            if batch.obeys[cell]:
+                street.holds[cell] = order.hold_min
+                street.easings[cell] = order.ease_min
+                street.boards[cell] = order.boards
+    street.run()
+    return street.log
