@@ -10,7 +10,6 @@ from unbunch.advising.line_state import Visit
 from unbunch.dispatching.advice import Hold, HoldKind
 from unbunch.dispatching.bus import Bus
 from unbunch.dispatching.line_model import LineModel
-from unbunch.dispatching.model_stops import usual_dwells_min
 from unbunch.dispatching.picture import Trace
 from unbunch.dispatching.regularity import Regularity
 from unbunch.dispatching.terminal import Start, Terminal, Turning
@@ -97,7 +96,7 @@ class LineWatch:
 
     def start_at(self, run_id: str, depart_s: float) -> None:
         """Have the forecast take a bus away from the first stop at a given time."""
-        boarding_min = float(usual_dwells_min(self.scenario)[0])
+        boarding_min = float(self.scenario.even_dwells[0])
         self.advisor.state.place(run_id, 0, depart_s / 60 - boarding_min)
 
     def _scenario_at(self, kept: Sequence[int], now_s: float) -> Scenario:
@@ -174,7 +173,9 @@ class LineWatch:
         run.last_stop = len(self.kept) - 1
         if leaves_m is not None:
             run.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1
-        run.is_ignored = bus.is_doubtful or not is_in_control
+        # Nothing says when a short turn that is waiting part-way along will pull out.
+        waits_mid_line = bus.is_laying_over and run.next_stop > 0
+        run.is_ignored = bus.is_doubtful or waits_mid_line or not is_in_control
         run.holds.clear()
 
     def _mark_passed_buses(self) -> None:

@@ -17,13 +17,7 @@ _HIGHEST_RHO = 0.9
 
 def elapsed_min(scenario: Scenario) -> Floats:
     """From leaving the first stop to reaching each stop, with buses evenly spaced."""
-    dwells = usual_dwells_min(scenario)
-    return np.cumsum(scenario.run_times + np.concatenate(([0.0, 0.0], dwells[1:-1])))
-
-
-def usual_dwells_min(scenario: Scenario) -> Floats:
-    """The dwell at each stop with buses evenly spaced."""
-    return scenario.alpha + scenario.beta * scenario.arrival_rates * scenario.headway
+    return np.maximum(0.0, scenario.even_arrivals - scenario.even_dwells[0])
 
 
 def condense(profile: Scenario, kept: Sequence[int], reached_min: Floats) -> Scenario:

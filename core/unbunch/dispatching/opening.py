@@ -20,6 +20,7 @@ from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario, load_scenario
+from unbunch.simulation.conditions import Conditions
 from unbunch.simulation.morning import Morning, draw_morning
 from unbunch.simulation.source import StreetSource
 from unbunch.tracking.replay import RecordingSource
@@ -74,6 +75,7 @@ def replay_recording(
         default_plan=default_plan(plan_changes),
         note="This is a recording: holds can't change what the buses do next.",
     )
+    replay.recording = recording
     replay.end_s = known_s[-1]
     replay.opening_s = _first_busy_s(known_s)
     return replay
@@ -89,12 +91,13 @@ def open_peak(
         changes.setdefault("control_points", PAPER_CONTROL_POINTS)
         name = f"{day:%A} {day.day} {day:%B %Y}, southbound (reconstruction)"
     # The street is filled before the peak starts.
-    run_up_min = float(elapsed_min(scenario)[-1])
+    run_up_min = round(elapsed_min(scenario)[-1])
     bus_count = int((run_up_min + PEAK_LENGTH_MIN) / scenario.headway) + 3
-    morning = draw_morning(scenario, int(f"{day:%Y%m%d}"), bus_count=bus_count)
+    conditions = Conditions(clock_min=PEAK_START.hour * 60 - run_up_min)
+    morning = draw_morning(scenario, int(f"{day:%Y%m%d}"), 0, bus_count, conditions)
     opening_s = datetime.combine(day, PEAK_START, PEAK_ZONE).timestamp()
     span_s = opening_s, opening_s + PEAK_LENGTH_MIN * 60
-    return simulate(scenario, morning, opening_s - round(run_up_min) * 60, span_s, name, changes)
+    return simulate(scenario, morning, opening_s - run_up_min * 60, span_s, name, changes)
 
 
 def simulate(

@@ -15,6 +15,7 @@ from unbunch.dispatching.painting import line_picture
 from unbunch.dispatching.picture import LinePicture, Picture
 from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
 from unbunch.errors import InputError
+from unbunch.feeds.recording import Recording
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, require_between
@@ -57,6 +58,8 @@ class Shift:
         self.note = note
         self.start_s = self.opening_s = start_s
         self.end_s: float | None = None
+        self.recording: Recording | None = None
+        """What is being replayed, where that is real data."""
         self.listeners: list[ShiftListener] = []
         self.setups = dict(setups or {})
         self._default_plan = default_plan or ControlPlan()
