@@ -8,7 +8,7 @@ from unbunch.feeds.reports import Fix, Report
 from unbunch.route.alignment import direction_of, is_same_terminal, line_indices, runs_along
 from unbunch.route.geometry import Projection, Projector, metres_between
 from unbunch.route.lines import lines_of, shape_of
-from unbunch.route.network import Line, LineKey, Pattern, Route
+from unbunch.route.network import Line, Pattern, Route
 from unbunch.route.schedule import USUAL_SPEED_M_PER_S, planned_reach_s
 
 ON_ROUTE_M = 150.0
@@ -20,12 +20,16 @@ _ON_ROUGH_ROUTE_M = 400.0
 _START_ZONE_M = 250.0
 _SHORTEST_START_ZONE_M = 50.0
 _ON_LINE_MARGIN_M = 50.0
+# Timetables pad the links at a terminal, so their speeds there are not to be taken as they stand.
+_SLOWEST_M_PER_S = 4.0
+_FASTEST_M_PER_S = 15.0
 
 
 class Course:
     """A pattern laid along its line. Distances are the pattern's own unless they say `line`."""
 
-    def __init__(self, pattern: Pattern, line: Line) -> None:
+    def __init__(self, route: Route, pattern: Pattern, line: Line) -> None:
+        self._route = route
         self.pattern = pattern
         self.line = line
         self.stops_m = [stop.distance_m for stop in pattern.stops]
@@ -84,6 +88,34 @@ class Course:
         """The inverse of `to_line_m`."""
         return _interpolate(line_m, self._shared_line_m, self._shared_m)
 
+    def usual_s(self, from_m: float, to_m: float) -> float:
+        """How long a stretch usually takes."""
+        length_m = max(0.0, to_m - from_m)
+        return min(
+            max(self._planned_s(from_m, to_m), length_m / _FASTEST_M_PER_S),
+            length_m / _SLOWEST_M_PER_S,
+        )
+
+    def to_next_time_point_s(self, stop: int) -> float:
+        """The planned time from a stop to the next one that is sure to be reported."""
+        ahead = (
+            self.stops_m[later]
+            for later, index in enumerate(self.line_indices)
+            if later > stop and index is not None and self.line.stops[index].is_time_point
+        )
+        from_m, to_m = self.stops_m[stop], next(ahead, self.end_m)
+        return max(self._planned_s(from_m, to_m), self.usual_s(from_m, to_m))
+
+    def _planned_s(self, from_m: float, to_m: float) -> float:
+        from_s, to_s = (_interpolate(m, self._shared_m, self._reach_s) for m in (from_m, to_m))
+        is_on_line = self._shared_m[0] <= from_m and to_m <= self._shared_m[-1]
+        return to_s - from_s if is_on_line else (to_m - from_m) / USUAL_SPEED_M_PER_S
+
+    @cached_property
+    def _reach_s(self) -> list[float]:
+        reach_s = planned_reach_s(self._route, self.line)
+        return [float(reach_s[index]) for index in self.line_indices if index is not None]
+
     @cached_property
     def _projector(self) -> Projector | None:
         shape = shape_of(self.pattern)
@@ -97,7 +129,6 @@ class RouteCourses:
         self.lines: Sequence[Line] = ()
         self.turns_m: dict[str, tuple[Course, float]] = {}
         """For each pattern that the route lacks: the course its buses took, and how far."""
-        self._reach_s: dict[LineKey, list[float]] = {}
         self._by_pattern: dict[str, Course] = {}
         self.update(route)
 
@@ -108,7 +139,7 @@ class RouteCourses:
         for pattern in route.patterns.values():
             lines = (line for line in self.lines if runs_along(pattern, line))
             if pattern.id not in self._by_pattern and (line := next(lines, None)):
-                self._by_pattern[pattern.id] = Course(pattern, line)
+                self._by_pattern[pattern.id] = Course(route, pattern, line)
                 self.turns_m.pop(pattern.id, None)
         self.all = sorted(self._by_pattern.values(), key=lambda course: not course.is_main)
 
@@ -131,20 +162,6 @@ class RouteCourses:
     def after(self, course: Course) -> Course | None:
         """The course that a bus most likely takes next."""
         return next((each for each in self.all if course.leads_to(each)), None)
-
-    def to_next_time_point_s(self, course: Course, stop: int) -> float:
-        """The planned time from a stop to the next one that is sure to be reported."""
-        line = course.line
-        if line.key not in self._reach_s:
-            self._reach_s[line.key] = planned_reach_s(self.route, line).tolist()
-        reach_s, start = self._reach_s[line.key], course.line_indices[stop]
-        for later in range(stop + 1, len(course.stops_m)):
-            end = course.line_indices[later]
-            if start is None or end is None:
-                return (course.stops_m[later] - course.stops_m[stop]) / USUAL_SPEED_M_PER_S
-            if line.stops[end].is_time_point or later == len(course.stops_m) - 1:
-                return reach_s[end] - reach_s[start]
-        return 0.0
 
     def is_single_trip(self, trip_id: str | None) -> bool:
         """Whether the timetable has this trip, and runs it once a day."""

@@ -20,7 +20,7 @@ from unbunch.tracking.matching import (
 )
 from unbunch.tracking.observations import BusStatus, Observation
 from unbunch.tracking.passages import AT_STOP_M
-from unbunch.tracking.run import TERMINAL_SPEED_M_PER_S, Run
+from unbunch.tracking.run import Run
 
 _TRAIL_LENGTH = 40
 _LONGEST_DETOUR_S = 1200.0
@@ -31,6 +31,7 @@ _LAST_STRETCH_M = 2000.0
 _TURNROUND_SPEED_M_PER_S = 12.0
 _TURNROUND_SLACK_M = 300.0
 _SHORT_TURN_M = 500.0
+_TURNED_AFTER_S = 100.0
 
 
 class FixFollower:
@@ -123,10 +124,19 @@ class FixFollower:
             return here.distance_m > run.course.under_way_m
         if not run.has_moved and named.line is not run.course.line:
             return True
-        is_driving_on = here.distance_m - run.last.distance_m >= MOVED_M
-        if is_driving_on and run.course.end_m - here.distance_m > _TURNROUND_SLACK_M:
-            return False
-        return any(place.distance_m <= named.under_way_m for place in named.places(here.fix))
+        places_m = [place.distance_m for place in named.places(here.fix)]
+        if _is_relabelled(run.last.fix, here.fix) and run.course.leads_to(named):
+            spare_s = here.fix.time_s - run.last.fix.time_s
+            spare_s -= run.course.usual_s(run.last.distance_m, run.course.end_m)
+            if any(named.usual_s(named.start_m, place_m) <= spare_s for place_m in places_m):
+                return True
+        if here.distance_m - run.last.distance_m >= MOVED_M:
+            if run.course.end_m - here.distance_m > _TURNROUND_SLACK_M:
+                return False
+        elif named.line is not run.course.line and not self._is_finishing(run):
+            if run.stood_s + here.fix.time_s - run.last.fix.time_s >= _TURNED_AFTER_S:
+                return True
+        return any(place_m <= named.under_way_m for place_m in places_m)
 
     def _change_pattern(self, run: Run, here: Placed, named: Course) -> Placed:
         """Move a bus that has been given another pattern of its line, such as a short turn."""
@@ -147,6 +157,8 @@ class FixFollower:
             is_next = run.trip_id is not None and self._is_finishing(run)
             if fits and not is_next and not (run.is_waiting and self._is_old_trip(fix)):
                 run.take_trip(fix)
+        if run.unknown_pattern_id is None and self.courses.named(fix) is None:
+            run.unknown_pattern_id = fix.pattern_id
         if fix.pattern_id in self.courses.turns_m:
             course, turn_m = self.courses.turns_m[fix.pattern_id]
             if course is run.course:
@@ -273,7 +285,7 @@ class FixFollower:
         self.run = run = Run(match.course, first, self._out)
         self._label(run, fix)
         if at_terminal_s is not None and not run.is_waiting:
-            driven_s = (first.distance_m - match.course.start_m) / TERMINAL_SPEED_M_PER_S
+            driven_s = match.course.usual_s(match.course.start_m, first.distance_m)
             run.leave_terminal(at_terminal_s, max(at_terminal_s, first.fix.time_s - driven_s))
         for place in match.path:
             self._move(run, place)
@@ -304,8 +316,8 @@ class FixFollower:
 
     def _learn_turn(self, run: Run, fix: Fix | None) -> None:
         """Note how far the buses of an unknown pattern go, when one finishes or takes another."""
-        pattern_id = run.last.fix.pattern_id
-        if pattern_id is None or self.courses.named(run.last.fix) or not run.has_moved:
+        pattern_id = run.unknown_pattern_id
+        if pattern_id is None or not run.has_moved:
             return
         if fix is None or fix.pattern_id != pattern_id:
             stops_m, turns_m = run.course.stops_m, self.courses.turns_m

@@ -34,7 +34,7 @@ class Passages:
         self._next_stop = next_stop
         self._is_at_stop = False
         """It has arrived at the stop before `_next_stop`, and not left."""
-        self.cruise_m_per_s = 0.0
+        self._cruise_m_per_s = 0.0
         """The best speed that it has kept up of late."""
         self.skip_to(time_s, distance_m)
 
@@ -81,5 +81,5 @@ class Passages:
         if duration_s <= 0:
             return 0.0
         if length_m > AT_STOP_M:
-            self.cruise_m_per_s = max(length_m / duration_s, _CRUISE_KEPT * self.cruise_m_per_s)
-        return max(0.0, duration_s - length_m / max(self.cruise_m_per_s, _SLOWEST_CRUISE_M_PER_S))
+            self._cruise_m_per_s = max(length_m / duration_s, _CRUISE_KEPT * self._cruise_m_per_s)
+        return max(0.0, duration_s - length_m / max(self._cruise_m_per_s, _SLOWEST_CRUISE_M_PER_S))

@@ -13,12 +13,12 @@ from unbunch.tracking.passages import AT_STOP_M, Passage, Passages
 STALLED_AFTER_S = 360.0
 STALLED_AT_STOP_AFTER_S = 600.0
 """Long enough to board a crowd and serve a hold."""
-TERMINAL_SPEED_M_PER_S = 6.0
 
 _BY_STOP_M = 75.0
 _NEAR_END_M = 300.0
 _PARKED_AFTER_S = 180.0
 _CREEP_M = 25.0
+_CREEP_S = 20.0
 
 
 def run_id(line: LineKey, first: Report) -> str:
@@ -36,12 +36,14 @@ class Run:
         """`last` has the furthest distance so far, once the bus is under way."""
         self.trip_id: str | None = None
         self.trip_taken_s = first.fix.time_s
+        self.unknown_pattern_id: str | None = None
         self.leaves_line_at_m = course.leaves_line_at_m
         self.is_waiting = first.distance_m <= course.under_way_m
         self.sighting: Sighting | None = None
         self._out = out
         self._service_date = first.fix.service_date
         self._standing = first
+        self._last_event_s = first.fix.time_s
         self._pulling_out = [first]
         """While it waits: where it last stood, and each step forward since."""
         self._passages = Passages(course.stops_m, first.fix.time_s, first.distance_m)
@@ -50,6 +52,11 @@ class Run:
     def left_m(self) -> float:
         """How far it has yet to go."""
         return self.course.end_m - self.last.distance_m
+
+    @property
+    def stood_s(self) -> float:
+        """How long it has been where it is."""
+        return self.last.fix.time_s - self._standing.fix.time_s
 
     @property
     def is_near_end(self) -> bool:
@@ -64,7 +71,7 @@ class Run:
     @property
     def has_arrived(self) -> bool:
         """Whether it is at its last stop, or has parked just short of it."""
-        is_parked = self.is_near_end and self._stood_s() >= _PARKED_AFTER_S
+        is_parked = self.is_near_end and self.stood_s >= _PARKED_AFTER_S
         return is_parked or (not self.is_waiting and self.left_m <= AT_STOP_M)
 
     def take_trip(self, fix: Fix) -> None:
@@ -106,9 +113,11 @@ class Run:
 
     def reach_end(self, by_s: float) -> float:
         """Complete the last stretch unseen, no later than `by_s`. Returns when it arrived."""
-        since_s = self._standing.fix.time_s if self.is_near_end else self.last.fix.time_s
-        speed = max(self._passages.cruise_m_per_s * 0.7, TERMINAL_SPEED_M_PER_S)
-        arrival_s = min(by_s, max(self.last.fix.time_s, since_s + self.left_m / speed))
+        since_s, last_m = self.last.fix.time_s, self.last.distance_m
+        if self.is_near_end:
+            since_s = min(since_s, max(self._standing.fix.time_s, self._last_event_s))
+            self._passages.skip_to(since_s, last_m)
+        arrival_s = min(by_s, since_s + self.course.usual_s(last_m, self.course.end_m))
         self._pass(self._passages.move_to(arrival_s, self.course.end_m))
         return arrival_s
 
@@ -132,16 +141,19 @@ class Run:
     def _wait_or_leave(self, place: Placed) -> None:
         start_m = self.course.start_m
         if place.distance_m <= self.course.under_way_m:
-            last_m = max(self._pulling_out[-1].distance_m, start_m)
-            is_pulling_out = place.distance_m > last_m + _CREEP_M
+            is_pulling_out = place.distance_m > start_m + AT_STOP_M and all(
+                place.distance_m > step.distance_m + _CREEP_M
+                for step in self._pulling_out
+                if place.fix.time_s - step.fix.time_s >= _CREEP_S
+            )
             self._pulling_out = [*self._pulling_out, place] if is_pulling_out else [place]
             self._standing = place
             return
         stood, *steps = [*self._pulling_out, place]
-        driven_s = (steps[0].distance_m - start_m) / TERMINAL_SPEED_M_PER_S
+        driven_s = self.course.usual_s(start_m, steps[0].distance_m)
         departure_s = max(stood.fix.time_s, steps[0].fix.time_s - driven_s)
         if stood is self.first and stood.distance_m > start_m + AT_STOP_M:
-            departure_s -= (stood.distance_m - start_m) / TERMINAL_SPEED_M_PER_S
+            departure_s -= self.course.usual_s(start_m, stood.distance_m)
         self.leave_terminal(self.first.fix.time_s, departure_s)
         for step in steps:
             self._pass(self._passages.move_to(step.fix.time_s, step.distance_m))
@@ -174,17 +186,14 @@ class Run:
     def _status(self) -> BusStatus:
         if self.is_waiting:
             return BusStatus.LAYOVER
-        if self._stood_s() <= STALLED_AFTER_S:
+        if self.stood_s <= STALLED_AFTER_S:
             return BusStatus.RUNNING
         stops_m, here_m = self.course.stops_m, self.last.distance_m
         is_by_stop = bisect_left(stops_m, here_m - _BY_STOP_M) < bisect_left(
             stops_m, here_m + _BY_STOP_M
         )
-        may_be_held = is_by_stop and self._stood_s() <= STALLED_AT_STOP_AFTER_S
+        may_be_held = is_by_stop and self.stood_s <= STALLED_AT_STOP_AFTER_S
         return BusStatus.RUNNING if may_be_held else BusStatus.STALLED
-
-    def _stood_s(self) -> float:
-        return self.last.fix.time_s - self._standing.fix.time_s
 
     def _pass(self, passages: list[Passage]) -> None:
         course = self.course
@@ -201,6 +210,7 @@ class Run:
                 self._service_date,
             )
             self._out.append(event)
+            self._last_event_s = time_s
             if self.sighting is None and event.stop_index is not None:
                 # It has crossed the whole of the line between two fixes, or is about to be seen.
                 line_m = course.line.stops[event.stop_index].distance_m

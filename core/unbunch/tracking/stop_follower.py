@@ -41,7 +41,7 @@ class StopFollower:
             return 0.0
         if run.stop == 0 and run.last.kind is StopEventKind.ARRIVAL:
             return _LONGEST_LAYOVER_S / 2
-        return self.courses.to_next_time_point_s(run.course, run.stop)
+        return run.course.to_next_time_point_s(run.stop)
 
     def take(self, report: StopReport) -> None:
         """Take in a report."""

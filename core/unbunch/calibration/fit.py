@@ -1,0 +1,223 @@
+"""Fits a scenario to what buses did on one line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.calibration import counted_demand
+from unbunch.calibration.first_guess import (
+    USUAL_ALPHA_MIN,
+    USUAL_BETA_MIN,
+    VARIANCE_PER_MIN,
+    guessed_alighting,
+    guessed_rates,
+    scenario_name,
+)
+from unbunch.calibration.links import FEWEST_TRIPS, LinkSamples, RunTime, link_samples, run_time
+from unbunch.calibration.revealed_demand import revealed_rhos
+from unbunch.calibration.samples import Calls
+from unbunch.errors import InputError, list_choices
+from unbunch.feeds.recording import Recording
+from unbunch.feeds.reports import known_at_s
+from unbunch.progress import Progress, no_progress
+from unbunch.route.network import Line, LineKey, Route
+from unbunch.route.scenario import Scenario, ScenarioStop
+from unbunch.route.schedule import planned_reach_s
+from unbunch.tracking.replay import RecordingSource
+from unbunch.tracking.visits import Journey, journeys_in, play_through
+
+# Stops as few or as far apart as this are all kept; otherwise the time points stand for them.
+_FEW_STOPS = 15
+_LONG_LINK_S = 100.0
+_SEEN_SHARE = 0.2
+_SHORTEST_HOLD_MIN = 0.5
+_HIGHEST_RHO = 0.8
+_HEADWAYS_AROUND = 4
+
+
+@dataclass(frozen=True)
+class _Demand:
+    """At the model's stops."""
+
+    rates: Floats
+    alight_fractions: Floats
+    is_estimated: bool
+    note: str
+
+
+def fit_scenario(
+    recording: Recording,
+    key: LineKey,
+    progress: Progress = no_progress,
+    until_s: float | None = None,
+) -> Scenario:
+    """Fit one line of a recording, or of the part of it that was known by `until_s`.
+
+    Raises `InputError` if too few buses were seen.
+    """
+    if until_s is not None:
+        known = [report for report in recording.reports if known_at_s(report) <= until_s]
+        recording = replace(recording, reports=known)
+    source = RecordingSource(recording)
+    line = next((line for line in source.lines if line.key == key), None)
+    if line is None:
+        choices = list_choices("/".join(line.key) for line in source.lines)
+        raise InputError(f"{recording.name}: no line {'/'.join(key)}; the lines are {choices}")
+    return fit_line(recording, line, journeys_in(play_through(source, recording, progress)))
+
+
+def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> Scenario:
+    """Fit a line to the journeys that were found in a recording."""
+    route = next(route for route in recording.routes if route.id == line.key.route_id)
+    journeys = [journey for journey in journeys if journey.line == line.key]
+    every_call = Calls.of(journeys, len(line.stops))
+    reach_s = planned_reach_s(route, line)
+    kept = _model_stops(line, every_call, reach_s)
+    calls = every_call.at(kept)
+    trip_count = int(np.median(np.sum(calls.links >= 0, axis=0))) if len(kept) >= 2 else 0
+    if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways) > 0:
+        raise InputError(
+            f"{recording.name}: too little data to calibrate {scenario_name(route, line)}: "
+            f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
+            "record for longer, such as a whole peak"
+        )
+    headway, headway_spread = _dispatching(calls)
+    dwell_model = counted_demand.dwell_model(every_call)
+    alpha, beta = dwell_model or (USUAL_ALPHA_MIN, USUAL_BETA_MIN)
+    held = _holds(calls, alpha, beta) if dwell_model else np.zeros_like(calls.arrivals)
+    links = link_samples(calls, held, headway, route.timezone)
+    links_min = _link_lengths_min(links, np.diff(reach_s[kept]) / 60)
+    demand = _counted(every_call, kept, links_min) or _estimated(links, links_min, headway, beta)
+    demand = replace(demand, rates=np.minimum(demand.rates, _HIGHEST_RHO / beta))
+    notes = [_origin(route, calls, trip_count), demand.note]
+    if dwell_model is None:
+        notes.append("Alpha and beta are usual values, not measured.")
+    if any(len(link.times) < FEWEST_TRIPS for link in links):
+        notes.append("Some links were seldom driven, and keep their planned times.")
+    run_times = _run_times(links, links_min, demand.rates, alpha, beta)
+    return Scenario(
+        scenario_name(route, line),
+        round(alpha, 4),
+        round(beta, 4),
+        headway,
+        _scenario_stops(line, kept, run_times, demand),
+        headway_spread,
+        demand.is_estimated,
+        " ".join(notes),
+    )
+
+
+def _model_stops(line: Line, calls: Calls, reach_s: Floats) -> list[int]:
+    counts = np.isfinite(calls.departures).sum(axis=0)
+    seen = np.flatnonzero(counts >= max(FEWEST_TRIPS, _SEEN_SHARE * counts.max())).tolist()
+    if len(seen) <= _FEW_STOPS or np.diff(reach_s[seen]).mean() >= _LONG_LINK_S:
+        return list(seen)
+    return [at for at in seen if line.stops[at].is_time_point or at in (seen[0], seen[-1])]
+
+
+def _dispatching(calls: Calls) -> tuple[float, float]:
+    """The headway where the line starts, and the spread of a uniform gap with its variance."""
+    counts = np.sum(calls.headways > 0, axis=0)
+    stop = int(np.argmax(counts >= 0.7 * counts.max()))
+    headways = calls.headways[np.argsort(calls.departures[:, stop]), stop]
+    headways = headways[np.isfinite(headways)]
+    mean = max(0.1, round(float(headways.mean()), 2))
+    # The timetable's own changes through the day are not irregularity.
+    around = [
+        headways[max(0, at - _HEADWAYS_AROUND) : at + _HEADWAYS_AROUND + 1]
+        for at in range(len(headways))
+    ]
+    shares = [
+        some.var(ddof=1) / some.mean() ** 2 for some in around if len(some) > 1 and some.any()
+    ]
+    spread = mean * np.sqrt(3 * np.mean(shares)) if shares else 0.0
+    return mean, min(mean, round(float(spread), 2))
+
+
+def _holds(calls: Calls, alpha: float, beta: float) -> Floats:
+    """Time at a stop that boarding does not explain. A scenario is the street with no control."""
+    spare = np.nan_to_num(calls.departures - calls.arrivals - alpha - beta * calls.boardings)
+    spare[:, 0] = 0
+    return np.where(spare >= _SHORTEST_HOLD_MIN, spare, 0)
+
+
+def _link_lengths_min(links: Sequence[LinkSamples], planned_min: Floats) -> Floats:
+    return np.array(
+        [
+            max(0.01, link.times.mean()) if len(link.times) >= FEWEST_TRIPS else planned
+            for link, planned in zip(links, planned_min, strict=True)
+        ]
+    )
+
+
+def _counted(every_call: Calls, kept: Sequence[int], links_min: Floats) -> _Demand | None:
+    """Each model stop boards for the stops after it, and sets down for those before it."""
+    if not counted_demand.has_counts(every_call):
+        return None
+    rates = np.add.reduceat(counted_demand.arrival_rates(every_call), kept)
+    fractions = counted_demand.alight_fractions(every_call)
+    if fractions is None:
+        note = "Arrival rates are from passenger counts; alighting shares are estimates."
+        return _Demand(rates, guessed_alighting(np.append(0, links_min)), False, note)
+    stretches = pairwise([kept[0] - 1, *kept])
+    staying = np.array([np.prod(1 - fractions[start + 1 : end + 1]) for start, end in stretches])
+    if not fractions[kept[-1]]:
+        staying[-1] = 0
+    return _Demand(rates, 1 - staying, False, "Demand is from passenger counts.")
+
+
+def _estimated(
+    links: Sequence[LinkSamples], links_min: Floats, headway: float, beta: float
+) -> _Demand:
+    into_min = np.append(0, links_min)
+    rhos, is_from_data = revealed_rhos(
+        links, links_min, beta * guessed_rates(into_min, headway)[:-1]
+    )
+    basis = "how much a longer gap slows a bus" if is_from_data else "the frequency of service"
+    note = f"Nobody was counted: demand is a low estimate, from {basis}."
+    return _Demand(np.append(rhos / beta, 0), guessed_alighting(into_min), True, note)
+
+
+def _run_times(
+    links: Sequence[LinkSamples], links_min: Floats, rates: Floats, alpha: float, beta: float
+) -> list[RunTime]:
+    run_times = [RunTime(0.0, 0.0, {}, {})]
+    for at, (link, length) in enumerate(zip(links, links_min.tolist(), strict=True)):
+        if len(link.times) < FEWEST_TRIPS:
+            run_times.append(RunTime(round(length, 3), round(VARIANCE_PER_MIN * length, 3), {}, {}))
+        else:
+            # The first link is timed from the departure, so it has no dwell in it.
+            dwell = (alpha, beta * float(rates[at])) if at else (0.0, 0.0)
+            run_times.append(run_time(link, *dwell, beta))
+    return run_times
+
+
+def _scenario_stops(
+    line: Line, kept: Sequence[int], run_times: Sequence[RunTime], demand: _Demand
+) -> tuple[ScenarioStop, ...]:
+    return tuple(
+        ScenarioStop(
+            id=line.stops[index].id,
+            run_time=link.mean,
+            run_time_variance=link.variance,
+            arrival_rate=round(float(demand.rates[at]), 3),
+            alight_fraction=round(float(demand.alight_fractions[at]), 3),
+            name=line.stops[index].name,
+            distance_m=round(float(line.stops[index].distance_m), 1),
+            run_time_by_hour=link.means_by_hour,
+            run_time_variance_by_hour=link.variances_by_hour,
+        )
+        for at, (index, link) in enumerate(zip(kept, run_times, strict=True))
+    )
+
+
+def _origin(route: Route, calls: Calls, trip_count: int) -> str:
+    first, last = (
+        datetime.fromtimestamp(60 * extreme(calls.departures), route.timezone)
+        for extreme in (np.nanmin, np.nanmax)
+    )
+    return f"Fitted to about {trip_count} trips, {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}."

@@ -1,0 +1,51 @@
+"""`unbunch calibrate`: a scenario fitted to a recording."""
+
+import argparse
+import sys
+from collections import Counter
+
+from unbunch.calibration.first_guess import scenario_name
+from unbunch.calibration.fit import fit_line
+from unbunch.cli import options
+from unbunch.errors import InputError, list_choices
+from unbunch.live.opening import read_any
+from unbunch.progress import no_progress
+from unbunch.route.scenario import SCENARIO_FORMAT
+from unbunch.tracking.replay import RecordingSource
+from unbunch.tracking.visits import journeys_in, play_through
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("source", metavar="SOURCE", help="a recording, route file or journal")
+    options.add_source_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print the scenario of one line: of several, the one with the most stop visits."""
+    spec = options.source_spec(arguments)
+    recording = read_any(spec, no_progress)
+    source = RecordingSource(recording, spec.direction_id)
+    journeys = journeys_in(play_through(source, recording))
+    visits = Counter(journey.line for journey in journeys for _ in journey.visits)
+    if not visits:
+        cause = f"{recording.name}: too little data to calibrate: no bus was seen to visit a stop."
+        raise InputError(" ".join([cause, *source.quality.notes]))
+    line = max(source.lines, key=lambda line: visits[line.key])
+    scenario = fit_line(recording, line, journeys)
+    if len(source.lines) > 1:
+        routes = {route.id: route for route in source.routes}
+        others = (
+            (f"--route {key.route_id} " if len(routes) > 1 else "")
+            + f"--direction {key.direction_id} ({scenario_name(routes[key.route_id], other)})"
+            for other in source.lines
+            if (key := other.key) != line.key
+        )
+        print(
+            f"Calibrated direction {line.key.direction_id} ({scenario.name}), which has the most "
+            f"data. For another, add {list_choices(others)}.",
+            file=sys.stderr,
+        )
+    print(scenario.note, file=sys.stderr)
+    print(SCENARIO_FORMAT.dump(scenario), end="")
+    return 0
