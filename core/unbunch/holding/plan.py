@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from unbunch.arrays import Floats
 from unbunch.errors import InputError
 from unbunch.route.scenario import require_between
 
@@ -30,6 +33,10 @@ class ControlPlan:
     """How long before its timetable a bus may be sent from the terminal."""
     max_late_min: float = 5.0
     """How long after it."""
+    drop_off: bool = False
+    """Whether a late bus may be told to set down only."""
+    ease_off_share: float = 0.0
+    """A hold within this share of the next link's running time is served by easing off."""
 
     def __post_init__(self) -> None:
         require_between("m", self.m, 1, LONGEST_HORIZON)
@@ -38,7 +45,13 @@ class ControlPlan:
         require_between("the least layover", self.min_layover_min, 0)
         require_between("the limit on leaving early", self.max_early_min, 0)
         require_between("the limit on leaving late", self.max_late_min, 0)
+        require_between("the share of a link for easing off", self.ease_off_share, 0, 1)
         if self.max_hold_min != math.inf:
             require_between("the longest hold", self.max_hold_min, 0)
         if len(set(self.control_points)) < len(self.control_points):
             raise InputError(f"a control point is repeated in {', '.join(self.control_points)}")
+
+    def limit(self, holds_min: Floats) -> Floats:
+        """Cut holds to the cap, and drop those that are then too short."""
+        capped = np.minimum(holds_min, self.max_hold_min)
+        return np.where(capped >= self.min_hold_s / 60, capped, 0.0)

@@ -7,11 +7,14 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.errors import InputError, list_choices
+from unbunch.holding import joint
+from unbunch.holding.adjusting import adjusted_holds, explain_adjustment
 from unbunch.holding.horizon import cases_of, method_policy
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policy import Policy
 from unbunch.holding.rules import bartholdi, daganzo, even_headway, threshold, xuan
 from unbunch.holding.situation import Situation
+from unbunch.holding.transfers import meetings
 from unbunch.route.scenario import Scenario, require_between
 
 POLICIES = {
@@ -25,6 +28,7 @@ POLICIES = {
     "daganzo": daganzo.POLICY,
     "xuan": xuan.POLICY,
     "bartholdi": bartholdi.POLICY,
+    "joint": joint.POLICY,
 }
 POLICY_NAMES = tuple(POLICIES)
 
@@ -54,23 +58,51 @@ def followers_needed(plan: ControlPlan) -> int:
     return max(plan.m, _policy(plan.policy).least_followers)
 
 
+def stops_read(plan: ControlPlan, scenario: Scenario, stop: int) -> int:
+    """The last stop whose times a decision at `stop` reads. A relief adds the line's last."""
+    last = len(scenario.stops) - 1
+    if _policy(plan.policy).reads_whole_line:
+        return last
+    connected = [index for index, each in enumerate(scenario.stops) if each.connections]
+    return max([min(stop + plan.n, last), *connected])
+
+
 def holds_min(situation: Situation, plan: ControlPlan) -> Floats:
     """How long to hold the bus in each case: nothing, or from the least hold to the cap."""
+    holds = _own_holds(situation, plan)
+    return holds if plan.policy == "none" else adjusted_holds(situation, plan, holds)
+
+
+def saving_passenger_min(situation: Situation, plan: ControlPlan, hold_min: float) -> float:
+    """What holding only the first case's bus takes off Z and connections, whatever the policy."""
+    cases = cases_of(situation, plan.m, plan.n)
+    holds = np.zeros((2, *cases.loads.shape))
+    holds[1, :, 0] = hold_min
+    unheld, held = cases.cost(holds)[:, 0] + sum(
+        meeting.costs(holds[:, :, 0].T)[0] for meeting in meetings(situation)
+    )
+    return float(unheld - held)
+
+
+def remarks(situation: Situation, plan: ControlPlan, hold_min: float) -> tuple[str, ...]:
+    """Phrases for how transfers and reliefs shaped the first case's hold, if they did."""
+    phrases = []
+    if situation.relief_min is not None or any(meetings(situation)):
+        phrases = explain_adjustment(situation, float(_own_holds(situation, plan)[0]), hold_min)
+    onward = situation.scenario.stops[situation.stop + 1 :]
+    hub = max(onward, key=lambda stop: stop.transfer_weight, default=None)
+    if hub and hub.transfer_weight and _policy(plan.policy).weighs_riders:
+        phrases.append(f"allows for riders changing at {hub.label}")
+    return tuple(phrases)
+
+
+def _own_holds(situation: Situation, plan: ControlPlan) -> Floats:
+    """The policy's holds, before connections and reliefs."""
     policy = _policy(plan.policy)
     if policy.parameters:
         defaults = {name: each.default for name, each in policy.parameters.items()}
         plan = replace(plan, parameters=defaults | plan.parameters)
-    holds = np.minimum(policy.decide(situation, plan), plan.max_hold_min)
-    return np.where(holds * 60 >= plan.min_hold_s, holds, 0.0)
-
-
-def saving_passenger_min(situation: Situation, plan: ControlPlan, hold_min: float) -> float:
-    """What holding only the first case's bus takes off Z, whichever policy advised it."""
-    cases = cases_of(situation, plan.m, plan.n)
-    holds = np.zeros((2, *cases.loads.shape))
-    holds[1, :, 0] = hold_min
-    unheld, held = cases.cost(holds)[:, 0]
-    return float(unheld - held)
+    return plan.limit(policy.decide(situation, plan))
 
 
 def _policy(name: str) -> Policy:

@@ -28,3 +28,7 @@ class Policy:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     least_followers: int = 1
     """How many followers it looks at, even where the plan's m is smaller."""
+    weighs_riders: bool = False
+    """Whether it counts the people on board, and with them the transfer weights."""
+    reads_whole_line: bool = False
+    """Whether it looks past the plan's n stops."""
