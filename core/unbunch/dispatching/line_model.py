@@ -37,7 +37,9 @@ class LineModel:
         self._places = places_on(line, given) if given else None
         self._profile_period = now_s // _PROFILE_LIFE_S
         self._profile = self._make_profile(now_s)
-        self.reached_s = elapsed_min(self._profile) * 60
+        # A simulated bus dwells only at the model's stops, so between them it only drives.
+        moving_min = np.cumsum(self._profile.run_times)
+        self.reached_s = (moving_min if is_simulated else elapsed_min(self._profile)) * 60
         """Expected seconds from leaving the first stop to reaching each of the line's stops."""
         self._running_times = RunningTimes(self.reached_s)
 

@@ -159,16 +159,15 @@ class LineWatch:
 
     def _place(self, bus: Bus, is_in_control: bool) -> None:
         state, sighting = self.advisor.state, bus.sighting
-        run = state.runs.get(sighting.run_id)
-        if run is None or not self.model.is_simulated:
-            stop = bisect_left(self._distances_m, sighting.distance_m - _CLEAR_OF_STOP_M)
-            if run is not None:
-                stop = max(stop, run.next_stop)
-            stop = min(stop, len(self.kept) - 1)
-            to_go_s = self.model.travel_s(sighting.distance_m, self._distances_m[stop])
-            run = state.place(sighting.run_id, stop, (sighting.time_s + max(0.0, to_go_s)) / 60)
-            if sighting.load is not None:
-                run.load = sighting.load
+        stop = bisect_left(self._distances_m, sighting.distance_m - _CLEAR_OF_STOP_M)
+        if known := state.runs.get(sighting.run_id):
+            stop = max(stop, known.next_stop)
+        stop = min(stop, len(self.kept) - 1)
+        to_go_s = max(0.0, self.model.travel_s(sighting.distance_m, self._distances_m[stop]))
+        since_s = max(sighting.time_s, bus.events[-1].time_s) if bus.events else sighting.time_s
+        run = state.place(sighting.run_id, stop, (since_s + to_go_s) / 60)
+        if sighting.load is not None and run.standing_since is None:
+            run.load = sighting.load
         leaves_m = sighting.leaves_line_at_m
         run.last_stop = len(self.kept) - 1
         if leaves_m is not None:

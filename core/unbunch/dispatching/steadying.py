@@ -7,6 +7,8 @@ from unbunch.dispatching.proposing import Proposal
 
 _LEAST_CHANGE_S = 20
 _LEAST_CHANGE_SHARE = 0.15
+_SETTLING_S = 90
+"""For this long after advice has changed, it takes three times as much to change it again."""
 _LEAST_RETIMING_S = 30
 _TIME_TO_RADIO_S = 20
 _SHORTEST_HOLD_S = 5
@@ -32,7 +34,10 @@ def steady(
     is_departure = new.hold.kind is HoldKind.DEPARTURE
     if not is_departure:
         change_s = abs(new.hold.hold_s - shown.hold.hold_s)
-        is_clear = change_s >= max(_LEAST_CHANGE_S, _LEAST_CHANGE_SHARE * shown.hold.hold_s)
+        is_fresh = new.updated_s - shown.updated_s < _SETTLING_S
+        is_clear = change_s >= (1 + 2 * is_fresh) * max(
+            _LEAST_CHANGE_S, _LEAST_CHANGE_SHARE * shown.hold.hold_s
+        )
         hold_s = max(new.hold.hold_s, least_s) if is_clear else shown.hold.hold_s
         new = replace(new, hold=new.hold.lasting(hold_s))
         if hold_s != shown.hold.hold_s:
