@@ -112,7 +112,7 @@ def _next_times(connection: Connection, midnight: float, after: Floats) -> Float
 
 
 def _delay_growth(situation: Situation, stop: int) -> float:
-    """How much later a minute's hold makes the bus at a stop, as it meets more people on the way."""
+    """How much later a minute's hold makes the bus at a stop, for the extra people it meets."""
     scenario = situation.scenario
     rhos = scenario.beta * scenario.arrival_rates[situation.stop + 1 : stop]
     return 1 / max(float(np.prod(1 - rhos)), 1e-9)
