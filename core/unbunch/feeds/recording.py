@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from unbunch.errors import InputError, list_choices
 from unbunch.feeds.quality import Quality
 from unbunch.feeds.reports import Report
 from unbunch.route.network import Route
@@ -31,3 +33,22 @@ class Recording:
     routes: tuple[Route, ...]
     reports: Sequence[Report]
     quality: Quality = field(default_factory=Quality)
+
+
+class RouteChoice(NamedTuple):
+    """A route that can be opened. `short_name` is the number on the bus, where it is known."""
+
+    id: str
+    name: str
+    short_name: str = ""
+
+    def __str__(self) -> str:
+        return self.id if self.short_name in ("", self.id) else f"{self.id} ({self.short_name})"
+
+
+class RouteNeededError(InputError):
+    """The source has several routes, and none of them was named."""
+
+    def __init__(self, problem: str, choices: Sequence[RouteChoice]) -> None:
+        super().__init__(f"{problem}; choose with --route from {list_choices(map(str, choices))}")
+        self.choices = tuple(choices)

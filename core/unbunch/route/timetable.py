@@ -1,10 +1,13 @@
 """A route's scheduled trips, and when they run."""
 
-from collections.abc import Collection, Iterator, Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
+
+import numpy as np
 
 _HALF_DAY_S = 12 * 3600
 
@@ -64,6 +67,14 @@ class Timetable:
         )
         return sorted(runs, key=lambda run: run.time_s)
 
+    def service_date(self, trip: Trip, time_s: float, zone: ZoneInfo) -> date | None:
+        """The day whose run of a trip is nearest a time: after midnight, often the day before."""
+        first_s, last_s = trip.departures_s[0], trip.arrivals_s[-1]
+        if trip.frequencies:
+            first_s, last_s = min(trip.frequencies).start_s, max(trip.frequencies).end_s
+        day = datetime.fromtimestamp(time_s - (first_s + last_s) / 2 + _HALF_DAY_S, zone).date()
+        return day if day in self.service_dates.get(trip.service_id, ()) else None
+
     def _runs_on(self, day: date, zone: ZoneInfo) -> Iterator[Departure]:
         origin_s = service_day_start_s(day, zone)
         for trip in self.trips.values():
@@ -74,3 +85,21 @@ class Timetable:
 def service_day_start_s(day: date, zone: ZoneInfo) -> float:
     """GTFS counts times from noon less twelve hours, which is not always midnight."""
     return datetime.combine(day, time(12), zone).timestamp() - _HALF_DAY_S
+
+
+def fill_times(
+    arrivals_s: Sequence[float], departures_s: Sequence[float], distances_m: Sequence[float]
+) -> tuple[tuple[float, ...], tuple[float, ...]] | None:
+    """A trip's times, with each NaN interpolated by distance. None if it has too few to go on."""
+    if not math.isnan(sum(arrivals_s) + sum(departures_s)):
+        return tuple(arrivals_s), tuple(departures_s)
+    given_s = np.array([arrivals_s, departures_s], dtype=float)
+    times_s = np.where(np.isnan(given_s), given_s[::-1], given_s)
+    is_timed = ~np.isnan(times_s[0])
+    if is_timed.sum() < 2:
+        return None
+    # A bus moves between leaving one timed stop and reaching the next.
+    along_m = np.asarray(distances_m)
+    knots_m, knots_s = np.repeat(along_m[is_timed], 2), times_s[:, is_timed].T.ravel()
+    times_s[:, ~is_timed] = np.interp(along_m[~is_timed], knots_m, knots_s).round()
+    return tuple(times_s[0].tolist()), tuple(times_s[1].tolist())

@@ -1,0 +1,69 @@
+"""What a source says of its routes in passing. With no GTFS, routes are built from this."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from unbunch.feeds.reports import Report
+from unbunch.route.network import Pattern, Stop
+
+
+class PathKey(NamedTuple):
+    """The reports of buses that drive the same way, by the feed's own ids."""
+
+    route_id: str | None
+    direction_id: str | None
+    pattern_id: str | None
+
+    @classmethod
+    def of(cls, report: Report) -> "PathKey":
+        """The path of a report."""
+        return cls(report.route_id, report.direction_id, report.pattern_id)
+
+
+class TripKey(NamedTuple):
+    """One bus's trip on one day."""
+
+    path: PathKey
+    trip_id: str
+    service_date: date | None
+    vehicle: str
+
+
+class Visit(NamedTuple):
+    """A trip's call at a stop, whether or not it was observed. POSIX seconds."""
+
+    order: float
+    stop_id: str
+    scheduled_s: float | None = None
+    actual_s: float | None = None
+    from_last_stop_m: float | None = None
+    is_time_point: bool = False
+
+
+@dataclass
+class Clues:
+    """Patterns, stops and names, gathered as a source is read."""
+
+    patterns: dict[str, Pattern] = field(default_factory=dict)
+    route_names: dict[str, str] = field(default_factory=dict)
+    headsigns: dict[PathKey, str] = field(default_factory=dict)
+    path_stops: dict[PathKey, dict[str, Stop]] = field(default_factory=dict)
+    """Stops whose distance along a path the feed gave."""
+    stops: dict[str, Stop] = field(default_factory=dict)
+    """Names and positions, from a list of stops."""
+    visits: dict[TripKey, list[Visit]] = field(default_factory=dict)
+
+    def add_stop(self, path: PathKey, stop: Stop) -> None:
+        """Learn of a stop on a path. The first word on it stands."""
+        self.path_stops.setdefault(path, {}).setdefault(stop.id, stop)
+
+    def update(self, other: "Clues") -> None:
+        """Take in what another reply said."""
+        self.patterns |= other.patterns
+        self.route_names |= other.route_names
+        self.headsigns = other.headsigns | self.headsigns
+        self.stops |= other.stops
+        self.visits |= other.visits
+        for path, stops in other.path_stops.items():
+            self.path_stops[path] = stops | self.path_stops.get(path, {})

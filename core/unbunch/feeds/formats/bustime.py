@@ -1,0 +1,91 @@
+"""Clever Devices BusTime v2 and v3 replies, in JSON or XML: vehicles, patterns, routes and time."""
+
+from unbunch.feeds import values
+from unbunch.feeds.clues import PathKey
+from unbunch.feeds.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.pattern_points import PatternPoint, pattern_of_points
+from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
+from unbunch.feeds.reports import Fix
+from unbunch.feeds.trees import Node, children, number, text
+
+_ROOT = "bustime-response"
+_ERROR_KINDS = (
+    (("no data found", "no service scheduled", "no arrival times"), ReplyErrorKind.NO_DATA),
+    (("invalid api access", "no api access"), ReplyErrorKind.BAD_KEY),
+    (("transaction limit",), ReplyErrorKind.QUOTA),
+    (("maximum number", "either", "invalid", "no rtpi", "unsupported"), ReplyErrorKind.BAD_REQUEST),
+)
+
+
+def _recognises(reply: Node) -> bool:
+    return isinstance(reply, dict) and _ROOT in reply
+
+
+def _read(reply: Node, reading: Reading) -> Contents:
+    root, clues = reply[_ROOT], reading.clues
+    for node in children(root, "ptr"):
+        _add_pattern(node, reading)
+    for node in children(root, "routes") + children(root, "route"):
+        if route_id := text(node, "rt"):
+            clues.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
+    vehicles = children(root, "vehicle")
+    for node in vehicles:
+        reading.clock.locate(number(node, "lat"), number(node, "lon"))
+    fixes = [fix for node in vehicles if (fix := _fix(node, reading))]
+    errors = [_error(node) for node in children(root, "error")]
+    clock_text = text(root, "tm")
+    is_readable = clock_text.isdigit() or reading.clock.can_tell_zone
+    return Contents(reading.clock.time_s(clock_text) if is_readable else None, fixes, errors)
+
+
+def _fix(node: Node, reading: Reading) -> Fix | None:
+    vehicle, time_s = text(node, "vid"), reading.clock.time_s(text(node, "tmstmp"))
+    latitude, longitude, feet = number(node, "lat"), number(node, "lon"), number(node, "pdist")
+    is_placed = feet is not None or None not in (latitude, longitude)
+    if not (vehicle and is_placed and time_s):
+        cause = NO_VEHICLE if not vehicle else NO_TIME if is_placed else NO_POSITION
+        reading.quality.dropped[cause] += 1
+        return None
+    fix = Fix(
+        time_s,
+        vehicle,
+        latitude,
+        longitude,
+        route_id=text(node, "rt") or None,
+        trip_id=values.trip_identifier(text(node, "tatripid")),
+        pattern_id=values.identifier(text(node, "pid")),
+        distance_m=values.scaled(feet, values.METRES_PER_FOOT),
+        service_date=reading.clock.day(text(node, "stsd")),
+        bearing_deg=number(node, "hdg"),
+        speed_m_per_s=values.scaled(number(node, "spd"), values.M_PER_S_PER_MPH),
+    )
+    reading.clues.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
+    return fix
+
+
+def _add_pattern(node: Node, reading: Reading) -> None:
+    points = [
+        PatternPoint(
+            number(point, "seq"),
+            number(point, "lat"),
+            number(point, "lon"),
+            values.identifier(text(point, "stpid")) if text(point, "typ") != "W" else None,
+            text(point, "stpnm"),
+        )
+        for point in children(node, "pt")
+    ]
+    pattern_id = values.identifier(text(node, "pid"))
+    if pattern_id and (pattern := pattern_of_points(pattern_id, text(node, "rtdir"), points)):
+        reading.clues.patterns[pattern_id] = pattern
+
+
+def _error(node: Node) -> ReplyError:
+    message = text(node, "msg") or text(node) or "an error with no message"
+    kinds = (kind for starts, kind in _ERROR_KINDS if message.lower().startswith(starts))
+    subjects = (
+        f" ({name} {text(node, name)})" for name in ("rt", "vid", "pid") if text(node, name)
+    )
+    return ReplyError(message[:200] + "".join(subjects), next(kinds, ReplyErrorKind.SERVER))
+
+
+FORMAT = ReplyFormat("BusTime", _recognises, _read)

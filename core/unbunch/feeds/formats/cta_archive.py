@@ -1,0 +1,21 @@
+"""The Active Transportation Alliance's daily archives of CTA positions."""
+
+from unbunch.feeds import values
+from unbunch.feeds.positions import Layout
+
+FORMAT = Layout(
+    {
+        "time": ("timestamp",),
+        "vehicle": ("vehicle_id",),
+        "latitude": ("latitude",),
+        "longitude": ("longitude",),
+        "distance": ("dist_along_route",),
+        "route": ("route_id",),
+        "trip": ("trip_id",),
+        "pattern": ("pattern_id",),
+        "headsign": ("destination",),
+        "bearing": ("bearing",),
+    },
+    marks=("pattern_id", "dist_along_route"),
+    metres_per_unit=values.METRES_PER_FOOT,
+).as_format("CTA archive")

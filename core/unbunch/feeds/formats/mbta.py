@@ -1,0 +1,112 @@
+"""The MBTA's Bus Arrival Departure Times, in the layouts of all years."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from unbunch.feeds import values
+from unbunch.feeds.clues import PathKey, TripKey, Visit
+from unbunch.feeds.reading import NO_TIME, Reading, TableFormat
+from unbunch.feeds.reports import StopEventKind, StopReport
+from unbunch.feeds.tables import Table
+from unbunch.route.network import Stop
+
+_COLUMNS = (
+    ("route_id", "route"),
+    ("service_date",),
+    ("direction_id", "direction"),
+    ("half_trip_id",),
+    ("stop_id", "stop"),
+    ("time_point_id", "timepoint", "stop_name"),
+    ("time_point_order", "stop_sequence"),
+    ("point_type",),
+    ("scheduled",),
+    ("actual",),
+)
+_BOSTON = "America/New_York"
+_DUMMY_DAY = datetime(1900, 1, 1)
+_DUMMY_SPELT = re.compile(r"0?(\d)[/.-]0?(\d)[/.-](?:19)?00\b")
+# Earlier files show Boston's clock, even where they write a `Z`.
+_TRUE_UTC_FROM = date(2024, 6, 1)
+# A day's service starts at about 04:30 in Boston, which is 08:30 UTC or later.
+_EARLIEST_UTC = timedelta(hours=6, minutes=30)
+
+
+def _recognises(table: Table) -> bool:
+    return table.has("service_date", "half_trip_id", "actual")
+
+
+def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
+    reading.clock.suggest(ZoneInfo(_BOSTON))
+    places = [table.find(*names) for names in _COLUMNS]
+    times = _Times(table, reading)
+    for row in table.cells(places, reading.route_filter(places[0]), reading.progress):
+        route_id, day_text, direction, trip_id, stop_id, name = map(values.identifier, row[:6])
+        order, point_type, scheduled, actual = row[6:]
+        day = reading.clock.day(day_text or "")
+        if not (day and trip_id and stop_id):
+            reading.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
+            continue
+        path = PathKey(
+            route_id and (route_id.lstrip("0") or route_id), direction and direction.title(), None
+        )
+        time_s = times.time_s(actual, day)
+        visit = Visit(
+            table.number(order) or 0,
+            stop_id,
+            times.time_s(scheduled, day),
+            time_s,
+            is_time_point=True,
+        )
+        reading.clues.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
+        if stop_id not in reading.clues.stops:
+            reading.clues.stops[stop_id] = Stop(stop_id, name or stop_id, 0.0)
+        if time_s is None:
+            reading.quality.dropped["visit with no observed time"] += 1
+            continue
+        is_last = point_type.strip().lower() == "endpoint"
+        kind = StopEventKind.ARRIVAL if is_last else StopEventKind.DEPARTURE
+        yield StopReport(
+            time_s, trip_id, stop_id, kind, path.route_id, trip_id, None, path.direction_id, day
+        )
+
+
+class _Times:
+    """Moves times from the dummy date to their service day."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._reading = reading
+        # Files are sorted by day and time, so the first rows show when service starts.
+        place = table.find("scheduled", "actual") or 0
+        starts = (self._since_midnight(row[place]) for row in table.sample if len(row) > place)
+        self._starts_too_early_for_utc = any(
+            start and timedelta(hours=3) < start < _EARLIEST_UTC for start in starts
+        )
+
+    def time_s(self, text: str, day: date) -> float | None:
+        elapsed = self._since_midnight(text)
+        if elapsed is None:
+            return self._reading.clock.time_s(text)
+        moment = datetime(day.year, day.month, day.day) + elapsed
+        if day < _TRUE_UTC_FROM:
+            return self._reading.clock.local_s(moment)
+        if self._starts_too_early_for_utc:
+            self._reading.quality.note(
+                "Service would start in the small hours in UTC, so times are read as Boston's."
+            )
+            return self._reading.clock.local_s(moment)
+        return moment.replace(tzinfo=UTC).timestamp()
+
+    def _since_midnight(self, text: str) -> timedelta | None:
+        text = text.strip()
+        # A spreadsheet may save the dummy date as 1/2/1900, or leave it out.
+        if dummy := _DUMMY_SPELT.match(text):
+            text = f"1900-01-{max(int(dummy[1]), int(dummy[2])):02} {text[dummy.end() :].strip()}"
+        elif ":" in text[:3]:
+            text = f"1900-01-01 {text}"
+        moment = self._reading.clock.moment(text) if text else None
+        return moment.replace(tzinfo=None) - _DUMMY_DAY if moment and moment.year <= 1900 else None
+
+
+FORMAT = TableFormat("MBTA arrivals and departures", _recognises, _read)

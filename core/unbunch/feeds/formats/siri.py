@@ -1,0 +1,138 @@
+"""SIRI Vehicle Monitoring replies, in XML or JSON."""
+
+from unbunch.feeds import values
+from unbunch.feeds.clues import PathKey
+from unbunch.feeds.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
+from unbunch.feeds.reports import Fix
+from unbunch.feeds.trees import Node, children, number, text
+from unbunch.route.network import Stop
+
+_DIRECTIONS = {"in": "inbound", "out": "outbound"}
+_ERROR_KINDS = (
+    (("usageexceeded", "limit", "quota", "too many"), ReplyErrorKind.QUOTA),
+    (("accessnotallowed", "key", "authoriz", "authoris"), ReplyErrorKind.BAD_KEY),
+    (("noinfofortopic", "no info", "no data"), ReplyErrorKind.NO_DATA),
+    (("no such", "invalid", "unknown", "notsupported"), ReplyErrorKind.BAD_REQUEST),
+)
+
+
+def direction(reference: str) -> str | None:
+    """A `DirectionRef`, in one spelling."""
+    name = (values.identifier(reference) or "").lower()
+    return _DIRECTIONS.get(name, name) or None
+
+
+def compass_deg(bearing_deg: float | None, line: str | None) -> float | None:
+    """New York counts anticlockwise from east. Elsewhere 0 often means unknown."""
+    if bearing_deg is not None and (line or "").startswith("MTA"):
+        return (90 - bearing_deg) % 360
+    return bearing_deg or None
+
+
+def distance_m(call_along_m: float | None, from_call_m: float | None) -> float | None:
+    """How far a bus has come, from how far it is short of its next stop."""
+    if call_along_m is None or from_call_m is None:
+        return None
+    return max(0.0, call_along_m - from_call_m)
+
+
+def is_on_named_trip(progress_status: str) -> bool:
+    """A bus marked `prevTrip` is still on the trip before the one that its record names."""
+    return "prevtrip" not in progress_status.lower()
+
+
+def _deliveries(reply: Node) -> list[Node]:
+    return children(reply, "Siri", "ServiceDelivery") or children(reply, "ServiceDelivery")
+
+
+def _read(reply: Node, reading: Reading) -> Contents:
+    service = _deliveries(reply)
+    monitoring = children(service, "VehicleMonitoringDelivery")
+    activities = children(monitoring, "VehicleActivity")
+    for location in children(activities, "MonitoredVehicleJourney", "VehicleLocation")[:20]:
+        reading.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
+    stamp = text(service, "ResponseTimestamp") or text(monitoring, "ResponseTimestamp")
+    header_s = reading.clock.time_s(stamp) if activities or _has_offset(stamp) else None
+    fixes = (_fix(activity, header_s, reading) for activity in activities)
+    errors = [_error(node) for node in children(service + monitoring, "ErrorCondition") if node]
+    return Contents(header_s, [fix for fix in fixes if fix], errors)
+
+
+def _has_offset(stamp: str) -> bool:
+    return any(mark in stamp.partition("T")[2] for mark in "Z+-")
+
+
+def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None:
+    journey = children(activity, "MonitoredVehicleJourney")
+    vehicle, line = text(journey, "VehicleRef"), text(journey, "LineRef")
+    time_s = reading.clock.time_s(text(activity, "RecordedAtTime")) or header_s
+    latitude = number(journey, "VehicleLocation", "Latitude")
+    longitude = number(journey, "VehicleLocation", "Longitude")
+    distances = children(journey, "MonitoredCall", "Extensions", "Distances")
+    along_m = distance_m(
+        number(distances, "CallDistanceAlongRoute"), number(distances, "DistanceFromCall")
+    )
+    is_placed = along_m is not None or None not in (latitude, longitude)
+    if not (vehicle and is_placed and time_s):
+        cause = NO_VEHICLE if not vehicle else NO_TIME if is_placed else NO_POSITION
+        reading.quality.dropped[cause] += 1
+        return None
+    framed = children(journey, "FramedVehicleJourneyRef")
+    trip = text(framed, "DatedVehicleJourneyRef") or text(journey, "VehicleJourneyRef")
+    counts = children(journey, "MonitoredCall", "Extensions", "Capacities")
+    vehicle_id, label = _vehicle_id_and_label(vehicle, text(journey, "OperatorRef"))
+    fix = Fix(
+        time_s,
+        vehicle_id,
+        latitude,
+        longitude,
+        route_id=line or text(journey, "PublishedLineName") or None,
+        trip_id=values.trip_identifier(trip),
+        pattern_id=text(journey, "JourneyPatternRef") or None,
+        direction_id=direction(text(journey, "DirectionRef")),
+        distance_m=along_m,
+        label=label,
+        service_date=reading.clock.day(text(framed, "DataFrameRef")),
+        bearing_deg=compass_deg(number(journey, "Bearing"), line),
+        speed_m_per_s=number(journey, "Velocity"),
+        load=number(counts, "EstimatedPassengerCount"),
+        in_service=is_on_named_trip(str(children(journey, "ProgressStatus"))),
+        received_s=header_s,
+    )
+    _add_clues(journey, PathKey.of(fix), reading)
+    return fix
+
+
+def _vehicle_id_and_label(reference: str, operator: str) -> tuple[str, str | None]:
+    """Operators that share a feed number their buses alike, so an id includes its operator."""
+    if operator and not reference.startswith(operator):
+        return f"{operator}_{reference}", reference
+    return reference, reference.removeprefix(operator).lstrip("_-:") if operator else None
+
+
+def _add_clues(journey: Node, path: PathKey, reading: Reading) -> None:
+    clues = reading.clues
+    clues.headsigns.setdefault(path, text(journey, "DestinationName"))
+    if path.route_id and (name := text(journey, "PublishedLineName")):
+        clues.route_names.setdefault(path.route_id, name)
+    for call in children(journey, "MonitoredCall") + children(journey, "OnwardCalls", "OnwardCall"):
+        stop_id = text(call, "StopPointRef")
+        along_m = number(call, "Extensions", "Distances", "CallDistanceAlongRoute")
+        if stop_id and along_m is not None:
+            clues.add_stop(path, Stop(stop_id, text(call, "StopPointName") or stop_id, along_m))
+
+
+def _error(node: Node) -> ReplyError:
+    names = list(node) if isinstance(node, dict) else []
+    texts = [text(node, name, "ErrorText") for name in names] + [
+        text(node, "Description"),
+        text(node),
+    ]
+    message = next(filter(None, texts + names), "an error with no message")[:200]
+    words = " ".join([*names, message]).lower()
+    kinds = (kind for hints, kind in _ERROR_KINDS if any(hint in words for hint in hints))
+    return ReplyError(message, next(kinds, ReplyErrorKind.SERVER))
+
+
+FORMAT = ReplyFormat("SIRI", lambda reply: bool(_deliveries(reply)), _read)

@@ -1,0 +1,46 @@
+"""TIDES `vehicle_locations`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from unbunch.feeds import values
+from unbunch.feeds.formats.tides_trips import PerformedTrips, is_in_service
+from unbunch.feeds.positions import Layout
+from unbunch.feeds.reading import Reading, TableFormat
+from unbunch.feeds.reports import Fix
+from unbunch.feeds.tables import Table
+
+_LAYOUT = Layout(
+    {
+        "time": ("event_timestamp",),
+        "vehicle": ("vehicle_id",),
+        "latitude": ("latitude",),
+        "longitude": ("longitude",),
+        "route": ("route_id",),
+        "trip": ("trip_id_performed", "trip_id"),
+        "scheduled_trip": ("trip_id_scheduled",),
+        "pattern": ("pattern_id",),
+        "direction": ("direction_id",),
+        "service_date": ("service_date",),
+        "bearing": ("heading",),
+        "speed": ("speed",),
+        "status": ("trip_type",),
+    }
+)
+
+
+def _read(table: Table, reading: Reading) -> Iterator[Fix]:
+    trips = PerformedTrips(reading)
+    for fix, cells in _LAYOUT.rows(table, reading):
+        trip = trips.get(fix.service_date, fix.trip_id)
+        yield replace(
+            fix,
+            route_id=fix.route_id or trip.route_id,
+            trip_id=values.identifier(cells.scheduled_trip) or trip.scheduled_id or fix.trip_id,
+            pattern_id=fix.pattern_id or trip.pattern_id,
+            direction_id=fix.direction_id or trip.direction_id,
+            in_service=trip.in_service and is_in_service(cells.status),
+        )
+
+
+FORMAT = TableFormat("TIDES vehicle_locations", _LAYOUT.fits, _read)

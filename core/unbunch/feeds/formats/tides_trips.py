@@ -1,0 +1,52 @@
+"""TIDES `trips_performed`: the only TIDES table that names routes and directions."""
+
+from datetime import date
+from typing import NamedTuple
+
+from unbunch.feeds import values
+from unbunch.feeds.reading import Reading
+from unbunch.feeds.tables import Table
+
+_COLUMNS = "trip_id_scheduled", "vehicle_id", "route_id", "direction_id", "pattern_id", "shape_id"
+
+
+class PerformedTrip(NamedTuple):
+    """What the table adds to a ping or a visit."""
+
+    scheduled_id: str | None = None
+    vehicle: str | None = None
+    route_id: str | None = None
+    direction_id: str | None = None
+    pattern_id: str | None = None
+    in_service: bool = True
+
+
+def is_trip_table(table: Table) -> bool:
+    """Whether a table has a row for each performed trip, and not for each visit or ping."""
+    others = "trip_stop_sequence", "event_timestamp", "stop_id"
+    return table.has("trip_id_performed") and table.find(*others) is None
+
+
+def is_in_service(trip_type: str) -> bool:
+    """Whether a bus carries riders, or waits at the terminal to."""
+    return values.name_key(values.identifier(trip_type) or "") in ("", "inservice", "layover")
+
+
+class PerformedTrips:
+    """Looks trips up by day and id, since an id may be used again each day."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._trips: dict[tuple[date | None, str | None], PerformedTrip] = {}
+        for table in reading.trip_tables:
+            rows = table.select("service_date", "trip_id_performed", "trip_type", *_COLUMNS)
+            for day, performed, trip_type, *cells in rows:
+                scheduled, vehicle, route, direction, pattern, shape = map(values.identifier, cells)
+                trip = PerformedTrip(
+                    scheduled, vehicle, route, direction, pattern or shape, is_in_service(trip_type)
+                )
+                self._trips[reading.clock.day(day), values.identifier(performed)] = trip
+                self._trips.setdefault((None, values.identifier(performed)), trip)
+
+    def get(self, day: date | None, performed_id: str | None) -> PerformedTrip:
+        """The trip's row, or a blank one."""
+        return self._trips.get((day, performed_id)) or PerformedTrip()

@@ -1,0 +1,5 @@
+"""Reads routes out of a GTFS timetable, zipped or in a folder."""
+
+from unbunch.feeds.gtfs.feed import GtfsFeed, load_routes
+
+__all__ = ["GtfsFeed", "load_routes"]

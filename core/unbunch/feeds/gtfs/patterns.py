@@ -1,0 +1,89 @@
+"""Groups a route's trips into patterns, and gives each trip a time at every stop."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from unbunch.feeds import values
+from unbunch.feeds.directions import directions_by_stops
+from unbunch.feeds.gtfs.places import MeasuredShape, place_stops
+from unbunch.feeds.gtfs.schedule import Calls, TripRow
+from unbunch.route.network import Pattern, Stop
+from unbunch.route.timetable import Frequency, Trip, fill_times
+
+
+@dataclass(frozen=True)
+class PatternBuilder:
+    """Holds the tables that have been read for all the wanted routes."""
+
+    calls: Mapping[str, Calls]
+    stops: Mapping[str, Stop]
+    shapes: Mapping[str, MeasuredShape]
+    frequencies: Mapping[str, tuple[Frequency, ...]]
+
+    def build(self, rows: Iterable[TripRow]) -> tuple[dict[str, Pattern], dict[str, Trip]]:
+        """One route's patterns, the busiest first, and its trips."""
+        groups = self._groups(rows)
+        given = [values.identifier(group[0].direction_id) for group in groups]
+        directions = directions_by_stops([self._stops_of(group[0]) for group in groups], given)
+        patterns: dict[str, Pattern] = {}
+        trips: dict[str, Trip] = {}
+        name_uses: Counter[str] = Counter()
+        for group, direction_id in zip(groups, directions, strict=True):
+            name = group[0].shape_id or direction_id
+            name_uses[name] += 1
+            pattern_id = name if name_uses[name] == 1 else f"{name}~{name_uses[name]}"
+            patterns[pattern_id] = pattern = self._pattern(pattern_id, direction_id, group)
+            distances_m = [stop.distance_m for stop in pattern.stops]
+            timed = (self._trip(row, pattern_id, distances_m) for row in group)
+            trips |= {trip.id: trip for trip in timed if trip}
+        return patterns, trips
+
+    def _groups(self, rows: Iterable[TripRow]) -> list[list[TripRow]]:
+        groups = defaultdict(list)
+        for row in rows:
+            if row.id in self.calls:
+                groups[row.direction_id, row.shape_id, self.calls[row.id].stop_ids].append(row)
+        drawable = (
+            group
+            for group in groups.values()
+            if sum(stop.latitude is not None for stop in self._stops_of(group[0])) > 1
+        )
+        return sorted(drawable, key=len, reverse=True)
+
+    def _stops_of(self, row: TripRow) -> list[Stop]:
+        return [self.stops.get(id) or Stop(id, id, 0.0) for id in self.calls[row.id].stop_ids]
+
+    def _pattern(self, pattern_id: str, direction_id: str, group: Sequence[TripRow]) -> Pattern:
+        calls = self.calls[group[0].id]
+        marked = [
+            replace(stop, is_time_point=is_time_point)
+            for stop, is_time_point in zip(
+                self._stops_of(group[0]), _time_points(calls), strict=True
+            )
+        ]
+        stops, shape = place_stops(marked, self.shapes.get(group[0].shape_id), calls.distances)
+        headsign = Counter(row.headsign for row in group).most_common(1)[0][0]
+        return Pattern(pattern_id, direction_id, headsign or stops[-1].name, stops, shape)
+
+    def _trip(self, row: TripRow, pattern_id: str, distances_m: Sequence[float]) -> Trip | None:
+        calls = self.calls[row.id]
+        if (times_s := fill_times(calls.arrivals_s, calls.departures_s, distances_m)) is None:
+            return None
+        frequencies = self.frequencies.get(row.id, ())
+        return Trip(row.id, pattern_id, row.service_id, *times_s, row.block_id or None, frequencies)
+
+
+def _time_points(calls: Calls) -> list[bool]:
+    """Those marked; or, in a feed that leaves the other times blank, those with a time."""
+    marked = [values.is_true(text) for text in calls.time_points]
+    if any(marked):
+        return marked
+    is_exact = [
+        not (math.isnan(arrival_s) and math.isnan(departure_s)) and values.number(mark) != 0
+        for arrival_s, departure_s, mark in zip(
+            calls.arrivals_s, calls.departures_s, calls.time_points, strict=True
+        )
+    ]
+    return marked if all(is_exact) else is_exact

@@ -1,0 +1,196 @@
+"""Opens a recording: finds its format, its companions and its routes."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from itertools import islice, pairwise
+from pathlib import Path
+
+from unbunch.errors import InputError, list_choices
+from unbunch.feeds import limits, values
+from unbunch.feeds.census import UNNAMED_ROUTE, nothing_usable, take_census
+from unbunch.feeds.clock import Clock
+from unbunch.feeds.gtfs import GtfsFeed
+from unbunch.feeds.inventory import Kind, take_inventory
+from unbunch.feeds.matching import RouteMatcher
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.reading import Reading
+from unbunch.feeds.recorded_files import read_companions, read_files
+from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, SourceSpec
+from unbunch.feeds.reports import Fix, Report, known_at_s
+from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
+from unbunch.feeds.stages import stage
+from unbunch.feeds.surveying import survey_route, unsurveyed_route
+from unbunch.feeds.zones import find_zone
+from unbunch.progress import Progress, no_progress
+from unbunch.route.network import Route
+
+_STRAY_GAP_S = 90 * 86_400
+_STRAY_SHARE = 0.02
+_STRAY_COUNT = 3
+
+
+def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Recording:
+    """Read a file or folder of positions or stop events, with the routes that they are on."""
+    source = _Source(spec, stage(progress, 0, 0.2))
+    quality = Quality()
+    reading = Reading(Clock(source.feed.timezone if source.feed else source.zone, quality), quality)
+    open_routes = source.with_timetable if source.feed else source.without_timetable
+    routes, reports = open_routes(reading, stage(progress, 0.2, 1))
+    _check_direction(routes, spec.direction_id)
+    reports = _without_strays(sorted(reports, key=known_at_s), quality)
+    progress(1, "Done")
+    return Recording(Path(spec.location).resolve().name, routes, reports, quality)
+
+
+def list_routes(spec: SourceSpec, progress: Progress = no_progress) -> list[RouteChoice]:
+    """The routes that a recording has reports of, under the timetable's names if there is one."""
+    return _Source(spec, progress).choices()
+
+
+class _Source:
+    """A source that has been looked into, but not yet read in full."""
+
+    def __init__(self, spec: SourceSpec, progress: Progress) -> None:
+        self._spec = spec
+        self.zone = find_zone(spec.timezone) if spec.timezone else None
+        given_feed = GtfsFeed(spec.gtfs, self.zone) if spec.gtfs else None
+        self._inventory = take_inventory(Path(spec.location), stage(progress, 0, 0.2))
+        self._census = take_census(self._inventory, spec.columns, stage(progress, 0.2, 1))
+        self.feed = given_feed or self._feed_beside()
+        self._data_names = self._census.routes_in(self.feed) if self.feed else {}
+
+    def choices(self) -> list[RouteChoice]:
+        if self.feed is None:
+            return self._census.choices() or [RouteChoice(UNNAMED_ROUTE, "The only route")]
+        catalog = self.feed.choices()
+        return [route for route in catalog if route.id in self._data_names] or catalog
+
+    def with_timetable(
+        self, reading: Reading, progress: Progress
+    ) -> tuple[tuple[Route, ...], list[Report]]:
+        assert self.feed is not None
+        names = self._spec.route_ids
+        if not names or names == (ALL_ROUTES,):
+            names = tuple(RouteNames(self.choices()).choose(names, self._spec.location))
+        routes = self.feed.load(names, stage(progress, 0, 0.5))
+        catalog, route_ids = self.feed.choices(), {route.id for route in routes}
+        known = RouteNames(catalog)
+        aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
+        reports = self._read(
+            lambda name: name in aliases or not route_ids.isdisjoint(known.find(name)),
+            replace(reading, progress=stage(progress, 0.5, 1)),
+        )
+        names_no_route = not self._census.route_names and self._data_names.keys() <= route_ids
+        matcher = RouteMatcher(
+            routes, catalog, routes[0].id if names_no_route and len(routes) == 1 else None
+        )
+        reports = matcher.match(reports, reading.quality)
+        if not reports:
+            raise self._no_reports_on(route_ids, reading.quality)
+        if matcher.unmatched_share:
+            reading.quality.note(
+                f"{max(matcher.unmatched_share, 0.01):.0%} of reports name a trip that the timetable "
+                "lacks. Those buses are placed by route and movement."
+            )
+        return routes, reports
+
+    def without_timetable(
+        self, reading: Reading, progress: Progress
+    ) -> tuple[tuple[Route, ...], list[Report]]:
+        if self._census.route_names:
+            route_ids = RouteNames(self.choices()).choose(self._spec.route_ids, self._spec.location)
+        else:
+            route_ids = [next(iter(self._spec.route_ids), UNNAMED_ROUTE)]
+        known = RouteNames(RouteChoice(id, id) for id in route_ids)
+        reports = self._read(
+            lambda name: bool(known.find(name)), replace(reading, progress=stage(progress, 0, 0.9))
+        )
+        read_companions(self._inventory, reading)
+        unnamed_id = None if self._census.route_names else route_ids[0]
+        by_route: dict[str | None, list[Report]] = {}
+        for report in reports:
+            by_route.setdefault(report.route_id or unnamed_id, []).append(report)
+        routes = tuple(_surveyed(id, by_route[id], reading) for id in route_ids if id in by_route)
+        if not routes:
+            raise self._no_reports_on(route_ids, reading.quality)
+        return routes, RouteMatcher(routes, (), unnamed_id).match(reports, reading.quality)
+
+    def _read(self, is_wanted: Callable[[str], bool], reading: Reading) -> list[Report]:
+        @cache
+        def wants_route(text: str) -> bool:
+            name = values.identifier(text)
+            return name is None or is_wanted(name)
+
+        reading.wants_route = wants_route
+        files = read_files(self._inventory, self._inventory.recorded, self._spec.columns, reading)
+        reports = list(islice(files, limits.REPORTS + 1))
+        if len(reports) > limits.REPORTS:
+            raise InputError(
+                f"{self._spec.location}: more than the limit of {limits.REPORTS:,} reports; "
+                "open fewer routes or days"
+            )
+        return reports
+
+    def _feed_beside(self) -> GtfsFeed | None:
+        for path in self._inventory.of(Kind.GTFS):
+            with suppress(InputError):
+                feed = GtfsFeed(path, self.zone)
+                if self._census.fits(feed) and (
+                    self._census.routes_in(feed) or not self._census.route_names
+                ):
+                    return feed
+        return None
+
+    def _no_reports_on(self, route_ids: Iterable[str], quality: Quality) -> InputError:
+        subject = f" on route {list_choices(sorted(route_ids))}"
+        if self._data_names and self._data_names.keys().isdisjoint(route_ids):
+            return RouteNeededError(
+                f"{self._spec.location}: there is nothing{subject}", self.choices()
+            )
+        if self.feed and self._census.route_names and not self._data_names:
+            return InputError(
+                f"{self._spec.location}: its routes ({list_choices(map(str, self._census.choices()))}) "
+                f"are not in {self.feed.origin}; is that the right timetable?"
+            )
+        return nothing_usable(self._spec.location, quality, subject)
+
+
+def _surveyed(route_id: str, reports: Sequence[Report], reading: Reading) -> Route:
+    """Data too thin to show the route still opens, and says what it lacks."""
+    reading.clock.locate_anew(
+        (report.latitude, report.longitude) for report in reports if isinstance(report, Fix)
+    )
+    zone = reading.clock.zone()
+    try:
+        return survey_route(route_id, reports, reading.clues, zone, reading.quality)
+    except InputError as error:
+        reading.quality.note(f"No bus can be placed: {error}.")
+        return unsurveyed_route(route_id, reports, reading.clues, zone)
+
+
+def _check_direction(routes: Sequence[Route], direction_id: str | None) -> None:
+    headsigns = {
+        pattern.direction_id: pattern.headsign
+        for route in routes
+        for pattern in reversed(list(route.patterns.values()))
+    }
+    if direction_id is not None and direction_id.lower() not in map(str.lower, headsigns):
+        choices = (id if sign == id else f"{id} ({sign})" for id, sign in sorted(headsigns.items()))
+        raise InputError(
+            f"no direction {direction_id!r}; the directions are {list_choices(choices)}"
+        )
+
+
+def _without_strays(reports: list[Report], quality: Quality) -> list[Report]:
+    """Drop the odd report from a bus whose clock is months out, which sorting has put at an end."""
+    gaps = (known_at_s(after) - known_at_s(before) for before, after in pairwise(reports))
+    breaks = [place for place, gap_s in enumerate(gaps, 1) if gap_s > _STRAY_GAP_S]
+    groups = [reports[start:end] for start, end in pairwise([0, *breaks, len(reports)])]
+    largest = max(map(len, groups))
+    fewest = min(largest - 1, max(_STRAY_COUNT, _STRAY_SHARE * largest))
+    kept = [report for group in groups if len(group) > fewest for report in group]
+    if len(kept) < len(reports):
+        quality.dropped["dated months away from the rest"] += len(reports) - len(kept)
+    return kept

@@ -1,0 +1,103 @@
+"""Reads the reports in a source's files, whatever their formats."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from unbunch.errors import InputError
+from unbunch.feeds import columns, limits, values
+from unbunch.feeds.formats import TABLE_FORMATS
+from unbunch.feeds.gtfs.places import read_stops
+from unbunch.feeds.inventory import Inventory, Kind
+from unbunch.feeds.messages import read_message
+from unbunch.feeds.pattern_points import read_point_table
+from unbunch.feeds.reading import Reading, TableFormat
+from unbunch.feeds.reports import Report
+from unbunch.feeds.stages import stage
+from unbunch.feeds.streams import file_stream
+from unbunch.feeds.tables import Table
+
+
+def read_files(
+    inventory: Inventory, paths: Sequence[Path], explained: Mapping[str, str], reading: Reading
+) -> Iterator[Report]:
+    """The reports in some files. Among several, one that is unreadable is noted and passed over."""
+    reading.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
+    failures, has_reports = [], False
+    for done, path in enumerate(paths):
+        progress = stage(reading.progress, done / len(paths), (done + 1) / len(paths))
+        progress(0, f"Reading {path}")
+        try:
+            for report in _read_file(
+                path, inventory.kinds[path], explained, replace(reading, progress=progress)
+            ):
+                has_reports = True
+                yield report
+        except InputError as failure:
+            failures.append(failure)
+    if failures and (len(paths) == 1 or not has_reports):
+        raise failures[0]
+    if skipped := failures + inventory.refusals:
+        reading.quality.dropped["file that could not be read"] += len(skipped)
+        reading.quality.note(
+            f"{len(skipped)} of the files could not be read. The first is {skipped[0]}"
+        )
+
+
+def read_companions(inventory: Inventory, reading: Reading) -> None:
+    """Add to the clues what the files beside a recording say of stops and patterns."""
+    clues = reading.clues
+    for path in inventory.of(Kind.ROUTE_REPLY):
+        try:
+            read_message(file_stream(path).whole(limits.REPLY_BYTES), reading, str(path))
+        except InputError as failure:
+            reading.quality.note(f"Patterns could not be read from {failure}")
+    for table in inventory.tables(Kind.STOPS):
+        clues.stops |= read_stops(table)
+    directions = {
+        values.identifier(pattern_id) or "": direction.strip()
+        for table in inventory.tables(Kind.PATTERN_DIRECTIONS)
+        for pattern_id, direction in table.select("pid", "route_direction")
+    }
+    for table in inventory.tables(Kind.PATTERN_POINTS):
+        clues.patterns |= read_point_table(table, directions)
+
+
+def _read_file(
+    path: Path, kind: Kind, explained: Mapping[str, str], reading: Reading
+) -> Iterator[Report]:
+    stream = file_stream(path)
+    if kind is Kind.REPLY:
+        message = read_message(stream.whole(limits.REPLY_BYTES), reading, str(path))
+        if message.warnings and not message.fixes:
+            raise message.warnings[0]
+        wants_route = reading.wants_route or (lambda _: True)
+        yield from (fix for fix in message.fixes if wants_route(fix.route_id or ""))
+        return
+    table = Table(stream)
+    table_format = _format_of(table, explained)
+    try:
+        yield from table_format.read(table, reading)
+    except InputError as error:
+        if str(error).startswith(table.origin):
+            raise
+        raise InputError(f"{table.origin}: {error}") from error
+    if table.is_cut_off:
+        reading.quality.dropped["row cut off at the end of a file"] += 1
+        reading.quality.note(f"{path} is cut off in the middle of a row.")
+
+
+def _format_of(table: Table, explained: Mapping[str, str]) -> TableFormat:
+    if explained:
+        table_format = columns.explained_format(table, explained)
+        if columns.recall(table) != explained:
+            columns.remember(table, explained)
+        return table_format
+    if recalled := columns.recall(table):
+        with suppress(InputError):
+            return columns.explained_format(table, recalled)
+    known = (candidate for candidate in TABLE_FORMATS if candidate.recognises(table))
+    if len(table.columns) < 3:
+        raise InputError(f"{table.origin}: not a recording in any format that Unbunch reads")
+    return next(known, None) or columns.explained_format(table, {})

@@ -1,0 +1,73 @@
+"""Builds a route with no GTFS, from the best that the data has."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+from unbunch.errors import InputError, list_choices
+from unbunch.feeds.clues import Clues, PathKey
+from unbunch.feeds.pattern_points import with_directions
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.reports import Fix, Report
+from unbunch.feeds.survey_distances import patterns_from_distances
+from unbunch.feeds.survey_traces import patterns_from_traces
+from unbunch.feeds.survey_visits import route_from_visits
+from unbunch.route.network import Pattern, Route, Stop
+
+_NOMINAL_LENGTH_M = 1000.0
+
+
+def survey_route(
+    route_id: str, reports: Sequence[Report], clues: Clues, zone: ZoneInfo, quality: Quality
+) -> Route:
+    """The route that one route's reports were made on, or an `InputError` if they don't show it.
+
+    In order of preference: BusTime patterns, stop events, the feed's distances, buses' paths.
+    """
+    route = Route(route_id, clues.route_names.get(route_id, route_id), zone, {})
+    fixes = [report for report in reports if isinstance(report, Fix) and report.in_service]
+    patterns = _given_patterns(fixes, clues, quality)
+    if not patterns and (visited := route_from_visits(route, reports, clues, quality)):
+        return visited
+    patterns = (
+        patterns
+        or patterns_from_distances(fixes, clues, quality)
+        or patterns_from_traces(fixes, clues, quality)
+    )
+    if not patterns:
+        raise InputError(
+            f"the data does not show where route {route_id} runs; "
+            "give its timetable with --gtfs, or record at least one whole trip"
+        )
+    return replace(route, patterns={pattern.id: pattern for pattern in patterns})
+
+
+def unsurveyed_route(
+    route_id: str, reports: Sequence[Report], clues: Clues, zone: ZoneInfo
+) -> Route:
+    """A route of which only the directions are known, each with a start and an end."""
+    patterns = {}
+    for path in dict.fromkeys(map(PathKey.of, reports)):
+        direction_id, headsign = path.direction_id or "0", clues.headsigns.get(path) or "End"
+        stops = Stop("start", "Start", 0.0), Stop("end", headsign, _NOMINAL_LENGTH_M)
+        patterns[direction_id] = Pattern(direction_id, direction_id, headsign, stops)
+    return Route(route_id, clues.route_names.get(route_id, route_id), zone, patterns)
+
+
+def _given_patterns(fixes: Sequence[Fix], clues: Clues, quality: Quality) -> list[Pattern]:
+    """Patterns do not name their route: they are those in use, and those that share their stops."""
+    used = {fix.pattern_id for fix in fixes if fix.pattern_id}
+    own = [pattern for pattern in clues.patterns.values() if pattern.id in used]
+    stop_ids = {stop.id for pattern in own for stop in pattern.stops}
+    names = {stop.name for pattern in own for stop in pattern.stops}
+
+    def is_akin(pattern: Pattern) -> bool:
+        shared = sum(stop.id in stop_ids or stop.name in names for stop in pattern.stops)
+        return shared > len(pattern.stops) / 2
+
+    if own and (missing := used - clues.patterns.keys()):
+        quality.note(
+            f"No pattern was found for pid {list_choices(sorted(missing))}; "
+            "those buses are placed on the other patterns by position."
+        )
+    return with_directions([p for p in clues.patterns.values() if p.id in used or is_akin(p)])

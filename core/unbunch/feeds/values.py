@@ -1,0 +1,69 @@
+"""Numbers, ids and names out of the text of a cell or a reply."""
+
+import math
+import re
+from functools import lru_cache
+
+METRES_PER_FOOT = 0.3048
+M_PER_S_PER_MPH = 0.44704
+
+_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "<na>"})
+_WHOLE_FLOAT = re.compile(r"(\d+)[.,]0")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_GROUP_MARKS = str.maketrans({"\u2212": "-", " ": "", "\u00a0": "", "\u202f": "", "'": ""})
+
+
+@lru_cache(maxsize=1 << 16)
+def identifier(text: str) -> str | None:
+    """An id, or None for a missing one. Data frames write the id 6351 as `6351.0`."""
+    text = text.strip()
+    if text.lower() in _BLANKS:
+        return None
+    whole = _WHOLE_FLOAT.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def trip_identifier(text: str) -> str | None:
+    """A trip's id, or None for a placeholder such as `******`."""
+    trip_id = identifier(text)
+    return trip_id if trip_id and trip_id.strip("*?-# ") else None
+
+
+def number(text: str) -> float | None:
+    """A finite number, or None. A comma is a decimal mark unless it groups thousands."""
+    try:
+        value = float(text)
+    except ValueError:
+        plain = text.translate(_GROUP_MARKS)
+        try:
+            value = float(plain.replace(",", "" if _GROUPED.fullmatch(plain) else "."))
+        except ValueError:
+            return None
+    return value if math.isfinite(value) else None
+
+
+def comma_number(text: str) -> float | None:
+    """A number from a file whose decimal mark is a comma."""
+    return number(text.replace(".", "").replace(",", ".") if "," in text else text)
+
+
+def scaled(value: float | None, unit: float) -> float | None:
+    """Convert a value that may be missing."""
+    return None if value is None else value * unit
+
+
+def is_true(text: str) -> bool:
+    """Read a yes or no, however it is spelt."""
+    return text.strip().lower() in {"1", "1.0", "true", "t", "yes", "y"}
+
+
+def name_key(name: str) -> str:
+    """What is left of a name without case and punctuation: `HalfTripId` is `half_trip_id`."""
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def natural_order(text: str) -> list[tuple[int, str]]:
+    """A sort key that puts route 9 before route 10."""
+    return [
+        (len(part), part) if part.isdigit() else (99, part) for part in re.split(r"(\d+)", text)
+    ]

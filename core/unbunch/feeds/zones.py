@@ -1,0 +1,64 @@
+"""Time zones by name, and by place for data that names none."""
+
+import difflib
+import math
+import re
+from datetime import datetime, timedelta
+from functools import cache
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from unbunch.errors import InputError, list_choices
+
+_CITY = re.compile(r"^\w\w\t([+-])(\d\d)(\d\d)\d*([+-])(\d{3})(\d\d)\d*\t(\S+)", re.MULTILINE)
+_CITIES_TRIED = 25
+
+
+def find_zone(name: str) -> ZoneInfo:
+    """The zone with an IANA name, in any case."""
+    listed = files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
+    names = {zone.lower(): zone for zone in listed}
+    key = name.strip().lower().replace(" ", "_")
+    if key in names:
+        return ZoneInfo(names[key])
+    close = [zone for zone in names if key and key in zone] or difflib.get_close_matches(key, names)
+    choices = [names[zone] for zone in close] or ["America/Chicago", "Europe/London", "UTC"]
+    raise InputError(f"no time zone {name!r}; give a name such as {list_choices(choices)}")
+
+
+def guess_zone(latitude: float, longitude: float, example: datetime | None = None) -> ZoneInfo:
+    """The zone of the nearest city in the tz database, or of one that fits an example's offset."""
+
+    def degrees_away(city: tuple[float, float, str]) -> float:
+        east = (city[1] - longitude) * math.cos(math.radians(latitude))
+        return math.hypot(city[0] - latitude, east)
+
+    names = [city[2] for city in sorted(_cities(), key=degrees_away)[:_CITIES_TRIED]]
+    fitting = (
+        name
+        for name in names
+        if example is None or example.astimezone(ZoneInfo(name)).utcoffset() == example.utcoffset()
+    )
+    return ZoneInfo(next(fitting, names[0]))
+
+
+def zone_with_offset(example: datetime) -> ZoneInfo:
+    """A zone that shows the example as it was written, for data with no positions."""
+    hours = (example.utcoffset() or timedelta()) / timedelta(hours=1)
+    if hours.is_integer() and -12 <= hours <= 14:
+        return ZoneInfo(f"Etc/GMT{-hours:+.0f}")  # these names have the sign reversed
+    zones = (ZoneInfo(name) for _, _, name in _cities())
+    fitting = (
+        zone for zone in zones if example.astimezone(zone).utcoffset() == example.utcoffset()
+    )
+    return next(fitting, ZoneInfo("UTC"))
+
+
+@cache
+def _cities() -> list[tuple[float, float, str]]:
+    table = files("tzdata").joinpath("zoneinfo").joinpath("zone.tab").read_text(encoding="utf-8")
+    return [(_degrees(*city[:3]), _degrees(*city[3:6]), city[6]) for city in _CITY.findall(table)]
+
+
+def _degrees(sign: str, degrees: str, minutes: str) -> float:
+    return (int(degrees) + int(minutes) / 60) * (-1 if sign == "-" else 1)
