@@ -39,4 +39,4 @@ def cases_of(situation: Situation, m: int, n: int) -> Cases:
 
 def _decide(method: Method, situation: Situation, plan: ControlPlan) -> Floats:
     cases = cases_of(situation, plan.m, plan.n)
-    return final_holds(method, cases, cases.limits(plan.max_hold_min))[:, 0]
+    return final_holds(method, cases, plan.max_hold_min)[:, 0]

@@ -9,7 +9,7 @@ import numpy as np
 from unbunch.arrays import Bools, Floats
 from unbunch.holding.active_set import Minima, Programs, apply
 from unbunch.holding.branching import NonconvexPrograms
-from unbunch.holding.model import Cases, Limits, Model
+from unbunch.holding.model import Cases, Limits, Model, broken_cases, clipped, relaxed
 
 Method = Literal["p0", "p0-printed", "exact", "traditional"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -50,12 +50,23 @@ def run_method(method: Method, cases: Cases, limits: Limits, backend: Backend) -
     return _iterate(method, cases, limits, backend(model.waiting_hessian, model.rows))
 
 
-def final_holds(method: Method, cases: Cases, limits: Limits) -> Floats:
+def final_holds(method: Method, cases: Cases, cap_min: float) -> Floats:
     """Where `run_method` ends, by the quickest way there."""
     if method in ("p0", "p0-printed") and (programs := _fixed_point_programs(method, cases.model)):
-        holds, is_solved = programs.minimise(_first_linear_term(method, cases), limits.floors)
-        return limits.clip(np.where(is_solved[:, None], holds, limits.safe_holds))
-    return run_method(method, cases, limits, Programs).holds
+        linear, floors = _first_linear_term(method, cases), cases.strict_floors(cap_min)
+        return clipped(_strict_or_relaxed(programs, linear, floors), cap_min)
+    return run_method(method, cases, cases.limits(cap_min), Programs).holds
+
+
+def _strict_or_relaxed(programs: Programs, linear: Floats, floors: Floats) -> Floats:
+    """Solving both side by side takes fewer pivots than first asking which one applies."""
+    count, broken = len(linear), broken_cases(floors)
+    points, is_solved = programs.minimise(
+        np.concatenate([linear, linear[broken]]), np.concatenate([floors, relaxed(floors[broken])])
+    )
+    points[~is_solved] = 0.0
+    points[broken] = np.where(is_solved[broken, None], points[broken], points[count:])
+    return points[:count]
 
 
 def _first_linear_term(method: Method, cases: Cases) -> Floats:
@@ -95,10 +106,10 @@ def _iterate(method: Method, cases: Cases, limits: Limits, programs: ConvexProgr
         has_stopped = np.abs(step.points - last).max(axis=1) <= SETTLED_MIN
         is_settled[moving] = step.is_solved & has_stopped
         moving = moving[step.is_solved & ~has_stopped]
-        steps.append(limits.clip(holds))
+        steps.append(clipped(holds, limits.cap_min))
     if is_settled.all():
         return Outcome(steps[-1], is_settled, steps)
-    met = np.array([limits.clip(limits.safe_holds), *steps])
+    met = np.array([clipped(limits.safe_holds, limits.cap_min), *steps])
     cheapest = met[cases.cost(met).argmin(axis=0), np.arange(len(linear))]
     return Outcome(np.where(is_settled[:, None], steps[-1], cheapest), is_settled, steps)
 
@@ -110,7 +121,7 @@ def _traditional(cases: Cases, limits: Limits, backend: Backend) -> Outcome:
     linear = cases.waiting_gradient + share * cases.loads
     stretched = limits.with_cap(limits.cap_min / share)
     delays = _minimise(model, hessian, linear, stretched, backend)
-    holds = limits.clip(delays.holds * share)
+    holds = clipped(delays.holds * share, limits.cap_min)
     return Outcome(holds, delays.is_settled, [holds])
 
 
@@ -125,5 +136,5 @@ def _minimise(
         holds, is_solved = NonconvexPrograms(hessian, model.rows).minimise(
             linear, limits.floors, limits.safe_holds, model.longest_holds(limits)
         )
-    holds = limits.clip(holds)
+    holds = clipped(holds, limits.cap_min)
     return Outcome(holds, is_solved, [holds])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.arrays import Bools, Floats
+from unbunch.arrays import Bools, Floats, Ints
 from unbunch.errors import InputError
 from unbunch.holding.active_set import Programs, apply
 
@@ -99,10 +99,6 @@ class Limits(NamedTuple):
         floors[:, -self.safe_holds.shape[1] :] = -cap_min
         return self._replace(floors=floors, cap_min=cap_min)
 
-    def clip(self, holds: Floats) -> Floats:
-        """Remove what a solver's tolerance leaves outside the bounds, or just above zero."""
-        return np.where(holds > _ROUNDING_MIN, np.minimum(holds, self.cap_min), 0.0)
-
 
 @dataclass(frozen=True, eq=False)
 class Cases:
@@ -124,22 +120,40 @@ class Cases:
         total: Floats = (self.model.weights * gaps**2).sum(-1) / 2 + (holds * on_board).sum(-1)
         return total
 
-    def limits(self, max_hold_min: float) -> Limits:
-        """Where no holds can keep the buses in order, a broken gap need only get no worse."""
+    def strict_floors(self, cap_min: float) -> Floats:
+        """The constraints as the paper has them, which buses already bunched can't meet."""
         count, m = self.loads.shape
         gaps = self.gaps[:, self.model.order_rows]
         floors = np.zeros((count, len(self.model.rows)))
         floors[:, : -2 * m] = np.where(gaps < -_ROUNDING_MIN, -gaps, np.minimum(-gaps, 0.0))
-        cap_min = min(max_hold_min, LONGEST_HOLD_MIN)
-        floors[:, -m:] = -cap_min
-        is_relaxed, holds = np.zeros(count, dtype=bool), np.zeros((count, m))
-        (broken,) = (floors.max(axis=1) > 0).nonzero()
-        if broken.size:
+        floors[:, -m:] = -min(cap_min, LONGEST_HOLD_MIN)
+        return floors
+
+    def limits(self, cap_min: float) -> Limits:
+        """The strict constraints where some holds can meet them, and otherwise relaxed ones."""
+        floors = self.strict_floors(cap_min)
+        is_relaxed, holds = np.zeros(len(floors), dtype=bool), np.zeros_like(self.loads)
+        if (broken := broken_cases(floors)).size:
             mended = self.model.shortest_holds.minimise(holds[broken], floors[broken])
             is_relaxed[broken] = ~mended.is_solved
             holds[broken[mended.is_solved]] = mended.points[mended.is_solved]
-            floors[is_relaxed] = np.minimum(floors[is_relaxed], 0.0)
-        return Limits(floors, is_relaxed, holds, cap_min)
+            floors[is_relaxed] = relaxed(floors[is_relaxed])
+        return Limits(floors, is_relaxed, holds, min(cap_min, LONGEST_HOLD_MIN))
+
+
+def broken_cases(floors: Floats) -> Ints:
+    """The cases in which buses fall out of order unless some are held."""
+    return (floors.max(axis=1) > 0).nonzero()[0]
+
+
+def relaxed(floors: Floats) -> Floats:
+    """Ask of each broken row only that it get no worse, so that no holds at all will do."""
+    return np.minimum(floors, 0.0)
+
+
+def clipped(holds: Floats, cap_min: float) -> Floats:
+    """Remove what a solver's tolerance leaves outside the bounds, or just above zero."""
+    return np.where(holds > _ROUNDING_MIN, np.minimum(holds, cap_min), 0.0)
 
 
 def _unroll(rhos: Sequence[float], m: int, bus_count: int) -> tuple[Floats, Floats]:
