@@ -85,7 +85,7 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
             f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
             "record for longer, such as a whole peak"
         )
-    headway, headway_spread = _dispatching(calls)
+    headway, headway_variance = _first_headways(calls)
     dwell_model = counted_demand.dwell_model(every_call)
     alpha, beta = dwell_model or (USUAL_ALPHA_MIN, USUAL_BETA_MIN)
     held = _holds(calls, alpha, beta) if dwell_model else np.zeros_like(calls.arrivals)
@@ -105,7 +105,7 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
         round(beta, 4),
         headway,
         _scenario_stops(line, kept, run_times, demand),
-        headway_spread,
+        _dispatch_spread(headway, headway_variance, beta, beta * float(demand.rates[0])),
         demand.is_estimated,
         " ".join(notes),
     )
@@ -119,8 +119,8 @@ def _model_stops(line: Line, calls: Calls, reach_s: Floats) -> list[int]:
     return [at for at in seen if line.stops[at].is_time_point or at in (seen[0], seen[-1])]
 
 
-def _dispatching(calls: Calls) -> tuple[float, float]:
-    """The headway where the line starts, and the spread of a uniform gap with its variance."""
+def _first_headways(calls: Calls) -> tuple[float, float]:
+    """The mean and variance of the headway where the line starts."""
     counts = np.sum(calls.headways > 0, axis=0)
     stop = int(np.argmax(counts >= 0.7 * counts.max()))
     headways = calls.headways[np.argsort(calls.departures[:, stop]), stop]
@@ -134,8 +134,13 @@ def _dispatching(calls: Calls) -> tuple[float, float]:
     shares = [
         some.var(ddof=1) / some.mean() ** 2 for some in around if len(some) > 1 and some.any()
     ]
-    spread = mean * np.sqrt(3 * np.mean(shares)) if shares else 0.0
-    return mean, min(mean, round(float(spread), 2))
+    return mean, mean**2 * float(np.mean(shares)) if shares else 0.0
+
+
+def _dispatch_spread(headway: float, variance: float, beta: float, rho: float) -> float:
+    """The half-width of uniform gaps that boarding at the first stop would widen to `variance`."""
+    dispatched = variance * (1 - 2 * rho) - 2 * beta * rho * headway / (1 - rho)
+    return min(headway, round(float(np.sqrt(3 * max(0.0, dispatched))), 2))
 
 
 def _holds(calls: Calls, alpha: float, beta: float) -> Floats:

@@ -18,7 +18,7 @@ _OUTLIER_SPREADS = 8.0
 _LONGEST_DELAY_MIN = 4.0
 _MOST_DELAY_PER_GAP = 0.3
 # How many trips the whole day is worth against one hour's own.
-_DAY_WORTH_FOR_MEAN = 1
+_DAY_WORTH_FOR_MEAN = 0.5
 _DAY_WORTH_FOR_VARIANCE = 5
 
 

@@ -14,8 +14,8 @@ from unbunch.calibration.links import LinkSamples
 from unbunch.calibration.samples import less_hourly_means
 
 _FEWEST_SAMPLES = 30
-_ERRORS_BELOW = 1.0
-_ERRORS_ABOVE = 2.0
+# Sparse fixes hide part of each dwell, which then passes for gap.
+_CAUTION = 0.9
 _LEAST_SHARE_OF_GUESS = 0.5
 # Rho for each minute of running: nearly twice that of the paper's crowded route.
 _HIGHEST_LEVEL = 0.05
@@ -38,7 +38,8 @@ def revealed_rhos(links: Sequence[LinkSamples], links_min: Floats, guess: Floats
         return Revealed(guess, is_from_data=False)
     level, error, pace_effect = _pooled_fit(usable, links_min, freedom)
     guessed = guess.sum() / links_min.sum()
-    chosen = np.clip(guessed, level - _ERRORS_BELOW * error, level + _ERRORS_ABOVE * error)
+    # The guess moves only as far as it must to come within one standard error of the data.
+    chosen = np.clip(guessed, _CAUTION * (level - error), level + error)
     if chosen == guessed:
         return Revealed(guess, is_from_data=False)
     chosen = np.clip(chosen, _LEAST_SHARE_OF_GUESS * guessed, max(guessed, _HIGHEST_LEVEL))

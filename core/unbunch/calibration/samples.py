@@ -48,23 +48,29 @@ class Calls:
     @property
     def headways(self) -> Floats:
         """From the departure before to each departure; NaN after a break in service."""
-        order = np.argsort(self.departures, axis=0)
-        in_order = np.take_along_axis(self.departures, order, axis=0)
-        headways = np.empty_like(in_order)
-        np.put_along_axis(headways, order, np.diff(in_order, axis=0, prepend=np.nan), axis=0)
-        known = headways[np.isfinite(headways)]
-        usual = float(np.median(known)) if len(known) else 0.0
-        return np.where(headways <= max(_BREAK_MIN, _BREAK_HEADWAYS * usual), headways, np.nan)
+        return _since_last_departure(self.departures, self.departures)
 
     @property
     def gaps(self) -> Floats:
         """From the departure before to each arrival: the time in which a queue has formed."""
-        return np.maximum(0, self.headways - (self.departures - self.arrivals))
+        return _since_last_departure(self.arrivals, self.departures)
 
     @property
     def links(self) -> Floats:
         """From reaching each stop to reaching the next; the first, from leaving it."""
         return np.diff(np.hstack((self.departures[:, :1], self.arrivals[:, 1:])), axis=1)
+
+
+def _since_last_departure(times: Floats, departures: Floats) -> Floats:
+    """How long before each of `times` the buses ahead of it had all left; 0 if they had not."""
+    order = np.argsort(times, axis=0)
+    cleared = np.fmax.accumulate(np.take_along_axis(departures, order, axis=0), axis=0)
+    before = np.full_like(times, np.nan)
+    np.put_along_axis(before, order[1:], cleared[:-1], axis=0)
+    waits = np.maximum(0, times - before)
+    known = waits[np.isfinite(waits)]
+    usual = float(np.median(known)) if len(known) else 0.0
+    return np.where(waits <= max(_BREAK_MIN, _BREAK_HEADWAYS * usual), waits, np.nan)
 
 
 def hours_of(times_min: Floats, zone: ZoneInfo) -> Floats:

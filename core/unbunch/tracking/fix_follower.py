@@ -32,6 +32,7 @@ _TURNROUND_SPEED_M_PER_S = 12.0
 _TURNROUND_SLACK_M = 300.0
 _SHORT_TURN_M = 500.0
 _TURNED_AFTER_S = 100.0
+_LAST_FIX_BEFORE_END_S = 90.0
 
 
 class FixFollower:
@@ -68,10 +69,19 @@ class FixFollower:
         elif self.run.has_arrived:
             self._finish(self.run, fix)
 
-    def mark_stale(self) -> None:
+    def mark_stale(self, time_s: float) -> None:
         """Nothing has been heard for too long to trust its place."""
-        if self.run is not None:
-            self.run.mark(BusStatus.STALE)
+        run = self.run
+        if run is None:
+            return
+        # Many feeds drop a bus as it finishes, so that its last fix is just short of the end.
+        left_s = run.course.usual_s(run.last.distance_m, run.course.end_m)
+        if run.has_moved and left_s <= _LAST_FIX_BEFORE_END_S:
+            run.reach_end(time_s)
+            self._finished = run
+            self.end(time_s)
+        else:
+            run.mark(BusStatus.STALE)
 
     def end(self, time_s: float) -> None:
         """End its run, if it has one."""

@@ -58,7 +58,7 @@ class StopFollower:
         self._run = _Run(name, course, stop, report)
         self._arrive(self._run, stop, report)
 
-    def mark_stale(self) -> None:
+    def mark_stale(self, time_s: float) -> None:
         """The next report is long overdue."""
         if self._run is not None and self._run.sighting is not None:
             self._run.sighting = replace(self._run.sighting, status=BusStatus.STALE)

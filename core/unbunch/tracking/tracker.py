@@ -217,7 +217,8 @@ class Tracker:
         return follower.heard_s + stale_s, follower.heard_s + gone_s
 
     def _plan_check(self, name: str, vehicle: _Vehicle) -> None:
-        check_s = self._silence_limits_s(vehicle.follower)[vehicle.is_stale]
+        stale_s, gone_s = self._silence_limits_s(vehicle.follower)
+        check_s = gone_s if vehicle.is_stale else stale_s
         # An earlier check that is already planned will plan this one in its turn.
         if check_s < vehicle.check_s:
             vehicle.check_s = check_s
@@ -238,6 +239,6 @@ class Tracker:
                 continue
             if time_s >= stale_s and not vehicle.is_stale:
                 vehicle.is_stale = True
-                vehicle.follower.mark_stale()
+                vehicle.follower.mark_stale(time_s)
             vehicle.check_s = math.inf
             self._plan_check(name, vehicle)
