@@ -52,10 +52,10 @@ class Street:
         """[morning, bus]: when it gets to its next stop; infinite if done or not yet back."""
         self.earliest_starts = batch.starts_min.copy()
         """[morning, bus]: it does not start sooner, even if it is back and rested."""
-        self.rested = np.full(self.reach.shape, -np.inf)
-        """[morning, bus]: the end of its least layover, once its trip before is over."""
+        self.back = np.full(self.reach.shape, np.inf)
+        """[morning, bus]: when it is at the first stop again, in a fixed fleet."""
         self.loads = batch.start_loads.copy()
-        self._min_layover_min = min_layover_min
+        self.min_layover_min = min_layover_min
         self._fleet_size = batch.conditions.fleet.size if batch.conditions.fleet else None
         if self._fleet_size is not None:
             self.reach[:, self._fleet_size :] = np.inf
@@ -68,6 +68,12 @@ class Street:
             (batch.scenario.stop_index(block.stop_id), block)
             for block in batch.conditions.incidents_of(BlockedStreet)
         ]
+
+    def allow_early_starts(self, early_min: float) -> None:
+        """Have buses ready at the first stop before their time. Call it before driving."""
+        is_dispatched = self.batch.first_stops == 0
+        self.earliest_starts[:, is_dispatched] -= early_min
+        self.reach[:, is_dispatched] -= early_min
 
     def run(self) -> None:
         """Drive every bus to the end, with no further instructions."""
@@ -184,10 +190,10 @@ class Street:
 
     def _turn_round(self, buses: Ints, ends: Floats, fleet_size: int) -> None:
         has_more = buses % self._bus_count + fleet_size < self._bus_count
-        rested = ends + self.batch.returns_min.take(buses) + self._min_layover_min
+        self.back.put(buses, ends + self.batch.returns_min.take(buses))
+        rested = self.back.take(buses[has_more]) + self.min_layover_min
         again = buses[has_more] + fleet_size
-        self.rested.put(again, rested[has_more])
-        self.reach.put(again, np.maximum(rested[has_more], self.earliest_starts.take(again)))
+        self.reach.put(again, np.maximum(rested, self.earliest_starts.take(again)))
 
     def _may_be_passed(self, arrivals: Floats) -> Bools:
         """Whether another bus could reach each bus's next stop first. Indexed [morning, bus]."""

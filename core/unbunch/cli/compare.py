@@ -1,0 +1,113 @@
+"""`unbunch compare`: policies side by side on the same simulated mornings."""
+
+import argparse
+import json
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from unbunch.advising.control_points import propose_control_points
+from unbunch.cli import options, street_options
+from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
+from unbunch.errors import InputError
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policies import check_plan
+from unbunch.simulation.comparison import compare, part_of, tune
+from unbunch.simulation.experiment import Experiment, Outcome
+from unbunch.simulation.measures import MEASURES
+from unbunch.simulation.workers import Workers
+
+_COLUMNS = ("delay", "wait", "journey", "headway_cv", "bunched_share", "hold_per_trip", "trip_time")
+_COMPARED = ("delay", "journey")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "--policies", type=options.comma_list, metavar="NAMES", help="default none,p0"
+    )
+    parser.add_argument(
+        "--no-tuning", action="store_true", help="leave the rules' parameters at their defaults"
+    )
+    street_options.add_street_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print each policy's measures."""
+    experiment = street_options.experiment_of(arguments)
+    plans = _plans(arguments, experiment)
+    started_s = time.perf_counter()
+    with Workers() as workers, street_options.terminal_progress() as progress:
+        if not arguments.no_tuning:
+            step = 0.7 / len(plans)
+            for number, plan in enumerate(plans):
+                stage = part_of(
+                    progress, number * step, (number + 1) * step, f"tuning {plan.policy}"
+                )
+                plans[number] = tune(experiment, plan, stage, workers)
+        judging = part_of(progress, 0.7, 1)
+        outcomes = compare(experiment, plans, arguments.replications, judging, workers)
+    if arguments.json:
+        _print_json(experiment, outcomes, time.perf_counter() - started_s)
+    else:
+        _print_for_people(experiment, outcomes)
+    return 0
+
+
+def _plans(arguments: argparse.Namespace, experiment: Experiment) -> list[ControlPlan]:
+    plan = street_options.plan_of(arguments)
+    if arguments.control_points is None:
+        plan = replace(plan, control_points=propose_control_points(experiment.scenario))
+    names = ("none", plan.policy) if arguments.policies is None else arguments.policies
+    if not names:
+        raise InputError("--policies names no policy; try --policies none,p0")
+    plans = [replace(plan, policy=name) for name in dict.fromkeys(names)]
+    for each in (plan, *plans):
+        check_plan(each, experiment.scenario)
+    return plans
+
+
+def _print_json(experiment: Experiment, outcomes: Sequence[Outcome], seconds: float) -> None:
+    first = outcomes[0]
+    policies = {
+        outcome.plan.policy: outcome_json(outcome)
+        | {
+            "parameters": outcome.plan.parameters,
+            "difference_intervals": {
+                name: interval_json(outcome.minus(first, name)) for name in MEASURES
+            },
+        }
+        for outcome in outcomes
+    }
+    answer = {
+        "seconds": seconds,
+        "replications": first.morning_count,
+        "seed": experiment.seed,
+        "control_points": first.plan.control_points,
+        "baseline": first.plan.policy,
+        "policies": policies,
+    }
+    print(json.dumps(answer))
+
+
+def _print_for_people(experiment: Experiment, outcomes: Sequence[Outcome]) -> None:
+    first, scenario = outcomes[0], experiment.scenario
+    points = ", ".join(first.plan.control_points) or "none"
+    print(f"{scenario.name}: {first.morning_count} mornings, control points {points}")
+    print(*filter(None, [scenario.note, "Times are in minutes."]), end="\n\n")
+    has_transfers = any(outcome.mean("transfer_delay") for outcome in outcomes)
+    columns = (*_COLUMNS, "transfer_delay") if has_transfers else _COLUMNS
+    rows = [["Policy", *(MEASURES[name].label for name in columns)]]
+    rows += [[o.plan.policy, *(f"{o.mean(name):.2f}" for name in columns)] for o in outcomes]
+    print_table(rows)
+    if outcomes[1:]:
+        print(f"\nAgainst {first.plan.policy}, with 95% intervals:")
+        rows = [["Policy", *(MEASURES[name].label for name in _COMPARED)]]
+        for other in outcomes[1:]:
+            changes = (give_or_take(other.minus(first, name)) for name in _COMPARED)
+            rows.append([other.plan.policy, *changes])
+        print_table(rows)
+    if tuned := [outcome.plan for outcome in outcomes if outcome.plan.parameters]:
+        print("\nTuned on other mornings:")
+        for plan in tuned:
+            print(f"{plan.policy}:", ", ".join(f"{k} = {v:g}" for k, v in plan.parameters.items()))

@@ -1,0 +1,103 @@
+"""What `compare` and `place` share: the simulated street's options, and how results are shown."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from unbunch.cli import options
+from unbunch.holding.plan import ControlPlan
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import load_scenario, require_between
+from unbunch.simulation.comparison import MOST_MORNINGS
+from unbunch.simulation.conditions import Conditions, Fleet, WhatIf
+from unbunch.simulation.estimates import Estimate
+from unbunch.simulation.experiment import Experiment, Outcome
+from unbunch.simulation.incidents import CancelledTrip
+from unbunch.simulation.measures import MEASURES
+
+
+def add_street_options(parser: argparse.ArgumentParser) -> None:
+    """Add the scenario, the plan, the mornings and the what-ifs."""
+    parser.add_argument("--scenario", required=True, help="a file, or a bundled name: cta-2006")
+    parser.add_argument("--replications", type=int, default=200, metavar="N", help="default 200")
+    parser.add_argument("--seed", type=int, default=0, metavar="K", help="default 0")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    options.add_plan_options(parser)
+    group = parser.add_argument_group("the street")
+    group.add_argument("--demand", type=float, default=1.0, metavar="FACTOR")
+    group.add_argument("--variance", type=float, default=1.0, metavar="FACTOR")
+    group.add_argument("--headway", type=float, metavar="MINUTES")
+    group.add_argument("--running-times", choices=("normal", "lognormal"), default="normal")
+    group.add_argument("--capacity", type=int, metavar="PASSENGERS")
+    group.add_argument("--overtaking", action="store_true")
+    group.add_argument("--compliance", type=float, default=1.0, metavar="SHARE")
+    group.add_argument("--cancel", type=int, action="append", default=[], metavar="TRIP")
+    group.add_argument("--fleet", type=int, metavar="BUSES", help="a fixed fleet, on round trips")
+    group.add_argument("--trips", type=int, metavar="N", help="a morning; default 24")
+    group.add_argument("--drop-off", action="store_true", help="late buses may set down only")
+    group.add_argument(
+        "--ease-off", type=float, default=0.0, metavar="SHARE", help="of a link, in place of a hold"
+    )
+
+
+def experiment_of(arguments: argparse.Namespace) -> Experiment:
+    """The street that the options describe."""
+    require_between("--replications", arguments.replications, 1, MOST_MORNINGS)
+    what_if = WhatIf(arguments.demand, arguments.variance, arguments.headway)
+    conditions = Conditions(
+        running_times=arguments.running_times,
+        capacity=arguments.capacity,
+        overtaking=arguments.overtaking,
+        compliance=arguments.compliance,
+        fleet=None if arguments.fleet is None else Fleet(arguments.fleet),
+        incidents=tuple(map(CancelledTrip, arguments.cancel)),
+    )
+    scenario = what_if.applied_to(load_scenario(arguments.scenario))
+    return Experiment(scenario, conditions, arguments.seed, arguments.trips)
+
+
+def plan_of(arguments: argparse.Namespace) -> ControlPlan:
+    """The plan that the options give."""
+    plan = options.control_plan(arguments)
+    return replace(plan, drop_off=arguments.drop_off, ease_off_share=arguments.ease_off)
+
+
+def outcome_json(outcome: Outcome) -> dict[str, Any]:
+    """Every measure's mean, and its 95% interval."""
+    return {name: outcome.mean(name) for name in MEASURES} | {
+        "intervals": {name: interval_json(outcome.estimate(name)) for name in MEASURES}
+    }
+
+
+def interval_json(estimate: Estimate) -> list[float] | None:
+    """None where one morning gives no interval, since JSON has no infinity."""
+    return [estimate.low, estimate.high] if math.isfinite(estimate.margin) else None
+
+
+def give_or_take(estimate: Estimate) -> str:
+    """Such as `-2.08 ± 0.13`."""
+    margin = f" ± {estimate.margin:.2f}" if math.isfinite(estimate.margin) else ""
+    return f"{estimate.mean:+.2f}{margin}"
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """The first column to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *others in rows:
+        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    """One line on standard error, if a person is watching, which is wiped at the end."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    try:
+        yield lambda share, doing: print(f"\r{share:4.0%} {doing:<40}", end="", file=sys.stderr)
+    finally:
+        print(f"\r{'':45}\r", end="", file=sys.stderr)

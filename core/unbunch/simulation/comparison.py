@@ -1,0 +1,85 @@
+"""Tries plans on the same mornings, and tunes a policy's parameters on others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policies import check_plan, tuning_grid
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import require_between
+from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
+from unbunch.simulation.workers import Workers
+
+MOST_MORNINGS = 100_000
+NO_CONTROL = ControlPlan(policy="none")
+
+SCREENING_MORNINGS = range(MOST_MORNINGS, MOST_MORNINGS + 40)
+"""Mornings that choose between plans come after any that judge them."""
+
+_FINAL_MORNINGS = range(SCREENING_MORNINGS.stop, SCREENING_MORNINGS.stop + 200)
+_FINALISTS = 4
+
+
+def compare(
+    experiment: Experiment,
+    plans: Sequence[ControlPlan],
+    mornings: int | range = 200,
+    progress: Progress = no_progress,
+    workers: Workers | None = None,
+) -> list[Outcome]:
+    """Each plan's outcome on the first so many mornings, or on a range of them."""
+    if isinstance(mornings, int):
+        require_between("the number of mornings", mornings, 1, MOST_MORNINGS)
+        mornings = range(mornings)
+    for plan in plans:
+        check_plan(plan, experiment.scenario)
+    if workers is None:
+        with Workers() as own:
+            return compare(experiment, plans, mornings, progress, own)
+    tasks = [(experiment, plan, batch) for batch in experiment.batches(mornings) for plan in plans]
+    parts = workers.map(outcome_of, tasks, progress)
+    return [join(parts[number :: len(plans)]) for number in range(len(plans))]
+
+
+def tune(
+    experiment: Experiment,
+    plan: ControlPlan,
+    progress: Progress = no_progress,
+    workers: Workers | None = None,
+    objective: str = "cost",
+) -> ControlPlan:
+    """The plan with its policy's best parameters. Those that the plan sets are kept."""
+    settings = {
+        tuple((trial | plan.parameters).items()): None for trial in tuning_grid(plan.policy)
+    }
+    plans = [replace(plan, parameters=dict(setting)) for setting in settings]
+    if len(plans) == 1:
+        return plan
+    return best_of(experiment, plans, objective, progress, workers)
+
+
+def best_of(
+    experiment: Experiment,
+    plans: Sequence[ControlPlan],
+    objective: str,
+    progress: Progress = no_progress,
+    workers: Workers | None = None,
+) -> ControlPlan:
+    """The plan with least of a measure, on mornings that `compare` does not use by default."""
+    if len(plans) > _FINALISTS:
+        outcomes = compare(
+            experiment, plans, SCREENING_MORNINGS, part_of(progress, 0, 0.7), workers
+        )
+        plans = [outcome.plan for outcome in ranked(outcomes, objective)[:_FINALISTS]]
+    outcomes = compare(experiment, plans, _FINAL_MORNINGS, part_of(progress, 0.7, 1), workers)
+    return ranked(outcomes, objective)[0].plan
+
+
+def ranked(outcomes: Sequence[Outcome], objective: str) -> list[Outcome]:
+    """The best first. Ties keep their order."""
+    return sorted(outcomes, key=lambda outcome: outcome.mean(objective))
+
+
+def part_of(progress: Progress, start: float, end: float, activity: str = "") -> Progress:
+    """Report one stage of some work as a stretch of the whole."""
+    return lambda share, doing: progress(start + share * (end - start), activity or doing)

@@ -1,0 +1,138 @@
+"""Where to put control points: the best set of each size, judged on fresh mornings."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from unbunch.errors import InputError
+from unbunch.holding.plan import ControlPlan
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.comparison import (
+    NO_CONTROL,
+    SCREENING_MORNINGS,
+    best_of,
+    compare,
+    part_of,
+)
+from unbunch.simulation.estimates import Estimate
+from unbunch.simulation.experiment import Experiment, Outcome
+from unbunch.simulation.workers import Workers
+
+MOST_POINTS = 20
+
+_MOST_PLACES_TRIED = 12
+_FINALISTS = 4
+
+_Points = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What no control, one point, two points and so on come to, on the same fresh mornings."""
+
+    outcomes: tuple[Outcome, ...]
+    """Indexed by the number of control points."""
+
+    @property
+    def best(self) -> Outcome:
+        """With as many points as were asked for."""
+        return self.outcomes[-1]
+
+    def gains(self, name: str = "delay") -> list[Estimate]:
+        """How much of a measure each further point saves."""
+        return [fewer.minus(more, name) for fewer, more in pairwise(self.outcomes)]
+
+
+def place(
+    experiment: Experiment,
+    plan: ControlPlan,
+    count: int,
+    mornings: int = 200,
+    progress: Progress = no_progress,
+    workers: Workers | None = None,
+    objective: str = "cost",
+) -> Placement:
+    """Find the best `count` control points for the rest of a plan. Raises `InputError`."""
+    _check(experiment.scenario, plan, count)
+    if workers is None:
+        with Workers() as own:
+            return place(experiment, plan, count, mornings, progress, own, objective)
+    search = _Search(experiment, plan, objective, workers)
+    # A run takes longer the more points it has.
+    bounds = 0.9 * (np.arange(count + 1) / count) ** 2
+    plans = [NO_CONTROL]
+    for size, (start, end) in enumerate(pairwise(bounds.tolist()), start=1):
+        plans.append(search.add_point(part_of(progress, start, end, f"placing point {size}")))
+    judging = part_of(progress, 0.9, 1, "judging on fresh mornings")
+    return Placement(tuple(compare(experiment, plans, mornings, judging, workers)))
+
+
+def holdable_stops(scenario: Scenario) -> list[int]:
+    """Where a bus may wait and still has somewhere to go."""
+    return [index for index, stop in enumerate(scenario.stops[:-1]) if stop.can_hold]
+
+
+def _check(scenario: Scenario, plan: ControlPlan, count: int) -> None:
+    allowed = len(holdable_stops(scenario))
+    if not 1 <= count <= MOST_POINTS:
+        raise InputError(f"the number of control points must be 1 to {MOST_POINTS}, not {count}")
+    if count > allowed:
+        raise InputError(f"{scenario.name}: a bus may wait at only {allowed} stops, not {count}")
+    if plan.policy in ("none", "stop-skipping"):
+        raise InputError(f"{plan.policy} has no control points to place")
+
+
+class _Search:
+    """Adds the best further point, then shifts each point while that helps.
+
+    Points are positions among the stops where a bus may wait. With many stops, a spread of them is
+    tried first, and shifts start long and end at one stop.
+    """
+
+    def __init__(
+        self, experiment: Experiment, plan: ControlPlan, objective: str, workers: Workers
+    ) -> None:
+        self._experiment, self._plan = experiment, plan
+        self._objective, self._workers = objective, workers
+        self._stops = holdable_stops(experiment.scenario)
+        self._scores: dict[_Points, float] = {}
+        self._best: _Points = ()
+
+    def add_point(self, progress: Progress) -> ControlPlan:
+        self._scores.clear()
+        free = [point for point in range(len(self._stops)) if point not in self._best]
+        stride = -(-len(free) // _MOST_PLACES_TRIED)
+        self._try(((*self._best, new) for new in free[::stride]), part_of(progress, 0, 0.4))
+        done, shift = 0.4, -(-stride // 2)
+        while shift:
+            before, step = self._leading()[0], (0.8 - done) / 2
+            self._try(self._shifted(before, shift), part_of(progress, done, done + step))
+            done, shift = done + step, shift if self._leading()[0] != before else shift // 2
+        finalists = {self._plan_at(points): points for points in self._leading()[:_FINALISTS]}
+        final = part_of(progress, 0.8, 1)
+        winner = best_of(self._experiment, list(finalists), self._objective, final, self._workers)
+        self._best = finalists[winner]
+        return winner
+
+    def _shifted(self, points: _Points, shift: int) -> Iterable[_Points]:
+        for point in points:
+            for moved in (point - shift, point + shift):
+                if 0 <= moved < len(self._stops) and moved not in points:
+                    yield tuple(moved if other == point else other for other in points)
+
+    def _try(self, candidates: Iterable[_Points], progress: Progress) -> None:
+        new = sorted({tuple(sorted(points)) for points in candidates} - self._scores.keys())
+        plans = [self._plan_at(points) for points in new]
+        outcomes = compare(self._experiment, plans, SCREENING_MORNINGS, progress, self._workers)
+        for points, outcome in zip(new, outcomes, strict=True):
+            self._scores[points] = outcome.mean(self._objective)
+
+    def _leading(self) -> list[_Points]:
+        return sorted(self._scores, key=self._scores.__getitem__)
+
+    def _plan_at(self, points: _Points) -> ControlPlan:
+        stops = self._experiment.scenario.stops
+        return replace(self._plan, control_points=tuple(stops[self._stops[p]].id for p in points))
