@@ -1,0 +1,122 @@
+"""A journal's file: its schema, its version, and its failures in plain words."""
+
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from unbunch.errors import InputError
+
+VERSION = 1
+
+_APPLICATION_ID = int.from_bytes(b"UNBU")
+_SQLITE_MARK = b"SQLite format 3\0"
+_SCHEMA = f"""
+PRAGMA auto_vacuum = INCREMENTAL;
+PRAGMA journal_mode = WAL;
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE shift (
+    heading TEXT NOT NULL, last_s REAL NOT NULL, written_wall_s REAL NOT NULL,
+    has_ended INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE routes (id TEXT PRIMARY KEY, name TEXT NOT NULL, definition BLOB);
+CREATE TABLE lines (
+    route_id TEXT, direction_id TEXT, name TEXT NOT NULL, PRIMARY KEY (route_id, direction_id)
+);
+CREATE TABLE positions (
+    received_s REAL NOT NULL, time_s REAL NOT NULL, vehicle TEXT NOT NULL, route_id TEXT,
+    trip_id TEXT, pattern_id TEXT, direction_id TEXT, latitude REAL, longitude REAL,
+    distance_m REAL, details TEXT
+);
+CREATE INDEX positions_by_time ON positions (received_s);
+CREATE TABLE departures (
+    route_id TEXT, direction_id TEXT, stop_id TEXT, stop_name TEXT, run_id TEXT, vehicle TEXT,
+    time_s REAL NOT NULL, PRIMARY KEY (run_id, stop_id)
+);
+CREATE TABLE advice (time_s REAL NOT NULL, hold_id TEXT NOT NULL, record TEXT NOT NULL);
+CREATE TABLE decisions (
+    number INTEGER PRIMARY KEY, time_s REAL NOT NULL, hold_id TEXT NOT NULL, record TEXT NOT NULL
+);
+CREATE TABLE served (hold_id TEXT PRIMARY KEY, record TEXT NOT NULL);
+CREATE TABLE deliveries (number INTEGER PRIMARY KEY, record TEXT NOT NULL);
+CREATE TABLE events (time_s REAL NOT NULL, kind TEXT NOT NULL, record TEXT NOT NULL);
+COMMIT;
+"""
+
+
+class JournalError(InputError):
+    """A journal can't be read or written."""
+
+
+class Database:
+    """One connection, which threads take turns to use."""
+
+    def __init__(self, path: Path, creates: bool = False) -> None:
+        self.path = path
+        self._lock = threading.RLock()
+        mode = "rwc" if creates else "rw"
+        with self._explained():
+            self._connection = sqlite3.connect(
+                f"{path.resolve().as_uri()}?mode={mode}", uri=True, check_same_thread=False
+            )
+        try:
+            with self.reading() as connection:
+                if creates:
+                    connection.executescript(_SCHEMA)
+                self._check_version()
+        except JournalError:
+            self.close()
+            raise
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """The connection, for this thread alone."""
+        with self._lock, self._explained():
+            yield self._connection
+
+    @contextmanager
+    def writing(self, durably: bool = True) -> Iterator[sqlite3.Connection]:
+        """One transaction. Any survives a kill; a durable one survives a power cut too."""
+        with self.reading() as connection:
+            connection.execute(f"PRAGMA synchronous = {'FULL' if durably else 'NORMAL'}")
+            with connection:
+                yield connection
+
+    def close(self) -> None:
+        """Let go of the file."""
+        with self._lock:
+            self._connection.close()
+
+    def _check_version(self) -> None:
+        if self._connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise JournalError(f"{self.path}: this database is not a journal of Unbunch")
+        version = self._connection.execute("PRAGMA user_version").fetchone()[0]
+        if version > VERSION:
+            raise JournalError(f"{self.path}: version {version} needs a newer release of Unbunch")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except JournalError:
+            raise
+        except sqlite3.Error as error:
+            is_full = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+            cause = "the disk is full" if is_full else f"the journal can't be used: {error}"
+            raise JournalError(f"{self.path}: {cause}") from error
+        except (ValueError, TypeError, zlib.error) as error:
+            cause = "a record is damaged, or is from a newer release of Unbunch"
+            raise JournalError(f"{self.path}: {cause}") from error
+
+
+def is_database(path: Path) -> bool:
+    """Whether a file is SQLite's, by its first bytes."""
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    except OSError:
+        return False

@@ -1,0 +1,150 @@
+"""What a journal holds besides holds, and how records become rows.
+
+A record is stored as JSON, so that a field added later, with a default, needs no new schema.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
+from datetime import date
+from functools import cache
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import TypeAdapter
+
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.feeds.reports import Fix
+from unbunch.route.network import LineKey
+
+T = TypeVar("T")
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+@dataclass(frozen=True)
+class ShiftHeading:
+    """What a shift was."""
+
+    name: str
+    timezone: str
+    start_s: float
+    direction_id: str | None = None
+    retention_days: float = 30.0
+
+
+@dataclass(frozen=True)
+class AutomaticSwitch:
+    """Automatic mode went on, or off (`limit_s` is None)."""
+
+    time_s: float
+    limit_s: float | None
+    cause: str
+
+
+@dataclass(frozen=True)
+class ControlSwitch:
+    """A bus was taken out of control, or put back."""
+
+    time_s: float
+    vehicle: str
+    in_control: bool
+
+
+@dataclass(frozen=True)
+class SetupChange:
+    """How a line was controlled from this time on."""
+
+    time_s: float
+    line: LineKey
+    setup: LineSetup
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A spell with no positions: the feed was down, or the console was closed."""
+
+    time_s: float
+    until_s: float
+
+
+Event = AutomaticSwitch | ControlSwitch | SetupChange | Outage
+EVENT_KINDS: dict[type[Event], str] = {
+    AutomaticSwitch: "automatic mode",
+    ControlSwitch: "control",
+    SetupChange: "setup",
+    Outage: "outage",
+}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """The webhook's message for one decision, and how it has fared."""
+
+    number: int
+    """The decision's."""
+    body: dict[str, Any]
+    status: str = "sending"
+    is_settled: bool = False
+
+
+class Departure(NamedTuple):
+    """A bus left a time point."""
+
+    route_id: str
+    direction_id: str
+    stop_id: str
+    stop_name: str
+    run_id: str
+    vehicle: str
+    time_s: float
+
+
+def to_json(record: object) -> str:
+    """A dataclass as text."""
+    return json.dumps(_adapter(type(record)).dump_python(record), separators=(",", ":"))
+
+
+def from_json(record_type: type[T], text: str) -> T:
+    """A dataclass from `to_json`'s text."""
+    record: T = _adapter(record_type).validate_python(json.loads(text))
+    return record
+
+
+POSITION_COLUMNS = (
+    "received_s",
+    "time_s",
+    "vehicle",
+    "route_id",
+    "trip_id",
+    "pattern_id",
+    "direction_id",
+    "latitude",
+    "longitude",
+    "distance_m",
+)
+_columns_of = attrgetter(*POSITION_COLUMNS)
+_DETAILS = {
+    field.name: field.default
+    for field in fields(Fix)
+    if field.name not in POSITION_COLUMNS and field.default is not MISSING
+}
+
+
+def position_row(fix: Fix) -> tuple[object, ...]:
+    """The values of `POSITION_COLUMNS`, then whatever else the fix says, as JSON."""
+    details = {
+        name: value.isoformat() if isinstance(value, date) else value
+        for name, default in _DETAILS.items()
+        if (value := getattr(fix, name)) != default
+    }
+    return (*_columns_of(fix), json.dumps(details) if details else None)
+
+
+def fix_from_row(row: tuple[Any, ...]) -> Fix:
+    """The fix of a `position_row`."""
+    details = json.loads(row[-1]) if row[-1] else {}
+    if "service_date" in details:
+        details["service_date"] = date.fromisoformat(details["service_date"])
+    known = {name: value for name, value in details.items() if name in _DETAILS}
+    return Fix(**dict(zip(POSITION_COLUMNS, row, strict=False)), **known)

@@ -1,0 +1,91 @@
+"""Where journals are kept: a folder for each desk, and in it a file for each shift."""
+
+import hashlib
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from unbunch.files import user_folder
+from unbunch.journal.database import JournalError
+from unbunch.journal.reading import Journal
+from unbunch.journal.records import ShiftHeading
+
+_DAY_S = 24 * 3600
+
+
+@dataclass(frozen=True)
+class PastShift:
+    """One line of the list of shifts."""
+
+    path: Path
+    name: str
+    start: datetime
+    end: datetime
+    decision_count: int
+    can_replay: bool
+
+
+def desk_folder(*identity: object) -> Path:
+    """The folder of one desk: a feed and the routes watched on it."""
+    digest = hashlib.sha256(repr(identity).encode()).hexdigest()
+    return user_folder("data") / "journals" / digest[:12]
+
+
+def new_journal_path(folder: Path, heading: ShiftHeading) -> Path:
+    """Numbered, since a feed's time may run differently from the computer's."""
+    start = datetime.fromtimestamp(heading.start_s, ZoneInfo(heading.timezone))
+    numbers = (path.name.partition("-")[0] for path in journals_in(folder))
+    last = max((int(number) for number in numbers if number.isdecimal()), default=0)
+    return folder / f"{last + 1:05}-{start:%Y-%m-%d-%H%M}.sqlite"
+
+
+def journals_in(folder: Path) -> list[Path]:
+    """A desk's journals, oldest first."""
+    return sorted(folder.glob("[0-9]*.sqlite"))
+
+
+def past_shifts() -> list[PastShift]:
+    """The shifts of every desk, latest first. A journal that can't be read is passed over."""
+    paths = (user_folder("data") / "journals").glob("*/*.sqlite")
+    return sorted(_summaries(paths), key=lambda shift: shift.start, reverse=True)
+
+
+def prune(folder: Path, retention_days: float, spared: Path) -> None:
+    """Delete the positions of a desk's shifts that are older than this. All else stays."""
+    for path in journals_in(folder):
+        with suppress(JournalError):
+            if path != spared:
+                _prune(path, retention_days * _DAY_S)
+
+
+def _prune(path: Path, retention_s: float) -> None:
+    with Journal(path) as journal:
+        age_s = time.time() - journal.written_wall_s
+        cutoff_s = journal.last_s + age_s - retention_s
+        if cutoff_s <= journal.heading.start_s:
+            return
+        with journal.database.writing() as connection:
+            connection.execute("DELETE FROM positions WHERE received_s < ?", (cutoff_s,))
+            if cutoff_s > journal.last_s:
+                connection.execute("UPDATE routes SET definition = NULL WHERE definition NOT NULL")
+        with journal.database.reading() as connection:
+            connection.executescript("PRAGMA incremental_vacuum")
+
+
+def _summaries(paths: Iterator[Path]) -> Iterator[PastShift]:
+    for path in paths:
+        with suppress(JournalError), Journal(path) as journal:
+            with journal.database.reading() as connection:
+                decision_count, has_positions = connection.execute(
+                    "SELECT count(*), EXISTS (SELECT 1 FROM positions) FROM decisions"
+                ).fetchone()
+            start, end = (
+                datetime.fromtimestamp(time_s, journal.timezone)
+                for time_s in (journal.heading.start_s, journal.last_s)
+            )
+            name = journal.heading.name
+            yield PastShift(path, name, start, end, decision_count, bool(has_positions))

@@ -1,0 +1,1 @@
+"""Live feeds: polling, keys, the webhook, route files and the shift that joins them."""

@@ -1,0 +1,153 @@
+"""Reads Clever Devices' BusTime, which is asked route by route and has its own patterns."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from urllib.parse import parse_qs, urlsplit
+from zoneinfo import ZoneInfo
+
+import httpx
+
+from unbunch.feeds.pattern_points import with_directions
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.recording import RouteChoice
+from unbunch.feeds.reports import Fix
+from unbunch.feeds.zones import guess_zone
+from unbunch.live.client import Client
+from unbunch.live.feed import Feed, Snapshot
+from unbunch.live.keys import PLACEHOLDER, Endpoint
+from unbunch.live.trouble import RequestError
+from unbunch.progress import Progress
+from unbunch.route.network import Pattern, Route
+
+_PATH = re.compile(r"(?P<root>.*/bustime/api/v\d+|.*(?=/getvehicles))(/get[a-z]+)?/?", re.I)
+_PER_CALL_PARAMETERS = ("rt", "vid", "pid", "tmres")
+_IDS_A_CALL = 10
+_DAY_S = 24 * 3600
+# The rest is left for patterns, retries and restarts.
+_QUOTA_SHARE = 0.9
+_PATTERN_RETRY_S = 1800
+_REPORT_CYCLE_S = 90
+
+
+def is_bustime(endpoint: Endpoint) -> bool:
+    """Whether an address is BusTime's: its root, or any of its calls."""
+    return _PATH.fullmatch(urlsplit(endpoint.url).path) is not None
+
+
+def with_key_parameter(endpoint: Endpoint) -> Endpoint:
+    """BusTime always takes its key as `key`, so the user need not say so."""
+    if endpoint.needs_key:
+        return endpoint
+    joint = "&" if "?" in endpoint.url else "?"
+    return replace(endpoint, url=f"{endpoint.url}{joint}key={PLACEHOLDER}")
+
+
+def routes_named_in(endpoint: Endpoint) -> tuple[str, ...]:
+    """The routes of a pasted `getvehicles?rt=` address."""
+    lists = parse_qs(urlsplit(endpoint.url).query).get("rt", [])
+    return tuple(route_id for listed in lists for route_id in listed.split(","))
+
+
+class BusTimeFeed(Feed):
+    """Call `watch` before polling."""
+
+    def __init__(self, client: Client, zone: ZoneInfo | None, daily_quota: int) -> None:
+        super().__init__(client, zone)
+        self._daily_quota = daily_quota
+        self._route_ids: Sequence[str] = ()
+        self._routes: dict[str, Route] = {}
+        self._patterns_asked_s: dict[str, float] = {}
+
+    def choices(self) -> list[RouteChoice]:
+        """Every route that the server has."""
+        names = self._read(self._call("getroutes")).clues.route_names
+        return [RouteChoice(rt, f"{rt} {name}".strip(), rt) for rt, name in names.items()]
+
+    def fetch_routes(self, choices: Sequence[RouteChoice], progress: Progress) -> list[Route]:
+        """Routes with the patterns that are in use now. Others are fetched as buses take them."""
+        routes = []
+        for done, choice in enumerate(choices):
+            progress(done / len(choices), f"Fetching the patterns of route {choice.id}")
+            patterns = self._read(self._call("getpatterns", rt=choice.id)).clues.patterns
+            self.zone = self.zone or _zone_of(patterns.values())
+            routes.append((choice, dict(patterns)))
+        if self.zone is None or not any(patterns for _, patterns in routes):
+            cause = f"there are no patterns for route {choices[0].id}"
+            raise RequestError(self.client.host, cause, "give a GTFS timetable", lasts=True)
+        return [
+            Route(choice.id, choice.name, self.zone, _directed(found)) for choice, found in routes
+        ]
+
+    def watch(self, routes: Sequence[Route], catalog: Sequence[RouteChoice] = ()) -> None:
+        """Poll these routes. One from a timetable is known to BusTime by the number on the bus."""
+        super().watch(routes, catalog)
+        numbers = {choice.id: choice.short_name for choice in catalog if choice.short_name}
+        self._routes = {route.id: route for route in routes if route.timetable is None}
+        self._route_ids = list(dict.fromkeys(numbers.get(route.id, route.id) for route in routes))
+        calls = math.ceil(len(self._route_ids) / _IDS_A_CALL)
+        self.least_interval_s = calls * _DAY_S / (self._daily_quota * _QUOTA_SHARE)
+
+    def poll(self, now_s: float | None = None) -> Snapshot:
+        """Ask for the buses, ten routes at a time."""
+        fixes: list[Fix] = []
+        quality = Quality()
+        for batch in _batches(self._route_ids):
+            reply = self.client.get(self._call("getvehicles", rt=batch, tmres="s"))
+            message = self._parse(reply, now_s)
+            fixes += message.fixes
+            quality += self._quality_of(message)
+        return Snapshot(reply, message, fixes, _newest_s(fixes), quality)
+
+    def learn_routes(self, fixes: Sequence[Fix]) -> list[Route]:
+        """Fetch the patterns that these buses are on and that are not yet known."""
+        wanted = {
+            fix.pattern_id: fix
+            for fix in fixes
+            if fix.pattern_id
+            and (route := self._routes.get(fix.route_id or ""))
+            and fix.pattern_id not in route.patterns
+            and fix.time_s >= self._patterns_asked_s.get(fix.pattern_id, 0) + _PATTERN_RETRY_S
+        }
+        found: dict[str, Pattern] = {}
+        for batch in _batches(list(wanted)):
+            found |= self._read(self._call("getpatterns", pid=batch)).clues.patterns
+        self._patterns_asked_s |= {pid: fix.time_s for pid, fix in wanted.items()}
+        grown = {}
+        for pid in filter(found.__contains__, wanted):
+            route = self._routes[wanted[pid].route_id or ""]
+            route = replace(route, patterns=_directed({**route.patterns, pid: found[pid]}))
+            grown[route.id] = self._routes[route.id] = route
+        return list(grown.values())
+
+    def _call(self, name: str, **parameters: str) -> httpx.URL:
+        url = self.client.url
+        match = _PATH.fullmatch(url.path)
+        kept = [item for item in url.params.multi_items() if item[0] not in _PER_CALL_PARAMETERS]
+        path = f"{match['root'] if match else ''}/{name}"
+        return url.copy_with(path=path, params=[*kept, *parameters.items()])
+
+
+def _directed(patterns: Mapping[str, Pattern]) -> dict[str, Pattern]:
+    return {pattern.id: pattern for pattern in with_directions(list(patterns.values()))}
+
+
+def _batches(ids: Sequence[str]) -> Iterator[str]:
+    return (",".join(ids[start : start + _IDS_A_CALL]) for start in range(0, len(ids), _IDS_A_CALL))
+
+
+def _zone_of(patterns: Iterable[Pattern]) -> ZoneInfo | None:
+    for stop in (stop for pattern in patterns for stop in pattern.stops):
+        if stop.latitude is not None and stop.longitude is not None:
+            return guess_zone(stop.latitude, stop.longitude)
+    return None
+
+
+def _newest_s(fixes: Sequence[Fix]) -> float | None:
+    """The reply has no time of its own, and one bus with a wrong clock must not set it."""
+    times_s = sorted(fix.time_s for fix in fixes)
+    if not times_s:
+        return None
+    trusted_s = times_s[(len(times_s) - 1) * 3 // 4] + _REPORT_CYCLE_S
+    return max(time_s for time_s in times_s if time_s <= trusted_s)

@@ -1,0 +1,70 @@
+"""A live feed as a recording, for the commands that work on one."""
+
+import time
+from contextlib import closing, suppress
+
+from unbunch.errors import InputError
+from unbunch.feeds.quality import Quality
+from unbunch.feeds.recording import Recording
+from unbunch.feeds.reports import Fix
+from unbunch.journal import shelf
+from unbunch.journal.database import JournalError
+from unbunch.journal.reading import Journal
+from unbunch.live.clock import FeedClock
+from unbunch.live.connecting import Connection
+from unbunch.live.poller import Poller
+from unbunch.live.route_file import RouteFile
+from unbunch.live.starting import desk_folder, shift_name
+from unbunch.progress import Progress
+from unbunch.tracking.screening import GONE_AFTER_S
+
+_STEP_S = 0.1
+_ENOUGH_S = 4 * 3600
+_SHIFTS_CONSIDERED = 3
+
+
+def record_feed(settings: RouteFile, progress: Progress) -> Recording:
+    """The fullest of the last few shifts; with none, the feed until it stops or is interrupted."""
+    return journalled(settings, progress) or _listen(settings, progress)
+
+
+def journalled(settings: RouteFile, progress: Progress) -> Recording | None:
+    """The fullest of the last few shifts on a feed: the newest may have only just begun."""
+    counts = {}
+    for path in shelf.journals_in(desk_folder(settings))[-_SHIFTS_CONSIDERED:]:
+        with suppress(JournalError), Journal(path) as journal:
+            counts[path] = journal.position_count()
+    if not any(counts.values()):
+        return None
+    with Journal(max(counts, key=counts.__getitem__)) as journal:
+        return journal.recording(progress)
+
+
+def _listen(settings: RouteFile, progress: Progress) -> Recording:
+    with closing(Connection(settings, progress, retries=2)) as connection:
+        routes = {route.id: route for route in connection.routes()}
+        poller = Poller(connection.feed, FeedClock(), settings.poll_interval_s)
+        poller.take(connection.first)
+        with closing(poller), suppress(KeyboardInterrupt):
+            _wait_for_enough(poller, progress)
+    fixes: list[Fix] = []
+    quality = Quality()
+    for poll in poller.polls:
+        fixes += poll.fixes
+        quality += poll.quality
+        routes |= {route.id: route for route in poll.routes}
+    if not fixes:
+        raise InputError(f"{connection.host}: no bus on these routes reported")
+    name = settings.name or shift_name([*routes.values()])
+    return Recording(name, tuple(routes.values()), fixes, quality)
+
+
+def _wait_for_enough(poller: Poller, progress: Progress) -> None:
+    clock = poller.clock
+    start_s = clock.now_s()
+    poller.start()
+    while (share := (clock.now_s() - start_s) / _ENOUGH_S) < 1 or clock.pace > 1:
+        if clock.now_s() - (clock.stamp_s or start_s) > GONE_AFTER_S + clock.pace:
+            return
+        progress(min(share, 1), "Recording the feed; press Ctrl+C to stop and use what has come")
+        time.sleep(_STEP_S)

@@ -1,0 +1,183 @@
+"""The route file: a source and how its lines are controlled, usable wherever SOURCE is."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
+from unbunch.errors import InputError, list_choices
+from unbunch.feeds.recording import SourceSpec
+from unbunch.files import decode, read_bytes, user_folder
+from unbunch.holding.plan import ControlPlan
+from unbunch.live.keys import Endpoint, endpoint_at, is_url
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario, load_scenario, require_between
+
+_SNIFFED_BYTES = 8192
+_MARK = re.compile(r"""^\s*(format\s*=\s*["']route["']|source\s*=\s*["'])""", re.M)
+_UNSAFE_IN_NAMES = re.compile(r"[^\w]+")
+_LONGEST_FILE_NAME = 60
+
+
+@dataclass(frozen=True)
+class SavedLine:
+    """How one direction of one route is controlled."""
+
+    route: str
+    direction: str
+    plan: ControlPlan = field(default_factory=ControlPlan)
+    scenario_file: str | None = None
+    demand: dict[str, float] = field(default_factory=dict, hash=False)
+    scenario: Scenario | None = None
+
+
+@dataclass(frozen=True)
+class RouteFile:
+    """The keys of the file. It says where a key is kept, and never what it is."""
+
+    source: str
+    name: str | None = None
+    gtfs: str | None = None
+    routes: tuple[str, ...] = ()
+    direction: str | None = None
+    timezone: str | None = None
+    key_header: str | None = None
+    key_variable: str | None = None
+    poll_interval_s: float = 30.0
+    daily_quota: int = 10_000
+    """BusTime's limit on requests."""
+    webhook: str | None = None
+    webhook_key_header: str | None = None
+    webhook_key_variable: str | None = None
+    retention_days: float = 30.0
+    columns: dict[str, str] = field(default_factory=dict, hash=False)
+    lines: tuple[SavedLine, ...] = ()
+
+    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
+
+    def __post_init__(self) -> None:
+        require_between("poll_interval_s", self.poll_interval_s, 1, 600)
+        require_between("daily_quota", self.daily_quota, 100)
+        require_between("retention_days", self.retention_days, 1, 36_500)
+        if not self.source.strip():
+            raise InputError("source is empty: give a file, a folder or a feed's address")
+        if self.webhook and not is_url(self.webhook):
+            raise InputError("webhook must be an address that begins with https:// or http://")
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the source is a feed."""
+        return is_url(self.source)
+
+    def feed_endpoint(self) -> Endpoint:
+        """Where to poll."""
+        return endpoint_at(self.source, self.key_header, self.key_variable)
+
+    def webhook_endpoint(self) -> Endpoint | None:
+        """Where to post holds, if anywhere."""
+        if not self.webhook:
+            return None
+        return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)
+
+    def setups(self) -> dict[LineKey, LineSetup]:
+        """The lines' settings, as a shift takes them."""
+        return {
+            LineKey(line.route, line.direction): LineSetup(
+                line.plan,
+                line.scenario
+                or (load_scenario(line.scenario_file) if line.scenario_file else None),
+                line.demand,
+            )
+            for line in self.lines
+        }
+
+    def with_setups(self, setups: Mapping[LineKey, LineSetup]) -> "RouteFile":
+        """The same file with some lines' settings replaced."""
+        lines = {LineKey(line.route, line.direction): line for line in self.lines}
+        for key, setup in setups.items():
+            if not setup.proposes:
+                lines[key] = SavedLine(*key, setup.plan, None, setup.demand, setup.scenario)
+        return replace(self, lines=tuple(lines.values()))
+
+
+ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile)
+
+
+def is_route_file(location: str) -> bool:
+    """Whether SOURCE is a route file, by its content."""
+    return bool(_MARK.search(opening_text(location)))
+
+
+def opening_text(location: str) -> str:
+    """How a file begins, well enough to find a key of TOML in; empty if it is no plain file."""
+    try:
+        if not Path(location).is_file():
+            return ""
+        with Path(location).open("rb") as file:
+            # Leaving out all but ASCII reads every encoding alike, UTF-16 included.
+            return file.read(_SNIFFED_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
+    except (OSError, ValueError):
+        return ""
+
+
+def settings_for(spec: SourceSpec) -> RouteFile:
+    """The settings of any SOURCE: its route file's, if it is one, overruled by its options."""
+    if not is_route_file(spec.location):
+        saved = RouteFile(spec.location)
+    else:
+        saved = _with_full_paths(_load(Path(spec.location)), Path(spec.location).parent)
+    return replace(
+        saved,
+        gtfs=spec.gtfs or saved.gtfs,
+        routes=spec.route_ids or saved.routes,
+        direction=spec.direction_id or saved.direction,
+        timezone=spec.timezone or saved.timezone,
+        columns=saved.columns | spec.columns,
+    )
+
+
+def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) -> None:
+    """Keep changed settings in the route file, if SOURCE is one."""
+    if spec is None or not is_route_file(spec.location):
+        return
+    known = settings_for(spec).setups()
+    changed = {key: setup for key, setup in dict(setups).items() if known.get(key) != setup}
+    if changed:
+        path = Path(spec.location)
+        ROUTE_FORMAT.save(_load(path).with_setups(changed), path)
+
+
+def unused_route_path(name: str) -> Path:
+    """A place for a new route file, among the user's others."""
+    stem = _UNSAFE_IN_NAMES.sub("-", name.lower()).strip("-")[:_LONGEST_FILE_NAME] or "route"
+    path, number = user_folder("data") / "routes" / f"{stem}.toml", 1
+    while path.exists():
+        number += 1
+        path = path.with_stem(f"{stem}-{number}")
+    return path
+
+
+def _load(path: Path) -> RouteFile:
+    text = decode(read_bytes(path, DOCUMENT_LIMIT_BYTES))
+    saved = ROUTE_FORMAT.parse(text, str(path))
+    # A misspelt `webhook` would otherwise just leave the drivers untold.
+    keys = [key.name for key in fields(RouteFile)]
+    if unknown := sorted(tomllib.loads(text).keys() - {*keys, "format", "format_version"}):
+        raise InputError(f"{path}: no setting {unknown[0]!r}; they are {list_choices(keys)}")
+    return saved
+
+
+def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:
+    def full(location: str) -> str:
+        return location if is_url(location) else str(folder / Path(location).expanduser())
+
+    lines = tuple(
+        replace(line, scenario_file=line.scenario_file and full(line.scenario_file))
+        for line in saved.lines
+    )
+    return replace(
+        saved, source=full(saved.source), gtfs=saved.gtfs and full(saved.gtfs), lines=lines
+    )

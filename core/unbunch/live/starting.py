@@ -1,0 +1,178 @@
+"""Starts a shift on a live feed, or resumes the one that was under way."""
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from unbunch.dispatching.opening import PlanChanges, default_plan
+from unbunch.journal import shelf
+from unbunch.journal.database import JournalError
+from unbunch.journal.lock import DeskLock
+from unbunch.journal.reading import Journal
+from unbunch.journal.records import ShiftHeading
+from unbunch.journal.writing import create_journal
+from unbunch.live.client import Client
+from unbunch.live.clock import FeedClock
+from unbunch.live.connecting import Connection
+from unbunch.live.keys import WEBHOOK_KEY_VARIABLE
+from unbunch.live.logbook import Logbook
+from unbunch.live.poller import Poller
+from unbunch.live.route_file import RouteFile
+from unbunch.live.setups import merged_setups
+from unbunch.live.shift import LiveShift
+from unbunch.live.source import LiveSource
+from unbunch.live.trouble import RequestError
+from unbunch.progress import Progress, no_progress
+from unbunch.route.network import Route
+from unbunch.route.scenario import Scenario
+
+LONGEST_BREAK_S = 2 * 3600
+"""After a longer break than this, a new shift begins."""
+
+_RETRIES = 4
+_FEED_LAG_S = 60
+_MOST_ROUTES_NAMED = 3
+
+
+def open_live(
+    settings: RouteFile,
+    plan_changes: PlanChanges | None = None,
+    scenario: Scenario | None = None,
+    progress: Progress = no_progress,
+    *,
+    is_on_duty: bool = True,
+    clock: FeedClock | None = None,
+) -> LiveShift:
+    """A shift that has had its first poll, and has yet to be `start`ed."""
+    folder, clock = desk_folder(settings), clock or FeedClock()
+    with ExitStack() as on_failure:
+        lock = DeskLock(folder) if is_on_duty else None
+        if lock:
+            on_failure.callback(lock.release)
+        earlier = _unfinished_journal(folder) if lock else None
+        if earlier:
+            on_failure.callback(earlier.close)
+        connection = Connection(settings, progress, 0 if earlier else _RETRIES)
+        on_failure.callback(connection.close)
+        routes, poller = _first_poll(connection, settings, clock, earlier)
+        if earlier and not _continues(earlier, clock):
+            earlier.close()
+            earlier = None
+        if earlier:
+            routes = _as_known(routes, earlier)
+            connection.watch(routes)
+        shift = _new_shift(settings, routes, poller, earlier, plan_changes, scenario)
+        if lock:
+            journal = earlier or on_failure.enter_context(_new_journal(folder, shift, settings))
+            endpoint = settings.webhook_endpoint()
+            client = endpoint and Client(endpoint, WEBHOOK_KEY_VARIABLE)
+            shift.go_on_duty(Logbook(lock, journal, clock, client), progress)
+            shelf.prune(folder, settings.retention_days, spared=journal.path)
+        on_failure.pop_all()
+    return shift
+
+
+def desk_folder(settings: RouteFile) -> Path:
+    """Where the journals of a feed and its routes are kept."""
+    url = settings.feed_endpoint().url
+    return shelf.desk_folder(url, sorted(settings.routes), settings.direction)
+
+
+def shift_name(routes: Sequence[Route]) -> str:
+    """What to call a shift that has no name."""
+    if len(routes) == 1:
+        return routes[0].name
+    if len(routes) > _MOST_ROUTES_NAMED:
+        return f"{len(routes)} routes"
+    return "Routes " + ", ".join(route.name.partition(" ")[0] for route in routes)
+
+
+def _unfinished_journal(folder: Path) -> Journal | None:
+    for path in shelf.journals_in(folder)[-1:]:
+        try:
+            journal = Journal(path)
+        except JournalError:
+            return None  # A damaged journal is left as it is, and must not stop the next shift.
+        if not journal.has_ended and time.time() - journal.written_wall_s < LONGEST_BREAK_S:
+            return journal
+        journal.close()
+    return None
+
+
+def _first_poll(
+    connection: Connection, settings: RouteFile, clock: FeedClock, earlier: Journal | None
+) -> tuple[Sequence[Route], Poller]:
+    """A shift that was under way resumes even while its feed is down."""
+    failure = None
+    try:
+        routes, first = connection.routes(), connection.first
+    except RequestError as error:
+        if earlier is None or not (routes := earlier.routes()):
+            raise
+        failure = error
+        connection.watch(routes)
+        clock.resume(earlier.last_s, earlier.written_wall_s)
+    poller = Poller(connection.feed, clock, settings.poll_interval_s)
+    if failure:
+        poller.note_failure(failure)
+    else:
+        poller.take(first)
+    return routes, poller
+
+
+def _continues(journal: Journal, clock: FeedClock) -> bool:
+    """A recording that is served again from its start is another shift."""
+    newest_s = journal.newest_position_s() or journal.heading.start_s
+    is_later = clock.keeps_wall_time or clock.now_s() >= newest_s - _FEED_LAG_S
+    return is_later and clock.now_s() - journal.last_s < LONGEST_BREAK_S * clock.pace
+
+
+def _as_known(routes: Sequence[Route], journal: Journal) -> Sequence[Route]:
+    """Patterns without a timetable come and go, and the shift's lines must stay as they were."""
+    if all(route.timetable for route in routes):
+        return routes
+    known = {route.id: route for route in journal.routes()}
+    return [known.get(route.id, route) for route in routes]
+
+
+def _new_shift(
+    settings: RouteFile,
+    routes: Sequence[Route],
+    poller: Poller,
+    earlier: Journal | None,
+    plan_changes: PlanChanges | None,
+    scenario: Scenario | None,
+) -> LiveShift:
+    start_s = poller.polls[0].received_s
+    if earlier:
+        start_s = earlier.heading.start_s
+        poller.clock.resume(earlier.last_s, earlier.written_wall_s)
+    source = LiveSource(routes, settings.direction)
+    saved = (earlier.setups() if earlier else {}) | settings.setups()
+    setups, misfits = merged_setups(source.lines, saved, plan_changes, scenario)
+    shift = LiveShift(
+        source,
+        poller,
+        name=settings.name or shift_name(routes),
+        start_s=start_s,
+        setups=setups,
+        default_plan=default_plan(plan_changes),
+    )
+    for misfit in misfits:
+        shift.remind(misfit)
+    if poller.interval_s > settings.poll_interval_s:
+        shift.remind(
+            f"To stay within the daily quota of {settings.daily_quota:,} requests, "
+            f"the feed is polled every {poller.interval_s:.0f} s."
+        )
+    return shift
+
+
+def _new_journal(folder: Path, shift: LiveShift, settings: RouteFile) -> Journal:
+    heading = ShiftHeading(
+        shift.name, shift.timezone.key, shift.start_s, settings.direction, settings.retention_days
+    )
+    path = shelf.new_journal_path(folder, heading)
+    create_journal(path, heading)
+    return Journal(path)
