@@ -98,7 +98,7 @@ class ScriptedSource:
         self.routes = (timetabled_route(),)
         self.lines = (Line(KEY, "To Street 10", STOPS),)
         self.quality = Quality()
-        self.holds_s = {}
+        self.holds_s, self.easings_s, self.drop_offs = {}, {}, {}
         timed = [item for journey in journeys for item in journey.observations()]
         self._waiting = sorted(timed, key=lambda item: item[0])
 
@@ -109,6 +109,12 @@ class ScriptedSource:
 
     def apply_hold(self, run_id, stop_id, hold_s):
         self.holds_s[run_id, stop_id] = hold_s
+
+    def apply_easing(self, run_id, stop_id, lose_s):
+        self.easings_s[run_id, stop_id] = lose_s
+
+    def apply_drop_off(self, run_id, from_stop_id, until_stop_id):
+        self.drop_offs[run_id, from_stop_id] = until_stop_id
 
 
 def bunch(**changes):

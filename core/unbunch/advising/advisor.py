@@ -24,6 +24,8 @@ class Advisor:
         self.control_stops = tuple(sorted(map(scenario.stop_index, plan.control_points)))
         self.expects_more_buses = True
         """Whether buses not yet seen are expected at the scenario's headway."""
+        self.midnight_min: float | None = None
+        """The agency's midnight. Timed connections count only once it is known."""
 
     def record(
         self,
@@ -92,6 +94,8 @@ class Advisor:
             departures=table[..., 1],
             loads=table[..., 2],
             next_stops=np.array([next_stops]),
+            midnight_min=self.midnight_min,
+            relief_min=None if bus.run.relief is None else np.array([bus.run.relief]),
         )
 
 

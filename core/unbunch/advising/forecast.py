@@ -68,12 +68,16 @@ def _drive(
         not_before = now if leader is None else max(now, leader.departure)
         if not (is_next and run.standing_since is not None):
             arrival = max(arrival, not_before)
+        boards = index not in run.sets_down_only
+        ready = arrival + scenario.alpha
+        if boards:
+            ready = end_of_boarding(scenario, index, arrival, leader)
         hold = run.holds.get(index) or advised.get((run.id, index), 0.0)
-        departure = max(end_of_boarding(scenario, index, arrival, leader) + hold, not_before)
+        departure = max(ready + hold, not_before)
         visits.append(Visit(arrival, departure, load))
         leaders.append(leader)
         gap = departure - (arrival - scenario.headway if leader is None else leader.departure)
-        load = load * (1 - stop.alight_fraction) + stop.arrival_rate * gap
-        if index <= run.last_stop:
+        load = load * (1 - stop.alight_fraction) + stop.arrival_rate * gap * boards
+        if boards and index <= run.last_stop:
             last_visits[index] = visits[-1]
     return Course(run, visits, leaders)

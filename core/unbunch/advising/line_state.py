@@ -32,6 +32,10 @@ class Run:
     """Its arrival at `next_stop` as its position suggests, where that is known."""
     load: float = 0.0
     holds: dict[int, float] = field(default_factory=dict)
+    sets_down_only: range = range(0)
+    """The stops at which it boards nobody, leaving them to the bus behind."""
+    relief: float | None = None
+    """When its driver is to be relieved at the last stop."""
     is_ignored: bool = False
     """Left out of the forecast: its place is in doubt, or it is out of control."""
 
@@ -74,7 +78,8 @@ class LineState:
                 self.last_start = time
         if kind is StopEventKind.DEPARTURE:
             self._leave(run, Visit(run.standing_since, time, run.load))
-            self.note_departure(stop, run.visits[-1])
+            if stop not in run.sets_down_only:
+                self.note_departure(stop, run.visits[-1])
         if load is not None:
             run.load = load
 
@@ -128,7 +133,8 @@ class LineState:
         if leader is not None and leader.departure > visit.departure:
             leader = None
         gap = self.scenario.headway if leader is None else visit.departure - leader.departure
-        run.load = run.load * (1 - stop.alight_fraction) + stop.arrival_rate * gap
+        boards = run.next_stop not in run.sets_down_only
+        run.load = run.load * (1 - stop.alight_fraction) + stop.arrival_rate * gap * boards
         run.visits.append(visit)
         run.leaders.append(leader)
         run.standing_since = run.eta = None

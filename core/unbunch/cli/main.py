@@ -29,6 +29,7 @@ COMMANDS = {
     "events": Command("unbunch.cli.events", "list the stop visits in a recording"),
     "place": Command("unbunch.cli.place", "find the best control points"),
     "serve-feed": Command("unbunch.cli.serve_feed", "serve a recording or scenario as a feed"),
+    "shifts": Command("unbunch.cli.shifts", "list past shifts, or export one"),
     "solve": Command("unbunch.cli.solve", "solve holding problems"),
     "study": Command("unbunch.cli.study", "rebuild the paper's experiments"),
 }

@@ -7,11 +7,15 @@ from unbunch.route.network import LineKey
 
 
 class HoldKind(StrEnum):
-    """How a bus is asked to lose time."""
+    """How a bus is asked to lose time, or to make it up."""
 
     AT_STOP = "at stop"
     DEPARTURE = "departure"
     """A time to leave a terminal. The hold counts from the earliest that it may leave."""
+    EASE_OFF = "ease off"
+    """The bus leaves as usual, and loses the time on the way to `until_stop_id`."""
+    DROP_OFF = "drop-off only"
+    """Nobody boards from the hold's stop until `until_stop_id`. It has no length."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,18 @@ class Hold:
     hold_s: float
     depart_at_s: float
     kind: HoldKind = HoldKind.AT_STOP
+    until_stop_id: str | None = None
+    until_stop_name: str | None = None
+
+    @property
+    def is_wait(self) -> bool:
+        """Whether the bus is to stand still."""
+        return self.kind in (HoldKind.AT_STOP, HoldKind.DEPARTURE)
 
     def lasting(self, hold_s: float) -> "Hold":
         """The same hold with another length."""
-        return replace(self, hold_s=hold_s, depart_at_s=self.depart_at_s - self.hold_s + hold_s)
+        later_s = hold_s - self.hold_s if self.is_wait else 0.0
+        return replace(self, hold_s=hold_s, depart_at_s=self.depart_at_s + later_s)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Supervised automatic mode: short holds are issued unless the dispatcher dismisses them."""
 
-from unbunch.dispatching.advice import Recommendation
+from unbunch.dispatching.advice import HoldKind, Recommendation
 from unbunch.tracking.observations import BusStatus
 
 VETO_S = 20
@@ -13,7 +13,8 @@ def issue_time_s(advice: Recommendation, limit_s: float | None, since_s: float) 
 
     None where it is left to the dispatcher. `since_s` is when the mode was switched on.
     """
-    if limit_s is None or advice.hold.hold_s > limit_s:
+    passes_people_by = advice.hold.kind is HoldKind.DROP_OFF
+    if limit_s is None or advice.hold.hold_s > limit_s or passes_people_by:
         return None
     shown_s = max(advice.first_advised_s, since_s)
     return max(shown_s + VETO_S, advice.hold.arrive_at_s - _BEFORE_ARRIVAL_S)

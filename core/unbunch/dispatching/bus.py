@@ -24,6 +24,8 @@ class Bus:
         """Its last sighting that was not in doubt."""
         self.has_been_passed = False
         """Another bus went by while this one's place was in doubt."""
+        self.drop_off_m = 0.0, 0.0
+        """From where, and until where, it has been told to board nobody."""
         self._times_s = array("d")
         self._distances_m = array("d")
         self._gap_starts: list[int] = []
@@ -34,6 +36,11 @@ class Bus:
     def label(self) -> str:
         """What people call it."""
         return self.sighting.label or self.sighting.vehicle
+
+    @property
+    def trip(self) -> str:
+        """Names its trip, even where the feed does not."""
+        return self.sighting.trip_id or self.sighting.run_id
 
     @property
     def is_doubtful(self) -> bool:

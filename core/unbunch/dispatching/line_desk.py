@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from unbunch.advising.forecast import Course
 from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
+from unbunch.dispatching.instructions import as_easing, hold_id, make_drop_off, make_hold
+from unbunch.dispatching.line_setup import LineSetup, open_watch
 from unbunch.dispatching.line_watch import LineWatch
-from unbunch.dispatching.proposing import hold_id, make_hold, nearing, propose
+from unbunch.dispatching.proposing import nearing, propose
 from unbunch.dispatching.steadying import steady
 from unbunch.dispatching.terminal import Turning
 from unbunch.dispatching.trust import doubtful_buses, is_warming_up
 from unbunch.errors import InputError
 from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
 from unbunch.route.timetable import service_day_start_s
 from unbunch.tracking.observations import Observation, RunEnd, Sighting, StopEvent
 
@@ -81,11 +82,15 @@ class LineDesk:
                 self._withdrawn.setdefault(advice.hold.run_id, set()).add(advice.hold.id)
         return [advice for key, advice in self.open.items() if advice is not shown.get(key)]
 
-    def replan(self, plan: ControlPlan, now_s: float) -> None:
-        """Use another plan, or a changed model. Advice made under the old one is dropped."""
-        self.watch.rebuild(plan, now_s)
+    def set_up(self, setup: LineSetup, now_s: float) -> LineSetup:
+        """Use another setup, and return it as settled. If it is refused, nothing changes."""
+        model = self.watch.model
+        trial = open_watch(model.route, model.line, setup, now_s, model.is_simulated)
+        trial.model.learn_from(model)
+        self.watch.rebuild(trial.model, trial.advisor.plan, now_s)
         self.open.clear()
         self._withdrawn.clear()
+        return replace(setup, plan=trial.advisor.plan, proposes=False)
 
     def is_ahead(self, hold: Hold) -> bool:
         """Whether a hold's bus is on the line, and not plainly past the stop."""
@@ -99,18 +104,32 @@ class LineDesk:
         self._withdrawn.get(decision.hold.run_id, set()).discard(decision.hold.id)
         if decision.action is not Action.UNDO:
             self.standing[decision.hold.id] = decision
+        if (hold := decision.hold).kind is HoldKind.DROP_OFF:
+            places_m = {stop.id: stop.distance_m for stop in self.watch.line.stops}
+            until_m = places_m.get(hold.until_stop_id or "", 0.0) if decision.issues_hold else 0.0
+            self.watch.buses[hold.run_id].drop_off_m = hold.distance_m, until_m
         self.has_news = True
+
+    def unadvised_drop_off(self, run_id: str, from_id: str, until_id: str, now_s: float) -> Hold:
+        """Drop-off only between two of the model's stops that the bus has yet to reach."""
+        course, stop = self._call_ahead(run_id, from_id, now_s)
+        until = self.watch.scenario.stop_index(until_id)
+        if not stop < until <= course.run.last_stop:
+            raise InputError("The bus must pick up again at a later stop of its trip.")
+        if stop == course.run.next_stop and course.run.standing_since is not None:
+            raise InputError("That bus is already boarding there: start at a later stop.")
+        return make_drop_off(self.watch, course, stop, until)
+
+    def unadvised_easing(self, run_id: str, stop_id: str, lose_s: float, now_s: float) -> Hold:
+        """Easing off after any of the model's stops that the bus has yet to leave."""
+        course, stop = self._call_ahead(run_id, stop_id, now_s)
+        if stop == course.run.last_stop:
+            raise InputError("The trip ends there: there is nowhere to ease off.")
+        return as_easing(self.watch, make_hold(self.watch, course, stop, lose_s), stop)
 
     def unadvised_hold(self, run_id: str, stop_id: str, hold_s: float, now_s: float) -> Hold:
         """A hold at any of the model's stops that the bus has yet to leave."""
-        self.forecast(now_s)
-        stop = self.watch.scenario.stop_index(stop_id)
-        name = self.watch.scenario.stops[stop].label
-        course = next((course for course in self.courses if course.run.id == run_id), None)
-        if course is None or run_id not in self.watch.buses:
-            raise InputError("That bus can't be held: it is not being followed, or is in doubt.")
-        if not course.run.next_stop <= stop <= course.run.last_stop:
-            raise InputError(f"{self.watch.buses[run_id].label} has no call left at {name}.")
+        course, stop = self._call_ahead(run_id, stop_id, now_s)
         hold = make_hold(self.watch, course, stop, hold_s)
         if stop == 0 and (start := self.watch.starts.get(run_id)):
             return replace(
@@ -129,6 +148,17 @@ class LineDesk:
             for course in self.courses
             if course.run.id in self.watch.buses and course.run.last_stop == last_stop
         ]
+
+    def _call_ahead(self, run_id: str, stop_id: str, now_s: float) -> tuple[Course, int]:
+        self.forecast(now_s)
+        stop = self.watch.scenario.stop_index(stop_id)
+        name = self.watch.scenario.stops[stop].label
+        course = next((course for course in self.courses if course.run.id == run_id), None)
+        if course is None or run_id not in self.watch.buses:
+            raise InputError("That bus can't be held: it is not being followed, or is in doubt.")
+        if not course.run.next_stop <= stop <= course.run.last_stop:
+            raise InputError(f"{self.watch.buses[run_id].label} has no call left at {name}.")
+        return course, stop
 
     def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
         watch, advised = self.watch, {}
@@ -177,7 +207,10 @@ class LineDesk:
         decision = self.standing.pop(hold.id, None)
         if decision is None or not decision.issues_hold or not isinstance(observation, StopEvent):
             return None
-        if self.watch.line.stops[observation.stop_index or 0].id != hold.stop_id:
+        if (
+            not hold.is_wait
+            or self.watch.line.stops[observation.stop_index or 0].id != hold.stop_id
+        ):
             return None
         return ServedHold(hold, observation.time_s, max(0.0, observation.time_s - ready_s))
 

@@ -34,6 +34,8 @@ class LineModel:
         self.given = given
         self.demand: dict[str, float] = {}
         """The user's own arrival rates, by the id of any of the line's stops."""
+        self.reliefs_s: dict[str, int] = {}
+        """Drivers' relief times in seconds after midnight, by trip id or run id."""
         self._places = places_on(line, given) if given else None
         self._profile_period = now_s // _PROFILE_LIFE_S
         self._profile = self._make_profile(now_s)
@@ -48,15 +50,13 @@ class LineModel:
         if not self.is_simulated:
             self._running_times.observe(event)
 
-    def use(self, given: Scenario, now_s: float) -> None:
-        """Rest on a calibrated scenario. Raises `InputError` if it is another line's."""
-        self._places = places_on(self.line, given)
-        self.given = given
-        self.demand = {}
-        self._renew_profile(now_s)
+    def learn_from(self, earlier: "LineModel") -> None:
+        """Take over what another model of the same line has learnt from the buses."""
+        self._running_times = earlier._running_times
+        self._running_times.set_prior(elapsed_min(self._profile) * 60)
 
-    def edit_demand(self, kept: Sequence[int], rates: Mapping[str, float]) -> None:
-        """Set the rates of model stops, sharing each among the stops that it stands for."""
+    def demand_with(self, kept: Sequence[int], rates: Mapping[str, float]) -> dict[str, float]:
+        """`demand` with new rates at model stops, each shared among those that it stands for."""
         spans = {
             self.line.stops[start].id: self.line.stops[start:end]
             for start, end in zip(kept, [*kept[1:], len(self.line.stops)], strict=True)
@@ -69,7 +69,7 @@ class LineModel:
             if rate * self._profile.beta >= 1:
                 raise InputError(f"stop {stop_id!r}: people would arrive faster than they board")
             edited |= {stop.id: rate / len(spans[stop_id]) for stop in spans[stop_id]}
-        self.demand = edited
+        return edited
 
     def kept_stops(self, control_points: Sequence[str]) -> list[int]:
         """The line's stops that the model has. Raises `InputError` for an unknown stop."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from unbunch.advising.control_points import propose_control_points
+from unbunch.dispatching.day_clock import seconds_into_day
 from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.line_watch import LineWatch
 from unbunch.holding.plan import ControlPlan
@@ -26,6 +27,8 @@ class LineSetup:
     """Edited passengers a minute, by the id of any of the line's stops."""
     proposes: bool = False
     """Whether the plan's control points are yet to be proposed."""
+    reliefs: dict[str, str] = field(default_factory=dict, hash=False)
+    """When a driver is relieved at the last stop, as HH:MM, by trip id (else by run id)."""
 
 
 def open_watch(
@@ -34,6 +37,10 @@ def open_watch(
     """Start watching a line. Raises `InputError` if the setup does not fit it."""
     model = LineModel(route, line, now_s, setup.scenario, is_simulated)
     model.demand = dict(setup.demand)
+    model.reliefs_s = {
+        trip: seconds_into_day(time, f"trip {trip!r}: the relief time")
+        for trip, time in setup.reliefs.items()
+    }
     plan = setup.plan
     if setup.proposes:
         at_time_points = model.scenario(model.kept_stops(()), now_s, None)

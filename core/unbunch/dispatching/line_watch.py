@@ -9,6 +9,7 @@ from unbunch.advising.advisor import Advisor
 from unbunch.advising.line_state import Visit
 from unbunch.dispatching.advice import Hold, HoldKind
 from unbunch.dispatching.bus import Bus
+from unbunch.dispatching.day_clock import midnight_s, nearest_s
 from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.picture import Trace
 from unbunch.dispatching.regularity import Regularity
@@ -29,7 +30,6 @@ class LineWatch:
     """The buses on one line, and the advisor that forecasts them."""
 
     def __init__(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:
-        self.model = model
         self.line = model.line
         self.buses: dict[str, Bus] = {}
         self.finished: deque[Trace] = deque()
@@ -40,15 +40,16 @@ class LineWatch:
         self.target_headway_s: float | None = None
         self._terminal = Terminal(model.route, model.line)
         self._modelled_s = now_s
-        self.rebuild(plan, now_s)
+        self.rebuild(model, plan, now_s)
 
     @property
     def scenario(self) -> Scenario:
         """The model in use."""
         return self.advisor.state.scenario
 
-    def rebuild(self, plan: ControlPlan, now_s: float) -> None:
-        """Start a new advisor on what is known. If the plan is refused, nothing changes."""
+    def rebuild(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:
+        """Start a new advisor on what is known."""
+        self.model = model
         kept = self.model.kept_stops(plan.control_points)
         self.advisor = Advisor(self._scenario_at(kept, now_s), plan)
         self.advisor.expects_more_buses = self.model.is_simulated
@@ -85,6 +86,7 @@ class LineWatch:
         state = self.advisor.state
         if now_s - self._modelled_s >= _MODEL_LIFE_S:
             state.scenario = self._scenario_at(self.kept, now_s)
+        self.advisor.midnight_min = midnight_s(now_s, self.model.route.timezone) / 60
         state.runs = {run_id: run for run_id, run in state.runs.items() if run_id in self.buses}
         for bus in self.buses.values():
             self._place(bus, is_in_control=bus.sighting.vehicle not in out_of_control)
@@ -176,6 +178,10 @@ class LineWatch:
         waits_mid_line = bus.is_laying_over and run.next_stop > 0
         run.is_ignored = bus.is_doubtful or waits_mid_line or not is_in_control
         run.holds.clear()
+        run.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
+        relief_s = self.model.reliefs_s.get(bus.trip)
+        zone = self.model.route.timezone
+        run.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
 
     def _mark_passed_buses(self) -> None:
         for bus in self.buses.values():
@@ -211,7 +217,7 @@ class LineWatch:
 
     def _count_hold(self, hold: Hold) -> None:
         run = self.advisor.state.runs.get(hold.run_id)
-        if run is None:
+        if run is None or hold.kind is HoldKind.DROP_OFF:
             return
         if hold.kind is HoldKind.DEPARTURE:
             self.start_at(hold.run_id, hold.depart_at_s)

@@ -1,6 +1,6 @@
 """Opens a recording or a simulated morning as a shift."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
@@ -108,18 +108,26 @@ def simulate(
     name: str,
     plan_changes: PlanChanges | None = None,
     zone: ZoneInfo = PEAK_ZONE,
+    source_type: Callable[[Scenario, Morning, float, ZoneInfo], StreetSource] = StreetSource,
 ) -> Replay:
     """A shift on a simulated street, which reacts to holds, for part of a morning."""
 
     def open_source() -> StreetSource:
-        return StreetSource(scenario, morning, minute_zero_s, zone)
+        return source_type(scenario, morning, minute_zero_s, zone)
 
+    reliefs = {
+        str(
+            relief.trip
+        ): f"{datetime.fromtimestamp(minute_zero_s + relief.by_min * 60, zone):%H:%M}"
+        for relief in morning.conditions.reliefs
+    }
+    setups = line_setups(open_source().lines, plan_changes, scenario)
     return Replay(
         open_source,
         regular_moments_s(*span_s),
         name=name,
         kind=ShiftKind.SIMULATION,
-        setups=line_setups(open_source().lines, plan_changes, scenario),
+        setups={key: replace(setup, reliefs=reliefs) for key, setup in setups.items()},
         note=f"{scenario.note} Simulated: holds change what happens next.".strip(),
     )
 

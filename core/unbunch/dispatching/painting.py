@@ -62,6 +62,7 @@ def _bus_pictures(desk: LineDesk, bunched_share: float) -> Iterator[BusPicture]:
                 if seen.run_id in has_advice
                 else None
             ),
+            relief_s=run.relief * 60 if run and run.relief else None,
         )
         if is_in_chain:
             leader = bus

@@ -59,6 +59,8 @@ class BusPicture:
     """With the holds issued and advised, each as a flat piece."""
     forecast_without_advice: Trace | None
     """Only for a bus that has advice open."""
+    relief_s: float | None = None
+    """When its driver is to be relieved."""
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from unbunch.advising.advisor import queue_from
-from unbunch.advising.forecast import Course, end_of_boarding
+from unbunch.advising.forecast import Course
 from unbunch.dispatching.advice import Hold, HoldKind, Recommendation
 from unbunch.dispatching.bus import Bus
+from unbunch.dispatching.instructions import as_easing, hold_id, make_hold
 from unbunch.dispatching.line_watch import LineWatch
 from unbunch.dispatching.trust import trusted_queue
-from unbunch.holding.policies import holds_min, saving_passenger_min
+from unbunch.holding.policies import holds_min, remarks, saving_passenger_min
 
 NOTICE_S = 300
 """How long before a bus reaches a control point its hold is first worked out."""
@@ -28,9 +30,10 @@ class Proposal:
     """Whether there is still time to tell the driver."""
 
 
-def hold_id(run_id: str, stop_id: str) -> str:
-    """Names the hold of one run at one stop."""
-    return f"{run_id}@{stop_id}"
+class _Answer(NamedTuple):
+    hold_min: float
+    saving: float
+    remarks: tuple[str, ...]
 
 
 def nearing(
@@ -68,9 +71,11 @@ def propose(
         return None
     if stop == 0 and not watch.model.is_simulated:
         return _propose_departure(watch, queue, now_s)
-    hold_min, saving = _ask_policy(watch, queue, stop, watch.advisor.plan.max_hold_min)
-    hold_s = _rounded_s(hold_min * 60, watch.advisor.plan.max_hold_min * 60)
+    answer = _ask_policy(watch, queue, stop, watch.advisor.plan.max_hold_min)
+    hold_s = _rounded_s(answer.hold_min * 60, watch.advisor.plan.max_hold_min * 60)
     hold = make_hold(watch, queue[0], stop, hold_s)
+    if 0 < hold_s <= watch.advisor.plan.ease_off_share * watch.scenario.run_times[stop + 1] * 60:
+        hold = as_easing(watch, hold, stop)
     run = queue[0].run
     # A bus that is overdue by its last position has probably been and gone.
     is_overdue = (
@@ -79,30 +84,7 @@ def propose(
         and run.standing_since is None
         and run.due(watch.scenario) * 60 < now_s
     )
-    return Proposal(_explain(watch, queue, stop, hold, saving, now_s), hold_s, not is_overdue)
-
-
-def make_hold(watch: LineWatch, course: Course, stop: int, hold_s: float) -> Hold:
-    """A hold of a given length, timed by the bus's forecast."""
-    bus, place = watch.buses[course.run.id], watch.line.stops[watch.kept[stop]]
-    arrival = course.visits[stop].arrival
-    scenario = watch.scenario
-    boarding = end_of_boarding(scenario, stop, arrival, course.leaders[stop]) - arrival
-    share = watch.model.own_share_of_boarding(watch.kept[stop], scenario.stops[stop].arrival_rate)
-    ready = arrival + scenario.alpha + (boarding - scenario.alpha) * share
-    return Hold(
-        id=hold_id(course.run.id, place.id),
-        line=watch.line.key,
-        run_id=course.run.id,
-        vehicle=bus.sighting.vehicle,
-        label=bus.label,
-        stop_id=place.id,
-        stop_name=place.name,
-        distance_m=place.distance_m,
-        arrive_at_s=arrival * 60,
-        hold_s=hold_s,
-        depart_at_s=float(round(ready * 60 + hold_s)),
-    )
+    return Proposal(_explain(watch, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
 
 
 def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> Proposal | None:
@@ -117,10 +99,11 @@ def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> P
         return None
     latest_s = min(start.latest_s, start.expected_s + watch.advisor.plan.max_hold_min * 60)
     room_s = latest_s - start.earliest_s
-    hold_min, saving = _ask_policy(watch, early, 0, room_s / 60)
+    answer = _ask_policy(watch, early, 0, room_s / 60)
     usual_min = (start.expected_s - start.earliest_s) / 60
-    saving -= saving_passenger_min(watch.advisor.situation(early, 0), watch.advisor.plan, usual_min)
-    hold_s = _rounded_s(hold_min * 60, room_s)
+    usual = saving_passenger_min(watch.advisor.situation(early, 0), watch.advisor.plan, usual_min)
+    answer = answer._replace(saving=answer.saving - usual)
+    hold_s = _rounded_s(answer.hold_min * 60, room_s)
     hold = replace(
         make_hold(watch, queue[0], 0, hold_s),
         kind=HoldKind.DEPARTURE,
@@ -128,21 +111,22 @@ def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> P
         depart_at_s=float(round(start.earliest_s + hold_s)),
     )
     moved_s = abs(hold.depart_at_s - start.expected_s)
-    return Proposal(_explain(watch, queue, 0, hold, saving, now_s), moved_s, is_timely=True)
+    return Proposal(_explain(watch, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
 
 
-def _ask_policy(
-    watch: LineWatch, queue: Sequence[Course], stop: int, cap_min: float
-) -> tuple[float, float]:
-    """The hold and what it saves. The least hold is left for the queue to apply."""
+def _ask_policy(watch: LineWatch, queue: Sequence[Course], stop: int, cap_min: float) -> _Answer:
+    """The least hold is left for the queue to apply."""
     plan = replace(watch.advisor.plan_for(queue[0], stop), min_hold_s=0.0, max_hold_min=cap_min)
     situation = watch.advisor.situation(queue, stop)
     hold_min = float(holds_min(situation, plan)[0])
-    return hold_min, saving_passenger_min(situation, plan, hold_min) if hold_min else 0.0
+    if not hold_min:
+        return _Answer(0.0, 0.0, ())
+    saving = saving_passenger_min(situation, plan, hold_min)
+    return _Answer(hold_min, saving, remarks(situation, plan, hold_min))
 
 
 def _explain(
-    watch: LineWatch, queue: Sequence[Course], stop: int, hold: Hold, saving: float, now_s: float
+    watch: LineWatch, queue: Sequence[Course], stop: int, hold: Hold, answer: _Answer, now_s: float
 ) -> Recommendation:
     own, leader = queue[0].visits[stop], queue[0].leaders[stop]
     return Recommendation(
@@ -151,8 +135,9 @@ def _explain(
         updated_s=now_s,
         gap_ahead_s=max(0.0, own.departure - (leader or own).departure) * 60,
         gap_behind_s=(queue[1].visits[stop].departure - own.departure) * 60 if queue[1:] else None,
-        saving_passenger_min=saving,
+        saving_passenger_min=answer.saving,
         saving_is_estimate=watch.scenario.demand_is_estimated,
+        remarks=answer.remarks,
     )
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from enum import StrEnum
 
 from unbunch.dispatching import automatic
-from unbunch.dispatching.advice import Action, Decision, Hold, Recommendation, ServedHold
+from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
+from unbunch.dispatching.drivers import Drivers, tell
 from unbunch.dispatching.line_desk import LineDesk
 from unbunch.dispatching.line_setup import LineSetup, feeder_of, open_watch
 from unbunch.dispatching.listener import ShiftListener
@@ -125,8 +126,10 @@ class Shift:
 
     def override(self, hold_id: str, hold_s: float, reason: str = "") -> Decision:
         """Issue a hold of another length than was advised, or than was decided on before."""
-        require_between("The hold, in seconds,", hold_s, 1, LONGEST_HOLD_S)
+        _require_length(hold_s)
         hold, advised_s = self._hold_in_question(hold_id)
+        if hold.kind is HoldKind.DROP_OFF:
+            raise InputError("Drop-off only has no length to change: accept or dismiss it.")
         return self._decide(Action.OVERRIDE, hold.lasting(hold_s), advised_s, reason)
 
     def dismiss(self, hold_id: str, reason: str = "") -> Decision:
@@ -145,11 +148,25 @@ class Shift:
         self, line: LineKey, run_id: str, stop_id: str, hold_s: float, reason: str = ""
     ) -> Decision:
         """Issue a hold that need not have been advised, at a time point or control point."""
-        require_between("The hold, in seconds,", hold_s, 1, LONGEST_HOLD_S)
+        _require_length(hold_s)
+        hold = self._desks[line].unadvised_hold(run_id, stop_id, hold_s, self.time_s)
+        return self._issue_unadvised(hold, reason)
+
+    def ease_bus(
+        self, line: LineKey, run_id: str, stop_id: str, lose_s: float, reason: str = ""
+    ) -> Decision:
+        """Have a bus lose time on the way from one time point to the next."""
+        _require_length(lose_s)
+        easing = self._desks[line].unadvised_easing(run_id, stop_id, lose_s, self.time_s)
+        return self._issue_unadvised(easing, reason)
+
+    def drop_off_only(
+        self, line: LineKey, run_id: str, from_stop_id: str, until_stop_id: str, reason: str = ""
+    ) -> Decision:
+        """Have a bus board nobody from one time point until it reaches another."""
         desk = self._desks[line]
-        hold = desk.unadvised_hold(run_id, stop_id, hold_s, self.time_s)
-        advice = desk.open.get(hold.id)
-        return self._decide(Action.OVERRIDE, hold, advice.hold.hold_s if advice else None, reason)
+        hold = desk.unadvised_drop_off(run_id, from_stop_id, until_stop_id, self.time_s)
+        return self._issue_unadvised(hold, reason)
 
     def restore(self, decision: Decision) -> None:
         """Put an earlier decision back in force, without telling the listeners."""
@@ -157,27 +174,36 @@ class Shift:
         desk = self._desks.get(decision.hold.line)
         if desk is not None and desk.is_ahead(decision.hold):
             desk.apply(decision)
-            self.source.apply_hold(
-                decision.hold.run_id, decision.hold.stop_id, decision.hold.hold_s
-            )
+            if isinstance(self.source, Drivers):
+                tell(self.source, decision)
+
+    def set_setup(self, line: LineKey, setup: LineSetup) -> None:
+        """Change all of a line's settings at once. Advice made under the old ones is dropped."""
+        desk = self._desks[line]
+        self.setups[line] = desk.set_up(setup, self.time_s)
+        self._refresh(desk)
 
     def set_plan(self, line: LineKey, plan: ControlPlan) -> None:
         """Control a line by another plan."""
-        self._replan(line, plan)
+        self.set_setup(line, replace(self.setups[line], plan=plan))
 
     def set_demand(self, line: LineKey, rates: Mapping[str, float]) -> None:
         """Set passengers a minute at some of a line's model stops, by stop id."""
         watch = self._desks[line].watch
-        watch.model.edit_demand(watch.kept, rates)
-        self._replan(line, watch.advisor.plan)
+        demand = watch.model.demand_with(watch.kept, rates)
+        self.set_setup(line, replace(self.setups[line], demand=demand))
 
     def set_scenario(self, line: LineKey, scenario: Scenario) -> None:
         """Rest a line's model on a calibrated scenario."""
-        watch = self._desks[line].watch
-        trial = LineSetup(watch.advisor.plan, scenario)
-        open_watch(watch.model.route, watch.line, trial, self.time_s, self._is_simulated)
-        watch.model.use(scenario, self.time_s)
-        self._replan(line, watch.advisor.plan)
+        self.set_setup(line, replace(self.setups[line], scenario=scenario, demand={}))
+
+    def set_relief(self, line: LineKey, run_id: str, time_of_day: str | None) -> None:
+        """Say when a bus's driver is relieved at the last stop, as HH:MM; None for not at all."""
+        if (bus := self._desks[line].watch.buses.get(run_id)) is None:
+            raise InputError("That bus has finished its trip.")
+        reliefs = self.setups[line].reliefs | {bus.trip: time_of_day or ""}
+        reliefs = {trip: time for trip, time in reliefs.items() if time}
+        self.set_setup(line, replace(self.setups[line], reliefs=reliefs))
 
     def set_in_control(self, vehicle: str, in_control: bool) -> None:
         """Leave a bus out of the headways and the advice, or put it back."""
@@ -250,12 +276,6 @@ class Shift:
             for listener in self.listeners:
                 listener.on_advice(advice)
 
-    def _replan(self, line: LineKey, plan: ControlPlan) -> None:
-        desk = self._desks[line]
-        desk.replan(plan, self.time_s)
-        self.setups[line] = LineSetup(plan, desk.watch.model.given, desk.watch.model.demand)
-        self._refresh(desk)
-
     def _line_picture(self, desk: LineDesk) -> LinePicture:
         key = desk.watch.line.key
         if key not in self._pictures or self._pictures[key][0] != desk.version:
@@ -274,6 +294,10 @@ class Shift:
                 return earlier.hold, earlier.advised_s
         hold = self._open_advice(hold_id).hold
         return hold, hold.hold_s
+
+    def _issue_unadvised(self, hold: Hold, reason: str) -> Decision:
+        advice = self._desks[hold.line].open.get(hold.id)
+        return self._decide(Action.OVERRIDE, hold, advice.hold.hold_s if advice else None, reason)
 
     def _decide(
         self,
@@ -311,3 +335,7 @@ class Shift:
                 advice = self._with_veto(desk.open[hold_id]) if hold_id in desk.open else None
                 if advice and advice.automatic_at_s and advice.automatic_at_s <= self.time_s:
                     self._decide(Action.ACCEPT, advice.hold, advice.hold.hold_s, is_automatic=True)
+
+
+def _require_length(hold_s: float) -> None:
+    require_between("The hold, in seconds,", hold_s, 1, LONGEST_HOLD_S)

@@ -42,5 +42,7 @@ def steady(
         new = replace(new, hold=new.hold.lasting(hold_s))
         if hold_s != shown.hold.hold_s:
             return new
+        if new.hold.kind is not shown.hold.kind:
+            return shown if shown.hold.depart_at_s > new.updated_s else new
     has_moved = abs(new.hold.depart_at_s - shown.hold.depart_at_s) >= _LEAST_RETIMING_S
     return new if has_moved or shown.hold.depart_at_s <= new.updated_s else shown

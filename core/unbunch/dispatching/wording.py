@@ -5,6 +5,13 @@ from zoneinfo import ZoneInfo
 
 from unbunch.dispatching.advice import Decision, Hold, HoldKind, Recommendation
 
+_WITHDRAWALS = {
+    HoldKind.AT_STOP: "no hold at",
+    HoldKind.DEPARTURE: "no change at",
+    HoldKind.EASE_OFF: "no easing off after",
+    HoldKind.DROP_OFF: "pick up at all stops from",
+}
+
 
 def clock(time_s: float, zone: ZoneInfo, twelve_hour: bool = False) -> str:
     """A time of day, such as 08:14:30 or 8:14:30 am."""
@@ -25,6 +32,11 @@ def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
     leave = clock(hold.depart_at_s, zone, twelve_hour)
     if hold.kind is HoldKind.DEPARTURE:
         return f"Send {hold.label} from {hold.stop_name} at {leave}"
+    stretch = f"from {hold.stop_name} to {hold.until_stop_name}"
+    if hold.kind is HoldKind.DROP_OFF:
+        return f"Run {hold.label} drop-off only {stretch}"
+    if hold.kind is HoldKind.EASE_OFF:
+        return f"Ease {hold.label} off by {duration(hold.hold_s)} {stretch}"
     return f"Hold {hold.label} at {hold.stop_name} {duration(hold.hold_s)}, leave {leave}"
 
 
@@ -42,7 +54,12 @@ def radio_text(decision: Decision, zone: ZoneInfo, twelve_hour: bool = False) ->
     hold = decision.hold
     leave = clock(hold.depart_at_s, zone, twelve_hour)
     if not decision.issues_hold:
-        order = f"no hold at {hold.stop_name}, carry on as normal"
+        order = f"{_WITHDRAWALS[hold.kind]} {hold.stop_name}, carry on as normal"
+    elif hold.kind is HoldKind.DROP_OFF:
+        order = f"drop-off only from {hold.stop_name}, pick up again at {hold.until_stop_name}"
+    elif hold.kind is HoldKind.EASE_OFF:
+        stretch = f"between {hold.stop_name} and {hold.until_stop_name}"
+        order = f"ease off and lose {_spoken(hold.hold_s)} {stretch}"
     elif hold.kind is HoldKind.DEPARTURE:
         order = f"leave {hold.stop_name} at {leave}"
     else:

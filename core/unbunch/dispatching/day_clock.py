@@ -1,0 +1,29 @@
+"""Between POSIX times and times of day on the agency's clock."""
+
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from unbunch.errors import InputError
+
+_DAY_S = 24 * 3600
+_TIME_OF_DAY = re.compile(r"\s*([0-3]?[0-9]):([0-5][0-9])\s*")
+
+
+def midnight_s(time_s: float, zone: ZoneInfo) -> float:
+    """When the clock would have shown 00:00 today, had it not been changed since."""
+    moment = datetime.fromtimestamp(time_s // 1, zone)
+    return time_s // 1 - (moment.hour * 3600 + moment.minute * 60 + moment.second)
+
+
+def seconds_into_day(text: str, name: str) -> int:
+    """Read HH:MM. `name` says what it is, in an error."""
+    if not (match := _TIME_OF_DAY.fullmatch(text)):
+        raise InputError(f"{name} must be HH:MM, not {text!r}")
+    return int(match[1]) * 3600 + int(match[2]) * 60
+
+
+def nearest_s(into_day_s: float, now_s: float, zone: ZoneInfo) -> float:
+    """The moment nearest to now at which the clock shows a time of day."""
+    ahead_s = midnight_s(now_s, zone) + into_day_s - now_s
+    return now_s + (ahead_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2

@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.support.desk import KEY, ZONE, advice_at, at, bunch, shift_on
+from unbunch.dispatching import wording
+from unbunch.dispatching.advice import HoldKind
+from unbunch.errors import InputError
+from unbunch.route.scenario import Connection
+
+
+def bus_picture(shift, vehicle):
+    return next(bus for bus in shift.picture().lines[0].buses if bus.label == vehicle)
+
+
+def test_a_short_hold_is_offered_as_easing_off():
+    shift = shift_on(bunch(), max_hold_min=1, ease_off_share=0.3)
+    hold = advice_at(shift, 23)["B"].hold
+    assert wording.instruction(hold, ZONE) == "Ease B off by 1:00 from Street 5 to Street 6"
+    shift.accept(hold.id)
+    assert (shift.source.easings_s, shift.source.holds_s) == ({("B", "5"): 60}, {("B", "5"): 0})
+
+
+def test_a_long_hold_is_not():
+    shift = shift_on(bunch(), max_hold_min=2, ease_off_share=0.3)
+    assert advice_at(shift, 23)["B"].hold.kind is HoldKind.AT_STOP
+
+
+def test_drop_off_only_brings_the_forecast_forward_until_it_is_undone():
+    shift = shift_on(bunch())
+    shift.advance_to(at(23))
+    usual_s = bus_picture(shift, "C").forecast.times_s[-1]
+    decision = shift.drop_off_only(KEY, "C", "2", "5")
+    assert "pick up again at Street 5" in wording.radio_text(decision, ZONE)
+    assert shift.source.drop_offs == {("C", "2"): "5"}
+    assert bus_picture(shift, "C").forecast.times_s[-1] < usual_s - 30
+    shift.undo(decision.hold.id)
+    assert shift.source.drop_offs == {("C", "2"): None}
+    assert bus_picture(shift, "C").forecast.times_s[-1] == usual_s
+
+
+def test_drop_off_only_must_end_after_it_starts():
+    shift = shift_on(bunch())
+    shift.advance_to(at(23))
+    with pytest.raises(InputError, match="later stop"):
+        shift.drop_off_only(KEY, "C", "4", "3")
+
+
+def test_a_relief_cuts_a_hold_short_and_the_reason_says_so():
+    shift = shift_on(bunch())
+    usual_s = advice_at(shift, 23)["B"].hold.hold_s
+    shift.set_relief(KEY, "B", "07:53")
+    advice = advice_at(shift, 23)["B"]
+    assert advice.hold.hold_s < usual_s
+    assert "07:53 relief" in wording.reason(advice)
+    assert bus_picture(shift, "B").relief_s == at(53)
+    with pytest.raises(InputError, match="HH:MM"):
+        shift.set_relief(KEY, "B", "teatime")
+    shift.set_relief(KEY, "B", None)
+    assert advice_at(shift, 23)["B"].hold.hold_s == usual_s
+
+
+def test_a_bus_waits_for_a_connection_and_the_reason_says_so():
+    shift = shift_on(bunch())
+    assert "C" not in advice_at(shift, 42)
+    scenario = shift.picture().lines[0].scenario
+    stops = list(scenario.stops)
+    stops[5] = replace(stops[5], connections=(Connection("07:47", passengers=60),))
+    shift.set_scenario(KEY, replace(scenario, stops=tuple(stops)))
+    advice = advice_at(shift, 42)["C"]
+    assert advice.hold.depart_at_s >= at(47) - 5
+    assert "07:47 connection" in wording.reason(advice)
