@@ -207,10 +207,8 @@ class LineDesk:
         decision = self.standing.pop(hold.id, None)
         if decision is None or not decision.issues_hold or not isinstance(observation, StopEvent):
             return None
-        if (
-            not hold.is_wait
-            or self.watch.line.stops[observation.stop_index or 0].id != hold.stop_id
-        ):
+        left_stop_id = self.watch.line.stops[observation.stop_index or 0].id
+        if not hold.is_wait or left_stop_id != hold.stop_id:
             return None
         return ServedHold(hold, observation.time_s, max(0.0, observation.time_s - ready_s))
 

@@ -17,7 +17,7 @@ _HIGHEST_RHO = 0.9
 
 def elapsed_min(scenario: Scenario) -> Floats:
     """From leaving the first stop to reaching each stop, with buses evenly spaced."""
-    return np.maximum(0.0, scenario.even_arrivals - scenario.even_dwells[0])
+    return (scenario.even_arrivals - float(scenario.even_dwells[0])).clip(min=0.0)
 
 
 def condense(profile: Scenario, kept: Sequence[int], reached_min: Floats) -> Scenario:

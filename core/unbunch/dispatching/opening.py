@@ -12,6 +12,7 @@ from unbunch.dispatching.line_setup import LineSetup
 from unbunch.dispatching.model_stops import elapsed_min, places_on
 from unbunch.dispatching.replay import Replay, regular_moments_s, report_moments_s
 from unbunch.dispatching.shift import ShiftKind
+from unbunch.dispatching.wording import clock
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.feeds.reports import known_at_s
@@ -116,9 +117,7 @@ def simulate(
         return source_type(scenario, morning, minute_zero_s, zone)
 
     reliefs = {
-        str(
-            relief.trip
-        ): f"{datetime.fromtimestamp(minute_zero_s + relief.by_min * 60, zone):%H:%M}"
+        str(relief.trip): clock(minute_zero_s + relief.by_min * 60, zone)[:5]
         for relief in morning.conditions.reliefs
     }
     setups = line_setups(open_source().lines, plan_changes, scenario)
