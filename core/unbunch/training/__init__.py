@@ -1,0 +1,1 @@
+"""Drills on a simulated street, their debriefs, and each trainee's results."""

@@ -1,0 +1,93 @@
+"""The trainee's morning beside no control and P0, with the same passengers and traffic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from unbunch.progress import Progress, no_progress
+from unbunch.simulation.log import Log
+from unbunch.simulation.orders import play
+from unbunch.training.drill import Drill
+from unbunch.training.passenger_time import PassengerTime, passenger_times
+from unbunch.training.score import Check, Score
+from unbunch.training.session import Attempt, follow_p0
+from unbunch.training.sketch import Sketch, sketch
+from unbunch.training.turning_points import Choice, TurningPoint, forks, weigh
+
+TURNING_POINT_COUNT = 3
+_NAMES = "No control", "You", "P0"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How the morning went under one kind of control."""
+
+    name: str
+    time: PassengerTime
+    hold_count: int
+    held_min: float
+    sketch: Sketch
+
+
+@dataclass(frozen=True)
+class Debrief:
+    """An attempt, judged. One that ended early is set beside P0 over the same minutes."""
+
+    drill: Drill
+    until_s: float
+    no_control: Outcome
+    yours: Outcome
+    p0: Outcome
+    turning_points: tuple[TurningPoint, ...]
+
+    @property
+    def score(self) -> Score:
+        """The points, and the totals behind them."""
+        return Score(self.yours.time.total, self.no_control.time.total, self.p0.time.total)
+
+    @property
+    def checks(self) -> list[Check]:
+        """Each part of the goal."""
+        yours = self.yours
+        checks = self.drill.goal.checks(
+            self.score.points, yours.hold_count, yours.time.missed_count
+        )
+        if self.until_s < self.drill.end_s:
+            checks.append(Check("Stay to the end", is_met=False))
+        return checks
+
+    @property
+    def is_passed(self) -> bool:
+        """Whether the whole goal was met."""
+        return all(check.is_met for check in self.checks)
+
+
+def debrief(
+    drill: Drill, attempt: Attempt, p0: Attempt | None = None, progress: Progress = no_progress
+) -> Debrief:
+    """Judge an attempt. `p0` saves working that out again for the same minutes."""
+    if p0 is None or p0.until_s != attempt.until_s:
+        p0 = follow_p0(drill, attempt.until_s, progress)
+    progress(1.0, "Replaying without each decision…")
+    choices = list(forks(attempt, p0))
+    alternatives = [(), attempt.orders, p0.orders, *(fork.otherwise for fork in choices)]
+    log = play(drill.scenario, drill.morning, alternatives)
+    span_min = drill.run_up_min, (attempt.until_s - drill.minute_zero_s) / 60
+    times = passenger_times(drill.scenario, drill.morning, log, span_min)
+    no_control, yours, by_p0 = (_outcome(drill, log, index, times[index]) for index in range(3))
+    points = [
+        weigh(drill, fork, saved=otherwise.total - yours.time.total)
+        for fork, otherwise in zip(choices, times[3:], strict=True)
+    ]
+    return Debrief(drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points))
+
+
+def _outcome(drill: Drill, log: Log, index: int, time: PassengerTime) -> Outcome:
+    hold_count = int((log.advised[index] > 0).sum())
+    held_min = float((log.held[index] + log.eased[index]).sum())
+    return Outcome(_NAMES[index], time, hold_count, held_min, sketch(drill, log, index))
+
+
+def _most_telling(points: Sequence[TurningPoint]) -> tuple[TurningPoint, ...]:
+    """Letting a bus pass counts as a decision only where it made a difference."""
+    real = [p for p in points if p.choice is not Choice.LET_PASS or abs(p.saved) >= 1]
+    return tuple(sorted(real, key=lambda point: -abs(point.saved))[:TURNING_POINT_COUNT])

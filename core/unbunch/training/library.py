@@ -1,0 +1,78 @@
+"""The drills on offer: the bundled course, and the files that were lately saved or opened."""
+
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError
+from unbunch.files import user_folder
+from unbunch.training.drill import Drill, load_drill, read_drill
+
+_MOST_REMEMBERED = 30
+
+
+class DrillFile(NamedTuple):
+    """A user's drill."""
+
+    path: Path
+    drill: Drill
+
+
+@dataclass(frozen=True)
+class _Shelf:
+    paths: tuple[str, ...] = ()
+
+
+_SHELF_FORMAT = DocumentFormat("drill list", 1, _Shelf)
+
+
+def course() -> dict[str, Drill]:
+    """The bundled drills by name, in the order in which to take them. The lesson is the first."""
+    folder = resources.files("unbunch_assets") / "drills"
+    files = sorted(folder.iterdir(), key=lambda file: file.name)
+    return {
+        file.name.removesuffix(".toml").partition("-")[2]: read_drill(
+            file.read_text("utf-8"), file.name
+        )
+        for file in files
+        if file.name.endswith(".toml")
+    }
+
+
+def remembered_drills() -> tuple[list[DrillFile], list[str]]:
+    """The user's drills, the latest first, and what is wrong with any that can't be read."""
+    files, complaints = [], []
+    for path in filter(Path.exists, _remembered_paths()):
+        try:
+            files.append(DrillFile(path, load_drill(path)))
+        except InputError as error:
+            complaints.append(str(error))
+    return files, complaints
+
+
+def remember(path: Path) -> None:
+    """Put a file at the head of the user's drills."""
+    _keep([path.resolve(), *_remembered_paths()])
+
+
+def forget(path: Path) -> None:
+    """Take a file off the list. The file itself stays."""
+    _keep([other for other in _remembered_paths() if other != path.resolve()])
+
+
+def _keep(paths: list[Path]) -> None:
+    names = tuple(dict.fromkeys(map(str, paths)))[:_MOST_REMEMBERED]
+    _SHELF_FORMAT.save(_Shelf(names), _shelf_path())
+
+
+def _remembered_paths() -> list[Path]:
+    try:
+        return [Path(name) for name in _SHELF_FORMAT.load(_shelf_path()).paths]
+    except InputError:
+        return []  # only a convenience: the drills themselves are untouched
+
+
+def _shelf_path() -> Path:
+    return user_folder("data") / "training" / "drills.toml"

@@ -1,0 +1,145 @@
+"""What one morning's alternatives cost the very same passengers. Minutes on the morning's clock.
+
+A journey counts if it is not over when the drill starts, and began no later than a headway behind
+the last bus that starts during the drill. It is followed to its end, so a late hold is not free.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unbunch.arrays import Floats, Ints
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.log import Log
+from unbunch.simulation.morning import Morning
+
+_MS_A_MIN = 60_000
+_RELIEF_GRACE_MIN = 0.5
+
+
+@dataclass(frozen=True)
+class PassengerTime:
+    """Totals of passenger-minutes."""
+
+    passengers: float
+    waiting: float
+    riding: float
+    transfers: float
+    """The extra weight of journeys to transfer stops, and the cost of missed connections."""
+    missed_count: int
+    """Connections and reliefs that no control makes and this alternative does not."""
+
+    @property
+    def total(self) -> float:
+        """What the score rests on."""
+        return self.waiting + self.riding + self.transfers
+
+    def each(self, passenger_min: float) -> float:
+        """A total as minutes a passenger."""
+        return passenger_min / self.passengers if self.passengers else 0.0
+
+
+def passenger_times(
+    scenario: Scenario, morning: Morning, log: Log, span_min: tuple[float, float]
+) -> list[PassengerTime]:
+    """One for each of the log's alternatives, of which the first must be no control."""
+    came = _counted_passengers(scenario, morning, log, span_min[1])
+    shares = _destination_shares(scenario)
+    totals = []
+    for index in range(len(log.arrivals)):
+        arrivals = log.arrivals[index]
+        rows = [
+            _journeys(arrivals, buses, came_min, began_min, destinations, span_min[0], scenario)
+            for buses, came_min, began_min, destinations in _groups(
+                morning, log, index, came, shares
+            )
+        ]
+        passengers, waiting, riding, weighted = np.sum(rows, axis=0).tolist()
+        losses = _missed_connections(scenario, morning, log.arrivals[0], arrivals)
+        missed_count = len(losses) + _late_reliefs(morning, log.arrivals[0], arrivals)
+        totals.append(
+            PassengerTime(passengers, waiting, riding, weighted + sum(losses), missed_count)
+        )
+    return totals
+
+
+def _counted_passengers(
+    scenario: Scenario, morning: Morning, log: Log, end_min: float
+) -> list[Floats]:
+    """When they came to each stop, leaving out any whom some alternative never picks up."""
+    by_stop = np.split(morning.passengers.times_ms / _MS_A_MIN, morning.passengers.counts.cumsum())
+    served = log.boarded.sum(axis=1).min(axis=0).astype(int)
+    closes_min = end_min + scenario.even_arrivals + scenario.headway
+    return [
+        came[: min(served[stop], came.searchsorted(closes_min[stop]))]
+        for stop, came in enumerate(by_stop[: len(served) - 1])
+    ]
+
+
+def _destination_shares(scenario: Scenario) -> Floats:
+    """[stop, later stop]: where those get off who are on board on reaching a stop."""
+    fractions = np.append(scenario.alight_fractions[:-1], 1.0)
+    shares = np.zeros((len(fractions), len(fractions)))
+    for stop in range(len(fractions)):
+        staying = np.cumprod(np.append(1.0, 1 - fractions[stop:-1]))
+        shares[stop, stop:] = staying * fractions[stop:]
+    return shares
+
+
+def _groups(
+    morning: Morning, log: Log, index: int, came: list[Floats], shares: Floats
+) -> list[tuple[Ints, Floats, Floats, Floats]]:
+    """Passengers who start alike: each one's bus, coming and start of ride, and where they go."""
+    groups = []
+    for stop, came_min in enumerate(came):
+        in_turn = np.argsort(log.departures[index, :, stop], kind="stable")
+        buses = in_turn.repeat(log.boarded[index, in_turn, stop].astype(int))[: len(came_min)]
+        began_min = np.maximum(came_min, log.arrivals[index, buses, stop])
+        groups.append((buses, came_min, began_min, shares[stop + 1]))
+    for bus in np.flatnonzero(morning.start_loads):
+        aboard = np.full(int(morning.start_loads[bus]), bus)
+        groups.append((aboard, 0.0 * aboard, 0.0 * aboard, shares[morning.first_stops[bus]]))
+    return groups
+
+
+def _journeys(
+    arrivals: Floats,
+    buses: Ints,
+    came_min: Floats,
+    began_min: Floats,
+    destinations: Floats,
+    start_min: float,
+    scenario: Scenario,
+) -> tuple[float, float, float, float]:
+    """Sums over a group, each passenger being spread over the stops where they may get off."""
+    ends_min = np.nan_to_num(arrivals[buses], nan=start_min)
+    weights = destinations * (ends_min > start_min)
+    return (
+        weights.sum(),
+        weights.sum(axis=1) @ (began_min - came_min),
+        (weights * (ends_min - began_min[:, None])).sum(),
+        (weights * (ends_min - came_min[:, None])).sum(axis=0) @ scenario.transfer_weights,
+    )
+
+
+def _missed_connections(
+    scenario: Scenario, morning: Morning, uncontrolled: Floats, arrivals: Floats
+) -> list[float]:
+    """Riders who count on the last bus that would be in time lose the connection with it."""
+    clock_min, losses = morning.conditions.clock_min, []
+    for index, stop in enumerate(scenario.stops):
+        due = np.nan_to_num(uncontrolled[:, index], nan=-np.inf)
+        for train in (each for each in stop.connections if each.kind == "departs"):
+            for leaves in train.times_min(clock_min, clock_min + due.max()) - clock_min:
+                bus = np.argmax(np.where(due <= leaves, due, -np.inf))
+                if due[bus] <= leaves < arrivals[bus, index]:
+                    losses.append(train.passengers * train.missed_min)
+    return losses
+
+
+def _late_reliefs(morning: Morning, uncontrolled: Floats, arrivals: Floats) -> int:
+    return sum(
+        bool(arrivals[bus, -1] > max(relief.by_min, uncontrolled[bus, -1]) + _RELIEF_GRACE_MIN)
+        for relief in morning.conditions.reliefs
+        if (bus := morning.bus_of(relief.trip)) is not None
+    )

@@ -1,0 +1,102 @@
+"""A drill at the desk: a simulated shift that nobody listens to, so no journal or webhook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from unbunch.dispatching.advice import Decision
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.dispatching.replay import ADVICE_INTERVAL_S, Replay, regular_moments_s
+from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.feeds.reports import StopEventKind
+from unbunch.progress import Progress, no_progress
+from unbunch.simulation.orders import Order
+from unbunch.simulation.scenery import LINE_KEY
+from unbunch.simulation.source import StreetSource
+from unbunch.tracking.observations import Observation, StopEvent
+from unbunch.training.drill import Drill, PlacedBus
+
+_P0_INTERVAL_S = 2 * ADVICE_INTERVAL_S
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What was decided at the desk up to a time, and what drivers were told as a result."""
+
+    until_s: float
+    decisions: tuple[Decision, ...]
+    orders: tuple[Order, ...]
+
+    @classmethod
+    def of(cls, shift: Shift) -> "Attempt":
+        """The state of a drill's shift now."""
+        assert isinstance(shift.source, StreetSource)
+        return cls(shift.time_s, shift.decisions, shift.source.orders)
+
+
+class _DrillSource(StreetSource):
+    """The street, after the past of any buses that start on it."""
+
+    def __init__(self, drill: Drill) -> None:
+        super().__init__(drill.scenario, drill.morning, drill.minute_zero_s, drill.zone)
+        self._past = sorted(self._past_events(), key=lambda event: event.time_s)
+
+    def observe_until(self, time_s: float) -> list[Observation]:
+        past, self._past = self._past, []
+        return [*past, *super().observe_until(time_s)]
+
+    def _past_events(self) -> Iterator[StopEvent]:
+        for trip, placed in enumerate(self.morning.on_street, start=1):
+            bus = self.morning.bus_of(trip)
+            if bus is None or not isinstance(placed, PlacedBus):
+                continue
+            for stop_id, ago_min in placed.left_min_ago.items():
+                is_latest = ago_min == min(placed.left_min_ago.values())
+                yield StopEvent(
+                    time_s=self.start_s - ago_min * 60,
+                    line=LINE_KEY,
+                    run_id=self.run_ids[bus],
+                    vehicle=self.vehicles[bus],
+                    stop_id=stop_id,
+                    stop_index=self.scenario.stop_index(stop_id),
+                    kind=StopEventKind.DEPARTURE,
+                    load=float(self.morning.start_loads[bus]) if is_latest else None,
+                )
+
+
+def open_session(drill: Drill) -> Replay:
+    """A shift on the drill's morning. Going back in it forgets the later decisions."""
+    return Replay(
+        partial(_DrillSource, drill),
+        regular_moments_s(drill.start_s, drill.end_s),
+        name=drill.title,
+        kind=ShiftKind.SIMULATION,
+        setups={LINE_KEY: LineSetup(drill.plan, drill.scenario)},
+        note=f"{drill.scenario.note} Simulated: holds change what happens next.".strip(),
+    )
+
+
+def follow_p0(drill: Drill, until_s: float, progress: Progress = no_progress) -> Attempt:
+    """Work a drill by taking each of P0's holds as its bus arrives.
+
+    P0 sees what the trainee sees, outages included, and its drivers obey no better.
+    """
+    plan = replace(drill.plan, policy="p0", parameters={}, drop_off=False, ease_off_share=0.0)
+    return follow_advice(replace(drill, plan=plan), until_s, progress)
+
+
+def follow_advice(drill: Drill, until_s: float, progress: Progress = no_progress) -> Attempt:
+    """Work a drill by taking all of the desk's advice, each piece as late as it can be taken."""
+    shift = open_session(drill)
+    for time_s in [*range(round(drill.start_s), round(until_s), _P0_INTERVAL_S), until_s]:
+        progress((time_s - drill.start_s) / (drill.end_s - drill.start_s), "Replaying with P0…")
+        shift.observe_until(time_s)
+        shift.advise()
+        while hold_id := _due_advice(shift):
+            shift.accept(hold_id)
+    return Attempt.of(shift)
+
+
+def _due_advice(shift: Shift) -> str | None:
+    holds = (advice.hold for advice in shift.picture().recommendations)
+    return next((h.id for h in holds if h.arrive_at_s <= shift.time_s + 3 * _P0_INTERVAL_S), None)

@@ -1,0 +1,182 @@
+"""Take over from here: a moment at the desk becomes a drill, with the buses where they were."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from unbunch.advising.control_points import propose_control_points
+from unbunch.arrays import Floats
+from unbunch.dispatching.picture import BusPicture, LinePicture, Trace
+from unbunch.errors import InputError
+from unbunch.feeds.recording import Recording
+from unbunch.holding.plan import ControlPlan
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario
+from unbunch.tracking.observations import BusStatus
+from unbunch.training.drill import LONGEST_TITLE, Drill, PlacedBus
+
+_LENGTH_MIN = 60
+_SHORTEST_HEADWAY_MIN = 1.0
+# A bus this near a stop is taken to be at it.
+_AT_STOP_M = 30.0
+
+
+@dataclass(frozen=True)
+class Moment:
+    """One line as the desk shows it, and the recording behind it, if there is one."""
+
+    line: LinePicture
+    time_s: float
+    zone: ZoneInfo
+    recording: Recording | None = None
+
+
+def take_over(moment: Moment, scenario: Scenario) -> Drill:
+    """Fork a moment into a simulation on `scenario`, as `calibrated` gives it."""
+    line, start = moment.line, datetime.fromtimestamp(int(moment.time_s), moment.zone)
+    scenario = _at_hour(scenario, line, start.hour)
+    stops_m = np.array([stop.distance_m for stop in scenario.stops], dtype=float)
+    placed = tuple(_placed_buses(moment, scenario, stops_m))
+    if not placed:
+        raise InputError(
+            f"No bus is under way on {line.line.name} at {start:%H:%M}. Move Dispatch to another "
+            "time, or choose another direction."
+        )
+    when = f", {start.day} {start:%b %Y %H:%M}"
+    return Drill(
+        title=line.line.name[: LONGEST_TITLE - len(when)] + when,
+        briefing=_briefing(line, len(placed), start),
+        start=start.replace(tzinfo=None),
+        timezone=moment.zone.key,
+        length_min=_LENGTH_MIN,
+        seed=int(moment.time_s),
+        first_dispatch_min=_next_start_min(moment, scenario, placed[-1]),
+        plan=_plan_on(line, scenario, stops_m),
+        on_street=placed,
+        scenario=scenario,
+    )
+
+
+def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
+    """The line fitted to its recording; failing that, the model that the desk is using."""
+    model = moment.line.scenario
+    if moment.recording is None:
+        return model
+    from unbunch.calibration.fit import fit_scenario  # slow to import, and seldom needed
+
+    try:
+        return fit_scenario(moment.recording, moment.line.line.key, progress)
+    except InputError:
+        note = "Too few buses were recorded to calibrate, so this is the desk's own estimate."
+        return replace(model, note=f"{note} {model.note}".strip())
+
+
+def _at_hour(scenario: Scenario, line: LinePicture, hour: int) -> Scenario:
+    """With that hour's running times and headway, and the real line's names and distances."""
+    real = {stop.id: stop for stop in line.line.stops}
+    stops = tuple(
+        replace(
+            stop,
+            name=real[stop.id].name,
+            distance_m=round(real[stop.id].distance_m, 1),
+            run_time=round(stop.run_time_by_hour.get(str(hour), stop.run_time), 3),
+            run_time_variance=round(
+                stop.run_time_variance_by_hour.get(str(hour), stop.run_time_variance), 3
+            ),
+            run_time_by_hour={},
+            run_time_variance_by_hour={},
+        )
+        for stop in scenario.stops
+    )
+    target_min = line.target_headway_s / 60 if line.target_headway_s else scenario.headway
+    headway = round(max(target_min, _SHORTEST_HEADWAY_MIN), 2)
+    spread = min(headway, round(scenario.headway_spread / scenario.headway * headway, 2))
+    return replace(scenario, stops=stops, headway=headway, headway_spread=spread)
+
+
+def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterator[PlacedBus]:
+    """In route order. A bus that is off its route, or has yet to start, is not on the street."""
+    traces = {trace.run_id: trace for trace in moment.line.past}
+    places = [
+        (_place_now_m(bus, moment.time_s), bus)
+        for bus in moment.line.buses
+        if bus.in_control and bus.status not in (BusStatus.LAYOVER, BusStatus.OFF_ROUTE)
+    ]
+    for place_m, bus in sorted(places, key=lambda place: -place[0]):
+        ahead = bisect_left(stops_m.tolist(), place_m - _AT_STOP_M)
+        if ahead == len(stops_m):
+            continue
+        link_m = stops_m[ahead] - stops_m[ahead - 1] if ahead else 0.0
+        share = (stops_m[ahead] - place_m) / link_m if link_m else 0.0
+        left = _left_min_ago(traces.get(bus.run_id), stops_m[:ahead], moment.time_s)
+        yield PlacedBus(
+            next_stop_id=scenario.stops[ahead].id,
+            share_to_go=round(float(np.clip(share, 0, 1)), 4),
+            vehicle=bus.label,
+            load=None if bus.load_is_estimate else bus.load,
+            left_min_ago={scenario.stops[stop].id: ago for stop, ago in left.items()},
+        )
+
+
+def _place_now_m(bus: BusPicture, now_s: float) -> float:
+    """Its last report can be a minute or two old, so it is moved on by its forecast."""
+    if bus.forecast is None:
+        return bus.distance_m
+    return float(np.interp(now_s, bus.forecast.times_s, bus.forecast.distances_m))
+
+
+def _left_min_ago(trace: Trace | None, stops_m: Floats, now_s: float) -> dict[int, float]:
+    if trace is None:
+        return {}
+    is_seen = np.isfinite(trace.distances_m)
+    times_s, places_m = trace.times_s[is_seen], trace.distances_m[is_seen]
+    return {
+        stop: round(
+            max(0.0, now_s - np.interp(stop_m + _AT_STOP_M, places_m, times_s).item()) / 60, 2
+        )
+        for stop, stop_m in enumerate(stops_m)
+        if len(places_m) and places_m[0] <= stop_m + _AT_STOP_M <= places_m[-1]
+    }
+
+
+def _next_start_min(moment: Moment, scenario: Scenario, last: PlacedBus) -> float:
+    """When the desk expects a waiting bus to leave; or else a headway behind the last to."""
+    waiting = (bus.forecast for bus in moment.line.buses if bus.status is BusStatus.LAYOVER)
+    first_m = moment.line.line.stops[0].distance_m + _AT_STOP_M
+    leaves_s = [
+        path.times_s[path.distances_m <= first_m].max()
+        for path in waiting
+        if path is not None and path.distances_m[0] <= first_m
+    ]
+    if leaves_s:
+        leaves_min = (min(leaves_s) - moment.time_s) / 60
+    else:
+        ahead = scenario.stop_index(last.next_stop_id)
+        driven_min = scenario.even_arrivals[ahead] - last.share_to_go * scenario.run_times[ahead]
+        leaves_min = scenario.headway - last.left_min_ago.get(scenario.stops[0].id, driven_min)
+    return round(float(np.clip(leaves_min - scenario.even_dwells[0], 0, 2 * scenario.headway)), 2)
+
+
+def _plan_on(line: LinePicture, scenario: Scenario, stops_m: Floats) -> ControlPlan:
+    """The desk's plan, with each control point at the nearest stop that the scenario has."""
+    places_m = [s.distance_m for s in line.line.stops if s.id in line.plan.control_points]
+    nearest = {int(np.abs(stops_m[:-1] - place_m).argmin()) for place_m in places_m}
+    points = tuple(scenario.stops[stop].id for stop in sorted(nearest))
+    return replace(line.plan, control_points=points or propose_control_points(scenario))
+
+
+def _briefing(line: LinePicture, bus_count: int, start: datetime) -> str:
+    buses = (
+        "The bus is where it was"
+        if bus_count == 1
+        else f"The {bus_count} buses are where they were"
+    )
+    return (
+        f"You take over {line.line.name} at {start:%H:%M} on {start:%A} {start.day} "
+        f"{start:%B %Y}. {buses} at that moment. From then on the street is simulated, and it "
+        "answers to your holds."
+    )

@@ -1,0 +1,77 @@
+"""Small drills, and ways of playing them."""
+
+from datetime import datetime
+
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.scenario import Scenario, ScenarioStop
+from unbunch.simulation.incidents import LateBus
+from unbunch.simulation.scenery import LINE_KEY
+from unbunch.training.drill import Drill
+from unbunch.training.session import Attempt, open_session
+
+
+def short_line(rates=(2, 2, 3, 3, 0), variance=0.0, **changes):
+    stops = tuple(
+        ScenarioStop(name, 3.0 * (name != "a"), variance * (name != "a"), rate, 0.4)
+        for name, rate in zip("abcde", rates, strict=True)
+    )
+    return Scenario(
+        **{"name": "Short", "alpha": 0.05, "beta": 0.05, "headway": 6, "stops": stops} | changes
+    )
+
+
+def small_drill(**changes):
+    """Ten minutes, in which trip 5 comes up behind a late trip 4 at stop b."""
+    settings = {
+        "title": "Small",
+        "start": datetime(2024, 3, 5, 8),
+        "length_min": 10,
+        "run_up_min": 20,
+        "plan": ControlPlan(("b",)),
+        "incidents": (LateBus(4, 3.5),),
+        "scenario": short_line(),
+    }
+    return Drill(**settings | changes)
+
+
+def do_nothing(drill):
+    return Attempt(drill.end_s, (), ())
+
+
+def give_holds(drill, *holds):
+    """Each hold is (minute of the drill, trip, stop id, seconds)."""
+    shift = open_session(drill)
+    for minute, trip, stop_id, hold_s in holds:
+        shift.observe_until(drill.start_s + minute * 60)
+        shift.hold_bus(LINE_KEY, f"trip-{trip}", stop_id, hold_s)
+    shift.observe_until(drill.end_s)
+    return Attempt.of(shift)
+
+
+def even_out_by_eye(drill):
+    """Play from the headway bars alone: hold for half of what the gap behind has over the gap
+    ahead, to the half minute, as each bus nears a control point."""
+    shift, seen = open_session(drill), set()
+    for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
+        shift.observe_until(time_s)
+        shift.advise()
+        line = shift.picture().lines[0]
+        for bus, follower in zip(line.buses, [*line.buses[1:], None], strict=True):
+            for stop in line.line.stops:
+                is_near = 0 <= stop.distance_m - bus.distance_m < 300
+                if (
+                    is_near
+                    and stop.id in line.plan.control_points
+                    and (bus.run_id, stop.id) not in seen
+                ):
+                    seen.add((bus.run_id, stop.id))
+                    _hold_to_the_middle(shift, line, bus, follower, stop)
+    return Attempt.of(shift)
+
+
+def _hold_to_the_middle(shift, line, bus, follower, stop):
+    behind_s = follower.headway_s if follower else line.target_headway_s
+    if bus.headway_s is not None and behind_s is not None:
+        hold_s = min(300, (behind_s - bus.headway_s) / 2 // 30 * 30)
+        if hold_s >= 60:
+            shift.hold_bus(LINE_KEY, bus.run_id, stop.id, hold_s)
