@@ -23,7 +23,9 @@ from unbunch.route.geometry import metres_between
 UNNAMED_ROUTE = "route"
 
 _FILES_SAMPLED = 30
-_RUNS_PER_ROUTE = 30
+_RUNS_PER_ROUTE = 12
+_UNNAMED_RUNS = 3000
+_ROWS_PER_RUN = 10
 _MOST_REPORTS = 30_000
 _NEAR_M = 2000
 
@@ -87,11 +89,15 @@ def take_census(inventory: Inventory, explained: Mapping[str, str], progress: Pr
 
     def wants_route(name: str) -> bool:
         runs[name] += 1
-        return runs[name] <= _RUNS_PER_ROUTE or not name
+        return runs[name] <= (_RUNS_PER_ROUTE if name else _UNNAMED_RUNS)
 
     quality = Quality()
     reading = Reading(
-        Clock(ZoneInfo("UTC"), quality), quality, progress=progress, wants_route=wants_route
+        Clock(ZoneInfo("UTC"), quality),
+        quality,
+        progress=progress,
+        wants_route=wants_route,
+        rows_per_run=_ROWS_PER_RUN,
     )
     paths = inventory.recorded
     sampled = paths[:: len(paths) // _FILES_SAMPLED + 1]

@@ -136,7 +136,8 @@ class Clock:
         return _at_time(day, parts) if parts and day else None
 
     def _spelt_date(self, text: str) -> datetime | None:
-        words, formats = " ".join(re.findall(r"\w+", text)), _DATE_FORMATS
+        words = " ".join(re.findall(r"\w+", text))
+        formats: tuple[str, ...] = _DATE_FORMATS
         if parts := _YEAR_LAST.fullmatch(text):
             order = "%d %m" if self._has_day_first(parts) else "%m %d"
             formats = (f"{order} %Y", f"{order} %y")

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
-from unbunch.feeds.reports import Report
+from unbunch.feeds.reports import Fix, Report
 from unbunch.route.network import Pattern, Stop
+
+_NEXT_STOPS_PER_BUS = 1000
 
 
 class PathKey(NamedTuple):
@@ -41,6 +44,15 @@ class Visit(NamedTuple):
     is_time_point: bool = False
 
 
+class NextStop(NamedTuple):
+    """The stop that a bus said it was at or making for, and how far off, if it said."""
+
+    fix: Fix
+    stop_id: str
+    name: str
+    ahead_m: float | None
+
+
 @dataclass
 class Clues:
     """Patterns, stops and names, gathered as a source is read."""
@@ -50,6 +62,8 @@ class Clues:
     headsigns: dict[PathKey, str] = field(default_factory=dict)
     path_stops: dict[PathKey, dict[str, Stop]] = field(default_factory=dict)
     """Stops whose distance along a path the feed gave."""
+    next_stops: dict[str, list[NextStop]] = field(default_factory=dict)
+    """By vehicle."""
     stops: dict[str, Stop] = field(default_factory=dict)
     """Names and positions, from a list of stops."""
     visits: dict[TripKey, list[Visit]] = field(default_factory=dict)
@@ -58,6 +72,12 @@ class Clues:
         """Learn of a stop on a path. The first word on it stands."""
         self.path_stops.setdefault(path, {}).setdefault(stop.id, stop)
 
+    def add_next_stop(self, next_stop: NextStop) -> None:
+        """Learn roughly where a stop is. A bus's first trips are enough."""
+        known = self.next_stops.setdefault(next_stop.fix.vehicle, [])
+        if len(known) < _NEXT_STOPS_PER_BUS:
+            known.append(next_stop)
+
     def update(self, other: "Clues") -> None:
         """Take in what another reply said."""
         self.patterns |= other.patterns
@@ -65,5 +85,7 @@ class Clues:
         self.headsigns = other.headsigns | self.headsigns
         self.stops |= other.stops
         self.visits |= other.visits
+        for next_stop in chain.from_iterable(other.next_stops.values()):
+            self.add_next_stop(next_stop)
         for path, stops in other.path_stops.items():
             self.path_stops[path] = stops | self.path_stops.get(path, {})

@@ -66,8 +66,8 @@ class UnknownColumnsError(InputError):
 
     def __init__(self, table: Table, guesses: Mapping[str, str]) -> None:
         super().__init__(
-            f"{table.origin}: can't tell which column is which among {list_choices(table.columns)}. "
-            f"Say so with --column FIELD=COLUMN. {_NEEDS}"
+            f"{table.origin}: can't tell which column is which among "
+            f"{list_choices(table.columns)}. Say so with --column FIELD=COLUMN. {_NEEDS}"
         )
         self.columns = tuple(table.columns)
         self.sample_rows = table.sample[:5]

@@ -176,9 +176,9 @@ def _add_neighbours(inventory: Inventory) -> None:
         paths = [folder, *(path for path in paths[1:] if _is_likely_companion(path))]
     for path in paths:
         with suppress(InputError, OSError):
-            if _is_gtfs(path) if path.is_dir() else path.is_file():
-                if (kind := kind_of(path)) not in _RECORDED:
-                    inventory.kinds[path] = kind
+            is_candidate = _is_gtfs(path) if path.is_dir() else path.is_file()
+            if is_candidate and (kind := kind_of(path)) not in _RECORDED:
+                inventory.kinds[path] = kind
 
 
 def _is_likely_companion(path: Path) -> bool:

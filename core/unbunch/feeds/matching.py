@@ -56,12 +56,6 @@ class RouteMatcher:
             for pattern in route.patterns.values()
             for stop in pattern.stops
         }
-        self._with_trip = self._with_unknown_trip = 0
-
-    @property
-    def unmatched_share(self) -> float:
-        """Of the reports so far that named a trip, the share whose trip the timetable lacks."""
-        return self._with_unknown_trip / max(self._with_trip, 1)
 
     def match(self, reports: Iterable[Report], quality: Quality) -> list[Report]:
         """The reports that belong to these routes. They are counted in `quality`."""
@@ -101,9 +95,6 @@ class RouteMatcher:
 
     def _restated(self, report: Report, place: _Place) -> Report:
         route, pattern, trip = place
-        if report.trip_id and route.timetable:
-            self._with_trip += 1
-            self._with_unknown_trip += trip is None
         return replace(
             report,
             route_id=route.id,

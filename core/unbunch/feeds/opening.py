@@ -36,9 +36,10 @@ def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Record
     source = _Source(spec, stage(progress, 0, 0.2))
     quality = Quality()
     reading = Reading(Clock(source.feed.timezone if source.feed else source.zone, quality), quality)
-    open_routes = source.with_timetable if source.feed else source.without_timetable
-    routes, reports = open_routes(reading, stage(progress, 0.2, 1))
-    _check_direction(routes, spec.direction_id)
+    if source.feed:
+        routes, reports = source.with_timetable(source.feed, reading, stage(progress, 0.2, 1))
+    else:
+        routes, reports = source.without_timetable(reading, stage(progress, 0.2, 1))
     reports = _without_strays(sorted(reports, key=known_at_s), quality)
     progress(1, "Done")
     return Recording(Path(spec.location).resolve().name, routes, reports, quality)
@@ -68,14 +69,13 @@ class _Source:
         return [route for route in catalog if route.id in self._data_names] or catalog
 
     def with_timetable(
-        self, reading: Reading, progress: Progress
+        self, feed: GtfsFeed, reading: Reading, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
-        assert self.feed is not None
         names = self._spec.route_ids
         if not names or names == (ALL_ROUTES,):
             names = tuple(RouteNames(self.choices()).choose(names, self._spec.location))
-        routes = self.feed.load(names, stage(progress, 0, 0.5))
-        catalog, route_ids = self.feed.choices(), {route.id for route in routes}
+        routes = feed.load(names, stage(progress, 0, 0.5))
+        catalog, route_ids = feed.choices(), {route.id for route in routes}
         known = RouteNames(catalog)
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
         reports = self._read(
@@ -89,32 +89,35 @@ class _Source:
         reports = matcher.match(reports, reading.quality)
         if not reports:
             raise self._no_reports_on(route_ids, reading.quality)
-        if matcher.unmatched_share:
-            reading.quality.note(
-                f"{max(matcher.unmatched_share, 0.01):.0%} of reports name a trip that the timetable "
-                "lacks. Those buses are placed by route and movement."
-            )
         return routes, reports
 
     def without_timetable(
         self, reading: Reading, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
-        if self._census.route_names:
-            route_ids = RouteNames(self.choices()).choose(self._spec.route_ids, self._spec.location)
-        else:
-            route_ids = [next(iter(self._spec.route_ids), UNNAMED_ROUTE)]
-        known = RouteNames(RouteChoice(id, id) for id in route_ids)
+        names, location = self._spec.route_ids, self._spec.location
+        unnamed_id = None if self._census.route_names else next(iter(names), UNNAMED_ROUTE)
+        sampled = RouteNames(self.choices())
+        if not unnamed_id and names in ((), (ALL_ROUTES,)):
+            names = tuple(sampled.choose(names, location))
+        # A name that the census did not meet may still be that of a rare route.
+        wanted = RouteNames(
+            RouteChoice(id, id) for name in names for id in sampled.find(name) or [name]
+        )
         reports = self._read(
-            lambda name: bool(known.find(name)), replace(reading, progress=stage(progress, 0, 0.9))
+            lambda name: bool(wanted.find(name)), replace(reading, progress=stage(progress, 0, 0.9))
         )
         read_companions(self._inventory, reading)
-        unnamed_id = None if self._census.route_names else route_ids[0]
-        by_route: dict[str | None, list[Report]] = {}
+        by_route: dict[str, list[Report]] = {}
         for report in reports:
-            by_route.setdefault(report.route_id or unnamed_id, []).append(report)
-        routes = tuple(_surveyed(id, by_route[id], reading) for id in route_ids if id in by_route)
-        if not routes:
+            if route_id := report.route_id or unnamed_id:
+                by_route.setdefault(route_id, []).append(report)
+        choices = {id: RouteChoice(id, id) for id in by_route} | {c.id: c for c in self.choices()}
+        route_ids = (
+            [unnamed_id] if unnamed_id else RouteNames(choices.values()).choose(names, location)
+        )
+        if not by_route.keys() >= set(route_ids):
             raise self._no_reports_on(route_ids, reading.quality)
+        routes = tuple(_surveyed(id, by_route[id], reading) for id in route_ids)
         return routes, RouteMatcher(routes, (), unnamed_id).match(reports, reading.quality)
 
     def _read(self, is_wanted: Callable[[str], bool], reading: Reading) -> list[Report]:
@@ -150,8 +153,9 @@ class _Source:
                 f"{self._spec.location}: there is nothing{subject}", self.choices()
             )
         if self.feed and self._census.route_names and not self._data_names:
+            named = list_choices(map(str, self._census.choices()))
             return InputError(
-                f"{self._spec.location}: its routes ({list_choices(map(str, self._census.choices()))}) "
+                f"{self._spec.location}: its routes ({named}) "
                 f"are not in {self.feed.origin}; is that the right timetable?"
             )
         return nothing_usable(self._spec.location, quality, subject)
@@ -168,19 +172,6 @@ def _surveyed(route_id: str, reports: Sequence[Report], reading: Reading) -> Rou
     except InputError as error:
         reading.quality.note(f"No bus can be placed: {error}.")
         return unsurveyed_route(route_id, reports, reading.clues, zone)
-
-
-def _check_direction(routes: Sequence[Route], direction_id: str | None) -> None:
-    headsigns = {
-        pattern.direction_id: pattern.headsign
-        for route in routes
-        for pattern in reversed(list(route.patterns.values()))
-    }
-    if direction_id is not None and direction_id.lower() not in map(str.lower, headsigns):
-        choices = (id if sign == id else f"{id} ({sign})" for id, sign in sorted(headsigns.items()))
-        raise InputError(
-            f"no direction {direction_id!r}; the directions are {list_choices(choices)}"
-        )
 
 
 def _without_strays(reports: list[Report], quality: Quality) -> list[Report]:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from unbunch.feeds import values
 from unbunch.feeds.clock import on_date
-from unbunch.feeds.clues import PathKey
+from unbunch.feeds.clues import NextStop, PathKey
 from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, TableFormat
 from unbunch.feeds.reports import Fix
-from unbunch.feeds.tables import Table
+from unbunch.feeds.tables import RowFilter, Table
 from unbunch.route.network import Stop
+
+_STOPPED = ("stoppedat", "1")
 
 
 class Cells(NamedTuple):
@@ -37,6 +39,7 @@ class Cells(NamedTuple):
     stop_name: str
     stop_distance: str
     distance_to_stop: str
+    stop_status: str
     status: str
     scheduled_trip: str
 
@@ -63,11 +66,13 @@ class Layout:
         is_timed, is_named = fields & {"time", "received"}, fields & {"vehicle", "label"}
         return bool(is_placed and is_timed and is_named) and table.has(*self.marks)
 
-    def rows(self, table: Table, reading: Reading) -> Iterator[tuple[Fix, Cells]]:
+    def rows(
+        self, table: Table, reading: Reading, only: RowFilter | None = None
+    ) -> Iterator[tuple[Fix, Cells]]:
         """Each usable row as a fix, and as text for a format that has more to do."""
         places = self.places(table)
         _locate(table, places, reading)
-        only = reading.route_filter(places.get("route"))
+        only = only or reading.route_filter(places.get("route"))
         for row in table.cells(
             [places.get(name) for name in Cells._fields], only, reading.progress
         ):
@@ -85,13 +90,18 @@ class Layout:
         """Keep what a row says of its route."""
         if cells.headsign:
             reading.clues.headsigns.setdefault(PathKey.of(fix), cells.headsign.strip())
-        if cells.stop_distance and (along := table.number(cells.stop_distance)) is not None:
-            stop_id = values.identifier(cells.stop) or values.identifier(cells.stop_name)
-            if stop_id:
-                stop = Stop(
-                    stop_id, cells.stop_name.strip() or stop_id, along * self.metres_per_unit
-                )
-                reading.clues.add_stop(PathKey.of(fix), stop)
+        stop_id = values.identifier(cells.stop) or values.identifier(cells.stop_name)
+        if stop_id is None:
+            return
+        name = cells.stop_name.strip() or stop_id
+        if (along := table.number(cells.stop_distance)) is not None:
+            reading.clues.add_stop(
+                PathKey.of(fix), Stop(stop_id, name, along * self.metres_per_unit)
+            )
+        else:
+            is_there = values.name_key(values.identifier(cells.stop_status) or "") in _STOPPED
+            ahead_m = 0.0 if is_there else table.number(cells.distance_to_stop)
+            reading.clues.add_next_stop(NextStop(fix, stop_id, name, ahead_m))
 
     def as_format(self, name: str) -> TableFormat:
         """The format that needs nothing beyond this layout."""

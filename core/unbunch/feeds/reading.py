@@ -25,16 +25,16 @@ class Reading:
     quality: Quality
     clues: Clues = field(default_factory=Clues)
     progress: Progress = no_progress
-    wants_route: Callable[[str], bool] | None = None
-    """Asked of a route's name in the data, so that other routes' rows can be skipped early."""
+    wants_route: Callable[[str], bool] = lambda name: True
+    """Asked of a route's name in the data, so that other routes can be skipped early."""
+    rows_per_run: int | None = None
+    """Set when a table is only being sampled."""
     trip_tables: list[Table] = field(default_factory=list)
     """The TIDES `trips_performed` tables beside the source."""
 
     def route_filter(self, column: int | None) -> RowFilter | None:
         """Picks the wanted routes' rows, in a table that names routes in this column."""
-        if column is None or self.wants_route is None:
-            return None
-        return RowFilter(column, self.wants_route)
+        return None if column is None else RowFilter(column, self.wants_route, self.rows_per_run)
 
 
 class TableFormat(NamedTuple):

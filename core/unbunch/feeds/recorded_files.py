@@ -39,7 +39,6 @@ def read_files(
     if failures and (len(paths) == 1 or not has_reports):
         raise failures[0]
     if skipped := failures + inventory.refusals:
-        reading.quality.dropped["file that could not be read"] += len(skipped)
         reading.quality.note(
             f"{len(skipped)} of the files could not be read. The first is {skipped[0]}"
         )
@@ -71,9 +70,8 @@ def _read_file(
     if kind is Kind.REPLY:
         message = read_message(stream.whole(limits.REPLY_BYTES), reading, str(path))
         if message.warnings and not message.fixes:
-            raise message.warnings[0]
-        wants_route = reading.wants_route or (lambda _: True)
-        yield from (fix for fix in message.fixes if wants_route(fix.route_id or ""))
+            reading.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
+        yield from message.fixes
         return
     table = Table(stream)
     table_format = _format_of(table, explained)

@@ -29,7 +29,7 @@ def patterns_from_distances(fixes: Sequence[Fix], clues: Clues, quality: Quality
         if not (path.pattern_id or path.direction_id) and _runs_both_ways(own):
             continue
         stops = sorted(clues.path_stops.get(path, {}).values(), key=lambda stop: stop.distance_m)
-        # With no stops to share, a short turn is best left to be placed on the pattern that it follows.
+        # A short turn with no stops needs no pattern: its buses are placed on the one it follows.
         if stops or not any(p.shape and runs_along(own, p.shape) for p in patterns):
             patterns.append(_pattern(path, own, stops, clues, quality, len(patterns)))
     return patterns

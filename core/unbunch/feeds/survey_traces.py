@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -26,6 +28,10 @@ _LEAST_LENGTH_M = 800
 _NEAR_M = 150
 _TURNED_BACK_M = 500
 _RUNS_COMPARED = 12
+_RUNS_DRAWN = 60
+_CORRIDOR_M = 400
+_BIN_M = 80
+_LEAST_NAMED_STOPS = 3
 
 
 def patterns_from_traces(fixes: Sequence[Fix], clues: Clues, quality: Quality) -> list[Pattern]:
@@ -43,12 +49,15 @@ def patterns_from_traces(fixes: Sequence[Fix], clues: Clues, quality: Quality) -
     patterns = []
     for direction_id, group in sorted(groups.items()):
         run = _typical(group)
-        shape = _shape(run)
-        stops = markers(direction_id, float(shape.distances_m[-1]), shape)
+        shape = _refined(_shape(run), group)
+        stops = _named_stops(shape, group, clues)
+        if len(stops) < _LEAST_NAMED_STOPS:
+            stops = markers(direction_id, float(shape.distances_m[-1]), shape)
+            quality.note(MARKER_NOTE)
         is_named = run[0].direction_id or run[0].pattern_id
         headsign = (is_named and clues.headsigns.get(PathKey.of(run[0]))) or _compass_name(run)
         patterns.append(Pattern(direction_id, direction_id, headsign, tuple(stops), shape))
-        quality.note(f"The route is traced from the buses' own paths. {MARKER_NOTE}")
+        quality.note("With no timetable, the route is traced from the buses' own paths.")
     return patterns
 
 
@@ -120,6 +129,47 @@ def _typical(runs: Sequence[list[Fix]]) -> list[Fix]:
     return rivals[int(np.argmax((shares * shares.T).sum(axis=1)))]
 
 
+def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
+    """One trip's fixes cut corners. The other trips' fill them in."""
+    projector, bins = Projector(rough), defaultdict(list)
+    for run in runs[:_RUNS_DRAWN]:
+        for fix in run:
+            along_m, offset_m = _nearest(projector, fix)
+            if offset_m <= _CORRIDOR_M and 0 < along_m < rough.distances_m[-1]:
+                bins[along_m // _BIN_M].append((offset_m, *_place(fix)))
+    middles = [sorted(bins[place])[len(bins[place]) // 2][1:] for place in sorted(bins)]
+    points = [point_at(rough, 0), *middles, point_at(rough, rough.distances_m[-1])]
+    return make_shape(*zip(*points, strict=True))
+
+
+def _named_stops(shape: Shape, runs: Sequence[list[Fix]], clues: Clues) -> list[Stop]:
+    """Each stop where buses said it was; failing that, as far on as any was still short of it."""
+    projector, names = Projector(shape), {}
+    said_m, short_m = defaultdict(list), defaultdict(list)
+    for run in runs[:_RUNS_DRAWN]:
+        for fix, stop_id, name, ahead_m in clues.next_stops.get(run[0].vehicle, ()):
+            if run[0].time_s <= fix.time_s <= run[-1].time_s:
+                along_m, offset_m = _nearest(projector, fix)
+                if offset_m <= _NEAR_M:
+                    names[stop_id] = name
+                    (short_m if ahead_m is None else said_m)[stop_id].append(
+                        along_m + (ahead_m or 0)
+                    )
+    stops = []
+    for stop_id, name in names.items():
+        along_m = median(said_m[stop_id]) if said_m[stop_id] else max(short_m[stop_id])
+        along_m = min(along_m, float(shape.distances_m[-1]))
+        stop = clues.stops.get(stop_id) or Stop(stop_id, name, 0, False, *point_at(shape, along_m))
+        stops.append(replace(stop, distance_m=along_m))
+    return sorted(stops, key=lambda stop: stop.distance_m)
+
+
+def _nearest(projector: Projector, fix: Fix) -> tuple[float, float]:
+    """How far along a shape a fix is, and how far off it."""
+    along_m, offsets_m = projector.onto_segments(*_place(fix))
+    return float(along_m[offsets_m.argmin()]), float(offsets_m.min())
+
+
 def _near_share(fixes: Sequence[Fix], shape: Shape) -> float:
     return len(_distances_along(fixes, shape)) / len(fixes)
 
@@ -132,8 +182,8 @@ def _advance_m(fixes: Sequence[Fix], shape: Shape) -> float:
 
 def _distances_along(fixes: Sequence[Fix], shape: Shape) -> list[float]:
     projector = Projector(shape)
-    projections = (projector.onto_segments(*_place(fix)) for fix in fixes)
-    return [along[offsets.argmin()] for along, offsets in projections if offsets.min() <= _NEAR_M]
+    places = (_nearest(projector, fix) for fix in fixes)
+    return [along_m for along_m, offset_m in places if offset_m <= _NEAR_M]
 
 
 def _shape(run: Sequence[Fix]) -> Shape:

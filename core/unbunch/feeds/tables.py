@@ -28,6 +28,8 @@ class RowFilter(NamedTuple):
 
     column: int
     accepts: Callable[[str], bool]
+    rows_per_run: int | None = None
+    """Keeps only the first rows of each run, for a quick look at a large file."""
 
 
 class Table:
@@ -112,9 +114,8 @@ class Table:
             progress(share_read, f"Reading {self.origin}")
             block, line_end, rest = (rest + decoder.decode(chunk)).rpartition("\n")
             if len(rest) > limits.LINE_CHARACTERS:
-                raise InputError(
-                    f"{self.origin}: a line is past the limit of {limits.LINE_CHARACTERS:,} characters"
-                )
+                limit = f"{limits.LINE_CHARACTERS:,} characters"
+                raise InputError(f"{self.origin}: a line is longer than the limit of {limit}")
             *skipped, block = (block + line_end).split("\n", lines_to_skip)
             lines_to_skip -= len(skipped)
             yield block
@@ -140,9 +141,13 @@ def _filtered(blocks: Iterable[str], separator: str, only: RowFilter) -> Iterato
         kept = []
         for run in runs.finditer(block):
             if is_in_quotes or only.accepts((run[1] or "").strip().strip('"').replace('""', '"')):
-                kept.append(run[0])
-                is_in_quotes ^= run[0].count('"') % 2 == 1
+                kept.append(_first_lines(run[0], only.rows_per_run))
+                is_in_quotes ^= kept[-1].count('"') % 2 == 1
         yield "".join(kept)
+
+
+def _first_lines(text: str, count: int | None) -> str:
+    return text if count is None else "".join(islice(io.StringIO(text), count))
 
 
 def _split(lines: Iterable[str], separator: str) -> list[list[str]]:

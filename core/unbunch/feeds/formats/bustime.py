@@ -28,7 +28,7 @@ def _read(reply: Node, reading: Reading) -> Contents:
     for node in children(root, "routes") + children(root, "route"):
         if route_id := text(node, "rt"):
             clues.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
-    vehicles = children(root, "vehicle")
+    vehicles = [bus for bus in children(root, "vehicle") if reading.wants_route(text(bus, "rt"))]
     for node in vehicles:
         reading.clock.locate(number(node, "lat"), number(node, "lon"))
     fixes = [fix for node in vehicles if (fix := _fix(node, reading))]

@@ -5,6 +5,7 @@ from typing import Any
 from unbunch.errors import InputError
 from unbunch.feeds import values
 from unbunch.feeds.clock import epoch_s
+from unbunch.feeds.clues import NextStop
 from unbunch.feeds.message import Contents
 from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
 from unbunch.feeds.reports import Fix
@@ -30,7 +31,11 @@ def _read(reply: Any, reading: Reading) -> Contents:
             "A reply holds trip updates or alerts but no positions: "
             "Unbunch needs the agency's VehiclePositions feed."
         )
-    fixes = (_fix(entity, header_s, reading) for entity in entities)
+    fixes = (
+        _fix(entity, header_s, reading)
+        for entity in entities
+        if reading.wants_route(_id(entity.vehicle.trip.route_id) or "")
+    )
     return Contents(header_s, [fix for fix in fixes if fix])
 
 
@@ -63,7 +68,7 @@ def _fix(entity: Any, header_s: float | None, reading: Reading) -> Fix | None:
         quality.repaired["no time of its own: the reply's is used"] += 1
     reading.clock.locate(position.latitude, position.longitude)
     trip_id, start_date = _trip_and_date(trip)
-    return Fix(
+    fix = Fix(
         time_s,
         vehicle,
         position.latitude,
@@ -77,6 +82,10 @@ def _fix(entity: Any, header_s: float | None, reading: Reading) -> Fix | None:
         speed_m_per_s=position.speed if position.HasField("speed") else None,
         received_s=header_s,
     )
+    if stop_id := _id(bus.stop_id):
+        ahead_m = 0.0 if bus.current_status == bus.STOPPED_AT else None
+        reading.clues.add_next_stop(NextStop(fix, stop_id, stop_id, ahead_m))
+    return fix
 
 
 def _trip_and_date(trip: Any) -> tuple[str | None, str | None]:

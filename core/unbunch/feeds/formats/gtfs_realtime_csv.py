@@ -19,6 +19,8 @@ LAYOUT = Layout(
         "service_date": ("start_date", "service_date"),
         "bearing": ("bearing", "heading"),
         "speed": ("speed",),
+        "stop": ("stop_id",),
+        "stop_status": ("current_status",),
         "load": ("passenger_count", "load"),
     }
 )

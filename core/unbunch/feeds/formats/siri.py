@@ -1,7 +1,7 @@
 """SIRI Vehicle Monitoring replies, in XML or JSON."""
 
 from unbunch.feeds import values
-from unbunch.feeds.clues import PathKey
+from unbunch.feeds.clues import NextStop, PathKey
 from unbunch.feeds.message import Contents, ReplyError, ReplyErrorKind
 from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
 from unbunch.feeds.reports import Fix
@@ -49,7 +49,11 @@ def _deliveries(reply: Node) -> list[Node]:
 def _read(reply: Node, reading: Reading) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
-    activities = children(monitoring, "VehicleActivity")
+    activities = [
+        activity
+        for activity in children(monitoring, "VehicleActivity")
+        if reading.wants_route(_line(children(activity, "MonitoredVehicleJourney")))
+    ]
     for location in children(activities, "MonitoredVehicleJourney", "VehicleLocation")[:20]:
         reading.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
     stamp = text(service, "ResponseTimestamp") or text(monitoring, "ResponseTimestamp")
@@ -59,13 +63,17 @@ def _read(reply: Node, reading: Reading) -> Contents:
     return Contents(header_s, [fix for fix in fixes if fix], errors)
 
 
+def _line(journey: Node) -> str:
+    return text(journey, "LineRef") or text(journey, "PublishedLineName")
+
+
 def _has_offset(stamp: str) -> bool:
     return any(mark in stamp.partition("T")[2] for mark in "Z+-")
 
 
 def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None:
     journey = children(activity, "MonitoredVehicleJourney")
-    vehicle, line = text(journey, "VehicleRef"), text(journey, "LineRef")
+    vehicle, line = text(journey, "VehicleRef"), _line(journey)
     time_s = reading.clock.time_s(text(activity, "RecordedAtTime")) or header_s
     latitude = number(journey, "VehicleLocation", "Latitude")
     longitude = number(journey, "VehicleLocation", "Longitude")
@@ -87,7 +95,7 @@ def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None
         vehicle_id,
         latitude,
         longitude,
-        route_id=line or text(journey, "PublishedLineName") or None,
+        route_id=line or None,
         trip_id=values.trip_identifier(trip),
         pattern_id=text(journey, "JourneyPatternRef") or None,
         direction_id=direction(text(journey, "DirectionRef")),
@@ -100,7 +108,7 @@ def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None
         in_service=is_on_named_trip(str(children(journey, "ProgressStatus"))),
         received_s=header_s,
     )
-    _add_clues(journey, PathKey.of(fix), reading)
+    _add_clues(journey, fix, reading)
     return fix
 
 
@@ -111,8 +119,14 @@ def _vehicle_id_and_label(reference: str, operator: str) -> tuple[str, str | Non
     return reference, reference.removeprefix(operator).lstrip("_-:") if operator else None
 
 
-def _add_clues(journey: Node, path: PathKey, reading: Reading) -> None:
-    clues = reading.clues
+def _add_clues(journey: Node, fix: Fix, reading: Reading) -> None:
+    clues, path = reading.clues, PathKey.of(fix)
+    call = children(journey, "MonitoredCall")
+    if stop_id := text(call, "StopPointRef"):
+        ahead_m = (
+            0.0 if values.is_true(text(call, "VehicleAtStop")) else number(call, "DistanceFromStop")
+        )
+        clues.add_next_stop(NextStop(fix, stop_id, text(call, "StopPointName") or stop_id, ahead_m))
     clues.headsigns.setdefault(path, text(journey, "DestinationName"))
     if path.route_id and (name := text(journey, "PublishedLineName")):
         clues.route_names.setdefault(path.route_id, name)

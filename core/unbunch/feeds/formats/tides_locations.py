@@ -24,6 +24,8 @@ _LAYOUT = Layout(
         "service_date": ("service_date",),
         "bearing": ("heading",),
         "speed": ("speed",),
+        "stop": ("stop_id",),
+        "stop_status": ("current_status",),
         "status": ("trip_type",),
     }
 )
@@ -31,7 +33,8 @@ _LAYOUT = Layout(
 
 def _read(table: Table, reading: Reading) -> Iterator[Fix]:
     trips = PerformedTrips(reading)
-    for fix, cells in _LAYOUT.rows(table, reading):
+    for fix, cells in _LAYOUT.rows(table, reading, trips.row_filter(table)):
+        _LAYOUT.add_clues(fix, cells, table, reading)
         trip = trips.get(fix.service_date, fix.trip_id)
         yield replace(
             fix,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from unbunch.feeds import values
 from unbunch.feeds.reading import Reading
-from unbunch.feeds.tables import Table
+from unbunch.feeds.tables import RowFilter, Table
 
 _COLUMNS = "trip_id_scheduled", "vehicle_id", "route_id", "direction_id", "pattern_id", "shape_id"
 
@@ -37,6 +37,8 @@ class PerformedTrips:
 
     def __init__(self, reading: Reading) -> None:
         self._trips: dict[tuple[date | None, str | None], PerformedTrip] = {}
+        self._routes: dict[str | None, set[str]] = {}
+        self._reading = reading
         for table in reading.trip_tables:
             rows = table.select("service_date", "trip_id_performed", "trip_type", *_COLUMNS)
             for day, performed, trip_type, *cells in rows:
@@ -46,6 +48,19 @@ class PerformedTrips:
                 )
                 self._trips[reading.clock.day(day), values.identifier(performed)] = trip
                 self._trips.setdefault((None, values.identifier(performed)), trip)
+                self._routes.setdefault(values.identifier(performed), set()).add(route or "")
+
+    def row_filter(self, table: Table) -> RowFilter | None:
+        """Picks the pings or visits of the wanted routes."""
+        column = table.find("trip_id_performed")
+        if table.has("route_id") or column is None or not self._routes:
+            return self._reading.route_filter(table.find("route_id"))
+
+        def is_wanted(trip_id: str) -> bool:
+            routes = self._routes.get(values.identifier(trip_id), [""])
+            return any(map(self._reading.wants_route, routes))
+
+        return RowFilter(column, is_wanted, self._reading.rows_per_run)
 
     def get(self, day: date | None, performed_id: str | None) -> PerformedTrip:
         """The trip's row, or a blank one."""

@@ -45,15 +45,13 @@ def _recognises(table: Table) -> bool:
 
 def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
     trips = PerformedTrips(reading)
-    only = reading.route_filter(table.find("route_id"))
-    for row in table.select(*Cells._fields, only=only, progress=reading.progress):
+    for row in table.select(
+        *Cells._fields, only=trips.row_filter(table), progress=reading.progress
+    ):
         cells = Cells._make(row)
         day = reading.clock.day(cells.service_date)
         trip = trips.get(day, values.identifier(cells.trip_id_performed))
-        is_wanted = not (trip.route_id and reading.wants_route) or reading.wants_route(
-            trip.route_id
-        )
-        if is_wanted and trip.in_service:
+        if trip.in_service:
             yield from read_visit(cells, trip, table, reading)
 
 
@@ -124,10 +122,9 @@ def _events(
     arrival = replace(departure, time_s=arrival_s, kind=StopEventKind.ARRIVAL, load=load)
     if not departure_s:
         return [arrival]
-    # The counts are known only once the doors have closed.
     return [
-        replace(arrival, boardings=None, alightings=None),
-        replace(departure, time_s=max(arrival_s, departure_s)),
+        replace(arrival, boardings=None),
+        replace(departure, time_s=max(arrival_s, departure_s), alightings=None),
     ]
 
 

@@ -25,7 +25,7 @@ from unbunch.route.timetable import Timetable
 def load_routes(
     path: Path | str, route_ids: Sequence[str] = (), progress: Progress = no_progress
 ) -> tuple[Route, ...]:
-    """Read routes, by id or short name, from a GTFS zip or folder. None named means the only one."""
+    """Read routes, by id or short name, from a GTFS zip or folder. With none, the only one."""
     return GtfsFeed(path).load(route_ids, progress)
 
 
