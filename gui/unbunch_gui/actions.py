@@ -77,9 +77,10 @@ class ActionRegistry(QObject):
         return False
 
     def close(self) -> None:
+        if self._menus:
+            self.menu_bar.deleteLater()
         self._scoped.clear()
         self._menus.clear()
-        self.menu_bar.deleteLater()
 
     def _separator(self, scope: QWidget | None) -> QAction:
         separator = QAction(scope or self)

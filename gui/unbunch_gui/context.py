@@ -23,7 +23,8 @@ class Context(QObject):
     plan_sent = Signal(object, object, object)
     shift_sent = Signal(object)
     shift_changed = Signal()
-    """The Dispatch view has the first picture of another shift."""
+    """The Dispatch view has the first picture of another shift, or has given up opening one."""
+    automatic_stopped = Signal()
 
     def __init__(self, keeps_preferences: bool = True) -> None:
         super().__init__()
@@ -32,6 +33,7 @@ class Context(QObject):
         self.actions = ActionRegistry(self)
         self.dispatch: ShiftDriver | None = None
         """The Dispatch view's shift. None until it has a picture."""
+        self.is_opening = False
         self._runners: list[JobRunner] = []
         self.preferences.changed.connect(self._follow_theme)
         self.preferences.failed.connect(self.show_error)

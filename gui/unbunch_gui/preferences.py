@@ -8,23 +8,22 @@ from zoneinfo import ZoneInfo
 from PySide6.QtCore import QObject, Signal
 
 from unbunch.dispatching import wording
+from unbunch.dispatching.line_setup import LineSetup
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
-from unbunch.holding.plan import ControlPlan
-from unbunch.route.scenario import require_between
+from unbunch.route.scenario import Scenario, require_between
 from unbunch_gui.jobs import JobRunner
 
 METRES_A_MILE = 1609.344
 
 
 @dataclass(frozen=True)
-class LinePlan:
+class SavedLine:
     route_id: str
     direction_id: str
-    plan: ControlPlan
-    demand: dict[str, float] = field(default_factory=dict)
+    setup: LineSetup
 
 
 @dataclass(frozen=True)
@@ -32,9 +31,9 @@ class Bookmark:
     """Where the Dispatch view was left. With no source, it was on a simulated morning."""
 
     source: SourceSpec | None = None
-    scenario: str | None = None
+    scenario: Scenario | None = None
     time_s: float | None = None
-    lines: tuple[LinePlan, ...] = ()
+    lines: tuple[SavedLine, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class Preferences:
     miles: bool = False
     bunched_share: float = 0.5
     sound: bool = False
+    automatic_limit_s: float = 90.0
     view: Literal["dispatch", "plan", "train"] = "dispatch"
     bookmark: Bookmark | None = None
     layout: dict[str, str] = field(default_factory=dict)
@@ -51,6 +51,7 @@ class Preferences:
 
     def __post_init__(self) -> None:
         require_between("bunched_share", self.bunched_share, 0, 1)
+        require_between("automatic_limit_s", self.automatic_limit_s, 1)
 
     def clock(self, time_s: float, zone: ZoneInfo, seconds: bool = True) -> str:
         """A time of day, in 12 or 24 hours."""

@@ -38,6 +38,7 @@ class TimeSpaceChart(pg.GraphicsView):
     run_clicked = Signal(object)
     stop_clicked = Signal(str)
     """A stop's name was clicked, where `stop_hint` invites that."""
+    times_changed = Signal(float, float)
     panned = Signal()
     """The user has moved along the time axis."""
 
@@ -184,7 +185,7 @@ class TimeSpaceChart(pg.GraphicsView):
         self.addItem(self.box)
         self.box.disableAutoRange()
         self.box.setLimits(minXRange=_SPAN_RANGE_S[0], maxXRange=_SPAN_RANGE_S[1])
-        self.box.sigXRangeChanged.connect(self._repaint_soon)
+        self.box.sigXRangeChanged.connect(self._tell_of_times)
         self.box.sigYRangeChanged.connect(self._forget_labels)
         self.box.sigRangeChangedManually.connect(self._tell_of_pan)
         self.context.preferences.changed.connect(self._repaint_soon)
@@ -202,6 +203,10 @@ class TimeSpaceChart(pg.GraphicsView):
 
     def _repaint_soon(self) -> None:
         self.viewport().update()
+
+    def _tell_of_times(self) -> None:
+        self._repaint_soon()
+        self.times_changed.emit(*self.box.viewRange()[0])
 
     def _tell_of_pan(self) -> None:
         self.panned.emit()

@@ -49,8 +49,9 @@ class ElidedLabel(Label):
     """One line that gives way when room is short, with the whole text as its tooltip."""
 
     def setText(self, text: str) -> None:
-        super().setText(text)
-        self.setToolTip(plain_tooltip(text))
+        if text != self.text():
+            super().setText(text)
+            self.setToolTip(plain_tooltip(text))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())

@@ -1,0 +1,35 @@
+"""How much of the advisor a trainee gets to see."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from unbunch.dispatching.advice import Recommendation
+from unbunch.dispatching.picture import BusPicture, Picture
+
+
+class AdviceMode(StrEnum):
+    SHOWN = "shown"
+    HIDDEN = "hidden"
+    AFTER_DECIDING = "after deciding"
+    """Told once the trainee has held the bus, or let it go."""
+
+
+def without_advice(picture: Picture) -> Picture:
+    """The picture with nothing that gives the advice away."""
+    lines = (replace(line, buses=tuple(map(_unadvised, line.buses))) for line in picture.lines)
+    return replace(picture, recommendations=(), lines=tuple(lines))
+
+
+def passed_over(earlier: Picture, later: Picture) -> list[Recommendation]:
+    """Advice whose bus has come and gone between two pictures with no decision."""
+    known = {item.hold.id for item in (*later.recommendations, *later.decisions)}
+    return [
+        advice
+        for advice in earlier.recommendations
+        if advice.hold.id not in known and advice.hold.arrive_at_s <= later.time_s
+    ]
+
+
+def _unadvised(bus: BusPicture) -> BusPicture:
+    forecast = bus.forecast_without_advice or bus.forecast
+    return replace(bus, forecast=forecast, forecast_without_advice=None)

@@ -1,0 +1,122 @@
+"""One hold in the queue, from advice through decision to expiry."""
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QEnterEvent, QMouseEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from unbunch.dispatching import wording
+from unbunch.dispatching.advice import Decision, Hold, HoldKind, Recommendation
+from unbunch.dispatching.picture import Picture
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.looks import line_title, verb
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, restyle, row
+
+Entry = Recommendation | Decision
+
+_URGENT_S = 60
+
+
+class Card(QFrame):
+    """`entry` is None once the hold has lapsed while the card has to stay where it is."""
+
+    picked = Signal(object)
+
+    def __init__(self, desk: Desk, hold: Hold) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hold = hold
+        self.entry: Entry | None = None
+        self._desk = desk
+        self._line = ElidedLabel(role="caption")
+        self.sentence = Label(role="heading", wraps=True)
+        self.reason = Label(role="muted", wraps=True)
+        self.countdown = ElidedLabel(role="strong")
+        self.countdown.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._outcome = ElidedLabel(role="muted")
+        self.accept_button = button("Accept", lambda: desk.accept(self.hold), "primary", "Key: A")
+        self.override_button = button("Override", self._override, tooltip="Key: O")
+        self.dismiss_button = button("Dismiss", lambda: desk.dismiss(self.hold), "quiet", "Key: D")
+        self.change_button = button("Change", self._override, "quiet", "Key: O")
+        self.undo_button = button("Undo", lambda: desk.undo(self.hold), tooltip="Key: U")
+        # Undo is far from the other buttons, so that a double click can't take a decision back.
+        foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
+        foot.addWidget(self._outcome, 1)
+        foot.addWidget(self.countdown, 1)
+        foot.addWidget(self.change_button)
+        foot.addWidget(self.undo_button)
+        self.setLayout(
+            column(self._line, self.sentence, self.reason, None, foot, spacing=4, margin=8)
+        )
+
+    @property
+    def is_open(self) -> bool:
+        return isinstance(self.entry, Recommendation)
+
+    def show_entry(self, entry: Entry | None, picture: Picture) -> None:
+        self.entry = entry
+        self.hold = entry.hold if entry else self.hold
+        self._show_controls()
+        line = self._desk.lines.get(self.hold.line)
+        self._line.setText(line_title(line) if line else "")
+        self._line.setVisible(len(self._desk.lines) > 1 and not isinstance(entry, Decision))
+        is_twelve_hour = self._desk.context.preferences.now.twelve_hour
+        sentence = wording.instruction(self.hold, picture.timezone, is_twelve_hour)
+        if isinstance(entry, Recommendation):
+            self.reason.setText(wording.reason(entry))
+            self._count_down(entry, picture.time_s)
+        elif entry is None:
+            self._outcome.setText("No longer applies")
+        else:
+            self._outcome.setText(_outcome(entry, picture))
+            if not entry.issues_hold:
+                sentence = f"No hold for {self.hold.label} at {self.hold.stop_name}"
+        if sentence != self.sentence.text():
+            self.sentence.setText(sentence)
+            self.setAccessibleName(sentence)
+
+    def show_selection(self, is_cursor: bool) -> None:
+        is_linked = self.hold.run_id == self._desk.highlighted_run
+        restyle(self, "state", "selected" if is_cursor else "linked" if is_linked else "")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.picked.emit(self)
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self._desk.hover(self.hold.run_id)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._desk.hover(None)
+
+    def _override(self) -> None:
+        self._desk.override_requested.emit(self.hold)
+
+    def _show_controls(self) -> None:
+        is_decided = isinstance(self.entry, Decision)
+        advising = self.accept_button, self.override_button, self.dismiss_button, self.countdown
+        for widget in (*advising, self.reason):
+            widget.setVisible(self.is_open)
+        self._outcome.setVisible(not self.is_open)
+        self.change_button.setVisible(is_decided)
+        self.undo_button.setVisible(is_decided)
+        restyle(self.sentence, "role", "heading" if self.is_open else "" if is_decided else "muted")
+
+    def _count_down(self, advice: Recommendation, now_s: float) -> None:
+        hold = advice.hold
+        left_s = hold.arrive_at_s - now_s
+        if advice.automatic_at_s is not None:
+            text = f"auto {wording.duration(max(0, advice.automatic_at_s - now_s))}"
+        elif left_s > 0:
+            text = f"in {wording.duration(left_s)}"
+        else:
+            text = "due now" if hold.kind is HoldKind.DEPARTURE else "at the stop"
+        self.countdown.setText(text)
+        is_urgent = left_s < _URGENT_S or advice.automatic_at_s is not None
+        self.countdown.set_tone(Tone.ADVICE if is_urgent else Tone.PLAIN)
+
+
+def _outcome(decision: Decision, picture: Picture) -> str:
+    facts = [verb(decision), picture.deliveries.get(decision.number, "")]
+    if decision.issues_hold and (left_s := decision.hold.depart_at_s - picture.time_s) > 0:
+        facts.append(f"leaves in {wording.duration(left_s)}")
+    return " · ".join(filter(None, facts))

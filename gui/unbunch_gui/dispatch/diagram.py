@@ -1,0 +1,102 @@
+"""A line's picture on the time-space chart."""
+
+from collections.abc import Iterator, Sequence
+
+from unbunch.dispatching.advice import Decision, Hold
+from unbunch.dispatching.picture import BusPicture, LinePicture, Picture, Trace
+from unbunch.dispatching.wording import duration
+from unbunch.route.network import LineKey
+from unbunch_gui.charts.marks import HoldMark, Pin
+from unbunch_gui.charts.strokes import Dash, Stroke
+from unbunch_gui.charts.symbols import Symbol
+from unbunch_gui.charts.time_space import TimeSpaceChart
+from unbunch_gui.dispatch import looks
+from unbunch_gui.dispatch.desk import Desk
+
+
+class LineDiagram(TimeSpaceChart):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk.context)
+        self.stop_hint = "Click to add or remove a control point."
+        self._desk = desk
+        self._key: LineKey | None = None
+        self._decisions: Sequence[Decision] = ()
+        self._decided: tuple[list[HoldMark], list[Pin]] = [], []
+        self.run_hovered.connect(desk.hover)
+        self.run_clicked.connect(desk.select)
+        self.stop_clicked.connect(self._toggle_control_point)
+        desk.highlight_changed.connect(self._follow_highlight)
+
+    def show_line(self, line: LinePicture, picture: Picture) -> None:
+        key = line.line.key
+        if key != self._key or picture.decisions is not self._decisions:
+            self._decided = _decision_marks(picture.decisions, key)
+        self._key, self._decisions = key, picture.decisions
+        self.zone, self.now_s = picture.timezone, picture.time_s
+        advised = [
+            _mark(advice.hold)._replace(is_hollow=True)
+            for advice in picture.recommendations
+            if advice.hold.line == key
+        ]
+        issued, refused = self._decided
+        self.set_stops(line.line.stops, line.plan.control_points)
+        self.set_content(list(_strokes(line)), advised + issued, [*map(_pin, line.buses), *refused])
+        self._follow_highlight()
+
+    def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
+        text = super().describe(trace, time_s, distance_m)
+        text += f" ({self.context.preferences.now.distance(distance_m)})"
+        if (found := self._desk.find_bus(trace.run_id)) and self.now_s:
+            text += f"\nNow: {looks.describe_bus(found[1], self.now_s)}"
+        return text
+
+    def _follow_highlight(self) -> None:
+        self.highlight({run_id} if (run_id := self._desk.highlighted_run) else set())
+
+    def _toggle_control_point(self, stop_id: str) -> None:
+        if self._key in self._desk.lines:
+            self._desk.toggle_control_point(self._key, stop_id)
+
+
+def _strokes(line: LinePicture) -> Iterator[Stroke]:
+    under_way = {bus.run_id for bus in line.buses}
+    for trace in line.past:
+        yield Stroke(trace, "trace" if trace.run_id in under_way else "faint")
+    for bus in line.buses:
+        if bus.forecast_without_advice:
+            yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)
+        if bus.forecast:
+            yield Stroke(
+                bus.forecast, "advice" if bus.forecast_without_advice else "trace", Dash.DASHED
+            )
+
+
+def _pin(bus: BusPicture) -> Pin:
+    look = looks.look_of(bus)
+    text = f"{bus.label} {look.word}" if look.symbol is looks.DOUBTFUL.symbol else bus.label
+    return Pin(bus.seen_s, bus.distance_m, text, look.color, look.symbol)
+
+
+def _mark(hold: Hold) -> HoldMark:
+    start_s = hold.depart_at_s - hold.hold_s
+    return HoldMark(start_s, hold.depart_at_s, hold.distance_m, duration(hold.hold_s))
+
+
+def _decision_marks(
+    decisions: Sequence[Decision], key: LineKey
+) -> tuple[list[HoldMark], list[Pin]]:
+    """The last word on each hold: a bar if it was issued, and a cross if not."""
+    last = {each.hold.id: each for each in decisions if each.hold.line == key}.values()
+    issued = [_mark(each.hold) for each in last if each.issues_hold]
+    refused = [
+        Pin(
+            each.hold.depart_at_s,
+            each.hold.distance_m,
+            looks.verb(each).lower(),
+            "muted",
+            Symbol.CROSS,
+        )
+        for each in last
+        if not each.issues_hold
+    ]
+    return issued, refused

@@ -1,0 +1,47 @@
+"""One direction: its diagram and headway bars, under its name and notices."""
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame
+
+from unbunch.dispatching.picture import LinePicture, Picture
+from unbunch.dispatching.wording import duration
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.diagram import LineDiagram
+from unbunch_gui.dispatch.headway_bars import HeadwayBars
+from unbunch_gui.dispatch.looks import line_title
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, column, plain_tooltip, row
+
+_BARS_RANGE_PX = (168, 280)
+
+
+class LinePane(QFrame):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.diagram = LineDiagram(desk)
+        self.bars = HeadwayBars(desk)
+        self.title = ElidedLabel(role="strong")
+        self.notices = ElidedLabel()
+        self.notices.set_tone(Tone.WARNING)
+        self._excess_wait = Label(role="muted")
+        self._excess_wait.setToolTip("What uneven headways have lately added to the mean wait")
+        header = row(self.title, spacing=14)
+        header.addWidget(self.notices, 1)
+        header.addWidget(self._excess_wait)
+        header.setContentsMargins(6, 2, 6, 0)
+        body = row(self.diagram, self.bars, spacing=6)
+        self.setLayout(column(header, body, spacing=2, margin=5))
+
+    def show_line(self, line: LinePicture, picture: Picture) -> None:
+        self.title.setText(line_title(line))
+        count = f"{len(line.notices)} notices: " if len(line.notices) > 1 else ""
+        self.notices.setText(count + " ".join(line.notices))
+        if count:
+            self.notices.setToolTip(plain_tooltip("\n".join(line.notices)))
+        excess = "–" if line.excess_wait_s is None else duration(line.excess_wait_s)
+        self._excess_wait.setText(f"Excess wait {excess}")
+        self.diagram.show_line(line, picture)
+        self.bars.show_line(line)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.bars.setFixedWidth(max(_BARS_RANGE_PX[0], min(_BARS_RANGE_PX[1], self.width() // 5)))

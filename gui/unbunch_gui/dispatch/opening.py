@@ -1,0 +1,98 @@
+"""What the Dispatch view is asked to open, and the opening itself, on a worker thread."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from unbunch.dispatching import wording
+from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
+from unbunch.live.keys import is_url
+from unbunch.live.opening import open_any, rememberable
+from unbunch.live.route_file import is_route_file
+from unbunch.progress import Progress
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario
+from unbunch_gui.preferences import Bookmark
+
+
+@dataclass(frozen=True)
+class Request:
+    """With no source, a simulation of `scenario`; with neither, the bundled peak."""
+
+    source: SourceSpec | None = None
+    plan_changes: Mapping[str, Any] = field(default_factory=dict)
+    scenario: Scenario | None = None
+    at: time | None = None
+    bookmark: Bookmark | None = None
+    """Where this source was left, and how it was controlled."""
+    is_on_duty: bool = True
+    """Off duty, as for a screenshot, nothing plays and nothing is recorded."""
+
+
+class Opened(NamedTuple):
+    shift: Shift
+    at_s: float | None = None
+    bookmark: Bookmark | None = None
+    """How to open it again."""
+    keeps_own_setups: bool = True
+    """Whether a route file or journal remembers its control points, and not the bookmark."""
+
+
+def open_request(request: Request, progress: Progress) -> Opened:
+    source, is_on_duty = request.source, request.is_on_duty
+    shift = open_any(
+        source, request.plan_changes, request.scenario, progress, is_on_duty=is_on_duty
+    )
+    with ExitStack() as on_failure:
+        on_failure.callback(shift.close)
+        is_live = shift.kind is ShiftKind.LIVE
+        if request.bookmark and not request.plan_changes:
+            _restore_setups(shift, request.bookmark)
+        at_s = None if is_live else _starting_time_s(shift, request)
+        if source and is_on_duty:
+            source = _from_anywhere(rememberable(source))
+        on_failure.pop_all()
+    bookmark = Bookmark(source, None if source else request.scenario)
+    return Opened(shift, at_s, bookmark, is_live or bool(source and is_route_file(source.location)))
+
+
+def _starting_time_s(shift: Shift, request: Request) -> float | None:
+    if request.at is not None:
+        return _time_of_day_s(shift, request.at)
+    left_s = request.bookmark and request.bookmark.time_s
+    return left_s if left_s and shift.start_s <= left_s < (shift.end_s or left_s) else None
+
+
+def _time_of_day_s(shift: Shift, at: time) -> float:
+    """Where a recording covers that time twice, the one nearer to where it would have opened."""
+    start_s, end_s, zone = shift.start_s, shift.end_s or shift.start_s, shift.timezone
+    day = datetime.fromtimestamp(shift.opening_s, zone).date()
+    days = (day + timedelta(days=count) for count in (0, 1, -1))
+    for time_s in (datetime.combine(each, at, zone).timestamp() for each in days):
+        if start_s - 60 < time_s <= end_s:
+            return max(time_s, start_s)
+    span = " to ".join(wording.clock(each, zone)[:5] for each in (start_s, end_s))
+    raise InputError(f"--at {at:%H:%M} is outside {shift.name}, which runs from {span}")
+
+
+def _restore_setups(shift: Shift, bookmark: Bookmark) -> None:
+    for saved in bookmark.lines:
+        if (key := LineKey(saved.route_id, saved.direction_id)) in shift.setups:
+            with suppress(InputError):  # The route has changed since: its proposals stand.
+                shift.set_setup(key, saved.setup)
+
+
+def _from_anywhere(source: SourceSpec) -> SourceSpec:
+    """The next run may start in another folder."""
+
+    def absolute(location: str) -> str:
+        return location if is_url(location) else str(Path(location).absolute())
+
+    return replace(
+        source, location=absolute(source.location), gtfs=source.gtfs and absolute(source.gtfs)
+    )

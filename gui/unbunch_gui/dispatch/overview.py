@@ -1,0 +1,81 @@
+"""Every route on the desk, the one most in need of attention first."""
+
+import time
+from collections import Counter, defaultdict
+
+from unbunch.dispatching.picture import LinePicture, Picture, Spacing
+from unbunch.dispatching.wording import duration
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.part import Part
+from unbunch_gui.widgets.basic import Label, column
+from unbunch_gui.widgets.table import Table
+
+_RANKING_LIFE_S = 2.0
+
+
+class Overview(Part):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.table = Table("Routes", ("Route", "Excess", "Bunched", "Advice"))
+        self.table.clicked.connect(lambda index: self._show_route(index.row()))
+        self.table.activated.connect(lambda index: self._show_route(index.row()))
+        note = Label("Ranked by excess wait, in the worse direction.", "muted", wraps=True)
+        self.setLayout(column(note, self.table))
+        self._route_ids: list[str] = []
+        self._ranked_at = 0.0
+
+    def reset(self) -> None:
+        self._route_ids = []
+
+    def show_picture(self, picture: Picture) -> None:
+        routes = _by_route(picture)
+        is_held = self.table.underMouse() or time.monotonic() - self._ranked_at < _RANKING_LIFE_S
+        if not is_held or routes.keys() != set(self._route_ids):
+            self._rank(routes)
+        advice = Counter(each.hold.line.route_id for each in picture.recommendations)
+        self.table.show_rows([_row(routes[key], advice[key]) for key in self._route_ids])
+        if self.desk.line_key and not self.table.hasFocus():
+            self.table.setAutoScroll(False)
+            self.table.selectRow(self._route_ids.index(self.desk.line_key.route_id))
+            self.table.setAutoScroll(True)
+
+    def step(self, direction: int) -> None:
+        """Show the next route in the ranking."""
+        if self.desk.picture and self.desk.line_key:
+            if not self.isVisible():
+                self._rank(_by_route(self.desk.picture))
+            place = self._route_ids.index(self.desk.line_key.route_id)
+            self._show_route((place + direction) % len(self._route_ids))
+
+    def _rank(self, routes: dict[str, list[LinePicture]]) -> None:
+        self._route_ids = sorted(routes, key=lambda key: -(_excess_wait_s(routes[key]) or 0))
+        self._ranked_at = time.monotonic()
+
+    def _show_route(self, place: int) -> None:
+        self.desk.show_line(
+            next(k for k in self.desk.lines if k.route_id == self._route_ids[place])
+        )
+
+
+def _by_route(picture: Picture) -> dict[str, list[LinePicture]]:
+    routes = defaultdict(list)
+    for line in picture.lines:
+        routes[line.line.key.route_id].append(line)
+    return routes
+
+
+def _excess_wait_s(lines: list[LinePicture]) -> float | None:
+    return max(
+        (line.excess_wait_s for line in lines if line.excess_wait_s is not None), default=None
+    )
+
+
+def _row(lines: list[LinePicture], advice_count: int) -> tuple[str, ...]:
+    spacings = [bus.spacing for line in lines for bus in line.buses]
+    excess_s = _excess_wait_s(lines)
+    return (
+        lines[0].route_name,
+        "–" if excess_s is None else duration(excess_s),
+        f"{spacings.count(Spacing.BUNCHED)} of {len(spacings)}",
+        str(advice_count or ""),
+    )

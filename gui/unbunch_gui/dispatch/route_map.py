@@ -1,0 +1,154 @@
+"""The route's shape and its buses, drawn without tiles."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+
+from unbunch.arrays import Floats
+from unbunch.dispatching.picture import BusPicture, LinePicture, Picture
+from unbunch.route.network import Line, Shape
+from unbunch_gui.charts.marks import Pin, draw_marks
+from unbunch_gui.charts.scale import Scale
+from unbunch_gui.charts.strokes import Dash, draw_path
+from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.looks import look_of
+from unbunch_gui.dispatch.part import Part
+from unbunch_gui.preferences import METRES_A_MILE
+from unbunch_gui.theme import font
+
+_METRES_A_DEGREE = 111_200
+_MARGIN_PX = 30
+_REACH_PX = 14
+_NO_MAP = "This source gives no coordinates for its stops, so there is no map."
+
+
+@dataclass(frozen=True)
+class _Projection:
+    """Metres east and north of a place on the route."""
+
+    latitude: float
+    longitude: float
+
+    def metres(self, latitudes: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
+        east = (longitudes - self.longitude + 180) % 360 - 180
+        east_m = east * math.cos(math.radians(self.latitude)) * _METRES_A_DEGREE
+        return east_m, (latitudes - self.latitude) * _METRES_A_DEGREE
+
+
+class RouteMap(Part):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.setAccessibleName("Map of the route")
+        self.setMouseTracking(True)
+        self.bus_points: dict[str, QPointF] = {}
+        """Where each run was last drawn."""
+        desk.highlight_changed.connect(self.update)
+
+    def show_picture(self, picture: Picture) -> None:
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shapes = [(line, shape) for line in self.desk.route_lines if (shape := _shape(line.line))]
+        self.bus_points = {}
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if shapes:
+                self._draw(painter, shapes)
+            else:
+                painter.setPen(QColor(self.desk.context.theme.colors.muted))
+                painter.drawText(
+                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, _NO_MAP
+                )
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.desk.hover(self._run_at(event.position()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.desk.select(self._run_at(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.desk.hover(None)
+
+    def _run_at(self, point: QPointF) -> str | None:
+        gaps = [((at - point).manhattanLength(), run) for run, at in self.bus_points.items()]
+        return min(gaps)[1] if gaps and min(gaps)[0] <= _REACH_PX else None
+
+    def _draw(self, painter: QPainter, shapes: list[tuple[LinePicture, Shape]]) -> None:
+        colors, first = self.desk.context.theme.colors, shapes[0][1]
+        projection = _Projection(first.latitudes[0], first.longitudes[0])
+        paths = [projection.metres(shape.latitudes, shape.longitudes) for _, shape in shapes]
+        scale = self._fit(*(np.concatenate(axis) for axis in zip(*paths, strict=True)))
+        buses, stops = [], []
+        for (line, shape), (east_m, north_m) in zip(shapes, paths, strict=True):
+            path = scale.transform().map(pg.arrayToQPath(east_m, north_m))
+            draw_path(painter, path, colors.faint, Dash.SOLID, 3)
+            stops += _stop_pins(line, shape, projection)
+            for bus in line.buses:
+                look, place = look_of(bus), _place_of(bus, shape, projection)
+                buses.append(Pin(*place, bus.label, look.color, look.symbol))
+                self.bus_points[bus.run_id] = scale.point(*place)
+        if lit := self.bus_points.get(self.desk.highlighted_run or ""):
+            draw_symbol(painter, Symbol.RING, lit, colors.text, 8)
+        named_once = {pin.text: pin for pin in stops}.values()
+        draw_marks(painter, (), [*buses, *named_once], scale, colors)
+        self._draw_ruler(painter, scale)
+
+    def _fit(self, east_m: Floats, north_m: Floats) -> Scale:
+        width, height = (
+            max(1, self.width() - 2 * _MARGIN_PX),
+            max(1, self.height() - 2 * _MARGIN_PX),
+        )
+        m_per_px = max(float(np.ptp(east_m)) / width, float(np.ptp(north_m)) / height, 0.1)
+        x, y = (east_m.min() + east_m.max()) / 2, (north_m.min() + north_m.max()) / 2
+        across, up = self.width() * m_per_px / 2, self.height() * m_per_px / 2
+        return Scale(QRectF(self.rect()), x - across, x + across, y - up, y + up)
+
+    def _draw_ruler(self, painter: QPainter, scale: Scale) -> None:
+        preferences, color = self.desk.context.preferences.now, self.desk.context.theme.colors.muted
+        unit_m = METRES_A_MILE if preferences.miles else 1000
+        lengths_m = [count * unit_m for count in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)]
+        length_m = min(lengths_m, key=lambda length_m: abs(length_m * scale.px_per_m - 60))
+        painter.fillRect(QRectF(2, self.height() - 4, length_m * scale.px_per_m, 2), QColor(color))
+        painter.setFont(font(11))
+        painter.setPen(QColor(color))
+        painter.drawText(2, self.height() - 9, f"{preferences.distance(length_m)} · north is up")
+
+
+@lru_cache(maxsize=8)
+def _shape(line: Line) -> Shape | None:
+    """The line's own shape, or else straight lines between its stops."""
+    placed = [(s.latitude, s.longitude, s.distance_m) for s in line.stops if s.latitude is not None]
+    return line.shape or (Shape(*np.array(placed, dtype=float).T) if len(placed) > 1 else None)
+
+
+def _along(shape: Shape, distance_m: float, projection: _Projection) -> tuple[float, float]:
+    latitude = np.interp([distance_m], shape.distances_m, shape.latitudes)
+    longitude = np.interp([distance_m], shape.distances_m, shape.longitudes)
+    east_m, north_m = projection.metres(latitude, longitude)
+    return float(east_m[0]), float(north_m[0])
+
+
+def _place_of(bus: BusPicture, shape: Shape, projection: _Projection) -> tuple[float, float]:
+    if bus.latitude is None or bus.longitude is None:
+        return _along(shape, bus.distance_m, projection)
+    east_m, north_m = projection.metres(np.array([bus.latitude]), np.array([bus.longitude]))
+    return float(east_m[0]), float(north_m[0])
+
+
+def _stop_pins(line: LinePicture, shape: Shape, projection: _Projection) -> list[Pin]:
+    stops = line.line.stops
+    return [
+        Pin(*_along(shape, stop.distance_m, projection), stop.name, "advice", Symbol.DIAMOND)
+        for stop in stops
+        if stop.id in line.plan.control_points
+    ] + [
+        Pin(*_along(shape, stop.distance_m, projection), stop.name, "muted", Symbol.SQUARE)
+        for stop in (stops[0], stops[-1])
+        if stop.id not in line.plan.control_points
+    ]

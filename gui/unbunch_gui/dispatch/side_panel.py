@@ -1,0 +1,68 @@
+"""The pages that open beside the diagram, one at a time."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QStackedLayout
+
+from unbunch_gui.dispatch.control_panel import ControlPanel
+from unbunch_gui.dispatch.demand_panel import DemandPanel
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.overview import Overview
+from unbunch_gui.dispatch.part import Part
+from unbunch_gui.dispatch.quality_panel import QualityPanel
+from unbunch_gui.dispatch.route_map import RouteMap
+from unbunch_gui.widgets.basic import button, column, frame, row
+
+_WIDTH_PX = 292
+
+
+class SidePanel(QFrame):
+    """`switches` is its row of buttons, for the toolbar."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.setMinimumWidth(_WIDTH_PX)
+        self._desk = desk
+        self.overview = Overview(desk)
+        self.pages: dict[str, Part] = {
+            "Control": ControlPanel(desk),
+            "Demand": DemandPanel(desk),
+            "Map": RouteMap(desk),
+            "Data quality": QualityPanel(desk),
+            "Routes": self.overview,
+        }
+        self.buttons = {
+            name: button(name, partial(self.toggle, name), "quiet", f"Key: {number}")
+            for number, name in enumerate(self.pages, start=1)
+        }
+        self.switches = frame(row(*self.buttons.values(), spacing=2), "")
+        self._stack = QStackedLayout()
+        for name, page in self.pages.items():
+            self._stack.addWidget(page)
+            self.buttons[name].setCheckable(True)
+        self.setLayout(column(self._stack, margin=10))
+        self._open_page: str | None = None
+        self._has_routes = False
+        self.buttons["Routes"].hide()
+        self.show_page(None)
+        desk.changed.connect(self._offer_routes)
+
+    def toggle(self, name: str) -> None:
+        if name != "Routes" or self._has_routes:
+            self.show_page(None if name == self._open_page else name)
+
+    def show_page(self, name: str | None) -> None:
+        self._open_page = name
+        for each, switch in self.buttons.items():
+            switch.setChecked(each == name)
+        if name:
+            self._stack.setCurrentWidget(self.pages[name])
+        self.setVisible(name is not None)
+
+    def _offer_routes(self) -> None:
+        if self._desk.has_several_routes != self._has_routes:
+            self._has_routes = not self._has_routes
+            self.buttons["Routes"].setVisible(self._has_routes)
+            if self._has_routes or self._open_page == "Routes":
+                self.show_page("Routes" if self._has_routes else None)

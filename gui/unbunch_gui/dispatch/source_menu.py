@@ -1,0 +1,75 @@
+"""The File menu's ways to a source. Their dialogs load only when they are asked for."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from unbunch.feeds.recording import SourceSpec
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.widgets.dialogs import show_dialog
+
+if TYPE_CHECKING:
+    from unbunch_gui.setup.open_route import OpenRouteDialog
+    from unbunch_gui.setup.past_shifts import PastShiftsDialog
+
+
+class SourceMenu:
+    def __init__(
+        self,
+        parent: QWidget,
+        desk: Desk,
+        open_source: Callable[[SourceSpec | None], None],
+        source: Callable[[], SourceSpec | None],
+    ) -> None:
+        self._parent, self._desk = parent, desk
+        self._open_source, self._source = open_source, source
+        add = desk.context.actions.add
+        add("File", "&Open route…", "Ctrl+O", self.open_route)
+        add("File", "Past s&hifts and reports…", "Ctrl+H", self.open_past_shift)
+        add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
+        add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
+
+    def open_route(self) -> None:
+        from unbunch_gui.setup.open_route import OpenRouteDialog
+
+        self._choose_source_in(OpenRouteDialog)
+
+    def open_past_shift(self) -> None:
+        from unbunch_gui.setup.past_shifts import PastShiftsDialog
+
+        self._choose_source_in(PastShiftsDialog)
+
+    def calibrate(self) -> None:
+        from unbunch_gui.setup.calibrate import CalibrateDialog
+
+        def make(source: SourceSpec) -> CalibrateDialog:
+            dialog = CalibrateDialog(
+                source, [line.line for line in self._desk.route_lines], self._parent
+            )
+            dialog.calibrated.connect(self._use_calibration)
+            self._desk.opened.connect(dialog.close)
+            return dialog
+
+        if source := self._source():
+            show_dialog(CalibrateDialog, self._parent, partial(make, source))
+        else:
+            self._desk.context.notify("Open a recording or a feed first, to have data to fit.")
+
+    def close_dialogs(self) -> None:
+        for dialog in self._parent.findChildren(QDialog):
+            dialog.close()
+
+    def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
+        self._desk.change_setup(lambda shift: shift.set_scenario(line, scenario))
+
+    def _choose_source_in(self, kind: "type[OpenRouteDialog | PastShiftsDialog]") -> None:
+        def make() -> QDialog:
+            dialog = kind(self._parent)
+            dialog.chosen.connect(self._open_source)
+            return dialog
+
+        show_dialog(kind, self._parent, make)

@@ -1,0 +1,72 @@
+"""What is on the desk, how old its data is, and the time."""
+
+import time
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from unbunch.dispatching.automatic import is_data_stale
+from unbunch.dispatching.picture import Picture
+from unbunch.dispatching.wording import duration
+from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.part import Part
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, row
+
+# With no bus to judge by, or no new picture, this much silence is itself the warning.
+_SILENCE_S = 150
+_STUCK_S = 10
+
+
+class StatusStrip(Part):
+    def __init__(self, desk: Desk, is_training: bool) -> None:
+        super().__init__(desk)
+        self._is_training = is_training
+        self._pictured: tuple[float, float] = 0.0, time.monotonic()
+        self.kind = Label(role="badge")
+        self.name = ElidedLabel(role="heading")
+        self.note = ElidedLabel(role="muted")
+        self.age = Label(role="chip")
+        self.age.setAccessibleName("Age of the newest data")
+        self.clock = Label(role="title")
+        self._extras = row()
+        layout = row(
+            self.kind, self.name, self.note, self._extras, self.age, self.clock, spacing=12
+        )
+        layout.setStretch(2, 1)
+        layout.setContentsMargins(2, 0, 6, 0)
+        self.setLayout(layout)
+        self._timer = QTimer(self, interval=1000)
+        self._timer.timeout.connect(self.refresh)
+
+    def add_widget(self, widget: QWidget) -> None:
+        self._extras.addWidget(widget)
+
+    def reset(self) -> None:
+        self._timer.stop()
+        if driver := self.desk.driver:
+            self.kind.setText("TRAINING" if self._is_training else driver.shift.kind.value.upper())
+            is_live = driver.is_live and not self._is_training
+            self.kind.set_tone(
+                Tone.WARNING if self._is_training else Tone.ADVICE if is_live else Tone.PLAIN
+            )
+            self.name.setText(driver.shift.name)
+            self.note.setText(driver.shift.note)
+            if driver.is_live:
+                self._timer.start()
+
+    def show_picture(self, picture: Picture) -> None:
+        if picture.time_s != self._pictured[0]:
+            self._pictured = picture.time_s, time.monotonic()
+        # A live shift that has stopped sending pictures must not go on looking fresh.
+        unpictured_s = time.monotonic() - self._pictured[1] if self._timer.isActive() else 0.0
+        self.clock.setText(self.desk.clock(picture.time_s))
+        if picture.newest_data_s is None:
+            self.age.setText("No data yet")
+            self.age.set_tone(Tone.WARNING)
+            return
+        age_s = max(0.0, picture.time_s + unpictured_s - picture.newest_data_s)
+        statuses = [bus.status for line in picture.lines for bus in line.buses]
+        is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
+        is_stale |= unpictured_s > _STUCK_S
+        self.age.setText(f"{'Stale: data' if is_stale else 'Data'} {duration(age_s)} old")
+        self.age.set_tone(Tone.WARNING if is_stale else Tone.PLAIN)

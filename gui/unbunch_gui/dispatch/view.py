@@ -1,0 +1,180 @@
+"""The Dispatch view: opens a source, works it on the dispatch screen, and remembers it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QStackedLayout
+
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.dispatching.picture import Picture
+from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.feeds.recording import SourceSpec
+from unbunch.holding.plan import ControlPlan
+from unbunch.live.route_file import save_setups
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario
+from unbunch_gui.context import Context
+from unbunch_gui.dispatch.opening import Opened, Request, open_request
+from unbunch_gui.dispatch.screen import DispatchScreen
+from unbunch_gui.dispatch.source_menu import SourceMenu
+from unbunch_gui.preferences import SavedLine
+from unbunch_gui.view import View
+from unbunch_gui.widgets.basic import Tone, button, column
+from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+_BOOKMARK_INTERVAL_MS = 30_000
+
+
+class DispatchView(View):
+    """The shift on the desk carries on until another one has opened."""
+
+    advice_counted = Signal(int)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.dispatch_screen = DispatchScreen(context)
+        self._opened: Opened | None = None
+        self._opener, self._saver = context.job_runner(), context.job_runner()
+        self.menu = SourceMenu(self, self.dispatch_screen.desk, self.open_source, self._source)
+        self.progress = JobProgress(self._opener)
+        self.progress.setContentsMargins(12, 8, 12, 0)
+        self._choices = (
+            button("Open route…", self.menu.open_route, "primary"),
+            button("Play the bundled peak", partial(self.open_source, None)),
+        )
+        self.empty = EmptyState("", "", *self._choices)
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.dispatch_screen)
+        layout = column(self.progress, self._pages, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self._timer = QTimer(self, interval=_BOOKMARK_INTERVAL_MS)
+        self._wire(context)
+        self._show_empty()
+
+    def open(self, request: Request, on_failure: Callable[[str], object] | None = None) -> None:
+        if self._is_on_the_desk(request):
+            self._close_shift()  # Only one shift at a time may hold a feed's journal.
+        self.context.is_opening = True
+        self.empty.say("Opening…")
+        for choice in self._choices:
+            choice.hide()
+        self._opener.start(
+            partial(open_request, request),
+            partial(self._take_up, request=request),
+            on_failure or self._fail,
+            lambda opened: opened.shift.close(),
+        )
+
+    def open_source(self, source: SourceSpec | None) -> None:
+        self.context.view_requested.emit("dispatch")
+        self.open(Request(source))
+
+    def shutdown(self) -> None:
+        self.menu.close_dialogs()
+        self._close_shift()
+
+    def _wire(self, context: Context) -> None:
+        self.progress.cancel_button.clicked.connect(self._give_up)
+        self.dispatch_screen.pictured.connect(self._on_picture)
+        self.dispatch_screen.desk.setups_changed.connect(self._keep_setups)
+        self._timer.timeout.connect(self._keep_bookmark)
+        context.plan_sent.connect(self._take_plan)
+        context.shift_sent.connect(self._take_shift)
+
+    def _source(self) -> SourceSpec | None:
+        return self._opened.bookmark.source if self._opened and self._opened.bookmark else None
+
+    def _is_on_the_desk(self, request: Request) -> bool:
+        source, driver = self._source(), self.dispatch_screen.driver
+        is_same = source and request.source and source.location == request.source.location
+        return bool(is_same and driver and driver.is_live)
+
+    def _take_up(self, opened: Opened, request: Request) -> None:
+        self._close_shift()
+        self._opened = opened
+        self.dispatch_screen.open(opened.shift, opened.at_s, request.is_on_duty)
+        self._timer.start()
+        if request.at and opened.shift.kind is ShiftKind.LIVE:
+            self.context.notify("--at has no effect on a live feed.", Tone.WARNING)
+
+    def _take_shift(self, shift: Shift) -> None:
+        self._opener.cancel()
+        self._take_up(Opened(shift), Request())
+        self.context.view_requested.emit("dispatch")
+
+    def _close_shift(self) -> None:
+        self._keep_bookmark()
+        self._timer.stop()
+        self._opened = self.context.dispatch = None
+        self._pages.setCurrentWidget(self.empty)
+        self.dispatch_screen.shutdown()
+
+    def _on_picture(self, picture: Picture) -> None:
+        if self.context.dispatch is not self.dispatch_screen.driver:
+            self.context.dispatch = self.dispatch_screen.driver
+            self._pages.setCurrentWidget(self.dispatch_screen)
+            self._keep_bookmark()
+            self.mark_ready()
+            self._finish_opening()
+        self.advice_counted.emit(len(picture.recommendations))
+
+    def _finish_opening(self) -> None:
+        self.context.is_opening = False
+        self.context.shift_changed.emit()
+
+    def _give_up(self) -> None:
+        self._show_empty()
+        self._finish_opening()
+
+    def _fail(self, message: str) -> None:
+        self._give_up()
+        if self._opened:
+            self.context.show_error(message)
+        else:
+            self.empty.say("That could not be opened", message)
+
+    def _show_empty(self) -> None:
+        self.empty.say(
+            "No route is open",
+            "Open a feed or a recording, or try the console on a reconstructed morning.",
+        )
+        for choice in self._choices:
+            choice.show()
+
+    def _keep_setups(self) -> None:
+        source, setups = self._source(), self.dispatch_screen.desk.setups
+        self._saver.start(lambda _: save_setups(source, setups), lambda _: None)
+        self._keep_bookmark()
+
+    def _keep_bookmark(self) -> None:
+        desk, opened = self.dispatch_screen.desk, self._opened
+        if opened and opened.bookmark and desk.picture:
+            setups = {} if opened.keeps_own_setups else desk.setups
+            lines = tuple(SavedLine(*key, setup) for key, setup in setups.items())
+            time_s = None if opened.shift.kind is ShiftKind.LIVE else desk.picture.time_s
+            self.context.preferences.update(
+                bookmark=replace(opened.bookmark, time_s=time_s, lines=lines)
+            )
+
+    def _take_plan(self, plan: ControlPlan, scenario: Scenario, key: LineKey | None) -> None:
+        desk = self.dispatch_screen.desk
+        line = desk.lines.get(key) if key else None
+        if line and self._opened and self._opened.shift.kind is not ShiftKind.SIMULATION:
+            key = line.line.key
+            desk.change_setup(lambda shift: shift.set_setup(key, LineSetup(plan, scenario)))
+        elif line and (setup := desk.setups.get(line.line.key)) and setup.scenario == scenario:
+            desk.change_plan(line.line.key, **asdict(plan))
+        elif desk.driver and desk.driver.is_live:
+            self.context.show_error(
+                "That plan is for another route than the live one, which stays open."
+            )
+            return
+        else:
+            self.open(Request(None, asdict(plan), scenario))
+        if line:
+            desk.show_line(line.line.key)
+        self.context.view_requested.emit("dispatch")

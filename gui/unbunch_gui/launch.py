@@ -1,0 +1,141 @@
+"""One run of the console, from the first window to the exit status."""
+
+import os
+import signal
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from unbunch.cli.main import BAD_INPUT_STATUS, INTERRUPTED_STATUS
+from unbunch.errors import InputError
+from unbunch.files import write_file
+from unbunch.version import __version__
+from unbunch_gui import qt_check
+from unbunch_gui.context import Context
+from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.widgets.basic import Tone
+from unbunch_gui.window import MainWindow
+
+_SCREENSHOT_SIZE = (1600, 900)
+_SETTLING_MS = 150
+_SIGNAL_CHECK_MS = 250
+
+
+def application() -> QApplication:
+    """The application. If Qt finds that it can't start, the program ends with one message."""
+    if isinstance(existing := QApplication.instance(), QApplication):
+        return existing
+
+    def on_message(kind: QtMsgType, *_: object) -> None:
+        if kind == QtMsgType.QtFatalMsg:
+            print(f"unbunch: {qt_check.why_no_window()}", file=sys.stderr, flush=True)
+            os._exit(BAD_INPUT_STATUS)  # Qt aborts as soon as this returns.
+
+    qInstallMessageHandler(on_message)
+    made = QApplication(["unbunch"])
+    qInstallMessageHandler(None)  # type: ignore[arg-type]
+    made.setApplicationVersion(__version__)
+    return made
+
+
+@dataclass
+class Launch:
+    request: Request
+    view: str | None = None
+    screenshot: Path | None = None
+    size: tuple[int, int] | None = None
+    theme: str | None = None
+
+    def run(self) -> int:
+        """Raises `InputError` if what the command line names can't be opened."""
+        application()
+        self._failure: str | None = None
+        self._loop = QEventLoop()
+        self.window = self._make_window()
+        self.window.closed.connect(self._loop.quit)
+        self._open()
+        try:
+            status = self._run_until_closed()
+        finally:
+            self.window.shutdown()
+            self.window.deleteLater()
+        if self._failure is not None:
+            raise InputError(self._failure)
+        return status
+
+    def _make_window(self) -> MainWindow:
+        context = Context(keeps_preferences=self.screenshot is None)
+        if self.screenshot:
+            context.preferences.update(layout={}, bookmark=None, view="dispatch")
+        if self.theme:
+            context.preferences.update(theme=self.theme)
+        window = MainWindow(context)
+        if size := self.size or (self.screenshot and _SCREENSHOT_SIZE):
+            window.resize(*size)
+        window.show()
+        return window
+
+    def _open(self) -> None:
+        request, context = self.request, self.window.context
+        bookmark = context.preferences.now.bookmark
+        is_resuming = bookmark and not (request.source or request.scenario)
+        self.view = self.view or (context.preferences.now.view if is_resuming else "dispatch")
+        context.shift_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
+        if bookmark and is_resuming:
+            resumed = replace(
+                request, source=bookmark.source, scenario=bookmark.scenario, bookmark=bookmark
+            )
+            is_users_fault = request.plan_changes or request.at
+            self.window.dispatch.open(resumed, self._fail if is_users_fault else None)
+        else:
+            self.window.dispatch.open(request, self._fail)
+
+    def _run_until_closed(self) -> int:
+        # Python runs a signal's handler only when it has control, which the timer gives it.
+        timer = QTimer(self.window, interval=_SIGNAL_CHECK_MS)
+        timer.timeout.connect(lambda: None)
+        timer.start()
+        handlers = {
+            number: signal.signal(number, lambda *_: self._loop.exit(INTERRUPTED_STATUS))
+            for number in (signal.SIGINT, signal.SIGTERM)
+        }
+        try:
+            return self._loop.exec()
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+
+    def _show_view(self) -> None:
+        if self.screenshot:
+            self.window.context.notified.connect(self._fail_on_error)
+        if self.view != "dispatch" or self.screenshot:
+            view = self.window.show_view(self.view or "dispatch")
+            if view and self.screenshot:
+                view.ready.connect(self._shoot_soon)
+                if view.is_ready:
+                    self._shoot_soon()
+
+    def _shoot_soon(self) -> None:
+        QTimer.singleShot(_SETTLING_MS, self.window, self._shoot)
+
+    def _shoot(self) -> None:
+        assert self.screenshot
+        picture = QBuffer()
+        self.window.grab().save(picture, "PNG")
+        try:
+            write_file(self.screenshot, bytes(picture.data().data()))
+        except InputError as error:
+            self._failure = str(error)
+        self._loop.quit()
+
+    def _fail_on_error(self, text: str, tone: Tone) -> None:
+        """Nobody is there to read it, and the view might never be ready."""
+        if tone is Tone.ERROR:
+            self._fail(text)
+
+    def _fail(self, message: str) -> None:
+        self._failure = message
+        self._loop.quit()

@@ -1,0 +1,113 @@
+"""Named input boxes that a passing mouse wheel can't change."""
+
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+
+from unbunch.dispatching.wording import duration
+from unbunch_gui.widgets.basic import Label
+
+_DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")
+_STEP_S = 15
+_MOST_BARE_MINUTES = 9
+
+
+class NumberBox(QDoubleSpinBox):
+    """Tells of a value once it has been typed in full."""
+
+    def __init__(
+        self,
+        name: str,
+        least: float,
+        most: float,
+        step: float = 1,
+        decimals: int = 0,
+        unit: str = "",
+    ) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setDecimals(decimals)
+        self.setRange(least, most)
+        self.setSingleStep(step)
+        self.setSuffix(f" {unit}" if unit else "")
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def show_value(self, value: float) -> None:
+        """Set the value without it counting as the user's change."""
+        self.blockSignals(True)
+        self.setValue(value)
+        self.blockSignals(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class DurationBox(QLineEdit):
+    """A time such as 2:30, which the arrow keys step.
+
+    A spin box would answer a typing slip by quietly going back to its old value.
+    """
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip("Such as 2:30. A bare number is minutes up to 9, and seconds from 10.")
+        self.setFixedWidth(68)
+
+    def seconds(self) -> int | None:
+        match = _DURATION.fullmatch(self.text().strip())
+        if match is None:
+            return None
+        minutes, seconds, bare = (int(group or 0) for group in match.groups())
+        return minutes * 60 + seconds + bare * (60 if bare <= _MOST_BARE_MINUTES else 1)
+
+    def set_seconds(self, seconds: float) -> None:
+        self.setText(duration(seconds))
+        self.selectAll()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            step_s = _STEP_S if event.key() == Qt.Key.Key_Up else -_STEP_S
+            self.set_seconds(max(_STEP_S, (self.seconds() or 0) + step_s))
+        else:
+            super().keyPressEvent(event)
+
+
+class _ChoiceBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+def choice_box(name: str, on_choice: Callable[[], object] | None = None) -> QComboBox:
+    """A drop-down list that long entries don't widen. `on_choice` hears only the user."""
+    box = _ChoiceBox()
+    box.setAccessibleName(name)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(6)
+    box.setMaxVisibleItems(16)
+    if on_choice:
+        box.activated.connect(lambda: on_choice())
+    return box
+
+
+def form(*inputs: QWidget) -> QFormLayout:
+    """Inputs, each beside its accessible name."""
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for each in inputs:
+        add_field(layout, each)
+    return layout
+
+
+def add_field(layout: QFormLayout, field: QWidget) -> None:
+    layout.addRow(Label(field.accessibleName(), "muted"), field)

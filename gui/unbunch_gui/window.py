@@ -1,0 +1,150 @@
+"""The main window: menus, the three views, and messages in passing."""
+
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QMainWindow, QStackedWidget, QTabBar
+
+from unbunch_gui.context import Context
+from unbunch_gui.dispatch.view import DispatchView
+from unbunch_gui.jobs import describe_failure
+from unbunch_gui.preferences_dialog import PreferencesDialog
+from unbunch_gui.shortcuts_dialog import ShortcutsDialog
+from unbunch_gui.view import View
+from unbunch_gui.widgets.basic import Label, Tone, column, frame
+from unbunch_gui.widgets.dialogs import show_dialog
+from unbunch_gui.widgets.messages import Toast
+
+VIEW_NAMES = ("dispatch", "plan", "train")
+_DEFAULT_SIZE = (1600, 900)
+_LEAST_SIZE = (960, 540)
+
+
+class MainWindow(QMainWindow):
+    """Plan and Train are imported and made when they are first asked for."""
+
+    closed = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context = context
+        self.setWindowTitle("Unbunch")
+        self.setMinimumSize(*_LEAST_SIZE)
+        self.tabs = QTabBar(expanding=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.tabs.setProperty("role", "views")
+        self.tabs.setAccessibleName("Views")
+        for name in VIEW_NAMES:
+            self.tabs.addTab(name.title())
+        self.tabs.currentChanged.connect(lambda place: self.show_view(VIEW_NAMES[place]))
+        self._add_view_commands()
+        self.dispatch = DispatchView(context)
+        self.views: dict[str, View] = {"dispatch": self.dispatch}
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.dispatch)
+        self.setCentralWidget(frame(column(self._header(), self._stack, spacing=0), ""))
+        self.toast = Toast(self)
+        self._is_shut_down = False
+        self._add_last_commands()
+        context.notified.connect(self.toast.say)
+        context.view_requested.connect(self.show_view)
+        context.shift_changed.connect(self._name_window)
+        self.dispatch.advice_counted.connect(self._count_advice)
+        if not self.restoreGeometry(context.layout_state("window")):
+            self.resize(QSize(*_DEFAULT_SIZE).boundedTo(self.screen().availableSize()))
+        if context.preferences.complaint:
+            context.notify(context.preferences.complaint, Tone.WARNING)
+
+    def show_view(self, name: str) -> View | None:
+        """None if the view could not be made; the console carries on without it."""
+        try:
+            if name not in self.views:
+                self.views[name] = self._make_view(name)
+                self._stack.addWidget(self.views[name])
+        except Exception as error:
+            self.context.show_error(describe_failure(error))
+        else:
+            self._stack.setCurrentWidget(self.views[name])
+            self.context.preferences.update(view=name)
+        shown = next(key for key, view in self.views.items() if view is self._stack.currentWidget())
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(VIEW_NAMES.index(shown))
+        return self.views.get(name)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._is_shut_down or all(view.may_close() for view in self.views.values()):
+            self.shutdown()
+            self.closed.emit()
+        else:
+            event.ignore()
+
+    def shutdown(self) -> None:
+        """Stop every thread, and ask nothing."""
+        if not self._is_shut_down:
+            self._is_shut_down = True
+            self.context.keep_layout_state("window", self.saveGeometry())
+            self.hide()
+            for view in self.views.values():
+                view.shutdown()
+            self.context.close()
+
+    def _make_view(self, name: str) -> View:
+        if name == "plan":
+            from unbunch_gui.plan.view import PlanView
+
+            return PlanView(self.context)
+        from unbunch_gui.train.view import TrainView
+
+        return TrainView(self.context)
+
+    def _header(self) -> QFrame:
+        grid = QGridLayout()
+        grid.setContentsMargins(6, 0, 14, 0)
+        middle = Qt.AlignmentFlag.AlignVCenter
+        grid.addWidget(self.context.actions.menu_bar, 0, 0, middle)
+        grid.addWidget(self.tabs, 0, 1)
+        grid.addWidget(Label("UNBUNCH", "caption"), 0, 2, middle | Qt.AlignmentFlag.AlignRight)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(2, 1)
+        return frame(grid, "header")
+
+    def _add_view_commands(self) -> None:
+        add = self.context.actions.add
+        for number, name in enumerate(VIEW_NAMES, start=1):
+            add("View", f"&{name.title()}", f"Ctrl+{number}", partial(self.show_view, name))
+        add("View", "Dark or &light", "Ctrl+Shift+T", self._switch_theme, starts_group=True)
+        add("View", "Full screen", "F11", self._switch_full_screen)
+
+    def _add_last_commands(self) -> None:
+        add = self.context.actions.add
+        add(
+            "File",
+            "&Preferences…",
+            "Ctrl+,",
+            partial(self._show, PreferencesDialog),
+            starts_group=True,
+        )
+        stop = add("Dispatch", "Stop automatic mode", "F9", self.context.automatic_stopped.emit)
+        stop.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+        add("File", "&Quit", "Ctrl+Q", self.close).setMenuRole(QAction.MenuRole.QuitRole)
+        add("Help", "&Shortcuts", ["?", "Ctrl+/"], partial(self._show, ShortcutsDialog))
+
+    def _show(self, kind: type[PreferencesDialog | ShortcutsDialog]) -> None:
+        show_dialog(kind, self, lambda: kind(self.context, self))
+
+    def _switch_theme(self) -> None:
+        preferences = self.context.preferences
+        preferences.update(theme="light" if preferences.now.theme == "dark" else "dark")
+
+    def _switch_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _name_window(self) -> None:
+        driver = self.context.dispatch
+        self.setWindowTitle(f"{driver.shift.name} – Unbunch" if driver else "Unbunch")
+
+    def _count_advice(self, count: int) -> None:
+        """A live shift goes on behind the other views."""
+        is_unseen = count and not self.dispatch.isVisible()
+        if (text := f"Dispatch ({count})" if is_unseen else "Dispatch") != self.tabs.tabText(0):
+            self.tabs.setTabText(0, text)
