@@ -137,3 +137,21 @@ def test_a_bus_behind_a_gap_is_sent_early_but_keeps_its_layover():
     journeys = [Journey("Z", -10, trip_id="t-10"), Journey("B", 10, layover_min=4, trip_id="t10")]
     assert departure_advice(journeys, 7, min_layover_min=0).depart_at_s == at(8)
     assert departure_advice(journeys, 7, min_layover_min=3).depart_at_s == at(9)
+
+
+def test_a_trip_that_has_not_been_seen_is_not_taken_for_a_gap_until_it_is_long_overdue():
+    journeys = [Journey(f"t{start}", start, trip_id=f"t{start}") for start in (-10, 0, 10, 30, 40)]
+    shift = shift_on(journeys, ("3", "6"))
+    assert advice_at(shift, 24) == {}
+    assert "the 07:20 trip" in shift.picture().lines[0].notices[0]
+    assert advice_at(shift, 37)["t10"].hold.stop_id == "6"
+
+
+def test_the_first_bus_after_a_break_in_service_is_not_expected_to_board_hours_of_passengers():
+    def trip_s(journeys):
+        shift = shift_on(journeys)
+        shift.advance_to(at(85))
+        return shift.picture().lines[0].buses[0].forecast.times_s[-1] - at(80)
+
+    first = Journey("B", 80)
+    assert trip_s([Journey("A", -200), first]) == pytest.approx(trip_s([first]), abs=120)

@@ -98,6 +98,10 @@ class LineState:
             self.last_visits[stop] = visit
         self._seen_stops.add(stop)
 
+    def forget_departures_before(self, time: float) -> None:
+        """Nobody has been waiting since before a break in service, or in the data."""
+        self.last_visits = [v if v and v.departure >= time else None for v in self.last_visits]
+
     def in_order(self) -> list[Run]:
         """The runs with stops still to serve, the furthest along first."""
         return sorted(

@@ -21,6 +21,8 @@ from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
 
 PAST_KEPT_S = 4 * 3600
+LONGEST_GAP_S = 3600
+"""After a longer wait than this, service had stopped, or the data had."""
 _MODEL_LIFE_S = 60
 # Nearer than this, whether a bus has left a stop is for tracking to say.
 _CLEAR_OF_STOP_M = 150
@@ -35,6 +37,8 @@ class LineWatch:
         self.finished: deque[Trace] = deque()
         self.regularity = Regularity()
         self.starts: dict[str, Start] = {}
+        self.missing_s: list[float] = []
+        """Timetabled departures that are overdue, with no bus seen to make them."""
         self.watched_since_s: float | None = None
         """Since when there have been buses, without a break."""
         self.target_headway_s: float | None = None
@@ -87,6 +91,7 @@ class LineWatch:
         if now_s - self._modelled_s >= _MODEL_LIFE_S:
             state.scenario = self._scenario_at(self.kept, now_s)
         self.advisor.midnight_min = midnight_s(now_s, self.model.route.timezone) / 60
+        state.forget_departures_before((now_s - LONGEST_GAP_S) / 60)
         state.runs = {run_id: run for run_id, run in state.runs.items() if run_id in self.buses}
         for bus in self.buses.values():
             self._place(bus, is_in_control=bus.sighting.vehicle not in out_of_control)
@@ -205,7 +210,8 @@ class LineWatch:
             and bus.sighting.vehicle not in out_of_control
         }
         coming = [replace(bus, run_id=f"after {bus.run_id}") for bus in inbound]
-        starts = self._terminal.starts([*waiting.values(), *coming], now_s, self.advisor.plan)
+        turning = [*waiting.values(), *coming]
+        starts, self.missing_s = self._terminal.starts(turning, now_s, self.advisor.plan)
         kept_count = len(waiting) + followers_needed(self.advisor.plan)
         self.starts = {
             start.run_id: start

@@ -11,6 +11,7 @@ from unbunch.dispatching.line_watch import LineWatch
 from unbunch.dispatching.picture import BusPicture, LinePicture, Trace
 from unbunch.dispatching.regularity import spacing
 from unbunch.dispatching.trust import doubtful_buses, is_warming_up
+from unbunch.dispatching.wording import clock
 
 
 def line_picture(desk: LineDesk, now_s: float, bunched_share: float) -> LinePicture:
@@ -101,5 +102,8 @@ def _notices(desk: LineDesk, now_s: float) -> Iterator[str]:
         yield "No buses are reporting in this direction."
     elif is_warming_up(watch, now_s):
         yield "No advice yet: waiting for every bus to report."
+    for due_s in watch.missing_s if watch.buses else ():
+        due = clock(due_s, watch.model.route.timezone)[:5]
+        yield f"No bus has been seen on the {due} trip: no advice yet for the bus ahead of it."
     for bus in doubtful_buses(watch, desk.out_of_control):
         yield f"{bus.label} is {bus.sighting.status}: no advice for it or the buses next to it."

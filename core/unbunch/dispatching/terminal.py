@@ -12,6 +12,8 @@ from unbunch.route.timetable import Departure
 _LOOK_AROUND_S = 3600
 _SCHEDULE_LIFE_S = 1800
 _LONGEST_OVERDUE_S = 900
+_GRACE_S = 180
+"""A bus that leaves on time is not always heard of at once."""
 _HEADWAYS_AROUND = 4
 _LAYOVER_LEARNING_RATE = 0.3
 _LONGEST_USUAL_LAYOVER_S = 1800
@@ -73,20 +75,25 @@ class Terminal:
         lengths_s = [end - start for start, end in gaps[:_HEADWAYS_AROUND]]
         return (median(lengths_s) or None) if lengths_s else None
 
-    def starts(self, turning: Sequence[Turning], now_s: float, plan: ControlPlan) -> list[Start]:
-        """The coming departures in order: of these buses, and of others that are timetabled."""
+    def starts(
+        self, turning: Sequence[Turning], now_s: float, plan: ControlPlan
+    ) -> tuple[list[Start], list[float]]:
+        """The coming departures in order, and the times of those that are overdue with no bus."""
         slots = self._open_slots(now_s)
         own_slots = {bus.run_id: _claim(slots, bus.trip_id) for bus in turning}
         starts = []
         for bus in sorted(turning, key=lambda bus: bus.arrival_s):
-            slot = own_slots[bus.run_id] or _claim_first(slots, bus.due_s)
+            slot = own_slots[bus.run_id] or _claim_first(
+                slots, bus.due_s or bus.arrival_s - _LONGEST_OVERDUE_S
+            )
             starts.append(self._start(bus, slot, now_s, plan))
         starts += [
             Start(f"timetabled {number}", slot.time_s, slot.time_s, slot.time_s)
             for number, slot in enumerate(slots)
-            if slot.time_s >= now_s
+            if slot.time_s >= now_s - _GRACE_S
         ]
-        return sorted(starts, key=lambda start: start.expected_s)
+        missing_s = [slot.time_s for slot in slots if slot.time_s < now_s - _GRACE_S]
+        return sorted(starts, key=lambda start: start.expected_s), missing_s
 
     def _start(
         self, bus: Turning, slot: Departure | None, now_s: float, plan: ControlPlan
@@ -137,9 +144,9 @@ def _claim(slots: list[Departure], trip_id: str | None) -> Departure | None:
     return None
 
 
-def _claim_first(slots: list[Departure], due_s: float | None) -> Departure | None:
+def _claim_first(slots: list[Departure], due_s: float) -> Departure | None:
     """The first departure that the timetable could have meant for a bus due at `due_s`."""
     for index, slot in enumerate(slots):
-        if due_s is None or slot.time_s >= due_s:
+        if slot.time_s >= due_s:
             return slots.pop(index)
     return None

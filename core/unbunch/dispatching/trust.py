@@ -1,16 +1,15 @@
 """Whether the data around a bus is good enough to advise on."""
 
+import math
 from collections.abc import Container, Sequence
 from itertools import takewhile
 
 from unbunch.advising.forecast import Course
 from unbunch.dispatching.bus import Bus
-from unbunch.dispatching.line_watch import LineWatch
+from unbunch.dispatching.line_watch import LONGEST_GAP_S, LineWatch
 
 # Long enough for every bus to have reported once: a missing one would look like a gap.
 _WARM_UP_S = 120
-# After a longer wait than this the leader is not a leader: service had stopped, or the data had.
-_LONGEST_GAP_AHEAD_MIN = 60
 
 
 def is_warming_up(watch: LineWatch, now_s: float) -> bool:
@@ -48,10 +47,28 @@ def trusted_queue(
     if not watch.advisor.can_hold(queue, stop):
         return []
     leader = queue[0].leaders[stop]
-    if leader and queue[0].visits[stop].arrival - leader.departure > _LONGEST_GAP_AHEAD_MIN:
+    if leader and queue[0].visits[stop].arrival - leader.departure > LONGEST_GAP_S / 60:
         return []
+    trusted = _clear_of_doubt(watch, courses, _before_missing_trip(watch, queue), stop, doubtful)
+    return trusted if len(trusted) >= min(2, len(queue)) else []
+
+
+def _before_missing_trip(watch: LineWatch, queue: Sequence[Course]) -> list[Course]:
+    """A trip that has not been seen may be running all the same, in what looks like a gap."""
+    started_s = queue[0].visits[0].departure * 60
+    missing_s = min((due_s for due_s in watch.missing_s if due_s > started_s), default=math.inf)
+    return list(takewhile(lambda course: course.visits[0].departure * 60 < missing_s, queue))
+
+
+def _clear_of_doubt(
+    watch: LineWatch,
+    courses: Sequence[Course],
+    queue: list[Course],
+    stop: int,
+    doubtful: Sequence[Bus],
+) -> list[Course]:
     if not doubtful:
-        return list(queue)
+        return queue
     here_m = _place_m(watch, queue[0])
     places_m = [bus.sighting.distance_m for bus in doubtful]
     ahead_m = [place for course in courses if (place := _place_m(watch, course)) > here_m]
@@ -61,7 +78,7 @@ def trusted_queue(
         return []
     behind_m = [place for place in places_m if place < here_m]
     if not behind_m:
-        return list(queue)
+        return queue
     trusted = list(takewhile(lambda course: _place_m(watch, course) > max(behind_m), queue))
     return trusted if len(trusted) > 1 else []
 
