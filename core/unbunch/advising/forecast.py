@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from unbunch.advising.line_state import LineState, Run, Visit
 from unbunch.route.scenario import Scenario
 
 Holds = Mapping[tuple[str, int], float]
 """Minutes, by run id and stop."""
+
+_visit = partial(tuple.__new__, Visit)
 
 
 @dataclass(frozen=True)
@@ -58,26 +61,35 @@ def _unseen_runs(state: LineState, runs: list[Run], now: float, count: int) -> l
 def _drive(
     scenario: Scenario, run: Run, last_visits: list[Visit | None], now: float, advised: Holds
 ) -> Course:
-    """Roll one run to the end of the line, leaving its departures in `last_visits`."""
-    visits, leaders, load = list(run.visits), list(run.leaders), run.load
-    for index in range(run.next_stop, len(scenario.stops)):
-        stop, leader = scenario.stops[index], last_visits[index]
-        is_next = index == run.next_stop
-        arrival = run.due(scenario) if is_next else visits[-1].departure + stop.run_time
+    """Roll one run to the end of the line, leaving its departures in `last_visits`.
+
+    This loop is most of the cost of a poll, so it spells out `end_of_boarding` and `max`.
+    """
+    first, load = run.next_stop, run.load
+    visits, leaders = list(run.visits), run.leaders + last_visits[first:]
+    holds = {stop: hold for (run_id, stop), hold in advised.items() if run_id == run.id}
+    holds |= {stop: hold for stop, hold in run.holds.items() if hold}
+    alpha, beta, sets_down_only = scenario.alpha, scenario.beta, run.sets_down_only
+    departure = now
+    for index, stop in enumerate(scenario.stops[first:], first):
+        leader = last_visits[index]
+        arrival = run.due(scenario) if index == first else departure + stop.run_time
         # A bus is served only once its leader has left, and what has not happened is yet to.
-        not_before = now if leader is None else max(now, leader.departure)
-        if not (is_next and run.standing_since is not None):
-            arrival = max(arrival, not_before)
-        boards = index not in run.sets_down_only
-        ready = arrival + scenario.alpha
-        if boards:
-            ready = end_of_boarding(scenario, index, arrival, leader)
-        hold = run.holds.get(index) or advised.get((run.id, index), 0.0)
-        departure = max(ready + hold, not_before)
-        visits.append(Visit(arrival, departure, load))
-        leaders.append(leader)
-        gap = departure - (arrival - scenario.headway if leader is None else leader.departure)
-        load = load * (1 - stop.alight_fraction) + stop.arrival_rate * gap * boards
+        not_before = now if leader is None or leader.departure < now else leader.departure
+        if arrival < not_before and (index > first or run.standing_since is None):
+            arrival = not_before
+        left = arrival - scenario.headway if leader is None else leader.departure
+        boards = index not in sets_down_only
+        rate = stop.arrival_rate if boards else 0.0
+        rho = beta * rate
+        departure = arrival + (alpha + rho * (arrival - left) * (arrival > left)) / (1 - rho)
+        if index in holds:
+            departure += holds[index]
+        if departure < not_before:
+            departure = not_before
+        visit = _visit((arrival, departure, load))
+        visits.append(visit)
+        load = load * (1 - stop.alight_fraction) + rate * (departure - left)
         if boards and index <= run.last_stop:
-            last_visits[index] = visits[-1]
+            last_visits[index] = visit
     return Course(run, visits, leaders)

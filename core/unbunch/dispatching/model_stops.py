@@ -23,22 +23,29 @@ def elapsed_min(scenario: Scenario) -> Floats:
 def condense(profile: Scenario, kept: Sequence[int], reached_min: Floats) -> Scenario:
     """Keep some stops, each boarding those after it and setting down for those before it.
 
-    Running times are such that evenly spaced buses reach every kept stop at `reached_min`.
+    `kept` has the first and the last. Running times are such that evenly spaced buses reach
+    every kept stop at `reached_min`.
     """
     stops: list[ScenarioStop] = []
     highest_rate = _HIGHEST_RHO / profile.beta if profile.beta else np.inf
-    for before, index, after in zip([-1, *kept], kept, [*kept[1:], None], strict=False):
-        link = slice(before + 1, index + 1)
-        rate = min(float(profile.arrival_rates[index:after].sum()), highest_rate)
+    link_starts = [0, *(index + 1 for index in kept[:-1])]
+    for before, index, rate, variance, stays_on in zip(
+        [0, *kept],
+        kept,
+        np.minimum(np.add.reduceat(profile.arrival_rates, kept), highest_rate).tolist(),
+        np.add.reduceat(profile.run_time_variances, link_starts).tolist(),
+        np.multiply.reduceat(1 - profile.alight_fractions, link_starts).tolist(),
+        strict=False,
+    ):
         run_time = float(reached_min[index] - reached_min[before]) if stops else 0.0
         if len(stops) > 1:
             run_time -= profile.alpha + profile.beta * stops[-1].arrival_rate * profile.headway
         stop = replace(
             profile.stops[index],
             run_time=max(0.0, run_time),
-            run_time_variance=float(profile.run_time_variances[link].sum()),
+            run_time_variance=variance,
             arrival_rate=rate,
-            alight_fraction=float(1 - np.prod(1 - profile.alight_fractions[link])),
+            alight_fraction=1 - stays_on,
         )
         stops.append(stop)
     return replace(profile, stops=tuple(stops))
