@@ -97,15 +97,13 @@ def test_two_buses_on_one_trip_are_both_shown():
     }
 
 
-def test_an_unknown_trip_is_placed_by_movement_and_its_share_is_told():
+def test_an_unknown_trip_is_placed_by_movement_and_counted():
     known = drive(0, 600, 1950, vehicle="B")
     tracked = Tracked(known + drive(0, 3900, 2550, trip_id="501"))
     stranger = next(bus for bus in tracked.on_line if bus.vehicle == "A")
     assert (stranger.line.direction_id, round(stranger.distance_m)) == ("1", 2450)
     assert stranger.trip_id == "501"
-    assert tracked.quality.notes == [
-        "10 of 20 positions (50%) name a trip that the timetable lacks."
-    ]
+    assert tracked.quality.repaired.total() == 10
 
 
 def test_an_extra_bus_with_no_trip_counts_in_the_headways():
@@ -204,7 +202,7 @@ def test_a_fix_that_runs_ahead_makes_no_second_passage():
 def test_a_wild_fix_is_dropped():
     tracked = Tracked([fix(0, 600), fix(30, 750), fix(60, 4400), fix(90, 1100)])
     assert tracked.places == [600, 750, 1100]
-    assert tracked.quality.dropped == {"position too far from the bus's last one": 1}
+    assert tracked.quality.dropped == {"position too far from the bus's other ones": 1}
 
 
 def test_a_trip_change_closes_the_old_trip_with_an_arrival():

@@ -133,6 +133,21 @@ def test_distances_alone_are_enough():
     assert Tracked(fixes, route_of(*bare)).visited == EAST + WEST
 
 
+def test_a_bus_known_only_by_distance_lays_over_under_its_finished_pattern():
+    bare = [
+        replace(each, shape=None, stops=tuple(replace(s, latitude=None) for s in each.stops))
+        for each in (eastbound(), westbound())
+    ]
+    places = [("east", metres) for metres in (4400, 4700, 5000, 5000, 5000, 5000)]
+    fixes = [
+        Fix(T + 60 * number, "A", route_id="9", pattern_id=name, distance_m=metres)
+        for number, (name, metres) in enumerate([*places, ("west", 0), ("west", 600)])
+    ]
+    tracked = Tracked(fixes, route_of(*bare))
+    assert tracked.visited == ["e9", "e10", "w0", "w1"]
+    assert len(tracked.runs) == 2
+
+
 def test_stops_alone_stand_in_for_a_shape():
     bare = route_of(replace(eastbound(), shape=None))
     assert Tracked(drive(0, 0, 5000, north_m=200), bare).visited == EAST
@@ -178,6 +193,23 @@ def test_the_turn_of_an_unknown_pattern_is_learnt():
     tracked = Tracked(first + drive(900, 0, 900, vehicle="B", **unknown))
     assert tracked.visited[:7] == EAST[:7]
     assert tracked.on_line[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
+
+
+def test_buses_that_always_fall_silent_at_one_place_have_turned_there():
+    fixes = [
+        each
+        for number in range(3)
+        for each in drive(900 * number, 0, 3000, vehicle=str(number), trip_id=None, pattern_id="x")
+    ]
+    tracked = Tracked(fixes, until_s=9000)
+    assert [s.vehicle for s in tracked.sightings if s.status is BusStatus.STALE] == ["0", "1"]
+    assert tracked.sightings[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
+
+
+def test_a_bus_that_the_feed_drops_as_it_finishes_has_arrived():
+    tracked = Tracked(drive(0, 4200, 4800), until_s=400)
+    assert tracked.times("e10") == pytest.approx([160], abs=5)
+    assert set(tracked.statuses) == {BusStatus.RUNNING}
 
 
 def test_a_bus_given_a_short_turn_on_the_way_keeps_its_run():

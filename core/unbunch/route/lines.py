@@ -94,7 +94,7 @@ def _with_time_points(route: Route, line: Line) -> tuple[Stop, ...]:
 def _every_five_minutes(reach_s: Floats) -> set[int]:
     # Even the shortest line needs somewhere to hold on the way.
     count = max(2, round(reach_s[-1] / _TIME_POINT_SPACING_S))
-    if count >= 0.7 * (len(reach_s) - 1):
+    if count >= 0.8 * (len(reach_s) - 1):
         return set(range(len(reach_s)))
     targets_s = np.linspace(0, reach_s[-1], count + 1)
     return set(np.abs(reach_s - targets_s[:, None]).argmin(axis=1).tolist())

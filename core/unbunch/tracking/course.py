@@ -1,5 +1,6 @@
 """The ways that a bus can take over a route, and which of them a report allows."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
@@ -53,17 +54,23 @@ class Course:
             if has_shape or not is_own_distance:
                 within_m = ON_ROUTE_M if has_shape else _ON_ROUGH_ROUTE_M
                 return self._projector.candidates(fix.latitude, fix.longitude, within_m)
-        return [] if fix.distance_m is None else [Projection(fix.distance_m, 0.0, float("nan"))]
+        if fix.distance_m is None or self._is_measured_on_another(fix):
+            return []
+        return [Projection(fix.distance_m, 0.0, math.nan)]
 
-    def is_near_stop(self, fix: Fix, stop: int, within_m: float = TERMINAL_AREA_M) -> bool:
-        """Whether a fix is about one of the pattern's stops, as the crow flies."""
-        there = self.pattern.stops[stop]
+    def is_near_start(self, fix: Fix) -> bool | None:
+        """Whether a fix is about the first stop, as the crow flies; None with no coordinates."""
+        there = self.pattern.stops[0]
         if fix.latitude is None or fix.longitude is None:
-            return False
+            return None
         if there.latitude is None or there.longitude is None:
-            return False
+            return None
         apart_m = metres_between((fix.latitude, fix.longitude), (there.latitude, there.longitude))
-        return apart_m <= within_m
+        return apart_m <= TERMINAL_AREA_M
+
+    def starts_with(self, other: "Course") -> bool:
+        """Whether both courses start at the first stop of one line."""
+        return other.line is self.line and self.line_indices[0] == other.line_indices[0] == 0
 
     def leads_to(self, other: "Course") -> bool:
         """Whether another course starts where this one ends; with no map, any other line does."""
@@ -106,6 +113,11 @@ class Course:
         from_m, to_m = self.stops_m[stop], next(ahead, self.end_m)
         return max(self._planned_s(from_m, to_m), self.usual_s(from_m, to_m))
 
+    def _is_measured_on_another(self, fix: Fix) -> bool:
+        if fix.pattern_id in self._route.patterns:
+            return fix.pattern_id != self.pattern.id
+        return fix.direction_id not in (None, self.pattern.direction_id)
+
     def _planned_s(self, from_m: float, to_m: float) -> float:
         from_s, to_s = (_interpolate(m, self._shared_m, self._reach_s) for m in (from_m, to_m))
         is_on_line = self._shared_m[0] <= from_m and to_m <= self._shared_m[-1]
@@ -127,8 +139,6 @@ class RouteCourses:
 
     def __init__(self, route: Route) -> None:
         self.lines: Sequence[Line] = ()
-        self.turns_m: dict[str, tuple[Course, float]] = {}
-        """For each pattern that the route lacks: the course its buses took, and how far."""
         self._by_pattern: dict[str, Course] = {}
         self.update(route)
 
@@ -140,7 +150,6 @@ class RouteCourses:
             lines = (line for line in self.lines if runs_along(pattern, line))
             if pattern.id not in self._by_pattern and (line := next(lines, None)):
                 self._by_pattern[pattern.id] = Course(route, pattern, line)
-                self.turns_m.pop(pattern.id, None)
         self.all = sorted(self._by_pattern.values(), key=lambda course: not course.is_main)
 
     def named(self, report: Report) -> Course | None:
@@ -153,8 +162,6 @@ class RouteCourses:
         """The courses that a report points to: all of them, if it says nothing."""
         if course := self.named(report):
             return [course]
-        if report.pattern_id in self.turns_m:
-            return [self.turns_m[report.pattern_id][0]]
         wanted = (report.direction_id or "").casefold()
         courses = [each for each in self.all if direction_of(each.line).casefold() == wanted]
         return courses or self.all

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from unbunch.feeds.reports import Fix
 from unbunch.route.geometry import Projection, metres_between
-from unbunch.tracking.course import Course
+from unbunch.tracking.course import Course, RouteCourses
 
-JITTER_M = 100.0
-"""A step back of up to this much is noise."""
 MOVED_M = 60.0
 """A step of this much shows which way a bus is going."""
 
+_JITTER_M = 100.0
 _TOP_SPEED_M_PER_S = 33.0
 # Clocks that count whole minutes make a step look quicker than it was.
 _STEP_SLACK_M = 400.0
@@ -43,26 +43,71 @@ class Match(NamedTuple):
 
 def next_place(places: Sequence[Projection], last: Placed, fix: Fix) -> Projection | None:
     """The place that best continues from the last one; None if the bus can't have got to any."""
-    furthest_m = last.distance_m + reach_m(fix.time_s - last.fix.time_s)
-    near = [p for p in places if last.distance_m - JITTER_M <= p.distance_m <= furthest_m]
+    furthest_m = last.distance_m + _reach_m(fix.time_s - last.fix.time_s)
+    near = [p for p in places if last.distance_m - _JITTER_M <= p.distance_m <= furthest_m]
     if len(near) < 2:
         return near[0] if near else None
     return min(near, key=lambda p: _cost(p, fix) + _step_cost(last, Placed(fix, p.distance_m)))
 
 
-def reach_m(duration_s: float) -> float:
+def match_trail(courses: RouteCourses, trail: Sequence[Fix], is_on_run: bool) -> Match | None:
+    """The course and the places that a bus's latest fixes point to.
+
+    A known trip or pattern is never overruled: a bus that goes against it is not in service.
+    """
+    fix = trail[-1]
+    likely, before = courses.likely(fix), _last_elsewhere(trail)
+    if before is None:
+        return _match_by_place(likely, fix)
+    match = _match_by_movement(likely, trail, before)
+    if match is None and courses.named(fix) is None and fix.latitude is not None:
+        match = _match_by_movement(courses.all, trail, before)
+    if match is not None:
+        return match
+    match = _match_by_place(likely, fix)
+    if match is None or is_at_start(match) or is_relabelled(before, fix):
+        return match
+    # It has moved, and not forward along this course; but it may have only just come onto it.
+    return None if is_on_run or match.course.places(before) else match
+
+
+def is_relabelled(before: Fix, fix: Fix) -> bool:
+    """Whether the feed has given the bus another trip, pattern or direction."""
+    return any(
+        old is not None and new is not None and old != new
+        for old, new in (
+            (before.trip_id, fix.trip_id),
+            (before.pattern_id, fix.pattern_id),
+            (before.direction_id, fix.direction_id),
+        )
+    )
+
+
+def is_jump(before: Fix, fix: Fix) -> bool:
+    """Whether no bus could have gone from one fix to the other."""
+    if fix.latitude is None and is_relabelled(before, fix):
+        return False
+    return _apart_m(before, fix) > _reach_m(fix.time_s - before.time_s)
+
+
+def is_at_start(match: Match) -> bool:
+    """Whether the bus is now at its course's first stop."""
+    return match.path[-1].distance_m <= match.course.under_way_m
+
+
+def _reach_m(duration_s: float) -> float:
     """The furthest that a bus can go in a time."""
     return _TOP_SPEED_M_PER_S * duration_s + _STEP_SLACK_M
 
 
-def apart_m(a: Fix, b: Fix) -> float:
+def _apart_m(a: Fix, b: Fix) -> float:
     """How far a bus has moved between two fixes, as the crow flies where that is known."""
     if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
         return abs((a.distance_m or 0.0) - (b.distance_m or 0.0))
     return metres_between((a.latitude, a.longitude), (b.latitude, b.longitude))
 
 
-def match_by_place(courses: Sequence[Course], fix: Fix) -> Match | None:
+def _match_by_place(courses: Sequence[Course], fix: Fix) -> Match | None:
     """Place a lone fix, if it leaves no doubt of the line."""
     matches = [
         Match(_cost(place, fix) + _course_cost(course), course, [Placed(fix, place.distance_m)])
@@ -78,42 +123,31 @@ def match_by_place(courses: Sequence[Course], fix: Fix) -> Match | None:
     return best if all(rival.cost > best.cost + _CLEAR_LEAD for rival in rivals) else None
 
 
-def match_by_movement(courses: Sequence[Course], trail: Sequence[Fix]) -> Match | None:
-    """Find the course along which the last fixes go forward, and follow it back through them."""
-    fix, before = trail[-1], last_elsewhere(trail)
-    if before is None:
-        return None
-    matches = [
-        Match(
-            _cost(start, before) + _cost(end, fix) + _step_cost(*step) + _course_cost(course),
-            course,
-            [step[1]],
-        )
-        for course in courses
-        for end in course.places(fix)
-        for start in course.places(before)
-        if MOVED_M / 2 <= end.distance_m - start.distance_m <= reach_m(fix.time_s - before.time_s)
-        for step in [(Placed(before, start.distance_m), Placed(fix, end.distance_m))]
-    ]
+def _match_by_movement(
+    courses: Sequence[Course], trail: Sequence[Fix], before: Fix
+) -> Match | None:
+    """Find the course that leads from `before` to the last fix, and follow it back from there."""
+    fix, matches = trail[-1], []
+    furthest_m = _reach_m(fix.time_s - before.time_s)
+    for course in courses:
+        for start, end in product(course.places(before), course.places(fix)):
+            if MOVED_M / 2 <= end.distance_m - start.distance_m <= furthest_m:
+                step = Placed(before, start.distance_m), Placed(fix, end.distance_m)
+                cost = _cost(start, before) + _cost(end, fix) + _step_cost(*step)
+                matches.append(Match(cost + _course_cost(course), course, list(step)))
     best = min(matches, key=lambda match: match.cost, default=None)
-    return best and best._replace(path=_traced_back(best.course, best.path[0], trail[:-1]))
+    return best and best._replace(path=_traced_back(best.course, best.path[-1], trail[:-1]))
 
 
-def last_elsewhere(trail: Sequence[Fix]) -> Fix | None:
-    """The latest fix that is clearly somewhere other than the last one."""
-    return next((fix for fix in reversed(trail) if apart_m(fix, trail[-1]) >= MOVED_M), None)
-
-
-def is_at_start(match: Match) -> bool:
-    """Whether the bus is now at its course's first stop."""
-    return match.path[-1].distance_m <= match.course.under_way_m
+def _last_elsewhere(trail: Sequence[Fix]) -> Fix | None:
+    return next((fix for fix in reversed(trail) if _apart_m(fix, trail[-1]) >= MOVED_M), None)
 
 
 def _traced_back(course: Course, last: Placed, earlier: Sequence[Fix]) -> list[Placed]:
     path = [last]
     for fix in reversed(earlier):
         after = path[-1]
-        least_m = after.distance_m - reach_m(after.fix.time_s - fix.time_s)
+        least_m = after.distance_m - _reach_m(after.fix.time_s - fix.time_s)
         steps = [
             (place.offset_m + _step_cost(Placed(fix, place.distance_m), after), place.distance_m)
             for place in course.places(fix)
@@ -140,7 +174,7 @@ def _step_cost(start: Placed, end: Placed) -> float:
     step_m = end.distance_m - start.distance_m
     if step_m < 0:
         return -step_m * _COST_PER_M_BACK
-    return abs(step_m - apart_m(start.fix, end.fix)) * _COST_PER_M_ROUNDABOUT
+    return abs(step_m - _apart_m(start.fix, end.fix)) * _COST_PER_M_ROUNDABOUT
 
 
 def _course_cost(course: Course) -> float:

@@ -39,6 +39,3 @@ class RecordingSource:
         reports, start = self._recording.reports, self._played
         self._played = bisect_right(reports, time_s, lo=start, key=known_at_s)
         return self._tracker.observe(reports[start : self._played], time_s)
-
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        """Nothing: what was recorded can't be changed."""

@@ -1,5 +1,6 @@
 """One bus's journey along one course, followed by its fixes."""
 
+import math
 from bisect import bisect_left
 from dataclasses import replace
 
@@ -10,12 +11,12 @@ from unbunch.tracking.matching import MOVED_M, Placed
 from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
 from unbunch.tracking.passages import AT_STOP_M, Passage, Passages
 
+NEAR_END_M = 300.0
 STALLED_AFTER_S = 360.0
 STALLED_AT_STOP_AFTER_S = 600.0
 """Long enough to board a crowd and serve a hold."""
 
 _BY_STOP_M = 75.0
-_NEAR_END_M = 300.0
 _PARKED_AFTER_S = 180.0
 _CREEP_M = 25.0
 _CREEP_S = 20.0
@@ -40,6 +41,7 @@ class Run:
         self.leaves_line_at_m = course.leaves_line_at_m
         self.is_waiting = first.distance_m <= course.under_way_m
         self.sighting: Sighting | None = None
+        self.arrived_s = math.inf
         self._out = out
         self._service_date = first.fix.service_date
         self._standing = first
@@ -61,7 +63,7 @@ class Run:
     @property
     def is_near_end(self) -> bool:
         """Whether it is close enough to its last stop to be laying over there."""
-        return not self.is_waiting and self.left_m <= _NEAR_END_M
+        return not self.is_waiting and self.left_m <= NEAR_END_M
 
     @property
     def has_moved(self) -> bool:
@@ -78,6 +80,12 @@ class Run:
         """Go by the trip that a fix names."""
         self.trip_id, self._service_date = fix.trip_id, fix.service_date
         self.trip_taken_s = fix.time_s
+
+    def expect_turn(self, turn_m: float | None) -> None:
+        """Say where buses of its pattern have been seen to turn, unless it has gone past there."""
+        self.leaves_line_at_m = self.course.leaves_line_at_m
+        if turn_m is not None and self.last.distance_m <= turn_m + AT_STOP_M:
+            self.leaves_line_at_m = self.course.to_line_m(turn_m)
 
     def change_course(self, course: Course) -> None:
         """Carry on along another pattern of the same line."""
@@ -111,15 +119,14 @@ class Run:
         self._pass([Passage(0, StopEventKind.ARRIVAL, min(arrival_s, departure_s))])
         self._pass([Passage(0, StopEventKind.DEPARTURE, departure_s)])
 
-    def reach_end(self, by_s: float) -> float:
-        """Complete the last stretch unseen, no later than `by_s`. Returns when it arrived."""
+    def reach_end(self, by_s: float) -> None:
+        """Complete the last stretch unseen, no later than `by_s`."""
         since_s, last_m = self.last.fix.time_s, self.last.distance_m
         if self.is_near_end:
             since_s = min(since_s, max(self._standing.fix.time_s, self._last_event_s))
             self._passages.skip_to(since_s, last_m)
-        arrival_s = min(by_s, since_s + self.course.usual_s(last_m, self.course.end_m))
-        self._pass(self._passages.move_to(arrival_s, self.course.end_m))
-        return arrival_s
+        self.arrived_s = min(by_s, since_s + self.course.usual_s(last_m, self.course.end_m))
+        self._pass(self._passages.move_to(self.arrived_s, self.course.end_m))
 
     def mark(self, status: BusStatus, fix: Fix | None = None) -> None:
         """Change its status where it was last placed. `fix` says where it really is."""

@@ -25,6 +25,3 @@ class Source(Protocol):
 
     def observe_until(self, time_s: float) -> list[Observation]:
         """Whatever has become known since the last call, up to and including `time_s`."""
-
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        """Tell a driver to wait after boarding; 0 withdraws it. Only a simulation reacts."""

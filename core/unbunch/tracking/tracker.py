@@ -2,8 +2,9 @@
 
 import heapq
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 
 from unbunch.errors import InputError, list_choices
@@ -22,9 +23,8 @@ from unbunch.tracking.screening import (
     has_usable_place,
     is_from_future,
 )
+from unbunch.tracking.short_turns import ShortTurns
 from unbunch.tracking.stop_follower import StopFollower
-
-UNKNOWN_TRIP = "trip not in the timetable: bus placed by its movement"
 
 # One stop may go unreported, and the bus be slow as well, before its place is in doubt.
 _OVERDUE_FACTOR = 2.0
@@ -49,13 +49,14 @@ class Tracker:
     def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
         self._direction_id = direction_id
         self._courses: dict[str, RouteCourses] = {}
+        self._turns: defaultdict[str, ShortTurns] = defaultdict(ShortTurns)
         self._areas: dict[str, Area] = {}
         self._vehicles: dict[str, _Vehicle] = {}
         self._checks: list[tuple[float, str]] = []
         self._trip_holders: dict[tuple[str, str], str] = {}
         self._pace = ReportPace()
-        self._quality = Quality()
-        self._fix_count = 0
+        self.quality = Quality()
+        """What tracking has dropped or repaired so far."""
         self._out: list[Observation] = []
         self.lines: Sequence[Line] = ()
         for route in routes:
@@ -76,15 +77,6 @@ class Tracker:
     def stale_after_s(self) -> float:
         """The age at which this feed's positions are stale."""
         return self._pace.stale_after_s
-
-    @property
-    def quality(self) -> Quality:
-        """What tracking has dropped or repaired so far."""
-        if not (unknown := self._quality.repaired[UNKNOWN_TRIP]):
-            return self._quality
-        share = f"{unknown} of {self._fix_count} positions ({unknown / self._fix_count:.0%})"
-        note = f"{share} name a trip that the timetable lacks."
-        return replace(self._quality, notes=[*self._quality.notes, note])
 
     def set_route(self, route: Route) -> None:
         """Add a route, or take a newer version with more patterns. Lines stay as they are."""
@@ -121,7 +113,7 @@ class Tracker:
 
     def _screened(self, reports: Iterable[Report], known_s: float) -> list[Report]:
         """The usable reports of one moment, with one fix a bus: its newest."""
-        dropped = self._quality.dropped
+        dropped = self.quality.dropped
         fixes: dict[str, Fix] = {}
         stop_reports: list[Report] = []
         for report in reports:
@@ -132,7 +124,7 @@ class Tracker:
                 dropped["report stamped in the future"] += 1
             elif isinstance(report, StopReport):
                 stop_reports.append(report)
-            elif has_usable_place(report, self._areas[courses.route.id], self._quality):
+            elif has_usable_place(report, self._areas[courses.route.id], self.quality):
                 twin = fixes.get(report.vehicle)
                 if twin is not None:
                     dropped["second position for one bus at one time"] += 1
@@ -157,7 +149,7 @@ class Tracker:
         elif isinstance(report, StopReport) and isinstance(follower, StopFollower):
             follower.take(report)
         else:
-            self._quality.dropped["report of a bus that is followed by another kind"] += 1
+            self.quality.dropped["report of a bus that is followed by another kind"] += 1
             return
         vehicle.reported_s = report.time_s
         vehicle.is_stale &= follower.heard_s == heard_s
@@ -168,10 +160,10 @@ class Tracker:
         if vehicle is not None and fix.time_s <= vehicle.reported_s:
             # Polling faster than buses report repeats their fixes, which is no fault.
             if fix.time_s < vehicle.reported_s:
-                self._quality.dropped["position older than the bus's last one"] += 1
+                self.quality.dropped["position older than the bus's last one"] += 1
             return False
         if known_s - fix.time_s >= self._pace.gone_after_s:
-            self._quality.dropped["position too old to use"] += 1
+            self.quality.dropped["position too old to use"] += 1
             return False
         if vehicle is not None:
             self._pace.note(fix.time_s - vehicle.reported_s)
@@ -183,16 +175,18 @@ class Tracker:
         if vehicle is None or vehicle.follower.courses is not courses:
             if vehicle is not None:
                 vehicle.follower.end(report.time_s)
-            kind = FixFollower if isinstance(report, Fix) else StopFollower
-            vehicle = _Vehicle(kind(courses, self._quality, self._out))
+            vehicle = _Vehicle(
+                FixFollower(courses, self._turns[courses.route.id], self.quality, self._out)
+                if isinstance(report, Fix)
+                else StopFollower(courses, self.quality, self._out)
+            )
             self._vehicles[report.vehicle] = vehicle
         return vehicle
 
     def _take_fix(self, follower: FixFollower, fix: Fix) -> None:
         route = follower.courses.route
-        self._fix_count += 1
         if fix.trip_id and route.timetable and follower.courses.named(fix) is None:
-            self._quality.repaired[UNKNOWN_TRIP] += 1
+            self.quality.repaired["unknown trip: bus placed by its movement"] += 1
         follower.take(fix, self._pace.gone_after_s)
         run = follower.run
         if run and run.trip_id and follower.courses.is_single_trip(run.trip_id):
