@@ -3,7 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from unbunch_gui.qt_check import import_qt
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+import_qt()
 
 settings.register_profile(
     "seeded",

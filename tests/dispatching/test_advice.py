@@ -155,3 +155,11 @@ def test_the_first_bus_after_a_break_in_service_is_not_expected_to_board_hours_o
 
     first = Journey("B", 80)
     assert trip_s([Journey("A", -200), first]) == pytest.approx(trip_s([first]), abs=120)
+
+
+def test_a_replay_can_skip_to_the_next_advice():
+    shift = shift_on(bunch())
+    shift.advance_to(at(15))
+    assert not shift.advance_to_advice(60)
+    assert shift.advance_to_advice(3600)
+    assert [advice.first_advised_s for advice in shift.picture().recommendations] == [shift.time_s]

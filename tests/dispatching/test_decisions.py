@@ -112,7 +112,7 @@ def test_the_radio_text_gives_the_length_and_the_time():
     decision = advised_shift().override(HOLD_ID, 90)
     leave = wording.clock(decision.hold.depart_at_s, ZONE)
     assert leave.startswith("07:28:")
-    assert wording.instruction(decision.hold, ZONE) == f"Hold B at Street 5 1:30, leave {leave}"
+    assert wording.instruction(decision.hold, ZONE) == f"Hold B at Street 5 for 1:30, leave {leave}"
     assert "1 minute 30 seconds after boarding" in wording.radio_text(decision, ZONE)
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.forecast import end_of_boarding
@@ -10,6 +11,7 @@ from unbunch.advising.line_state import Run
 from unbunch.errors import InputError
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
+from unbunch.route.day_clock import midnight_s
 from unbunch.route.scenario import Scenario, require_between
 
 _LATEST_POSIX_S = 1e11
@@ -29,9 +31,13 @@ class _Event:
 
 
 class EventStream:
-    """Answers stop events that name vehicles, in POSIX seconds."""
+    """Answers stop events that name vehicles, in POSIX seconds.
 
-    def __init__(self, scenario: Scenario, plan: ControlPlan) -> None:
+    A scenario's timed connections count only with the `zone` of their clock.
+    """
+
+    def __init__(self, scenario: Scenario, plan: ControlPlan, zone: ZoneInfo | None = None) -> None:
+        self._zone = zone
         self._scenario = scenario
         self._advisor = Advisor(scenario, plan)
         self._now_min = -math.inf
@@ -49,6 +55,8 @@ class EventStream:
         self._advisor.record(event.vehicle, event.stop, event.kind, event.time_min, event.load)
         if event.kind is StopEventKind.DEPARTURE or event.stop not in self._advisor.control_stops:
             return {}
+        if self._zone is not None:
+            self._advisor.midnight_min = midnight_s(self._now_min * 60, self._zone) / 60
         hold_min = self._advisor.hold_min(event.vehicle, event.stop, self._now_min)
         course = next(c for c in self._advisor.forecast(self._now_min) if c.run.id == event.vehicle)
         arrival, leader = course.visits[event.stop].arrival, course.leaders[event.stop]

@@ -10,6 +10,7 @@ from unbunch.advising.control_points import propose_control_points
 from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
 from unbunch.errors import InputError
+from unbunch.feeds.zones import find_zone
 from unbunch.route.scenario import load_scenario
 
 
@@ -40,7 +41,10 @@ def _answer_events(arguments: argparse.Namespace) -> None:
     scenario, plan = load_scenario(arguments.scenario), options.control_plan(arguments)
     if arguments.control_points is None:
         plan = replace(plan, control_points=propose_control_points(scenario))
-    stream = EventStream(scenario, plan)
+    zone = find_zone(arguments.timezone) if arguments.timezone else None
+    if zone is None and any(stop.connections for stop in scenario.stops):
+        raise InputError(f"{arguments.scenario}: its timed connections need --timezone")
+    stream = EventStream(scenario, plan, zone)
     for number, line in enumerate(sys.stdin.buffer, start=1):
         try:
             _print(stream.answer(json.loads(line)))

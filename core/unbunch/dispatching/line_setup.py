@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from unbunch.advising.control_points import propose_control_points
-from unbunch.dispatching.day_clock import seconds_into_day
 from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.line_watch import LineWatch
 from unbunch.holding.plan import ControlPlan
+from unbunch.route.day_clock import seconds_into_day
 from unbunch.route.network import Line, LineKey, Route, Stop
 from unbunch.route.scenario import Scenario
 

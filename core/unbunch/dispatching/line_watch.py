@@ -9,7 +9,6 @@ from unbunch.advising.advisor import Advisor
 from unbunch.advising.line_state import Visit
 from unbunch.dispatching.advice import Hold, HoldKind
 from unbunch.dispatching.bus import Bus
-from unbunch.dispatching.day_clock import midnight_s, nearest_s
 from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.picture import Trace
 from unbunch.dispatching.regularity import Regularity
@@ -17,6 +16,7 @@ from unbunch.dispatching.terminal import Start, Terminal, Turning
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import followers_needed
+from unbunch.route.day_clock import midnight_s, nearest_s
 from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
 

@@ -127,7 +127,7 @@ def simulate(
         name=name,
         kind=ShiftKind.SIMULATION,
         setups={key: replace(setup, reliefs=reliefs) for key, setup in setups.items()},
-        note=f"{scenario.note} Simulated: holds change what happens next.".strip(),
+        note=f"Simulated: holds change what happens next. {scenario.note}".strip(),
     )
 
 

@@ -64,6 +64,19 @@ class Replay(Shift):
             if desk.has_new_doubt or desk.refreshed_s < time_s - _RUN_UP_S:
                 self._refresh(desk, may_advise=False)
 
+    def advance_to_advice(self, within_s: float) -> bool:
+        """Play on until advice comes that was not open before, or for so long. Says if it did."""
+        known = self._open_ids()
+        end = bisect_right(self._moments_s, self.time_s + within_s)
+        for moment_s in self._moments_s[bisect_right(self._moments_s, self.time_s) : end]:
+            self.advance_to(moment_s)
+            if self._open_ids() - known:
+                return True
+        return False
+
+    def _open_ids(self) -> set[str]:
+        return {hold_id for desk in self._desks.values() for hold_id in desk.open}
+
     def _rewind(self, time_s: float) -> None:
         kept = [decision for decision in self.decisions if decision.time_s <= time_s]
         self._automatic_limit_s = None

@@ -37,7 +37,9 @@ def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
         return f"Run {hold.label} drop-off only {stretch}"
     if hold.kind is HoldKind.EASE_OFF:
         return f"Ease {hold.label} off by {duration(hold.hold_s)} {stretch}"
-    return f"Hold {hold.label} at {hold.stop_name} {duration(hold.hold_s)}, leave {leave}"
+    # "Stop 7 1:20" would be misread.
+    length = f"{'for ' * hold.stop_name[-1:].isdigit()}{duration(hold.hold_s)}"
+    return f"Hold {hold.label} at {hold.stop_name} {length}, leave {leave}"
 
 
 def reason(recommendation: Recommendation) -> str:
