@@ -1,12 +1,21 @@
 """One run of the console, from the first window to the exit status."""
 
+import logging
 import os
 import signal
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEventLoop, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QBuffer,
+    QEvent,
+    QEventLoop,
+    Qt,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
 from PySide6.QtWidgets import QApplication
 
 from unbunch.cli.main import BAD_INPUT_STATUS, INTERRUPTED_STATUS
@@ -16,11 +25,12 @@ from unbunch.version import __version__
 from unbunch_gui import qt_check
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.interpreter import responsive_interpreter
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 900)
-_SETTLING_MS = 150
+_SETTLING_MS = 60
 _SIGNAL_CHECK_MS = 250
 
 
@@ -36,9 +46,15 @@ def application() -> QApplication:
 
     qInstallMessageHandler(on_message)
     made = QApplication(["unbunch"])
-    qInstallMessageHandler(None)  # type: ignore[arg-type]
+    qInstallMessageHandler(_log_message)
     made.setApplicationVersion(__version__)
     return made
+
+
+def _log_message(kind: QtMsgType, _: object, text: str) -> None:
+    """Qt's remarks are for the log, and not for the user's terminal."""
+    level = logging.CRITICAL if kind == QtMsgType.QtFatalMsg else logging.INFO
+    logging.getLogger("qt").log(level, text)
 
 
 @dataclass
@@ -58,10 +74,12 @@ class Launch:
         self.window.closed.connect(self._loop.quit)
         self._open()
         try:
-            status = self._run_until_closed()
+            with responsive_interpreter():
+                status = self._run_until_closed()
         finally:
             self.window.shutdown()
             self.window.deleteLater()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         if self._failure is not None:
             raise InputError(self._failure)
         return status

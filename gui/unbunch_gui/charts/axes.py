@@ -1,6 +1,7 @@
 """A time-space chart's axes and grid: clock times across, named stops up."""
 
 import math
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
@@ -17,6 +18,7 @@ TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24
 _LABEL_HEIGHT_PX = 15
 _TICK_ROOM_PX = 84
+_WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -29,7 +31,8 @@ class StopLabel(NamedTuple):
 
 def stop_axis_width_px(stops: Sequence[Stop], most_px: float) -> float:
     metrics = QFontMetrics(font(12, is_strong=True))
-    widest = max((metrics.horizontalAdvance(stop.name) for stop in stops), default=0)
+    named = [stop for stop in stops if stop.is_time_point] or stops
+    widest = max((metrics.horizontalAdvance(_calm(stop.name)) for stop in named), default=0)
     return min(widest + 10, most_px) + _MARKER_ROOM_PX
 
 
@@ -108,4 +111,9 @@ def draw_time_axis(
 def _fitted(stop: Stop, is_strong: bool, scale: Scale) -> str:
     room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
     metrics = QFontMetrics(font(12, is_strong))
-    return metrics.elidedText(stop.name, Qt.TextElideMode.ElideRight, room_px)
+    return metrics.elidedText(_calm(stop.name), Qt.TextElideMode.ElideRight, room_px)
+
+
+def _calm(name: str) -> str:
+    """Names in capitals are wide and hard to scan. Abbreviations such as NB or MLK keep theirs."""
+    return _WORD.sub(lambda word: word[0].capitalize(), name) if name.isupper() else name

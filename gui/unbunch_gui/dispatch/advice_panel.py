@@ -8,7 +8,7 @@ from unbunch.dispatching.advice import Action, Decision
 from unbunch.dispatching.picture import Picture
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.desk import Desk
-from unbunch_gui.dispatch.hold_editor import HoldEditor
+from unbunch_gui.dispatch.hold_editor import HoldEditor, Order
 from unbunch_gui.dispatch.part import Part
 from unbunch_gui.dispatch.queue import Queue
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, restyle, row
@@ -70,11 +70,9 @@ class AdvicePanel(Part):
         else:
             self.desk.context.notify("There is nothing to undo.")
 
-    def hold_bus(self) -> None:
-        if found := self.desk.find_bus(self.desk.selected_run):
-            self.editor.edit_bus(*found)
-        else:
-            self.desk.context.notify("Select a bus first: click it, or step to it with [ and ].")
+    def order_bus(self, order: Order = Order.HOLD) -> None:
+        if found := self.desk.require_selected_bus():
+            self.editor.edit_bus(*found, order)
 
     def copy_radio_text(self) -> None:
         if text := self.radio_text.text():

@@ -31,7 +31,7 @@ class BusStrip(Part):
         super().__init__(desk)
         self._name = Label(role="strong")
         self.facts = ElidedLabel(role="muted")
-        self.hold_button = button("Hold…", hold_bus, tooltip="Key: H")
+        self.hold_button = button("Hold or order…", hold_bus, tooltip="Key: H")
         self.control_button = button("", self.toggle_control, tooltip="Key: X")
         details = row(self._name)
         details.addWidget(self.facts, 1)
@@ -48,16 +48,15 @@ class BusStrip(Part):
         if found:
             bus = found[1]
             self._name.setText(f"Bus {bus.label}")
-            self.facts.setText(looks.describe_bus(bus, picture.time_s))
+            relief = f" · relief {self.desk.clock(bus.relief_s, False)}" if bus.relief_s else ""
+            self.facts.setText(looks.describe_bus(bus, picture.time_s) + relief)
             text = "Take out of control" if bus.in_control else "Put back in control"
             self.control_button.setText(text)
             self.hold_button.setEnabled(bus.forecast is not None)
 
     def toggle_control(self) -> None:
-        if found := self.desk.find_bus(self.desk.selected_run):
+        if found := self.desk.require_selected_bus():
             self.desk.set_in_control(found[1].vehicle, not found[1].in_control)
-        else:
-            self.desk.context.notify("Select a bus first: click it, or step to it with [ and ].")
 
 
 class _Legend(QWidget):

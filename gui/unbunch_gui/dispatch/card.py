@@ -70,7 +70,7 @@ class Card(QFrame):
         else:
             self._outcome.setText(_outcome(entry, picture))
             if not entry.issues_hold:
-                sentence = f"No hold for {self.hold.label} at {self.hold.stop_name}"
+                sentence = f"{self.hold.label} carries on as normal at {self.hold.stop_name}"
         if sentence != self.sentence.text():
             self.sentence.setText(sentence)
             self.setAccessibleName(sentence)
@@ -93,11 +93,13 @@ class Card(QFrame):
 
     def _show_controls(self) -> None:
         is_decided = isinstance(self.entry, Decision)
+        has_length = self.hold.kind is not HoldKind.DROP_OFF
         advising = self.accept_button, self.override_button, self.dismiss_button, self.countdown
         for widget in (*advising, self.reason):
             widget.setVisible(self.is_open)
         self._outcome.setVisible(not self.is_open)
-        self.change_button.setVisible(is_decided)
+        self.change_button.setVisible(is_decided and has_length)
+        self.override_button.setEnabled(has_length)
         self.undo_button.setVisible(is_decided)
         restyle(self.sentence, "role", "heading" if self.is_open else "" if is_decided else "muted")
 

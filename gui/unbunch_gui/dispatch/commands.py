@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QWidget
 from unbunch_gui.dispatch.advice_panel import AdvicePanel
 from unbunch_gui.dispatch.board import Board
 from unbunch_gui.dispatch.bus_strip import BusStrip
+from unbunch_gui.dispatch.hold_editor import Order
 from unbunch_gui.dispatch.replay_bar import JUMP_S, ReplayBar
-from unbunch_gui.dispatch.side_panel import SidePanel
+from unbunch_gui.dispatch.side_panel import PAGES, SidePanel
 
 
 def add_decision_commands(
@@ -25,7 +26,10 @@ def add_decision_commands(
     add("Previous in the queue", "K", partial(advice.queue.step, -1))
     add("Select the bus behind", "]", partial(board.step_bus, 1), starts_group=True)
     add("Select the bus ahead", "[", partial(board.step_bus, -1))
-    add("&Hold the selected bus…", "H", advice.hold_bus)
+    add("&Hold the selected bus…", "H", advice.order_bus)
+    add("Have it &ease off…", "E", partial(advice.order_bus, Order.EASE_OFF))
+    add("Run it drop-off only…", "G", partial(advice.order_bus, Order.DROP_OFF))
+    add("Set its driver's &relief…", "R", partial(advice.order_bus, Order.RELIEF))
     add("Take it out of control, or put it back", "X", buses.toggle_control)
     add("Start automatic mode", "F8", advice.start_automatic, starts_group=True)
 
@@ -47,9 +51,9 @@ def add_view_commands(screen: QWidget, board: Board, side: SidePanel) -> None:
         add(text, keys, slot).setAutoRepeat(True)
     add("Reset the diagram", "0", board.reset_view)
     add("Both directions, or one", "B", board.next_direction, starts_group=True)
-    add("Next route", "N", partial(side.overview.step, 1))
-    add("Previous route", "Shift+N", partial(side.overview.step, -1))
-    for number, name in enumerate(side.pages, start=1):
+    add("Next route", "N", partial(side.step_route, 1))
+    add("Previous route", "Shift+N", partial(side.step_route, -1))
+    for number, name in enumerate(PAGES, start=1):
         add(f"{name} panel", str(number), partial(side.toggle, name), starts_group=number == 1)
 
 

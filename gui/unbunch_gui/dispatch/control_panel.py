@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
 from unbunch.dispatching.picture import LinePicture
 from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
@@ -37,6 +37,15 @@ class ControlPanel(LinePart):
         self.boxes = _plan_boxes()
         for field, box in self.boxes.items():
             box.valueChanged.connect(partial(self._change, field))
+        self.ease_off = NumberBox("Ease off, up to", 0, 50, 5, 0, "%")
+        self.ease_off.setSpecialValueText("never")
+        self.ease_off.setToolTip("Of the next link's running time, in place of a short hold")
+        self.ease_off.valueChanged.connect(
+            lambda share: self._change("ease_off_share", share / 100)
+        )
+        self.drop_off = QCheckBox("Advise drop-off only for late buses")
+        self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.drop_off.clicked.connect(lambda: self._change("drop_off", self.drop_off.isChecked()))
         self._parameter_form = form()
         self.parameters: dict[str, NumberBox] = {}
         self._plan: ControlPlan | None = None
@@ -48,6 +57,8 @@ class ControlPanel(LinePart):
         page.setStretch(1, 1)
         page.addLayout(form(self.policy, *holding))
         page.addLayout(self._parameter_form)
+        page.addLayout(form(self.ease_off))
+        page.addWidget(self.drop_off)
         page.addWidget(Label("LEAVING THE TERMINAL", "caption"))
         page.addLayout(form(*terminal))
         self.body.addWidget(scrolling(page))
@@ -82,6 +93,8 @@ class ControlPanel(LinePart):
             is_chosen = item.data(_STOP_ID) in plan.control_points
             item.setCheckState(Qt.CheckState.Checked if is_chosen else Qt.CheckState.Unchecked)
         self.stops.blockSignals(False)
+        self.ease_off.show_value(plan.ease_off_share * 100)
+        self.drop_off.setChecked(plan.drop_off)
         self.policy.setCurrentText(plan.policy)
         self.policy.setToolTip(plain_tooltip(POLICIES[plan.policy].summary))
         for field, box in self.boxes.items():

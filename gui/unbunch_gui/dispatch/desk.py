@@ -86,6 +86,12 @@ class Desk(QObject):
         pairs = ((line, bus) for line in self.lines.values() for bus in line.buses)
         return next((pair for pair in pairs if pair[1].run_id == run_id), None) if run_id else None
 
+    def require_selected_bus(self) -> tuple[LinePicture, BusPicture] | None:
+        """The selected bus. With none, the user is told how to select one."""
+        if (found := self.find_bus(self.selected_run)) is None:
+            self.context.notify("Select a bus first: click it, or step to it with [ and ].")
+        return found
+
     def clock(self, time_s: float, seconds: bool = True) -> str:
         assert self.driver
         return self.context.preferences.now.clock(time_s, self.driver.shift.timezone, seconds)
@@ -158,14 +164,16 @@ class Desk(QObject):
 
         self.change_setup(toggle)
 
-    def change_setup(self, change: Callable[[Shift], object]) -> None:
-        """Change a line's plan, demand or scenario."""
+    def change_setup(
+        self, change: Callable[[Shift], object], on_failure: Callable[[str], object] | None = None
+    ) -> None:
+        """Change a line's plan, demand, scenario or reliefs."""
 
         def work(shift: Shift) -> Setups:
             change(shift)
             return dict(shift.setups)
 
-        self._call(work, self._take_changed_setups, self._refuse)
+        self._call(work, self._take_changed_setups, on_failure or self._refuse)
 
     def _call(
         self,

@@ -33,14 +33,12 @@ class LineDiagram(TimeSpaceChart):
             self._decided = _decision_marks(picture.decisions, key)
         self._key, self._decisions = key, picture.decisions
         self.zone, self.now_s = picture.timezone, picture.time_s
-        advised = [
-            _mark(advice.hold)._replace(is_hollow=True)
-            for advice in picture.recommendations
-            if advice.hold.line == key
-        ]
-        issued, refused = self._decided
+        advice = [each.hold for each in picture.recommendations if each.hold.line == key]
+        advised = [_mark(hold)._replace(is_hollow=True) for hold in advice if hold.is_wait]
+        pins = [*map(_pin, line.buses), *(_order_pin(hold) for hold in advice if not hold.is_wait)]
+        issued, decided_pins = self._decided
         self.set_stops(line.line.stops, line.plan.control_points)
-        self.set_content(list(_strokes(line)), advised + issued, [*map(_pin, line.buses), *refused])
+        self.set_content(list(_strokes(line)), advised + issued, pins + decided_pins)
         self._follow_highlight()
 
     def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
@@ -82,12 +80,18 @@ def _mark(hold: Hold) -> HoldMark:
     return HoldMark(start_s, hold.depart_at_s, hold.distance_m, duration(hold.hold_s))
 
 
+def _order_pin(hold: Hold) -> Pin:
+    """An order that has no flat piece."""
+    text = f"{hold.kind} {duration(hold.hold_s)}" if hold.hold_s else hold.kind
+    return Pin(hold.depart_at_s, hold.distance_m, text, "advice", Symbol.TICK)
+
+
 def _decision_marks(
     decisions: Sequence[Decision], key: LineKey
 ) -> tuple[list[HoldMark], list[Pin]]:
     """The last word on each hold: a bar if it was issued, and a cross if not."""
     last = {each.hold.id: each for each in decisions if each.hold.line == key}.values()
-    issued = [_mark(each.hold) for each in last if each.issues_hold]
+    issued = [each.hold for each in last if each.issues_hold]
     refused = [
         Pin(
             each.hold.depart_at_s,
@@ -99,4 +103,5 @@ def _decision_marks(
         for each in last
         if not each.issues_hold
     ]
-    return issued, refused
+    orders = [_order_pin(hold) for hold in issued if not hold.is_wait]
+    return [_mark(hold) for hold in issued if hold.is_wait], orders + refused

@@ -19,7 +19,7 @@ _TOP_PX = 6
 _FOOT_PX = 24
 _ROW_RANGE_PX = (10, 40)
 _WIDEST_LABEL_PX = 64
-_VALUE_PX = 56
+_VALUE_PX = 62
 _TARGETS_ACROSS = 2.2
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -132,7 +132,8 @@ class HeadwayBars(QWidget):
         painter.drawText(box, _LEFT, label)
         painter.setPen(QColor(colors.resolve(look.color if look.word else "muted")))
         if bus.headway_s is None:
+            is_first = self._line is not None and bus is self._line.buses[0]
             box.setLeft(track.left())
-            painter.drawText(box, _LEFT, look.word or "no bus ahead")
+            painter.drawText(box, _LEFT, look.word or ("in front" if is_first else "gap unknown"))
         else:
             painter.drawText(box, _RIGHT, duration(bus.headway_s))

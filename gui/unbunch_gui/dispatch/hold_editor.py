@@ -1,13 +1,17 @@
-"""Asks for a hold's length and reason, inside the queue's panel and not over the view."""
+"""Asks what a bus is to do, inside the queue's panel and not over the view."""
+
+from collections.abc import Callable
+from datetime import datetime
+from enum import StrEnum
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCompleter, QFrame, QLineEdit
+from PySide6.QtWidgets import QCompleter, QFrame, QLineEdit, QPushButton, QWidget
 
-from unbunch.dispatching.advice import Decision, Hold
+from unbunch.dispatching.advice import Decision, Hold, HoldKind
 from unbunch.dispatching.picture import BusPicture, LinePicture
 from unbunch.dispatching.shift import Shift
-from unbunch.route.network import Stop
+from unbunch.route.network import LineKey, Stop
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
 from unbunch_gui.widgets.inputs import DurationBox, choice_box
@@ -26,8 +30,17 @@ _LONGEST_REASON = 200
 _AT_STOP_M = 30
 
 
+class Order(StrEnum):
+    """What can be asked of a bus that has no advice."""
+
+    HOLD = "Hold at"
+    EASE_OFF = "Ease off after"
+    DROP_OFF = "Drop-off only from"
+    RELIEF = "Driver's relief at"
+
+
 class HoldEditor(QFrame):
-    """Overrides advice, changes a decision, or holds a bus that has no advice."""
+    """Overrides advice, changes a decision, or gives any bus an order."""
 
     closed = Signal()
 
@@ -35,48 +48,56 @@ class HoldEditor(QFrame):
         super().__init__()
         self.setProperty("role", "banner")
         self._desk = desk
-        self._hold: Hold | None = None
-        self._bus: tuple[LinePicture, BusPicture] | None = None
+        self._subject: Hold | tuple[LinePicture, BusPicture] | None = None
         self._is_sent = False
         self._title = ElidedLabel(role="strong")
+        self.order = choice_box("Order", self._show_fields)
+        self.order.addItems(list(Order))
         self.stop = choice_box("Stop")
-        self.length = DurationBox("Length of the hold")
-        self.reason = QLineEdit(placeholderText="Reason (optional)", maxLength=_LONGEST_REASON)
-        self.reason.setAccessibleName("Reason")
-        completer = QCompleter(list(_USUAL_REASONS), self.reason)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
-        self.reason.setCompleter(completer)
+        self.until = choice_box("Stop at which to pick up again")
+        self._until_word = Label("until", "muted")
+        self.relief = QLineEdit(placeholderText="HH:MM, or empty", accessibleName="Time of relief")
+        self.length = DurationBox("Length")
+        self.reason = _reason_box()
         self.complaint = Label(wraps=True)
         self.complaint.set_tone(Tone.ERROR)
-        self.issue_button = button("Issue hold", self._issue, "primary", "Key: Enter")
+        self.issue_button = button("Issue", self._issue, "primary", "Key: Enter")
         self.dismiss_button = button("Dismiss", self._dismiss, tooltip="No hold, with this reason")
         cancel = button("Cancel", self.finish, "quiet", "Key: Esc")
-        fields = row(self.length, self.reason, spacing=6)
+        what = row(self.order, self.stop, self.relief, spacing=6)
+        details = row(self._until_word, self.until, self.length, self.reason, spacing=6)
+        for place in (1, 3):
+            details.setStretch(place, 1)
         buttons = row(self.issue_button, self.dismiss_button, None, cancel, spacing=6)
-        parts = self._title, self.stop, fields, self.complaint, buttons
-        self.setLayout(column(*parts, spacing=6, margin=8))
+        self.setLayout(
+            column(self._title, what, details, self.complaint, buttons, spacing=6, margin=8)
+        )
         self.hide()
         desk.opened.connect(self.finish)
         desk.decided.connect(self._finish_if_sent)
+        desk.setups_changed.connect(self._finish_if_sent)
 
     def edit_hold(self, hold: Hold) -> None:
-        self._hold, self._bus = hold, None
-        advice = self._desk.picture.recommendations if self._desk.picture else ()
-        self.dismiss_button.setVisible(any(each.hold.id == hold.id for each in advice))
+        self._subject = hold
         self._begin(f"{hold.label} at {hold.stop_name}", hold.hold_s)
 
-    def edit_bus(self, line: LinePicture, bus: BusPicture) -> None:
+    def edit_bus(self, line: LinePicture, bus: BusPicture, order: Order) -> None:
         stops = _stops_ahead(line, bus)
-        if bus.forecast is None or not stops:
-            self._desk.context.notify(f"{bus.label} can't be held: it has no forecast stop ahead.")
+        if bus.forecast is None or len(stops) < 2:
+            why = "it is in doubt or out of control" if stops[1:] else "its trip is nearly over"
+            self._desk.context.notify(f"{bus.label} can't be given an order: {why}.")
             return
-        self._hold, self._bus = None, (line, bus)
-        self.stop.clear()
-        for stop in stops:
-            self.stop.addItem(stop.name, stop.id)
-        self.dismiss_button.hide()
-        self._begin(f"Hold {bus.label} at", _DEFAULT_HOLD_S)
+        self._subject = line, bus
+        self.order.setCurrentText(order)
+        for box, choices in ((self.stop, stops[:-1]), (self.until, stops[1:])):
+            box.clear()
+            for stop in choices:
+                box.addItem(stop.name, stop.id)
+        zone = self._desk.picture.timezone if self._desk.picture else None
+        self.relief.setText(
+            f"{datetime.fromtimestamp(bus.relief_s, zone):%H:%M}" if bus.relief_s else ""
+        )
+        self._begin(f"Bus {bus.label}", _DEFAULT_HOLD_S)
 
     def finish(self) -> None:
         if not self.isHidden():
@@ -85,42 +106,81 @@ class HoldEditor(QFrame):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Keys stop here, so that none reaches the queue or the replay."""
+        focus = self.focusWidget()
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self._dismiss() if self.dismiss_button.hasFocus() else self._issue()
+            (focus if isinstance(focus, QPushButton) else self.issue_button).click()
         elif event.key() == Qt.Key.Key_Escape:
             self.finish()
 
     def _begin(self, title: str, hold_s: float) -> None:
         self._is_sent = False
         self._title.setText(title)
-        self.stop.setVisible(self._bus is not None)
-        self.length.set_seconds(round(hold_s) or _DEFAULT_HOLD_S)
+        self.length.set_seconds(hold_s or _DEFAULT_HOLD_S)
         self.reason.clear()
-        self.complaint.hide()
         self.show()
-        self.length.setFocus()
+        self._show_fields()
+
+    def _show_fields(self) -> None:
+        hold = self._subject if isinstance(self._subject, Hold) else None
+        order = None if hold else Order(self.order.currentText())
+        is_drop_off = order is Order.DROP_OFF or (
+            hold is not None and hold.kind is HoldKind.DROP_OFF
+        )
+        advice = self._desk.picture.recommendations if self._desk.picture else ()
+        shown: dict[QWidget, bool] = {
+            self.length: not is_drop_off and order is not Order.RELIEF,
+            self.relief: order is Order.RELIEF,
+            self.until: order is Order.DROP_OFF,
+            self.reason: order is not Order.RELIEF,
+            self._until_word: order is Order.DROP_OFF,
+            self.order: order is not None,
+            self.stop: order not in (None, Order.RELIEF),
+            self.issue_button: not (hold and is_drop_off),
+            self.dismiss_button: any(hold and each.hold.id == hold.id for each in advice),
+            self.complaint: False,
+        }
+        for widget, is_shown in shown.items():
+            widget.setVisible(is_shown)
+        self.issue_button.setText("Set" if order is Order.RELIEF else "Issue")
+        next(widget for widget, is_shown in shown.items() if is_shown).setFocus()
 
     def _issue(self) -> None:
-        if self._is_sent:
+        subject, length_s = self._subject, self.length.seconds()
+        if self._is_sent or subject is None:
             return
-        hold_s, reason = self.length.seconds(), self.reason.text().strip()
-        if hold_s is None:
+        if self.issue_button.isHidden():
+            self._dismiss()
+        elif length_s is None and not self.length.isHidden():
             self._complain("Give the length as minutes and seconds, such as 2:30.")
-            return
-        hold, bus, stop_id = self._hold, self._bus, self.stop.currentData()
+        elif isinstance(subject, Hold):
+            reason = self.reason.text().strip()
+            self._send(lambda shift: shift.override(subject.id, length_s or 0, reason))
+        else:
+            self._give_order(subject[0].line.key, subject[1].run_id, length_s or 0)
 
-        def issue(shift: Shift) -> Decision:
-            if bus:
-                return shift.hold_bus(bus[0].line.key, bus[1].run_id, stop_id, hold_s, reason)
-            assert hold
-            return shift.override(hold.id, hold_s, reason)
+    def _give_order(self, line: LineKey, run_id: str, length_s: int) -> None:
+        stop, until = self.stop.currentData(), self.until.currentData()
+        reason, relief = self.reason.text().strip(), self.relief.text().strip() or None
+        match Order(self.order.currentText()):
+            case Order.HOLD:
+                self._send(lambda shift: shift.hold_bus(line, run_id, stop, length_s, reason))
+            case Order.EASE_OFF:
+                self._send(lambda shift: shift.ease_bus(line, run_id, stop, length_s, reason))
+            case Order.DROP_OFF:
+                self._send(lambda shift: shift.drop_off_only(line, run_id, stop, until, reason))
+            case Order.RELIEF:
+                self._is_sent = True
+                self._desk.change_setup(
+                    lambda shift: shift.set_relief(line, run_id, relief), self._complain
+                )
 
+    def _send(self, decide: Callable[[Shift], Decision]) -> None:
         self._is_sent = True
-        self._desk.decide(issue, self._complain)
+        self._desk.decide(decide, self._complain)
 
     def _dismiss(self) -> None:
-        if self._hold:
-            self._desk.dismiss(self._hold, self.reason.text().strip())
+        if isinstance(self._subject, Hold):
+            self._desk.dismiss(self._subject, self.reason.text().strip())
         self.finish()
 
     def _complain(self, message: str) -> None:
@@ -135,8 +195,18 @@ class HoldEditor(QFrame):
             self.finish()
 
 
+def _reason_box() -> QLineEdit:
+    box = QLineEdit(placeholderText="Reason (optional)", maxLength=_LONGEST_REASON)
+    box.setAccessibleName("Reason")
+    completer = QCompleter(list(_USUAL_REASONS), box)
+    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+    completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
+    box.setCompleter(completer)
+    return box
+
+
 def _stops_ahead(line: LinePicture, bus: BusPicture) -> list[Stop]:
-    """The model's stops that the bus has still to leave, but for the end of the line."""
-    modelled = {stop.id for stop in line.scenario.stops[:-1]}
+    """The model's stops that the bus has still to leave."""
+    modelled = {stop.id for stop in line.scenario.stops}
     ahead_m = bus.distance_m - _AT_STOP_M
     return [stop for stop in line.line.stops if stop.id in modelled and stop.distance_m >= ahead_m]

@@ -11,7 +11,7 @@ from unbunch_gui.dispatch.headway_bars import HeadwayBars
 from unbunch_gui.dispatch.looks import line_title
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, column, plain_tooltip, row
 
-_BARS_RANGE_PX = (168, 280)
+_BARS_RANGE_PX = (172, 280)
 
 
 class LinePane(QFrame):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from unbunch.dispatching.advice import Decision
+from unbunch.dispatching.advice import Decision, HoldKind
 from unbunch.dispatching.picture import Picture
 from unbunch.dispatching.wording import duration
 from unbunch_gui.dispatch.advice_mode import AdviceMode
@@ -105,15 +105,20 @@ class _LogModel(QAbstractListModel):
         facts = []
         if self._desk.advice_mode is not AdviceMode.HIDDEN:
             advised_s = decision.advised_s
-            facts.append("not advised" if advised_s is None else f"advised {duration(advised_s)}")
+            facts.append("not advised" if advised_s is None else f"advised{_length(advised_s)}")
         if decision.issues_hold:
-            facts.append(f"issued {duration(hold.hold_s)}")
+            facts.append(f"issued{_length(hold.hold_s)}")
             served = picture.served.get(hold.id)
             if served and self._last_numbers[hold.id] == decision.number:
                 facts.append(f"served {duration(served.served_s)}")
         facts += [picture.deliveries.get(decision.number, ""), decision.reason]
-        heading = f"{verb(decision)}: {hold.label} at {hold.stop_name}"
+        kind = "" if hold.kind is HoldKind.AT_STOP else f" {hold.kind}"
+        heading = f"{verb(decision)}: {hold.label}{kind} at {hold.stop_name}"
         return f"{self._desk.clock(decision.time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
+
+
+def _length(seconds: float) -> str:
+    return f" {duration(seconds)}" if seconds else ""
 
 
 class _TwoLines(QStyledItemDelegate):

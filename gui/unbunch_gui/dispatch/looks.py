@@ -58,4 +58,4 @@ def verb(decision: Decision) -> str:
     if decision.is_automatic:
         return "Automatic"
     is_unadvised = decision.action is Action.OVERRIDE and decision.advised_s is None
-    return "Held" if is_unadvised else _VERBS[decision.action]
+    return "Ordered" if is_unadvised else _VERBS[decision.action]

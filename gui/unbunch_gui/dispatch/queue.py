@@ -174,6 +174,4 @@ class Queue(Part):
         elif not any(line.plan.control_points for line in lines):
             self.empty.say("No control points", "Click a stop's name on the diagram to hold there.")
         else:
-            self.empty.say(
-                "Nothing to decide", "A hold appears here before its bus reaches a control point."
-            )
+            self.empty.say("Nothing to decide", "Advice appears here before the bus is due.")

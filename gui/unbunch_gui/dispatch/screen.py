@@ -49,7 +49,7 @@ class DispatchScreen(QWidget):
         self.board = Board(desk)
         self.side = SidePanel(desk)
         self.advice = AdvicePanel(desk)
-        self.buses = BusStrip(desk, self.advice.hold_bus)
+        self.buses = BusStrip(desk, self.advice.order_bus)
         self.log = Log(desk)
         self.replay = ReplayBar(desk)
         self.parts: dict[str, QWidget] = {

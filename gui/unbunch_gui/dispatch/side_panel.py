@@ -1,6 +1,7 @@
 """The pages that open beside the diagram, one at a time."""
 
 from functools import partial
+from typing import TypeVar, cast
 
 from PySide6.QtWidgets import QFrame, QStackedLayout
 
@@ -13,6 +14,15 @@ from unbunch_gui.dispatch.quality_panel import QualityPanel
 from unbunch_gui.dispatch.route_map import RouteMap
 from unbunch_gui.widgets.basic import button, column, frame, row
 
+Page = TypeVar("Page", bound=Part)
+
+PAGES: dict[str, type[Part]] = {
+    "Control": ControlPanel,
+    "Demand": DemandPanel,
+    "Map": RouteMap,
+    "Data quality": QualityPanel,
+    "Routes": Overview,
+}
 _WIDTH_PX = 292
 
 
@@ -24,29 +34,31 @@ class SidePanel(QFrame):
         self.setProperty("role", "panel")
         self.setMinimumWidth(_WIDTH_PX)
         self._desk = desk
-        self.overview = Overview(desk)
-        self.pages: dict[str, Part] = {
-            "Control": ControlPanel(desk),
-            "Demand": DemandPanel(desk),
-            "Map": RouteMap(desk),
-            "Data quality": QualityPanel(desk),
-            "Routes": self.overview,
-        }
+        self._pages: dict[type[Part], Part] = {}
         self.buttons = {
             name: button(name, partial(self.toggle, name), "quiet", f"Key: {number}")
-            for number, name in enumerate(self.pages, start=1)
+            for number, name in enumerate(PAGES, start=1)
         }
         self.switches = frame(row(*self.buttons.values(), spacing=2), "")
         self._stack = QStackedLayout()
-        for name, page in self.pages.items():
-            self._stack.addWidget(page)
-            self.buttons[name].setCheckable(True)
+        for switch in self.buttons.values():
+            switch.setCheckable(True)
         self.setLayout(column(self._stack, margin=10))
         self._open_page: str | None = None
         self._has_routes = False
         self.buttons["Routes"].hide()
         self.show_page(None)
         desk.changed.connect(self._offer_routes)
+
+    def page(self, kind: type[Page]) -> Page:
+        """Made on first use, so that the console starts sooner."""
+        if kind not in self._pages:
+            self._pages[kind] = kind(self._desk)
+            self._stack.addWidget(self._pages[kind])
+        return cast(Page, self._pages[kind])
+
+    def step_route(self, direction: int) -> None:
+        self.page(Overview).step(direction)
 
     def toggle(self, name: str) -> None:
         if name != "Routes" or self._has_routes:
@@ -57,7 +69,7 @@ class SidePanel(QFrame):
         for each, switch in self.buttons.items():
             switch.setChecked(each == name)
         if name:
-            self._stack.setCurrentWidget(self.pages[name])
+            self._stack.setCurrentWidget(self.page(PAGES[name]))
         self.setVisible(name is not None)
 
     def _offer_routes(self) -> None:

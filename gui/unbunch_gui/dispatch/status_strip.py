@@ -1,12 +1,14 @@
 """What is on the desk, how old its data is, and the time."""
 
 import time
+from datetime import datetime
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from unbunch.dispatching.automatic import is_data_stale
 from unbunch.dispatching.picture import Picture
+from unbunch.dispatching.shift import ShiftKind
 from unbunch.dispatching.wording import duration
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.part import Part
@@ -27,10 +29,18 @@ class StatusStrip(Part):
         self.note = ElidedLabel(role="muted")
         self.age = Label(role="chip")
         self.age.setAccessibleName("Age of the newest data")
+        self._day = Label(role="muted")
         self.clock = Label(role="title")
         self._extras = row()
         layout = row(
-            self.kind, self.name, self.note, self._extras, self.age, self.clock, spacing=12
+            self.kind,
+            self.name,
+            self.note,
+            self._extras,
+            self.age,
+            self._day,
+            self.clock,
+            spacing=12,
         )
         layout.setStretch(2, 1)
         layout.setContentsMargins(2, 0, 6, 0)
@@ -59,6 +69,9 @@ class StatusStrip(Part):
             self._pictured = picture.time_s, time.monotonic()
         # A live shift that has stopped sending pictures must not go on looking fresh.
         unpictured_s = time.monotonic() - self._pictured[1] if self._timer.isActive() else 0.0
+        moment = datetime.fromtimestamp(picture.time_s, picture.timezone)
+        self._day.setText(f"{moment:%a} {moment.day} {moment:%b %Y}")
+        self._day.setVisible(self.kind.text() == ShiftKind.RECORDING.upper())
         self.clock.setText(self.desk.clock(picture.time_s))
         if picture.newest_data_s is None:
             self.age.setText("No data yet")

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedLayout
 
-from unbunch.dispatching.line_setup import LineSetup
 from unbunch.dispatching.picture import Picture
 from unbunch.dispatching.shift import Shift, ShiftKind
 from unbunch.feeds.recording import SourceSpec
@@ -165,7 +165,10 @@ class DispatchView(View):
         line = desk.lines.get(key) if key else None
         if line and self._opened and self._opened.shift.kind is not ShiftKind.SIMULATION:
             key = line.line.key
-            desk.change_setup(lambda shift: shift.set_setup(key, LineSetup(plan, scenario)))
+            changes: dict[str, Any] = {"plan": plan, "scenario": scenario, "demand": {}}
+            desk.change_setup(
+                lambda shift: shift.set_setup(key, replace(shift.setups[key], **changes))
+            )
         elif line and (setup := desk.setups.get(line.line.key)) and setup.scenario == scenario:
             desk.change_plan(line.line.key, **asdict(plan))
         elif desk.driver and desk.driver.is_live:
