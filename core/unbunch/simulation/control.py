@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbunch.arrays import Bools, Floats
+from unbunch.arrays import Bools, Floats, Ints
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import followers_needed, holds_min, stops_read
 from unbunch.holding.situation import Situation
@@ -21,7 +21,7 @@ def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> 
     """Run a batch to its end, with every bus told what the console would advise."""
     street = Street(batch, plan.min_layover_min)
     room = _ControlRoom(street, plan)
-    run_with_questions(street, room.asked_stops, room.answer, progress)
+    run_with_questions(street, room.asked_stops, room.answer, progress, room.last_stop_read)
     return street.log
 
 
@@ -30,30 +30,48 @@ def run_with_questions(
     stops: Collection[int],
     answer: Callable[[Question], None],
     progress: Progress = no_progress,
+    last_stop_read: Callable[[int], int] | None = None,
 ) -> None:
     """Drive a street to its end, calling `answer` before any bus is served at one of `stops`.
 
-    A question is put only once all that precedes it has been worked out. Mornings wait for each
-    other, so that one call answers as many as can be.
+    A question is put only once all that precedes it has been worked out, as far along the line
+    as its answer reads. Mornings wait for each other, so that one call answers as many as can be.
     """
     stop_count = street.batch.shape[2]
-    asks = np.isin(np.arange(stop_count + 1), list(stops))
+    asked = np.array(sorted(stops), dtype=np.intp)
+    reads = [last_stop_read(stop) if last_stop_read else stop_count - 1 for stop in asked.tolist()]
+    asks = np.isin(np.arange(stop_count + 1), asked)
     answered_stops = np.full(street.reach.shape, -1)
-    while np.isfinite(arrivals := street.sure_arrivals()).any():
-        is_asking = asks[street.next_stops] & (answered_stops < street.next_stops)
-        asking, free = np.where(is_asking, arrivals, np.inf), np.where(is_asking, np.inf, arrivals)
-        first_asking, first_free = asking.min(axis=1), free.min(axis=1)
-        if (np.isfinite(first_free) & (first_free <= first_asking)).any():
-            street.serve(np.isfinite(free), arrivals)
-            continue
-        mornings = np.flatnonzero(np.isfinite(first_asking))
-        buses = asking[mornings].argmin(axis=1)
-        asked_stops = street.next_stops[mornings, buses]
-        stop = int(np.bincount(asked_stops).argmax())
-        mornings, buses = mornings[asked_stops == stop], buses[asked_stops == stop]
-        answer(Question(stop, mornings, buses, first_asking[mornings]))
-        answered_stops[mornings, buses] = stop
-        progress(float(street.next_stops.mean()) / stop_count, "simulating")
+    while (is_sure := np.isfinite(arrivals := street.sure_arrivals())).any():
+        is_asking = is_sure & asks[street.next_stops] & (answered_stops < street.next_stops)
+        is_free = is_sure & ~is_asking
+        question = _commonest_question(street, arrivals, is_asking, asked, reads)
+        if question is not None:
+            is_read = street.next_stops <= reads[asked.searchsorted(question.stop)]
+            earlier = np.where(is_free & is_read, arrivals, np.inf)[question.mornings]
+        if question is None or (earlier <= question.times_min[:, None]).any():
+            street.serve(is_free, arrivals)
+        else:
+            answer(question)
+            answered_stops[question.mornings, question.buses] = question.stop
+            progress(float(street.next_stops.mean()) / stop_count, "simulating")
+
+
+def _commonest_question(
+    street: Street, arrivals: Floats, is_asking: Bools, asked: Ints, reads: list[int]
+) -> Question | None:
+    """At the stop where most mornings have a bus that waits on no other bus's answer."""
+    mornings, buses = is_asking.nonzero()
+    if not len(mornings):
+        return None
+    places = asked.searchsorted(street.next_stops[mornings, buses])
+    times = np.full((len(asked), len(arrivals)), np.inf)
+    times[places, mornings] = arrivals[mornings, buses]
+    soonest_read = np.minimum.accumulate(times)[asked.searchsorted(reads, side="right") - 1]
+    is_open = (times <= soonest_read)[places, mornings]
+    place = np.bincount(places[is_open]).argmax()
+    mornings, buses = mornings[is_open & (places == place)], buses[is_open & (places == place)]
+    return Question(int(asked[place]), mornings, buses, arrivals[mornings, buses])
 
 
 class _ControlRoom:
@@ -74,9 +92,15 @@ class _ControlRoom:
         if self._times_departures:
             street.allow_early_starts(plan.max_early_min)
 
+    def last_stop_read(self, stop: int) -> int:
+        conditions = self._street.batch.conditions
+        if conditions.reliefs or conditions.fleet:
+            return len(self._scenario.stops) - 1
+        return stops_read(self._plan, self._scenario, stop)
+
     def answer(self, question: Question) -> None:
         known = Knowledge(self._street, question)
-        has_leader = known.has_left[..., question.stop].any(axis=1)
+        has_leader = known.next_stops.max(axis=1) > question.stop
         situation = self._situation(known)
         if question.stop == 0 and self._times_departures:
             self._time_departure(question, situation, has_leader)
@@ -85,9 +109,7 @@ class _ControlRoom:
 
     def _situation(self, known: Knowledge) -> Situation:
         question, conditions = known.question, self._street.batch.conditions
-        last_stop = len(self._scenario.stops) - 1
-        if not conditions.reliefs:
-            last_stop = min(last_stop, stops_read(self._plan, self._scenario, question.stop))
+        last_stop = self.last_stop_read(question.stop)
         return replace(
             situation_of(known, self._control_stops, followers_needed(self._plan), last_stop),
             midnight_min=-conditions.clock_min,

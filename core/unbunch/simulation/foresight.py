@@ -35,27 +35,18 @@ def situation_of(
     question, scenario = known.question, known.scenario
     rows = _rows(known, follower_count, last_stop)
     own = len(rows.buses) - 1 - follower_count
-    first_stop = int(rows.next_stops.min())
-    forecast = _forecast(
-        scenario, rows, _last_visits(known, first_stop, last_stop), known, first_stop
-    )
-
-    stops = np.arange(last_stop + 1)[:, None]
     table = np.zeros((3, follower_count + 2, len(scenario.stops), len(question.buses)))
-    seen = table[:, :, : last_stop + 1]
-    seen[:, BUS:, : question.stop] = known.visits(rows.buses[own:, None], stops[: question.stop])
-    seen[:, LEADER, : question.stop] = _past_leaders(known)
-    is_to_come = stops[first_stop:] >= rows.next_stops[[own, *range(own, len(rows.buses))], None]
-    np.copyto(seen[:, :, first_stop:], forecast[:, own:], where=is_to_come)
-    _imagine_missing_leaders(seen, scenario.headway)
-
-    next_stops = np.vstack([rows.next_stops[own], (rows.next_stops + rows.is_standing)[own:]])
-    is_ahead = table[_ARRIVAL, LEADER] > question.times_min
-    next_stops[LEADER] = np.where(is_ahead.any(axis=0), is_ahead.argmax(axis=0), len(is_ahead))
-    next_stops[BUS] = question.stop
+    table[:, :, : question.stop] = _past(known, rows.buses[own:])
+    _fill_in_future(table, known, rows, slice(int(rows.next_stops.min()), last_stop + 1))
+    _imagine_missing_leaders(table, scenario.headway)
     arrivals, departures, loads = table.transpose(0, 3, 1, 2)
+
+    next_stops = (rows.next_stops + rows.is_standing)[own - 1 :].T
+    is_ahead = arrivals[:, LEADER] > known.now
+    next_stops[:, LEADER] = np.where(is_ahead.any(1), is_ahead.argmax(1), len(scenario.stops))
+    next_stops[:, BUS] = question.stop
     return Situation(
-        scenario, question.stop, control_stops, arrivals, departures, loads, next_stops.T
+        scenario, question.stop, control_stops, arrivals, departures, loads, next_stops
     )
 
 
@@ -63,7 +54,7 @@ def _rows(known: Knowledge, follower_count: int, last_stop: int) -> _Rows:
     """The buses ahead that have yet to leave `last_stop`, the bus itself, and its followers."""
     order = known.in_order()
     own_places = (order == known.question.buses[:, None]).argmax(axis=1)
-    ahead_count = int((own_places - (known.next_stops > last_stop).sum(axis=1)).max())
+    ahead_count = max(1, int((own_places - (known.next_stops > last_stop).sum(axis=1)).max()))
     places = own_places[:, None] + np.arange(-ahead_count, follower_count + 1)
     cases = np.arange(len(places))[:, None]
     buses = order[cases, np.clip(places, 0, order.shape[1] - 1)]
@@ -83,19 +74,32 @@ def _rows(known: Knowledge, follower_count: int, last_stop: int) -> _Rows:
     )
 
 
-def _last_visits(known: Knowledge, first_stop: int, last_stop: int) -> Floats:
+def _past(known: Knowledge, buses: Ints) -> Floats:
+    """[part, row, stop, case]: the leader's calls and some buses', before the question's stop."""
+    question = known.question
+    leaders = known.street.log.leaders[question.mornings, question.buses, : question.stop].T
+    rows = np.concatenate([np.maximum(leaders, 0)[None], buses[:, None].repeat(question.stop, 1)])
+    visits = known.visits(rows, np.arange(question.stop)[:, None])
+    visits[:, LEADER, leaders < 0] = np.nan
+    return visits
+
+
+def _last_visits(known: Knowledge, stops: slice) -> Floats:
     """[part, stop, case]: the last call that has ended at each stop; NaN where none has."""
-    span = np.s_[:, :, first_stop : last_stop + 1]
-    left = np.where(known.has_left[span], known.departures[span], -np.inf)
-    visits = known.visits(left.argmax(axis=1).T, np.arange(first_stop, last_stop + 1)[:, None])
+    visits = known.visits(known.last_to_leave(stops).T, np.arange(stops.start, stops.stop)[:, None])
     return np.where(visits[_DEPARTURE] <= known.question.times_min, visits, np.nan)
 
 
-def _past_leaders(known: Knowledge) -> Floats:
-    question = known.question
-    leaders = known.street.log.leaders[question.mornings, question.buses, : question.stop].T
-    visits = known.visits(np.maximum(leaders, 0), np.arange(question.stop)[:, None])
-    return np.where(leaders >= 0, visits, np.nan)
+def _fill_in_future(table: Floats, known: Knowledge, rows: _Rows, stops: slice) -> None:
+    last_visits = _last_visits(known, stops)
+    to_go = rows.next_stops[:, None] - np.arange(stops.start, stops.stop)[:, None]
+    arrivals, departures, gaps = _times(known, rows, stops, to_go, last_visits[_DEPARTURE])
+    shown = slice(-table.shape[1], None)
+    loads = _loads(known.scenario, stops, rows.loads[shown], to_go[shown], gaps[shown])
+    forecast, is_to_come = np.stack([arrivals[shown], departures[shown], loads]), to_go[shown] <= 0
+    np.copyto(forecast[:, LEADER], last_visits, where=~is_to_come[LEADER])
+    is_to_come[LEADER] = is_to_come[BUS]
+    np.copyto(table[:, :, stops], forecast, where=is_to_come)
 
 
 def _imagine_missing_leaders(table: Floats, headway: float) -> None:
@@ -106,38 +110,44 @@ def _imagine_missing_leaders(table: Floats, headway: float) -> None:
         np.copyto(table[:, LEADER], np.stack([left, left, table[_LOAD, BUS]]), where=is_missing)
 
 
-def _forecast(
-    scenario: Scenario, rows: _Rows, last_visits: Floats, known: Knowledge, first_stop: int
-) -> Floats:
-    """[part, row, stop, case], with `last_visits` as an extra first row.
+def _times(
+    known: Knowledge, rows: _Rows, stops: slice, to_go: Ints, last_departures: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Arrivals, departures and the gaps between departures, each indexed [row, stop, case].
 
-    At a stop that a row's bus has already left, the row repeats the one above.
+    At a stop that a row's bus has already left, it takes the departure of the row above.
     """
-    row_count, (_, width, case_count) = len(rows.buses), last_visits.shape
-    stops = np.arange(first_stop, first_stop + width)
-    rates = scenario.arrival_rates[stops, None]
-    rho = scenario.beta * rates
-    run_times, staying = scenario.run_times[stops, None], 1 - scenario.alight_fractions[stops, None]
-    grid = np.empty((3, row_count + 1, width, case_count))
-    grid[:, 0] = last_visits
-    # Flat, a diagonal is a slice: one row down and one stop back is `width - 1` cells on.
-    flat, step = grid.reshape(3, -1, case_count), width - 1
-    left, loads = np.zeros((2, row_count, case_count))
-    for diagonal in range(row_count + width - 1):
+    scenario, (row_count, width, case_count) = known.scenario, to_go.shape
+    rho = scenario.beta * scenario.arrival_rates[stops, None]
+    is_next, is_past = (to_go == 0).reshape(-1, case_count), (to_go > 0).reshape(-1, case_count)
+    run_times = np.tile(scenario.run_times[stops, None], (row_count, 1))
+    boarding = np.tile(rho / (1 - rho), (row_count, 1))
+    standing = scenario.alpha / (1 - rho) + rows.holds[:, None] * (to_go == 0)
+    standing = standing.reshape(-1, case_count)
+    arrivals, gaps = np.empty((2, *is_next.shape))
+    departures = np.concatenate([last_departures, np.zeros(is_next.shape)])
+    ahead, before, own = departures[:-width], departures[width - 1 : -1], departures[width:]
+    lacks_leaders, step = np.isnan(last_departures).any(), width - 1
+    for diagonal in range(row_count + step):
         top, bottom = max(0, diagonal - step), min(row_count - 1, diagonal)
-        own = slice(top, bottom + 1)
-        here = diagonal - np.arange(top, bottom + 1)
-        above = slice(top * step + diagonal, bottom * step + diagonal + 1, step)
-        ahead = flat[_DEPARTURE, above]
-        to_go = rows.next_stops[own] - stops[here, None]
-        is_next = to_go == 0
-        arrival = np.fmax(np.where(is_next, rows.due[own], left[own] + run_times[here]), ahead)
-        load = np.where(is_next, rows.loads[own], loads[own])
-        gap = np.where(np.isnan(ahead), scenario.headway, arrival - ahead)
-        ready = arrival + (scenario.alpha + rho[here] * gap) / (1 - rho[here])
-        left[own] = np.maximum(ready + rows.holds[own] * is_next, known.question.times_min)
-        loads[own] = load * staying[here] + rates[here] * (gap + left[own] - arrival)
-        cells = flat[:, above.start + width : above.stop + width : step]
-        cells[_ARRIVAL], cells[_DEPARTURE], cells[_LOAD] = arrival, left[own], load
-        np.copyto(cells, flat[:, above], where=to_go > 0)
-    return grid
+        # One row down and one stop back is `step` cells on.
+        cells = slice(top * step + diagonal, bottom * step + diagonal + 1, step)
+        due = np.where(is_next[cells], rows.due[top : bottom + 1], before[cells] + run_times[cells])
+        arrival = np.fmax(due, ahead[cells], out=arrivals[cells])
+        gap = np.subtract(arrival, ahead[cells], out=gaps[cells])
+        if lacks_leaders:
+            gap[np.isnan(gap)] = scenario.headway
+        leaves = np.maximum(arrival + standing[cells] + boarding[cells] * gap, known.now.T)
+        own[cells] = np.where(is_past[cells], ahead[cells], leaves)
+    gaps += own - arrivals
+    return arrivals.reshape(to_go.shape), own.reshape(to_go.shape), gaps.reshape(to_go.shape)
+
+
+def _loads(scenario: Scenario, stops: slice, present: Floats, to_go: Ints, gaps: Floats) -> Floats:
+    """[row, stop, case]: on arriving, from each row's next stop on."""
+    boarded = scenario.arrival_rates[stops, None] * gaps
+    loads, is_known = present[:, None].repeat(gaps.shape[1], axis=1), to_go >= 0
+    for stop, share in enumerate(scenario.alight_fractions[stops][:-1].tolist()):
+        leaving = loads[:, stop] * (1 - share) + boarded[:, stop]
+        loads[:, stop + 1] = np.where(is_known[:, stop + 1], present, leaving)
+    return loads

@@ -70,6 +70,16 @@ class Knowledge:
         due = np.where(self.is_seen, self.due, np.inf)
         return np.lexsort((due, ~self.is_standing, -self.next_stops))
 
+    def last_to_leave(self, stops: slice) -> Ints:
+        """[case, stop]: the bus that left it last; the first bus where none has."""
+        if not self.street.batch.conditions.overtaking:
+            gone = self.next_stops[..., None] > np.arange(stops.start, stops.stop)
+            counts: Ints = gone.sum(axis=1)
+            return np.maximum(counts - 1, 0)
+        left = np.where(self.has_left[..., stops], self.departures[..., stops], -np.inf)
+        buses: Ints = left.argmax(axis=1)
+        return buses
+
     def visits(self, buses: Ints, stops: Ints) -> Floats:
         """Arrival, departure and load, stacked. `buses` has the case as its last axis."""
         log, batch = self.street.log, self.street.batch

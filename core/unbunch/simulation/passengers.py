@@ -66,23 +66,30 @@ class Queues:
     """
 
     def __init__(self, mornings: Sequence[Passengers], boarding_min: float) -> None:
-        counts = np.concatenate([morning.counts for morning in mornings])
-        times_ms = np.concatenate([morning.times_ms for morning in mornings])
-        self.fronts: Ints = np.cumsum(counts) - counts
+        # A last passenger, in a queue of their own, stands behind every place.
+        counts = np.concatenate([*(morning.counts for morning in mornings), [1]])
+        times_ms = np.concatenate([*(morning.times_ms for morning in mornings), [0]])
+        self.fronts: Ints = (np.cumsum(counts) - counts)[:-1]
         """The place of each queue's first passenger."""
         self._boarding_ms = round(boarding_min * _MS_A_MIN)
-        self._total_ms = np.concatenate(([0], np.cumsum(times_ms)))
-        self._came = times_ms + (np.arange(len(counts)) * _SPAN_MS + _SPAN_MS // 2).repeat(counts)
+        self._total_ms = np.zeros_like(times_ms)
+        np.cumsum(times_ms[:-1], out=self._total_ms[1:])
+        self._came = (np.arange(len(counts)) * _SPAN_MS + _SPAN_MS // 2).repeat(counts)
+        self._came += times_ms
         # Passenger i misses a bus that starts boarding from place p at time t, and leaves once
         # its door is clear, if time[i] > t + (i - p) * boarding: if time[i] - i * boarding
         # exceeds t - p * boarding. A running maximum lets a binary search find the first such i.
-        self._lags = np.maximum.accumulate(
-            self._came - np.arange(len(times_ms)) * self._boarding_ms
-        )
+        self._lags = np.arange(len(times_ms))
+        self._lags *= -self._boarding_ms
+        self._lags += self._came
+        np.maximum.accumulate(self._lags, out=self._lags)
 
-    def come_by(self, queues: Ints, times_min: Floats) -> Ints:
-        """The place of the first passenger who has not come by each time."""
-        return self._came.searchsorted(_keys(queues, times_min), side="right")
+    def come_since(self, queues: Ints, places: Ints, times_min: Floats) -> Ints:
+        """The first passenger, from `places` on, who has not come by each time."""
+        keys, places = _keys(queues, times_min), places.copy()
+        has_come = self._came[places] <= keys
+        places[has_come] = self._came.searchsorted(keys[has_come], side="right")
+        return places
 
     def boarded_until(self, queues: Ints, places: Ints, times_min: Floats) -> Ints:
         """The place at which the door is first clear, boarding from `places` at `times_min`."""

@@ -118,9 +118,9 @@ class Street:
         ready = opened + scenario.beta * (boarded - first)
         departures = ready + self.holds.take(cells)
         # Those who come during a hold board at no cost in time, as in the paper's model P.
-        come = np.maximum(queues.come_by(calls.queues, departures), boarded)
+        come = queues.come_since(calls.queues, boarded, departures)
         last = self._places[calls.queues] = np.minimum(come, limit)
-        waiting = np.clip(queues.come_by(calls.queues, calls.arrivals), first, last)
+        waiting = np.minimum(queues.come_since(calls.queues, first, calls.arrivals), last)
         self.log.ready.put(cells, ready)
         self.log.left_behind.put(cells, come - last)
         self._count(
