@@ -2,10 +2,11 @@
 
     python benchmarks/forecast.py [FOLDER OF RECORDINGS]
 
-Whenever a bus is learnt to have reached a stop, its arrival at each later stop is forecast. The
-forecasts that fell due 5 to 15 minutes after they were made are scored by mean absolute error.
-The yardstick is the bus's own trip in the timetable, from the same stop and time; with no
-timetable, each link's average so far. Holds, breakdowns and all are left in.
+Each recording is played in the console's own desk, with no holds. Every two minutes, the dashed
+forecast of each running bus is read off at the time points, and scored by mean absolute error
+against the arrivals that came 5 to 15 minutes later. The yardstick starts from the same position:
+it adds the running times of the bus's own trip in the timetable, or with no timetable, each
+link's average so far. Breakdowns and drivers' own waits are left in.
 """
 
 import sys
@@ -14,18 +15,19 @@ from pathlib import Path
 
 import numpy as np
 
-from unbunch.dispatching.line_model import LineModel
+from unbunch.dispatching.opening import replay_recording
 from unbunch.feeds.opening import open_recording
 from unbunch.feeds.recording import SourceSpec
 from unbunch.feeds.reports import StopEventKind, known_at_s
 from unbunch.progress import no_progress
 from unbunch.route.alignment import line_indices
 from unbunch.route.schedule import planned_reach_s
-from unbunch.tracking.observations import StopEvent
+from unbunch.tracking.observations import BusStatus, StopEvent
 from unbunch.tracking.replay import RecordingSource
 
 TARGET_GAIN = 0.25
 HORIZON_S = (300, 900)
+EVERY_S = 120
 RECORDINGS = {
     "capmetro-801": ("capmetro-801/vehicle_positions_2016-12-16.csv", "capmetro-801/gtfs.zip"),
     "cta-66": ("cta-66", None),
@@ -36,77 +38,77 @@ RECORDINGS = {
 
 
 class Yardstick:
-    """Scheduled running times, or else the average of those seen so far."""
+    """Forecasts one line by scheduled running times, or else by the average so far."""
 
     def __init__(self, route, line):
         self.route, self.line = route, line
+        self.stops_m = np.array([stop.distance_m for stop in line.stops])
         self.planned_s = np.diff(planned_reach_s(route, line))
         self.totals_s, self.counts = np.zeros((2, len(self.planned_s)))
+        self.reached_s = defaultdict(dict)
+        self.trip_ids = {}
 
-    def note(self, link, taken_s):
-        self.totals_s[link] += taken_s
-        self.counts[link] += 1
+    def observe(self, event):
+        self.trip_ids[event.run_id] = event.trip_id
+        stop, times_s = event.stop_index, self.reached_s[event.run_id]
+        if (event.kind is StopEventKind.DEPARTURE) == (stop == 0):
+            times_s[stop] = event.time_s
+            if stop - 1 in times_s:
+                self.totals_s[stop - 1] += event.time_s - times_s[stop - 1]
+                self.counts[stop - 1] += 1
 
-    def reach_s(self, trip_id):
+    def due_s(self, bus, distance_m, now_s):
+        places_m, times_s = self._course(self.trip_ids.get(bus.run_id))
+        here_s, there_s = np.interp([bus.distance_m, distance_m], places_m, times_s)
+        return max(now_s, bus.seen_s + there_s - here_s)
+
+    def _course(self, trip_id):
         trip = self.route.timetable.trips.get(trip_id) if self.route.timetable else None
         if trip is None:
             means_s = self.totals_s / np.maximum(1, self.counts)
-            return np.cumsum([0, *np.where(self.counts > 0, means_s, self.planned_s)])
-        reach_s = np.full(len(self.line.stops), np.nan)
+            return self.stops_m, np.cumsum([0, *np.where(self.counts > 0, means_s, self.planned_s)])
         indices = line_indices(self.route.patterns[trip.pattern_id], self.line)
-        for index, time_s in zip(
-            indices, (trip.departures_s[0], *trip.arrivals_s[1:]), strict=True
-        ):
-            if index is not None:
-                reach_s[index] = time_s
-        return reach_s
+        calls = zip(indices, (trip.departures_s[0], *trip.arrivals_s[1:]), strict=True)
+        return np.transpose([(self.stops_m[at], time_s) for at, time_s in calls if at is not None])
 
 
-def stop_events(source, recording):
-    """Each event that starts a link, with the time at which it became known."""
-    for now_s in dict.fromkeys(map(known_at_s, recording.reports)):
-        events = [
-            event
-            for event in source.observe_until(now_s)
-            if isinstance(event, StopEvent) and event.stop_index is not None
-        ]
-        yield now_s, events
-
-
-def starts_a_link(event):
-    return (event.kind is StopEventKind.DEPARTURE) == (event.stop_index == 0)
+def forecasts_in(picture, yardsticks):
+    for shown in picture.lines:
+        yardstick = yardsticks[shown.line.key]
+        for bus in shown.buses:
+            if bus.forecast is not None and bus.status is BusStatus.RUNNING:
+                # After its start, a forecast has an arrival and a departure at each stop.
+                arrivals = zip(
+                    bus.forecast.times_s[1::2], bus.forecast.distances_m[1::2], strict=True
+                )
+                for due_s, place_m in arrivals:
+                    if place_m > bus.distance_m and place_m in yardstick.stops_m:
+                        stop = int(np.searchsorted(yardstick.stops_m, place_m))
+                        both_s = due_s, yardstick.due_s(bus, place_m, picture.time_s)
+                        yield picture.time_s, yardstick.reached_s[bus.run_id], stop, both_s
 
 
 def errors_s(recording):
     """One row a forecast: the console's error, and the yardstick's."""
+    shift = replay_recording(recording, plan_changes={"control_points": ()})
     source, (route,) = RecordingSource(recording), recording.routes
-    start_s = known_at_s(recording.reports[0])
-    models = {line.key: LineModel(route, line, start_s, None, False) for line in source.lines}
     yardsticks = {line.key: Yardstick(route, line) for line in source.lines}
-    reached_s, forecasts = defaultdict(dict), []
-    for now_s, events in stop_events(source, recording):
-        latest = {}
-        for event in events:
-            models[event.line].observe(event)
-            if starts_a_link(event):
-                times_s, stop = reached_s[event.run_id], event.stop_index
-                times_s[stop], latest[event.run_id] = event.time_s, event
-                if stop - 1 in times_s:
-                    yardsticks[event.line].note(stop - 1, event.time_s - times_s[stop - 1])
-        for event in latest.values():
-            model = models[event.line]
-            model.scenario(model.kept_stops(()), now_s, None)
-            both_s = np.array([model.reached_s, yardsticks[event.line].reach_s(event.trip_id)])
-            forecasts.append((now_s, event, event.time_s + both_s.T - both_s[:, event.stop_index]))
-    rows = np.array(
+    forecasts = []
+    periods = dict.fromkeys(known_at_s(report) // EVERY_S for report in recording.reports)
+    for now_s in ((period + 1) * EVERY_S for period in periods):
+        for event in source.observe_until(now_s):
+            if isinstance(event, StopEvent) and event.stop_index is not None:
+                yardsticks[event.line].observe(event)
+        shift.observe_until(now_s)
+        shift.advise()
+        forecasts += forecasts_in(shift.picture(), yardsticks)
+    return np.array(
         [
-            due_s[stop] - time_s
-            for now_s, event, due_s in forecasts
-            for stop, time_s in reached_s[event.run_id].items()
-            if HORIZON_S[0] <= time_s - now_s <= HORIZON_S[1]
+            np.subtract(both_s, reached_s[stop])
+            for now_s, reached_s, stop, both_s in forecasts
+            if HORIZON_S[0] <= reached_s.get(stop, now_s) - now_s <= HORIZON_S[1]
         ]
     )
-    return rows[np.isfinite(rows).all(axis=1)]
 
 
 def main():
@@ -115,7 +117,7 @@ def main():
     if not folder.is_dir():
         sys.exit(f"{folder}: no such folder; name the one that holds the recordings")
     print(
-        f"{'recording':14}{'forecasts':>10}{'learnt':>9}{'yardstick':>21}{'gain':>7}{'target':>8}"
+        f"{'recording':14}{'forecasts':>10}{'console':>9}{'yardstick':>21}{'gain':>7}{'target':>8}"
     )
     for name, (location, gtfs) in RECORDINGS.items():
         spec = SourceSpec(str(folder / location), gtfs and str(folder / gtfs))

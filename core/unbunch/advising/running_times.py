@@ -7,15 +7,15 @@ from unbunch.feeds.reports import StopEventKind
 from unbunch.tracking.observations import StopEvent
 
 # The buses just ahead tell of today's traffic; the day so far tells where the prior is wrong.
-_RECENT_MEMORY_S = 1800.0
+_RECENT_MEMORY_S = 900.0
 _LASTING_MEMORY_S = 4 * 3600.0
 # How many buses each broader belief is worth against what a link itself has shown.
-_LINE_WORTH = 1.0
-_LASTING_WORTH = 2.0
-_PRIOR_WORTH_S = 900.0
+_LINE_WORTH = 2.0
+_LASTING_WORTH = 3.0
+_PRIOR_WORTH_S = 1500.0
 # A longer stand is a hold or a breakdown, which the next bus will not repeat.
-_LONGEST_DWELL_S = 120.0
-_LONGEST_DELAY_S = 180.0
+_LONGEST_DWELL_S = 90.0
+_LONGEST_DELAY_S = 60.0
 _FASTEST_SHARE = 0.1
 _MOST_RUNS = 200
 
