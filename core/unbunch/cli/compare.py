@@ -11,8 +11,8 @@ from unbunch.cli import options, street_options
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import check_plan
 from unbunch.simulation.comparison import compare, part_of, tune
+from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.measures import MEASURES
 from unbunch.simulation.workers import Workers
@@ -63,7 +63,7 @@ def _plans(arguments: argparse.Namespace, experiment: Experiment) -> list[Contro
         raise InputError("--policies names no policy; try --policies none,p0")
     plans = [replace(plan, policy=name) for name in dict.fromkeys(names)]
     for each in (plan, *plans):
-        check_plan(each, experiment.scenario)
+        check_simulated_plan(each, experiment.scenario)
     return plans
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import check_plan, tuning_grid
+from unbunch.holding.policies import POLICIES, tuning_grid
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import require_between
+from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
 from unbunch.simulation.workers import Workers
 
@@ -32,7 +33,7 @@ def compare(
         require_between("the number of mornings", mornings, 1, MOST_MORNINGS)
         mornings = range(mornings)
     for plan in plans:
-        check_plan(plan, experiment.scenario)
+        check_simulated_plan(plan, experiment.scenario)
     if workers is None:
         with Workers() as own:
             return compare(experiment, plans, mornings, progress, own)
@@ -49,9 +50,9 @@ def tune(
     objective: str = "cost",
 ) -> ControlPlan:
     """The plan with its policy's best parameters. Those that the plan sets are kept."""
-    settings = {
-        tuple((trial | plan.parameters).items()): None for trial in tuning_grid(plan.policy)
-    }
+    check_simulated_plan(plan, experiment.scenario)
+    grid = tuning_grid(plan.policy) if plan.policy in POLICIES else [{}]
+    settings = dict.fromkeys(tuple((trial | plan.parameters).items()) for trial in grid)
     plans = [replace(plan, parameters=dict(setting)) for setting in settings]
     if len(plans) == 1:
         return plan

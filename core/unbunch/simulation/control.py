@@ -1,77 +1,86 @@
-"""Drives mornings under a plan, asking its policy about many of them at a time."""
+"""Drives mornings under a plan: each bus is told what the console would advise."""
 
-from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 
-from unbunch.arrays import Bools, Floats, Ints
+from unbunch.arrays import Bools, Floats
+from unbunch.errors import InputError, list_choices
+from unbunch.holding import skipping
+from unbunch.holding.drop_off import advise_drop_off, last_stop_weighed
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import followers_needed, holds_min, stops_read
+from unbunch.holding.policies import POLICIES, check_plan, followers_needed, holds_min, stops_read
 from unbunch.holding.situation import Situation
 from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario, require_between
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.foresight import situation_of
 from unbunch.simulation.knowledge import Knowledge, Question
 from unbunch.simulation.log import Log
+from unbunch.simulation.questions import run_with_questions
+from unbunch.simulation.skipping_street import SkippingStreet
 from unbunch.simulation.street import Street
+
+SIMULATED_POLICIES = POLICIES | {
+    skipping.NAME: replace(
+        POLICIES["none"], summary=skipping.SUMMARY, parameters=skipping.PARAMETERS
+    )
+}
+"""The holding policies, and stop-skipping, which dispatch does not offer."""
+
+_SKIPPING_FOLLOWERS = 3
+
+
+def check_simulated_plan(plan: ControlPlan, scenario: Scenario) -> None:
+    """Refuse an unknown policy, parameter or stop."""
+    if plan.policy not in SIMULATED_POLICIES:
+        names = list_choices(SIMULATED_POLICIES)
+        raise InputError(f"no policy {plan.policy!r}; the policies are {names}")
+    if plan.policy == skipping.NAME:
+        for name, value in plan.parameters.items():
+            if name not in skipping.PARAMETERS:
+                names = list_choices(skipping.PARAMETERS)
+                raise InputError(f"{plan.policy} has no parameter {name!r}; it has {names}")
+            require_between(f"{plan.policy}'s {name}", value, 0, skipping.PARAMETERS[name].most)
+        plan = replace(plan, policy="none", parameters={})
+    check_plan(plan, scenario)
 
 
 def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> Log:
-    """Run a batch to its end, with every bus told what the console would advise."""
+    """Run a batch to its end."""
+    if plan.policy == skipping.NAME:
+        return _drive_skipping(batch, plan, progress)
     street = Street(batch, plan.min_layover_min)
     room = _ControlRoom(street, plan)
     run_with_questions(street, room.asked_stops, room.answer, progress, room.last_stop_read)
     return street.log
 
 
-def run_with_questions(
-    street: Street,
-    stops: Collection[int],
-    answer: Callable[[Question], None],
-    progress: Progress = no_progress,
-    last_stop_read: Callable[[int], int] | None = None,
-) -> None:
-    """Drive a street to its end, calling `answer` before any bus is served at one of `stops`.
+def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> Log:
+    settings = {name: each.default for name, each in skipping.PARAMETERS.items()} | plan.parameters
+    street = SkippingStreet(batch, plan.min_layover_min, settings["stop_loss_min"])
 
-    A question is put only once all that precedes it has been worked out, as far along the line
-    as its answer reads. Mornings wait for each other, so that one call answers as many as can be.
-    """
-    stop_count = street.batch.shape[2]
-    asked = np.array(sorted(stops), dtype=np.intp)
-    reads = [last_stop_read(stop) if last_stop_read else stop_count - 1 for stop in asked.tolist()]
-    asks = np.isin(np.arange(stop_count + 1), asked)
-    answered_stops = np.full(street.reach.shape, -1)
-    while (is_sure := np.isfinite(arrivals := street.sure_arrivals())).any():
-        is_asking = is_sure & asks[street.next_stops] & (answered_stops < street.next_stops)
-        is_free = is_sure & ~is_asking
-        question = _commonest_question(street, arrivals, is_asking, asked, reads)
-        if question is not None:
-            is_read = street.next_stops <= reads[asked.searchsorted(question.stop)]
-            earlier = np.where(is_free & is_read, arrivals, np.inf)[question.mornings]
-        if question is None or (earlier <= question.times_min[:, None]).any():
-            street.serve(is_free, arrivals)
-        else:
-            answer(question)
-            answered_stops[question.mornings, question.buses] = question.stop
-            progress(float(street.next_stops.mean()) / stop_count, "simulating")
+    def answer(question: Question) -> None:
+        leaders = street.last_buses_at(0)[question.mornings]
+        may_skip = (leaders >= 0) & ~street.skips[question.mornings, leaders]
+        if not (may_skip := may_skip & batch.obeys[question.cells]).any():
+            return
+        question = question.only(may_skip)
+        known = Knowledge(street, question, may_pass=True)
+        situation = situation_of(known, (), _SKIPPING_FOLLOWERS, batch.shape[2] - 1)
+        served = skipping.served_stops(situation, settings)
+        question, served = question.only(~served.all(axis=1)), served[~served.all(axis=1)]
+        street.serve_only(question.mornings, question.buses, served)
+        _note_passing(street, question, ~served)
+
+    run_with_questions(street, [0], answer, progress)
+    return street.log
 
 
-def _commonest_question(
-    street: Street, arrivals: Floats, is_asking: Bools, asked: Ints, reads: list[int]
-) -> Question | None:
-    """At the stop where most mornings have a bus that waits on no other bus's answer."""
-    mornings, buses = is_asking.nonzero()
-    if not len(mornings):
-        return None
-    places = asked.searchsorted(street.next_stops[mornings, buses])
-    times = np.full((len(asked), len(arrivals)), np.inf)
-    times[places, mornings] = arrivals[mornings, buses]
-    soonest_read = np.minimum.accumulate(times)[asked.searchsorted(reads, side="right") - 1]
-    is_open = (times <= soonest_read)[places, mornings]
-    place = np.bincount(places[is_open]).argmax()
-    mornings, buses = mornings[is_open & (places == place)], buses[is_open & (places == place)]
-    return Question(int(asked[place]), mornings, buses, arrivals[mornings, buses])
+def _note_passing(street: Street, question: Question, passes: Bools) -> None:
+    told = np.where(passes, question.times_min[:, None], np.inf)
+    buses = question.mornings, question.buses
+    street.told_to_pass[buses] = np.minimum(street.told_to_pass[buses], told)
 
 
 class _ControlRoom:
@@ -83,12 +92,14 @@ class _ControlRoom:
         self.asked_stops = [
             stop
             for stop in self._control_stops
-            if stop < len(scenario.stops) - 1 and plan.policy != "none"
+            if stop < len(scenario.stops) - 1 and (plan.policy != "none" or plan.drop_off)
         ]
         self._reliefs_min = np.full(len(batch.trips), np.inf)
         for relief in batch.conditions.reliefs:
             self._reliefs_min[batch.trips == relief.trip] = relief.by_min
-        self._times_departures = bool(batch.conditions.fleet) and 0 in self.asked_stops
+        self._times_departures = (
+            bool(batch.conditions.fleet) and 0 in self.asked_stops and plan.policy != "none"
+        )
         if self._times_departures:
             street.allow_early_starts(plan.max_early_min)
 
@@ -96,16 +107,30 @@ class _ControlRoom:
         conditions = self._street.batch.conditions
         if conditions.reliefs or conditions.fleet:
             return len(self._scenario.stops) - 1
-        return stops_read(self._plan, self._scenario, stop)
+        weighed = last_stop_weighed(self._scenario, stop) if self._plan.drop_off else stop
+        return max(weighed, stops_read(self._plan, self._scenario, stop))
 
     def answer(self, question: Question) -> None:
-        known = Knowledge(self._street, question)
+        known = Knowledge(self._street, question, self._plan.drop_off)
         has_leader = known.next_stops.max(axis=1) > question.stop
         situation = self._situation(known)
         if question.stop == 0 and self._times_departures:
             self._time_departure(question, situation, has_leader)
-        else:
-            self._hold(question, holds_min(situation, self._plan) * has_leader)
+            return
+        # A bus that is passing people by is neither held nor told to go on doing so.
+        is_open = has_leader & np.isinf(self._street.told_to_pass[question.cells])
+        holds = holds_min(situation, self._plan) * is_open
+        self._hold(question, holds)
+        if self._plan.drop_off:
+            self._drop_off(question, situation, is_open & (holds == 0))
+
+    def _drop_off(self, question: Question, situation: Situation, is_open: Bools) -> None:
+        street, stops = self._street, np.arange(len(self._scenario.stops))
+        untils = advise_drop_off(situation).until_stops
+        passes = is_open[:, None] & (question.stop <= stops) & (stops < untils[:, None])
+        _note_passing(street, question, passes)
+        obeys = street.batch.obeys[question.cells]
+        street.boards[question.mornings, question.buses] &= ~(passes & obeys[:, None])
 
     def _situation(self, known: Knowledge) -> Situation:
         question, conditions = known.question, self._street.batch.conditions

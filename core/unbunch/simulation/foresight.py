@@ -26,6 +26,8 @@ class _Rows(NamedTuple):
     due: Floats
     loads: Floats
     holds: Floats
+    boards: Bools
+    """[row, stop, case]."""
 
 
 def situation_of(
@@ -64,7 +66,12 @@ def _rows(known: Knowledge, follower_count: int, last_stop: int) -> _Rows:
     due = np.where(is_seen, known.due[cases, buses], known.expected_starts(places, numbers))
     # A place before the first bus is as good as a bus that has gone.
     next_stops = np.where(places < 0, last_stop + 1, known.next_stops[cases, buses] * is_seen)
+    if known.passes is None:
+        boards = np.ones((places.shape[1], last_stop + 1, 1), dtype=bool)
+    else:
+        boards = ~(known.passes[cases, buses] & is_seen[..., None]).transpose(1, 2, 0)
     return _Rows(
+        boards=boards,
         buses=buses.T,
         next_stops=next_stops.T,
         is_standing=is_standing.T,
@@ -91,15 +98,15 @@ def _last_visits(known: Knowledge, stops: slice) -> Floats:
 
 
 def _fill_in_future(table: Floats, known: Knowledge, rows: _Rows, stops: slice) -> None:
-    last_visits = _last_visits(known, stops)
+    leader, own = _last_visits(known, stops), len(rows.buses) + BUS - table.shape[1]
     to_go = rows.next_stops[:, None] - np.arange(stops.start, stops.stop)[:, None]
-    arrivals, departures, gaps = _times(known, rows, stops, to_go, last_visits[_DEPARTURE])
-    shown = slice(-table.shape[1], None)
-    loads = _loads(known.scenario, stops, rows.loads[shown], to_go[shown], gaps[shown])
-    forecast, is_to_come = np.stack([arrivals[shown], departures[shown], loads]), to_go[shown] <= 0
-    np.copyto(forecast[:, LEADER], last_visits, where=~is_to_come[LEADER])
-    is_to_come[LEADER] = is_to_come[BUS]
-    np.copyto(table[:, :, stops], forecast, where=is_to_come)
+    arrivals, departures, gaps = _times(known, rows, stops, to_go, leader[_DEPARTURE])
+    forecast = np.stack([arrivals, departures, _loads(known.scenario, rows, stops, to_go, gaps)])
+    is_to_come = to_go <= 0
+    for row, leads in enumerate(is_to_come[:own] & rows.boards[:own, stops]):
+        leader = np.where(leads, forecast[:, row], leader)
+    np.copyto(table[:, LEADER, stops], leader, where=is_to_come[own])
+    np.copyto(table[:, BUS:, stops], forecast[:, own:], where=is_to_come[own:])
 
 
 def _imagine_missing_leaders(table: Floats, headway: float) -> None:
@@ -113,20 +120,26 @@ def _imagine_missing_leaders(table: Floats, headway: float) -> None:
 def _times(
     known: Knowledge, rows: _Rows, stops: slice, to_go: Ints, last_departures: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Arrivals, departures and the gaps between departures, each indexed [row, stop, case].
-
-    At a stop that a row's bus has already left, it takes the departure of the row above.
-    """
+    """Arrivals, departures and the gaps between departures, each indexed [row, stop, case]."""
     scenario, (row_count, width, case_count) = known.scenario, to_go.shape
-    rho = scenario.beta * scenario.arrival_rates[stops, None]
-    is_next, is_past = (to_go == 0).reshape(-1, case_count), (to_go > 0).reshape(-1, case_count)
+    boards = rows.boards[:, stops]
+    rho = scenario.beta * scenario.arrival_rates[stops, None] * boards
+    is_next, leads, standing, boarding = (
+        grid.reshape(row_count * width, -1)
+        for grid in (
+            to_go == 0,
+            (to_go <= 0) & boards,
+            scenario.alpha / (1 - rho) + rows.holds[:, None] * (to_go == 0),
+            rho / (1 - rho),
+        )
+    )
     run_times = np.tile(scenario.run_times[stops, None], (row_count, 1))
-    boarding = np.tile(rho / (1 - rho), (row_count, 1))
-    standing = scenario.alpha / (1 - rho) + rows.holds[:, None] * (to_go == 0)
-    standing = standing.reshape(-1, case_count)
     arrivals, gaps = np.empty((2, *is_next.shape))
-    departures = np.concatenate([last_departures, np.zeros(is_next.shape)])
-    ahead, before, own = departures[:-width], departures[width - 1 : -1], departures[width:]
+    # Each is a view of one array shifted by a stop, or by a row.
+    departures = np.zeros((1 + len(is_next), case_count))
+    before, own = departures[:-1], departures[1:]
+    latest = np.concatenate([last_departures, own])
+    ahead, behind = latest[:-width], latest[width:]
     lacks_leaders, step = np.isnan(last_departures).any(), width - 1
     for diagonal in range(row_count + step):
         top, bottom = max(0, diagonal - step), min(row_count - 1, diagonal)
@@ -137,17 +150,18 @@ def _times(
         gap = np.subtract(arrival, ahead[cells], out=gaps[cells])
         if lacks_leaders:
             gap[np.isnan(gap)] = scenario.headway
-        leaves = np.maximum(arrival + standing[cells] + boarding[cells] * gap, known.now.T)
-        own[cells] = np.where(is_past[cells], ahead[cells], leaves)
+        ready = arrival + standing[cells] + boarding[cells] * gap
+        leaves = np.maximum(ready, known.question.times_min, out=own[cells])
+        behind[cells] = np.where(leads[cells], leaves, ahead[cells])
     gaps += own - arrivals
     return arrivals.reshape(to_go.shape), own.reshape(to_go.shape), gaps.reshape(to_go.shape)
 
 
-def _loads(scenario: Scenario, stops: slice, present: Floats, to_go: Ints, gaps: Floats) -> Floats:
+def _loads(scenario: Scenario, rows: _Rows, stops: slice, to_go: Ints, gaps: Floats) -> Floats:
     """[row, stop, case]: on arriving, from each row's next stop on."""
-    boarded = scenario.arrival_rates[stops, None] * gaps
-    loads, is_known = present[:, None].repeat(gaps.shape[1], axis=1), to_go >= 0
+    boarded = scenario.arrival_rates[stops, None] * rows.boards[:, stops] * gaps
+    loads, is_known = rows.loads[:, None].repeat(gaps.shape[1], axis=1), to_go >= 0
     for stop, share in enumerate(scenario.alight_fractions[stops][:-1].tolist()):
         leaving = loads[:, stop] * (1 - share) + boarded[:, stop]
-        loads[:, stop + 1] = np.where(is_known[:, stop + 1], present, leaving)
+        loads[:, stop + 1] = np.where(is_known[:, stop + 1], rows.loads, leaving)
     return loads

@@ -8,7 +8,7 @@ first any buses that start on the street, then those that are dispatched. Each i
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import Discriminator
+from pydantic.types import Discriminator
 
 from unbunch.route.scenario import require_between
 

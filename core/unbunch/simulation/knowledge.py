@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.arrays import Floats, Ints
+from unbunch.arrays import Bools, Floats, Ints
 from unbunch.simulation.street import Street
 
 
@@ -25,11 +25,17 @@ class Question(NamedTuple):
         """Indexes an array of [morning, bus, stop]."""
         return self.mornings, self.buses, self.stop
 
+    def only(self, chosen: Bools) -> "Question":
+        """The question on some of its mornings."""
+        return Question(
+            self.stop, self.mornings[chosen], self.buses[chosen], self.times_min[chosen]
+        )
+
 
 class Knowledge:
     """Every bus as of a question's times. Arrays are indexed [case, bus] or [case, bus, stop]."""
 
-    def __init__(self, street: Street, question: Question) -> None:
+    def __init__(self, street: Street, question: Question, may_pass: bool = False) -> None:
         self.street, self.question = street, question
         self.scenario = street.batch.scenario
         self.now = question.times_min[:, None]
@@ -43,6 +49,10 @@ class Knowledge:
         self._since[self._cases, question.buses] = question.times_min
         self.is_standing = self._since <= self.now
         self.is_seen = self.is_standing | (self.next_stops > 0)
+        self.passes: Bools | None = None
+        """Where it has been told to board nobody, under a plan that may say so."""
+        if may_pass:
+            self.passes = street.told_to_pass[question.mornings] <= self.now[..., None]
 
     @cached_property
     def due(self) -> Floats:
@@ -71,12 +81,14 @@ class Knowledge:
         return np.lexsort((due, ~self.is_standing, -self.next_stops))
 
     def last_to_leave(self, stops: slice) -> Ints:
-        """[case, stop]: the bus that left it last; the first bus where none has."""
-        if not self.street.batch.conditions.overtaking:
+        """[case, stop]: the bus that last boarded and left; the first bus where none has."""
+        if not self.street.batch.conditions.overtaking and self.passes is None:
             gone = self.next_stops[..., None] > np.arange(stops.start, stops.stop)
             counts: Ints = gone.sum(axis=1)
             return np.maximum(counts - 1, 0)
         left = np.where(self.has_left[..., stops], self.departures[..., stops], -np.inf)
+        if self.passes is not None:
+            left[self.passes[..., stops]] = -np.inf
         buses: Ints = left.argmax(axis=1)
         return buses
 

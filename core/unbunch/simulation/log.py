@@ -24,9 +24,9 @@ class Log:
     """The end of ordinary boarding."""
     departures: Floats
     leaders: Ints
-    """The bus that left the stop before it; -1 for none."""
+    """The last bus before it to take people on there; -1 for none."""
     headways: Floats
-    """From that bus's arrival to its own."""
+    """Since the last arrival there."""
     loads: Floats
     """On arriving."""
     alighted: Floats

@@ -96,7 +96,9 @@ class Queues:
         lags = _keys(queues, times_min) - places * self._boarding_ms
         return np.maximum(places, self._lags.searchsorted(lags, side="right"))
 
-    def minutes_until(self, from_places: Ints, to_places: Ints, times_min: Floats) -> Floats:
+    def minutes_until(
+        self, from_places: Ints, to_places: Ints, times_min: Floats | float
+    ) -> Floats:
         """The passenger-minutes from some passengers' coming until a time."""
         came_ms = self._total_ms[to_places] - self._total_ms[from_places]
         minutes: Floats = (to_places - from_places) * times_min - came_ms / _MS_A_MIN

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from unbunch.errors import InputError
+from unbunch.holding import skipping
 from unbunch.holding.plan import ControlPlan
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
@@ -81,7 +82,7 @@ def _check(scenario: Scenario, plan: ControlPlan, count: int) -> None:
         raise InputError(f"the number of control points must be 1 to {MOST_POINTS}, not {count}")
     if count > allowed:
         raise InputError(f"{scenario.name}: a bus may wait at only {allowed} stops, not {count}")
-    if plan.policy in ("none", "stop-skipping"):
+    if plan.policy in ("none", skipping.NAME):
         raise InputError(f"{plan.policy} has no control points to place")
 
 

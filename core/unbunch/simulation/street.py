@@ -10,12 +10,10 @@ import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.holding.plan import ControlPlan
+from unbunch.holding.skipping import MOST_SAVED_SHARE
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.incidents import BlockedStreet
 from unbunch.simulation.log import empty_log
-
-MOST_SAVED_SHARE = 0.5
-"""Nothing that a driver is told takes more than this share off a running time."""
 
 
 class Calls(NamedTuple):
@@ -29,6 +27,10 @@ class Calls(NamedTuple):
     queues: Ints
     """Into [morning, stop]."""
     arrivals: Floats
+
+    def only(self, chosen: Bools) -> "Calls":
+        """Some of them."""
+        return self._make(part[chosen] for part in self)
 
 
 class Street:
@@ -46,6 +48,8 @@ class Street:
         """Time to lose on the way to the next stop."""
         self.boards = np.ones(batch.shape, dtype=bool)
         """False where the bus only sets down."""
+        self.told_to_pass = np.full(batch.shape, np.inf)
+        """When its driver was told to board nobody there, obeyed or not."""
         mornings, self._bus_count, self._stop_count = batch.shape
         self.next_stops = np.tile(batch.first_stops, (mornings, 1))
         self.reach = batch.starts_min.copy()
@@ -74,6 +78,10 @@ class Street:
         is_dispatched = self.batch.first_stops == 0
         self.earliest_starts[:, is_dispatched] -= early_min
         self.reach[:, is_dispatched] -= early_min
+
+    def last_buses_at(self, stop: int) -> Ints:
+        """[morning]: the last bus to take people on at a stop so far; -1 for none."""
+        return self._last_buses[stop :: self._stop_count]
 
     def run(self) -> None:
         """Drive every bus to the end, with no further instructions."""
@@ -104,16 +112,21 @@ class Street:
         log.leaders.put(calls.cells, self._last_buses[queues])
         self._last_arrivals[queues] = calls.arrivals
         self._free_at[queues] = departures
-        self._last_buses[queues] = buses % self._bus_count
+        boards = self.boards.take(calls.cells)
+        self._last_buses[queues[boards]] = buses[boards] % self._bus_count
         self._drive_on(calls, departures)
 
     def _call(self, calls: Calls) -> Floats:
         """Set down, board and hold. Returns the departures."""
+        staying = self._set_down(calls, self.batch.scenario.alight_fractions[calls.stops])
+        return self._board(calls, staying)
+
+    def _board(self, calls: Calls, staying: Floats, busy_min: Floats | float = 0.0) -> Floats:
+        """Board the queue, once the door has been busy for a time. Returns the departures."""
         scenario, queues, cells = self.batch.scenario, self.batch.queues, calls.cells
-        staying = self._set_down(calls, scenario.alight_fractions[calls.stops])
         first = self._places[calls.queues]
         limit = first + self._room(calls, staying)
-        opened = calls.arrivals + scenario.alpha
+        opened = calls.arrivals + scenario.alpha + busy_min
         boarded = np.minimum(queues.boarded_until(calls.queues, first, opened), limit)
         ready = opened + scenario.beta * (boarded - first)
         departures = ready + self.holds.take(cells)

@@ -1,0 +1,70 @@
+"""Help for a late bus, which no hold can give: set down only, and leave boarding to the next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Floats, Ints
+from unbunch.holding.passing import Service, toll_of
+from unbunch.holding.situation import FOLLOWER, Situation
+from unbunch.route.scenario import Scenario
+
+_LONGEST_STRETCH_MIN = 20.0
+_MOST_STRETCHES = 8
+_HORIZON_MIN = 45.0
+# Being passed by is worse than the wait alone, and the forecast saving is not sure.
+_AFFRONT_MIN = 1.0
+_LEAST_SAVING_PASSENGER_MIN = 10.0
+
+
+class DropOff(NamedTuple):
+    """Advice for each case."""
+
+    until_stops: Ints
+    """Where the bus boards again: the situation's own stop for no drop-off at all."""
+    savings_passenger_min: Floats
+    """Waiting plus riding, net of what it costs those passed by."""
+    passed_by: Floats
+
+
+def advise_drop_off(situation: Situation, last_stop: int | None = None) -> DropOff:
+    """The stretch from this stop that saves most time, for a bus with more gap ahead than behind.
+
+    `last_stop` is where the bus or its follower leaves the line, if that is before the end.
+    """
+    scenario, stop, cases = situation.scenario, situation.stop, len(situation.arrivals)
+    end = min(
+        last_stop_weighed(scenario, stop), len(scenario.stops) if last_stop is None else last_stop
+    )
+    if situation.arrivals.shape[1] <= FOLLOWER or end <= stop:
+        return DropOff(np.full(cases, stop), np.zeros(cases), np.zeros(cases))
+    untils = _stretch_ends(scenario, stop, end)
+    taken = (np.arange(stop, end + 1)[:, None] >= untils)[..., None].astype(float)
+    alighting = scenario.alight_fractions[stop : end + 1]
+    toll = toll_of(situation, Service(taken, alighting, np.zeros_like(alighting)))
+    savings = (toll.waiting + toll.riding)[0] - (toll.waiting + toll.riding)
+    worth = savings - _AFFRONT_MIN * toll.passed_by - _LEAST_SAVING_PASSENGER_MIN
+    is_late = (
+        situation.arrival - situation.leader_departure
+        > situation.follower_arrival - situation.arrival
+    )
+    best = np.where(is_late & (worth.max(axis=0) > 0), worth.argmax(axis=0), 0), np.arange(cases)
+    return DropOff(untils[best[0]], savings[best], toll.passed_by[best])
+
+
+def last_stop_weighed(scenario: Scenario, stop: int) -> int:
+    """How far a decision at `stop` reads. Further on, the forecast is too rough to count."""
+    return _reached_within(scenario, stop, _HORIZON_MIN)
+
+
+def _stretch_ends(scenario: Scenario, stop: int, end: int) -> Ints:
+    """The stops to try boarding again at, starting with this one."""
+    furthest = min(end, _reached_within(scenario, stop, _LONGEST_STRETCH_MIN))
+    return np.unique(np.ceil(np.linspace(stop, furthest, _MOST_STRETCHES + 1)).astype(np.intp))
+
+
+def _reached_within(scenario: Scenario, stop: int, span_min: float) -> int:
+    """The last such stop, and at least the next one."""
+    until = scenario.even_arrivals[stop] + span_min
+    reached = int(scenario.even_arrivals.searchsorted(until, side="right")) - 1
+    return min(max(reached, stop + 1), len(scenario.stops) - 1)
