@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from zoneinfo import ZoneInfo
@@ -100,16 +101,13 @@ def take_census(inventory: Inventory, explained: Mapping[str, str], progress: Pr
         rows_per_run=_ROWS_PER_RUN,
     )
     paths = inventory.recorded
-    sampled = paths[:: len(paths) // _FILES_SAMPLED + 1]
-    try:
-        reports = list(islice(read_files(inventory, sampled, explained, reading), _MOST_REPORTS))
-    except InputError:
-        if sampled == paths:
-            raise
-        reports = []
-    reports = reports or list(
-        islice(read_files(inventory, paths, explained, reading), _MOST_REPORTS)
-    )
+    reports: list[Report] = []
+    if len(paths) > _FILES_SAMPLED:
+        with suppress(InputError):
+            spread = paths[:: len(paths) // _FILES_SAMPLED]
+            reports += islice(read_files(inventory, spread, explained, reading), _MOST_REPORTS)
+    if not reports:
+        reports += islice(read_files(inventory, paths, explained, reading), _MOST_REPORTS)
     if not reports:
         raise nothing_usable(inventory.source, quality)
     names = {report.route_id for report in reports if report.route_id}

@@ -95,7 +95,8 @@ class _Source:
         self, reading: Reading, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
         names, location = self._spec.route_ids, self._spec.location
-        unnamed_id = None if self._census.route_names else next(iter(names), UNNAMED_ROUTE)
+        given_id = next((name for name in names if name != ALL_ROUTES), UNNAMED_ROUTE)
+        unnamed_id = None if self._census.route_names else given_id
         sampled = RouteNames(self.choices())
         if not unnamed_id and names in ((), (ALL_ROUTES,)):
             names = tuple(sampled.choose(names, location))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from unbunch.errors import InputError
@@ -76,7 +77,12 @@ def _read_file(
     table = Table(stream)
     table_format = _format_of(table, explained)
     try:
-        yield from table_format.read(table, reading)
+        reports = table_format.read(table, reading)
+        for first in islice(reports, 1):
+            if explained and columns.recall(table) != explained:
+                columns.remember(table, explained)
+            yield first
+        yield from reports
     except InputError as error:
         if str(error).startswith(table.origin):
             raise
@@ -88,10 +94,7 @@ def _read_file(
 
 def _format_of(table: Table, explained: Mapping[str, str]) -> TableFormat:
     if explained:
-        table_format = columns.explained_format(table, explained)
-        if columns.recall(table) != explained:
-            columns.remember(table, explained)
-        return table_format
+        return columns.explained_format(table, explained)
     if recalled := columns.recall(table):
         with suppress(InputError):
             return columns.explained_format(table, recalled)

@@ -3,22 +3,27 @@
 import math
 import re
 from functools import lru_cache
+from unicodedata import normalize
 
 METRES_PER_FOOT = 0.3048
 M_PER_S_PER_MPH = 0.44704
 
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "<na>"})
 _WHOLE_FLOAT = re.compile(r"(\d+)[.,]0")
+_FORMATTED_WHOLE = re.compile(r"[1-9]\d{0,2}([,\u00a0\u202f]\d{3})+|\d\.\d+[Ee]\+(0\d|1[0-4])")
+_ACCOUNTING_MINUS = re.compile(r"\((.+)\)|(.+)-")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_GROUP_MARKS = str.maketrans({"\u2212": "-", " ": "", "\u00a0": "", "\u202f": "", "'": ""})
+_GROUP_MARKS = str.maketrans({"\u2212": "-", " ": "", "'": ""})
 
 
 @lru_cache(maxsize=1 << 16)
 def identifier(text: str) -> str | None:
-    """An id, or None for a missing one. Data frames write the id 6351 as `6351.0`."""
+    """An id, or None for a missing one. Spreadsheets write 6351 as `6351.0` or `6,351`."""
     text = text.strip()
     if text.lower() in _BLANKS:
         return None
+    if _FORMATTED_WHOLE.fullmatch(text) and (value := number(text)):
+        return f"{value:.0f}"
     whole = _WHOLE_FLOAT.fullmatch(text)
     return whole[1] if whole else text
 
@@ -31,10 +36,14 @@ def trip_identifier(text: str) -> str | None:
 
 def number(text: str) -> float | None:
     """A finite number, or None. A comma is a decimal mark unless it groups thousands."""
+    if not text:
+        return None
     try:
         value = float(text)
     except ValueError:
-        plain = text.translate(_GROUP_MARKS)
+        plain = normalize("NFKC", text).translate(_GROUP_MARKS)
+        if negative := _ACCOUNTING_MINUS.fullmatch(plain):
+            plain = f"-{negative[1] or negative[2]}"
         try:
             value = float(plain.replace(",", "" if _GROUPED.fullmatch(plain) else "."))
         except ValueError:
@@ -59,7 +68,7 @@ def is_true(text: str) -> bool:
 
 def name_key(name: str) -> str:
     """What is left of a name without case and punctuation: `HalfTripId` is `half_trip_id`."""
-    return "".join(filter(str.isalnum, name.lower()))
+    return "".join(filter(str.isalnum, normalize("NFKC", name).lower()))
 
 
 def natural_order(text: str) -> list[tuple[int, str]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
 from unbunch.feeds import values
@@ -25,12 +25,13 @@ _COLUMNS = (
     ("actual",),
 )
 _BOSTON = "America/New_York"
-_DUMMY_DAY = datetime(1900, 1, 1)
+_DUMMY_DAY = date(1900, 1, 1)
 _DUMMY_SPELT = re.compile(r"0?(\d)[/.-]0?(\d)[/.-](?:19)?00\b")
 # Earlier files show Boston's clock, even where they write a `Z`.
 _TRUE_UTC_FROM = date(2024, 6, 1)
 # A day's service starts at about 04:30 in Boston, which is 08:30 UTC or later.
-_EARLIEST_UTC = timedelta(hours=6, minutes=30)
+_EARLIEST_UTC = time(6, 30)
+_LAST_BUS = time(3)
 
 
 def _recognises(table: Table) -> bool:
@@ -49,7 +50,9 @@ def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
             reading.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
             continue
         path = PathKey(
-            route_id and (route_id.lstrip("0") or route_id), direction and direction.title(), None
+            route_id and (route_id.lstrip("0") or route_id),
+            direction and values.name_key(direction).title(),
+            None,
         )
         time_s = times.time_s(actual, day)
         visit = Visit(
@@ -79,16 +82,19 @@ class _Times:
         self._reading = reading
         # Files are sorted by day and time, so the first rows show when service starts.
         place = table.find("scheduled", "actual") or 0
-        starts = (self._since_midnight(row[place]) for row in table.sample if len(row) > place)
+        starts = (self._on_dummy_day(row[place]) for row in table.sample if len(row) > place)
         self._starts_too_early_for_utc = any(
-            start and timedelta(hours=3) < start < _EARLIEST_UTC for start in starts
+            start.day == 1 and _LAST_BUS < start.time() < _EARLIEST_UTC for start in starts if start
         )
 
     def time_s(self, text: str, day: date) -> float | None:
-        elapsed = self._since_midnight(text)
-        if elapsed is None:
+        dummy = self._on_dummy_day(text)
+        if dummy is None:
             return self._reading.clock.time_s(text)
-        moment = datetime(day.year, day.month, day.day) + elapsed
+        moment = dummy + (day - _DUMMY_DAY)
+        if moment.utcoffset():
+            return moment.timestamp()
+        moment = moment.replace(tzinfo=None)
         if day < _TRUE_UTC_FROM:
             return self._reading.clock.local_s(moment)
         if self._starts_too_early_for_utc:
@@ -98,7 +104,7 @@ class _Times:
             return self._reading.clock.local_s(moment)
         return moment.replace(tzinfo=UTC).timestamp()
 
-    def _since_midnight(self, text: str) -> timedelta | None:
+    def _on_dummy_day(self, text: str) -> datetime | None:
         text = text.strip()
         # A spreadsheet may save the dummy date as 1/2/1900, or leave it out.
         if dummy := _DUMMY_SPELT.match(text):
@@ -106,7 +112,7 @@ class _Times:
         elif ":" in text[:3]:
             text = f"1900-01-01 {text}"
         moment = self._reading.clock.moment(text) if text else None
-        return moment.replace(tzinfo=None) - _DUMMY_DAY if moment and moment.year <= 1900 else None
+        return moment if moment and moment.year == _DUMMY_DAY.year else None
 
 
 FORMAT = TableFormat("MBTA arrivals and departures", _recognises, _read)

@@ -8,6 +8,7 @@ from unbunch.feeds.reports import Fix
 from unbunch.feeds.trees import Node, children, number, text
 from unbunch.route.network import Stop
 
+_JOURNEY = "MonitoredVehicleJourney"
 _DIRECTIONS = {"in": "inbound", "out": "outbound"}
 _ERROR_KINDS = (
     (("usageexceeded", "limit", "quota", "too many"), ReplyErrorKind.QUOTA),
@@ -49,16 +50,14 @@ def _deliveries(reply: Node) -> list[Node]:
 def _read(reply: Node, reading: Reading) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
-    activities = [
-        activity
-        for activity in children(monitoring, "VehicleActivity")
-        if reading.wants_route(_line(children(activity, "MonitoredVehicleJourney")))
-    ]
-    for location in children(activities, "MonitoredVehicleJourney", "VehicleLocation")[:20]:
+    activities = children(monitoring, "VehicleActivity")
+    operators = {text(activity, _JOURNEY, "OperatorRef") for activity in activities} - {""}
+    activities = [bus for bus in activities if reading.wants_route(_line(children(bus, _JOURNEY)))]
+    for location in children(activities, _JOURNEY, "VehicleLocation")[:20]:
         reading.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
     stamp = text(service, "ResponseTimestamp") or text(monitoring, "ResponseTimestamp")
     header_s = reading.clock.time_s(stamp) if activities or _has_offset(stamp) else None
-    fixes = (_fix(activity, header_s, reading) for activity in activities)
+    fixes = (_fix(activity, header_s, len(operators) > 1, reading) for activity in activities)
     errors = [_error(node) for node in children(service + monitoring, "ErrorCondition") if node]
     return Contents(header_s, [fix for fix in fixes if fix], errors)
 
@@ -71,8 +70,8 @@ def _has_offset(stamp: str) -> bool:
     return any(mark in stamp.partition("T")[2] for mark in "Z+-")
 
 
-def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None:
-    journey = children(activity, "MonitoredVehicleJourney")
+def _fix(activity: Node, header_s: float | None, is_shared: bool, reading: Reading) -> Fix | None:
+    journey = children(activity, _JOURNEY)
     vehicle, line = text(journey, "VehicleRef"), _line(journey)
     time_s = reading.clock.time_s(text(activity, "RecordedAtTime")) or header_s
     latitude = number(journey, "VehicleLocation", "Latitude")
@@ -89,7 +88,7 @@ def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None
     framed = children(journey, "FramedVehicleJourneyRef")
     trip = text(framed, "DatedVehicleJourneyRef") or text(journey, "VehicleJourneyRef")
     counts = children(journey, "MonitoredCall", "Extensions", "Capacities")
-    vehicle_id, label = _vehicle_id_and_label(vehicle, text(journey, "OperatorRef"))
+    vehicle_id, label = _vehicle_id_and_label(vehicle, text(journey, "OperatorRef"), is_shared)
     fix = Fix(
         time_s,
         vehicle_id,
@@ -112,11 +111,13 @@ def _fix(activity: Node, header_s: float | None, reading: Reading) -> Fix | None
     return fix
 
 
-def _vehicle_id_and_label(reference: str, operator: str) -> tuple[str, str | None]:
+def _vehicle_id_and_label(reference: str, operator: str, is_shared: bool) -> tuple[str, str | None]:
     """Operators that share a feed number their buses alike, so an id includes its operator."""
-    if operator and not reference.startswith(operator):
-        return f"{operator}_{reference}", reference
-    return reference, reference.removeprefix(operator).lstrip("_-:") if operator else None
+    if not operator:
+        return reference, None
+    if reference.startswith(f"{operator}_"):
+        return reference, reference.removeprefix(f"{operator}_")
+    return (f"{operator}_{reference}", reference) if is_shared else (reference, None)
 
 
 def _add_clues(journey: Node, fix: Fix, reading: Reading) -> None:

@@ -16,7 +16,7 @@ from unbunch.feeds.gtfs.patterns import PatternBuilder
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.feeds.stages import stage
-from unbunch.feeds.zones import find_zone, guess_zone
+from unbunch.feeds.zones import find_zone
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import Route, Stop
 from unbunch.route.timetable import Timetable
@@ -49,9 +49,6 @@ class GtfsFeed:
                 return find_zone(name)
             except InputError as error:
                 raise InputError(f"{self.origin}: agency.txt: {error}") from error
-        for stop in self.stops.values():
-            if stop.latitude is not None and stop.longitude is not None:
-                return guess_zone(stop.latitude, stop.longitude)
         raise InputError(f"{self.origin}: agency.txt has no agency_timezone; give --timezone")
 
     @cached_property
@@ -76,7 +73,7 @@ class GtfsFeed:
         table = self._archive.table("trips", "route_id", "trip_id")
         only = schedule.rows_with(table, "trip_id", trip_ids)
         return {
-            trip.strip(): route.strip()
+            schedule.key(trip): schedule.key(route)
             for trip, route in table.select("trip_id", "route_id", only=only)
         }
 

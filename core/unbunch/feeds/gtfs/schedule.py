@@ -52,12 +52,12 @@ class Calls(NamedTuple):
 
 def key(text: str) -> str:
     """An id as the tables of a feed are joined on it."""
-    return text.strip()
+    return text if text.isalnum() else values.identifier(text) or text.strip()
 
 
 def rows_with(table: Table, column: str, wanted: Collection[str]) -> RowFilter:
     """Pick the rows whose column holds one of the wanted ids."""
-    return RowFilter(table.find(column) or 0, wanted.__contains__)
+    return RowFilter(table.find(column) or 0, lambda text: key(text) in wanted)
 
 
 def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, TripRow]:
