@@ -1,5 +1,6 @@
 """Help for a late bus, which no hold can give: set down only, and leave boarding to the next."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,16 @@ from unbunch.holding.passing import Service, toll_of
 from unbunch.holding.situation import FOLLOWER, Situation
 from unbunch.route.scenario import Scenario
 
+LATE_SHARE = 1.25
+"""A bus is late once the gap ahead of it is this many planned headways."""
+
+_SPACING_MIN = 8.0
+_MOST_PLACES = 8
 _LONGEST_STRETCH_MIN = 20.0
 _MOST_STRETCHES = 8
 _HORIZON_MIN = 45.0
 # Being passed by is worse than the wait alone, and the forecast saving is not sure.
-_AFFRONT_MIN = 1.0
+_AFFRONT_MIN = 3.0
 _LEAST_SAVING_PASSENGER_MIN = 10.0
 
 
@@ -27,8 +33,21 @@ class DropOff(NamedTuple):
     passed_by: Floats
 
 
+def drop_off_stops(scenario: Scenario, control_stops: Collection[int]) -> list[int]:
+    """Where a late bus is considered: the control points, and every few minutes between them."""
+    elapsed, last = scenario.even_arrivals, len(scenario.stops) - 1
+    spacing = max(_SPACING_MIN, elapsed[-1] / _MOST_PLACES)
+    stops, latest_min = [], -np.inf
+    for stop in range(1, last):
+        is_due = elapsed[stop] >= latest_min + spacing and scenario.arrival_rates[stop] > 0
+        if is_due or stop in control_stops:
+            stops.append(stop)
+            latest_min = elapsed[stop]
+    return stops
+
+
 def advise_drop_off(situation: Situation, last_stop: int | None = None) -> DropOff:
-    """The stretch from this stop that saves most time, for a bus with more gap ahead than behind.
+    """The stretch from this stop that saves most time, for a late bus with less gap behind it.
 
     `last_stop` is where the bus or its follower leaves the line, if that is before the end.
     """
@@ -44,10 +63,9 @@ def advise_drop_off(situation: Situation, last_stop: int | None = None) -> DropO
     toll = toll_of(situation, Service(taken, alighting, np.zeros_like(alighting)))
     savings = (toll.waiting + toll.riding)[0] - (toll.waiting + toll.riding)
     worth = savings - _AFFRONT_MIN * toll.passed_by - _LEAST_SAVING_PASSENGER_MIN
-    is_late = (
-        situation.arrival - situation.leader_departure
-        > situation.follower_arrival - situation.arrival
-    )
+    gap_ahead = situation.arrival - situation.leader_departure
+    gap_behind = situation.follower_arrival - situation.arrival
+    is_late = gap_ahead > np.maximum(gap_behind, LATE_SHARE * scenario.headway)
     best = np.where(is_late & (worth.max(axis=0) > 0), worth.argmax(axis=0), 0), np.arange(cases)
     return DropOff(untils[best[0]], savings[best], toll.passed_by[best])
 

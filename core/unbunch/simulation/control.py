@@ -7,7 +7,7 @@ import numpy as np
 from unbunch.arrays import Bools, Floats
 from unbunch.errors import InputError, list_choices
 from unbunch.holding import skipping
-from unbunch.holding.drop_off import advise_drop_off, last_stop_weighed
+from unbunch.holding.drop_off import LATE_SHARE, advise_drop_off, drop_off_stops, last_stop_weighed
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES, check_plan, followers_needed, holds_min, stops_read
 from unbunch.holding.situation import Situation
@@ -51,8 +51,7 @@ def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> 
     if plan.policy == skipping.NAME:
         return _drive_skipping(batch, plan, progress)
     street = Street(batch, plan.min_layover_min)
-    room = _ControlRoom(street, plan)
-    run_with_questions(street, room.asked_stops, room.answer, progress, room.last_stop_read)
+    _ControlRoom(street, plan).run(progress)
     return street.log
 
 
@@ -61,7 +60,7 @@ def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> Log:
     street = SkippingStreet(batch, plan.min_layover_min, settings["stop_loss_min"])
 
     def answer(question: Question) -> None:
-        leaders = street.last_buses_at(0)[question.mornings]
+        leaders = street.leaders()[0][question.mornings, question.buses]
         may_skip = (leaders >= 0) & ~street.skips[question.mornings, leaders]
         if not (may_skip := may_skip & batch.obeys[question.cells]).any():
             return
@@ -89,28 +88,39 @@ class _ControlRoom:
         batch = street.batch
         self._scenario = scenario = batch.scenario
         self._control_stops = tuple(sorted(map(scenario.stop_index, plan.control_points)))
-        self.asked_stops = [
-            stop
-            for stop in self._control_stops
-            if stop < len(scenario.stops) - 1 and (plan.policy != "none" or plan.drop_off)
-        ]
+        self._holds_at = np.isin(np.arange(len(scenario.stops) + 1), self._control_stops)
+        self._holds_at[-2] = False
+        self._holds_at &= plan.policy != "none"
+        self._drop_off_stops = (
+            drop_off_stops(scenario, self._control_stops) if plan.drop_off else []
+        )
         self._reliefs_min = np.full(len(batch.trips), np.inf)
         for relief in batch.conditions.reliefs:
             self._reliefs_min[batch.trips == relief.trip] = relief.by_min
-        self._times_departures = (
-            bool(batch.conditions.fleet) and 0 in self.asked_stops and plan.policy != "none"
-        )
+        self._times_departures = batch.conditions.fleet is not None and self._holds_at[0]
         if self._times_departures:
             street.allow_early_starts(plan.max_early_min)
 
-    def last_stop_read(self, stop: int) -> int:
+    def run(self, progress: Progress) -> None:
+        stops = {*np.flatnonzero(self._holds_at).tolist(), *self._drop_off_stops}
+        is_worth_asking = self._may_get_advice if self._drop_off_stops else None
+        run_with_questions(
+            self._street, stops, self._answer, progress, self._last_stop_read, is_worth_asking
+        )
+
+    def _may_get_advice(self, arrivals: Floats) -> Bools:
+        is_late = arrivals - self._street.leaders()[1] > LATE_SHARE * self._scenario.headway
+        may: Bools = is_late | self._holds_at[self._street.next_stops]
+        return may
+
+    def _last_stop_read(self, stop: int) -> int:
         conditions = self._street.batch.conditions
         if conditions.reliefs or conditions.fleet:
             return len(self._scenario.stops) - 1
         weighed = last_stop_weighed(self._scenario, stop) if self._plan.drop_off else stop
         return max(weighed, stops_read(self._plan, self._scenario, stop))
 
-    def answer(self, question: Question) -> None:
+    def _answer(self, question: Question) -> None:
         known = Knowledge(self._street, question, self._plan.drop_off)
         has_leader = known.next_stops.max(axis=1) > question.stop
         situation = self._situation(known)
@@ -119,10 +129,12 @@ class _ControlRoom:
             return
         # A bus that is passing people by is neither held nor told to go on doing so.
         is_open = has_leader & np.isinf(self._street.told_to_pass[question.cells])
-        holds = holds_min(situation, self._plan) * is_open
-        self._hold(question, holds)
-        if self._plan.drop_off:
-            self._drop_off(question, situation, is_open & (holds == 0))
+        if self._holds_at[question.stop]:
+            holds = holds_min(situation, self._plan) * is_open
+            self._hold(question, holds)
+            is_open &= holds == 0
+        if question.stop in self._drop_off_stops:
+            self._drop_off(question, situation, is_open)
 
     def _drop_off(self, question: Question, situation: Situation, is_open: Bools) -> None:
         street, stops = self._street, np.arange(len(self._scenario.stops))
@@ -134,7 +146,7 @@ class _ControlRoom:
 
     def _situation(self, known: Knowledge) -> Situation:
         question, conditions = known.question, self._street.batch.conditions
-        last_stop = self.last_stop_read(question.stop)
+        last_stop = self._last_stop_read(question.stop)
         return replace(
             situation_of(known, self._control_stops, followers_needed(self._plan), last_stop),
             midnight_min=-conditions.clock_min,

@@ -117,7 +117,7 @@ def join(parts: Sequence[Outcome]) -> Outcome:
 
 
 # Plans are tried one after another on the same mornings.
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _batch(experiment: Experiment, mornings: range) -> Batch:
     scenario, count = experiment.scenario, experiment.dispatch_count
     return Batch(

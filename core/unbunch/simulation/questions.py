@@ -16,11 +16,13 @@ def run_with_questions(
     answer: Callable[[Question], None],
     progress: Progress = no_progress,
     last_stop_read: Callable[[int], int] | None = None,
+    is_worth_asking: Callable[[Floats], Bools] | None = None,
 ) -> None:
     """Drive a street to its end, calling `answer` before any bus is served at one of `stops`.
 
     A question is put only once all that precedes it has been worked out, as far along the line
     as its answer reads. Mornings wait for each other, so that one call answers as many as can be.
+    `is_worth_asking` may let buses through unasked, given their arrivals, [morning, bus].
     """
     stop_count = street.batch.shape[2]
     asked = np.array(sorted(stops), dtype=np.intp)
@@ -29,6 +31,8 @@ def run_with_questions(
     answered_stops = np.full(street.reach.shape, -1)
     while (is_sure := np.isfinite(arrivals := street.sure_arrivals())).any():
         is_asking = is_sure & asks[street.next_stops] & (answered_stops < street.next_stops)
+        if is_worth_asking is not None:
+            is_asking &= is_worth_asking(arrivals)
         is_free = is_sure & ~is_asking
         question = _commonest_question(street, arrivals, is_asking, asked, reads)
         if question is not None:

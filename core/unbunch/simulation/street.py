@@ -64,9 +64,11 @@ class Street:
         if self._fleet_size is not None:
             self.reach[:, self._fleet_size :] = np.inf
         self._queue_starts = np.arange(mornings)[:, None] * self._stop_count
+        # One more than there are queues: a bus that is done looks one stop past the last.
         self._free_at = np.full(mornings * self._stop_count + 1, np.nan)
-        self._last_arrivals = np.full(mornings * self._stop_count, np.nan)
-        self._last_buses = np.full(mornings * self._stop_count, -1)
+        self._last_arrivals = self._free_at.copy()
+        self._cleared_at = self._free_at.copy()
+        self._last_buses = np.full(len(self._free_at), -1)
         self._places = batch.queues.fronts.copy()
         self._blocks = [
             (batch.scenario.stop_index(block.stop_id), block)
@@ -79,9 +81,13 @@ class Street:
         self.earliest_starts[:, is_dispatched] -= early_min
         self.reach[:, is_dispatched] -= early_min
 
-    def last_buses_at(self, stop: int) -> Ints:
-        """[morning]: the last bus to take people on at a stop so far; -1 for none."""
-        return self._last_buses[stop :: self._stop_count]
+    def leaders(self) -> tuple[Ints, Floats]:
+        """[morning, bus]: the last bus to take people on at its next stop, and when it left.
+
+        They are -1 and NaN where none has.
+        """
+        queues = self._queue_starts + self.next_stops
+        return self._last_buses[queues], self._cleared_at[queues]
 
     def run(self) -> None:
         """Drive every bus to the end, with no further instructions."""
@@ -114,6 +120,7 @@ class Street:
         self._free_at[queues] = departures
         boards = self.boards.take(calls.cells)
         self._last_buses[queues[boards]] = buses[boards] % self._bus_count
+        self._cleared_at[queues[boards]] = departures[boards]
         self._drive_on(calls, departures)
 
     def _call(self, calls: Calls) -> Floats:
