@@ -1,0 +1,1 @@
+"""A planner's study: plans for one line, tried on the same simulated mornings."""

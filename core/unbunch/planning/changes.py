@@ -1,0 +1,100 @@
+"""What one plan gains and costs beside another, measure by measure."""
+
+import math
+from typing import NamedTuple
+
+from unbunch.planning.evaluation import Evaluation, Trial, outcome_on
+from unbunch.planning.study import Study
+from unbunch.simulation.estimates import Estimate
+from unbunch.simulation.measures import MEASURES, Measure
+
+PASSENGER_MEASURES = ("delay", "wait", "held_on_board", "journey")
+SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
+
+_DECIMALS = {"journey": 1, "hold_per_trip": 1, "trip_time": 1}
+
+
+class Change(NamedTuple):
+    """One measure under two plans, on the mornings that both have met."""
+
+    name: str
+    before: float
+    after: float
+    difference: Estimate
+
+    @property
+    def measure(self) -> Measure:
+        """Its label, unit and meaning."""
+        return MEASURES[self.name]
+
+    @property
+    def has_interval(self) -> bool:
+        """One morning is too few for one."""
+        return math.isfinite(self.difference.margin)
+
+    @property
+    def judgement(self) -> str:
+        """Better, worse, same or unclear."""
+        return judge(self.difference)
+
+    @property
+    def spelled(self) -> str:
+        """The difference with its sign and 95% interval."""
+        return spell_difference(self.name, self.difference)
+
+
+def measures_of(study: Study) -> list[str]:
+    """The measures that matter in a study: some arise only with transfers, capacity and so on."""
+    plans = [contender.plan for contender in study.contenders]
+    passes_by = any(plan.drop_off or plan.policy == "stop-skipping" for plan in plans)
+    occasional = {
+        "left_behind_share": passes_by or study.conditions.capacity is not None,
+        "transfer_delay": any(s.transfer_weight or s.connections for s in study.scenario.stops),
+        "relief_overrun": bool(study.conditions.reliefs),
+    }
+    arising = [name for name, arises in occasional.items() if arises]
+    return [*PASSENGER_MEASURES, *arising, *SERVICE_MEASURES]
+
+
+def changes_between(evaluation: Evaluation, trial: Trial, baseline: Trial) -> dict[str, Change]:
+    """How a plan differs from another in each of the study's measures."""
+    pair = [each.outcome for each in (baseline, trial)]
+    count = min(outcome.morning_count for outcome in pair)
+    if count == 1:
+        # A first look is at the morning on show, which need not be the first of the series.
+        pair = [outcome_on(evaluation.study, t.outcome.plan, t.shown) for t in (baseline, trial)]
+    before, after = pair
+    return {
+        name: Change(
+            name,
+            float(before.measures[name][:count].mean()),
+            float(after.measures[name][:count].mean()),
+            after.minus(before, name),
+        )
+        for name in measures_of(evaluation.study)
+    }
+
+
+def judge(difference: Estimate) -> str:
+    """Better, worse, same or unclear. Less is better in every measure."""
+    if difference.is_significant:
+        return "better" if difference.mean < 0 else "worse"
+    return "same" if difference == (0, 0) else "unclear"
+
+
+def spell(name: str, value: float, with_unit: bool = False) -> str:
+    """A measure's value, to as many places as are worth reading."""
+    unit = MEASURES[name].unit
+    if unit == "share":
+        return f"{value:.1%}"
+    return f"{value:.{_DECIMALS.get(name, 2)}f}" + (" min" if with_unit and unit == "min" else "")
+
+
+def spell_difference(name: str, difference: Estimate) -> str:
+    """A signed difference, give or take its margin. Shares differ by points."""
+    size = spell(name, abs(difference.mean)).removesuffix("%")
+    sign = "" if float(size) == 0 else "−" if difference.mean < 0 else "+"
+    unit = " pt" if MEASURES[name].unit == "share" else ""
+    if not math.isfinite(difference.margin):
+        return f"{sign}{size}{unit}"
+    return f"{sign}{size} ± {spell(name, difference.margin).removesuffix('%')}{unit}"

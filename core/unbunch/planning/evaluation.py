@@ -1,0 +1,228 @@
+"""Tries a study's plans: on one morning at once, then on more and more."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policies import POLICIES
+from unbunch.planning.study import THIS_PLAN, Contender, Study
+from unbunch.progress import Progress, no_progress
+from unbunch.simulation.comparison import part_of, tune
+from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
+from unbunch.simulation.log import Log
+from unbunch.simulation.measures import measure, profile
+
+T = TypeVar("T")
+
+EARLY_MORNINGS = 20
+
+# Counted in stops times mornings; about 100 MB.
+_CACHE_ROOM = 2_000_000
+_LOG_WEIGHT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """What is known of one plan so far."""
+
+    contender: Contender
+    outcome: Outcome
+    """Its plan has the parameters that were used."""
+    shown: Log
+    """The morning on show."""
+    is_tuned: bool
+    """False while a rule runs on parameters that have yet to be tuned for it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A study's results so far. Plans that have none yet are missing."""
+
+    study: Study
+    morning: int = 0
+    """The one on show."""
+    trials: Mapping[str, Trial] = field(default_factory=dict)
+
+    @property
+    def in_order(self) -> list[Trial]:
+        """No control, the plan in hand, then the pinned plans."""
+        names = (contender.name for contender in self.study.contenders)
+        return [self.trials[name] for name in names if name in self.trials]
+
+    @property
+    def own(self) -> Trial:
+        """The plan in hand."""
+        return self.trials[THIS_PLAN]
+
+    @property
+    def baseline(self) -> Trial:
+        """The plan that the others are measured against."""
+        return self.trials[self.study.baseline]
+
+    @property
+    def is_final(self) -> bool:
+        """Whether every plan is tuned and has met every morning."""
+        counts = [trial.outcome.morning_count * trial.is_tuned for trial in self.trials.values()]
+        return counts == [self.study.mornings] * len(self.study.contenders)
+
+    def with_trial(self, trial: Trial) -> "Evaluation":
+        """With more known of one plan."""
+        return replace(self, trials={**self.trials, trial.contender.name: trial})
+
+
+class Evaluator:
+    """Remembers what it has run, so that a plan which has not changed costs nothing.
+
+    Several threads may use one.
+    """
+
+    def __init__(self) -> None:
+        self._cache = _Cache()
+        self._last_tunings: dict[str, dict[str, float]] = {}
+
+    def first_look(
+        self, study: Study, morning: int = 0, progress: Progress = no_progress
+    ) -> Evaluation:
+        """The plan in hand and the baseline on one morning, and whatever else is already known."""
+        evaluation, experiment = Evaluation(study, morning), study.experiment
+        for contender in study.contenders:
+            plan = self._best_known(experiment, contender.plan)[0]
+            is_known = self._cache.get(("log", experiment, plan, morning)) is not None
+            if is_known or contender.name in (THIS_PLAN, study.baseline):
+                evaluation = evaluation.with_trial(self._trial(evaluation, contender, 0, progress))
+        return evaluation
+
+    def refine(
+        self, evaluation: Evaluation, progress: Progress = no_progress
+    ) -> Iterator[Evaluation]:
+        """Ever better evaluations, the last of which is final."""
+        study = evaluation.study
+        # The plan in hand is compared with the baseline, so those two go first.
+        contenders = sorted(
+            study.contenders, key=lambda each: (each.name != study.baseline, each.name != THIS_PLAN)
+        )
+        counts = [run.stop for run in stages(study)]
+        rounds = [(counts[0], False), *((count, True) for count in counts)]
+        steps = [(*each, contender) for each in rounds for contender in contenders]
+        for done, (count, tunes, contender) in enumerate(steps):
+            share = done / len(steps), (done + 1) / len(steps)
+            if tunes:
+                tuning = part_of(progress, *share, f"Tuning {contender.plan.policy}")
+                self.tuned(study.experiment, contender.plan, tuning)
+            running = part_of(progress, *share, f"Running {count} mornings")
+            trial = self._trial(evaluation, contender, count, running)
+            if _is_news(trial, evaluation.trials.get(contender.name)):
+                evaluation = evaluation.with_trial(trial)
+                yield evaluation
+
+    def finish(
+        self, study: Study, morning: int = 0, progress: Progress = no_progress
+    ) -> Evaluation:
+        """The final evaluation."""
+        first = self.first_look(study, morning, part_of(progress, 0, 0))
+        return [first, *self.refine(first, progress)][-1]
+
+    def tuned(
+        self, experiment: Experiment, plan: ControlPlan, progress: Progress = no_progress
+    ) -> ControlPlan:
+        """A plan with its policy's best parameters for these mornings."""
+        if not _needs_tuning(plan):
+            return plan
+        best = self._cache.fetch(
+            ("tuned", experiment, plan), 1, lambda: tune(experiment, plan, progress)
+        )
+        self._last_tunings[plan.policy] = best.parameters
+        return best
+
+    def outcome(
+        self, study: Study, plan: ControlPlan, count: int, progress: Progress = no_progress
+    ) -> Outcome | None:
+        """A plan on at least `count` mornings, and on any more that it has met already."""
+        experiment, parts = study.experiment, []
+        for run in stages(study):
+            key = "outcome", experiment, plan, run
+            if (part := self._cache.get(key)) is None:
+                if run.start >= count:
+                    break
+                part = outcome_of(experiment, plan, run, progress)
+                self._cache.put(key, len(run) * len(study.scenario.stops), part)
+            parts.append(part)
+        return join(parts) if parts else None
+
+    def _best_known(self, experiment: Experiment, plan: ControlPlan) -> tuple[ControlPlan, bool]:
+        """A plan as tuned, or failing that as its policy was last tuned; and which it is."""
+        best = self._cache.get(("tuned", experiment, plan)) if _needs_tuning(plan) else plan
+        if best is not None:
+            return best, True
+        last, known = self._last_tunings.get(plan.policy, {}), POLICIES[plan.policy].parameters
+        guesses = {name: value for name, value in last.items() if known[name].grid}
+        return replace(plan, parameters=guesses | plan.parameters), False
+
+    def _trial(
+        self, evaluation: Evaluation, contender: Contender, count: int, progress: Progress
+    ) -> Trial:
+        study, morning = evaluation.study, evaluation.morning
+        experiment = study.experiment
+        plan, is_tuned = self._best_known(experiment, contender.plan)
+        log = self._cache.fetch(
+            ("log", experiment, plan, morning),
+            _LOG_WEIGHT * len(study.scenario.stops),
+            lambda: experiment.log(plan, range(morning, morning + 1), progress),
+        )
+        outcome = self.outcome(study, plan, count, progress)
+        return Trial(contender, outcome or outcome_on(study, plan, log), log, is_tuned)
+
+
+def stages(study: Study) -> list[range]:
+    """The runs of mornings in which results arrive."""
+    later = range(EARLY_MORNINGS, study.mornings)
+    return [range(EARLY_MORNINGS), *(study.experiment.batches(later) if later else ())]
+
+
+def outcome_on(study: Study, plan: ControlPlan, log: Log) -> Outcome:
+    """What a plan came to on the mornings of a log."""
+    return Outcome(plan, measure(study.street, study.conditions, log), profile(log))
+
+
+def _needs_tuning(plan: ControlPlan) -> bool:
+    parameters = POLICIES[plan.policy].parameters.items()
+    return any(each.grid and name not in plan.parameters for name, each in parameters)
+
+
+def _is_news(trial: Trial, earlier: Trial | None) -> bool:
+    if earlier is None or trial.is_tuned != earlier.is_tuned:
+        return True
+    return trial.outcome.morning_count > earlier.outcome.morning_count
+
+
+class _Cache:
+    """Forgets what was used longest ago once it is full."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[Hashable, tuple[int, Any]] = OrderedDict()
+        self._weight = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if (entry := self._entries.pop(key, None)) is None:
+                return None
+            self._entries[key] = entry
+            return entry[1]
+
+    def put(self, key: Hashable, weight: int, value: object) -> None:
+        with self._lock:
+            self._weight += weight - self._entries.pop(key, (0, None))[0]
+            self._entries[key] = weight, value
+            while self._weight > _CACHE_ROOM and len(self._entries) > 1:
+                self._weight -= self._entries.popitem(last=False)[1][0]
+
+    def fetch(self, key: Hashable, weight: int, make: Callable[[], T]) -> T:
+        value: T | None = self.get(key)
+        if value is None:
+            value = make()
+            self.put(key, weight, value)
+        return value

@@ -1,0 +1,201 @@
+"""A page that makes the case for a plan to someone who was not at the screen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from unbunch.planning import wording
+from unbunch.planning.changes import changes_between, measures_of, spell, spell_difference
+from unbunch.planning.evaluation import Evaluation, Trial
+from unbunch.planning.scenario_edits import STOP_COLUMNS
+from unbunch.planning.searches import Grid, Suggestion, horizons
+from unbunch.planning.tables import scenario_table
+from unbunch.planning.verdict import ranking, verdict
+from unbunch.reports import charts
+from unbunch.reports.page import Html, element, page, table
+from unbunch.simulation.estimates import estimate
+from unbunch.simulation.measures import MEASURES, PROFILES
+from unbunch.simulation.scenery import stop_distances_m
+from unbunch.simulation.trajectories import trajectories
+from unbunch.version import __version__
+
+_WIDE_PX = (940, 270)
+
+
+def report(
+    evaluation: Evaluation, suggestion: Suggestion | None = None, grid: Grid | None = None
+) -> Html:
+    """The finding first, then the evidence, then what it rests on."""
+    return page(
+        f"Holding plan: {evaluation.study.scenario.name}",
+        *_finding(evaluation),
+        *_gains_and_costs(evaluation),
+        *_same_morning(evaluation),
+        *_along_the_route(evaluation),
+        *(_placement(suggestion) if suggestion else ()),
+        *(_look_ahead(grid) if grid else ()),
+        *_basis(evaluation),
+    )
+
+
+def _finding(evaluation: Evaluation) -> Iterator[Html]:
+    study, own = evaluation.study, evaluation.own
+    said = verdict(evaluation, own, evaluation.baseline)
+    labels = "".join(f"{label}. " for label in wording.caveats(study.scenario))
+    yield element("p", f"Simulated. {labels}{study.scenario.note}", class_="note")
+    yield element("h2", said.headline)
+    yield element("p", element("b", "The plan: "), _settings(evaluation, own), ".")
+    delay = changes_between(evaluation, own, evaluation.baseline)["delay"]
+    riders = own.outcome.mean("passengers")
+    yield element(
+        "p",
+        f"A passenger's delay, which is the wait at the stop and any time held on board, goes from "
+        f"{delay.before:.2f} to {delay.after:.2f} minutes ({delay.spelled}). For the "
+        f"{riders:,.0f} passengers of a morning that is "
+        f"{abs(delay.difference.mean) * riders / 60:,.0f} hours "
+        f"{'less' if delay.difference.mean < 0 else 'more'}. " * delay.difference.is_significant,
+        said.detail,
+    )
+    if what_ifs := wording.what_ifs(study):
+        yield element("p", element("b", "This assumes: "), wording.listed(what_ifs), ".")
+
+
+def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:
+    trials, baseline = evaluation.in_order, evaluation.baseline
+    changes = [changes_between(evaluation, trial, baseline) for trial in trials]
+
+    def cell(name: str, place: int) -> Html:
+        change = changes[place][name]
+        value = element("b", spell(name, change.after, with_unit=True))
+        if trials[place] is baseline:
+            return value
+        difference = element("span", f"{change.spelled}, {change.judgement}", class_="note")
+        return element("span", value, Html("<br>"), difference)
+
+    yield element("h2", "Gains and costs")
+    yield element("p", ranking(evaluation))
+    rows = (
+        [_measure_heading(name), *(cell(name, place) for place in range(len(trials)))]
+        for name in measures_of(evaluation.study)
+    )
+    yield table(["", *(trial.contender.name for trial in trials)], map(_as_figures, rows))
+    yield element(
+        "p",
+        f"Under each figure is its difference from {wording.in_a_sentence(baseline.contender.name)}"
+        ", with a 95% interval. Where the interval takes in zero the difference is unclear.",
+        class_="note",
+    )
+    plans = ((trial.contender.name, _settings(evaluation, trial)) for trial in trials[1:])
+    yield element("ul", *(element("li", element("b", name), f": {how}") for name, how in plans))
+
+
+def _same_morning(evaluation: Evaluation) -> Iterator[Html]:
+    street = evaluation.study.street
+    distances_m = stop_distances_m(street).tolist()
+    stops = list(zip(distances_m, (stop.label for stop in street.stops), strict=True))
+    times_min = np.concatenate([trial.shown.departures.ravel() for trial in evaluation.in_order])
+    yield element("h2", "The same morning under each plan")
+    yield element(
+        "p",
+        f"Each line is a bus, on morning {evaluation.morning + 1}. Lines that run together are "
+        "bunched buses; the white space beside them is a long wait. ◆ marks a control point.",
+    )
+    for trial in evaluation.in_order:
+        name, plan, look = trial.contender
+        points = plan.control_points if wording.uses_control_points(plan.policy) else ()
+        chart = charts.time_space_chart(
+            [path[1:] for path in trajectories(street, trial.shown)],
+            stops,
+            name,
+            marked={distances_m[street.stop_index(point)] for point in points},
+            span_min=(0, max(1, float(np.nanmax(times_min)))),
+            look=look,
+            size_px=_WIDE_PX,
+        )
+        yield element("figure", chart)
+
+
+def _along_the_route(evaluation: Evaluation) -> Iterator[Html]:
+    trials, stops = evaluation.in_order, evaluation.study.scenario.stops
+    names = [stop.label for stop in stops]
+    yield element("h2", "Along the route")
+    for name in ("headway_cv", "peak_load"):
+        series = [_series(trial, name, list(range(len(stops)))) for trial in trials]
+        chart = charts.line_chart(names, series, "", PROFILES[name].label, size_px=_WIDE_PX)
+        yield charts.figure(chart, f"{PROFILES[name].meaning}. Bands are 95% intervals.")
+    held = np.flatnonzero(sum(trial.outcome.profile("hold") for trial in trials)).tolist()
+    if held:
+        series = [_series(trial, "hold", held) for trial in trials[1:]]
+        held_at = [names[place] for place in held]
+        chart = charts.bar_chart(held_at, series, "", "Hold, min", size_px=_WIDE_PX)
+        yield charts.figure(chart, f"{PROFILES['hold'].meaning}, by control point.")
+
+
+def _placement(suggestion: Suggestion) -> Iterator[Html]:
+    placement, scenario = suggestion.placement, suggestion.study.scenario
+    rows = (
+        (
+            wording.where(outcome.plan, scenario),
+            spell("delay", outcome.mean("delay")),
+            spell_difference("delay", outcome.minus(fewer, "delay")),
+            spell("hold_per_trip", outcome.mean("hold_per_trip")),
+        )
+        for fewer, outcome in zip(placement.outcomes, placement.outcomes[1:], strict=False)
+    )
+    yield element("h2", "What each further control point is worth")
+    yield element("p", "These were chosen on other mornings than those that judge them here.")
+    yield table(("Best control points", "Delay, min", "Change", "Held a trip, min"), rows)
+
+
+def _look_ahead(grid: Grid) -> Iterator[Html]:
+    ms, ns = horizons(grid.study)
+    delays = {cell: spell("delay", each.mean("delay")) for cell, each in grid.outcomes.items()}
+    rows = ([f"m = {m}", *(delays.get((m, n)) for n in ns)] for m in ms)
+    yield element("h2", "How far to look ahead")
+    yield element("p", "Delay in minutes, planning m buses together over the next n stops.")
+    yield table(["", *(f"n = {n}" for n in ns)], rows)
+
+
+def _basis(evaluation: Evaluation) -> Iterator[Html]:
+    study, scenario = evaluation.study, evaluation.study.scenario
+    yield element("h2", "What this rests on")
+    yield element(
+        "p",
+        f"Every plan met the same {study.mornings} simulated mornings (seed {study.seed}, Unbunch "
+        f"{__version__}), with the same passengers and traffic. Each morning has "
+        f"{study.experiment.dispatch_count} trips, of which the first three and the last four are "
+        "not scored. Rules with parameters were tuned on other mornings. The intervals cover the "
+        "luck of the mornings, not errors in the model below, so confirm the gain on the street.",
+    )
+    yield element(
+        "p",
+        f"A bus leaves every {scenario.headway:g} ± {scenario.headway_spread:g} minutes, and "
+        f"stands for {scenario.alpha * 60:.1f} s and {scenario.beta * 60:.1f} s for each boarder.",
+    )
+    rows = ([_plain(value) for value in row] for row in scenario_table(scenario).rows)
+    yield table([column.heading for column in STOP_COLUMNS], rows)
+
+
+def _series(trial: Trial, name: str, places: list[int]) -> charts.Series:
+    estimates = [estimate(trial.outcome.profiles[name][:, place]) for place in places]
+    means, lows, highs = np.array([(each.mean, each.low, each.high) for each in estimates]).T
+    return charts.Series(trial.contender.name, means, lows, highs, trial.contender.look)
+
+
+def _settings(evaluation: Evaluation, trial: Trial) -> str:
+    return wording.plan_in_full(trial.outcome.plan, evaluation.study.scenario)
+
+
+def _measure_heading(name: str) -> Html:
+    meaning = element("span", MEASURES[name].meaning, class_="note")
+    return element("span", MEASURES[name].label, Html("<br>"), meaning)
+
+
+def _as_figures(row: list[Html]) -> list[Html]:
+    return [row[0], *(element("div", cell, style="text-align: right") for cell in row[1:])]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.4g}" if isinstance(value, float) else value

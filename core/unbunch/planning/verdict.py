@@ -1,0 +1,98 @@
+"""Says in sentences what the figures come to."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from unbunch.planning.changes import Change, changes_between, spell
+from unbunch.planning.evaluation import Evaluation, Trial
+from unbunch.planning.wording import in_a_sentence, listed
+
+
+class Verdict(NamedTuple):
+    """How a plan stands against another."""
+
+    headline: str
+    detail: str
+    judgement: str
+    """On delay: better, worse, same or unclear."""
+
+
+def verdict(evaluation: Evaluation, trial: Trial, baseline: Trial) -> Verdict:
+    """Delay first, then the journey, then the price. Only clear differences are claimed."""
+    changes = changes_between(evaluation, trial, baseline)
+    delay, other = changes["delay"], in_a_sentence(baseline.contender.name)
+    if all(change.judgement == "same" for change in changes.values()):
+        return Verdict(f"The same as {other}", _why_the_same(trial), "same")
+    if not delay.has_interval:
+        figures = f"{spell('delay', delay.after)} min against {spell('delay', delay.before)}"
+        detail = f"On one morning, delay is {figures}. More mornings are on their way."
+        return Verdict("A first look", detail, "unclear")
+    detail = f"{_journey(changes['journey'])} {_price(changes)}"
+    if not delay.difference.is_significant:
+        interval = f"The difference in delay is {delay.spelled} min."
+        return Verdict(f"Can't be told apart from {other}", f"{interval} {detail}", "unclear")
+    share = f"{abs(delay.difference.mean) / delay.before:.0%}" if delay.before else "Much"
+    share = "Under 1%" if share == "0%" else share
+    way = "less" if delay.judgement == "better" else "more"
+    return Verdict(f"{share} {way} delay than {other}", detail, delay.judgement)
+
+
+def ranking(evaluation: Evaluation) -> str:
+    """Which plan has least delay, and which can't be told apart from it."""
+    best, *others = sorted(evaluation.in_order, key=lambda trial: trial.outcome.mean("delay"))
+    if min(trial.outcome.morning_count for trial in evaluation.in_order) < 2:
+        return "More mornings are on their way."
+    ties = [
+        in_a_sentence(trial.contender.name)
+        for trial in others
+        if not trial.outcome.minus(best.outcome, "delay").is_significant
+    ]
+    start = f"{best.contender.name} has the least delay"
+    if ties:
+        return f"{start}, but can't be told apart from {listed(ties, 'or')}."
+    return f"{start}, and is clearly ahead of {'the rest' if others[1:] else 'the other'}."
+
+
+def standing(evaluation: Evaluation) -> str:
+    """How far the figures of the plan in hand have got."""
+    pair, total = (evaluation.own, evaluation.baseline), evaluation.study.mornings
+    count = min(trial.outcome.morning_count for trial in pair)
+    if not all(trial.is_tuned for trial in pair):
+        return f"Tuning… {count} of {total} mornings so far, untuned"
+    if count < total:
+        return f"Refining… {count} of {total} mornings"
+    return f"The same {total} mornings; ± is a 95% interval"
+
+
+def _why_the_same(trial: Trial) -> str:
+    plan = trial.contender.plan
+    if trial.outcome.mean("hold_per_trip"):
+        return "Every bus does just the same under both."
+    if plan.policy == "none":
+        return "This policy never holds a bus."
+    if not plan.control_points:
+        return "There are no control points: click a stop on the route to add one."
+    return "No bus is ever held: none needs a hold between the least and the cap."
+
+
+def _journey(journey: Change) -> str:
+    if not journey.difference.is_significant:
+        return "Journeys take about as long."
+    way = "shorter" if journey.judgement == "better" else "longer"
+    return f"Journeys are {_minutes(journey)} {way}."
+
+
+def _price(changes: Mapping[str, Change]) -> str:
+    held, trip, buses = (changes[name] for name in ("hold_per_trip", "trip_time", "buses"))
+    holding = f"Buses are held {held.after:.1f} min a trip"
+    if not trip.difference.is_significant:
+        return f"{holding}; the trip takes about as long, so no more buses are needed."
+    way, effect = ("more", "takes") if trip.judgement == "worse" else ("less", "frees")
+    amount = abs(buses.difference.mean)
+    fleet = f"{amount:.2f} of a bus" if amount < 1 else f"{amount:.1f} buses"
+    return f"{holding}; the trip lasts {_minutes(trip)} {way}, which {effect} {fleet}."
+
+
+def _minutes(change: Change) -> str:
+    size_min = abs(change.difference.mean)
+    return f"{size_min:.1f} min" if size_min >= 1 else f"{max(1, round(size_min * 60))} s"

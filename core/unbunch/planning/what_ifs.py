@@ -1,0 +1,73 @@
+"""The what-ifs that take more than setting one value. A trip or a size of 0 means none."""
+
+import math
+from dataclasses import replace
+
+from unbunch.planning.study import Study
+from unbunch.simulation.conditions import Conditions, Fleet, Relief, WhatIf
+from unbunch.simulation.incidents import CancelledTrip
+
+
+def without_what_ifs(study: Study) -> Study:
+    """The street as its scenario has it."""
+    return replace(study, what_if=WhatIf(), conditions=Conditions())
+
+
+def with_headway(study: Study, headway_min: float) -> Study:
+    """Run buses at another headway. The scenario's own, to a tenth of a minute, is no change."""
+    is_usual = abs(headway_min - study.scenario.headway) <= 0.05
+    what_if = replace(study.what_if, headway_min=None if is_usual else headway_min)
+    return replace(study, what_if=what_if)
+
+
+def cancelled_trip(study: Study) -> int:
+    """The first trip that is cancelled."""
+    return next((each.trip for each in study.conditions.incidents_of(CancelledTrip)), 0)
+
+
+def cancelling(study: Study, trip: int) -> Study:
+    """Cancel a trip in place of that one. Other incidents stay."""
+    replaced = CancelledTrip(cancelled_trip(study))
+    others = tuple(each for each in study.conditions.incidents if each != replaced)
+    incidents = (CancelledTrip(trip), *others) if trip else others
+    return replace(study, conditions=replace(study.conditions, incidents=incidents))
+
+
+def way_back_min(study: Study) -> float:
+    """From the last stop to the first."""
+    return (study.conditions.fleet or Fleet(1)).usual_return_min(study.street)
+
+
+def usual_fleet(study: Study) -> int:
+    """Enough buses for the round trip and the least layover, with no slack for holds."""
+    round_min = study.street.even_arrivals[-1] + way_back_min(study) + study.plan.min_layover_min
+    return max(1, math.ceil(round_min / study.street.headway))
+
+
+def with_fleet(study: Study, size: int) -> Study:
+    """Have a fixed number of buses make round trips."""
+    fleet = replace(study.conditions.fleet or Fleet(1), size=size) if size else None
+    return replace(study, conditions=replace(study.conditions, fleet=fleet))
+
+
+def with_way_back(study: Study, return_min: float) -> Study:
+    """Set how long a fixed fleet takes to get back."""
+    fleet = study.conditions.fleet and replace(study.conditions.fleet, return_min=return_min)
+    return replace(study, conditions=replace(study.conditions, fleet=fleet))
+
+
+def relieving(study: Study, trip: int) -> Study:
+    """Move the first relief to a trip, at the time when that trip is due at the last stop."""
+    due_min = round((trip - 1) * study.street.headway + float(study.street.even_arrivals[-1]))
+    return _with_first_relief(study, (Relief(trip, due_min),) if trip else ())
+
+
+def with_relief_time(study: Study, by_min: float) -> Study:
+    """Change the time of the first relief."""
+    first = study.conditions.reliefs[:1]
+    return _with_first_relief(study, tuple(replace(each, by_min=by_min) for each in first))
+
+
+def _with_first_relief(study: Study, first: tuple[Relief, ...]) -> Study:
+    reliefs = (*first, *study.conditions.reliefs[1:])
+    return replace(study, conditions=replace(study.conditions, reliefs=reliefs))

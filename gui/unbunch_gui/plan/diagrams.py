@@ -1,0 +1,156 @@
+"""One morning under each plan, on linked time-space diagrams."""
+
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from unbunch.dispatching.picture import Trace
+from unbunch.planning import wording
+from unbunch.planning.evaluation import Evaluation, Trial
+from unbunch.planning.study import MOST_PINNED, Contender, Study
+from unbunch.route.network import Stop
+from unbunch.simulation.log import Log
+from unbunch.simulation.scenery import stop_distances_m
+from unbunch.simulation.trajectories import trajectories
+from unbunch_gui.charts.marks import HoldMark
+from unbunch_gui.charts.strokes import Stroke
+from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
+from unbunch_gui.context import Context
+from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.looks import plan_color, plan_icon
+from unbunch_gui.widgets.basic import ElidedLabel, column, row
+from unbunch_gui.widgets.inputs import NumberBox
+
+_DAY_S = 86_400
+_WARM_UP_HEADWAYS = 6
+_SHOWN_HEADWAYS = 8
+
+
+class Diagram(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.chart = TimeSpaceChart(context)
+        self.chart.zone = ZoneInfo("UTC")
+        self.chart.setMinimumSize(150, 80)
+        self._symbol = QLabel()
+        self.title, self._plan = ElidedLabel(role="strong"), ElidedLabel(role="muted")
+        self.log: Log | None = None
+        self._color = ""
+        heading = row(self._symbol, self.title, self._plan, spacing=6)
+        heading.setStretch(2, 1)
+        self.setLayout(column(heading, self.chart, spacing=0))
+
+    def show_plan(self, study: Study, contender: Contender, trial: Trial | None) -> None:
+        (name, plan, look), colors = contender, self.chart.context.theme.colors
+        self._symbol.setPixmap(plan_icon(look, colors).pixmap(14, 14))
+        self.title.setText(name)
+        self._plan.setText(wording.plan_in_brief(plan, study.scenario))
+        self.chart.setAccessibleName(f"Time-space diagram: {name}")
+        log, color = trial.shown if trial else None, plan_color(look, colors)
+        if log is not self.log or color != self._color:
+            self.log, self._color = log, color
+            points = plan.control_points if wording.uses_control_points(plan.policy) else ()
+            self.chart.set_stops(_stops(study), points)
+            self.chart.set_content(*(_content(study, log, color) if log else ((), ())))
+
+
+class Diagrams(Part):
+    is_figure = True
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.diagrams = [Diagram(self.context) for _ in range(MOST_PINNED + 2)]
+        self.morning = NumberBox("Morning on show", 1, bench.study.mornings)
+        self.morning.setPrefix("Morning ")
+        self.morning.setToolTip("Every plan meets the same passengers and traffic")
+        self.morning.valueChanged.connect(lambda number: bench.show_morning(round(number) - 1))
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(12)
+        self._count = 0
+        self._usual_span_s = 0.0, 0.0
+        link_charts(*(diagram.chart for diagram in self.diagrams))
+        for diagram in self.diagrams:
+            diagram.setParent(self)
+            diagram.chart.run_hovered.connect(self._highlight)
+        self._add_commands()
+
+    def show_results(self, evaluation: Evaluation) -> None:
+        study = evaluation.study
+        self._arrange(len(study.contenders))
+        for diagram, contender in zip(self.diagrams, study.contenders, strict=False):
+            diagram.show_plan(study, contender, evaluation.trials.get(contender.name))
+        if (span_s := _usual_span_s(study)) != self._usual_span_s:
+            self._usual_span_s = span_s
+            self.diagrams[0].chart.show_times(*span_s)
+
+    def show_study(self, study: Study) -> None:
+        self.morning.blockSignals(True)
+        self.morning.setMaximum(study.mornings)
+        self.morning.show_value(self.bench.morning + 1)
+
+    def _arrange(self, count: int) -> None:
+        if count == self._count:
+            return
+        self._count, across = count, 2 if count in (2, 4) else 3
+        for place, diagram in enumerate(self.diagrams):
+            self._grid.removeWidget(diagram)
+            if place < count:
+                self._grid.addWidget(diagram, *divmod(place, across))
+            diagram.setVisible(place < count)
+        for place in range(3):
+            self._grid.setColumnStretch(place, place < across)
+            self._grid.setRowStretch(place, place * across < count)
+
+    def _highlight(self, run_id: str | None) -> None:
+        for diagram in self.diagrams:
+            diagram.chart.highlight({run_id} if run_id else set())
+
+    def _add_commands(self) -> None:
+        commands = (
+            ("Next morning", "Ctrl+]", self.morning.stepUp),
+            ("Previous morning", "Ctrl+[", self.morning.stepDown),
+            ("Zoom in", ["Ctrl++", "Ctrl+="], lambda: self._move(0, 0.7)),
+            ("Zoom out", "Ctrl+-", lambda: self._move(0, 1 / 0.7)),
+            ("Earlier", "Alt+Left", lambda: self._move(-0.2, 1)),
+            ("Later", "Alt+Right", lambda: self._move(0.2, 1)),
+            ("Whole morning", "Ctrl+0", self.diagrams[1].chart.fit),
+        )
+        for text, keys, slot in commands:
+            self.context.actions.add("View", text, keys, slot, self)
+
+    def _move(self, share: float, factor: float) -> None:
+        chart = self.diagrams[0].chart
+        scale = chart.view_scale()
+        shift_s = share * (scale.end_s - scale.start_s)
+        chart.show_times(scale.start_s + shift_s, scale.end_s + shift_s)
+        chart.zoom_time(factor, (scale.start_s + scale.end_s) / 2 + shift_s)
+
+
+def _clock_s(study: Study) -> float:
+    """Minute 0 on a made-up day. Not the epoch's own: Windows knows no times before that."""
+    return 10 * _DAY_S + study.conditions.clock_min * 60
+
+
+def _usual_span_s(study: Study) -> tuple[float, float]:
+    """Long enough to follow several buses from end to end, once the street has filled."""
+    street = study.street
+    start_s = _clock_s(study) + _WARM_UP_HEADWAYS * street.headway * 60
+    return start_s, start_s + (street.even_arrivals[-1] + _SHOWN_HEADWAYS * street.headway) * 60
+
+
+def _stops(study: Study) -> list[Stop]:
+    places = zip(study.street.stops, stop_distances_m(study.street).tolist(), strict=True)
+    return [Stop(stop.id, stop.label, distance_m, True) for stop, distance_m in places]
+
+
+def _content(study: Study, log: Log, color: str) -> tuple[list[Stroke], list[HoldMark]]:
+    zero_s, distances_m = _clock_s(study), stop_distances_m(study.street)
+    strokes = [
+        Stroke(Trace(str(trip), f"Trip {trip}", zero_s + times_min * 60, along_m), color)
+        for trip, times_min, along_m in trajectories(study.street, log)
+    ]
+    buses, stops = np.nonzero(log.held[0])
+    starts_s, ends_s = (zero_s + 60 * each[0, buses, stops] for each in (log.ready, log.departures))
+    return strokes, list(map(HoldMark, starts_s, ends_s, distances_m[stops]))

@@ -1,0 +1,127 @@
+"""Inputs that are bound to a value of the study."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
+
+from unbunch.planning.study import Study
+from unbunch_gui.plan.bench import Bench
+from unbunch_gui.widgets.basic import Label, column, plain_tooltip, row, scrolling
+from unbunch_gui.widgets.inputs import NumberBox, form
+
+_BOX_PX = 112
+_WIDEST_GROUP_PX = 340
+
+
+class Fields:
+    """A part's inputs. `show` sets them all from a study; the user's changes go to the bench."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._showers: list[Callable[[Study], object]] = []
+
+    def show(self, study: Study) -> None:
+        for shower in self._showers:
+            shower(study)
+
+    def number(
+        self,
+        box: NumberBox,
+        read: Callable[[Study], float],
+        write: Callable[[Study, float], Study],
+        hint: str = "",
+    ) -> NumberBox:
+        description = f"change {box.accessibleName().lower()}"
+        box.setToolTip(plain_tooltip(hint))
+        box.valueChanged.connect(
+            lambda value: self._bench.change(lambda s: write(s, value), description, merges=True)
+        )
+        self._showers.append(lambda study: _show_number(box, read(study)))
+        return box
+
+    def at(self, path: str, box: NumberBox, hint: str = "", scale: float = 1) -> NumberBox:
+        """Bind to a dotted path such as `plan.m`. A box's special value stands for None."""
+
+        def read(study: Study) -> float:
+            value = _read(study, path)
+            return box.minimum() if value is None else value * scale
+
+        def write(study: Study, value: float) -> Study:
+            if box.specialValueText() and value == box.minimum():
+                return replaced(study, path, None)
+            is_whole = scale == 1 and not box.decimals()
+            return replaced(study, path, round(value) if is_whole else value / scale)
+
+        return self.number(box, read, write, hint)
+
+    def switch(
+        self, name: str, path: str, hint: str, values: tuple[object, object] = (False, True)
+    ) -> QCheckBox:
+        """Bind a tick to a path that has one of two values."""
+        box = QCheckBox(name)
+        box.setAccessibleName(name)
+        box.setToolTip(plain_tooltip(hint))
+        box.clicked.connect(
+            lambda is_on: self._bench.change(
+                lambda study: replaced(study, path, values[is_on]), f"switch “{name}”"
+            )
+        )
+        self._showers.append(lambda study: box.setChecked(_read(study, path) == values[1]))
+        return box
+
+
+def replaced(node: Any, path: str, value: object) -> Any:
+    """A copy of nested dataclasses with one value changed."""
+    key, _, rest = path.partition(".")
+    return replace(node, **{key: replaced(getattr(node, key), rest, value) if rest else value})
+
+
+def with_special(box: NumberBox, text: str) -> NumberBox:
+    """Have a box show words for its least value."""
+    box.setSpecialValueText(text)
+    return box
+
+
+def group(title: str, note: str, *inputs: QWidget | QLayout) -> QWidget:
+    """Inputs under a caption, with a sentence on what they do."""
+    fields = form()
+    for each in inputs:
+        if isinstance(each, NumberBox):
+            each.setFixedWidth(_BOX_PX)
+            label = Label(each.accessibleName())
+            label.setMinimumWidth(150)
+            fields.addRow(label, each)
+        else:
+            fields.addRow(each)
+    holder = QWidget()
+    holder.setMaximumWidth(_WIDEST_GROUP_PX)
+    holder.setLayout(column(Label(title, "caption"), fields, Label(note, "muted", True), None))
+    return holder
+
+
+def groups(*columns: QWidget | QLayout) -> QLayout:
+    """Groups side by side, on a page that scrolls if it must."""
+    page = row(*columns, spacing=28, margin=4)
+    for place in range(len(columns)):
+        page.setStretch(place, 100)
+    page.addStretch(1)
+    area = scrolling(column(page, None))
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+    return column(area)
+
+
+def _read(node: Any, path: str) -> Any:
+    for key in path.split("."):
+        node = getattr(node, key, None)
+    return node
+
+
+def _show_number(box: NumberBox, value: float) -> None:
+    """A file may hold a value past the box's usual range. What is being typed is left alone."""
+    if value > box.maximum():
+        box.setMaximum(value)
+    if round(value, box.decimals()) != box.value():
+        box.show_value(value)

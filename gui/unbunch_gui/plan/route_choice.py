@@ -1,0 +1,99 @@
+"""Which route is being planned: the bundled one, a line of the Dispatch view, or a file's."""
+
+from collections.abc import Callable
+from functools import partial
+
+from unbunch.dispatching.picture import LinePicture
+from unbunch.dispatching.shift import ShiftKind
+from unbunch.planning import wording
+from unbunch.planning.lines import OpenLine, bundled_study, study_of_line
+from unbunch.planning.study import Study
+from unbunch.progress import Progress
+from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.filing import Filing
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
+from unbunch_gui.widgets.inputs import choice_box
+
+_WIDTH_PX = 330
+_MOST_CAVEATS = 2
+
+
+class RouteChoice(Part):
+    """Until the planner has done something, the view follows whatever Dispatch opens."""
+
+    def __init__(self, bench: Bench, filing: Filing) -> None:
+        super().__init__(bench)
+        self._filing = filing
+        self.runner = self.context.job_runner()
+        self.follows_dispatch = True
+        self._deeds: list[Callable[[], object]] = []
+        self._listed: object = None
+        self.box = choice_box("Route", self._choose)
+        self.box.setFixedWidth(_WIDTH_PX)
+        self.caveats = [Label(role="chip") for _ in range(_MOST_CAVEATS)]
+        self.what_ifs = ElidedLabel(role="strong")
+        self.what_ifs.set_tone(Tone.WARNING)
+        layout = row(self.box, *self.caveats, self.what_ifs)
+        layout.setStretch(layout.count() - 1, 1)
+        self.setLayout(layout)
+        self.context.shift_changed.connect(self.follow_dispatch)
+
+    def follow_dispatch(self) -> None:
+        bench, history = self.bench, self.bench.history
+        is_touched = history.undoable or history.redoable or bench.path
+        if self.follows_dispatch and not is_touched and not self.context.is_opening:
+            lines = self.context.lines
+            if lines:
+                self._load_line(lines[0])
+            elif bench.evaluation is None:
+                bench.begin(bench.study)
+        self.show_study(bench.study)
+
+    def show_study(self, study: Study) -> None:
+        self._list_routes(study)
+        labels = wording.caveats(study.scenario)
+        for place, chip in enumerate(self.caveats):
+            chip.setVisible(place < len(labels))
+            chip.setText("".join(labels[place : place + 1]))
+            chip.setToolTip(plain_tooltip(study.scenario.note))
+        what_ifs = ", ".join(wording.what_ifs(study))
+        self.what_ifs.setText(what_ifs and f"What if: {what_ifs}")
+
+    def _list_routes(self, study: Study) -> None:
+        driver = self.context.dispatch
+        is_real = driver and driver.shift.kind is not ShiftKind.SIMULATION
+        lines = [line for line in self.context.lines if is_real and line.line.key != study.line]
+        entries: list[tuple[str, Callable[[], object]]] = [
+            (study.scenario.name, lambda: None),
+            *(
+                (f"{line.route_name}: {line.line.name}", partial(self._load_line, line))
+                for line in lines
+            ),
+            ("Start afresh on the bundled route", partial(self._load, lambda _: bundled_study())),
+            ("Open a study or a scenario…", self._filing.open),
+        ]
+        self._deeds = [deed for _, deed in entries]
+        if (names := [name for name, _ in entries]) != self._listed:
+            self._listed = names
+            self.box.clear()
+            self.box.addItems(names)
+            self.box.setToolTip(plain_tooltip(study.scenario.name))
+
+    def _choose(self) -> None:
+        deed = self._deeds[self.box.currentIndex()]
+        self.box.setCurrentIndex(0)
+        deed()
+
+    def _load_line(self, listed: LinePicture) -> None:
+        """Take the line as it is now: its plan may have changed since it was listed."""
+        driver, key = self.context.dispatch, listed.line.key
+        line = next((each for each in self.context.lines if each.line.key == key), None)
+        if driver and line:
+            self._load(partial(study_of_line, OpenLine.of(driver.shift, line)))
+
+    def _load(self, work: Callable[[Progress], Study]) -> None:
+        self.runner.start(work, self._take_up)
+
+    def _take_up(self, study: Study) -> None:
+        if self._filing.may_leave():
+            self.bench.begin(study)

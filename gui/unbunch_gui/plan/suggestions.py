@@ -1,0 +1,127 @@
+"""Suggest: the best control points, and what each further one is worth."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QHeaderView, QStackedLayout
+
+from unbunch.errors import InputError
+from unbunch.holding.plan import ControlPlan
+from unbunch.planning import wording
+from unbunch.planning.changes import spell
+from unbunch.planning.evaluation import Evaluation
+from unbunch.planning.searches import Suggestion, suggest, suggests_alike
+from unbunch.planning.study import Study
+from unbunch.planning.tables import Table, suggestion_table
+from unbunch.simulation.experiment import Outcome
+from unbunch.simulation.placement import MOST_POINTS, holdable_stops
+from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, delay_difference
+from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, row
+from unbunch_gui.widgets.inputs import NumberBox
+from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+_HEADINGS = ("Best control points", "Delay, min", "From one fewer", "From this plan", "Held a trip")
+_USUAL_COUNT = 3
+_INVITATION = (
+    "Where should buses be held?",
+    "Search for the best one, two or more control points for this policy and cap, among the "
+    "stops where a bus may wait.",
+)
+
+
+class Suggestions(Part):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.suggestion: Suggestion | None = None
+        self.runner = self.context.job_runner()
+        self._asked: Study | None = None
+        self.count = NumberBox("Most control points", 1, MOST_POINTS)
+        self.count.setValue(_USUAL_COUNT)
+        self.table = FigureTable(self.context.theme, "Suggested control points")
+        self.table.setSelectionBehavior(FigureTable.SelectionBehavior.SelectRows)
+        self.table.activated.connect(self.use)
+        self.table.doubleClicked.connect(self.use)
+        self.empty, self._pages = EmptyState(*_INVITATION), QStackedLayout()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.table)
+        self._buttons = button("Use", self.use, "primary", "Enter"), button("Pin", self.pin)
+        self._key = ElidedLabel(f"Judged on other mornings than chose them; {KEY}", "muted")
+        asking = Label("Up to", "muted"), self.count, Label("control points", "muted")
+        top = row(*asking, button("Search", self.search), JobProgress(self.runner), None)
+        for each in self._buttons:
+            top.addWidget(each)
+        self.setLayout(column(top, self._pages, self._key))
+        self.runner.busy_changed.connect(self._show)
+        bench.study_changed.connect(self._drop_if_outdated)
+
+    def search(self) -> None:
+        self._asked, self.suggestion = self.bench.study, None
+        work = partial(suggest, self.bench.evaluator, self._asked, round(self.count.value()))
+        self.runner.start(work, self._take)
+        self._show()
+
+    def use(self) -> None:
+        if plan := self._selected():
+            self.bench.change(lambda study: study.with_plan(**vars(plan)), "use a suggestion")
+
+    def pin(self) -> None:
+        if plan := self._selected():
+            self.bench.change(lambda study: study.pinning(plan), "pin a suggestion")
+
+    def show_study(self, study: Study) -> None:
+        self.count.setMaximum(max(1, min(MOST_POINTS, len(holdable_stops(study.scenario)))))
+        self._show()
+
+    def show_results(self, evaluation: Evaluation) -> None:
+        self._show()
+
+    def table_maker(self) -> Callable[[Evaluation], Table]:
+        if (suggestion := self.suggestion) is None:
+            raise InputError("There are no suggestions to export yet. Press Search first.")
+        return lambda _: suggestion_table(suggestion)
+
+    def _take(self, suggestion: Suggestion) -> None:
+        self.suggestion = suggestion
+        self._show()
+        self.table.setCurrentCell(self.table.rowCount() - 1, 0)
+
+    def _drop_if_outdated(self) -> None:
+        if self._asked and not suggests_alike(self._asked, self.bench.study):
+            self._asked = self.suggestion = None
+            self.runner.cancel()
+            self._show()
+
+    def _selected(self) -> ControlPlan | None:
+        """The plan in hand at the selected points. A rule is tuned afresh for them."""
+        if self.suggestion is None or self.table.currentRow() < 0:
+            return None
+        points = self.suggestion.placement.outcomes[self.table.currentRow() + 1].plan.control_points
+        return self.bench.study.with_plan(control_points=points).plan
+
+    def _show(self) -> None:
+        self._pages.setCurrentWidget(self.table if self.suggestion else self.empty)
+        self.empty.say(
+            *(("Searching…", "You can go on working.") if self.runner.is_busy else _INVITATION)
+        )
+        for each in (*self._buttons, self._key):
+            each.setVisible(self.suggestion is not None)
+        if self.suggestion:
+            outcomes = self.suggestion.placement.outcomes
+            rows = list(map(self._row, outcomes[1:], outcomes))
+            self.table.show_cells(_HEADINGS, [f" {n} " for n in range(1, len(outcomes))], rows)
+            for place, width in enumerate((90, 130, 130, 90), start=1):
+                self.table.horizontalHeader().setSectionResizeMode(
+                    place, QHeaderView.ResizeMode.Fixed
+                )
+                self.table.setColumnWidth(place, width)
+
+    def _row(self, outcome: Outcome, fewer: Outcome) -> list[Cell]:
+        evaluation = self.bench.evaluation if self.bench.is_final else None
+        return [
+            Cell(wording.where(outcome.plan, self.bench.study.scenario), is_strong=True),
+            Cell(spell("delay", outcome.mean("delay"))),
+            delay_difference(outcome, fewer),
+            delay_difference(outcome, evaluation.own.outcome) if evaluation else Cell("…"),
+            Cell(spell("hold_per_trip", outcome.mean("hold_per_trip"), with_unit=True)),
+        ]

@@ -1,0 +1,203 @@
+"""The Plan view: the route above, the evidence beneath, and the verdict beside them."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
+
+from unbunch.errors import InputError
+from unbunch.holding.plan import ControlPlan
+from unbunch.holding.policies import POLICIES
+from unbunch.planning import wording
+from unbunch.planning.lines import bundled_study
+from unbunch.planning.study import Study
+from unbunch_gui.context import Context
+from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.diagrams import Diagrams
+from unbunch_gui.plan.figures import Figure
+from unbunch_gui.plan.filing import Filing
+from unbunch_gui.plan.look_ahead import LookAhead
+from unbunch_gui.plan.options import Options
+from unbunch_gui.plan.plan_list import PlanList
+from unbunch_gui.plan.profiles import Profiles
+from unbunch_gui.plan.route_choice import RouteChoice
+from unbunch_gui.plan.route_panel import RoutePanel
+from unbunch_gui.plan.scenario_editor import ScenarioEditor
+from unbunch_gui.plan.scorecard import Scorecard
+from unbunch_gui.plan.side_by_side import SideBySide
+from unbunch_gui.plan.suggestions import Suggestions
+from unbunch_gui.plan.what_if import WhatIfs
+from unbunch_gui.view import View
+from unbunch_gui.widgets.basic import Tone, button, column, frame, plain_tooltip, row
+from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+_SIDE_PX = 364
+_PANEL_MARGIN_PX = 10
+
+
+class PlanView(View):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.bench = bench = Bench(context, bundled_study(), self)
+        self.filing, self._sender = Filing(bench, self), context.job_runner()
+        self.route_choice = RouteChoice(bench, self.filing)
+        self.route = RoutePanel(bench, self.suggest)
+        self.scorecard, self.plans = Scorecard(bench), PlanList(bench)
+        self.tabs = QTabWidget()
+        self._add_commands()
+        self.diagrams, self.profiles = Diagrams(bench), Profiles(bench)
+        self.side_by_side, self.suggestions = SideBySide(bench), Suggestions(bench)
+        self.look_ahead, self.options = LookAhead(bench), Options(bench)
+        self.what_ifs, self.scenario = WhatIfs(bench), ScenarioEditor(bench)
+        self._fill_tabs()
+        self._pages = QStackedLayout(self)
+        self._waiting = EmptyState(
+            "Preparing the route…", "", JobProgress(self.route_choice.runner)
+        )
+        self._pages.addWidget(self._waiting)
+        self._pages.addWidget(self._lay_out())
+        bench.study_changed.connect(self._show_study)
+        bench.evaluated.connect(self._note_results)
+        self.route_choice.runner.busy_changed.connect(self._show_loading)
+        self.route_choice.follow_dispatch()
+
+    def suggest(self) -> None:
+        self.show_page(self.suggestions)
+        self.suggestions.search()
+
+    def send(self) -> None:
+        """Send the plan in hand, with a rule's parameters as they are tuned for it."""
+        study = self.bench.study
+        if study.plan.policy not in POLICIES:
+            self.context.notify(f"Dispatch can't run {study.plan.policy}.", Tone.WARNING)
+            return
+        tuning = partial(self.bench.evaluator.tuned, study.experiment, study.plan)
+        self._sender.start(tuning, partial(self._send, study))
+
+    def show_page(self, page: Part) -> None:
+        self.tabs.setCurrentIndex(list(self._titles).index(page))
+
+    def may_close(self) -> bool:
+        return self.filing.may_leave()
+
+    def shutdown(self) -> None:
+        self.bench.stop()
+
+    def _send(self, study: Study, plan: ControlPlan) -> None:
+        self.route_choice.follows_dispatch = False
+        self.context.notify(f"Sent to Dispatch: {wording.plan_in_full(plan, study.scenario)}.")
+        self.context.send_plan(plan, study.scenario, study.line)
+
+    def _fill_tabs(self) -> None:
+        self._titles: dict[Part, str] = {
+            self.diagrams: "Diagrams",
+            self.profiles: "Along the route",
+            self.side_by_side: "Side by side",
+            self.suggestions: "Suggestions",
+            self.look_ahead: "m × n",
+            self.options: "Options",
+            self.what_ifs: "What if",
+            self.scenario: "Scenario",
+        }
+        for number, (page, title) in enumerate(self._titles.items(), start=1):
+            holder = column(page)
+            holder.setContentsMargins(0, 8, 0, 0)
+            self.tabs.addTab(frame(holder, ""), title)
+            self.context.actions.add(
+                "View", title, f"Alt+{number}", partial(self.show_page, page), self
+            )
+        self.tabs.tabBar().setAccessibleName("Results and settings")
+        self.tabs.setCornerWidget(self.diagrams.morning)
+        self.tabs.currentChanged.connect(lambda place: self.diagrams.morning.setVisible(not place))
+
+    def _lay_out(self) -> QWidget:
+        self._undo_button = button("Undo", self.bench.undo, "quiet")
+        self._redo_button = button("Redo", self.bench.redo, "quiet")
+        self._save_button = button("Save", self.filing.save, tooltip="Save the study (Ctrl+S)")
+        export = button("Export", lambda: None)
+        export.setMenu(QMenu(export))
+        export.menu().addActions(self._exports)
+        send = button("Send to Dispatch", self.send, "primary", "Put this plan to work (Ctrl+D)")
+        jobs = map(JobProgress, (self.filing.exporter, self._sender))
+        edits = self._undo_button, self._redo_button, self._save_button, export, send
+        bar = row(self.route_choice, *jobs, *edits, spacing=6)
+        bar.setStretch(0, 1)
+        evidence = column(self.tabs)
+        evidence.setContentsMargins(_PANEL_MARGIN_PX, 2, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
+        left = column(_panel(self.route), frame(evidence))
+        left.setStretch(0, 1)
+        left.setStretch(1, 4)
+        side = frame(column(_panel(self.scorecard), _panel(self.plans)), "")
+        side.setFixedWidth(_SIDE_PX)
+        self.plans.setFixedHeight(218)
+        return frame(column(bar, row(left, side), margin=8), "")
+
+    def _add_commands(self) -> None:
+        add, filing = partial(self.context.actions.add, scope=self), self.filing
+        add("File", "Open a study or a scenario…", "Ctrl+Shift+O", filing.open)
+        add("File", "&Save the study", "Ctrl+S", filing.save)
+        add("File", "Save the study &as…", "Ctrl+Shift+S", filing.save_as)
+        self._exports: list[QAction] = [
+            add("File", "Export a report (HTML)…", "Ctrl+R", self._export_report),
+            add("File", "Export this figure (PNG, SVG)…", "Ctrl+E", self._export_figure),
+            add("File", "Export this table (CSV)…", "Ctrl+Shift+E", self._export_table),
+            add("File", "Export the scenario (TOML)…", "Ctrl+Shift+X", filing.export_scenario),
+        ]
+        self._undo = add("Edit", "&Undo", "Ctrl+Z", self.bench.undo)
+        self._redo = add("Edit", "&Redo", ["Ctrl+Shift+Z", "Ctrl+Y"], self.bench.redo)
+        by_key = Qt.FocusReason.ShortcutFocusReason
+        add("Plan", "Go to the &route", "Ctrl+L", lambda: self.route.strip.setFocus(by_key))
+        add("Plan", "Go to the p&lans", "Ctrl+Shift+L", lambda: self.plans.table.setFocus(by_key))
+        add("Plan", "&Pin this plan", "Ctrl+P", self.plans.pin)
+        add("Plan", "Su&ggest control points", "Ctrl+G", self.suggest)
+        add("Plan", "Send to &Dispatch", "Ctrl+D", self.send)
+
+    def _show_study(self) -> None:
+        history = self.bench.history
+        for verb, step, action, own_button in (
+            ("Undo", history.undoable, self._undo, self._undo_button),
+            ("Redo", history.redoable, self._redo, self._redo_button),
+        ):
+            action.setEnabled(step is not None)
+            own_button.setEnabled(step is not None)
+            own_button.setToolTip(plain_tooltip(f"{verb}: {step}" if step else ""))
+        self._save_button.setText("Save •" if self.bench.is_unsaved else "Save")
+        self._show_loading(self.route_choice.runner.is_busy)
+
+    def _show_loading(self, is_loading: bool) -> None:
+        was_loading = not self._pages.currentIndex()
+        self._pages.setCurrentIndex(0 if is_loading else 1)
+        if was_loading and not is_loading:
+            self.route.strip.setFocus()
+            if self.bench.evaluation is None:  # The first route may have been cancelled.
+                self.bench.show_morning(0)
+
+    def _note_results(self) -> None:
+        if self.bench.is_final and not self.route_choice.runner.is_busy:
+            self.mark_ready()
+
+    def _page(self) -> Part:
+        return list(self._titles)[self.tabs.currentIndex()]
+
+    def _export_report(self) -> None:
+        self.filing.export_report(self.suggestions.suggestion, self.look_ahead.grid)
+
+    def _export_figure(self) -> None:
+        if not self._page().is_figure:
+            self.show_page(self.diagrams)
+        study, widgets = self.bench.study, (self.route.strip, self._page())
+        note = wording.figure_note(study)
+        self.filing.export_figure(
+            Figure(study.scenario.name, note, widgets, self.context.theme.colors)
+        )
+
+    def _export_table(self) -> None:
+        try:
+            self.filing.export_table(self._page().table_maker())
+        except InputError as refusal:
+            self.context.notify(str(refusal), Tone.WARNING)
+
+
+def _panel(part: QWidget) -> QWidget:
+    return frame(column(part, margin=_PANEL_MARGIN_PX))
