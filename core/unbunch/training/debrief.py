@@ -38,6 +38,8 @@ class Debrief:
     yours: Outcome
     p0: Outcome
     turning_points: tuple[TurningPoint, ...]
+    p0_attempt: Attempt
+    """For judging another attempt without working it out again."""
 
     @property
     def score(self) -> Score:
@@ -68,7 +70,7 @@ def debrief(
     if p0 is None or p0.until_s != attempt.until_s:
         p0 = follow_p0(drill, attempt.until_s, progress)
     progress(1.0, "Replaying without each decision…")
-    choices = list(forks(attempt, p0))
+    choices = list(forks(drill, attempt, p0))
     alternatives = [(), attempt.orders, p0.orders, *(fork.otherwise for fork in choices)]
     log = play(drill.scenario, drill.morning, alternatives)
     span_min = drill.run_up_min, (attempt.until_s - drill.minute_zero_s) / 60
@@ -78,7 +80,7 @@ def debrief(
         weigh(drill, fork, saved=otherwise.total - yours.time.total)
         for fork, otherwise in zip(choices, times[3:], strict=True)
     ]
-    return Debrief(drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points))
+    return Debrief(drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points), p0)
 
 
 def _outcome(drill: Drill, log: Log, index: int, time: PassengerTime) -> Outcome:

@@ -1,6 +1,6 @@
 """The drills on offer: the bundled course, and the files that were lately saved or opened."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +9,9 @@ from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError
 from unbunch.files import user_folder
 from unbunch.training.drill import Drill, load_drill, read_drill
+from unbunch.training.score import Goal
 
+LESSON = "lesson"
 _MOST_REMEMBERED = 30
 
 
@@ -39,6 +41,12 @@ def course() -> dict[str, Drill]:
         for file in files
         if file.name.endswith(".toml")
     }
+
+
+def blank() -> Drill:
+    """A quiet morning on the course's line, to build on."""
+    usual = course()["late-bus"]
+    return replace(usual, title="New drill", briefing="", takeaway="", incidents=(), goal=Goal())
 
 
 def remembered_drills() -> tuple[list[DrillFile], list[str]]:

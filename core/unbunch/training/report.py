@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from unbunch.files import write_file
+from unbunch.reports.charts import Series, figure, line_chart
 from unbunch.reports.page import Html, element, page, table
 from unbunch.reports.spreadsheet import write_csv
 from unbunch.training.results import Result, Standing, Trainee
-from unbunch.training.score import FORMULA, FORMULA_TERMS, HIGHEST_SCORE
+from unbunch.training.score import FORMULA, FORMULA_TERMS
 
 _COLUMNS = {
     "finished": "Finished",
@@ -22,9 +23,6 @@ _COLUMNS = {
     "no_control_journey_min": "Both, no control",
     "p0_journey_min": "Both, P0",
 }
-_CHART_PX = 720, 170
-_CHART_EDGE_PX = 30
-_INK = "#00705f"
 
 
 def export_csv(trainees: Sequence[Trainee], path: Path) -> None:
@@ -81,22 +79,11 @@ def _standing_row(standing: Standing | None) -> tuple[object, ...]:
 
 
 def _chart(results: Sequence[Result]) -> Html:
-    width, height = _CHART_PX
-    step = (width - 2 * _CHART_EDGE_PX) / max(1, len(results))
-
-    def y(score: float) -> float:
-        return round(10 + (height - 20) * (1 - score / HIGHEST_SCORE), 1)
-
-    parts = []
-    for score in range(0, HIGHEST_SCORE + 1, 50):
-        parts.append(element("path", d=f"M{_CHART_EDGE_PX} {y(score)}H{width}", stroke="#d5dae1"))
-        parts.append(element("text", score, x=0, y=y(score) + 4, font_size=11))
-    points = [(_CHART_EDGE_PX + step * (n + 0.5), y(r.score)) for n, r in enumerate(results)]
-    joined = " ".join(f"{x:.1f},{y_px}" for x, y_px in points)
-    parts.append(element("polyline", points=joined, fill="none", stroke=_INK))
-    for (x, y_px), result in zip(points, results, strict=True):
-        fill = _INK if result.is_passed else "#fff"
-        parts.append(element("circle", cx=f"{x:.1f}", cy=y_px, r=4, fill=fill, stroke=_INK))
-    chart = element("svg", *parts, viewBox=f"0 0 {width} {height}", role="img", aria_label="Scores")
-    caption = "The score of each attempt in turn. A filled dot met its goal."
-    return element("figure", chart, element("figcaption", caption))
+    if not results:
+        return Html()
+    numbers = [str(number) for number in range(1, len(results) + 1)]
+    scores = Series("Score", [result.score for result in results])
+    chart = line_chart(numbers, [scores], "Attempt", "Score", size_px=(720, 220))
+    return figure(
+        chart, "The score of each attempt in turn. 100 matches P0, or no control if better."
+    )

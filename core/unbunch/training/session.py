@@ -1,15 +1,17 @@
 """A drill at the desk: a simulated shift that nobody listens to, so no journal or webhook."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import asdict, dataclass, replace
+from zoneinfo import ZoneInfo
 
 from unbunch.dispatching.advice import Decision
-from unbunch.dispatching.line_setup import LineSetup
-from unbunch.dispatching.replay import ADVICE_INTERVAL_S, Replay, regular_moments_s
-from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.dispatching.opening import simulate
+from unbunch.dispatching.replay import ADVICE_INTERVAL_S, Replay
+from unbunch.dispatching.shift import Shift
 from unbunch.feeds.reports import StopEventKind
 from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.morning import Morning
 from unbunch.simulation.orders import Order
 from unbunch.simulation.scenery import LINE_KEY
 from unbunch.simulation.source import StreetSource
@@ -37,8 +39,10 @@ class Attempt:
 class _DrillSource(StreetSource):
     """The street, after the past of any buses that start on it."""
 
-    def __init__(self, drill: Drill) -> None:
-        super().__init__(drill.scenario, drill.morning, drill.minute_zero_s, drill.zone)
+    def __init__(
+        self, scenario: Scenario, morning: Morning, start_s: float, timezone: ZoneInfo
+    ) -> None:
+        super().__init__(scenario, morning, start_s, timezone)
         self._past = sorted(self._past_events(), key=lambda event: event.time_s)
 
     def observe_until(self, time_s: float) -> list[Observation]:
@@ -66,13 +70,15 @@ class _DrillSource(StreetSource):
 
 def open_session(drill: Drill) -> Replay:
     """A shift on the drill's morning. Going back in it forgets the later decisions."""
-    return Replay(
-        partial(_DrillSource, drill),
-        regular_moments_s(drill.start_s, drill.end_s),
-        name=drill.title,
-        kind=ShiftKind.SIMULATION,
-        setups={LINE_KEY: LineSetup(drill.plan, drill.scenario)},
-        note=f"{drill.scenario.note} Simulated: holds change what happens next.".strip(),
+    return simulate(
+        drill.scenario,
+        drill.morning,
+        drill.minute_zero_s,
+        (drill.start_s, drill.end_s),
+        drill.title,
+        asdict(drill.plan),
+        drill.zone,
+        _DrillSource,
     )
 
 

@@ -1,11 +1,14 @@
 """The decisions that mattered most, found by playing the morning again without each."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any
 
-from unbunch.dispatching.advice import Action, Decision
+from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind
+from unbunch.dispatching.drivers import tell
 from unbunch.dispatching.wording import duration
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.orders import Order
 from unbunch.training.drill import Drill
 from unbunch.training.session import Attempt
@@ -50,14 +53,13 @@ class TurningPoint:
     @property
     def what(self) -> str:
         """What was done, as a sentence."""
-        hold = self.decision.hold
+        decision = self.decision
         if self.choice is Choice.GAVE:
-            who = "Automatic mode" if self.decision.is_automatic else "You"
-            return f"{who} held {hold.label} at {hold.stop_name} for {duration(hold.hold_s)}."
+            return f"{'Automatic mode' if decision.is_automatic else 'You'} {_deed(decision.hold)}."
         if self.choice is Choice.DISMISSED:
-            length = duration(self.decision.advised_s or 0)
-            return f"You turned down a hold of {length} for {hold.label} at {hold.stop_name}."
-        return f"You let {hold.label} leave {hold.stop_name}; P0 held it {duration(hold.hold_s)}."
+            advised = decision.hold.lasting(decision.advised_s or 0.0)
+            return f"You dismissed the advice, which would have {_deed(advised)}."
+        return f"You did nothing where P0 {_deed(decision.hold)}."
 
     @property
     def effect(self) -> str:
@@ -70,32 +72,60 @@ class TurningPoint:
         return f"{'Saved' if self.saved > 0 else 'Cost'} {minutes:,} passenger-minute{'s' * (minutes != 1)}"
 
 
-def forks(attempt: Attempt, p0: Attempt) -> Iterator[Fork]:
+class _OrderBook:
+    """Stands in for the drivers, to see what a decision does to the orders. Time is no object."""
+
+    def __init__(self, scenario: Scenario, orders: Iterable[Order]) -> None:
+        self._scenario = scenario
+        self.orders = {(order.trip, order.stop_id): order for order in orders}
+
+    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
+        self._amend(run_id, stop_id, hold_min=hold_s / 60)
+
+    def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
+        self._amend(run_id, stop_id, ease_min=lose_s / 60)
+
+    def apply_drop_off(self, run_id: str, from_stop_id: str, until_stop_id: str | None) -> None:
+        first = self._scenario.stop_index(from_stop_id)
+        until = self._scenario.stop_index(until_stop_id or from_stop_id)
+        for index, stop in enumerate(self._scenario.stops[first:], start=first):
+            self._amend(run_id, stop.id, boards=index >= until)
+
+    def _amend(self, run_id: str, stop_id: str, **changes: Any) -> None:
+        key = _trip_of(run_id), stop_id
+        self.orders[key] = replace(self.orders.get(key, Order(*key)), **changes)
+
+
+def forks(drill: Drill, attempt: Attempt, p0: Attempt) -> Iterator[Fork]:
     """Each decision that stood, and each of P0's holds on which the trainee made none."""
+
+    def orders_after(decision: Decision, action: Action, hold_s: float) -> tuple[Order, ...]:
+        book = _OrderBook(drill.scenario, attempt.orders)
+        tell(book, replace(decision, action=action, hold=decision.hold.lasting(hold_s)))
+        return tuple(book.orders.values())
+
     standing = _standing(attempt)
     for decision in standing.values():
         if decision.issues_hold:
-            others = tuple(order for order in attempt.orders if not _follows(order, decision))
-            yield Fork(Choice.GAVE, decision, others)
+            yield Fork(Choice.GAVE, decision, orders_after(decision, Action.UNDO, 0.0))
         else:
-            advised = _order(decision, decision.advised_s or 0.0)
-            yield Fork(Choice.DISMISSED, decision, (*attempt.orders, advised))
+            taken = orders_after(decision, Action.ACCEPT, decision.advised_s or 0.0)
+            yield Fork(Choice.DISMISSED, decision, taken)
     for hold_id, decision in _standing(p0).items():
         if hold_id not in standing:
-            held = _order(decision, decision.hold.hold_s)
-            yield Fork(Choice.LET_PASS, decision, (*attempt.orders, held))
+            taken = orders_after(decision, Action.ACCEPT, decision.hold.hold_s)
+            yield Fork(Choice.LET_PASS, decision, taken)
 
 
 def weigh(drill: Drill, fork: Fork, saved: float) -> TurningPoint:
     """A fork with its outcome."""
-    bus = drill.morning.bus_of(trip_of(fork.decision))
+    bus = drill.morning.bus_of(_trip_of(fork.decision.hold.run_id))
     obeys = drill.morning.obeys[bus, drill.scenario.stop_index(fork.decision.hold.stop_id)]
     return TurningPoint(fork.choice, fork.decision, saved, was_ignored=not obeys)
 
 
-def trip_of(decision: Decision) -> int:
-    """The number of the simulated trip that a decision is about."""
-    return int(decision.hold.run_id.rpartition("-")[2])
+def _trip_of(run_id: str) -> int:
+    return int(run_id.rpartition("-")[2])
 
 
 def _standing(attempt: Attempt) -> dict[str, Decision]:
@@ -103,9 +133,11 @@ def _standing(attempt: Attempt) -> dict[str, Decision]:
     return {key: last for key, last in latest.items() if last.action is not Action.UNDO}
 
 
-def _follows(order: Order, decision: Decision) -> bool:
-    return (order.trip, order.stop_id) == (trip_of(decision), decision.hold.stop_id)
-
-
-def _order(decision: Decision, hold_s: float) -> Order:
-    return Order(trip_of(decision), decision.hold.stop_id, hold_s / 60)
+def _deed(hold: Hold) -> str:
+    length, stretch = duration(hold.hold_s), f"from {hold.stop_name} to {hold.until_stop_name}"
+    return {
+        HoldKind.AT_STOP: f"held {hold.label} at {hold.stop_name} for {length}",
+        HoldKind.DEPARTURE: f"sent {hold.label} from {hold.stop_name} {length} after it was free to go",
+        HoldKind.EASE_OFF: f"eased {hold.label} off by {length} {stretch}",
+        HoldKind.DROP_OFF: f"made {hold.label} drop-off only {stretch}",
+    }[hold.kind]

@@ -1,0 +1,1 @@
+"""The Train view: drills, their debriefs, and the editor for trainers."""

@@ -1,0 +1,115 @@
+"""What a drill is about, what passes it, and the street as the trainee will find it."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QScrollArea, QStackedLayout
+
+from unbunch.training.results import Standing
+from unbunch.training.sketch import Sketch, sketch
+from unbunch_gui.context import Context
+from unbunch_gui.driver import DEFAULT_SPEED
+from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.train.parts import advice_box, captioned, choose
+from unbunch_gui.train.sketch_chart import SketchChart
+from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row, scrolling
+from unbunch_gui.widgets.messages import EmptyState
+
+_TALLEST_TEXT_PX = 170
+
+
+class Briefing(QFrame):
+    started = Signal()
+    edit_requested = Signal()
+    forget_requested = Signal()
+    drawn = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self._context = context
+        self._sketcher = context.job_runner()
+        self._origin = Label(role="caption")
+        self.title = ElidedLabel(role="title")
+        self.text = Label(wraps=True)
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._text_area: QScrollArea = scrolling(column(self.text))
+        self.goal = Label(wraps=True)
+        self._when, self._record = Label(), Label()
+        self._note = Label(role="muted", wraps=True)
+        self.chart = SketchChart(context)
+        self.advice = advice_box()
+        self.start_button = button("Start", self.started.emit, "primary", "Key: Ctrl+Enter")
+        self.start_button.setMinimumSize(150, 32)
+        self.edit_button = button("", self.edit_requested.emit, tooltip="Key: Ctrl+E")
+        self.forget_button = button("Take off the list", self.forget_requested.emit, "quiet")
+        self.waiting = EmptyState("Loading the drills…")
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(self.waiting)
+        self._pages.addWidget(self._lay_out())
+
+    def say(self, title: str, advice: str = "") -> None:
+        """Stand in for a drill that is not there, or not yet."""
+        self._sketcher.cancel()
+        self.waiting.say(title, advice)
+        self._pages.setCurrentIndex(0)
+
+    def show_offer(self, offer: Offer) -> None:
+        drill, is_lesson = offer.drill, offer.origin is Origin.LESSON
+        self._origin.setText(offer.origin.value)
+        self.title.setText(drill.title)
+        self.text.setText(drill.briefing or "This drill has no briefing.")
+        self.goal.setText(drill.goal.text)
+        self._when.setText(self._span(offer))
+        self._note.setText(f"The street as you will find it. {drill.scenario.note}")
+        choose(self.advice, drill.advice)
+        self.advice.setEnabled(not is_lesson)
+        self.start_button.setText("Start the lesson" if is_lesson else "Take the desk")
+        edits = {Origin.FILE: "Edit…", Origin.TAKEOVER: "Make it a drill…"}
+        self.edit_button.setText(edits.get(offer.origin, "Edit a copy…"))
+        self.forget_button.setVisible(offer.origin is Origin.FILE)
+        self._pages.setCurrentIndex(1)
+        self.chart.set_content(())
+        self._sketcher.start(lambda _: sketch(drill), lambda made: self._draw(offer, made))
+
+    def show_standing(self, standing: Standing | None) -> None:
+        if standing is None:
+            self._record.setText("Not tried yet")
+        else:
+            tries = f"{standing.attempts} attempt{'s' * (standing.attempts != 1)}"
+            self._record.setText(f"Best {standing.best} in {tries}")
+
+    def _draw(self, offer: Offer, made: Sketch) -> None:
+        self.chart.show_opening(offer.drill, made)
+        self.drawn.emit()
+
+    def _span(self, offer: Offer) -> str:
+        drill, clock = offer.drill, self._context.preferences.now.clock
+        start, end = (
+            clock(at_s, drill.zone, seconds=False) for at_s in (drill.start_s, drill.end_s)
+        )
+        if offer.origin is Origin.LESSON:
+            return "About 5 minutes"
+        return f"{start} to {end}: {max(1, round(drill.length_min / DEFAULT_SPEED))} min at {DEFAULT_SPEED}×"
+
+    def _lay_out(self) -> QFrame:
+        self._text_area.setMinimumHeight(110)
+        self._text_area.setMaximumHeight(_TALLEST_TEXT_PX)
+        facts = row(
+            captioned("GOAL", self.goal),
+            captioned("TIME", self._when),
+            captioned("YOUR RECORD", self._record),
+            spacing=28,
+        )
+        facts.setStretch(0, 1)
+        buttons = row(
+            self.start_button,
+            Label("  Advice", "muted"),
+            self.advice,
+            None,
+            self.forget_button,
+            self.edit_button,
+        )
+        heading = column(self._origin, self.title, spacing=2)
+        parts = heading, self._text_area, facts, self.chart, self._note, buttons
+        layout = column(*parts, spacing=10, margin=18)
+        layout.setStretch(3, 1)
+        return frame(layout, "")

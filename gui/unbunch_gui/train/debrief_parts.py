@@ -1,0 +1,132 @@
+"""The pieces of a debrief: one morning's diagram, the score, and a decision that mattered."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QFrame
+
+from unbunch.training.debrief import Debrief, Outcome
+from unbunch.training.passenger_time import PassengerTime
+from unbunch.training.score import FORMULA, FORMULA_TERMS
+from unbunch.training.turning_points import TurningPoint
+from unbunch_gui.charts.marks import Pin
+from unbunch_gui.context import Context
+from unbunch_gui.theme import font
+from unbunch_gui.train.parts import captioned
+from unbunch_gui.train.sketch_chart import SketchChart
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, restyle, row
+
+
+class OutcomePanel(QFrame):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self._name = Label(role="heading")
+        self._holds = ElidedLabel(role="muted")
+        self._holds.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.wait, self.ride, self.total = (Label(role="strong") for _ in range(3))
+        self.chart = SketchChart(context)
+        heading = row(self._name, self._holds)
+        heading.setStretch(1, 1)
+        figures = row(
+            captioned("WAIT, MIN", self.wait),
+            None,
+            captioned("RIDE, MIN", self.ride),
+            None,
+            captioned("PASSENGER-MINUTES", self.total),
+        )
+        top = column(heading, figures, spacing=6)
+        top.setContentsMargins(6, 4, 6, 0)
+        layout = column(top, self.chart, spacing=4, margin=6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def show_outcome(self, debrief: Debrief, outcome: Outcome, pins: Sequence[Pin] = ()) -> None:
+        time, base = outcome.time, debrief.no_control.time
+        has_change = outcome is not debrief.no_control
+        self._name.setText(outcome.name)
+        self._holds.setText(_holds_text(outcome) if has_change else "")
+        self.wait.setText(_figure(time.each(time.waiting), base.each(base.waiting), 2))
+        self.ride.setText(_figure(time.each(time.riding), base.each(base.riding), 2))
+        self.total.setText(_figure(time.total, base.total, 0))
+        self.total.setToolTip(_make_up(time))
+        self.chart.setAccessibleName(f"Time-space diagram: {outcome.name}")
+        self.chart.show_morning(debrief.drill, outcome.sketch, pins)
+        self.chart.show_span(debrief.drill, debrief.until_s)
+
+
+class ScorePanel(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.points = Label()
+        self.points.setFont(font(44, is_strong=True))
+        self.points.setAccessibleName("Score")
+        self.checks = Label(wraps=True)
+        self.worked = Label(wraps=True)
+        top = row(self.points, self.checks, spacing=18)
+        top.setStretch(1, 1)
+        terms = Label(FORMULA_TERMS, "muted", wraps=True)
+        terms.setFont(font(12))
+        parts = Label("SCORE", "caption"), top, self.worked, terms, None
+        self.setLayout(column(*parts, spacing=4, margin=12))
+
+    def show_debrief(self, debrief: Debrief) -> None:
+        self.points.setText(str(debrief.score.points))
+        self.points.set_tone(Tone.ADVICE if debrief.is_passed else Tone.PLAIN)
+        lines = (f"{'✓' if check.is_met else '✗'}  {check.text}" for check in debrief.checks)
+        self.checks.setText("\n".join(lines))
+        self.worked.setText(f"= {FORMULA}\n= {debrief.score.worked}")
+
+
+class DecisionCard(QFrame):
+    picked = Signal()
+    retried = Signal()
+
+    def __init__(self, number: int) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.what = ElidedLabel()
+        self.effect = ElidedLabel(role="strong")
+        self.show_button = button("Show", self.picked.emit, "quiet", f"Key: {number}")
+        hint = f"Take the desk again just before it. Key: Alt+{number}"
+        self.retry_button = button("Retry from here", self.retried.emit, tooltip=hint)
+        words = column(self.effect, self.what, spacing=1)
+        layout = row(Label(str(number), "badge"), words, self.show_button, self.retry_button)
+        layout.setAlignment(layout.itemAt(0).widget(), Qt.AlignmentFlag.AlignVCenter)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(8, 4, 8, 4)
+        self.setLayout(layout)
+
+    def show_point(self, point: TurningPoint, clock: str) -> None:
+        self.effect.setText(point.effect)
+        self.effect.set_tone(Tone.ADVICE if point.saved >= 1 else Tone.WARNING)
+        self.what.setText(f"{clock}  {point.what}")
+        self.setAccessibleName(f"{point.what} {point.effect}")
+
+    def set_selected(self, is_selected: bool) -> None:
+        restyle(self, "state", "selected" if is_selected else "")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.picked.emit()
+
+
+def _figure(value: float, base: float, decimals: int) -> str:
+    """With its change from no control."""
+    change = round(value - base, decimals)
+    sign = "+" if change > 0 else "−"
+    return f"{value:,.{decimals}f}" + (f" ({sign}{abs(change):,.{decimals}f})" if change else "")
+
+
+def _holds_text(outcome: Outcome) -> str:
+    count, missed = outcome.hold_count, outcome.time.missed_count
+    holds = f"{count} hold{'s' * (count != 1)}, {outcome.held_min:.1f} min" if count else "No holds"
+    return holds + (f"; {missed} connection or relief missed" if missed else "")
+
+
+def _make_up(time: PassengerTime) -> str:
+    parts = f"{time.waiting:,.0f} waiting and {time.riding:,.0f} riding"
+    transfers = f", and {time.transfers:,.0f} for transfers" if time.transfers else ""
+    return f"{time.passengers:,.0f} passengers: {parts}{transfers}"

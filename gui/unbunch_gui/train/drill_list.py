@@ -1,0 +1,98 @@
+"""The lesson, the course and the user's own drills, each with the trainee's best score."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from unbunch.training.results import Standing
+from unbunch_gui.theme import Theme, font
+from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.widgets.basic import plain_tooltip
+
+_SECTIONS = {Origin.LESSON: "START HERE", Origin.COURSE: "DRILLS", Origin.FILE: "YOUR DRILLS"}
+_ROW_PX = 28
+
+
+class DrillList(QTreeWidget):
+    chosen = Signal(object)
+    started = Signal()
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        self.setAccessibleName("Drills")
+        self.setAllColumnsShowFocus(True)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self._theme = theme
+        self._offers: list[Offer | None] = []
+        self._standings: Mapping[str, Standing] = {}
+        self.itemSelectionChanged.connect(self._tell_of_choice)
+        self.itemDoubleClicked.connect(lambda: self.started.emit())
+        theme.changed.connect(self._mark)
+
+    def fill(self, offers: Sequence[Offer]) -> None:
+        with QSignalBlocker(self):
+            self.clear()
+            self._offers = []
+            for origin, heading in _SECTIONS.items():
+                section = [offer for offer in offers if offer.origin is origin]
+                if section:
+                    self._add(heading, None)
+                for number, offer in enumerate(section, start=1):
+                    prefix = f"{number}.  " if origin is Origin.COURSE else ""
+                    self._add(prefix + offer.drill.title, offer)
+        self._mark()
+
+    def show_standings(self, standings: Mapping[str, Standing]) -> None:
+        self._standings = standings
+        self._mark()
+
+    def show_choice(self, offer: Offer | None) -> None:
+        with QSignalBlocker(self):
+            self.clearSelection()
+            for item, own in self._rows():
+                if own is offer and own is not None:
+                    self.setCurrentItem(item)
+
+    def _rows(self) -> Iterator[tuple[QTreeWidgetItem, Offer | None]]:
+        root = self.invisibleRootItem()
+        return ((root.child(place), offer) for place, offer in enumerate(self._offers))
+
+    def _add(self, text: str, offer: Offer | None) -> None:
+        item = QTreeWidgetItem(self, [text])
+        item.setSizeHint(0, QSize(0, _ROW_PX))
+        item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        if offer is None:
+            item.setFlags(Qt.ItemFlag.NoItemFlags)
+            item.setFont(0, font(11, is_strong=True))
+            item.setTextAlignment(0, Qt.AlignmentFlag.AlignBottom)
+        elif offer.path:
+            item.setToolTip(0, plain_tooltip(f"{offer.drill.title}\n{offer.path}"))
+        self._offers.append(offer)
+
+    def _mark(self) -> None:
+        colors = self._theme.colors
+        for item, offer in self._rows():
+            if offer is None:
+                item.setForeground(0, QColor(colors.muted))
+                continue
+            standing = self._standings.get(offer.drill.title)
+            item.setText(1, best_score(standing))
+            item.setForeground(
+                1, QColor(colors.advice if standing and standing.is_passed else colors.muted)
+            )
+
+    def _tell_of_choice(self) -> None:
+        for item, offer in self._rows():
+            if item.isSelected():
+                self.chosen.emit(offer)
+
+
+def best_score(standing: Standing | None) -> str:
+    """With a tick once the goal has been met."""
+    if standing is None:
+        return ""
+    return f"✓ {standing.best}" if standing.is_passed else str(standing.best)

@@ -1,0 +1,210 @@
+"""The first page: choose a drill, a 2006 peak or a moment from Dispatch, and read its briefing."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from unbunch.dispatching.shift import ShiftKind
+from unbunch.errors import InputError
+from unbunch.progress import Progress
+from unbunch.training import library
+from unbunch.training.drill import Drill, load_drill
+from unbunch.training.peaks import PEAK_DAYS, peak_drill
+from unbunch.training.results import Trainee, load_trainees
+from unbunch_gui.context import Context
+from unbunch_gui.train.briefing import Briefing
+from unbunch_gui.train.drill_list import DrillList
+from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.train.parts import DRILL_FILES
+from unbunch_gui.train.peak_calendar import PeakCalendar
+from unbunch_gui.train.progress import ProgressPanel
+from unbunch_gui.train.takeover_panel import TakeoverPanel
+from unbunch_gui.widgets.basic import Tone, button, column, frame, row
+
+_LEFT_PX = 300
+_RIGHT_PX = 300
+
+
+class _Stock(NamedTuple):
+    offers: list[Offer]
+    trainees: list[Trainee]
+    complaints: list[str]
+
+
+class Home(QWidget):
+    started = Signal(object, str)
+    """An `Offer`, and how its advice is to be shown."""
+    edit_requested = Signal(object)
+    settled = Signal()
+    """The briefing is drawn, or says why it can't be."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._loader = context.job_runner()
+        self._offers: list[Offer] = []
+        self.offer: Offer | None = None
+        self.drills = DrillList(context.theme)
+        self.calendar = PeakCalendar()
+        self.takeover = TakeoverPanel(context)
+        self.briefing = Briefing(context)
+        self.progress = ProgressPanel(context)
+        self.open_button = button("Open…", self.ask_for_file, tooltip="Key: Ctrl+Shift+O")
+        self.new_button = button("New drill…", self.new_drill, tooltip="Key: Ctrl+N")
+        self._lay_out()
+        self._wire()
+        self._add_commands()
+        self._loader.start(_read_stock, self._take_stock)
+
+    def choose(self, offer: Offer, day: date | None = None) -> None:
+        self.takeover.cancel()
+        self.offer = offer
+        self.drills.show_choice(offer)
+        self.calendar.show_choice(day)
+        self.briefing.show_offer(offer)
+        self._show_standings()
+
+    def choose_day(self, day: date) -> None:
+        self.choose(Offer(peak_drill(day), Origin.PEAK), day)
+
+    def after(self, offer: Offer) -> Offer | None:
+        """The next part of the course."""
+        course = self._course
+        return next(iter(course[course.index(offer) + 1 :]), None) if offer in course else None
+
+    def start(self) -> None:
+        if self.offer:
+            self.started.emit(self.offer, self.briefing.advice.currentData())
+
+    def edit(self) -> None:
+        if self.offer:
+            self.edit_requested.emit(self.offer)
+
+    def new_drill(self) -> None:
+        if self._offers:
+            self.edit_requested.emit(Offer(library.blank(), Origin.COURSE))
+
+    def ask_for_file(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self, "Open a drill", str(Path.home()), DRILL_FILES)
+        if name:
+            self.open_file(Path(name))
+
+    def open_file(self, path: Path) -> None:
+        if self._offers:
+            self._loader.start(lambda _: load_drill(path), lambda drill: self.shelve(path, drill))
+
+    def shelve(self, path: Path, drill: Drill) -> None:
+        """List a drill that has been opened or saved, and choose it."""
+        offer = Offer(drill, Origin.FILE, path.resolve())
+        self._list([offer, *(other for other in self._offers if other.path != offer.path)])
+        self.choose(offer)
+        try:
+            library.remember(path)
+        except InputError as error:
+            self._context.notify(f"It will not be listed next time. {error}", Tone.WARNING)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not event.spontaneous():
+            self.drills.setFocus()
+
+    @property
+    def _course(self) -> list[Offer]:
+        return [offer for offer in self._offers if offer.origin is not Origin.FILE]
+
+    def _forget(self) -> None:
+        if self.offer and self.offer.path:
+            try:
+                library.forget(self.offer.path)
+            except InputError as error:
+                self._context.show_error(str(error))
+            self._list([other for other in self._offers if other is not self.offer])
+            self._choose_next_to_pass()
+
+    def _list(self, offers: list[Offer]) -> None:
+        self._offers = offers
+        self.drills.fill(offers)
+
+    def _take_stock(self, stock: _Stock) -> None:
+        self._list(stock.offers)
+        self.progress.fill(stock.trainees, [offer.drill.title for offer in self._course])
+        if stock.complaints:
+            self._context.notify("\n".join(stock.complaints[:3]), Tone.WARNING)
+        driver = self._context.dispatch
+        if driver and driver.shift.kind is ShiftKind.RECORDING:
+            self.takeover.take_over()
+        elif self.offer is None:
+            self._choose_next_to_pass()
+
+    def _choose_next_to_pass(self) -> None:
+        passed_count = self.progress.trainee.passed_count
+        left = (offer for offer in self._course if not passed_count([offer.drill.title]))
+        self.choose(next(left, self._course[0]))
+
+    def _show_standings(self) -> None:
+        standings = self.progress.trainee.standings
+        self.drills.show_standings(standings)
+        self.calendar.show_standings(standings)
+        self.briefing.show_standing(standings.get(self.offer.drill.title) if self.offer else None)
+
+    def _wait_for(self, title: str, advice: str = "") -> None:
+        self.offer = None
+        self.drills.show_choice(None)
+        self.calendar.show_choice(None)
+        self.briefing.say(title, advice)
+
+    def _explain_no_takeover(self, reason: str) -> None:
+        self._wait_for("There is nothing to take over", reason)
+        self.settled.emit()
+
+    def _lay_out(self) -> None:
+        buttons = row(self.open_button, self.new_button)
+        left = column(frame(column(self.drills, buttons, margin=8)), self.takeover)
+        right = column(self.progress, self.calendar)
+        for side in (left, right):
+            side.setStretch(0, 1)
+        left_side, right_side = frame(left, ""), frame(right, "")
+        left_side.setFixedWidth(_LEFT_PX)
+        right_side.setFixedWidth(_RIGHT_PX)
+        self.setLayout(row(left_side, self.briefing, right_side, margin=8))
+
+    def _wire(self) -> None:
+        self.drills.chosen.connect(self.choose)
+        self.drills.started.connect(self.start)
+        self.calendar.chosen.connect(self.choose_day)
+        self.takeover.began.connect(lambda: self._wait_for("Calibrating the line…"))
+        self.takeover.made.connect(lambda drill: self.choose(Offer(drill, Origin.TAKEOVER)))
+        self.takeover.failed.connect(self._explain_no_takeover)
+        self.briefing.started.connect(self.start)
+        self.briefing.edit_requested.connect(self.edit)
+        self.briefing.forget_requested.connect(self._forget)
+        self.briefing.drawn.connect(self.settled)
+        self.progress.trainee_changed.connect(self._show_standings)
+
+    def _add_commands(self) -> None:
+        add = partial(self._context.actions.add, "Train", scope=self)
+        add("&Take the desk", ["Ctrl+Return", "Ctrl+Enter"], self.start)
+        add("The paper's &day", "Ctrl+D", partial(self.choose_day, PEAK_DAYS[0]))
+        add("Take &over from Dispatch", "Ctrl+T", self.takeover.take_over)
+        add("&New drill…", "Ctrl+N", self.new_drill, starts_group=True)
+        add("&Edit this drill…", "Ctrl+E", self.edit)
+        add("O&pen a drill…", "Ctrl+Shift+O", self.ask_for_file)
+        add("Take this drill off the list", "Ctrl+Del", self._forget)
+        add("New t&rainee…", "Ctrl+Shift+N", self.progress.ask_for_name, starts_group=True)
+        add("Export results as &CSV…", "Ctrl+Shift+E", self.progress.export_csv)
+        add("Export the trainee's report…", "Ctrl+P", self.progress.export_report)
+
+
+def _read_stock(_: Progress) -> _Stock:
+    course = [
+        Offer(drill, Origin.LESSON if name == library.LESSON else Origin.COURSE)
+        for name, drill in library.course().items()
+    ]
+    files, unread_drills = library.remembered_drills()
+    trainees, unread_results = load_trainees()
+    own = [Offer(drill, Origin.FILE, path) for path, drill in files]
+    return _Stock(course + own, trainees, unread_drills + unread_results)
