@@ -88,8 +88,9 @@ def test_slow_drivers_are_not_mistaken_for_crowds():
 def test_running_times_follow_the_hour():
     # T is 15:26:40 in Chicago.
     fit = fit_scenario(toy(buses(5, from_s=2000) + buses(5, speed=2.5, from_s=9200)), EAST)
-    by_hour = fit.stops[1].run_time_by_hour
-    assert by_hour == pytest.approx({"16": 100 / 60, "18": 200 / 60}, abs=0.25)
+    by_hour = fit.stops[3].run_time_by_hour
+    assert by_hour.keys() == {"16", "18"}
+    assert by_hour["18"] - by_hour["16"] == pytest.approx(100 / 60, rel=0.15)
     assert fit.headway == 10
 
 

@@ -62,6 +62,21 @@ def test_with_no_trips_a_new_run_starts_when_the_stops_say_so():
     assert len(tracked.runs) == 3
 
 
+def test_two_trips_may_overlap_at_a_terminal():
+    tracked = Tracked(
+        [
+            call(0, "e9"),
+            call(100, "w0", ARRIVAL, trip_id="t2"),
+            call(100, "e10", ARRIVAL),
+            call(130, "e10"),
+            call(400, "w0", trip_id="t2"),
+        ]
+    )
+    assert tracked.visited == ["e9", "w0", "e10"]
+    assert [bus.trip_id for bus in tracked.on_line] == ["t2"]
+    assert len(tracked.runs) == 2
+
+
 def test_each_lap_of_a_loop_is_a_run():
     stops = [("a", 0, 0), ("b", 1000, 0), ("c", 1000, 1000), ("a", 0, 0)]
     loop = route_of(pattern("loop", "0", [stop[1:] for stop in stops], stops))

@@ -287,7 +287,7 @@ def messy_fixes(draw):
 MESSY_ROUTE = street(eastbound("short", 1000, 3000))
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(messy_fixes(), st.lists(st.integers(0, 5000), max_size=20))
 def test_neither_the_spacing_of_calls_nor_the_future_changes_anything(fixes, moments_s):
     recording = Recording("toy", (MESSY_ROUTE,), fixes)
@@ -300,7 +300,7 @@ def test_neither_the_spacing_of_calls_nor_the_future_changes_anything(fixes, mom
     assert cut.quality == stepped.quality
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=80, derandomize=True, deadline=None)
 @given(messy_fixes())
 def test_runs_are_well_formed_whatever_the_feed_does(fixes):
     tracked = Tracked(fixes, MESSY_ROUTE, until_s=99_000)

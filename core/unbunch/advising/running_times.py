@@ -15,7 +15,9 @@ _LASTING_WORTH = 3.0
 _PRIOR_WORTH_S = 1500.0
 # A longer stand is a hold or a breakdown, which the next bus will not repeat.
 _LONGEST_DWELL_S = 90.0
-_LONGEST_DELAY_S = 60.0
+# One bus is believed only so far beyond the one before it; a real jam slows the next one too.
+_MOST_GROWTH = 1.5
+_MOST_DELAY_S = 90.0
 _FASTEST_SHARE = 0.1
 _MOST_RUNS = 200
 
@@ -50,6 +52,7 @@ class RunningTimes:
         self.set_prior(prior_s)
         self._recent = _FadingMean(len(prior_s) - 1, _RECENT_MEMORY_S)
         self._lasting = _FadingMean(len(prior_s) - 1, _LASTING_MEMORY_S)
+        self._last_ratios = [1.0] * (len(prior_s) - 1)
         self._last_calls: dict[str, tuple[int, float]] = {}
 
     def set_prior(self, prior_s: Floats) -> None:
@@ -87,8 +90,10 @@ class RunningTimes:
 
     def _learn(self, start: int, end: int, taken_s: float, time_s: float) -> None:
         prior_s = self._prior_s[end] - self._prior_s[start]
-        ratio = min(taken_s, 3 * prior_s + _LONGEST_DELAY_S) / prior_s
+        longest_s = _MOST_GROWTH * max(1.0, self._last_ratios[start]) * prior_s + _MOST_DELAY_S
+        ratio = min(taken_s, longest_s) / prior_s
         if ratio >= _FASTEST_SHARE:
             for link in range(start, end):
+                self._last_ratios[link] = ratio
                 self._recent.add(link, ratio, time_s)
                 self._lasting.add(link, ratio, time_s)

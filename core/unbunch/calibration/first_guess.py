@@ -63,7 +63,8 @@ def guessed_rates(links_min: Floats, headway_min: float) -> Floats:
     """
     onward_min = np.append(links_min[1:], 0)
     rates = _BOARDERS_PER_BUS_MIN * onward_min / max(headway_min, _BUSIEST_HEADWAY_MIN)
-    return np.minimum(rates, _HIGHEST_RATE)
+    capped: Floats = np.minimum(rates, _HIGHEST_RATE)
+    return capped
 
 
 def guessed_alighting(links_min: Floats) -> Floats:

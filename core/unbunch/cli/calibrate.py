@@ -6,27 +6,19 @@ from collections import Counter
 
 from unbunch.calibration.first_guess import scenario_name
 from unbunch.calibration.fit import fit_line
-from unbunch.cli import options
+from unbunch.cli.tracked import add_recording, track
 from unbunch.errors import InputError, list_choices
-from unbunch.live.opening import read_any
-from unbunch.progress import no_progress
 from unbunch.route.scenario import SCENARIO_FORMAT
-from unbunch.tracking.replay import RecordingSource
-from unbunch.tracking.visits import journeys_in, play_through
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("source", metavar="SOURCE", help="a recording, route file or journal")
-    options.add_source_options(parser)
+    add_recording(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the scenario of one line: of several, the one with the most stop visits."""
-    spec = options.source_spec(arguments)
-    recording = read_any(spec, no_progress)
-    source = RecordingSource(recording, spec.direction_id)
-    journeys = journeys_in(play_through(source, recording))
+    recording, source, journeys = track(arguments)
     visits = Counter(journey.line for journey in journeys for _ in journey.visits)
     if not visits:
         cause = f"{recording.name}: too little data to calibrate: no bus was seen to visit a stop."

@@ -3,26 +3,18 @@
 import argparse
 import sys
 
-from unbunch.cli import options
-from unbunch.live.opening import read_any
-from unbunch.progress import no_progress
-from unbunch.tracking.replay import RecordingSource
+from unbunch.cli.tracked import add_recording, track
 from unbunch.tracking.stop_visits import stop_visits_csv
-from unbunch.tracking.visits import journeys_in, play_through
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("source", metavar="SOURCE", help="a recording, route file or journal")
-    options.add_source_options(parser)
+    add_recording(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Print TIDES `stop_visits` CSV, and on standard error what was dropped or repaired."""
-    spec = options.source_spec(arguments)
-    recording = read_any(spec, no_progress)
-    source = RecordingSource(recording, spec.direction_id)
-    journeys = journeys_in(play_through(source, recording))
+    recording, source, journeys = track(arguments)
     table = stop_visits_csv(journeys, source.routes, source.lines)
     # Standard output ends lines in the system's own way.
     sys.stdout.write(table.replace("\r\n", "\n"))

@@ -22,6 +22,10 @@ class _Run:
     sighting: Sighting | None = None
     is_over: bool = False
 
+    @property
+    def is_waiting(self) -> bool:
+        return self.stop == 0 and self.last.kind is StopEventKind.ARRIVAL
+
 
 class StopFollower:
     """Puts a vehicle's stop reports in runs, with an arrival and a departure for each visit."""
@@ -32,6 +36,8 @@ class StopFollower:
         self._quality = quality
         self._out = out
         self._run: _Run | None = None
+        self._previous: _Run | None = None
+        """At a terminal, the last reports of one trip can follow the first of the next."""
 
     @property
     def next_report_due_s(self) -> float:
@@ -39,24 +45,19 @@ class StopFollower:
         run = self._run
         if run is None or run.is_over:
             return 0.0
-        if run.stop == 0 and run.last.kind is StopEventKind.ARRIVAL:
+        if run.is_waiting:
             return _LONGEST_LAYOVER_S / 2
         return run.course.to_next_time_point_s(run.stop)
 
     def take(self, report: StopReport) -> None:
         """Take in a report."""
-        run = self._run
-        if run is not None and _is_same_trip(run.last, report) and self._continue(run, report):
-            return
-        found = self._locate(report)
-        if found is None:
-            self._quality.dropped["report from a stop that is not on the route"] += 1
-            return
-        self.end(report.time_s)
-        course, stop = found
-        name = f"{run_id(course.line.key, report)}/{report.trip_id or stop}"
-        self._run = _Run(name, course, stop, report)
-        self._arrive(self._run, stop, report)
+        runs = (self._run, self._previous if report.trip_id is not None else None)
+        if not any(
+            run and _is_same_trip(run.last, report) and self._continue(run, report) for run in runs
+        ):
+            self._start(report)
+        if self._run and not (self._run.is_waiting and report.trip_id is not None):
+            self._close(self._previous, report.time_s)
 
     def mark_stale(self, time_s: float) -> None:
         """The next report is long overdue."""
@@ -66,16 +67,34 @@ class StopFollower:
 
     def end(self, time_s: float) -> None:
         """End its run, if it has one."""
-        if self._run is not None:
-            self._leave_line(self._run, time_s)
-            self._run.is_over = True
+        self._close(self._previous, time_s)
+        self._close(self._run, time_s)
+
+    def _start(self, report: StopReport) -> None:
+        found = self._locate(report)
+        if found is None:
+            self._quality.dropped["report from a stop that is not on the route"] += 1
+            return
+        self._close(self._previous, report.time_s)
+        course, stop = found
+        name = f"{run_id(course.line.key, report)}/{report.trip_id or stop}"
+        self._previous, self._run = self._run, _Run(name, course, stop, report)
+        self._arrive(self._run, stop, report)
+
+    def _close(self, run: _Run | None, time_s: float) -> None:
+        if run is not None:
+            self._leave_line(run, time_s)
+            run.is_over = True
 
     def _continue(self, run: _Run, report: StopReport) -> bool:
         """Whether the report belongs to the run, be it used or dropped."""
         stop_ids = [stop.id for stop in run.course.pattern.stops]
         has_trip = report.trip_id is not None
         if report.stop_id == stop_ids[run.stop]:
-            is_leaving = run.last.kind is not report.kind is StopEventKind.DEPARTURE
+            is_leaving = (run.last.kind, report.kind) == (
+                StopEventKind.ARRIVAL,
+                StopEventKind.DEPARTURE,
+            )
             if is_leaving and not run.is_over:
                 self._call(run, report)
             elif not run.is_over:
@@ -89,6 +108,7 @@ class StopFollower:
                 self._call(run, _inferred(run.last, StopEventKind.DEPARTURE))
             self._arrive(run, stop_ids.index(report.stop_id, run.stop + 1), report)
             return True
+        # Back at the first stop from far along, it is starting a repeated trip again.
         is_behind = report.stop_id in stop_ids[(0 if run.stop < 3 else 1) : run.stop]
         if has_trip and is_behind and report.time_s - run.last.time_s <= _STRAGGLER_S:
             self._quality.dropped["stop reported after a later one"] += 1
@@ -124,7 +144,7 @@ class StopFollower:
         if stop == len(run.course.stops_m) - 1:
             self._call(run, replace(report, kind=StopEventKind.ARRIVAL))
             run.last = report
-            self.end(report.time_s)
+            self._close(run, report.time_s)
             return
         if report.kind is StopEventKind.DEPARTURE:
             self._call(run, _inferred(report, StopEventKind.ARRIVAL), is_seen=False)
@@ -163,14 +183,13 @@ class StopFollower:
 
 def _sighting(run: _Run, report: StopReport) -> Sighting:
     course, stop = run.course, run.course.pattern.stops[run.stop]
-    is_waiting = run.stop == 0 and report.kind is StopEventKind.ARRIVAL
     return Sighting(
         report.time_s,
         course.line.key,
         run.id,
         report.vehicle,
         course.to_line_m(stop.distance_m),
-        BusStatus.LAYOVER if is_waiting else BusStatus.RUNNING,
+        BusStatus.LAYOVER if run.is_waiting else BusStatus.RUNNING,
         trip_id=report.trip_id,
         load=report.load,
         latitude=stop.latitude,

@@ -58,9 +58,9 @@ class Tracker:
         self.quality = Quality()
         """What tracking has dropped or repaired so far."""
         self._out: list[Observation] = []
-        self.lines: Sequence[Line] = ()
         for route in routes:
-            self.set_route(route)
+            self._take_route(route)
+        self.lines = self._shown_lines()
         every_line = [line for courses in self._courses.values() for line in courses.lines]
         if every_line and not self.lines:
             choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in every_line)
@@ -80,13 +80,8 @@ class Tracker:
 
     def set_route(self, route: Route) -> None:
         """Add a route, or take a newer version with more patterns. Lines stay as they are."""
-        if route.id in self._courses:
-            self._courses[route.id].update(route)
-        else:
-            self._courses[route.id] = RouteCourses(route)
-        self._areas[route.id] = Area(self._courses[route.id].lines)
-        every_line = (line for courses in self._courses.values() for line in courses.lines)
-        self.lines = tuple(filter(self._is_shown, every_line))
+        self._take_route(route)
+        self.lines = self._shown_lines()
 
     def observe(self, reports: Iterable[Report], now_s: float) -> list[Observation]:
         """Take in the reports that have come by `now_s`, in that order, and let time pass.
@@ -104,6 +99,17 @@ class Tracker:
             return observations
         shown = {line.key for line in self.lines}
         return [observation for observation in observations if observation.line in shown]
+
+    def _take_route(self, route: Route) -> None:
+        if route.id in self._courses:
+            self._courses[route.id].update(route)
+        else:
+            self._courses[route.id] = RouteCourses(route)
+        self._areas[route.id] = Area(self._courses[route.id].lines)
+
+    def _shown_lines(self) -> Sequence[Line]:
+        every_line = (line for courses in self._courses.values() for line in courses.lines)
+        return tuple(filter(self._is_shown, every_line))
 
     def _is_shown(self, line: Line) -> bool:
         names = (line.key.direction_id, direction_of(line), line.name)
@@ -133,10 +139,10 @@ class Tracker:
         return [*fixes.values(), *stop_reports]
 
     def _courses_of(self, report: Report) -> RouteCourses | None:
-        if report.route_id is None and len(self._courses) == 1:
-            courses = next(iter(self._courses.values()))
-        else:
-            courses = self._courses.get(report.route_id or "")
+        is_implied = report.route_id is None and len(self._courses) == 1
+        courses = self._courses.get(
+            next(iter(self._courses)) if is_implied else report.route_id or ""
+        )
         return courses if courses is not None and courses.all else None
 
     def _take(self, report: Report, known_s: float) -> None:

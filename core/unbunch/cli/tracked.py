@@ -1,0 +1,24 @@
+"""What the commands that track a whole recording share."""
+
+import argparse
+
+from unbunch.cli import options
+from unbunch.feeds.recording import Recording
+from unbunch.live.opening import read_any
+from unbunch.progress import no_progress
+from unbunch.tracking.replay import RecordingSource
+from unbunch.tracking.visits import Journey, journeys_in, play_through
+
+
+def add_recording(parser: argparse.ArgumentParser) -> None:
+    """Add SOURCE and the options that go with it."""
+    parser.add_argument("source", metavar="SOURCE", help="a recording, route file or journal")
+    options.add_source_options(parser)
+
+
+def track(arguments: argparse.Namespace) -> tuple[Recording, RecordingSource, list[Journey]]:
+    """Read the recording, and play it to the end."""
+    spec = options.source_spec(arguments)
+    recording = read_any(spec, no_progress)
+    source = RecordingSource(recording, spec.direction_id)
+    return recording, source, journeys_in(play_through(source, recording))
