@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from unbunch.dispatching.picture import Picture
+from unbunch.dispatching.replay import Replay
 from unbunch.dispatching.shift import Shift
 from unbunch_gui.jobs import CLOSING_WAIT_S, Mailbox, describe_failure
 
@@ -17,8 +18,10 @@ T = TypeVar("T")
 SPEEDS = (1, 2, 5, 10, 20, 30, 60, 120)
 DEFAULT_SPEED = 10
 _TICK_RANGE_MS = (50, 250)
+_PAINTING_MS = 10
 # A slow machine plays slower; it does not fall ever further behind.
 _LONGEST_TICK_S = 0.5
+_LONGEST_SKIP_S = 1800
 
 
 @runtime_checkable
@@ -54,11 +57,12 @@ class ShiftDriver(QObject):
         self.speed = 1 if self.is_live else DEFAULT_SPEED
         self.target_s = shift.opening_s if at_s is None else at_s
         """The time that it is at, or on its way to."""
-        self._is_stepping = self._is_sought = self._is_closed = False
+        self.is_seeking = False
+        self._is_stepping = self._is_sought = self._wants_advice = self._is_closed = False
         self._stepped_at = time.monotonic()
         self._mailbox = Mailbox(self)
         self._requests: queue.SimpleQueue[_Request | None] = queue.SimpleQueue()
-        self._timer = QTimer(self)
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._thread = threading.Thread(target=self._serve, name="shift", daemon=True)
         self._thread.start()
@@ -83,17 +87,20 @@ class ShiftDriver(QObject):
 
     def set_speed(self, speed: int) -> None:
         self.speed = speed
-        self._timer.stop()
-        if self.is_playing and not self._is_closed:
-            self._timer.start(max(_TICK_RANGE_MS[0], min(_TICK_RANGE_MS[1], 1000 // speed)))
+        self._schedule()
         self.playback_changed.emit()
 
     def seek(self, time_s: float) -> None:
         """Go to a time of a replay. Of several in quick succession only the last is shown."""
         self.target_s = self._within_span(time_s)
-        self._is_sought = True
-        if not self._is_stepping:
-            self._step()
+        self._is_sought = self.is_seeking = True
+        self._schedule()
+        self.playback_changed.emit()
+
+    def skip_to_advice(self) -> None:
+        """Go on to a replay's next new advice, or else by half an hour."""
+        self._wants_advice = True
+        self.seek(self.target_s)
 
     def close(self) -> None:
         """Finish the requests already made, such as a decision, and close the shift."""
@@ -106,32 +113,49 @@ class ShiftDriver(QObject):
     def _within_span(self, time_s: float) -> float:
         return max(self.shift.start_s, min(time_s, self.shift.end_s or time_s))
 
+    def _schedule(self) -> None:
+        """A step starts only once the last picture is painted, so the two never slow each other."""
+        self._timer.stop()
+        if (self.is_playing or self._is_sought) and not (self._is_stepping or self._is_closed):
+            period_ms = max(_TICK_RANGE_MS[0], min(_TICK_RANGE_MS[1], 1000 // self.speed))
+            passed_ms = round((time.monotonic() - self._stepped_at) * 1000)
+            self._timer.start(max(_PAINTING_MS, 0 if self._is_sought else period_ms - passed_ms))
+
     def _tick(self) -> None:
-        if not self._is_stepping:
+        if not self._is_sought:
             passed_s = min(time.monotonic() - self._stepped_at, _LONGEST_TICK_S)
             self.target_s = self._within_span(self.target_s + passed_s * self.speed)
-            self._step()
+        self._step()
 
     def _step(self) -> None:
-        self._is_stepping, self._is_sought, self._stepped_at = True, False, time.monotonic()
-        target_s = self.target_s
+        target_s, wants_advice = self.target_s, self._wants_advice
+        self._is_stepping, self._stepped_at = True, time.monotonic()
+        self._is_sought = self._wants_advice = False
 
-        def advance(shift: Shift) -> None:
+        def advance(shift: Shift) -> float:
             shift.advance_to(shift.now_s() if isinstance(shift, _Clocked) else target_s)
+            if wants_advice and isinstance(shift, Replay):
+                shift.advance_to_advice(_LONGEST_SKIP_S)
+            return shift.time_s
 
-        self.call(advance, lambda _: self._after_step(), self._after_failed_step)
+        self.call(advance, self._after_step, self._after_failed_step)
 
-    def _after_step(self) -> None:
+    def _after_step(self, time_s: float) -> None:
         self._is_stepping = False
+        self._schedule()
         if self._is_sought:
-            self._step()
-        elif self.is_playing and not self.is_live and self.target_s == self.shift.end_s:
+            return
+        self.target_s = time_s
+        if self.is_seeking:
+            self.is_seeking = False
+            self.playback_changed.emit()
+        if self.is_playing and not self.is_live and time_s == self.shift.end_s:
             self.set_playing(False)
             self.ended.emit()
 
     def _after_failed_step(self, message: str) -> None:
         self.failed.emit(message)
-        self._after_step()
+        self._after_step(self.target_s)
 
     def _show(self, picture: Picture) -> None:
         if not (self._is_sought and self.picture):

@@ -28,6 +28,9 @@ class Colors:
     border: str
     outline: str
     grid: str
+    future: str
+    """Behind the part of a chart that is forecast."""
+    control_line: str
     text: str
     muted: str
     faint: str
@@ -58,7 +61,9 @@ DARK = Colors(
     selection="#334356",
     border="#263140",
     outline="#3c4b5e",
-    grid="#212b38",
+    grid="#232e3c",
+    future="#19222d",
+    control_line="#2d5f5b",
     text="#e8eef5",
     muted="#9dabbc",
     faint="#5f6e81",
@@ -80,7 +85,9 @@ LIGHT = Colors(
     selection="#dbe3ed",
     border="#d9dfe7",
     outline="#b9c3d0",
-    grid="#e9edf2",
+    grid="#e6eaf0",
+    future="#f6f8fa",
+    control_line="#a3ccc4",
     text="#16202c",
     muted="#526174",
     faint="#97a3b3",

@@ -6,13 +6,14 @@ from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
 
 from unbunch.route.network import Stop
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.theme import Colors, font, translucent
+from unbunch_gui.charts.sketch import Sketch, words
+from unbunch_gui.charts.symbols import Symbol
+from unbunch_gui.theme import font
 
 TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24
@@ -32,7 +33,7 @@ class StopLabel(NamedTuple):
 def stop_axis_width_px(stops: Sequence[Stop], most_px: float) -> float:
     metrics = QFontMetrics(font(12, is_strong=True))
     named = [stop for stop in stops if stop.is_time_point] or stops
-    widest = max((metrics.horizontalAdvance(_calm(stop.name)) for stop in named), default=0)
+    widest = max((metrics.horizontalAdvance(calm(stop.name)) for stop in named), default=0)
     return min(widest + 10, most_px) + _MARKER_ROOM_PX
 
 
@@ -64,56 +65,44 @@ def lay_out_stops(
     return labels
 
 
-def draw_stop_axis(
-    painter: QPainter, labels: Sequence[StopLabel], scale: Scale, colors: Colors
-) -> None:
-    left, right = scale.area.left(), scale.area.right()
-    for label in labels:
-        y, is_control = round(label.y), label.is_control_point
-        line_color = translucent(colors.advice, 0.35) if is_control else QColor(colors.grid)
-        painter.fillRect(QRectF(left, y, right - left, 1), line_color)
-        painter.setFont(font(12, is_control))
-        painter.setPen(QColor(colors.text if is_control else colors.muted))
-        box = QRectF(0, y - 10, left - _MARKER_ROOM_PX, 20)
-        painter.drawText(
-            box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label.text
-        )
+def sketch_stop_axis(sketch: Sketch, labels: Sequence[StopLabel], scale: Scale) -> None:
+    left, width = scale.area.left(), scale.area.width()
+    for _, y, text, is_control in labels:
+        sketch.box(left, y, width, 1, "control_line" if is_control else "grid")
+        color = "text" if is_control else "muted"
+        sketch.text(words(text, 12, is_control), left - _MARKER_ROOM_PX, y, color, share_left=1)
         if is_control:
-            draw_symbol(painter, Symbol.DIAMOND, marker_point(label.y, scale), colors.advice)
+            sketch_marker(sketch, y, scale, "advice")
         else:
-            draw_symbol(painter, Symbol.RING, marker_point(label.y, scale), colors.faint, 2.5)
+            sketch.symbol(Symbol.RING, left - _MARKER_ROOM_PX / 2, round(y) + 0.5, "faint", 2.5)
 
 
-def marker_point(y: float, scale: Scale) -> QPointF:
-    return QPointF(scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5)
+def sketch_marker(sketch: Sketch, y: float, scale: Scale, color: str) -> None:
+    sketch.symbol(Symbol.DIAMOND, scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5, color)
 
 
-def draw_time_axis(
-    painter: QPainter, scale: Scale, offset_s: float, name: Callable[[float], str], colors: Colors
+def sketch_time_axis(
+    sketch: Sketch, scale: Scale, offset_s: float, name: Callable[[float], str]
 ) -> None:
     """`offset_s` is the zone's, so that ticks fall on round local times."""
     fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= _TICK_ROOM_PX)
     step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / 86400) * 1440)
     first, last = (scale.start_s + offset_s) / step_s, (scale.end_s + offset_s) / step_s
-    times_s = [count * step_s - offset_s for count in range(math.ceil(first), math.floor(last) + 1)]
-    top, bottom = scale.area.top(), scale.area.bottom()
-    xs = [round(scale.x(time_s)) + 0.5 for time_s in times_s]
-    painter.setPen(QPen(QColor(colors.grid), 0))
-    painter.drawLines([QLineF(x, top, x, bottom) for x in xs])
-    painter.setFont(font(12))
-    painter.setPen(QColor(colors.muted))
-    for x, time_s in zip(xs, times_s, strict=True):
-        if x < scale.area.right() - 16:
-            box = QRectF(x - 40, bottom, 80, TIME_AXIS_PX)
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name(time_s))
+    _, top, right, bottom = scale.edges
+    for count in range(math.ceil(first), math.floor(last) + 1):
+        time_s = count * step_s - offset_s
+        x, text = scale.x(time_s), words(name(time_s))
+        sketch.box(x, top, 1, bottom - top, "grid")
+        if x + text.width / 2 < right + 4:
+            sketch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)
 
 
 def _fitted(stop: Stop, is_strong: bool, scale: Scale) -> str:
     room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
     metrics = QFontMetrics(font(12, is_strong))
-    return metrics.elidedText(_calm(stop.name), Qt.TextElideMode.ElideRight, room_px)
+    return metrics.elidedText(calm(stop.name), Qt.TextElideMode.ElideRight, room_px)
 
 
-def _calm(name: str) -> str:
+def calm(name: str) -> str:
     """Names in capitals are wide and hard to scan. Abbreviations such as NB or MLK keep theirs."""
     return _WORD.sub(lambda word: word[0].capitalize(), name) if name.isupper() else name

@@ -3,14 +3,20 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.theme import Colors, font, translucent
+from unbunch_gui.charts.sketch import Sketch, words
+from unbunch_gui.charts.symbols import Symbol
+from unbunch_gui.theme import Colors
 
-_TAG_HEIGHT_PX = 15
+Sides = tuple[tuple[int, int], ...]
+"""Steps across and down."""
+
+_PIN_SIDES = ((-1, -1), (-1, 0), (1, 1), (-1, 1), (1, -1))
+_HOLD_SIDES = ((1, 1), (1, -1))
+_TAG_HEIGHT_PX = 14
 _HOLD_HEIGHT_PX = 6
 
 
@@ -38,18 +44,19 @@ class Pin(NamedTuple):
 def draw_marks(
     painter: QPainter, holds: Iterable[HoldMark], pins: Iterable[Pin], scale: Scale, colors: Colors
 ) -> None:
-    """Where words would collide, those of the earlier mark win."""
-    tags = _Tags(painter, scale.area, colors)
-    for pin in pins:
-        if scale.start_s <= pin.time_s <= scale.end_s:
-            point, color = scale.point(pin.time_s, pin.distance_m), colors.resolve(pin.color)
-            draw_symbol(painter, pin.symbol, point, color)
-            tags.place(pin.text, point, color, ((-1, -1), (-1, 0), (1, 1), (-1, 1)))
+    """Where words would collide, a hold's win, and then those of the earlier mark."""
+    sketch = Sketch(colors)
+    tags = _Tags(sketch, scale)
     for hold in holds:
         if hold.end_s >= scale.start_s and hold.start_s <= scale.end_s:
-            bar, color = _draw_hold(painter, hold, scale, colors), colors.resolve(hold.color)
-            end = QPointF(bar.right(), bar.center().y())
-            tags.place(hold.text, end, color, ((1, 1), (1, -1)))
+            bar = _draw_hold(painter, hold, scale, colors)
+            tags.place(hold.text, bar.right(), bar.center().y(), hold.color, _HOLD_SIDES)
+    for pin in pins:
+        if scale.start_s <= pin.time_s <= scale.end_s:
+            x, y = scale.x(pin.time_s), scale.y(pin.distance_m)
+            sketch.symbol(pin.symbol, x, y, pin.color)
+            tags.place(pin.text, x, y, pin.color, _PIN_SIDES)
+    sketch.draw(painter)
 
 
 def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) -> QRectF:
@@ -67,23 +74,29 @@ def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) 
 class _Tags:
     """Writes words beside points, on the first side that is free."""
 
-    def __init__(self, painter: QPainter, area: QRectF, colors: Colors) -> None:
-        self._painter = painter
-        self._area = area
-        self._backing = translucent(colors.surface, 0.85)
-        self._metrics = QFontMetrics(font(11, is_strong=True))
-        self._taken: list[QRectF] = []
-        painter.setFont(font(11, is_strong=True))
+    def __init__(self, sketch: Sketch, scale: Scale) -> None:
+        self._sketch = sketch
+        self._edges = scale.edges
+        self._taken: list[tuple[float, float, float]] = []
 
-    def place(self, text: str, at: QPointF, color: str, sides: Iterable[tuple[int, int]]) -> None:
+    def place(self, text: str, x: float, y: float, color: str, sides: Sides) -> None:
         if not text:
             return
-        box = QRectF(0, 0, self._metrics.horizontalAdvance(text) + 6, _TAG_HEIGHT_PX)
+        tag = words(text, 11, is_strong=True)
+        half = tag.width / 2 + 2
         for across, down in sides:
-            box.moveCenter(at + QPointF(across * (box.width() / 2 + 6), down * 9))
-            if self._area.contains(box) and not any(map(box.intersects, self._taken)):
-                self._taken.append(box)
-                self._painter.fillRect(box, self._backing)
-                self._painter.setPen(QColor(color))
-                self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            place = x + across * (half + 6), y + down * 9
+            if self._is_free(*place, half):
+                self._taken.append((*place, half))
+                top = place[1] - _TAG_HEIGHT_PX / 2
+                self._sketch.box(place[0] - half, top + 1, 2 * half, _TAG_HEIGHT_PX - 2, "surface")
+                self._sketch.text(tag, *place, color, share_left=0.5)
                 return
+
+    def _is_free(self, x: float, y: float, half: float) -> bool:
+        left, top, right, bottom = self._edges
+        is_inside = left + half <= x <= right - half and top + 6 <= y <= bottom - 6
+        return is_inside and not any(
+            abs(y - other_y) < _TAG_HEIGHT_PX and abs(x - other_x) < half + other_half
+            for other_x, other_y, other_half in reversed(self._taken)
+        )

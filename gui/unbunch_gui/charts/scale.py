@@ -25,11 +25,16 @@ class Scale:
     def px_per_m(self) -> float:
         return self.area.height() / (self.high_m - self.low_m)
 
+    @cached_property
+    def edges(self) -> tuple[float, float, float, float]:
+        """Left, top, right and bottom."""
+        return self.area.left(), self.area.top(), self.area.right(), self.area.bottom()
+
     def x(self, time_s: float) -> float:
-        return self.area.left() + (time_s - self.start_s) * self.px_per_s
+        return self.edges[0] + (time_s - self.start_s) * self.px_per_s
 
     def y(self, distance_m: float) -> float:
-        return self.area.bottom() - (distance_m - self.low_m) * self.px_per_m
+        return self.edges[3] - (distance_m - self.low_m) * self.px_per_m
 
     def point(self, time_s: float, distance_m: float) -> QPointF:
         return QPointF(self.x(time_s), self.y(distance_m))

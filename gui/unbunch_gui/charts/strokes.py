@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyqtgraph as pg
@@ -21,6 +20,8 @@ from unbunch_gui.charts.scale import Scale
 # Trajectories only rise, so a step down and to the right is across every one of them.
 _HAIRLINE_STEP_PX = 0.6
 _HOVER_REACH_PX = 7
+_STRAIGHT_PX2 = 1e-6
+_BREAK = np.array([np.nan])
 
 
 class Dash(Enum):
@@ -40,19 +41,15 @@ class Stroke(NamedTuple):
     width_px: int = 2
 
 
-_paths: WeakKeyDictionary[Trace, QPainterPath] = WeakKeyDictionary()
-
-
 def paths_by_look(
     strokes: Iterable[Stroke], scale: Scale
 ) -> dict[tuple[str, Dash, int], QPainterPath]:
     """The strokes in view, in pixels, joined by colour, dash and width."""
-    joined: dict[tuple[str, Dash, int], QPainterPath] = defaultdict(QPainterPath)
-    for trace, *look in strokes:
+    groups = defaultdict(list)
+    for trace, color, dash, width_px in strokes:
         if _spans(trace, scale.start_s, scale.end_s):
-            joined[tuple(look)].addPath(_path(trace))  # type: ignore[index]
-    transform = scale.transform()
-    return {look: transform.map(path) for look, path in joined.items()}
+            groups[color, dash, width_px].append(trace)
+    return {look: _joined_path(traces, scale) for look, traces in groups.items()}
 
 
 def draw_path(painter: QPainter, path: QPainterPath, color: str, dash: Dash, width_px: int) -> None:
@@ -96,7 +93,19 @@ def _spans(trace: Trace, start_s: float, end_s: float) -> bool:
     return len(times_s) > 1 and times_s[-1] >= start_s and times_s[0] <= end_s
 
 
-def _path(trace: Trace) -> QPainterPath:
-    if trace not in _paths:
-        _paths[trace] = pg.arrayToQPath(trace.times_s, trace.distances_m, connect="finite")
-    return _paths[trace]
+def _joined_path(traces: list[Trace], scale: Scale) -> QPainterPath:
+    times_s = np.concatenate([part for trace in traces for part in (trace.times_s, _BREAK)])
+    distances_m = np.concatenate([part for trace in traces for part in (trace.distances_m, _BREAK)])
+    xs = (times_s - scale.start_s) * scale.px_per_s + scale.area.left()
+    ys = scale.area.bottom() - (distances_m - scale.low_m) * scale.px_per_m
+    # A report at the very place and time of the one before would hide a corner between them.
+    is_new = np.concatenate(([True], (np.diff(xs) != 0) | (np.diff(ys) != 0)))
+    xs, ys = xs[is_new], ys[is_new]
+    dx, dy = np.diff(xs), np.diff(ys)
+    is_straight = np.abs(dx[:-1] * dy[1:] - dy[:-1] * dx[1:]) < _STRAIGHT_PX2
+    is_needed = np.concatenate(([True], ~is_straight, [True]))
+    xs, ys = xs[is_needed], ys[is_needed]
+    is_point = np.isfinite(ys)
+    joins_next = np.append(is_point[1:], False)[is_point]
+    path: QPainterPath = pg.arrayToQPath(xs[is_point], ys[is_point], joins_next, finiteCheck=False)
+    return path

@@ -1,13 +1,14 @@
 """The shapes that go with the colours, so that colour never stands alone."""
 
-from enum import Enum, auto
+from collections.abc import Iterable
+from enum import IntEnum, auto
 from functools import cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPainterPathStroker, QPolygonF
 
 
-class Symbol(Enum):
+class Symbol(IntEnum):
     DOT = auto()
     RING = auto()
     DIAMOND = auto()
@@ -32,13 +33,19 @@ _OUTLINED = (Symbol.RING, Symbol.CROSS, Symbol.TICK)
 def draw_symbol(
     painter: QPainter, symbol: Symbol, centre: QPointF, color: str, radius_px: float = 4.5
 ) -> None:
-    path = _path(symbol, radius_px).translated(centre)
-    if symbol in _OUTLINED:
-        pen = QPen(QColor(color), radius_px / 2.5)
-        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-        painter.strokePath(path, pen)
-    else:
-        painter.fillPath(path, QColor(color))
+    draw_symbols(painter, symbol, [(centre.x(), centre.y())], color, radius_px)
+
+
+def draw_symbols(
+    painter: QPainter,
+    symbol: Symbol,
+    centres: Iterable[tuple[float, float]],
+    color: str,
+    radius_px: float,
+) -> None:
+    shape, brush = _path(symbol, radius_px), QBrush(QColor(color))
+    for x, y in centres:
+        painter.fillPath(shape.translated(x, y), brush)
 
 
 @cache
@@ -48,4 +55,9 @@ def _path(symbol: Symbol, radius_px: float) -> QPainterPath:
         path.addPolygon(QPolygonF([QPointF(x, y) * radius_px for x, y in corners]))
     else:
         path.addEllipse(QRectF(-radius_px, -radius_px, 2 * radius_px, 2 * radius_px))
-    return path
+    if symbol not in _OUTLINED:
+        return path
+    outliner = QPainterPathStroker()
+    outliner.setWidth(radius_px / 2.5)
+    outliner.setCapStyle(Qt.PenCapStyle.RoundCap)
+    return outliner.createStroke(path)

@@ -14,10 +14,9 @@ from unbunch.route.network import Stop
 from unbunch_gui.charts import axes
 from unbunch_gui.charts.marks import HoldMark, Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.strokes import Stroke, draw_path, paths_by_look, trace_near
-from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.charts.sketch import Sketch
+from unbunch_gui.charts.strokes import Dash, Stroke, draw_path, paths_by_look, trace_near
 from unbunch_gui.context import Context
-from unbunch_gui.theme import translucent
 from unbunch_gui.widgets.basic import plain_tooltip
 
 _SPAN_RANGE_S = (120, 36 * 3600)
@@ -72,7 +71,6 @@ class TimeSpaceChart(pg.GraphicsView):
     def set_content(
         self, strokes: Sequence[Stroke], holds: Sequence[HoldMark] = (), pins: Sequence[Pin] = ()
     ) -> None:
-        """Reuse a `Trace` that has not changed: its path is cached."""
         self.strokes, self.holds, self.pins = strokes, holds, pins
         self._repaint_soon()
 
@@ -118,7 +116,7 @@ class TimeSpaceChart(pg.GraphicsView):
         lit = [
             stroke._replace(width_px=stroke.width_px + 2, color=_lit(stroke.color))
             for stroke in self.strokes
-            if stroke.trace.run_id in self._highlighted
+            if stroke.trace.run_id in self._highlighted and stroke.dash is not Dash.DOTTED
         ]
         for (color, dash, width_px), path in paths_by_look([*self.strokes, *lit], scale).items():
             draw_path(painter, path, colors.resolve(color), dash, width_px)
@@ -217,20 +215,20 @@ class TimeSpaceChart(pg.GraphicsView):
         return self._labels
 
     def _draw_axes(self, painter: QPainter, scale: Scale) -> None:
-        colors, area = self.context.theme.colors, scale.area
-        if self.now_s is not None and self.now_s < scale.end_s:
-            x = round(max(scale.x(self.now_s), area.left()))
-            future = QRectF(x, area.top(), area.right() - x, area.height())
-            painter.fillRect(future, translucent(colors.raised, 0.55))
-            if self.now_s >= scale.start_s:
-                painter.fillRect(QRectF(x, area.top(), 1, area.height()), QColor(colors.faint))
+        sketch, (left, top, right, bottom) = Sketch(self.context.theme.colors), scale.edges
+        now_x = right if self.now_s is None else scale.x(self.now_s)
+        if now_x < right:
+            sketch.box(max(now_x, left), top, right - max(now_x, left), bottom - top, "future")
         offset = datetime.fromtimestamp(scale.start_s, self.zone).utcoffset() if self.zone else None
-        offset_s = offset.total_seconds() if offset else 0.0
-        axes.draw_time_axis(painter, scale, offset_s, self._time_name, colors)
-        axes.draw_stop_axis(painter, self._stop_labels(), scale, colors)
+        axes.sketch_time_axis(
+            sketch, scale, offset.total_seconds() if offset else 0, self._time_name
+        )
+        axes.sketch_stop_axis(sketch, self._stop_labels(), scale)
+        if left <= now_x < right:
+            sketch.box(now_x, top, 1, bottom - top, "faint")
         if self._hovered_stop and self.stop_hint:
-            point = axes.marker_point(scale.y(self._hovered_stop.distance_m), scale)
-            draw_symbol(painter, Symbol.DIAMOND, point, colors.text)
+            axes.sketch_marker(sketch, scale.y(self._hovered_stop.distance_m), scale, "text")
+        sketch.draw(painter)
 
     def _time_name(self, time_s: float) -> str:
         if self.zone is None:

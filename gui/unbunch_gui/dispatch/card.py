@@ -1,6 +1,6 @@
 """One hold in the queue, from advice through decision to expiry."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QEnterEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
@@ -9,7 +9,16 @@ from unbunch.dispatching.advice import Decision, Hold, HoldKind, Recommendation
 from unbunch.dispatching.picture import Picture
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.looks import line_title, verb
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, restyle, row
+from unbunch_gui.widgets.basic import (
+    ElidedLabel,
+    Label,
+    Readout,
+    Tone,
+    button,
+    column,
+    restyle,
+    row,
+)
 
 Entry = Recommendation | Decision
 
@@ -28,11 +37,11 @@ class Card(QFrame):
         self.hold = hold
         self.entry: Entry | None = None
         self._desk = desk
+        self._is_twelve_hour = False
         self._line = ElidedLabel(role="caption")
         self.sentence = Label(role="heading", wraps=True)
         self.reason = Label(role="muted", wraps=True)
-        self.countdown = ElidedLabel(role="strong")
-        self.countdown.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.countdown = Readout(role="strong")
         self._outcome = ElidedLabel(role="muted")
         self.accept_button = button("Accept", lambda: desk.accept(self.hold), "primary", "Key: A")
         self.override_button = button("Override", self._override, tooltip="Key: O")
@@ -41,8 +50,10 @@ class Card(QFrame):
         self.undo_button = button("Undo", lambda: desk.undo(self.hold), tooltip="Key: U")
         # Undo is far from the other buttons, so that a double click can't take a decision back.
         foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
+        foot.setContentsMargins(0, 3, 0, 0)
         foot.addWidget(self._outcome, 1)
-        foot.addWidget(self.countdown, 1)
+        foot.addStretch()
+        foot.addWidget(self.countdown)
         foot.addWidget(self.change_button)
         foot.addWidget(self.undo_button)
         self.setLayout(
@@ -54,26 +65,17 @@ class Card(QFrame):
         return isinstance(self.entry, Recommendation)
 
     def show_entry(self, entry: Entry | None, picture: Picture) -> None:
-        self.entry = entry
-        self.hold = entry.hold if entry else self.hold
-        self._show_controls()
-        line = self._desk.lines.get(self.hold.line)
-        self._line.setText(line_title(line) if line else "")
-        self._line.setVisible(len(self._desk.lines) > 1 and not isinstance(entry, Decision))
-        is_twelve_hour = self._desk.context.preferences.now.twelve_hour
-        sentence = wording.instruction(self.hold, picture.timezone, is_twelve_hour)
+        preferences = self._desk.context.preferences.now
+        if type(entry) is not type(self.entry):
+            self._show_controls(entry)
+        if entry != self.entry or preferences.twelve_hour != self._is_twelve_hour:
+            self.entry, self._is_twelve_hour = entry, preferences.twelve_hour
+            self.hold = entry.hold if entry else self.hold
+            self._show_words(picture)
         if isinstance(entry, Recommendation):
-            self.reason.setText(wording.reason(entry))
             self._count_down(entry, picture.time_s)
-        elif entry is None:
-            self._outcome.setText("No longer applies")
         else:
-            self._outcome.setText(_outcome(entry, picture))
-            if not entry.issues_hold:
-                sentence = f"{self.hold.label} carries on as normal at {self.hold.stop_name}"
-        if sentence != self.sentence.text():
-            self.sentence.setText(sentence)
-            self.setAccessibleName(sentence)
+            self._outcome.setText(_outcome(entry, picture) if entry else "No longer applies")
 
     def show_selection(self, is_cursor: bool) -> None:
         is_linked = self.hold.run_id == self._desk.highlighted_run
@@ -91,17 +93,28 @@ class Card(QFrame):
     def _override(self) -> None:
         self._desk.override_requested.emit(self.hold)
 
-    def _show_controls(self) -> None:
-        is_decided = isinstance(self.entry, Decision)
+    def _show_controls(self, entry: Entry | None) -> None:
+        is_open, is_decided = isinstance(entry, Recommendation), isinstance(entry, Decision)
         has_length = self.hold.kind is not HoldKind.DROP_OFF
-        advising = self.accept_button, self.override_button, self.dismiss_button, self.countdown
-        for widget in (*advising, self.reason):
-            widget.setVisible(self.is_open)
-        self._outcome.setVisible(not self.is_open)
+        for widget in (self.accept_button, self.dismiss_button, self.countdown, self.reason):
+            widget.setVisible(is_open)
+        self._line.setVisible(len(self._desk.lines) > 1 and not is_decided)
+        self._outcome.setVisible(not is_open)
+        self.override_button.setVisible(is_open and has_length)
         self.change_button.setVisible(is_decided and has_length)
-        self.override_button.setEnabled(has_length)
         self.undo_button.setVisible(is_decided)
-        restyle(self.sentence, "role", "heading" if self.is_open else "" if is_decided else "muted")
+        restyle(self.sentence, "role", "heading" if is_open else "" if is_decided else "muted")
+
+    def _show_words(self, picture: Picture) -> None:
+        hold, line = self.hold, self._desk.lines.get(self.hold.line)
+        sentence = wording.instruction(hold, picture.timezone, self._is_twelve_hour)
+        if isinstance(self.entry, Recommendation):
+            self.reason.setText(wording.reason(self.entry))
+        elif self.entry and not self.entry.issues_hold:
+            sentence = f"{hold.label} carries on as normal at {hold.stop_name}"
+        self._line.setText(line_title(line) if line else "")
+        self.sentence.setText(sentence)
+        self.setAccessibleName(sentence)
 
     def _count_down(self, advice: Recommendation, now_s: float) -> None:
         hold = advice.hold

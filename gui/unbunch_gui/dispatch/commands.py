@@ -1,4 +1,7 @@
-"""The dispatch screen's menus and keys."""
+"""The dispatch screen's menus and keys.
+
+Keys named after a tab are shown in the menu, but reach the screen by `keyPressEvent`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -22,8 +25,8 @@ def add_decision_commands(
     add("&Dismiss advice", ["D", "Del"], advice.dismiss)
     add("&Undo decision", ["U", "Ctrl+Z"], advice.undo)
     add("&Copy radio text", "C", advice.copy_radio_text)
-    add("Next in the queue", "J", partial(advice.queue.step, 1), starts_group=True)
-    add("Previous in the queue", "K", partial(advice.queue.step, -1))
+    add("Next in the queue\tDown or J", "J", partial(advice.queue.step, 1), starts_group=True)
+    add("Previous in the queue\tUp or K", "K", partial(advice.queue.step, -1))
     add("Select the bus behind", "]", partial(board.step_bus, 1), starts_group=True)
     add("Select the bus ahead", "[", partial(board.step_bus, -1))
     add("&Hold the selected bus…", "H", advice.order_bus)
@@ -44,8 +47,8 @@ def add_view_commands(screen: QWidget, board: Board, side: SidePanel) -> None:
     repeating: list[tuple[str, list[str], Callable[[], object]]] = [
         ("Zoom in", ["+", "="], board.zoom_in),
         ("Zoom out", ["-"], board.zoom_out),
-        ("Look earlier", ["Alt+Left"], partial(board.pan, -1)),
-        ("Look later", ["Alt+Right"], partial(board.pan, 1)),
+        ("Look earlier\tLeft", [""], partial(board.pan, -1)),
+        ("Look later\tRight", [""], partial(board.pan, 1)),
     ]
     for text, keys, slot in repeating:
         add(text, keys, slot).setAutoRepeat(True)
@@ -59,8 +62,9 @@ def add_view_commands(screen: QWidget, board: Board, side: SidePanel) -> None:
 
 def add_replay_commands(bar: ReplayBar) -> None:
     add = partial(bar.desk.context.actions.add, "Replay", scope=bar)
-    add("&Play or pause", "P", bar.toggle_playing)
+    add("&Play or pause\tSpace or P", "P", bar.toggle_playing)
     add("&Faster", ".", partial(bar.change_speed, 1))
     add("&Slower", ",", partial(bar.change_speed, -1))
+    add("&Skip to the next advice", "S", bar.skip_to_advice)
     add("&Back five minutes", "Shift+Left", partial(bar.jump, -JUMP_S))
     add("&On five minutes", "Shift+Right", partial(bar.jump, JUMP_S))

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
 from unbunch.dispatching.picture import LinePicture
@@ -27,6 +27,7 @@ class ControlPanel(LinePart):
         self.stops.setAccessibleName("Control points")
         self.stops.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.stops.setMinimumHeight(130)
+        self.stops.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.stops.itemChanged.connect(self._toggle_stop)
         self.policy = choice_box("Policy", self._choose_policy)
         for place, (name, policy) in enumerate(POLICIES.items()):
@@ -46,14 +47,13 @@ class ControlPanel(LinePart):
         self.drop_off = QCheckBox("Advise drop-off only for late buses")
         self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.drop_off.clicked.connect(lambda: self._change("drop_off", self.drop_off.isChecked()))
+        self._caption = Label(role="caption")
         self._parameter_form = form()
         self.parameters: dict[str, NumberBox] = {}
         self._plan: ControlPlan | None = None
         self._line: Line | None = None
         holding, terminal = list(self.boxes.values())[:4], list(self.boxes.values())[4:]
-        page = column(
-            Label("CONTROL POINTS", "caption"), self.stops, Label("HOLDING", "caption"), spacing=6
-        )
+        page = column(self._caption, self.stops, Label("HOLDING", "caption"), spacing=6)
         page.setStretch(1, 1)
         page.addLayout(form(self.policy, *holding))
         page.addLayout(self._parameter_form)
@@ -67,7 +67,7 @@ class ControlPanel(LinePart):
     def show_line(self, line: LinePicture) -> None:
         if line.line is not self._line:
             self._line, self._plan = line.line, None
-            self._list_stops(line.line)
+            self._list_stops(line.line, line.plan.control_points)
         if line.plan != self._plan:
             self._show_plan(line.plan)
 
@@ -75,17 +75,19 @@ class ControlPanel(LinePart):
         self._plan = None
         self.refresh()
 
-    def _list_stops(self, line: Line) -> None:
+    def _list_stops(self, line: Line, control_points: tuple[str, ...]) -> None:
         self.stops.clear()
+        has_minor_stops = not all(stop.is_time_point for stop in line.stops)
         for stop in reversed(line.stops):
             item = QListWidgetItem(stop.name)
             item.setData(_STOP_ID, stop.id)
-            item.setFont(
-                font(13, stop.is_time_point and not all(s.is_time_point for s in line.stops))
-            )
+            item.setFont(font(13, stop.is_time_point and has_minor_stops))
             kind = "time point" if stop.is_time_point else "stop"
             item.setToolTip(plain_tooltip(f"{stop.name} ({kind} {stop.id})"))
             self.stops.addItem(item)
+            if control_points and stop.id == control_points[-1]:
+                self.stops.setCurrentItem(item, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self.stops.scrollTo(self.stops.currentIndex(), QListWidget.ScrollHint.PositionAtTop)
 
     def _show_plan(self, plan: ControlPlan) -> None:
         self.stops.blockSignals(True)
@@ -93,6 +95,7 @@ class ControlPanel(LinePart):
             is_chosen = item.data(_STOP_ID) in plan.control_points
             item.setCheckState(Qt.CheckState.Checked if is_chosen else Qt.CheckState.Unchecked)
         self.stops.blockSignals(False)
+        self._caption.setText(f"CONTROL POINTS: {len(plan.control_points)}")
         self.ease_off.show_value(plan.ease_off_share * 100)
         self.drop_off.setChecked(plan.drop_off)
         self.policy.setCurrentText(plan.policy)
@@ -112,7 +115,7 @@ class ControlPanel(LinePart):
             self._parameter_form.removeRow(0)
         self.parameters = {}
         for name, parameter in POLICIES[policy].parameters.items():
-            title = f"{policy}: {name.replace('_', ' ')}"
+            title = f"Its {name.replace('_', ' ')}"
             self.parameters[name] = box = NumberBox(title, 0, parameter.most, 0.05, 2)
             box.valueChanged.connect(self._change_parameters)
             add_field(self._parameter_form, box)

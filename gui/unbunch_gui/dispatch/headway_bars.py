@@ -1,28 +1,39 @@
 """A bar for the headway between each bus and the one ahead, against the target."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unbunch.dispatching.picture import BusPicture, LinePicture
 from unbunch.dispatching.wording import duration
 from unbunch.tracking.observations import BusStatus
-from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.charts.sketch import Sketch, words
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.looks import describe_bus, look_of
-from unbunch_gui.theme import font
 from unbunch_gui.widgets.basic import plain_tooltip
 
 _TOP_PX = 6
 _FOOT_PX = 24
 _ROW_RANGE_PX = (10, 40)
-_WIDEST_LABEL_PX = 64
+_LONGEST_LABEL = 8
 _VALUE_PX = 62
 _TARGETS_ACROSS = 2.2
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Row(NamedTuple):
+    bus: BusPicture
+    y: float
+    """Of its middle."""
+    height: float
+
+
+class _Track(NamedTuple):
+    left: float
+    width: float
+    full_s: float
 
 
 class HeadwayBars(QWidget):
@@ -44,7 +55,7 @@ class HeadwayBars(QWidget):
             self.setAccessibleDescription(", ".join(" ".join(pair) for pair in words if pair[1]))
             self.update()
 
-    def rows(self) -> list[tuple[BusPicture, QRectF]]:
+    def rows(self) -> list[Row]:
         """Where room is short, buses that have yet to start are left out."""
         buses: Sequence[BusPicture] = self._line.buses if self._line else ()
         room_px = self.height() - _TOP_PX - _FOOT_PX
@@ -52,16 +63,16 @@ class HeadwayBars(QWidget):
             buses = [bus for bus in buses if bus.status is not BusStatus.LAYOVER]
         height = min(_ROW_RANGE_PX[1], room_px / max(1, len(buses)))
         return [
-            (bus, QRectF(0, _TOP_PX + place * height, self.width(), height))
-            for place, bus in enumerate(buses)
+            Row(bus, _TOP_PX + (place + 0.5) * height, height) for place, bus in enumerate(buses)
         ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        sketch = Sketch(self._desk.context.theme.colors)
+        sketch.box(0, 0, self.width(), self.height(), "surface")
+        if self._line and (rows := self.rows()):
+            self._sketch(sketch, rows, self._line.target_headway_s)
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self._desk.context.theme.colors.surface))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self._line and (rows := self.rows()):
-                self._draw(painter, rows, self._line.target_headway_s)
+            sketch.draw(painter)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         bus, picture = self._bus_at(event.position()), self._desk.picture
@@ -77,63 +88,59 @@ class HeadwayBars(QWidget):
         self._desk.hover(None)
 
     def _bus_at(self, point: QPointF) -> BusPicture | None:
-        return next((bus for bus, box in self.rows() if box.contains(point)), None)
-
-    def _draw(
-        self, painter: QPainter, rows: list[tuple[BusPicture, QRectF]], target_s: float | None
-    ) -> None:
-        colors = self._desk.context.theme.colors
-        painter.setFont(font(max(9, min(12, int(rows[0][1].height()) - 1))))
-        widths = (painter.fontMetrics().horizontalAdvance(bus.label) for bus, _ in rows)
-        left = min(_WIDEST_LABEL_PX, max(widths) + 1) + 14
-        track = QRectF(
-            left, _TOP_PX, self.width() - left - _VALUE_PX, rows[-1][1].bottom() - _TOP_PX
+        return next(
+            (bus for bus, y, height in self.rows() if abs(point.y() - y) <= height / 2), None
         )
-        longest_s = max(bus.headway_s or 1.0 for bus, _ in rows)
-        full_s = target_s * _TARGETS_ACROSS if target_s else longest_s
-        for bus, box in rows:
-            is_lit = bus.run_id == self._desk.highlighted_run
-            if is_lit:
-                painter.fillRect(box, QColor(colors.selection))
-            self._draw_bar(painter, bus, box, track, full_s)
-            if is_lit or box.height() >= _ROW_RANGE_PX[0]:
-                self._draw_words(painter, bus, box, track)
+
+    def _sketch(self, sketch: Sketch, rows: list[Row], target_s: float | None) -> None:
+        height, size_px = rows[0].height, max(9, min(12, int(rows[0].height) - 1))
+        labels = [words(_short(row.bus.label), size_px) for row in rows]
+        left = max(label.width for label in labels) + 14
+        longest_s = max(row.bus.headway_s or 1.0 for row in rows)
+        track = _Track(
+            left,
+            self.width() - left - _VALUE_PX,
+            target_s * _TARGETS_ACROSS if target_s else longest_s,
+        )
+        lit = next((row for row in rows if row.bus.run_id == self._desk.highlighted_run), None)
+        if lit:
+            sketch.box(0, lit.y - height / 2, self.width(), height, "selection")
+        for row, label in zip(rows, labels, strict=True):
+            _sketch_bar(sketch, row, track)
+            if row is lit or height >= _ROW_RANGE_PX[0]:
+                sketch.text(label, 6, row.y, "text")
+                _sketch_value(sketch, row, track, size_px, row is rows[0])
         if target_s:
-            x = round(track.left() + track.width() / _TARGETS_ACROSS)
-            for bus, box in rows:
-                if bus.headway_s is not None:
-                    painter.fillRect(QRectF(x, box.top(), 1, box.height()), QColor(colors.muted))
-            painter.setFont(font(12))
-            painter.setPen(QColor(colors.muted))
-            foot = QRectF(x - 70, track.bottom(), 140, _FOOT_PX)
-            painter.drawText(foot, Qt.AlignmentFlag.AlignCenter, f"target {duration(target_s)}")
+            x = track.left + track.width / _TARGETS_ACROSS
+            for row in rows:
+                if row.bus.headway_s is not None:
+                    sketch.box(x, row.y - height / 2, 1, height + 1, "muted")
+            foot_y = rows[-1].y + (height + _FOOT_PX) / 2
+            sketch.text(words(f"target {duration(target_s)}"), x, foot_y, "muted", share_left=0.5)
 
-    def _draw_bar(
-        self, painter: QPainter, bus: BusPicture, box: QRectF, track: QRectF, full_s: float
-    ) -> None:
-        if bus.headway_s is None:
-            return
-        colors, look = self._desk.context.theme.colors, look_of(bus)
-        height = max(2, round(min(14, box.height() * 0.55)))
-        bar = QRectF(track.left(), round(box.center().y() - height / 2), track.width(), height)
-        painter.fillRect(bar, QColor(colors.grid))
-        bar.setWidth(max(2, round(track.width() * min(1, bus.headway_s / full_s))))
-        painter.fillRect(bar, QColor(colors.resolve(look.color if look.word else "faint")))
-        if look.symbol is not Symbol.DOT:
-            centre = QPointF(track.right() + 9, box.center().y())
-            draw_symbol(painter, look.symbol, centre, colors.resolve(look.color), 3.5)
 
-    def _draw_words(self, painter: QPainter, bus: BusPicture, box: QRectF, track: QRectF) -> None:
-        colors, look = self._desk.context.theme.colors, look_of(bus)
-        box = box.adjusted(6, -6, -6, 6)
-        metrics = QFontMetrics(painter.font())
-        painter.setPen(QColor(colors.text))
-        label = metrics.elidedText(bus.label, Qt.TextElideMode.ElideLeft, _WIDEST_LABEL_PX)
-        painter.drawText(box, _LEFT, label)
-        painter.setPen(QColor(colors.resolve(look.color if look.word else "muted")))
-        if bus.headway_s is None:
-            is_first = self._line is not None and bus is self._line.buses[0]
-            box.setLeft(track.left())
-            painter.drawText(box, _LEFT, look.word or ("in front" if is_first else "gap unknown"))
-        else:
-            painter.drawText(box, _RIGHT, duration(bus.headway_s))
+def _sketch_bar(sketch: Sketch, row: Row, track: _Track) -> None:
+    if row.bus.headway_s is None:
+        return
+    look, height = look_of(row.bus), max(2, min(14, row.height * 0.55))
+    width = max(2, track.width * min(1, row.bus.headway_s / track.full_s))
+    sketch.box(track.left, row.y - height / 2, track.width, height, "grid")
+    sketch.box(track.left, row.y - height / 2, width, height, look.color if look.word else "faint")
+    if look.word:
+        sketch.symbol(look.symbol, track.left + track.width + 9, row.y, look.color, 3.5)
+
+
+def _sketch_value(sketch: Sketch, row: Row, track: _Track, size_px: int, is_first: bool) -> None:
+    look = look_of(row.bus)
+    color = look.color if look.word else "muted"
+    if row.bus.headway_s is None:
+        state = look.word or ("in front" if is_first else "gap unknown")
+        sketch.text(words(state, size_px), track.left, row.y, color)
+    else:
+        right = track.left + track.width + _VALUE_PX - 6
+        sketch.text(words(duration(row.bus.headway_s), size_px), right, row.y, color, share_left=1)
+
+
+def _short(label: str) -> str:
+    """Long ids differ at their ends."""
+    return label if len(label) <= _LONGEST_LABEL else f"…{label[1 - _LONGEST_LABEL :]}"

@@ -119,6 +119,8 @@ class HoldEditor(QFrame):
         self.reason.clear()
         self.show()
         self._show_fields()
+        fields = self.length, self.relief, self.stop, self.reason
+        next(field for field in fields if not field.isHidden()).setFocus()
 
     def _show_fields(self) -> None:
         hold = self._subject if isinstance(self._subject, Hold) else None
@@ -142,7 +144,6 @@ class HoldEditor(QFrame):
         for widget, is_shown in shown.items():
             widget.setVisible(is_shown)
         self.issue_button.setText("Set" if order is Order.RELIEF else "Issue")
-        next(widget for widget, is_shown in shown.items() if is_shown).setFocus()
 
     def _issue(self) -> None:
         subject, length_s = self._subject, self.length.seconds()

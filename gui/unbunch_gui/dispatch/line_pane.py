@@ -9,7 +9,7 @@ from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.diagram import LineDiagram
 from unbunch_gui.dispatch.headway_bars import HeadwayBars
 from unbunch_gui.dispatch.looks import line_title
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, column, plain_tooltip, row
+from unbunch_gui.widgets.basic import ElidedLabel, Readout, Tone, column, plain_tooltip, row
 
 _BARS_RANGE_PX = (172, 280)
 
@@ -23,7 +23,7 @@ class LinePane(QFrame):
         self.title = ElidedLabel(role="strong")
         self.notices = ElidedLabel()
         self.notices.set_tone(Tone.WARNING)
-        self._excess_wait = Label(role="muted")
+        self._excess_wait = Readout(role="muted")
         self._excess_wait.setToolTip("What uneven headways have lately added to the mean wait")
         header = row(self.title, spacing=14)
         header.addWidget(self.notices, 1)

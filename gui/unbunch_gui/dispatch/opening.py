@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unbunch.dispatching import wording
+from unbunch.dispatching.replay import Replay
 from unbunch.dispatching.shift import Shift, ShiftKind
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
@@ -18,6 +19,9 @@ from unbunch.progress import Progress
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.preferences import Bookmark
+
+_SEARCH_S = 600
+_MOST_LINES_SEARCHED = 4
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,10 @@ def open_request(request: Request, progress: Progress) -> Opened:
         is_live = shift.kind is ShiftKind.LIVE
         if request.bookmark and not request.plan_changes:
             _restore_setups(shift, request.bookmark)
+        progress(1.0, "Following the buses")
         at_s = None if is_live else _starting_time_s(shift, request)
+        if at_s is not None:
+            shift.advance_to(at_s)
         if source and is_on_duty:
             source = _from_anywhere(rememberable(source))
         on_failure.pop_all()
@@ -61,11 +68,18 @@ def open_request(request: Request, progress: Progress) -> Opened:
     return Opened(shift, at_s, bookmark, is_live or bool(source and is_route_file(source.location)))
 
 
-def _starting_time_s(shift: Shift, request: Request) -> float | None:
+def _starting_time_s(shift: Shift, request: Request) -> float:
+    """Unless told otherwise, a moment with a hold to decide on, if one comes soon."""
     if request.at is not None:
         return _time_of_day_s(shift, request.at)
     left_s = request.bookmark and request.bookmark.time_s
-    return left_s if left_s and shift.start_s <= left_s < (shift.end_s or left_s) else None
+    if left_s and shift.start_s <= left_s < (shift.end_s or left_s):
+        return left_s
+    shift.advance_to(shift.opening_s)
+    is_slow_to_search = len(shift.setups) > _MOST_LINES_SEARCHED
+    if not isinstance(shift, Replay) or is_slow_to_search or shift.picture().recommendations:
+        return shift.opening_s
+    return shift.time_s if shift.advance_to_advice(_SEARCH_S) else shift.opening_s
 
 
 def _time_of_day_s(shift: Shift, at: time) -> float:

@@ -5,6 +5,7 @@ from PySide6.QtGui import QCursor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QToolTip
 
 from unbunch.dispatching.picture import Picture
+from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.part import Part
 from unbunch_gui.driver import SPEEDS
@@ -34,7 +35,17 @@ class ReplayBar(Part):
         self._start, self._end = Label(role="muted"), Label(role="muted")
         back = button("−5 min", lambda: self.jump(-JUMP_S), "quiet", "Key: Shift+Left")
         on = button("+5 min", lambda: self.jump(JUMP_S), "quiet", "Key: Shift+Right")
-        parts = self.play_button, self.speed, back, on, self._start, self.slider, self._end
+        self.skip_button = button("Next advice", self.skip_to_advice, "quiet", "Key: S")
+        parts = (
+            self.play_button,
+            self.speed,
+            back,
+            on,
+            self.skip_button,
+            self._start,
+            self.slider,
+            self._end,
+        )
         layout = row(*parts, margin=5)
         layout.setContentsMargins(6, 5, 12, 5)
         self.setLayout(layout)
@@ -52,6 +63,7 @@ class ReplayBar(Part):
         self.play_button.setText("Pause" if driver.is_playing else "Play")
         restyle(self.play_button, "role", "" if driver.is_playing else "primary")
         self.speed.setCurrentText(f"{driver.speed}×")
+        self.skip_button.setVisible(self.desk.advice_mode is AdviceMode.SHOWN)
         self._start.setText(self.desk.clock(start_s, seconds=False))
         self._end.setText(self.desk.clock(end_s, seconds=False))
         if not self.slider.isSliderDown():
@@ -74,6 +86,10 @@ class ReplayBar(Part):
     def jump(self, seconds: float) -> None:
         if driver := self.desk.driver:
             driver.seek(driver.target_s + seconds)
+
+    def skip_to_advice(self) -> None:
+        if self.desk.driver and self.desk.advice_mode is AdviceMode.SHOWN:
+            self.desk.driver.skip_to_advice()
 
     def _choose_speed(self) -> None:
         if self.desk.driver:

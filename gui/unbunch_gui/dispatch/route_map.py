@@ -8,10 +8,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip
 
 from unbunch.arrays import Floats
 from unbunch.dispatching.picture import BusPicture, LinePicture, Picture
 from unbunch.route.network import Line, Shape
+from unbunch_gui.charts.axes import calm
 from unbunch_gui.charts.marks import Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Dash, draw_path
@@ -21,9 +23,10 @@ from unbunch_gui.dispatch.looks import look_of
 from unbunch_gui.dispatch.part import Part
 from unbunch_gui.preferences import METRES_A_MILE
 from unbunch_gui.theme import font
+from unbunch_gui.widgets.basic import plain_tooltip
 
 _METRES_A_DEGREE = 111_200
-_MARGIN_PX = 30
+_MARGIN_PX = 42
 _REACH_PX = 14
 _NO_MAP = "This source gives no coordinates for its stops, so there is no map."
 
@@ -67,7 +70,10 @@ class RouteMap(Part):
                 )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.desk.hover(self._run_at(event.position()))
+        self.desk.hover(run_id := self._run_at(event.position()))
+        found = self.desk.find_bus(run_id)
+        text = f"{found[1].label}, {found[0].line.name}" if found else ""
+        QToolTip.showText(event.globalPosition().toPoint(), plain_tooltip(text), self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.desk.select(self._run_at(event.position()))
@@ -88,15 +94,14 @@ class RouteMap(Part):
         for (line, shape), (east_m, north_m) in zip(shapes, paths, strict=True):
             path = scale.transform().map(pg.arrayToQPath(east_m, north_m))
             draw_path(painter, path, colors.faint, Dash.SOLID, 3)
-            stops += _stop_pins(line, shape, projection)
+            stops += _stop_pins(line, shape, projection) if line is self.desk.line else []
             for bus in line.buses:
                 look, place = look_of(bus), _place_of(bus, shape, projection)
                 buses.append(Pin(*place, bus.label, look.color, look.symbol))
                 self.bus_points[bus.run_id] = scale.point(*place)
+        draw_marks(painter, (), buses + stops, scale, colors)
         if lit := self.bus_points.get(self.desk.highlighted_run or ""):
-            draw_symbol(painter, Symbol.RING, lit, colors.text, 8)
-        named_once = {pin.text: pin for pin in stops}.values()
-        draw_marks(painter, (), [*buses, *named_once], scale, colors)
+            draw_symbol(painter, Symbol.RING, lit, colors.text, 7)
         self._draw_ruler(painter, scale)
 
     def _fit(self, east_m: Floats, north_m: Floats) -> Scale:
@@ -144,11 +149,11 @@ def _place_of(bus: BusPicture, shape: Shape, projection: _Projection) -> tuple[f
 def _stop_pins(line: LinePicture, shape: Shape, projection: _Projection) -> list[Pin]:
     stops = line.line.stops
     return [
-        Pin(*_along(shape, stop.distance_m, projection), stop.name, "advice", Symbol.DIAMOND)
+        Pin(*_along(shape, stop.distance_m, projection), calm(stop.name), "advice", Symbol.DIAMOND)
         for stop in stops
         if stop.id in line.plan.control_points
     ] + [
-        Pin(*_along(shape, stop.distance_m, projection), stop.name, "muted", Symbol.SQUARE)
+        Pin(*_along(shape, stop.distance_m, projection), calm(stop.name), "muted", Symbol.SQUARE)
         for stop in (stops[0], stops[-1])
         if stop.id not in line.plan.control_points
     ]

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QSplitter, QWidget
 
 from unbunch.dispatching import wording
 from unbunch.dispatching.picture import Picture
@@ -103,6 +103,21 @@ class DispatchScreen(QWidget):
             self._plays_when_shown = self.driver.is_playing
             self.driver.set_playing(False)
 
+    def event(self, event: QEvent) -> bool:
+        """A letter that is meant for a list or the editor must not decide on advice."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            focus = self.focusWidget()
+            is_typing = isinstance(
+                focus, QAbstractItemView | QComboBox
+            ) or self.advice.editor.isAncestorOf(focus)
+            is_command = event.modifiers() & (
+                Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+            )
+            if is_typing and event.text().isalpha() and not is_command:
+                event.accept()
+                return True
+        return super().event(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Keys that lists, boxes and buttons need too, and so get only when those pass them up."""
         keys: dict[int, Callable[[], object]] = {
@@ -162,6 +177,8 @@ class DispatchScreen(QWidget):
 
     def _announce(self, earlier: Picture, picture: Picture) -> None:
         context, mode = self.desk.context, self.desk.advice_mode
+        if (lost := len(earlier.decisions) - len(picture.decisions)) > 0:
+            context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
             known = {item.hold.id for item in (*earlier.recommendations, *earlier.standing)}
             if any(advice.hold.id not in known for advice in picture.recommendations):

@@ -29,7 +29,7 @@ class SourceMenu:
         self._open_source, self._source = open_source, source
         add = desk.context.actions.add
         add("File", "&Open route…", "Ctrl+O", self.open_route)
-        add("File", "Past s&hifts and reports…", "Ctrl+H", self.open_past_shift)
+        add("File", "Past s&hifts and reports…", "Ctrl+Shift+H", self.open_past_shift)
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
         add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
 

@@ -12,7 +12,7 @@ from unbunch.dispatching.shift import ShiftKind
 from unbunch.dispatching.wording import duration
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.part import Part
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, row
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
 
 # With no bus to judge by, or no new picture, this much silence is itself the warning.
 _SILENCE_S = 150
@@ -27,10 +27,10 @@ class StatusStrip(Part):
         self.kind = Label(role="badge")
         self.name = ElidedLabel(role="heading")
         self.note = ElidedLabel(role="muted")
-        self.age = Label(role="chip")
+        self.age = Readout(role="chip")
         self.age.setAccessibleName("Age of the newest data")
         self._day = Label(role="muted")
-        self.clock = Label(role="title")
+        self.clock = Readout(role="title")
         self._extras = row()
         layout = row(
             self.kind,
@@ -61,6 +61,7 @@ class StatusStrip(Part):
             )
             self.name.setText(driver.shift.name)
             self.note.setText(driver.shift.note)
+            driver.playback_changed.connect(self.refresh)
             if driver.is_live:
                 self._timer.start()
 
@@ -73,13 +74,19 @@ class StatusStrip(Part):
         self._day.setText(f"{moment:%a} {moment.day} {moment:%b %Y}")
         self._day.setVisible(self.kind.text() == ShiftKind.RECORDING.upper())
         self.clock.setText(self.desk.clock(picture.time_s))
-        if picture.newest_data_s is None:
-            self.age.setText("No data yet")
-            self.age.set_tone(Tone.WARNING)
-            return
-        age_s = max(0.0, picture.time_s + unpictured_s - picture.newest_data_s)
-        statuses = [bus.status for line in picture.lines for bus in line.buses]
-        is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
-        is_stale |= unpictured_s > _STUCK_S
-        self.age.setText(f"{'Stale: data' if is_stale else 'Data'} {duration(age_s)} old")
-        self.age.set_tone(Tone.WARNING if is_stale else Tone.PLAIN)
+        text, is_warning = _age_of(picture, unpictured_s)
+        is_seeking = self.desk.driver is not None and self.desk.driver.is_seeking
+        self.age.setText("Seeking…" if is_seeking else text)
+        self.age.set_tone(Tone.WARNING if is_warning else Tone.PLAIN)
+
+
+def _age_of(picture: Picture, unpictured_s: float) -> tuple[str, bool]:
+    """The age of the newest data in words, and whether it is too old."""
+    if picture.newest_data_s is None:
+        return "No data yet", True
+    age_s = max(0.0, picture.time_s + unpictured_s - picture.newest_data_s)
+    statuses = [bus.status for line in picture.lines for bus in line.buses]
+    is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
+    is_stale |= unpictured_s > _STUCK_S
+    age = duration(age_s) if age_s < 7200 else f"{age_s / 3600:.0f} hours"
+    return f"{'Stale: data' if is_stale else 'Data'} {age} old", is_stale

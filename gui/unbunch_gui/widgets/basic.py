@@ -63,6 +63,15 @@ class ElidedLabel(Label):
             painter.drawText(area, self.alignment(), text)
 
 
+class Readout(Label):
+    """For a figure that ticks. Its fixed size spares the window a new layout at every tick."""
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self.setFixedSize(self.sizeHint())
+
+
 def button(
     text: str, on_click: Callable[[], object], role: str = "", tooltip: str = ""
 ) -> QPushButton:

@@ -4,14 +4,25 @@ import re
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtGui import QKeyEvent, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLineEdit,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+    QWidget,
+)
 
 from unbunch.dispatching.wording import duration
 from unbunch_gui.widgets.basic import Label
 
 _DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")
 _STEP_S = 15
+_ARROW_ROOM_PX = 36
+_LABEL_PX = 118
 _MOST_BARE_MINUTES = 9
 
 
@@ -81,6 +92,19 @@ class DurationBox(QLineEdit):
 
 
 class _ChoiceBox(QComboBox):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        room_px, way = self.width() - _ARROW_ROOM_PX, Qt.TextElideMode.ElideRight
+        option.currentText = self.fontMetrics().elidedText(option.currentText, way, room_px)
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + _ARROW_ROOM_PX)
+        super().showPopup()
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
@@ -110,4 +134,6 @@ def form(*inputs: QWidget) -> QFormLayout:
 
 
 def add_field(layout: QFormLayout, field: QWidget) -> None:
-    layout.addRow(Label(field.accessibleName(), "muted"), field)
+    label = Label(field.accessibleName(), "muted")
+    label.setMinimumWidth(max(_LABEL_PX, label.sizeHint().width()))  # so that stacked forms line up
+    layout.addRow(label, field)
