@@ -40,7 +40,7 @@ class Headway(NamedTuple):
 class Regularity(NamedTuple):
     """Of some headways."""
 
-    count: int
+    headways: int
     mean_s: float
     variation: float
     """The standard deviation over the mean."""
@@ -88,7 +88,7 @@ def regularity(measured: Sequence[Headway]) -> Regularity | None:
         return None
     squares = sum((seconds - mean_s) ** 2 for seconds, mean_s in pairs)
     return Regularity(
-        count=len(pairs),
+        headways=len(pairs),
         mean_s=total_s / len(pairs),
         variation=(squares * len(pairs)) ** 0.5 / total_s,
         bunched_share=fmean(seconds < DEFAULT_BUNCHED_SHARE * mean_s for seconds, mean_s in pairs),

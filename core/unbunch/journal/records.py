@@ -69,7 +69,7 @@ class Outage:
 
 
 Event = AutomaticSwitch | ControlSwitch | SetupChange | Outage
-EVENT_KINDS: dict[type[Event], str] = {
+EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
     SetupChange: "setup",

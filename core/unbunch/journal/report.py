@@ -59,7 +59,7 @@ def _regularity(measured: Sequence[Headway], names: Mapping[LineKey, str]) -> Ht
     rows = [
         (
             name,
-            f.count,
+            f.headways,
             duration(f.mean_s),
             f"{f.variation:.2f}",
             f"{f.bunched_share:.0%}",

@@ -29,7 +29,7 @@ class PastShift:
     can_replay: bool
 
 
-def desk_folder(*identity: object) -> Path:
+def desk_folder(identity: object) -> Path:
     """The folder of one desk: a feed and the routes watched on it."""
     digest = hashlib.sha256(repr(identity).encode()).hexdigest()
     return user_folder("data") / "journals" / digest[:12]

@@ -56,7 +56,7 @@ class JournalWriter:
 
     def __init__(self, database: Database, heading: ShiftHeading) -> None:
         self.trouble: str | None = None
-        """Why the last flush lost something, as a sentence."""
+        """Why positions are being lost, as a sentence."""
         self._database = database
         self._retention_s = heading.retention_days * _DAY_S
         self._pruned_s = 0.0
@@ -92,7 +92,6 @@ class JournalWriter:
         """Write what is waiting. If that fails, positions are dropped and the rest waits on."""
         if not any(self._waiting.values()):
             return
-        self.trouble = None
         if self._waiting.get("positions") and self._free_bytes() < RESERVE_BYTES:
             del self._waiting["positions"]
             self.trouble = (
@@ -102,6 +101,8 @@ class JournalWriter:
         try:
             with self._database.writing(durably=False) as connection:
                 self._write_waiting(connection, now_s)
+            if self._waiting.get("positions"):
+                self.trouble = None
             self._waiting.clear()
         except JournalError as error:
             self._waiting.pop("positions", None)

@@ -2,8 +2,11 @@
 
 import math
 import re
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
 from urllib.parse import parse_qs, urlsplit
 from zoneinfo import ZoneInfo
 
@@ -29,6 +32,8 @@ _DAY_S = 24 * 3600
 _QUOTA_SHARE = 0.9
 _PATTERN_RETRY_S = 1800
 _REPORT_CYCLE_S = 90
+_LOCAL_TIME = re.compile(rb"\d{8} \d\d:\d\d")
+_ZONE_STEP_S = 900
 
 
 def is_bustime(endpoint: Endpoint) -> bool:
@@ -63,7 +68,7 @@ class BusTimeFeed(Feed):
     def choices(self) -> list[RouteChoice]:
         """Every route that the server has."""
         names = self._read(self._call("getroutes")).clues.route_names
-        return [RouteChoice(rt, f"{rt} {name}".strip(), rt) for rt, name in names.items()]
+        return [RouteChoice(rt, name, rt) for rt, name in names.items()]
 
     def fetch_routes(self, choices: Sequence[RouteChoice], progress: Progress) -> list[Route]:
         """Routes with the patterns that are in use now. Others are fetched as buses take them."""
@@ -71,7 +76,7 @@ class BusTimeFeed(Feed):
         for done, choice in enumerate(choices):
             progress(done / len(choices), f"Fetching the patterns of route {choice.id}")
             patterns = self._read(self._call("getpatterns", rt=choice.id)).clues.patterns
-            self.zone = self.zone or _zone_of(patterns.values())
+            self.zone = self.zone or self._zone_of(patterns.values())
             routes.append((choice, dict(patterns)))
         if self.zone is None or not any(patterns for _, patterns in routes):
             cause = f"there are no patterns for route {choices[0].id}"
@@ -121,6 +126,23 @@ class BusTimeFeed(Feed):
             grown[route.id] = self._routes[route.id] = route
         return list(grown.values())
 
+    def _zone_of(self, patterns: Iterable[Pattern]) -> ZoneInfo | None:
+        """BusTime's times name no zone: take the nearest that agrees with the server's clock."""
+        for stop in (stop for pattern in patterns for stop in pattern.stops):
+            if stop.latitude is not None and stop.longitude is not None:
+                return guess_zone(stop.latitude, stop.longitude, self._local_time())
+        return None
+
+    def _local_time(self) -> datetime | None:
+        reply = self.client.get(self._call("gettime"))
+        written = _LOCAL_TIME.search(reply.content)
+        with suppress(ValueError):
+            shown = datetime.strptime(written[0].decode() if written else "", "%Y%m%d %H:%M")
+            ahead_s = shown.replace(tzinfo=UTC).timestamp() - (reply.server_time_s or time.time())
+            offset = timedelta(seconds=round(ahead_s / _ZONE_STEP_S) * _ZONE_STEP_S)
+            return shown.replace(tzinfo=timezone(offset))
+        return None
+
     def _call(self, name: str, **parameters: str) -> httpx.URL:
         url = self.client.url
         match = _PATH.fullmatch(url.path)
@@ -135,13 +157,6 @@ def _directed(patterns: Mapping[str, Pattern]) -> dict[str, Pattern]:
 
 def _batches(ids: Sequence[str]) -> Iterator[str]:
     return (",".join(ids[start : start + _IDS_A_CALL]) for start in range(0, len(ids), _IDS_A_CALL))
-
-
-def _zone_of(patterns: Iterable[Pattern]) -> ZoneInfo | None:
-    for stop in (stop for pattern in patterns for stop in pattern.stops):
-        if stop.latitude is not None and stop.longitude is not None:
-            return guess_zone(stop.latitude, stop.longitude)
-    return None
 
 
 def _newest_s(fixes: Sequence[Fix]) -> float | None:

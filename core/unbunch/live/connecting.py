@@ -8,9 +8,11 @@ from typing import TypeVar
 import httpx
 
 from unbunch.errors import InputError
+from unbunch.feeds.clock import Clock
 from unbunch.feeds.gtfs import GtfsFeed
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import RouteNames
+from unbunch.feeds.surveying import survey_route
 from unbunch.feeds.zones import find_zone
 from unbunch.live import bustime
 from unbunch.live.client import Client
@@ -54,20 +56,12 @@ class Connection:
         """The first poll. BusTime's needs `routes` to have been called."""
         return self._patiently(self.feed.poll)
 
-    def describe(self) -> str:
-        """What answered, as a sentence."""
-        if isinstance(self.feed, bustime.BusTimeFeed) or self.first.message is None:
-            return f"{self.host} is a BusTime server."
-        return (
-            f"{self.host} is a {self.first.message.format} feed of {len(self.first.fixes)} buses."
-        )
-
     def choices(self) -> list[RouteChoice]:
         """The routes that can be opened."""
         if self._gtfs is not None:
             return self._gtfs.choices()
         if isinstance(self.feed, bustime.BusTimeFeed):
-            return self._bustime_choices
+            return self._patiently(self.feed.choices)
         names = self.first.message.clues.route_names if self.first.message else {}
         route_ids = sorted({fix.route_id for fix in self.first.fixes if fix.route_id})
         if not route_ids:
@@ -95,11 +89,6 @@ class Connection:
         self.feed.client.close()
 
     @cached_property
-    def _bustime_choices(self) -> list[RouteChoice]:
-        assert isinstance(self.feed, bustime.BusTimeFeed)
-        return self._patiently(self.feed.choices)
-
-    @cached_property
     def _gtfs(self) -> GtfsFeed | None:
         location = self._settings.gtfs
         if location is None and not isinstance(self.feed, bustime.BusTimeFeed):
@@ -123,13 +112,13 @@ class Connection:
         return [self._survey(choice) for choice in choices]
 
     def _survey(self, choice: RouteChoice) -> Route:
-        from unbunch.feeds.surveying import survey_route
-
         message = self.first.message
         assert message is not None
         fixes = [fix for fix in message.fixes if fix.route_id == choice.id]
+        clock = Clock(self._zone, self.first.quality)
+        clock.locate_anew((fix.latitude, fix.longitude) for fix in fixes)
         try:
-            return survey_route(choice.id, fixes, message.clues, self._zone, self.first.quality)
+            return survey_route(choice.id, fixes, message.clues, clock.zone(), self.first.quality)
         except InputError as error:
             raise InputError(f"{self.host}: {error}") from error
 

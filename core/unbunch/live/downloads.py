@@ -35,7 +35,8 @@ def local_gtfs(location: str, progress: Progress) -> Path:
 
 
 def _refresh(client: Client, path: Path) -> None:
-    conditions_path, conditions = path.with_suffix(".json"), {}
+    conditions_path = path.with_suffix(".json")
+    conditions: dict[str, str] = {}
     with suppress(OSError, ValueError):
         conditions = json.loads(conditions_path.read_bytes()) if path.exists() else {}
     reply = client.get(headers=conditions)

@@ -120,7 +120,7 @@ def use_key(endpoint: Endpoint, key: str) -> None:
 
 def keep_key(endpoint: Endpoint) -> bool:
     """Move the key in use into the system's keyring. False if there is no keyring to take it."""
-    if not endpoint.needs_key or endpoint.account not in _keys_of_this_run:
+    if endpoint.account not in _keys_of_this_run:
         return True
     import keyring  # slow to import
 

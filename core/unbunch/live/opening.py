@@ -3,12 +3,14 @@
 The modules for feeds and journals are imported only when needed, as they are slow to load.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from unbunch.dispatching.opening import PlanChanges, open_shift, replay_recording
 from unbunch.dispatching.replay import Replay
 from unbunch.dispatching.shift import Shift
+from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.journal.database import is_database
 from unbunch.live.keys import endpoint_at, is_url, keep_key
@@ -42,7 +44,7 @@ def open_any(
 
         with Journal(Path(settings.source)) as journal:
             return PastShiftReplay(journal, progress)
-    return _replay(settings, plan_changes, scenario, progress)
+    return replay_settings(settings, plan_changes, scenario, progress)
 
 
 def read_any(spec: SourceSpec, progress: Progress = no_progress) -> Recording:
@@ -83,6 +85,14 @@ def recording_spec(settings: RouteFile, progress: Progress) -> SourceSpec:
     )
 
 
+def share_a_desk(one: SourceSpec, other: SourceSpec) -> bool:
+    """Whether two sources are the same routes on the same feed, so that only one can be on duty."""
+    with suppress(InputError):
+        first, second = settings_for(one), settings_for(other)
+        return first.is_live and second.is_live and first.desk == second.desk
+    return False
+
+
 def rememberable(spec: SourceSpec) -> SourceSpec:
     """The same, fit to store or show: a key in an address has been moved to the keyring."""
     return replace(spec, location=_keyless(spec.location), gtfs=spec.gtfs and _keyless(spec.gtfs))
@@ -96,12 +106,13 @@ def _keyless(location: str) -> str:
     return endpoint.url
 
 
-def _replay(
+def replay_settings(
     settings: RouteFile,
     plan_changes: PlanChanges | None,
     scenario: Scenario | None,
     progress: Progress,
 ) -> Replay:
+    """A shift on the recording of a route file, with its saved settings."""
     recording = read_settings(settings, progress)
     replay = replay_recording(recording, settings.direction, plan_changes, scenario)
     replay.name = settings.name or replay.name

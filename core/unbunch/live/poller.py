@@ -22,6 +22,7 @@ _LONGEST_BACK_OFF_INTERVALS = 4
 # Quick looks at a feed that may be a recording played fast, until its pace is known.
 _PROBES_S = (0.25, 0.25, 0.5, 0.5, 1, 1, 2, 4, 8)
 _FAR_BACK_S = 1800
+_REPLIES_TO_DOUBT = 3
 _log = logging.getLogger(__name__)
 
 
@@ -48,7 +49,7 @@ class Poller:
         self._last_fixes_s: dict[str, float] = {}
         self._failure: RequestError | None = None
         self._failures = 0
-        self._probes = 0
+        self._probes = self._replies = 0
         self._is_leaping = self._has_gone_back = self._has_only_others = False
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="poller", daemon=True)
@@ -74,6 +75,7 @@ class Poller:
         """Take in a reply."""
         known_s, stamp_s = self.clock.stamp_s, snapshot.stamp_s
         self._failure, self._failures = None, 0
+        self._replies += 1
         self._is_leaping = not self.clock.hear(
             stamp_s, snapshot.reply.server_time_s, snapshot.declared_pace
         )
@@ -145,7 +147,7 @@ class Poller:
 
     def _is_frozen(self, stamp_s: float) -> bool:
         if not self.clock.is_believed:
-            return True
+            return self._replies >= _REPLIES_TO_DOUBT
         return self.clock.now_s() - stamp_s > max(STALE_AFTER_S, 2.5 * self.interval_s)
 
     def _news(self, snapshot: Snapshot) -> Poll:

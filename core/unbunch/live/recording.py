@@ -1,6 +1,7 @@
 """A live feed as a recording, for the commands that work on one."""
 
 import time
+from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from unbunch.errors import InputError
@@ -14,7 +15,7 @@ from unbunch.live.clock import FeedClock
 from unbunch.live.connecting import Connection
 from unbunch.live.poller import Poller
 from unbunch.live.route_file import RouteFile
-from unbunch.live.starting import desk_folder, shift_name
+from unbunch.live.starting import shift_name
 from unbunch.progress import Progress
 from unbunch.tracking.screening import GONE_AFTER_S
 
@@ -28,16 +29,18 @@ def record_feed(settings: RouteFile, progress: Progress) -> Recording:
     return journalled(settings, progress) or _listen(settings, progress)
 
 
-def journalled(settings: RouteFile, progress: Progress) -> Recording | None:
+def journalled(
+    settings: RouteFile, progress: Progress, route_ids: Sequence[str] = ()
+) -> Recording | None:
     """The fullest of the last few shifts on a feed: the newest may have only just begun."""
     counts = {}
-    for path in shelf.journals_in(desk_folder(settings))[-_SHIFTS_CONSIDERED:]:
+    for path in shelf.journals_in(shelf.desk_folder(settings.desk))[-_SHIFTS_CONSIDERED:]:
         with suppress(JournalError), Journal(path) as journal:
             counts[path] = journal.position_count()
     if not any(counts.values()):
         return None
     with Journal(max(counts, key=counts.__getitem__)) as journal:
-        return journal.recording(progress)
+        return journal.recording(progress, route_ids)
 
 
 def _listen(settings: RouteFile, progress: Progress) -> Recording:
@@ -55,7 +58,7 @@ def _listen(settings: RouteFile, progress: Progress) -> Recording:
         routes |= {route.id: route for route in poll.routes}
     if not fixes:
         raise InputError(f"{connection.host}: no bus on these routes reported")
-    name = settings.name or shift_name([*routes.values()])
+    name = settings.name or shift_name([route.name for route in routes.values()])
     return Recording(name, tuple(routes.values()), fixes, quality)
 
 

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import decode, read_bytes, user_folder
 from unbunch.holding.plan import ControlPlan
-from unbunch.live.keys import Endpoint, endpoint_at, is_url
+from unbunch.holding.policies import check_plan
+from unbunch.live.keys import Endpoint, endpoint_at, is_url, split_keys
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, load_scenario, require_between
 
@@ -31,7 +32,16 @@ class SavedLine:
     plan: ControlPlan = field(default_factory=ControlPlan)
     scenario_file: str | None = None
     demand: dict[str, float] = field(default_factory=dict, hash=False)
+    reliefs: dict[str, str] = field(default_factory=dict, hash=False)
     scenario: Scenario | None = None
+
+    def __post_init__(self) -> None:
+        check_plan(self.plan)
+
+    def setup(self) -> LineSetup:
+        """The same, as a shift takes it."""
+        scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
+        return LineSetup(self.plan, scenario, self.demand, reliefs=self.reliefs)
 
 
 @dataclass(frozen=True)
@@ -66,11 +76,19 @@ class RouteFile:
             raise InputError("source is empty: give a file, a folder or a feed's address")
         if self.webhook and not is_url(self.webhook):
             raise InputError("webhook must be an address that begins with https:// or http://")
+        for url, header in (self.source, self.key_header), (self.webhook, self.webhook_key_header):
+            if url and is_url(url):
+                Endpoint(split_keys(url)[0], header)
 
     @property
     def is_live(self) -> bool:
         """Whether the source is a feed."""
         return is_url(self.source)
+
+    @property
+    def desk(self) -> tuple[object, ...]:
+        """What tells one live desk from another, each with its own journals."""
+        return split_keys(self.source)[0].rstrip("/"), sorted(self.routes), self.direction
 
     def feed_endpoint(self) -> Endpoint:
         """Where to poll."""
@@ -84,22 +102,17 @@ class RouteFile:
 
     def setups(self) -> dict[LineKey, LineSetup]:
         """The lines' settings, as a shift takes them."""
-        return {
-            LineKey(line.route, line.direction): LineSetup(
-                line.plan,
-                line.scenario
-                or (load_scenario(line.scenario_file) if line.scenario_file else None),
-                line.demand,
-            )
-            for line in self.lines
-        }
+        return {LineKey(line.route, line.direction): line.setup() for line in self.lines}
 
-    def with_setups(self, setups: Mapping[LineKey, LineSetup]) -> "RouteFile":
+    def with_setups(
+        self, setups: Mapping[LineKey, LineSetup], unchanged_scenarios: Container[LineKey] = ()
+    ) -> "RouteFile":
         """The same file with some lines' settings replaced."""
         lines = {LineKey(line.route, line.direction): line for line in self.lines}
         for key, setup in setups.items():
-            if not setup.proposes:
-                lines[key] = SavedLine(*key, setup.plan, None, setup.demand, setup.scenario)
+            file = lines[key].scenario_file if key in unchanged_scenarios else None
+            scenario = None if file else setup.scenario
+            lines[key] = SavedLine(*key, setup.plan, file, setup.demand, setup.reliefs, scenario)
         return replace(self, lines=tuple(lines.values()))
 
 
@@ -147,17 +160,36 @@ def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) ->
     changed = {key: setup for key, setup in dict(setups).items() if known.get(key) != setup}
     if changed:
         path = Path(spec.location)
-        ROUTE_FORMAT.save(_load(path).with_setups(changed), path)
+        same = [
+            key for key in changed if key in known and known[key].scenario == setups[key].scenario
+        ]
+        ROUTE_FORMAT.save(_load(path).with_setups(changed, same), path)
+
+
+def saved_routes() -> dict[Path, str]:
+    """The names of the route files in the usual folder, by path."""
+    return {path: _name_in(path) for path in sorted(_routes_folder().glob("*.toml"))}
 
 
 def unused_route_path(name: str) -> Path:
     """A place for a new route file, among the user's others."""
     stem = _UNSAFE_IN_NAMES.sub("-", name.lower()).strip("-")[:_LONGEST_FILE_NAME] or "route"
-    path, number = user_folder("data") / "routes" / f"{stem}.toml", 1
+    path, number = _routes_folder() / f"{stem}.toml", 1
     while path.exists():
         number += 1
         path = path.with_stem(f"{stem}-{number}")
     return path
+
+
+def _name_in(path: Path) -> str:
+    try:
+        return _load(path).name or path.stem
+    except InputError:
+        return path.stem  # Opening it will say what is wrong.
+
+
+def _routes_folder() -> Path:
+    return user_folder("data") / "routes"
 
 
 def _load(path: Path) -> RouteFile:

@@ -51,5 +51,5 @@ def _overruled(saved: LineSetup, given: LineSetup, plan_changes: PlanChanges) ->
         changes.setdefault("parameters", {})
     plan = replace(saved.plan, **changes)
     if given.scenario is not None:
-        return LineSetup(plan, given.scenario)
+        return replace(saved, plan=plan, scenario=given.scenario, demand={})
     return replace(saved, plan=plan)

@@ -47,9 +47,6 @@ class LiveSource:
             observations += self._take(self.polls.popleft())
         return observations + self._tracker.observe((), time_s)
 
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        """Nothing: the dispatcher or the webhook tells the driver."""
-
     def _take(self, poll: Poll) -> list[Observation]:
         self._quality += poll.quality
         # A note that quotes a count is new with every poll.

@@ -45,7 +45,7 @@ def open_live(
     clock: FeedClock | None = None,
 ) -> LiveShift:
     """A shift that has had its first poll, and has yet to be `start`ed."""
-    folder, clock = desk_folder(settings), clock or FeedClock()
+    folder, clock = shelf.desk_folder(settings.desk), clock or FeedClock()
     with ExitStack() as on_failure:
         lock = DeskLock(folder) if is_on_duty else None
         if lock:
@@ -66,26 +66,20 @@ def open_live(
         if lock:
             journal = earlier or on_failure.enter_context(_new_journal(folder, shift, settings))
             endpoint = settings.webhook_endpoint()
-            client = endpoint and Client(endpoint, WEBHOOK_KEY_VARIABLE)
+            client = Client(endpoint, WEBHOOK_KEY_VARIABLE) if endpoint else None
             shift.go_on_duty(Logbook(lock, journal, clock, client), progress)
             shelf.prune(folder, settings.retention_days, spared=journal.path)
         on_failure.pop_all()
     return shift
 
 
-def desk_folder(settings: RouteFile) -> Path:
-    """Where the journals of a feed and its routes are kept."""
-    url = settings.feed_endpoint().url
-    return shelf.desk_folder(url, sorted(settings.routes), settings.direction)
-
-
-def shift_name(routes: Sequence[Route]) -> str:
+def shift_name(route_names: Sequence[str]) -> str:
     """What to call a shift that has no name."""
-    if len(routes) == 1:
-        return routes[0].name
-    if len(routes) > _MOST_ROUTES_NAMED:
-        return f"{len(routes)} routes"
-    return "Routes " + ", ".join(route.name.partition(" ")[0] for route in routes)
+    if len(route_names) == 1:
+        return route_names[0] if " " in route_names[0] else f"Route {route_names[0]}"
+    if len(route_names) > _MOST_ROUTES_NAMED:
+        return f"{len(route_names)} routes"
+    return "Routes " + ", ".join(name.partition(" ")[0] for name in route_names)
 
 
 def _unfinished_journal(folder: Path) -> Journal | None:
@@ -124,7 +118,7 @@ def _first_poll(
 def _continues(journal: Journal, clock: FeedClock) -> bool:
     """A recording that is served again from its start is another shift."""
     newest_s = journal.newest_position_s() or journal.heading.start_s
-    is_later = clock.keeps_wall_time or clock.now_s() >= newest_s - _FEED_LAG_S
+    is_later = clock.now_s() >= newest_s - _FEED_LAG_S
     return is_later and clock.now_s() - journal.last_s < LONGEST_BREAK_S * clock.pace
 
 
@@ -154,7 +148,7 @@ def _new_shift(
     shift = LiveShift(
         source,
         poller,
-        name=settings.name or shift_name(routes),
+        name=settings.name or shift_name([route.name for route in routes]),
         start_s=start_s,
         setups=setups,
         default_plan=default_plan(plan_changes),

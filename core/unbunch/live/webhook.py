@@ -1,5 +1,6 @@
 """Posts issued holds to the agency's webhook, and keeps trying for as long as they matter."""
 
+import re
 import threading
 import uuid
 from collections.abc import Callable, Iterable
@@ -182,12 +183,17 @@ def _body(decision: Decision) -> dict[str, Any]:
         "action": "hold",
         "route": hold.line.route_id,
         "vehicle": hold.vehicle,
-        # A loop's second visit to a stop has a mark that the agency would not know.
-        "stop": hold.stop_id.partition("~")[0],
+        "stop": _agency_id(hold.stop_id),
         "hold_seconds": round(hold.hold_s, 1),
         "depart_at": round(hold.depart_at_s, 1),
         "direction": hold.line.direction_id,
         "label": hold.label,
         "kind": hold.kind.value,
+        "until_stop": hold.until_stop_id and _agency_id(hold.until_stop_id),
         "sequence": decision.number,
     }
+
+
+def _agency_id(stop_id: str) -> str:
+    """A loop's second visit to a stop has a mark that the agency would not know."""
+    return re.sub(r"~\d+$", "", stop_id)

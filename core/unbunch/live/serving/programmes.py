@@ -2,19 +2,22 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
+from unbunch.dispatching.advice import HoldKind
 from unbunch.dispatching.model_stops import elapsed_min
+from unbunch.dispatching.shift import LONGEST_HOLD_S
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.feeds.reports import Fix, Report, known_at_s
 from unbunch.live.serving.timetable import direction_numbers
 from unbunch.route.geometry import point_at
 from unbunch.route.network import Route
-from unbunch.route.scenario import Scenario
+from unbunch.route.scenario import Scenario, require_between
 from unbunch.route.timetable import Frequency, Timetable, Trip
 from unbunch.simulation.morning import draw_morning
 from unbunch.simulation.source import StreetSource
@@ -45,8 +48,8 @@ class Programme(ABC):
         return list(self._latest.values())
 
     @abstractmethod
-    def hold(self, vehicle: str, stop_id: str, hold_s: float) -> None:
-        """Tell a driver to wait; 0 withdraws it."""
+    def obey(self, message: Mapping[str, Any]) -> None:
+        """Pass a webhook's message on to its driver."""
 
     @abstractmethod
     def _fixes_until(self, time_s: float) -> Iterable[Fix]: ...
@@ -70,7 +73,7 @@ class RecordedProgramme(Programme):
         first_s, last_s = known_at_s(self._reports[0]), known_at_s(self._reports[-1])
         super().__init__(recording.routes, first_s, last_s)
 
-    def hold(self, vehicle: str, stop_id: str, hold_s: float) -> None:
+    def obey(self, message: Mapping[str, Any]) -> None:
         """Nothing: what was recorded can't be changed."""
 
     def _fixes_until(self, time_s: float) -> Iterable[Fix]:
@@ -109,11 +112,20 @@ class SimulatedProgramme(Programme):
         end_s = self._street.start_s + float(self._street.log.departures.max()) * 60
         super().__init__([route], start_s, end_s)
 
-    def hold(self, vehicle: str, stop_id: str, hold_s: float) -> None:
-        """Tell a driver to wait; 0 withdraws it."""
-        if vehicle not in self._run_ids:
-            raise InputError(f"no bus {vehicle!r} is on the street")
-        self._street.apply_hold(self._run_ids[vehicle], stop_id, hold_s)
+    def obey(self, message: Mapping[str, Any]) -> None:
+        """Pass a webhook's message on to its driver."""
+        run_id, stop_id = self._run_ids[message["vehicle"]], message["stop"]
+        is_order = message["action"] == "hold"
+        hold_s = float(message["hold_seconds"]) if is_order else 0.0
+        require_between("hold_seconds", hold_s, 0, LONGEST_HOLD_S)
+        match message.get("kind"):
+            case HoldKind.DROP_OFF:
+                until_id = message["until_stop"] if is_order else None
+                self._street.apply_drop_off(run_id, stop_id, until_id)
+            case HoldKind.EASE_OFF:
+                self._street.apply_easing(run_id, stop_id, hold_s)
+            case _:
+                self._street.apply_hold(run_id, stop_id, hold_s)
 
     def _fixes_until(self, time_s: float) -> Iterable[Fix]:
         return filter(None, map(self._fix, self._street.observe_until(time_s)))

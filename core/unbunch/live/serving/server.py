@@ -71,8 +71,7 @@ class FeedServer(ThreadingMixIn, HTTPServer):
         """Act on a webhook's message, once."""
         with self._lock:
             if message["id"] not in self._applied:
-                hold_s = float(message["hold_seconds"]) if message["action"] == "hold" else 0.0
-                self._programme.hold(message["vehicle"], message["stop"], hold_s)
+                self._programme.obey(message)
                 self._applied.add(message["id"])
 
     def server_bind(self) -> None:

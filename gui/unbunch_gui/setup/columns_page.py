@@ -1,0 +1,45 @@
+"""Open route, for a CSV of unknown layout: which column is which."""
+
+from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
+
+from unbunch.feeds.columns import FIELDS, UnknownColumnsError
+from unbunch_gui.setup.tables import TextTable
+from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
+from unbunch_gui.widgets.inputs import choice_box
+
+_FIELDS_A_COLUMN = 7
+_SAMPLE_ROWS = 4
+
+
+class ColumnsPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes: dict[str, QComboBox] = {}
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(12)
+        for number, (name, meaning) in enumerate(FIELDS.items()):
+            box = self.boxes[name] = choice_box(name.capitalize())
+            box.setToolTip(plain_tooltip(meaning))
+            box.setAccessibleDescription(meaning)
+            across, down = divmod(number, _FIELDS_A_COLUMN)
+            grid.addWidget(Label(name.capitalize(), "muted"), down, 2 * across)
+            grid.addWidget(box, down, 2 * across + 1)
+            grid.setColumnStretch(2 * across + 1, 1)
+        self._sample = TextTable("The file's first rows")
+        self.setLayout(
+            column(frame(column(self._sample, margin=8)), frame(column(grid, margin=12)))
+        )
+        self.setFocusProxy(self.boxes["time"])
+
+    def show_file(self, unknown: UnknownColumnsError) -> None:
+        self._sample.fill(unknown.columns, unknown.sample_rows[:_SAMPLE_ROWS])
+        for name, box in self.boxes.items():
+            box.clear()
+            box.addItem("—", "")
+            for heading in unknown.columns:
+                box.addItem(heading, heading)
+            box.setCurrentIndex(max(0, box.findData(unknown.guesses.get(name, ""))))
+
+    def columns(self) -> dict[str, str]:
+        """Every field, so that a wrong guess can be set to no column."""
+        return {name: box.currentData() for name, box in self.boxes.items()}

@@ -1,0 +1,81 @@
+"""Open route, third step: see the buses, and confirm where they may be held."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.dispatching.picture import LinePicture
+from unbunch.route.network import LineKey
+from unbunch_gui.setup.line_sketch import LineSketch
+from unbunch_gui.setup.tick_list import TickList
+from unbunch_gui.widgets.basic import Label, column, frame, row
+from unbunch_gui.widgets.inputs import choice_box
+
+
+class LinesPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: Sequence[LinePicture] = ()
+        self._points: dict[LineKey, tuple[str, ...]] = {}
+        self.line = choice_box("Line", self._show_line)
+        self.sketch = LineSketch()
+        self.sketch.stop_clicked.connect(self._toggle_stop)
+        self.caption = Label(role="muted", wraps=True)
+        self.stops = TickList("Control points")
+        self.stops.itemChanged.connect(self._keep_points)
+        left = column(self.line, self.sketch, self.caption, margin=12)
+        left.setStretchFactor(self.sketch, 1)
+        right = column(Label("Control points", "heading"), self.stops, margin=12)
+        layout = row()
+        layout.addWidget(frame(left), 3)
+        layout.addWidget(frame(right), 2)
+        self.setLayout(layout)
+        self.setFocusProxy(self.line)
+
+    def show_lines(self, lines: Sequence[LinePicture]) -> None:
+        self._lines = lines
+        self._points = {each.line.key: each.plan.control_points for each in lines}
+        self.line.clear()
+        self.line.addItems([f"{each.route_name}, {each.line.name}" for each in lines])
+        self._show_line()
+
+    def setups(self, saved: Mapping[LineKey, LineSetup]) -> dict[LineKey, LineSetup]:
+        """Each line as it was saved, if it was, with the control points now ticked."""
+        return {
+            key: replace(
+                saved.get(key, LineSetup()),
+                plan=replace(each.plan, control_points=self._points[key]),
+            )
+            for each in self._lines
+            for key in [each.line.key]
+        }
+
+    @property
+    def _shown(self) -> LinePicture:
+        return self._lines[self.line.currentIndex()]
+
+    def _show_line(self) -> None:
+        points = self._points[self._shown.line.key]
+        self.stops.clear()
+        # Nobody is held where the trip ends.
+        for stop in self._shown.line.stops[:-1]:
+            text = f"{stop.name}  ·  time point" if stop.is_time_point else stop.name
+            item = self.stops.add(text, stop.id, stop.id in points)
+            if stop.id in points[:1]:
+                self.stops.setCurrentItem(item)
+        self._keep_points()
+
+    def _toggle_stop(self, place: int) -> None:
+        if item := self.stops.item(place):
+            self.stops.setCurrentItem(item)
+            self.stops.toggle(item)
+
+    def _keep_points(self) -> None:
+        points = self._points[self._shown.line.key] = self.stops.ticked_ids()
+        self.sketch.show_line(self._shown, points)
+        count = len(self._shown.buses)
+        buses = f"■ {count} bus{'es' * (count > 1)}" if count else "No bus is on this line just now"
+        held = f"◆ {len(points)} control point{'s' * (len(points) > 1)}"
+        self.caption.setText(f"{buses}     {held if points else 'No control points: no advice'}")

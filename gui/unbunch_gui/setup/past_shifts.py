@@ -1,0 +1,93 @@
+"""The live shifts that were journalled: replay one, or export it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
+
+from unbunch.feeds.recording import SourceSpec
+from unbunch.journal.export import export_shift
+from unbunch.journal.shelf import PastShift, past_shifts
+from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
+from unbunch_gui.setup.tables import TextTable
+from unbunch_gui.widgets.basic import Tone, button, column, frame
+from unbunch_gui.widgets.messages import EmptyState
+
+
+class PastShiftsDialog(JobDialog):
+    """Emits `chosen(SourceSpec)` for a shift to replay, and closes."""
+
+    chosen = Signal(object)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__("Past shifts", parent)
+        self.lead.setText(
+            "Replay a shift with the decisions that were made in it, or export its one-page report "
+            "and its tables for a spreadsheet."
+        )
+        self._shifts: Sequence[PastShift] = ()
+        self._report = Path()
+        self.table = TextTable("Shifts", wide_column=0)
+        self.table.itemSelectionChanged.connect(self._follow_selection)
+        self.replay_button = default_button("Replay", self._replay)
+        self.table.itemDoubleClicked.connect(lambda _: self.replay_button.click())
+        self.export_button = keyed_button("Export…", "Ctrl+E", self._choose_folder)
+        self.report_button = keyed_button("Show the report", "Ctrl+R", self._show_report)
+        self.report_button.hide()
+        self._body = QStackedWidget()
+        self._body.addWidget(self.table)
+        self._body.addWidget(
+            EmptyState("No shifts yet", "Every shift on a live feed is kept, and is listed here.")
+        )
+        buttons = self.report_button, self.export_button, self.replay_button
+        close_button = button("Close", self.reject, "quiet", "Esc")
+        self.lay_out(frame(column(self._body, margin=8)), close_button, *buttons)
+        self._follow_selection()
+        self.run_job(lambda _: past_shifts(), self._show_shifts)
+
+    def export_into(self, parent_folder: str) -> None:
+        """Export the selected shift to a folder of its own."""
+        journal = self._shifts[self.table.currentRow()].path
+        folder = (
+            Path(parent_folder)
+            / f"shift-{journal.stem.partition('-')[2]}-{journal.parent.name[:4]}"
+        )
+        self.run_job(lambda progress: export_shift(journal, folder, progress), self._show_export)
+
+    def _show_shifts(self, shifts: Sequence[PastShift]) -> None:
+        self._shifts = shifts
+        self.table.fill(("Routes", "Day", "Time", "Decisions", "Positions"), map(_cells, shifts))
+        self.table.selectRow(0)
+        self._body.setCurrentIndex(not shifts)
+
+    def _follow_selection(self) -> None:
+        is_chosen = bool(self.table.selectedItems())
+        self.export_button.setEnabled(is_chosen)
+        self.replay_button.setEnabled(
+            is_chosen and self._shifts[self.table.currentRow()].can_replay
+        )
+
+    def _replay(self) -> None:
+        self.chosen.emit(SourceSpec(str(self._shifts[self.table.currentRow()].path)))
+        self.accept()
+
+    def _choose_folder(self) -> None:
+        pick_path(self, "Export the shift into", QFileDialog.FileMode.Directory, self.export_into)
+
+    def _show_export(self, report: Path) -> None:
+        self._report = report
+        self.report_button.show()
+        self.banner.say(
+            f"The report and the tables are in {report.parent}", Tone.ADVICE, "Exported"
+        )
+
+    def _show_report(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
+
+
+def _cells(shift: PastShift) -> tuple[object, ...]:
+    span = f"{shift.start:%H:%M}–{shift.end:%H:%M}"
+    positions = "kept" if shift.can_replay else "none left"
+    return shift.name, f"{shift.start:%a %d %b %Y}", span, shift.decision_count, positions

@@ -1,0 +1,173 @@
+import csv
+import os
+import threading
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import Qt
+
+from tests.support.live import KEY, Answer, everything_written
+from unbunch.feeds.recording import RouteChoice
+from unbunch.live.opening import open_any
+from unbunch.live.route_file import settings_for, unused_route_path
+from unbunch.live.trying import Findings, save_route
+from unbunch_gui.setup.open_route import OpenRouteDialog
+from unbunch_gui.setup.routes_page import RoutesPage
+
+
+@pytest.fixture
+def dialog(open_dialog):
+    return open_dialog(OpenRouteDialog)
+
+
+@pytest.fixture
+def enter(qtbot, dialog):
+    """Press Enter, and wait for whatever that starts."""
+
+    def enter():
+        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+        qtbot.waitUntil(lambda: bool(dialog.heard) or not dialog.runner.is_busy, timeout=30_000)
+
+    return enter
+
+
+def type_feed(dialog, agency, tail=""):
+    dialog.source_page.source.setText(agency.feed.url + tail)
+    dialog.source_page.gtfs.setText(str(agency.gtfs))
+
+
+def test_from_a_pasted_address_to_a_route_that_opens(qtbot, dialog, enter, agency, keyring):
+    type_feed(dialog, agency, f"/?apikey={KEY}")
+    enter()
+    assert not dialog.isModal()
+    assert KEY not in dialog.source_page.source.text()
+    assert "is a GTFS-Realtime feed" in dialog.banner.text()
+    assert "9 Ashland" in dialog.routes_page.list.item(0).text()
+    enter()
+    page = dialog.lines_page
+    assert "4 buses" in page.caption.text()
+    proposed = page.stops.ticked_ids()
+    qtbot.mouseClick(
+        page.sketch, Qt.MouseButton.LeftButton, pos=page.sketch.stop_points()[6].toPoint()
+    )
+    enter()
+    dialog.finish_page.webhook.setText(agency.hook.url)
+    assert not list(Path(os.environ["UNBUNCH_HOME"]).glob("data/*"))
+    enter()
+
+    (spec,) = dialog.heard
+    assert settings_for(spec).webhook == agency.hook.url
+    assert list(keyring.values()) == [KEY]
+    with closing(open_any(spec)) as shift:
+        (setup,) = shift.setups.values()
+    assert proposed
+    assert setup.plan.control_points == (*proposed, "s6")
+    assert KEY.encode() not in everything_written(Path(os.environ["UNBUNCH_HOME"]))
+
+
+def test_a_key_for_a_header_with_no_keyring_is_warned_of(dialog, enter, agency):
+    type_feed(dialog, agency)
+    keys = dialog.source_page.keys
+    keys.key.setText(KEY)
+    enter()
+    assert "name its parameter or its header" in dialog.banner.text()
+    keys.place.setCurrentIndex(1)
+    keys.name.setText("x-api-key")
+    for _ in range(4):
+        enter()
+    assert agency.feed.requests[0].headers["x-api-key"] == KEY
+    assert "UNBUNCH_FEED_KEY" in dialog.banner.text()
+    assert not dialog.heard
+    enter()
+    assert dialog.heard
+
+
+def test_a_failed_test_keeps_what_was_typed(dialog, enter, agency):
+    enter()
+    assert "Give a feed's address" in dialog.banner.text()
+    agency.feed.script.append(Answer(status=401))
+    type_feed(dialog, agency)
+    enter()
+    assert "check the key" in dialog.banner.text()
+    enter()
+    assert dialog.pages.currentWidget() is dialog.routes_page
+    dialog.back_button.click()
+    assert dialog.source_page.source.text() == agency.feed.url
+
+
+def test_a_slow_feed_can_be_cancelled(qtbot, dialog, enter, agency):
+    release = threading.Event()
+    agency.feed.script.append(lambda handler: release.wait(30))
+    type_feed(dialog, agency)
+    dialog.next_button.click()
+    qtbot.waitUntil(lambda: bool(agency.feed.requests), timeout=30_000)
+    assert dialog.progress.isVisible()
+    dialog.progress.cancel_button.click()
+    enter()
+    release.set()
+    assert dialog.pages.currentWidget() is dialog.routes_page
+
+
+def test_an_unknown_csv_asks_which_column_is_which(dialog, enter, agency, tmp_path):
+    with (tmp_path / "log.csv").open("w", newline="") as file:
+        rows = csv.writer(file)
+        rows.writerow(["Zeit", "Wagen", "Nord", "Ost"])
+        for step in range(40):
+            fixes = agency.programme.fixes_at(agency.time_s + step * 30)
+            rows.writerows((int(f.time_s), f.vehicle, f.latitude, f.longitude) for f in fixes)
+    dialog.source_page.source.setText(str(tmp_path / "log.csv"))
+    dialog.source_page.gtfs.setText(str(agency.gtfs))
+    enter()
+    assert dialog.pages.currentWidget() is dialog.columns_page
+    enter()
+    assert "not enough" in dialog.banner.text()
+    answers = {"time": "Zeit", "vehicle": "Wagen", "latitude": "Nord", "longitude": "Ost"}
+    for field, heading in answers.items():
+        dialog.columns_page.boxes[field].setCurrentText(heading)
+    for _ in range(4):
+        enter()
+    assert settings_for(dialog.heard[0]).columns.items() >= answers.items()
+    assert open_any(dialog.heard[0]).recording.reports
+
+
+def test_a_saved_route_can_be_changed_in_place(qtbot, agency, request):
+    path = unused_route_path("ours")
+    save_route(agency.settings, path)
+    dialog, enter = map(request.getfixturevalue, ("dialog", "enter"))
+    dialog.source_page.change_requested.emit(dialog.source_page.saved.item(0).data(Qt.UserRole))
+    qtbot.waitUntil(lambda: dialog.source_page.source.text() == agency.feed.url)
+    qtbot.waitUntil(dialog.next_button.isEnabled)
+    for _ in range(3):
+        enter()
+    dialog.finish_page.interval.setValue(15)
+    enter()
+    assert dialog.heard[0].location == str(path)
+    saved = settings_for(dialog.heard[0])
+    assert (saved.poll_interval_s, saved.webhook) == (15, agency.hook.url)
+
+
+def test_an_existing_file_is_not_replaced_unasked(dialog, enter, agency):
+    type_feed(dialog, agency)
+    for _ in range(3):
+        enter()
+    dialog.finish_page.path.setText(str(agency.gtfs))
+    enter()
+    assert "exists" in dialog.banner.text()
+    assert agency.gtfs.read_bytes().startswith(b"PK")
+
+
+def test_routes_are_searched_and_ticks_outlast_the_search(qtbot, show):
+    page = show(RoutesPage())
+    names = ["9 Ashland", "X9 Ashland Express", "66 Chicago"]
+    page.show_routes(Findings("", [RouteChoice(name.split()[0], name) for name in names]), ())
+    assert page.route_ids() == ()
+    qtbot.keyClicks(page.search, "chic")
+    assert page.route_ids() == ("66",)
+    page.search.setText("ASH")
+    qtbot.keyClick(page.search, Qt.Key.Key_A, Qt.KeyboardModifier.AltModifier)
+    qtbot.waitUntil(lambda: page.route_ids() == ("9", "X9"))
+    page.search.clear()
+    page.list.setCurrentRow(0)
+    qtbot.keyClick(page.list, Qt.Key.Key_Space)
+    assert page.route_ids() == ("X9",)

@@ -1,0 +1,44 @@
+from unbunch.feeds.recording import SourceSpec
+from unbunch.route.scenario import load_scenario
+from unbunch_gui.setup.calibrate import CalibrateDialog
+from unbunch_gui.setup.past_shifts import PastShiftsDialog
+
+
+def test_with_no_shifts_there_is_nothing_to_press(open_dialog):
+    dialog = open_dialog(PastShiftsDialog)
+    assert not dialog.table.isVisible()
+    assert not dialog.replay_button.isEnabled()
+    assert not dialog.export_button.isEnabled()
+
+
+def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, agency, tmp_path):
+    desk = agency.open()
+    desk.shift.accept(agency.advice(desk).hold.id)
+    dialog = open_dialog(PastShiftsDialog)
+    assert [dialog.table.item(0, place).text() for place in (0, 3)] == [desk.shift.name, "1"]
+    dialog.export_into(str(tmp_path))
+    qtbot.waitUntil(dialog.report_button.isVisible, timeout=30_000)
+    assert {"report.html", "decisions.csv"} <= {path.name for path in tmp_path.glob("shift-*/*")}
+    dialog.replay_button.click()
+    assert dialog.heard == [SourceSpec(str(desk.shift.logbook.journal.path))]
+
+
+def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, tmp_path):
+    desk = agency.open()
+    spec = SourceSpec(agency.feed.url, str(agency.gtfs))
+    dialog = open_dialog(CalibrateDialog, spec, desk.shift.source.lines)
+    assert dialog.banner.text()
+    assert not dialog.use_button.isEnabled()
+
+    agency.play(desk, 130)
+    dialog.fit()
+    qtbot.waitUntil(dialog.use_button.isEnabled, timeout=30_000)
+    dialog.calibrated.connect(desk.shift.set_scenario)
+    dialog.use_button.click()
+    (setup,) = desk.shift.setups.values()
+    # Five minutes a link, with whatever part of the dwell positions can't tell from running.
+    assert 4.5 < setup.scenario.run_times[1:].mean() < 6.6
+    assert dialog.table.rowCount() == len(setup.scenario.stops)
+    dialog.save_as(str(tmp_path / "fit.toml"))
+    qtbot.waitUntil(lambda: not dialog.runner.is_busy)
+    assert load_scenario(tmp_path / "fit.toml") == setup.scenario

@@ -1,0 +1,158 @@
+import csv
+import sqlite3
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.commands import unbunch
+from tests.support.live import Answer
+from unbunch.dispatching.picture import Picture
+from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
+from unbunch.feeds.reports import Fix
+from unbunch.journal import shelf
+from unbunch.journal.measures import headways, regularity
+from unbunch.journal.reading import Journal
+from unbunch.journal.records import Departure, Outage, fix_from_row, position_row
+from unbunch.live.opening import open_any
+
+REASON = "=HYPERLINK(1) <b>'); DROP TABLE decisions;--"
+
+
+class Worked(NamedTuple):
+    path: Path
+    midway: Picture
+    last: Picture
+
+
+@pytest.fixture
+def worked(agency):
+    """A shift in which drivers obeyed one hold, and another was dismissed."""
+    agency.hook.usual = lambda _: agency.programme.obey(agency.hook.posted()[-1]) or Answer()
+    with closing(agency.open()) as desk:
+        desk.shift.override(agency.advice(desk).hold.id, 180, REASON)
+        midway = agency.play(desk)
+        desk.shift.dismiss(agency.advice(desk).hold.id)
+        desk.shift.set_in_control("nobody", False)
+        return Worked(desk.shift.logbook.journal.path, midway, agency.play(desk, 50))
+
+
+def places(picture):
+    return {bus.run_id: bus.distance_m for bus in picture.lines[0].buses}
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+
+
+def test_a_shift_replays_as_it_was_without_its_feed_or_timetable(agency, worked):
+    agency.gtfs.unlink()
+    replay = open_any(SourceSpec(str(worked.path)))
+    for then in (worked.last, worked.midway, worked.last):
+        replay.advance_to(then.time_s)
+        picture = replay.picture()
+        assert places(picture) == places(then)
+        assert (picture.decisions, picture.standing) == (then.decisions, then.standing)
+        assert picture.served == then.served
+    replay.advance_to(worked.midway.time_s)
+    with pytest.raises(InputError, match="can't be changed"):
+        replay.undo(worked.midway.standing[0].hold.id)
+
+
+def test_a_shift_exports_advised_issued_and_served_holds_as_inert_text(worked, tmp_path):
+    outcome = unbunch("shifts", "--out", tmp_path / "out")
+    assert outcome.status == 0
+    (held,) = (row for row in rows(tmp_path / "out/holds.csv") if row["issued_seconds"])
+    assert float(held["advised_seconds"]) == worked.last.decisions[0].advised_s
+    assert float(held["issued_seconds"]) == 180
+    assert float(held["served_seconds"]) == pytest.approx(180, abs=60)
+    decisions = rows(tmp_path / "out/decisions.csv")
+    assert [(row["action"], row["reason"], row["webhook"]) for row in decisions] == [
+        ("override", f"'{REASON}", "delivered"),
+        ("dismiss", "", ""),
+    ]
+    assert rows(tmp_path / "out/switches.csv")[0]["state"] == "out of control"
+    report = Path(outcome.out.strip()).read_text("utf-8")
+    assert "<b>" not in report
+    assert "Excess wait" in report
+    assert "1 (100%)" in report
+    assert str(worked.path) in unbunch("shifts").out
+
+
+def test_a_journal_is_a_source_for_other_commands(worked):
+    events = unbunch("events", worked.path)
+    assert events.status == 0
+    assert ",s3," in events.out
+    assert unbunch("advise", worked.path, "--policy", "even-headway").out.count("\n") > 1
+
+
+def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_path):
+    with closing(sqlite3.connect(worked.path)) as connection, connection:
+        connection.execute("UPDATE shift SET written_wall_s = written_wall_s - 3 * 86400")
+    size = worked.path.stat().st_size
+    agency.open(retention_days=4).close()
+    assert open_any(SourceSpec(str(worked.path))).recording.reports
+    agency.open(retention_days=2).close()
+    assert worked.path.stat().st_size < size
+    with pytest.raises(InputError, match="pruned"):
+        open_any(SourceSpec(str(worked.path)))
+    assert [shift.can_replay for shift in shelf.past_shifts()] == [True, False]
+    unbunch("shifts", worked.path, "--out", tmp_path)
+    assert len(rows(tmp_path / "decisions.csv")) == 2
+    assert rows(tmp_path / "headways.csv")
+
+
+def test_a_console_left_open_for_days_prunes_as_it_goes(agency):
+    desk = agency.open(retention_days=1)
+    journal = desk.shift.logbook.journal
+    assert journal.position_count()
+    later_s = agency.time_s + 86_400 + 60
+    desk.shift.logbook.writer.note_positions([fix := Fix(later_s, "1", received_s=later_s)])
+    desk.shift.logbook.writer.flush(later_s)
+    assert list(journal.positions()) == [fix]
+
+
+def test_another_programs_database_is_refused(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "other.db")) as connection:
+        connection.execute("CREATE TABLE shift (x)")
+    with pytest.raises(InputError, match="not a journal of Unbunch"):
+        Journal(tmp_path / "other.db")
+
+
+def departures(*times_min):
+    return [Departure("9", "0", "a", "A", str(time), "1", time * 60) for time in times_min]
+
+
+def test_regularity_by_hand():
+    # Headways of 2 and 10 min: the mean wait is (4 + 100) / 24 = 4.33 min, against 3 if even.
+    figures = regularity(list(headways(departures(0, 2, 12), [])))
+    assert figures == pytest.approx((2, 360, 4 / 6, 0.5, 80))
+
+
+def test_a_planned_change_of_headway_between_hours_is_not_irregular():
+    measured = list(headways(departures(45, 50, 55, 75, 95, 115), []))
+    assert regularity(measured).excess_wait_s == 0
+
+
+def test_a_headway_across_an_outage_is_left_out():
+    measured = headways(departures(0, 5, 40, 45), [Outage(10 * 60, 35 * 60)])
+    assert [headway.seconds for headway in measured] == [300, 300]
+
+
+@given(
+    st.builds(
+        Fix,
+        time_s=st.floats(0, 2e9),
+        label=st.none() | st.text(),
+        service_date=st.none() | st.just(date(2026, 3, 8)),
+        load=st.none() | st.floats(0, 99),
+        in_service=st.booleans(),
+    )
+)
+def test_a_position_comes_back_whole(fix):
+    assert fix_from_row(position_row(fix)) == fix
