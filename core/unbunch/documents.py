@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import pydantic.types  # noqa: F401 (it fails to load after PySide6 unless it comes with the rest)
 import tomli_w
 from pydantic import TypeAdapter, ValidationError
 

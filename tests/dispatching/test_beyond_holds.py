@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.desk import KEY, ZONE, advice_at, at, bunch, shift_on
+from tests.support.desk import KEY, ZONE, Journey, advice_at, at, bunch, shift_on
 from unbunch.dispatching import wording
 from unbunch.dispatching.advice import HoldKind
 from unbunch.errors import InputError
@@ -70,3 +70,19 @@ def test_a_bus_waits_for_a_connection_and_the_reason_says_so():
     advice = advice_at(shift, 42)["C"]
     assert advice.hold.depart_at_s >= at(47) - 5
     assert "07:47 connection" in wording.reason(advice)
+
+
+def test_a_late_bus_with_another_close_behind_is_advised_to_set_down_only():
+    def advice(**plan):
+        journeys = [Journey(name, start) for name, start in {"A": -10, "B": 15, "C": 16}.items()]
+        shift = shift_on(journeys, (), **plan)
+        shift.set_demand(KEY, dict.fromkeys(map(str, range(10)), 2.0))
+        return shift, advice_at(shift, 18)
+
+    assert advice()[1] == {}
+    shift, open_advice = advice(drop_off=True)
+    assert open_advice["B"].hold.kind is HoldKind.DROP_OFF
+    assert "left for the bus behind" in wording.reason(open_advice["B"])
+    hold = shift.accept(open_advice["B"].hold.id).hold
+    assert shift.source.drop_offs == {("B", hold.stop_id): hold.until_stop_id}
+    assert "B" not in advice_at(shift, 19)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from unbunch.advising.forecast import Course
 from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
 from unbunch.dispatching.instructions import as_easing, hold_id, make_drop_off, make_hold
+from unbunch.dispatching.late_buses import drop_off_advice
 from unbunch.dispatching.line_setup import LineSetup, open_watch
 from unbunch.dispatching.line_watch import LineWatch
 from unbunch.dispatching.proposing import nearing, propose
@@ -77,6 +78,8 @@ class LineDesk:
         shown, self.open = self.open, {}
         if not is_warming_up(self.watch, now_s):
             self._advise(shown, now_s, may_advise)
+            if self.watch.advisor.plan.drop_off:
+                self._advise_drop_offs(shown, now_s, may_advise)
         for advice in shown.values():
             if advice.hold.id not in self.open:
                 self._withdrawn.setdefault(advice.hold.run_id, set()).add(advice.hold.id)
@@ -179,6 +182,18 @@ class LineDesk:
             else:
                 advised[run_id, stop] = advice.hold.hold_s / 60
             self.advised_courses = watch.advisor.forecast(now_s / 60, advised)
+
+    def _advise_drop_offs(
+        self, shown: dict[str, Recommendation], now_s: float, may_advise: bool
+    ) -> None:
+        doubtful = doubtful_buses(self.watch, self.out_of_control)
+        closed = set(self.standing).union(*self._withdrawn.values())
+        to_be_held = {advice.hold.run_id for advice in self.open.values()}
+        courses = self.advised_courses
+        for advice in drop_off_advice(self.watch, courses, doubtful, shown, closed, now_s):
+            key = advice.hold.id
+            if advice.hold.run_id not in to_be_held and (may_advise or key in shown):
+                self.open[key] = advice if may_advise else shown[key]
 
     def _is_over(self, hold: Hold, observation: Observation) -> bool:
         if hold.run_id != observation.run_id:

@@ -30,7 +30,9 @@ class Proposal:
     """Whether there is still time to tell the driver."""
 
 
-class _Answer(NamedTuple):
+class Answer(NamedTuple):
+    """What a policy said."""
+
     hold_min: float
     saving: float
     remarks: tuple[str, ...]
@@ -49,7 +51,11 @@ def nearing(
             continue
         for stop in watch.advisor.control_stops:
             key = hold_id(course.run.id, watch.scenario.stops[stop].id)
-            if stop < course.run.next_stop or key in decided_ids:
+            if (
+                stop < course.run.next_stop
+                or key in decided_ids
+                or stop in course.run.sets_down_only
+            ):
                 continue
             notice_s = NOTICE_S + (key in open_ids) * _NOTICE_SLACK_S
             if course.visits[stop].arrival * 60 <= now_s + notice_s:
@@ -84,7 +90,7 @@ def propose(
         and run.standing_since is None
         and run.due(watch.scenario) * 60 < now_s
     )
-    return Proposal(_explain(watch, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
+    return Proposal(explain(watch, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
 
 
 def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> Proposal | None:
@@ -111,23 +117,24 @@ def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> P
         depart_at_s=float(round(start.earliest_s + hold_s)),
     )
     moved_s = abs(hold.depart_at_s - start.expected_s)
-    return Proposal(_explain(watch, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
+    return Proposal(explain(watch, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
 
 
-def _ask_policy(watch: LineWatch, queue: Sequence[Course], stop: int, cap_min: float) -> _Answer:
+def _ask_policy(watch: LineWatch, queue: Sequence[Course], stop: int, cap_min: float) -> Answer:
     """The least hold is left for the queue to apply."""
     plan = replace(watch.advisor.plan_for(queue[0], stop), min_hold_s=0.0, max_hold_min=cap_min)
     situation = watch.advisor.situation(queue, stop)
     hold_min = float(holds_min(situation, plan)[0])
     if not hold_min:
-        return _Answer(0.0, 0.0, ())
+        return Answer(0.0, 0.0, ())
     saving = saving_passenger_min(situation, plan, hold_min)
-    return _Answer(hold_min, saving, remarks(situation, plan, hold_min))
+    return Answer(hold_min, saving, remarks(situation, plan, hold_min))
 
 
-def _explain(
-    watch: LineWatch, queue: Sequence[Course], stop: int, hold: Hold, answer: _Answer, now_s: float
+def explain(
+    watch: LineWatch, queue: Sequence[Course], stop: int, hold: Hold, answer: Answer, now_s: float
 ) -> Recommendation:
+    """An instruction for the first bus of a queue, with the gaps on either side of it."""
     own, leader = queue[0].visits[stop], queue[0].leaders[stop]
     return Recommendation(
         hold=hold,

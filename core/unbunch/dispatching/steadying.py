@@ -10,7 +10,7 @@ _LEAST_CHANGE_SHARE = 0.15
 _SETTLING_S = 90
 """For this long after advice has changed, it takes three times as much to change it again."""
 _LEAST_RETIMING_S = 30
-_TIME_TO_RADIO_S = 20
+TIME_TO_RADIO_S = 20
 _SHORTEST_HOLD_S = 5
 _KEEP_OPEN_SHARE = 0.5
 _REOPEN_MARGIN_S = 30
@@ -26,7 +26,7 @@ def steady(
     time_left_s = new.hold.depart_at_s - new.updated_s
     if shown is None:
         is_worth_it = proposal.size_s >= least_s + was_withdrawn * _REOPEN_MARGIN_S
-        is_in_time = proposal.is_timely and time_left_s >= _TIME_TO_RADIO_S
+        is_in_time = proposal.is_timely and time_left_s >= TIME_TO_RADIO_S
         return new if is_worth_it and is_in_time else None
     if proposal.size_s < least_s * _KEEP_OPEN_SHARE or time_left_s <= 0:
         return None
