@@ -221,3 +221,11 @@ def test_unknown_columns_may_be_stop_events(tmp_path):
         ("x", T),
         ("y", T + 90),
     ]
+
+
+@pytest.mark.parametrize("has_timetable", [True, False])
+def test_swapped_axes_are_called_that(tmp_path, has_timetable):
+    if has_timetable:
+        write_gtfs(tmp_path)
+    text = positions(*ONE_TRIP).replace("latitude,longitude", "longitude,latitude")
+    assert "swapped" in unbunch("events", write(tmp_path / "day.csv", text)).err

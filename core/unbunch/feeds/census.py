@@ -78,8 +78,9 @@ class Census:
                 if report.stop_id in feed.stops:
                     return True
             elif report.latitude and report.longitude:
-                place = report.latitude, report.longitude
-                if any(metres_between(place, stop) < _NEAR_M for stop in stops):
+                # Swapped axes fit too, so that tracking can say what is wrong with them.
+                places = (report.latitude, report.longitude), (report.longitude, report.latitude)
+                if any(metres_between(place, stop) < _NEAR_M for place in places for stop in stops):
                     return True
         return False
 

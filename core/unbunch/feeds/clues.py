@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import chain
 from typing import NamedTuple
 
 from unbunch.feeds.reports import Fix, Report
@@ -77,15 +76,3 @@ class Clues:
         known = self.next_stops.setdefault(next_stop.fix.vehicle, [])
         if len(known) < _NEXT_STOPS_PER_BUS:
             known.append(next_stop)
-
-    def update(self, other: "Clues") -> None:
-        """Take in what another reply said."""
-        self.patterns |= other.patterns
-        self.route_names |= other.route_names
-        self.headsigns = other.headsigns | self.headsigns
-        self.stops |= other.stops
-        self.visits |= other.visits
-        for next_stop in chain.from_iterable(other.next_stops.values()):
-            self.add_next_stop(next_stop)
-        for path, stops in other.path_stops.items():
-            self.path_stops[path] = stops | self.path_stops.get(path, {})

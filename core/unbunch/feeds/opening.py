@@ -18,7 +18,7 @@ from unbunch.feeds.quality import Quality
 from unbunch.feeds.reading import Reading
 from unbunch.feeds.recorded_files import read_companions, read_files
 from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, SourceSpec
-from unbunch.feeds.reports import Fix, Report, known_at_s
+from unbunch.feeds.reports import Fix, Report, StopReport, known_at_s
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.feeds.stages import stage
 from unbunch.feeds.surveying import survey_route, unsurveyed_route
@@ -135,7 +135,7 @@ class _Source:
                 f"{self._spec.location}: more than the limit of {limits.REPORTS:,} reports; "
                 "open fewer routes or days"
             )
-        return reports
+        return _of_one_kind(reports, reading.quality)
 
     def _feed_beside(self) -> GtfsFeed | None:
         for path in self._inventory.of(Kind.GTFS):
@@ -173,6 +173,21 @@ def _surveyed(route_id: str, reports: Sequence[Report], reading: Reading) -> Rou
     except InputError as error:
         reading.quality.note(f"No bus can be placed: {error}.")
         return unsurveyed_route(route_id, reports, reading.clues, zone)
+
+
+def _of_one_kind(reports: list[Report], quality: Quality) -> list[Report]:
+    """Positions and stop events of the same buses would tell each visit twice."""
+    fixes: list[Report] = [report for report in reports if isinstance(report, Fix)]
+    if len(fixes) in (0, len(reports)):
+        return reports
+    events = [report for report in reports if isinstance(report, StopReport)]
+    has_counts = any(event.boardings or event.load for event in events)
+    used = "stop events, which have counts," if has_counts else "positions"
+    quality.note(
+        f"The folder holds both positions and stop events. The {used} are used; "
+        "to use the others, open their file."
+    )
+    return list(events) if has_counts else fixes
 
 
 def _without_strays(reports: list[Report], quality: Quality) -> list[Report]:

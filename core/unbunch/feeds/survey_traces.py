@@ -145,7 +145,8 @@ def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
 def _named_stops(shape: Shape, runs: Sequence[list[Fix]], clues: Clues) -> list[Stop]:
     """Each stop where buses said it was; failing that, as far on as any was still short of it."""
     projector, names = Projector(shape), {}
-    said_m, short_m = defaultdict(list), defaultdict(list)
+    said_m: defaultdict[str, list[float]] = defaultdict(list)
+    short_m: defaultdict[str, list[float]] = defaultdict(list)
     for run in runs[:_RUNS_DRAWN]:
         for fix, stop_id, name, ahead_m in clues.next_stops.get(run[0].vehicle, ()):
             if run[0].time_s <= fix.time_s <= run[-1].time_s:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import SequenceMatcher
@@ -142,18 +142,23 @@ def _timetable(route: Route, patterns: Iterable[tuple[Pattern, _Draft]]) -> Time
         for key, visits in draft.journeys:
             if key.trip_id and key.service_date:
                 day_start_s = service_day_start_s(key.service_date, route.timezone)
-                planned_s = {
-                    v.stop_id: v.scheduled_s - day_start_s for v in visits if v.scheduled_s
-                }
+                planned_s = [time_s - day_start_s for time_s in _scheduled_s(pattern, visits)]
                 if trip := trips.get(key.trip_id) or _trip(key.trip_id, pattern, planned_s):
                     trips[trip.id] = trip
                     dates[trip.id].add(key.service_date)
     return Timetable(trips, dict(dates)) if trips else None
 
 
-def _trip(trip_id: str, pattern: Pattern, planned_s: Mapping[str, float]) -> Trip | None:
+def _scheduled_s(pattern: Pattern, visits: Sequence[Visit]) -> list[float]:
+    """A time or NaN for each of a pattern's stops. A loop has two for one stop."""
+    times_s = defaultdict(list)
+    for visit in reversed(visits):
+        times_s[visit.stop_id].append(visit.scheduled_s or math.nan)
+    return [times_s[stop.id].pop() if times_s[stop.id] else math.nan for stop in pattern.stops]
+
+
+def _trip(trip_id: str, pattern: Pattern, times_s: Sequence[float]) -> Trip | None:
     """Only a trip that is scheduled from end to end, which a short turn is not."""
-    times_s = [planned_s.get(stop.id, math.nan) for stop in pattern.stops]
     if not times_s[0] < times_s[-1]:
         return None
     filled_s = fill_times(times_s, times_s, [stop.distance_m for stop in pattern.stops])

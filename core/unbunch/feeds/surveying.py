@@ -15,6 +15,8 @@ from unbunch.feeds.survey_visits import route_from_visits
 from unbunch.route.network import Pattern, Route, Stop
 
 _NOMINAL_LENGTH_M = 1000.0
+_POLAR_DEG = 79
+_LONGEST_ROUTE_M = 300_000
 
 
 def survey_route(
@@ -27,6 +29,9 @@ def survey_route(
     route = Route(route_id, clues.route_names.get(route_id, route_id), zone, {})
     fixes = [report for report in reports if isinstance(report, Fix) and report.in_service]
     patterns = _given_patterns(fixes, clues, quality)
+    if not patterns and sum(abs(fix.latitude or 0) > _POLAR_DEG for fix in fixes) > len(fixes) / 2:
+        raise InputError("latitude and longitude look swapped, or are not in degrees")
+    fixes = [fix for fix in fixes if _is_plausible(fix)]
     if not patterns and (visited := route_from_visits(route, reports, clues, quality)):
         return visited
     patterns = (
@@ -52,6 +57,11 @@ def unsurveyed_route(
         stops = Stop("start", "Start", 0.0), Stop("end", headsign, _NOMINAL_LENGTH_M)
         patterns[direction_id] = Pattern(direction_id, direction_id, headsign, stops)
     return Route(route_id, clues.route_names.get(route_id, route_id), zone, patterns)
+
+
+def _is_plausible(fix: Fix) -> bool:
+    is_on_earth = abs(fix.latitude or 0) <= _POLAR_DEG and abs(fix.longitude or 0) <= 180
+    return is_on_earth and 0 <= (fix.distance_m or 0) <= _LONGEST_ROUTE_M
 
 
 def _given_patterns(fixes: Sequence[Fix], clues: Clues, quality: Quality) -> list[Pattern]:

@@ -132,18 +132,25 @@ def _filtered(blocks: Iterable[str], separator: str, only: RowFilter) -> Iterato
 
     One match takes a whole run of lines with the same key, such as all the stops of a trip.
     """
-    mark = re.escape(separator)
-    cell = rf'(?: *"[^"\n]*+")*+[^{mark}\n]*+'
-    before = rf"(?:{cell}{mark}){{{only.column}}}" if only.column else ""
-    runs = re.compile(rf"{before}({cell}).*+\n(?:{before}\1(?=[{mark}\n]).*+\n)*+|.*+\n")
     is_in_quotes = False
     for block in blocks:
         kept = []
-        for run in runs.finditer(block):
-            if is_in_quotes or only.accepts((run[1] or "").strip().strip('"').replace('""', '"')):
+        for run in _run_pattern(separator, only.column, '"' in block).finditer(block):
+            key = run[1] or ""
+            if not key.isalnum():
+                key = key.strip().strip('"').replace('""', '"')
+            if is_in_quotes or only.accepts(key):
                 kept.append(_first_lines(run[0], only.rows_per_run))
                 is_in_quotes ^= kept[-1].count('"') % 2 == 1
         yield "".join(kept)
+
+
+def _run_pattern(separator: str, column: int, has_quotes: bool) -> re.Pattern[str]:
+    """Matches the lines that share one cell, which is group 1; or else any one line."""
+    mark = re.escape(separator)
+    cell = (r'(?: *"[^"\n]*+")*+' if has_quotes else "") + rf"[^{mark}\n]*+"
+    before = f"{cell}{mark}" * column
+    return re.compile(rf"{before}({cell}).*+\n(?:{before}\1(?=[{mark}\n]).*+\n)*+|.*+\n")
 
 
 def _first_lines(text: str, count: int | None) -> str:

@@ -1,6 +1,5 @@
 """Numbers, ids and names out of the text of a cell or a reply."""
 
-import math
 import re
 from functools import lru_cache
 from unicodedata import normalize
@@ -8,6 +7,7 @@ from unicodedata import normalize
 METRES_PER_FOOT = 0.3048
 M_PER_S_PER_MPH = 0.44704
 
+_LARGEST = 1e19  # a POSIX time in nanoseconds is the largest number that a feed has
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n", "<na>"})
 _WHOLE_FLOAT = re.compile(r"(\d+)[.,]0")
 _FORMATTED_WHOLE = re.compile(r"[1-9]\d{0,2}([,\u00a0\u202f]\d{3})+|\d\.\d+[Ee]\+(0\d|1[0-4])")
@@ -48,7 +48,7 @@ def number(text: str) -> float | None:
             value = float(plain.replace(",", "" if _GROUPED.fullmatch(plain) else "."))
         except ValueError:
             return None
-    return value if math.isfinite(value) else None
+    return value if abs(value) < _LARGEST else None
 
 
 def comma_number(text: str) -> float | None:

@@ -33,6 +33,10 @@ LAYOUTS = {
         "timestamp,vehicle_id,latitude,longitude,pattern_id,route_id,dist_along_route,delayed",
         f"2026-05-28 20:26:40+00,A,{PLACE},70,9,1640,f",
     ),
+    "new york": (
+        "latitude,longitude,time_received,vehicle_id,distance_along_trip,inferred_route_id",
+        f"{PLACE},2026-05-28 20:26:40,A,500,MTA NYCT_9",
+    ),
     "siri": (
         "RecordedAtTime,PublishedLineName,VehicleRef,VehicleLocation.Latitude,"
         "VehicleLocation.Longitude",

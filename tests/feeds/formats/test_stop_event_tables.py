@@ -135,3 +135,13 @@ def test_mbta_rows_find_their_direction_in_a_timetable(tmp_path):
         tmp_path / "day.csv", mbta_trip("2019-04-01", "1900-01-01 08:00", "1900-01-01 08:04")
     )
     assert {(r.route_id, r.direction_id) for r in opened(path).reports} == {("r9", "0")}
+
+
+@pytest.mark.parametrize(("counts", "vehicle"), [("3,2,4,21", "p1"), (",,,", "A")])
+def test_a_folder_with_positions_too_is_read_for_one_kind(tmp_path, counts, vehicle):
+    write_gtfs(tmp_path)
+    write(tmp_path / "visits.csv", table(VISITS, *visits("p1", 0)).replace("3,2,4,21", counts))
+    write(tmp_path / "pings.csv", positions(("A", T, "9", "t1", 0)))
+    recording = opened(tmp_path)
+    assert {report.vehicle for report in recording.reports} == {vehicle}
+    assert "both positions and stop events" in recording.quality.notes[0]

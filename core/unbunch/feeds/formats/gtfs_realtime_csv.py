@@ -11,7 +11,7 @@ LAYOUT = Layout(
         "label": ("vehicle_label", "label"),
         "latitude": ("latitude", "lat"),
         "longitude": ("longitude", "lon", "lng", "long"),
-        "route": ("route_id", "route"),
+        "route": ("route_id", "route", "route_short_name"),
         "trip": ("trip_id",),
         "pattern": ("pattern_id", "shape_id"),
         "direction": ("direction_id",),

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
+from unbunch.feeds.clock import Clock
 from unbunch.feeds.formats import siri
 from unbunch.feeds.positions import Layout
 from unbunch.feeds.reading import Reading, TableFormat
@@ -46,6 +48,9 @@ def _recognises(table: Table) -> bool:
 
 
 def _read(table: Table, reading: Reading) -> Iterator[Fix]:
+    if table.has("time_received"):
+        # New York's own archive writes UTC without saying so.
+        reading = replace(reading, clock=Clock(ZoneInfo("UTC"), reading.quality))
     for fix, cells in _LAYOUT.rows(table, reading):
         along_m, short_m = fix.distance_m, table.number(cells.distance_to_stop)
         if along_m is None:

@@ -1,6 +1,5 @@
 """The tables that say where buses run: stops and shapes."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -32,7 +31,7 @@ def read_stops(table: Table) -> dict[str, Stop]:
     stops = {}
     for stop_id, name, north, east in table.select("stop_id", "stop_name", "stop_lat", "stop_lon"):
         latitude, longitude = table.number(north), table.number(east)
-        if latitude is None or longitude is None or latitude == longitude == 0:
+        if latitude is None or longitude is None or not 0 < abs(latitude) + abs(longitude) < 270:
             latitude = longitude = None
         stop_id = key(stop_id)
         stops[stop_id] = Stop(stop_id, name.strip() or stop_id, 0.0, False, latitude, longitude)
@@ -55,7 +54,8 @@ def read_shapes(
     shapes = {}
     for shape_id, numbers in points.items():
         rows = np.array(numbers, dtype=float).reshape(-1, 4)
-        rows = rows[np.isfinite(rows[:, :3]).all(axis=1) & rows[:, 1:3].any(axis=1)]
+        is_on_earth = (np.abs(rows[:, 1:3]) <= (90, 180)).all(axis=1)
+        rows = rows[is_on_earth & np.isfinite(rows[:, 0]) & rows[:, 1:3].any(axis=1)]
         _, latitudes, longitudes, own = rows[np.argsort(rows[:, 0], kind="stable")].T.copy()
         if len(rows) > 1:
             shapes[shape_id] = MeasuredShape(make_shape(latitudes, longitudes), own)
@@ -90,5 +90,5 @@ def _in_metres(own_distances: Floats, measured: MeasuredShape) -> Floats | None:
         return None
     hints_m = np.interp(own_distances, given, measured.shape.distances_m[is_given])
     # The two tables of some feeds disagree on the unit.
-    reach = np.nanmax(own_distances) / max(given[-1], math.ulp(1))
+    reach = np.nanmax(own_distances) / (given[-1] - given[0])
     return hints_m if 0.05 < reach < 1.2 else None
