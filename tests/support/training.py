@@ -75,3 +75,14 @@ def _hold_to_the_middle(shift, line, bus, follower, stop):
         hold_s = min(300, (behind_s - bus.headway_s) / 2 // 30 * 30)
         if hold_s >= 60:
             shift.hold_bus(LINE_KEY, bus.run_id, stop.id, hold_s)
+
+
+def accept_at_once(drill, minds=lambda advice: True):
+    """Take advice within half a minute of its showing, as a keen trainee does."""
+    shift = open_session(drill)
+    for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
+        shift.observe_until(time_s)
+        shift.advise()
+        while wanted := list(filter(minds, shift.picture().recommendations)):
+            shift.accept(wanted[0].hold.id)
+    return Attempt.of(shift)

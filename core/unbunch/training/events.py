@@ -145,7 +145,7 @@ class Timetable:
         return next((each for each in options if each.trip == event.trip + steps), event)
 
     def new(self, kind: type[Event]) -> Event:
-        """An event of usual size, soon after the start, that a dispatcher can do something about."""
+        """An event of usual size, soon after the start and ahead of a control point."""
         drill, scenario = self._drill, self._drill.scenario
         points = [scenario.stop_index(point) for point in drill.plan.control_points]
         before = scenario.stops[max(1, min(points, default=2) - 1)].id

@@ -12,8 +12,8 @@ from unbunch.arrays import Floats, Ints
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.log import Log
 from unbunch.simulation.morning import Morning
+from unbunch.simulation.passengers import Queues
 
-_MS_A_MIN = 60_000
 _RELIEF_GRACE_MIN = 0.5
 
 
@@ -67,12 +67,14 @@ def _counted_passengers(
     scenario: Scenario, morning: Morning, log: Log, end_min: float
 ) -> list[Floats]:
     """When they came to each stop, leaving out any whom some alternative never picks up."""
-    by_stop = np.split(morning.passengers.times_ms / _MS_A_MIN, morning.passengers.counts.cumsum())
+    queues, places = Queues([morning.passengers], 0.0), np.arange(morning.passengers.counts.sum())
+    came_min = -queues.minutes_until(places, places + 1, np.zeros(len(places)))
+    by_stop = np.split(came_min, queues.fronts[1:])
     served = log.boarded.sum(axis=1).min(axis=0).astype(int)
     closes_min = end_min + scenario.even_arrivals + scenario.headway
     return [
         came[: min(served[stop], came.searchsorted(closes_min[stop]))]
-        for stop, came in enumerate(by_stop[: len(served) - 1])
+        for stop, came in enumerate(by_stop[:-1])
     ]
 
 

@@ -11,10 +11,12 @@ import numpy as np
 from unbunch.advising.control_points import propose_control_points
 from unbunch.arrays import Floats
 from unbunch.dispatching.picture import BusPicture, LinePicture, Trace
+from unbunch.dispatching.shift import Shift, ShiftKind
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.holding.plan import ControlPlan
 from unbunch.progress import Progress, no_progress
+from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import BusStatus
 from unbunch.training.drill import LONGEST_TITLE, Drill, PlacedBus
@@ -27,12 +29,30 @@ _AT_STOP_M = 30.0
 
 @dataclass(frozen=True)
 class Moment:
-    """One line as the desk shows it, and the recording behind it, if there is one."""
+    """One line as a desk shows it. It does not change when the shift moves on."""
 
+    name: str
     line: LinePicture
     time_s: float
     zone: ZoneInfo
-    recording: Recording | None = None
+    recording: Recording | None
+    """What to calibrate on; None where the desk's own model is the better one."""
+
+    @classmethod
+    def of(cls, shift: Shift, key: LineKey) -> "Moment":
+        """A line of a shift now. A scenario or demand that the user has given is kept."""
+        line = next(line for line in shift.picture().lines if line.line.key == key)
+        setup = shift.setups[key]
+        recording = None if setup.scenario or setup.demand else shift.recording
+        name = shift.name if shift.kind is ShiftKind.SIMULATION else line_name(line)
+        return cls(name, line, shift.time_s, shift.timezone, recording)
+
+
+def line_name(line: LinePicture) -> str:
+    """Its direction, after its route's name unless it says which route it is."""
+    route_id, direction = line.line.key.route_id, line.line.name
+    is_named = route_id in direction.split() or direction == line.route_name
+    return direction if is_named else f"{line.route_name}, {direction}"
 
 
 def take_over(moment: Moment, scenario: Scenario) -> Drill:
@@ -43,17 +63,18 @@ def take_over(moment: Moment, scenario: Scenario) -> Drill:
     placed = tuple(_placed_buses(moment, scenario, stops_m))
     if not placed:
         raise InputError(
-            f"No bus is under way on {line.line.name} at {start:%H:%M}. Move Dispatch to another "
+            f"No bus is under way on {moment.name} at {start:%H:%M}. Move Dispatch to another "
             "time, or choose another direction."
         )
-    when = f", {start.day} {start:%b %Y %H:%M}"
+    day = f"{start.day} {start:%B %Y}"
+    when = f", from {start:%H:%M}" if day in moment.name else f", {day} {start:%H:%M}"
     return Drill(
-        title=line.line.name[: LONGEST_TITLE - len(when)] + when,
+        title=moment.name[: LONGEST_TITLE - len(when)] + when,
         briefing=_briefing(line, len(placed), start),
         start=start.replace(tzinfo=None),
         timezone=moment.zone.key,
         length_min=_LENGTH_MIN,
-        seed=int(moment.time_s),
+        seed=int(f"{start:%Y%m%d}"),
         first_dispatch_min=_next_start_min(moment, scenario, placed[-1]),
         plan=_plan_on(line, scenario, stops_m),
         on_street=placed,
@@ -176,7 +197,7 @@ def _briefing(line: LinePicture, bus_count: int, start: datetime) -> str:
         else f"The {bus_count} buses are where they were"
     )
     return (
-        f"You take over {line.line.name} at {start:%H:%M} on {start:%A} {start.day} "
+        f"You take over {line_name(line)} at {start:%H:%M} on {start:%A} {start.day} "
         f"{start:%B %Y}. {buses} at that moment. From then on the street is simulated, and it "
         "answers to your holds."
     )

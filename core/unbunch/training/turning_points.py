@@ -69,7 +69,8 @@ class TurningPoint:
             return "The driver took no notice"
         if not minutes:
             return "Made no difference"
-        return f"{'Saved' if self.saved > 0 else 'Cost'} {minutes:,} passenger-minute{'s' * (minutes != 1)}"
+        verb = "Saved" if self.saved > 0 else "Cost"
+        return f"{verb} {minutes:,} passenger-minute{'s' * (minutes != 1)}"
 
 
 class _OrderBook:
@@ -137,7 +138,7 @@ def _deed(hold: Hold) -> str:
     length, stretch = duration(hold.hold_s), f"from {hold.stop_name} to {hold.until_stop_name}"
     return {
         HoldKind.AT_STOP: f"held {hold.label} at {hold.stop_name} for {length}",
-        HoldKind.DEPARTURE: f"sent {hold.label} from {hold.stop_name} {length} after it was free to go",
+        HoldKind.DEPARTURE: f"kept {hold.label} at {hold.stop_name} {length} past its earliest",
         HoldKind.EASE_OFF: f"eased {hold.label} off by {length} {stretch}",
         HoldKind.DROP_OFF: f"made {hold.label} drop-off only {stretch}",
     }[hold.kind]

@@ -1,7 +1,8 @@
 """What a drill is about, what passes it, and the street as the trainee will find it."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QStackedLayout
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QStackedLayout
 
 from unbunch.training.results import Standing
 from unbunch.training.sketch import Sketch, sketch
@@ -13,7 +14,8 @@ from unbunch_gui.train.sketch_chart import SketchChart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row, scrolling
 from unbunch_gui.widgets.messages import EmptyState
 
-_TALLEST_TEXT_PX = 170
+_SHORTEST_TEXT_PX = 72
+_MARGIN_PX = 18
 
 
 class Briefing(QFrame):
@@ -31,7 +33,7 @@ class Briefing(QFrame):
         self.title = ElidedLabel(role="title")
         self.text = Label(wraps=True)
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._text_area: QScrollArea = scrolling(column(self.text))
+        self._text_area = scrolling(column(self.text))
         self.goal = Label(wraps=True)
         self._when, self._record = Label(), Label()
         self._note = Label(role="muted", wraps=True)
@@ -67,6 +69,7 @@ class Briefing(QFrame):
         self.edit_button.setText(edits.get(offer.origin, "Edit a copy…"))
         self.forget_button.setVisible(offer.origin is Origin.FILE)
         self._pages.setCurrentIndex(1)
+        self._fit_text()
         self.chart.set_content(())
         self._sketcher.start(lambda _: sketch(drill), lambda made: self._draw(offer, made))
 
@@ -77,22 +80,29 @@ class Briefing(QFrame):
             tries = f"{standing.attempts} attempt{'s' * (standing.attempts != 1)}"
             self._record.setText(f"Best {standing.best} in {tries}")
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_text()
+
+    def _fit_text(self) -> None:
+        """A long briefing scrolls, and leaves the diagram its room."""
+        height_px = self.text.heightForWidth(self.width() - 3 * _MARGIN_PX) + 4
+        self._text_area.setFixedHeight(min(max(height_px, _SHORTEST_TEXT_PX), self.height() // 4))
+
     def _draw(self, offer: Offer, made: Sketch) -> None:
         self.chart.show_opening(offer.drill, made)
         self.drawn.emit()
 
     def _span(self, offer: Offer) -> str:
         drill, clock = offer.drill, self._context.preferences.now.clock
+        real_min = max(1, round(drill.length_min / DEFAULT_SPEED))
         start, end = (
             clock(at_s, drill.zone, seconds=False) for at_s in (drill.start_s, drill.end_s)
         )
         if offer.origin is Origin.LESSON:
             return "About 5 minutes"
-        return f"{start} to {end}: {max(1, round(drill.length_min / DEFAULT_SPEED))} min at {DEFAULT_SPEED}×"
+        return f"{start} to {end}: {real_min} min at {DEFAULT_SPEED}×"
 
     def _lay_out(self) -> QFrame:
-        self._text_area.setMinimumHeight(110)
-        self._text_area.setMaximumHeight(_TALLEST_TEXT_PX)
         facts = row(
             captioned("GOAL", self.goal),
             captioned("TIME", self._when),
@@ -110,6 +120,6 @@ class Briefing(QFrame):
         )
         heading = column(self._origin, self.title, spacing=2)
         parts = heading, self._text_area, facts, self.chart, self._note, buttons
-        layout = column(*parts, spacing=10, margin=18)
+        layout = column(*parts, spacing=10, margin=_MARGIN_PX)
         layout.setStretch(3, 1)
         return frame(layout, "")

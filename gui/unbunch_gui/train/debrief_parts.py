@@ -115,7 +115,7 @@ class DecisionCard(QFrame):
 
 def _figure(value: float, base: float, decimals: int) -> str:
     """With its change from no control."""
-    change = round(value - base, decimals)
+    change = round(round(value, decimals) - round(base, decimals), decimals)
     sign = "+" if change > 0 else "−"
     return f"{value:,.{decimals}f}" + (f" ({sign}{abs(change):,.{decimals}f})" if change else "")
 

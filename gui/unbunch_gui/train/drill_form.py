@@ -17,7 +17,7 @@ from unbunch_gui.widgets.inputs import NumberBox, form
 
 Change = Callable[[Drill], Drill]
 _UNTITLED = "Untitled drill"
-_MOST_SEED = 2**53
+_MOST_SEED = 99_999_999
 
 
 class DrillForm(QFrame):
@@ -106,6 +106,7 @@ class DrillForm(QFrame):
         self, name: str, least: float, most: float, unit: str, setter: Callable[[Any, Drill], Drill]
     ) -> NumberBox:
         box = NumberBox(name, least, most, unit=unit)
+        box.setMinimumWidth(100)
         box.valueChanged.connect(lambda value: self._emit(setter, round(value)))
         return box
 

@@ -4,28 +4,25 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QTreeWidgetItem
 
 from unbunch.training.results import Standing
 from unbunch_gui.theme import Theme, font
 from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.train.parts import ScoreList, score_text
 from unbunch_gui.widgets.basic import plain_tooltip
 
 _SECTIONS = {Origin.LESSON: "START HERE", Origin.COURSE: "DRILLS", Origin.FILE: "YOUR DRILLS"}
 _ROW_PX = 28
+_DIGIT_SPACE = "\N{FIGURE SPACE}"
 
 
-class DrillList(QTreeWidget):
+class DrillList(ScoreList):
     chosen = Signal(object)
     started = Signal()
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__(columnCount=2, headerHidden=True, rootIsDecorated=False)
-        self.setAccessibleName("Drills")
-        self.setAllColumnsShowFocus(True)
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        super().__init__("Drills")
         self._theme = theme
         self._offers: list[Offer | None] = []
         self._standings: Mapping[str, Standing] = {}
@@ -42,7 +39,7 @@ class DrillList(QTreeWidget):
                 if section:
                     self._add(heading, None)
                 for number, offer in enumerate(section, start=1):
-                    prefix = f"{number}.  " if origin is Origin.COURSE else ""
+                    prefix = f"{number:{_DIGIT_SPACE}>2}   " if origin is Origin.COURSE else ""
                     self._add(prefix + offer.drill.title, offer)
         self._mark()
 
@@ -62,9 +59,8 @@ class DrillList(QTreeWidget):
         return ((root.child(place), offer) for place, offer in enumerate(self._offers))
 
     def _add(self, text: str, offer: Offer | None) -> None:
-        item = QTreeWidgetItem(self, [text])
+        item = self.add(text)
         item.setSizeHint(0, QSize(0, _ROW_PX))
-        item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         if offer is None:
             item.setFlags(Qt.ItemFlag.NoItemFlags)
             item.setFont(0, font(11, is_strong=True))
@@ -92,7 +88,4 @@ class DrillList(QTreeWidget):
 
 
 def best_score(standing: Standing | None) -> str:
-    """With a tick once the goal has been met."""
-    if standing is None:
-        return ""
-    return f"✓ {standing.best}" if standing.is_passed else str(standing.best)
+    return "" if standing is None else score_text(standing.best, standing.is_passed)

@@ -41,7 +41,7 @@ class Home(QWidget):
     """An `Offer`, and how its advice is to be shown."""
     edit_requested = Signal(object)
     settled = Signal()
-    """The briefing is drawn, or says why it can't be."""
+    """A briefing has been drawn."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -49,6 +49,7 @@ class Home(QWidget):
         self._loader = context.job_runner()
         self._offers: list[Offer] = []
         self.offer: Offer | None = None
+        self._is_takeover_asked = False
         self.drills = DrillList(context.theme)
         self.calendar = PeakCalendar()
         self.takeover = TakeoverPanel(context)
@@ -111,6 +112,8 @@ class Home(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
             self.drills.setFocus()
+            if self.offer and self.offer.origin is Origin.TAKEOVER:
+                self._offer_takeover()
 
     @property
     def _course(self) -> list[Offer]:
@@ -134,11 +137,22 @@ class Home(QWidget):
         self.progress.fill(stock.trainees, [offer.drill.title for offer in self._course])
         if stock.complaints:
             self._context.notify("\n".join(stock.complaints[:3]), Tone.WARNING)
-        driver = self._context.dispatch
-        if driver and driver.shift.kind is ShiftKind.RECORDING:
-            self.takeover.take_over()
-        elif self.offer is None:
+        if not (self.offer or self._is_takeover_asked or self._offer_takeover()):
             self._choose_next_to_pass()
+
+    def _offer_takeover(self) -> bool:
+        """Whoever comes here from a recording most likely wants to take it over."""
+        driver = self._context.dispatch
+        is_recording = driver is not None and driver.shift.kind is ShiftKind.RECORDING
+        if not (is_recording and self.takeover.has_moved_on):
+            return False
+        self.takeover.take_over()
+        self._is_takeover_asked = False
+        return True
+
+    def _await_takeover(self) -> None:
+        self._is_takeover_asked = True
+        self._wait_for("Calibrating the line…")
 
     def _choose_next_to_pass(self) -> None:
         passed_count = self.progress.trainee.passed_count
@@ -158,8 +172,10 @@ class Home(QWidget):
         self.briefing.say(title, advice)
 
     def _explain_no_takeover(self, reason: str) -> None:
-        self._wait_for("There is nothing to take over", reason)
-        self.settled.emit()
+        if self._is_takeover_asked:
+            self._wait_for("There is nothing to take over", reason)
+        else:
+            self._choose_next_to_pass()
 
     def _lay_out(self) -> None:
         buttons = row(self.open_button, self.new_button)
@@ -176,7 +192,7 @@ class Home(QWidget):
         self.drills.chosen.connect(self.choose)
         self.drills.started.connect(self.start)
         self.calendar.chosen.connect(self.choose_day)
-        self.takeover.began.connect(lambda: self._wait_for("Calibrating the line…"))
+        self.takeover.began.connect(self._await_takeover)
         self.takeover.made.connect(lambda drill: self.choose(Offer(drill, Origin.TAKEOVER)))
         self.takeover.failed.connect(self._explain_no_takeover)
         self.briefing.started.connect(self.start)

@@ -11,7 +11,7 @@ from unbunch_gui.theme import Theme
 from unbunch_gui.widgets.basic import Label, Tone, button, column, row
 
 _PAUSING_STAGES = (Stage.HOLD, Stage.ALONE)
-_HEIGHT_PX = 82
+_HEIGHT_PX = 68
 
 
 class LessonStrip(QFrame):

@@ -3,7 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QHeaderView,
+    QLayout,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from unbunch_gui.train.offer import ADVICE_CHOICES
 from unbunch_gui.widgets.basic import Label, column
@@ -11,6 +20,27 @@ from unbunch_gui.widgets.inputs import choice_box
 
 DRILL_FILES = "Drills (*.toml);;All files (*)"
 _LONGEST_FILE_NAME = 80
+
+
+class ScoreList(QTreeWidget):
+    """Titles, each with a score at its right."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        self.setAccessibleName(name)
+        self.setAllColumnsShowFocus(True)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+
+    def add(self, title: str, score: str = "") -> QTreeWidgetItem:
+        item = QTreeWidgetItem(self, [title, score])
+        item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        return item
+
+
+def score_text(score: int, is_passed: bool) -> str:
+    return f"✓ {score}" if is_passed else str(score)
 
 
 def advice_box(on_choice: Callable[[], object] | None = None) -> QComboBox:

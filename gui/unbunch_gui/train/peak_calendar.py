@@ -22,8 +22,8 @@ class PeakCalendar(QFrame):
         super().__init__()
         self.setProperty("role", "panel")
         first = PEAK_DAYS[0]
-        self.first_button = button("", partial(self.chosen.emit, first), tooltip="Key: Ctrl+D")
-        self.first_button.setText(f"Start with {first:%A} {first.day}, the paper's day")
+        text = f"{first:%A} {first.day}: the paper's day"
+        self.first_button = button(text, partial(self.chosen.emit, first), tooltip="Key: Ctrl+D")
         self.days = {day: self._day_button(day) for day in sorted(PEAK_DAYS)}
         grid = QGridLayout()
         grid.setSpacing(4)

@@ -14,12 +14,13 @@ from unbunch.training.score import HIGHEST_SCORE
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.context import Context
 from unbunch_gui.theme import Theme, font
-from unbunch_gui.train.parts import ask_where_to_save
+from unbunch_gui.train.parts import ScoreList, ask_where_to_save, score_text
 from unbunch_gui.widgets.basic import Label, button, column, plain_tooltip, row
 from unbunch_gui.widgets.inputs import choice_box
 
 GUEST = "Guest"
 _MOST_DOTS = 24
+_MOST_LISTED = 100
 
 
 class ProgressPanel(QFrame):
@@ -43,13 +44,14 @@ class ProgressPanel(QFrame):
         self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Parts of the course passed")
         self.chart = _ScoreChart(context.theme)
+        self.history = ScoreList("Attempts, the latest first")
         self.csv_button = button("CSV…", self.export_csv, tooltip="Every trainee's results")
         self.report_button = button("Report…", self.export_report, tooltip="A page to print")
         who = row(Label("Trainee", "heading"), self.names, self.new_name, self.add_button)
         who.setStretch(1, 1)
         exports = row(Label("Export", "muted"), None, self.csv_button, self.report_button)
-        layout = column(who, self.summary, self._bar, self.chart, exports, margin=12)
-        layout.setStretch(3, 1)
+        layout = column(who, self.summary, self._bar, self.chart, self.history, exports, margin=12)
+        layout.setStretch(4, 1)
         self.setLayout(layout)
 
     @property
@@ -116,7 +118,14 @@ class ProgressPanel(QFrame):
         self._bar.setRange(0, max(1, len(self._course)))
         self._bar.setValue(passed)
         self.chart.show_results(self.trainee.results)
+        self._list_attempts()
         self.trainee_changed.emit()
+
+    def _list_attempts(self) -> None:
+        self.history.clear()
+        for result in reversed(self.trainee.results[-_MOST_LISTED:]):
+            item = self.history.add(result.drill, score_text(result.score, result.is_passed))
+            item.setToolTip(0, _describe(result))
 
 
 class _ScoreChart(QWidget):
@@ -125,7 +134,7 @@ class _ScoreChart(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.setAccessibleName("Scores of the latest attempts")
-        self.setMinimumHeight(90)
+        self.setFixedHeight(112)
         self._theme = theme
         self._results: Sequence[Result] = ()
 
@@ -138,8 +147,7 @@ class _ScoreChart(QWidget):
         if isinstance(event, QHelpEvent) and self._results:
             gaps = [abs(point.x() - event.x()) for point in self._points()]
             result = self._results[gaps.index(min(gaps))]
-            text = f"{result.drill}: {result.score}\n{result.finished:%Y-%m-%d %H:%M}"
-            QToolTip.showText(event.globalPos(), plain_tooltip(text), self)
+            QToolTip.showText(event.globalPos(), _describe(result), self)
             return True
         return super().event(event)
 
@@ -180,3 +188,8 @@ class _ScoreChart(QWidget):
             QPointF(28 + step * (place + 0.5), self._y(result.score))
             for place, result in enumerate(self._results)
         ]
+
+
+def _describe(result: Result) -> str:
+    when = f"{result.finished:%Y-%m-%d %H:%M}, advice {result.advice}"
+    return plain_tooltip(f"{result.drill}: {result.score}\n{when}")

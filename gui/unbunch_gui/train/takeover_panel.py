@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame
 
 from unbunch.progress import Progress
 from unbunch.training.drill import Drill
-from unbunch.training.takeover import Moment, calibrated, take_over
+from unbunch.training.takeover import Moment, calibrated, line_name, take_over
 from unbunch_gui.context import Context
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, row
 from unbunch_gui.widgets.inputs import choice_box
@@ -22,6 +22,8 @@ class TakeoverPanel(QFrame):
         self.setProperty("role", "panel")
         self._context = context
         self._calibrator = context.job_runner()
+        self._taken: tuple[int, float] | None = None
+        self._is_wanted = False
         self.source = ElidedLabel(role="muted")
         self.lines = choice_box("Line to take over", self.take_over)
         hint = "Simulate from the moment that Dispatch shows. Key: Ctrl+T"
@@ -33,31 +35,43 @@ class TakeoverPanel(QFrame):
         context.shift_changed.connect(self._follow_dispatch)
         self._follow_dispatch()
 
+    @property
+    def has_moved_on(self) -> bool:
+        """Whether Dispatch is somewhere other than where it was last taken over."""
+        return self._taken != self._dispatch_place()
+
     def take_over(self) -> None:
-        driver = self._context.dispatch
-        if driver is None or driver.picture is None or not driver.picture.lines:
+        driver, lines = self._context.dispatch, self._context.lines
+        if driver is None or not lines:
             self.failed.emit("Open a recording or a past shift in Dispatch, and go to the moment.")
             return
         self._follow_dispatch()
-        picture = driver.picture
-        line = picture.lines[self.lines.currentIndex()]
-        moment = Moment(line, picture.time_s, picture.timezone, driver.shift.recording)
-
-        def fork(progress: Progress) -> Drill:
-            return take_over(moment, calibrated(moment, progress))
-
+        self._taken, self._is_wanted = self._dispatch_place(), True
         self.began.emit()
-        self._calibrator.start(fork, self.made.emit, self.failed.emit)
+        key = lines[self.lines.currentIndex()].line.key
+        driver.call(lambda shift: Moment.of(shift, key), self._fork, self.failed.emit)
 
     def cancel(self) -> None:
+        self._is_wanted = False
         self._calibrator.cancel()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_dispatch()
 
+    def _dispatch_place(self) -> tuple[int, float] | None:
+        driver = self._context.dispatch
+        return None if driver is None else (id(driver), driver.target_s)
+
+    def _fork(self, moment: Moment) -> None:
+        def fork(progress: Progress) -> Drill:
+            return take_over(moment, calibrated(moment, progress))
+
+        if self._is_wanted:
+            self._calibrator.start(fork, self.made.emit, self.failed.emit)
+
     def _follow_dispatch(self) -> None:
         driver, lines = self._context.dispatch, self._context.lines
-        names = [line.line.name for line in lines]
+        names = [line_name(line) for line in lines]
         if names != [self.lines.itemText(place) for place in range(self.lines.count())]:
             self.lines.clear()
             self.lines.addItems(names)

@@ -75,6 +75,13 @@ class TrainView(View):
         self._show(self.session)
         self.session.begin(offer, open_session(offer.drill), advice)
 
+    def take_over(self) -> None:
+        """Offer the moment that Dispatch is showing, unless that would cut something short."""
+        if self.page is self.home:
+            self.home.takeover.take_over()
+        else:
+            self.context.notify("Close the drill that is open first, then take over.")
+
     def edit(self, offer: Offer) -> None:
         self._show(self.editor)
         self.editor.begin(offer)
