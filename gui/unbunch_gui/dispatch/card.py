@@ -29,6 +29,7 @@ class Card(QFrame):
     """`entry` is None once the hold has lapsed while the card has to stay where it is."""
 
     picked = Signal(object)
+    entered = Signal(object)
 
     def __init__(self, desk: Desk, hold: Hold) -> None:
         super().__init__()
@@ -85,6 +86,7 @@ class Card(QFrame):
         self.picked.emit(self)
 
     def enterEvent(self, event: QEnterEvent) -> None:
+        self.entered.emit(self)
         self._desk.hover(self.hold.run_id)
 
     def leaveEvent(self, event: QEvent) -> None:

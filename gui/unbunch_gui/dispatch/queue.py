@@ -3,7 +3,6 @@
 import time
 
 from PySide6.QtCore import QEvent, QTimer
-from PySide6.QtGui import QCursor
 
 from unbunch.dispatching.advice import Decision
 from unbunch.dispatching.picture import Picture
@@ -11,7 +10,7 @@ from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.card import Card, Entry
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.dispatch.part import Part
-from unbunch_gui.widgets.basic import Label, column, scrolling
+from unbunch_gui.widgets.basic import Label, column, frame, scrolling
 from unbunch_gui.widgets.messages import EmptyState
 
 _MOST_OPEN_CARDS = 30
@@ -32,11 +31,13 @@ class Queue(Part):
         self.cursor_card: Card | None = None
         """The card that the keys act on."""
         self._is_cursor_chosen = False
+        self._pointed_at: Card | None = None
         self._slipped_at = -_REACTION_S
         self._list = column(spacing=6)
         self._more = Label(role="muted")
         self.empty = EmptyState()
-        self._area = scrolling(column(self._list, self._more, None, spacing=6))
+        self._pile = frame(self._list, "")
+        self._area = scrolling(column(self._pile, self._more, None, spacing=6))
         self.setLayout(column(self._area, self.empty, spacing=0))
         self._catch_up = QTimer(self, singleShot=True, interval=_CATCH_UP_MS)
         self._catch_up.timeout.connect(self.refresh)
@@ -84,13 +85,14 @@ class Queue(Part):
     def leaveEvent(self, event: QEvent) -> None:
         self._catch_up.start()
 
+    def _note_pointer(self, card: Card) -> None:
+        self._pointed_at = card
+
     def _pinned_cards(self) -> list[Card]:
-        if not self._area.underMouse() or not self.cards:
+        """In the gap between two cards, the pointer counts as on the one that it came from."""
+        if self._pointed_at not in self.cards or not self._pile.underMouse():
             return []
-        y = self.cards[0].parentWidget().mapFromGlobal(QCursor.pos()).y()  # type: ignore[union-attr]
-        if y > self.cards[-1].geometry().bottom():
-            return []
-        return [card for card in self.cards if card.y() - self._list.spacing() <= y]
+        return self.cards[: self.cards.index(self._pointed_at) + 1]
 
     def _cards_for(self, entries: list[Entry], left_out: set[str]) -> list[Card]:
         """Making a card is slow enough that a flood of them is spread over several frames."""
@@ -102,6 +104,7 @@ class Queue(Part):
             elif entry.hold.id not in existing and (made := made + 1) <= _NEW_CARDS_A_PICTURE:
                 cards.append(Card(self.desk, entry.hold))
                 cards[-1].picked.connect(self._pick)
+                cards[-1].entered.connect(self._note_pointer)
         if made > _NEW_CARDS_A_PICTURE:
             self._catch_up.start()
         return cards

@@ -1,0 +1,119 @@
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QLabel
+
+from tests.support.console import Dispatcher, wait_until
+from tests.support.live import Answer, agency  # noqa: F401
+from unbunch.feeds.recording import SourceSpec
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.scenario import load_scenario
+from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.window import VIEW_NAMES, MainWindow
+
+
+@pytest.fixture
+def window(context, show):
+    return show(MainWindow(context), 1366, 768)
+
+
+def work(window, source=None):
+    window.dispatch.open(Request(source))
+    wait_until(lambda: not window.context.is_opening)
+    user = Dispatcher(window.dispatch.dispatch_screen)
+    user.screen.driver.set_playing(False)
+    user.settle()
+    return user
+
+
+def test_the_bundled_peak_opens_playing_with_a_hold_to_decide(window):
+    window.dispatch.open(Request())
+    wait_until(lambda: window.dispatch.is_ready)
+    screen = window.dispatch.dispatch_screen
+    assert screen.driver.is_playing
+    assert screen.advice.queue.cards
+    assert "reconstruction" in screen.status.name.text()
+
+
+def test_no_view_gives_one_key_two_meanings_and_every_dispatch_command_has_one(window):
+    user = work(window)
+    for name in reversed(VIEW_NAMES):
+        user.click(window.tabs, window.tabs.tabRect(VIEW_NAMES.index(name)).center().toTuple())
+        assert window.views[name].isVisible()
+        actions = [each for menu in window.context.actions.available().values() for each in menu]
+        keys = Counter(key.toString() for each in actions for key in each.shortcuts())
+        assert [key for key, count in keys.items() if key and count > 1] == []
+        assert ("A" in keys) == (name == "dispatch")
+    deciding = window.context.actions.available()["Dispatch"]
+    assert all(each.shortcut().toString() for each in deciding)
+
+
+def test_one_key_stops_automatic_mode_even_while_typing(window):
+    user = work(window)
+    user.press("F8", "O")
+    assert user.desk.picture.automatic_limit_s
+    user.press("F9")
+    assert user.desk.picture.automatic_limit_s is None
+
+
+def test_shortcuts_and_preferences_do_not_block_the_view(window):
+    user = work(window)
+    user.press("Ctrl+/")
+    assert "Accept advice" in [
+        each.text() for each in window.findChild(QDialog).findChildren(QLabel)
+    ]
+    assert QApplication.activeModalWidget() is None
+    QTest.keySequence(window.findChild(QDialog), "Esc")
+    window.activateWindow()
+    wait_until(window.isActiveWindow)
+    user.press("Ctrl+,")
+    dialog = next(each for each in window.findChildren(QDialog) if each.isVisible())
+    QTest.keySequence(dialog.choices["theme"], "Down")
+    assert window.context.theme.colors.name == "light"
+
+
+def test_a_source_that_fails_leaves_the_shift_on_the_desk(window, tmp_path):
+    driver = work(window).screen.driver
+    work(window, SourceSpec(str(tmp_path / "gone.csv")))
+    assert "gone.csv" in window.toast.text()
+    assert window.context.dispatch is driver
+
+
+def test_cancelling_the_first_opening_says_what_to_do(window):
+    window.dispatch.open(Request())
+    window.dispatch.progress.cancel_button.click()
+    assert not window.context.is_opening
+    assert window.dispatch.empty.title.text() == "No route is open"
+
+
+def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):
+    work(window)
+    monkeypatch.setattr(window.dispatch, "may_close", lambda: False)
+    assert not window.close()
+    assert window.context.dispatch is not None
+
+
+def test_a_plan_goes_to_its_own_line_or_else_to_a_simulation(window):
+    user, context, scenario = work(window), window.context, load_scenario("cta-2006")
+    driver, plan = user.screen.driver, ControlPlan(("4", "9"), m=2)
+    context.send_plan(plan, scenario, user.desk.line_key)
+    user.settle()
+    assert (context.lines[0].plan, context.dispatch) == (plan, driver)
+    context.send_plan(plan, replace(scenario, name="Busier", headway=6), user.desk.line_key)
+    wait_until(lambda: not context.is_opening)
+    assert (context.lines[0].plan, context.lines[0].scenario.headway) == (plan, 6)
+
+
+def test_a_live_feed_cannot_be_paused_and_its_outage_is_shown(window, agency):  # noqa: F811
+    agency.time_s += 3000
+    source = SourceSpec(agency.feed.url, str(agency.gtfs))
+    user = work(window, source)
+    assert (user.screen.status.kind.text(), user.screen.replay.isVisible()) == ("LIVE", False)
+    assert user.screen.driver.is_playing
+    work(window, source)
+    assert window.context.said == []
+    agency.feed.usual = lambda request: Answer(status=500)
+    user.screen.driver.call(lambda shift: shift.poller.poll())
+    wait_until(lambda: "500" in user.screen.alerts.text())

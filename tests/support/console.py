@@ -1,0 +1,122 @@
+"""Works a dispatch screen as a dispatcher does: by keys and clicks."""
+
+import time
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.support.desk import ScriptedSource, at
+from unbunch.dispatching.line_setup import LineSetup
+from unbunch.dispatching.replay import Replay, regular_moments_s
+from unbunch.dispatching.shift import ShiftKind
+from unbunch.holding.plan import ControlPlan
+from unbunch.route.network import LineKey
+
+_PATIENCE_S = 30
+
+
+def wait_until(condition):
+    """Unlike Qt's own waits, this leaves the interpreter free for the workers."""
+    deadline = time.monotonic() + _PATIENCE_S
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        QApplication.processEvents()
+        time.sleep(0.002)
+
+
+class Dispatcher:
+    """Each action waits for the shift's thread to answer."""
+
+    def __init__(self, screen):
+        self.screen, self.desk, self.queue = screen, screen.desk, screen.advice.queue
+
+    @property
+    def decisions(self):
+        return [(each.action, each.hold.vehicle) for each in self.desk.picture.decisions]
+
+    @property
+    def sentences(self):
+        return [card.sentence.text() for card in self.queue.cards]
+
+    @property
+    def log(self):
+        model = self.screen.log.model
+        return [model.index(number).data() for number in range(model.rowCount())]
+
+    @property
+    def diagram(self):
+        return self.screen.board.panes[0].diagram
+
+    def settle(self):
+        answers = []
+        wait_until(lambda: self.desk.picture and not self.screen.driver.is_seeking)
+        self.screen.driver.call(lambda shift: None, answers.append)
+        wait_until(lambda: answers)
+        QApplication.processEvents()
+
+    def go_to(self, minute):
+        self.screen.driver.seek(at(minute))
+        self.settle()
+
+    def press(self, *keys):
+        for key in keys:
+            QTest.keySequence(QApplication.focusWidget(), key)
+            self.settle()
+
+    def type(self, text):
+        QTest.keyClicks(QApplication.focusWidget(), text)
+        self.settle()
+
+    def click(self, widget, point=None):
+        assert widget.isVisible()
+        QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=_pixel(widget, point))
+        self.settle()
+
+    def hover(self, widget, point=None):
+        window = widget.window()
+        QTest.mouseMove(window.windowHandle(), widget.mapTo(window, _pixel(widget, point)))
+        self.settle()
+
+
+def _pixel(widget, point):
+    return widget.rect().center() if point is None else QPoint(round(point[0]), round(point[1]))
+
+
+class _Network:
+    """Scripted streets side by side, each as a line of its own."""
+
+    def __init__(self, journeys_by_line):
+        self._sources = {key: ScriptedSource(each) for key, each in journeys_by_line.items()}
+        street = ScriptedSource([])
+        ids = dict.fromkeys(key.route_id for key in self._sources)
+        self.routes = [replace(street.routes[0], id=id, name=f"Route {id}") for id in ids]
+        self.lines = [
+            replace(street.lines[0], key=key, name=f"Way {key[1]}") for key in self._sources
+        ]
+        self.quality = street.quality
+
+    def observe_until(self, time_s):
+        return [
+            replace(
+                seen,
+                line=key,
+                run_id=f"{seen.run_id}{key}",
+                vehicle=f"{key[0]}{key[1]}{seen.vehicle}",
+            )
+            for key, source in self._sources.items()
+            for seen in source.observe_until(time_s)
+        ]
+
+
+def network_shift(journeys_by_line):
+    """Keys such as "90" are a route's id and a direction's."""
+    journeys = {LineKey(*name): each for name, each in journeys_by_line.items()}
+    return Replay(
+        lambda: _Network(journeys),
+        regular_moments_s(at(-10), at(90)),
+        name="Network",
+        kind=ShiftKind.RECORDING,
+        setups={key: LineSetup(ControlPlan(("5",))) for key in journeys},
+    )
