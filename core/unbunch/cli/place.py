@@ -25,9 +25,17 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.control_points is not None:
         raise InputError("place chooses the control points; use compare to judge your own")
     experiment, plan = street_options.experiment_of(arguments), street_options.plan_of(arguments)
+    is_horizon_open = arguments.m is None and arguments.n is None
     started_s = time.perf_counter()
     with street_options.terminal_progress() as progress:
-        placement = place(experiment, plan, arguments.count, arguments.replications, progress)
+        placement = place(
+            experiment,
+            plan,
+            arguments.count,
+            arguments.replications,
+            progress,
+            widens_horizon=is_horizon_open,
+        )
     if arguments.json:
         _print_json(placement, time.perf_counter() - started_s)
     else:
@@ -61,7 +69,8 @@ def _print_json(placement: Placement, seconds: float) -> None:
 
 def _print_for_people(experiment: Experiment, placement: Placement) -> None:
     best, scenario = placement.best, experiment.scenario
-    print(f"{scenario.name}: {best.plan.policy}, judged on {best.morning_count} fresh mornings")
+    policy = f"{best.plan.policy} with m = {best.plan.m}, n = {best.plan.n}"
+    print(f"{scenario.name}: {policy}, judged on {best.morning_count} fresh mornings")
     print(*filter(None, [scenario.note, "Times are in minutes."]), end="\n\n")
     rows = [["Control points", *(MEASURES[name].label for name in _COLUMNS), "Delay saved"]]
     gains = ["", *map(give_or_take, placement.gains())]

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -197,6 +198,8 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
 
 def require_between(name: str, value: float, least: float, most: float = math.inf) -> None:
     """Refuse a value that is out of range, infinite or not a number."""
+    if abs(value) > sys.float_info.max:  # A whole number may be too large to be a float.
+        value = math.inf if value > 0 else -math.inf
     if not (math.isfinite(value) and least <= value <= most):
         allowed = f"from {least:g} to {most:g}" if math.isfinite(most) else f"{least:g} or more"
         raise InputError(f"{name} must be {allowed}, not {value:g}")

@@ -43,7 +43,7 @@ def situation_of(
     _imagine_missing_leaders(table, scenario.headway)
     arrivals, departures, loads = table.transpose(0, 3, 1, 2)
 
-    next_stops = (rows.next_stops + rows.is_standing)[own - 1 :].T
+    next_stops = (rows.next_stops + rows.is_standing)[[own, *range(own, len(rows.buses))]].T
     is_ahead = arrivals[:, LEADER] > known.now
     next_stops[:, LEADER] = np.where(is_ahead.any(1), is_ahead.argmax(1), len(scenario.stops))
     next_stops[:, BUS] = question.stop
@@ -54,16 +54,15 @@ def situation_of(
 
 def _rows(known: Knowledge, follower_count: int, last_stop: int) -> _Rows:
     """The buses ahead that have yet to leave `last_stop`, the bus itself, and its followers."""
-    order = known.in_order()
-    own_places = (order == known.question.buses[:, None]).argmax(axis=1)
-    ahead_count = max(1, int((own_places - (known.next_stops > last_stop).sum(axis=1)).max()))
-    places = own_places[:, None] + np.arange(-ahead_count, follower_count + 1)
+    is_near = (known.next_stops > known.question.stop) & (known.next_stops <= last_stop)
+    places, buses = known.buses_around(np.arange(-is_near.sum(axis=1).max(), follower_count + 1))
     cases = np.arange(len(places))[:, None]
-    buses = order[cases, np.clip(places, 0, order.shape[1] - 1)]
     numbers = places - known.is_seen.sum(axis=1, keepdims=True)
     is_seen = (places >= 0) & (numbers < 0)
     is_standing = known.is_standing[cases, buses] & is_seen
-    due = np.where(is_seen, known.due[cases, buses], known.expected_starts(places, numbers))
+    due = known.due[cases, buses]
+    if not is_seen.all():
+        due = np.where(is_seen, due, known.expected_starts(places, numbers))
     # A place before the first bus is as good as a bus that has gone.
     next_stops = np.where(places < 0, last_stop + 1, known.next_stops[cases, buses] * is_seen)
     if known.passes is None:
@@ -101,7 +100,7 @@ def _fill_in_future(table: Floats, known: Knowledge, rows: _Rows, stops: slice) 
     leader, own = _last_visits(known, stops), len(rows.buses) + BUS - table.shape[1]
     to_go = rows.next_stops[:, None] - np.arange(stops.start, stops.stop)[:, None]
     arrivals, departures, gaps = _times(known, rows, stops, to_go, leader[_DEPARTURE])
-    forecast = np.stack([arrivals, departures, _loads(known.scenario, rows, stops, to_go, gaps)])
+    forecast = np.array([arrivals, departures, _loads(known.scenario, rows, stops, to_go, gaps)])
     is_to_come = to_go <= 0
     for row, leads in enumerate(is_to_come[:own] & rows.boards[:own, stops]):
         leader = np.where(leads, forecast[:, row], leader)
@@ -133,7 +132,7 @@ def _times(
             rho / (1 - rho),
         )
     )
-    run_times = np.tile(scenario.run_times[stops, None], (row_count, 1))
+    run_times = scenario.run_times[None, stops].repeat(row_count, axis=0).reshape(-1, 1)
     arrivals, gaps = np.empty((2, *is_next.shape))
     # Each is a view of one array shifted by a stop, or by a row.
     departures = np.zeros((1 + len(is_next), case_count))

@@ -58,7 +58,7 @@ class Knowledge:
     def due(self) -> Floats:
         """When it reached its next stop, or with a clear road would."""
         stops = np.minimum(self.next_stops, len(self.scenario.stops) - 1)
-        left = np.take_along_axis(self.departures, stops[..., None] - 1, axis=2)[..., 0]
+        left = self.departures[self._cases[:, None], np.arange(stops.shape[1]), stops - 1]
         return np.where(self.is_standing, self._since, left + self.scenario.run_times[stops])
 
     @property
@@ -73,12 +73,18 @@ class Knowledge:
         """What a standing bus was asked to hold for."""
         return self.street.log.advised.take(self._at_next) * self.is_standing
 
-    def in_order(self) -> Ints:
-        """[case, place]: the buses, the furthest along first."""
+    def buses_around(self, offsets: Ints) -> tuple[Ints, Ints]:
+        """[case, offset]: places in route order, counted from the question's bus, and who is there.
+
+        A place before the first bus or after the last gets that bus.
+        """
+        own, last = self.question.buses[:, None], self.is_seen.shape[1] - 1
         if not self.street.batch.conditions.overtaking:
-            return np.broadcast_to(np.arange(self.is_seen.shape[1]), self.is_seen.shape)
+            return own + offsets, np.maximum(np.minimum(own + offsets, last), 0)
         due = np.where(self.is_seen, self.due, np.inf)
-        return np.lexsort((due, ~self.is_standing, -self.next_stops))
+        order = np.lexsort((due, ~self.is_standing, -self.next_stops))
+        places = (order == own).argmax(axis=1, keepdims=True) + offsets
+        return places, order[self._cases[:, None], np.clip(places, 0, last)]
 
     def last_to_leave(self, stops: slice) -> Ints:
         """[case, stop]: the bus that last boarded and left; the first bus where none has."""
@@ -96,8 +102,8 @@ class Knowledge:
         """Arrival, departure and load, stacked. `buses` has the case as its last axis."""
         log, batch = self.street.log, self.street.batch
         cells = (self.question.mornings * batch.shape[1] + buses) * batch.shape[2] + stops
-        visits = np.stack(
-            [array.take(cells) for array in (log.arrivals, log.departures, log.loads)]
+        visits = np.array(
+            [log.arrivals.take(cells), log.departures.take(cells), log.loads.take(cells)]
         )
         if batch.first_stops.any():
             passed = self.departures[self._cases, buses, stops]
@@ -143,10 +149,11 @@ class Knowledge:
     def _with_early_stops(self, departures: Floats) -> Floats:
         """Work back from where a bus started to when it must have left the stops before."""
         batch = self.street.batch
-        totals = np.cumsum(self.scenario.run_times + self.scenario.even_dwells)
-        for bus in np.flatnonzero(batch.first_stops):
+        scenario = self.scenario
+        for bus in batch.first_stops.nonzero()[0]:
             first = batch.first_stops[bus]
-            ago = totals[first] - self.scenario.even_dwells[first] - totals[:first]
+            left = (scenario.even_arrivals + scenario.even_dwells)[:first]
+            ago = scenario.even_arrivals[first] - left
             starts = batch.starts_min[self.question.mornings, bus, None]
             departures[:, bus, :first] = np.minimum(starts - ago, 0.0)
         return departures

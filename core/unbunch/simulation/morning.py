@@ -66,7 +66,7 @@ def draw_morning(
     Incidents change only what they name: the rest of the morning is as it was without them.
     """
     conditions.check(scenario, bus_count)
-    traffic, demand = (np.random.default_rng([seed % 2**64, index, part]) for part in range(2))
+    random = np.random.default_rng([seed % 2**64, index])
     under_way = tuple(
         sorted(
             conditions.on_street,
@@ -75,9 +75,9 @@ def draw_morning(
     )
     shape = len(under_way) + bus_count, len(scenario.stops)
     run_times = _run_times(
-        scenario.run_times, scenario.run_time_variances, conditions, traffic.standard_normal(shape)
+        scenario.run_times, scenario.run_time_variances, conditions, random.standard_normal(shape)
     )
-    first_stops, starts, loads = _starts(scenario, conditions, under_way, run_times, traffic)
+    first_stops, starts, loads = _starts(scenario, conditions, under_way, run_times, random)
     opens = _openings_min(scenario, first_stops, starts)
     closes = _closings_min(scenario, conditions, starts)
     morning = Morning(
@@ -87,11 +87,12 @@ def draw_morning(
         starts_min=starts,
         start_loads=loads,
         run_times_min=run_times,
-        returns_min=_returns_min(scenario, conditions, traffic.standard_normal(shape[0])),
-        obeys=traffic.random(shape) < conditions.compliance,
-        alighting_draws=traffic.random(shape),
+        returns_min=_returns_min(scenario, conditions, random.standard_normal(shape[0])),
+        obeys=random.random(shape) < conditions.compliance,
+        alighting_draws=random.random(shape),
         opens_min=opens,
-        passengers=draw_passengers(scenario, conditions, opens, closes, demand),
+        # Last, as how many draws they take depends on the demand.
+        passengers=draw_passengers(scenario, conditions, opens, closes, random),
         on_street=under_way,
     )
     _add_incidents(scenario, morning)

@@ -20,7 +20,7 @@ MOST_PASSENGERS = 5_000_000
 
 _MS_A_MIN = 60_000
 # A key is a queue's number, times this span, plus a time counted from the middle of the span.
-_SPAN_MS = 1 << 40
+_SPAN_MS = 1 << 38
 
 Keys = NDArray[np.int64]
 
@@ -29,7 +29,8 @@ Keys = NDArray[np.int64]
 class Passengers:
     """One morning's passengers, stop by stop and in order of arrival."""
 
-    times_ms: Keys
+    keys: Keys
+    """Each one's stop and time."""
     counts: Ints
     """How many come to each stop."""
 
@@ -50,13 +51,13 @@ def draw_passengers(
             f"{MOST_PASSENGERS:,} can be simulated"
         )
     counts = random.poisson(expected)
-    times_min = random.random(counts.sum()) * spans_min.repeat(counts) + opens_min.repeat(counts)
-    keys = [_keys(np.arange(len(counts)).repeat(counts), times_min)]
+    keys = (random.random(counts.sum()) * (spans_min * _MS_A_MIN).repeat(counts)).astype(np.int64)
+    keys += _keys(np.arange(len(counts)), opens_min).repeat(counts)
     for stop, extra_min in _crowds(scenario, conditions, opens_min, closes_min):
-        keys.append(_keys(np.full(len(extra_min), stop), extra_min))
+        keys = np.append(keys, _keys(np.full(len(extra_min), stop), extra_min))
         counts[stop] += len(extra_min)
-    times_ms = (np.sort(np.concatenate(keys)) & (_SPAN_MS - 1)) - _SPAN_MS // 2
-    return Passengers(times_ms, counts)
+    keys.sort()
+    return Passengers(keys, counts)
 
 
 class Queues:
@@ -66,20 +67,23 @@ class Queues:
     """
 
     def __init__(self, mornings: Sequence[Passengers], boarding_min: float) -> None:
-        # A last passenger, in a queue of their own, stands behind every place.
-        counts = np.concatenate([*(morning.counts for morning in mornings), [1]])
-        times_ms = np.concatenate([*(morning.times_ms for morning in mornings), [0]])
-        self.fronts: Ints = (np.cumsum(counts) - counts)[:-1]
+        counts = np.concatenate([morning.counts for morning in mornings])
+        self.fronts: Ints = np.cumsum(counts) - counts
         """The place of each queue's first passenger."""
         self._boarding_ms = round(boarding_min * _MS_A_MIN)
-        self._total_ms = np.zeros_like(times_ms)
-        np.cumsum(times_ms[:-1], out=self._total_ms[1:])
-        self._came = (np.arange(len(counts)) * _SPAN_MS + _SPAN_MS // 2).repeat(counts)
-        self._came += times_ms
+        # A last passenger, in a queue beyond all others, stands behind every place.
+        self._came = np.full(counts.sum() + 1, len(counts) * _SPAN_MS)
+        stop_count = len(mornings[0].counts)
+        for queue, morning in zip(range(0, len(counts), stop_count), mornings, strict=True):
+            own = self._came[self.fronts[queue] :][: len(morning.keys)]
+            np.add(morning.keys, queue * _SPAN_MS, out=own)
+        self._total_ms = np.zeros_like(self._came)
+        np.bitwise_and(self._came[:-1], _SPAN_MS - 1, out=self._total_ms[1:])
+        np.cumsum(self._total_ms, out=self._total_ms)
         # Passenger i misses a bus that starts boarding from place p at time t, and leaves once
         # its door is clear, if time[i] > t + (i - p) * boarding: if time[i] - i * boarding
         # exceeds t - p * boarding. A running maximum lets a binary search find the first such i.
-        self._lags = np.arange(len(times_ms))
+        self._lags = np.arange(len(self._came))
         self._lags *= -self._boarding_ms
         self._lags += self._came
         np.maximum.accumulate(self._lags, out=self._lags)
@@ -100,13 +104,15 @@ class Queues:
         self, from_places: Ints, to_places: Ints, times_min: Floats | float
     ) -> Floats:
         """The passenger-minutes from some passengers' coming until a time."""
-        came_ms = self._total_ms[to_places] - self._total_ms[from_places]
-        minutes: Floats = (to_places - from_places) * times_min - came_ms / _MS_A_MIN
+        counts = to_places - from_places
+        came_ms = self._total_ms[to_places] - self._total_ms[from_places] - counts * (_SPAN_MS // 2)
+        minutes: Floats = counts * times_min - came_ms / _MS_A_MIN
         return minutes
 
 
 def _keys(queues: Ints, times_min: Floats) -> Keys:
-    keys: Keys = queues * _SPAN_MS + (times_min * _MS_A_MIN + _SPAN_MS // 2).astype(np.int64)
+    within = np.minimum(times_min * _MS_A_MIN, _SPAN_MS // 4) + _SPAN_MS // 2
+    keys: Keys = queues * _SPAN_MS + within.astype(np.int64)
     return keys
 
 

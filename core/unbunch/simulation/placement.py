@@ -8,7 +8,8 @@ import numpy as np
 
 from unbunch.errors import InputError
 from unbunch.holding import skipping
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
+from unbunch.holding.policies import POLICIES
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.comparison import (
@@ -18,6 +19,7 @@ from unbunch.simulation.comparison import (
     compare,
     part_of,
 )
+from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.estimates import Estimate
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.workers import Workers
@@ -55,18 +57,28 @@ def place(
     progress: Progress = no_progress,
     workers: Workers | None = None,
     objective: str = "cost",
+    widens_horizon: bool = False,
 ) -> Placement:
-    """Find the best `count` control points for the rest of a plan. Raises `InputError`."""
-    _check(experiment.scenario, plan, count)
+    """Find the best `count` control points for the rest of a plan. Raises `InputError`.
+
+    With `widens_horizon`, larger values of m and n are also tried, at the points found.
+    """
+    _check(experiment.scenario, replace(plan, control_points=()), count)
     if workers is None:
         with Workers() as own:
-            return place(experiment, plan, count, mornings, progress, own, objective)
+            return place(
+                experiment, plan, count, mornings, progress, own, objective, widens_horizon
+            )
     search = _Search(experiment, plan, objective, workers)
     # A run takes longer the more points it has.
-    bounds = 0.9 * (np.arange(count + 1) / count) ** 2
+    bounds = 0.8 * (np.arange(count + 1) / count) ** 2
     plans = [NO_CONTROL]
     for size, (start, end) in enumerate(pairwise(bounds.tolist()), start=1):
         plans.append(search.add_point(part_of(progress, start, end, f"placing point {size}")))
+    if widens_horizon and POLICIES[plan.policy].weighs_riders:
+        widening = part_of(progress, 0.8, 0.9, "trying longer horizons")
+        best = best_of(experiment, _wider(plans[-1]), objective, widening, workers)
+        plans = [replace(each, m=best.m, n=best.n) for each in plans]
     judging = part_of(progress, 0.9, 1, "judging on fresh mornings")
     return Placement(tuple(compare(experiment, plans, mornings, judging, workers)))
 
@@ -76,7 +88,14 @@ def holdable_stops(scenario: Scenario) -> list[int]:
     return [index for index, stop in enumerate(scenario.stops[:-1]) if stop.can_hold]
 
 
+def _wider(plan: ControlPlan) -> list[ControlPlan]:
+    counts = {(plan.m, min(plan.n * times, LONGEST_HORIZON)) for times in (1, 2)}
+    counts |= {(min(m + 1, LONGEST_HORIZON), n) for m, n in counts}
+    return [replace(plan, m=m, n=n) for m, n in sorted(counts)]
+
+
 def _check(scenario: Scenario, plan: ControlPlan, count: int) -> None:
+    check_simulated_plan(plan, scenario)
     allowed = len(holdable_stops(scenario))
     if not 1 <= count <= MOST_POINTS:
         raise InputError(f"the number of control points must be 1 to {MOST_POINTS}, not {count}")
@@ -106,7 +125,7 @@ class _Search:
         self._scores.clear()
         free = [point for point in range(len(self._stops)) if point not in self._best]
         stride = -(-len(free) // _MOST_PLACES_TRIED)
-        self._try(((*self._best, new) for new in free[::stride]), part_of(progress, 0, 0.4))
+        self._try(((*self._best, new) for new in self._spread(free)), part_of(progress, 0, 0.4))
         done, shift = 0.4, -(-stride // 2)
         while shift:
             before, step = self._leading()[0], (0.8 - done) / 2
@@ -117,6 +136,16 @@ class _Search:
         winner = best_of(self._experiment, list(finalists), self._objective, final, self._workers)
         self._best = finalists[winner]
         return winner
+
+    def _spread(self, free: list[int]) -> list[int]:
+        """Some of the points, closer together where passengers board and running times vary."""
+        if len(free) <= _MOST_PLACES_TRIED:
+            return free
+        scenario, stops = self._experiment.scenario, np.array(self._stops)[free]
+        amounts = np.ones(len(scenario.stops)), scenario.arrival_rates, scenario.run_time_variances
+        passed = sum(np.cumsum(each)[stops] / max(each.sum(), 1e-9) for each in amounts)
+        marks = np.linspace(0, np.max(passed), _MOST_PLACES_TRIED)
+        return [free[place] for place in np.unique(np.searchsorted(passed, marks))]
 
     def _shifted(self, points: _Points, shift: int) -> Iterable[_Points]:
         for point in points:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from unbunch.arrays import Floats
+from unbunch.holding.transfers import rider_weights
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.conditions import Conditions
 from unbunch.simulation.log import Log
@@ -10,13 +11,7 @@ from unbunch.simulation.log import Log
 
 def weighted_delay_min(scenario: Scenario, log: Log) -> Floats:
     """The extra that transfer weights add to waiting and being held."""
-    # The mean weight of those on board on leaving each stop.
-    weights = np.zeros(len(scenario.stops))
-    shares = np.append(scenario.alight_fractions[:-1], 1.0)
-    for stop in range(len(weights) - 1, 0, -1):
-        here = shares[stop] * scenario.transfer_weights[stop]
-        weights[stop - 1] = here + (1 - shares[stop]) * weights[stop]
-    return (log.waited + log.held_on_board) * weights
+    return (log.waited + log.held_on_board) * (rider_weights(scenario) - 1)
 
 
 def missed_connections_min(scenario: Scenario, conditions: Conditions, log: Log) -> Floats:

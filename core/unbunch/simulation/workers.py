@@ -1,6 +1,8 @@
 """Shares work out among the machine's cores, where that pays."""
 
 import os
+import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -23,6 +25,19 @@ def core_count() -> int:
     """The cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _follow_parent() -> None:
+    """In a helper: leave Ctrl+C to the parent, and never outlive it."""
+    from multiprocessing import parent_process
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class Workers:
@@ -85,7 +100,9 @@ class Workers:
 
             # Spawned everywhere: a fork would copy the console's threads' locks.
             with suppress(OSError, NotImplementedError):
-                self._pool = ProcessPoolExecutor(self._helper_count, get_context("spawn"))
+                self._pool = ProcessPoolExecutor(
+                    self._helper_count, get_context("spawn"), _follow_parent
+                )
 
     def _send(
         self,
