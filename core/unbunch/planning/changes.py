@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from unbunch.holding import skipping
 from unbunch.planning.evaluation import Evaluation, Trial, outcome_on
 from unbunch.planning.study import Study
 from unbunch.simulation.estimates import Estimate
@@ -12,6 +13,7 @@ PASSENGER_MEASURES = ("delay", "wait", "held_on_board", "journey")
 SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
 
 _DECIMALS = {"journey": 1, "hold_per_trip": 1, "trip_time": 1}
+_MOST_DECIMALS = 3
 
 
 class Change(NamedTuple):
@@ -46,7 +48,7 @@ class Change(NamedTuple):
 def measures_of(study: Study) -> list[str]:
     """The measures that matter in a study: some arise only with transfers, capacity and so on."""
     plans = [contender.plan for contender in study.contenders]
-    passes_by = any(plan.drop_off or plan.policy == "stop-skipping" for plan in plans)
+    passes_by = any(plan.drop_off or plan.policy == skipping.NAME for plan in plans)
     occasional = {
         "left_behind_share": passes_by or study.conditions.capacity is not None,
         "transfer_delay": any(s.transfer_weight or s.connections for s in study.scenario.stops),
@@ -92,9 +94,12 @@ def spell(name: str, value: float, with_unit: bool = False) -> str:
 
 def spell_difference(name: str, difference: Estimate) -> str:
     """A signed difference, give or take its margin. Shares differ by points."""
-    size = spell(name, abs(difference.mean)).removesuffix("%")
-    sign = "" if float(size) == 0 else "−" if difference.mean < 0 else "+"
-    unit = " pt" if MEASURES[name].unit == "share" else ""
-    if not math.isfinite(difference.margin):
-        return f"{sign}{size}{unit}"
-    return f"{sign}{size} ± {spell(name, difference.margin).removesuffix('%')}{unit}"
+    is_share = MEASURES[name].unit == "share"
+    mean, margin = (value * (100 if is_share else 1) for value in difference)
+    places = 1 if is_share else _DECIMALS.get(name, 2)
+    # A clear difference must not read as zero.
+    while difference.is_significant and not round(mean, places) and places < _MOST_DECIMALS:
+        places += 1
+    sign = "" if not round(mean, places) else "−" if mean < 0 else "+"
+    interval = f" ± {margin:.{places}f}" if math.isfinite(margin) else ""
+    return f"{sign}{abs(mean):.{places}f}{interval}{' pt' * is_share}"

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import POLICIES
 from unbunch.planning.study import THIS_PLAN, Contender, Study
 from unbunch.progress import Progress, no_progress
 from unbunch.simulation.comparison import part_of, tune
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
 from unbunch.simulation.log import Log
 from unbunch.simulation.measures import measure, profile
@@ -110,9 +110,9 @@ class Evaluator:
         for done, (count, tunes, contender) in enumerate(steps):
             share = done / len(steps), (done + 1) / len(steps)
             if tunes:
-                tuning = part_of(progress, *share, f"Tuning {contender.plan.policy}")
+                tuning = part_of(progress, *share, f"tuning {contender.plan.policy}")
                 self.tuned(study.experiment, contender.plan, tuning)
-            running = part_of(progress, *share, f"Running {count} mornings")
+            running = part_of(progress, *share, f"running {count} mornings")
             trial = self._trial(evaluation, contender, count, running)
             if _is_news(trial, evaluation.trials.get(contender.name)):
                 evaluation = evaluation.with_trial(trial)
@@ -129,7 +129,7 @@ class Evaluator:
         self, experiment: Experiment, plan: ControlPlan, progress: Progress = no_progress
     ) -> ControlPlan:
         """A plan with its policy's best parameters for these mornings."""
-        if not _needs_tuning(plan):
+        if not needs_tuning(plan):
             return plan
         best = self._cache.fetch(
             ("tuned", experiment, plan), 1, lambda: tune(experiment, plan, progress)
@@ -139,7 +139,7 @@ class Evaluator:
 
     def outcome(
         self, study: Study, plan: ControlPlan, count: int, progress: Progress = no_progress
-    ) -> Outcome | None:
+    ) -> Outcome:
         """A plan on at least `count` mornings, and on any more that it has met already."""
         experiment, parts = study.experiment, []
         for run in stages(study):
@@ -150,14 +150,17 @@ class Evaluator:
                 part = outcome_of(experiment, plan, run, progress)
                 self._cache.put(key, len(run) * len(study.scenario.stops), part)
             parts.append(part)
-        return join(parts) if parts else None
+        return join(parts)
 
     def _best_known(self, experiment: Experiment, plan: ControlPlan) -> tuple[ControlPlan, bool]:
         """A plan as tuned, or failing that as its policy was last tuned; and which it is."""
-        best = self._cache.get(("tuned", experiment, plan)) if _needs_tuning(plan) else plan
+        best = self._cache.get(("tuned", experiment, plan)) if needs_tuning(plan) else plan
         if best is not None:
             return best, True
-        last, known = self._last_tunings.get(plan.policy, {}), POLICIES[plan.policy].parameters
+        last, known = (
+            self._last_tunings.get(plan.policy, {}),
+            SIMULATED_POLICIES[plan.policy].parameters,
+        )
         guesses = {name: value for name, value in last.items() if known[name].grid}
         return replace(plan, parameters=guesses | plan.parameters), False
 
@@ -172,8 +175,10 @@ class Evaluator:
             _LOG_WEIGHT * len(study.scenario.stops),
             lambda: experiment.log(plan, range(morning, morning + 1), progress),
         )
-        outcome = self.outcome(study, plan, count, progress)
-        return Trial(contender, outcome or outcome_on(study, plan, log), log, is_tuned)
+        if count or self._cache.get(("outcome", experiment, plan, range(EARLY_MORNINGS))):
+            outcome = self.outcome(study, plan, count or EARLY_MORNINGS, progress)
+            return Trial(contender, outcome, log, is_tuned)
+        return Trial(contender, outcome_on(study, plan, log), log, is_tuned)
 
 
 def stages(study: Study) -> list[range]:
@@ -187,8 +192,9 @@ def outcome_on(study: Study, plan: ControlPlan, log: Log) -> Outcome:
     return Outcome(plan, measure(study.street, study.conditions, log), profile(log))
 
 
-def _needs_tuning(plan: ControlPlan) -> bool:
-    parameters = POLICIES[plan.policy].parameters.items()
+def needs_tuning(plan: ControlPlan) -> bool:
+    """Whether a plan leaves any parameter to be tuned."""
+    parameters = SIMULATED_POLICIES[plan.policy].parameters.items()
     return any(each.grid and name not in plan.parameters for name, each in parameters)
 
 

@@ -8,12 +8,14 @@ from unbunch.planning import wording
 from unbunch.planning.changes import changes_between, measures_of, spell, spell_difference
 from unbunch.planning.evaluation import Evaluation, Trial
 from unbunch.planning.scenario_edits import STOP_COLUMNS
-from unbunch.planning.searches import Grid, Suggestion, horizons
+from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants, horizons
 from unbunch.planning.tables import scenario_table
 from unbunch.planning.verdict import ranking, verdict
 from unbunch.reports import charts
 from unbunch.reports.page import Html, element, page, table
+from unbunch.simulation.comparison import ranked
 from unbunch.simulation.estimates import estimate
+from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.measures import MEASURES, PROFILES
 from unbunch.simulation.scenery import stop_distances_m
 from unbunch.simulation.trajectories import trajectories
@@ -23,7 +25,10 @@ _WIDE_PX = (940, 270)
 
 
 def report(
-    evaluation: Evaluation, suggestion: Suggestion | None = None, grid: Grid | None = None
+    evaluation: Evaluation,
+    suggestion: Suggestion | None = None,
+    by_horizon: Variants | None = None,
+    by_policy: Variants | None = None,
 ) -> Html:
     """The finding first, then the evidence, then what it rests on."""
     return page(
@@ -33,7 +38,8 @@ def report(
         *_same_morning(evaluation),
         *_along_the_route(evaluation),
         *(_placement(suggestion) if suggestion else ()),
-        *(_look_ahead(grid) if grid else ()),
+        *(_policies(by_policy) if by_policy else ()),
+        *(_look_ahead(by_horizon) if by_horizon else ()),
         *_basis(evaluation),
     )
 
@@ -147,9 +153,27 @@ def _placement(suggestion: Suggestion) -> Iterator[Html]:
     yield table(("Best control points", "Delay, min", "Change", "Held a trip, min"), rows)
 
 
-def _look_ahead(grid: Grid) -> Iterator[Html]:
-    ms, ns = horizons(grid.study)
-    delays = {cell: spell("delay", each.mean("delay")) for cell, each in grid.outcomes.items()}
+def _policies(variants: Variants) -> Iterator[Html]:
+    def cell(outcome: Outcome, name: str) -> str:
+        change = spell_difference(name, outcome.minus(variants.own, name))
+        return f"{spell(name, outcome.mean(name))} ({change})"
+
+    rows = (
+        [wording.policy_in_full(outcome.plan), *(cell(outcome, name) for name in POLICY_MEASURES)]
+        for outcome in ranked(list(variants.outcomes.values()), "delay")
+    )
+    yield element("h2", "Other policies at the same control points")
+    yield element("p", "Each is at its tuned best. In brackets is its difference from this plan.")
+    yield table(["Policy", *map(wording.heading, POLICY_MEASURES)], rows)
+
+
+def _look_ahead(variants: Variants) -> Iterator[Html]:
+    ms, ns = horizons(variants.study)
+    delays = {
+        cell: spell("delay", outcome.mean("delay"))
+        for cell, outcome in variants.outcomes.items()
+        if outcome.morning_count == variants.own.morning_count
+    }
     rows = ([f"m = {m}", *(delays.get((m, n)) for n in ns)] for m in ms)
     yield element("h2", "How far to look ahead")
     yield element("p", "Delay in minutes, planning m buses together over the next n stops.")

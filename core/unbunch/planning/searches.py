@@ -1,29 +1,30 @@
-"""Looks for better settings than a plan has: other control points, or another m and n."""
+"""Looks for better settings than a plan has: other control points, m and n, or policy."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from unbunch.planning.evaluation import EARLY_MORNINGS, Evaluator
+from unbunch.holding.plan import ControlPlan
+from unbunch.planning.evaluation import EARLY_MORNINGS, Evaluator, needs_tuning
 from unbunch.planning.study import Study
 from unbunch.progress import Progress, no_progress
 from unbunch.simulation.comparison import part_of
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.placement import Placement, place
+
+POLICY_MEASURES = ("delay", "journey", "hold_per_trip")
 
 _HORIZONS = range(1, 6)
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """The plan in hand with each m and n that has been tried so far."""
+class Variants:
+    """The plan in hand, and the variations on it that have been tried so far."""
 
     study: Study
-    outcomes: Mapping[tuple[int, int], Outcome]
-
-    @property
-    def own(self) -> Outcome:
-        """With the plan's own m and n."""
-        return self.outcomes[self.study.plan.m, self.study.plan.n]
+    own: Outcome
+    outcomes: Mapping[Hashable, Outcome]
+    """By (m, n), or by the policy's name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,21 +40,31 @@ def horizons(study: Study) -> tuple[list[int], list[int]]:
     return sorted({*_HORIZONS, study.plan.m}), sorted({*_HORIZONS, study.plan.n})
 
 
-def fill_grid(
+def vary_horizons(
     evaluator: Evaluator, study: Study, progress: Progress = no_progress
-) -> Iterator[Grid]:
-    """Try every cell on a few mornings and then on all, outward from the plan's own."""
-    plan, (ms, ns) = evaluator.tuned(study.experiment, study.plan, progress), horizons(study)
+) -> Iterator[Variants]:
+    """Try every m and n on a few mornings and then on all, outward from the plan's own."""
+    plan, (ms, ns) = study.plan, horizons(study)
     cells = sorted(
         ((m, n) for m in ms for n in ns), key=lambda at: abs(at[0] - plan.m) + abs(at[1] - plan.n)
     )
-    steps = [(count, cell) for count in sorted({EARLY_MORNINGS, study.mornings}) for cell in cells]
-    outcomes: dict[tuple[int, int], Outcome] = {}
-    for done, (count, (m, n)) in enumerate(steps):
-        part = part_of(progress, done / len(steps), (done + 1) / len(steps), f"{count} mornings")
-        if outcome := evaluator.outcome(study, replace(plan, m=m, n=n), count, part):
-            outcomes = outcomes | {(m, n): outcome}
-            yield Grid(study, outcomes)
+    counts = sorted({EARLY_MORNINGS, study.mornings})
+    steps = [((m, n), replace(plan, m=m, n=n), count) for count in counts for m, n in cells]
+    return _vary(evaluator, study, steps, progress)
+
+
+def rival_policies() -> list[str]:
+    """Every policy that does something."""
+    return [name for name in SIMULATED_POLICIES if name != "none"]
+
+
+def vary_policy(
+    evaluator: Evaluator, study: Study, progress: Progress = no_progress
+) -> Iterator[Variants]:
+    """Try each policy at its tuned best, with the plan's control points and limits."""
+    plans = (study.with_plan(policy=name).plan for name in rival_policies())
+    steps = [(plan.policy, plan, study.mornings) for plan in sorted(plans, key=needs_tuning)]
+    return _vary(evaluator, study, steps, progress)
 
 
 def suggest(
@@ -71,8 +82,23 @@ def suggests_alike(one: Study, other: Study) -> bool:
 
 def runs_alike(one: Study, other: Study) -> bool:
     """Whether two studies have the same plan in hand, on the same mornings."""
-    return (one.plan, one.mornings, one.experiment) == (
-        other.plan,
-        other.mornings,
-        other.experiment,
-    )
+    is_same_series = one.mornings == other.mornings and one.experiment == other.experiment
+    return is_same_series and one.plan == other.plan
+
+
+def _vary(
+    evaluator: Evaluator,
+    study: Study,
+    steps: Sequence[tuple[Hashable, ControlPlan, int]],
+    progress: Progress,
+) -> Iterator[Variants]:
+    def run(plan: ControlPlan, count: int, start: float, end: float) -> Outcome:
+        tuning = part_of(progress, start, end, f"tuning {plan.policy}")
+        tuned = evaluator.tuned(study.experiment, plan, tuning)
+        return evaluator.outcome(study, tuned, count, part_of(progress, end, end))
+
+    found = Variants(study, run(study.plan, study.mornings, 0, 0), {})
+    for done, (key, plan, count) in enumerate(steps):
+        outcome = run(plan, count, done / len(steps), (done + 1) / len(steps))
+        found = replace(found, outcomes={**found.outcomes, key: outcome})
+        yield found

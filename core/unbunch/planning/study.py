@@ -11,16 +11,18 @@ from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
 from unbunch.errors import InputError, list_choices
 from unbunch.files import decode, read_bytes
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import check_plan
 from unbunch.planning.handles import free_places, ids_at
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, require_between
 from unbunch.simulation.conditions import Conditions, WhatIf
+from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment
 
 NO_CONTROL = "No control"
 THIS_PLAN = "This plan"
-MOST_PINNED = 4
+# Green comes last, as it is also the colour of holds.
+_PINNED_LOOKS = (1, 3, 4, 2)
+MOST_PINNED = len(_PINNED_LOOKS)
 MORNINGS_RANGE = (20, 2000)
 
 
@@ -113,7 +115,7 @@ class Study:
             raise InputError(f"{MOST_PINNED} plans are pinned already. Unpin one first.")
         names, looks = {each.name for each in self.pinned}, {each.look for each in self.pinned}
         name = next(f"Plan {letter}" for letter in "ABCDEF" if f"Plan {letter}" not in names)
-        look = next(look for look in range(1, MOST_PINNED + 1) if look not in looks)
+        look = next(look for look in _PINNED_LOOKS if look not in looks)
         return replace(self, pinned=(*self.pinned, Pinned(name, plan, look)))
 
     def unpinning(self, name: str) -> "Study":
@@ -170,6 +172,6 @@ def _experiment(
 
 def _check(contender: Contender, scenario: Scenario) -> None:
     try:
-        check_plan(contender.plan, scenario)
+        check_simulated_plan(contender.plan, scenario)
     except InputError as error:
         raise InputError(f"{contender.name}: {error}") from error

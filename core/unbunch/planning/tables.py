@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from unbunch.planning import wording
 from unbunch.planning.changes import changes_between
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.scenario_edits import STOP_COLUMNS
-from unbunch.planning.searches import Grid, Suggestion
-from unbunch.planning.wording import plan_in_full
+from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.estimates import Estimate
 from unbunch.simulation.measures import PROFILES
@@ -28,7 +28,7 @@ def comparison_table(evaluation: Evaluation) -> Table:
     rows = [
         (
             trial.contender.name,
-            plan_in_full(trial.outcome.plan, study.scenario),
+            wording.plan_in_full(trial.outcome.plan, study.scenario),
             change.name,
             change.measure.unit,
             *_figures(trial.outcome.estimate(change.name)),
@@ -55,18 +55,22 @@ def route_table(evaluation: Evaluation) -> Table:
     return Table(("plan", "stop_id", "stop", "control_point", *PROFILES), rows)
 
 
-def grid_table(grid: Grid) -> Table:
-    """A row for each m and n, with its difference in delay from the plan's own."""
+def variants_table(variants: Variants) -> Table:
+    """A row for each variation and measure, with its difference from the plan in hand."""
     rows = [
         (
-            *cell,
-            *(round(outcome.mean(name), 4) for name in ("delay", "journey", "hold_per_trip")),
-            *_figures(outcome.minus(grid.own, "delay")),
+            wording.policy_in_full(outcome.plan),
+            outcome.plan.m,
+            outcome.plan.n,
+            name,
+            round(outcome.mean(name), 4),
+            *_figures(outcome.minus(variants.own, name)),
             outcome.morning_count,
         )
-        for cell, outcome in sorted(grid.outcomes.items())
+        for outcome in sorted(variants.outcomes.values(), key=lambda at: (at.plan.m, at.plan.n))
+        for name in POLICY_MEASURES
     ]
-    return Table(("m", "n", "delay", "journey", "hold_per_trip", *_DIFFERENCE, "mornings"), rows)
+    return Table(("policy", "m", "n", "measure", "mean", *_DIFFERENCE, "mornings"), rows)
 
 
 def suggestion_table(suggestion: Suggestion) -> Table:
@@ -76,12 +80,12 @@ def suggestion_table(suggestion: Suggestion) -> Table:
         (
             len(outcome.plan.control_points),
             "; ".join(outcome.plan.control_points),
-            *(round(outcome.mean(name), 4) for name in ("delay", "journey", "hold_per_trip")),
+            *(round(outcome.mean(name), 4) for name in POLICY_MEASURES),
             *_figures(gain),
         )
         for outcome, gain in zip(placement.outcomes[1:], placement.gains(), strict=True)
     ]
-    header = ("count", "control_points", "delay", "journey", "hold_per_trip")
+    header = ("count", "control_points", *POLICY_MEASURES)
     return Table((*header, "gain", "gain_low_95", "gain_high_95"), rows)
 
 

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 
+from unbunch.holding import skipping
 from unbunch.holding.plan import ControlPlan
-from unbunch.holding.policies import POLICIES
 from unbunch.planning.handles import objection
 from unbunch.planning.study import NO_CONTROL, THIS_PLAN, Study
 from unbunch.route.scenario import Scenario
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.incidents import CancelledTrip
+from unbunch.simulation.measures import MEASURES
 
 _MOST_STOPS_NAMED = 6
 
@@ -25,12 +27,13 @@ def in_a_sentence(plan_name: str) -> str:
 
 def looks_ahead(policy: str) -> bool:
     """Whether m and n make any difference to a policy."""
-    return POLICIES[policy].weighs_riders
+    known = SIMULATED_POLICIES[policy]
+    return known.weighs_riders and not known.reads_whole_line
 
 
 def uses_control_points(policy: str) -> bool:
     """Whether control points make any difference to a policy."""
-    return policy not in ("none", "stop-skipping")
+    return policy not in ("none", skipping.NAME)
 
 
 def where(plan: ControlPlan, scenario: Scenario) -> str:
@@ -38,27 +41,37 @@ def where(plan: ControlPlan, scenario: Scenario) -> str:
     places = sorted(map(scenario.stop_index, plan.control_points))
     if len(places) > _MOST_STOPS_NAMED:
         return f"{len(places)} stops"
-    return ", ".join(scenario.stops[place].label for place in places) or "no stop"
+    stops = [scenario.stops[place] for place in places]
+    if len(stops) > 1 and not any(stop.name for stop in stops):
+        return "Stops " + ", ".join(stop.id for stop in stops)
+    return ", ".join(stop.label for stop in stops) or "no stop"
 
 
 def plan_in_brief(plan: ControlPlan, scenario: Scenario) -> str:
-    """The policy and its control points."""
+    """The policy, any unusual settings, and the control points."""
     if not uses_control_points(plan.policy):
         return "no bus is held" if plan.policy == "none" else plan.policy
-    return f"{plan.policy} at {where(plan, scenario)}"
+    usual = _settings(ControlPlan(policy=plan.policy))
+    unusual = ", ".join(each for each in _settings(plan) if each not in usual)
+    return f"{plan.policy}{unusual and f' ({unusual})'} at {where(plan, scenario)}"
 
 
 def plan_in_full(plan: ControlPlan, scenario: Scenario) -> str:
     """With every setting that has a bearing on it."""
-    parts = [plan_in_brief(plan, scenario)]
-    parts += [f"{name} = {value:g}" for name, value in plan.parameters.items()]
-    if uses_control_points(plan.policy):
-        cap = "no cap" if plan.max_hold_min == math.inf else f"cap {plan.max_hold_min:g} min"
-        parts += [f"m = {plan.m}, n = {plan.n}"] * looks_ahead(plan.policy)
-        parts += [cap, f"least hold {plan.min_hold_s:g} s"]
-        parts += ["drop-off only for late buses"] * plan.drop_off
-        parts += [f"easing off by up to {plan.ease_off_share:.0%}"] * bool(plan.ease_off_share)
-    return "; ".join(parts)
+    start = plan_in_brief(ControlPlan(plan.control_points, plan.policy), scenario)
+    return "; ".join((start, *_settings(plan)))
+
+
+def policy_in_full(plan: ControlPlan) -> str:
+    """A plan's policy, with its parameters."""
+    parameters = ", ".join(_parameters(plan))
+    return f"{plan.policy} ({parameters})" if parameters else plan.policy
+
+
+def heading(measure_name: str) -> str:
+    """A measure's label, with its unit."""
+    label, unit, _ = MEASURES[measure_name]
+    return f"{label}, min" if unit == "min" else label
 
 
 def policy_remark(plan: ControlPlan, used: ControlPlan, is_tuned: bool) -> str:
@@ -68,7 +81,7 @@ def policy_remark(plan: ControlPlan, used: ControlPlan, is_tuned: bool) -> str:
         return "Tuning on separate mornings…"
     if tuned:
         return "Tuned: " + ", ".join(f"{name} = {value:g}" for name, value in tuned.items())
-    summary = POLICIES[plan.policy].summary
+    summary = SIMULATED_POLICIES[plan.policy].summary
     return summary[0].upper() + summary[1:]
 
 
@@ -122,3 +135,18 @@ def figure_note(study: Study) -> str:
     assumed = listed(what_ifs(study))
     parts = ["Simulated", *caveats(study.scenario), assumed and f"What if: {assumed}"]
     return " · ".join(filter(None, parts))
+
+
+def _parameters(plan: ControlPlan) -> list[str]:
+    return [f"{name} = {value:g}" for name, value in plan.parameters.items()]
+
+
+def _settings(plan: ControlPlan) -> list[str]:
+    parts = _parameters(plan)
+    if uses_control_points(plan.policy):
+        cap = "no cap" if plan.max_hold_min == math.inf else f"cap {plan.max_hold_min:g} min"
+        parts += [f"m = {plan.m}", f"n = {plan.n}"] * looks_ahead(plan.policy)
+        parts += [cap, f"least hold {plan.min_hold_s:g} s"]
+        parts += ["drop-off only"] * plan.drop_off
+        parts += [f"easing off up to {plan.ease_off_share:.0%}"] * bool(plan.ease_off_share)
+    return parts

@@ -88,6 +88,7 @@ def with_special(box: NumberBox, text: str) -> NumberBox:
 def group(title: str, note: str, *inputs: QWidget | QLayout) -> QWidget:
     """Inputs under a caption, with a sentence on what they do."""
     fields = form()
+    fields.setVerticalSpacing(8)
     for each in inputs:
         if isinstance(each, NumberBox):
             each.setFixedWidth(_BOX_PX)

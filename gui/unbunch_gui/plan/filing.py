@@ -10,8 +10,6 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from unbunch.errors import InputError
 from unbunch.files import write_file
 from unbunch.planning.evaluation import Evaluation
-from unbunch.planning.report import report
-from unbunch.planning.searches import Grid, Suggestion
 from unbunch.planning.study import STUDY_FORMAT, Study, open_study
 from unbunch.planning.tables import Table
 from unbunch.progress import Progress
@@ -80,11 +78,9 @@ class Filing:
         if path := self._ask("Export the table", "table", {"CSV": ".csv"}):
             self._export_results(path, lambda results: write_csv(path, *make(results)))
 
-    def export_report(self, suggestion: Suggestion | None, grid: Grid | None) -> None:
+    def export_report(self, make: Callable[[Evaluation], str]) -> None:
         if path := self._ask("Export the report", "report", {"Web page": ".html"}):
-            self._export_results(
-                path, lambda done: write_file(path, report(done, suggestion, grid))
-            )
+            self._export_results(path, lambda results: write_file(path, make(results)))
 
     def _take_up(self, path: Path, opened: tuple[Study, bool]) -> None:
         study, was_study = opened

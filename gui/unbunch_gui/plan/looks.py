@@ -11,8 +11,8 @@ from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.theme import Colors, font
 
 _SYMBOLS = (Symbol.DOT, Symbol.SQUARE, Symbol.UP, Symbol.DOWN, Symbol.DIAMOND, Symbol.CROSS)
-_WIDEST_NAME_PX = 116
-_NAME_GAP_PX = 10
+WIDEST_NAME_PX = 116
+NAME_GAP_PX = 10
 
 
 def plan_color(look: int, colors: Colors) -> str:
@@ -76,16 +76,21 @@ class StopAxis:
         return min(max(round(self.position(x)), 0), self.count - 1)
 
     def write_names(
-        self, painter: QPainter, names: Sequence[str], top: float, color: str, least_x: float = 0
+        self,
+        painter: QPainter,
+        names: Sequence[str],
+        top: float,
+        color: str,
+        widest_px: float = WIDEST_NAME_PX,
     ) -> None:
         """Name both ends, and as many evenly spaced stops between them as there is room for."""
         metrics = QFontMetrics(font(12))
-        widths = [min(metrics.horizontalAdvance(name) + 2, _WIDEST_NAME_PX) for name in names]
-        every = math.ceil((max(widths, default=0) + _NAME_GAP_PX) / self.step_px)
+        widths = [min(metrics.horizontalAdvance(name) + 2, widest_px) for name in names]
+        every = math.ceil((max(widths, default=0) + NAME_GAP_PX) / self.step_px)
         taken: list[QRectF] = []
         for place in (0, len(names) - 1, *range(every, len(names), every)) if names else ():
             width = widths[place]
-            left = min(max(self.x(place) - width / 2, least_x), self.right - width)
+            left = min(max(self.x(place) - width / 2, 0), self.right - width)
             box = QRectF(left, top, width, 17)
             if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):
                 taken.append(box)

@@ -4,9 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from unbunch.holding.policies import POLICIES
 from unbunch.planning.handles import free_places, ids_at
 from unbunch.planning.study import Study
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch_gui.plan.bench import Bench, Part
 from unbunch_gui.plan.fields import Fields, group, groups, with_special
 from unbunch_gui.widgets.basic import button, column, row
@@ -21,7 +21,9 @@ class Options(Part):
         super().__init__(bench)
         self._fields = Fields(bench)
         self._parameter_groups = {
-            name: self._parameters(name) for name, each in POLICIES.items() if each.parameters
+            name: self._parameters(name)
+            for name, each in SIMULATED_POLICIES.items()
+            if each.parameters
         }
         holds = column(self._holds(), *self._parameter_groups.values(), spacing=18)
         self.setLayout(groups(holds, self._late_buses(), self._terminal()))
@@ -76,7 +78,7 @@ class Options(Part):
 
     def _parameters(self, policy: str) -> QWidget:
         boxes = []
-        for name, parameter in POLICIES[policy].parameters.items():
+        for name, parameter in SIMULATED_POLICIES[policy].parameters.items():
             title = name.replace("_", " ")
             box = NumberBox(title, -_PARAMETER_STEP, parameter.most, _PARAMETER_STEP, 2)
             with_special(box, "tuned" if parameter.grid else f"usual, {parameter.default:g}")

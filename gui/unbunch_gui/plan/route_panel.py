@@ -6,11 +6,11 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 
 from unbunch.holding.plan import LONGEST_HORIZON
-from unbunch.holding.policies import POLICIES
 from unbunch.planning import wording
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.handles import places_of
 from unbunch.planning.study import Study
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch_gui.plan.bench import Bench, Part
 from unbunch_gui.plan.fields import Fields, with_special
 from unbunch_gui.plan.strip import RouteStrip
@@ -25,7 +25,7 @@ class RoutePanel(Part):
         self.strip = RouteStrip(self.context.theme, bench.study.scenario)
         self.policy = choice_box("Policy", self._choose_policy)
         self.policy.setMinimumWidth(132)
-        for place, (name, policy) in enumerate(POLICIES.items()):
+        for place, (name, policy) in enumerate(SIMULATED_POLICIES.items()):
             self.policy.addItem(name)
             tooltip = plain_tooltip(policy.summary)
             self.policy.setItemData(place, tooltip, Qt.ItemDataRole.ToolTipRole)
@@ -76,6 +76,8 @@ class RoutePanel(Part):
             lambda study, minutes: study.with_plan(max_hold_min=minutes or math.inf),
             "The longest hold; 0 for no cap",
         )
+        for box, width_px in ((m, 58), (n, 58), (cap, 96)):
+            box.setFixedWidth(width_px)
         return m, n, cap
 
     def _choose_policy(self) -> None:

@@ -11,7 +11,7 @@ from unbunch.planning.study import THIS_PLAN, Study
 from unbunch.planning.verdict import standing, verdict
 from unbunch.simulation.measures import MEASURES
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, MARKS
+from unbunch_gui.plan.figure_table import KEY, changed
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Label,
@@ -44,8 +44,8 @@ class MeasureRow:
         if change:
             self.before.setText(spell(change.name, change.before))
             self.after.setText(spell(change.name, change.after))
-            mark = MARKS[change.judgement] if change.has_interval else "…"
-            self.change.setText(f"{change.spelled} {mark}")
+            marked = changed("", change.name, change.difference).change
+            self.change.setText(marked if change.has_interval else f"{change.spelled} …")
             self.change.setAccessibleName(f"{change.spelled}, {change.judgement}")
             self.change.set_tone(_TONES.get(change.judgement, Tone.PLAIN))
 
@@ -53,7 +53,7 @@ class MeasureRow:
 class Scorecard(Part):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self.headline = ElidedLabel(role="heading")
+        self.headline = Label(role="title", wraps=True)
         self.detail = Label(wraps=True)
         self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         # Sentences of different lengths must not make the figures jump during a drag.

@@ -34,7 +34,7 @@ class Sheet(QTableView):
         self.verticalHeader().setDefaultSectionSize(_ROW_PX)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
-        header.setMinimumSectionSize(70)
+        header.setMinimumSectionSize(84)
         for place, column in enumerate(columns):
             header.resizeSection(place, self.fontMetrics().horizontalAdvance(column.heading) + 22)
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
@@ -130,6 +130,8 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         column = self.columns[index.column()]
+        if role == Role.DisplayRole and column.kind is float:
+            return f"{self._rows[index.row()][column.key]:.4g}"
         if role in (Role.DisplayRole, Role.EditRole):
             return self.text(index)
         if role == Role.CheckStateRole and column.kind is bool:

@@ -1,15 +1,11 @@
 """Every plan's figures in one table."""
 
-from PySide6.QtWidgets import QHeaderView
-
 from unbunch.planning.changes import Change, changes_between, measures_of, spell
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.verdict import ranking
-from unbunch.planning.wording import in_a_sentence
-from unbunch.simulation.measures import MEASURES
+from unbunch.planning.wording import heading, in_a_sentence
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, MARKS, Cell, FigureTable
-from unbunch_gui.plan.looks import plan_icon
+from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, changed
 from unbunch_gui.widgets.basic import ElidedLabel, column
 
 
@@ -20,9 +16,6 @@ class SideBySide(Part):
         super().__init__(bench)
         self.ranking, self._key = ElidedLabel(role="strong"), ElidedLabel(role="muted")
         self.table = FigureTable(self.context.theme, "Plans side by side")
-        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.table.verticalHeader().setMinimumSectionSize(26)
-        self.table.verticalHeader().setMaximumSectionSize(48)
         self.setLayout(column(self.ranking, self.table, self._key, spacing=4))
 
     def show_results(self, evaluation: Evaluation) -> None:
@@ -31,20 +24,13 @@ class SideBySide(Part):
         columns = [(changes_between(evaluation, t, baseline), t is baseline) for t in trials]
         self.table.show_cells(
             [trial.contender.name for trial in trials],
-            [MEASURES[name].label + ", min" * (MEASURES[name].unit == "min") for name in names],
+            [heading(name) for name in names],
             [[_cell(changes[name], is_base) for changes, is_base in columns] for name in names],
         )
-        for place, trial in enumerate(trials):
-            if heading := self.table.horizontalHeaderItem(place):
-                heading.setIcon(plan_icon(trial.contender.look, self.context.theme.colors))
         self.ranking.setText(ranking(evaluation))
         self._key.setText(f"Changes are from {in_a_sentence(baseline.contender.name)}; {KEY}")
 
 
 def _cell(change: Change, is_baseline: bool) -> Cell:
     value = spell(change.name, change.after)
-    if is_baseline:
-        return Cell(value, tooltip=change.measure.meaning)
-    # No-break spaces keep the change in one piece when a narrow column wraps.
-    difference = f"{change.spelled} {MARKS[change.judgement]}".replace(" ", "\N{NO-BREAK SPACE}")
-    return Cell(f"{value}   {difference}", change.judgement)
+    return Cell(value) if is_baseline else changed(value, change.name, change.difference)

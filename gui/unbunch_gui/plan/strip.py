@@ -42,7 +42,7 @@ class RouteStrip(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMouseTracking(True)
-        self.setMinimumSize(400, 144)
+        self.setMinimumSize(400, 150)
         theme.changed.connect(self.update)
 
     def show_route(self, scenario: Scenario, control_points: Collection[str]) -> None:

@@ -61,7 +61,7 @@ class StripDrawing:
         self._paint_columns(painter, colors)
         write(painter, QRectF(0, LINE_Y - 10, _GUTTER_PX, 20), "Control points", colors.text, _LEFT)
         names = [stop.label for stop in scenario.stops]
-        self.axis.write_names(painter, names, LINE_Y + 13, colors.muted, least_x=_GUTTER_PX - 30)
+        self.axis.write_names(painter, names, LINE_Y + 13, colors.muted)
         row_px = (self._height - _BARS_TOP) / 2
         demand = "Est. demand" if scenario.demand_is_estimated else "Demand"
         rows = (

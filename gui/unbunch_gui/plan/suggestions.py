@@ -1,8 +1,9 @@
 """Suggest: the best control points, and what each further one is worth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QHeaderView, QStackedLayout
 
 from unbunch.errors import InputError
@@ -16,13 +17,22 @@ from unbunch.planning.tables import Table, suggestion_table
 from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.placement import MOST_POINTS, holdable_stops
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, delay_difference
-from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, row
+from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, changed
+from unbunch_gui.plan.profile_chart import Curve, ProfileChart
+from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
-_HEADINGS = ("Best control points", "Delay, min", "From one fewer", "From this plan", "Held a trip")
+_HEADINGS = (
+    "Best control points",
+    "Delay, min",
+    "Against one fewer",
+    "Against this plan",
+    "Held a trip",
+)
+_FIGURE_COLUMNS_PX = (84, 126, 126, 84)
 _USUAL_COUNT = 3
+_SEARCHING = ("Searching…", "You can go on dragging meanwhile.")
 _INVITATION = (
     "Where should buses be held?",
     "Search for the best one, two or more control points for this policy and cap, among the "
@@ -31,6 +41,8 @@ _INVITATION = (
 
 
 class Suggestions(Part):
+    is_figure = True
+
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self.suggestion: Suggestion | None = None
@@ -40,13 +52,19 @@ class Suggestions(Part):
         self.count.setValue(_USUAL_COUNT)
         self.table = FigureTable(self.context.theme, "Suggested control points")
         self.table.setSelectionBehavior(FigureTable.SelectionBehavior.SelectRows)
-        self.table.activated.connect(self.use)
-        self.table.doubleClicked.connect(self.use)
+        self.table.chosen.connect(self.use)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.chart = ProfileChart(self.context.theme, "Delay by number of control points, min")
         self.empty, self._pages = EmptyState(*_INVITATION), QStackedLayout()
         self._pages.addWidget(self.empty)
-        self._pages.addWidget(self.table)
+        results = column(self.table, self.chart)
+        results.setStretch(0, 1)
+        results.setStretch(1, 1)
+        self._pages.addWidget(frame(results, ""))
         self._buttons = button("Use", self.use, "primary", "Enter"), button("Pin", self.pin)
-        self._key = ElidedLabel(f"Judged on other mornings than chose them; {KEY}", "muted")
+        self._key = ElidedLabel(
+            f"Chosen on one set of mornings and judged on another; {KEY}", "muted"
+        )
         asking = Label("Up to", "muted"), self.count, Label("control points", "muted")
         top = row(*asking, button("Search", self.search), JobProgress(self.runner), None)
         for each in self._buttons:
@@ -100,28 +118,29 @@ class Suggestions(Part):
         return self.bench.study.with_plan(control_points=points).plan
 
     def _show(self) -> None:
-        self._pages.setCurrentWidget(self.table if self.suggestion else self.empty)
-        self.empty.say(
-            *(("Searching…", "You can go on working.") if self.runner.is_busy else _INVITATION)
-        )
+        self._pages.setCurrentIndex(self.suggestion is not None)
+        self.empty.say(*(_SEARCHING if self.runner.is_busy else _INVITATION))
         for each in (*self._buttons, self._key):
             each.setVisible(self.suggestion is not None)
         if self.suggestion:
-            outcomes = self.suggestion.placement.outcomes
-            rows = list(map(self._row, outcomes[1:], outcomes))
-            self.table.show_cells(_HEADINGS, [f" {n} " for n in range(1, len(outcomes))], rows)
-            for place, width in enumerate((90, 130, 130, 90), start=1):
-                self.table.horizontalHeader().setSectionResizeMode(
-                    place, QHeaderView.ResizeMode.Fixed
-                )
-                self.table.setColumnWidth(place, width)
+            self._show_outcomes(self.suggestion.placement.outcomes)
+
+    def _show_outcomes(self, outcomes: Sequence[Outcome]) -> None:
+        counts = [str(count) for count in range(len(outcomes))]
+        self.table.show_cells(_HEADINGS, counts[1:], list(map(self._row, outcomes[1:], outcomes)))
+        for place, width in enumerate(_FIGURE_COLUMNS_PX, start=1):
+            self.table.horizontalHeader().setSectionResizeMode(place, QHeaderView.ResizeMode.Fixed)
+            self.table.setColumnWidth(place, width)
+        delays = np.array([outcome.mean("delay") for outcome in outcomes])
+        self.chart.show_curves(counts, [Curve("Delay", 0, delays)])
 
     def _row(self, outcome: Outcome, fewer: Outcome) -> list[Cell]:
         evaluation = self.bench.evaluation if self.bench.is_final else None
+        own = evaluation and outcome.minus(evaluation.own.outcome, "delay")
         return [
-            Cell(wording.where(outcome.plan, self.bench.study.scenario), is_strong=True),
+            Cell(wording.where(outcome.plan, self.bench.study.scenario)),
             Cell(spell("delay", outcome.mean("delay"))),
-            delay_difference(outcome, fewer),
-            delay_difference(outcome, evaluation.own.outcome) if evaluation else Cell("…"),
+            changed("", "delay", outcome.minus(fewer, "delay")),
+            changed("", "delay", own) if own else Cell("…"),
             Cell(spell("hold_per_trip", outcome.mean("hold_per_trip"), with_unit=True)),
         ]

@@ -11,13 +11,13 @@ from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES
 from unbunch.planning import wording
 from unbunch.planning.lines import bundled_study
+from unbunch.planning.report import report
 from unbunch.planning.study import Study
 from unbunch_gui.context import Context
 from unbunch_gui.plan.bench import Bench, Part
 from unbunch_gui.plan.diagrams import Diagrams
 from unbunch_gui.plan.figures import Figure
 from unbunch_gui.plan.filing import Filing
-from unbunch_gui.plan.look_ahead import LookAhead
 from unbunch_gui.plan.options import Options
 from unbunch_gui.plan.plan_list import PlanList
 from unbunch_gui.plan.profiles import Profiles
@@ -27,6 +27,7 @@ from unbunch_gui.plan.scenario_editor import ScenarioEditor
 from unbunch_gui.plan.scorecard import Scorecard
 from unbunch_gui.plan.side_by_side import SideBySide
 from unbunch_gui.plan.suggestions import Suggestions
+from unbunch_gui.plan.variations import LookAhead, Policies
 from unbunch_gui.plan.what_if import WhatIfs
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column, frame, plain_tooltip, row
@@ -48,7 +49,8 @@ class PlanView(View):
         self._add_commands()
         self.diagrams, self.profiles = Diagrams(bench), Profiles(bench)
         self.side_by_side, self.suggestions = SideBySide(bench), Suggestions(bench)
-        self.look_ahead, self.options = LookAhead(bench), Options(bench)
+        self.policies, self.look_ahead = Policies(bench), LookAhead(bench)
+        self.options = Options(bench)
         self.what_ifs, self.scenario = WhatIfs(bench), ScenarioEditor(bench)
         self._fill_tabs()
         self._pages = QStackedLayout(self)
@@ -95,6 +97,7 @@ class PlanView(View):
             self.profiles: "Along the route",
             self.side_by_side: "Side by side",
             self.suggestions: "Suggestions",
+            self.policies: "Policies",
             self.look_ahead: "m × n",
             self.options: "Options",
             self.what_ifs: "What if",
@@ -124,7 +127,7 @@ class PlanView(View):
         bar = row(self.route_choice, *jobs, *edits, spacing=6)
         bar.setStretch(0, 1)
         evidence = column(self.tabs)
-        evidence.setContentsMargins(_PANEL_MARGIN_PX, 2, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
+        evidence.setContentsMargins(_PANEL_MARGIN_PX, 5, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
         left = column(_panel(self.route), frame(evidence))
         left.setStretch(0, 1)
         left.setStretch(1, 4)
@@ -181,7 +184,8 @@ class PlanView(View):
         return list(self._titles)[self.tabs.currentIndex()]
 
     def _export_report(self) -> None:
-        self.filing.export_report(self.suggestions.suggestion, self.look_ahead.grid)
+        searches = self.suggestions.suggestion, self.look_ahead.found, self.policies.found
+        self.filing.export_report(lambda results: report(results, *searches))
 
     def _export_figure(self) -> None:
         if not self._page().is_figure:
