@@ -4,9 +4,11 @@ from tests.support.tracking import (
     T,
     Tracked,
     call,
+    drive,
     eastbound,
     pattern,
     route_of,
+    stand,
 )
 from unbunch.tracking.observations import BusStatus
 
@@ -75,6 +77,14 @@ def test_two_trips_may_overlap_at_a_terminal():
     assert tracked.visited == ["e9", "w0", "e10"]
     assert [bus.trip_id for bus in tracked.on_line] == ["t2"]
     assert len(tracked.runs) == 2
+
+
+def test_stop_reports_outrank_positions_of_the_same_bus():
+    reports = [call(100 * number, f"e{number}", boardings=2) for number in range(5)]
+    tracked = Tracked(stand(-90, -30, 0) + drive(0, 0, 2000) + reports)
+    assert tracked.visited == ["e0", "e1", "e2", "e3", "e4"]
+    assert sum(event.boardings or 0 for event in tracked.events) == 10
+    assert len(tracked.on_line) == 1
 
 
 def test_each_lap_of_a_loop_is_a_run():

@@ -47,6 +47,7 @@ class FixFollower:
         """The latest fix that fitted a run, and those since."""
         self._misfits = 0
         self._has_jumped = False
+        self._started_s = -math.inf
         self._finished: Run | None = None
 
     def take(self, fix: Fix, longest_gap_s: float) -> None:
@@ -213,23 +214,24 @@ class FixFollower:
             self._quality.repaired["bus found again away from its last place"] += 1
             self._move(run, here, is_continuous=False)
             return
-        # The old run's last fix may be the new one's first, but their ids must differ.
-        path = [place for place in match.path if place.fix.time_s > run.first.fix.time_s]
         if turning.could_turn_round(run, match):
             self._complete(run, turning.latest_arrival_s(run, match))
-            path = [place for place in path if place.fix.time_s >= run.arrived_s]
+            match = match.after(run.arrived_s)
         elif run.is_near_end:
             self._complete(run, here.fix.time_s)
         self.end(here.fix.time_s)
-        self._begin(match._replace(path=path))
+        self._begin(match)
 
     def _begin(self, match: Match) -> None:
         """Start a run, unless the bus is plainly at the end of one."""
+        # A run takes its id from its first fix, so no two may start on the same one.
+        match = match.after(self._started_s)
         finished, fix = self._finished, match.path[-1].fix
         if turning.is_at_end(match, finished):
             self._await_next_trip(match.course, fix)
             return
         self.run = run = Run(match.course, match.path[0], self._out)
+        self._started_s = run.first.fix.time_s
         self._label(run, fix)
         if finished and (departure_s := turning.unseen_departure_s(finished, match)) is not None:
             run.leave_terminal(finished.arrived_s, departure_s)

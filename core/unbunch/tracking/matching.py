@@ -40,6 +40,11 @@ class Match(NamedTuple):
     course: Course
     path: list[Placed]
 
+    def after(self, time_s: float) -> "Match":
+        """Without the fixes up to a time; the newest is always kept."""
+        later = [place for place in self.path if place.fix.time_s > time_s]
+        return self._replace(path=later or self.path[-1:])
+
 
 def next_place(places: Sequence[Projection], last: Placed, fix: Fix) -> Projection | None:
     """The place that best continues from the last one; None if the bus can't have got to any."""

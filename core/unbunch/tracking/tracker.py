@@ -154,15 +154,15 @@ class Tracker:
             self._take_fix(follower, report)
         elif isinstance(report, StopReport) and isinstance(follower, StopFollower):
             follower.take(report)
-        else:
-            self.quality.dropped["report of a bus that is followed by another kind"] += 1
-            return
         vehicle.reported_s = report.time_s
         vehicle.is_stale &= follower.heard_s == heard_s
         self._plan_check(report.vehicle, vehicle)
 
     def _is_news(self, fix: Fix, known_s: float) -> bool:
         vehicle = self._vehicles.get(fix.vehicle)
+        if vehicle is not None and isinstance(vehicle.follower, StopFollower):
+            self.quality.dropped["position of a bus that is followed by its stop reports"] += 1
+            return False
         if vehicle is not None and fix.time_s <= vehicle.reported_s:
             # Polling faster than buses report repeats their fixes, which is no fault.
             if fix.time_s < vehicle.reported_s:
@@ -178,7 +178,11 @@ class Tracker:
     def _vehicle_for(self, report: Report) -> _Vehicle:
         courses, vehicle = self._courses_of(report), self._vehicles.get(report.vehicle)
         assert courses is not None
-        if vehicle is None or vehicle.follower.courses is not courses:
+        # The agency's own record of a stop is exact, and may have counts: it outranks a position.
+        is_outranked = isinstance(report, StopReport) and (
+            vehicle is not None and isinstance(vehicle.follower, FixFollower)
+        )
+        if vehicle is None or is_outranked or vehicle.follower.courses is not courses:
             if vehicle is not None:
                 vehicle.follower.end(report.time_s)
             vehicle = _Vehicle(
