@@ -1,83 +1,60 @@
-"""Plans the holds of several buses at all the control points together, for the whole journey."""
+"""`joint`: plans the leader, the bus and its followers at all the control points together."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.active_set import apply
+from unbunch.holding.joint_model import JointModel
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
-from unbunch.holding.situation import BUS, LEADER, Situation
-from unbunch.holding.transfers import rider_weights
-from unbunch.route.scenario import Scenario
+from unbunch.holding.situation import BUS, FOLLOWER, LEADER, Situation
 
 _FOLLOWERS = 4
-_POINTS_BEHIND = 3
-_POINTS_AHEAD = 4
-_STEPS = 60
+_LONGEST_HEADWAYS = 3
+"""Neither a hold nor the leader's estimated gap is taken to be longer than this many headways."""
 
-
-class _Line:
-    def __init__(
-        self, scenario: Scenario, points: tuple[int, ...], bus_count: int, ride_weight: float
-    ) -> None:
-        rates = scenario.arrival_rates
-        rhos = scenario.beta * rates
-        self.points = np.array(points)
-        size = (bus_count - 1) * len(points)
-        slopes = np.zeros((bus_count, len(rates), size))
-        ahead = np.zeros((len(rates), size))
-        for bus in range(bus_count):
-            delay = np.zeros(size)
-            for stop in range(points[0], len(rates)):
-                slopes[bus, stop] = delay - ahead[stop]
-                delay = ahead[stop] + slopes[bus, stop] / (1 - rhos[stop])
-                if stop in points and bus < bus_count - 1:
-                    delay[bus * len(points) + points.index(stop)] += 1
-                ahead[stop] = delay
-        riders, load = np.zeros(len(rates)), 0.0
-        for stop, share in enumerate(scenario.alight_fractions):
-            riders[stop] = load * (1 - share) + rates[stop]
-            load = riders[stop]
-        weights = np.tile(rates + 2 * ride_weight * rhos * riders, bus_count)
-        slopes = slopes.reshape(-1, size)
-        self.weighted_slopes = slopes.T * weights
-        hessian = self.weighted_slopes @ slopes + np.diag(
-            np.tile(rates[self.points], bus_count - 1)
-        )
-        self.penalties = 0.1 * np.diag(hessian) + 1e-9
-        self.inverse = np.linalg.inv(hessian + np.diag(self.penalties))
-
-
-_line = lru_cache(maxsize=512)(_Line)
+_model = lru_cache(maxsize=2048)(JointModel)
 
 
 def _decide(situation: Situation, plan: ControlPlan) -> Floats:
     scenario, stop = situation.scenario, situation.stop
-    arrivals = situation.arrivals[:, : BUS + 1 + _FOLLOWERS]
-    count, rows, _ = arrivals.shape
-    if rows < 3:
-        return np.zeros(count)
-    departures = situation.departures[:, :rows]
-    behind = [point for point in situation.control_stops if point < stop][-_POINTS_BEHIND:]
-    ahead = [point for point in situation.control_stops if point > stop][:_POINTS_AHEAD]
-    points = (*behind, stop, *ahead)
-    line = _line(scenario, points, rows - 1, plan.parameters["ride_weight"])
-    gaps = arrivals[:, BUS:] - departures[:, LEADER:-1]
-    at = line.points
-    headways = np.diff(departures[:, :-1, at], axis=1)
-    loads = situation.loads[:, BUS : rows - 1, at] * (1 - scenario.alight_fractions[at])
-    loads = (loads + scenario.arrival_rates[at] * headways) * rider_weights(scenario)[at]
-    linear = apply(line.weighted_slopes, gaps.reshape(count, -1)) + loads.reshape(count, -1)
-    is_open = situation.next_stops[:, BUS : rows - 1, None] <= at
-    caps = np.where(is_open, plan.max_hold_min, 0.0).reshape(count, -1)
-    holds, excess = np.zeros((2, *linear.shape))
-    for _ in range(_STEPS):
-        free = apply(line.inverse, line.penalties * (holds - excess) - linear) + excess
-        holds = np.minimum(np.maximum(free, 0.0), caps)
-        excess = free - holds
-    return holds[:, len(behind)]
+    bus_count = min(situation.arrivals.shape[1], FOLLOWER + _FOLLOWERS)
+    if bus_count <= FOLLOWER:
+        return np.zeros(len(situation.arrivals))
+    ride_weight = plan.parameters["ride_weight"]
+    model = _model(scenario, situation.control_stops, stop, bus_count, ride_weight)
+    headways, points = _headways(situation)[:, :bus_count], model.points
+    dwells = (situation.departures - situation.arrivals)[:, :bus_count]
+    # The forecast queues bunched buses, which hides how far apart they have to be pulled.
+    unqueued = model.gap_changes(-_queueing(situation)[:, :bus_count, model.stops])
+    gaps = (headways - dwells)[..., model.stops] + unqueued
+
+    staying = situation.loads[:, : bus_count - 1, points] * (1 - scenario.alight_fractions[points])
+    loads = staying + scenario.arrival_rates[points] * headways[:, :-1, points]
+    is_to_come = situation.next_stops[:, : bus_count - 1, None] <= points
+    caps = is_to_come * min(plan.max_hold_min, _LONGEST_HEADWAYS * scenario.headway)
+    holds: Floats = model.best_holds(gaps, loads, caps)[:, BUS, points.searchsorted(stop)]
+    return holds
+
+
+def _headways(situation: Situation) -> Floats:
+    """Between departures. The leader's own shows in how many people it is forecast to take on."""
+    scenario, loads = situation.scenario, situation.loads[:, LEADER]
+    rates, staying = scenario.arrival_rates[:-1], 1 - scenario.alight_fractions[:-1]
+    leading = np.full(loads.shape, float(scenario.headway))
+    np.divide(loads[:, 1:] - loads[:, :-1] * staying, rates, out=leading[:, :-1], where=rates > 0)
+    leading = leading.clip(0, _LONGEST_HEADWAYS * scenario.headway)
+    return np.concatenate([leading[:, None], np.diff(situation.departures, axis=1)], axis=1)
+
+
+def _queueing(situation: Situation) -> Floats:
+    """How long each bus is forecast to wait outside a stop for the bus ahead to leave."""
+    waits = np.zeros(situation.arrivals.shape)
+    due = situation.departures[:, BUS:, :-1] + situation.scenario.run_times[1:]
+    is_forecast = np.arange(1, waits.shape[2]) > situation.next_stops[:, BUS:, None]
+    waits[:, BUS:, 1:] = (situation.arrivals[:, BUS:, 1:] - due) * is_forecast
+    return waits
 
 
 POLICY = Policy(

@@ -17,7 +17,7 @@ POLICY = Policy(
     _decide,
     "corrects part of the gap ahead",
     {
-        "c": Parameter(0.4, 2, (0.1, 0.25, 0.4, 0.6, 0.8)),
-        "slack": Parameter(0.1, 2, (0.0, 0.05, 0.1, 0.2, 0.3)),
+        "c": Parameter(0.4, 2, (0.2, 0.4, 0.6, 0.9)),
+        "slack": Parameter(0.1, 2, (0.0, 0.1, 0.2, 0.3, 0.45)),
     },
 )

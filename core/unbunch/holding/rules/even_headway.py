@@ -17,5 +17,5 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
 POLICY = Policy(
     _decide,
     "evens the gaps ahead and behind",
-    {"c": Parameter(1.0, 10, (0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0))},
+    {"c": Parameter(1.0, 10, (0.7, 0.8, 0.9, 1.0, 1.2, 1.5, 3.0))},
 )

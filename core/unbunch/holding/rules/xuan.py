@@ -37,7 +37,7 @@ POLICY = Policy(
     _decide,
     "corrects part of the lateness against an even schedule",
     {
-        "f": Parameter(0.4, 1, (0.0, 0.2, 0.4, 0.6, 0.8)),
-        "slack": Parameter(0.1, 2, (0.0, 0.05, 0.1, 0.2, 0.3)),
+        "f": Parameter(0.2, 1, (0.0, 0.2, 0.4, 0.7)),
+        "slack": Parameter(0.1, 2, (0.0, 0.1, 0.2, 0.3, 0.45)),
     },
 )
