@@ -1,7 +1,10 @@
 """Small drills, and ways of playing them."""
 
+from dataclasses import replace
 from datetime import datetime
 
+from tests.support.recorded_street import positions_alone, simulated
+from unbunch.dispatching.opening import replay_recording
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch.simulation.incidents import LateBus
@@ -32,6 +35,16 @@ def small_drill(**changes):
         "scenario": short_line(),
     }
     return Drill(**settings | changes)
+
+
+def recorded_shift(bus_count=12):
+    """A replay of the positions of a morning on a line that takes about 40 minutes."""
+    stops = tuple(
+        replace(stop, run_time=stop.run_time * 3) for stop in short_line(variance=0.3).stops
+    )
+    return replay_recording(
+        positions_alone(simulated(short_line(stops=stops, headway=8), bus_count))
+    )
 
 
 def do_nothing(drill):

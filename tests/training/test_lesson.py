@@ -1,0 +1,56 @@
+import pytest
+
+from unbunch.training.lesson import Lesson, Stage
+from unbunch.training.library import LESSON, course
+from unbunch.training.session import open_session
+
+
+class Pupil:
+    def __init__(self):
+        self.shift, self.lesson = open_session(course()[LESSON]), Lesson()
+        self.go_to(self.shift.start_s)
+
+    @property
+    def stage(self):
+        self.lesson.see(self.shift.picture())
+        return self.lesson.stage
+
+    def go_to(self, time_s):
+        self.shift.advance_to(time_s)
+        return self.stage
+
+    def first_advice(self):
+        self.lesson.skip()
+        self.lesson.skip()
+        assert self.shift.advance_to_advice(600)
+        return self.shift.picture().recommendations[0].hold
+
+
+@pytest.fixture
+def pupil():
+    return Pupil()
+
+
+def test_the_bus_to_find_is_the_one_that_will_be_held(pupil):
+    buses = pupil.shift.picture().lines[0].buses
+    closest = min(buses[1:], key=lambda bus: bus.headway_s)
+    pupil.lesson.select(buses[0].run_id)
+    for wrong in (bus for bus in buses if bus is not closest):
+        pupil.lesson.select(wrong.run_id)
+        assert (pupil.stage, wrong.label in pupil.lesson.hint) == (Stage.GAPS, True)
+    pupil.lesson.select(closest.run_id)
+    assert (pupil.stage, pupil.lesson.hint) == (Stage.FORECAST, "")
+    assert pupil.first_advice().run_id == closest.run_id
+
+
+def test_dismissing_undoing_and_going_back_keep_the_lesson_in_step(pupil):
+    hold = pupil.first_advice()
+    assert pupil.stage is Stage.HOLD
+    pupil.shift.dismiss(hold.id)
+    assert (pupil.stage, "Press U" in pupil.lesson.hint) == (Stage.FORECAST, True)
+    pupil.shift.undo(hold.id)
+    assert pupil.stage is Stage.HOLD
+    pupil.shift.accept(hold.id)
+    assert pupil.stage is Stage.RESPONSE
+    assert pupil.go_to(hold.depart_at_s + 120) is Stage.ALONE
+    assert pupil.go_to(pupil.shift.start_s) is Stage.FORECAST

@@ -1,0 +1,28 @@
+from datetime import date
+
+import numpy as np
+
+from unbunch.dispatching.opening import open_peak
+from unbunch.training.peaks import PEAK_DAYS, peak_drill
+from unbunch.training.session import open_session
+
+
+def test_the_calendar_has_each_weekday_once_with_the_13th_first():
+    assert PEAK_DAYS[0] == date(2006, 9, 13)
+    assert len(set(PEAK_DAYS)) == len(PEAK_DAYS) == 21
+    assert {(day.year, day.month, day.weekday() < 5) for day in PEAK_DAYS} == {(2006, 9, True)}
+
+
+def test_each_day_is_its_own_morning_and_says_what_it_is():
+    drills = [peak_drill(day) for day in PEAK_DAYS]
+    assert len({drill.morning.run_times_min.sum() for drill in drills}) == 21
+    assert all(
+        "reconstruction" in drill.title and "reconstruction" in drill.scenario.note
+        for drill in drills
+    )
+
+
+def test_a_peak_is_the_morning_that_dispatch_plays():
+    ours, theirs = open_session(peak_drill(PEAK_DAYS[0])), open_peak(PEAK_DAYS[0])
+    assert (ours.start_s, ours.end_s) == (theirs.start_s, theirs.end_s)
+    np.testing.assert_array_equal(ours.source.log.departures, theirs.source.log.departures)

@@ -1,0 +1,89 @@
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from tests.support.shared import shared
+from tests.support.training import do_nothing, recorded_shift
+from unbunch.dispatching.opening import PEAK_DAY, open_peak, open_shift
+from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
+from unbunch.simulation.scenery import LINE_KEY
+from unbunch.tracking.observations import BusStatus
+from unbunch.training.debrief import debrief
+from unbunch.training.drill import DRILL_FORMAT, read_drill
+from unbunch.training.session import open_session
+from unbunch.training.takeover import Moment, calibrated, take_over
+
+
+def fork(shift, time_s, line=0):
+    shift.advance_to(time_s)
+    moment = Moment.of(shift, shift.source.lines[line].key)
+    drill = take_over(moment, calibrated(moment))
+    assert read_drill(DRILL_FORMAT.dump(drill), "saved") == drill
+    return moment, drill
+
+
+def opening_line(drill):
+    session = open_session(drill)
+    session.advance_to(drill.start_s)
+    return session.picture().lines[0]
+
+
+def test_the_buses_are_where_they_were_with_their_past_behind_them():
+    shift = recorded_shift()
+    moment, drill = fork(shift, shift.start_s + 3000)
+    real, ours = moment.line.buses, opening_line(drill).buses
+    assert drill.scenario.note.startswith("Fitted")
+    assert drill.start_s == moment.time_s
+    assert [bus.label for bus in ours[: len(real)]] == [bus.label for bus in real]
+    for bus, twin in zip(real, ours, strict=False):
+        assert twin.distance_m == pytest.approx(bus.distance_m, abs=200)
+        # The past is kept as departures alone, so a gap can be out by a dwell.
+        assert twin.headway_s == pytest.approx(bus.headway_s, abs=90)
+
+
+def test_the_next_bus_starts_a_headway_after_the_last_one_did():
+    shift = recorded_shift()
+    _, drill = fork(shift, shift.start_s + 3000)
+    last_ago_min = drill.on_street[-1].left_min_ago[drill.scenario.stops[0].id]
+    assert drill.first_dispatch_min + last_ago_min == pytest.approx(drill.scenario.headway, abs=1)
+
+
+def test_a_short_recording_falls_back_on_the_desks_model_and_says_so():
+    shift = recorded_shift(bus_count=2)
+    _, drill = fork(shift, shift.start_s + 600)
+    assert drill.scenario.note.startswith("Too few buses")
+    assert debrief(drill, do_nothing(drill)).no_control.time.passengers > 0
+
+
+def test_demand_that_the_user_gave_is_kept():
+    shift = recorded_shift()
+    line = shift.source.lines[0]
+    shift.set_demand(line.key, {line.stops[0].id: 4.0})
+    assert fork(shift, shift.start_s + 3000)[1].scenario.stops[0].arrival_rate == pytest.approx(4)
+
+
+def test_an_empty_street_is_refused_with_advice():
+    shift = recorded_shift()
+    moment, drill = fork(shift, shift.start_s + 3000)
+    buses = tuple(replace(bus, status=BusStatus.OFF_ROUTE) for bus in moment.line.buses)
+    with pytest.raises(InputError, match=r"No bus is under way.*another time"):
+        take_over(replace(moment, line=replace(moment.line, buses=buses)), drill.scenario)
+
+
+def test_a_reconstruction_is_still_called_one():
+    shift = open_peak(PEAK_DAY)
+    _, drill = fork(shift, shift.start_s)
+    assert "reconstruction" in drill.title
+    assert drill.plan == shift.setups[LINE_KEY].plan
+
+
+def test_route_801_goes_on_much_as_it_really_did():
+    """Southbound buses passed Republic Square at 08:12:32, 08:17:12, 08:38:31 and 08:48:26."""
+    shift = open_shift(SourceSpec(str(shared("data/capmetro-801")), direction_id="1"))
+    _, drill = fork(shift, datetime(2016, 12, 16, 8, 6, tzinfo=shift.timezone).timestamp())
+    arrivals = open_session(drill).source.log.arrivals[0, :, drill.scenario.stop_index("5867")]
+    coming_min = arrivals[np.isfinite(arrivals) & (arrivals > 3)][:4]
+    assert coming_min == pytest.approx([6.5, 11.2, 32.5, 42.4], abs=6)
