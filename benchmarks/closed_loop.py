@@ -1,7 +1,7 @@
 """The reference figures for the paper's route, beside `compare` and beside `unbunch advise -`.
 
 The reference comes from an independent simulation of 200 other mornings. For the second part, the
-street asks the `EventStream` behind `advise -` for every hold, and tells it nothing but stop events.
+street asks the `EventStream` behind `advise -` for every hold, and tells it only stop events.
 """
 
 import math

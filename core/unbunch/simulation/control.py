@@ -62,13 +62,14 @@ def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> Log:
     def answer(question: Question) -> None:
         leaders = street.leaders()[0][question.mornings, question.buses]
         may_skip = (leaders >= 0) & ~street.skips[question.mornings, leaders]
-        if not (may_skip := may_skip & batch.obeys[question.cells]).any():
+        question = question.only(may_skip & batch.obeys[question.cells])
+        if not len(question.mornings):
             return
-        question = question.only(may_skip)
         known = Knowledge(street, question, may_pass=True)
         situation = situation_of(known, (), _SKIPPING_FOLLOWERS, batch.shape[2] - 1)
         served = skipping.served_stops(situation, settings)
-        question, served = question.only(~served.all(axis=1)), served[~served.all(axis=1)]
+        skips = np.count_nonzero(~served, axis=1) > 0
+        question, served = question.only(skips), served[skips]
         street.serve_only(question.mornings, question.buses, served)
         _note_passing(street, question, ~served)
 

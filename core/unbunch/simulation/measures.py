@@ -56,7 +56,7 @@ RELIEF_PASSENGERS = 30.0
 
 def scored_buses(trips: Ints) -> Bools:
     """All but the first three trips and the last four: the 4th to the 20th of 24."""
-    is_scored = (trips > _WARM_UP_TRIPS) & (trips <= trips[-1] - _WIND_DOWN_TRIPS)
+    is_scored: Bools = (trips > _WARM_UP_TRIPS) & (trips <= trips[-1] - _WIND_DOWN_TRIPS)
     return is_scored if is_scored.sum() > 1 else np.ones_like(is_scored)
 
 

@@ -30,7 +30,7 @@ class Calls(NamedTuple):
 
     def only(self, chosen: Bools) -> "Calls":
         """Some of them."""
-        return self._make(part[chosen] for part in self)
+        return Calls._make(part[chosen] for part in self)
 
 
 class Street:
@@ -96,7 +96,7 @@ class Street:
 
     def sure_arrivals(self) -> Floats:
         """[morning, bus]: its arrival at its next stop; infinite while another may come first."""
-        arrivals = np.fmax(self.reach, self._free_at[self._queue_starts + self.next_stops])
+        arrivals: Floats = np.fmax(self.reach, self._free_at[self._queue_starts + self.next_stops])
         if self.batch.conditions.overtaking:
             arrivals[self._may_be_passed(arrivals)] = np.inf
         else:
@@ -136,7 +136,7 @@ class Street:
         opened = calls.arrivals + scenario.alpha + busy_min
         boarded = np.minimum(queues.boarded_until(calls.queues, first, opened), limit)
         ready = opened + scenario.beta * (boarded - first)
-        departures = ready + self.holds.take(cells)
+        departures: Floats = ready + self.holds.take(cells)
         # Those who come during a hold board at no cost in time, as in the paper's model P.
         come = queues.come_since(calls.queues, boarded, departures)
         last = self._places[calls.queues] = np.minimum(come, limit)
