@@ -126,11 +126,18 @@ class MainWindow(QMainWindow):
         )
         stop = add("Dispatch", "Stop automatic mode", "F9", self.context.automatic_stopped.emit)
         stop.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+        add("Dispatch", "&Take over from here, in Train", "Ctrl+T", self._take_over, self.dispatch)
         add("File", "&Quit", "Ctrl+Q", self.close).setMenuRole(QAction.MenuRole.QuitRole)
         add("Help", "&Shortcuts", ["?", "Ctrl+/"], partial(self._show, ShortcutsDialog))
 
     def _show(self, kind: type[PreferencesDialog | ShortcutsDialog]) -> None:
         show_dialog(kind, self, lambda: kind(self.context, self))
+
+    def _take_over(self) -> None:
+        from unbunch_gui.train.view import TrainView
+
+        if isinstance(view := self.show_view("train"), TrainView):
+            view.take_over()
 
     def _switch_theme(self) -> None:
         preferences = self.context.preferences

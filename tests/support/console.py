@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -75,8 +76,7 @@ class Dispatcher:
         self.settle()
 
     def hover(self, widget, point=None):
-        window = widget.window()
-        QTest.mouseMove(window.windowHandle(), widget.mapTo(window, _pixel(widget, point)))
+        QCursor.setPos(widget.mapToGlobal(_pixel(widget, point)))
         self.settle()
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24
 _LABEL_HEIGHT_PX = 15
 _TICK_ROOM_PX = 84
+_TELLING_LETTERS = 8
 _WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
@@ -48,6 +50,7 @@ def lay_out_stops(
 
     in_view = [stop for stop in stops if scale.low_m <= stop.distance_m <= scale.high_m]
     has_room_for_all = len(in_view) * _LABEL_HEIGHT_PX * 1.5 < scale.area.height()
+    beginnings = Counter(stop.name[:_TELLING_LETTERS] for stop in stops)
     taken: list[float] = []
     labels = []
     for stop in sorted(in_view, key=rank):
@@ -58,7 +61,9 @@ def lay_out_stops(
         if all(abs(y - other) >= room_px for other in taken[max(0, place - 1) : place + 1]):
             taken.insert(place, y)
             labels.append(
-                StopLabel(stop, y, _fitted(stop, is_control_point, scale), is_control_point)
+                StopLabel(
+                    stop, y, _fitted(stop, is_control_point, scale, beginnings), is_control_point
+                )
             )
         elif is_control_point:
             labels.append(StopLabel(stop, y, "", True))
@@ -97,10 +102,13 @@ def sketch_time_axis(
             sketch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)
 
 
-def _fitted(stop: Stop, is_strong: bool, scale: Scale) -> str:
+def _fitted(stop: Stop, is_strong: bool, scale: Scale, beginnings: Counter[str]) -> str:
+    """Of "Chicago & Pulaski" among other Chicago stops, it is the end that must be kept."""
+    is_end_telling = beginnings[stop.name[:_TELLING_LETTERS]] > 1
+    way = Qt.TextElideMode.ElideLeft if is_end_telling else Qt.TextElideMode.ElideRight
     room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
     metrics = QFontMetrics(font(12, is_strong))
-    return metrics.elidedText(calm(stop.name), Qt.TextElideMode.ElideRight, room_px)
+    return metrics.elidedText(calm(stop.name), way, room_px)
 
 
 def calm(name: str) -> str:

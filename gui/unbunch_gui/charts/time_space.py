@@ -50,6 +50,8 @@ class TimeSpaceChart(pg.GraphicsView):
         self.now_s: float | None = None
         self.stop_hint = ""
         self.stops: Sequence[Stop] = ()
+        self.neighbours_stops: Sequence[Stop] = ()
+        """Those of the charts above and below, so that the time axes start at one place."""
         self.control_points: Collection[str] = ()
         self.strokes: Sequence[Stroke] = ()
         self.holds: Sequence[HoldMark] = ()
@@ -190,7 +192,11 @@ class TimeSpaceChart(pg.GraphicsView):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        left = round(axes.stop_axis_width_px(self.stops, max(90, self.width() * 0.19)))
+        left = round(
+            axes.stop_axis_width_px(
+                [*self.stops, *self.neighbours_stops], max(90, self.width() * 0.19)
+            )
+        )
         width, height = self.width() - left - _EDGE_PX, self.height() - axes.TIME_AXIS_PX - _EDGE_PX
         self.box.setGeometry(QRectF(left, _EDGE_PX, max(1, width), max(1, height)))
         self._forget_labels()

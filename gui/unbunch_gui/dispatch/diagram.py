@@ -31,6 +31,8 @@ class LineDiagram(TimeSpaceChart):
         key = line.line.key
         if key != self._key or picture.decisions is not self._decisions:
             self._decided = _decision_marks(picture.decisions, key)
+        if line.line.stops is not self.stops:
+            self.neighbours_stops = [s for each in self._desk.route_lines for s in each.line.stops]
         self._key, self._decisions = key, picture.decisions
         self.zone, self.now_s = picture.timezone, picture.time_s
         advice = [each.hold for each in picture.recommendations if each.hold.line == key]

@@ -51,7 +51,11 @@ def describe_bus(bus: BusPicture, now_s: float) -> str:
 
 def line_title(line: LinePicture) -> str:
     name = line.line.name
-    return name if line.route_name in name else f"{line.route_name} · {name}"
+    return (
+        name
+        if f" {line.route_name} ".casefold() in f" {name} ".casefold()
+        else f"{line.route_name} · {name}"
+    )
 
 
 def verb(decision: Decision) -> str:

@@ -19,7 +19,7 @@ class Overview(Part):
         self.table = Table("Routes", ("Route", "Excess", "Bunched", "Advice"))
         self.table.clicked.connect(lambda index: self._show_route(index.row()))
         self.table.activated.connect(lambda index: self._show_route(index.row()))
-        note = Label("Ranked by excess wait, in the worse direction.", "muted", wraps=True)
+        note = Label("Worst excess wait first.", "muted", wraps=True)
         self.setLayout(column(note, self.table))
         self._route_ids: list[str] = []
         self._ranked_at = 0.0
@@ -48,7 +48,7 @@ class Overview(Part):
             self._show_route((place + direction) % len(self._route_ids))
 
     def _rank(self, routes: dict[str, list[LinePicture]]) -> None:
-        self._route_ids = sorted(routes, key=lambda key: -(_excess_wait_s(routes[key]) or 0))
+        self._route_ids = sorted(routes, key=lambda key: _need(routes[key]), reverse=True)
         self._ranked_at = time.monotonic()
 
     def _show_route(self, place: int) -> None:
@@ -70,8 +70,17 @@ def _excess_wait_s(lines: list[LinePicture]) -> float | None:
     )
 
 
+def _need(lines: list[LinePicture]) -> tuple[float, int]:
+    """Until headways have been measured, the buses that are bunched now decide."""
+    return _excess_wait_s(lines) or 0, _spacings(lines).count(Spacing.BUNCHED)
+
+
+def _spacings(lines: list[LinePicture]) -> list[Spacing]:
+    return [bus.spacing for line in lines for bus in line.buses]
+
+
 def _row(lines: list[LinePicture], advice_count: int) -> tuple[str, ...]:
-    spacings = [bus.spacing for line in lines for bus in line.buses]
+    spacings = _spacings(lines)
     excess_s = _excess_wait_s(lines)
     return (
         lines[0].route_name,

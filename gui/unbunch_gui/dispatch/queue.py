@@ -16,6 +16,7 @@ from unbunch_gui.widgets.messages import EmptyState
 _MOST_OPEN_CARDS = 30
 _MOST_DECIDED_CARDS = 15
 _NEW_CARDS_A_PICTURE = 4
+_MOST_NOTICES = 3
 _CATCH_UP_MS = 30
 _REACTION_S = 0.6
 _UNLIMITED_PX = 16_777_215
@@ -177,4 +178,6 @@ class Queue(Part):
         elif not any(line.plan.control_points for line in lines):
             self.empty.say("No control points", "Click a stop's name on the diagram to hold there.")
         else:
-            self.empty.say("Nothing to decide", "Advice appears here before the bus is due.")
+            notices = dict.fromkeys(each for line in self.desk.route_lines for each in line.notices)
+            why = "\n".join(list(notices)[:_MOST_NOTICES])
+            self.empty.say("Nothing to decide", why or "Advice appears here before the bus is due.")

@@ -12,6 +12,7 @@ from unbunch.dispatching.picture import Picture
 from unbunch.dispatching.shift import Shift, ShiftKind
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.plan import ControlPlan
+from unbunch.live.opening import share_a_desk
 from unbunch.live.route_file import save_setups
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -90,8 +91,9 @@ class DispatchView(View):
 
     def _is_on_the_desk(self, request: Request) -> bool:
         source, driver = self._source(), self.dispatch_screen.driver
-        is_same = source and request.source and source.location == request.source.location
-        return bool(is_same and driver and driver.is_live)
+        if not (driver and driver.is_live and source and request.source):
+            return False
+        return share_a_desk(source, request.source)
 
     def _take_up(self, opened: Opened, request: Request) -> None:
         self._close_shift()
