@@ -115,6 +115,13 @@ def test_the_rules_as_worked_on_paper(policy, parameters, expected):
     assert holds_min(situation_of(INSTANT, [0, 4, 18]), plan) == pytest.approx([expected])
 
 
+def test_even_headway_evens_the_departures():
+    situation = situation_of(ROUTE, [0, 4, 18])
+    (hold,) = holds_min(situation, ControlPlan(policy="even-headway", **FREE))
+    ahead, own, behind = situation.departures[0, :, 1]
+    assert own + hold - ahead == pytest.approx(behind - own - hold)
+
+
 def problem_of(situation, case, plan):
     scenario, stop = situation.scenario, situation.stop
     columns = zip(scenario.stops, situation.departures[case, 0], strict=True)

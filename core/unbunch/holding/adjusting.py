@@ -8,6 +8,7 @@ from unbunch.holding.plan import ControlPlan
 from unbunch.holding.situation import Situation
 from unbunch.holding.transfers import Meeting, meetings, relief_room_min
 
+_ROUNDING_MIN = 1e-6
 _NOTICEABLE_MIN = 0.1
 _NOTICEABLE_PASSENGER_MIN = 1.0
 
@@ -66,7 +67,7 @@ def _straying_costs(situation: Situation, plan: ControlPlan, own: Floats, holds:
     change = holds - own
     slope = cases.waiting_gradient + cases.loads + curvature * own
     # A policy that holds not at all, or up to the cap, would go further if it could.
-    is_pressed = np.where(slope > 0, own == 0, own == plan.max_hold_min)
+    is_pressed = np.where(slope > 0, own < _ROUNDING_MIN, own > plan.max_hold_min - _ROUNDING_MIN)
     costs: Floats = curvature / 2 * change**2 + is_pressed * slope * change
     return costs
 

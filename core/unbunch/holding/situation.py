@@ -56,6 +56,11 @@ class Situation:
         return self.arrivals[:, min(FOLLOWER, self.arrivals.shape[1] - 1), self.stop]
 
     @property
+    def follower_departure(self) -> Floats:
+        """When the next bus would leave the control point, or `ready` if there is none."""
+        return self.departures[:, min(FOLLOWER, self.departures.shape[1] - 1), self.stop]
+
+    @property
     def rho(self) -> float:
         """The minutes of boarding at the control point that each minute of headway brings."""
         return self.scenario.beta * self.scenario.stops[self.stop].arrival_rate

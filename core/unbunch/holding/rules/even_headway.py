@@ -9,7 +9,8 @@ from unbunch.holding.situation import Situation
 
 
 def _decide(situation: Situation, plan: ControlPlan) -> Floats:
-    midway = (situation.leader_departure + situation.follower_arrival) / 2
+    # Against the follower's arrival the gaps would be uneven by a dwell, and the rule weaker.
+    midway = (situation.leader_departure + situation.follower_departure) / 2
     latest = situation.leader_departure + plan.parameters["c"] * situation.scenario.headway
     return np.minimum(midway, latest) - situation.ready
 
