@@ -1,0 +1,118 @@
+"""One poll of a whole city, from bytes to advice.
+
+    python benchmarks/scale.py [FACTOR]
+
+A GTFS-Realtime feed of 1,800 buses on 130 two-way routes is served on loopback; then one FACTOR
+times the size (default 10). Every bus has moved in every poll. After a quarter of an hour of
+history, each poll is timed on the CPU clock of the one thread that parses it, tracks the buses,
+forecasts, advises on every line, writes the journal and takes the picture for the screen.
+"""
+
+import statistics
+import sys
+import tempfile
+import threading
+import time
+from contextlib import closing
+from pathlib import Path
+
+from city import ZONE, City
+
+from unbunch.journal.lock import DeskLock
+from unbunch.journal.reading import Journal
+from unbunch.journal.records import ShiftHeading
+from unbunch.journal.writing import create_journal
+from unbunch.live.client import Client
+from unbunch.live.clock import FeedClock
+from unbunch.live.feed import Feed
+from unbunch.live.keys import Endpoint
+from unbunch.live.logbook import Logbook
+from unbunch.live.poller import Poller
+from unbunch.live.serving.server import FeedServer
+from unbunch.live.shift import LiveShift
+from unbunch.live.source import LiveSource
+from unbunch.progress import no_progress
+
+ROUTES, BUSES = 130, 1800
+HISTORY_POLLS, HISTORY_STEP_S = 12, 75
+TIMED_POLLS, POLL_S = 5, 30
+TARGET_S = 1.0
+
+
+class Desk:
+    """A live shift on routes that are already in memory, to spare the reading of their GTFS."""
+
+    def __init__(self, city, folder):
+        self.time_s = city.start_s
+        self._server = FeedServer(city, clock=lambda: self.time_s)
+        self._server.gtfs = None
+        threading.Thread(target=self._server.serve_forever, daemon=True).start()
+        feed, clock = Feed(Client(Endpoint(self._server.url)), ZONE), FeedClock(lambda: self.time_s)
+        feed.watch(city.routes)
+        poller, source = Poller(feed, clock, POLL_S), LiveSource(city.routes, None)
+        self.shift = LiveShift(source, poller, name="City", start_s=self.time_s)
+        path = Path(folder) / "shift.sqlite"
+        create_journal(path, ShiftHeading("City", ZONE.key, self.time_s))
+        self.shift.go_on_duty(
+            Logbook(DeskLock(path.parent), Journal(path), clock, None), no_progress
+        )
+
+    def build_history(self):
+        for _ in range(HISTORY_POLLS):
+            self.time_s += HISTORY_STEP_S
+            self.shift.poller.poll()
+            self.shift.observe_until(self.time_s)
+        self.shift.advance_to(self.time_s)
+
+    def timed_poll(self):
+        """CPU seconds for reading, tracking, advising (with the journal) and the picture."""
+        self.time_s += POLL_S
+        shift = self.shift
+        return [
+            _cpu_s(shift.poller.poll),
+            _cpu_s(lambda: shift.observe_until(self.time_s)),
+            _cpu_s(lambda: shift.advance_to(self.time_s)),
+            _cpu_s(shift.picture),
+        ]
+
+    def close(self):
+        self.shift.close()
+        self._server.shutdown()
+        self._server.server_close()
+
+
+def _cpu_s(work):
+    started = time.thread_time()
+    work()
+    return time.thread_time() - started
+
+
+def measure(factor):
+    city = City(ROUTES * factor, BUSES * factor, hours=1)
+    with tempfile.TemporaryDirectory() as folder, closing(Desk(city, folder)) as desk:
+        desk.build_history()
+        polls = [desk.timed_poll() for _ in range(TIMED_POLLS)]
+        picture = desk.shift.picture()
+    totals_s = [sum(stages) for stages in polls]
+    stages = zip(("read", "track", "advise", "picture"), zip(*polls, strict=True), strict=True)
+    print(
+        f"{BUSES * factor:,} buses on {ROUTES * factor:,} routes "
+        f"({sum(len(line.buses) for line in picture.lines):,} placed, "
+        f"{len(picture.recommendations):,} holds advised): "
+        f"mean {statistics.fmean(totals_s):.2f} s a poll, worst {max(totals_s):.2f} s "
+        f"(target {TARGET_S * factor:g} s)\n  "
+        + ", ".join(f"{name} {statistics.fmean(times_s):.2f} s" for name, times_s in stages)
+    )
+    return statistics.fmean(totals_s)
+
+
+def main():
+    factor = int(sys.argv[1]) if len(sys.argv) > 1 else 10
+    small_s = measure(1)
+    if factor > 1:
+        ratio = measure(factor) / small_s
+        print(f"{factor} times the buses take {ratio:.1f} times as long (target {factor})")
+
+
+if __name__ == "__main__":
+    main()
