@@ -79,7 +79,7 @@ class TestDropOff:
             holds[bus, stop] = advisor.hold_min(str(bus), stop, time)
             queue = queue_from(advisor.forecast(time), str(bus), stop)
             if bus and not holds[bus, stop] and stop in drop_off_stops(PAPER, (2, 6)):
-                (until,) = advise_drop_off(advisor.situation(queue, stop)).until_stops
+                (until,) = advise_drop_off(advisor.situation(queue, stop), plan=plan).until_stops
                 queue[0].run.sets_down_only, passes[bus, stop:until] = range(stop, until), True
         assert passes.any()
         np.testing.assert_array_equal(passes > 0, log.left_behind[0] > 0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from unbunch.arrays import Floats, Ints
 from unbunch.holding.passing import Service, toll_of
+from unbunch.holding.plan import ControlPlan
 from unbunch.holding.situation import FOLLOWER, Situation
 from unbunch.route.scenario import Scenario
 
@@ -46,10 +47,13 @@ def drop_off_stops(scenario: Scenario, control_stops: Collection[int]) -> list[i
     return stops
 
 
-def advise_drop_off(situation: Situation, last_stop: int | None = None) -> DropOff:
+def advise_drop_off(
+    situation: Situation, last_stop: int | None = None, plan: ControlPlan | None = None
+) -> DropOff:
     """The stretch from this stop that saves most time, for a late bus with less gap behind it.
 
     `last_stop` is where the bus or its follower leaves the line, if that is before the end.
+    With a `plan`, only what its holds could not mend counts as saved.
     """
     scenario, stop, cases = situation.scenario, situation.stop, len(situation.arrivals)
     end = min(
@@ -60,7 +64,8 @@ def advise_drop_off(situation: Situation, last_stop: int | None = None) -> DropO
     untils = _stretch_ends(scenario, stop, end)
     taken = (np.arange(stop, end + 1)[:, None] >= untils)[..., None].astype(float)
     alighting = scenario.alight_fractions[stop : end + 1]
-    toll = toll_of(situation, Service(taken, alighting, np.zeros_like(alighting)))
+    cap_min = 0.0 if plan is None or plan.policy == "none" else plan.max_hold_min
+    toll = toll_of(situation, Service(taken, alighting, np.zeros_like(alighting)), cap_min)
     savings = (toll.waiting + toll.riding)[0] - (toll.waiting + toll.riding)
     worth = savings - _AFFRONT_MIN * toll.passed_by - _LEAST_SAVING_PASSENGER_MIN
     gap_ahead = situation.arrival - situation.leader_departure

@@ -1,15 +1,18 @@
 """What it costs everyone if a bus passes some people by. Minutes and passenger-minutes.
 
-The bus and two followers are rolled forward on mean running times and demand, with no holds. Those
-who are passed by take the next bus, which they slow down in turn.
+The bus and two followers are rolled forward on mean running times and demand. Those who are passed
+by take the next bus, which they slow down in turn. At a control point a bus waits until it is
+midway between its neighbours, so that passing gets no credit for what holding would mend anyway.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.holding.situation import BUS, LEADER, Situation
+from unbunch.route.scenario import Scenario
 
 _BUSES_ROLLED = 3
 _SAME_TIME_MIN = 1e-6
@@ -36,44 +39,78 @@ class Toll(NamedTuple):
     """How many people the bus leaves for its follower."""
 
 
-def toll_of(situation: Situation, service: Service) -> Toll:
+class _Bus(NamedTuple):
+    due: Floats
+    load: Floats
+
+
+class _Stop(NamedTuple):
+    index: int
+    left: Floats
+    """When the last bus left."""
+    unserved: Floats | float
+    """How many it left behind."""
+
+
+def toll_of(situation: Situation, service: Service, max_hold_min: float = 0.0) -> Toll:
     """Roll each option forward over as many stops as `service` has."""
     scenario, first = situation.scenario, situation.stop
-    shape = service.taken.shape[1], len(situation.arrivals)
-    waiting, riding, bus_min, passed_by = np.zeros((4, *shape))
-    rolled = range(BUS, min(BUS + _BUSES_ROLLED, situation.arrivals.shape[1]))
-    due = {row: _free_arrival(situation, row) for row in rolled}
-    loads = {row: situation.loads[:, row, first] for row in rolled}
-    for place, stop in enumerate(range(first, first + len(service.taken))):
-        rate, left, unserved = (
-            scenario.arrival_rates[stop],
-            situation.departures[:, LEADER, stop],
-            0,
-        )
-        run_time = scenario.run_times[min(stop + 1, len(scenario.stops) - 1)]
-        usual = 1.0, scenario.alight_fractions[stop], 0.0
-        for row in rolled:
-            taken, alighting, saved = (part[place] for part in service) if row == BUS else usual
-            arrival = np.maximum(due[row], left)
-            crowd = unserved + rate * (arrival - left)
-            boarding = scenario.beta * taken
-            dwell = (scenario.alpha + boarding * crowd) / (1 - boarding * rate) - saved
-            staying, come = loads[row] * (1 - alighting), crowd + rate * dwell
-            waiting += (unserved + crowd) / 2 * (arrival - left)
-            waiting += (1 - taken) * (crowd + come) / 2 * dwell
-            riding += loads[row] * (arrival - due[row])
-            riding += (staying + taken * (crowd + come) / 2) * dwell
-            bus_min += arrival - due[row] + dwell
-            left, unserved = arrival + dwell, (1 - taken) * come
-            loads[row], due[row] = staying + taken * come, left + run_time
-            passed_by += unserved
-        # The next bus keeps its time, so that every option counts the same people.
-        arrival, load = _next_bus(situation, rolled.stop, stop)
-        gap = np.maximum(arrival - left, 0.0)
-        crowd = unserved + rate * gap
-        waiting += (unserved + crowd) / 2 * gap
-        riding += (load * (1 - usual[1]) + crowd) * scenario.beta * crowd
-    return Toll(waiting, riding, bus_min, passed_by)
+    toll = np.zeros((len(Toll._fields), service.taken.shape[1], len(situation.arrivals)))
+    rows = range(BUS, min(BUS + _BUSES_ROLLED, situation.arrivals.shape[1]))
+    buses = {
+        row: _Bus(_free_arrival(situation, row), situation.loads[:, row, first]) for row in rows
+    }
+    for index, own in enumerate(zip(*service, strict=True), start=first):
+        stop = _Stop(index, situation.departures[:, LEADER, index], 0.0)
+        for row in rows:
+            may_hold = index in situation.control_stops and (row, index) != (BUS, first)
+            midway = (stop.left + _next_bus(situation, row + 1, index)[1]) / 2 if may_hold else None
+            manner = own if row == BUS else (1.0, scenario.alight_fractions[index], 0.0)
+            buses[row], stop = _call(
+                scenario, buses[row], stop, manner, midway, max_hold_min, Toll(*toll)
+            )
+        _add_next_bus(situation, rows.stop, stop, Toll(*toll))
+    return Toll(*toll)
+
+
+def _call(
+    scenario: Scenario,
+    bus: _Bus,
+    stop: _Stop,
+    manner: Sequence[Floats | float],
+    held_until: Floats | None,
+    max_hold_min: float,
+    toll: Toll,
+) -> tuple[_Bus, _Stop]:
+    """Serve a stop in the `manner` of a `Service`, adding to the toll."""
+    (taken, alighting, saved), rate = manner, scenario.arrival_rates[stop.index]
+    arrival = np.maximum(bus.due, stop.left)
+    crowd, boarding = stop.unserved + rate * (arrival - stop.left), scenario.beta * taken
+    dwell = (scenario.alpha + boarding * crowd) / (1 - boarding * rate) - saved
+    if held_until is not None:
+        dwell = dwell + (taken > 0) * np.clip(held_until - arrival - dwell, 0, max_hold_min)
+    staying, come = bus.load * (1 - alighting), crowd + rate * dwell
+    during = (crowd + come) / 2 * dwell
+    toll.waiting[:] += (stop.unserved + crowd) / 2 * (arrival - stop.left) + (1 - taken) * during
+    toll.riding[:] += bus.load * (arrival - bus.due) + staying * dwell + taken * during
+    toll.bus_min[:] += arrival - bus.due + dwell
+    toll.passed_by[:] += (unserved := (1 - taken) * come)
+    left, onward = arrival + dwell, min(stop.index + 1, len(scenario.stops) - 1)
+    return (
+        _Bus(left + scenario.run_times[onward], staying + taken * come),
+        _Stop(stop.index, left, unserved),
+    )
+
+
+def _add_next_bus(situation: Situation, row: int, stop: _Stop, toll: Toll) -> None:
+    """The bus after those rolled keeps its time, so that every option counts the same people."""
+    scenario = situation.scenario
+    arrival, _, load = _next_bus(situation, row, stop.index)
+    gap = np.maximum(arrival - stop.left, 0.0)
+    crowd = stop.unserved + scenario.arrival_rates[stop.index] * gap
+    staying = load * (1 - scenario.alight_fractions[stop.index])
+    toll.waiting[:] += (stop.unserved + crowd) / 2 * gap
+    toll.riding[:] += (staying + crowd) * scenario.beta * crowd
 
 
 def _free_arrival(situation: Situation, row: int) -> Floats:
@@ -86,8 +123,12 @@ def _free_arrival(situation: Situation, row: int) -> Floats:
     return np.where(is_queued, np.clip(free, situation.arrival, arrival), arrival)
 
 
-def _next_bus(situation: Situation, row: int, stop: int) -> tuple[Floats, Floats]:
-    """Its arrival and load. One that is not known comes a headway after the last that is."""
+def _next_bus(situation: Situation, row: int, stop: int) -> tuple[Floats, Floats, Floats]:
+    """A row's arrival, departure and load. One not known comes a headway after the last that is."""
     known = min(row, situation.arrivals.shape[1] - 1)
-    later_min = (row - known) * situation.scenario.headway
-    return situation.arrivals[:, known, stop] + later_min, situation.loads[:, known, stop]
+    later_min, call = (row - known) * situation.scenario.headway, np.s_[:, known, stop]
+    return (
+        situation.arrivals[call] + later_min,
+        situation.departures[call] + later_min,
+        situation.loads[call],
+    )

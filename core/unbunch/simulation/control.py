@@ -139,7 +139,7 @@ class _ControlRoom:
 
     def _drop_off(self, question: Question, situation: Situation, is_open: Bools) -> None:
         street, stops = self._street, np.arange(len(self._scenario.stops))
-        untils = advise_drop_off(situation).until_stops
+        untils = advise_drop_off(situation, plan=self._plan).until_stops
         passes = is_open[:, None] & (question.stop <= stops) & (stops < untils[:, None])
         _note_passing(street, question, passes)
         obeys = street.batch.obeys[question.cells]

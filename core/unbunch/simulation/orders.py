@@ -1,5 +1,6 @@
 """What drivers were told on one morning, and the morning that follows from it."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class Order:
     """Time to lose on the way to the next stop."""
     boards: bool = True
     """False to set down only."""
+    start_min: float | None = None
+    """At the first stop, with a fixed fleet: lay over until then, and only then start boarding."""
 
     def __post_init__(self) -> None:
         require_between("hold_min", self.hold_min, 0, _LONGEST_MIN)
@@ -48,5 +51,17 @@ def follow(batch: Batch, orders_by_morning: Sequence[Iterable[Order]]) -> Log:
                 street.holds[cell] = order.hold_min
                 street.easings[cell] = order.ease_min
                 street.boards[cell] = order.boards
+            if order.start_min is not None:
+                _time_start(street, cell, order.start_min)
     street.run()
     return street.log
+
+
+def _time_start(street: Street, cell: tuple[int, int, int], start_min: float) -> None:
+    """A bus that is not yet back and rested starts as soon as it is."""
+    trip = cell[:2]
+    street.log.advised[cell] += abs(start_min - street.earliest_starts[trip])
+    if street.batch.obeys[cell]:
+        street.earliest_starts[trip] = start_min
+        if math.isfinite(street.reach[trip]):
+            street.reach[trip] = start_min

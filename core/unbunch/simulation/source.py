@@ -20,9 +20,11 @@ from unbunch.simulation.morning import Morning
 from unbunch.simulation.orders import Order, follow
 from unbunch.simulation.scenery import LINE_KEY, made_up_route, vehicle_numbers
 from unbunch.simulation.sightings import Position, Positions, silences_s
+from unbunch.simulation.turnarounds import Turnaround, layovers_min, turnarounds
 from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighting, StopEvent
 from unbunch.tracking.screening import STALE_AFTER_S
 
+_LAYOVER_REPORT_S = 15
 _KINDS = StopEventKind.ARRIVAL, StopEventKind.DEPARTURE
 
 _Told = tuple[tuple[float, ...], Observation]
@@ -38,6 +40,7 @@ class _Outcome:
         self.leaving_loads = self.log.leaving_loads[0]
         self.times_s: Floats = np.stack([self.log.arrivals[0], self.log.departures[0]], -1) * 60
         """[bus, stop, kind]."""
+        self.layovers_s = layovers_min(morning, self.log) * 60
         self.known_s = self.times_s.copy()
         for bus, known_s in enumerate(self.known_s):
             for start_s, end_s in silences_s(morning, bus):
@@ -101,6 +104,26 @@ class StreetSource:
             stood_min = self._now_s / 60 - self.log.ready[0, bus, stop]
             self._amend(bus, stop, hold_min=float(max(hold_s / 60, stood_min, 0.0)))
 
+    def apply_departure(self, run_id: str, leave_s: float | None) -> None:
+        """Tell a driver when to leave the first stop; None withdraws it.
+
+        The bus lays over until it is time to board. If it is boarding already, it is held.
+        """
+        bus, now_min = self.run_ids.index(run_id), self._now_s / 60
+        leave_min = None if leave_s is None else (leave_s - self.start_s) / 60
+        if not self._is_to_come(self.log.arrivals[0, bus, 0]):
+            hold_min = 0.0 if leave_min is None else leave_min - self.log.ready[0, bus, 0]
+            self.apply_hold(run_id, self.scenario.stops[0].id, hold_min * 60)
+        elif leave_min is not None:
+            self._amend(bus, 0, start_min=max(now_min, leave_min - self.scenario.even_dwells[0]))
+        elif (bus, 0) in self._orders and self._orders[bus, 0].start_min is not None:
+            is_overdue = self.morning.starts_min[bus] < now_min
+            self._amend(bus, 0, start_min=now_min if is_overdue else None)
+
+    def turnarounds(self) -> list[Turnaround]:
+        """With a fixed fleet, the trips that have yet to start, as far as is known now."""
+        return list(turnarounds(self.scenario, self.morning, self.log, self._now_s / 60))
+
     def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
         """Tell a driver, before the bus leaves a stop, to lose time on the way to the next."""
         bus, stop = self.run_ids.index(run_id), self.scenario.stop_index(stop_id)
@@ -125,7 +148,7 @@ class StreetSource:
     def _is_to_come(self, time_min: float) -> bool:
         return bool(time_min * 60 > self._now_s)
 
-    def _amend(self, bus: int, stop: int, **changes: float) -> None:
+    def _amend(self, bus: int, stop: int, **changes: float | None) -> None:
         idle = Order(int(self.morning.trips[bus]), self.scenario.stops[stop].id)
         earlier = self._orders.get((bus, stop), idle)
         self._orders[bus, stop] = order = replace(earlier, **changes)  # type: ignore[arg-type]
@@ -164,7 +187,8 @@ class StreetSource:
         )
 
     def _sightings(self, after_s: float) -> Iterator[_Told]:
-        for position in self._outcome.positions.between(after_s, self._now_s):
+        moving = self._outcome.positions.between(after_s, self._now_s)
+        for position in (*self._laying_over(after_s), *moving):
             last = self._last_sightings.get(position.bus)
             is_stale = last is not None and last.status is BusStatus.STALE
             if not any(a <= position.time_s < b for a, b in self._silences_s[position.bus]):
@@ -176,18 +200,27 @@ class StreetSource:
             self._last_sightings[position.bus] = sighting
             yield (position.time_s, np.inf, position.bus), sighting
 
+    def _laying_over(self, after_s: float) -> Iterator[Position]:
+        from_s, until_s = self._outcome.layovers_s.T
+        for bus in np.flatnonzero((from_s <= self._now_s) & (after_s < until_s)).tolist():
+            for time_s in np.arange(from_s[bus], until_s[bus], _LAYOVER_REPORT_S).tolist():
+                if after_s < time_s <= self._now_s:
+                    yield Position(time_s, bus, self._line.stops[0].distance_m, 0.0)
+
     def _age_s(self, last: Sighting, position: Position) -> float:
         return self.start_s + position.time_s - last.time_s
 
     def _sighting(self, position: Position, follows_gap: bool) -> Sighting:
         shape = self._line.shape
         latitude, longitude = point_at(shape, position.distance_m) if shape else (None, None)
+        is_waiting = position.time_s < self._outcome.layovers_s[position.bus, 1]
         return Sighting(
             time_s=self.start_s + position.time_s,
             line=LINE_KEY,
             run_id=self.run_ids[position.bus],
             vehicle=self.vehicles[position.bus],
             distance_m=position.distance_m,
+            status=BusStatus.LAYOVER if is_waiting else BusStatus.RUNNING,
             trip_id=str(self.morning.trips[position.bus]),
             load=position.load,
             latitude=latitude,
