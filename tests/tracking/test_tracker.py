@@ -206,6 +206,15 @@ def test_buses_that_always_fall_silent_at_one_place_have_turned_there():
     assert tracked.sightings[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
 
 
+def test_a_short_turn_that_is_sent_on_to_the_end_does_not_move_the_turn():
+    short, full = ({"trip_id": None, "pattern_id": name} for name in ("x", "east"))
+    fixes = [f for n in range(2) for f in drive(900 * n, 0, 3000, vehicle=str(n), **short)]
+    fixes += drive(3000, 0, 3000, **short) + drive(3630, 3150, 5000, **full)
+    tracked = Tracked(fixes + drive(4500, 0, 900, vehicle="B", **short))
+    assert tracked.sightings[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
+    assert not any(s.leaves_line_at_m for s in tracked.sightings if s.distance_m > 3100)
+
+
 def test_a_bus_that_the_feed_drops_as_it_finishes_has_arrived():
     tracked = Tracked(drive(0, 4200, 4800), until_s=400)
     assert tracked.times("e10") == pytest.approx([160], abs=5)

@@ -149,7 +149,10 @@ class FixFollower:
             is_next = run.trip_id is not None and turning.is_finishing(run)
             if not is_next and not (run.is_waiting and self._is_old_trip(run, fix)):
                 run.take_trip(fix)
-        if named is None and fix.pattern_id is not None:
+        if named is run.course:
+            run.unknown_pattern_id = None
+            run.expect_turn(None)
+        elif named is None and fix.pattern_id is not None:
             if run.is_waiting or run.unknown_pattern_id is None:
                 run.unknown_pattern_id = fix.pattern_id
             run.expect_turn(self._turns.turn_m(run.unknown_pattern_id, run.course))
