@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
+from shiboken6 import isValid
 
 _MENUS = ("&File", "&Edit", "&Dispatch", "&Plan", "&Train", "&Replay", "&View", "&Help")
 
@@ -39,7 +40,7 @@ class ActionRegistry(QObject):
         action.setShortcuts([QKeySequence(k) for k in ([keys] if isinstance(keys, str) else keys)])
         action.setAutoRepeat(False)
         action.triggered.connect(lambda: slot())
-        if starts_group or self._last_scopes.get(menu, scope) is not scope:
+        if starts_group or (scope is not None and self._last_scopes.get(menu) is not scope):
             self._place(menu, self._separator(scope), scope)
         self._place(menu, action, scope)
         self._last_scopes[menu] = scope
@@ -70,7 +71,9 @@ class ActionRegistry(QObject):
         return {name: actions for name, actions in found.items() if actions}
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous():
+        is_change = event.type() in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous()
+        # A window that is being destroyed hides its views after its menus are gone.
+        if is_change and isValid(self.menu_bar):
             for action in self._scoped.get(watched, ()):
                 action.setVisible(event.type() == QEvent.Type.Show)
             self._hide_empty_menus()

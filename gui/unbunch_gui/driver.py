@@ -22,6 +22,7 @@ _PAINTING_MS = 10
 # A slow machine plays slower; it does not fall ever further behind.
 _LONGEST_TICK_S = 0.5
 _LONGEST_SKIP_S = 1800
+_REST_AFTER_FAILURE_S = 1
 
 
 @runtime_checkable
@@ -123,7 +124,7 @@ class ShiftDriver(QObject):
 
     def _tick(self) -> None:
         if not self._is_sought:
-            passed_s = min(time.monotonic() - self._stepped_at, _LONGEST_TICK_S)
+            passed_s = max(0, min(time.monotonic() - self._stepped_at, _LONGEST_TICK_S))
             self.target_s = self._within_span(self.target_s + passed_s * self.speed)
         self._step()
 
@@ -155,6 +156,7 @@ class ShiftDriver(QObject):
 
     def _after_failed_step(self, message: str) -> None:
         self.failed.emit(message)
+        self._stepped_at = time.monotonic() + _REST_AFTER_FAILURE_S
         self._after_step(self.target_s)
 
     def _show(self, picture: Picture) -> None:

@@ -87,12 +87,16 @@ class Launch:
     def _make_window(self) -> MainWindow:
         context = Context(keeps_preferences=self.screenshot is None)
         if self.screenshot:
+            context.notified.connect(self._fail_on_error)
             context.preferences.update(layout={}, bookmark=None, view="dispatch")
         if self.theme:
             context.preferences.update(theme=self.theme)
         window = MainWindow(context)
         if size := self.size or (self.screenshot and _SCREENSHOT_SIZE):
+            window.setWindowState(Qt.WindowState.WindowNoState)
             window.resize(*size)
+        elif window.size().boundedTo(window.screen().availableSize()) != window.size():
+            window.setWindowState(Qt.WindowState.WindowMaximized)
         window.show()
         return window
 
@@ -127,8 +131,6 @@ class Launch:
                 signal.signal(number, handler)
 
     def _show_view(self) -> None:
-        if self.screenshot:
-            self.window.context.notified.connect(self._fail_on_error)
         if self.view != "dispatch" or self.screenshot:
             view = self.window.show_view(self.view or "dispatch")
             if view and self.screenshot:

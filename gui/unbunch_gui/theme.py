@@ -154,6 +154,8 @@ def _dress_application(colors: Colors) -> None:
     if not application.styleSheet():
         application.setStyle("Fusion")
         application.setFont(font())
+    # Replacing a stylesheet restyles each widget once for every ancestor; clearing it does not.
+    application.setStyleSheet("")
     application.setPalette(_palette(colors))
     application.setStyleSheet(sheet)
 

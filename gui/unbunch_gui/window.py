@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QMainWindow, QStackedWidget, QTabBar
 
@@ -51,7 +51,7 @@ class MainWindow(QMainWindow):
         context.shift_changed.connect(self._name_window)
         self.dispatch.advice_counted.connect(self._count_advice)
         if not self.restoreGeometry(context.layout_state("window")):
-            self.resize(QSize(*_DEFAULT_SIZE).boundedTo(self.screen().availableSize()))
+            self.resize(*_DEFAULT_SIZE)
         if context.preferences.complaint:
             context.notify(context.preferences.complaint, Tone.WARNING)
 

@@ -38,14 +38,15 @@ class AdvicePanel(Part):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         desk.override_requested.connect(self.editor.edit_hold)
-        desk.highlight_changed.connect(self.refresh)
+        for signal in (desk.highlight_changed, self.editor.opened, self.editor.closed):
+            signal.connect(self.refresh)
 
     def show_picture(self, picture: Picture) -> None:
         count = len(picture.recommendations)
         self._heading.setText(f"{count} to decide" if count else "Advice")
         self._show_automatic_mode(picture.automatic_limit_s)
         decision = self._decision_to_read(picture)
-        self._radio.setVisible(decision is not None)
+        self._radio.setVisible(decision is not None and self.editor.isHidden())
         self.radio_text.setText(self._words(decision, picture) if decision else "")
         delivery = picture.deliveries.get(decision.number) if decision else None
         self._radio_caption.setText("RADIO" + (f" · webhook: {delivery}" if delivery else ""))

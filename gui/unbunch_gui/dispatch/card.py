@@ -133,7 +133,7 @@ class Card(QFrame):
 
 
 def _outcome(decision: Decision, picture: Picture) -> str:
-    facts = [verb(decision), picture.deliveries.get(decision.number, "")]
-    if decision.issues_hold and (left_s := decision.hold.depart_at_s - picture.time_s) > 0:
+    facts, left_s = [verb(decision)], decision.hold.depart_at_s - picture.time_s
+    if decision.issues_hold and left_s > 0:
         facts.append(f"leaves in {wording.duration(left_s)}")
-    return " · ".join(filter(None, facts))
+    return " · ".join(filter(None, [*facts, picture.deliveries.get(decision.number)]))

@@ -42,6 +42,7 @@ class Order(StrEnum):
 class HoldEditor(QFrame):
     """Overrides advice, changes a decision, or gives any bus an order."""
 
+    opened = Signal()
     closed = Signal()
 
     def __init__(self, desk: Desk) -> None:
@@ -59,6 +60,8 @@ class HoldEditor(QFrame):
         self.relief = QLineEdit(placeholderText="HH:MM, or empty", accessibleName="Time of relief")
         self.length = DurationBox("Length")
         self.reason = _reason_box()
+        # The completer keeps Enter for itself when it has something to complete.
+        self.reason.returnPressed.connect(self._issue)
         self.complaint = Label(wraps=True)
         self.complaint.set_tone(Tone.ERROR)
         self.issue_button = button("Issue", self._issue, "primary", "Key: Enter")
@@ -101,8 +104,8 @@ class HoldEditor(QFrame):
 
     def finish(self) -> None:
         if not self.isHidden():
-            self.closed.emit()
             self.hide()
+            self.closed.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Keys stop here, so that none reaches the queue or the replay."""
@@ -118,6 +121,7 @@ class HoldEditor(QFrame):
         self.length.set_seconds(hold_s or _DEFAULT_HOLD_S)
         self.reason.clear()
         self.show()
+        self.opened.emit()
         self._show_fields()
         fields = self.length, self.relief, self.stop, self.reason
         next(field for field in fields if not field.isHidden()).setFocus()
@@ -147,7 +151,7 @@ class HoldEditor(QFrame):
 
     def _issue(self) -> None:
         subject, length_s = self._subject, self.length.seconds()
-        if self._is_sent or subject is None:
+        if self._is_sent or subject is None or self.isHidden():
             return
         if self.issue_button.isHidden():
             self._dismiss()

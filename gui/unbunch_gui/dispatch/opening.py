@@ -98,7 +98,8 @@ def _restore_setups(shift: Shift, bookmark: Bookmark) -> None:
     for saved in bookmark.lines:
         if (key := LineKey(saved.route_id, saved.direction_id)) in shift.setups:
             with suppress(InputError):  # The route has changed since: its proposals stand.
-                shift.set_setup(key, saved.setup)
+                scenario = saved.setup.scenario or shift.setups[key].scenario
+                shift.set_setup(key, replace(saved.setup, scenario=scenario))
 
 
 def _from_anywhere(source: SourceSpec) -> SourceSpec:

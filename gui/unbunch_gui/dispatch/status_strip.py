@@ -17,6 +17,7 @@ from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
 # With no bus to judge by, or no new picture, this much silence is itself the warning.
 _SILENCE_S = 150
 _STUCK_S = 10
+_ALWAYS_STALE_S = 1200
 
 
 class StatusStrip(Part):
@@ -87,6 +88,6 @@ def _age_of(picture: Picture, unpictured_s: float) -> tuple[str, bool]:
     age_s = max(0.0, picture.time_s + unpictured_s - picture.newest_data_s)
     statuses = [bus.status for line in picture.lines for bus in line.buses]
     is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
-    is_stale |= unpictured_s > _STUCK_S
+    is_stale |= unpictured_s > _STUCK_S or age_s > _ALWAYS_STALE_S
     age = duration(age_s) if age_s < 7200 else f"{age_s / 3600:.0f} hours"
     return f"{'Stale: data' if is_stale else 'Data'} {age} old", is_stale

@@ -45,7 +45,9 @@ class DispatchView(View):
             button("Open route…", self.menu.open_route, "primary"),
             button("Play the bundled peak", partial(self.open_source, None)),
         )
-        self.empty = EmptyState("", "", *self._choices)
+        self._request = Request()
+        self.retry_button = button("Try again", lambda: self.open(self._request))
+        self.empty = EmptyState("", "", *self._choices, self.retry_button)
         self._pages = QStackedLayout()
         self._pages.addWidget(self.empty)
         self._pages.addWidget(self.dispatch_screen)
@@ -61,7 +63,8 @@ class DispatchView(View):
             self._close_shift()  # Only one shift at a time may hold a feed's journal.
         self.context.is_opening = True
         self.empty.say("Opening…")
-        for choice in self._choices:
+        self._request = request
+        for choice in (*self._choices, self.retry_button):
             choice.hide()
         self._opener.start(
             partial(open_request, request),
@@ -138,8 +141,10 @@ class DispatchView(View):
             self.context.show_error(message)
         else:
             self.empty.say("That could not be opened", message)
+            self.retry_button.show()
 
     def _show_empty(self) -> None:
+        self.retry_button.hide()
         self.empty.say(
             "No route is open",
             "Open a feed or a recording, or try the console on a reconstructed morning.",
@@ -156,6 +161,8 @@ class DispatchView(View):
         desk, opened = self.dispatch_screen.desk, self._opened
         if opened and opened.bookmark and desk.picture:
             setups = {} if opened.keeps_own_setups else desk.setups
+            if opened.shift.kind is ShiftKind.SIMULATION:  # It brings its own scenario.
+                setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
             lines = tuple(SavedLine(*key, setup) for key, setup in setups.items())
             time_s = None if opened.shift.kind is ShiftKind.LIVE else desk.picture.time_s
             self.context.preferences.update(

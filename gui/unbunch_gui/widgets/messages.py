@@ -9,7 +9,7 @@ from unbunch_gui.widgets.basic import Label, Tone, button, column, restyle, row
 _TONE_WORDS = {Tone.WARNING: "Warning", Tone.ERROR: "Problem"}
 _TOAST_LIFE_MS = 6000
 _TOAST_WIDTH_PX = 620
-_TOAST_RISE_PX = 64
+_TOAST_RISE_PX = 92
 _PROGRESS_STEPS = 1000
 
 
@@ -83,6 +83,7 @@ class EmptyState(QWidget):
         for label in (self.title, self.advice):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         extra_row = row(None, *extras, None)
+        extra_row.setContentsMargins(0, 8 * bool(extras), 0, 0)
         self.setLayout(column(None, self.title, self.advice, extra_row, None, margin=16))
 
     def say(self, title: str, advice: str = "") -> None:

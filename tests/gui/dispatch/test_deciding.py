@@ -83,6 +83,13 @@ def test_an_impossible_length_is_refused_in_the_editor(user, typed):
     assert user.decisions == []
 
 
+def test_a_usual_reason_completes_itself(user):
+    user.press("O", "Tab")
+    user.type("bu")
+    user.press("Return")
+    assert [each.reason.lower() for each in user.desk.picture.decisions] == ["bus is full"]
+
+
 def test_dismissing_with_a_reason_and_undoing(user):
     user.press("O", "Tab")
     user.type("Bus is full")
