@@ -12,7 +12,7 @@ from unbunch.dispatching.bus import Bus
 from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.picture import Trace
 from unbunch.dispatching.regularity import Regularity
-from unbunch.dispatching.terminal import Start, Terminal, Turning
+from unbunch.dispatching.terminal import Start, Terminal, Turning, planned_start
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import followers_needed
@@ -96,8 +96,7 @@ class LineWatch:
         for bus in self.buses.values():
             self._place(bus, is_in_control=bus.sighting.vehicle not in out_of_control)
         self._mark_passed_buses()
-        if not self.model.is_simulated:
-            self._expect_starts(now_s, inbound, out_of_control)
+        self._expect_starts(now_s, inbound, out_of_control)
         for hold in issued:
             self._count_hold(hold)
 
@@ -202,6 +201,24 @@ class LineWatch:
     def _expect_starts(
         self, now_s: float, inbound: Sequence[Turning], out_of_control: Container[str]
     ) -> None:
+        if self.model.is_simulated:
+            boarded_s = now_s + float(self.scenario.even_dwells[0]) * 60
+            starts = [planned_start(bus, boarded_s, self.advisor.plan) for bus in inbound]
+        else:
+            starts = self._timetabled_starts(now_s, inbound, out_of_control)
+        waiting_count = sum(start.run_id in self.buses for start in starts)
+        kept_count = waiting_count + followers_needed(self.advisor.plan)
+        self.starts = {
+            start.run_id: start
+            for number, start in enumerate(starts)
+            if number < kept_count or start.run_id in self.buses
+        }
+        for start in self.starts.values():
+            self.start_at(start.run_id, start.expected_s)
+
+    def _timetabled_starts(
+        self, now_s: float, inbound: Sequence[Turning], out_of_control: Container[str]
+    ) -> list[Start]:
         waiting = {
             bus.sighting.vehicle: Turning(run_id, bus.first_seen_s, bus.sighting.trip_id)
             for run_id, bus in self.buses.items()
@@ -212,14 +229,7 @@ class LineWatch:
         coming = [replace(bus, run_id=f"after {bus.run_id}") for bus in inbound]
         turning = [*waiting.values(), *coming]
         starts, self.missing_s = self._terminal.starts(turning, now_s, self.advisor.plan)
-        kept_count = len(waiting) + followers_needed(self.advisor.plan)
-        self.starts = {
-            start.run_id: start
-            for number, start in enumerate(starts)
-            if number < kept_count or start.run_id in self.buses
-        }
-        for start in self.starts.values():
-            self.start_at(start.run_id, start.expected_s)
+        return starts
 
     def _count_hold(self, hold: Hold) -> None:
         run = self.advisor.state.runs.get(hold.run_id)

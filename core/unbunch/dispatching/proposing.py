@@ -75,7 +75,7 @@ def propose(
     queue = trusted_queue(watch, courses, queue_from(courses, run_id, stop), stop, doubtful)
     if not queue:
         return None
-    if stop == 0 and not watch.model.is_simulated:
+    if stop == 0 and (watch.starts or not watch.model.is_simulated):
         return _propose_departure(watch, queue, now_s)
     answer = _ask_policy(watch, queue, stop, watch.advisor.plan.max_hold_min)
     hold_s = _rounded_s(answer.hold_min * 60, watch.advisor.plan.max_hold_min * 60)

@@ -15,11 +15,13 @@ from unbunch.dispatching.listener import ShiftListener
 from unbunch.dispatching.painting import line_picture
 from unbunch.dispatching.picture import LinePicture, Picture
 from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
+from unbunch.dispatching.terminal import simulated_turning
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, require_between
+from unbunch.simulation.source import StreetSource
 from unbunch.tracking.observations import Sighting
 from unbunch.tracking.source import Source
 
@@ -270,7 +272,9 @@ class Shift:
             self._feeders = {line.key: feeder_of(line, lines) for line in lines}
 
     def _refresh(self, desk: LineDesk, may_advise: bool = True) -> None:
-        if feeder := self._feeders.get(desk.watch.line.key):
+        if isinstance(self.source, StreetSource):
+            desk.inbound = simulated_turning(self.source)
+        elif feeder := self._feeders.get(desk.watch.line.key):
             desk.inbound = self._desks[feeder].turning()
         for advice in desk.refresh(self.time_s, may_advise):
             for listener in self.listeners:

@@ -1,13 +1,14 @@
 """When the next buses will leave a line's first stop. POSIX seconds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.network import Line, Route
 from unbunch.route.timetable import Departure
+from unbunch.simulation.source import StreetSource
 
 _LOOK_AROUND_S = 3600
 _SCHEDULE_LIFE_S = 1800
@@ -29,6 +30,8 @@ class Turning:
     """The trip that it is waiting to start."""
     due_s: float | None = None
     """When the timetable has it arrive."""
+    planned_s: float | None = None
+    """When it is to leave again, where the source knows that: on a simulated street."""
 
 
 @dataclass(frozen=True)
@@ -102,9 +105,7 @@ class Terminal:
         if slot is None:
             expected_s = max(rested_s, bus.arrival_s + (self._usual_layover_s or 0.0))
             return Start(bus.run_id, expected_s, rested_s, expected_s + plan.max_late_min * 60)
-        earliest_s = max(rested_s, slot.time_s - plan.max_early_min * 60)
-        latest_s = max(earliest_s, slot.time_s + plan.max_late_min * 60)
-        return Start(bus.run_id, max(rested_s, slot.time_s), earliest_s, latest_s)
+        return planned_start(replace(bus, planned_s=slot.time_s), now_s, plan)
 
     def _open_slots(self, now_s: float) -> list[Departure]:
         # A bus with no trip of its own has taken the place nearest to when it left.
@@ -135,6 +136,24 @@ class Terminal:
             pattern.direction_id == self._line.key.direction_id
             and pattern.stops[0].id == self._line.stops[0].id
         )
+
+
+def planned_start(bus: Turning, now_s: float, plan: ControlPlan) -> Start:
+    """A departure with a planned time, within the least layover and the limits either side."""
+    assert bus.planned_s is not None
+    rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
+    earliest_s = max(rested_s, bus.planned_s - plan.max_early_min * 60)
+    latest_s = max(earliest_s, bus.planned_s + plan.max_late_min * 60)
+    return Start(bus.run_id, max(rested_s, bus.planned_s), earliest_s, latest_s)
+
+
+def simulated_turning(source: StreetSource) -> list[Turning]:
+    """A simulated fleet's coming trips. Its buses board after their layover, and not during it."""
+    boarded_s = source.start_s + float(source.scenario.even_dwells[0]) * 60
+    return [
+        Turning(source.run_ids[bus], boarded_s + back * 60, planned_s=boarded_s + planned * 60)
+        for bus, back, planned in source.turnarounds()
+    ]
 
 
 def _claim(slots: list[Departure], trip_id: str | None) -> Departure | None:
