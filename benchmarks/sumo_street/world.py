@@ -1,4 +1,4 @@
-"""One day in SUMO, stepped from outside: where the buses are, and drivers who can be told things."""
+"""One day in SUMO, stepped from outside: where the buses are, and drivers to be told things."""
 
 import contextlib
 import subprocess

@@ -5,7 +5,8 @@ from unbunch.tracking.observations import BusStatus
 
 VETO_S = 20
 """The least time that a hold is on show before it is issued."""
-_BEFORE_ARRIVAL_S = 60
+# Positions are late, polls are apart, and a bus can be early: any less, and drivers hear too late.
+_BEFORE_ARRIVAL_S = 100
 
 
 def issue_time_s(advice: Recommendation, limit_s: float | None, since_s: float) -> float | None:

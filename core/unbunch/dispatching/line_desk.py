@@ -15,7 +15,7 @@ from unbunch.dispatching.terminal import Turning
 from unbunch.dispatching.trust import doubtful_buses, is_warming_up
 from unbunch.errors import InputError
 from unbunch.feeds.reports import StopEventKind
-from unbunch.route.timetable import service_day_start_s
+from unbunch.route.day_clock import nearest_s
 from unbunch.tracking.observations import Observation, RunEnd, Sighting, StopEvent
 
 # Tracking can miss a departure, but a bus this far past a stop has left it.
@@ -231,7 +231,6 @@ class LineDesk:
         """When the timetable has a run finish."""
         route, bus = self.watch.model.route, self.watch.buses[run_id]
         trip = route.timetable.trips.get(bus.sighting.trip_id or "") if route.timetable else None
-        day = bus.events[-1].service_date if bus.events else None
-        if trip is None or trip.frequencies or day is None:
+        if trip is None or trip.frequencies:
             return None
-        return service_day_start_s(day, route.timezone) + trip.arrivals_s[-1]
+        return nearest_s(trip.arrivals_s[-1], bus.sighting.time_s, route.timezone)
