@@ -16,6 +16,10 @@ def test_text_reads_alike_however_it_was_saved(encoding, line_end):
     assert decode(TEXT.replace("\n", line_end).encode(encoding)) == TEXT
 
 
+def test_one_stray_byte_does_not_garble_the_rest():
+    assert decode(TEXT.encode() + b"\xa0").startswith(TEXT)
+
+
 @given(st.binary())
 def test_any_bytes_decode_to_plain_line_feeds(content):
     assert "\r" not in decode(content)

@@ -57,7 +57,11 @@ def detect_encoding(content: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(content)
     except UnicodeDecodeError:
-        return _legacy_encoding(content)
+        # Text in another encoding hardly ever makes valid accents by chance.
+        text = content.decode("utf-8", errors="replace")
+        stray_count = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) < 2 * stray_count:
+            return _legacy_encoding(content)
     return "utf-8"
 
 
