@@ -4,14 +4,16 @@ import math
 from typing import NamedTuple
 
 from unbunch.holding import skipping
-from unbunch.planning.evaluation import Evaluation, Trial, outcome_on
+from unbunch.planning.evaluation import Evaluation, Trial
 from unbunch.planning.study import Study
 from unbunch.simulation.estimates import Estimate
 from unbunch.simulation.measures import MEASURES, Measure
 
 PASSENGER_MEASURES = ("delay", "wait", "held_on_board", "journey")
 SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
+KEY = "± is a 95% interval.  ▼ better  ▲ worse  ≈ can't be told apart"
 
+_MARKS = {"better": "▼", "worse": "▲", "unclear": "≈", "same": "="}
 _DECIMALS = {"journey": 1, "hold_per_trip": 1, "trip_time": 1}
 _MOST_DECIMALS = 3
 
@@ -64,7 +66,7 @@ def changes_between(evaluation: Evaluation, trial: Trial, baseline: Trial) -> di
     count = min(outcome.morning_count for outcome in pair)
     if count == 1:
         # A first look is at the morning on show, which need not be the first of the series.
-        pair = [outcome_on(evaluation.study, t.outcome.plan, t.shown) for t in (baseline, trial)]
+        pair = [baseline.shown_outcome, trial.shown_outcome]
     before, after = pair
     return {
         name: Change(
@@ -82,6 +84,12 @@ def judge(difference: Estimate) -> str:
     if difference.is_significant:
         return "better" if difference.mean < 0 else "worse"
     return "same" if difference == (0, 0) else "unclear"
+
+
+def mark(name: str, difference: Estimate) -> str:
+    """A difference, with the symbol of its judgement if it has an interval to be judged by."""
+    symbol = _MARKS[judge(difference)] if math.isfinite(difference.margin) else "…"
+    return f"{spell_difference(name, difference)} {symbol}"
 
 
 def spell(name: str, value: float, with_unit: bool = False) -> str:

@@ -33,6 +33,7 @@ class Trial:
     """Its plan has the parameters that were used."""
     shown: Log
     """The morning on show."""
+    shown_outcome: Outcome
     is_tuned: bool
     """False while a rule runs on parameters that have yet to be tuned for it."""
 
@@ -170,15 +171,14 @@ class Evaluator:
         study, morning = evaluation.study, evaluation.morning
         experiment = study.experiment
         plan, is_tuned = self._best_known(experiment, contender.plan)
-        log = self._cache.fetch(
+        log, on_show = self._cache.fetch(
             ("log", experiment, plan, morning),
             _LOG_WEIGHT * len(study.scenario.stops),
-            lambda: experiment.log(plan, range(morning, morning + 1), progress),
+            lambda: _one_morning(experiment, plan, morning, progress),
         )
-        if count or self._cache.get(("outcome", experiment, plan, range(EARLY_MORNINGS))):
-            outcome = self.outcome(study, plan, count or EARLY_MORNINGS, progress)
-            return Trial(contender, outcome, log, is_tuned)
-        return Trial(contender, outcome_on(study, plan, log), log, is_tuned)
+        has_more = count or self._cache.get(("outcome", experiment, plan, range(EARLY_MORNINGS)))
+        outcome = self.outcome(study, plan, max(count, 1), progress) if has_more else on_show
+        return Trial(contender, outcome, log, on_show, is_tuned)
 
 
 def stages(study: Study) -> list[range]:
@@ -187,15 +187,18 @@ def stages(study: Study) -> list[range]:
     return [range(EARLY_MORNINGS), *(study.experiment.batches(later) if later else ())]
 
 
-def outcome_on(study: Study, plan: ControlPlan, log: Log) -> Outcome:
-    """What a plan came to on the mornings of a log."""
-    return Outcome(plan, measure(study.street, study.conditions, log), profile(log))
-
-
 def needs_tuning(plan: ControlPlan) -> bool:
     """Whether a plan leaves any parameter to be tuned."""
     parameters = SIMULATED_POLICIES[plan.policy].parameters.items()
     return any(each.grid and name not in plan.parameters for name, each in parameters)
+
+
+def _one_morning(
+    experiment: Experiment, plan: ControlPlan, morning: int, progress: Progress
+) -> tuple[Log, Outcome]:
+    log = experiment.log(plan, range(morning, morning + 1), progress)
+    measures = measure(experiment.scenario, experiment.conditions, log)
+    return log, Outcome(plan, measures, profile(log))
 
 
 def _is_news(trial: Trial, earlier: Trial | None) -> bool:

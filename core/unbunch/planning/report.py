@@ -1,19 +1,29 @@
 """A page that makes the case for a plan to someone who was not at the screen."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from unbunch.planning import wording
-from unbunch.planning.changes import changes_between, measures_of, spell, spell_difference
+from unbunch.planning.changes import (
+    KEY,
+    Change,
+    changes_between,
+    mark,
+    measures_of,
+    spell,
+)
 from unbunch.planning.evaluation import Evaluation, Trial
 from unbunch.planning.scenario_edits import STOP_COLUMNS
 from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants, horizons
+from unbunch.planning.study import Study
 from unbunch.planning.tables import scenario_table
 from unbunch.planning.verdict import ranking, verdict
 from unbunch.reports import charts
 from unbunch.reports.page import Html, element, page, table
 from unbunch.simulation.comparison import ranked
+from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.estimates import estimate
 from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.measures import MEASURES, PROFILES
@@ -45,53 +55,57 @@ def report(
 
 
 def _finding(evaluation: Evaluation) -> Iterator[Html]:
-    study, own = evaluation.study, evaluation.own
+    study, own, note = evaluation.study, evaluation.own, evaluation.study.scenario.note
     said = verdict(evaluation, own, evaluation.baseline)
-    labels = "".join(f"{label}. " for label in wording.caveats(study.scenario))
-    yield element("p", f"Simulated. {labels}{study.scenario.note}", class_="note")
+    labels = [
+        label for label in wording.caveats(study.scenario) if label.lower() not in note.lower()
+    ]
+    yield element("p", ". ".join(("Simulated", *labels, note)), class_="note")
     yield element("h2", said.headline)
-    yield element("p", element("b", "The plan: "), _settings(evaluation, own), ".")
-    delay = changes_between(evaluation, own, evaluation.baseline)["delay"]
-    riders = own.outcome.mean("passengers")
-    yield element(
-        "p",
-        f"A passenger's delay, which is the wait at the stop and any time held on board, goes from "
-        f"{delay.before:.2f} to {delay.after:.2f} minutes ({delay.spelled}). For the "
-        f"{riders:,.0f} passengers of a morning that is "
-        f"{abs(delay.difference.mean) * riders / 60:,.0f} hours "
-        f"{'less' if delay.difference.mean < 0 else 'more'}. " * delay.difference.is_significant,
-        said.detail,
-    )
+    yield element("p", element("b", "The plan. "), _instruction(study))
+    yield element("p", element("b", "For passengers. "), _delay_saved(evaluation))
+    yield element("p", element("b", "For the service. "), said.detail)
     if what_ifs := wording.what_ifs(study):
-        yield element("p", element("b", "This assumes: "), wording.listed(what_ifs), ".")
+        yield element("p", element("b", "Assuming "), wording.listed(what_ifs), ".")
+
+
+def _instruction(study: Study) -> str:
+    plan = study.plan
+    policy = f"{plan.policy} ({SIMULATED_POLICIES[plan.policy].summary})"
+    if not (wording.uses_control_points(plan.policy) and plan.control_points):
+        return f"Hold no bus. The policy is {policy}."
+    cap = f", for up to {plan.max_hold_min:g} minutes" * math.isfinite(plan.max_hold_min)
+    where = wording.where(plan, study.scenario)
+    return f"Hold a bus that is too close to the one ahead at {where}{cap}, as advised by {policy}."
+
+
+def _delay_saved(evaluation: Evaluation) -> str:
+    delay = changes_between(evaluation, evaluation.own, evaluation.baseline)["delay"]
+    start = (
+        "Delay, which is the wait at the stop and any time held on board, goes from "
+        f"{delay.before:.2f} to {delay.after:.2f} minutes a passenger ({delay.spelled})."
+    )
+    if not delay.difference.is_significant:
+        return start
+    riders = evaluation.own.outcome.mean("passengers")
+    hours = abs(delay.difference.mean) * riders / 60
+    way = "saved" if delay.judgement == "better" else "lost"
+    return f"{start} That is {hours:,.1f} hours {way} by a morning's {riders:,.0f} passengers."
 
 
 def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:
     trials, baseline = evaluation.in_order, evaluation.baseline
-    changes = [changes_between(evaluation, trial, baseline) for trial in trials]
-
-    def cell(name: str, place: int) -> Html:
-        change = changes[place][name]
-        value = element("b", spell(name, change.after, with_unit=True))
-        if trials[place] is baseline:
-            return value
-        difference = element("span", f"{change.spelled}, {change.judgement}", class_="note")
-        return element("span", value, Html("<br>"), difference)
-
-    yield element("h2", "Gains and costs")
-    yield element("p", ranking(evaluation))
+    columns = [(changes_between(evaluation, each, baseline), each is baseline) for each in trials]
     rows = (
-        [_measure_heading(name), *(cell(name, place) for place in range(len(trials)))]
+        [_measure_heading(name), *(_figure(changes[name], is_base) for changes, is_base in columns)]
         for name in measures_of(evaluation.study)
     )
-    yield table(["", *(trial.contender.name for trial in trials)], map(_as_figures, rows))
-    yield element(
-        "p",
-        f"Under each figure is its difference from {wording.in_a_sentence(baseline.contender.name)}"
-        ", with a 95% interval. Where the interval takes in zero the difference is unclear.",
-        class_="note",
-    )
     plans = ((trial.contender.name, _settings(evaluation, trial)) for trial in trials[1:])
+    against = wording.in_a_sentence(baseline.contender.name)
+    yield element("h2", "Gains and costs")
+    yield element("p", ranking(evaluation))
+    yield table(["", *(trial.contender.name for trial in trials)], rows)
+    yield element("p", f"Under each figure is its change from {against}; {KEY}.", class_="note")
     yield element("ul", *(element("li", element("b", name), f": {how}") for name, how in plans))
 
 
@@ -143,7 +157,7 @@ def _placement(suggestion: Suggestion) -> Iterator[Html]:
         (
             wording.where(outcome.plan, scenario),
             spell("delay", outcome.mean("delay")),
-            spell_difference("delay", outcome.minus(fewer, "delay")),
+            mark("delay", outcome.minus(fewer, "delay")),
             spell("hold_per_trip", outcome.mean("hold_per_trip")),
         )
         for fewer, outcome in zip(placement.outcomes, placement.outcomes[1:], strict=False)
@@ -155,7 +169,8 @@ def _placement(suggestion: Suggestion) -> Iterator[Html]:
 
 def _policies(variants: Variants) -> Iterator[Html]:
     def cell(outcome: Outcome, name: str) -> str:
-        change = spell_difference(name, outcome.minus(variants.own, name))
+        is_own = outcome.plan == variants.own.plan
+        change = "this plan" if is_own else mark(name, outcome.minus(variants.own, name))
         return f"{spell(name, outcome.mean(name))} ({change})"
 
     rows = (
@@ -203,6 +218,8 @@ def _basis(evaluation: Evaluation) -> Iterator[Html]:
 def _series(trial: Trial, name: str, places: list[int]) -> charts.Series:
     estimates = [estimate(trial.outcome.profiles[name][:, place]) for place in places]
     means, lows, highs = np.array([(each.mean, each.low, each.high) for each in estimates]).T
+    is_exact = lows == highs
+    lows[is_exact] = highs[is_exact] = np.nan
     return charts.Series(trial.contender.name, means, lows, highs, trial.contender.look)
 
 
@@ -215,8 +232,11 @@ def _measure_heading(name: str) -> Html:
     return element("span", MEASURES[name].label, Html("<br>"), meaning)
 
 
-def _as_figures(row: list[Html]) -> list[Html]:
-    return [row[0], *(element("div", cell, style="text-align: right") for cell in row[1:])]
+def _figure(change: Change, is_baseline: bool) -> Html:
+    parts = [element("b", spell(change.name, change.after, with_unit=True))]
+    if not is_baseline:
+        parts.append(element("div", mark(change.name, change.difference), class_="note"))
+    return element("div", *parts, style="text-align: right; white-space: nowrap")
 
 
 def _plain(value: object) -> object:

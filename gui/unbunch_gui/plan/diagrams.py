@@ -37,7 +37,7 @@ class Diagram(QWidget):
         self.title, self._plan = ElidedLabel(role="strong"), ElidedLabel(role="muted")
         self.log: Log | None = None
         self._color = ""
-        heading = row(self._symbol, self.title, self._plan, spacing=6)
+        heading = row(self._symbol, self.title, self._plan, spacing=8)
         heading.setStretch(2, 1)
         self.setLayout(column(heading, self.chart, spacing=0))
 

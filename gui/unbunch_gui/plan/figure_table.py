@@ -14,15 +14,12 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from unbunch.planning.changes import judge, spell_difference
+from unbunch.planning.changes import judge, mark
 from unbunch.simulation.estimates import Estimate
 from unbunch_gui.plan.looks import write
 from unbunch_gui.theme import Theme, font, translucent
 from unbunch_gui.widgets.basic import plain_tooltip
 
-KEY = "± is a 95% interval.  ▼ better  ▲ worse  ≈ can't be told apart"
-
-_MARKS = {"better": "▼", "worse": "▲", "unclear": "≈", "same": "="}
 _INKS = {"better": "advice", "worse": "warning"}
 _ONE_LINE_PX = 190
 _LINE_PX = 15
@@ -36,8 +33,7 @@ class Cell(NamedTuple):
 
 def changed(figure: str, name: str, difference: Estimate) -> Cell:
     """A cell that shows a difference in a measure, marked as better, worse or unclear."""
-    judgement = judge(difference)
-    return Cell(figure, f"{spell_difference(name, difference)} {_MARKS[judgement]}", judgement)
+    return Cell(figure, mark(name, difference), judge(difference))
 
 
 class FigureTable(QTableWidget):

@@ -13,6 +13,7 @@ from unbunch_gui.theme import Colors, font
 _MARGIN_PX = 16
 _HEADING_PX = 44
 _PNG_SCALE = 2
+_FALLBACK_FONTS = b", Helvetica, Arial, sans-serif"
 
 
 class Figure:
@@ -33,14 +34,16 @@ class Figure:
         return image
 
     def svg(self) -> bytes:
-        content, drawing = QBuffer(), QSvgGenerator()
+        # SVG Tiny, the default, has no clipping.
+        content, drawing = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
         drawing.setOutputDevice(content)
         drawing.setSize(self._size)
         drawing.setViewBox(QRect(QPoint(), self._size))
         drawing.setResolution(96)
         with QPainter(drawing) as painter:
             self._paint(painter)
-        return bytes(content.data().data())
+        family = f'font-family="{font().family()}'.encode()
+        return bytes(content.data().data()).replace(family, family + _FALLBACK_FONTS)
 
     def _paint(self, painter: QPainter) -> None:
         colors, left = self._colors, Qt.AlignmentFlag.AlignLeft

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPixmap
@@ -26,6 +27,7 @@ def draw_plan_symbol(
     draw_symbol(painter, symbol, centre, plan_color(look, colors), radius_px)
 
 
+@cache
 def plan_icon(look: int, colors: Colors) -> QIcon:
     picture = QPixmap(42, 42)
     picture.setDevicePixelRatio(3)
@@ -38,6 +40,17 @@ def plan_icon(look: int, colors: Colors) -> QIcon:
     return icon
 
 
+# Measuring text takes longer than drawing it, and the same words come back at every step of a drag.
+@lru_cache(maxsize=4096)
+def width_of(text: str, face: QFont) -> int:
+    return QFontMetrics(face).horizontalAdvance(text)
+
+
+@lru_cache(maxsize=4096)
+def cut_to_fit(text: str, face: QFont, room_px: int) -> str:
+    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideRight, room_px)
+
+
 def write(
     painter: QPainter,
     box: QRectF,
@@ -47,10 +60,10 @@ def write(
     face: QFont | None = None,
 ) -> None:
     """One line of text, cut short to fit its box."""
-    painter.setFont(face or font(12))
+    face = face or font(12)
+    painter.setFont(face)
     painter.setPen(QColor(color))
-    room_px = math.ceil(box.width()) + 1
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room_px)
+    text = cut_to_fit(text, face, math.ceil(box.width()) + 1)
     painter.drawText(box, across | Qt.AlignmentFlag.AlignVCenter, text)
 
 
@@ -84,8 +97,7 @@ class StopAxis:
         widest_px: float = WIDEST_NAME_PX,
     ) -> None:
         """Name both ends, and as many evenly spaced stops between them as there is room for."""
-        metrics = QFontMetrics(font(12))
-        widths = [min(metrics.horizontalAdvance(name) + 2, widest_px) for name in names]
+        widths = [min(width_of(name, font(12)) + 2, widest_px) for name in names]
         every = math.ceil((max(widths, default=0) + NAME_GAP_PX) / self.step_px)
         taken: list[QRectF] = []
         for place in (0, len(names) - 1, *range(every, len(names), every)) if names else ():

@@ -104,9 +104,8 @@ class ProfileChart(QWidget):
     def _paint_legend(self, painter: QPainter) -> None:
         colors, right = self._theme.colors, float(self.width())
         room_px = (self.width() - 240) / max(len(self.curves), 1) - 26
-        painter.setFont(font(12))
         for name, look, _ in reversed(self.curves):
-            width = max(0, min(painter.fontMetrics().horizontalAdvance(name), room_px))
+            width = max(0, min(width_of(name, font(12)), room_px))
             write(painter, QRectF(right - width, 0, width, 18), name, colors.text)
             draw_plan_symbol(painter, look, QPointF(right - width - 9, 9), colors)
             right -= width + 28

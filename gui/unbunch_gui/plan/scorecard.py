@@ -5,13 +5,12 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
-from unbunch.planning.changes import SERVICE_MEASURES, Change, changes_between, spell
+from unbunch.planning.changes import KEY, SERVICE_MEASURES, Change, changes_between, mark, spell
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.study import THIS_PLAN, Study
 from unbunch.planning.verdict import standing, verdict
 from unbunch.simulation.measures import MEASURES
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, changed
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Label,
@@ -44,8 +43,7 @@ class MeasureRow:
         if change:
             self.before.setText(spell(change.name, change.before))
             self.after.setText(spell(change.name, change.after))
-            marked = changed("", change.name, change.difference).change
-            self.change.setText(marked if change.has_interval else f"{change.spelled} …")
+            self.change.setText(mark(change.name, change.difference))
             self.change.setAccessibleName(f"{change.spelled}, {change.judgement}")
             self.change.set_tone(_TONES.get(change.judgement, Tone.PLAIN))
 

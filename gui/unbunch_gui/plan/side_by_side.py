@@ -1,11 +1,11 @@
 """Every plan's figures in one table."""
 
-from unbunch.planning.changes import Change, changes_between, measures_of, spell
+from unbunch.planning.changes import KEY, Change, changes_between, measures_of, spell
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.verdict import ranking
 from unbunch.planning.wording import heading, in_a_sentence
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, changed
+from unbunch_gui.plan.figure_table import Cell, FigureTable, changed
 from unbunch_gui.widgets.basic import ElidedLabel, column
 
 

@@ -12,9 +12,7 @@ from unbunch.route.scenario import Scenario
 from unbunch_gui.plan.strip_drawing import HANDLE_PX, LINE_Y, StripDrawing, StripState
 from unbunch_gui.theme import Theme
 
-_MOUSE_HINT = (
-    "Drag a handle along the route. Click a stop to add one; × or a right click removes it."
-)
+_MOUSE_HINT = "Drag a handle along the route. Click a stop to add one; a right click removes it."
 _KEY_HINT = "← → pick a stop · Space adds or removes · Shift+← → moves"
 _PULL_OFF_PX = 130
 

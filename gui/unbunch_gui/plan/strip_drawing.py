@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from unbunch.arrays import Floats
 from unbunch.route.scenario import Scenario
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.plan.looks import StopAxis, write
+from unbunch_gui.plan.looks import StopAxis, cut_to_fit, width_of, write
 from unbunch_gui.theme import Colors, font, translucent
 
 LINE_Y = 44
@@ -91,26 +91,27 @@ class StripDrawing:
                 yield place, (QRectF(start, 1.5, width, _TAG_PX), text)
 
     def _tag_text(self, place: int, room_px: float) -> tuple[str, float]:
-        metrics, name = QFontMetrics(font(12, True)), self._state.scenario.stops[place].label
+        face, name = font(12, True), self._state.scenario.stops[place].label
         hold_min = self._state.holds_min.get(place) if self._state.is_in_use else None
         hold = "" if hold_min is None else f"{hold_min:.1f} min"
         ending = hold and f" · {hold}"
-        name_px = room_px - metrics.horizontalAdvance(ending) - _CROSS_PX - 14
-        if name_px >= min(48, metrics.horizontalAdvance(name) + 1):
-            text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(name_px)) + ending
-            return text, max(metrics.horizontalAdvance(text) + _CROSS_PX + 14, 4 * _CROSS_PX + 1)
+        name_px = room_px - width_of(ending, face) - _CROSS_PX - 14
+        if name_px >= min(48, width_of(name, face) + 1):
+            text = cut_to_fit(name, face, int(name_px)) + ending
+            return text, max(width_of(text, face) + _CROSS_PX + 14, 4 * _CROSS_PX + 1)
         for text in (hold, hold.removesuffix(" min")):
-            if (width := metrics.horizontalAdvance(text) + 10) <= room_px:
+            if (width := width_of(text, face) + 10) <= room_px:
                 return text, width
         return "", 0
 
     def _paint_columns(self, painter: QPainter, colors: Colors) -> None:
         width = min(max(self.axis.step_px * 0.5, min(self.axis.step_px, 8)), 34)
+        height = self._height - _BARS_TOP
         shades = dict.fromkeys(self._state.places, translucent(colors.advice, 0.13))
         if self._state.pointed is not None:
             shades.setdefault(self._state.pointed, translucent(colors.text, 0.08))
         for place, shade in shades.items():
-            column = QRectF(self.axis.x(place) - width / 2, _BARS_TOP - 3, width, self._height)
+            column = QRectF(self.axis.x(place) - width / 2, _BARS_TOP, width, height)
             painter.fillRect(column, shade)
 
     def _paint_bars(
@@ -167,9 +168,10 @@ class StripDrawing:
         painter.drawLine(QLineF(x, tag.bottom(), x, LINE_Y))
         painter.setBrush(QColor(colors.raised))
         painter.drawRoundedRect(tag, 6, 6)
-        words = tag if cross.isEmpty() else tag.adjusted(5, 0, -_CROSS_PX, 0)
+        shows_cross = place == self._state.pointed and not cross.isEmpty()
+        words = tag.adjusted(5, 0, -_CROSS_PX, 0) if shows_cross else tag
         write(painter, words, text, colors.text, face=font(12, True))
-        if not cross.isEmpty():
+        if shows_cross:
             draw_symbol(painter, Symbol.CROSS, cross.center(), colors.muted, 3.5)
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QStackedLayout
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
 from unbunch.planning import wording
-from unbunch.planning.changes import spell
+from unbunch.planning.changes import KEY, spell
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.searches import Suggestion, suggest, suggests_alike
 from unbunch.planning.study import Study
@@ -17,7 +17,7 @@ from unbunch.planning.tables import Table, suggestion_table
 from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.placement import MOST_POINTS, holdable_stops
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, changed
+from unbunch_gui.plan.figure_table import Cell, FigureTable, changed
 from unbunch_gui.plan.profile_chart import Curve, ProfileChart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row
 from unbunch_gui.widgets.inputs import NumberBox

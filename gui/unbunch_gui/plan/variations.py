@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedLayout
 
 from unbunch.errors import InputError
 from unbunch.planning import searches, wording
-from unbunch.planning.changes import spell
+from unbunch.planning.changes import KEY, spell
 from unbunch.planning.evaluation import Evaluation, Evaluator
 from unbunch.planning.searches import POLICY_MEASURES, Variants
 from unbunch.planning.study import Study
@@ -16,7 +16,7 @@ from unbunch.planning.tables import Table, variants_table
 from unbunch.progress import Progress
 from unbunch.simulation.experiment import Outcome
 from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.figure_table import KEY, Cell, FigureTable, changed
+from unbunch_gui.plan.figure_table import Cell, FigureTable, changed
 from unbunch_gui.widgets.basic import ElidedLabel, column, frame, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
