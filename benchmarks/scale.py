@@ -54,7 +54,7 @@ class Desk:
         path = Path(folder) / "shift.sqlite"
         create_journal(path, ShiftHeading("City", ZONE.key, self.time_s))
         self.shift.go_on_duty(
-            Logbook(DeskLock(path.parent), Journal(path), clock, None), no_progress
+            Logbook(DeskLock(path.parent), Journal(path), clock, None, 30), no_progress
         )
 
     def build_history(self):

@@ -46,6 +46,11 @@ def places(picture):
     return {bus.run_id: bus.distance_m for bus in picture.lines[0].buses}
 
 
+def grow_old(path, days):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE shift SET written_wall_s = written_wall_s - ?", (days * 86_400,))
+
+
 def rows(path):
     return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
@@ -92,8 +97,7 @@ def test_a_journal_is_a_source_for_other_commands(worked):
 
 
 def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_path):
-    with closing(sqlite3.connect(worked.path)) as connection, connection:
-        connection.execute("UPDATE shift SET written_wall_s = written_wall_s - 3 * 86400")
+    grow_old(worked.path, days=3)
     size = worked.path.stat().st_size
     agency.open(retention_days=4).close()
     assert open_any(SourceSpec(str(worked.path))).recording.reports
@@ -156,3 +160,12 @@ def test_a_headway_across_an_outage_is_left_out():
 )
 def test_a_position_comes_back_whole(fix):
     assert fix_from_row(position_row(fix)) == fix
+
+
+def test_a_desk_that_is_never_opened_again_is_pruned_as_it_chose(agency):
+    for routes, days in ((), 2), (("all",), 30):
+        with closing(agency.open(routes=routes, retention_days=days)) as desk:
+            path = desk.shift.logbook.journal.path
+        grow_old(path, days=3)
+    agency.open(routes=("9",), retention_days=1)
+    assert sorted(shift.can_replay for shift in shelf.past_shifts()) == [False, True, True]

@@ -198,3 +198,14 @@ def test_a_folder_that_cannot_be_made_is_named(agency):
     (Path(os.environ["UNBUNCH_HOME"]) / "data").write_text("a file")
     with pytest.raises(InputError, match="the journal can't be kept here"):
         agency.open()
+
+
+def test_a_shift_that_was_ended_is_not_resumed(agency):
+    desk = agency.open()
+    hold = desk.shift.accept(agency.advice(desk).hold.id).hold
+    with pytest.raises(InputError, match="still in force"):
+        desk.shift.end()
+    desk.shift.undo(hold.id)
+    desk.shift.end()
+    desk.close()
+    assert agency.open().shift.decisions == ()

@@ -1,4 +1,5 @@
 import os
+import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import unbunch
-from tests.support.live import KEY, Answer, Server, everything_written, running
+from tests.support.live import KEY, Agency, Answer, Server, everything_written, running
 from unbunch.errors import InputError
 from unbunch.live.clock import FeedClock
 from unbunch.live.serving.realtime import vehicle_positions
@@ -180,3 +181,13 @@ def test_a_timetable_on_the_web_is_fetched_once_and_outlasts_its_server(agency):
 def test_positions_alone_ask_for_a_timetable(agency):
     with pytest.raises(InputError, match="--gtfs"):
         agency.open(gtfs=None)
+
+
+@pytest.mark.parametrize("error_s", [-5 * 3600, 2 * 3600])
+def test_a_header_in_the_wrong_zone_is_outvoted_by_the_buses(tmp_path, error_s):
+    agency = Agency(tmp_path, round(time.time()))
+    agency.feed.usual = lambda _: Answer(vehicle_positions(agency.fixes(), agency.time_s + error_s))
+    with running(agency.feed), running(agency.hook), closing(agency.open()) as desk:
+        picture = desk.shift.picture()
+    assert picture.time_s == pytest.approx(agency.time_s, abs=5)
+    assert BusStatus.RUNNING in statuses(picture)

@@ -15,6 +15,7 @@ from unbunch.journal.reading import Journal
 from unbunch.journal.records import ShiftHeading
 
 _DAY_S = 24 * 3600
+_QUIET_S = 3600
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,25 @@ def past_shifts() -> list[PastShift]:
     return sorted(_summaries(paths), key=lambda shift: shift.start, reverse=True)
 
 
-def prune(folder: Path, retention_days: float, spared: Path) -> None:
-    """Delete the positions of a desk's shifts that are older than this. All else stays."""
-    for path in journals_in(folder):
-        with suppress(JournalError):
-            if path != spared:
-                _prune(path, retention_days * _DAY_S)
+def prune(current: Path, retention_days: float) -> None:
+    """Delete old positions from every other journal. All else stays.
+
+    The current journal's desk keeps them for `retention_days`, and the others as they last chose.
+    """
+    for folder in filter(Path.is_dir, current.parent.parent.iterdir()):
+        days = retention_days if folder == current.parent else None
+        for path in reversed(journals_in(folder)):
+            with suppress(JournalError), Journal(path) as journal:
+                days = days or journal.heading.retention_days
+                _prune(journal, days * _DAY_S)
 
 
-def _prune(path: Path, retention_s: float) -> None:
-    with Journal(path) as journal:
-        age_s = time.time() - journal.written_wall_s
-        cutoff_s = journal.last_s + age_s - retention_s
-        if cutoff_s <= journal.heading.start_s:
-            return
-        with journal.database.writing() as connection:
+def _prune(journal: Journal, retention_s: float) -> None:
+    age_s = time.time() - journal.written_wall_s
+    cutoff_s = journal.last_s + age_s - retention_s
+    # A journal that is being written prunes itself.
+    if age_s > _QUIET_S and cutoff_s > journal.heading.start_s:
+        with journal.database.writing(durably=False) as connection:
             connection.execute("DELETE FROM positions WHERE received_s < ?", (cutoff_s,))
             if cutoff_s > journal.last_s:
                 connection.execute("UPDATE routes SET definition = NULL WHERE definition NOT NULL")

@@ -54,11 +54,11 @@ def create_journal(path: Path, heading: ShiftHeading) -> None:
 class JournalWriter:
     """`note_...` waits for the next `flush`; `record_...` is durable at once, or raises."""
 
-    def __init__(self, database: Database, heading: ShiftHeading) -> None:
+    def __init__(self, database: Database, retention_days: float) -> None:
         self.trouble: str | None = None
         """Why positions are being lost, as a sentence."""
         self._database = database
-        self._retention_s = heading.retention_days * _DAY_S
+        self._retention_s = retention_days * _DAY_S
         self._pruned_s = 0.0
         self._waiting: defaultdict[str, list[Row]] = defaultdict(list)
 

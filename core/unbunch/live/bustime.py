@@ -18,7 +18,7 @@ from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.reports import Fix
 from unbunch.feeds.zones import guess_zone
 from unbunch.live.client import Client
-from unbunch.live.feed import Feed, Snapshot
+from unbunch.live.feed import Feed, Snapshot, newest_fix_s
 from unbunch.live.keys import PLACEHOLDER, Endpoint
 from unbunch.live.trouble import RequestError
 from unbunch.progress import Progress
@@ -31,7 +31,6 @@ _DAY_S = 24 * 3600
 # The rest is left for patterns, retries and restarts.
 _QUOTA_SHARE = 0.9
 _PATTERN_RETRY_S = 1800
-_REPORT_CYCLE_S = 90
 _LOCAL_TIME = re.compile(rb"\d{8} \d\d:\d\d")
 _ZONE_STEP_S = 900
 
@@ -103,7 +102,7 @@ class BusTimeFeed(Feed):
             message = self._parse(reply, now_s)
             fixes += message.fixes
             quality += self._quality_of(message)
-        return Snapshot(reply, message, fixes, _newest_s(fixes), quality)
+        return Snapshot(reply, message, fixes, newest_fix_s(fixes), quality)
 
     def learn_routes(self, fixes: Sequence[Fix]) -> list[Route]:
         """Fetch the patterns that these buses are on and that are not yet known."""
@@ -157,12 +156,3 @@ def _directed(patterns: Mapping[str, Pattern]) -> dict[str, Pattern]:
 
 def _batches(ids: Sequence[str]) -> Iterator[str]:
     return (",".join(ids[start : start + _IDS_A_CALL]) for start in range(0, len(ids), _IDS_A_CALL))
-
-
-def _newest_s(fixes: Sequence[Fix]) -> float | None:
-    """The reply has no time of its own, and one bus with a wrong clock must not set it."""
-    times_s = sorted(fix.time_s for fix in fixes)
-    if not times_s:
-        return None
-    trusted_s = times_s[(len(times_s) - 1) * 3 // 4] + _REPORT_CYCLE_S
-    return max(time_s for time_s in times_s if time_s <= trusted_s)

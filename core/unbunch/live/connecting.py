@@ -77,12 +77,12 @@ class Connection:
             choices = {choice.id: choice for choice in self.choices()}
             ids = RouteNames(choices.values()).choose(self._route_names, self.host)
             routes = self._routes_without_gtfs([choices[route_id] for route_id in ids])
-        self.watch(routes)
-        return routes
+        return self.watch(routes)
 
-    def watch(self, routes: Sequence[Route]) -> None:
-        """Get the feed ready to be polled for routes."""
+    def watch(self, routes: Sequence[Route]) -> Sequence[Route]:
+        """Get the feed ready to be polled for routes, and give them back."""
         self.feed.watch(routes, self._catalog)
+        return routes
 
     def close(self) -> None:
         """Hang up."""

@@ -23,6 +23,8 @@ PACE_HEADER = "Unbunch-Speed"
 """How `unbunch serve-feed` says how fast it plays."""
 
 _QUOTA_WAIT_S = 900
+_REPORT_CYCLE_S = 90
+_AGREEMENT_S = 120
 _LONGEST_EXPLANATION = 200
 _REMEDIES = {
     ReplyErrorKind.BAD_KEY: "check the key",
@@ -78,7 +80,9 @@ class Feed:
             return Snapshot(reply)
         message = self._parse(reply)
         self._conditions = reply.conditions
-        return Snapshot(reply, message, message.fixes, message.time_s, self._quality_of(message))
+        return Snapshot(
+            reply, message, message.fixes, _time_of(message, reply), self._quality_of(message)
+        )
 
     def learn_routes(self, fixes: Sequence[Fix]) -> list[Route]:
         """The routes that these buses have added a pattern to. Only BusTime has any."""
@@ -120,3 +124,21 @@ class Feed:
         quality = message.quality + Quality()
         quality.notes = [self.client.scrub(note) for note in quality.notes]
         return quality
+
+
+def newest_fix_s(fixes: Sequence[Fix]) -> float | None:
+    """The time of a reply's newest fix, passing over a bus whose clock is wrong."""
+    times_s = sorted(fix.time_s for fix in fixes)
+    if not times_s:
+        return None
+    trusted_s = times_s[(len(times_s) - 1) * 3 // 4] + _REPORT_CYCLE_S
+    return max(time_s for time_s in times_s if time_s <= trusted_s)
+
+
+def _time_of(message: Message, reply: Reply) -> float | None:
+    """The header's, unless the buses and the server's clock agree that the header is wrong."""
+    newest_s, server_s = newest_fix_s(message.fixes), reply.server_time_s
+    if newest_s and server_s and message.time_s:
+        is_outvoted = abs(newest_s - server_s) < _AGREEMENT_S < abs(message.time_s - server_s)
+        return newest_s if is_outvoted else message.time_s
+    return message.time_s

@@ -23,12 +23,19 @@ class Logbook(ShiftListener):
     """Takes over the lock, the journal and the webhook's client, and closes them."""
 
     def __init__(
-        self, lock: DeskLock, journal: Journal, clock: FeedClock, webhook_client: Client | None
+        self,
+        lock: DeskLock,
+        journal: Journal,
+        clock: FeedClock,
+        webhook_client: Client | None,
+        retention_days: float,
     ) -> None:
         self.journal = journal
-        self.writer = JournalWriter(journal.database, journal.heading)
-        self.webhook = webhook_client and Webhook(
-            webhook_client, clock, self.writer.record_delivery, journal.deliveries()
+        self.writer = JournalWriter(journal.database, retention_days)
+        self.webhook = (
+            Webhook(webhook_client, clock, self.writer.record_delivery, journal.deliveries())
+            if webhook_client
+            else None
         )
         self._lock = lock
         self._lines: dict[LineKey, Line] = {}

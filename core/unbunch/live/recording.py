@@ -1,5 +1,6 @@
 """A live feed as a recording, for the commands that work on one."""
 
+import logging
 import time
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -17,11 +18,13 @@ from unbunch.live.poller import Poller
 from unbunch.live.route_file import RouteFile
 from unbunch.live.starting import shift_name
 from unbunch.progress import Progress
-from unbunch.tracking.screening import GONE_AFTER_S
+from unbunch.tracking.screening import GONE_AFTER_S, STALE_AFTER_S
 
+_LISTENING = "Recording the feed for up to four hours; press Ctrl+C to use what has come so far."
 _STEP_S = 0.1
 _ENOUGH_S = 4 * 3600
 _SHIFTS_CONSIDERED = 3
+_log = logging.getLogger(__name__)
 
 
 def record_feed(settings: RouteFile, progress: Progress) -> Recording:
@@ -66,8 +69,11 @@ def _wait_for_enough(poller: Poller, progress: Progress) -> None:
     clock = poller.clock
     start_s = clock.now_s()
     poller.start()
-    while (share := (clock.now_s() - start_s) / _ENOUGH_S) < 1 or clock.pace > 1:
-        if clock.now_s() - (clock.stamp_s or start_s) > GONE_AFTER_S + clock.pace:
+    _log.warning(_LISTENING)
+    while (share := (clock.now_s() - start_s) / _ENOUGH_S / clock.pace) < 1:
+        patience_s = GONE_AFTER_S if clock.is_believed else STALE_AFTER_S
+        # A recording played fast gets a second of the wall as well, in case it is only slow.
+        if clock.now_s() - (clock.stamp_s or start_s) > patience_s + clock.pace:
             return
-        progress(min(share, 1), "Recording the feed; press Ctrl+C to stop and use what has come")
+        progress(share, _LISTENING)
         time.sleep(_STEP_S)

@@ -11,6 +11,7 @@ from unbunch.dispatching.line_setup import LineSetup
 from unbunch.dispatching.line_watch import PAST_KEPT_S
 from unbunch.dispatching.picture import Picture
 from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.errors import InputError
 from unbunch.feeds.reports import Fix, known_at_s
 from unbunch.holding.plan import ControlPlan
 from unbunch.journal.database import JournalError
@@ -133,6 +134,13 @@ class LiveShift(Shift):
         if self.logbook:
             self.logbook.writer.note_event(SetupChange(self.time_s, line, self.setups[line]))
             self.logbook.writer.flush(self.time_s)
+
+    def end(self) -> None:
+        """Finish the shift's journal, so that opening the feed again begins another shift."""
+        if any(decision.issues_hold for decision in self.picture().standing):
+            raise InputError("A hold is still in force. End the shift once its bus has left.")
+        if self.logbook:
+            self.logbook.writer.record_end()
 
     def close(self) -> None:
         """Stop polling and delivering. Opening the same feed again soon resumes the shift."""

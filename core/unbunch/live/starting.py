@@ -59,16 +59,15 @@ def open_live(
         if earlier and not _continues(earlier, clock):
             earlier.close()
             earlier = None
-        if earlier:
-            routes = _as_known(routes, earlier)
-            connection.watch(routes)
         shift = _new_shift(settings, routes, poller, earlier, plan_changes, scenario)
         if lock:
             journal = earlier or on_failure.enter_context(_new_journal(folder, shift, settings))
             endpoint = settings.webhook_endpoint()
             client = Client(endpoint, WEBHOOK_KEY_VARIABLE) if endpoint else None
-            shift.go_on_duty(Logbook(lock, journal, clock, client), progress)
-            shelf.prune(folder, settings.retention_days, spared=journal.path)
+            shift.go_on_duty(
+                Logbook(lock, journal, clock, client, settings.retention_days), progress
+            )
+            shelf.prune(journal.path, settings.retention_days)
         on_failure.pop_all()
     return shift
 
@@ -98,20 +97,19 @@ def _first_poll(
     connection: Connection, settings: RouteFile, clock: FeedClock, earlier: Journal | None
 ) -> tuple[Sequence[Route], Poller]:
     """A shift that was under way resumes even while its feed is down."""
-    failure = None
-    try:
-        routes, first = connection.routes(), connection.first
-    except RequestError as error:
-        if earlier is None or not (routes := earlier.routes()):
-            raise
-        failure = error
-        connection.watch(routes)
-        clock.resume(earlier.last_s, earlier.written_wall_s)
     poller = Poller(connection.feed, clock, settings.poll_interval_s)
-    if failure:
-        poller.note_failure(failure)
-    else:
-        poller.take(first)
+    known = earlier.routes() if earlier else ()
+    try:
+        # Patterns that came from the feed come and go, and the lines must stay as they were.
+        is_kept = not settings.gtfs and known and known[0].timetable is None
+        routes = connection.watch(known) if is_kept else connection.routes()
+        poller.take(connection.first)
+    except RequestError as error:
+        if earlier is None or not known:
+            raise
+        routes = connection.watch(known)
+        clock.resume(earlier.last_s, earlier.written_wall_s)
+        poller.note_failure(error)
     return routes, poller
 
 
@@ -120,14 +118,6 @@ def _continues(journal: Journal, clock: FeedClock) -> bool:
     newest_s = journal.newest_position_s() or journal.heading.start_s
     is_later = clock.now_s() >= newest_s - _FEED_LAG_S
     return is_later and clock.now_s() - journal.last_s < LONGEST_BREAK_S * clock.pace
-
-
-def _as_known(routes: Sequence[Route], journal: Journal) -> Sequence[Route]:
-    """Patterns without a timetable come and go, and the shift's lines must stay as they were."""
-    if all(route.timetable for route in routes):
-        return routes
-    known = {route.id: route for route in journal.routes()}
-    return [known.get(route.id, route) for route in routes]
 
 
 def _new_shift(
