@@ -94,7 +94,7 @@ def test_doing_nothing_is_no_control_and_is_shown_its_chances():
     judged = debrief(DRILL, do_nothing(DRILL), P0)
     assert judged.yours.time == judged.no_control.time
     assert {point.choice for point in judged.turning_points} == {Choice.LET_PASS}
-    assert "You did nothing where P0 held" in judged.turning_points[0].what
+    assert "You did nothing where P0 held" in judged.turning_points[0].what(str)
 
 
 def test_each_decision_is_worth_what_the_morning_loses_without_it():
@@ -132,7 +132,7 @@ def test_drop_off_and_easing_are_decisions_too():
     shift.ease_bus(LINE_KEY, "trip-5", "b", 60)
     shift.advance_to(DRILL.end_s)
     points = debrief(DRILL, Attempt.of(shift), P0).turning_points
-    words = " ".join(point.what for point in points if abs(point.saved) > 1)
+    words = " ".join(point.what(str) for point in points if abs(point.saved) > 1)
     assert "drop-off only from Stop c to Stop e" in words
     assert "off by 1:00 from Stop b to Stop c" in words
 

@@ -27,7 +27,7 @@ class Result:
     advice: str
     """The most that was shown of it during the attempt."""
     is_retry: bool
-    """The trainee went back to a decision after seeing a debrief."""
+    """The trainee went back to the desk after seeing a debrief of this attempt."""
     hold_count: int
     wait_min: float
     ride_min: float

@@ -1,6 +1,6 @@
 """A drill's morning as a time-space diagram can draw it. POSIX seconds and metres."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,14 +48,18 @@ def sketch(drill: Drill, log: Log | None = None, index: int = 0) -> Sketch:
         times_min, distances_m = _with_past(drill, stops, path)
         times_s = drill.minute_zero_s + times_min * 60
         traces[path.trip] = Trace(f"trip-{path.trip}", vehicle, times_s, distances_m)
-    ready_s = drill.minute_zero_s + log.ready[index] * 60
-    holds = tuple(
-        Standing(
-            ready_s[bus, at], ready_s[bus, at] + log.held[index, bus, at] * 60, stops[at].distance_m
-        )
-        for bus, at in np.argwhere(log.held[index] > 0)
-    )
-    return Sketch(stops, traces, holds)
+    return Sketch(stops, traces, tuple(_standings(drill, stops, log, index)))
+
+
+def _standings(drill: Drill, stops: Sequence[Stop], log: Log, index: int) -> Iterator[Standing]:
+    """A start that was moved shows as the time between the planned one and the real one."""
+    for bus, stop in np.argwhere((log.advised[index] > 0) & drill.morning.obeys):
+        ready_min, held_min = log.ready[index, bus, stop], log.held[index, bus, stop]
+        span_min = ready_min, ready_min + held_min
+        if not (stop or held_min or log.eased[index, bus, stop]):
+            span_min = drill.morning.starts_min[bus], log.arrivals[index, bus, stop]
+        start_s, end_s = sorted(drill.minute_zero_s + 60 * float(time) for time in span_min)
+        yield Standing(start_s, end_s, stops[stop].distance_m)
 
 
 def _with_past(drill: Drill, stops: Sequence[Stop], path: Trajectory) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """The decisions that mattered most, found by playing the morning again without each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
@@ -8,7 +8,6 @@ from typing import Any
 from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind
 from unbunch.dispatching.drivers import tell
 from unbunch.dispatching.wording import duration
-from unbunch.route.scenario import Scenario
 from unbunch.simulation.orders import Order
 from unbunch.training.drill import Drill
 from unbunch.training.session import Attempt
@@ -50,16 +49,16 @@ class TurningPoint:
         """When to take the desk again: before the decision, with time to think."""
         return min(self.decision.time_s - 1, self.decision.hold.arrive_at_s - _NOTICE_S)
 
-    @property
-    def what(self) -> str:
-        """What was done, as a sentence."""
+    def what(self, clock: Callable[[float], str]) -> str:
+        """What was done, as a sentence. `clock` puts a time in words."""
         decision = self.decision
         if self.choice is Choice.GAVE:
-            return f"{'Automatic mode' if decision.is_automatic else 'You'} {_deed(decision.hold)}."
+            who = "Automatic mode" if decision.is_automatic else "You"
+            return f"{who} {_deed(decision.hold, clock)}."
         if self.choice is Choice.DISMISSED:
             advised = decision.hold.lasting(decision.advised_s or 0.0)
-            return f"You dismissed the advice, which would have {_deed(advised)}."
-        return f"You did nothing where P0 {_deed(decision.hold)}."
+            return f"You dismissed the advice, which would have {_deed(advised, clock)}."
+        return f"You did nothing where P0 {_deed(decision.hold, clock)}."
 
     @property
     def effect(self) -> str:
@@ -76,12 +75,17 @@ class TurningPoint:
 class _OrderBook:
     """Stands in for the drivers, to see what a decision does to the orders. Time is no object."""
 
-    def __init__(self, scenario: Scenario, orders: Iterable[Order]) -> None:
-        self._scenario = scenario
+    def __init__(self, drill: Drill, orders: Iterable[Order]) -> None:
+        self._scenario, self._minute_zero_s = drill.scenario, drill.minute_zero_s
         self.orders = {(order.trip, order.stop_id): order for order in orders}
 
     def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
         self._amend(run_id, stop_id, hold_min=hold_s / 60)
+
+    def apply_departure(self, run_id: str, leave_s: float | None) -> None:
+        boarded_s = self._minute_zero_s + self._scenario.even_dwells[0] * 60
+        start_min = None if leave_s is None else (leave_s - boarded_s) / 60
+        self._amend(run_id, self._scenario.stops[0].id, start_min=start_min, hold_min=0.0)
 
     def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
         self._amend(run_id, stop_id, ease_min=lose_s / 60)
@@ -101,7 +105,7 @@ def forks(drill: Drill, attempt: Attempt, p0: Attempt) -> Iterator[Fork]:
     """Each decision that stood, and each of P0's holds on which the trainee made none."""
 
     def orders_after(decision: Decision, action: Action, hold_s: float) -> tuple[Order, ...]:
-        book = _OrderBook(drill.scenario, attempt.orders)
+        book = _OrderBook(drill, attempt.orders)
         tell(book, replace(decision, action=action, hold=decision.hold.lasting(hold_s)))
         return tuple(book.orders.values())
 
@@ -134,11 +138,11 @@ def _standing(attempt: Attempt) -> dict[str, Decision]:
     return {key: last for key, last in latest.items() if last.action is not Action.UNDO}
 
 
-def _deed(hold: Hold) -> str:
+def _deed(hold: Hold, clock: Callable[[float], str]) -> str:
     length, stretch = duration(hold.hold_s), f"from {hold.stop_name} to {hold.until_stop_name}"
     return {
         HoldKind.AT_STOP: f"held {hold.label} at {hold.stop_name} for {length}",
-        HoldKind.DEPARTURE: f"kept {hold.label} at {hold.stop_name} {length} past its earliest",
+        HoldKind.DEPARTURE: f"sent {hold.label} from {hold.stop_name} at {clock(hold.depart_at_s)}",
         HoldKind.EASE_OFF: f"eased {hold.label} off by {length} {stretch}",
         HoldKind.DROP_OFF: f"made {hold.label} drop-off only {stretch}",
     }[hold.kind]

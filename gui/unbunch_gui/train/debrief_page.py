@@ -39,6 +39,7 @@ class DebriefPage(QWidget):
         self.cards = [DecisionCard(number) for number in range(1, TURNING_POINT_COUNT + 1)]
         self._no_decisions = Label(role="muted", wraps=True)
         self.again_button = button("Try again", self.restarted.emit, tooltip="Key: Ctrl+R")
+        self.resume_button = button("Carry on", self._resume, "primary", "Key: Ctrl+Enter")
         self.next_button = button("Next drill", self.went_on.emit, tooltip="Key: Ctrl+Enter")
         self.leave_button = button("Close", self.left.emit, tooltip="Key: Ctrl+W")
         link_charts(*(panel.chart for panel in self.panels))
@@ -61,9 +62,10 @@ class DebriefPage(QWidget):
         )
         self.takeaway.say(" ".join(drill.takeaway.split()), heading="To take away")
         self.score.show_debrief(debrief)
-        self.next_button.setVisible(has_next)
+        self.next_button.setVisible(has_next and not is_early)
+        self.resume_button.setVisible(is_early)
         restyle(self.next_button, "role", "primary" if debrief.is_passed else "")
-        restyle(self.again_button, "role", "" if debrief.is_passed else "primary")
+        restyle(self.again_button, "role", "" if debrief.is_passed or is_early else "primary")
         self._show_mornings(debrief)
         self._show_decisions(debrief)
         self.pick(None)
@@ -92,13 +94,18 @@ class DebriefPage(QWidget):
         if self.debrief and place < len(self.debrief.turning_points):
             self.retried.emit(self.debrief.turning_points[place].retry_s)
 
+    def _resume(self) -> None:
+        if self.debrief:
+            self.retried.emit(self.debrief.until_s)
+
     def _go_on(self) -> None:
-        (self.went_on if self.next_button.isVisible() else self.left).emit()
+        choices = self.resume_button, self.next_button, self.leave_button
+        next(choice for choice in choices if choice.isVisible()).click()
 
     def _show_mornings(self, debrief: Debrief) -> None:
         holds = (point.decision.hold for point in debrief.turning_points)
         pins = [
-            Pin(hold.arrive_at_s, hold.distance_m, str(number), "text", Symbol.RING)
+            Pin(hold.depart_at_s - hold.hold_s, hold.distance_m, str(number), "text", Symbol.RING)
             for number, hold in enumerate(holds, start=1)
         ]
         self.panels[0].show_outcome(debrief, debrief.no_control)
@@ -110,13 +117,12 @@ class DebriefPage(QWidget):
         for place, card in enumerate(self.cards):
             card.setVisible(place < len(points))
         for card, point in zip(self.cards, points, strict=False):
-            at_s = point.decision.hold.arrive_at_s
-            card.show_point(point, clock(at_s, debrief.drill.zone, seconds=False))
+            card.show_point(point, partial(clock, zone=debrief.drill.zone))
         self._no_decisions.setText("You gave no holds, and P0 found none worth giving either.")
         self._no_decisions.setVisible(not points)
 
     def _lay_out(self) -> None:
-        buttons = row(self.again_button, self.next_button, self.leave_button)
+        buttons = row(self.again_button, self.resume_button, self.next_button, self.leave_button)
         header = row(self.verdict, self._title, self._note, buttons, spacing=12)
         header.setStretch(2, 1)
         caption = Label(
@@ -142,5 +148,5 @@ class DebriefPage(QWidget):
             text, retry = f"Retry from decision {place + 1}", partial(self._retry, place)
             add(text, f"Alt+{place + 1}", retry, starts_group=place == 0)
         add("Try &again", "Ctrl+R", self.restarted.emit, starts_group=True)
-        add("&Next drill", ["Ctrl+Return", "Ctrl+Enter"], self._go_on)
+        add("Carry on, or go to the &next drill", ["Ctrl+Return", "Ctrl+Enter"], self._go_on)
         add("&Close the debrief", "Ctrl+W", self.left.emit)

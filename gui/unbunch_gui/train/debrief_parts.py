@@ -1,6 +1,6 @@
 """The pieces of a debrief: one morning's diagram, the score, and a decision that mattered."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
@@ -100,11 +100,12 @@ class DecisionCard(QFrame):
         layout.setContentsMargins(8, 4, 8, 4)
         self.setLayout(layout)
 
-    def show_point(self, point: TurningPoint, clock: str) -> None:
+    def show_point(self, point: TurningPoint, clock: Callable[..., str]) -> None:
+        what, when = point.what(clock), clock(point.decision.hold.arrive_at_s, seconds=False)
         self.effect.setText(point.effect)
         self.effect.set_tone(Tone.ADVICE if point.saved >= 1 else Tone.WARNING)
-        self.what.setText(f"{clock}  {point.what}")
-        self.setAccessibleName(f"{point.what} {point.effect}")
+        self.what.setText(f"{when}  {what}")
+        self.setAccessibleName(f"{what} {point.effect}")
 
     def set_selected(self, is_selected: bool) -> None:
         restyle(self, "state", "selected" if is_selected else "")
@@ -122,7 +123,8 @@ def _figure(value: float, base: float, decimals: int) -> str:
 
 def _holds_text(outcome: Outcome) -> str:
     count, missed = outcome.hold_count, outcome.time.missed_count
-    holds = f"{count} hold{'s' * (count != 1)}, {outcome.held_min:.1f} min" if count else "No holds"
+    holds = f"{count} hold{'s' * (count != 1)}" if count else "No holds"
+    holds += f", {outcome.held_min:.1f} min" if outcome.held_min else ""
     return holds + (f"; {missed} connection or relief missed" if missed else "")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from unbunch.training.results import Standing
@@ -53,6 +53,12 @@ class DrillList(ScoreList):
             for item, own in self._rows():
                 if own is offer and own is not None:
                     self.setCurrentItem(item)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.started.emit()
+        else:
+            super().keyPressEvent(event)
 
     def _rows(self) -> Iterator[tuple[QTreeWidgetItem, Offer | None]]:
         root = self.invisibleRootItem()

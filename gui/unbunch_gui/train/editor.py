@@ -14,6 +14,7 @@ from unbunch_gui.train.morning_panel import MorningPanel
 from unbunch_gui.train.offer import Offer, Origin
 from unbunch_gui.train.parts import DRILL_FILES, ask_where_to_save
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
+from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import Banner
 
 _FORM_PX = 320
@@ -84,6 +85,7 @@ class Editor(QWidget):
         self._show()
 
     def save(self, asks_where: bool = False) -> bool:
+        self._finish_typing()
         try:
             drill, path = self.drill, None if asks_where else self._path
             path = path or ask_where_to_save(
@@ -102,7 +104,9 @@ class Editor(QWidget):
 
     def may_close(self) -> bool:
         """Ask about unsaved work."""
+        self._finish_typing()
         if self.is_unsaved:
+            self._context.view_requested.emit("train")
             buttons = QMessageBox.StandardButton
             choices = buttons.Save | buttons.Discard | buttons.Cancel
             question = "This drill has changes that are not saved. Save them?"
@@ -116,7 +120,12 @@ class Editor(QWidget):
             self.morning.reset()
             self.left.emit()
 
+    def _finish_typing(self) -> None:
+        if isinstance(box := self.focusWidget(), NumberBox):
+            box.interpretText()
+
     def _try(self) -> None:
+        self._finish_typing()
         try:
             self.tried.emit(Offer(self.drill, Origin.EDITOR))
         except InputError as error:

@@ -172,7 +172,7 @@ class Home(QWidget):
         self.briefing.say(title, advice)
 
     def _explain_no_takeover(self, reason: str) -> None:
-        if self._is_takeover_asked:
+        if self._is_takeover_asked or self.offer:
             self._wait_for("There is nothing to take over", reason)
         else:
             self._choose_next_to_pass()

@@ -87,10 +87,7 @@ class TrainView(View):
         self.editor.begin(offer)
 
     def may_close(self) -> bool:
-        if not (self._has_made("editor") and self.editor.is_unsaved):
-            return True
-        self.context.view_requested.emit("train")
-        return self.editor.may_close()
+        return not self._has_made("editor") or self.editor.may_close()
 
     def shutdown(self) -> None:
         if self._has_made("session"):
