@@ -2,40 +2,45 @@
 
 import hashlib
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import venv
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build"
+ICON = ROOT / "assets/unbunch_assets/icons/unbunch.svg"
 OLDEST_PYTHON = (3, 11)
+VERSION: str = runpy.run_path(str(ROOT / "core/unbunch/version.py"))["__version__"]
 
-# What Qt needs beyond its wheel, by Debian's names.
-QT_PACKAGES = (
-    "libdbus-1-3",
-    "libegl1",
-    "libfontconfig1",
-    "libgl1",
-    "libglib2.0-0",
-    "libx11-xcb1",
-    "libxcb-cursor0",
-    "libxcb-icccm4",
-    "libxcb-image0",
-    "libxcb-keysyms1",
-    "libxcb-randr0",
-    "libxcb-render-util0",
-    "libxcb-shape0",
-    "libxcb-xkb1",
-    "libxkbcommon-x11-0",
-    "fonts-dejavu-core",
-)
+_QT = runpy.run_path(str(ROOT / "gui/unbunch_gui/qt_libraries.py"))
+QT_LIBRARIES: dict[str, str] = _QT["FOR_QT"] | _QT["FOR_A_WINDOW"]
+QT_PACKAGES = sorted(set(QT_LIBRARIES.values()))
 
 
 def say(message: str) -> None:
     """Report progress, leaving standard output to results."""
     print(message, file=sys.stderr, flush=True)
+
+
+def call(*command: str | Path, **options: Any) -> str:
+    """Run a program and return its output if that is captured. A failure ends the script."""
+    try:
+        done = subprocess.run(command, text=True, **{"stdout": sys.stderr} | options)
+    except OSError as error:
+        raise SystemExit(f"{command[0]} can't be run: {error.strerror}") from error
+    if done.returncode:
+        raise SystemExit(f"{' '.join(map(str, command))} ended with status {done.returncode}")
+    return done.stdout or ""
+
+
+def output_of(*command: str | Path) -> str:
+    """What a program prints."""
+    return call(*command, stdout=subprocess.PIPE)
 
 
 def prepare(folder: Path, extras: Sequence[str] = ()) -> Path:

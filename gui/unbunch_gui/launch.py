@@ -16,6 +16,7 @@ from PySide6.QtCore import (
     QtMsgType,
     qInstallMessageHandler,
 )
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from unbunch.cli.main import BAD_INPUT_STATUS, INTERRUPTED_STATUS
@@ -25,6 +26,8 @@ from unbunch.version import __version__
 from unbunch_gui import qt_check
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.help.accidents import reported_errors
+from unbunch_gui.help.shipped import ICON
 from unbunch_gui.interpreter import responsive_interpreter
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.window import MainWindow
@@ -48,6 +51,8 @@ def application() -> QApplication:
     made = QApplication(["unbunch"])
     qInstallMessageHandler(_log_message)
     made.setApplicationVersion(__version__)
+    made.setDesktopFileName("unbunch")
+    made.setWindowIcon(QIcon(str(ICON)))
     return made
 
 
@@ -74,7 +79,7 @@ class Launch:
         self.window.closed.connect(self._loop.quit)
         self._open()
         try:
-            with responsive_interpreter():
+            with reported_errors(self.window.context), responsive_interpreter():
                 status = self._run_until_closed()
         finally:
             self.window.shutdown()
@@ -105,6 +110,7 @@ class Launch:
         bookmark = context.preferences.now.bookmark
         is_resuming = bookmark and not (request.source or request.scenario)
         self.view = self.view or (context.preferences.now.view if is_resuming else "dispatch")
+        context.preferences.update(view=self.view)
         context.shift_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
         if bookmark and is_resuming:
             resumed = replace(

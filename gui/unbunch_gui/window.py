@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QMainWindow, QStackedWidget, 
 
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.view import DispatchView
+from unbunch_gui.help.about import AboutDialog
+from unbunch_gui.help.diagnostics import save_diagnostics
 from unbunch_gui.jobs import describe_failure
 from unbunch_gui.preferences_dialog import PreferencesDialog
 from unbunch_gui.shortcuts_dialog import ShortcutsDialog
@@ -31,7 +33,8 @@ class MainWindow(QMainWindow):
         self.context = context
         self.setWindowTitle("Unbunch")
         self.setMinimumSize(*_LEAST_SIZE)
-        self.tabs = QTabBar(expanding=False, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.tabs = QTabBar(expanding=False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.setProperty("role", "views")
         self.tabs.setAccessibleName("Views")
         for name in VIEW_NAMES:
@@ -128,9 +131,20 @@ class MainWindow(QMainWindow):
         stop.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         add("Dispatch", "&Take over from here, in Train", "Ctrl+T", self._take_over, self.dispatch)
         add("File", "&Quit", "Ctrl+Q", self.close).setMenuRole(QAction.MenuRole.QuitRole)
+        add("Help", "&Manual", "F1", self._show_manual)
         add("Help", "&Shortcuts", ["?", "Ctrl+/"], partial(self._show, ShortcutsDialog))
+        save = partial(save_diagnostics, self.context, self.context.job_runner(), self)
+        add("Help", "Save &diagnostics…", "Ctrl+F1", save, starts_group=True)
+        about = add("Help", "&About Unbunch", "Shift+F1", partial(self._show, AboutDialog))
+        about.setMenuRole(QAction.MenuRole.AboutRole)
 
-    def _show(self, kind: type[PreferencesDialog | ShortcutsDialog]) -> None:
+    def _show_manual(self) -> None:
+        from unbunch_gui.help.manual import ManualDialog
+
+        shown = self.context.preferences.now.view
+        show_dialog(ManualDialog, self, lambda: ManualDialog(self.context, self, shown))
+
+    def _show(self, kind: type[AboutDialog | PreferencesDialog | ShortcutsDialog]) -> None:
         show_dialog(kind, self, lambda: kind(self.context, self))
 
     def _take_over(self) -> None:

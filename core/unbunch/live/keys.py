@@ -17,9 +17,11 @@ _SECRET_NAME = re.compile(
 )
 _RANDOM_TEXT = re.compile(r"[0-9a-fA-F]{32,}|(?=.*[a-z])(?=.*[A-Z])(?=(.*\d){2})[A-Za-z0-9]{20,}")
 _HEADER_NAME = re.compile(r"[A-Za-z0-9_-]+")
+_URL_IN_TEXT = re.compile(r"https?://[^\s'\"<>]+", re.I)
 _SHORTEST_SCRUBBED = 4
 
 _keys_of_this_run: dict[str, str] = {}
+_keys_ever_seen: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,14 @@ class Access:
         return text
 
 
+def hide_keys(text: str) -> str:
+    """Text for a log: without any key met since the start, nor what looks like one in a URL."""
+    variables = (os.environ.get(name, "") for name in (FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE))
+    secrets = tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
+    text = _URL_IN_TEXT.sub(lambda url: split_keys(url[0])[0], text)
+    return Access("", {}, secrets).scrub(text)
+
+
 def is_url(location: str) -> bool:
     """Whether a location is on the web, and not a file."""
     return location.strip().lower().startswith(("http://", "https://"))
@@ -116,6 +126,7 @@ def split_keys(url: str) -> tuple[str, list[str]]:
 def use_key(endpoint: Endpoint, key: str) -> None:
     """Use a key until the program ends."""
     _keys_of_this_run[endpoint.account] = key.strip()
+    _keys_ever_seen.add(key)
 
 
 def keep_key(endpoint: Endpoint) -> bool:
@@ -138,6 +149,7 @@ def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Acc
     if not endpoint.needs_key:
         return Access(endpoint.url, {}, ())
     key = _find_key(endpoint, default_variable)
+    _keys_ever_seen.add(key)
     if not key.isprintable() or (endpoint.key_header and not key.isascii()):
         raise InputError(f"{endpoint.host}: the key has a line break or another stray character")
     # Several keys, such as an application's id and its secret, are separated by spaces.
@@ -145,7 +157,11 @@ def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Acc
     for part in parts if len(parts) == url.count(PLACEHOLDER) else [key] * url.count(PLACEHOLDER):
         url = url.replace(PLACEHOLDER, quote(part, safe=":"), 1)
     headers = {endpoint.key_header: key} if endpoint.key_header else {}
-    return Access(url, headers, (key, *parts, *key.split(":")))
+    return Access(url, headers, _parts(key))
+
+
+def _parts(key: str) -> tuple[str, ...]:
+    return key, *key.split(), *key.split(":")
 
 
 def _find_key(endpoint: Endpoint, default_variable: str) -> str:

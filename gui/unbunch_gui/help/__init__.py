@@ -1,0 +1,1 @@
+"""The Help menu, the log, and errors that nobody foresaw."""
