@@ -40,7 +40,7 @@ class Programs:
         self._size = len(hessian)
         self._scale = float(np.abs(hessian).max())
         self._hessian = hessian / self._scale
-        self._inverse = np.linalg.inv(self._hessian)
+        self._inverse = np.linalg.inv(self._hessian).astype(float)
         self._norms = np.linalg.norm(rows, axis=1)
         # An unused place in an active set points at a last row, of zeros.
         self._unused = len(rows)

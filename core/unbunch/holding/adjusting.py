@@ -21,7 +21,7 @@ def adjusted_holds(situation: Situation, plan: ControlPlan, holds: Floats) -> Fl
         options = _within_relief(situation, plan, options.T).T
         costs = _straying_costs(situation, plan, own, options)
         costs += sum(meeting.costs(options) for meeting in found)
-        return options[np.arange(len(options)), costs.argmin(axis=1)]
+        return np.take_along_axis(options, costs.argmin(axis=1, keepdims=True), axis=1).ravel()
     return _within_relief(situation, plan, holds)
 
 

@@ -33,7 +33,7 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
     staying = situation.loads[:, : bus_count - 1, points] * (1 - scenario.alight_fractions[points])
     loads = staying + scenario.arrival_rates[points] * headways[:, :-1, points]
     is_to_come = situation.next_stops[:, : bus_count - 1, None] <= points
-    caps = is_to_come * min(plan.max_hold_min, _LONGEST_HEADWAYS * scenario.headway)
+    caps = np.where(is_to_come, min(plan.max_hold_min, _LONGEST_HEADWAYS * scenario.headway), 0.0)
     holds: Floats = model.best_holds(gaps, loads, caps)[:, BUS, points.searchsorted(stop)]
     return holds
 
@@ -52,7 +52,7 @@ def _queueing(situation: Situation) -> Floats:
     """How long each bus is forecast to wait outside a stop for the bus ahead to leave."""
     waits = np.zeros(situation.arrivals.shape)
     due = situation.departures[:, BUS:, :-1] + situation.scenario.run_times[1:]
-    is_forecast = np.arange(1, waits.shape[2]) > situation.next_stops[:, BUS:, None]
+    is_forecast = np.arange(1, len(situation.scenario.stops)) > situation.next_stops[:, BUS:, None]
     waits[:, BUS:, 1:] = (situation.arrivals[:, BUS:, 1:] - due) * is_forecast
     return waits
 

@@ -19,10 +19,10 @@ _MOST_GROWTH = 100.0
 # These two were chosen on simulated routes and mornings other than those of the benchmark.
 _LATER_POINT_TRUST = 0.7
 """Each later control point will correct what this plan gets wrong, so less rides on it."""
-_HOLD_PRICE = 0.75
+_HOLD_PRICE = 0.68
 """Under 1 since, with traffic, part of a hold only brings forward one that would come anyway."""
 
-_STEPS = 40
+_STEPS = 60
 _STEP_PENALTY = 0.1
 
 
@@ -63,7 +63,7 @@ class JointModel:
         waiting = self._weighted_slopes @ gap_slopes.reshape(len(holds), -1).T
         slopes = _monotone(waiting, on_board)
         self._penalties = _STEP_PENALTY * np.diag(slopes)
-        self._step = np.linalg.inv(slopes + np.diag(self._penalties))
+        self._step = np.linalg.inv(slopes + np.diag(self._penalties)).astype(float)
 
     def gap_changes(self, delays: Floats, holds: Floats | None = None) -> Floats:
         """What delays on the way into each stop, and holds there, do to every gap."""
@@ -85,7 +85,7 @@ class JointModel:
         count = len(gaps)
         on_board = (loads * self._prices).reshape(count, -1)
         linear = apply(self._weighted_slopes, gaps.reshape(count, -1)) + on_board - self._spill
-        holds, excess = np.zeros((2, *linear.shape))
+        holds, excess = np.zeros_like(linear), np.zeros_like(linear)
         flat_caps = caps.reshape(count, -1)
         for _ in range(_STEPS):
             free = apply(self._step, self._penalties * (holds - excess) - linear) + excess

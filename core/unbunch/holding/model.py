@@ -143,7 +143,7 @@ class Cases:
 
 def broken_cases(floors: Floats) -> Ints:
     """The cases in which buses fall out of order unless some are held."""
-    return (floors.max(axis=1) > 0).nonzero()[0]
+    return np.flatnonzero(floors.max(axis=1) > 0)
 
 
 def relaxed(floors: Floats) -> Floats:

@@ -62,7 +62,8 @@ class Meeting:
         """[case, hold]: the ones that meet it, with more or less in hand."""
         if self.connection.kind == "arrives":
             return self.deciding_holds[:, None] + _WAITING_MARGIN_MIN
-        return self.deciding_holds[:, None] - self.spread_min * np.array(_SPREADS_IN_HAND)
+        in_hand: Floats = self.spread_min * np.array(_SPREADS_IN_HAND)
+        return self.deciding_holds[:, None] - in_hand
 
 
 def meetings(situation: Situation) -> Iterator[Meeting]:
