@@ -90,16 +90,17 @@ def run_day():
         poll_ms, frame_ms, yard_ms = map(statistics.median, zip(*steps, strict=True))
         gc.collect()
         blocks = sys.getallocatedblocks()
-        rows.append((resident_mb(), blocks, frame_ms / yard_ms, poll_ms / yard_ms))
+        rows.append((resident_mb(), blocks, frame_ms, poll_ms, yard_ms))
         print(
             f"{hour:2}-{hour + HOURS_A_ROW:<2}{resident_mb():13.0f}{blocks:15,}{frame_ms:10.1f}"
             f"{poll_ms:9.1f}{yard_ms:14.1f}{len(day.desk.shift.decisions):11}"
         )
     journal = day.desk.shift.logbook.journal.path
     day.window.shutdown()
-    names = "resident memory", "Python blocks", "frame over yardstick", "poll over yardstick"
-    for name, early, late in zip(names, rows[1], rows[-1], strict=True):
+    names = "resident memory", "Python blocks", "frame", "poll"
+    for name, early, late in zip(names, rows[1], rows[-1], strict=False):
         print(f"{name}: {late / early:.2f} times that of hours 4-8 (target {TARGET_GROWTH})")
+    print(f"yardstick: {rows[-1][-1] / rows[1][-1]:.2f} times; far from 1, the machine was busy")
     print(f"journal: {journal.stat().st_size / 1e6:.1f} MB")
 
 

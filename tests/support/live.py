@@ -102,7 +102,7 @@ class Agency:
 
     def __init__(self, folder, start_s=T):
         self.time_s = start_s
-        self.programme = SimulatedProgramme(SCENARIO, start_s, ZONE, seed=3)
+        self.programme = SimulatedProgramme(SCENARIO, start_s, ZONE, seed=2)
         self.gtfs = folder / "gtfs.zip"
         self.gtfs.write_bytes(gtfs_zip(self.programme.routes))
         self.feed = Server(lambda request: self.snapshot())

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import ssl
 import threading
 import time
@@ -37,6 +38,7 @@ _REMEDIES = {
     429: "the server is asked too often",
 }
 _PASSING_REFUSALS = (408, 425, 429)
+_ERROR_NUMBER = re.compile(r"^\[(Errno|WinError) -?\d+\] ")
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 # httpx logs every address in full, and httpcore every reply's headers.
@@ -201,7 +203,7 @@ class Client:
             session.close()
 
     def _explain(self, error: Exception) -> RequestError:
-        detail = self.scrub(str(error))
+        detail = _ERROR_NUMBER.sub("", self.scrub(str(error)))
         match error:
             case RequestError():
                 return error

@@ -151,4 +151,8 @@ def _with_timetable(route: Route, scenario: Scenario, start_s: float) -> Route:
     trip = Trip(pattern_id, pattern_id, "daily", times_s, times_s, frequencies=(all_day,))
     today = datetime.fromtimestamp(start_s, route.timezone).date()
     days = [today + timedelta(days=offset) for offset in range(-1, 3)]
-    return replace(route, timetable=Timetable({trip.id: trip}, {"daily": days}))
+    return replace(
+        route,
+        name=f"{route.name} (simulated)",
+        timetable=Timetable({trip.id: trip}, {"daily": days}),
+    )
