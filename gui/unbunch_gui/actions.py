@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
-from shiboken6 import isValid
 
 _MENUS = ("&File", "&Edit", "&Dispatch", "&Plan", "&Train", "&Replay", "&View", "&Help")
 
@@ -71,9 +70,7 @@ class ActionRegistry(QObject):
         return {name: actions for name, actions in found.items() if actions}
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_change = event.type() in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous()
-        # A window that is being destroyed hides its views after its menus are gone.
-        if is_change and isValid(self.menu_bar):
+        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide) and not event.spontaneous():
             for action in self._scoped.get(watched, ()):
                 action.setVisible(event.type() == QEvent.Type.Show)
             self._hide_empty_menus()

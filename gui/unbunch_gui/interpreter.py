@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 
-# Many calls into Qt let go of the interpreter, and a busy worker then keeps it for this long.
-# At the default of 5 ms, a frame of a hundred such calls would take half a second.
-_SWITCH_INTERVAL_S = 0.0001
+# Each time that Qt calls into Python, a busy worker keeps it waiting this long. A frame does so
+# dozens of times, so the default of 5 ms would stall it.
+_SWITCH_INTERVAL_S = 0.0005
 _COLLECTION_INTERVAL_MS = 100
 _MOST_NEW_OBJECTS = 20_000
 _LONGEST_COLLECTION_S = 0.008

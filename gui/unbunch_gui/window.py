@@ -20,7 +20,7 @@ from unbunch_gui.widgets.messages import Toast
 
 VIEW_NAMES = ("dispatch", "plan", "train")
 _DEFAULT_SIZE = (1600, 900)
-_LEAST_SIZE = (960, 540)
+_LEAST_SIZE = (1040, 560)
 
 
 class MainWindow(QMainWindow):

@@ -120,19 +120,23 @@ def test_a_screenshot_that_cannot_be_written(tmp_path):
 def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     def state(window):
         desk = window.dispatch.dispatch_screen.desk
-        return desk.driver.shift.name, desk.picture.time_s // 300, desk.line.plan, window.height()
+        return (
+            desk.driver.shift.name,
+            desk.picture.time_s // 300,
+            desk.line.plan,
+            window.normalGeometry().height(),
+        )
 
     def change(window):
         user = Dispatcher(window.dispatch.dispatch_screen)
         user.screen.driver.set_playing(False)
         user.desk.change_plan(user.desk.line_key, n=5)
-        window.resize(window.width(), 600)
         user.settle()
         return state(window)
 
     write_recording(tmp_path / "day.csv")
     monkeypatch.chdir(tmp_path)
-    left = session(change, "day.csv", "--at", "07:31", "--max-hold", "none")
+    left = session(change, "day.csv", "--at", "07:31", "--max-hold", "none", "--size", "1100x600")
     monkeypatch.chdir(tmp_path.parent)
     assert session(state) == left
     (tmp_path / "day.csv").unlink()

@@ -88,6 +88,25 @@ def test_cancelling_the_first_opening_says_what_to_do(window):
     assert window.dispatch.empty.title.text() == "No route is open"
 
 
+def test_a_source_that_failed_can_be_tried_again(window, agency):  # noqa: F811
+    answer, agency.feed.usual = agency.feed.usual, lambda request: Answer(status=401)
+    window.dispatch.open(Request(SourceSpec(agency.feed.url, str(agency.gtfs))))
+    wait_until(window.dispatch.retry_button.isVisible)
+    assert "401" in window.dispatch.empty.advice.text()
+    agency.feed.usual = answer
+    window.dispatch.retry_button.click()
+    wait_until(lambda: window.dispatch.is_ready)
+
+
+def test_ending_a_live_shift_starts_another_journal(window, agency):  # noqa: F811
+    user = work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
+    first = user.screen.driver.shift.logbook.journal.path
+    QTest.keySequence(user.screen, "Ctrl+Shift+N")
+    wait_until(lambda: window.context.is_opening)
+    wait_until(lambda: not window.context.is_opening)
+    assert user.screen.driver.shift.logbook.journal.path != first
+
+
 def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):
     work(window)
     monkeypatch.setattr(window.dispatch, "may_close", lambda: False)

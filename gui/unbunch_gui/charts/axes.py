@@ -21,6 +21,7 @@ _MARKER_ROOM_PX = 24
 _LABEL_HEIGHT_PX = 15
 _TICK_ROOM_PX = 84
 _TELLING_LETTERS = 8
+_CORNER = re.compile(r"\s*[&@/+]\s*| (at|and|after|before|opp) ", re.IGNORECASE)
 _WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
@@ -104,11 +105,13 @@ def sketch_time_axis(
 
 def _fitted(stop: Stop, is_strong: bool, scale: Scale, beginnings: Counter[str]) -> str:
     """Of "Chicago & Pulaski" among other Chicago stops, it is the end that must be kept."""
-    is_end_telling = beginnings[stop.name[:_TELLING_LETTERS]] > 1
-    way = Qt.TextElideMode.ElideLeft if is_end_telling else Qt.TextElideMode.ElideRight
     room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
-    metrics = QFontMetrics(font(12, is_strong))
-    return metrics.elidedText(calm(stop.name), way, room_px)
+    metrics, name = QFontMetrics(font(12, is_strong)), calm(stop.name)
+    if metrics.horizontalAdvance(name) <= room_px or beginnings[stop.name[:_TELLING_LETTERS]] < 2:
+        return metrics.elidedText(name, Qt.TextElideMode.ElideRight, room_px)
+    if corner := _CORNER.search(name):
+        return metrics.elidedText(f"…{name[corner.end() :]}", Qt.TextElideMode.ElideRight, room_px)
+    return metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px)
 
 
 def calm(name: str) -> str:

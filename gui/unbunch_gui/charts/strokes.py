@@ -20,7 +20,7 @@ from unbunch_gui.charts.scale import Scale
 # Trajectories only rise, so a step down and to the right is across every one of them.
 _HAIRLINE_STEP_PX = 0.6
 _HOVER_REACH_PX = 7
-_STRAIGHT_PX2 = 1e-6
+_STRAIGHT_M_S = 0.01
 _BREAK = np.array([np.nan])
 
 
@@ -96,16 +96,14 @@ def _spans(trace: Trace, start_s: float, end_s: float) -> bool:
 def _joined_path(traces: list[Trace], scale: Scale) -> QPainterPath:
     times_s = np.concatenate([part for trace in traces for part in (trace.times_s, _BREAK)])
     distances_m = np.concatenate([part for trace in traces for part in (trace.distances_m, _BREAK)])
-    xs = (times_s - scale.start_s) * scale.px_per_s + scale.area.left()
-    ys = scale.area.bottom() - (distances_m - scale.low_m) * scale.px_per_m
-    # A report at the very place and time of the one before would hide a corner between them.
-    is_new = np.concatenate(([True], (np.diff(xs) != 0) | (np.diff(ys) != 0)))
-    xs, ys = xs[is_new], ys[is_new]
-    dx, dy = np.diff(xs), np.diff(ys)
-    is_straight = np.abs(dx[:-1] * dy[1:] - dy[:-1] * dx[1:]) < _STRAIGHT_PX2
-    is_needed = np.concatenate(([True], ~is_straight, [True]))
-    xs, ys = xs[is_needed], ys[is_needed]
-    is_point = np.isfinite(ys)
-    joins_next = np.append(is_point[1:], False)[is_point]
-    path: QPainterPath = pg.arrayToQPath(xs[is_point], ys[is_point], joins_next, finiteCheck=False)
+    steps_s, steps_m = times_s[1:] - times_s[:-1], distances_m[1:] - distances_m[:-1]
+    bends = np.abs(steps_s[:-1] * steps_m[1:] - steps_m[:-1] * steps_s[1:])
+    # A point between two others at one speed adds nothing; one that repeats a time may be a corner.
+    is_idle = np.zeros(len(times_s), dtype=bool)
+    is_idle[1:-1] = (bends < _STRAIGHT_M_S) & (steps_s[:-1] * steps_s[1:] > 0)
+    is_point = np.isfinite(distances_m)
+    kept = np.flatnonzero(is_point & ~is_idle)
+    xs = (times_s[kept] - scale.start_s) * scale.px_per_s + scale.edges[0]
+    ys = scale.edges[3] - (distances_m[kept] - scale.low_m) * scale.px_per_m
+    path: QPainterPath = pg.arrayToQPath(xs, ys, connect=is_point[kept + 1], finiteCheck=False)
     return path

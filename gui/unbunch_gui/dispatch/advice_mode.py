@@ -22,7 +22,8 @@ def without_advice(picture: Picture) -> Picture:
 
 def passed_over(earlier: Picture, later: Picture) -> list[Recommendation]:
     """Advice whose bus has come and gone between two pictures with no decision."""
-    known = {item.hold.id for item in (*later.recommendations, *later.decisions)}
+    known = {advice.hold.id for advice in later.recommendations}
+    known |= {decision.hold.id for decision in later.decisions}
     return [
         advice
         for advice in earlier.recommendations

@@ -1,10 +1,11 @@
 """A line's control points, policy and limits, changed while it runs."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem
 
 from unbunch.dispatching.picture import LinePicture
 from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
@@ -23,44 +24,29 @@ _NO_CAP = -0.5
 class ControlPanel(LinePart):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.stops = QListWidget(uniformItemSizes=True)
-        self.stops.setAccessibleName("Control points")
-        self.stops.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.stops.setMinimumHeight(130)
-        self.stops.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.stops.itemChanged.connect(self._toggle_stop)
-        self.policy = choice_box("Policy", self._choose_policy)
-        for place, (name, policy) in enumerate(POLICIES.items()):
-            self.policy.addItem(name)
-            self.policy.setItemData(
-                place, plain_tooltip(policy.summary), Qt.ItemDataRole.ToolTipRole
-            )
-        self.boxes = _plan_boxes()
-        for field, box in self.boxes.items():
-            box.valueChanged.connect(partial(self._change, field))
-        self.ease_off = NumberBox("Ease off, up to", 0, 50, 5, 0, "%")
-        self.ease_off.setSpecialValueText("never")
-        self.ease_off.setToolTip("Of the next link's running time, in place of a short hold")
-        self.ease_off.valueChanged.connect(
-            lambda share: self._change("ease_off_share", share / 100)
-        )
-        self.drop_off = QCheckBox("Advise drop-off only for late buses")
-        self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.drop_off.clicked.connect(lambda: self._change("drop_off", self.drop_off.isChecked()))
-        self._caption = Label(role="caption")
-        self._parameter_form = form()
-        self.parameters: dict[str, NumberBox] = {}
         self._plan: ControlPlan | None = None
         self._line: Line | None = None
-        holding, terminal = list(self.boxes.values())[:4], list(self.boxes.values())[4:]
-        page = column(self._caption, self.stops, Label("HOLDING", "caption"), spacing=6)
+        self._caption = Label(role="caption")
+        self.stops = _stop_list()
+        self.stops.itemChanged.connect(self._toggle_stop)
+        self.policy = _policy_box(self._choose_policy)
+        self.parameters: dict[str, NumberBox] = {}
+        self._parameter_form = form()
+        holding, terminal = _holding_boxes(), _terminal_boxes()
+        self.boxes = holding | terminal
+        for field, box in self.boxes.items():
+            box.valueChanged.connect(partial(self._change_number, field))
+        self.drop_off = QCheckBox("Advise drop-off only for late buses")
+        self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.drop_off.clicked.connect(lambda: self._change(drop_off=self.drop_off.isChecked()))
+        page = column(
+            *(self._caption, self.stops),
+            *(Label("HOLDING", "caption"), form(self.policy), self._parameter_form),
+            *(form(*holding.values()), self.drop_off),
+            *(Label("LEAVING THE TERMINAL", "caption"), form(*terminal.values())),
+            spacing=5,
+        )
         page.setStretch(1, 1)
-        page.addLayout(form(self.policy, *holding))
-        page.addLayout(self._parameter_form)
-        page.addLayout(form(self.ease_off))
-        page.addWidget(self.drop_off)
-        page.addWidget(Label("LEAVING THE TERMINAL", "caption"))
-        page.addLayout(form(*terminal))
         self.body.addWidget(scrolling(page))
         desk.change_refused.connect(self._show_plan_in_force)
 
@@ -96,12 +82,12 @@ class ControlPanel(LinePart):
             item.setCheckState(Qt.CheckState.Checked if is_chosen else Qt.CheckState.Unchecked)
         self.stops.blockSignals(False)
         self._caption.setText(f"CONTROL POINTS: {len(plan.control_points)}")
-        self.ease_off.show_value(plan.ease_off_share * 100)
         self.drop_off.setChecked(plan.drop_off)
         self.policy.setCurrentText(plan.policy)
         self.policy.setToolTip(plain_tooltip(POLICIES[plan.policy].summary))
         for field, box in self.boxes.items():
-            box.show_value(_NO_CAP if getattr(plan, field) == math.inf else getattr(plan, field))
+            value = getattr(plan, field) * (100 if field.endswith("_share") else 1)
+            box.show_value(_NO_CAP if value == math.inf else value)
         if self._plan is None or plan.policy != self._plan.policy:
             self._list_parameters(plan.policy)
         for name, box in self.parameters.items():
@@ -115,7 +101,7 @@ class ControlPanel(LinePart):
             self._parameter_form.removeRow(0)
         self.parameters = {}
         for name, parameter in POLICIES[policy].parameters.items():
-            title = f"Its {name.replace('_', ' ')}"
+            title = f"Setting: {name.replace('_', ' ')}"
             self.parameters[name] = box = NumberBox(title, 0, parameter.most, 0.05, 2)
             box.valueChanged.connect(self._change_parameters)
             add_field(self._parameter_form, box)
@@ -125,29 +111,59 @@ class ControlPanel(LinePart):
             self.desk.toggle_control_point(self._line.key, item.data(_STOP_ID))
 
     def _choose_policy(self) -> None:
-        if self._line and self._plan and self.policy.currentText() != self._plan.policy:
-            self.desk.change_plan(self._line.key, policy=self.policy.currentText(), parameters={})
+        if self._plan and self.policy.currentText() != self._plan.policy:
+            self._change(policy=self.policy.currentText(), parameters={})
 
-    def _change(self, field: str, value: float) -> None:
-        if self._line:
-            value = math.inf if value < 0 else round(value) if field in ("m", "n") else value
-            self.desk.change_plan(self._line.key, **{field: value})
+    def _change_number(self, field: str, value: float) -> None:
+        if field in ("m", "n"):
+            value = round(value)
+        elif field.endswith("_share"):
+            value /= 100
+        self._change(**{field: math.inf if value < 0 else value})
 
     def _change_parameters(self) -> None:
+        self._change(parameters={name: box.value() for name, box in self.parameters.items()})
+
+    def _change(self, **changes: object) -> None:
         if self._line:
-            values = {name: box.value() for name, box in self.parameters.items()}
-            self.desk.change_plan(self._line.key, parameters=values)
+            self.desk.change_plan(self._line.key, **changes)
 
 
-def _plan_boxes() -> dict[str, NumberBox]:
+def _stop_list() -> QListWidget:
+    stops = QListWidget()
+    stops.setAccessibleName("Control points")
+    stops.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    stops.setMinimumHeight(130)
+    stops.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return stops
+
+
+def _policy_box(on_choice: Callable[[], None]) -> QComboBox:
+    box = choice_box("Policy", on_choice)
+    for place, (name, policy) in enumerate(POLICIES.items()):
+        box.addItem(name)
+        box.setItemData(place, plain_tooltip(policy.summary), Qt.ItemDataRole.ToolTipRole)
+    return box
+
+
+def _holding_boxes() -> dict[str, NumberBox]:
     cap = NumberBox("Longest hold", _NO_CAP, 60, 0.5, 1, "min")
     cap.setSpecialValueText("no cap")
     cap.setToolTip("Step below zero for no cap")
+    easing = NumberBox("Ease off, up to", 0, 50, 5, 0, "%")
+    easing.setSpecialValueText("never")
+    easing.setToolTip("Of the next link's running time, in place of a short hold")
     return {
         "m": NumberBox("Buses planned (m)", 1, LONGEST_HORIZON),
         "n": NumberBox("Stops ahead (n)", 1, LONGEST_HORIZON),
         "max_hold_min": cap,
         "min_hold_s": NumberBox("Least hold", 0, 3600, 5, 0, "s"),
+        "ease_off_share": easing,
+    }
+
+
+def _terminal_boxes() -> dict[str, NumberBox]:
+    return {
         "min_layover_min": NumberBox("Least layover", 0, 120, 0.5, 1, "min"),
         "max_early_min": NumberBox("Early by at most", 0, 120, 0.5, 1, "min"),
         "max_late_min": NumberBox("Late by at most", 0, 120, 0.5, 1, "min"),

@@ -39,6 +39,15 @@ class Desk(QObject):
         self.driver: ShiftDriver | None = None
         self._clear()
 
+    def _clear(self) -> None:
+        self.picture: Picture | None = None
+        self.lines: dict[LineKey, LinePicture] = {}
+        self.line_key: LineKey | None = None
+        self.setups: Setups = {}
+        self.selected_run: str | None = None
+        self.hovered_run: str | None = None
+        self._cursor_run: str | None = None
+
     def open(self, driver: ShiftDriver | None) -> None:
         """Close the shift on the desk, and take up another."""
         if self.driver:
@@ -183,15 +192,6 @@ class Desk(QObject):
     ) -> None:
         if self.driver:
             self.driver.call(work, on_result, on_failure)
-
-    def _clear(self) -> None:
-        self.picture: Picture | None = None
-        self.lines: dict[LineKey, LinePicture] = {}
-        self.line_key: LineKey | None = None
-        self.setups: Setups = {}
-        self.selected_run: str | None = None
-        self.hovered_run: str | None = None
-        self._cursor_run: str | None = None
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture if self.advice_mode is AdviceMode.SHOWN else without_advice(picture)

@@ -57,7 +57,8 @@ class HoldEditor(QFrame):
         self.stop = choice_box("Stop")
         self.until = choice_box("Stop at which to pick up again")
         self._until_word = Label("until", "muted")
-        self.relief = QLineEdit(placeholderText="HH:MM, or empty", accessibleName="Time of relief")
+        self.relief = QLineEdit(placeholderText="HH:MM, or empty")
+        self.relief.setAccessibleName("Time of relief")
         self.length = DurationBox("Length")
         self.reason = _reason_box()
         # The completer keeps Enter for itself when it has something to complete.

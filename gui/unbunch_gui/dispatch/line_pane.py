@@ -12,6 +12,7 @@ from unbunch_gui.dispatch.looks import line_title
 from unbunch_gui.widgets.basic import ElidedLabel, Readout, Tone, column, plain_tooltip, row
 
 _BARS_RANGE_PX = (172, 280)
+_ROOM_FOR_BARS_PX = 480
 
 
 class LinePane(QFrame):
@@ -44,4 +45,5 @@ class LinePane(QFrame):
         self.bars.show_line(line)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self.bars.setVisible(self.width() >= _ROOM_FOR_BARS_PX)
         self.bars.setFixedWidth(max(_BARS_RANGE_PX[0], min(_BARS_RANGE_PX[1], self.width() // 5)))

@@ -1,7 +1,7 @@
 """The route's shape and its buses, drawn without tiles."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -33,15 +33,17 @@ _NO_MAP = "This source gives no coordinates for its stops, so there is no map."
 
 @dataclass(frozen=True)
 class _Projection:
-    """Metres east and north of a place on the route."""
+    """Metres right and up from a place on the route."""
 
     latitude: float
     longitude: float
+    is_east_up: bool = False
 
     def metres(self, latitudes: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
         east = (longitudes - self.longitude + 180) % 360 - 180
         east_m = east * math.cos(math.radians(self.latitude)) * _METRES_A_DEGREE
-        return east_m, (latitudes - self.latitude) * _METRES_A_DEGREE
+        north_m = (latitudes - self.latitude) * _METRES_A_DEGREE
+        return (-north_m, east_m) if self.is_east_up else (east_m, north_m)
 
 
 class RouteMap(Part):
@@ -86,13 +88,12 @@ class RouteMap(Part):
         return min(gaps)[1] if gaps and min(gaps)[0] <= _REACH_PX else None
 
     def _draw(self, painter: QPainter, shapes: list[tuple[LinePicture, Shape]]) -> None:
-        colors, first = self.desk.context.theme.colors, shapes[0][1]
-        projection = _Projection(first.latitudes[0], first.longitudes[0])
+        colors, projection = self.desk.context.theme.colors, self._projection(shapes[0][1])
         paths = [projection.metres(shape.latitudes, shape.longitudes) for _, shape in shapes]
         scale = self._fit(*(np.concatenate(axis) for axis in zip(*paths, strict=True)))
         buses, stops = [], []
-        for (line, shape), (east_m, north_m) in zip(shapes, paths, strict=True):
-            path = scale.transform().map(pg.arrayToQPath(east_m, north_m))
+        for (line, shape), (xs, ys) in zip(shapes, paths, strict=True):
+            path = scale.transform().map(pg.arrayToQPath(xs, ys))
             draw_path(painter, path, colors.faint, Dash.SOLID, 3)
             stops += _stop_pins(line, shape, projection) if line is self.desk.line else []
             for bus in line.buses:
@@ -102,19 +103,26 @@ class RouteMap(Part):
         draw_marks(painter, (), buses + stops, scale, colors)
         if lit := self.bus_points.get(self.desk.highlighted_run or ""):
             draw_symbol(painter, Symbol.RING, lit, colors.text, 7)
-        self._draw_ruler(painter, scale)
+        self._draw_ruler(painter, scale, "east" if projection.is_east_up else "north")
 
-    def _fit(self, east_m: Floats, north_m: Floats) -> Scale:
+    def _projection(self, shape: Shape) -> _Projection:
+        """A route from west to east would be a speck in a tall panel, so it is turned."""
+        upright = _Projection(shape.latitudes[0], shape.longitudes[0])
+        east_m, north_m = upright.metres(shape.latitudes, shape.longitudes)
+        is_wide = np.ptp(east_m) > 2 * np.ptp(north_m)
+        return replace(upright, is_east_up=bool(is_wide) and self.height() > self.width())
+
+    def _fit(self, xs: Floats, ys: Floats) -> Scale:
         width, height = (
             max(1, self.width() - 2 * _MARGIN_PX),
             max(1, self.height() - 2 * _MARGIN_PX),
         )
-        m_per_px = max(float(np.ptp(east_m)) / width, float(np.ptp(north_m)) / height, 0.1)
-        x, y = (east_m.min() + east_m.max()) / 2, (north_m.min() + north_m.max()) / 2
+        m_per_px = max(float(np.ptp(xs)) / width, float(np.ptp(ys)) / height, 0.1)
+        x, y = (xs.min() + xs.max()) / 2, (ys.min() + ys.max()) / 2
         across, up = self.width() * m_per_px / 2, self.height() * m_per_px / 2
         return Scale(QRectF(self.rect()), x - across, x + across, y - up, y + up)
 
-    def _draw_ruler(self, painter: QPainter, scale: Scale) -> None:
+    def _draw_ruler(self, painter: QPainter, scale: Scale, up: str) -> None:
         preferences, color = self.desk.context.preferences.now, self.desk.context.theme.colors.muted
         unit_m = METRES_A_MILE if preferences.miles else 1000
         lengths_m = [count * unit_m for count in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)]
@@ -122,7 +130,7 @@ class RouteMap(Part):
         painter.fillRect(QRectF(2, self.height() - 4, length_m * scale.px_per_m, 2), QColor(color))
         painter.setFont(font(11))
         painter.setPen(QColor(color))
-        painter.drawText(2, self.height() - 9, f"{preferences.distance(length_m)} · north is up")
+        painter.drawText(2, self.height() - 9, f"{preferences.distance(length_m)} · {up} is up")
 
 
 @lru_cache(maxsize=8)
@@ -135,15 +143,15 @@ def _shape(line: Line) -> Shape | None:
 def _along(shape: Shape, distance_m: float, projection: _Projection) -> tuple[float, float]:
     latitude = np.interp([distance_m], shape.distances_m, shape.latitudes)
     longitude = np.interp([distance_m], shape.distances_m, shape.longitudes)
-    east_m, north_m = projection.metres(latitude, longitude)
-    return float(east_m[0]), float(north_m[0])
+    xs, ys = projection.metres(latitude, longitude)
+    return float(xs[0]), float(ys[0])
 
 
 def _place_of(bus: BusPicture, shape: Shape, projection: _Projection) -> tuple[float, float]:
     if bus.latitude is None or bus.longitude is None:
         return _along(shape, bus.distance_m, projection)
-    east_m, north_m = projection.metres(np.array([bus.latitude]), np.array([bus.longitude]))
-    return float(east_m[0]), float(north_m[0])
+    xs, ys = projection.metres(np.array([bus.latitude]), np.array([bus.longitude]))
+    return float(xs[0]), float(ys[0])
 
 
 def _stop_pins(line: LinePicture, shape: Shape, projection: _Projection) -> list[Pin]:

@@ -180,7 +180,8 @@ class DispatchScreen(QWidget):
         if (lost := len(earlier.decisions) - len(picture.decisions)) > 0:
             context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
-            known = {item.hold.id for item in (*earlier.recommendations, *earlier.standing)}
+            known = {advice.hold.id for advice in earlier.recommendations}
+            known |= {decision.hold.id for decision in earlier.standing}
             if any(advice.hold.id not in known for advice in picture.recommendations):
                 self._chime.sound()
         elif mode is AdviceMode.AFTER_DECIDING and (missed := passed_over(earlier, picture)):

@@ -32,6 +32,11 @@ class SourceMenu:
         add("File", "Past s&hifts and reports…", "Ctrl+Shift+H", self.open_past_shift)
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
         add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
+        self._ending = add(
+            "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
+        )
+        self._offer_ending()
+        desk.opened.connect(self._offer_ending)
 
     def open_route(self) -> None:
         from unbunch_gui.setup.open_route import OpenRouteDialog
@@ -59,6 +64,14 @@ class SourceMenu:
         else:
             self._desk.context.notify("Open a recording or a feed first, to have data to fit.")
 
+    def end_shift(self) -> None:
+        """Close the live shift's journal, so that it has a report of its own."""
+        from unbunch.live.shift import LiveShift
+
+        driver, source = self._desk.driver, self._source()
+        if driver and isinstance(live := driver.shift, LiveShift):
+            driver.call(lambda _: live.end(), lambda _: self._open_source(source))
+
     def close_dialogs(self) -> None:
         for dialog in self._parent.findChildren(QDialog):
             dialog.close()
@@ -66,8 +79,11 @@ class SourceMenu:
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
         self._desk.change_setup(lambda shift: shift.set_scenario(line, scenario))
 
+    def _offer_ending(self) -> None:
+        self._ending.setEnabled(self._desk.driver is not None and self._desk.driver.is_live)
+
     def _choose_source_in(self, kind: "type[OpenRouteDialog | PastShiftsDialog]") -> None:
-        def make() -> QDialog:
+        def make() -> "OpenRouteDialog | PastShiftsDialog":
             dialog = kind(self._parent)
             dialog.chosen.connect(self._open_source)
             return dialog

@@ -97,7 +97,8 @@ class _ChoiceBox(QComboBox):
         self.initStyleOption(option)
         room_px, way = self.width() - _ARROW_ROOM_PX, Qt.TextElideMode.ElideRight
         option.currentText = self.fontMetrics().elidedText(option.currentText, way, room_px)
-        with QStylePainter(self) as painter:
+        painter = QStylePainter(self)
+        with painter:
             painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 

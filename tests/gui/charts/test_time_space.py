@@ -95,6 +95,13 @@ def test_stop_names_never_collide_and_control_points_always_show(control_points)
     assert min(b - a for a, b in pairwise(heights)) >= 15
 
 
+def test_a_name_that_is_too_long_keeps_the_part_that_tells_it_apart():
+    names = "Massachusetts Ave @ Elm", "Massachusetts Ave @ Oak", "Harvard Square Upper Busway"
+    stops = [Stop(name, name, place * 4000.0) for place, name in enumerate(names)]
+    texts = {label.stop.id: label.text for label in lay_out_stops(stops, (), SCALE)}
+    assert [texts[name][:4] for name in names] == ["…Elm", "…Oak", "Harv"]
+
+
 def test_names_in_capitals_are_calmed():
     assert calm("MLK BLVD & QUEEN'S STATION (NB)") == "MLK BLVD & Queen's Station (NB)"
     assert calm("Main St & UCLA") == "Main St & UCLA"
