@@ -71,7 +71,7 @@ def even_out_by_eye(drill):
         line = shift.picture().lines[0]
         for bus, follower in zip(line.buses, [*line.buses[1:], None], strict=True):
             for stop in line.line.stops:
-                is_near = 0 <= stop.distance_m - bus.distance_m < 300
+                is_near = 0 < stop.distance_m - bus.distance_m < 300
                 if (
                     is_near
                     and stop.id in line.plan.control_points
