@@ -69,7 +69,7 @@ def late_buses(workers):
 
 def round_trips(workers):
     timed = replace(PLAN, control_points=("1", *PLAN.control_points))
-    for size in (21, 23):
+    for size in (23, 25):
         experiment = Experiment(ROUTE, Conditions(fleet=Fleet(size)), SEED)
         title = f"Round trips with {size} buses: timing departures as well"
         print_plans(title, experiment, PLAN, timed, workers, ("delay", "journey", "hold_per_trip"))

@@ -1,7 +1,7 @@
 """The planner's fast path: its speed beside the console's advisor, placement, and scaling.
 
-Times are by the wall clock, and include drawing the mornings. The advisor is spared that: it is
-timed only on taking in each morning's stop events and giving its holds.
+Times are by the wall clock, and include drawing the mornings. The advisor is timed twice: in closed
+loop as `unbunch advise -` runs it, and bare, on stop events that have been prepared for it.
 """
 
 import itertools
@@ -11,6 +11,7 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
+from closed_loop import through_stream
 
 from unbunch.advising.advisor import Advisor
 from unbunch.feeds.reports import StopEventKind
@@ -80,7 +81,11 @@ def report_speed():
     loop_s, holds = seconds(lambda: [advise(events, log.held.shape[1:]) for events in mornings])
     worst_s = np.abs(np.array(holds) - log.advised).max() * 60
     print(f"{MORNINGS} mornings of p0: {fast_s:.2f} s (target: at most 1)")
-    print(f"looping the advisor: {loop_s:.1f} s, {loop_s / fast_s:.0f} times as long (at least 30)")
+    closed_s, _ = seconds(lambda: through_stream(PLAN, range(MORNINGS)))
+    for name, took_s in (("in closed loop", closed_s), ("bare", loop_s)):
+        print(
+            f"the advisor, {name}: {took_s:.1f} s, {took_s / fast_s:.0f} times as long (at least 30)"
+        )
     print(f"largest difference between their holds: {worst_s:.1g} s")
     print(f"one morning: {best_seconds(mornings=1) * 1000:.0f} ms")
     return fast_s

@@ -41,7 +41,10 @@ class Knowledge:
         self.now = question.times_min[:, None]
         self.departures = self._with_early_stops(street.log.departures[question.mornings])
         self.has_left = self.departures <= self.now[..., None]
-        self.next_stops: Ints = self.has_left.sum(axis=2)
+        # The stops left come first, so this counts them, and faster than a sum.
+        self.next_stops: Ints = np.where(
+            self.has_left[..., -1], street.batch.shape[2], self.has_left.argmin(axis=2)
+        )
         """The first stop that it has not left."""
         self._cases = np.arange(len(question.buses))
         self._at_next = self._cells(np.minimum(self.next_stops, len(self.scenario.stops) - 1))
@@ -89,9 +92,10 @@ class Knowledge:
     def last_to_leave(self, stops: slice) -> Ints:
         """[case, stop]: the bus that last boarded and left; the first bus where none has."""
         if not self.street.batch.conditions.overtaking and self.passes is None:
-            gone = self.next_stops[..., None] > np.arange(stops.start, stops.stop)
-            counts: Ints = gone.sum(axis=1)
-            return np.maximum(counts - 1, 0)
+            counts: Ints = (
+                self.next_stops > np.arange(stops.start, stops.stop)[:, None, None]
+            ).sum(2)
+            return np.maximum(counts.T - 1, 0)
         left = np.where(self.has_left[..., stops], self.departures[..., stops], -np.inf)
         if self.passes is not None:
             left[self.passes[..., stops]] = -np.inf
