@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog, nnls
 
-from unbunch.holding.active_set import Programs
+from unbunch.holding.active_set import NonnegativePrograms, Programs
 
 
 def test_the_nearest_point_of_a_corner():
@@ -36,3 +36,17 @@ def test_each_case_is_optimal_or_truly_infeasible(seed, size, is_symmetric):
             binding = rows * (slack < 1e-6)[:, None]
             assert slack.min() > -1e-6
             assert nnls(binding.T, hessian @ point + pull)[1] < 1e-6
+
+
+@given(st.integers(0, 10**6), st.integers(1, 5))
+def test_starting_from_the_bounds_leads_to_the_same_points(seed, size):
+    random = np.random.default_rng(seed)
+    root, twist = random.normal(size=(2, size, size))
+    hessian = root @ root.T + 0.1 * np.eye(size) + twist - twist.T
+    rows = np.concatenate([random.normal(size=(4, size)), np.eye(size)])
+    linear, floors = random.normal(size=(20, size)), np.zeros((20, len(rows)))
+    floors[:, :4] = random.normal(-0.5, 1, (20, 4))
+    plain = Programs(hessian, rows).minimise(linear, floors)
+    quick = NonnegativePrograms(hessian, rows, 4).minimise(linear, floors)
+    assert quick.is_solved.tolist() == plain.is_solved.tolist()
+    assert quick.points[quick.is_solved] == pytest.approx(plain.points[plain.is_solved], abs=1e-7)

@@ -51,8 +51,7 @@ class Programs:
         count = len(linear)
         pull = -linear / self._scale
         floors = np.concatenate([floors / self._norms, np.zeros((count, 1))], axis=1)
-        points = apply(self._inverse, pull)
-        active = np.full((count, self._size), self._unused)
+        points, active = self._start(pull)
         entering = self._most_broken(points, floors, active)
         for _ in range(_MOST_PIVOTS_PER_VARIABLE * self._size):
             (left,) = ((entering != self._unused) & (entering >= 0)).nonzero()
@@ -63,6 +62,10 @@ class Programs:
             )
         worst = (apply(self._rows, points) - floors).min(axis=1)
         return Minima(points, (entering == self._unused) & (worst > -_WORST_ROUNDING))
+
+    def _start(self, pull: Floats) -> tuple[Floats, Ints]:
+        """The minimum under none of the rows, and its empty active set."""
+        return apply(self._inverse, pull), np.full(pull.shape, self._unused)
 
     def _most_broken(self, points: Floats, floors: Floats, active: Ints) -> Ints:
         slack = apply(self._rows, points) - floors
@@ -117,3 +120,28 @@ class Programs:
         except np.linalg.LinAlgError:
             line = np.linalg.pinv(system) @ sides
         return line[..., 0], line[..., 1]
+
+
+class NonnegativePrograms(Programs):
+    """`Programs` of a few variables, whose rows from `first_bound` on begin with x >= 0.
+
+    Most pivots only find out which variables are zero. This tries every way at once instead.
+    """
+
+    MOST_VARIABLES = 5
+
+    def __init__(self, hessian: Floats, rows: Floats, first_bound: int) -> None:
+        super().__init__(hessian, rows)
+        variables = np.arange(self._size)
+        self._is_zero = np.arange(2**self._size)[:, None] >> variables & 1 == 1
+        self._active_sets = np.where(self._is_zero, first_bound + variables, self._unused)
+        # Where a variable is zero, the unknown in its place is its bound's multiplier.
+        systems = np.where(self._is_zero[:, None], -np.eye(self._size), self._hessian)
+        self._unknowns = np.linalg.inv(systems).reshape(-1, self._size).astype(float)
+
+    def _start(self, pull: Floats) -> tuple[Floats, Ints]:
+        """The minimum under x >= 0 alone: the one way in which no unknown is negative."""
+        unknowns = apply(self._unknowns, pull).reshape(len(pull), -1, self._size)
+        ways = unknowns.min(axis=2).argmax(axis=1)
+        points = np.where(self._is_zero[ways], 0.0, unknowns[np.arange(len(pull)), ways])
+        return points, self._active_sets[ways]

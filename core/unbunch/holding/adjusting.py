@@ -4,7 +4,7 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.holding.horizon import cases_of
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.situation import Situation
 from unbunch.holding.transfers import Meeting, meetings, relief_room_min
 
@@ -68,6 +68,9 @@ def _straying_costs(situation: Situation, plan: ControlPlan, own: Floats, holds:
     slope = cases.waiting_gradient + cases.loads + curvature * own
     # A policy that holds not at all, or up to the cap, would go further if it could.
     is_pressed = np.where(slope > 0, own < _ROUNDING_MIN, own > plan.max_hold_min - _ROUNDING_MIN)
+    # What a shortened hold leaves uneven goes on growing, well past the plan's n stops.
+    lasting = cases_of(situation, 1, LONGEST_HORIZON).model.waiting_hessian
+    curvature = np.where(change < 0, np.maximum(curvature, lasting), curvature)
     costs: Floats = curvature / 2 * change**2 + is_pressed * slope * change
     return costs
 

@@ -91,7 +91,8 @@ class JointModel:
             free = apply(self._step, self._penalties * (holds - excess) - linear) + excess
             holds = np.minimum(np.maximum(free, 0.0), flat_caps)
             excess = free - holds
-        return holds.reshape(caps.shape)
+        planned: Floats = holds.reshape(caps.shape)
+        return planned
 
     def _unit_holds(self, bus_count: int) -> Floats:
         """One case for each bus and control point, in which it alone is held for a minute."""

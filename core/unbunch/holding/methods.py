@@ -91,7 +91,7 @@ def _fixed_point_programs(method: Method, model: Model) -> Programs | None:
     feedback = _feedback(method, model)
     whiten = np.linalg.inv(np.linalg.cholesky(model.waiting_hessian))
     contracts = np.linalg.norm(whiten @ feedback @ whiten.T, 2) < 0.9
-    return Programs(model.waiting_hessian + feedback, model.rows) if contracts else None
+    return model.programs(model.waiting_hessian + feedback) if contracts else None
 
 
 def _iterate(method: Method, cases: Cases, limits: Limits, programs: ConvexPrograms) -> Outcome:

@@ -14,7 +14,7 @@ import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.errors import InputError
-from unbunch.holding.active_set import Programs, apply
+from unbunch.holding.active_set import NonnegativePrograms, Programs, apply
 
 LONGEST_HOLD_MIN = 24 * 60.0
 """Stands in for "no cap", so that every program is bounded."""
@@ -58,6 +58,12 @@ class Model:
     def shortest_holds(self) -> Programs:
         """Finds the least holding that meets the constraints."""
         return Programs(np.eye(self.m), self.rows)
+
+    def programs(self, hessian: Floats) -> Programs:
+        """Programs under this model's constraints, set up for solving many times."""
+        if self.m > NonnegativePrograms.MOST_VARIABLES:
+            return Programs(hessian, self.rows)
+        return NonnegativePrograms(hessian, self.rows, len(self.rows) - 2 * self.m)
 
     def longest_holds(self, limits: "Limits") -> Floats:
         """A bound on each hold: a bus must leave stop 0 before the next one arrives."""
