@@ -1,0 +1,26 @@
+"""The Windows downloads: an installer for one user, and a zip that runs wherever it is unpacked."""
+
+import os
+import shutil
+from pathlib import Path
+
+from environment import BUILD, ROOT, VERSION, call
+
+
+def write_installer(program: Path, out: Path, icon: Path = BUILD / "unbunch.ico") -> Path:
+    """NSIS compiles on Linux too, which is how the tests check its script."""
+    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
+    compiler = shutil.which("makensis") or shutil.which("makensis", path=usual)
+    if compiler is None:
+        raise SystemExit("The installer needs NSIS. Get it with: winget install NSIS.NSIS")
+    path = out / f"unbunch-{VERSION}-windows-setup.exe"
+    values = {"VERSION": VERSION, "PROGRAM": program, "ICON": icon, "OUT": path}
+    definitions = (f"-D{name}={value}" for name, value in values.items())
+    call(compiler, "-V2", "-WX", *definitions, ROOT / "packaging/unbunch.nsi")
+    return path
+
+
+def write_archive(program: Path, out: Path) -> Path:
+    """One folder, with the program at its top."""
+    stem = out / f"unbunch-{VERSION}-windows"
+    return Path(shutil.make_archive(str(stem), "zip", program.parent, program.name))

@@ -1,0 +1,41 @@
+"""The whole self-test is run on the frozen program, by packaging/build.py."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import unbunch
+from unbunch_gui import self_test
+from unbunch_gui.charts import time_space
+from unbunch_gui.help import shipped
+from unbunch_gui.help.checks import CHECKS
+
+
+@pytest.fixture
+def run_checks(monkeypatch):
+    def run(*names):
+        monkeypatch.setattr(self_test, "CHECKS", {name: CHECKS[name] for name in names})
+        return unbunch("self-test")
+
+    return run
+
+
+def test_a_sound_installation_passes_and_the_users_folder_is_untouched(run_checks):
+    home = os.environ["UNBUNCH_HOME"]
+    outcome = run_checks("solver", "time zones", "feed", "encodings", "journal", "assets", "chart")
+    assert (outcome.status, outcome.out.splitlines()[-1]) == (0, "All is sound.")
+    assert os.environ["UNBUNCH_HOME"] == home
+    assert not list(Path(home).iterdir())
+
+
+def test_blank_plots_fail_and_the_other_checks_go_on(run_checks, monkeypatch):
+    monkeypatch.setattr(time_space, "draw_path", lambda *_: None)
+    outcome = run_checks("chart", "feed")
+    assert outcome.status == 1
+    assert [line.split()[0] for line in outcome.out.splitlines()[1:3]] == ["FAILED", "ok"]
+
+
+def test_a_lost_manual_is_named(run_checks, monkeypatch, tmp_path):
+    monkeypatch.setattr(shipped, "MANUAL", tmp_path)
+    assert "the manual is missing" in run_checks("assets").out
