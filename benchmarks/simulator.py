@@ -83,9 +83,7 @@ def report_speed():
     print(f"{MORNINGS} mornings of p0: {fast_s:.2f} s (target: at most 1)")
     closed_s, _ = seconds(lambda: through_stream(PLAN, range(MORNINGS)))
     for name, took_s in (("in closed loop", closed_s), ("bare", loop_s)):
-        print(
-            f"the advisor, {name}: {took_s:.1f} s, {took_s / fast_s:.0f} times as long (at least 30)"
-        )
+        print(f"the advisor, {name}: {took_s:.1f} s, {took_s / fast_s:.0f} times (at least 30)")
     print(f"largest difference between their holds: {worst_s:.1g} s")
     print(f"one morning: {best_seconds(mornings=1) * 1000:.0f} ms")
     return fast_s
