@@ -118,9 +118,8 @@ def main() -> None:
         "100 stops, 2 points": (long_study(), [55, 60, 65, 70, 50, 45, 40]),
     }
     print(f"{'':26}{'first picture, ms':>32}{'200 mornings':>14}{'interface stalls, ms':>24}")
-    print(
-        f"{'':26}{'median':>8}{'worst':>8}{'CPU':>8}{'target':>8}{'median, s':>14}{'99%':>16}{'worst':>8}"
-    )
+    headings = "".join(f"{each:>8}" for each in ("median", "worst", "CPU", "target"))
+    print(f"{'':26}{headings}{'median, s':>14}{'99%':>16}{'worst':>8}")
     for name, (study, places) in cases.items():
         took = time_drops(view, watch, study, places)
         print(

@@ -105,8 +105,9 @@ def spell_difference(name: str, difference: Estimate) -> str:
     is_share = MEASURES[name].unit == "share"
     mean, margin = (value * (100 if is_share else 1) for value in difference)
     places = 1 if is_share else _DECIMALS.get(name, 2)
-    # A clear difference must not read as zero.
-    while difference.is_significant and not round(mean, places) and places < _MOST_DECIMALS:
+    # Neither a clear difference nor its margin should read as zero.
+    least = min(abs(mean), margin) if difference.is_significant else 0
+    while least and not round(least, places) and places < _MOST_DECIMALS:
         places += 1
     sign = "" if not round(mean, places) else "−" if mean < 0 else "+"
     interval = f" ± {margin:.{places}f}" if math.isfinite(margin) else ""

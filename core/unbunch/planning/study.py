@@ -102,9 +102,18 @@ class Study:
         return replace(self, plan=replace(self.plan, **changes))  # type: ignore[arg-type]
 
     def with_scenario(self, scenario: Scenario) -> "Study":
-        """Change the scenario. Plans lose the control points that it no longer allows."""
-        pinned = tuple(replace(each, plan=fitted(each.plan, scenario)) for each in self.pinned)
-        return replace(self, scenario=scenario, plan=fitted(self.plan, scenario), pinned=pinned)
+        """Change the scenario. Control points stay where it allows, even if their ids change."""
+        new_ids = {}
+        if len(scenario.stops) == len(self.scenario.stops):
+            pairs = zip(self.scenario.stops, scenario.stops, strict=True)
+            new_ids = {old.id: new.id for old, new in pairs}
+
+        def carried(plan: ControlPlan) -> ControlPlan:
+            points = tuple(new_ids.get(point, point) for point in plan.control_points)
+            return _fitted(replace(plan, control_points=points), scenario)
+
+        pinned = tuple(replace(each, plan=carried(each.plan)) for each in self.pinned)
+        return replace(self, scenario=scenario, plan=carried(self.plan), pinned=pinned)
 
     def pinning(self, plan: ControlPlan) -> "Study":
         """Put a plan aside, under the first free letter."""
@@ -136,7 +145,7 @@ class Study:
 STUDY_FORMAT = DocumentFormat("plan study", 1, Study)
 
 
-def fitted(plan: ControlPlan, scenario: Scenario) -> ControlPlan:
+def _fitted(plan: ControlPlan, scenario: Scenario) -> ControlPlan:
     """A plan with only the control points that a scenario allows, in the line's order."""
     allowed = ids_at(scenario, free_places(scenario))
     return replace(plan, control_points=tuple(at for at in allowed if at in plan.control_points))
@@ -147,7 +156,7 @@ def start_study(
 ) -> Study:
     """A new study. With no plan, control points are proposed."""
     plan = plan or ControlPlan(propose_control_points(scenario))
-    return Study(scenario, fitted(plan, scenario), line=line)
+    return Study(scenario, _fitted(plan, scenario), line=line)
 
 
 def open_study(path: Path) -> tuple[Study, bool]:

@@ -7,6 +7,8 @@ from unbunch.planning.study import Study
 from unbunch.simulation.conditions import Conditions, Fleet, Relief, WhatIf
 from unbunch.simulation.incidents import CancelledTrip
 
+_RECOVERY_SHARE = 0.15
+
 
 def without_what_ifs(study: Study) -> Study:
     """The street as its scenario has it."""
@@ -39,8 +41,9 @@ def way_back_min(study: Study) -> float:
 
 
 def usual_fleet(study: Study) -> int:
-    """Enough buses for the round trip and the least layover, with no slack for holds."""
-    round_min = study.street.even_arrivals[-1] + way_back_min(study) + study.plan.min_layover_min
+    """Enough buses for the round trip, with time to recover. Without it, lateness compounds."""
+    driving_min = study.street.even_arrivals[-1] + way_back_min(study)
+    round_min = driving_min * (1 + _RECOVERY_SHARE) + study.plan.min_layover_min
     return max(1, math.ceil(round_min / study.street.headway))
 
 

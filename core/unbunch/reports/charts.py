@@ -171,7 +171,7 @@ def _value_frame(
     series: Sequence[Series], x_range: tuple[float, float], size: tuple[int, int], from_zero: bool
 ) -> _Frame:
     parts = [part for each in series for part in each[1:4] if part is not None]
-    low, high = _extent([*parts, [0.0]] if from_zero else parts)  # type: ignore[list-item]
+    low, high = _extent([*parts, [0.0]] if from_zero else parts)
     padded_low, padded_high = _padded((low, high))
     legend_rows = max((row + 1 for _, row in _legend_places(series, size[0])), default=0)
     y_range = (0.0 if low == 0 else padded_low, padded_high)

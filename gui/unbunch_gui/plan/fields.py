@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from unbunch.planning.study import Study
@@ -12,20 +13,28 @@ from unbunch_gui.plan.bench import Bench
 from unbunch_gui.widgets.basic import Label, column, plain_tooltip, row, scrolling
 from unbunch_gui.widgets.inputs import NumberBox, form
 
+_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _BOX_PX = 112
 _WIDEST_GROUP_PX = 340
 
 
-class Fields:
+class Fields(QObject):
     """A part's inputs. `show` sets them all from a study; the user's changes go to the bench."""
 
     def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
         self._bench = bench
         self._showers: list[Callable[[Study], object]] = []
 
     def show(self, study: Study) -> None:
         for shower in self._showers:
             shower(study)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Undo and redo are the study's, even in a box that would keep those keys for its text."""
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return False
+        return any(map(event.matches, _HISTORY_KEYS))
 
     def number(
         self,
@@ -36,6 +45,7 @@ class Fields:
     ) -> NumberBox:
         description = f"change {box.accessibleName().lower()}"
         box.setToolTip(plain_tooltip(hint))
+        box.installEventFilter(self)
         box.valueChanged.connect(
             lambda value: self._bench.change(lambda s: write(s, value), description, merges=True)
         )
@@ -51,9 +61,9 @@ class Fields:
 
         def write(study: Study, value: float) -> Study:
             if box.specialValueText() and value == box.minimum():
-                return replaced(study, path, None)
+                return _replaced(study, path, None)
             is_whole = scale == 1 and not box.decimals()
-            return replaced(study, path, round(value) if is_whole else value / scale)
+            return _replaced(study, path, round(value) if is_whole else value / scale)
 
         return self.number(box, read, write, hint)
 
@@ -66,17 +76,22 @@ class Fields:
         box.setToolTip(plain_tooltip(hint))
         box.clicked.connect(
             lambda is_on: self._bench.change(
-                lambda study: replaced(study, path, values[is_on]), f"switch “{name}”"
+                lambda study: _replaced(study, path, values[is_on]), f"switch “{name}”"
             )
         )
         self._showers.append(lambda study: box.setChecked(_read(study, path) == values[1]))
         return box
 
 
-def replaced(node: Any, path: str, value: object) -> Any:
+def _replaced(study: Study, path: str, value: object) -> Study:
+    changed: Study = _with_value(study, path, value)
+    return changed
+
+
+def _with_value(node: Any, path: str, value: object) -> Any:
     """A copy of nested dataclasses with one value changed."""
     key, _, rest = path.partition(".")
-    return replace(node, **{key: replaced(getattr(node, key), rest, value) if rest else value})
+    return replace(node, **{key: _with_value(getattr(node, key), rest, value) if rest else value})
 
 
 def with_special(box: NumberBox, text: str) -> NumberBox:

@@ -128,4 +128,9 @@ class Filing:
             return path
         completed = path.with_name(path.name + endings.get(kind, usual))
         # The dialog has asked about replacing only the name as it was typed.
-        return path if completed.exists() else completed
+        return completed if not completed.exists() or self._may_replace(completed) else None
+
+    def _may_replace(self, path: Path) -> bool:
+        text = f"A file of that name with the ending {path.suffix} exists already. Replace it?"
+        answer = QMessageBox.question(self._parent, "Replace a file", text)
+        return answer == QMessageBox.StandardButton.Yes

@@ -12,8 +12,9 @@ from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.theme import Colors, font
 
 _SYMBOLS = (Symbol.DOT, Symbol.SQUARE, Symbol.UP, Symbol.DOWN, Symbol.DIAMOND, Symbol.CROSS)
-WIDEST_NAME_PX = 116
-NAME_GAP_PX = 10
+LEAST_NAME_PX = 96
+"""A long name is cut no shorter than this to make room for more names."""
+_NAME_GAP_PX = 10
 
 
 def plan_color(look: int, colors: Colors) -> str:
@@ -94,14 +95,14 @@ class StopAxis:
         names: Sequence[str],
         top: float,
         color: str,
-        widest_px: float = WIDEST_NAME_PX,
+        least_px: float = LEAST_NAME_PX,
     ) -> None:
         """Name both ends, and as many evenly spaced stops between them as there is room for."""
-        widths = [min(width_of(name, font(12)) + 2, widest_px) for name in names]
-        every = math.ceil((max(widths, default=0) + NAME_GAP_PX) / self.step_px)
+        widths = [width_of(name, font(12)) + 2 for name in names]
+        every = math.ceil((min(max(widths, default=0), least_px) + _NAME_GAP_PX) / self.step_px)
         taken: list[QRectF] = []
         for place in (0, len(names) - 1, *range(every, len(names), every)) if names else ():
-            width = widths[place]
+            width = min(widths[place], every * self.step_px - _NAME_GAP_PX)
             left = min(max(self.x(place) - width / 2, 0), self.right - width)
             box = QRectF(left, top, width, 17)
             if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):

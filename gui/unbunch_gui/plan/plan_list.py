@@ -38,7 +38,7 @@ class PlanList(Part):
             button("Unpin", self.unpin, "quiet", "Delete"),
         )
         buttons = row(self.pin_button, None, *self._pinned_buttons, spacing=0)
-        self.setLayout(column(self.table, buttons, spacing=4))
+        self.setLayout(column(buttons, self.table, spacing=4))
         self.table.itemSelectionChanged.connect(self._enable_buttons)
         self.table.doubleClicked.connect(self.use)
         self.table.itemChanged.connect(self._take_name)

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from unbunch.arrays import Floats
 from unbunch.reports.charts import round_ticks
 from unbunch_gui.plan.looks import (
-    NAME_GAP_PX,
-    WIDEST_NAME_PX,
+    LEAST_NAME_PX,
     StopAxis,
     draw_plan_symbol,
     plan_color,
+    width_of,
     write,
 )
 from unbunch_gui.theme import Theme, font
@@ -36,6 +36,8 @@ class Curve(NamedTuple):
 
 class ProfileChart(QWidget):
     """A line for each plan, stop by stop."""
+
+    least_name_px = LEAST_NAME_PX
 
     def __init__(self, theme: Theme, title: str, has_legend: bool = False) -> None:
         super().__init__()
@@ -64,8 +66,10 @@ class ProfileChart(QWidget):
                 painter.fillRect(QRectF(_AXIS_PX, y, self.width(), 1), QColor(colors.grid))
                 box = QRectF(0, y - 8, _AXIS_PX - 6, 16)
                 write(painter, box, f"{value:g}", colors.muted, _RIGHT)
-            names_top, widest_px = self.height() - 17, self._widest_name_px()
-            self._axis().write_names(painter, self.names, names_top, colors.muted, widest_px)
+            names_top = self.height() - 17
+            self._axis().write_names(
+                painter, self.names, names_top, colors.muted, self.least_name_px
+            )
             for place, curve in enumerate(self.curves):
                 self._paint_series(painter, place, curve.look, self._y(curve.values, top))
 
@@ -81,9 +85,6 @@ class ProfileChart(QWidget):
 
     def _axis(self) -> StopAxis:
         return StopAxis(_AXIS_PX, self.width(), len(self.names))
-
-    def _widest_name_px(self) -> float:
-        return WIDEST_NAME_PX
 
     def _top(self) -> float:
         return 1.12 * max((each.values.max(initial=0) for each in self.curves), default=0) or 1
@@ -114,9 +115,8 @@ class ProfileChart(QWidget):
 class BarChart(ProfileChart):
     """A bar for each plan, at each stop."""
 
-    def _widest_name_px(self) -> float:
-        """A bar means little without its name, so short names for all come first."""
-        return max(self._axis().step_px - NAME_GAP_PX - 1, 46)
+    # A bar means little without its name, so short names for all come first.
+    least_name_px = 46
 
     def _paint_series(self, painter: QPainter, place: int, look: int, ys: Floats) -> None:
         axis, colors, bottom = self._axis(), self._theme.colors, self.height() - _NAMES_PX

@@ -1,6 +1,8 @@
 """Which route is being planned: the bundled one, a line of the Dispatch view, or a file's."""
 
+import weakref
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from unbunch.dispatching.picture import LinePicture
@@ -9,12 +11,13 @@ from unbunch.planning import wording
 from unbunch.planning.lines import OpenLine, bundled_study, study_of_line
 from unbunch.planning.study import Study
 from unbunch.progress import Progress
+from unbunch_gui.charts.axes import calm
 from unbunch_gui.plan.bench import Bench, Part
 from unbunch_gui.plan.filing import Filing
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
 from unbunch_gui.widgets.inputs import choice_box
 
-_WIDTH_PX = 330
+_WIDTH_RANGE_PX = (300, 520)
 _MOST_CAVEATS = 2
 
 
@@ -28,24 +31,25 @@ class RouteChoice(Part):
         self.follows_dispatch = True
         self._deeds: list[Callable[[], object]] = []
         self._listed: object = None
+        self._followed: Callable[[], object] = lambda: None
         self.box = choice_box("Route", self._choose)
-        self.box.setFixedWidth(_WIDTH_PX)
         self.caveats = [Label(role="chip") for _ in range(_MOST_CAVEATS)]
         self.what_ifs = ElidedLabel(role="strong")
         self.what_ifs.set_tone(Tone.WARNING)
         layout = row(self.box, *self.caveats, self.what_ifs)
-        layout.setStretch(layout.count() - 1, 1)
+        layout.setStretch(0, 3)
+        layout.setStretch(layout.count() - 1, 2)
         self.setLayout(layout)
-        self.context.shift_changed.connect(self.follow_dispatch)
 
     def follow_dispatch(self) -> None:
-        bench, history = self.bench, self.bench.history
+        """Take up what Dispatch has opened since the last call, if there is nothing to lose."""
+        bench, history, driver = self.bench, self.bench.history, self.context.dispatch
         is_touched = history.undoable or history.redoable or bench.path
         if self.follows_dispatch and not is_touched and not self.context.is_opening:
-            lines = self.context.lines
-            if lines:
-                self._load_line(lines[0])
-            elif bench.evaluation is None:
+            if self.context.lines and driver is not self._followed():
+                self._followed = weakref.ref(driver)
+                self._load_line(self.context.lines[0])
+            elif bench.evaluation is None and not self.runner.is_busy:
                 bench.begin(bench.study)
         self.show_study(bench.study)
 
@@ -78,6 +82,9 @@ class RouteChoice(Part):
             self.box.clear()
             self.box.addItems(names)
             self.box.setToolTip(plain_tooltip(study.scenario.name))
+            wanted_px = max(map(self.fontMetrics().horizontalAdvance, names)) + 44
+            self.box.setMinimumWidth(_WIDTH_RANGE_PX[0])
+            self.box.setMaximumWidth(min(max(wanted_px, _WIDTH_RANGE_PX[0]), _WIDTH_RANGE_PX[1]))
 
     def _choose(self) -> None:
         deed = self._deeds[self.box.currentIndex()]
@@ -89,7 +96,7 @@ class RouteChoice(Part):
         driver, key = self.context.dispatch, listed.line.key
         line = next((each for each in self.context.lines if each.line.key == key), None)
         if driver and line:
-            self._load(partial(study_of_line, OpenLine.of(driver.shift, line)))
+            self._load(partial(_readable_study, OpenLine.of(driver.shift, line)))
 
     def _load(self, work: Callable[[Progress], Study]) -> None:
         self.runner.start(work, self._take_up)
@@ -97,3 +104,10 @@ class RouteChoice(Part):
     def _take_up(self, study: Study) -> None:
         if self._filing.may_leave():
             self.bench.begin(study)
+
+
+def _readable_study(line: OpenLine, progress: Progress) -> Study:
+    """Agencies' names in capitals take a third more room."""
+    study = study_of_line(line, progress)
+    stops = tuple(replace(stop, name=calm(stop.name)) for stop in study.scenario.stops)
+    return study.with_scenario(replace(study.scenario, stops=stops))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QStackedLayout
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget
 
 from unbunch.planning import scenario_edits as edits
 from unbunch.planning.evaluation import Evaluation
@@ -27,7 +27,7 @@ class ScenarioEditor(Part):
             edits.CONNECTION_COLUMNS,
             partial(self._edit, edits.edit_connections),
         )
-        self._sheets = QStackedLayout()
+        self._sheets = QStackedWidget()
         self.choice = choice_box("Table on show")
         self.choice.setMinimumWidth(170)
         for sheet in (self.stops, self.connections):

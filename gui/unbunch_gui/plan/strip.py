@@ -41,6 +41,7 @@ class RouteStrip(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMouseTracking(True)
         self.setMinimumSize(400, 150)
+        self.setMaximumHeight(210)
         theme.changed.connect(self.update)
 
     def show_route(self, scenario: Scenario, control_points: Collection[str]) -> None:

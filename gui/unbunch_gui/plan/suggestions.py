@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QHeaderView, QStackedLayout
+from PySide6.QtWidgets import QHeaderView, QStackedWidget
 
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
@@ -55,7 +55,7 @@ class Suggestions(Part):
         self.table.chosen.connect(self.use)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.chart = ProfileChart(self.context.theme, "Delay by number of control points, min")
-        self.empty, self._pages = EmptyState(*_INVITATION), QStackedLayout()
+        self.empty, self._pages = EmptyState(*_INVITATION), QStackedWidget()
         self._pages.addWidget(self.empty)
         results = column(self.table, self.chart)
         results.setStretch(0, 1)
@@ -103,6 +103,8 @@ class Suggestions(Part):
         self.suggestion = suggestion
         self._show()
         self.table.setCurrentCell(self.table.rowCount() - 1, 0)
+        if self.count.hasFocus():
+            self.table.setFocus()
 
     def _drop_if_outdated(self) -> None:
         if self._asked and not suggests_alike(self._asked, self.bench.study):

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
 
 from unbunch.errors import InputError
@@ -34,6 +34,8 @@ from unbunch_gui.widgets.basic import Tone, button, column, frame, plain_tooltip
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
 _SIDE_PX = 364
+_SCORECARD_MOST_PX = 520
+_PLAN_LIST_PX = 218
 _PANEL_MARGIN_PX = 10
 
 
@@ -62,10 +64,11 @@ class PlanView(View):
         bench.study_changed.connect(self._show_study)
         bench.evaluated.connect(self._note_results)
         self.route_choice.runner.busy_changed.connect(self._show_loading)
-        self.route_choice.follow_dispatch()
+        context.shift_changed.connect(self._follow_dispatch)
 
     def suggest(self) -> None:
         self.show_page(self.suggestions)
+        self.suggestions.count.setFocus()
         self.suggestions.search()
 
     def send(self) -> None:
@@ -79,6 +82,11 @@ class PlanView(View):
 
     def show_page(self, page: Part) -> None:
         self.tabs.setCurrentIndex(list(self._titles).index(page))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not event.spontaneous():
+            self._follow_dispatch()
+            self._focus_route()
 
     def may_close(self) -> bool:
         return self.filing.may_leave()
@@ -129,11 +137,16 @@ class PlanView(View):
         evidence = column(self.tabs)
         evidence.setContentsMargins(_PANEL_MARGIN_PX, 5, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
         left = column(_panel(self.route), frame(evidence))
-        left.setStretch(0, 1)
-        left.setStretch(1, 4)
-        side = frame(column(_panel(self.scorecard), _panel(self.plans)), "")
+        left.setStretch(0, 2)
+        left.setStretch(1, 5)
+        figures = _panel(self.scorecard)
+        figures.setMaximumHeight(_SCORECARD_MOST_PX)
+        beside = column(figures, _panel(self.plans))
+        beside.setStretch(0, 100)
+        beside.setStretch(1, 1)
+        side = frame(beside, "")
         side.setFixedWidth(_SIDE_PX)
-        self.plans.setFixedHeight(218)
+        self.plans.setMinimumHeight(_PLAN_LIST_PX)
         return frame(column(bar, row(left, side), margin=8), "")
 
     def _add_commands(self) -> None:
@@ -172,9 +185,18 @@ class PlanView(View):
         was_loading = not self._pages.currentIndex()
         self._pages.setCurrentIndex(0 if is_loading else 1)
         if was_loading and not is_loading:
-            self.route.strip.setFocus()
+            self._focus_route()
             if self.bench.evaluation is None:  # The first route may have been cancelled.
                 self.bench.show_morning(0)
+
+    def _follow_dispatch(self) -> None:
+        """Out of sight the view does no work, and leaves the keyboard to the dispatcher."""
+        if self.isVisible():
+            self.route_choice.follow_dispatch()
+
+    def _focus_route(self) -> None:
+        if self.route.strip.isVisible():
+            self.route.strip.setFocus()
 
     def _note_results(self) -> None:
         if self.bench.is_final and not self.route_choice.runner.is_busy:

@@ -1,0 +1,79 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.planning import small_study
+from unbunch.planning.changes import mark, measures_of
+from unbunch.planning.evaluation import Evaluation, Trial
+from unbunch.planning.verdict import ranking, verdict
+from unbunch.simulation.estimates import Estimate
+from unbunch.simulation.experiment import Outcome
+from unbunch.simulation.measures import MEASURES
+
+MORNINGS = np.linspace(3, 7, 20)
+NOISE = np.resize([1.0, -1.0], 20)
+
+
+def evaluation_of(study, *shifts):
+    """Each plan's measures are five on average, plus its shifts."""
+    evaluation = Evaluation(study)
+    for contender, shift in zip(study.contenders, [{}, *shifts], strict=True):
+        measures = {name: MORNINGS + shift.get(name, 0) for name in MEASURES}
+        outcome = Outcome(contender.plan, measures, {})
+        evaluation = evaluation.with_trial(Trial(contender, outcome, None, outcome, True))
+    return evaluation
+
+
+def said(**shift):
+    evaluation = evaluation_of(small_study(3), shift)
+    return verdict(evaluation, evaluation.own, evaluation.baseline)
+
+
+def test_a_gain_comes_with_its_price():
+    headline, detail, _ = said(delay=-1, journey=0.5, trip_time=9, buses=1.5)
+    assert headline == "20% less delay than no control"
+    assert detail == (
+        "Journeys are 30 s longer. Buses are held 5.0 min a trip; "
+        "the trip lasts 9.0 min more, which takes 1.5 buses."
+    )
+
+
+def test_a_small_steady_difference_shows_through_mornings_that_vary_far_more():
+    assert said(delay=0.1 + NOISE / 100).headline == "2% more delay than no control"
+
+
+def test_a_difference_within_the_noise_is_not_claimed():
+    headline, detail, judgement = said(delay=-0.3 + NOISE)
+    assert (headline, judgement) == ("Can't be told apart from no control", "unclear")
+    assert "−0.30 ± 0.48" in detail
+
+
+def test_the_ranking_names_plans_that_are_level_with_the_best():
+    study = small_study(3)
+    study = study.pinning(replace(study.plan, m=1))
+    level = evaluation_of(study, {"delay": -2}, {"delay": -2.1 + NOISE})
+    assert ranking(level) == "Plan A has the least delay, but can't be told apart from this plan."
+    assert "clearly ahead" in ranking(evaluation_of(study, {"delay": -2}, {"delay": -1}))
+
+
+@pytest.mark.parametrize(
+    ("name", "difference", "text"),
+    [
+        ("delay", (-0.416, 0.06), "−0.42 ± 0.06 ▼"),
+        ("delay", (0.004, 0.001), "+0.004 ± 0.001 ▲"),
+        ("delay", (-0.001, 0.2), "0.00 ± 0.20 ≈"),
+        ("delay", (0, 0), "0.00 ± 0.00 ="),
+        ("delay", (1, math.inf), "+1.00 …"),
+        ("bunched_share", (-0.116, 0.007), "−11.6 ± 0.7 pt ▼"),
+    ],
+)
+def test_differences_are_spelled_and_marked(name, difference, text):
+    assert mark(name, Estimate(*difference)) == text
+
+
+def test_those_passed_by_are_shown_once_a_plan_passes_people_by():
+    assert "left_behind_share" not in measures_of(small_study(3))
+    assert "left_behind_share" in measures_of(small_study(3, drop_off=True))
+    assert "left_behind_share" in measures_of(small_study(policy="stop-skipping"))
