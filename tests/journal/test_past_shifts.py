@@ -128,6 +128,12 @@ def test_another_programs_database_is_refused(tmp_path):
         Journal(tmp_path / "other.db")
 
 
+def test_a_missing_journal_is_named_and_not_made(tmp_path):
+    outcome = unbunch("shifts", tmp_path / "gone.sqlite", "--out", tmp_path)
+    assert "gone.sqlite: no such file" in outcome.err
+    assert not list(tmp_path.iterdir())
+
+
 def departures(*times_min):
     return [Departure("9", "0", "a", "A", str(time), "1", time * 60) for time in times_min]
 

@@ -10,6 +10,7 @@ from tests.support.live import SCENARIO, ZONE, T, running
 from tests.support.shared import shared
 from unbunch.feeds.messages import parse_message
 from unbunch.feeds.recording import Recording, SourceSpec
+from unbunch.live.feed import PACE_HEADER
 from unbunch.live.lockstep import Lockstep
 from unbunch.live.opening import open_any, read_any
 from unbunch.live.route_file import RouteFile
@@ -63,7 +64,11 @@ def test_a_recording_is_served_at_its_own_times_with_conditional_requests():
         assert get(server.url, **since).status_code == 200
 
 
-def test_an_old_recording_played_fast_is_followed_and_its_buses_age_when_it_stops():
+@pytest.mark.parametrize("header", [PACE_HEADER, "Unheard-Of"], ids=["declared", "measured"])
+def test_an_old_recording_played_fast_is_followed_and_its_buses_age_when_it_stops(
+    monkeypatch, header
+):
+    monkeypatch.setattr("unbunch.live.feed.PACE_HEADER", header)
     server = FeedServer(RecordedProgramme(old_recording(300)), speed=300)
     with running(server):
         shift = open_any(SourceSpec(server.url))

@@ -38,6 +38,6 @@ def _list() -> None:
     shifts = past_shifts()
     for shift in shifts:
         span = f"{shift.start:%Y-%m-%d %H:%M}-{shift.end:%H:%M}"
-        print(span, shift.name, f"{shift.decision_count} decisions", shift.path, sep="\t")
+        print(span, shift.name, f"decisions: {shift.decision_count}", shift.path, sep="\t")
     if not shifts:
         print("unbunch: no shift has been worked on a live feed", file=sys.stderr)

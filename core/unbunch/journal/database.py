@@ -58,11 +58,10 @@ class Database:
     def __init__(self, path: Path, creates: bool = False) -> None:
         self.path = path
         self._lock = threading.RLock()
-        mode = "rwc" if creates else "rw"
+        if not (creates or path.is_file()):
+            raise JournalError(f"{path}: no such file")
         with self._explained():
-            self._connection = sqlite3.connect(
-                f"{path.resolve().as_uri()}?mode={mode}", uri=True, check_same_thread=False
-            )
+            self._connection = sqlite3.connect(path, check_same_thread=False)
         try:
             with self.reading() as connection:
                 if creates:
