@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.support.desk import KEY, Journey, advice_at, at, bunch, shift_on
@@ -163,3 +165,11 @@ def test_a_replay_can_skip_to_the_next_advice():
     assert not shift.advance_to_advice(60)
     assert shift.advance_to_advice(3600)
     assert [advice.first_advised_s for advice in shift.picture().recommendations] == [shift.time_s]
+
+
+def test_boarding_that_a_model_stop_stands_for_does_not_lengthen_the_gap_ahead():
+    shift = shift_on([Journey(name, start) for name, start in {"A": 0, "B": 6, "C": 20}.items()])
+    scenario = shift.picture().lines[0].scenario
+    few_stops = tuple(replace(scenario.stops[n], run_time=22, arrival_rate=3) for n in (0, 5, 10))
+    shift.set_scenario(KEY, replace(scenario, stops=few_stops))
+    assert advice_at(shift, 30.5)["B"].gap_ahead_s == pytest.approx(360, abs=60)

@@ -66,8 +66,9 @@ class LineWatch:
             self._record(event)
         for place, left_s in self.regularity.last_departures_s.items():
             if place in self._model_stops:
-                visit = Visit(left_s / 60, left_s / 60, 0.0)
-                self.advisor.state.note_departure(self._model_stops[place], visit)
+                stop = self._model_stops[place]
+                left_min = left_s / 60 + self._boarding_on_the_way_min(stop)
+                self.advisor.state.note_departure(stop, Visit(left_s / 60, left_min, 0.0))
 
     def observe(self, observation: Observation) -> None:
         """Take in a sighting, a stop event or the end of a run."""
@@ -151,8 +152,21 @@ class LineWatch:
         stop, time_min = self._model_stops[event.stop_index], event.time_s / 60
         is_arrival = event.kind is StopEventKind.ARRIVAL
         # A real bus reaches its first stop to lay over, not to board and go.
-        if not (stop == 0 and is_arrival and not self.model.is_simulated):
-            self.advisor.record(event.run_id, stop, event.kind, time_min, event.load)
+        if stop == 0 and is_arrival and not self.model.is_simulated:
+            return
+        if not is_arrival:
+            time_min += self._boarding_on_the_way_min(stop)
+        self.advisor.record(event.run_id, stop, event.kind, time_min, event.load)
+
+    def _boarding_on_the_way_min(self, stop: int) -> float:
+        """The model boards a whole stretch at its first stop, so its buses leave it later.
+
+        Unless an observed departure is moved by as much, the gap behind it looks too long.
+        """
+        scenario = self.scenario
+        rate = scenario.stops[stop].arrival_rate
+        elsewhere = 1 - self.model.own_share_of_boarding(self.kept[stop], rate)
+        return elsewhere * scenario.beta * rate * scenario.headway if stop else 0.0
 
     def _end(self, end: RunEnd) -> None:
         self.advisor.state.runs.pop(end.run_id, None)
