@@ -2,6 +2,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLabel
 
@@ -35,6 +36,20 @@ def test_the_bundled_peak_opens_playing_with_a_hold_to_decide(window):
     assert screen.driver.is_playing
     assert screen.advice.queue.cards
     assert "reconstruction" in screen.status.name.text()
+
+
+def test_no_stray_window_flashes_up(qapp, context, show):
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Show and watched.isWidgetType() and watched.isWindow():
+                windows.append(type(watched))
+            return False
+
+    windows, watcher = [], Watcher()
+    qapp.installEventFilter(watcher)
+    work(show(MainWindow(context))).press("1", "2", "A", "]", "H")
+    qapp.removeEventFilter(watcher)
+    assert windows == [MainWindow]
 
 
 def test_no_view_gives_one_key_two_meanings_and_every_dispatch_command_has_one(window):

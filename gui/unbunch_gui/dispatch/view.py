@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QStackedLayout
+from PySide6.QtWidgets import QStackedWidget
 
 from unbunch.dispatching.picture import Picture
 from unbunch.dispatching.shift import Shift, ShiftKind
@@ -48,7 +48,7 @@ class DispatchView(View):
         self._request = Request()
         self.retry_button = button("Try again", lambda: self.open(self._request))
         self.empty = EmptyState("", "", *self._choices, self.retry_button)
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
         self._pages.addWidget(self.dispatch_screen)
         layout = column(self.progress, self._pages, spacing=0)
