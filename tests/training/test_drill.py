@@ -81,6 +81,7 @@ def test_a_start_with_an_offset_is_that_instant():
         ("headway = 6", "headway = 0.1", "the number of trips"),
         ('policy = "p0"', 'policy = "os.system"', "os.system"),
         ("b = 2", "d = 2", "can only have left the stops before it"),
+        ("Café", "Two\\nlines", "title must be one line"),
         ("score = 80", "score = 500", "goal: score must be from 0 to 150"),
         ("Two\\n", "x" * 2001, "briefing is longer than the limit of 2,000"),
     ],

@@ -54,3 +54,10 @@ def test_dismissing_undoing_and_going_back_keep_the_lesson_in_step(pupil):
     assert pupil.stage is Stage.RESPONSE
     assert pupil.go_to(hold.depart_at_s + 120) is Stage.ALONE
     assert pupil.go_to(pupil.shift.start_s) is Stage.FORECAST
+
+
+def test_playing_on_regardless_still_meets_the_hold_and_is_told_the_way_back(pupil):
+    assert pupil.shift.advance_to_advice(600)
+    assert pupil.stage is Stage.HOLD
+    assert pupil.go_to(pupil.shift.time_s + 600) is Stage.FORECAST
+    assert "Shift+Left" in pupil.lesson.hint

@@ -4,11 +4,14 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from tests.support.live import _no_keys_left_over, agency  # noqa: F401
 from tests.support.shared import shared
 from tests.support.training import do_nothing, recorded_shift
 from unbunch.dispatching.opening import PEAK_DAY, open_peak, open_shift
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
+from unbunch.files import user_folder
+from unbunch.live.opening import open_any
 from unbunch.simulation.scenery import LINE_KEY
 from unbunch.tracking.observations import BusStatus
 from unbunch.training.debrief import debrief
@@ -78,6 +81,19 @@ def test_a_reconstruction_is_still_called_one():
     _, drill = fork(shift, shift.start_s)
     assert "reconstruction" in drill.title
     assert drill.plan == shift.setups[LINE_KEY].plan
+
+
+def test_a_past_shift_is_taken_over_like_any_recording(agency):  # noqa: F811
+    desk = agency.open()
+    seen = agency.play(desk, polls=12).lines[0].buses
+    desk.close()
+    agency.desks.clear()
+    (journal,) = user_folder("data").rglob("*.sqlite")
+    shift = open_any(SourceSpec(str(journal)))
+    _, drill = fork(shift, shift.end_s)
+    assert [bus.vehicle for bus in drill.on_street] == [
+        bus.label for bus in seen if bus.status is BusStatus.RUNNING
+    ]
 
 
 def test_route_801_goes_on_much_as_it_really_did():

@@ -14,7 +14,7 @@ from unbunch.training.sketch import Sketch, sketch
 from unbunch.training.turning_points import Choice, TurningPoint, forks, weigh
 
 TURNING_POINT_COUNT = 3
-_NAMES = "No control", "You", "P0"
+_NAMES = "No control", "You", "P0, the advisor"
 
 
 @dataclass(frozen=True)

@@ -159,6 +159,8 @@ class Drill:
     def _check_words(self) -> None:
         if not self.title.strip():
             raise InputError("title is empty")
+        if self.title.splitlines() != [self.title]:
+            raise InputError("title must be one line")
         limits = {"title": LONGEST_TITLE, "briefing": LONGEST_TEXT, "takeaway": LONGEST_TEXT}
         for key, limit in limits.items():
             if len(getattr(self, key)) > limit:

@@ -112,6 +112,9 @@ class Timetable:
         """Where and when an event happens."""
         stop_id = getattr(event, "stop_id", None)
         distance_m = None if stop_id is None else self._stops_m[stop_id]
+        if isinstance(event, BlockedStreet):
+            ahead = self._drill.scenario.stop_index(event.stop_id)
+            distance_m = float(np.mean(list(self._stops_m.values())[ahead - 1 : ahead + 1]))
         if isinstance(event, TimedIncident):
             return Place(event.start_min, event.start_min + event.length_min, distance_m)
         if isinstance(event, Train):

@@ -1,11 +1,13 @@
 """The first lesson: six steps, each finished by doing something at the desk."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
 from unbunch.dispatching.advice import Action
 from unbunch.dispatching.picture import BusPicture, Picture
+from unbunch.dispatching.proposing import NOTICE_S
 
 Part = Literal["diagram", "headways", "queue", "replay"]
 
@@ -83,6 +85,7 @@ class Lesson:
     def __init__(self) -> None:
         self._read = Stage.LINES
         self._picture: Picture | None = None
+        self._advised_s = math.inf
         self.hint = ""
 
     @property
@@ -109,10 +112,11 @@ class Lesson:
     def see(self, picture: Picture) -> None:
         """Take in the desk's latest picture."""
         self._picture = picture
+        if picture.recommendations:
+            # A decision can't wait for the earlier steps.
+            self._read, self._advised_s = Stage.FORECAST, min(self._advised_s, picture.time_s)
         if not self.can_skip:
-            is_dismissed = any(each.action is Action.DISMISS for each in picture.standing)
-            is_stuck = is_dismissed and self.stage is Stage.FORECAST
-            self.hint = "You dismissed the advice. Press U to have it back." if is_stuck else ""
+            self.hint = self._way_back(picture) if self.stage is Stage.FORECAST else ""
 
     def select(self, run_id: str | None) -> None:
         """The trainee has picked a bus."""
@@ -128,6 +132,13 @@ class Lesson:
             gap = f"{bus.headway_s / 60:.0f} minutes behind {bus.leader_label}"
             self.hint = f"{bus.label} is {gap}. Another bus is closer to its leader."
 
+    def _way_back(self, picture: Picture) -> str:
+        if any(each.action is Action.DISMISS for each in picture.standing):
+            return "You dismissed the advice. Press U to have it back."
+        if picture.time_s > self._advised_s + NOTICE_S:
+            return "That bus has gone without its hold. Press Shift+Left to go back and try again."
+        return ""
+
 
 def _gap_ahead_s(bus: BusPicture) -> float:
-    return float("inf") if bus.headway_s is None else bus.headway_s
+    return math.inf if bus.headway_s is None else bus.headway_s

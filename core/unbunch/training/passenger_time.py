@@ -5,6 +5,7 @@ the last bus that starts during the drill. It is followed to its end, so a late 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,16 @@ class PassengerTime:
         return passenger_min / self.passengers if self.passengers else 0.0
 
 
+class _Group(NamedTuple):
+    """Passengers who start at one place."""
+
+    buses: Ints
+    came_min: Floats
+    boarded_min: Floats
+    destinations: Floats
+    """[stop]: the share of them who get off there."""
+
+
 def passenger_times(
     scenario: Scenario, morning: Morning, log: Log, span_min: tuple[float, float]
 ) -> list[PassengerTime]:
@@ -48,12 +59,8 @@ def passenger_times(
     totals = []
     for index in range(len(log.arrivals)):
         arrivals = log.arrivals[index]
-        rows = [
-            _journeys(arrivals, buses, came_min, began_min, destinations, span_min[0], scenario)
-            for buses, came_min, began_min, destinations in _groups(
-                morning, log, index, came, shares
-            )
-        ]
+        groups = _groups(morning, log, index, came, shares)
+        rows = [_journeys(scenario, arrivals, group, span_min[0]) for group in groups]
         passengers, waiting, riding, weighted = np.sum(rows, axis=0).tolist()
         losses = _missed_connections(scenario, morning, log.arrivals[0], arrivals)
         missed_count = len(losses) + _late_reliefs(morning, log.arrivals[0], arrivals)
@@ -90,36 +97,32 @@ def _destination_shares(scenario: Scenario) -> Floats:
 
 def _groups(
     morning: Morning, log: Log, index: int, came: list[Floats], shares: Floats
-) -> list[tuple[Ints, Floats, Floats, Floats]]:
-    """Passengers who start alike: each one's bus, coming and start of ride, and where they go."""
-    groups = []
+) -> list[_Group]:
+    """Those of each stop, who board in the order that they came, and those who start on board."""
+    groups: list[_Group] = []
     for stop, came_min in enumerate(came):
         in_turn = np.argsort(log.departures[index, :, stop], kind="stable")
         buses = in_turn.repeat(log.boarded[index, in_turn, stop].astype(int))[: len(came_min)]
-        began_min = np.maximum(came_min, log.arrivals[index, buses, stop])
-        groups.append((buses, came_min, began_min, shares[stop + 1]))
+        boarded_min = np.maximum(came_min, log.arrivals[index, buses, stop])
+        groups.append(_Group(buses, came_min, boarded_min, shares[stop + 1]))
     for bus in np.flatnonzero(morning.start_loads):
         aboard = np.full(int(morning.start_loads[bus]), bus)
-        groups.append((aboard, 0.0 * aboard, 0.0 * aboard, shares[morning.first_stops[bus]]))
+        since_min = np.zeros(len(aboard))
+        groups.append(_Group(aboard, since_min, since_min, shares[morning.first_stops[bus]]))
     return groups
 
 
 def _journeys(
-    arrivals: Floats,
-    buses: Ints,
-    came_min: Floats,
-    began_min: Floats,
-    destinations: Floats,
-    start_min: float,
-    scenario: Scenario,
+    scenario: Scenario, arrivals: Floats, group: _Group, start_min: float
 ) -> tuple[float, float, float, float]:
     """Sums over a group, each passenger being spread over the stops where they may get off."""
+    buses, came_min, boarded_min, destinations = group
     ends_min = np.nan_to_num(arrivals[buses], nan=start_min)
     weights = destinations * (ends_min > start_min)
     return (
         weights.sum(),
-        weights.sum(axis=1) @ (began_min - came_min),
-        (weights * (ends_min - began_min[:, None])).sum(),
+        weights.sum(axis=1) @ (boarded_min - came_min),
+        (weights * (ends_min - boarded_min[:, None])).sum(),
         (weights * (ends_min - came_min[:, None])).sum(axis=0) @ scenario.transfer_weights,
     )
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -69,7 +70,7 @@ def take_over(moment: Moment, scenario: Scenario) -> Drill:
     day = f"{start.day} {start:%B %Y}"
     when = f", from {start:%H:%M}" if day in moment.name else f", {day} {start:%H:%M}"
     return Drill(
-        title=moment.name[: LONGEST_TITLE - len(when)] + when,
+        title=" ".join(moment.name.split())[: LONGEST_TITLE - len(when)] + when,
         briefing=_briefing(line, len(placed), start),
         start=start.replace(tzinfo=None),
         timezone=moment.zone.key,
@@ -122,12 +123,14 @@ def _at_hour(scenario: Scenario, line: LinePicture, hour: int) -> Scenario:
 def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterator[PlacedBus]:
     """In route order. A bus that is off its route, or has yet to start, is not on the street."""
     traces = {trace.run_id: trace for trace in moment.line.past}
-    places = [
-        (_place_now_m(bus, moment.time_s), bus)
+    buses = [
+        bus
         for bus in moment.line.buses
         if bus.in_control and bus.status not in (BusStatus.LAYOVER, BusStatus.OFF_ROUTE)
     ]
-    for place_m, bus in sorted(places, key=lambda place: -place[0]):
+    # Moving buses on by their forecasts must not have one pass another.
+    places_m = accumulate((_place_now_m(bus, moment.time_s) for bus in buses), min)
+    for bus, place_m in zip(buses, places_m, strict=True):
         ahead = bisect_left(stops_m.tolist(), place_m - _AT_STOP_M)
         if ahead == len(stops_m):
             continue

@@ -1,5 +1,7 @@
 """What a drill is about, what passes it, and the street as the trainee will find it."""
 
+from textwrap import shorten
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QStackedLayout
@@ -16,6 +18,8 @@ from unbunch_gui.widgets.messages import EmptyState
 
 _SHORTEST_TEXT_PX = 72
 _MARGIN_PX = 18
+_LONGEST_NOTE = 400
+_YARDSTICK = "100 matches the advisor, P0."
 
 
 class Briefing(QFrame):
@@ -59,9 +63,11 @@ class Briefing(QFrame):
         self._origin.setText(offer.origin.value)
         self.title.setText(drill.title)
         self.text.setText(drill.briefing or "This drill has no briefing.")
-        self.goal.setText(drill.goal.text)
+        self.goal.setText(f"{drill.goal.text} {_YARDSTICK}")
         self._when.setText(self._span(offer))
-        self._note.setText(f"The street as you will find it. {drill.scenario.note}")
+        self._note.setText(
+            shorten(f"The street as you will find it. {drill.scenario.note}", _LONGEST_NOTE)
+        )
         choose(self.advice, drill.advice)
         self.advice.setEnabled(not is_lesson)
         self.start_button.setText("Start the lesson" if is_lesson else "Take the desk")

@@ -94,8 +94,9 @@ class DecisionCard(QFrame):
         hint = f"Take the desk again just before it. Key: Alt+{number}"
         self.retry_button = button("Retry from here", self.retried.emit, tooltip=hint)
         words = column(self.effect, self.what, spacing=1)
-        layout = row(Label(str(number), "badge"), words, self.show_button, self.retry_button)
-        layout.setAlignment(layout.itemAt(0).widget(), Qt.AlignmentFlag.AlignVCenter)
+        badge = Label(str(number), "badge")
+        layout = row(badge, words, self.show_button, self.retry_button)
+        layout.setAlignment(badge, Qt.AlignmentFlag.AlignVCenter)
         layout.setStretch(1, 1)
         layout.setContentsMargins(8, 4, 8, 4)
         self.setLayout(layout)

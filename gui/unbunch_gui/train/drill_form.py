@@ -61,7 +61,7 @@ class DrillForm(QFrame):
         """With the words as they have been typed. Raises `InputError` if they are too long."""
         return replace(
             drill,
-            title=self.title.text().strip() or _UNTITLED,
+            title=" ".join(self.title.text().split()) or _UNTITLED,
             briefing=self.briefing.toPlainText(),
             takeaway=self.takeaway.toPlainText(),
         )

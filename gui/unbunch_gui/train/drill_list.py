@@ -1,6 +1,6 @@
 """The lesson, the course and the user's own drills, each with the trainee's best score."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
@@ -24,7 +24,7 @@ class DrillList(ScoreList):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Drills")
         self._theme = theme
-        self._offers: list[Offer | None] = []
+        self._rows: list[tuple[QTreeWidgetItem, Offer | None]] = []
         self._standings: Mapping[str, Standing] = {}
         self.itemSelectionChanged.connect(self._tell_of_choice)
         self.itemDoubleClicked.connect(lambda: self.started.emit())
@@ -33,7 +33,7 @@ class DrillList(ScoreList):
     def fill(self, offers: Sequence[Offer]) -> None:
         with QSignalBlocker(self):
             self.clear()
-            self._offers = []
+            self._rows = []
             for origin, heading in _SECTIONS.items():
                 section = [offer for offer in offers if offer.origin is origin]
                 if section:
@@ -49,8 +49,8 @@ class DrillList(ScoreList):
 
     def show_choice(self, offer: Offer | None) -> None:
         with QSignalBlocker(self):
-            self.clearSelection()
-            for item, own in self._rows():
+            self.selectionModel().clear()
+            for item, own in self._rows:
                 if own is offer and own is not None:
                     self.setCurrentItem(item)
 
@@ -59,10 +59,6 @@ class DrillList(ScoreList):
             self.started.emit()
         else:
             super().keyPressEvent(event)
-
-    def _rows(self) -> Iterator[tuple[QTreeWidgetItem, Offer | None]]:
-        root = self.invisibleRootItem()
-        return ((root.child(place), offer) for place, offer in enumerate(self._offers))
 
     def _add(self, text: str, offer: Offer | None) -> None:
         item = self.add(text)
@@ -73,11 +69,11 @@ class DrillList(ScoreList):
             item.setTextAlignment(0, Qt.AlignmentFlag.AlignBottom)
         elif offer.path:
             item.setToolTip(0, plain_tooltip(f"{offer.drill.title}\n{offer.path}"))
-        self._offers.append(offer)
+        self._rows.append((item, offer))
 
     def _mark(self) -> None:
         colors = self._theme.colors
-        for item, offer in self._rows():
+        for item, offer in self._rows:
             if offer is None:
                 item.setForeground(0, QColor(colors.muted))
                 continue
@@ -88,7 +84,7 @@ class DrillList(ScoreList):
             )
 
     def _tell_of_choice(self) -> None:
-        for item, offer in self._rows():
+        for item, offer in self._rows:
             if item.isSelected():
                 self.chosen.emit(offer)
 

@@ -1,5 +1,6 @@
 """The first page: choose a drill, a 2006 peak or a moment from Dispatch, and read its briefing."""
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -83,12 +84,15 @@ class Home(QWidget):
             self.started.emit(self.offer, self.briefing.advice.currentData())
 
     def edit(self) -> None:
-        if self.offer:
+        if self.offer and self.offer.origin in (Origin.FILE, Origin.TAKEOVER):
             self.edit_requested.emit(self.offer)
+        elif self.offer:
+            # Results go by title, and a copy's must not count towards the course.
+            copy = replace(self.offer.drill, title=f"Copy of {self.offer.drill.title}")
+            self.edit_requested.emit(Offer(copy, Origin.FILE))
 
     def new_drill(self) -> None:
-        if self._offers:
-            self.edit_requested.emit(Offer(library.blank(), Origin.COURSE))
+        self.edit_requested.emit(Offer(library.blank(), Origin.FILE))
 
     def ask_for_file(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, "Open a drill", str(Path.home()), DRILL_FILES)
@@ -172,7 +176,7 @@ class Home(QWidget):
         self.briefing.say(title, advice)
 
     def _explain_no_takeover(self, reason: str) -> None:
-        if self._is_takeover_asked or self.offer:
+        if self._is_takeover_asked:
             self._wait_for("There is nothing to take over", reason)
         else:
             self._choose_next_to_pass()

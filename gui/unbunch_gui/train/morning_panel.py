@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame
 from unbunch.progress import Progress
 from unbunch.training.debrief import Debrief, debrief
 from unbunch.training.drill import Drill
-from unbunch.training.events import EVENT_NAMES, Event, Timetable, events_of, with_events
+from unbunch.training.events import EVENT_NAMES, Event, Place, Timetable, events_of, with_events
 from unbunch.training.session import Attempt
 from unbunch.training.sketch import Sketch, sketch
 from unbunch_gui.charts.marks import Pin
@@ -95,13 +95,7 @@ class MorningPanel(QFrame):
         assert drill
         assert timetable
         self._chosen, self._wanted = place, None
-        bars = [
-            Bar(
-                *(drill.start_s + 60 * at_min for at_min in timetable.place(event)[:2]),
-                EVENT_NAMES[type(event)],
-            )
-            for event in self._events
-        ]
+        bars = [_bar(drill, event, timetable.place(event)) for event in self._events]
         self.timeline.show_bars(bars, place, (drill.start_s, drill.end_s))
         event = None if place is None else self._events[place]
         trips = timetable.trips(type(event)) if event else []
@@ -160,6 +154,11 @@ class MorningPanel(QFrame):
         for number, (kind, name) in enumerate(EVENT_NAMES.items(), start=1):
             text, add = f"Add: {name.lower()}", partial(self.add, kind)
             self._context.actions.add("Edit", text, f"Alt+{number}", add, self)
+
+
+def _bar(drill: Drill, event: Event, place: Place) -> Bar:
+    start_s, end_s = drill.start_s + 60 * place.start_min, drill.start_s + 60 * place.end_min
+    return Bar(start_s, end_s, EVENT_NAMES[type(event)])
 
 
 def _simulate(drill: Drill, progress: Progress) -> Iterator[Sketch | Debrief]:

@@ -26,7 +26,9 @@ class ScoreList(QTreeWidget):
     """Titles, each with a score at its right."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        super().__init__(columnCount=2)
+        self.setHeaderHidden(True)
+        self.setRootIsDecorated(False)
         self.setAccessibleName(name)
         self.setAllColumnsShowFocus(True)
         self.header().setStretchLastSection(False)

@@ -42,12 +42,12 @@ class TakeoverPanel(QFrame):
 
     def take_over(self) -> None:
         driver, lines = self._context.dispatch, self._context.lines
+        self.began.emit()
         if driver is None or not lines:
             self.failed.emit("Open a recording or a past shift in Dispatch, and go to the moment.")
             return
         self._follow_dispatch()
         self._taken, self._is_wanted = self._dispatch_place(), True
-        self.began.emit()
         key = lines[self.lines.currentIndex()].line.key
         driver.call(lambda shift: Moment.of(shift, key), self._fork, self.failed.emit)
 

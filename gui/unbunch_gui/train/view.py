@@ -41,7 +41,7 @@ class TrainView(View):
         self._pages.addWidget(self._judging)
 
     @property
-    def page(self) -> QWidget:
+    def page(self) -> QWidget | None:
         return self._pages.currentWidget()
 
     @cached_property
