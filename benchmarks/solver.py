@@ -101,8 +101,10 @@ def compare(size, count, target):
         f" {their_s / our_s:,.0f} times faster (target {target:,})"
     )
     proved = [(p, cost) for p, (cost, _) in zip(problems, theirs, strict=True) if cost is not None]
-    worst = max((abs(solve(p, "exact").cost / cost - 1) for p, cost in proved), default=np.nan)
-    print(f"  SCIP finished {len(proved)}; exact is within {worst:.4%} of it on those")
+    print(f"  SCIP finished {len(proved)} of them within its limit of {SCIP_LIMIT_S} s")
+    if proved:
+        worst = max(abs(solve(problem, "exact").cost / cost - 1) for problem, cost in proved)
+        print(f"  exact is within {worst:.4%} of SCIP's cost on those")
 
 
 def report_gap(size):
