@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, QUrl
+from PySide6.QtCore import QStandardPaths, QUrl, SignalInstance
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
@@ -13,9 +13,9 @@ from unbunch_gui.widgets.basic import Tone, button, column, frame
 
 
 class StudyDialog(JobDialog):
-    """Closing it cancels the study."""
+    """Closing it, or its parent, cancels the study."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget, parent_closed: SignalInstance) -> None:
         super().__init__("Rebuild the paper's study", parent)
         self.lead.setText(
             "Repeats the experiments of Chen, Adida and Lin on a reconstruction of their route, "
@@ -34,6 +34,7 @@ class StudyDialog(JobDialog):
         self.open_button = keyed_button("Open the result", "Ctrl+R", self._open_page)
         self.open_button.hide()
         self.runner.busy_changed.connect(self.start_button.setDisabled)
+        parent_closed.connect(self.reject)
         close_button = button("Close", self.reject, "quiet", "Esc")
         self.lay_out(
             frame(column(form, None), ""), close_button, self.open_button, self.start_button

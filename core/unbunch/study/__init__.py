@@ -1,0 +1,1 @@
+"""The experiments of Chen, Adida and Lin, rebuilt beside their published results."""

@@ -1,0 +1,102 @@
+"""Figure 3: trajectories with no, single and multiple holding."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.reports.charts import figure, time_space_chart
+from unbunch.reports.page import Html, element
+from unbunch.simulation.batch import Batch
+from unbunch.simulation.estimates import estimate
+from unbunch.simulation.scenery import stop_distances_m
+from unbunch.simulation.trajectories import trajectories
+from unbunch.study.control_points import MULTIPLE, SINGLE, Trials, single_and_multiple
+from unbunch.study.lab import DEFAULT, LOOKS, METHODS, Lab, paper_plan
+from unbunch.study.parts import Cell, Part, Sheet
+from unbunch.study.trials import Tally, draw_batch, hold_group
+from unbunch.study.verdicts import Claim, Finding
+
+_BUSES_DRAWN = 5
+_SPAN_MIN = (0.0, 150.0)
+_PANEL_PX = (460, 310)
+_NAMES = {(): "(a) No holding", SINGLE: "(b) Single holding", MULTIPLE: "(c) Multiple holding"}
+
+
+def build(lab: Lab) -> Part:
+    """Draw one morning, and count bunching over all of them."""
+    trials = single_and_multiple(lab)
+    unheld = trials[SINGLE, DEFAULT].unheld
+    typical = int(np.argsort(_unevenness(unheld))[lab.morning_count // 2])
+    return Part(
+        "Figure 3",
+        "Trajectories",
+        "The experiment of Table 4. The paper draws its own morning, and prints no values. Ours is "
+        "the one whose headways with no holding are of median unevenness.",
+        [_panels(draw_batch(lab.scenario, lab.seed, range(typical, typical + 1))), _sheet(trials)],
+        [
+            Claim(
+                "One control point reduces bunching, and two reduce it further.",
+                {method: _less_bunching(trials, method) for method in METHODS},
+                "Stop 7 can help only the second half of the route, and stop 3 covers more of it. "
+                "p0-printed holds so long at stop 3 that bus 5, which is not held, catches the "
+                "group.",
+            )
+        ],
+    )
+
+
+def _unevenness(tally: Tally) -> Floats:
+    return np.asarray(tally.headway_cvs.mean(axis=1))
+
+
+def _bunched_percent(tally: Tally) -> Floats:
+    return np.asarray(100 * tally.bunched_shares.mean(axis=1))
+
+
+def _panels(morning: Batch) -> Html:
+    held = (_panel(morning, method, points) for points in (SINGLE, MULTIPLE) for method in METHODS)
+    return figure(
+        element("div", _panel(morning, "none", ()), *held, class_="panels"),
+        f"Buses 1 to {_BUSES_DRAWN}, with time points up the side and ◆ at control points. A flat "
+        "piece is boarding, then any hold.",
+    )
+
+
+def _panel(morning: Batch, policy: str, points: tuple[int, ...]) -> Html:
+    route, log = morning.scenario, hold_group(morning, paper_plan(policy, points))
+    paths = [(each.times_min, each.distances_m) for each in trajectories(route, log)]
+    places = stop_distances_m(route).tolist()
+    return time_space_chart(
+        paths[:_BUSES_DRAWN],
+        [(at, stop.id) for at, stop in zip(places, route.stops, strict=True)],
+        f"{_NAMES[points]}, {policy}" if points else _NAMES[points],
+        marked={places[point - 1] for point in points},
+        span_min=_SPAN_MIN,
+        look=LOOKS.get(policy, -1),
+        size_px=_PANEL_PX,
+    )
+
+
+def _sheet(trials: Trials) -> Sheet:
+    tallies = {((), "none"): trials[SINGLE, DEFAULT].unheld}
+    rows: list[Sequence[Cell]] = [
+        [_NAMES[points], policy, estimate(_bunched_percent(tally)), estimate(_unevenness(tally))]
+        for (points, policy), tally in (tallies | {k: t.held for k, t in trials.items()}).items()
+    ]
+    return Sheet(
+        "figure-3",
+        "Buses 2 to 5 at every stop, over all mornings. An arrival is bunched if it comes within "
+        "half a planned headway of the one before.",
+        ["Holding", "Source", "Bunched (%)", "Headway CV"],
+        rows,
+    )
+
+
+def _less_bunching(trials: Trials, method: str) -> list[Finding]:
+    one, two = trials[SINGLE, method], trials[MULTIPLE, method]
+    none, single, multiple = map(_bunched_percent, (one.unheld, one.held, two.held))
+    return [
+        Finding("Bunched, none less single (points)", estimate(none - single)),
+        Finding("Bunched, single less multiple (points)", estimate(single - multiple)),
+    ]
