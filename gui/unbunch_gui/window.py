@@ -133,6 +133,7 @@ class MainWindow(QMainWindow):
         add("File", "&Quit", "Ctrl+Q", self.close).setMenuRole(QAction.MenuRole.QuitRole)
         add("Help", "&Manual", "F1", self._show_manual)
         add("Help", "&Shortcuts", ["?", "Ctrl+/"], partial(self._show, ShortcutsDialog))
+        add("Help", "&Rebuild the paper's study…", "Ctrl+Shift+Y", self._show_study)
         save = partial(save_diagnostics, self.context, self.context.job_runner(), self)
         add("Help", "Save &diagnostics…", "Ctrl+F1", save, starts_group=True)
         about = add("Help", "&About Unbunch", "Shift+F1", partial(self._show, AboutDialog))
@@ -143,6 +144,11 @@ class MainWindow(QMainWindow):
 
         shown = self.context.preferences.now.view
         show_dialog(ManualDialog, self, lambda: ManualDialog(self.context, self, shown))
+
+    def _show_study(self) -> None:
+        from unbunch_gui.study_dialog import StudyDialog
+
+        show_dialog(StudyDialog, self, lambda: StudyDialog(self, self.closed))
 
     def _show(self, kind: type[AboutDialog | PreferencesDialog | ShortcutsDialog]) -> None:
         show_dialog(kind, self, lambda: kind(self.context, self))
