@@ -132,6 +132,12 @@ def test_the_terminal_is_worked_by_departures_with_nobody_held_on_board():
     assert judged.turning_points[0].saved > 100
 
 
+def test_a_hold_that_suited_only_p0s_morning_is_not_named():
+    first_only = only("terminal", keen("terminal").orders[0])
+    assert first_only.turning_points
+    assert all(point.saved < 0 for point in first_only.turning_points)
+
+
 def test_evening_out_blindly_misses_the_connection_and_the_advice_says_why_it_is_short():
     drill, remarks = COURSE["connection"], set()
     assert not judge("connection", even_out_by_eye(drill)).checks[-1].is_met

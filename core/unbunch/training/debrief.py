@@ -90,6 +90,9 @@ def _outcome(drill: Drill, log: Log, index: int, time: PassengerTime) -> Outcome
 
 
 def _most_telling(points: Sequence[TurningPoint]) -> tuple[TurningPoint, ...]:
-    """Letting a bus pass counts as a decision only where it made a difference."""
-    real = [p for p in points if p.choice is not Choice.LET_PASS or abs(p.saved) >= 1]
+    """Letting a bus pass counts only where that was a chance missed.
+
+    A hold that P0 gave on its own morning may make no sense on the trainee's.
+    """
+    real = [p for p in points if p.choice is not Choice.LET_PASS or p.saved <= -1]
     return tuple(sorted(real, key=lambda point: -abs(point.saved))[:TURNING_POINT_COUNT])

@@ -118,7 +118,8 @@ class DebriefPage(QWidget):
             card.setVisible(place < len(points))
         for card, point in zip(self.cards, points, strict=False):
             card.show_point(point, partial(clock, zone=debrief.drill.zone))
-        self._no_decisions.setText("You gave no holds, and P0 found none worth giving either.")
+        why = "none of P0's would have helped by itself" if debrief.p0.hold_count else "nor did P0"
+        self._no_decisions.setText(f"You gave no holds, and {why}.")
         self._no_decisions.setVisible(not points)
 
     def _lay_out(self) -> None:
