@@ -21,7 +21,6 @@ class Context(QObject):
     notified = Signal(str, object)
     view_requested = Signal(str)
     plan_sent = Signal(object, object, object)
-    shift_sent = Signal(object)
     shift_changed = Signal()
     """The Dispatch view has the first picture of another shift, or has given up opening one."""
     automatic_stopped = Signal()

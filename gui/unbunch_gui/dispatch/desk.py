@@ -57,13 +57,18 @@ class Desk(QObject):
         if driver:
             driver.pictured.connect(self._show)
             driver.failed.connect(self.context.show_error)
-            driver.call(lambda shift: dict(shift.setups), self._keep_setups)
             self.share_preferences()
         self.opened.emit()
 
     def share_preferences(self) -> None:
+        """Tell the shift what counts as bunched, and learn how its lines are set up."""
         share = self.context.preferences.now.bunched_share
-        self._call(lambda shift: shift.set_bunched_share(share))
+
+        def work(shift: Shift) -> Setups:
+            shift.set_bunched_share(share)
+            return dict(shift.setups)
+
+        self._call(work, self._keep_setups)
 
     def set_advice_mode(self, mode: AdviceMode) -> None:
         self.advice_mode = mode

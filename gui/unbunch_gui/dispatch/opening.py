@@ -40,10 +40,10 @@ class Request:
 
 class Opened(NamedTuple):
     shift: Shift
-    at_s: float | None = None
-    bookmark: Bookmark | None = None
+    at_s: float | None
+    bookmark: Bookmark
     """How to open it again."""
-    keeps_own_setups: bool = True
+    keeps_own_setups: bool
     """Whether a route file or journal remembers its control points, and not the bookmark."""
 
 

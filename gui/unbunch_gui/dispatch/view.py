@@ -9,7 +9,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from unbunch.dispatching.picture import Picture
-from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.dispatching.shift import ShiftKind
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.plan import ControlPlan
 from unbunch.live.opening import share_a_desk
@@ -87,10 +87,9 @@ class DispatchView(View):
         self.dispatch_screen.desk.setups_changed.connect(self._keep_setups)
         self._timer.timeout.connect(self._keep_bookmark)
         context.plan_sent.connect(self._take_plan)
-        context.shift_sent.connect(self._take_shift)
 
     def _source(self) -> SourceSpec | None:
-        return self._opened.bookmark.source if self._opened and self._opened.bookmark else None
+        return self._opened.bookmark.source if self._opened else None
 
     def _is_on_the_desk(self, request: Request) -> bool:
         source, driver = self._source(), self.dispatch_screen.driver
@@ -99,17 +98,12 @@ class DispatchView(View):
         return share_a_desk(source, request.source)
 
     def _take_up(self, opened: Opened, request: Request) -> None:
-        self._close_shift()
-        self._opened = opened
+        self._keep_bookmark()
+        self._opened, self.context.dispatch = opened, None
         self.dispatch_screen.open(opened.shift, opened.at_s, request.is_on_duty)
         self._timer.start()
         if request.at and opened.shift.kind is ShiftKind.LIVE:
             self.context.notify("--at has no effect on a live feed.", Tone.WARNING)
-
-    def _take_shift(self, shift: Shift) -> None:
-        self._opener.cancel()
-        self._take_up(Opened(shift), Request())
-        self.context.view_requested.emit("dispatch")
 
     def _close_shift(self) -> None:
         self._keep_bookmark()
@@ -159,7 +153,7 @@ class DispatchView(View):
 
     def _keep_bookmark(self) -> None:
         desk, opened = self.dispatch_screen.desk, self._opened
-        if opened and opened.bookmark and desk.picture:
+        if opened and desk.picture:
             setups = {} if opened.keeps_own_setups else desk.setups
             if opened.shift.kind is ShiftKind.SIMULATION:  # It brings its own scenario.
                 setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
