@@ -109,6 +109,7 @@ def spell_difference(name: str, difference: Estimate) -> str:
     least = min(abs(mean), margin) if difference.is_significant else 0
     while least and not round(least, places) and places < _MOST_DECIMALS:
         places += 1
-    sign = "" if not round(mean, places) else "−" if mean < 0 else "+"
+    has_sign = difference.is_significant or round(mean, places)
+    sign = "" if not has_sign else "−" if mean < 0 else "+"
     interval = f" ± {margin:.{places}f}" if math.isfinite(margin) else ""
     return f"{sign}{abs(mean):.{places}f}{interval}{' pt' * is_share}"

@@ -37,6 +37,10 @@ class Trial:
     is_tuned: bool
     """False while a rule runs on parameters that have yet to be tuned for it."""
 
+    def is_complete(self, study: Study) -> bool:
+        """Whether it is tuned and has met all of a study's mornings."""
+        return self.is_tuned and self.outcome.morning_count == study.mornings
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
@@ -66,8 +70,8 @@ class Evaluation:
     @property
     def is_final(self) -> bool:
         """Whether every plan is tuned and has met every morning."""
-        counts = [trial.outcome.morning_count * trial.is_tuned for trial in self.trials.values()]
-        return counts == [self.study.mornings] * len(self.study.contenders)
+        complete = [trial for trial in self.trials.values() if trial.is_complete(self.study)]
+        return len(complete) == len(self.study.contenders)
 
     def with_trial(self, trial: Trial) -> "Evaluation":
         """With more known of one plan."""

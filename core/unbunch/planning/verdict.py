@@ -39,15 +39,18 @@ def verdict(evaluation: Evaluation, trial: Trial, baseline: Trial) -> Verdict:
 
 def ranking(evaluation: Evaluation) -> str:
     """Which plan has least delay, and which can't be told apart from it."""
-    best, *others = sorted(evaluation.in_order, key=lambda trial: trial.outcome.mean("delay"))
-    if min(trial.outcome.morning_count for trial in evaluation.in_order) < 2:
+    count = min(trial.outcome.morning_count for trial in evaluation.in_order)
+    if count < 2:
         return "More mornings are on their way."
+    best, *others = sorted(
+        evaluation.in_order, key=lambda trial: trial.outcome.measures["delay"][:count].mean()
+    )
     ties = [
         in_a_sentence(trial.contender.name)
         for trial in others
         if not trial.outcome.minus(best.outcome, "delay").is_significant
     ]
-    start = f"{best.contender.name} has the least delay"
+    start = f"{best.contender.name} has the least delay" + " so far" * (not evaluation.is_final)
     if ties:
         return f"{start}, but can't be told apart from {listed(ties, 'or')}."
     return f"{start}, and is clearly ahead of {'the rest' if others[1:] else 'the other'}."

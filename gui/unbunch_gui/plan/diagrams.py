@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
+from unbunch.arrays import Floats
 from unbunch.dispatching.picture import Trace
 from unbunch.planning import wording
 from unbunch.planning.evaluation import Evaluation, Trial
@@ -151,6 +152,15 @@ def _content(study: Study, log: Log, color: str) -> tuple[list[Stroke], list[Hol
         Stroke(Trace(str(trip), f"Trip {trip}", zero_s + times_min * 60, along_m), color)
         for trip, times_min, along_m in trajectories(study.street, log)
     ]
-    buses, stops = np.nonzero(log.held[0])
-    starts_s, ends_s = (zero_s + 60 * each[0, buses, stops] for each in (log.ready, log.departures))
-    return strokes, list(map(HoldMark, starts_s, ends_s, distances_m[stops]))
+    stood = _marks(log.ready[0], log.held[0], zero_s, distances_m)
+    eased = _marks(log.departures[0], log.eased[0], zero_s, distances_m)
+    return strokes, [*stood, *(mark._replace(is_hollow=True) for mark in eased)]
+
+
+def _marks(
+    starts_min: Floats, lengths_min: Floats, zero_s: float, distances_m: Floats
+) -> list[HoldMark]:
+    """The arrays are indexed [bus, stop]."""
+    calls = np.nonzero(lengths_min)
+    starts_s = zero_s + starts_min[calls] * 60
+    return list(map(HoldMark, starts_s, starts_s + lengths_min[calls] * 60, distances_m[calls[1]]))

@@ -21,7 +21,11 @@ class Figure:
 
     def __init__(self, title: str, note: str, widgets: Sequence[QWidget], colors: Colors) -> None:
         self._title, self._note, self._widgets, self._colors = title, note, widgets, colors
-        self._size = QSize(
+
+    @property
+    def _size(self) -> QSize:
+        widgets = self._widgets
+        return QSize(
             max(widget.width() for widget in widgets) + 2 * _MARGIN_PX,
             sum(widget.height() + _MARGIN_PX for widget in widgets) + _MARGIN_PX + _HEADING_PX,
         )

@@ -49,7 +49,8 @@ def width_of(text: str, face: QFont) -> int:
 
 @lru_cache(maxsize=4096)
 def cut_to_fit(text: str, face: QFont, room_px: int) -> str:
-    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideRight, room_px)
+    """From the middle: the stops of one street often begin alike."""
+    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideMiddle, room_px)
 
 
 def write(

@@ -91,7 +91,9 @@ class PlanList(Part):
         self.table.blockSignals(True)
         for line, contender in enumerate(self._contenders):
             trial, cell = evaluation.trials.get(contender.name), self._cell(line, 2)
-            cell.setText(spell("delay", trial.outcome.mean("delay")) if trial else "…")
+            cell.setText(spell("delay", trial.outcome.mean("delay")) if trial else "")
+            if not (trial and trial.is_complete(evaluation.study)):
+                cell.setText(f"{cell.text()}…")
             cell.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.table.blockSignals(False)
 

@@ -16,6 +16,8 @@ from unbunch_gui.plan.sheet import Sheet
 from unbunch_gui.widgets.basic import ElidedLabel, button, column, row
 from unbunch_gui.widgets.inputs import NumberBox, choice_box
 
+_BOX_PX = 96
+
 
 class ScenarioEditor(Part):
     def __init__(self, bench: Bench) -> None:
@@ -77,6 +79,7 @@ class ScenarioEditor(Part):
         for key, box, scale in boxes:
             layout.addWidget(ElidedLabel(box.accessibleName(), "muted"))
             layout.addWidget(self._fields.at(f"scenario.{key}", box, key, scale))
+            box.setFixedWidth(_BOX_PX)
             layout.addSpacing(10)
         layout.addStretch(1)
         return layout

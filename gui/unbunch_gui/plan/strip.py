@@ -13,7 +13,7 @@ from unbunch_gui.plan.strip_drawing import HANDLE_PX, LINE_Y, StripDrawing, Stri
 from unbunch_gui.theme import Theme
 
 _MOUSE_HINT = "Drag a handle along the route. Click a stop to add one; a right click removes it."
-_KEY_HINT = "← → pick a stop · Space adds or removes · Shift+← → moves"
+_KEY_HINT = "← → pick a stop · Space adds or removes · with Shift, ← → move it"
 _PULL_OFF_PX = 130
 
 
@@ -41,7 +41,6 @@ class RouteStrip(QWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMouseTracking(True)
         self.setMinimumSize(400, 150)
-        self.setMaximumHeight(210)
         theme.changed.connect(self.update)
 
     def show_route(self, scenario: Scenario, control_points: Collection[str]) -> None:

@@ -119,6 +119,8 @@ class PlanView(View):
                 "View", title, f"Alt+{number}", partial(self.show_page, page), self
             )
         self.tabs.tabBar().setAccessibleName("Results and settings")
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.setCornerWidget(self.diagrams.morning)
         self.tabs.currentChanged.connect(lambda place: self.diagrams.morning.setVisible(not place))
 
@@ -213,7 +215,7 @@ class PlanView(View):
         if not self._page().is_figure:
             self.show_page(self.diagrams)
         study, widgets = self.bench.study, (self.route.strip, self._page())
-        note = wording.figure_note(study)
+        note = f"{wording.figure_note(study)} · {self.scorecard.status.text()}"
         self.filing.export_figure(
             Figure(study.scenario.name, note, widgets, self.context.theme.colors)
         )

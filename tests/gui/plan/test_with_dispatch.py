@@ -54,10 +54,11 @@ def test_stop_skipping_is_not_sent(window, context):
     assert context.said == ["Dispatch can't run stop-skipping."]
 
 
-def test_a_recording_is_planned_on_its_calibration_and_gets_the_plan_back(window, context):
+def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, context, monkeypatch):
     planner = planner_in(window)
     shift = replay_recording(positions_alone(simulated(small_study().scenario, 12)))
-    context.shift_sent.emit(shift)
+    monkeypatch.setattr("unbunch_gui.dispatch.opening.open_any", lambda *_, **__: shift)
+    window.dispatch.open(Request(SourceSpec("positions.csv")))
     wait_until(lambda: context.lines)
     assert not planner.view.route_choice.runner.is_busy
     planner_in(window)
