@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     finally:
         bar.end_line()
     for method in METHODS:
-        print(f"The paper's claims with {method}, {tally(study.parts, method)}")
+        print(tally(study.parts, method))
     print(study.page)
     return 0
 

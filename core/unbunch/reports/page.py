@@ -46,13 +46,13 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
     return element("table", element("thead", head), element("tbody", *body))
 
 
-def page(title: str, *body: object) -> Html:
-    """A whole document, headed by its title."""
+def page(title: str, *body: object, style: str = "") -> Html:
+    """A whole document, headed by its title. `style` is our own CSS, never a user's text."""
     head = element(
         "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width">'),
         element("title", title),
-        element("style", Html(_STYLE)),
+        element("style", Html(_STYLE + style)),
     )
     document = element("html", head, element("body", element("h1", title), *body), lang="en")
     return Html(f"<!DOCTYPE html>\n{document}\n")

@@ -23,16 +23,18 @@ table { width: 100%; font-size: 13px; margin: .5rem 0; border-block: 2px solid #
 th, td { border: 0; padding: .15rem .5rem } td { white-space: nowrap; vertical-align: top }
 th { background: none; border-bottom: 1px solid #1c2430; vertical-align: bottom }
 th.words { text-align: left } tr.first { border-top: 1px solid #c5ccd6 }
-tr.published { background: #eef1f5 } .margin { color: #5d6877; font-size: .88em }
+tr.published { background: #eef1f5 }
+.margin { display: inline-block; text-align: left; white-space: pre; color: #5d6877;
+  font-size: .88em }
 .summary :is(td, th), .claims :is(td, th) { text-align: left }
-.summary td:nth-child(2), .claims td:not([class]):not([rowspan]) { white-space: normal }
-.claims tbody { break-inside: avoid } .claims :is(td.number, th:nth-child(4), th:nth-child(5)) {
-  text-align: right }
+.summary td:nth-child(2), .claims td[colspan], td.quantity { white-space: normal }
+.claims :is(td.number, th:nth-child(4), th:nth-child(5)) { text-align: right }
+.claims tbody { break-inside: avoid } h3 { margin-bottom: 0 }
 .statement td { font-weight: 600; padding-top: .5rem }
 .reason td { color: #465160; padding-bottom: .6rem }
 .holds { color: #00694c } .direction_only { color: #855400 } .does_not_hold { color: #a83200 }
 .panels { display: grid; grid-template-columns: 1fr 1fr; gap: .5rem 1.5rem }
-.panels svg:first-child:nth-last-child(odd) { grid-column: 1 / -1 }
+.panels svg:first-child:nth-last-child(odd) { grid-column: 1 / -1; justify-self: center }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .3rem 1.25rem }
 dt { font-style: italic } dd { margin: 0 }
 @media (max-width: 40rem) { .panels, dl { display: block } }
@@ -40,8 +42,8 @@ dt { font-style: italic } dd { margin: 0 }
 """
 
 _TERMS = {
-    "Published": "The paper's values, shaded. They come from one simulated morning.",
-    "p0-printed": "The heuristic P0, with equation (17) exactly as printed.",
+    "Published": "The paper's values, shaded. Most come from a single morning.",
+    "p0-printed": "The heuristic P0, with the on-board term of equation (17) as printed.",
     "p0": "Unbunch's default form of P0. The last part shows how the two differ.",
     "Hold": "Measures 2 and 3 of section 4.2: a bus's hold, and the mean over the m buses held.",
     "Time saving": "Measure 1: how far holding lowers equation (1), the passenger-minutes spent "
@@ -58,11 +60,11 @@ def appendix(lab: Lab, parts: Sequence[Part]) -> Html:
     """The verdicts, how they were reached, and then each part."""
     return page(
         "Bus holding: the Chicago case study, rebuilt",
-        element("style", Html(_STYLE)),
         *_opening(lab),
         *_verdicts(parts),
         *_method(lab),
         *(element("section", *_part(part), id=part.anchor) for part in parts),
+        style=_STYLE,
     )
 
 
@@ -71,8 +73,7 @@ def _opening(lab: Lab) -> Iterator[Html]:
         "Implementation of an Iterative Headway-based Bus Holding Strategy with Real-time "
         "Information"
     )
-    command = f"unbunch study --replications {lab.morning_count} --seed {lab.seed}"
-    yield element("p", f"Made by Unbunch {__version__}: ", element("code", command), class_="note")
+    yield element("p", f"Made by Unbunch {__version__}, from seed {lab.seed}.", class_="note")
     yield element(
         "p",
         "This page repeats the experiments of Qin Chen, Elodie Adida and Jane Lin, ",
@@ -91,15 +92,16 @@ def _opening(lab: Lab) -> Iterator[Html]:
 
 def _verdicts(parts: Sequence[Part]) -> Iterator[Html]:
     yield element("h2", "Verdicts")
-    yield summary_html(parts)
     yield element(
         "p",
-        *(f"With {method}, {tally(parts, method)}. " for method in METHODS),
+        "Each claim is tried with the paper's heuristic as printed (p0-printed), and with the form "
+        "that Unbunch uses by default (p0). ",
+        *(f"{tally(parts, method)} " for method in METHODS),
         "The evidence is under each part, and in ",
         element("a", "verdicts.csv", href="verdicts.csv"),
         ".",
-        class_="note",
     )
+    yield summary_html(parts)
 
 
 def _method(lab: Lab) -> Iterator[Html]:

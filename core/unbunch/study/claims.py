@@ -13,9 +13,13 @@ _MARKS = {Verdict.HOLDS: "●", Verdict.DIRECTION_ONLY: "◐", Verdict.DOES_NOT_
 
 
 def tally(parts: Sequence[Part], method: str) -> str:
-    """How many claims get each verdict."""
+    """A sentence that says how many claims get each verdict."""
     counts = Counter(claim.verdict(method) for part in parts for claim in part.claims)
-    return "; ".join(f"{verdict}: {counts[verdict]}" for verdict in Verdict)
+    whole, partly, failed = (counts[verdict] for verdict in Verdict)
+    return (
+        f"With {method}, {whole} of the {counts.total()} claims hold, {partly} hold in direction "
+        f"only and {failed} do not hold here."
+    )
 
 
 def summary_html(parts: Sequence[Part]) -> Html:
@@ -80,7 +84,7 @@ def _claim_rows(claim: Claim) -> Iterator[Html]:
 def _finding_cells(finding: Finding) -> Iterator[Html]:
     limit = "" if finding.limit is None else f"; limit {round(finding.limit, 1):,g}"
     published = "–" if finding.published is None else f"{finding.published:.3g}"
-    yield element("td", finding.quantity + limit)
+    yield element("td", finding.quantity + limit, class_="quantity")
     yield element("td", published, class_="number")
     yield element("td", estimate_html(finding.ours), class_="number")
     yield element("td", finding.judge()[1])

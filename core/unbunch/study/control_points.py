@@ -83,7 +83,7 @@ def _stability(trial: Trial) -> Floats:
 
 
 def _evens(one: Trial, _: Trial) -> Finding:
-    quantity = "Stability over stops 8 to 12, single (%)"
+    quantity = "Stability at stops 8–12, single (%)"
     return Finding(quantity, estimate(_stability(one)), mean(_ONE.stabilities))
 
 
@@ -96,7 +96,7 @@ def _fades(one: Trial, _: Trial) -> Finding:
 def _evens_more(one: Trial, two: Trial) -> Finding:
     gain = estimate(_stability(two) - _stability(one))
     published = mean(_TWO.stabilities) - mean(_ONE.stabilities)
-    return Finding("Stability over stops 8 to 12, multiple less single (points)", gain, published)
+    return Finding("Stability at 8–12, multiple less single (points)", gain, published)
 
 
 def _shortens(one: Trial, two: Trial) -> Finding:
@@ -106,7 +106,7 @@ def _shortens(one: Trial, two: Trial) -> Finding:
 
 def _saves_alike(one: Trial, two: Trial) -> Finding:
     gap = size_of(estimate(two.saving_percent(7) - one.saving_percent(7)))
-    quantity = "Gap between their savings at stop 7 (points)"
+    quantity = "Gap in saving at stop 7 (points)"
     return Finding(quantity, gap, _TWO.saving - _ONE.saving, limit=_ONE.saving / 2)
 
 

@@ -151,7 +151,7 @@ def _nearer_start(solved: Solved, method: str) -> list[Finding]:
         ordered = (sorted(pair, key=lambda solution: _moves(solution)[0]) for pair in pairs)
         extra_steps.append([far.iterations - near.iterations for near, far in ordered])
     published = mean(abs(one[0] - other[0]) for one, other in _PUBLISHED.values())
-    quantity = "Extra iterations for the farther start of two problems"
+    quantity = "Extra iterations for the farther of two starts"
     return [Finding(quantity, estimate(np.mean(extra_steps, axis=0)), published)]
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.reports.charts import figure, time_space_chart
 from unbunch.reports.page import Html, element
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.estimates import estimate
+from unbunch.simulation.log import Log
 from unbunch.simulation.scenery import stop_distances_m
 from unbunch.simulation.trajectories import trajectories
 from unbunch.study.control_points import MULTIPLE, SINGLE, Trials, single_and_multiple
@@ -18,8 +20,7 @@ from unbunch.study.trials import Tally, draw_batch, hold_group
 from unbunch.study.verdicts import Claim, Finding
 
 _BUSES_DRAWN = 5
-_SPAN_MIN = (0.0, 150.0)
-_PANEL_PX = (460, 310)
+_PANEL_PX = (460, 390)
 _NAMES = {(): "(a) No holding", SINGLE: "(b) Single holding", MULTIPLE: "(c) Multiple holding"}
 
 
@@ -31,8 +32,8 @@ def build(lab: Lab) -> Part:
     return Part(
         "Figure 3",
         "Trajectories",
-        "The experiment of Table 4. The paper draws its own morning, and prints no values. Ours is "
-        "the one whose headways with no holding are of median unevenness.",
+        "The experiment of Table 4. The paper draws its own morning. Ours is the one whose "
+        "headways with no holding are of median unevenness.",
         [_panels(draw_batch(lab.scenario, lab.seed, range(typical, typical + 1))), _sheet(trials)],
         [
             Claim(
@@ -55,16 +56,18 @@ def _bunched_percent(tally: Tally) -> Floats:
 
 
 def _panels(morning: Batch) -> Html:
-    held = (_panel(morning, method, points) for points in (SINGLE, MULTIPLE) for method in METHODS)
+    plans = [("none", ()), *((each, points) for points in (SINGLE, MULTIPLE) for each in METHODS)]
+    logs = {plan: hold_group(morning, paper_plan(*plan)) for plan in plans}
+    end_min = max(float(log.departures[0, :_BUSES_DRAWN].max()) for log in logs.values())
+    panels = (_panel(morning.scenario, log, *plan, end_min) for plan, log in logs.items())
     return figure(
-        element("div", _panel(morning, "none", ()), *held, class_="panels"),
-        f"Buses 1 to {_BUSES_DRAWN}, with time points up the side and ◆ at control points. A flat "
-        "piece is boarding, then any hold.",
+        element("div", *panels, class_="panels"),
+        f"Buses 1 to {_BUSES_DRAWN} on a reconstructed morning, with time points up the side and ◆ "
+        "at control points. A flat piece is boarding, then any hold.",
     )
 
 
-def _panel(morning: Batch, policy: str, points: tuple[int, ...]) -> Html:
-    route, log = morning.scenario, hold_group(morning, paper_plan(policy, points))
+def _panel(route: Scenario, log: Log, policy: str, points: tuple[int, ...], end_min: float) -> Html:
     paths = [(each.times_min, each.distances_m) for each in trajectories(route, log)]
     places = stop_distances_m(route).tolist()
     return time_space_chart(
@@ -72,7 +75,7 @@ def _panel(morning: Batch, policy: str, points: tuple[int, ...]) -> Html:
         [(at, stop.id) for at, stop in zip(places, route.stops, strict=True)],
         f"{_NAMES[points]}, {policy}" if points else _NAMES[points],
         marked={places[point - 1] for point in points},
-        span_min=_SPAN_MIN,
+        span_min=(0.0, end_min),
         look=LOOKS.get(policy, -1),
         size_px=_PANEL_PX,
     )

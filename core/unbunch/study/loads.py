@@ -43,7 +43,7 @@ def build(lab: Lab) -> Part:
         [
             Claim(
                 f"Few trips carry over {_CROWDED} people, so capacity can be left out.",
-                {NO_CONTROL.policy: [finding]},
+                {"no holding": [finding]},
                 "The published arrival rates alone bring nearly 50 people on board by stop 7 at "
                 "an even headway, and a late bus gathers more. The paper's counts may be of both "
                 "directions, and of a street that bunched less than one with no control at all.",
@@ -69,8 +69,9 @@ def _chart(readings: dict[str, Floats]) -> Html:
         bands = np.searchsorted(_BAND_TOPS, loads)
         shares = [estimate(100 * (bands == band).mean(axis=(1, 2))) for band in range(len(names))]
         series.append(series_of(reading, shares, look))
-    chart = bar_chart(names, series, "Passengers on board, in bands of ten", "Departures (%)")
-    return figure(chart, "Loads on leaving a time point.")
+    titles = "Passengers on board, in bands of ten", "Departures (%)"
+    chart = bar_chart(names, series, *titles, size_px=(960, 280))
+    return figure(chart, "Loads on leaving a time point. Whiskers are 95% intervals.")
 
 
 def _sheet(readings: dict[str, Floats]) -> Sheet:

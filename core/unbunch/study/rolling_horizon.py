@@ -83,7 +83,7 @@ def _runs_sheet(solved: Solved, morning_count: int) -> Sheet:
     return Sheet(
         "table-3",
         f"What each run plans, over {morning_count:,} mornings. The saving is the model's "
-        "forecast, were all three holds applied.",
+        "forecast, were all three holds applied. We have no published row for run 3.",
         ["Run", "Source", *holds, "Time saving (%)", "CPU time (ms)", "Iterations"],
         rows,
     )

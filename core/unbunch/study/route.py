@@ -22,6 +22,10 @@ def build(lab: Lab) -> Part:
         for stop, *own in zip(route.stops, *cvs, strict=True)
     ]
     header = ["Stop", "Passengers a minute", "Running time (min)", "Variance", "CV", "Stand-in CV"]
+    caption = (
+        "Each time point, and the link that leads to it. The last column is for Figures 4 and 5. "
+        "Running times are normal, cut off at 0.3 of their mean, which trims the highest CVs."
+    )
     return Part(
         "Tables 2 and 5",
         "The route",
@@ -29,7 +33,7 @@ def build(lab: Lab) -> Part:
         "boarder, and dispatch gaps of 7 to 11 minutes. Two gaps are filled. Table 2 has no link "
         "13, so link 12 is repeated. The alighting share q = 0.06 is read as one for each of the "
         "route's 110 stops, which makes 0.41 at a time point; Figure 2 shows both readings.",
-        [Sheet("tables-2-and-5", "Each time point, and the link that leads to it.", header, rows)],
+        [Sheet("tables-2-and-5", caption, header, rows)],
     )
 
 

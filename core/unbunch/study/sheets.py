@@ -38,11 +38,9 @@ def ruled_table(headings: Html, *bodies: Html, kind: str = "") -> Html:
     return element("div", table, class_="scrolls")
 
 
-def estimate_html(value: Estimate, digits: int | None = None) -> Html:
+def estimate_html(value: Estimate) -> Html:
     """Such as 4.2 ± 0.3."""
-    digits = _digits(value.margin) if digits is None else digits
-    margin = element("span", f" ± {value.margin:,.{digits}f}", class_="margin")
-    return join([f"{value.mean:z,.{digits}f}".replace("-", "−"), margin])
+    return _with_margin(*_written(value, _digits(value.margin)))
 
 
 def save_sheet(folder: Path, sheet: Sheet) -> None:
@@ -59,17 +57,29 @@ def save_sheet(folder: Path, sheet: Sheet) -> None:
 
 
 def _column(cells: Sequence[Cell], number_format: str) -> list[Html]:
-    margins = [cell.margin for cell in cells if isinstance(cell, Estimate)]
-    digits = _digits(median(margins or [0.0]))
-    return [_cell(cell, digits, number_format) for cell in cells]
+    """Margins take the same room in every row, so that means line up with published values."""
+    digits = _digits(median([cell.margin for cell in cells if isinstance(cell, Estimate)] or [0]))
+    texts = [_written(cell, digits, number_format) for cell in cells]
+    room = max(len(margin) for _, margin in texts)
+    return [
+        element("td", cell, class_="words")
+        if isinstance(cell, str)
+        else element("td", _with_margin(*text, room))
+        for cell, text in zip(cells, texts, strict=True)
+    ]
 
 
-def _cell(cell: Cell, digits: int, number_format: str) -> Html:
-    if isinstance(cell, str):
-        return element("td", cell, class_="words")
+def _written(cell: Cell, digits: int, number_format: str = "g") -> tuple[str, str]:
+    """A number, and its margin."""
     if isinstance(cell, Estimate):
-        return element("td", estimate_html(cell, digits))
-    return element("td", "" if cell is None else format(cell, number_format))
+        return f"{cell.mean:z,.{digits}f}".replace("-", "−"), f" ± {cell.margin:,.{digits}f}"
+    return format(cell, number_format) if isinstance(cell, int | float) else "", ""
+
+
+def _with_margin(number: str, margin: str, room: int = 0) -> Html:
+    # Spaces and points are narrower than digits.
+    style = f"min-width: {max(room - 1, 0)}ch"
+    return join([number, element("span", margin, class_="margin", style=style)])
 
 
 def _digits(margin: float) -> int:

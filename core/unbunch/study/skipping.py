@@ -30,10 +30,10 @@ _POLICIES = (*METHODS, SKIPPING)
 _MEASURES = {"delay": "Time saving (%)", "journey": "Saving in waiting and riding (%)"}
 _PANEL_PX = (460, 300)
 _STAND_IN = (
-    "Stand-in route: the paper borrows a route from Fu, Liu and Calamai (2003) and does not print "
-    "it. This is the Chicago reconstruction, with the coefficients of variation of its running "
-    f"times stretched over the stated {STAND_IN_CVS[0]} to {STAND_IN_CVS[1]}. The paper's text "
-    "gives the shape of its curves and no values, so only directions are judged."
+    "The paper borrows a route from Fu, Liu and Calamai (2003) and does not print it. Our stand-in "
+    "is the Chicago reconstruction, with the CVs of its running times stretched over the stated "
+    f"{STAND_IN_CVS[0]} to {STAND_IN_CVS[1]}. The paper's text gives the shape of its curves but "
+    "no values, so only directions are judged."
 )
 
 
@@ -43,7 +43,7 @@ def build_by_headway(lab: Lab) -> Part:
     delay, short, long = _savings(runs, "delay"), _HEADWAYS_MIN[0], _HEADWAYS_MIN[-1]
     return Part(
         "Figure 4",
-        "Holding against stop-skipping, by headway",
+        "Holding against stop-skipping, by headway (stand-in route)",
         f"{_STAND_IN} Every bus of 24 is controlled and the 4th to the 20th are scored, along the "
         f"whole route, on {len(lab.fewer_mornings):,} mornings. Holding is at stops 3 and 7 with "
         "m = n = 3. Under stop-skipping, every other bus may leave out stops.",
@@ -79,11 +79,11 @@ def build_by_demand(lab: Lab) -> Part:
     delay, steps = _savings(runs, "delay"), list(pairwise(_DEMAND_FACTORS))
     return Part(
         "Figure 5",
-        "Holding against stop-skipping, by demand",
-        f"{_STAND_IN} The experiment is that of Figure 4, at a headway of "
+        "Holding against stop-skipping, by demand (stand-in route)",
+        "The experiment and the stand-in route of Figure 4, at a headway of "
         f"{lab.scenario.headway:g} minutes. As in the paper's model, loads have no limit. At "
-        "the higher demands the line therefore breaks down: one late bus gathers impossible loads and "
-        "outlasts the morning's passengers, so those savings are rough.",
+        "the higher demands the line therefore breaks down: one late bus gathers impossible loads "
+        "and outlasts the morning's passengers, so those savings are rough.",
         _exhibits("figure-5", "Demand (× base)", runs),
         [
             Claim(

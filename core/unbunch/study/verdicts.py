@@ -17,7 +17,7 @@ RULE = (
     "to be small has the direction if its whole interval is under a stated limit, and the size if "
     f"its mean is at most {SIZE_FACTOR} times the published value. A claim holds if every quantity "
     "has both, holds in direction only if all have the direction but not all the size, and "
-    "otherwise does not hold here."
+    "otherwise does not hold here, even if its effect is only too faint to be seen."
 )
 
 
@@ -49,7 +49,7 @@ class Finding:
             return Verdict.DIRECTION_ONLY, "larger than published"
         if self.limit is None and self.ours.mean < self.published / SIZE_FACTOR:
             return Verdict.DIRECTION_ONLY, "smaller than published"
-        return Verdict.HOLDS, "near the published size" if self.limit is None else "small enough"
+        return Verdict.HOLDS, "near published" if self.limit is None else "small enough"
 
     def _fault_of_direction(self) -> str:
         if self.limit is not None:
