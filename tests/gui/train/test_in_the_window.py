@@ -1,9 +1,10 @@
 from collections import Counter
 
 import pytest
+from PySide6.QtTest import QTest
 
 from tests.support.console import wait_until
-from tests.support.training import recorded_shift
+from unbunch_gui.dispatch.opening import Request
 from unbunch_gui.train.offer import Origin
 from unbunch_gui.window import MainWindow
 
@@ -11,7 +12,7 @@ from unbunch_gui.window import MainWindow
 @pytest.fixture
 def window(context, show):
     window = show(MainWindow(context))
-    context.shift_sent.emit(recorded_shift())
+    window.dispatch.open(Request(is_on_duty=False))
     wait_until(lambda: context.dispatch)
     return window
 
@@ -24,7 +25,6 @@ def repeated_keys(context):
 
 def test_every_page_fits_a_small_screen_and_no_key_has_two_meanings(window, context, visit):
     visitor = visit(window.show_view("train"))
-    assert visitor.home.offer.origin is Origin.TAKEOVER
     visitor.open_drill(title="W" * 80, briefing="Long words. " * 160, takeaway="Long words. " * 160)
     view = visitor.view
     for key, page in [("Ctrl+E", "editor"), ("Ctrl+Return", "session"), ("Ctrl+Return", "debrief")]:
@@ -35,8 +35,10 @@ def test_every_page_fits_a_small_screen_and_no_key_has_two_meanings(window, cont
     assert window.size().toTuple() == (1366, 728)
 
 
-def test_a_drill_waits_while_another_view_is_on_show(window, visit):
-    visitor = visit(window.show_view("train"))
+def test_dispatch_is_taken_over_by_one_key_and_the_drill_waits_while_out_of_sight(window, visit):
+    QTest.keySequence(window, "Ctrl+T")
+    visitor = visit(window.views["train"])
+    assert visitor.home.offer.origin is Origin.TAKEOVER
     visitor.press("Ctrl+Return")
     driver = visitor.desk.screen.driver
     visitor.press("Ctrl+1")
