@@ -86,3 +86,13 @@ def test_a_late_bus_with_another_close_behind_is_advised_to_set_down_only():
     hold = shift.accept(open_advice["B"].hold.id).hold
     assert shift.source.drop_offs == {("B", hold.stop_id): hold.until_stop_id}
     assert "B" not in advice_at(shift, 19)
+
+
+def test_a_hold_is_kept_short_for_the_next_trip():
+    def advice(max_late_min):
+        trips = {"A": {"trip_id": "t-10"}, "B": {"trip_id": "t0"}}
+        return advice_at(shift_on(bunch(**trips), is_loop=True, max_late_min=max_late_min), 23)["B"]
+
+    assert advice(30).hold.hold_s > 120
+    assert advice(3).hold.hold_s == 60
+    assert "kept short for its next trip" in wording.reason(advice(3))

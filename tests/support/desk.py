@@ -94,9 +94,9 @@ def timetabled_route(headway_min=10):
 
 
 class ScriptedSource:
-    def __init__(self, journeys):
+    def __init__(self, journeys, is_loop):
         self.routes = (timetabled_route(),)
-        self.lines = (Line(KEY, "To Street 10", STOPS),)
+        self.lines = (Line(KEY, "To Street 10", STOPS, is_loop=is_loop),)
         self.quality = Quality()
         self.holds_s, self.easings_s, self.drop_offs = {}, {}, {}
         timed = [item for journey in journeys for item in journey.observations()]
@@ -123,9 +123,9 @@ def bunch(**changes):
     return [Journey(name, start, **changes.get(name, {})) for name, start in starts.items()]
 
 
-def shift_on(journeys, control_points=("5",), **plan):
+def shift_on(journeys, control_points=("5",), is_loop=False, **plan):
     return Replay(
-        lambda: ScriptedSource(journeys),
+        lambda: ScriptedSource(journeys, is_loop),
         regular_moments_s(at(-10), at(90)),
         name="Scripted",
         kind=ShiftKind.RECORDING,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from unbunch.advising.forecast import Course, end_of_boarding
 from unbunch.dispatching.advice import Hold, HoldKind
 from unbunch.dispatching.line_watch import LineWatch
+from unbunch.dispatching.wording import calm
 
 
 def hold_id(run_id: str, stop_id: str) -> str:
@@ -27,7 +28,7 @@ def make_hold(watch: LineWatch, course: Course, stop: int, hold_s: float) -> Hol
         vehicle=bus.sighting.vehicle,
         label=bus.label,
         stop_id=place.id,
-        stop_name=place.name,
+        stop_name=calm(place.name),
         distance_m=place.distance_m,
         arrive_at_s=arrival * 60,
         hold_s=hold_s,
@@ -60,4 +61,4 @@ def drop_off_id(run_id: str, stop_id: str) -> str:
 
 def _until(watch: LineWatch, hold: Hold, stop: int) -> Hold:
     place = watch.line.stops[watch.kept[stop]]
-    return replace(hold, until_stop_id=place.id, until_stop_name=place.name)
+    return replace(hold, until_stop_id=place.id, until_stop_name=calm(place.name))

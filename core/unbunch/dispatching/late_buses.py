@@ -46,7 +46,8 @@ def _recommend(
     # Those passed by must have a bus behind that goes where this one does.
     if queue[1].run.last_stop < queue[0].run.last_stop:
         return None
-    found = advise_drop_off(watch.advisor.situation(queue, stop), queue[0].run.last_stop)
+    situation = watch.advisor.situation(queue, stop)
+    found = advise_drop_off(situation, queue[0].run.last_stop, watch.advisor.plan)
     if (until := int(found.until_stops[0])) == stop:
         return None
     remark = f"about {max(1, round(found.passed_by[0]))} left for the bus behind"

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from unbunch.advising.advisor import Advisor
@@ -23,6 +23,7 @@ from unbunch.tracking.observations import BusStatus, Observation, RunEnd, Sighti
 PAST_KEPT_S = 4 * 3600
 LONGEST_GAP_S = 3600
 """After a longer wait than this, service had stopped, or the data had."""
+_NEXT_RUN = "after "
 _MODEL_LIFE_S = 60
 # Nearer than this, whether a bus has left a stop is for tracking to say.
 _CLEAR_OF_STOP_M = 150
@@ -37,6 +38,10 @@ class LineWatch:
         self.finished: deque[Trace] = deque()
         self.regularity = Regularity()
         self.starts: dict[str, Start] = {}
+        self.inbound_deadlines_s: Mapping[str, float] = {}
+        """By run: when the buses that turn round onto this line must be back."""
+        self.deadlines_s: Mapping[str, float] = {}
+        """The same for this line's own buses, at its far end."""
         self.missing_s: list[float] = []
         """Timetabled departures that are overdue, with no bus seen to make them."""
         self.watched_since_s: float | None = None
@@ -240,9 +245,10 @@ class LineWatch:
             and self.advisor.state.runs[run_id].next_stop == 0
             and bus.sighting.vehicle not in out_of_control
         }
-        coming = [replace(bus, run_id=f"after {bus.run_id}") for bus in inbound]
+        coming = [replace(bus, run_id=_NEXT_RUN + bus.run_id) for bus in inbound]
         turning = [*waiting.values(), *coming]
         starts, self.missing_s = self._terminal.starts(turning, now_s, self.advisor.plan)
+        self.inbound_deadlines_s = {s.run_id.removeprefix(_NEXT_RUN): s.back_by_s for s in starts}
         return starts
 
     def _count_hold(self, hold: Hold) -> None:

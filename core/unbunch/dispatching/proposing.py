@@ -1,8 +1,11 @@
 """What the policy would do now for each bus that is nearing a control point."""
 
+import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.forecast import Course
@@ -17,6 +20,8 @@ NOTICE_S = 300
 """How long before a bus reaches a control point its hold is first worked out."""
 _NOTICE_SLACK_S = 120
 _ROUND_TO_S = 5
+# Enough to part two buses that are both late.
+_ALWAYS_SPARE_MIN = 1.0
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,9 @@ def propose(
     if stop == 0 and (watch.starts or not watch.model.is_simulated):
         return _propose_departure(watch, queue, now_s)
     answer = _ask_policy(watch, queue, stop, watch.advisor.plan.max_hold_min)
+    if (spare_min := _spare_min(watch, queue[0], stop)) < answer.hold_min:
+        answer = _ask_policy(watch, queue, stop, spare_min)
+        answer = answer._replace(remarks=(*answer.remarks, "kept short for its next trip"))
     hold_s = _rounded_s(answer.hold_min * 60, watch.advisor.plan.max_hold_min * 60)
     hold = make_hold(watch, queue[0], stop, hold_s)
     if 0 < hold_s <= watch.advisor.plan.ease_off_share * watch.scenario.run_times[stop + 1] * 60:
@@ -91,6 +99,17 @@ def propose(
         and run.due(watch.scenario) * 60 < now_s
     )
     return Proposal(explain(watch, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
+
+
+def _spare_min(watch: LineWatch, course: Course, stop: int) -> float:
+    """The longest hold that leaves the bus in time for its next trip.
+
+    Without such a limit a whole fleet can be held to the pace of its slowest driver.
+    """
+    deadline_min = watch.deadlines_s.get(course.run.id, math.inf) / 60
+    # A held bus finds more people waiting, and so loses more than the hold.
+    kept_share = np.prod(1 - watch.scenario.beta * watch.scenario.arrival_rates[stop + 1 :])
+    return max(_ALWAYS_SPARE_MIN, (deadline_min - course.visits[-1].arrival) * float(kept_share))
 
 
 def _propose_departure(watch: LineWatch, queue: list[Course], now_s: float) -> Proposal | None:

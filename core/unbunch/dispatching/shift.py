@@ -276,6 +276,7 @@ class Shift:
             desk.inbound = simulated_turning(self.source)
         elif feeder := self._feeders.get(desk.watch.line.key):
             desk.inbound = self._desks[feeder].turning()
+            self._desks[feeder].watch.deadlines_s = desk.watch.inbound_deadlines_s
         for advice in desk.refresh(self.time_s, may_advise):
             for listener in self.listeners:
                 listener.on_advice(advice)

@@ -1,5 +1,6 @@
 """When the next buses will leave a line's first stop. POSIX seconds."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -42,6 +43,8 @@ class Start:
     expected_s: float
     earliest_s: float
     latest_s: float
+    back_by_s: float = math.inf
+    """When its bus must reach the terminal, to leave no later than the timetable allows."""
 
 
 class Terminal:
@@ -143,8 +146,9 @@ def planned_start(bus: Turning, now_s: float, plan: ControlPlan) -> Start:
     assert bus.planned_s is not None
     rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
     earliest_s = max(rested_s, bus.planned_s - plan.max_early_min * 60)
-    latest_s = max(earliest_s, bus.planned_s + plan.max_late_min * 60)
-    return Start(bus.run_id, max(rested_s, bus.planned_s), earliest_s, latest_s)
+    limit_s = bus.planned_s + plan.max_late_min * 60
+    expected_s, back_by_s = max(rested_s, bus.planned_s), limit_s - plan.min_layover_min * 60
+    return Start(bus.run_id, expected_s, earliest_s, max(earliest_s, limit_s), back_by_s)
 
 
 def simulated_turning(source: StreetSource) -> list[Turning]:

@@ -1,10 +1,12 @@
 """Advice in words that can be read over the radio."""
 
+import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from unbunch.dispatching.advice import Decision, Hold, HoldKind, Recommendation
 
+_WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
 _WITHDRAWALS = {
     HoldKind.AT_STOP: "no hold at",
     HoldKind.DEPARTURE: "no change at",
@@ -25,6 +27,11 @@ def duration(seconds: float) -> str:
     """A length of time, such as 2:00."""
     minutes, rest = divmod(round(abs(seconds)), 60)
     return f"{'-' if round(seconds) < 0 else ''}{minutes}:{rest:02}"
+
+
+def calm(name: str) -> str:
+    """Names in capitals are wide and hard to scan. Abbreviations such as NB or MLK keep theirs."""
+    return _WORD.sub(lambda word: word[0].capitalize(), name) if name.isupper() else name
 
 
 def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
