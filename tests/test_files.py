@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from unbunch.errors import InputError, list_choices
-from unbunch.files import decode, read_bytes, user_folder, write_file
+from unbunch.files import decode, file_stem, read_bytes, user_folder, write_file
 
 TEXT = "stop_name,note\nCôte-des-Neiges,café\n"
 
@@ -48,6 +48,25 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_file(path, "new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("study.toml", "old")]
+
+
+def test_a_written_file_is_as_open_to_colleagues_as_any_other(tmp_path):
+    write_file(tmp_path / "report.html", "new")
+    (tmp_path / "other.html").write_text("other")
+    assert len({file.stat().st_mode for file in tmp_path.iterdir()}) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "stem"),
+    [
+        ("../Route 66: Côte <east>", "route-66-côte-east"),
+        ("???", "untitled"),
+        ("AUX", "aux-1"),
+        ("long " * 40, "-".join(["long"] * 12)),
+    ],
+)
+def test_any_title_makes_a_file_name(title, stem):
+    assert file_stem(title) == stem
 
 
 def test_one_variable_moves_the_users_folders(tmp_path, monkeypatch):

@@ -2,7 +2,8 @@
 
 import codecs
 import os
-import tempfile
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -21,6 +22,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 4096
+_LONGEST_STEM = 60
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 def user_folder(kind: Literal["data", "cache", "log"]) -> Path:
@@ -86,14 +89,23 @@ def decode(content: bytes) -> str:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
+    # A sibling inherits the folder's permissions, where one from `tempfile` is its owner's alone.
+    draft = path.parent / f".unbunch-{os.urandom(8).hex()}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".unbunch-", dir=path.parent) as folder:
-            draft = Path(folder) / "draft"
-            with draft.open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: can't be written: {error.strerror}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def file_stem(title: str) -> str:
+    """Anyone's text as the start of a file's name on any system, such as `route-66-east`."""
+    stem = "-".join(re.findall(r"\w+", title.lower()))[:_LONGEST_STEM].rstrip("-") or "untitled"
+    return f"{stem}-1" if _WINDOWS_DEVICE.fullmatch(stem) else stem

@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns errors into one message and a status."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -53,16 +54,38 @@ def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: C
     try:
         module = importlib.import_module(command.module)
         module.add_arguments(parser)
-        return int(module.run(parser.parse_args(argv)))
+        status = int(module.run(parser.parse_args(argv)))
+        print(end="", flush=True)  # so that a failure to write is met here, and not at exit
+        return status
     except UnbunchError as error:
-        print(f"unbunch: {error}", file=sys.stderr)
-        return BAD_INPUT_STATUS
+        return _refuse(str(error))
+    except MemoryError:
+        return _refuse("there is not enough memory; try less data, or fewer routes or mornings")
     except KeyboardInterrupt:
         return INTERRUPTED_STATUS
-    except BrokenPipeError:
-        # The reader has had enough; keep the interpreter from complaining as it exits.
+    except OSError as error:
+        _drop_unwritable_output()
+        place = "" if error.filename is None else f"{error.filename}: "
+        return 0 if _is_closed_pipe(error) else _refuse(f"{place}{error.strerror or error}")
+
+
+def _refuse(message: str) -> int:
+    print(f"unbunch: {message}", file=sys.stderr)
+    return BAD_INPUT_STATUS
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader has had enough. Windows calls that an invalid argument."""
+    is_invalid_write = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid_write)
+
+
+def _drop_unwritable_output() -> None:
+    """Keep the interpreter from trying again, and complaining, as it exits."""
+    try:
+        print(end="", flush=True)
+    except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
 
 
 def _top_parser(commands: Mapping[str, Command]) -> _Parser:
