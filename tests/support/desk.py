@@ -94,7 +94,7 @@ def timetabled_route(headway_min=10):
 
 
 class ScriptedSource:
-    def __init__(self, journeys, is_loop):
+    def __init__(self, journeys, is_loop=False):
         self.routes = (timetabled_route(),)
         self.lines = (Line(KEY, "To Street 10", STOPS, is_loop=is_loop),)
         self.quality = Quality()
