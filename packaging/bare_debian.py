@@ -35,6 +35,7 @@ class BareDebian:
         """Takes a few minutes."""
         say(f"== A minimal Debian {suite}")
         output_of("debootstrap", "--variant=minbase", suite, self.root, mirror)
+        self.path("/etc/apt/apt.conf.d/no-terminal").write_text('Dpkg::Use-Pty "false";\n')
         self.path("/dev/shm").chmod(0o1777)
         self.as_root("useradd", "--create-home", "--uid", _USER_ID, Path(HOME).name)
 

@@ -22,7 +22,8 @@ _UNUSED_SCIPY = (
 _OPTIONAL = (
     "_pytest click curses h5py hypothesis IPython matplotlib mypy numba OpenGL pandas PIL "
     "pkg_resources pydantic.mypy pydantic.v1 pygments pytest readline requests rich setuptools "
-    "tkinter pyqtgraph.examples pyqtgraph.opengl PySide6.QtNetwork PySide6.QtTest PySide6.QtUiTools"
+    "tkinter pyqtgraph.examples pyqtgraph.opengl "
+    "PySide6.QtDBus PySide6.QtNetwork PySide6.QtTest PySide6.QtUiTools"
 )
 EXCLUDED_MODULES = [*(f"scipy.{name}" for name in _UNUSED_SCIPY.split()), *_OPTIONAL.split()]
 # This one would load Qt for every command. frozen_main.py does the part of it that matters.

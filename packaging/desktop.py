@@ -73,9 +73,8 @@ class Desktop:
 
     def screenshot(self, name: str) -> None:
         """Of the whole screen."""
-        call(
-            "import", "-window", "root", self._screenshots / f"{name}.png", env=self._environment()
-        )
+        path = self._screenshots / f"{name}.png"
+        call("import", "-window", "root", path, env=self._environment())
 
     def _activate(self, title: str) -> bool:
         command = ["xdotool", "search", "--onlyvisible", "--name", title, "windowactivate"]

@@ -21,7 +21,7 @@ def run(arguments: Sequence[str]) -> int:
     """Start `unbunch` in the caller's folder, so that relative paths mean what they say."""
     program = prepare(VENV) / "unbunch"
     if os.name == "posix":
-        os.execv(program, [program, *arguments])
+        os.execv(program, [str(program), *arguments])
     return subprocess.call([program, *arguments])
 
 

@@ -29,8 +29,9 @@ def say(message: str) -> None:
 
 def call(*command: str | Path, **options: Any) -> str:
     """Run a program and return its output if that is captured. A failure ends the script."""
+    options.setdefault("stdout", sys.stderr)
     try:
-        done = subprocess.run(command, text=True, **{"stdout": sys.stderr} | options)
+        done = subprocess.run(command, text=True, **options)
     except OSError as error:
         raise SystemExit(f"{command[0]} can't be run: {error.strerror}") from error
     if done.returncode:
@@ -58,9 +59,8 @@ def prepare(folder: Path, extras: Sequence[str] = ()) -> Path:
     if not all(stamp.exists() for stamp in stamps):
         say(f"Installing Unbunch and its libraries into {folder} ...")
         target = f".[{','.join(extras)}]" if extras else "."
-        pip = [programs / "python", "-m", "pip", "--disable-pip-version-check", "install", "-q"]
-        if subprocess.run([*pip, "-e", target], cwd=ROOT, stdout=sys.stderr).returncode:
-            raise SystemExit("The install failed: see pip's message above.")
+        pip = ("-m", "pip", "--disable-pip-version-check")
+        call(programs / "python", *pip, "install", "-q", "-e", target, cwd=ROOT)
         for stamp in stamps:
             stamp.touch()
     return programs

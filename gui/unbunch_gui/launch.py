@@ -27,6 +27,7 @@ from unbunch_gui import qt_check
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Request
 from unbunch_gui.help.accidents import reported_errors
+from unbunch_gui.help.overrides import contain_errors_in_overrides
 from unbunch_gui.help.shipped import ICON
 from unbunch_gui.interpreter import responsive_interpreter
 from unbunch_gui.widgets.basic import Tone
@@ -39,6 +40,7 @@ _SIGNAL_CHECK_MS = 250
 
 def application() -> QApplication:
     """The application. If Qt finds that it can't start, the program ends with one message."""
+    contain_errors_in_overrides()
     if isinstance(existing := QApplication.instance(), QApplication):
         return existing
 

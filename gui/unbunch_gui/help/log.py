@@ -12,6 +12,8 @@ from unbunch.live.keys import hide_keys
 FILE_BYTES = MEGABYTE
 OLDER_FILES = 3
 
+_ECHO_S = 60
+
 
 def log_path() -> Path:
     return user_folder("log") / "unbunch.log"
@@ -25,6 +27,7 @@ def kept_log() -> Iterator[None]:
         log_path(), "a", FILE_BYTES, OLDER_FILES, "utf-8", delay=True, errors="backslashreplace"
     )
     handler.setFormatter(_Keyless("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+    handler.addFilter(_NoEchoes())
     level = root.level
     root.setLevel(logging.INFO)
     root.addHandler(handler)
@@ -45,6 +48,17 @@ def read_log() -> str:
 class _Keyless(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         return hide_keys(super().format(record))
+
+
+class _NoEchoes(logging.Filter):
+    """Qt can repeat a complaint with every frame, which would push its cause out of the log."""
+
+    _last: object = None
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        earlier = self._last
+        self._last = str(record.msg), repr(record.args), record.created // _ECHO_S
+        return bool(record.exc_info) or self._last != earlier
 
 
 class _LogFiles(RotatingFileHandler):

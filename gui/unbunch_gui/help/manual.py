@@ -32,7 +32,7 @@ class ManualDialog(QDialog):
         self.pages = read_pages(shipped.MANUAL)
         self.reader = PageView(shipped.MANUAL, context.theme)
         self.search_box = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
-        self.contents = QListWidget(wordWrap=True)
+        self.contents = QListWidget()
         self.note = Label(role="muted", wraps=True)
         self._back = button("Back", self._go_back, tooltip="Alt+Left")
         self._listed: list[Place] = []
@@ -55,6 +55,7 @@ class ManualDialog(QDialog):
     def _lay_out(self) -> None:
         self.search_box.setAccessibleName("Search the manual")
         self.contents.setAccessibleName("Contents")
+        self.contents.setWordWrap(True)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         buttons = row(self._back, None, button("Close", self.close))
         side = frame(column(self.search_box, self.contents, self.note, buttons, margin=8))

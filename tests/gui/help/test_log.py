@@ -49,6 +49,14 @@ def test_the_log_stays_small_and_keeps_the_newest(monkeypatch):
     assert log.read_log().endswith("line 199\n")
 
 
+def test_a_complaint_that_repeats_is_logged_once_a_minute():
+    with log.kept_log():
+        for time_s in range(120):
+            record = {"msg": "again", "levelno": logging.INFO, "created": time_s}
+            logging.getLogger("qt").handle(logging.makeLogRecord(record))
+    assert log.read_log().count("again") == 2
+
+
 def test_a_log_that_cannot_be_written_troubles_nobody(capsys):
     log.log_path().parent.write_text("a file in the folder's place")
     with log.kept_log():
