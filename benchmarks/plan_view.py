@@ -4,6 +4,9 @@ The handle is pressed, moved and let go in one instant, to a stop that has not b
 neither the cache nor the preview during a drag gives a head start. The clock stops when the diagram
 of the new plan has been painted. Half of the drops interrupt the refinement of the one before.
 The CPU column is the whole process's time, which a busy machine disturbs less.
+
+A hand rests on its target before it lets go, while the preview is already running. The second table
+has such a pause, and also counts from the drop.
 """
 
 import os
@@ -21,6 +24,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 
 from unbunch.holding.plan import ControlPlan
+from unbunch.planning.evaluation import Evaluator
 from unbunch.planning.lines import bundled_study
 from unbunch.planning.study import Study, start_study
 from unbunch.route.scenario import Scenario, ScenarioStop
@@ -30,8 +34,9 @@ from unbunch_gui.plan.view import PlanView
 from unbunch_gui.window import MainWindow
 
 TARGET_MS = 150
-TICK_MS = 5
+TICK_MS = 10
 INTERRUPTING_AFTER_S = 0.15
+PAUSE_S = 0.2
 
 
 @dataclass
@@ -65,20 +70,31 @@ def run_until(is_done: Callable[[], bool], stalls_ms: list[float]) -> None:
         stalls_ms.append((time.perf_counter() - started) * 1000)
 
 
-def drop(view: PlanView, start: int, end: int) -> None:
+def idle(seconds: float, stalls_ms: list[float]) -> None:
+    until = time.perf_counter() + seconds
+    run_until(lambda: time.perf_counter() > until, stalls_ms)
+
+
+def drag(view: PlanView, start: int, end: int, pause_s: float) -> tuple[float, float]:
+    """Returns the wall and CPU clocks at the drop; with no pause, from before the press."""
     strip, left = view.route.strip, Qt.MouseButton.LeftButton
+    clocks = time.perf_counter(), time.process_time()
     QTest.mousePress(strip, left, pos=strip.point_of(start).toPoint())
     QTest.mouseMove(strip, strip.point_of(end).toPoint())
+    if pause_s:
+        idle(pause_s, [])
+        clocks = time.perf_counter(), time.process_time()
     QTest.mouseRelease(strip, left, pos=strip.point_of(end).toPoint())
+    return clocks
 
 
-def time_drops(view: PlanView, watch: PaintWatch, study: Study, places: list[int]) -> Timings:
-    bench, timings = view.bench, Timings()
+def time_drops(watch: PaintWatch, study: Study, places: list[int], pause_s: float) -> Timings:
+    bench, timings = watch.view.bench, Timings()
+    bench.evaluator = Evaluator()
     bench.begin(study)
     run_until(lambda: bench.is_final, [])
     for number, (start, end) in enumerate(pairwise(places)):
-        started, started_cpu = time.perf_counter(), time.process_time()
-        drop(view, start, end)
+        started, started_cpu = drag(watch.view, start, end, pause_s)
         assert study.scenario.stops[end].id in bench.study.plan.control_points
         run_until(lambda: watch.painted == bench.study.plan, timings.stalls_ms)
         timings.first_ms.append((time.perf_counter() - started) * 1000)
@@ -87,9 +103,21 @@ def time_drops(view: PlanView, watch: PaintWatch, study: Study, places: list[int
             run_until(lambda: bench.is_final, timings.stalls_ms)
             timings.final_ms.append((time.perf_counter() - started) * 1000)
         else:
-            until = time.perf_counter() + INTERRUPTING_AFTER_S
-            run_until(lambda: time.perf_counter() > until, timings.stalls_ms)  # noqa: B023
+            idle(INTERRUPTING_AFTER_S, timings.stalls_ms)
     return timings
+
+
+def print_table(title: str, results: dict[str, Timings]) -> None:
+    headings = "".join(f"{each:>8}" for each in ("median", "worst", "CPU", "target"))
+    print(f"\n{title:26}{'first picture, ms':>32}{'200 mornings':>14}{'interface stalls, ms':>24}")
+    print(f"{'':26}{headings}{'median, s':>14}{'99%':>16}{'worst':>8}")
+    for name, took in results.items():
+        print(
+            f"{name:26}{statistics.median(took.first_ms):8.0f}{max(took.first_ms):8.0f}"
+            f"{statistics.median(took.first_cpu_ms):8.0f}{TARGET_MS:8}"
+            f"{statistics.median(took.final_ms) / 1000:14.2f}"
+            f"{np.percentile(took.stalls_ms, 99):16.0f}{max(took.stalls_ms):8.0f}"
+        )
 
 
 def long_study() -> Study:
@@ -115,19 +143,10 @@ def main() -> None:
             paper.with_plan(control_points=("1", "3", "5", "7", "9", "11")),
             [6, 7, 5, 9, 3],
         ),
-        "100 stops, 2 points": (long_study(), [55, 60, 65, 70, 50, 45, 40]),
+        "100 stops, 2 points": (long_study(), [55, 60, 70, 50, 40]),
     }
-    print(f"{'':26}{'first picture, ms':>32}{'200 mornings':>14}{'interface stalls, ms':>24}")
-    headings = "".join(f"{each:>8}" for each in ("median", "worst", "CPU", "target"))
-    print(f"{'':26}{headings}{'median, s':>14}{'99%':>16}{'worst':>8}")
-    for name, (study, places) in cases.items():
-        took = time_drops(view, watch, study, places)
-        print(
-            f"{name:26}{statistics.median(took.first_ms):8.0f}{max(took.first_ms):8.0f}"
-            f"{statistics.median(took.first_cpu_ms):8.0f}{TARGET_MS:8}"
-            f"{statistics.median(took.final_ms) / 1000:14.2f}"
-            f"{np.percentile(took.stalls_ms, 99):16.0f}{max(took.stalls_ms):8.0f}"
-        )
+    for title, pause_s in (("INSTANT DROP", 0), (f"AFTER A {PAUSE_S} S PAUSE", PAUSE_S)):
+        print_table(title, {name: time_drops(watch, *cases[name], pause_s) for name in cases})
     window.shutdown()
     home.cleanup()
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, QPicture
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
@@ -43,9 +43,13 @@ class Figure:
         drawing.setOutputDevice(content)
         drawing.setSize(self._size)
         drawing.setViewBox(QRect(QPoint(), self._size))
-        drawing.setResolution(96)
-        with QPainter(drawing) as painter:
+        drawing.setResolution(QPicture().logicalDpiX())
+        # Painted straight into SVG, a child widget's clipping loses that widget's offset.
+        recording = QPicture()
+        with QPainter(recording) as painter:
             self._paint(painter)
+        with QPainter(drawing) as painter:
+            painter.drawPicture(0, 0, recording)
         family = f'font-family="{font().family()}'.encode()
         return bytes(content.data().data()).replace(family, family + _FALLBACK_FONTS)
 

@@ -121,4 +121,5 @@ def test_figures_are_exported_as_pixels_and_as_clipped_vectors(
     export(planner, "Ctrl+E")
     drawing = ElementTree.parse(path)
     assert {"Stop 3", "This plan"} <= {text.text for text in drawing.findall(".//{*}text")}
-    assert drawing.findall(".//{*}clipPath")
+    corners = [clip.get("d").split()[0] for clip in drawing.findall(".//{*}clipPath/{*}path")]
+    assert max(float(corner[1:].split(",")[0]) for corner in corners) > planner.strip.width() / 2

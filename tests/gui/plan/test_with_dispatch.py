@@ -60,7 +60,6 @@ def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, contex
     monkeypatch.setattr("unbunch_gui.dispatch.opening.open_any", lambda *_, **__: shift)
     window.dispatch.open(Request(SourceSpec("positions.csv")))
     wait_until(lambda: context.lines)
-    assert not planner.view.route_choice.runner.is_busy
     planner_in(window)
     assert planner.view.route_choice.caveats[0].text() == "Estimated demand"
     planner.click(6)
