@@ -10,6 +10,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics
 
+from unbunch.dispatching.wording import calm
 from unbunch.route.network import Stop
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sketch import Sketch, words
@@ -22,7 +23,6 @@ _LABEL_HEIGHT_PX = 15
 _TICK_ROOM_PX = 84
 _TELLING_LETTERS = 8
 _CORNER = re.compile(r"\s*[&@/+]\s*| (at|and|after|before|opp) ", re.IGNORECASE)
-_WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -112,8 +112,3 @@ def _fitted(stop: Stop, is_strong: bool, scale: Scale, beginnings: Counter[str])
     if corner := _CORNER.search(name):
         return metrics.elidedText(f"…{name[corner.end() :]}", Qt.TextElideMode.ElideRight, room_px)
     return metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px)
-
-
-def calm(name: str) -> str:
-    """Names in capitals are wide and hard to scan. Abbreviations such as NB or MLK keep theirs."""
-    return _WORD.sub(lambda word: word[0].capitalize(), name) if name.isupper() else name

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QToolTip
 
 from unbunch.arrays import Floats
 from unbunch.dispatching.picture import BusPicture, LinePicture, Picture
+from unbunch.dispatching.wording import calm
 from unbunch.route.network import Line, Shape
-from unbunch_gui.charts.axes import calm
 from unbunch_gui.charts.marks import Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Dash, draw_path

@@ -10,8 +10,9 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from unbunch.dispatching.picture import Trace
+from unbunch.dispatching.wording import calm
 from unbunch.route.network import Stop
-from unbunch_gui.charts.axes import calm, lay_out_stops
+from unbunch_gui.charts.axes import lay_out_stops
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Stroke, paths_by_look, trace_near
 from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
