@@ -8,3 +8,8 @@ Progress = Callable[[float, str], None]
 
 def no_progress(share_done: float, activity: str) -> None:
     """Ignore a progress report."""
+
+
+def part_of(progress: Progress, start: float, end: float, activity: str = "") -> Progress:
+    """Report one stage of some work as a stretch of the whole."""
+    return lambda share, doing: progress(start + share * (end - start), activity or doing)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from unbunch.arrays import Floats
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.network import Line, Route
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch.route.schedule import departures_around, planned_headway_s, planned_reach_s
@@ -13,7 +14,6 @@ USUAL_BETA_MIN = 0.08
 VARIANCE_PER_MIN = 0.15
 
 _USUAL_HEADWAY_MIN = 10.0
-_LONGEST_LINK_MIN = 24 * 60
 # About a third of the paper's route: too high a guess makes holds that do harm, too low a one
 # only makes them shorter.
 _BOARDERS_PER_BUS_MIN = 0.7
@@ -28,7 +28,7 @@ def first_guess(route: Route, line: Line, time_s: float) -> Scenario:
     headway_s = planned_headway_s(departures)
     headway = max(0.5, headway_s / 60) if headway_s else _USUAL_HEADWAY_MIN
     links_min = np.diff(planned_reach_s(route, line, departures), prepend=0) / 60
-    links_min = np.minimum(links_min, _LONGEST_LINK_MIN)
+    links_min = np.minimum(links_min, DAY_MIN)
     rates = guessed_rates(links_min, headway)
     dwells_min = USUAL_ALPHA_MIN + USUAL_BETA_MIN * rates * headway
     run_times = np.maximum(0, links_min - np.concatenate(([0, 0], dwells_min[1:-1])))

@@ -11,7 +11,8 @@ from unbunch.cli import options, street_options
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
-from unbunch.simulation.comparison import compare, part_of, tune
+from unbunch.progress import part_of
+from unbunch.simulation.comparison import compare, tune
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.measures import MEASURES

@@ -11,6 +11,7 @@ from unbunch.errors import InputError
 from unbunch.feeds import values
 from unbunch.feeds.quality import Quality
 from unbunch.feeds.zones import guess_zone, zone_with_offset
+from unbunch.route.day_clock import DAY_S
 
 _EARLIEST_S = 1e8  # 1973
 _LATEST_S = 1e10  # 2286
@@ -130,7 +131,7 @@ class Clock:
         with suppress(ValueError):
             return datetime.fromisoformat(text)
         if (days := values.number(text)) and _SPREADSHEET_DAYS[0] < days < _SPREADSHEET_DAYS[1]:
-            return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))
+            return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * DAY_S))
         parts = _DATE_AND_TIME.fullmatch(text.strip()) if len(text) < 60 else None
         day = self._spelt_date(parts["date"]) if parts else None
         return _at_time(day, parts) if parts and day else None

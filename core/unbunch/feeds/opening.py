@@ -20,26 +20,26 @@ from unbunch.feeds.recorded_files import read_companions, read_files
 from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, SourceSpec
 from unbunch.feeds.reports import Fix, Report, StopReport, known_at_s
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
-from unbunch.feeds.stages import stage
 from unbunch.feeds.surveying import survey_route, unsurveyed_route
 from unbunch.feeds.zones import find_zone
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Route
 
-_STRAY_GAP_S = 90 * 86_400
+_STRAY_GAP_S = 90 * DAY_S
 _STRAY_SHARE = 0.02
 _STRAY_COUNT = 3
 
 
 def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Recording:
     """Read a file or folder of positions or stop events, with the routes that they are on."""
-    source = _Source(spec, stage(progress, 0, 0.2))
+    source = _Source(spec, part_of(progress, 0, 0.2))
     quality = Quality()
     reading = Reading(Clock(source.feed.timezone if source.feed else source.zone, quality), quality)
     if source.feed:
-        routes, reports = source.with_timetable(source.feed, reading, stage(progress, 0.2, 1))
+        routes, reports = source.with_timetable(source.feed, reading, part_of(progress, 0.2, 1))
     else:
-        routes, reports = source.without_timetable(reading, stage(progress, 0.2, 1))
+        routes, reports = source.without_timetable(reading, part_of(progress, 0.2, 1))
     reports = _without_strays(sorted(reports, key=known_at_s), quality)
     progress(1, "Done")
     return Recording(Path(spec.location).resolve().name, routes, reports, quality)
@@ -57,8 +57,8 @@ class _Source:
         self._spec = spec
         self.zone = find_zone(spec.timezone) if spec.timezone else None
         given_feed = GtfsFeed(spec.gtfs, self.zone) if spec.gtfs else None
-        self._inventory = take_inventory(Path(spec.location), stage(progress, 0, 0.2))
-        self._census = take_census(self._inventory, spec.columns, stage(progress, 0.2, 1))
+        self._inventory = take_inventory(Path(spec.location), part_of(progress, 0, 0.2))
+        self._census = take_census(self._inventory, spec.columns, part_of(progress, 0.2, 1))
         self.feed = given_feed or self._feed_beside()
         self._data_names = self._census.routes_in(self.feed) if self.feed else {}
 
@@ -74,13 +74,13 @@ class _Source:
         names = self._spec.route_ids
         if not names or names == (ALL_ROUTES,):
             names = tuple(RouteNames(self.choices()).choose(names, self._spec.location))
-        routes = feed.load(names, stage(progress, 0, 0.5))
+        routes = feed.load(names, part_of(progress, 0, 0.5))
         catalog, route_ids = feed.choices(), {route.id for route in routes}
         known = RouteNames(catalog)
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
         reports = self._read(
             lambda name: name in aliases or not route_ids.isdisjoint(known.find(name)),
-            replace(reading, progress=stage(progress, 0.5, 1)),
+            replace(reading, progress=part_of(progress, 0.5, 1)),
         )
         names_no_route = not self._census.route_names and self._data_names.keys() <= route_ids
         matcher = RouteMatcher(
@@ -105,7 +105,8 @@ class _Source:
             RouteChoice(id, id) for name in names for id in sampled.find(name) or [name]
         )
         reports = self._read(
-            lambda name: bool(wanted.find(name)), replace(reading, progress=stage(progress, 0, 0.9))
+            lambda name: bool(wanted.find(name)),
+            replace(reading, progress=part_of(progress, 0, 0.9)),
         )
         read_companions(self._inventory, reading)
         by_route: dict[str, list[Report]] = {}

@@ -15,9 +15,9 @@ from unbunch.feeds.messages import read_message
 from unbunch.feeds.pattern_points import read_point_table
 from unbunch.feeds.reading import Reading, TableFormat
 from unbunch.feeds.reports import Report
-from unbunch.feeds.stages import stage
 from unbunch.feeds.streams import file_stream
 from unbunch.feeds.tables import Table
+from unbunch.progress import part_of
 
 
 def read_files(
@@ -27,7 +27,7 @@ def read_files(
     reading.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
     failures, has_reports = [], False
     for done, path in enumerate(paths):
-        progress = stage(reading.progress, done / len(paths), (done + 1) / len(paths))
+        progress = part_of(reading.progress, done / len(paths), (done + 1) / len(paths))
         progress(0, f"Reading {path}")
         try:
             for report in _read_file(

@@ -4,11 +4,12 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.holding.horizon import cases_of
+from unbunch.holding.model import ROUNDING_MIN
 from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.situation import Situation
 from unbunch.holding.transfers import Meeting, meetings, relief_room_min
+from unbunch.route.day_clock import DAY_MIN, hours_and_minutes
 
-_ROUNDING_MIN = 1e-6
 _NOTICEABLE_MIN = 0.1
 _NOTICEABLE_PASSENGER_MIN = 1.0
 
@@ -67,7 +68,7 @@ def _straying_costs(situation: Situation, plan: ControlPlan, own: Floats, holds:
     change = holds - own
     slope = cases.waiting_gradient + cases.loads + curvature * own
     # A policy that holds not at all, or up to the cap, would go further if it could.
-    is_pressed = np.where(slope > 0, own < _ROUNDING_MIN, own > plan.max_hold_min - _ROUNDING_MIN)
+    is_pressed = np.where(slope > 0, own < ROUNDING_MIN, own > plan.max_hold_min - ROUNDING_MIN)
     # What a shortened hold leaves uneven goes on growing, well past the plan's n stops.
     lasting = cases_of(situation, 1, LONGEST_HORIZON).model.waiting_hessian
     curvature = np.where(change < 0, np.maximum(curvature, lasting), curvature)
@@ -79,5 +80,4 @@ def _clock(time_min: float, midnight_min: float | None) -> str:
     """Such as "08:15 ", or nothing where the time of day is not known."""
     if midnight_min is None:
         return ""
-    hours, minutes = divmod(round(time_min - midnight_min), 60)
-    return f"{hours % 24:02}:{minutes:02} "
+    return hours_and_minutes(round(time_min - midnight_min) % DAY_MIN) + " "

@@ -18,7 +18,8 @@ from unbunch.holding.active_set import NonnegativePrograms, Programs, apply
 
 LONGEST_HOLD_MIN = 24 * 60.0
 """Stands in for "no cap", so that every program is bounded."""
-_ROUNDING_MIN = 1e-6
+ROUNDING_MIN = 1e-6
+"""Times closer than this are the same time."""
 _GREATEST_GROWTH = 1e60
 
 
@@ -131,7 +132,7 @@ class Cases:
         count, m = self.loads.shape
         gaps = self.gaps[:, self.model.order_rows]
         floors = np.zeros((count, len(self.model.rows)))
-        floors[:, : -2 * m] = np.where(gaps < -_ROUNDING_MIN, -gaps, np.minimum(-gaps, 0.0))
+        floors[:, : -2 * m] = np.where(gaps < -ROUNDING_MIN, -gaps, np.minimum(-gaps, 0.0))
         floors[:, -m:] = -min(cap_min, LONGEST_HOLD_MIN)
         return floors
 
@@ -159,7 +160,7 @@ def relaxed(floors: Floats) -> Floats:
 
 def clipped(holds: Floats, cap_min: float) -> Floats:
     """Remove what a solver's tolerance leaves outside the bounds, or just above zero."""
-    return np.where(holds > _ROUNDING_MIN, np.minimum(holds, cap_min), 0.0)
+    return np.where(holds > ROUNDING_MIN, np.minimum(holds, cap_min), 0.0)
 
 
 def _unroll(rhos: Sequence[float], m: int, bus_count: int) -> tuple[Floats, Floats]:

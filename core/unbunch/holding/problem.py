@@ -7,9 +7,9 @@ from typing import Any
 from unbunch.documents import build
 from unbunch.errors import InputError
 from unbunch.holding.plan import LONGEST_HORIZON
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.scenario import require_between
 
-_DAY_MIN = 24 * 60
 # Far enough for POSIX time in minutes, and near enough that rounding stays below the tolerances.
 _FARTHEST_CLOCK_MIN = 1e10
 _MOST_STOPS = 200
@@ -78,7 +78,7 @@ class Problem:
     def _check_stop(self, place: str, stop: Stop) -> None:
         require_between(place + "arrival_rate", stop.arrival_rate, 0, _MOST_PASSENGERS)
         require_between(place + "alight_fraction", stop.alight_fraction, 0, 1)
-        require_between(place + "run_time", stop.run_time, 0, _DAY_MIN)
+        require_between(place + "run_time", stop.run_time, 0, DAY_MIN)
         _require_time(place + "leader_departure", stop.leader_departure)
         if self.beta * stop.arrival_rate >= 1:
             raise InputError(

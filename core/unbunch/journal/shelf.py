@@ -13,8 +13,8 @@ from unbunch.files import user_folder
 from unbunch.journal.database import JournalError
 from unbunch.journal.reading import Journal
 from unbunch.journal.records import ShiftHeading
+from unbunch.route.day_clock import DAY_S
 
-_DAY_S = 24 * 3600
 _QUIET_S = 3600
 
 
@@ -65,7 +65,7 @@ def prune(current: Path, retention_days: float) -> None:
         for path in reversed(journals_in(folder)):
             with suppress(JournalError), Journal(path) as journal:
                 days = days or journal.heading.retention_days
-                _prune(journal, days * _DAY_S)
+                _prune(journal, days * DAY_S)
 
 
 def _prune(journal: Journal, retention_s: float) -> None:

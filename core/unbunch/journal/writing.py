@@ -22,12 +22,12 @@ from unbunch.journal.records import (
     position_row,
     to_json,
 )
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Line, Route
 
 RESERVE_BYTES = 50 * MEGABYTE
 """With less free space than this, positions are left out so that decisions still fit."""
 
-_DAY_S = 24 * 3600
 _PRUNING_INTERVAL_S = 3600
 
 Row = Sequence[object]
@@ -58,7 +58,7 @@ class JournalWriter:
         self.trouble: str | None = None
         """Why positions are being lost, as a sentence."""
         self._database = database
-        self._retention_s = retention_days * _DAY_S
+        self._retention_s = retention_days * DAY_S
         self._pruned_s = 0.0
         self._waiting: defaultdict[str, list[Row]] = defaultdict(list)
 

@@ -22,12 +22,12 @@ from unbunch.live.feed import Feed, Snapshot, newest_fix_s
 from unbunch.live.keys import PLACEHOLDER, Endpoint
 from unbunch.live.trouble import RequestError
 from unbunch.progress import Progress
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Pattern, Route
 
 _PATH = re.compile(r"(?P<root>.*/bustime/api/v\d+|.*(?=/getvehicles))(/get[a-z]+)?/?", re.I)
 _PER_CALL_PARAMETERS = ("rt", "vid", "pid", "tmres")
 _IDS_A_CALL = 10
-_DAY_S = 24 * 3600
 # The rest is left for patterns, retries and restarts.
 _QUOTA_SHARE = 0.9
 _PATTERN_RETRY_S = 1800
@@ -91,7 +91,7 @@ class BusTimeFeed(Feed):
         self._routes = {route.id: route for route in routes if route.timetable is None}
         self._route_ids = list(dict.fromkeys(numbers.get(route.id, route.id) for route in routes))
         calls = math.ceil(len(self._route_ids) / _IDS_A_CALL)
-        self.least_interval_s = calls * _DAY_S / (self._daily_quota * _QUOTA_SHARE)
+        self.least_interval_s = calls * DAY_S / (self._daily_quota * _QUOTA_SHARE)
 
     def poll(self, now_s: float | None = None) -> Snapshot:
         """Ask for the buses, ten routes at a time."""

@@ -10,7 +10,7 @@ from unbunch.dispatching.line_setup import LineSetup
 from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import SourceSpec
-from unbunch.files import decode, read_bytes, user_folder
+from unbunch.files import decode, file_stem, read_bytes, user_folder
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.live.keys import Endpoint, endpoint_at, is_url, split_keys
@@ -19,8 +19,6 @@ from unbunch.route.scenario import Scenario, load_scenario, require_between
 
 _SNIFFED_BYTES = 8192
 _MARK = re.compile(r"""^\s*(format\s*=\s*["']route["']|source\s*=\s*["'])""", re.M)
-_UNSAFE_IN_NAMES = re.compile(r"[^\w]+")
-_LONGEST_FILE_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -173,7 +171,7 @@ def saved_routes() -> dict[Path, str]:
 
 def unused_route_path(name: str) -> Path:
     """A place for a new route file, among the user's others."""
-    stem = _UNSAFE_IN_NAMES.sub("-", name.lower()).strip("-")[:_LONGEST_FILE_NAME] or "route"
+    stem = file_stem(name)
     path, number = _routes_folder() / f"{stem}.toml", 1
     while path.exists():
         number += 1

@@ -6,7 +6,9 @@ from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError
 
-_DAY_S = 24 * 3600
+DAY_MIN = 24 * 60
+DAY_S = DAY_MIN * 60
+
 _TIME_OF_DAY = re.compile(r"\s*([0-3]?[0-9]):([0-5][0-9])\s*")
 
 
@@ -23,7 +25,13 @@ def seconds_into_day(text: str, name: str) -> int:
     return int(match[1]) * 3600 + int(match[2]) * 60
 
 
+def hours_and_minutes(into_day_min: float) -> str:
+    """Write HH:MM. Hours run on past 24, as in a timetable."""
+    hours, minutes = divmod(round(into_day_min), 60)
+    return f"{hours:02}:{minutes:02}"
+
+
 def nearest_s(into_day_s: float, now_s: float, zone: ZoneInfo) -> float:
     """The moment nearest to now at which the clock shows a time of day."""
     ahead_s = midnight_s(now_s, zone) + into_day_s - now_s
-    return now_s + (ahead_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2
+    return now_s + (ahead_s + DAY_S / 2) % DAY_S - DAY_S / 2

@@ -1,7 +1,6 @@
 """A scenario: one direction of a route, calibrated. Minutes, and passengers a minute."""
 
 import math
-import re
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
@@ -15,11 +14,10 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices
+from unbunch.route.day_clock import DAY_MIN, seconds_into_day
 
 MOST_STOPS = 1000
-_LONGEST_MIN = 24 * 60
 _HIGHEST_RATE = 1000
-_CLOCK_TIME = re.compile(r"([0-3]?[0-9]):([0-5][0-9])")
 
 
 @dataclass(frozen=True)
@@ -41,8 +39,7 @@ class Connection:
     @property
     def time_min(self) -> float:
         """Minutes after midnight."""
-        hours, minutes = self.time.split(":")
-        return int(hours) * 60 + int(minutes)
+        return seconds_into_day(self.time, "time") // 60
 
     def times_min(self, from_min: float, until_min: float) -> Floats:
         """Each time that it calls within a span, in minutes after midnight."""
@@ -53,12 +50,11 @@ class Connection:
 
     def check(self, place: str) -> None:
         """Refuse impossible values. `place` starts the message."""
-        if not _CLOCK_TIME.fullmatch(self.time):
-            raise InputError(f"{place}time must be HH:MM, not {self.time!r}")
+        seconds_into_day(self.time, place + "time")
         require_between(place + "passengers", self.passengers, 0, _HIGHEST_RATE)
-        require_between(place + "missed_min", self.missed_min, 0, _LONGEST_MIN)
+        require_between(place + "missed_min", self.missed_min, 0, DAY_MIN)
         if self.every_min:
-            require_between(place + "every_min", self.every_min, 1, _LONGEST_MIN)
+            require_between(place + "every_min", self.every_min, 1, DAY_MIN)
 
 
 @dataclass(frozen=True)
@@ -84,8 +80,8 @@ class ScenarioStop:
 
     def __post_init__(self) -> None:
         place = f"stop {self.id!r}: "
-        require_between(place + "run_time", self.run_time, 0, _LONGEST_MIN)
-        require_between(place + "run_time_variance", self.run_time_variance, 0, _LONGEST_MIN)
+        require_between(place + "run_time", self.run_time, 0, DAY_MIN)
+        require_between(place + "run_time_variance", self.run_time_variance, 0, DAY_MIN)
         require_between(place + "arrival_rate", self.arrival_rate, 0, _HIGHEST_RATE)
         require_between(place + "alight_fraction", self.alight_fraction, 0, 1)
         require_between(place + "transfer_weight", self.transfer_weight, 0, 100)
@@ -93,7 +89,7 @@ class ScenarioStop:
             connection.check(place + "connections: ")
         for key in ("run_time_by_hour", "run_time_variance_by_hour"):
             for hour, value in getattr(self, key).items():
-                require_between(f"{place}{key}.{hour}", value, 0, _LONGEST_MIN)
+                require_between(f"{place}{key}.{hour}", value, 0, DAY_MIN)
 
     @property
     def label(self) -> str:
@@ -118,7 +114,7 @@ class Scenario:
     def __post_init__(self) -> None:
         require_between("alpha", self.alpha, 0, 60)
         require_between("beta", self.beta, 0, 60)
-        require_between("headway", self.headway, 0.1, _LONGEST_MIN)
+        require_between("headway", self.headway, 0.1, DAY_MIN)
         require_between("headway_spread", self.headway_spread, 0, self.headway)
         require_between("the number of stops", len(self.stops), 2, MOST_STOPS)
         stop_id, count = Counter(stop.id for stop in self.stops).most_common(1)[0]

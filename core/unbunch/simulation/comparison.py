@@ -6,6 +6,7 @@ from dataclasses import replace
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES, tuning_grid
 from unbunch.progress import Progress, no_progress
+from unbunch.progress import part_of as part_of
 from unbunch.route.scenario import require_between
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
@@ -79,8 +80,3 @@ def best_of(
 def ranked(outcomes: Sequence[Outcome], objective: str) -> list[Outcome]:
     """The best first. Ties keep their order."""
     return sorted(outcomes, key=lambda outcome: outcome.mean(objective))
-
-
-def part_of(progress: Progress, start: float, end: float, activity: str = "") -> Progress:
-    """Report one stage of some work as a stretch of the whole."""
-    return lambda share, doing: progress(start + share * (end - start), activity or doing)

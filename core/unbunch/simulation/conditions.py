@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 from unbunch.errors import InputError
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.scenario import Scenario, require_between
 from unbunch.simulation.incidents import BlockedStreet, Bunch, Incident
 
 MOST_BUSES = 1000
-_DAY_MIN = 24 * 60
 
 Kind = TypeVar("Kind")
 
@@ -67,7 +67,7 @@ class Fleet:
 
     def __post_init__(self) -> None:
         require_between("fleet: size", self.size, 1, MOST_BUSES)
-        require_between("fleet: return_min", self.return_min or 0, 0, _DAY_MIN)
+        require_between("fleet: return_min", self.return_min or 0, 0, DAY_MIN)
 
     def usual_return_min(self, scenario: Scenario) -> float:
         """The mean time of the way back."""
@@ -82,7 +82,7 @@ class Relief:
     by_min: float
 
     def __post_init__(self) -> None:
-        require_between("relief: by_min", self.by_min, 0, _DAY_MIN)
+        require_between("relief: by_min", self.by_min, 0, DAY_MIN)
 
 
 @dataclass(frozen=True)
@@ -106,8 +106,8 @@ class Conditions:
 
     def __post_init__(self) -> None:
         require_between("compliance", self.compliance, 0, 1)
-        require_between("first_dispatch_min", self.first_dispatch_min, 0, _DAY_MIN)
-        require_between("clock_min", self.clock_min, -_DAY_MIN, 2 * _DAY_MIN)
+        require_between("first_dispatch_min", self.first_dispatch_min, 0, DAY_MIN)
+        require_between("clock_min", self.clock_min, -DAY_MIN, 2 * DAY_MIN)
         if self.capacity is not None:
             require_between("capacity", self.capacity, 1, 10_000)
         if self.fleet and self.fleet.size < len(self.on_street):

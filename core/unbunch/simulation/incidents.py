@@ -10,9 +10,9 @@ from typing import Annotated, Literal
 
 from pydantic.types import Discriminator
 
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.scenario import require_between
 
-_LONGEST_MIN = 24 * 60
 _LARGEST_CROWD = 5000
 
 
@@ -26,7 +26,7 @@ class LateBus:
     kind: Literal["late bus"] = "late bus"
 
     def __post_init__(self) -> None:
-        require_between("late bus: delay_min", self.delay_min, 0, _LONGEST_MIN)
+        require_between("late bus: delay_min", self.delay_min, 0, DAY_MIN)
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class BlockedStreet:
 
     def __post_init__(self) -> None:
         _check_span(self)
-        require_between("blocked street: detour_min", self.detour_min or 0, 0, _LONGEST_MIN)
+        require_between("blocked street: detour_min", self.detour_min or 0, 0, DAY_MIN)
 
 
 @dataclass(frozen=True)
@@ -108,5 +108,5 @@ Incident = Annotated[
 
 
 def _check_span(incident: Surge | BlockedStreet | FeedOutage) -> None:
-    require_between(f"{incident.kind}: start_min", incident.start_min, 0, _LONGEST_MIN)
-    require_between(f"{incident.kind}: length_min", incident.length_min, 0, _LONGEST_MIN)
+    require_between(f"{incident.kind}: start_min", incident.start_min, 0, DAY_MIN)
+    require_between(f"{incident.kind}: length_min", incident.length_min, 0, DAY_MIN)

@@ -70,17 +70,11 @@ def measure(
     calls = _Calls(log, scored)
     passengers = calls.total(log.boarded)
     held, waited = calls.total(log.held_on_board), calls.total(log.waited)
-    standing = (log.loads - log.alighted) * (log.departures - log.arrivals)
-    running = np.roll(log.arrivals, -1, axis=2) - log.departures
-    running[..., -1] = standing[..., -1] = 0.0
-    riding = calls.total(standing + log.leaving_loads * running)
+    riding, trip_time = _times_on_the_road(log, calls)
     transfers = calls.total(
         weighted_delay_min(scenario, log) + missed_connections_min(scenario, conditions, log)
     )
     overruns = _relief_overruns_min(conditions, log)
-    # Stop by stop, so that a bus which is scored for part of its trip counts for that part.
-    on_the_way = log.departures - log.arrivals + running
-    trip_time = calls.mean(on_the_way, axis=1)[:, :-1].sum(axis=1)
     cost = waited + held + transfers + RELIEF_PASSENGERS * overruns
     has_headway = np.isfinite(log.headways)
     return {
@@ -134,6 +128,17 @@ class _Calls:
         means = self.mean(values, axis)
         variances = self.mean((values - np.expand_dims(means, axis)) ** 2, axis)
         return _ratio(np.sqrt(variances), means)
+
+
+def _times_on_the_road(log: Log, calls: _Calls) -> tuple[Floats, Floats]:
+    """Each morning's passenger-minutes of riding, and its mean trip time."""
+    dwells = log.departures - log.arrivals
+    standing = (log.loads - log.alighted) * dwells
+    running = np.roll(log.arrivals, -1, axis=2) - log.departures
+    running[..., -1] = standing[..., -1] = 0.0
+    # Stop by stop, so that a bus which is scored for part of its trip counts for that part.
+    trip_time = calls.mean(dwells + running, axis=1)[:, :-1].sum(axis=1)
+    return calls.total(standing + log.leaving_loads * running), trip_time
 
 
 def _relief_overruns_min(conditions: Conditions, log: Log) -> Floats:

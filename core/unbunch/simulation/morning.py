@@ -15,8 +15,6 @@ from unbunch.simulation.conditions import BusOnStreet, Conditions
 from unbunch.simulation.incidents import Bunch, CancelledTrip, IgnoresHolds, LateBus
 from unbunch.simulation.passengers import Passengers, draw_passengers
 
-__all__ = ["BUS_COUNT", "Conditions", "Morning", "draw_morning"]
-
 BUS_COUNT = 24
 
 _LEAST_RUN_SHARE = 0.3
@@ -67,12 +65,7 @@ def draw_morning(
     """
     conditions.check(scenario, bus_count)
     random = np.random.default_rng([seed % 2**64, index])
-    under_way = tuple(
-        sorted(
-            conditions.on_street,
-            key=lambda bus: (-scenario.stop_index(bus.next_stop_id), bus.share_to_go),
-        )
-    )
+    under_way = _furthest_first(scenario, conditions.on_street)
     shape = len(under_way) + bus_count, len(scenario.stops)
     run_times = _run_times(
         scenario.run_times, scenario.run_time_variances, conditions, random.standard_normal(shape)
@@ -97,6 +90,12 @@ def draw_morning(
     )
     _add_incidents(scenario, morning)
     return _without_cancelled_trips(morning)
+
+
+def _furthest_first(scenario: Scenario, buses: Sequence[BusOnStreet]) -> tuple[BusOnStreet, ...]:
+    return tuple(
+        sorted(buses, key=lambda bus: (-scenario.stop_index(bus.next_stop_id), bus.share_to_go))
+    )
 
 
 def _run_times(means: Floats, variances: Floats, conditions: Conditions, normals: Floats) -> Floats:

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.scenario import Scenario, require_between
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.log import Log
 from unbunch.simulation.morning import Morning
 from unbunch.simulation.street import Street
-
-_LONGEST_MIN = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Order:
     """At the first stop, with a fixed fleet: lay over until then, and only then start boarding."""
 
     def __post_init__(self) -> None:
-        require_between("hold_min", self.hold_min, 0, _LONGEST_MIN)
-        require_between("ease_min", self.ease_min, 0, _LONGEST_MIN)
+        require_between("hold_min", self.hold_min, 0, DAY_MIN)
+        require_between("ease_min", self.ease_min, 0, DAY_MIN)
 
 
 def play(scenario: Scenario, morning: Morning, alternatives: Sequence[Iterable[Order]]) -> Log:

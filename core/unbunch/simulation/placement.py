@@ -10,14 +10,13 @@ from unbunch.errors import InputError
 from unbunch.holding import skipping
 from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.policies import POLICIES
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.comparison import (
     NO_CONTROL,
     SCREENING_MORNINGS,
     best_of,
     compare,
-    part_of,
 )
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.estimates import Estimate

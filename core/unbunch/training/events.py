@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unbunch.route.day_clock import hours_and_minutes
 from unbunch.route.scenario import Connection
 from unbunch.simulation.conditions import Relief
 from unbunch.simulation.incidents import (
@@ -184,6 +185,5 @@ def _clock_min(drill: Drill) -> int:
 
 
 def _connection(drill: Drill, train: Train) -> Connection:
-    hours, minutes = divmod(_clock_min(drill) + round(train.start_min), 60)
-    time = f"{hours:02}:{minutes:02}"
+    time = hours_and_minutes(_clock_min(drill) + round(train.start_min))
     return Connection(time, train.passengers, "departs", missed_min=train.missed_min)

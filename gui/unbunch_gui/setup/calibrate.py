@@ -11,11 +11,10 @@ from unbunch.calibration.fit import fit_scenario
 from unbunch.dispatching.wording import duration
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording, SourceSpec
-from unbunch.feeds.stages import stage
 from unbunch.live.opening import read_any, read_settings
 from unbunch.live.recording import journalled
 from unbunch.live.route_file import settings_for
-from unbunch.progress import Progress
+from unbunch.progress import Progress, part_of
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, ScenarioStop
 from unbunch_gui.setup.fields import add_row, browse_buttons, new_form, text_box, typed
@@ -65,8 +64,8 @@ class CalibrateDialog(JobDialog):
         key = self._lines[self.line.currentIndex()].key
 
         def work(progress: Progress) -> tuple[LineKey, Scenario]:
-            recording = _recording(spec, other, key, stage(progress, 0, 0.5))
-            return key, fit_scenario(recording, key, stage(progress, 0.5, 1))
+            recording = _recording(spec, other, key, part_of(progress, 0, 0.5))
+            return key, fit_scenario(recording, key, part_of(progress, 0.5, 1))
 
         self.run_job(work, self._show)
 

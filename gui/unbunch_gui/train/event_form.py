@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFrame
 
+from unbunch.route.day_clock import DAY_MIN
 from unbunch.simulation.incidents import BlockedStreet, FeedOutage, LateBus
 from unbunch.training.drill import Drill
 from unbunch.training.events import EVENT_NAMES, Event
 from unbunch_gui.train.parts import captioned, choose
 from unbunch_gui.widgets.basic import Label, button, frame, row
 from unbunch_gui.widgets.inputs import NumberBox, choice_box
-
-_DAY_MIN = 24 * 60
 
 
 class _Number(NamedTuple):
@@ -27,14 +26,14 @@ class _Number(NamedTuple):
 
 
 _NUMBERS = {
-    "start_min": _Number("After the start", 0, _DAY_MIN),
-    "by_min": _Number("Due after the start", 0, _DAY_MIN),
-    "length_min": _Number("Lasts", 1, _DAY_MIN),
-    "delay_min": _Number("Loses", 0.5, _DAY_MIN, 1),
+    "start_min": _Number("After the start", 0, DAY_MIN),
+    "by_min": _Number("Due after the start", 0, DAY_MIN),
+    "length_min": _Number("Lasts", 1, DAY_MIN),
+    "delay_min": _Number("Loses", 0.5, DAY_MIN, 1),
     "count": _Number("Buses", 2, 20, unit=""),
     "passengers": _Number("Passengers", 1, 1000, unit=""),
-    "detour_min": _Number("Detour", 0, _DAY_MIN),
-    "missed_min": _Number("Missing it costs", 1, _DAY_MIN),
+    "detour_min": _Number("Detour", 0, DAY_MIN),
+    "missed_min": _Number("Missing it costs", 1, DAY_MIN),
 }
 
 

@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from unbunch.files import file_stem
 from unbunch_gui.train.offer import ADVICE_CHOICES
 from unbunch_gui.widgets.basic import Label, column
 from unbunch_gui.widgets.inputs import choice_box
 
 DRILL_FILES = "Drills (*.toml);;All files (*)"
-_LONGEST_FILE_NAME = 80
 
 
 class ScoreList(QTreeWidget):
@@ -64,11 +64,10 @@ def captioned(caption: str, content: QWidget) -> QLayout:
 
 def ask_where_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
     """`name` is a suggestion, with its suffix; it may be anyone's text."""
-    safe = "".join(letter if letter.isalnum() or letter in " .-" else "-" for letter in name)
-    suggestion = Path(safe[-_LONGEST_FILE_NAME:].lstrip(". "))
-    dialog = QFileDialog(parent, title, str(Path.home() / suggestion), kinds)
+    stem, _, suffix = name.rpartition(".")
+    dialog = QFileDialog(parent, title, str(Path.home() / f"{file_stem(stem)}.{suffix}"), kinds)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suggestion.suffix.lstrip("."))
+    dialog.setDefaultSuffix(suffix)
     chosen = dialog.selectedFiles() if dialog.exec() else []
     dialog.deleteLater()
     return Path(chosen[0]) if chosen else None

@@ -15,9 +15,8 @@ from unbunch.feeds.gtfs.cache import RouteCache
 from unbunch.feeds.gtfs.patterns import PatternBuilder
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
-from unbunch.feeds.stages import stage
 from unbunch.feeds.zones import find_zone
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.network import Route, Stop
 from unbunch.route.timetable import Timetable
 
@@ -98,9 +97,9 @@ class GtfsFeed:
         trips = schedule.read_trips(self._archive, {choice.id for choice in wanted})
         shape_ids = {trip.shape_id for trip in trips.values()}
         builder = PatternBuilder(
-            schedule.read_calls(self._archive, trips, stage(progress, 0, 0.7)),
+            schedule.read_calls(self._archive, trips, part_of(progress, 0, 0.7)),
             self.stops,
-            places.read_shapes(self._archive, shape_ids, stage(progress, 0.7, 0.8)),
+            places.read_shapes(self._archive, shape_ids, part_of(progress, 0.7, 0.8)),
             schedule.read_frequencies(self._archive),
         )
         service_ids = {trip.service_id for trip in trips.values()}

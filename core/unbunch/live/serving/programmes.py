@@ -15,6 +15,7 @@ from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.feeds.reports import Fix, Report, known_at_s
 from unbunch.live.serving.timetable import direction_numbers
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.geometry import point_at
 from unbunch.route.network import Route
 from unbunch.route.scenario import Scenario, require_between
@@ -24,7 +25,6 @@ from unbunch.simulation.source import StreetSource
 from unbunch.tracking.observations import Observation, Sighting, StopEvent
 
 _LINGER_S = 900
-_DAY_S = 24 * 3600
 _MOST_TRIPS = 400
 
 
@@ -104,7 +104,7 @@ class SimulatedProgramme(Programme):
     def __init__(self, scenario: Scenario, start_s: float, zone: ZoneInfo, seed: int = 0) -> None:
         run_up_s = float(elapsed_min(scenario)[-1]) * 60
         headway_s = scenario.headway * 60
-        trip_count = min(_MOST_TRIPS, int((run_up_s + _DAY_S) / headway_s) + 2)
+        trip_count = min(_MOST_TRIPS, int((run_up_s + DAY_S) / headway_s) + 2)
         morning = draw_morning(scenario, seed, bus_count=trip_count)
         self._street = StreetSource(scenario, morning, start_s - run_up_s, zone)
         self._run_ids: dict[str, str] = {}
@@ -147,7 +147,7 @@ def _with_timetable(route: Route, scenario: Scenario, start_s: float) -> Route:
     """One trip, named after the pattern, that repeats at the scenario's headway all day."""
     (pattern_id,) = route.patterns
     times_s = tuple((elapsed_min(scenario) * 60).tolist())
-    all_day = Frequency(0, _DAY_S, round(scenario.headway * 60))
+    all_day = Frequency(0, DAY_S, round(scenario.headway * 60))
     trip = Trip(pattern_id, pattern_id, "daily", times_s, times_s, frequencies=(all_day,))
     today = datetime.fromtimestamp(start_s, route.timezone).date()
     days = [today + timedelta(days=offset) for offset in range(-1, 3)]

@@ -6,11 +6,12 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from unbunch.route.day_clock import hours_and_minutes
 from unbunch.route.network import Pattern, Route
+from unbunch.route.schedule import USUAL_SPEED_M_PER_S
 from unbunch.route.timetable import Trip
 
 _BUS = 3
-_USUAL_M_PER_S = 4.5
 _NEVER = "never"
 _HEADINGS = {
     "agency": "agency_name agency_url agency_timezone",
@@ -101,10 +102,10 @@ def _time_rows(trip: Trip, pattern: Pattern) -> Iterator[tuple[str, _Row]]:
 
 def _template(pattern: Pattern) -> Trip:
     """GTFS knows a pattern only through its trips, so here is one that never runs."""
-    times_s = tuple(stop.distance_m / _USUAL_M_PER_S for stop in pattern.stops)
+    times_s = tuple(stop.distance_m / USUAL_SPEED_M_PER_S for stop in pattern.stops)
     return Trip(f"pattern-{pattern.id}", pattern.id, _NEVER, times_s, times_s)
 
 
 def _clock(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return f"{hours_and_minutes(minutes)}:{seconds:02}"
