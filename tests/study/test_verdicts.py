@@ -15,9 +15,9 @@ def finding(mean, margin=1.0, published=10.0, limit=None):
 @pytest.mark.parametrize(
     ("found", "verdict", "words"),
     [
-        (finding(10), HOLDS, "near published"),
-        (finding(5), HOLDS, "near published"),
-        (finding(20), HOLDS, "near published"),
+        (finding(10), HOLDS, "within a factor of 2"),
+        (finding(5), HOLDS, "within a factor of 2"),
+        (finding(20), HOLDS, "within a factor of 2"),
         (finding(4.9), DIRECTION_ONLY, "smaller"),
         (finding(20.1), DIRECTION_ONLY, "larger"),
         (finding(10, margin=10.1), DOES_NOT_HOLD, "zero"),
@@ -34,6 +34,11 @@ def finding(mean, margin=1.0, published=10.0, limit=None):
 def test_the_rule_gives_each_verdict(found, verdict, words):
     assert found.judge()[0] is verdict
     assert words in found.judge()[1]
+
+
+def test_a_call_is_close_when_the_interval_takes_in_a_bound_on_size():
+    close = [mean for mean in (-20, 3, 5.5, 10, 19.5, 20.5, 30) if finding(mean).is_close_call]
+    assert close == [5.5, 19.5, 20.5]
 
 
 def test_a_claim_is_as_good_as_its_weakest_finding_for_that_policy():

@@ -29,6 +29,7 @@ tr.published { background: #eef1f5 }
 .summary :is(td, th), .claims :is(td, th) { text-align: left }
 .summary td:nth-child(2), .claims td[colspan], td.quantity { white-space: normal }
 .claims :is(td.number, th:nth-child(4), th:nth-child(5)) { text-align: right }
+.claims td.quantity { width: 100% }
 .claims tbody { break-inside: avoid } h3 { margin-bottom: 0 }
 .statement td { font-weight: 600; padding-top: .5rem }
 .reason td { color: #465160; padding-bottom: .6rem }

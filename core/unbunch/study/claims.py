@@ -50,7 +50,11 @@ def verdicts_sheet(parts: Sequence[Part]) -> Sheet:
 
 
 def _cells(finding: Finding) -> list[Cell]:
-    return [finding.quantity, finding.published, finding.limit, finding.ours, finding.judge()[1]]
+    return [finding.quantity, finding.published, finding.limit, finding.ours, _ruling(finding)]
+
+
+def _ruling(finding: Finding) -> str:
+    return finding.judge()[1] + "*" * finding.is_close_call
 
 
 def _headings(*names: str) -> Html:
@@ -87,4 +91,4 @@ def _finding_cells(finding: Finding) -> Iterator[Html]:
     yield element("td", finding.quantity + limit, class_="quantity")
     yield element("td", published, class_="number")
     yield element("td", estimate_html(finding.ours), class_="number")
-    yield element("td", finding.judge()[1])
+    yield element("td", _ruling(finding))

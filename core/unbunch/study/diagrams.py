@@ -33,7 +33,7 @@ def build(lab: Lab) -> Part:
         "Figure 3",
         "Trajectories",
         "The experiment of Table 4. The paper draws its own morning. Ours is the one whose "
-        "headways with no holding are of median unevenness.",
+        "headways with no holding are of median unevenness, however well holding does on it.",
         [_panels(draw_batch(lab.scenario, lab.seed, range(typical, typical + 1))), _sheet(trials)],
         [
             Claim(

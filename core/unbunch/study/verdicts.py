@@ -1,7 +1,7 @@
 """What the paper claims, and the rule that turns our results into a verdict on it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import chain
 
@@ -17,7 +17,8 @@ RULE = (
     "to be small has the direction if its whole interval is under a stated limit, and the size if "
     f"its mean is at most {SIZE_FACTOR} times the published value. A claim holds if every quantity "
     "has both, holds in direction only if all have the direction but not all the size, and "
-    "otherwise does not hold here, even if its effect is only too faint to be seen."
+    "otherwise does not hold here, even if its effect is only too faint to be seen. A star "
+    "marks a close call on size, which another seed might decide differently."
 )
 
 
@@ -49,7 +50,16 @@ class Finding:
             return Verdict.DIRECTION_ONLY, "larger than published"
         if self.limit is None and self.ours.mean < self.published / SIZE_FACTOR:
             return Verdict.DIRECTION_ONLY, "smaller than published"
-        return Verdict.HOLDS, "near published" if self.limit is None else "small enough"
+        size = f"within a factor of {SIZE_FACTOR}" if self.limit is None else "small enough"
+        return Verdict.HOLDS, size
+
+    @property
+    def is_close_call(self) -> bool:
+        """Whether its interval takes in a bound on size, so that another seed might differ."""
+        if not self.published or self._fault_of_direction():
+            return False
+        ends = (replace(self, ours=Estimate(end, 0.0)) for end in (self.ours.low, self.ours.high))
+        return any(end.judge() != self.judge() for end in ends)
 
     def _fault_of_direction(self) -> str:
         if self.limit is not None:
