@@ -89,3 +89,11 @@ def test_bad_input_gets_one_message(arguments, message):
     status, out, err = unbunch(*arguments, "--scenario", "cta-2006")
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize("command", [["compare"], ["place", "--count", 1, "-m", 1]])
+@pytest.mark.parametrize(("demand", "warning"), [(0, "nobody is delayed"), (9, "understated")])
+def test_a_delay_that_means_nothing_comes_with_a_warning(route_file, command, demand, warning):
+    status, _, err = unbunch(*command, "--scenario", route_file, "--demand", demand, *QUICK)
+    assert status == 0
+    assert warning in err

@@ -9,7 +9,7 @@ from tests.support.feeds import T
 from unbunch.errors import InputError
 from unbunch.feeds.clock import Clock
 from unbunch.feeds.quality import Quality
-from unbunch.feeds.zones import find_zone, guess_zone
+from unbunch.feeds.zones import find_zone, guess_zone, zone_name
 
 CHICAGO = ZoneInfo("America/Chicago")
 
@@ -91,3 +91,10 @@ def test_zones_are_found_in_any_case_and_near_misses_are_listed():
     assert find_zone("america/new york").key == "America/New_York"
     with pytest.raises(InputError, match="America/Chicago"):
         find_zone("America/Chicgo")
+
+
+@pytest.mark.parametrize(
+    ("key", "name"), [("Etc/GMT-1", "UTC+1"), ("Etc/GMT+5", "UTC-5"), ("Asia/Tokyo", "Asia/Tokyo")]
+)
+def test_a_bare_offset_is_named_with_its_true_sign(key, name):
+    assert zone_name(ZoneInfo(key)) == name

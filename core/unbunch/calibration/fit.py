@@ -81,7 +81,7 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
     trip_count = int(np.median(np.sum(calls.links >= 0, axis=0))) if len(kept) >= 2 else 0
     if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways) > 0:
         raise InputError(
-            f"{recording.name}: too little data to calibrate {scenario_name(route, line)}: "
+            f'{recording.name}: too little data to calibrate "{scenario_name(route, line)}": '
             f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
             "record for longer, such as a whole peak"
         )

@@ -50,6 +50,9 @@ def _answer_events(arguments: argparse.Namespace) -> None:
             _print(stream.answer(json.loads(line)))
         except InputError as error:
             _print({"error": f"line {number}: {error}"})
+        except json.JSONDecodeError as error:
+            cause = f"{error.msg.lower()} at column {error.pos + 1}" if line.strip() else "empty"
+            _print({"error": f"line {number}: not JSON: {cause}"})
         except (ValueError, RecursionError) as error:
             _print({"error": f"line {number}: not JSON: {error}"})
 

@@ -38,6 +38,6 @@ def run(arguments: argparse.Namespace) -> int:
             f"data. For another, add {list_choices(others)}.",
             file=sys.stderr,
         )
-    print(scenario.note, file=sys.stderr)
+    print(*source.quality.notes, scenario.note, sep="\n", file=sys.stderr)
     print(SCENARIO_FORMAT.dump(scenario), end="")
     return 0

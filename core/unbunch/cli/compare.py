@@ -48,6 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
                 plans[number] = tune(experiment, plan, stage, workers)
         judging = part_of(progress, 0.7, 1)
         outcomes = compare(experiment, plans, arguments.replications, judging, workers)
+    street_options.warn_if_misleading(experiment, outcomes)
     if arguments.json:
         _print_json(experiment, outcomes, time.perf_counter() - started_s)
     else:

@@ -57,7 +57,7 @@ def print_advice(arguments: argparse.Namespace) -> None:
         shift.advance_to(shift.end_s or shift.time_s)
         _warn(shift.source.quality.notes)
         if not printer.count:
-            _warn(["no hold was advised", *_notices(shift)])
+            _warn(["no hold was advised", *(f"at the end: {text}" for text in _notices(shift))])
 
 
 def _follow(shift: LiveShift) -> None:

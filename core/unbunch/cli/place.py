@@ -36,6 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
             progress,
             widens_horizon=is_horizon_open,
         )
+    street_options.warn_if_misleading(experiment, placement.outcomes)
     if arguments.json:
         _print_json(placement, time.perf_counter() - started_s)
     else:

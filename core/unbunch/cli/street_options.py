@@ -18,6 +18,7 @@ from unbunch.simulation.estimates import Estimate
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.incidents import CancelledTrip
 from unbunch.simulation.measures import MEASURES
+from unbunch.simulation.morning import closings_min
 
 
 def add_street_options(parser: argparse.ArgumentParser) -> None:
@@ -27,19 +28,19 @@ def add_street_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="K", help="default 0")
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
     options.add_plan_options(parser)
-    group = parser.add_argument_group("the street")
-    group.add_argument("--demand", type=float, default=1.0, metavar="FACTOR")
-    group.add_argument("--variance", type=float, default=1.0, metavar="FACTOR")
-    group.add_argument("--headway", type=float, metavar="MINUTES")
-    group.add_argument("--running-times", choices=("normal", "lognormal"), default="normal")
-    group.add_argument("--capacity", type=int, metavar="PASSENGERS")
-    group.add_argument("--overtaking", action="store_true")
-    group.add_argument("--compliance", type=float, default=1.0, metavar="SHARE")
-    group.add_argument("--cancel", type=int, action="append", default=[], metavar="TRIP")
-    group.add_argument("--fleet", type=int, metavar="BUSES", help="a fixed fleet, on round trips")
-    group.add_argument("--trips", type=int, metavar="N", help="a morning; default 24")
-    group.add_argument("--drop-off", action="store_true", help="late buses may set down only")
-    group.add_argument(
+    add = parser.add_argument_group("the street").add_argument
+    add("--demand", type=float, default=1.0, metavar="FACTOR", help="scales every arrival rate")
+    add("--variance", type=float, default=1.0, metavar="FACTOR", help="of running times, likewise")
+    add("--headway", type=float, metavar="MINUTES", help="in place of the scenario's")
+    add("--running-times", choices=("normal", "lognormal"), default="normal", help="default normal")
+    add("--capacity", type=int, metavar="PASSENGERS", help="of a bus; by default, no limit")
+    add("--overtaking", action="store_true", help="buses pass each other between stops")
+    add("--compliance", type=float, default=1.0, metavar="SHARE", help="of holds obeyed: 0 to 1")
+    add("--cancel", type=int, action="append", default=[], metavar="TRIP", help="may be repeated")
+    add("--fleet", type=int, metavar="BUSES", help="a fixed fleet, on round trips")
+    add("--trips", type=int, metavar="N", help="a morning; default 24")
+    add("--drop-off", action="store_true", help="late buses may set down only")
+    add(
         "--ease-off", type=float, default=0.0, metavar="SHARE", help="of a link, in place of a hold"
     )
 
@@ -66,6 +67,19 @@ def plan_of(arguments: argparse.Namespace) -> ControlPlan:
     return replace(plan, drop_off=arguments.drop_off, ease_off_share=arguments.ease_off)
 
 
+def warn_if_misleading(experiment: Experiment, outcomes: Sequence[Outcome]) -> None:
+    """Say on standard error when a low delay does not mean a good service."""
+    scenario = experiment.scenario
+    if not scenario.arrival_rates.any():
+        print("unbunch: every arrival_rate is 0, so nobody is delayed", file=sys.stderr)
+    elif max(each.mean("trip_time") for each in outcomes) > closings_min(scenario, 0.0)[-1]:
+        print(
+            "unbunch: this line breaks down, and its buses run on after passengers have stopped "
+            "coming, so delay is understated; check the demand and beta",
+            file=sys.stderr,
+        )
+
+
 def outcome_json(outcome: Outcome) -> dict[str, Any]:
     """Every measure's mean, and its 95% interval."""
     return {name: outcome.mean(name) for name in MEASURES} | {
@@ -81,7 +95,7 @@ def interval_json(estimate: Estimate) -> list[float] | None:
 def give_or_take(estimate: Estimate) -> str:
     """Such as `-2.08 ± 0.13`."""
     margin = f" ± {estimate.margin:.2f}" if math.isfinite(estimate.margin) else ""
-    return f"{estimate.mean:+.2f}{margin}"
+    return f"{estimate.mean:+z.2f}{margin}"
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from unbunch.errors import InputError
 from unbunch.feeds import values
 from unbunch.feeds.quality import Quality
-from unbunch.feeds.zones import guess_zone, zone_with_offset
+from unbunch.feeds.zones import guess_zone, zone_name, zone_with_offset
 from unbunch.route.day_clock import DAY_S
 
 _EARLIEST_S = 1e8  # 1973
@@ -85,7 +85,7 @@ class Clock:
             else:
                 self._zone = ZoneInfo("UTC")
             self._quality.note(
-                f"The data names no time zone, so {self._zone.key} is assumed. "
+                f"The data names no time zone, so {zone_name(self._zone)} is assumed. "
                 "If that is wrong, give --timezone."
             )
         return self._zone

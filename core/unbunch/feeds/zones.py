@@ -54,6 +54,12 @@ def zone_with_offset(example: datetime) -> ZoneInfo:
     return next(fitting, ZoneInfo("UTC"))
 
 
+def zone_name(zone: ZoneInfo) -> str:
+    """What to call a zone. `Etc/GMT-1` would mislead, as it is an hour ahead."""
+    hours = zone.key.removeprefix("Etc/GMT")
+    return zone.key if hours == zone.key else f"UTC{-int(hours or 0):+d}"
+
+
 @cache
 def _cities() -> list[tuple[float, float, str]]:
     table = files("tzdata").joinpath("zoneinfo").joinpath("zone.tab").read_text(encoding="utf-8")

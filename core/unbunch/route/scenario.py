@@ -119,7 +119,10 @@ class Scenario:
         require_between("the number of stops", len(self.stops), 2, MOST_STOPS)
         stop_id, count = Counter(stop.id for stop in self.stops).most_common(1)[0]
         if count > 1:
-            raise InputError(f"stop {stop_id!r}: id is used {count} times")
+            raise InputError(
+                f"stop {stop_id!r}: id is used {count} times; a second visit, as on a loop, "
+                "needs an id of its own"
+            )
         for stop in self.stops:
             if self.beta * stop.arrival_rate >= 1:
                 raise InputError(

@@ -72,7 +72,7 @@ def draw_morning(
     )
     first_stops, starts, loads = _starts(scenario, conditions, under_way, run_times, random)
     opens = _openings_min(scenario, first_stops, starts)
-    closes = _closings_min(scenario, conditions, starts)
+    closes = closings_min(scenario, _last_start_min(scenario, conditions, starts))
     morning = Morning(
         conditions=conditions,
         trips=np.arange(1, shape[0] + 1),
@@ -154,13 +154,18 @@ def _openings_min(scenario: Scenario, first_stops: Ints, starts: Floats) -> Floa
     return opens
 
 
-def _closings_min(scenario: Scenario, conditions: Conditions, starts: Floats) -> Floats:
-    """Well after the last bus, even one that is held, short of buses or caught in an incident."""
+def _last_start_min(scenario: Scenario, conditions: Conditions, starts: Floats) -> float:
+    """When the last trip starts, even if there are too few buses to keep to the headway."""
     last_start = starts[-1]
     if fleet := conditions.fleet:
         cycle_min = 1.25 * (scenario.even_arrivals[-1] + fleet.usual_return_min(scenario))
         last_start = max(last_start, cycle_min * len(starts) / fleet.size)
-    closes: Floats = last_start + 1.5 * scenario.even_arrivals + 3 * scenario.headway
+    return float(last_start)
+
+
+def closings_min(scenario: Scenario, last_start_min: float) -> Floats:
+    """When passengers stop coming: well after the last bus, even one that is held or delayed."""
+    closes: Floats = last_start_min + 1.5 * scenario.even_arrivals + 3 * scenario.headway
     return closes + _STRAGGLING_MIN
 
 

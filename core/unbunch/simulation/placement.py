@@ -99,7 +99,8 @@ def _check(scenario: Scenario, plan: ControlPlan, count: int) -> None:
     if not 1 <= count <= MOST_POINTS:
         raise InputError(f"the number of control points must be 1 to {MOST_POINTS}, not {count}")
     if count > allowed:
-        raise InputError(f"{scenario.name}: a bus may wait at only {allowed} stops, not {count}")
+        stops = f"{allowed} stop{'s' * (allowed != 1)}"
+        raise InputError(f"{scenario.name}: a bus may wait at only {stops}, not {count}")
     if plan.policy in ("none", skipping.NAME):
         raise InputError(f"{plan.policy} has no control points to place")
 
