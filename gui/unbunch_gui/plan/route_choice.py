@@ -7,11 +7,11 @@ from functools import partial
 
 from unbunch.dispatching.picture import LinePicture
 from unbunch.dispatching.shift import ShiftKind
+from unbunch.dispatching.wording import calm
 from unbunch.planning import wording
 from unbunch.planning.lines import OpenLine, bundled_study, study_of_line
 from unbunch.planning.study import Study
 from unbunch.progress import Progress
-from unbunch_gui.charts.axes import calm
 from unbunch_gui.plan.bench import Bench, Part
 from unbunch_gui.plan.filing import Filing
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
