@@ -21,6 +21,9 @@ from .agency import MIDNIGHT_S, POLL_S, Agency
 from .measures import measure
 from .world import World
 
+# Many short holds, as automatic mode allows. The layover includes setting down and turning.
+PLAN = ControlPlan(n=6, max_hold_min=2.5, min_hold_s=10, min_layover_min=4.5, max_late_min=3)
+
 _GTFS = "gtfs.zip"
 _DIRECTION_IDS = ("0", "1")
 

@@ -1,0 +1,77 @@
+"""Unbunch on a street that is not its own: a two-way route in Eclipse SUMO.
+
+    python benchmarks/sumo_trial.py [SEEDS]
+
+Unbunch sees only a GTFS file and a late, noisy GTFS-Realtime feed, is calibrated on one
+uncontrolled day, and sends holds to the webhook in automatic mode. Every figure comes from SUMO's
+own output. Twenty seeds take about 20 minutes on two cores.
+"""
+
+import sys
+import tempfile
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from sumo_street.days import PLAN, calibrate, run_day
+
+from unbunch.holding.plan import ControlPlan
+from unbunch.simulation.estimates import estimate
+
+# The plan's limits were chosen on seeds from 900 up, which are never scored.
+CALIBRATION_SEED = 900
+TUNING_SEEDS = range(901, 904)
+EVEN_HEADWAY_GRID = (1.0, 1.25, 2.0)
+SHOWN = ("excess wait", "wait", "wait plus ride", "trips completed", "headway CV", "hold a trip")
+
+Days = dict[str, np.ndarray]
+
+
+def run_days(pool: Executor, folder: Path, seeds: range, plan: ControlPlan | None) -> Days:
+    days = list(pool.map(partial(run_day, folder, plan=plan), seeds))
+    return {name: np.array([day[name] for day in days]) for name in SHOWN}
+
+
+def tuned_even_headway(pool: Executor, folder: Path) -> ControlPlan:
+    plans = [replace(PLAN, policy="even-headway", parameters={"c": c}) for c in EVEN_HEADWAY_GRID]
+
+    def cost(plan: ControlPlan) -> float:
+        days = run_days(pool, folder, TUNING_SEEDS, plan)
+        return float(np.mean(days["excess wait"] + days["wait plus ride"]))
+
+    return min(plans, key=cost)
+
+
+def report(name: str, days: Days, uncontrolled: Days) -> None:
+    print(name)
+    for measure in SHOWN:
+        level, usual = estimate(days[measure]), uncontrolled[measure].mean()
+        row = f"  {measure:16}{level.mean:7.2f} +- {level.margin:.2f}"
+        if days is not uncontrolled and usual:
+            change = estimate((days[measure] - uncontrolled[measure]) / usual * 100)
+            row += f"  {change.mean:+6.1f}% +- {change.margin:.1f}"
+        print(row, flush=True)
+
+
+def main(seed_count: int) -> None:
+    seeds = range(1, seed_count + 1)
+    print(f"{seed_count} seeds; minutes, with 95% intervals, and the change from no control.")
+    print("Aim: excess wait down 40%, and wait plus ride down too.")
+    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor() as pool:
+        folder = Path(name)
+        calibrate(folder, CALIBRATION_SEED)
+        uncontrolled = run_days(pool, folder, seeds, None)
+        report("no control", uncontrolled, uncontrolled)
+        for policy in "p0", "joint":
+            days = run_days(pool, folder, seeds, replace(PLAN, policy=policy))
+            report(policy, days, uncontrolled)
+        rival = tuned_even_headway(pool, folder)
+        report(
+            f"even-headway {rival.parameters}", run_days(pool, folder, seeds, rival), uncontrolled
+        )
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 20)
