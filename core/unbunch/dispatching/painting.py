@@ -36,7 +36,7 @@ def _bus_pictures(desk: LineDesk, bunched_share: float) -> Iterator[BusPicture]:
     advised = {course.run.id: course for course in desk.advised_courses}
     has_advice = {advice.hold.run_id for advice in desk.open.values()}
     leader: Bus | None = None
-    for bus in sorted(watch.buses.values(), key=lambda bus: -bus.sighting.distance_m):
+    for bus in _in_route_order(watch):
         seen = bus.sighting
         in_control = seen.vehicle not in desk.out_of_control
         is_in_chain = in_control and not bus.is_doubtful and not bus.is_laying_over
@@ -69,6 +69,15 @@ def _bus_pictures(desk: LineDesk, bunched_share: float) -> Iterator[BusPicture]:
             leader = bus
         elif bus.is_doubtful and in_control and not bus.has_been_passed:
             leader = None
+
+
+def _in_route_order(watch: LineWatch) -> list[Bus]:
+    """The advisor's order allows for the age of each sighting. Other buses go by distance."""
+    runs = (run for run in watch.advisor.state.in_order() if not run.is_ignored)
+    followed = [watch.buses[run.id] for run in runs if run.id in watch.buses and run.visits]
+    in_turn = iter(followed)
+    by_distance = sorted(watch.buses.values(), key=lambda bus: -bus.sighting.distance_m)
+    return [next(in_turn) if bus in followed else bus for bus in by_distance]
 
 
 def _headway_s(watch: LineWatch, leader: Bus, bus: Bus) -> float:
