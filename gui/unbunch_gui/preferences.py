@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from unbunch.dispatching import wording
 from unbunch.dispatching.line_setup import LineSetup
+from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
@@ -20,7 +21,7 @@ METRES_A_MILE = 1609.344
 
 
 @dataclass(frozen=True)
-class SavedLine:
+class BookmarkedLine:
     route_id: str
     direction_id: str
     setup: LineSetup
@@ -33,7 +34,7 @@ class Bookmark:
     source: SourceSpec | None = None
     scenario: Scenario | None = None
     time_s: float | None = None
-    lines: tuple[SavedLine, ...] = ()
+    lines: tuple[BookmarkedLine, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Preferences:
     theme: Literal["dark", "light"] = "dark"
     twelve_hour: bool = False
     miles: bool = False
-    bunched_share: float = 0.5
+    bunched_share: float = DEFAULT_BUNCHED_SHARE
     sound: bool = False
     automatic_limit_s: float = 90.0
     view: Literal["dispatch", "plan", "train"] = "dispatch"

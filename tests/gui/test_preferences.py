@@ -9,7 +9,7 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder, write_file
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import load_scenario
-from unbunch_gui.preferences import Bookmark, Preferences, PreferenceStore, SavedLine
+from unbunch_gui.preferences import Bookmark, BookmarkedLine, Preferences, PreferenceStore
 from unbunch_gui.theme import THEMES
 
 
@@ -18,7 +18,10 @@ def test_preferences_outlast_the_run():
         ControlPlan(("3",), max_hold_min=math.inf), load_scenario("cta-2006"), {"3": 2.0}
     )
     bookmark = Bookmark(
-        SourceSpec("/año nuevo/a.csv", route_ids=("9",)), None, 5.0, (SavedLine("9", "0", setup),)
+        SourceSpec("/año nuevo/a.csv", route_ids=("9",)),
+        None,
+        5.0,
+        (BookmarkedLine("9", "0", setup),),
     )
     store = PreferenceStore()
     store.update(theme="light", miles=True, bookmark=bookmark)

@@ -29,6 +29,8 @@ def test_an_issued_hold_is_posted_once(agency, desk, hold):
         "depart_at": pytest.approx(hold.depart_at_s, abs=0.1),
     }
     assert {name: message[name] for name in expected} == expected
+    others = "id", "direction", "label", "kind", "until_stop", "sequence"
+    assert message.keys() == {*expected, *others}
     assert picture.deliveries == {decision.number: "delivered"}
 
 

@@ -86,7 +86,7 @@ class _Memory:
     layouts: list[_Explained] = field(default_factory=list)
 
 
-_MEMORY_FORMAT = DocumentFormat("unbunch-columns", 1, _Memory)
+_MEMORY_FORMAT = DocumentFormat("column names", 1, _Memory)
 
 
 def explained_format(table: Table, columns: Mapping[str, str]) -> TableFormat:

@@ -14,6 +14,7 @@ from unbunch.journal.records import Delivery
 from unbunch.live.client import Client
 from unbunch.live.clock import FeedClock
 from unbunch.live.trouble import RequestError, back_off_s
+from unbunch.route.alignment import REPEAT_MARK
 
 TIMEOUT_S = 5.0
 
@@ -196,4 +197,4 @@ def _body(decision: Decision) -> dict[str, Any]:
 
 def _agency_id(stop_id: str) -> str:
     """A loop's second visit to a stop has a mark that the agency would not know."""
-    return re.sub(r"~\d+$", "", stop_id)
+    return re.sub(rf"{REPEAT_MARK}\d+$", "", stop_id)

@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics
 
 from unbunch.dispatching.wording import calm
+from unbunch.route.day_clock import DAY_MIN, DAY_S
 from unbunch.route.network import Stop
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sketch import Sketch, words
@@ -92,7 +93,7 @@ def sketch_time_axis(
 ) -> None:
     """`offset_s` is the zone's, so that ticks fall on round local times."""
     fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= _TICK_ROOM_PX)
-    step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / 86400) * 1440)
+    step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / DAY_S) * DAY_MIN)
     first, last = (scale.start_s + offset_s) / step_s, (scale.end_s + offset_s) / step_s
     _, top, right, bottom = scale.edges
     for count in range(math.ceil(first), math.floor(last) + 1):

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QToolTip
 from unbunch.arrays import Floats
 from unbunch.dispatching.picture import BusPicture, LinePicture, Picture
 from unbunch.dispatching.wording import calm
+from unbunch.route.geometry import METRES_PER_DEGREE
 from unbunch.route.network import Line, Shape
 from unbunch_gui.charts.marks import Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
@@ -25,7 +26,6 @@ from unbunch_gui.preferences import METRES_A_MILE
 from unbunch_gui.theme import font
 from unbunch_gui.widgets.basic import plain_tooltip
 
-_METRES_A_DEGREE = 111_200
 _MARGIN_PX = 42
 _REACH_PX = 14
 _NO_MAP = "This source gives no coordinates for its stops, so there is no map."
@@ -41,8 +41,8 @@ class _Projection:
 
     def metres(self, latitudes: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
         east = (longitudes - self.longitude + 180) % 360 - 180
-        east_m = east * math.cos(math.radians(self.latitude)) * _METRES_A_DEGREE
-        north_m = (latitudes - self.latitude) * _METRES_A_DEGREE
+        east_m = east * math.cos(math.radians(self.latitude)) * METRES_PER_DEGREE
+        north_m = (latitudes - self.latitude) * METRES_PER_DEGREE
         return (-north_m, east_m) if self.is_east_up else (east_m, north_m)
 
 

@@ -20,7 +20,7 @@ from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Opened, Request, open_request
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.dispatch.source_menu import SourceMenu
-from unbunch_gui.preferences import SavedLine
+from unbunch_gui.preferences import BookmarkedLine
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
@@ -157,7 +157,7 @@ class DispatchView(View):
             setups = {} if opened.keeps_own_setups else desk.setups
             if opened.shift.kind is ShiftKind.SIMULATION:  # It brings its own scenario.
                 setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
-            lines = tuple(SavedLine(*key, setup) for key, setup in setups.items())
+            lines = tuple(BookmarkedLine(*key, setup) for key, setup in setups.items())
             time_s = None if opened.shift.kind is ShiftKind.LIVE else desk.picture.time_s
             self.context.preferences.update(
                 bookmark=replace(opened.bookmark, time_s=time_s, lines=lines)
