@@ -1,0 +1,54 @@
+"""Redraws the manual's pictures from the bundled data: `python docs/screenshots.py`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+
+FOLDER = Path(__file__).parent / "pictures"
+SIZE = "1366x768"
+OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:16"], "plan": [], "train": []}
+
+
+def draw(view: str, path: Path) -> None:
+    """An empty data folder keeps the user's own preferences and trainees out of the picture."""
+    options = ["--view", view, "--size", SIZE, "--screenshot", str(path), *OPTIONS_BY_VIEW[view]]
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"UNBUNCH_HOME": home}
+        subprocess.run([sys.executable, "-m", "unbunch_gui", *options], env=environment, check=True)
+
+
+def palette_of(image: QImage) -> list[int]:
+    """The commonest colour of each rough hue and shade, so that small marks keep theirs."""
+    by_use = [colour for colour, _ in Counter(image.constBits().cast("I")).most_common()]
+    by_shade = {colour & 0xE0E0E0: colour for colour in reversed(by_use)}
+    return list(dict.fromkeys([*by_shade.values(), *by_use]))[:256]
+
+
+def shrink(path: Path) -> None:
+    """Store it with 256 colours, which is plenty for flat panels, lines and text."""
+    image = QImage(str(path)).convertToFormat(QImage.Format.Format_RGB32)
+    palette = palette_of(image)
+    indexed = image.convertToFormat(
+        QImage.Format.Format_Indexed8, palette, Qt.ImageConversionFlag.ThresholdDither
+    )
+    if not indexed.save(str(path), quality=0):
+        sys.exit(f"{path} could not be written")
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    for view in OPTIONS_BY_VIEW:
+        path = FOLDER / f"{view}.png"
+        draw(view, path)
+        shrink(path)
+        print(f"{path}: {path.stat().st_size // 1000} kB")
+
+
+if __name__ == "__main__":
+    main()
