@@ -16,6 +16,15 @@ def test_text_reads_alike_however_it_was_saved(encoding, line_end):
     assert decode(TEXT.replace("\n", line_end).encode(encoding)) == TEXT
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Северный вокзал, улица Мира", "cp1251"), ("«Évêché»… “à”", "cp1252")],
+)
+def test_a_quoted_name_tells_its_code_page(name, encoding):
+    text = f'name = "{name}"\n'
+    assert decode(text.encode(encoding)) == text
+
+
 def test_one_stray_byte_does_not_garble_the_rest():
     assert decode(TEXT.encode() + b"\xa0").startswith(TEXT)
 

@@ -22,6 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SNIFFED_BYTES = 4096
+_FOREIGN_WORD = re.compile(r"[^\x00-\x7f\xa0‘’“”«»…–—]{4}")
 _LONGEST_STEM = 60
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
@@ -73,11 +74,11 @@ def _legacy_encoding(content: bytes) -> str:
 
     # A few accents in ASCII fit many code pages; Windows' Western one is by far the likeliest.
     western = content.decode("cp1252", errors="replace")
-    has_foreign_words = any(
-        len(word) > 3 and not any(letter.isascii() for letter in word)
-        for word in western.replace(",", " ").split()
-    )
-    guess = from_bytes(content).best() if has_foreign_words or "\ufffd" in western else None
+    if not (_FOREIGN_WORD.search(western) or "\ufffd" in western):
+        return "cp1252"
+    # Lines of plain ASCII would drown the few that tell.
+    telling = b"\n".join(line for line in content.splitlines() if not line.isascii())
+    guess = from_bytes(telling).best()
     return guess.encoding if guess else "cp1252"
 
 

@@ -107,3 +107,21 @@ def test_a_file_and_an_address_for_the_same_routes_share_a_desk(tmp_path):
     saved, pasted = SourceSpec(str(tmp_path / "a.toml")), f"http://127.0.0.1/?key={KEY}"
     assert share_a_desk(saved, SourceSpec(pasted, route_ids=("66", "9")))
     assert not share_a_desk(saved, SourceSpec(pasted, route_ids=("9",)))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_route_file_is_known_whatever_ends_its_lines(tmp_path, line_end):
+    path = tmp_path / "ours.toml"
+    path.write_bytes(f"# Ours{line_end}source = 'https://h.example/buses'".encode())
+    assert settings_for(SourceSpec(str(path))).source == "https://h.example/buses"
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [("alpha = 0.05", "scenario file.*--scenario"), ('format = "drill"\nalpha = 1', "drill file")],
+)
+def test_another_document_is_not_taken_for_a_recording(tmp_path, text, complaint):
+    path = tmp_path / "ours.toml"
+    path.write_text(text)
+    with pytest.raises(InputError, match=f"ours.toml: this is a {complaint}"):
+        settings_for(SourceSpec(str(path)))

@@ -1,7 +1,6 @@
 """`unbunch serve-feed`: a recording or a simulated scenario as a live feed on this computer."""
 
 import argparse
-import re
 import sys
 import time
 from pathlib import Path
@@ -12,7 +11,7 @@ from unbunch.errors import InputError
 from unbunch.feeds.zones import find_zone
 from unbunch.live.keys import is_url
 from unbunch.live.opening import read_any
-from unbunch.live.route_file import is_route_file, opening_text
+from unbunch.live.route_file import is_route_file, is_scenario_file
 from unbunch.live.serving.programmes import Programme, RecordedProgramme, SimulatedProgramme
 from unbunch.live.serving.server import GTFS_PATH, WEBHOOK_PATH, FeedServer
 from unbunch.route.scenario import load_scenario, require_between
@@ -74,6 +73,4 @@ def _is_scenario(location: str) -> bool:
         return False
     if not path.is_file():
         return not path.exists()
-    return path.suffix.lower() == ".toml" or bool(
-        re.search(r"^\s*alpha\s*=", opening_text(location), re.M)
-    )
+    return path.suffix.lower() == ".toml" or is_scenario_file(location)

@@ -86,7 +86,8 @@ def _answer(line: str, method: Method) -> dict[str, Any]:
         values = json.loads(line)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"not one whole problem in JSON: {error.msg.lower()} at column {error.colno}"
+            f"not one whole problem in JSON: {error.msg.lower()} at column {error.colno}; "
+            "each problem goes on a line of its own"
         ) from error
     except (ValueError, RecursionError) as error:
         raise InputError("not a problem: a number or the nesting is too large") from error

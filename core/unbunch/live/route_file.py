@@ -18,7 +18,11 @@ from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, load_scenario, require_between
 
 _SNIFFED_BYTES = 8192
-_MARK = re.compile(r"""^\s*(format\s*=\s*["']route["']|source\s*=\s*["'])""", re.M)
+_FORMAT = re.compile(r"""^\s*format\s*=\s*["']([a-z ]+)["']""", re.M)
+_MARKS = {
+    "route": re.compile(r"""^\s*source\s*=\s*["']""", re.M),
+    "scenario": re.compile(r"^\s*alpha\s*=", re.M),
+}
 
 
 @dataclass(frozen=True)
@@ -119,27 +123,47 @@ ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile)
 
 def is_route_file(location: str) -> bool:
     """Whether SOURCE is a route file, by its content."""
-    return bool(_MARK.search(opening_text(location)))
+    return _format_of(location) == "route"
 
 
-def opening_text(location: str) -> str:
+def is_scenario_file(location: str) -> bool:
+    """Whether SOURCE is a scenario, by its content."""
+    return _format_of(location) == "scenario"
+
+
+def _format_of(location: str) -> str | None:
+    """The format that a document names, or else the one that its keys suggest."""
+    text = _opening_text(location)
+    if named := _FORMAT.search(text):
+        return named[1]
+    return next((name for name, mark in _MARKS.items() if mark.search(text)), None)
+
+
+def _opening_text(location: str) -> str:
     """How a file begins, well enough to find a key of TOML in; empty if it is no plain file."""
     try:
         if not Path(location).is_file():
             return ""
         with Path(location).open("rb") as file:
             # Leaving out all but ASCII reads every encoding alike, UTF-16 included.
-            return file.read(_SNIFFED_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
+            start = file.read(_SNIFFED_BYTES).replace(b"\0", b"").replace(b"\r", b"\n")
+            return start.decode("ascii", "ignore")
     except (OSError, ValueError):
         return ""
 
 
 def settings_for(spec: SourceSpec) -> RouteFile:
     """The settings of any SOURCE: its route file's, if it is one, overruled by its options."""
-    if not is_route_file(spec.location):
-        saved = RouteFile(spec.location)
-    else:
-        saved = _with_full_paths(_load(Path(spec.location)), Path(spec.location).parent)
+    match _format_of(spec.location):
+        case None:
+            saved = RouteFile(spec.location)
+        case "route":
+            saved = _with_full_paths(_load(Path(spec.location)), Path(spec.location).parent)
+        case other:
+            hint = "; give it with --scenario" if other == "scenario" else ""
+            raise InputError(
+                f"{spec.location}: this is a {other} file, not a recording or a route file{hint}"
+            )
     return replace(
         saved,
         gtfs=spec.gtfs or saved.gtfs,

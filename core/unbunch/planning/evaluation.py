@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from unbunch.holding.plan import ControlPlan
 from unbunch.planning.study import THIS_PLAN, Contender, Study
-from unbunch.progress import Progress, no_progress
-from unbunch.simulation.comparison import part_of, tune
+from unbunch.progress import Progress, no_progress, part_of
+from unbunch.simulation.comparison import tune
 from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
 from unbunch.simulation.log import Log

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from unbunch.holding.plan import ControlPlan
 from unbunch.planning.evaluation import EARLY_MORNINGS, Evaluator, needs_tuning
 from unbunch.planning.study import Study
-from unbunch.progress import Progress, no_progress
-from unbunch.simulation.comparison import part_of
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.simulation.control import SIMULATED_POLICIES
 from unbunch.simulation.experiment import Outcome
 from unbunch.simulation.placement import Placement, place

@@ -10,6 +10,7 @@ from unbunch.dispatching.picture import Trace
 from unbunch.planning import wording
 from unbunch.planning.evaluation import Evaluation, Trial
 from unbunch.planning.study import MOST_PINNED, Contender, Study
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Stop
 from unbunch.simulation.log import Log
 from unbunch.simulation.scenery import stop_distances_m
@@ -23,7 +24,6 @@ from unbunch_gui.plan.looks import plan_color, plan_icon
 from unbunch_gui.widgets.basic import ElidedLabel, column, row
 from unbunch_gui.widgets.inputs import NumberBox
 
-_DAY_S = 86_400
 _WARM_UP_HEADWAYS = 6
 _SHOWN_HEADWAYS = 8
 
@@ -131,7 +131,7 @@ class Diagrams(Part):
 
 def _clock_s(study: Study) -> float:
     """Minute 0 on a made-up day. Not the epoch's own: Windows knows no times before that."""
-    return 10 * _DAY_S + study.conditions.clock_min * 60
+    return 10 * DAY_S + study.conditions.clock_min * 60
 
 
 def _usual_span_s(study: Study) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """Opens and saves studies, and exports what they show."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from unbunch.errors import InputError
-from unbunch.files import write_file
+from unbunch.files import file_stem, write_file
 from unbunch.planning.evaluation import Evaluation
 from unbunch.planning.study import STUDY_FORMAT, Study, open_study
 from unbunch.planning.tables import Table
@@ -17,8 +16,6 @@ from unbunch.reports.spreadsheet import write_csv
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch_gui.plan.bench import Bench
 from unbunch_gui.plan.figures import Figure, encode_png
-
-_LONGEST_FILE_STEM = 60
 
 
 class Filing:
@@ -114,8 +111,7 @@ class Filing:
     def _ask(self, title: str, what: str, kinds: dict[str, str]) -> Path | None:
         """Where to write. A name with none of the kinds' endings gets the chosen kind's."""
         endings = {f"{kind} (*{ending})": ending for kind, ending in kinds.items()}
-        words = re.findall(r"\w+", self._bench.study.scenario.name.lower())
-        stem = "-".join(words)[:_LONGEST_FILE_STEM]
+        stem = file_stem(self._bench.study.scenario.name)
         usual = next(iter(endings.values()))
         offer = self._folder / f"{stem}-{what}{usual}"
         name, kind = QFileDialog.getSaveFileName(
