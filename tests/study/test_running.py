@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.commands import unbunch
 from tests.support.shared import shared
-from unbunch.cli.study import ProgressBar
+from unbunch.cli.progress_bar import ProgressBar
 from unbunch.errors import CancelledError
 from unbunch.simulation.estimates import Estimate
 from unbunch.study.running import run_study

@@ -9,6 +9,8 @@ from tests.support.training import do_nothing, short_line, small_drill
 from unbunch.errors import InputError
 from unbunch.simulation.conditions import Fleet, Relief
 from unbunch.simulation.incidents import CancelledTrip, FeedOutage, LateBus, Surge
+from unbunch.simulation.orders import play
+from unbunch.simulation.source import StreetSource
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import DRILL_FORMAT, PlacedBus, load_drill, read_drill
 from unbunch.training.score import Goal
@@ -127,3 +129,12 @@ def test_any_value_is_either_refused_or_playable(number, value):
     except InputError:
         return
     assert 0 <= debrief(drill, do_nothing(drill), do_nothing(drill)).score.points <= 150
+
+
+def test_drivers_rest_for_as_long_as_the_drills_plan_says():
+    drill = small_drill(fleet=Fleet(1, 2))
+    drill = replace(drill, plan=replace(drill.plan, min_layover_min=20))
+    source = StreetSource(drill.scenario, drill.morning, drill.minute_zero_s, drill.zone)
+    for log in source.log, play(drill.scenario, drill.morning, [()]):
+        back_min = log.departures[0, 0, -1] + drill.morning.returns_min[0]
+        assert log.arrivals[0, 1, 0] == pytest.approx(back_min + 20)

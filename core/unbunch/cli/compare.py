@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from unbunch.advising.control_points import propose_control_points
 from unbunch.cli import options, street_options
+from unbunch.cli.progress_bar import shown_progress
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     experiment = street_options.experiment_of(arguments)
     plans = _plans(arguments, experiment)
     started_s = time.perf_counter()
-    with Workers() as workers, street_options.terminal_progress() as progress:
+    with Workers() as workers, shown_progress() as progress:
         if not arguments.no_tuning:
             step = 0.7 / len(plans)
             for number, plan in enumerate(plans):

@@ -5,6 +5,7 @@ import json
 import time
 
 from unbunch.cli import street_options
+from unbunch.cli.progress_bar import shown_progress
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
 from unbunch.simulation.experiment import Experiment
@@ -27,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     experiment, plan = street_options.experiment_of(arguments), street_options.plan_of(arguments)
     is_horizon_open = arguments.m is None and arguments.n is None
     started_s = time.perf_counter()
-    with street_options.terminal_progress() as progress:
+    with shown_progress() as progress:
         placement = place(
             experiment,
             plan,

@@ -3,14 +3,12 @@
 import argparse
 import math
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from unbunch.cli import options
 from unbunch.holding.plan import ControlPlan
-from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import load_scenario, require_between
 from unbunch.simulation.comparison import MOST_MORNINGS
 from unbunch.simulation.conditions import Conditions, Fleet, WhatIf
@@ -103,15 +101,3 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *others in rows:
         print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
-
-
-@contextmanager
-def terminal_progress() -> Iterator[Progress]:
-    """One line on standard error, if a person is watching, which is wiped at the end."""
-    if not sys.stderr.isatty():
-        yield no_progress
-        return
-    try:
-        yield lambda share, doing: print(f"\r{share:4.0%} {doing:<40}", end="", file=sys.stderr)
-    finally:
-        print(f"\r{'':45}\r", end="", file=sys.stderr)

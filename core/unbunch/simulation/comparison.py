@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES, tuning_grid
-from unbunch.progress import Progress, no_progress
-from unbunch.progress import part_of as part_of
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import require_between
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of

@@ -10,6 +10,7 @@ import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.errors import InputError
+from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.conditions import BusOnStreet, Conditions
 from unbunch.simulation.incidents import Bunch, CancelledTrip, IgnoresHolds, LateBus
@@ -45,6 +46,8 @@ class Morning:
     passengers: Passengers
     on_street: tuple[BusOnStreet, ...]
     """The buses that start under way, the furthest along first."""
+    min_layover_min: float = ControlPlan.min_layover_min
+    """The drivers' least rest when the morning is run on orders. A plan brings its own."""
 
     def bus_of(self, trip: int) -> int | None:
         """Where a trip comes in the arrays; None if it does not run."""

@@ -33,12 +33,15 @@ class Order:
 
 def play(scenario: Scenario, morning: Morning, alternatives: Sequence[Iterable[Order]]) -> Log:
     """Run one morning once for each set of orders. The log's mornings are the alternatives."""
-    return follow(Batch(scenario, [morning] * len(alternatives)), alternatives)
+    batch = Batch(scenario, [morning] * len(alternatives))
+    return follow(batch, alternatives, morning.min_layover_min)
 
 
-def follow(batch: Batch, orders_by_morning: Sequence[Iterable[Order]]) -> Log:
+def follow(
+    batch: Batch, orders_by_morning: Sequence[Iterable[Order]], min_layover_min: float
+) -> Log:
     """Run each morning of a batch under its own orders."""
-    street = Street(batch)
+    street = Street(batch, min_layover_min)
     buses = {int(trip): bus for bus, trip in enumerate(batch.trips)}
     for index, orders in enumerate(orders_by_morning):
         for order in orders:

@@ -36,7 +36,7 @@ class _Outcome:
 
     def __init__(self, batch: Batch, morning: Morning, orders: Sequence[Order]) -> None:
         self._scenario, self._morning = batch.scenario, morning
-        self.log = follow(batch, [orders])
+        self.log = follow(batch, [orders], morning.min_layover_min)
         self.leaving_loads = self.log.leaving_loads[0]
         self.times_s: Floats = np.stack([self.log.arrivals[0], self.log.departures[0]], -1) * 60
         """[bus, stop, kind]."""

@@ -10,9 +10,9 @@ from unbunch.holding.methods import Method
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.problem import Problem
 from unbunch.holding.solver import Solution
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.comparison import compare, part_of
+from unbunch.simulation.comparison import compare
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.workers import Workers
 from unbunch.study.problems import problems_met, solve_each

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from unbunch.errors import InputError
 from unbunch.files import write_file
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import load_scenario, require_between
-from unbunch.simulation.comparison import part_of
 from unbunch.simulation.workers import Workers
 from unbunch.study import (
     control_points,

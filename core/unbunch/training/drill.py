@@ -144,7 +144,8 @@ class Drill:
     @cached_property
     def morning(self) -> Morning:
         """The passengers and traffic that every attempt meets."""
-        return draw_morning(self.scenario, self.seed, 0, self._dispatch_count, self.conditions)
+        drawn = draw_morning(self.scenario, self.seed, 0, self._dispatch_count, self.conditions)
+        return replace(drawn, min_layover_min=self.plan.min_layover_min)
 
     @property
     def _local_start(self) -> datetime:
