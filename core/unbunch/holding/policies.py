@@ -12,7 +12,7 @@ from unbunch.holding.adjusting import adjusted_holds, explain_adjustment
 from unbunch.holding.horizon import cases_of, method_policy
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policy import Policy
-from unbunch.holding.rules import bartholdi, daganzo, even_headway, threshold, xuan
+from unbunch.holding.rules import rule_in
 from unbunch.holding.situation import Situation
 from unbunch.holding.transfers import meetings
 from unbunch.route.scenario import Scenario, require_between
@@ -23,11 +23,11 @@ POLICIES = {
     "p0-printed": method_policy("p0-printed", "the paper's equation (17) as printed: long holds"),
     "exact": method_policy("exact", "the global minimum of the paper's problem"),
     "traditional": method_policy("traditional", "the paper's model T: nobody boards in a hold"),
-    "threshold": threshold.POLICY,
-    "even-headway": even_headway.POLICY,
-    "daganzo": daganzo.POLICY,
-    "xuan": xuan.POLICY,
-    "bartholdi": bartholdi.POLICY,
+    "threshold": rule_in("threshold"),
+    "even-headway": rule_in("even_headway"),
+    "daganzo": rule_in("daganzo"),
+    "xuan": rule_in("xuan"),
+    "bartholdi": rule_in("bartholdi"),
     "joint": joint.POLICY,
 }
 POLICY_NAMES = tuple(POLICIES)

@@ -1,27 +1,24 @@
-"""The formats that are read. To add one, write its module and list it here."""
+"""The formats that are read. To add one, write its module and name it here."""
 
-from unbunch.feeds.formats import (
-    bustime,
-    bustime_csv,
-    cta_archive,
-    gtfs_realtime,
-    gtfs_realtime_csv,
-    mbta,
-    siri,
-    siri_csv,
-    tides_locations,
-    tides_visits,
-)
+from importlib import import_module
+from typing import Any
 
-REPLY_FORMATS = (bustime.FORMAT, siri.FORMAT, gtfs_realtime.FORMAT)
+from unbunch.feeds.reading import ReplyFormat, TableFormat
+
+
+def _formats_in(*modules: str) -> tuple[Any, ...]:
+    return tuple(import_module(f"{__name__}.{module}").FORMAT for module in modules)
+
+
+REPLY_FORMATS: tuple[ReplyFormat, ...] = _formats_in("bustime", "siri", "gtfs_realtime")
 
 # The first to recognise a header reads it, so the loosest comes last.
-TABLE_FORMATS = (
-    mbta.FORMAT,
-    tides_visits.FORMAT,
-    tides_locations.FORMAT,
-    bustime_csv.FORMAT,
-    cta_archive.FORMAT,
-    siri_csv.FORMAT,
-    gtfs_realtime_csv.FORMAT,
+TABLE_FORMATS: tuple[TableFormat, ...] = _formats_in(
+    "mbta",
+    "tides_visits",
+    "tides_locations",
+    "bustime_csv",
+    "cta_archive",
+    "siri_csv",
+    "gtfs_realtime_csv",
 )
