@@ -45,7 +45,7 @@ class _Bus(NamedTuple):
 
 
 class _Stop(NamedTuple):
-    index: int
+    number: int
     left: Floats
     """When the last bus left."""
     unserved: Floats | float
@@ -83,7 +83,7 @@ def _call(
     toll: Toll,
 ) -> tuple[_Bus, _Stop]:
     """Serve a stop in the `manner` of a `Service`, adding to the toll."""
-    (taken, alighting, saved), rate = manner, scenario.arrival_rates[stop.index]
+    (taken, alighting, saved), rate = manner, scenario.arrival_rates[stop.number]
     arrival = np.maximum(bus.due, stop.left)
     crowd, boarding = stop.unserved + rate * (arrival - stop.left), scenario.beta * taken
     dwell = (scenario.alpha + boarding * crowd) / (1 - boarding * rate) - saved
@@ -95,20 +95,20 @@ def _call(
     toll.riding[:] += bus.load * (arrival - bus.due) + staying * dwell + taken * during
     toll.bus_min[:] += arrival - bus.due + dwell
     toll.passed_by[:] += (unserved := (1 - taken) * come)
-    left, onward = arrival + dwell, min(stop.index + 1, len(scenario.stops) - 1)
+    left, onward = arrival + dwell, min(stop.number + 1, len(scenario.stops) - 1)
     return (
         _Bus(left + scenario.run_times[onward], staying + taken * come),
-        _Stop(stop.index, left, unserved),
+        _Stop(stop.number, left, unserved),
     )
 
 
 def _add_next_bus(situation: Situation, row: int, stop: _Stop, toll: Toll) -> None:
     """The bus after those rolled keeps its time, so that every option counts the same people."""
     scenario = situation.scenario
-    arrival, _, load = _next_bus(situation, row, stop.index)
+    arrival, _, load = _next_bus(situation, row, stop.number)
     gap = np.maximum(arrival - stop.left, 0.0)
-    crowd = stop.unserved + scenario.arrival_rates[stop.index] * gap
-    staying = load * (1 - scenario.alight_fractions[stop.index])
+    crowd = stop.unserved + scenario.arrival_rates[stop.number] * gap
+    staying = load * (1 - scenario.alight_fractions[stop.number])
     toll.waiting[:] += (stop.unserved + crowd) / 2 * gap
     toll.riding[:] += (staying + crowd) * scenario.beta * crowd
 

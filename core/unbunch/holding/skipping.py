@@ -68,7 +68,9 @@ def destination_shares(scenario: Scenario, wanted: Bools) -> tuple[Floats, Float
 
 def stop_losses_min(scenario: Scenario, stop_loss_min: float) -> Floats:
     """[stop]: the running time saved by not stopping there."""
-    return np.minimum(stop_loss_min, MOST_SAVED_SHARE * np.append(scenario.run_times[1:], 0.0))
+    onward_min = np.append(scenario.run_times[1:], 0.0)
+    losses_min: Floats = np.minimum(stop_loss_min, MOST_SAVED_SHARE * onward_min)
+    return losses_min
 
 
 def _costs(situation: Situation, settings: Mapping[str, float], served: Bools) -> Floats:

@@ -1,21 +1,20 @@
 """The route file: a source and how its lines are controlled, usable wherever SOURCE is."""
 
 import re
-import tomllib
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from unbunch.dispatching.line_setup import LineSetup
-from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
-from unbunch.errors import InputError, list_choices
+from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
-from unbunch.files import decode, file_stem, read_bytes, user_folder
+from unbunch.files import file_stem, user_folder
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.live.keys import Endpoint, endpoint_at, is_url, split_keys
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, load_scenario, require_between
+from unbunch.spelling import EditableFormat
 
 _SNIFFED_BYTES = 8192
 _FORMAT = re.compile(r"""^\s*format\s*=\s*["']([a-z ]+)["']""", re.M)
@@ -118,7 +117,7 @@ class RouteFile:
         return replace(self, lines=tuple(lines.values()))
 
 
-ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile)
+ROUTE_FORMAT = EditableFormat("route", 1, RouteFile)
 
 
 def is_route_file(location: str) -> bool:
@@ -158,7 +157,9 @@ def settings_for(spec: SourceSpec) -> RouteFile:
         case None:
             saved = RouteFile(spec.location)
         case "route":
-            saved = _with_full_paths(_load(Path(spec.location)), Path(spec.location).parent)
+            saved = _with_full_paths(
+                ROUTE_FORMAT.load(Path(spec.location)), Path(spec.location).parent
+            )
         case other:
             hint = "; give it with --scenario" if other == "scenario" else ""
             raise InputError(
@@ -185,7 +186,7 @@ def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) ->
         same = [
             key for key in changed if key in known and known[key].scenario == setups[key].scenario
         ]
-        ROUTE_FORMAT.save(_load(path).with_setups(changed, same), path)
+        ROUTE_FORMAT.save(ROUTE_FORMAT.load(path).with_setups(changed, same), path)
 
 
 def saved_routes() -> dict[Path, str]:
@@ -205,23 +206,13 @@ def unused_route_path(name: str) -> Path:
 
 def _name_in(path: Path) -> str:
     try:
-        return _load(path).name or path.stem
+        return ROUTE_FORMAT.load(path).name or path.stem
     except InputError:
         return path.stem  # Opening it will say what is wrong.
 
 
 def _routes_folder() -> Path:
     return user_folder("data") / "routes"
-
-
-def _load(path: Path) -> RouteFile:
-    text = decode(read_bytes(path, DOCUMENT_LIMIT_BYTES))
-    saved = ROUTE_FORMAT.parse(text, str(path))
-    # A misspelt `webhook` would otherwise just leave the drivers untold.
-    keys = [key.name for key in fields(RouteFile)]
-    if unknown := sorted(tomllib.loads(text).keys() - {*keys, "format", "format_version"}):
-        raise InputError(f"{path}: no setting {unknown[0]!r}; they are {list_choices(keys)}")
-    return saved
 
 
 def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:

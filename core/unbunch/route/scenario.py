@@ -12,9 +12,9 @@ from typing import Literal
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices
 from unbunch.route.day_clock import DAY_MIN, seconds_into_day
+from unbunch.spelling import EditableFormat
 
 MOST_STOPS = 1000
 _HIGHEST_RATE = 1000
@@ -76,8 +76,6 @@ class ScenarioStop:
     """A minute's delay to someone who gets off here counts as one minute and this many more."""
     connections: tuple[Connection, ...] = ()
 
-    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
-
     def __post_init__(self) -> None:
         place = f"stop {self.id!r}: "
         require_between(place + "run_time", self.run_time, 0, DAY_MIN)
@@ -110,6 +108,8 @@ class Scenario:
     demand_is_estimated: bool = False
     note: str = ""
     """Shown wherever the scenario is: what it is, and how far to trust it."""
+
+    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         require_between("alpha", self.alpha, 0, 60)
@@ -178,7 +178,7 @@ class Scenario:
         return np.cumsum(self.run_times + self.even_dwells) - self.even_dwells
 
 
-SCENARIO_FORMAT = DocumentFormat("scenario", 1, Scenario)
+SCENARIO_FORMAT = EditableFormat("scenario", 1, Scenario, allows_other_keys=True)
 
 
 def load_scenario(name_or_path: str | Path) -> Scenario:

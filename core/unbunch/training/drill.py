@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError
 from unbunch.feeds.zones import find_zone
 from unbunch.files import MEGABYTE, decode, read_bytes
@@ -20,6 +19,7 @@ from unbunch.route.scenario import Scenario, require_between
 from unbunch.simulation.conditions import BusOnStreet, Conditions, Fleet, Relief
 from unbunch.simulation.incidents import BlockedStreet, FeedOutage, Incident, Surge
 from unbunch.simulation.morning import Morning, draw_morning
+from unbunch.spelling import EditableFormat
 from unbunch.training.score import Goal
 
 DRILL_LIMIT_BYTES = MEGABYTE
@@ -79,8 +79,7 @@ class Drill:
     on_street: tuple[PlacedBus, ...] = ()
     scenario: Scenario
 
-    # A misspelt key would otherwise give another drill than its author meant.
-    __pydantic_config__ = {"extra": "forbid", "coerce_numbers_to_str": True}  # noqa: RUF012
+    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         self._check_words()
@@ -183,7 +182,7 @@ class Drill:
         require_between("the number of passengers", passengers, 0, _MOST_PASSENGERS)
 
 
-DRILL_FORMAT = DocumentFormat("drill", 1, Drill)
+DRILL_FORMAT = EditableFormat("drill", 1, Drill)
 
 
 def read_drill(text: str, origin: str) -> Drill:
