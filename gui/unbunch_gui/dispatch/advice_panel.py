@@ -58,6 +58,10 @@ class AdvicePanel(Part):
     def override(self) -> None:
         if card := self.queue.card_for_keys():
             self.editor.edit_hold(card.hold)
+            return
+        if not self.queue.has_just_slipped:
+            self.desk.context.notify("There is no advice to override. H holds a selected bus.")
+        self.editor.refused.emit()
 
     def dismiss(self) -> None:
         if (card := self.queue.card_for_keys()) and card.is_open:
@@ -74,6 +78,8 @@ class AdvicePanel(Part):
     def order_bus(self, order: Order = Order.HOLD) -> None:
         if found := self.desk.require_selected_bus():
             self.editor.edit_bus(*found, order)
+        else:
+            self.editor.refused.emit()
 
     def copy_radio_text(self) -> None:
         if text := self.radio_text.text():

@@ -44,6 +44,8 @@ class HoldEditor(QFrame):
 
     opened = Signal()
     closed = Signal()
+    refused = Signal()
+    """It was asked for, and did not open."""
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -90,6 +92,7 @@ class HoldEditor(QFrame):
         if bus.forecast is None or len(stops) < 2:
             why = "it is in doubt or out of control" if stops[1:] else "its trip is nearly over"
             self._desk.context.notify(f"{bus.label} can't be given an order: {why}.")
+            self.refused.emit()
             return
         self._subject = line, bus
         self.order.setCurrentText(order)

@@ -71,9 +71,13 @@ class Queue(Part):
         self._keep_cursor(was_open, entries)
         self._explain_emptiness()
 
+    @property
+    def has_just_slipped(self) -> bool:
+        return time.monotonic() - self._slipped_at < _REACTION_S
+
     def card_for_keys(self) -> Card | None:
         """None just after advice lapsed under the cursor: the key was meant for that advice."""
-        if time.monotonic() - self._slipped_at < _REACTION_S:
+        if self.has_just_slipped:
             self.desk.context.notify("That advice has just expired. Nothing was decided.")
             return None
         return self.cursor_card

@@ -22,6 +22,7 @@ from unbunch_gui.dispatch.log import Log
 from unbunch_gui.dispatch.replay_bar import ReplayBar
 from unbunch_gui.dispatch.side_panel import SidePanel
 from unbunch_gui.dispatch.status_strip import StatusStrip
+from unbunch_gui.dispatch.stray_typing import StrayTyping, is_command
 from unbunch_gui.driver import ShiftDriver
 from unbunch_gui.widgets.basic import Tone, column, frame, row
 from unbunch_gui.widgets.messages import Banner
@@ -29,6 +30,7 @@ from unbunch_gui.widgets.messages import Banner
 __all__ = ["AdviceMode", "DispatchScreen"]
 
 _QUEUE_WIDTH_PX = 372
+_KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 
 
 class DispatchScreen(QWidget):
@@ -59,6 +61,7 @@ class DispatchScreen(QWidget):
             "replay": self.replay,
         }
         self._chime = Chime(context.job_runner())
+        self._stray_typing = StrayTyping()
         self._last_picture: Picture | None = None
         self._plays_when_shown = False
         self._top = column(self.status)
@@ -105,15 +108,10 @@ class DispatchScreen(QWidget):
 
     def event(self, event: QEvent) -> bool:
         """A letter that is meant for a list or the editor must not decide on advice."""
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            focus = self.focusWidget()
-            is_typing = isinstance(
-                focus, QAbstractItemView | QComboBox
-            ) or self.advice.editor.isAncestorOf(focus)
-            is_command = event.modifiers() & (
-                Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
-            )
-            if is_typing and event.text().isalpha() and not is_command:
+        kind = event.type()
+        if kind in _KEY_EVENTS and isinstance(event, QKeyEvent):
+            is_for_a_box = kind == QEvent.Type.ShortcutOverride and self._is_for_a_box(event)
+            if is_for_a_box or self._stray_typing.takes(event):
                 event.accept()
                 return True
         return super().event(event)
@@ -155,12 +153,20 @@ class DispatchScreen(QWidget):
         self.desk.decided.connect(self.decided)
         self.desk.bus_selected.connect(self.bus_selected)
         self.advice.editor.closed.connect(self.setFocus)
+        self.advice.editor.refused.connect(self.setFocus)
+        self.advice.editor.refused.connect(self._stray_typing.expect)
         self.log.time_chosen.connect(self.board.look_at)
         context.preferences.changed.connect(self.desk.share_preferences)
         context.automatic_stopped.connect(self.desk.stop_automatic)
         commands.add_decision_commands(self, self.advice, self.buses, self.board)
         commands.add_view_commands(self, self.board, self.side)
         commands.add_replay_commands(self.replay)
+
+    def _is_for_a_box(self, key: QKeyEvent) -> bool:
+        focus = self.focusWidget()
+        is_list = isinstance(focus, QAbstractItemView | QComboBox)
+        is_typing = is_list or self.advice.editor.isAncestorOf(focus)
+        return is_typing and key.text().isalpha() and not is_command(key)
 
     def _let_go(self) -> None:
         self.advice.editor.finish()

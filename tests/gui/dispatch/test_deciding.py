@@ -8,6 +8,7 @@ from unbunch.dispatching import wording
 from unbunch.dispatching.advice import HoldKind
 from unbunch.dispatching.listener import ShiftListener
 from unbunch.errors import InputError
+from unbunch_gui.dispatch import stray_typing
 from unbunch_gui.dispatch.screen import AdviceMode
 
 
@@ -238,3 +239,27 @@ def test_a_feeds_text_is_never_markup(sit_down):
     assert len(labels) > 2
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     assert not [label for label in labels if "<b>" in label.toolTip()]
+
+
+@pytest.mark.parametrize("key", "HEGR")
+def test_a_reason_typed_for_an_editor_that_did_not_open_decides_nothing(user, key):
+    user.press(key)
+    user.type("1:30\tTraffic ahead")
+    assert user.decisions == []
+    assert user.screen.board.is_following
+    assert not user.screen.driver.is_playing
+    user.press("Return", "A")
+    assert [vehicle for _, vehicle in user.decisions] == ["B"]
+
+
+def test_overriding_with_no_advice_says_so_and_a_reason_undoes_nothing(user, context):
+    user.press("A", "O")
+    assert "no advice to override" in context.said[-1]
+    user.type("Bus is full")
+    assert len(user.decisions) == 1
+
+
+def test_keys_count_again_after_a_pause_in_stray_typing(user, monkeypatch):
+    monkeypatch.setattr(stray_typing, "PAUSE_S", 0)
+    user.press("H", "A")
+    assert len(user.decisions) == 1
