@@ -30,6 +30,7 @@ from unbunch.planning.study import Study, start_study
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch_gui.context import Context
 from unbunch_gui.launch import application
+from unbunch_gui.plan.diagrams import Diagrams
 from unbunch_gui.plan.view import PlanView
 from unbunch_gui.window import MainWindow
 
@@ -53,7 +54,7 @@ class PaintWatch(QObject):
     def __init__(self, view: PlanView) -> None:
         super().__init__(view)
         self.view, self.painted = view, None
-        view.diagrams.diagrams[1].chart.viewport().installEventFilter(self)
+        view.tabs.page(Diagrams).diagrams[1].chart.viewport().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Paint and self.view.bench.evaluation:

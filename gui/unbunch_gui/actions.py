@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
+from PySide6.QtWidgets import QMenuBar, QWidget
 
 _MENUS = ("&File", "&Edit", "&Dispatch", "&Plan", "&Train", "&Replay", "&View", "&Help")
 
@@ -66,7 +66,7 @@ class ActionRegistry(QObject):
 
     def available(self) -> dict[str, list[QAction]]:
         """The commands of the view on show, by menu."""
-        found = {name: _shown_actions(menu) for name, menu in self._menus.items()}
+        found = {name: [*filter(_is_shown, menu.actions())] for name, menu in self._menus.items()}
         return {name: actions for name, actions in found.items() if actions}
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -89,9 +89,8 @@ class ActionRegistry(QObject):
 
     def _place(self, menu: str, action: QAction, scope: QWidget | None) -> None:
         entries = self._menus[menu].actions()
-        closing = [entry for entry in entries if entry.menuRole() == QAction.MenuRole.QuitRole]
-        if closing:
-            self._menus[menu].insertAction(closing[0], action)
+        if entries and entries[-1].menuRole() == QAction.MenuRole.QuitRole:
+            self._menus[menu].insertAction(entries[-1], action)
         else:
             self._menus[menu].addAction(action)
         if scope is not None:
@@ -101,15 +100,16 @@ class ActionRegistry(QObject):
             self._scoped.setdefault(scope, []).append(action)
             scope.addAction(action)
             action.setVisible(scope.isVisible())
-        self._hide_empty_menus()
+        if _is_shown(action):
+            self._menus[menu].menuAction().setVisible(True)
 
     def _forget(self, scope: QObject, *_: object) -> None:
         self._scoped.pop(scope, None)
 
     def _hide_empty_menus(self) -> None:
         for menu in self._menus.values():
-            menu.menuAction().setVisible(bool(_shown_actions(menu)))
+            menu.menuAction().setVisible(any(map(_is_shown, menu.actions())))
 
 
-def _shown_actions(menu: QMenu) -> list[QAction]:
-    return [action for action in menu.actions() if action.isVisible() and not action.isSeparator()]
+def _is_shown(action: QAction) -> bool:
+    return action.isVisible() and not action.isSeparator()

@@ -30,12 +30,14 @@ from unbunch_gui.help.accidents import reported_errors
 from unbunch_gui.help.overrides import contain_errors_in_overrides
 from unbunch_gui.help.shipped import ICON
 from unbunch_gui.interpreter import responsive_interpreter
+from unbunch_gui.prewarming import import_later_modules
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 900)
 _SETTLING_MS = 60
 _SIGNAL_CHECK_MS = 250
+_PREWARMING_DELAY_MS = 500
 
 
 def application() -> QApplication:
@@ -138,7 +140,12 @@ class Launch:
             for number, handler in handlers.items():
                 signal.signal(number, handler)
 
+    def _prewarm(self) -> None:
+        self.window.context.job_runner().start(import_later_modules, lambda _: None)
+
     def _show_view(self) -> None:
+        if not self.screenshot:
+            QTimer.singleShot(_PREWARMING_DELAY_MS, self.window, self._prewarm)
         if self.view != "dispatch" or self.screenshot:
             view = self.window.show_view(self.view or "dispatch")
             if view and self.screenshot:

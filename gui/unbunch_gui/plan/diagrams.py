@@ -9,7 +9,7 @@ from unbunch.arrays import Floats
 from unbunch.dispatching.picture import Trace
 from unbunch.planning import wording
 from unbunch.planning.evaluation import Evaluation, Trial
-from unbunch.planning.study import MOST_PINNED, Contender, Study
+from unbunch.planning.study import Contender, Study
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Stop
 from unbunch.simulation.log import Log
@@ -26,6 +26,7 @@ from unbunch_gui.widgets.inputs import NumberBox
 
 _WARM_UP_HEADWAYS = 6
 _SHOWN_HEADWAYS = 8
+_LEAST_DIAGRAMS = 2
 
 
 class Diagram(QWidget):
@@ -61,7 +62,7 @@ class Diagrams(Part):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self.diagrams = [Diagram(self.context) for _ in range(MOST_PINNED + 2)]
+        self.diagrams: list[Diagram] = []
         self.morning = NumberBox("Morning on show", 1, bench.study.mornings)
         self.morning.setPrefix("Morning ")
         self.morning.setToolTip("Every plan meets the same passengers and traffic")
@@ -71,10 +72,7 @@ class Diagrams(Part):
         self._grid.setHorizontalSpacing(12)
         self._count = 0
         self._usual_span_s = 0.0, 0.0
-        link_charts(*(diagram.chart for diagram in self.diagrams))
-        for diagram in self.diagrams:
-            diagram.setParent(self)
-            diagram.chart.run_hovered.connect(self._highlight)
+        self._make_diagrams(_LEAST_DIAGRAMS)
         self._add_commands()
 
     def show_results(self, evaluation: Evaluation) -> None:
@@ -91,9 +89,20 @@ class Diagrams(Part):
         self.morning.setMaximum(study.mornings)
         self.morning.show_value(self.bench.morning + 1)
 
+    def _make_diagrams(self, count: int) -> None:
+        while len(self.diagrams) < count:
+            diagram = Diagram(self.context)
+            diagram.setParent(self)
+            diagram.chart.run_hovered.connect(self._highlight)
+            if self.diagrams:
+                diagram.chart.box.setRange(self.diagrams[0].chart.box.viewRect(), padding=0)
+                link_charts(self.diagrams[0].chart, diagram.chart)
+            self.diagrams.append(diagram)
+
     def _arrange(self, count: int) -> None:
         if count == self._count:
             return
+        self._make_diagrams(count)
         self._count, across = count, 2 if count in (2, 4) else 3
         for place, diagram in enumerate(self.diagrams):
             self._grid.removeWidget(diagram)

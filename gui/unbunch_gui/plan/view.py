@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QStackedLayout, QWidget
 
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
@@ -14,21 +14,17 @@ from unbunch.planning.lines import bundled_study
 from unbunch.planning.report import report
 from unbunch.planning.study import Study
 from unbunch_gui.context import Context
-from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.bench import Bench
 from unbunch_gui.plan.diagrams import Diagrams
 from unbunch_gui.plan.figures import Figure
 from unbunch_gui.plan.filing import Filing
-from unbunch_gui.plan.options import Options
 from unbunch_gui.plan.plan_list import PlanList
-from unbunch_gui.plan.profiles import Profiles
 from unbunch_gui.plan.route_choice import RouteChoice
 from unbunch_gui.plan.route_panel import RoutePanel
-from unbunch_gui.plan.scenario_editor import ScenarioEditor
 from unbunch_gui.plan.scorecard import Scorecard
-from unbunch_gui.plan.side_by_side import SideBySide
 from unbunch_gui.plan.suggestions import Suggestions
+from unbunch_gui.plan.tabs import Tabs
 from unbunch_gui.plan.variations import LookAhead, Policies
-from unbunch_gui.plan.what_if import WhatIfs
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column, frame, plain_tooltip, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
@@ -47,29 +43,24 @@ class PlanView(View):
         self.route_choice = RouteChoice(bench, self.filing)
         self.route = RoutePanel(bench, self.suggest)
         self.scorecard, self.plans = Scorecard(bench), PlanList(bench)
-        self.tabs = QTabWidget()
+        self.tabs = Tabs(bench, self)
         self._add_commands()
-        self.diagrams, self.profiles = Diagrams(bench), Profiles(bench)
-        self.side_by_side, self.suggestions = SideBySide(bench), Suggestions(bench)
-        self.policies, self.look_ahead = Policies(bench), LookAhead(bench)
-        self.options = Options(bench)
-        self.what_ifs, self.scenario = WhatIfs(bench), ScenarioEditor(bench)
-        self._fill_tabs()
         self._pages = QStackedLayout(self)
         self._waiting = EmptyState(
             "Preparing the route…", "", JobProgress(self.route_choice.runner)
         )
         self._pages.addWidget(self._waiting)
         self._pages.addWidget(self._lay_out())
+        self.tabs.open_first_page()
         bench.study_changed.connect(self._show_study)
         bench.evaluated.connect(self._note_results)
         self.route_choice.runner.busy_changed.connect(self._show_loading)
         context.shift_changed.connect(self._follow_dispatch)
 
     def suggest(self) -> None:
-        self.show_page(self.suggestions)
-        self.suggestions.count.setFocus()
-        self.suggestions.search()
+        suggestions = self.tabs.show_page(Suggestions)
+        suggestions.count.setFocus()
+        suggestions.search()
 
     def send(self) -> None:
         """Send the plan in hand, with a rule's parameters as they are tuned for it."""
@@ -79,9 +70,6 @@ class PlanView(View):
             return
         tuning = partial(self.bench.evaluator.tuned, study.experiment, study.plan)
         self._sender.start(tuning, partial(self._send, study))
-
-    def show_page(self, page: Part) -> None:
-        self.tabs.setCurrentIndex(list(self._titles).index(page))
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
@@ -98,31 +86,6 @@ class PlanView(View):
         self.route_choice.follows_dispatch = False
         self.context.notify(f"Sent to Dispatch: {wording.plan_in_full(plan, study.scenario)}.")
         self.context.send_plan(plan, study.scenario, study.line)
-
-    def _fill_tabs(self) -> None:
-        self._titles: dict[Part, str] = {
-            self.diagrams: "Diagrams",
-            self.profiles: "Along the route",
-            self.side_by_side: "Side by side",
-            self.suggestions: "Suggestions",
-            self.policies: "Policies",
-            self.look_ahead: "m × n",
-            self.options: "Options",
-            self.what_ifs: "What if",
-            self.scenario: "Scenario",
-        }
-        for number, (page, title) in enumerate(self._titles.items(), start=1):
-            holder = column(page)
-            holder.setContentsMargins(0, 8, 0, 0)
-            self.tabs.addTab(frame(holder, ""), title)
-            self.context.actions.add(
-                "View", title, f"Alt+{number}", partial(self.show_page, page), self
-            )
-        self.tabs.tabBar().setAccessibleName("Results and settings")
-        self.tabs.setUsesScrollButtons(False)
-        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
-        self.tabs.setCornerWidget(self.diagrams.morning)
-        self.tabs.currentChanged.connect(lambda place: self.diagrams.morning.setVisible(not place))
 
     def _lay_out(self) -> QWidget:
         self._undo_button = button("Undo", self.bench.undo, "quiet")
@@ -204,17 +167,15 @@ class PlanView(View):
         if self.bench.is_final and not self.route_choice.runner.is_busy:
             self.mark_ready()
 
-    def _page(self) -> Part:
-        return list(self._titles)[self.tabs.currentIndex()]
-
     def _export_report(self) -> None:
-        searches = self.suggestions.suggestion, self.look_ahead.found, self.policies.found
+        page = self.tabs.page
+        searches = page(Suggestions).suggestion, page(LookAhead).found, page(Policies).found
         self.filing.export_report(lambda results: report(results, *searches))
 
     def _export_figure(self) -> None:
-        if not self._page().is_figure:
-            self.show_page(self.diagrams)
-        study, widgets = self.bench.study, (self.route.strip, self._page())
+        if not self.tabs.page_on_show().is_figure:
+            self.tabs.show_page(Diagrams)
+        study, widgets = self.bench.study, (self.route.strip, self.tabs.page_on_show())
         note = f"{wording.figure_note(study)} · {self.scorecard.status.text()}"
         self.filing.export_figure(
             Figure(study.scenario.name, note, widgets, self.context.theme.colors)
@@ -222,7 +183,7 @@ class PlanView(View):
 
     def _export_table(self) -> None:
         try:
-            self.filing.export_table(self._page().table_maker())
+            self.filing.export_table(self.tabs.page_on_show().table_maker())
         except InputError as refusal:
             self.context.notify(str(refusal), Tone.WARNING)
 

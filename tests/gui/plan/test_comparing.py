@@ -9,6 +9,10 @@ from tests.support.console import wait_until
 from tests.support.planning import LEFT, small_study
 from unbunch.errors import InputError
 from unbunch.planning.evaluation import Evaluator
+from unbunch_gui.plan.diagrams import Diagrams
+from unbunch_gui.plan.side_by_side import SideBySide
+from unbunch_gui.plan.suggestions import Suggestions
+from unbunch_gui.plan.variations import LookAhead, Policies
 from unbunch_gui.theme import LIGHT
 
 
@@ -33,7 +37,7 @@ def test_a_pinned_plan_keeps_its_settings_and_can_be_the_baseline(planner):
     assert planner.study.pinned[0].plan == small_study(3).plan
     planner.wait()
     planner.press("Alt+3")
-    table = planner.view.side_by_side.table
+    table = planner.view.tabs.page(SideBySide).table
     assert [bool(cell.change) for cell in table.cells[0]] == [True, True, False]
 
 
@@ -51,7 +55,7 @@ def test_a_pinned_plan_is_renamed_used_and_unpinned_by_keys(planner):
 
 def test_diagrams_share_their_axes_and_their_morning(planner):
     planner.wait()
-    none, own = (diagram.chart for diagram in planner.view.diagrams.diagrams[:2])
+    none, own = (diagram.chart for diagram in planner.view.tabs.page(Diagrams).diagrams[:2])
     before, second_start_s = own.box.viewRange()[0], own.strokes[1].trace.times_s[0]
     planner.press("Ctrl+=", "Alt+Right", "Ctrl+]")
     assert own.box.viewRange()[0] == pytest.approx(none.box.viewRange()[0], abs=1)
@@ -75,11 +79,11 @@ def test_every_page_has_a_key_and_fits_a_small_screen(planner, context):
 def test_diagrams_follow_the_theme(planner, context):
     planner.wait()
     context.theme.switch_to("light")
-    assert planner.view.diagrams.diagrams[1].chart.strokes[0].color == LIGHT.series[0]
+    assert planner.view.tabs.page(Diagrams).diagrams[1].chart.strokes[0].color == LIGHT.series[0]
 
 
 def test_a_suggestion_is_used_and_outdated_by_a_new_cap(planner):
-    page = planner.view.suggestions
+    page = planner.view.tabs.page(Suggestions)
     page.count.setValue(1)
     planner.click(1)
     planner.press("Ctrl+G")
@@ -93,10 +97,10 @@ def test_a_suggestion_is_used_and_outdated_by_a_new_cap(planner):
 
 
 def test_the_grid_fills_in_only_while_on_show_and_a_cell_can_be_used(planner):
-    page = planner.view.look_ahead
+    page = planner.view.tabs.page(LookAhead)
     planner.wait()
     assert not page.runner.is_busy
-    planner.view.show_page(page)
+    planner.view.tabs.show_page(LookAhead)
     wait_until(lambda: page.table.cells[1][2].change)
     assert page.table.cells[2][2].change == "this plan"
     middle = page.table.visualItemRect(page.table.item(1, 3)).center()
@@ -109,8 +113,8 @@ def test_the_grid_fills_in_only_while_on_show_and_a_cell_can_be_used(planner):
 
 
 def test_a_policy_is_taken_from_the_table_of_policies(planner):
-    planner.view.show_page(planner.view.policies)
-    planner.view.policies.table.setFocus()
+    planner.view.tabs.show_page(Policies)
+    planner.view.tabs.page(Policies).table.setFocus()
     planner.press("Ctrl+End", "Return")
     assert planner.study.plan.policy == "stop-skipping"
     assert not planner.view.route.m.isEnabled()

@@ -5,6 +5,7 @@ from tests.support.planning import LEFT
 from tests.support.street import even_route
 from unbunch.holding.plan import ControlPlan
 from unbunch.planning.study import Study
+from unbunch_gui.plan.diagrams import Diagrams
 
 
 def test_a_drag_is_previewed_and_is_one_step_to_undo(planner):
@@ -72,7 +73,7 @@ def test_results_are_those_of_the_last_of_several_quick_drops(planner):
         planner.drag(start, end)
     holds = planner.wait().own.outcome.profile("hold")
     assert holds.nonzero()[0].tolist() == [1]
-    chart = planner.view.diagrams.diagrams[1].chart
+    chart = planner.view.tabs.page(Diagrams).diagrams[1].chart
     assert {hold.distance_m for hold in chart.holds} == {chart.stops[1].distance_m}
 
 

@@ -6,11 +6,14 @@ from PySide6.QtWidgets import QApplication
 from tests.support.planning import small_study
 from unbunch.planning.what_ifs import usual_fleet
 from unbunch.simulation.incidents import CancelledTrip
+from unbunch_gui.plan.options import Options
+from unbunch_gui.plan.scenario_editor import ScenarioEditor
+from unbunch_gui.plan.what_if import WhatIfs
 
 
 @pytest.fixture
 def what_if(planner):
-    planner.view.show_page(planner.view.what_ifs)
+    planner.view.tabs.show_page(WhatIfs)
     return planner
 
 
@@ -30,7 +33,7 @@ def test_each_what_if_reaches_the_street(what_if):
         assert attrgetter(path)(what_if.study) == value
     assert "demand 150%" in what_if.view.route_choice.what_ifs.text()
     assert what_if.wait().own.outcome.mean("hold_per_trip") == 0
-    what_if.view.what_ifs.reset()
+    what_if.view.tabs.page(WhatIfs).reset()
     assert what_if.study == small_study(3)
 
 
@@ -57,11 +60,11 @@ def test_a_fleet_starts_at_the_size_that_the_route_needs(what_if):
 
 def test_options_belong_to_the_plan(planner):
     planner.bench.begin(small_study(3, policy="threshold"))
-    planner.view.show_page(planner.view.options)
+    planner.view.tabs.show_page(Options)
     planner.enter("Ease off by up to", "20")
     planner.enter("c", "0.7")
     planner.field("Drop-off only for late buses").click()
-    planner.view.options.hold_everywhere()
+    planner.view.tabs.page(Options).hold_everywhere()
     changes = {"ease_off_share": 0.2, "drop_off": True, "parameters": {"c": 0.7}}
     expected = small_study(1, 2, 3, 4, 6, policy="threshold", max_hold_min=2, **changes)
     assert planner.study == expected
@@ -69,8 +72,8 @@ def test_options_belong_to_the_plan(planner):
 
 @pytest.fixture
 def sheet(planner):
-    planner.view.show_page(planner.view.scenario)
-    sheet = planner.view.scenario.stops
+    planner.view.tabs.show_page(ScenarioEditor)
+    sheet = planner.view.tabs.page(ScenarioEditor).stops
     sheet.setFocus()
     sheet.setCurrentIndex(sheet.model().index(1, 2))
     return sheet
@@ -99,7 +102,7 @@ def test_a_pasted_block_goes_in_whole_or_not_at_all(planner, sheet):
 
 
 def test_a_connection_is_added_at_the_selected_stop_and_then_counted(planner, sheet):
-    planner.view.scenario.choice.setCurrentIndex(1)
+    planner.view.tabs.page(ScenarioEditor).choice.setCurrentIndex(1)
     planner.press("Ctrl+I")
     assert [len(stop.connections) for stop in planner.study.scenario.stops[:3]] == [0, 1, 0]
     planner.wait()

@@ -1,0 +1,72 @@
+"""The tabs beneath the route."""
+
+from functools import partial
+from typing import TypeVar, cast
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from unbunch_gui.plan.bench import Bench, Part
+from unbunch_gui.plan.diagrams import Diagrams
+from unbunch_gui.plan.options import Options
+from unbunch_gui.plan.profiles import Profiles
+from unbunch_gui.plan.scenario_editor import ScenarioEditor
+from unbunch_gui.plan.side_by_side import SideBySide
+from unbunch_gui.plan.suggestions import Suggestions
+from unbunch_gui.plan.variations import LookAhead, Policies
+from unbunch_gui.plan.what_if import WhatIfs
+from unbunch_gui.widgets.basic import column, frame
+
+Page = TypeVar("Page", bound=Part)
+
+_TITLES: dict[type[Part], str] = {
+    Diagrams: "Diagrams",
+    Profiles: "Along the route",
+    SideBySide: "Side by side",
+    Suggestions: "Suggestions",
+    Policies: "Policies",
+    LookAhead: "m × n",
+    Options: "Options",
+    WhatIfs: "What if",
+    ScenarioEditor: "Scenario",
+}
+
+
+class Tabs(QTabWidget):
+    """Each page is made when it is first needed, so that the view opens sooner."""
+
+    def __init__(self, bench: Bench, scope: QWidget) -> None:
+        super().__init__()
+        self._bench = bench
+        self._pages: dict[type[Part], Part] = {}
+        self._holders = {kind: column() for kind in _TITLES}
+        for number, (kind, title) in enumerate(_TITLES.items(), start=1):
+            self._holders[kind].setContentsMargins(0, 8, 0, 0)
+            self.addTab(frame(self._holders[kind], ""), title)
+            show = partial(self.show_page, kind)
+            bench.context.actions.add("View", title, f"Alt+{number}", show, scope)
+        self.tabBar().setAccessibleName("Results and settings")
+        self.setUsesScrollButtons(False)
+        self.setElideMode(Qt.TextElideMode.ElideRight)
+        self.currentChanged.connect(self._follow_tab)
+
+    def open_first_page(self) -> None:
+        """Call this once the tabs are in their place: moving a full page is slow."""
+        self.setCornerWidget(self.page(Diagrams).morning)
+
+    def page(self, kind: type[Page]) -> Page:
+        if kind not in self._pages:
+            self._pages[kind] = kind(self._bench)
+            self._holders[kind].addWidget(self._pages[kind])
+            self._pages[kind].show()
+        return cast(Page, self._pages[kind])
+
+    def show_page(self, kind: type[Page]) -> Page:
+        self.setCurrentIndex(list(_TITLES).index(kind))
+        return self.page(kind)
+
+    def page_on_show(self) -> Part:
+        return self.page(list(_TITLES)[self.currentIndex()])
+
+    def _follow_tab(self) -> None:
+        self.page(Diagrams).morning.setVisible(isinstance(self.page_on_show(), Diagrams))
