@@ -12,6 +12,7 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.window import VIEW_NAMES, MainWindow
 
 
@@ -151,3 +152,23 @@ def test_a_live_feed_cannot_be_paused_and_its_outage_is_shown(window, agency):  
     agency.feed.usual = lambda request: Answer(status=500)
     user.screen.driver.call(lambda shift: shift.poller.poll())
     wait_until(lambda: "500" in user.screen.alerts.text())
+
+
+def test_escape_closes_an_error(window):
+    user = work(window)
+    window.context.show_error("That advice has expired.")
+    user.press("Esc")
+    assert window.toast.isHidden()
+
+
+def test_leaving_a_live_shift_for_another_source_is_pointed_out(window, agency):  # noqa: F811
+    work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
+    work(window)
+    assert "no longer watched" in window.toast.text()
+
+
+def test_a_tall_dialog_keeps_its_title_bar_on_the_screen(window):
+    dialog = QDialog(window)
+    dialog.resize(5000, 5000)
+    show_dialog(QDialog, window, lambda: dialog)
+    assert window.screen().availableGeometry().contains(dialog.frameGeometry())

@@ -23,6 +23,7 @@ from unbunch_gui.widgets.basic import (
 Entry = Recommendation | Decision
 
 _URGENT_S = 60
+_DELIVERED = "delivered"
 
 
 class Card(QFrame):
@@ -133,7 +134,10 @@ class Card(QFrame):
 
 
 def _outcome(decision: Decision, picture: Picture) -> str:
+    """There is room for two facts. A webhook's trouble matters more than the countdown."""
     facts, left_s = [verb(decision)], decision.hold.depart_at_s - picture.time_s
-    if decision.issues_hold and left_s > 0:
+    if (delivery := picture.deliveries.get(decision.number, _DELIVERED)) != _DELIVERED:
+        facts.append(delivery)
+    elif decision.issues_hold and left_s > 0:
         facts.append(f"leaves in {wording.duration(left_s)}")
-    return " · ".join(filter(None, [*facts, picture.deliveries.get(decision.number)]))
+    return " · ".join(facts)

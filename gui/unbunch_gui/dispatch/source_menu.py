@@ -10,6 +10,7 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.dispatch.desk import Desk
+from unbunch_gui.dispatch.looks import line_title
 from unbunch_gui.widgets.dialogs import show_dialog
 
 if TYPE_CHECKING:
@@ -52,9 +53,8 @@ class SourceMenu:
         from unbunch_gui.setup.calibrate import CalibrateDialog
 
         def make(source: SourceSpec) -> CalibrateDialog:
-            dialog = CalibrateDialog(
-                source, [line.line for line in self._desk.route_lines], self._parent
-            )
+            titles = {line.line.key: line_title(line) for line in self._desk.route_lines}
+            dialog = CalibrateDialog(source, titles, self._parent)
             dialog.calibrated.connect(self._use_calibration)
             self._desk.opened.connect(dialog.close)
             return dialog

@@ -99,6 +99,11 @@ class DispatchView(View):
 
     def _take_up(self, opened: Opened, request: Request) -> None:
         self._keep_bookmark()
+        if self._opened and self._opened.shift.kind is ShiftKind.LIVE:
+            self.context.notify(
+                f"{self._opened.shift.name} is no longer watched. File > Open route resumes it.",
+                Tone.WARNING,
+            )
         self._opened, self.context.dispatch = opened, None
         self.dispatch_screen.open(opened.shift, opened.at_s, request.is_on_duty)
         self._timer.start()

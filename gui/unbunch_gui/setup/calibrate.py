@@ -1,6 +1,6 @@
 """Fits a line's running times and demand to what its buses did."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from unbunch.live.opening import read_any, read_settings
 from unbunch.live.recording import journalled
 from unbunch.live.route_file import settings_for
 from unbunch.progress import Progress, part_of
-from unbunch.route.network import Line, LineKey
+from unbunch.route.network import LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, ScenarioStop
 from unbunch_gui.setup.fields import add_row, browse_buttons, new_form, text_box, typed
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
@@ -32,17 +32,17 @@ class CalibrateDialog(JobDialog):
     calibrated = Signal(object, object)
 
     def __init__(
-        self, spec: SourceSpec, lines: Sequence[Line], parent: QWidget | None = None
+        self, spec: SourceSpec, titles: Mapping[LineKey, str], parent: QWidget | None = None
     ) -> None:
         super().__init__("Calibrate", parent)
         self.lead.setText(
             "Advice is better when it knows a line's real running times and demand. They are "
             "fitted to this source, or to another recording of the route, such as one with counts."
         )
-        self._spec, self._lines = spec, lines
+        self._spec, self._keys = spec, list(titles)
         self._fit: tuple[LineKey, Scenario] | None = None
         self.line = choice_box("Line", self.fit)
-        self.line.addItems([f"Route {line.key.route_id}, {line.name}" for line in lines])
+        self.line.addItems(list(titles.values()))
         self.recording = text_box("Recording", "This source; for a live feed, its latest shifts")
         form = new_form()
         add_row(form, self.line)
@@ -61,7 +61,7 @@ class CalibrateDialog(JobDialog):
     def fit(self) -> None:
         self._show(None)
         spec, other = self._spec, typed(self.recording)
-        key = self._lines[self.line.currentIndex()].key
+        key = self._keys[self.line.currentIndex()]
 
         def work(progress: Progress) -> tuple[LineKey, Scenario]:
             recording = _recording(spec, other, key, part_of(progress, 0, 0.5))

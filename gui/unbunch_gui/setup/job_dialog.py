@@ -1,6 +1,7 @@
 """What the dialogs here share: they never block the live view, and slow work can be cancelled."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -73,9 +74,10 @@ def pick_path(
     suggestion: str = "",
 ) -> None:
     """Ask for a file or folder without blocking any window. `AnyFile` asks where to save."""
-    picker = QFileDialog(parent, title)
+    picker = QFileDialog(parent, title, str(Path.home()))
     picker.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     picker.setFileMode(mode)
+    picker.setOption(QFileDialog.Option.ShowDirsOnly, mode is QFileDialog.FileMode.Directory)
     if mode is QFileDialog.FileMode.AnyFile:
         picker.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     picker.selectFile(suggestion)

@@ -25,7 +25,7 @@ class PastShiftsDialog(JobDialog):
         super().__init__("Past shifts", parent)
         self.lead.setText(
             "Replay a shift with the decisions that were made in it, or export its one-page report "
-            "and its tables for a spreadsheet."
+            "and its tables for a spreadsheet. A replay takes the place of the route in Dispatch."
         )
         self._shifts: Sequence[PastShift] = ()
         self._report = Path()

@@ -1,6 +1,7 @@
 """Ways to tell the user something without blocking the view."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QWidget
 
 from unbunch_gui.jobs import JobRunner
@@ -26,7 +27,7 @@ class Banner(QFrame):
         layout.addWidget(self._label, 1)
         layout.setContentsMargins(12, 6, 8, 6)
         if is_closable:
-            layout.addWidget(button("Close", self.hide, "quiet"))
+            layout.addWidget(button("Close", self.hide, "quiet", "Key: Esc"))
         self.setLayout(layout)
         self.hide()
 
@@ -45,7 +46,7 @@ class Banner(QFrame):
 
 
 class Toast(Banner):
-    """A banner that floats over the foot of a widget. All but errors go away by themselves."""
+    """A banner that floats over the foot of a widget. Errors stay until Close or Esc."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(is_closable=True, parent=parent)
@@ -64,6 +65,8 @@ class Toast(Banner):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._place()
+        elif isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
+            self.hide()  # Each key is offered to the window first, as a possible shortcut.
         return False
 
     def _place(self) -> None:

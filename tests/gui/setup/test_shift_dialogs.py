@@ -26,7 +26,9 @@ def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, ag
 def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, tmp_path):
     desk = agency.open()
     spec = SourceSpec(agency.feed.url, str(agency.gtfs))
-    dialog = open_dialog(CalibrateDialog, spec, desk.shift.source.lines)
+    dialog = open_dialog(
+        CalibrateDialog, spec, {line.key: line.name for line in desk.shift.source.lines}
+    )
     assert dialog.banner.text()
     assert not dialog.use_button.isEnabled()
 
