@@ -43,14 +43,13 @@ def line_chart(
     y_title: str,
     *,
     size_px: tuple[int, int] = (720, 300),
-    from_zero: bool = True,
 ) -> Html:
     """Lines over numbers, or over names such as stops. Intervals are bands."""
     names = [x for x in xs if isinstance(x, str)]
     places = np.arange(len(names), dtype=float) if names else np.asarray(xs, dtype=float)
     x_range = (-0.5, len(names) - 0.5) if names else _padded(_extent([places]))
     x_ticks = _name_ticks(names, size_px[0]) if names else _number_ticks(*x_range)
-    frame = _value_frame(series, x_range, size_px, from_zero)
+    frame = _value_frame(series, x_range, size_px)
     lines = (_line(frame, places, each, look) for each, look in _looks(series))
     axes = frame.axes(x_ticks, _number_ticks(*frame.y_range), x_title, y_title)
     return frame.svg(y_title, *axes, *lines, *_legend(series, size_px[0], has_dashes=True))
@@ -65,7 +64,7 @@ def bar_chart(
     size_px: tuple[int, int] = (720, 300),
 ) -> Html:
     """A group of bars for each name, in the legend's order. Intervals are whiskers."""
-    frame = _value_frame(series, (-0.5, max(len(names), 1) - 0.5), size_px, from_zero=True)
+    frame = _value_frame(series, (-0.5, max(len(names), 1) - 0.5), size_px)
     width = min(0.8 / max(len(series), 1), 48 / (frame.x(1) - frame.x(0)))
     bars = (
         _bars(frame, each, look, (place - (len(series) - 1) / 2) * width, width)
@@ -168,10 +167,10 @@ class _Frame:
 
 
 def _value_frame(
-    series: Sequence[Series], x_range: tuple[float, float], size: tuple[int, int], from_zero: bool
+    series: Sequence[Series], x_range: tuple[float, float], size: tuple[int, int]
 ) -> _Frame:
     parts = [part for each in series for part in each[1:4] if part is not None]
-    low, high = _extent([*parts, [0.0]] if from_zero else parts)
+    low, high = _extent([*parts, [0.0]])
     padded_low, padded_high = _padded((low, high))
     legend_rows = max((row + 1 for _, row in _legend_places(series, size[0])), default=0)
     y_range = (0.0 if low == 0 else padded_low, padded_high)

@@ -20,6 +20,9 @@ SCREENING_MORNINGS = range(MOST_MORNINGS, MOST_MORNINGS + 40)
 _FINAL_MORNINGS = range(SCREENING_MORNINGS.stop, SCREENING_MORNINGS.stop + 200)
 _FINALISTS = 4
 
+OBJECTIVE = "cost"
+"""The measure that tuning and placement make least."""
+
 
 def compare(
     experiment: Experiment,
@@ -47,7 +50,6 @@ def tune(
     plan: ControlPlan,
     progress: Progress = no_progress,
     workers: Workers | None = None,
-    objective: str = "cost",
 ) -> ControlPlan:
     """The plan with its policy's best parameters. Those that the plan sets are kept."""
     check_simulated_plan(plan, experiment.scenario)
@@ -56,24 +58,23 @@ def tune(
     plans = [replace(plan, parameters=dict(setting)) for setting in settings]
     if len(plans) == 1:
         return plan
-    return best_of(experiment, plans, objective, progress, workers)
+    return best_of(experiment, plans, progress, workers)
 
 
 def best_of(
     experiment: Experiment,
     plans: Sequence[ControlPlan],
-    objective: str,
     progress: Progress = no_progress,
     workers: Workers | None = None,
 ) -> ControlPlan:
-    """The plan with least of a measure, on mornings that `compare` does not use by default."""
+    """The plan with least `OBJECTIVE`, on mornings that `compare` does not use by default."""
     if len(plans) > _FINALISTS:
         outcomes = compare(
             experiment, plans, SCREENING_MORNINGS, part_of(progress, 0, 0.7), workers
         )
-        plans = [outcome.plan for outcome in ranked(outcomes, objective)[:_FINALISTS]]
+        plans = [outcome.plan for outcome in ranked(outcomes, OBJECTIVE)[:_FINALISTS]]
     outcomes = compare(experiment, plans, _FINAL_MORNINGS, part_of(progress, 0.7, 1), workers)
-    return ranked(outcomes, objective)[0].plan
+    return ranked(outcomes, OBJECTIVE)[0].plan
 
 
 def ranked(outcomes: Sequence[Outcome], objective: str) -> list[Outcome]:

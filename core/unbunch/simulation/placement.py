@@ -14,6 +14,7 @@ from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.comparison import (
     NO_CONTROL,
+    OBJECTIVE,
     SCREENING_MORNINGS,
     best_of,
     compare,
@@ -55,7 +56,6 @@ def place(
     mornings: int = 200,
     progress: Progress = no_progress,
     workers: Workers | None = None,
-    objective: str = "cost",
     widens_horizon: bool = False,
 ) -> Placement:
     """Find the best `count` control points for the rest of a plan. Raises `InputError`.
@@ -65,10 +65,8 @@ def place(
     _check(experiment.scenario, replace(plan, control_points=()), count)
     if workers is None:
         with Workers() as own:
-            return place(
-                experiment, plan, count, mornings, progress, own, objective, widens_horizon
-            )
-    search = _Search(experiment, plan, objective, workers)
+            return place(experiment, plan, count, mornings, progress, own, widens_horizon)
+    search = _Search(experiment, plan, workers)
     # A run takes longer the more points it has.
     bounds = 0.8 * (np.arange(count + 1) / count) ** 2
     plans = [NO_CONTROL]
@@ -76,7 +74,7 @@ def place(
         plans.append(search.add_point(part_of(progress, start, end, f"placing point {size}")))
     if widens_horizon and POLICIES[plan.policy].weighs_riders:
         widening = part_of(progress, 0.8, 0.9, "trying longer horizons")
-        best = best_of(experiment, _wider(plans[-1]), objective, widening, workers)
+        best = best_of(experiment, _wider(plans[-1]), widening, workers)
         plans = [replace(each, m=best.m, n=best.n) for each in plans]
     judging = part_of(progress, 0.9, 1, "judging on fresh mornings")
     return Placement(tuple(compare(experiment, plans, mornings, judging, workers)))
@@ -112,11 +110,9 @@ class _Search:
     tried first, and shifts start long and end at one stop.
     """
 
-    def __init__(
-        self, experiment: Experiment, plan: ControlPlan, objective: str, workers: Workers
-    ) -> None:
+    def __init__(self, experiment: Experiment, plan: ControlPlan, workers: Workers) -> None:
         self._experiment, self._plan = experiment, plan
-        self._objective, self._workers = objective, workers
+        self._workers = workers
         self._stops = holdable_stops(experiment.scenario)
         self._scores: dict[_Points, float] = {}
         self._best: _Points = ()
@@ -133,7 +129,7 @@ class _Search:
             done, shift = done + step, shift if self._leading()[0] != before else shift // 2
         finalists = {self._plan_at(points): points for points in self._leading()[:_FINALISTS]}
         final = part_of(progress, 0.8, 1)
-        winner = best_of(self._experiment, list(finalists), self._objective, final, self._workers)
+        winner = best_of(self._experiment, list(finalists), final, self._workers)
         self._best = finalists[winner]
         return winner
 
@@ -158,7 +154,7 @@ class _Search:
         plans = [self._plan_at(points) for points in new]
         outcomes = compare(self._experiment, plans, SCREENING_MORNINGS, progress, self._workers)
         for points, outcome in zip(new, outcomes, strict=True):
-            self._scores[points] = outcome.mean(self._objective)
+            self._scores[points] = outcome.mean(OBJECTIVE)
 
     def _leading(self) -> list[_Points]:
         return sorted(self._scores, key=self._scores.__getitem__)
