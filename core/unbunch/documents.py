@@ -5,24 +5,26 @@ A document is a dataclass. Its fields are the file's keys, and its `__post_init_
 """
 
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import pydantic.types  # noqa: F401 (it fails to load after PySide6 unless it comes with the rest)
 import tomli_w
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from unbunch.errors import InputError
 from unbunch.files import MEGABYTE, decode, read_bytes, write_file
+from unbunch.spelling import check_keys
 
 DOCUMENT_LIMIT_BYTES = 20 * MEGABYTE
 
 T = TypeVar("T")
 
-_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+OtherKeys = Literal["ignored", "refused if misspelt", "refused"]
+"""What becomes of a key that is not ours. Only a file that nobody edits should ignore them all."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class DocumentFormat(Generic[T]):
     name: str
     version: int
     content_type: type[T]
+    other_keys: OtherKeys = "ignored"
 
     def load(self, path: Path) -> T:
         """Read and check a file."""
@@ -42,7 +45,7 @@ class DocumentFormat(Generic[T]):
         try:
             table = tomllib.loads(text)
             self._check_format(table.pop("format", self.name), table.pop("format_version", 1))
-            return build(self.content_type, table)
+            return build(self.content_type, table, self.other_keys)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{origin}: not a {self.name} file in TOML: {error}") from error
         except InputError as error:
@@ -50,7 +53,7 @@ class DocumentFormat(Generic[T]):
 
     def dump(self, content: T) -> str:
         """Write as TOML, leaving out None and empty tables: such fields must default to them."""
-        table = _adapter(self.content_type).dump_python(content, exclude_none=True)
+        table = adapter(self.content_type).dump_python(content, exclude_none=True)
         header = {"format": self.name, "format_version": self.version}
         return tomli_w.dumps(header | _without_empty_tables(table))
 
@@ -67,10 +70,17 @@ class DocumentFormat(Generic[T]):
             raise InputError(f"format_version {version} needs a newer release of Unbunch")
 
 
-def build(content_type: type[T], table: Mapping[str, Any]) -> T:
+@cache
+def adapter(content_type: Any) -> TypeAdapter[Any]:
+    """Converts a dataclass to and from plain values. A number will do for a name or an id."""
+    # pydantic takes no settings for a bare dataclass, but passes on those of a union.
+    return TypeAdapter(content_type | None, config=ConfigDict(coerce_numbers_to_str=True))
+
+
+def build(content_type: type[T], table: Mapping[str, Any], other_keys: OtherKeys) -> T:
     """Make a dataclass from plain values, naming the first key that is wrong."""
     try:
-        content: T = _adapter(content_type).validate_python(table)
+        content: T = adapter(content_type).validate_python(table)
     except ValidationError as error:
         first = error.errors()[0]
         if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
@@ -78,6 +88,8 @@ def build(content_type: type[T], table: Mapping[str, Any]) -> T:
         complaint = f"{first['msg'].lower()}, not {first['input']!r:.60}"
         complaint = "is missing" if first["type"] == "missing" else complaint
         raise InputError(f"{_place(table, first['loc'])}: {complaint}") from error
+    if other_keys != "ignored":
+        check_keys(content, table, allows_others=other_keys != "refused")
     return content
 
 

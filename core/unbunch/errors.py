@@ -1,5 +1,7 @@
 """The errors that Unbunch raises on purpose. Their messages are written for users."""
 
+import math
+import sys
 from collections.abc import Iterable
 
 _MOST_CHOICES_LISTED = 30
@@ -23,3 +25,12 @@ def list_choices(choices: Iterable[str]) -> str:
     listed = ", ".join(names[:_MOST_CHOICES_LISTED]) or "none"
     unlisted = len(names) - _MOST_CHOICES_LISTED
     return f"{listed} and {unlisted} more" if unlisted > 0 else listed
+
+
+def require_between(name: str, value: float, least: float, most: float = math.inf) -> None:
+    """Refuse a value that is out of range, infinite or not a number."""
+    if abs(value) > sys.float_info.max:  # A whole number may be too large to be a float.
+        value = math.inf if value > 0 else -math.inf
+    if not (math.isfinite(value) and least <= value <= most):
+        allowed = f"from {least:g} to {most:g}" if math.isfinite(most) else f"{least:g} or more"
+        raise InputError(f"{name} must be {allowed}, not {value:g}")

@@ -1,33 +1,13 @@
 """Catches a misspelt key in what people type, which would otherwise quietly get its default."""
 
-import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any
 
-from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices
 
 _LEAST_LIKENESS = 0.75
-
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class EditableFormat(DocumentFormat[T]):
-    """A kind of file that people edit by hand."""
-
-    allows_other_keys: bool = False
-    """Whether a key is let through if it is nothing like one of ours, as other programs add."""
-
-    def parse(self, text: str, origin: str) -> T:
-        """Read and check text, its keys included."""
-        content, table = super().parse(text, origin), tomllib.loads(text)
-        for header_key in ("format", "format_version"):
-            table.pop(header_key, None)
-        check_keys(content, table, self.allows_other_keys, f"{origin}: ")
-        return content
 
 
 def check_keys(content: object, plain: Any, allows_others: bool, place: str = "") -> None:

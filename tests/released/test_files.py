@@ -60,7 +60,7 @@ def journal_path(tmp_path):
 def test_every_format_has_a_file_of_its_present_version():
     sources = [*ROOT.glob("core/**/*.py"), *ROOT.glob("gui/**/*.py")]
     code = "".join(path.read_text("utf-8") for path in sources)
-    assert set(re.findall(r'(?:Document|Editable)Format\(\s*"(.+?)"', code)) == FORMATS.keys()
+    assert set(re.findall(r'DocumentFormat\(\s*"(.+?)"', code)) == FORMATS.keys()
     wanted = {f"{name.replace(' ', '-')}-{each.version}.toml" for name, each in FORMATS.items()}
     assert {*wanted, f"journal-{database.VERSION}.sql"} <= {path.name for path in FILES.iterdir()}
 

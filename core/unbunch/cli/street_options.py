@@ -8,8 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from unbunch.cli import options
+from unbunch.errors import require_between
 from unbunch.holding.plan import ControlPlan
-from unbunch.route.scenario import load_scenario, require_between
+from unbunch.route.scenario import load_scenario
 from unbunch.simulation.comparison import MOST_MORNINGS
 from unbunch.simulation.conditions import Conditions, Fleet, WhatIf
 from unbunch.simulation.estimates import Estimate

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.errors import InputError
-from unbunch.route.scenario import require_between
+from unbunch.errors import InputError, require_between
 
 LONGEST_HORIZON = 10
 """The most buses (m) and stops (n) that a policy looks ahead."""

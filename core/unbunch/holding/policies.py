@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.errors import InputError, list_choices
+from unbunch.errors import InputError, list_choices, require_between
 from unbunch.holding import joint
 from unbunch.holding.adjusting import adjusted_holds, explain_adjustment
 from unbunch.holding.horizon import cases_of, method_policy
@@ -15,7 +15,7 @@ from unbunch.holding.policy import Policy
 from unbunch.holding.rules import rule_in
 from unbunch.holding.situation import Situation
 from unbunch.holding.transfers import meetings
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 
 POLICIES = {
     "none": Policy(lambda situation, _: np.zeros(len(situation.arrivals)), "never holds"),

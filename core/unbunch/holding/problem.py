@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from unbunch.documents import build
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.holding.plan import LONGEST_HORIZON
 from unbunch.route.day_clock import DAY_MIN
-from unbunch.route.scenario import require_between
-from unbunch.spelling import check_keys
 
 # Far enough for POSIX time in minutes, and near enough that rounding stays below the tolerances.
 _FARTHEST_CLOCK_MIN = 1e10
@@ -74,9 +72,7 @@ class Problem:
         """Make a problem from parsed JSON, as `unbunch solve` does."""
         if not isinstance(values, Mapping):
             raise InputError(f"a problem is an object with stops and buses, not {values!r:.40}")
-        problem = build(cls, values)
-        check_keys(problem, values, allows_others=True)
-        return problem
+        return build(cls, values, other_keys="refused if misspelt")
 
     def _check_stop(self, place: str, stop: Stop) -> None:
         require_between(place + "arrival_rate", stop.arrival_rate, 0, _MOST_PASSENGERS)

@@ -4,22 +4,17 @@ A record is stored as JSON, so that a field added later, with a default, needs n
 """
 
 import json
-from collections.abc import Callable
 from dataclasses import MISSING, dataclass, fields
 from datetime import date
-from functools import cache
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
-from pydantic import TypeAdapter
-
 from unbunch.dispatching.line_setup import LineSetup
+from unbunch.documents import adapter
 from unbunch.feeds.reports import Fix
 from unbunch.route.network import LineKey
 
 T = TypeVar("T")
-
-_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 @dataclass(frozen=True)
@@ -102,12 +97,12 @@ class Departure(NamedTuple):
 
 def to_json(record: object) -> str:
     """A dataclass as text."""
-    return json.dumps(_adapter(type(record)).dump_python(record), separators=(",", ":"))
+    return json.dumps(adapter(type(record)).dump_python(record), separators=(",", ":"))
 
 
 def from_json(record_type: type[T], text: str) -> T:
     """A dataclass from `to_json`'s text."""
-    record: T = _adapter(record_type).validate_python(json.loads(text))
+    record: T = adapter(record_type).validate_python(json.loads(text))
     return record
 
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from unbunch.dispatching.line_setup import LineSetup
-from unbunch.errors import InputError
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import file_stem, user_folder
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.live.keys import Endpoint, endpoint_at, is_url, split_keys
 from unbunch.route.network import LineKey
-from unbunch.route.scenario import Scenario, load_scenario, require_between
-from unbunch.spelling import EditableFormat
+from unbunch.route.scenario import Scenario, load_scenario
 
 _SNIFFED_BYTES = 8192
 _FORMAT = re.compile(r"""^\s*format\s*=\s*["']([a-z ]+)["']""", re.M)
@@ -67,8 +67,6 @@ class RouteFile:
     columns: dict[str, str] = field(default_factory=dict, hash=False)
     lines: tuple[SavedLine, ...] = ()
 
-    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
-
     def __post_init__(self) -> None:
         require_between("poll_interval_s", self.poll_interval_s, 1, 600)
         require_between("daily_quota", self.daily_quota, 100)
@@ -117,7 +115,7 @@ class RouteFile:
         return replace(self, lines=tuple(lines.values()))
 
 
-ROUTE_FORMAT = EditableFormat("route", 1, RouteFile)
+ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile, other_keys="refused")
 
 
 def is_route_file(location: str) -> bool:

@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unbunch.advising.control_points import propose_control_points
-from unbunch.documents import DOCUMENT_LIMIT_BYTES
-from unbunch.errors import InputError, list_choices
+from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
+from unbunch.errors import InputError, list_choices, require_between
 from unbunch.files import decode, read_bytes
 from unbunch.holding.plan import ControlPlan
 from unbunch.planning.handles import free_places, ids_at
 from unbunch.route.network import LineKey
-from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, require_between
+from unbunch.route.scenario import SCENARIO_FORMAT, Scenario
 from unbunch.simulation.conditions import Conditions, WhatIf
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment
-from unbunch.spelling import EditableFormat
 
 NO_CONTROL = "No control"
 THIS_PLAN = "This plan"
@@ -63,8 +62,6 @@ class Study:
     seed: int = 0
     line: LineKey | None = None
     """The real line that the scenario models, if any."""
-
-    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         require_between("mornings", self.mornings, *MORNINGS_RANGE)
@@ -145,7 +142,7 @@ class Study:
         return replace(self, pinned=tuple(pinned), baseline=baseline)
 
 
-STUDY_FORMAT = EditableFormat("plan study", 1, Study)
+STUDY_FORMAT = DocumentFormat("plan study", 1, Study, other_keys="refused")
 
 
 def _fitted(plan: ControlPlan, scenario: Scenario) -> ControlPlan:

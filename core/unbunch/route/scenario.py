@@ -1,7 +1,5 @@
 """A scenario: one direction of a route, calibrated. Minutes, and passengers a minute."""
 
-import math
-import sys
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,9 +10,10 @@ from typing import Literal
 import numpy as np
 
 from unbunch.arrays import Floats
+from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices
+from unbunch.errors import require_between as require_between
 from unbunch.route.day_clock import DAY_MIN, seconds_into_day
-from unbunch.spelling import EditableFormat
 
 MOST_STOPS = 1000
 _HIGHEST_RATE = 1000
@@ -109,8 +108,6 @@ class Scenario:
     note: str = ""
     """Shown wherever the scenario is: what it is, and how far to trust it."""
 
-    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
-
     def __post_init__(self) -> None:
         require_between("alpha", self.alpha, 0, 60)
         require_between("beta", self.beta, 0, 60)
@@ -178,7 +175,7 @@ class Scenario:
         return np.cumsum(self.run_times + self.even_dwells) - self.even_dwells
 
 
-SCENARIO_FORMAT = EditableFormat("scenario", 1, Scenario, allows_other_keys=True)
+SCENARIO_FORMAT = DocumentFormat("scenario", 1, Scenario, other_keys="refused if misspelt")
 
 
 def load_scenario(name_or_path: str | Path) -> Scenario:
@@ -193,12 +190,3 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
             f"{list_choices(sorted(bundled))}"
         )
     return SCENARIO_FORMAT.load(Path(name_or_path))
-
-
-def require_between(name: str, value: float, least: float, most: float = math.inf) -> None:
-    """Refuse a value that is out of range, infinite or not a number."""
-    if abs(value) > sys.float_info.max:  # A whole number may be too large to be a float.
-        value = math.inf if value > 0 else -math.inf
-    if not (math.isfinite(value) and least <= value <= most):
-        allowed = f"from {least:g} to {most:g}" if math.isfinite(most) else f"{least:g} or more"
-        raise InputError(f"{name} must be {allowed}, not {value:g}")

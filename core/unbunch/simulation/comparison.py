@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from unbunch.errors import require_between
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES, tuning_grid
 from unbunch.progress import Progress, no_progress, part_of
-from unbunch.route.scenario import require_between
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
 from unbunch.simulation.workers import Workers

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.route.day_clock import DAY_MIN
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.incidents import BlockedStreet, Bunch, Incident
 
 MOST_BUSES = 1000

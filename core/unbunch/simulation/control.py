@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.arrays import Bools, Floats
-from unbunch.errors import InputError, list_choices
+from unbunch.errors import InputError, list_choices, require_between
 from unbunch.holding import skipping
 from unbunch.holding.drop_off import LATE_SHARE, advise_drop_off, drop_off_stops, last_stop_weighed
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import POLICIES, check_plan, followers_needed, holds_min, stops_read
 from unbunch.holding.situation import Situation
 from unbunch.progress import Progress, no_progress
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.foresight import situation_of
 from unbunch.simulation.knowledge import Knowledge, Question

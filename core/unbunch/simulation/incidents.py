@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 
 from pydantic.types import Discriminator
 
+from unbunch.errors import require_between
 from unbunch.route.day_clock import DAY_MIN
-from unbunch.route.scenario import require_between
 
 _LARGEST_CROWD = 5000
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from unbunch.errors import require_between
 from unbunch.route.day_clock import DAY_MIN
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.batch import Batch
 from unbunch.simulation.log import Log
 from unbunch.simulation.morning import Morning

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.files import write_file
 from unbunch.progress import Progress, no_progress, part_of
-from unbunch.route.scenario import load_scenario, require_between
+from unbunch.route.scenario import load_scenario
 from unbunch.simulation.workers import Workers
 from unbunch.study import (
     control_points,

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from unbunch.errors import InputError
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.zones import find_zone
 from unbunch.files import MEGABYTE, decode, read_bytes
 from unbunch.holding.plan import ControlPlan
 from unbunch.holding.policies import check_plan
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.conditions import BusOnStreet, Conditions, Fleet, Relief
 from unbunch.simulation.incidents import BlockedStreet, FeedOutage, Incident, Surge
 from unbunch.simulation.morning import Morning, draw_morning
-from unbunch.spelling import EditableFormat
 from unbunch.training.score import Goal
 
 DRILL_LIMIT_BYTES = MEGABYTE
@@ -78,8 +78,6 @@ class Drill:
     reliefs: tuple[Relief, ...] = ()
     on_street: tuple[PlacedBus, ...] = ()
     scenario: Scenario
-
-    __pydantic_config__ = {"coerce_numbers_to_str": True}  # noqa: RUF012
 
     def __post_init__(self) -> None:
         self._check_words()
@@ -182,7 +180,7 @@ class Drill:
         require_between("the number of passengers", passengers, 0, _MOST_PASSENGERS)
 
 
-DRILL_FORMAT = EditableFormat("drill", 1, Drill)
+DRILL_FORMAT = DocumentFormat("drill", 1, Drill, other_keys="refused")
 
 
 def read_drill(text: str, origin: str) -> Drill:

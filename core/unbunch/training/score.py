@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from unbunch.route.scenario import require_between
+from unbunch.errors import require_between
 
 HIGHEST_SCORE = 150
 # Where control makes next to no difference, a trifle must not decide the score.

@@ -11,14 +11,14 @@ from zoneinfo import ZoneInfo
 from unbunch.dispatching.advice import HoldKind
 from unbunch.dispatching.model_stops import elapsed_min
 from unbunch.dispatching.shift import LONGEST_HOLD_S
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import Recording
 from unbunch.feeds.reports import Fix, Report, known_at_s
 from unbunch.live.serving.timetable import direction_numbers
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.geometry import point_at
 from unbunch.route.network import Route
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.route.timetable import Frequency, Timetable, Trip
 from unbunch.simulation.morning import draw_morning
 from unbunch.simulation.source import StreetSource
