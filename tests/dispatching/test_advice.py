@@ -8,7 +8,7 @@ from unbunch.dispatching.listener import ShiftListener
 from unbunch.dispatching.picture import Spacing
 from unbunch.errors import InputError
 from unbunch.holding.plan import ControlPlan
-from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.observations import BusStatus, Sighting
 
 
 class Heard(ShiftListener):
@@ -97,9 +97,9 @@ def test_headways_are_judged_against_the_timetable():
     assert line.target_headway_s == 600
     assert [(bus.label, bus.headway_s, bus.spacing) for bus in line.buses] == [
         ("Z", None, Spacing.UNKNOWN),
-        ("A", pytest.approx(600), Spacing.EVEN),
-        ("B", pytest.approx(120), Spacing.BUNCHED),
-        ("C", pytest.approx(1080), Spacing.GAPPED),
+        ("A", pytest.approx(600, abs=2), Spacing.EVEN),
+        ("B", pytest.approx(120, abs=2), Spacing.BUNCHED),
+        ("C", pytest.approx(1080, abs=2), Spacing.GAPPED),
     ]
 
 
@@ -173,3 +173,26 @@ def test_boarding_that_a_model_stop_stands_for_does_not_lengthen_the_gap_ahead()
     few_stops = tuple(replace(scenario.stops[n], run_time=22, arrival_rate=3) for n in (0, 5, 10))
     shift.set_scenario(KEY, replace(scenario, stops=few_stops))
     assert advice_at(shift, 30.5)["B"].gap_ahead_s == pytest.approx(360, abs=60)
+
+
+def shown_after(*rounds_m):
+    """The buses as the screen has them, after rounds of positions two minutes apart."""
+    shift = shift_on([], ())
+    for number, places_m in enumerate(rounds_m):
+        time_s = at(2 * number)
+        seen = [Sighting(time_s, KEY, bus, bus, metres) for bus, metres in places_m.items()]
+        shift.source.observe_until = lambda _, queue=[seen]: queue.pop() if queue else []
+        shift.observe_until(time_s)
+        shift.advise()
+    return shift.picture().lines[0].buses
+
+
+@pytest.mark.parametrize(("lead_m", "order"), [(30, ["A", "B"]), (400, ["B", "A"])])
+def test_buses_keep_their_order_until_one_is_clearly_past_the_other(lead_m, order):
+    buses = shown_after({"A": 2000, "B": 1950}, {"A": 2400, "B": 2400 + lead_m})
+    assert [bus.label for bus in buses] == order
+
+
+def test_buses_that_stand_together_are_bunched_however_long_they_stand():
+    standing = ({"A": 2010 + creep_m, "B": 2000} for creep_m in range(4))
+    assert shown_after({"A": 1500, "B": 1400}, *standing)[1].spacing is Spacing.BUNCHED

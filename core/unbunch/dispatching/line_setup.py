@@ -1,6 +1,5 @@
 """How a line is to be controlled, and how lines join at their terminals."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -9,11 +8,11 @@ from unbunch.dispatching.line_model import LineModel
 from unbunch.dispatching.line_watch import LineWatch
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.day_clock import seconds_into_day
+from unbunch.route.geometry import metres_between
 from unbunch.route.network import Line, LineKey, Route, Stop
 from unbunch.route.scenario import Scenario
 
 _SAME_TERMINAL_M = 1000
-_METRES_A_DEGREE = 111_200
 
 
 @dataclass(frozen=True)
@@ -65,5 +64,5 @@ def _are_near(one: Stop, other: Stop) -> bool:
         return True
     if other.latitude is None or other.longitude is None:
         return True
-    east = (one.longitude - other.longitude) * math.cos(math.radians(one.latitude))
-    return math.hypot(east, one.latitude - other.latitude) * _METRES_A_DEGREE < _SAME_TERMINAL_M
+    apart_m = metres_between((one.latitude, one.longitude), (other.latitude, other.longitude))
+    return apart_m < _SAME_TERMINAL_M

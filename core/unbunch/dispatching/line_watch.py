@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.line_state import Visit
@@ -24,6 +25,7 @@ PAST_KEPT_S = 4 * 3600
 LONGEST_GAP_S = 3600
 """After a longer wait than this, service had stopped, or the data had."""
 _NEXT_RUN = "after "
+_CLOSE_MIN = 0.5
 _MODEL_LIFE_S = 60
 # Nearer than this, whether a bus has left a stop is for tracking to say.
 _CLEAR_OF_STOP_M = 150
@@ -48,6 +50,7 @@ class LineWatch:
         """Since when there have been buses, without a break."""
         self.target_headway_s: float | None = None
         self._terminal = Terminal(model.route, model.line)
+        self._order: list[str] = []
         self._modelled_s = now_s
         self.rebuild(model, plan, now_s)
 
@@ -101,6 +104,7 @@ class LineWatch:
         state.runs = {run_id: run for run_id, run in state.runs.items() if run_id in self.buses}
         for bus in self.buses.values():
             self._place(bus, is_in_control=bus.sighting.vehicle not in out_of_control)
+        self._keep_order_of_close_buses()
         self._mark_passed_buses()
         self._expect_starts(now_s, inbound, out_of_control)
         for hold in issued:
@@ -205,6 +209,15 @@ class LineWatch:
         relief_s = self.model.reliefs_s.get(bus.trip)
         zone = self.model.route.timezone
         run.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
+
+    def _keep_order_of_close_buses(self) -> None:
+        """Noise swaps buses that are nose to tail, and their advice would swap with them."""
+        runs = self.advisor.state.runs
+        for ahead, behind in pairwise(runs[run_id] for run_id in self._order if run_id in runs):
+            is_together = 0 < ahead.next_stop == behind.next_stop
+            if is_together and ahead.eta and behind.eta and ahead.eta - behind.eta < _CLOSE_MIN:
+                behind.eta = max(behind.eta, ahead.eta + 1e-4)
+        self._order = [run.id for run in self.advisor.state.in_order()]
 
     def _mark_passed_buses(self) -> None:
         for bus in self.buses.values():

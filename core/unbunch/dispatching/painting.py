@@ -13,6 +13,9 @@ from unbunch.dispatching.regularity import spacing
 from unbunch.dispatching.trust import doubtful_buses, is_warming_up
 from unbunch.dispatching.wording import clock
 
+# A standing bus seems to creep by about this much.
+_SAME_PLACE_M = 50
+
 
 def line_picture(desk: LineDesk, now_s: float, bunched_share: float) -> LinePicture:
     """The line as of its desk's latest observations and forecast."""
@@ -83,11 +86,10 @@ def _in_route_order(watch: LineWatch) -> list[Bus]:
 def _headway_s(watch: LineWatch, leader: Bus, bus: Bus) -> float:
     """How long ago the leader left the place where the bus is."""
     seen = bus.sighting
-    left_s = leader.left_s(seen.distance_m)
-    if left_s is None:
-        ahead_s = watch.model.travel_s(seen.distance_m, leader.sighting.distance_m)
-        left_s = leader.sighting.time_s - ahead_s
-    return max(0.0, seen.time_s - left_s)
+    clear_m = seen.distance_m + _SAME_PLACE_M
+    if (clear_s := leader.left_s(clear_m)) is None:
+        clear_m, clear_s = leader.sighting.distance_m, leader.sighting.time_s
+    return max(0.0, seen.time_s - clear_s + watch.model.travel_s(seen.distance_m, clear_m))
 
 
 def _forecast_trace(watch: LineWatch, bus: Bus, course: Course | None) -> Trace | None:
