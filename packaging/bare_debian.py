@@ -44,9 +44,10 @@ class BareDebian:
         return self.root / inside.lstrip("/")
 
     def users_files(self) -> dict[Path, bytes]:
-        """All in the user's folder but the shell's start-up files."""
+        """All in the user's folder but the shell's start-up files and the system's font cache."""
         paths = (path for path in self.path(HOME).rglob("*") if path.is_file())
-        return {path: path.read_bytes() for path in paths if path.name[0] != "."}
+        own = (path for path in paths if path.name[0] != "." and path.parent.name != "fontconfig")
+        return {path: path.read_bytes() for path in own}
 
     def install(self, package: Path) -> None:
         """With apt, and nothing that is merely recommended."""

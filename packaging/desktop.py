@@ -36,7 +36,7 @@ class Desktop:
 
     def __enter__(self) -> Self:
         self._screenshots.mkdir(parents=True, exist_ok=True)
-        screen = self._serve("Xvfb", "-displayfd", "1", "-screen", "0", "1600x900x24", "-noreset")
+        screen = self._serve("Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-noreset")
         assert screen.stdout
         self.display = f":{screen.stdout.readline().strip()}"
         self._serve("openbox")

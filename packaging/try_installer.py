@@ -56,7 +56,8 @@ def install(system: BareDebian, package: Path) -> None:
     _require(system.path("/usr/share/applications/unbunch.desktop").exists(), "no menu entry")
     _require(system.as_user("unbunch", "--version") == f"unbunch {VERSION}\n", "another version")
     say(system.as_user("unbunch", "self-test"))
-    _require(not system.users_files(), "the self-test wrote to the user's folder")
+    written = list(system.users_files())
+    _require(not written, f"the self-test wrote to the user's folder: {written}")
 
 
 def accept_a_hold(system: BareDebian, desktop: Desktop) -> None:
@@ -65,7 +66,7 @@ def accept_a_hold(system: BareDebian, desktop: Desktop) -> None:
     def is_accepted() -> bool:
         desktop.screenshot("1-advice")
         desktop.press("a")
-        return bool(re.search(r"\t[1-9]\d* decisions", system.as_user("unbunch", "shifts")))
+        return bool(re.search(r"\tdecisions: [1-9]", system.as_user("unbunch", "shifts")))
 
     say("== Accept a hold")
     port = _free_port()
