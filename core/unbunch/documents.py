@@ -5,7 +5,7 @@ A document is a dataclass. Its fields are the file's keys, and its `__post_init_
 """
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -70,11 +70,13 @@ class DocumentFormat(Generic[T]):
             raise InputError(f"format_version {version} needs a newer release of Unbunch")
 
 
-@cache
-def adapter(content_type: Any) -> TypeAdapter[Any]:
+def _new_adapter(content_type: Any) -> TypeAdapter[Any]:
     """Converts a dataclass to and from plain values. A number will do for a name or an id."""
     # pydantic takes no settings for a bare dataclass, but passes on those of a union.
     return TypeAdapter(content_type | None, config=ConfigDict(coerce_numbers_to_str=True))
+
+
+adapter: Callable[[Any], TypeAdapter[Any]] = cache(_new_adapter)
 
 
 def build(content_type: type[T], table: Mapping[str, Any], other_keys: OtherKeys) -> T:

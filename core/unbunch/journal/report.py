@@ -139,7 +139,8 @@ def _circumstances(journal: Journal) -> list[str]:
         minutes = sum(outage.until_s - outage.time_s for outage in outages) / 60
         sentences.append(f"Headways are left out for {minutes:.0f} min in which no positions came.")
     if starts := sum(switch.limit_s is not None for switch in journal.events(AutomaticSwitch)):
-        sentences.append(f"Automatic mode was switched on {starts} time{'s' * (starts > 1)}.")
+        times = "once" if starts == 1 else f"{starts} times"
+        sentences.append(f"Automatic mode was switched on {times}.")
     if lost := sum(sent.status.startswith("not delivered") for sent in journal.deliveries()):
         sentences.append(f"{lost} of the webhook's messages did not get through.")
     return sentences

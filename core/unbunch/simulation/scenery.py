@@ -30,7 +30,7 @@ def made_up_route(scenario: Scenario, timezone: ZoneInfo) -> tuple[Route, Line]:
         Stop(stop.id, stop.label, float(distance_m), True, *point_at(shape, distance_m))
         for stop, distance_m in zip(scenario.stops, distances_m, strict=True)
     )
-    pattern = Pattern("simulated", LINE_KEY.direction_id, stops[-1].name, stops, shape)
+    pattern = Pattern("simulated", LINE_KEY.direction_id, f"To {stops[-1].name}", stops, shape)
     route = Route(LINE_KEY.route_id, scenario.name, timezone, {pattern.id: pattern})
     return route, Line(LINE_KEY, scenario.name, stops, shape)
 
