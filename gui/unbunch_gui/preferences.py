@@ -11,10 +11,10 @@ from unbunch.dispatching import wording
 from unbunch.dispatching.line_setup import LineSetup
 from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
 from unbunch.documents import DocumentFormat
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch_gui.jobs import JobRunner
 
 METRES_A_MILE = 1609.344

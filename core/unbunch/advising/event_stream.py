@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.forecast import end_of_boarding
 from unbunch.advising.line_state import Run
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.reports import StopEventKind
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.day_clock import midnight_s
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 
 _LATEST_POSIX_S = 1e11
 _MOST_ON_BOARD = 10_000

@@ -9,9 +9,9 @@ import numpy as np
 from unbunch.advising.running_times import RunningTimes
 from unbunch.calibration.first_guess import first_guess
 from unbunch.dispatching.model_stops import condense, elapsed_min, places_on, spread
-from unbunch.errors import InputError, list_choices
+from unbunch.errors import InputError, list_choices, require_between
 from unbunch.route.network import Line, Route
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import StopEvent
 
 _PROFILE_LIFE_S = 1800

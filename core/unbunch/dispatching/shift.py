@@ -16,11 +16,11 @@ from unbunch.dispatching.painting import line_picture
 from unbunch.dispatching.picture import LinePicture, Picture
 from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
 from unbunch.dispatching.terminal import simulated_turning
-from unbunch.errors import InputError
+from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import Recording
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.network import LineKey
-from unbunch.route.scenario import Scenario, require_between
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.source import StreetSource
 from unbunch.tracking.observations import Sighting
 from unbunch.tracking.source import Source

@@ -11,8 +11,7 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.documents import DocumentFormat
-from unbunch.errors import InputError, list_choices
-from unbunch.errors import require_between as require_between
+from unbunch.errors import InputError, list_choices, require_between
 from unbunch.route.day_clock import DAY_MIN, seconds_into_day
 
 MOST_STOPS = 1000
