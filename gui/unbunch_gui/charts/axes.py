@@ -1,13 +1,10 @@
 """A time-space chart's axes and grid: clock times across, named stops up."""
 
 import math
-import re
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics
 
 from unbunch.dispatching.wording import calm
@@ -15,6 +12,7 @@ from unbunch.route.day_clock import DAY_MIN, DAY_S
 from unbunch.route.network import Stop
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sketch import Sketch, words
+from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import font
 
@@ -22,8 +20,6 @@ TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24
 _LABEL_HEIGHT_PX = 15
 _TICK_ROOM_PX = 84
-_TELLING_LETTERS = 8
-_CORNER = re.compile(r"\s*[&@/+]\s*| (at|and|after|before|opp) ", re.IGNORECASE)
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -52,7 +48,8 @@ def lay_out_stops(
 
     in_view = [stop for stop in stops if scale.low_m <= stop.distance_m <= scale.high_m]
     has_room_for_all = len(in_view) * _LABEL_HEIGHT_PX * 1.5 < scale.area.height()
-    beginnings = Counter(stop.name[:_TELLING_LETTERS] for stop in stops)
+    names = StopNames(stop.name for stop in stops)
+    name_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
     taken: list[float] = []
     labels = []
     for stop in sorted(in_view, key=rank):
@@ -62,11 +59,8 @@ def lay_out_stops(
         room_px = _LABEL_HEIGHT_PX * (2 if is_minor else 1)
         if all(abs(y - other) >= room_px for other in taken[max(0, place - 1) : place + 1]):
             taken.insert(place, y)
-            labels.append(
-                StopLabel(
-                    stop, y, _fitted(stop, is_control_point, scale, beginnings), is_control_point
-                )
-            )
+            text = names.fitted(calm(stop.name), font(12, is_control_point), name_px)
+            labels.append(StopLabel(stop, y, text, is_control_point))
         elif is_control_point:
             labels.append(StopLabel(stop, y, "", True))
     return labels
@@ -92,7 +86,9 @@ def sketch_time_axis(
     sketch: Sketch, scale: Scale, offset_s: float, name: Callable[[float], str]
 ) -> None:
     """`offset_s` is the zone's, so that ticks fall on round local times."""
-    fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= _TICK_ROOM_PX)
+    # On a narrow chart ticks close up, as one alone would give no scale.
+    room_px = min(_TICK_ROOM_PX, max(scale.area.width() / 5, words(name(scale.start_s)).width + 16))
+    fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= room_px)
     step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / DAY_S) * DAY_MIN)
     first, last = (scale.start_s + offset_s) / step_s, (scale.end_s + offset_s) / step_s
     _, top, right, bottom = scale.edges
@@ -102,14 +98,3 @@ def sketch_time_axis(
         sketch.box(x, top, 1, bottom - top, "grid")
         if x + text.width / 2 < right + 4:
             sketch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)
-
-
-def _fitted(stop: Stop, is_strong: bool, scale: Scale, beginnings: Counter[str]) -> str:
-    """Of "Chicago & Pulaski" among other Chicago stops, it is the end that must be kept."""
-    room_px = int(scale.area.left()) - _MARKER_ROOM_PX - 6
-    metrics, name = QFontMetrics(font(12, is_strong)), calm(stop.name)
-    if metrics.horizontalAdvance(name) <= room_px or beginnings[stop.name[:_TELLING_LETTERS]] < 2:
-        return metrics.elidedText(name, Qt.TextElideMode.ElideRight, room_px)
-    if corner := _CORNER.search(name):
-        return metrics.elidedText(f"…{name[corner.end() :]}", Qt.TextElideMode.ElideRight, room_px)
-    return metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room_px)

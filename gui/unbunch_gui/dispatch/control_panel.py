@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem
 
 from unbunch.dispatching.picture import LinePicture
+from unbunch.dispatching.wording import calm
 from unbunch.holding.plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.policies import POLICIES
 from unbunch.route.network import Line
@@ -65,7 +66,7 @@ class ControlPanel(LinePart):
         self.stops.clear()
         has_minor_stops = not all(stop.is_time_point for stop in line.stops)
         for stop in reversed(line.stops):
-            item = QListWidgetItem(stop.name)
+            item = QListWidgetItem(calm(stop.name))
             item.setData(_STOP_ID, stop.id)
             item.setFont(font(13, stop.is_time_point and has_minor_stops))
             kind = "time point" if stop.is_time_point else "stop"

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCompleter, QFrame, QLineEdit, QPushButton, QWidge
 from unbunch.dispatching.advice import Decision, Hold, HoldKind
 from unbunch.dispatching.picture import BusPicture, LinePicture
 from unbunch.dispatching.shift import Shift
+from unbunch.dispatching.wording import calm
 from unbunch.route.network import LineKey, Stop
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
@@ -99,7 +100,7 @@ class HoldEditor(QFrame):
         for box, choices in ((self.stop, stops[:-1]), (self.until, stops[1:])):
             box.clear()
             for stop in choices:
-                box.addItem(stop.name, stop.id)
+                box.addItem(calm(stop.name), stop.id)
         zone = self._desk.picture.timezone if self._desk.picture else None
         self.relief.setText(
             f"{datetime.fromtimestamp(bus.relief_s, zone):%H:%M}" if bus.relief_s else ""

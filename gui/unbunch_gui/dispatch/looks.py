@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from unbunch.dispatching.advice import Action, Decision
 from unbunch.dispatching.picture import BusPicture, LinePicture, Spacing
-from unbunch.dispatching.wording import duration
+from unbunch.dispatching.wording import calm, duration
 from unbunch.tracking.observations import BusStatus
 from unbunch_gui.charts.symbols import Symbol
 
@@ -50,7 +50,7 @@ def describe_bus(bus: BusPicture, now_s: float) -> str:
 
 
 def line_title(line: LinePicture) -> str:
-    name = line.line.name
+    name = calm(line.line.name)
     return (
         name
         if f" {line.route_name} ".casefold() in f" {name} ".casefold()

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPixmap
 
+from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.theme import Colors, font
 
@@ -48,9 +49,8 @@ def width_of(text: str, face: QFont) -> int:
 
 
 @lru_cache(maxsize=4096)
-def cut_to_fit(text: str, face: QFont, room_px: int) -> str:
-    """From the middle: the stops of one street often begin alike."""
-    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideMiddle, room_px)
+def _cut_to_fit(text: str, face: QFont, room_px: int) -> str:
+    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideRight, room_px)
 
 
 def write(
@@ -65,7 +65,7 @@ def write(
     face = face or font(12)
     painter.setFont(face)
     painter.setPen(QColor(color))
-    text = cut_to_fit(text, face, math.ceil(box.width()) + 1)
+    text = _cut_to_fit(text, face, math.ceil(box.width()) + 1)
     painter.drawText(box, across | Qt.AlignmentFlag.AlignVCenter, text)
 
 
@@ -102,12 +102,13 @@ class StopAxis:
         widths = [width_of(name, font(12)) + 2 for name in names]
         every = math.ceil((min(max(widths, default=0), least_px) + _NAME_GAP_PX) / self.step_px)
         taken: list[QRectF] = []
+        fitted = StopNames(names).fitted
         for place in (0, len(names) - 1, *range(every, len(names), every)) if names else ():
             width = min(widths[place], every * self.step_px - _NAME_GAP_PX)
             left = min(max(self.x(place) - width / 2, 0), self.right - width)
             box = QRectF(left, top, width, 17)
             if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):
                 taken.append(box)
-                write(painter, box, names[place], color)
+                write(painter, box, fitted(names[place], font(12), int(width)), color)
                 if every > 1:
                     painter.fillRect(QRectF(self.x(place) - 0.5, top - 4, 1, 4), QColor(color))

@@ -10,8 +10,9 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from unbunch.arrays import Floats
 from unbunch.route.scenario import Scenario
+from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.plan.looks import StopAxis, cut_to_fit, width_of, write
+from unbunch_gui.plan.looks import StopAxis, width_of, write
 from unbunch_gui.theme import Colors, font, translucent
 
 LINE_Y = 44
@@ -47,6 +48,7 @@ class StripDrawing:
     def __init__(self, state: StripState, width: int, height: int) -> None:
         self._state, self._height = state, height
         self.axis = StopAxis(_GUTTER_PX, width - 2, len(state.scenario.stops))
+        self._names = StopNames(stop.label for stop in state.scenario.stops)
         self.tags = dict(self._tags())
 
     def cross_of(self, place: int) -> QRectF:
@@ -97,7 +99,7 @@ class StripDrawing:
         ending = hold and f" · {hold}"
         name_px = room_px - width_of(ending, face) - _CROSS_PX - 14
         if name_px >= min(48, width_of(name, face) + 1):
-            text = cut_to_fit(name, face, int(name_px)) + ending
+            text = self._names.fitted(name, face, int(name_px)) + ending
             return text, max(width_of(text, face) + _CROSS_PX + 14, 4 * _CROSS_PX + 1)
         for text in (hold, hold.removesuffix(" min")):
             if (width := width_of(text, face) + 10) <= room_px:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from unbunch.arrays import Floats
 from unbunch.dispatching.picture import LinePicture
+from unbunch.dispatching.wording import calm
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 
 _MARGIN_PX = 44
@@ -62,8 +63,9 @@ class LineSketch(QWidget):
         for stop, point in places:
             if stop.id in self._control_points:
                 draw_symbol(painter, Symbol.DIAMOND, point, accent.color().name(), 7)
-                self._label(painter, point, stop.name, accent.color().name())
-        self._label(painter, places[0][1], f"From {places[0][0].name}", muted.color().name())
+                self._label(painter, point, calm(stop.name), accent.color().name())
+        first, point = places[0]
+        self._label(painter, point, f"From {calm(first.name)}", muted.color().name())
 
     def _draw_buses(self, painter: QPainter, picture: LinePicture) -> None:
         ink = self.palette().text().color().name()

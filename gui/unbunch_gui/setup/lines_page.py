@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from unbunch.dispatching.line_setup import LineSetup
 from unbunch.dispatching.picture import LinePicture
+from unbunch.dispatching.wording import calm
 from unbunch.route.network import LineKey
 from unbunch_gui.setup.line_sketch import LineSketch
 from unbunch_gui.setup.tick_list import TickList
@@ -59,9 +60,10 @@ class LinesPage(QWidget):
     def _show_line(self) -> None:
         points = self._points[self._shown.line.key]
         self.stops.clear()
-        # Nobody is held where the trip ends.
-        for stop in self._shown.line.stops[:-1]:
-            text = f"{stop.name}  ·  time point" if stop.is_time_point else stop.name
+        stops = self._shown.line.stops[:-1]  # Nobody is held where the trip ends.
+        has_minor_stops = not all(stop.is_time_point for stop in stops)
+        for stop in stops:
+            text = calm(stop.name) + "  ·  time point" * (has_minor_stops and stop.is_time_point)
             item = self.stops.add(text, stop.id, stop.id in points)
             if stop.id in points[:1]:
                 self.stops.setCurrentItem(item)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFrame
 
+from unbunch.dispatching.wording import calm
 from unbunch.route.day_clock import DAY_MIN
 from unbunch.simulation.incidents import BlockedStreet, FeedOutage, LateBus
 from unbunch.training.drill import Drill
@@ -110,10 +111,10 @@ def _choices(
 ) -> dict[str, Mapping[Any, str]]:
     stops = drill.scenario.stops
     by_trip: dict[int | None, str] = {None: "Every bus"} if isinstance(event, FeedOutage) else {}
-    by_stop: dict[str | None, str] = {stop.id: stop.label for stop in stops}
+    by_stop: dict[str | None, str] = {stop.id: calm(stop.label) for stop in stops}
     if isinstance(event, BlockedStreet | LateBus):
         at_once: dict[str | None, str] = (
             {None: "As it starts"} if isinstance(event, LateBus) else {}
         )
-        by_stop = at_once | {stop.id: f"Before {stop.label}" for stop in stops[1:]}
+        by_stop = at_once | {stop.id: f"Before {calm(stop.label)}" for stop in stops[1:]}
     return {"trip": by_trip | dict(trips), "stop_id": by_stop}
