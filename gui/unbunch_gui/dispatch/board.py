@@ -35,6 +35,8 @@ class Board(Part):
         self.follow_button.setChecked(True)
         zoom_out = button("−", self.zoom_out, "quiet", "Zoom out")
         zoom_in = button("+", self.zoom_in, "quiet", "Zoom in")
+        zoom_out.setAccessibleName("Zoom out")
+        zoom_in.setAccessibleName("Zoom in")
         self.controls = frame(
             row(self.directions, self.follow_button, zoom_out, zoom_in, spacing=4), ""
         )
