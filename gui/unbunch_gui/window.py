@@ -48,6 +48,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(frame(column(self._header(), self._stack, spacing=0), ""))
         self.toast = Toast(self)
         self._is_shut_down = False
+        self._advice_count = 0
         self._add_last_commands()
         context.notified.connect(self.toast.say)
         context.view_requested.connect(self.show_view)
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         shown = next(key for key, view in self.views.items() if view is self._stack.currentWidget())
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(VIEW_NAMES.index(shown))
+        self._count_advice(self._advice_count)
         return self.views.get(name)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -172,6 +174,7 @@ class MainWindow(QMainWindow):
 
     def _count_advice(self, count: int) -> None:
         """A live shift goes on behind the other views."""
+        self._advice_count = count
         is_unseen = count and not self.dispatch.isVisible()
         if (text := f"Dispatch ({count})" if is_unseen else "Dispatch") != self.tabs.tabText(0):
             self.tabs.setTabText(0, text)

@@ -11,6 +11,7 @@ from tests.support.live import Answer, agency  # noqa: F401
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import load_scenario
+from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Request
 from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.window import VIEW_NAMES, MainWindow
@@ -172,3 +173,19 @@ def test_a_tall_dialog_keeps_its_title_bar_on_the_screen(window):
     dialog.resize(5000, 5000)
     show_dialog(QDialog, window, lambda: dialog)
     assert window.screen().availableGeometry().contains(dialog.frameGeometry())
+
+
+def test_the_dispatch_tab_counts_advice_only_while_it_is_out_of_sight(window):
+    count = len(work(window).desk.picture.recommendations)
+    window.show_view("train")
+    assert window.tabs.tabText(0) == f"Dispatch ({count})"
+    window.show_view("dispatch")
+    assert window.tabs.tabText(0) == "Dispatch"
+
+
+def test_the_side_panel_that_was_left_open_opens_again(window, show):
+    work(window).press("3")
+    window.shutdown()
+    again = show(MainWindow(Context()))
+    assert work(again).screen.side.open_page == "Map"
+    again.shutdown()

@@ -1,7 +1,6 @@
 """Asks what a bus is to do, inside the queue's panel and not over the view."""
 
 from collections.abc import Callable
-from datetime import datetime
 from enum import StrEnum
 
 from PySide6.QtCore import Qt, Signal
@@ -15,7 +14,7 @@ from unbunch.dispatching.wording import calm
 from unbunch.route.network import LineKey, Stop
 from unbunch_gui.dispatch.desk import Desk
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
-from unbunch_gui.widgets.inputs import DurationBox, choice_box
+from unbunch_gui.widgets.inputs import DurationBox, choice_box, in_24_hours
 
 _USUAL_REASONS = (
     "Bus is full",
@@ -60,7 +59,7 @@ class HoldEditor(QFrame):
         self.stop = choice_box("Stop")
         self.until = choice_box("Stop at which to pick up again")
         self._until_word = Label("until", "muted")
-        self.relief = QLineEdit(placeholderText="HH:MM, or empty")
+        self.relief = QLineEdit(placeholderText="A time, or empty")
         self.relief.setAccessibleName("Time of relief")
         self.length = DurationBox("Length")
         self.reason = _reason_box()
@@ -101,10 +100,7 @@ class HoldEditor(QFrame):
             box.clear()
             for stop in choices:
                 box.addItem(calm(stop.name), stop.id)
-        zone = self._desk.picture.timezone if self._desk.picture else None
-        self.relief.setText(
-            f"{datetime.fromtimestamp(bus.relief_s, zone):%H:%M}" if bus.relief_s else ""
-        )
+        self.relief.setText(self._desk.clock(bus.relief_s, seconds=False) if bus.relief_s else "")
         self._begin(f"Bus {bus.label}", _DEFAULT_HOLD_S)
 
     def finish(self) -> None:
@@ -170,7 +166,7 @@ class HoldEditor(QFrame):
 
     def _give_order(self, line: LineKey, run_id: str, length_s: int) -> None:
         stop, until = self.stop.currentData(), self.until.currentData()
-        reason, relief = self.reason.text().strip(), self.relief.text().strip() or None
+        reason = self.reason.text().strip()
         match Order(self.order.currentText()):
             case Order.HOLD:
                 self._send(lambda shift: shift.hold_bus(line, run_id, stop, length_s, reason))
@@ -179,10 +175,17 @@ class HoldEditor(QFrame):
             case Order.DROP_OFF:
                 self._send(lambda shift: shift.drop_off_only(line, run_id, stop, until, reason))
             case Order.RELIEF:
-                self._is_sent = True
-                self._desk.change_setup(
-                    lambda shift: shift.set_relief(line, run_id, relief), self._complain
-                )
+                self._set_relief(line, run_id)
+
+    def _set_relief(self, line: LineKey, run_id: str) -> None:
+        is_twelve_hour = self._desk.context.preferences.now.twelve_hour
+        if (relief := in_24_hours(self.relief.text().strip(), is_twelve_hour)) is None:
+            self._complain("Add am or pm.")
+            return
+        self._is_sent = True
+        self._desk.change_setup(
+            lambda shift: shift.set_relief(line, run_id, relief or None), self._complain
+        )
 
     def _send(self, decide: Callable[[Shift], Decision]) -> None:
         self._is_sent = True

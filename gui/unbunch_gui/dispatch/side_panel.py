@@ -44,7 +44,7 @@ class SidePanel(QFrame):
         for switch in self.buttons.values():
             switch.setCheckable(True)
         self.setLayout(column(self._stack, margin=10))
-        self._open_page: str | None = None
+        self.open_page: str | None = None
         self._has_routes = False
         self.buttons["Routes"].hide()
         self.show_page(None)
@@ -62,10 +62,10 @@ class SidePanel(QFrame):
 
     def toggle(self, name: str) -> None:
         if name != "Routes" or self._has_routes:
-            self.show_page(None if name == self._open_page else name)
+            self.show_page(None if name == self.open_page else name)
 
     def show_page(self, name: str | None) -> None:
-        self._open_page = name
+        self.open_page = name
         for each, switch in self.buttons.items():
             switch.setChecked(each == name)
         if name:
@@ -76,5 +76,5 @@ class SidePanel(QFrame):
         if self._desk.has_several_routes != self._has_routes:
             self._has_routes = not self._has_routes
             self.buttons["Routes"].setVisible(self._has_routes)
-            if self._has_routes or self._open_page == "Routes":
+            if self._has_routes or self.open_page == "Routes":
                 self.show_page("Routes" if self._has_routes else None)

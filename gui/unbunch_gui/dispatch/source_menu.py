@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog, QWidget
 
@@ -16,6 +16,8 @@ from unbunch_gui.widgets.dialogs import show_dialog
 if TYPE_CHECKING:
     from unbunch_gui.setup.open_route import OpenRouteDialog
     from unbunch_gui.setup.past_shifts import PastShiftsDialog
+
+Chooser = TypeVar("Chooser", "OpenRouteDialog", "PastShiftsDialog")
 
 
 class SourceMenu:
@@ -42,12 +44,13 @@ class SourceMenu:
     def open_route(self) -> None:
         from unbunch_gui.setup.open_route import OpenRouteDialog
 
-        self._choose_source_in(OpenRouteDialog)
+        self._choose_source_in(OpenRouteDialog, OpenRouteDialog)
 
     def open_past_shift(self) -> None:
         from unbunch_gui.setup.past_shifts import PastShiftsDialog
 
-        self._choose_source_in(PastShiftsDialog)
+        preferences = self._desk.context.preferences.now
+        self._choose_source_in(PastShiftsDialog, partial(PastShiftsDialog, preferences))
 
     def calibrate(self) -> None:
         from unbunch_gui.setup.calibrate import CalibrateDialog
@@ -82,10 +85,10 @@ class SourceMenu:
     def _offer_ending(self) -> None:
         self._ending.setEnabled(self._desk.driver is not None and self._desk.driver.is_live)
 
-    def _choose_source_in(self, kind: "type[OpenRouteDialog | PastShiftsDialog]") -> None:
-        def make() -> "OpenRouteDialog | PastShiftsDialog":
-            dialog = kind(self._parent)
+    def _choose_source_in(self, kind: type[Chooser], make: Callable[[QWidget], Chooser]) -> None:
+        def make_wired() -> Chooser:
+            dialog = make(self._parent)
             dialog.chosen.connect(self._open_source)
             return dialog
 
-        show_dialog(kind, self._parent, make)
+        show_dialog(kind, self._parent, make_wired)

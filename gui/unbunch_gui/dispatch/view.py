@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QByteArray, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from unbunch.dispatching.picture import Picture
@@ -19,6 +19,7 @@ from unbunch.route.scenario import Scenario
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.opening import Opened, Request, open_request
 from unbunch_gui.dispatch.screen import DispatchScreen
+from unbunch_gui.dispatch.side_panel import PAGES
 from unbunch_gui.dispatch.source_menu import SourceMenu
 from unbunch_gui.preferences import BookmarkedLine
 from unbunch_gui.view import View
@@ -26,6 +27,7 @@ from unbunch_gui.widgets.basic import Tone, button, column
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
 _BOOKMARK_INTERVAL_MS = 30_000
+_PANEL_STATE = "dispatch-panel"
 
 
 class DispatchView(View):
@@ -57,6 +59,7 @@ class DispatchView(View):
         self._timer = QTimer(self, interval=_BOOKMARK_INTERVAL_MS)
         self._wire(context)
         self._show_empty()
+        self._reopen_side_panel()
 
     def open(self, request: Request, on_failure: Callable[[str], object] | None = None) -> None:
         if self._is_on_the_desk(request):
@@ -80,6 +83,13 @@ class DispatchView(View):
     def shutdown(self) -> None:
         self.menu.close_dialogs()
         self._close_shift()
+        name = self.dispatch_screen.side.open_page or ""
+        self.context.keep_layout_state(_PANEL_STATE, QByteArray(name.encode()))
+
+    def _reopen_side_panel(self) -> None:
+        name = bytes(self.context.layout_state(_PANEL_STATE).data()).decode(errors="replace")
+        if name in PAGES:
+            self.dispatch_screen.side.toggle(name)
 
     def _wire(self, context: Context) -> None:
         self.progress.cancel_button.clicked.connect(self._give_up)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 from unbunch.feeds.recording import SourceSpec
 from unbunch.journal.export import export_shift
 from unbunch.journal.shelf import PastShift, past_shifts
+from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
 from unbunch_gui.setup.tables import TextTable
 from unbunch_gui.widgets.basic import Tone, button, column, frame
@@ -21,12 +23,13 @@ class PastShiftsDialog(JobDialog):
 
     chosen = Signal(object)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, preferences: Preferences, parent: QWidget | None = None) -> None:
         super().__init__("Past shifts", parent)
         self.lead.setText(
             "Replay a shift with the decisions that were made in it, or export its one-page report "
             "and its tables for a spreadsheet. A replay takes the place of the route in Dispatch."
         )
+        self._preferences = preferences
         self._shifts: Sequence[PastShift] = ()
         self._report = Path()
         self.table = TextTable("Shifts", wide_column=0)
@@ -58,7 +61,8 @@ class PastShiftsDialog(JobDialog):
 
     def _show_shifts(self, shifts: Sequence[PastShift]) -> None:
         self._shifts = shifts
-        self.table.fill(("Routes", "Day", "Time", "Decisions", "Positions"), map(_cells, shifts))
+        rows = (_cells(shift, self._preferences) for shift in shifts)
+        self.table.fill(("Routes", "Day", "Time", "Decisions", "Positions"), rows)
         self.table.selectRow(0)
         self._body.setCurrentIndex(not shifts)
 
@@ -87,7 +91,10 @@ class PastShiftsDialog(JobDialog):
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
 
 
-def _cells(shift: PastShift) -> tuple[object, ...]:
-    span = f"{shift.start:%H:%M}–{shift.end:%H:%M}"
+def _cells(shift: PastShift, preferences: Preferences) -> tuple[object, ...]:
+    zone = shift.start.tzinfo
+    assert isinstance(zone, ZoneInfo)
+    times = (preferences.clock(at.timestamp(), zone, False) for at in (shift.start, shift.end))
+    span = "–".join(times)
     positions = "kept" if shift.can_replay else "none left"
     return shift.name, f"{shift.start:%a %d %b %Y}", span, shift.decision_count, positions

@@ -51,6 +51,8 @@ class Briefing(QFrame):
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.waiting)
         self._pages.addWidget(self._lay_out())
+        self._offer: Offer | None = None
+        context.preferences.changed.connect(self._show_span)
 
     def say(self, title: str, advice: str = "") -> None:
         """Stand in for a drill that is not there, or not yet."""
@@ -64,7 +66,8 @@ class Briefing(QFrame):
         self.title.setText(drill.title)
         self.text.setText(drill.briefing or "This drill has no briefing.")
         self.goal.setText(f"{drill.goal.text} {_YARDSTICK}")
-        self._when.setText(self._span(offer))
+        self._offer = offer
+        self._show_span()
         self._note.setText(
             shorten(f"The street as you will find it. {drill.scenario.note}", _LONGEST_NOTE)
         )
@@ -97,6 +100,9 @@ class Briefing(QFrame):
     def _draw(self, offer: Offer, made: Sketch) -> None:
         self.chart.show_opening(offer.drill, made)
         self.drawn.emit()
+
+    def _show_span(self) -> None:
+        self._when.setText(self._span(self._offer) if self._offer else "")
 
     def _span(self, offer: Offer) -> str:
         drill, clock = offer.drill, self._context.preferences.now.clock

@@ -20,6 +20,7 @@ from unbunch.dispatching.wording import duration
 from unbunch_gui.widgets.basic import Label
 
 _DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")
+_TWELVE_HOUR = re.compile(r"(1[0-2]|[1-9])(?::([0-5]\d))? ?(?:([ap])\.?m?\.?)?", re.IGNORECASE)
 _STEP_S = 15
 _ARROW_ROOM_PX = 36
 _LABEL_PX = 118
@@ -89,6 +90,16 @@ class DurationBox(QLineEdit):
             self.set_seconds(max(_STEP_S, (self.seconds() or 0) + step_s))
         else:
             super().keyPressEvent(event)
+
+
+def in_24_hours(typed: str, is_twelve_hour: bool) -> str | None:
+    """Turn "3:30 pm" into "15:30". None where a 12-hour user has not said which half of the day."""
+    if (match := _TWELVE_HOUR.fullmatch(typed)) is None:
+        return typed
+    hour, minute, half = match.groups()
+    if half is None:
+        return None if is_twelve_hour else typed
+    return f"{int(hour) % 12 + 12 * (half.lower() == 'p'):02}:{minute or '00'}"
 
 
 class _ChoiceBox(QComboBox):

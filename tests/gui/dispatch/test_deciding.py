@@ -263,3 +263,15 @@ def test_keys_count_again_after_a_pause_in_stray_typing(user, monkeypatch):
     monkeypatch.setattr(stray_typing, "PAUSE_S", 0)
     user.press("H", "A")
     assert len(user.decisions) == 1
+
+
+def test_with_a_12_hour_clock_a_relief_time_needs_am_or_pm(user, context):
+    context.preferences.update(twelve_hour=True)
+    user.desk.select("C")
+    user.press("R")
+    user.type("3:30\r")
+    assert user.screen.advice.editor.complaint.text() == "Add am or pm."
+    user.type(" PM\r")
+    assert [*next(iter(user.desk.setups.values())).reliefs.values()] == ["15:30"]
+    user.press("R")
+    assert user.screen.advice.editor.relief.text() == "3:30 pm"

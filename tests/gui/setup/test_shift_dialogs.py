@@ -1,11 +1,12 @@
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.scenario import load_scenario
+from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.calibrate import CalibrateDialog
 from unbunch_gui.setup.past_shifts import PastShiftsDialog
 
 
 def test_with_no_shifts_there_is_nothing_to_press(open_dialog):
-    dialog = open_dialog(PastShiftsDialog)
+    dialog = open_dialog(PastShiftsDialog, Preferences(twelve_hour=True))
     assert not dialog.table.isVisible()
     assert not dialog.replay_button.isEnabled()
     assert not dialog.export_button.isEnabled()
@@ -14,11 +15,12 @@ def test_with_no_shifts_there_is_nothing_to_press(open_dialog):
 def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, agency, tmp_path):
     desk = agency.open()
     desk.shift.accept(agency.advice(desk).hold.id)
-    dialog = open_dialog(PastShiftsDialog)
+    dialog = open_dialog(PastShiftsDialog, Preferences(twelve_hour=True))
     assert [dialog.table.item(0, place).text() for place in (0, 3)] == [desk.shift.name, "1"]
     dialog.export_into(str(tmp_path))
     qtbot.waitUntil(dialog.report_button.isVisible, timeout=30_000)
     assert {"report.html", "decisions.csv"} <= {path.name for path in tmp_path.glob("shift-*/*")}
+    assert dialog.table.item(0, 2).text().endswith((" am", " pm"))
     dialog.replay_button.click()
     assert dialog.heard == [SourceSpec(str(desk.shift.logbook.journal.path))]
 
