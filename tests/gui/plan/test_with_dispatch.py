@@ -61,7 +61,8 @@ def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, contex
     window.dispatch.open(Request(SourceSpec("positions.csv")))
     wait_until(lambda: context.lines)
     planner_in(window)
-    assert planner.view.route_choice.caveats[0].text() == "Estimated demand"
+    wait_until(lambda: planner.view.route_choice.caveats[0].text() == "Estimated demand")
+    planner_in(window)
     planner.click(6)
     planner.press("Ctrl+D")
     wait_until(lambda: context.lines[0].plan == planner.study.plan)
