@@ -32,6 +32,7 @@ from unbunch_gui.help.shipped import ICON
 from unbunch_gui.interpreter import responsive_interpreter
 from unbunch_gui.prewarming import import_later_modules
 from unbunch_gui.widgets.basic import Tone
+from unbunch_gui.widgets.dialogs import room_on_screen
 from unbunch_gui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 900)
@@ -104,7 +105,7 @@ class Launch:
         if size := self.size or (self.screenshot and _SCREENSHOT_SIZE):
             window.setWindowState(Qt.WindowState.WindowNoState)
             window.resize(*size)
-        elif window.size().boundedTo(window.screen().availableSize()) != window.size():
+        elif window.size().boundedTo(room_on_screen(window).size()) != window.size():
             window.setWindowState(Qt.WindowState.WindowMaximized)
         window.show()
         return window

@@ -40,7 +40,7 @@ class ManualDialog(QDialog):
         """The pages left behind, and how far each was scrolled."""
         self._lay_out()
         self._connect()
-        self.resize(_SIZE.boundedTo(self.screen().availableSize() * 0.92))
+        self.resize(_SIZE)
         self._list()
         if _PAGES_BY_VIEW[view] in self.pages:
             self.go_to(Place(_PAGES_BY_VIEW[view]))

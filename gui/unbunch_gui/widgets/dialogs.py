@@ -22,9 +22,14 @@ def show_dialog(kind: type[Dialog], parent: QWidget, make: Callable[[], Dialog])
     dialog.activateWindow()
 
 
+def room_on_screen(window: QWidget) -> QRect:
+    """What the screen has for a window's contents, once it has a frame and a title bar."""
+    return window.screen().availableGeometry().marginsRemoved(_FRAME)
+
+
 def _centre_on_screen(dialog: QDialog, window: QWidget) -> None:
     """Left to Qt, a tall dialog on a small screen has its title bar out of reach."""
-    room = window.screen().availableGeometry().marginsRemoved(_FRAME)
+    room = room_on_screen(window)
     if not dialog.testAttribute(Qt.WidgetAttribute.WA_Resized):
         dialog.adjustSize()
     place = QRect(room.topLeft(), dialog.size().boundedTo(room.size()))
