@@ -29,6 +29,7 @@ class Dash(Enum):
 
     SOLID = ()
     DASHED = (6, 4)
+    LONG = (15, 4)
     DOTTED = (2, 4)
 
 

@@ -21,7 +21,7 @@ _LEGEND: tuple[tuple[str, Dash | Symbol, str], ...] = (
     looks.DOUBTFUL,
     ("advice", Symbol.DIAMOND, "control point"),
     ("trace", Dash.DASHED, "forecast"),
-    ("advice", Dash.DASHED, "with the hold"),
+    ("advice", Dash.LONG, "with the hold"),
     ("faint", Dash.DOTTED, "without it"),
 )
 
@@ -70,7 +70,7 @@ class _Legend(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(font(12))
             for color, shape, word in _LEGEND:
-                sample_px = 10 if isinstance(shape, Symbol) else 26
+                sample_px = 10 if isinstance(shape, Symbol) else 34
                 width = painter.fontMetrics().horizontalAdvance(word)
                 if x + sample_px + width + 6 > self.width():
                     break

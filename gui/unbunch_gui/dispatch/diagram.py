@@ -66,9 +66,8 @@ def _strokes(line: LinePicture) -> Iterator[Stroke]:
         if bus.forecast_without_advice:
             yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)
         if bus.forecast:
-            yield Stroke(
-                bus.forecast, "advice" if bus.forecast_without_advice else "trace", Dash.DASHED
-            )
+            look = ("advice", Dash.LONG) if bus.forecast_without_advice else ("trace", Dash.DASHED)
+            yield Stroke(bus.forecast, *look)
 
 
 def _pin(bus: BusPicture) -> Pin:

@@ -28,7 +28,7 @@ def enter(user, box, text):
 
 def test_an_advised_bus_has_its_past_and_both_forecasts(user):
     looks = {(s.color, s.dash) for s in user.diagram.strokes if s.trace.run_id == "B"}
-    assert looks == {("trace", Dash.SOLID), ("advice", Dash.DASHED), ("faint", Dash.DOTTED)}
+    assert looks == {("trace", Dash.SOLID), ("advice", Dash.LONG), ("faint", Dash.DOTTED)}
 
 
 def test_a_bus_is_the_same_one_in_every_part(user):
