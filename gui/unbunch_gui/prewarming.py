@@ -1,17 +1,19 @@
-"""Imports the rest of the console on a worker, so that no view or dialog has to wait for that."""
+"""Imports on a worker what the other views and dialogs need, so that they open sooner."""
 
 from importlib import import_module
 
 from unbunch.progress import Progress
 
-# Importing these makes none of Qt's objects, so any thread may do it.
+# None of these may import Qt: PySide makes its classes on first use, which is best left to the
+# interface thread.
 LATER_MODULES = (
-    "unbunch_gui.setup.open_route",
-    "unbunch_gui.plan.view",
-    "unbunch_gui.train.view",
-    "unbunch_gui.setup.calibrate",
-    "unbunch_gui.setup.past_shifts",
-    "unbunch_gui.help.manual",
+    "unbunch.live.trying",
+    "unbunch.planning.report",
+    "unbunch.planning.lines",
+    "unbunch.training.debrief",
+    "unbunch.training.results",
+    "unbunch.training.takeover",
+    "unbunch.journal.export",
 )
 
 

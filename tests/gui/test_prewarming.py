@@ -2,20 +2,13 @@ import subprocess
 import sys
 
 CHECK = """
-import gc
-import unbunch_gui.launch
-from PySide6.QtCore import QObject
+import sys
 from unbunch_gui.prewarming import import_later_modules
-
-def count():
-    return sum(issubclass(type(each), QObject) for each in gc.get_objects())
-
-before = count()
 import_later_modules(lambda share, name: None)
-print(count() - before)
+print("httpx" in sys.modules, "PySide6" in sys.modules)
 """
 
 
-def test_what_is_imported_on_a_worker_makes_none_of_qts_objects():
+def test_the_worker_imports_what_is_slow_but_nothing_of_qt():
     done = subprocess.run([sys.executable, "-c", CHECK], capture_output=True, text=True, check=True)
-    assert done.stdout.strip() == "0"
+    assert done.stdout.split() == ["True", "False"]

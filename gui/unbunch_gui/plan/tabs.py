@@ -1,6 +1,8 @@
 """The tabs beneath the route."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TypeVar, cast
 
 from PySide6.QtCore import Qt
@@ -56,9 +58,12 @@ class Tabs(QTabWidget):
 
     def page(self, kind: type[Page]) -> Page:
         if kind not in self._pages:
-            self._pages[kind] = kind(self._bench)
-            self._holders[kind].addWidget(self._pages[kind])
-            self._pages[kind].show()
+            self._pages[kind] = page = kind(self._bench)
+            tab_stops = [self.tabBar(), *_tab_stops(page)]
+            self._holders[kind].addWidget(page)
+            for before, after in pairwise(tab_stops):  # A late comer would be last in the window.
+                self.setTabOrder(before, after)
+            page.show()
         return cast(Page, self._pages[kind])
 
     def show_page(self, kind: type[Page]) -> Page:
@@ -70,3 +75,12 @@ class Tabs(QTabWidget):
 
     def _follow_tab(self) -> None:
         self.page(Diagrams).morning.setVisible(isinstance(self.page_on_show(), Diagrams))
+
+
+def _tab_stops(page: QWidget) -> Iterator[QWidget]:
+    """In order, of a page that is not yet in a window."""
+    widget = page.nextInFocusChain()
+    while widget is not None and widget is not page:
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
+            yield widget
+        widget = widget.nextInFocusChain()

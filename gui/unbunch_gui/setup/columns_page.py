@@ -1,5 +1,7 @@
 """Open route, for a CSV of unknown layout: which column is which."""
 
+from itertools import pairwise
+
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from unbunch.feeds.columns import FIELDS, UnknownColumnsError
@@ -15,23 +17,16 @@ class ColumnsPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.boxes: dict[str, QComboBox] = {}
-        grid = QGridLayout()
-        grid.setHorizontalSpacing(12)
-        for number, (name, meaning) in enumerate(FIELDS.items()):
-            box = self.boxes[name] = choice_box(name.capitalize())
-            box.setToolTip(plain_tooltip(meaning))
-            box.setAccessibleDescription(meaning)
-            across, down = divmod(number, _FIELDS_A_COLUMN)
-            grid.addWidget(Label(name.capitalize(), "muted"), down, 2 * across)
-            grid.addWidget(box, down, 2 * across + 1)
-            grid.setColumnStretch(2 * across + 1, 1)
+        self._grid = QGridLayout()
+        self._grid.setHorizontalSpacing(12)
         self._sample = TextTable("The file's first rows")
         self.setLayout(
-            column(frame(column(self._sample, margin=8)), frame(column(grid, margin=12)))
+            column(frame(column(self._sample, margin=8)), frame(column(self._grid, margin=12)))
         )
-        self.setFocusProxy(self.boxes["time"])
 
     def show_file(self, unknown: UnknownColumnsError) -> None:
+        if not self.boxes:
+            self._make_boxes()
         self._sample.fill(unknown.columns, unknown.sample_rows[:_SAMPLE_ROWS])
         for name, box in self.boxes.items():
             box.clear()
@@ -43,3 +38,17 @@ class ColumnsPage(QWidget):
     def columns(self) -> dict[str, str]:
         """Every field, so that a wrong guess can be set to no column."""
         return {name: box.currentData() for name, box in self.boxes.items()}
+
+    def _make_boxes(self) -> None:
+        """Few files need them, and they would double the time that the dialog takes to open."""
+        for number, (name, meaning) in enumerate(FIELDS.items()):
+            box = self.boxes[name] = choice_box(name.capitalize())
+            box.setToolTip(plain_tooltip(meaning))
+            box.setAccessibleDescription(meaning)
+            across, down = divmod(number, _FIELDS_A_COLUMN)
+            self._grid.addWidget(Label(name.capitalize(), "muted"), down, 2 * across)
+            self._grid.addWidget(box, down, 2 * across + 1)
+            self._grid.setColumnStretch(2 * across + 1, 1)
+        for before, after in pairwise([self._sample, *self.boxes.values()]):
+            self.setTabOrder(before, after)
+        self.setFocusProxy(self.boxes["time"])

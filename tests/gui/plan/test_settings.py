@@ -107,3 +107,10 @@ def test_a_connection_is_added_at_the_selected_stop_and_then_counted(planner, sh
     assert [len(stop.connections) for stop in planner.study.scenario.stops[:3]] == [0, 1, 0]
     planner.wait()
     assert planner.view.scorecard.rows["transfer_delay"].after.isVisible()
+
+
+def test_tab_goes_from_the_tabs_into_the_page_on_show(planner):
+    page = planner.view.tabs.show_page(Options)
+    planner.view.tabs.tabBar().setFocus()
+    planner.press("Tab")
+    assert page.isAncestorOf(planner.view.focusWidget())
