@@ -25,7 +25,8 @@ def draw(view: str, path: Path) -> None:
 
 def palette_of(image: QImage) -> list[int]:
     """The commonest colour of each rough hue and shade, so that small marks keep theirs."""
-    by_use = [colour for colour, _ in Counter(image.constBits().cast("I")).most_common()]
+    pixels = memoryview(image.constBits()).cast("I")
+    by_use = [colour for colour, _ in Counter(pixels).most_common()]
     by_shade = {colour & 0xE0E0E0: colour for colour in reversed(by_use)}
     return list(dict.fromkeys([*by_shade.values(), *by_use]))[:256]
 

@@ -37,6 +37,7 @@ from unbunch_gui.window import MainWindow
 
 _SCREENSHOT_SIZE = (1600, 900)
 _SETTLING_MS = 60
+_DEEPEST_LAYOUT = 12
 _SIGNAL_CHECK_MS = 250
 _PREWARMING_DELAY_MS = 500
 
@@ -159,6 +160,8 @@ class Launch:
 
     def _shoot(self) -> None:
         assert self.screenshot
+        for _ in range(_DEEPEST_LAYOUT):  # A widget that has grown tells its parent by an event.
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         picture = QBuffer()
         self.window.grab().save(picture, "PNG")
         try:
