@@ -77,3 +77,7 @@ def test_those_passed_by_are_shown_once_a_plan_passes_people_by():
     assert "left_behind_share" not in measures_of(small_study(3))
     assert "left_behind_share" in measures_of(small_study(3, drop_off=True))
     assert "left_behind_share" in measures_of(small_study(policy="stop-skipping"))
+
+
+def test_no_gain_is_claimed_on_a_line_that_breaks_down():
+    assert said(delay=-1, trip_time=600).headline == "This line breaks down"

@@ -11,13 +11,12 @@ from unbunch.cli import options
 from unbunch.errors import require_between
 from unbunch.holding.plan import ControlPlan
 from unbunch.route.scenario import load_scenario
-from unbunch.simulation.comparison import MOST_MORNINGS
+from unbunch.simulation.comparison import MOST_MORNINGS, breaks_down
 from unbunch.simulation.conditions import Conditions, Fleet, WhatIf
 from unbunch.simulation.estimates import Estimate
 from unbunch.simulation.experiment import Experiment, Outcome
 from unbunch.simulation.incidents import CancelledTrip
 from unbunch.simulation.measures import MEASURES
-from unbunch.simulation.morning import closings_min
 
 
 def add_street_options(parser: argparse.ArgumentParser) -> None:
@@ -68,10 +67,9 @@ def plan_of(arguments: argparse.Namespace) -> ControlPlan:
 
 def warn_if_misleading(experiment: Experiment, outcomes: Sequence[Outcome]) -> None:
     """Say on standard error when a low delay does not mean a good service."""
-    scenario = experiment.scenario
-    if not scenario.arrival_rates.any():
+    if not experiment.scenario.arrival_rates.any():
         print("unbunch: every arrival_rate is 0, so nobody is delayed", file=sys.stderr)
-    elif max(each.mean("trip_time") for each in outcomes) > closings_min(scenario, 0.0)[-1]:
+    elif breaks_down(experiment, outcomes):
         print(
             "unbunch: this line breaks down, and its buses run on after passengers have stopped "
             "coming, so delay is understated; check the demand and beta",

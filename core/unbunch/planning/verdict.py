@@ -6,6 +6,7 @@ from typing import NamedTuple
 from unbunch.planning.changes import Change, changes_between, spell
 from unbunch.planning.evaluation import Evaluation, Trial
 from unbunch.planning.wording import in_a_sentence, listed
+from unbunch.simulation.comparison import breaks_down
 
 
 class Verdict(NamedTuple):
@@ -21,6 +22,9 @@ def verdict(evaluation: Evaluation, trial: Trial, baseline: Trial) -> Verdict:
     """Delay first, then the journey, then the price. Only clear differences are claimed."""
     changes = changes_between(evaluation, trial, baseline)
     delay, other = changes["delay"], in_a_sentence(baseline.contender.name)
+    if breaks_down(evaluation.study.experiment, [trial.outcome, baseline.outcome]):
+        detail = "Trips outlast the morning, so delay is understated. Check the demand and beta."
+        return Verdict("This line breaks down", detail, "unclear")
     if all(change.judgement == "same" for change in changes.values()):
         return Verdict(f"The same as {other}", _why_the_same(trial), "same")
     if not delay.has_interval:

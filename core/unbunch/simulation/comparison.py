@@ -9,6 +9,7 @@ from unbunch.holding.policies import POLICIES, tuning_grid
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.simulation.control import check_simulated_plan
 from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
+from unbunch.simulation.morning import closings_min
 from unbunch.simulation.workers import Workers
 
 MOST_MORNINGS = 100_000
@@ -80,3 +81,9 @@ def best_of(
 def ranked(outcomes: Sequence[Outcome], objective: str) -> list[Outcome]:
     """The best first. Ties keep their order."""
     return sorted(outcomes, key=lambda outcome: outcome.mean(objective))
+
+
+def breaks_down(experiment: Experiment, outcomes: Sequence[Outcome]) -> bool:
+    """Whether buses run on after passengers have stopped coming, which understates delay."""
+    longest_min = max(outcome.mean("trip_time") for outcome in outcomes)
+    return bool(longest_min > closings_min(experiment.scenario, 0.0)[-1])
