@@ -97,9 +97,9 @@ def test_headways_are_judged_against_the_timetable():
     assert line.target_headway_s == 600
     assert [(bus.label, bus.headway_s, bus.spacing) for bus in line.buses] == [
         ("Z", None, Spacing.UNKNOWN),
-        ("A", pytest.approx(600, abs=2), Spacing.EVEN),
-        ("B", pytest.approx(120, abs=2), Spacing.BUNCHED),
-        ("C", pytest.approx(1080, abs=2), Spacing.GAPPED),
+        ("A", pytest.approx(600), Spacing.EVEN),
+        ("B", pytest.approx(120), Spacing.BUNCHED),
+        ("C", pytest.approx(1080), Spacing.GAPPED),
     ]
 
 

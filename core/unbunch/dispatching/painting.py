@@ -13,8 +13,9 @@ from unbunch.dispatching.regularity import spacing
 from unbunch.dispatching.trust import doubtful_buses, is_warming_up
 from unbunch.dispatching.wording import clock
 
-# A standing bus seems to creep by about this much.
-_SAME_PLACE_M = 50
+# A standing bus seems to creep this far. One that is really leaving covers it in this time.
+_CREEP_M = 50
+_CLEARING_S = 45
 
 
 def line_picture(desk: LineDesk, now_s: float, bunched_share: float) -> LinePicture:
@@ -86,10 +87,13 @@ def _in_route_order(watch: LineWatch) -> list[Bus]:
 def _headway_s(watch: LineWatch, leader: Bus, bus: Bus) -> float:
     """How long ago the leader left the place where the bus is."""
     seen = bus.sighting
-    clear_m = seen.distance_m + _SAME_PLACE_M
-    if (clear_s := leader.left_s(clear_m)) is None:
-        clear_m, clear_s = leader.sighting.distance_m, leader.sighting.time_s
-    return max(0.0, seen.time_s - clear_s + watch.model.travel_s(seen.distance_m, clear_m))
+    left_s, clear_s = (leader.left_s(seen.distance_m + past_m) for past_m in (0, _CREEP_M))
+    if clear_s is None:
+        ahead_s = watch.model.travel_s(seen.distance_m, leader.sighting.distance_m)
+        left_s = leader.sighting.time_s - ahead_s
+    elif left_s is None or clear_s - left_s > _CLEARING_S:
+        left_s = clear_s
+    return max(0.0, seen.time_s - left_s)
 
 
 def _forecast_trace(watch: LineWatch, bus: Bus, course: Course | None) -> Trace | None:
