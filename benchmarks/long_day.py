@@ -19,13 +19,16 @@ import tempfile
 import threading
 import time
 from pathlib import Path
+from unittest import mock
 
 from city import City
 
+from unbunch.feeds.recording import SourceSpec
 from unbunch.live.lockstep import Lockstep
 from unbunch.live.route_file import RouteFile
 from unbunch.live.serving.server import WEBHOOK_PATH, FeedServer
 from unbunch_gui.context import Context
+from unbunch_gui.dispatch.opening import Request
 from unbunch_gui.launch import application
 from unbunch_gui.window import MainWindow
 
@@ -46,7 +49,11 @@ class Day:
         self.window = MainWindow(Context(keeps_preferences=False))
         self.window.resize(1920, 1080)
         self.window.show()
-        self.window.context.shift_sent.emit(self.desk.shift)
+        with mock.patch("unbunch_gui.dispatch.opening.open_any", return_value=self.desk.shift):
+            self.window.dispatch.open(Request(SourceSpec(server.url)), sys.exit)
+            while not self.window.dispatch.is_ready:
+                application().processEvents()
+                time.sleep(0.01)
 
     def step(self):
         """The CPU time of one poll, and of the frame that follows."""
