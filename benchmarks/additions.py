@@ -5,17 +5,17 @@ Changes are paired, with 95% intervals. The policy is `p0` with the console's de
 
 from dataclasses import replace
 
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import Connection, load_scenario
-from unbunch.simulation.batch import Batch
-from unbunch.simulation.comparison import NO_CONTROL, compare
-from unbunch.simulation.conditions import Conditions, Fleet, Relief, WhatIf
-from unbunch.simulation.control import drive
-from unbunch.simulation.estimates import estimate
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.measures import measure
-from unbunch.simulation.morning import draw_morning
-from unbunch.simulation.workers import Workers
+from unbunch.simulation.control.control_room import drive
+from unbunch.simulation.experiments.comparison import NO_CONTROL, compare
+from unbunch.simulation.experiments.estimates import estimate
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.experiments.measures import measure
+from unbunch.simulation.experiments.workers import Workers
+from unbunch.simulation.street.batch import Batch
+from unbunch.simulation.street.conditions import Conditions, Fleet, Relief, WhatIf
+from unbunch.simulation.street.morning import draw_morning
 
 ROUTE = load_scenario("cta-2006")
 PLAN = ControlPlan(("3", "7"))

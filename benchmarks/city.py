@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from unbunch.feeds.reports import Fix
-from unbunch.live.serving.programmes import Programme
+from unbunch.realtime.demo.programmes import Programme
 from unbunch.route.geometry import make_shape, point_at
-from unbunch.route.network import Pattern, Route, Stop
+from unbunch.route.network import Pattern, Route, RouteStop
+from unbunch.route.reports import Fix
 from unbunch.route.timetable import Timetable, Trip, service_day_start_s
 
 ZONE = ZoneInfo("America/Chicago")
@@ -78,7 +78,7 @@ class City(Programme):
 
 def _pattern(pattern_id, direction_id, shape):
     stops = tuple(
-        Stop(
+        RouteStop(
             f"{pattern_id}-{n}", f"Street {n}", m, n % STOPS_A_TIME_POINT == 0, *point_at(shape, m)
         )
         for n, m in enumerate(np.linspace(0, shape.distances_m[-1], STOPS).tolist())

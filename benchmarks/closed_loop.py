@@ -9,17 +9,17 @@ import math
 import numpy as np
 
 from unbunch.advising.event_stream import EventStream
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
-from unbunch.simulation.batch import Batch
-from unbunch.simulation.comparison import compare
-from unbunch.simulation.conditions import Conditions
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.measures import measure
-from unbunch.simulation.morning import draw_morning
-from unbunch.simulation.questions import run_with_questions
-from unbunch.simulation.street import Street
-from unbunch.simulation.workers import Workers
+from unbunch.simulation.control.decision_points import run_with_decisions
+from unbunch.simulation.experiments.comparison import compare
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.experiments.measures import measure
+from unbunch.simulation.experiments.workers import Workers
+from unbunch.simulation.street.batch import Batch
+from unbunch.simulation.street.conditions import Conditions
+from unbunch.simulation.street.morning import draw_morning
+from unbunch.simulation.street.street import Street
 
 ROUTE = load_scenario("cta-2006")
 MORNINGS = 200
@@ -87,7 +87,7 @@ def through_stream(plan, mornings, progress=None):
         if progress:
             progress(0.0, "")
 
-    run_with_questions(street, [ROUTE.stop_index(point) for point in plan.control_points], answer)
+    run_with_decisions(street, [ROUTE.stop_index(point) for point in plan.control_points], answer)
     return measure(ROUTE, Conditions(), street.log)
 
 

@@ -1,10 +1,10 @@
-"""The console's frame time, its longest stall, and how soon it has a picture.
+"""The console's frame time, its longest stall, and how soon it has a snapshot.
 
     python benchmarks/console.py
 
 The real window is drawn at 1920x1080, off screen unless QT_QPA_PLATFORM says otherwise. It plays
 the paper's route at 120x, with buses so frequent that at least 60 trajectories are in view. A
-frame is all that the interface thread does for a new picture, from taking it in to the last pixel.
+frame is all that the interface thread does for a new snapshot, from taking it in to the last pixel.
 The yardstick repaints 60 of the same trajectories as antialiased pyqtgraph curves, 2 pixels wide.
 """
 
@@ -28,7 +28,7 @@ import pyqtgraph as pg  # noqa: E402
 from unbunch.feeds.recording import SourceSpec  # noqa: E402
 from unbunch.route.scenario import load_scenario  # noqa: E402
 from unbunch_gui.context import Context  # noqa: E402
-from unbunch_gui.dispatch.opening import Request  # noqa: E402
+from unbunch_gui.dispatch.open_request import Request  # noqa: E402
 from unbunch_gui.interpreter import responsive_interpreter  # noqa: E402
 from unbunch_gui.launch import application  # noqa: E402
 from unbunch_gui.window import MainWindow  # noqa: E402
@@ -45,24 +45,24 @@ class Watch:
 
     def __init__(self, window):
         self.screen = window.dispatch.dispatch_screen
-        self.screen.pictured.connect(self._note_picture)
+        self.screen.updated.connect(self._note_snapshot)
 
     def run(self, is_done, each_turn=lambda: None):
         frames_ms, turns_ms, app = [], [], application()
         while not is_done():
-            self._has_picture, started = False, time.perf_counter()
+            self._has_snapshot, started = False, time.perf_counter()
             time.sleep(0.001)
             woken = time.perf_counter()
             each_turn()
             app.processEvents()
-            if self._has_picture:
+            if self._has_snapshot:
                 app.sendPostedEvents()
                 frames_ms.append((time.perf_counter() - woken) * 1000)
             turns_ms.append((time.perf_counter() - started) * 1000)
         return frames_ms, max(turns_ms)
 
-    def _note_picture(self):
-        self._has_picture = True
+    def _note_snapshot(self):
+        self._has_snapshot = True
 
 
 def after(seconds):
@@ -83,7 +83,7 @@ def every(seconds, action):
 
 def trajectories_in_view(screen):
     scale = screen.board.panes[0].diagram.view_scale()
-    return [trace for trace in screen.desk.line.past if trace.times_s[-1] > scale.start_s]
+    return [trace for trace in screen.model.line.past if trace.times_s[-1] > scale.start_s]
 
 
 def plain_repaint_ms(traces, scale):
@@ -121,12 +121,12 @@ def write_recording(path):
 def stalls_ms(window, watch, folder):
     """The longest stall in each of the things that keep a worker busy."""
     screen, random = watch.screen, np.random.default_rng(0)
-    desk, shift = screen.desk, screen.driver.shift
+    model, shift = screen.model, screen.worker.shift
     yield "accepting advice", watch.run(after(4), every(0.3, screen.advice.accept))[1]
-    desk.change_plan(desk.line_key, policy="exact", m=10, n=10)
+    model.change_plan(model.line_key, policy="exact", m=10, n=10)
     yield "exact, m = n = 10", watch.run(after(5))[1]
-    desk.change_plan(desk.line_key, policy="p0", m=3, n=3)
-    seek = every(0.5, lambda: screen.driver.seek(random.uniform(shift.start_s, shift.end_s)))
+    model.change_plan(model.line_key, policy="p0", m=3, n=3)
+    seek = every(0.5, lambda: screen.worker.seek(random.uniform(shift.start_s, shift.end_s)))
     yield "seeking", watch.run(after(5), seek)[1]
     write_recording(folder / "day.csv")
     window.dispatch.open(Request(SourceSpec(str(folder / "day.csv"))), sys.exit)
@@ -134,8 +134,8 @@ def stalls_ms(window, watch, folder):
     yield f"loading {rows:,} rows", watch.run(lambda: not window.context.is_opening)[1]
 
 
-def first_picture_s(folder):
-    """The whole of `--screenshot`, which also saves the picture and exits. The first run warms."""
+def first_snapshot_s(folder):
+    """The whole of `--screenshot`, which also saves the snapshot and exits. The first run warms."""
     command = [sys.executable, "-m", "unbunch_gui", "--screenshot", str(folder / "first.png")]
     environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
     times_s = []
@@ -154,8 +154,8 @@ def measure_window(folder):
     scenario = replace(load_scenario("cta-2006"), headway=HEADWAY_MIN, headway_spread=1)
     window.dispatch.open(Request(None, {"control_points": ("3", "7")}, scenario), sys.exit)
     watch.run(lambda: window.dispatch.is_ready)
-    watch.screen.driver.seek(watch.screen.driver.target_s + 3600)
-    watch.screen.driver.set_speed(120)
+    watch.screen.worker.seek(watch.screen.worker.target_s + 3600)
+    watch.screen.worker.set_speed(120)
     watch.run(after(2))
     watch.screen.board.zoom_out()
     frames_ms, playing_ms = watch.run(after(15))
@@ -181,7 +181,7 @@ def main():
         for activity, stall_ms in stalls.items():
             print(f"  {activity:<24}{stall_ms:6.1f} ms")
         print(
-            f"First picture: {first_picture_s(folder):.2f} s (target: at most {TARGET_START_S} s)"
+            f"First picture: {first_snapshot_s(folder):.2f} s (target: at most {TARGET_START_S} s)"
         )
 
 

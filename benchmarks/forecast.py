@@ -15,15 +15,15 @@ from pathlib import Path
 
 import numpy as np
 
-from unbunch.dispatching.opening import replay_recording
-from unbunch.feeds.opening import open_recording
+from unbunch.engine.open import replay_recording
+from unbunch.feeds.load import open_recording
 from unbunch.feeds.recording import SourceSpec
-from unbunch.feeds.reports import StopEventKind, known_at_s
 from unbunch.progress import no_progress
 from unbunch.route.alignment import line_indices
-from unbunch.route.schedule import planned_reach_s
+from unbunch.route.planned_times import planned_reach_s
+from unbunch.route.reports import StopEventKind, known_at_s
 from unbunch.tracking.observations import BusStatus, StopEvent
-from unbunch.tracking.replay import RecordingSource
+from unbunch.tracking.recording_source import RecordingSource
 
 TARGET_GAIN = 0.25
 HORIZON_S = (300, 900)
@@ -58,11 +58,11 @@ class Yardstick:
                 self.counts[stop - 1] += 1
 
     def due_s(self, bus, distance_m, now_s):
-        places_m, times_s = self._course(self.trip_ids.get(bus.run_id))
+        places_m, times_s = self._forecast(self.trip_ids.get(bus.run_id))
         here_s, there_s = np.interp([bus.distance_m, distance_m], places_m, times_s)
         return max(now_s, bus.seen_s + there_s - here_s)
 
-    def _course(self, trip_id):
+    def _forecast(self, trip_id):
         trip = self.route.timetable.trips.get(trip_id) if self.route.timetable else None
         if trip is None:
             means_s = self.totals_s / np.maximum(1, self.counts)
@@ -72,8 +72,8 @@ class Yardstick:
         return np.transpose([(self.stops_m[at], time_s) for at, time_s in calls if at is not None])
 
 
-def forecasts_in(picture, yardsticks):
-    for shown in picture.lines:
+def forecasts_in(snapshot, yardsticks):
+    for shown in snapshot.lines:
         yardstick = yardsticks[shown.line.key]
         for bus in shown.buses:
             if bus.forecast is not None and bus.status is BusStatus.RUNNING:
@@ -84,8 +84,8 @@ def forecasts_in(picture, yardsticks):
                 for due_s, place_m in arrivals:
                     if place_m > bus.distance_m and place_m in yardstick.stops_m:
                         stop = int(np.searchsorted(yardstick.stops_m, place_m))
-                        both_s = due_s, yardstick.due_s(bus, place_m, picture.time_s)
-                        yield picture.time_s, yardstick.reached_s[bus.run_id], stop, both_s
+                        both_s = due_s, yardstick.due_s(bus, place_m, snapshot.time_s)
+                        yield snapshot.time_s, yardstick.reached_s[bus.run_id], stop, both_s
 
 
 def errors_s(recording):
@@ -101,7 +101,7 @@ def errors_s(recording):
                 yardsticks[event.line].observe(event)
         shift.observe_until(now_s)
         shift.advise()
-        forecasts += forecasts_in(shift.picture(), yardsticks)
+        forecasts += forecasts_in(shift.snapshot(), yardsticks)
     return np.array(
         [
             np.subtract(both_s, reached_s[stop])

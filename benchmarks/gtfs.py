@@ -163,7 +163,7 @@ def message_seconds():
     """The median time to parse one GTFS-Realtime message of a whole fleet."""
     from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-    from unbunch.feeds.messages import parse_message
+    from unbunch.feeds.reply_parser import parse_message
 
     feed = FeedMessage(header={"gtfs_realtime_version": "2.0", "timestamp": 1_780_000_000})
     for trip_id, number, route, way in trips(BUS_COUNT):

@@ -16,12 +16,12 @@ import numpy as np
 
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.control_points import propose_control_points
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, ScenarioStop, load_scenario
-from unbunch.simulation.comparison import compare, tune
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.workers import Workers
+from unbunch.simulation.experiments.comparison import compare, tune
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.experiments.workers import Workers
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SEED = 2006

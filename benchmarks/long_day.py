@@ -23,12 +23,12 @@ from unittest import mock
 
 from city import City
 
+from unbunch.engine.lockstep import Lockstep
 from unbunch.feeds.recording import SourceSpec
-from unbunch.live.lockstep import Lockstep
-from unbunch.live.route_file import RouteFile
-from unbunch.live.serving.server import WEBHOOK_PATH, FeedServer
+from unbunch.realtime.demo.feed_server import WEBHOOK_PATH, FeedServer
+from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.context import Context
-from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.launch import application
 from unbunch_gui.window import MainWindow
 
@@ -49,7 +49,7 @@ class Day:
         self.window = MainWindow(Context(keeps_preferences=False))
         self.window.resize(1920, 1080)
         self.window.show()
-        with mock.patch("unbunch_gui.dispatch.opening.open_any", return_value=self.desk.shift):
+        with mock.patch("unbunch_gui.dispatch.open_request.open_any", return_value=self.desk.shift):
             self.window.dispatch.open(Request(SourceSpec(server.url)), sys.exit)
             while not self.window.dispatch.is_ready:
                 application().processEvents()
@@ -57,7 +57,7 @@ class Day:
 
     def step(self):
         """The CPU time of one poll, and of the frame that follows."""
-        polls_ms, driver = [], self.window.dispatch.dispatch_screen.driver
+        polls_ms, worker = [], self.window.dispatch.dispatch_screen.worker
         is_polled = threading.Event()
 
         def poll(_):
@@ -67,8 +67,8 @@ class Day:
                 self.desk.poll_at(self.time_s)
             polls_ms.append((time.thread_time() - started) * 1000 / POLLS_A_FRAME)
 
-        driver.call(poll)
-        driver.call(lambda _: is_polled.set())
+        worker.call(poll)
+        worker.call(lambda _: is_polled.set())
         is_polled.wait()
         started = time.thread_time()
         application().processEvents()
@@ -102,7 +102,7 @@ def run_day():
             f"{hour:2}-{hour + HOURS_A_ROW:<2}{resident_mb():13.0f}{blocks:15,}{frame_ms:10.1f}"
             f"{poll_ms:9.1f}{yard_ms:14.1f}{len(day.desk.shift.decisions):11}"
         )
-    journal = day.desk.shift.logbook.journal.path
+    journal = day.desk.shift.recorder.journal.path
     day.window.shutdown()
     names = "resident memory", "Python blocks", "frame", "poll"
     for name, early, late in zip(names, rows[1], rows[-1], strict=False):

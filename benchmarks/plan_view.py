@@ -23,15 +23,15 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.planning.evaluation import Evaluator
-from unbunch.planning.lines import bundled_study
-from unbunch.planning.study import Study, start_study
+from unbunch.planning.plan_study import PlanStudy, start_study
+from unbunch.planning.study_from_line import bundled_study
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch_gui.context import Context
 from unbunch_gui.launch import application
-from unbunch_gui.plan.diagrams import Diagrams
-from unbunch_gui.plan.view import PlanView
+from unbunch_gui.plan.plan_view import PlanView
+from unbunch_gui.plan.results.plan_diagrams import Diagrams
 from unbunch_gui.window import MainWindow
 
 TARGET_MS = 150
@@ -57,8 +57,8 @@ class PaintWatch(QObject):
         view.tabs.page(Diagrams).diagrams[1].chart.viewport().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Paint and self.view.bench.evaluation:
-            self.painted = self.view.bench.evaluation.study.plan
+        if event.type() == QEvent.Type.Paint and self.view.model.evaluation:
+            self.painted = self.view.model.evaluation.study.plan
         return False
 
 
@@ -89,19 +89,19 @@ def drag(view: PlanView, start: int, end: int, pause_s: float) -> tuple[float, f
     return clocks
 
 
-def time_drops(watch: PaintWatch, study: Study, places: list[int], pause_s: float) -> Timings:
-    bench, timings = watch.view.bench, Timings()
-    bench.evaluator = Evaluator()
-    bench.begin(study)
-    run_until(lambda: bench.is_final, [])
+def time_drops(watch: PaintWatch, study: PlanStudy, places: list[int], pause_s: float) -> Timings:
+    model, timings = watch.view.model, Timings()
+    model.evaluator = Evaluator()
+    model.begin(study)
+    run_until(lambda: model.is_final, [])
     for number, (start, end) in enumerate(pairwise(places)):
         started, started_cpu = drag(watch.view, start, end, pause_s)
-        assert study.scenario.stops[end].id in bench.study.plan.control_points
-        run_until(lambda: watch.painted == bench.study.plan, timings.stalls_ms)
+        assert study.scenario.stops[end].id in model.study.plan.control_points
+        run_until(lambda: watch.painted == model.study.plan, timings.stalls_ms)
         timings.first_ms.append((time.perf_counter() - started) * 1000)
         timings.first_cpu_ms.append((time.process_time() - started_cpu) * 1000)
         if number % 2:
-            run_until(lambda: bench.is_final, timings.stalls_ms)
+            run_until(lambda: model.is_final, timings.stalls_ms)
             timings.final_ms.append((time.perf_counter() - started) * 1000)
         else:
             idle(INTERRUPTING_AFTER_S, timings.stalls_ms)
@@ -121,7 +121,7 @@ def print_table(title: str, results: dict[str, Timings]) -> None:
         )
 
 
-def long_study() -> Study:
+def long_study() -> PlanStudy:
     random = np.random.default_rng(0)
     stops = tuple(
         ScenarioStop(str(number), 0.7, 0.05, random.uniform(0.05, 0.6), 0.08, f"Street {number}")

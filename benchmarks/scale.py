@@ -5,7 +5,7 @@
 A GTFS-Realtime feed of 1,800 buses on 130 two-way routes is served on loopback; then one FACTOR
 times the size (default 10). Every bus has moved in every poll. After a quarter of an hour of
 history, each poll is timed on the CPU clock of the one thread that parses it, tracks the buses,
-forecasts, advises on every line, writes the journal and takes the picture for the screen.
+forecasts, advises on every line, writes the journal and takes the snapshot for the screen.
 """
 
 import statistics
@@ -18,20 +18,20 @@ from pathlib import Path
 
 from city import ZONE, City
 
+from unbunch.engine.live import LiveShift
+from unbunch.engine.recorder import Recorder
 from unbunch.journal.lock import DeskLock
-from unbunch.journal.reading import Journal
+from unbunch.journal.reader import Journal
 from unbunch.journal.records import ShiftHeading
-from unbunch.journal.writing import create_journal
-from unbunch.live.client import Client
-from unbunch.live.clock import FeedClock
-from unbunch.live.feed import Feed
-from unbunch.live.keys import Endpoint
-from unbunch.live.logbook import Logbook
-from unbunch.live.poller import Poller
-from unbunch.live.serving.server import FeedServer
-from unbunch.live.shift import LiveShift
-from unbunch.live.source import LiveSource
+from unbunch.journal.writer import create_journal
 from unbunch.progress import no_progress
+from unbunch.realtime.demo.feed_server import FeedServer
+from unbunch.realtime.feed_clock import FeedClock
+from unbunch.realtime.feed_reader import FeedReader
+from unbunch.realtime.http_client import Client
+from unbunch.realtime.keys import Endpoint
+from unbunch.realtime.live_source import LiveSource
+from unbunch.realtime.poller import Poller
 
 ROUTES, BUSES = 130, 1800
 HISTORY_POLLS, HISTORY_STEP_S = 12, 75
@@ -47,14 +47,17 @@ class Desk:
         self._server = FeedServer(city, clock=lambda: self.time_s)
         self._server.gtfs = None
         threading.Thread(target=self._server.serve_forever, daemon=True).start()
-        feed, clock = Feed(Client(Endpoint(self._server.url)), ZONE), FeedClock(lambda: self.time_s)
+        feed, clock = (
+            FeedReader(Client(Endpoint(self._server.url)), ZONE),
+            FeedClock(lambda: self.time_s),
+        )
         feed.watch(city.routes)
         poller, source = Poller(feed, clock, POLL_S), LiveSource(city.routes, None)
         self.shift = LiveShift(source, poller, name="City", start_s=self.time_s)
         path = Path(folder) / "shift.sqlite"
         create_journal(path, ShiftHeading("City", ZONE.key, self.time_s))
         self.shift.go_on_duty(
-            Logbook(DeskLock(path.parent), Journal(path), clock, None, 30), no_progress
+            Recorder(DeskLock(path.parent), Journal(path), clock, None, 30), no_progress
         )
 
     def build_history(self):
@@ -65,14 +68,14 @@ class Desk:
         self.shift.advance_to(self.time_s)
 
     def timed_poll(self):
-        """CPU seconds for reading, tracking, advising (with the journal) and the picture."""
+        """CPU seconds for reading, tracking, advising (with the journal) and the snapshot."""
         self.time_s += POLL_S
         shift = self.shift
         return [
             _cpu_s(shift.poller.poll),
             _cpu_s(lambda: shift.observe_until(self.time_s)),
             _cpu_s(lambda: shift.advance_to(self.time_s)),
-            _cpu_s(shift.picture),
+            _cpu_s(shift.snapshot),
         ]
 
     def close(self):
@@ -92,13 +95,13 @@ def measure(factor):
     with tempfile.TemporaryDirectory() as folder, closing(Desk(city, folder)) as desk:
         desk.build_history()
         polls = [desk.timed_poll() for _ in range(TIMED_POLLS)]
-        picture = desk.shift.picture()
+        snapshot = desk.shift.snapshot()
     totals_s = [sum(stages) for stages in polls]
     stages = zip(("read", "track", "advise", "picture"), zip(*polls, strict=True), strict=True)
     print(
         f"{BUSES * factor:,} buses on {ROUTES * factor:,} routes "
-        f"({sum(len(line.buses) for line in picture.lines):,} placed, "
-        f"{len(picture.recommendations):,} holds advised): "
+        f"({sum(len(line.buses) for line in snapshot.lines):,} placed, "
+        f"{len(snapshot.recommendations):,} holds advised): "
         f"mean {statistics.fmean(totals_s):.2f} s a poll, worst {max(totals_s):.2f} s "
         f"(target {TARGET_S * factor:g} s)\n  "
         + ", ".join(f"{name} {statistics.fmean(times_s):.2f} s" for name, times_s in stages)

@@ -14,13 +14,13 @@ import numpy as np
 from closed_loop import through_stream
 
 from unbunch.advising.advisor import Advisor
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import load_scenario
-from unbunch.simulation.comparison import compare
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.placement import place
-from unbunch.simulation.workers import Workers, core_count
+from unbunch.simulation.experiments.comparison import compare
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.experiments.placement import place
+from unbunch.simulation.experiments.workers import Workers, core_count
 
 ROUTE = load_scenario("cta-2006")
 PLAN = ControlPlan(("3", "7"), max_hold_min=math.inf)

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 from sumo_street.days import PLAN, calibrate, run_day
 
-from unbunch.holding.plan import ControlPlan
-from unbunch.simulation.estimates import estimate
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.simulation.experiments.estimates import estimate
 
 # The plan's limits were chosen on seeds from 900 up, which are never scored.
 CALIBRATION_SEED = 900

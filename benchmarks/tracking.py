@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from unbunch.feeds.reports import Fix
 from unbunch.route.geometry import make_shape, point_at
-from unbunch.route.network import Pattern, Route, Stop
+from unbunch.route.network import Pattern, Route, RouteStop
+from unbunch.route.reports import Fix
 from unbunch.tracking.tracker import Tracker
 
 TARGET_S = 0.3
@@ -27,7 +27,7 @@ def winding_route(number):
     for name, order in (("0", 1), ("1", -1)):
         shape = make_shape(latitudes[::order], longitudes[::order])
         stops = tuple(
-            Stop(f"{name}-{index}", "", metres, False, *point_at(shape, metres))
+            RouteStop(f"{name}-{index}", "", metres, False, *point_at(shape, metres))
             for index, metres in enumerate(
                 np.linspace(0, shape.distances_m[-1], STOP_COUNT).tolist()
             )

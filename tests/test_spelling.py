@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from unbunch import InputError, Problem
-from unbunch.live.route_file import ROUTE_FORMAT
-from unbunch.planning.study import STUDY_FORMAT
+from unbunch.planning.plan_study import STUDY_FORMAT
+from unbunch.realtime.route_file import ROUTE_FORMAT
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch.training.drill import DRILL_FORMAT
 

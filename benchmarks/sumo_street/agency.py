@@ -6,8 +6,8 @@ import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from unbunch.feeds.reports import Fix
-from unbunch.live.serving.realtime import vehicle_positions
+from unbunch.realtime.demo.gtfs_realtime_writer import vehicle_positions
+from unbunch.route.reports import Fix
 
 from . import layout
 from .world import World

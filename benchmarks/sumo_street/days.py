@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
-from unbunch.holding.plan import ControlPlan
-from unbunch.live.lockstep import Lockstep
-from unbunch.live.route_file import RouteFile, SavedLine
-from unbunch.reports.spreadsheet import write_csv
+from unbunch.engine.lockstep import Lockstep
+from unbunch.export.spreadsheet import write_csv
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.realtime.route_file import RouteFile, SavedLine
 from unbunch.route.scenario import load_scenario
 
 from . import layout

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from unbunch.reports.spreadsheet import csv_text
+from unbunch.export.spreadsheet import csv_text
 
 ROUTE_ID = "9"
 DIRECTIONS = ("E", "W")

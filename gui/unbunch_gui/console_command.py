@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.screenshot:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     qt_check.import_qt()
-    from unbunch_gui.dispatch.opening import Request, open_request
+    from unbunch_gui.dispatch.open_request import Request, open_request
     from unbunch_gui.launch import Launch
 
     source = None if arguments.source is None else options.source_spec(arguments)

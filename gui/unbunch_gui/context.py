@@ -3,12 +3,12 @@
 from PySide6.QtCore import QByteArray, QObject, Signal
 from PySide6.QtWidgets import QSplitter
 
-from unbunch.dispatching.picture import LinePicture
-from unbunch.holding.plan import ControlPlan
+from unbunch.engine.snapshot import LineSnapshot
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.actions import ActionRegistry
-from unbunch_gui.driver import ShiftDriver
+from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.jobs import JobRunner
 from unbunch_gui.preferences import PreferenceStore
 from unbunch_gui.theme import Theme
@@ -22,7 +22,7 @@ class Context(QObject):
     view_requested = Signal(str)
     plan_sent = Signal(object, object, object)
     shift_changed = Signal()
-    """The Dispatch view has the first picture of another shift, or has given up opening one."""
+    """The Dispatch view has the first snapshot of another shift, or has given up opening one."""
     automatic_stopped = Signal()
 
     def __init__(self, keeps_preferences: bool = True) -> None:
@@ -30,17 +30,17 @@ class Context(QObject):
         self.preferences = PreferenceStore(keeps_preferences, self)
         self.theme = Theme(self.preferences.now.theme, self)
         self.actions = ActionRegistry(self)
-        self.dispatch: ShiftDriver | None = None
-        """The Dispatch view's shift. None until it has a picture."""
+        self.dispatch: EngineWorker | None = None
+        """The Dispatch view's shift. None until it has a snapshot."""
         self.is_opening = False
         self._runners: list[JobRunner] = []
         self.preferences.changed.connect(self._follow_theme)
         self.preferences.failed.connect(self.show_error)
 
     @property
-    def lines(self) -> tuple[LinePicture, ...]:
+    def lines(self) -> tuple[LineSnapshot, ...]:
         """The lines in the Dispatch view, each with its scenario and plan."""
-        return self.dispatch.picture.lines if self.dispatch and self.dispatch.picture else ()
+        return self.dispatch.snapshot.lines if self.dispatch and self.dispatch.snapshot else ()
 
     def job_runner(self) -> JobRunner:
         """A runner for one purpose. Its failures are shown, and it is closed with the window."""

@@ -19,18 +19,18 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from unbunch.cli.main import BAD_INPUT_STATUS, INTERRUPTED_STATUS
+from unbunch.cli.command_line import BAD_INPUT_STATUS, INTERRUPTED_STATUS
 from unbunch.errors import InputError
 from unbunch.files import write_file
 from unbunch.version import __version__
 from unbunch_gui import qt_check
 from unbunch_gui.context import Context
-from unbunch_gui.dispatch.opening import Request
-from unbunch_gui.help.accidents import reported_errors
-from unbunch_gui.help.overrides import contain_errors_in_overrides
-from unbunch_gui.help.shipped import ICON
+from unbunch_gui.dispatch.open_request import Request
+from unbunch_gui.help.bundled_files import ICON
+from unbunch_gui.help.excepthook import reported_errors
+from unbunch_gui.help.override_guard import contain_errors_in_overrides
 from unbunch_gui.interpreter import responsive_interpreter
-from unbunch_gui.prewarming import import_later_modules
+from unbunch_gui.preload import import_later_modules
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.widgets.dialogs import room_on_screen
 from unbunch_gui.window import MainWindow
@@ -162,10 +162,10 @@ class Launch:
         assert self.screenshot
         for _ in range(_DEEPEST_LAYOUT):  # A widget that has grown tells its parent by an event.
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-        picture = QBuffer()
-        self.window.grab().save(picture, "PNG")
+        snapshot = QBuffer()
+        self.window.grab().save(snapshot, "PNG")
         try:
-            write_file(self.screenshot, bytes(picture.data().data()))
+            write_file(self.screenshot, bytes(snapshot.data().data()))
         except InputError as error:
             self._failure = str(error)
         self._loop.quit()

@@ -4,7 +4,7 @@ import multiprocessing
 import sys
 from collections.abc import Sequence
 
-from unbunch.cli.main import COMMANDS, Command, run_command
+from unbunch.cli.command_line import COMMANDS, Command, run_command
 
 _CONSOLE = Command("unbunch_gui.console_command", "Open the console on SOURCE.")
 _SELF_TEST = Command("unbunch_gui.self_test", "check this installation")

@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 
 from PySide6.QtCore import QObject, Signal
 
-from unbunch.dispatching import wording
-from unbunch.dispatching.line_setup import LineSetup
-from unbunch.dispatching.regularity import DEFAULT_BUNCHED_SHARE
+from unbunch.advising import advice_text
+from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
+from unbunch.metrics import DEFAULT_BUNCHED_SHARE
 from unbunch.route.scenario import Scenario
 from unbunch_gui.jobs import JobRunner
 
@@ -56,7 +56,7 @@ class Preferences:
 
     def clock(self, time_s: float, zone: ZoneInfo, seconds: bool = True) -> str:
         """A time of day, in 12 or 24 hours."""
-        text = wording.clock(time_s, zone, self.twelve_hour)
+        text = advice_text.clock(time_s, zone, self.twelve_hour)
         digits, space, half_day = text.partition(" ")
         return text if seconds else digits[:-3] + space + half_day
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
-from unbunch.dispatching.shift import LONGEST_HOLD_S
+from unbunch.advising.advice import LONGEST_HOLD_S
 from unbunch_gui.context import Context
 from unbunch_gui.widgets.basic import button, column, row
 from unbunch_gui.widgets.inputs import NumberBox, choice_box, form

@@ -7,12 +7,12 @@ from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QMainWindow, QStackedWidget, QTabBar
 
 from unbunch_gui.context import Context
-from unbunch_gui.dispatch.view import DispatchView
+from unbunch_gui.dispatch.dispatch_view import DispatchView
 from unbunch_gui.help.about import AboutDialog
 from unbunch_gui.help.diagnostics import save_diagnostics
+from unbunch_gui.help.shortcuts_dialog import ShortcutsDialog
 from unbunch_gui.jobs import describe_failure
 from unbunch_gui.preferences_dialog import PreferencesDialog
-from unbunch_gui.shortcuts_dialog import ShortcutsDialog
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Label, Tone, column, frame
 from unbunch_gui.widgets.dialogs import show_dialog
@@ -95,10 +95,10 @@ class MainWindow(QMainWindow):
 
     def _make_view(self, name: str) -> View:
         if name == "plan":
-            from unbunch_gui.plan.view import PlanView
+            from unbunch_gui.plan.plan_view import PlanView
 
             return PlanView(self.context)
-        from unbunch_gui.train.view import TrainView
+        from unbunch_gui.train.train_view import TrainView
 
         return TrainView(self.context)
 
@@ -148,15 +148,15 @@ class MainWindow(QMainWindow):
         show_dialog(ManualDialog, self, lambda: ManualDialog(self.context, self, shown))
 
     def _show_study(self) -> None:
-        from unbunch_gui.study_dialog import StudyDialog
+        from unbunch_gui.help.paper_dialog import PaperDialog
 
-        show_dialog(StudyDialog, self, lambda: StudyDialog(self, self.closed))
+        show_dialog(PaperDialog, self, lambda: PaperDialog(self, self.closed))
 
     def _show(self, kind: type[AboutDialog | PreferencesDialog | ShortcutsDialog]) -> None:
         show_dialog(kind, self, lambda: kind(self.context, self))
 
     def _take_over(self) -> None:
-        from unbunch_gui.train.view import TrainView
+        from unbunch_gui.train.train_view import TrainView
 
         if isinstance(view := self.show_view("train"), TrainView):
             view.take_over()
@@ -169,8 +169,8 @@ class MainWindow(QMainWindow):
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _name_window(self) -> None:
-        driver = self.context.dispatch
-        self.setWindowTitle(f"{driver.shift.name} – Unbunch" if driver else "Unbunch")
+        worker = self.context.dispatch
+        self.setWindowTitle(f"{worker.shift.name} – Unbunch" if worker else "Unbunch")
 
     def _count_advice(self, count: int) -> None:
         """A live shift goes on behind the other views."""

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from unbunch.advising.event_stream import EventStream
 from unbunch.errors import InputError
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 
 START_S = 1_158_148_800
 

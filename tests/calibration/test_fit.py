@@ -8,8 +8,8 @@ from tests.support.tracking import ARRIVAL, T, call, drive, eastbound, route_of,
 from unbunch.calibration.fit import fit_scenario
 from unbunch.errors import CancelledError, InputError
 from unbunch.feeds.recording import Recording
-from unbunch.feeds.reports import known_at_s
 from unbunch.route.network import LineKey
+from unbunch.route.reports import known_at_s
 from unbunch.route.scenario import load_scenario
 
 PAPER = load_scenario("cta-2006")

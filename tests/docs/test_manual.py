@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from unbunch.cli.main import COMMANDS
+from unbunch.cli.command_line import COMMANDS
 from unbunch.holding.policies import POLICY_NAMES
 
 ROOT = Path(__file__).parents[2]

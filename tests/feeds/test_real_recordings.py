@@ -10,9 +10,9 @@ import pytest
 from tests.support.feeds import opened
 from tests.support.shared import shared
 from unbunch.errors import InputError
-from unbunch.feeds.messages import parse_message
-from unbunch.feeds.opening import list_routes
+from unbunch.feeds.load import list_routes
 from unbunch.feeds.recording import SourceSpec
+from unbunch.feeds.reply_parser import parse_message
 from unbunch.route.geometry import Projector
 
 

@@ -23,10 +23,10 @@ from tests.support.console import Dispatcher, wait_until
 from tests.support.planning import small_study
 from tests.support.training import small_drill
 from unbunch.feeds.recording import SourceSpec
-from unbunch_gui.dispatch.opening import Request
-from unbunch_gui.dispatch.side_panel import PAGES
-from unbunch_gui.setup.calibrate import CalibrateDialog
-from unbunch_gui.shortcuts_dialog import ShortcutsDialog
+from unbunch_gui.dispatch.open_request import Request
+from unbunch_gui.dispatch.panels.side_panel import PAGES
+from unbunch_gui.help.shortcuts_dialog import ShortcutsDialog
+from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
 from unbunch_gui.train.offer import Offer, Origin
 from unbunch_gui.window import MainWindow
 
@@ -58,8 +58,8 @@ def plan_scenes(window):
     view = window.show_view("plan")
     view.route_choice.follows_dispatch = False
     view.route_choice.runner.cancel()
-    view.bench.begin(small_study(3))
-    wait_until(lambda: view.bench.evaluation)
+    view.model.begin(small_study(3))
+    wait_until(lambda: view.model.evaluation)
     for place in range(view.tabs.count()):
         view.tabs.setCurrentIndex(place)
         yield f"the {view.tabs.tabText(place)} tab", window
@@ -74,7 +74,7 @@ def train_scenes(window):
         add.click()
         yield f"the editor, with {add.text()}", window
     view.start(offer, "shown")
-    Dispatcher(view.session.desk_screen).settle()
+    Dispatcher(view.session.dispatch_screen).settle()
     yield "a drill", window
     view.session.finish()
     wait_until(lambda: view.page is view.debrief)

@@ -119,18 +119,18 @@ def test_a_screenshot_that_cannot_be_written(tmp_path):
 
 def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     def state(window):
-        desk = window.dispatch.dispatch_screen.desk
+        model = window.dispatch.dispatch_screen.model
         return (
-            desk.driver.shift.name,
-            desk.picture.time_s // 300,
-            desk.line.plan,
+            model.worker.shift.name,
+            model.snapshot.time_s // 300,
+            model.line.plan,
             window.normalGeometry().height(),
         )
 
     def change(window):
         user = Dispatcher(window.dispatch.dispatch_screen)
-        user.screen.driver.set_playing(False)
-        user.desk.change_plan(user.desk.line_key, n=5)
+        user.screen.worker.set_playing(False)
+        user.model.change_plan(user.model.line_key, n=5)
         user.settle()
         return state(window)
 
@@ -146,7 +146,7 @@ def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
 def test_a_real_morning_in_austin_offers_holds_to_accept():
     def accept(window):
         user = Dispatcher(window.dispatch.dispatch_screen)
-        user.screen.driver.set_playing(False)
+        user.screen.worker.set_playing(False)
         user.click(user.screen.replay.skip_button)
         user.click(user.queue.cards[0].accept_button)
         return len(user.screen.board.shown_lines()), user.screen.status.note.text(), user.log

@@ -6,9 +6,9 @@ import weakref
 import pytest
 
 from tests.support.console import wait_until
-from tests.support.desk import at, bunch, shift_on
+from tests.support.scripted import at, bunch, shift_on
 from unbunch.errors import InputError
-from unbunch_gui.driver import ShiftDriver
+from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.interpreter import responsive_interpreter
 from unbunch_gui.widgets.messages import JobProgress
 
@@ -78,23 +78,23 @@ def test_cancel_stops_the_work(context, show):
 def test_closing_in_mid_solve_finishes_the_decisions_and_closes_the_shift(qapp):
     shift, events = shift_on(bunch()), []
     shift.close = lambda: events.append("closed")
-    driver = ShiftDriver(shift, at(24))
-    driver.pictured.connect(lambda _: events.append("pictured"))
-    driver.call(lambda _: time.sleep(0.1))
-    driver.call(lambda shift: shift.accept(shift.picture().recommendations[0].hold.id))
-    driver.close()
+    worker = EngineWorker(shift, at(24))
+    worker.updated.connect(lambda _: events.append("pictured"))
+    worker.call(lambda _: time.sleep(0.1))
+    worker.call(lambda shift: shift.accept(shift.snapshot().recommendations[0].hold.id))
+    worker.close()
     qapp.processEvents()
     assert (len(shift.decisions), events) == (1, ["closed"])
 
 
 def test_of_several_seeks_only_the_last_is_shown():
-    driver, times_s = ShiftDriver(shift_on(bunch()), at(0)), []
-    wait_until(lambda: driver.picture)
-    driver.pictured.connect(lambda picture: times_s.append(picture.time_s))
+    worker, times_s = EngineWorker(shift_on(bunch()), at(0)), []
+    wait_until(lambda: worker.snapshot)
+    worker.updated.connect(lambda snapshot: times_s.append(snapshot.time_s))
     for minute in (40, 5, 24):
-        driver.seek(at(minute))
-    wait_until(lambda: not driver.is_seeking)
-    driver.close()
+        worker.seek(at(minute))
+    wait_until(lambda: not worker.is_seeking)
+    worker.close()
     assert times_s == [at(24)]
 
 
@@ -107,11 +107,11 @@ def test_a_step_that_fails_is_shown_and_play_goes_on():
         raise InputError("The solver failed.")
 
     shift.advance_to = fail_once
-    driver = ShiftDriver(shift, at(0))
-    driver.failed.connect(failures.append)
-    driver.set_playing(True)
-    wait_until(lambda: driver.picture and driver.picture.time_s > at(0))
-    driver.close()
+    worker = EngineWorker(shift, at(0))
+    worker.failed.connect(failures.append)
+    worker.set_playing(True)
+    wait_until(lambda: worker.snapshot and worker.snapshot.time_s > at(0))
+    worker.close()
     assert failures == ["The solver failed."]
 
 

@@ -4,10 +4,10 @@ from itertools import product
 import pytest
 from PySide6.QtGui import QColor
 
-from unbunch.dispatching.line_setup import LineSetup
+from unbunch.advising.line_setup import LineSetup
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder, write_file
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.preferences import Bookmark, BookmarkedLine, Preferences, PreferenceStore
 from unbunch_gui.theme import THEMES

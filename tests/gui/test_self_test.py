@@ -8,8 +8,8 @@ import pytest
 from tests.support.commands import unbunch
 from unbunch_gui import self_test
 from unbunch_gui.charts import time_space
-from unbunch_gui.help import shipped
-from unbunch_gui.help.checks import CHECKS
+from unbunch_gui.help import bundled_files
+from unbunch_gui.help.self_test_checks import CHECKS
 
 
 @pytest.fixture
@@ -37,5 +37,5 @@ def test_blank_plots_fail_and_the_other_checks_go_on(run_checks, monkeypatch):
 
 
 def test_a_lost_manual_is_named(run_checks, monkeypatch, tmp_path):
-    monkeypatch.setattr(shipped, "MANUAL", tmp_path)
+    monkeypatch.setattr(bundled_files, "MANUAL", tmp_path)
     assert "the manual is missing" in run_checks("assets").out

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QDialog, QLabel
 from tests.support.console import Dispatcher, wait_until
 from tests.support.live import Answer, agency  # noqa: F401
 from unbunch.feeds.recording import SourceSpec
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.context import Context
-from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.window import VIEW_NAMES, MainWindow
 
@@ -26,7 +26,7 @@ def work(window, source=None):
     window.dispatch.open(Request(source))
     wait_until(lambda: not window.context.is_opening)
     user = Dispatcher(window.dispatch.dispatch_screen)
-    user.screen.driver.set_playing(False)
+    user.screen.worker.set_playing(False)
     user.settle()
     return user
 
@@ -35,7 +35,7 @@ def test_the_bundled_peak_opens_playing_with_a_hold_to_decide(window):
     window.dispatch.open(Request())
     wait_until(lambda: window.dispatch.is_ready)
     screen = window.dispatch.dispatch_screen
-    assert screen.driver.is_playing
+    assert screen.worker.is_playing
     assert screen.advice.queue.cards
     assert "reconstruction" in screen.status.name.text()
 
@@ -70,9 +70,9 @@ def test_no_view_gives_one_key_two_meanings_and_every_dispatch_command_has_one(w
 def test_one_key_stops_automatic_mode_even_while_typing(window):
     user = work(window)
     user.press("F8", "O")
-    assert user.desk.picture.automatic_limit_s
+    assert user.model.snapshot.automatic_limit_s
     user.press("F9")
-    assert user.desk.picture.automatic_limit_s is None
+    assert user.model.snapshot.automatic_limit_s is None
 
 
 def test_shortcuts_and_preferences_do_not_block_the_view(window):
@@ -92,10 +92,10 @@ def test_shortcuts_and_preferences_do_not_block_the_view(window):
 
 
 def test_a_source_that_fails_leaves_the_shift_on_the_desk(window, tmp_path):
-    driver = work(window).screen.driver
+    worker = work(window).screen.worker
     work(window, SourceSpec(str(tmp_path / "gone.csv")))
     assert "gone.csv" in window.toast.text()
-    assert window.context.dispatch is driver
+    assert window.context.dispatch is worker
 
 
 def test_cancelling_the_first_opening_says_what_to_do(window):
@@ -117,11 +117,11 @@ def test_a_source_that_failed_can_be_tried_again(window, agency):  # noqa: F811
 
 def test_ending_a_live_shift_starts_another_journal(window, agency):  # noqa: F811
     user = work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
-    first = user.screen.driver.shift.logbook.journal.path
+    first = user.screen.worker.shift.recorder.journal.path
     QTest.keySequence(user.screen, "Ctrl+Shift+N")
     wait_until(lambda: window.context.is_opening)
     wait_until(lambda: not window.context.is_opening)
-    assert user.screen.driver.shift.logbook.journal.path != first
+    assert user.screen.worker.shift.recorder.journal.path != first
 
 
 def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):
@@ -133,11 +133,11 @@ def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):
 
 def test_a_plan_goes_to_its_own_line_or_else_to_a_simulation(window):
     user, context, scenario = work(window), window.context, load_scenario("cta-2006")
-    driver, plan = user.screen.driver, ControlPlan(("4", "9"), m=2)
-    context.send_plan(plan, scenario, user.desk.line_key)
+    worker, plan = user.screen.worker, ControlPlan(("4", "9"), m=2)
+    context.send_plan(plan, scenario, user.model.line_key)
     user.settle()
-    assert (context.lines[0].plan, context.dispatch) == (plan, driver)
-    context.send_plan(plan, replace(scenario, name="Busier", headway=6), user.desk.line_key)
+    assert (context.lines[0].plan, context.dispatch) == (plan, worker)
+    context.send_plan(plan, replace(scenario, name="Busier", headway=6), user.model.line_key)
     wait_until(lambda: not context.is_opening)
     assert (context.lines[0].plan, context.lines[0].scenario.headway) == (plan, 6)
 
@@ -147,11 +147,11 @@ def test_a_live_feed_cannot_be_paused_and_its_outage_is_shown(window, agency):  
     source = SourceSpec(agency.feed.url, str(agency.gtfs))
     user = work(window, source)
     assert (user.screen.status.kind.text(), user.screen.replay.isVisible()) == ("LIVE", False)
-    assert user.screen.driver.is_playing
+    assert user.screen.worker.is_playing
     work(window, source)
     assert window.context.said == []
     agency.feed.usual = lambda request: Answer(status=500)
-    user.screen.driver.call(lambda shift: shift.poller.poll())
+    user.screen.worker.call(lambda shift: shift.poller.poll())
     wait_until(lambda: "500" in user.screen.alerts.text())
 
 
@@ -176,7 +176,7 @@ def test_a_tall_dialog_keeps_its_title_bar_on_the_screen(window):
 
 
 def test_the_dispatch_tab_counts_advice_only_while_it_is_out_of_sight(window):
-    count = len(work(window).desk.picture.recommendations)
+    count = len(work(window).model.snapshot.recommendations)
     window.show_view("train")
     assert window.tabs.tabText(0) == f"Dispatch ({count})"
     window.show_view("dispatch")

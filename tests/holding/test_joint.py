@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from tests.support.holding import even_route, random_starts, situation_of
-from unbunch.holding.joint_model import JointModel
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import followers_needed, holds_min, stops_read
-from unbunch.simulation.comparison import compare
-from unbunch.simulation.experiment import Experiment
+from unbunch.holding.solvers.joint_model import JointModel
+from unbunch.simulation.experiments.comparison import compare
+from unbunch.simulation.experiments.experiment import Experiment
 
 JOINT = ControlPlan(policy="joint", max_hold_min=math.inf, min_hold_s=0)
 EARLY = [0, 5, 20, 30, 40, 50]

@@ -9,8 +9,7 @@ import pytest
 
 from tests.support.holding import even_route, random_starts, situation_of
 from unbunch.errors import InputError
-from unbunch.holding.methods import METHODS
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import (
     POLICY_NAMES,
     check_plan,
@@ -20,6 +19,7 @@ from unbunch.holding.policies import (
 )
 from unbunch.holding.problem import Bus, Problem, Stop
 from unbunch.holding.solver import solve
+from unbunch.holding.solvers.methods import METHODS
 
 ROUTE = even_route()
 INSTANT = even_route(alpha=0, beta=0)

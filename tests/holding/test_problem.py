@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.holding import TOY
 from unbunch.errors import InputError
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.problem import Bus, Problem, Stop
 
 

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from tests.support.holding import TOY, random_problem, walk
 from tests.support.shared import shared
 from unbunch.errors import InputError
-from unbunch.holding import active_set, branching, methods
-from unbunch.holding.methods import METHODS
 from unbunch.holding.problem import Bus, Problem, Stop
 from unbunch.holding.solver import solve
+from unbunch.holding.solvers import active_set, branch_and_bound, methods
+from unbunch.holding.solvers.methods import METHODS
 
 problems = st.builds(
     random_problem,
@@ -109,7 +109,7 @@ def test_no_feasible_holds_beat_exact_where_the_control_point_has_the_demand(m, 
     monkeypatch.setattr(
         methods,
         "NonconvexPrograms",
-        lambda *matrices: searches.append(1) or branching.NonconvexPrograms(*matrices),
+        lambda *matrices: searches.append(1) or branch_and_bound.NonconvexPrograms(*matrices),
     )
     solution = solve(problem, "exact")
     # Clipping puts most trials on faces of the box, where such minima lie.
@@ -160,7 +160,7 @@ def test_an_iteration_that_does_not_settle_gives_its_cheapest_step(monkeypatch):
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(branching, "_MOST_BOXES_PER_CASE", 2)
+    monkeypatch.setattr(branch_and_bound, "_MOST_BOXES_PER_CASE", 2)
     solution = solve(random_problem(4, 10, rates=[6, 0.05], max_hold=4, spread=0.3), "exact")
     assert not solution.converged
     assert solution.cost <= solution.cost_without_holding

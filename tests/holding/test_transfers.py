@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.holding import even_route, random_starts, situation_of
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import POLICY_NAMES, holds_min, remarks, saving_passenger_min
 from unbunch.holding.transfers import rider_weights
 from unbunch.route.scenario import Connection

@@ -11,23 +11,23 @@ from hypothesis import strategies as st
 
 from tests.support.commands import unbunch
 from tests.support.live import Answer
-from unbunch.dispatching.picture import Picture
+from unbunch.engine.open_any import open_any
+from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
-from unbunch.feeds.reports import Fix
-from unbunch.journal import shelf
-from unbunch.journal.measures import headways, regularity
-from unbunch.journal.reading import Journal
-from unbunch.journal.records import Departure, Outage, fix_from_row, position_row
-from unbunch.live.opening import open_any
+from unbunch.journal import store
+from unbunch.journal.reader import Journal
+from unbunch.journal.records import LoggedDeparture, Outage, fix_from_row, position_row
+from unbunch.journal.shift_measures import headways, regularity
+from unbunch.route.reports import Fix
 
 REASON = "=HYPERLINK(1) <b>'); DROP TABLE decisions;--"
 
 
 class Worked(NamedTuple):
     path: Path
-    midway: Picture
-    last: Picture
+    midway: Snapshot
+    last: Snapshot
 
 
 @pytest.fixture
@@ -39,11 +39,11 @@ def worked(agency):
         midway = agency.play(desk)
         desk.shift.dismiss(agency.advice(desk).hold.id)
         desk.shift.set_in_control("nobody", False)
-        return Worked(desk.shift.logbook.journal.path, midway, agency.play(desk, 50))
+        return Worked(desk.shift.recorder.journal.path, midway, agency.play(desk, 50))
 
 
-def places(picture):
-    return {bus.run_id: bus.distance_m for bus in picture.lines[0].buses}
+def places(snapshot):
+    return {bus.run_id: bus.distance_m for bus in snapshot.lines[0].buses}
 
 
 def grow_old(path, days):
@@ -60,10 +60,10 @@ def test_a_shift_replays_as_it_was_without_its_feed_or_timetable(agency, worked)
     replay = open_any(SourceSpec(str(worked.path)))
     for then in (worked.last, worked.midway, worked.last):
         replay.advance_to(then.time_s)
-        picture = replay.picture()
-        assert places(picture) == places(then)
-        assert (picture.decisions, picture.standing) == (then.decisions, then.standing)
-        assert picture.served == then.served
+        snapshot = replay.snapshot()
+        assert places(snapshot) == places(then)
+        assert (snapshot.decisions, snapshot.standing) == (then.decisions, then.standing)
+        assert snapshot.served == then.served
     replay.advance_to(worked.midway.time_s)
     with pytest.raises(InputError, match="can't be changed"):
         replay.undo(worked.midway.standing[0].hold.id)
@@ -105,7 +105,7 @@ def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_pa
     assert worked.path.stat().st_size < size
     with pytest.raises(InputError, match="pruned"):
         open_any(SourceSpec(str(worked.path)))
-    assert [shift.can_replay for shift in shelf.past_shifts()] == [True, False]
+    assert [shift.can_replay for shift in store.past_shifts()] == [True, False]
     unbunch("shifts", worked.path, "--out", tmp_path)
     assert len(rows(tmp_path / "decisions.csv")) == 2
     assert rows(tmp_path / "headways.csv")
@@ -113,11 +113,11 @@ def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_pa
 
 def test_a_console_left_open_for_days_prunes_as_it_goes(agency):
     desk = agency.open(retention_days=1)
-    journal = desk.shift.logbook.journal
+    journal = desk.shift.recorder.journal
     assert journal.position_count()
     later_s = agency.time_s + 86_400 + 60
-    desk.shift.logbook.writer.note_positions([fix := Fix(later_s, "1", received_s=later_s)])
-    desk.shift.logbook.writer.flush(later_s)
+    desk.shift.recorder.writer.note_positions([fix := Fix(later_s, "1", received_s=later_s)])
+    desk.shift.recorder.writer.flush(later_s)
     assert list(journal.positions()) == [fix]
 
 
@@ -135,7 +135,7 @@ def test_a_missing_journal_is_named_and_not_made(tmp_path):
 
 
 def departures(*times_min):
-    return [Departure("9", "0", "a", "A", str(time), "1", time * 60) for time in times_min]
+    return [LoggedDeparture("9", "0", "a", "A", str(time), "1", time * 60) for time in times_min]
 
 
 def test_regularity_by_hand():
@@ -171,7 +171,7 @@ def test_a_position_comes_back_whole(fix):
 def test_a_desk_that_is_never_opened_again_is_pruned_as_it_chose(agency):
     for routes, days in ((), 2), (("all",), 30):
         with closing(agency.open(routes=routes, retention_days=days)) as desk:
-            path = desk.shift.logbook.journal.path
+            path = desk.shift.recorder.journal.path
         grow_old(path, days=3)
     agency.open(routes=("9",), retention_days=1)
-    assert sorted(shift.can_replay for shift in shelf.past_shifts()) == [False, True, True]
+    assert sorted(shift.can_replay for shift in store.past_shifts()) == [False, True, True]

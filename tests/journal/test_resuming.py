@@ -11,26 +11,26 @@ from pathlib import Path
 import pytest
 
 from tests.support.live import Agency, Answer, T, running
+from unbunch.engine.lockstep import Lockstep
 from unbunch.errors import InputError
-from unbunch.journal import shelf, writing
-from unbunch.journal.reading import Journal
+from unbunch.journal import store, writer
+from unbunch.journal.reader import Journal
 from unbunch.journal.records import AutomaticSwitch
-from unbunch.live.lockstep import Lockstep
 
 DISPATCHER = """
 import sys
-from unbunch.live.lockstep import Lockstep
-from unbunch.live.route_file import RouteFile
+from unbunch.engine.lockstep import Lockstep
+from unbunch.realtime.route_file import RouteFile
 
 shift = Lockstep(RouteFile(sys.argv[1], gtfs=sys.argv[2]), float(sys.argv[3])).shift
 while True:
-    for decision in shift.picture().standing:
+    for decision in shift.snapshot().standing:
         print(shift.override(decision.hold.id, 300 + len(shift.decisions) % 99).number, flush=True)
 """
 
 
 def journal_of(desk):
-    return desk.shift.logbook.journal
+    return desk.shift.recorder.journal
 
 
 def fill_the_disk(desk):
@@ -45,17 +45,17 @@ def test_a_restart_brings_back_decisions_holds_and_buses_out_of_control(agency):
     desk.shift.accept(agency.advice(desk).hold.id)
     agency.play(desk, 40)
     standing = desk.shift.override(agency.advice(desk).hold.id, 200, "crowded")
-    line = desk.shift.picture().lines[0]
+    line = desk.shift.snapshot().lines[0]
     other = next(bus for bus in line.buses[::-1] if bus.vehicle != standing.hold.vehicle)
     desk.shift.set_in_control(other.vehicle, False)
     desk.shift.set_plan(line.line.key, replace(line.plan, policy="even-headway"))
     desk.shift.set_automatic(60)
-    before = desk.shift.picture()
+    before = desk.shift.snapshot()
     desk.close()
 
     agency.time_s += 20
     again = agency.open()
-    after = again.shift.picture()
+    after = again.shift.snapshot()
     assert after.decisions == before.decisions
     assert after.standing == (standing,)
     assert after.served == before.served != {}
@@ -72,11 +72,11 @@ def test_a_large_fleet_resumes_from_less_history_but_keeps_its_holds(agency, mon
     agency.play(desk, 40)
     decision = desk.shift.accept(agency.advice(desk).hold.id)
     desk.close()
-    monkeypatch.setattr("unbunch.live.shift._MOST_POSITIONS_RESUMED", 1)
-    monkeypatch.setattr("unbunch.live.shift._LEAST_RESUMED_S", 60)
-    picture = agency.open().shift.picture()
-    assert picture.standing == (decision,)
-    others = [trace for trace in picture.lines[0].past if trace.run_id != decision.hold.run_id]
+    monkeypatch.setattr("unbunch.engine.live._MOST_POSITIONS_RESUMED", 1)
+    monkeypatch.setattr("unbunch.engine.live._LEAST_RESUMED_S", 60)
+    snapshot = agency.open().shift.snapshot()
+    assert snapshot.standing == (decision,)
+    others = [trace for trace in snapshot.lines[0].past if trace.run_id != decision.hold.run_id]
     assert min(trace.times_s[0] for trace in others) > agency.time_s - 1000
 
 
@@ -88,9 +88,9 @@ def test_a_shift_resumes_while_its_feed_is_down(tmp_path):
             decision = desk.shift.hold_bus(desk.shift.source.lines[0].key, bus.run_id, "s6", 60)
         agency.feed.script.append(Answer(status=503))
         with closing(agency.open()) as desk:
-            picture = desk.shift.picture()
-            assert "HTTP 503" in picture.alerts[0]
-            assert picture.standing == (decision,)
+            snapshot = desk.shift.snapshot()
+            assert "HTTP 503" in snapshot.alerts[0]
+            assert snapshot.standing == (decision,)
             assert agency.play(desk).alerts == ()
 
 
@@ -101,7 +101,7 @@ def test_another_shift_begins_with_an_empty_log(agency, later_s):
     desk.close()
     agency.time_s += later_s
     assert agency.open().shift.decisions == ()
-    assert sorted(shift.decision_count for shift in shelf.past_shifts()) == [0, 1]
+    assert sorted(shift.decision_count for shift in store.past_shifts()) == [0, 1]
 
 
 def test_a_killed_console_loses_no_confirmed_decision_and_leaves_no_lock(agency):
@@ -123,7 +123,7 @@ def test_a_killed_console_loses_no_confirmed_decision_and_leaves_no_lock(agency)
             numbers = [decision.number for decision in desk.shift.decisions]
             assert numbers == list(range(1, len(numbers) + 1))
             assert confirmed[-1] <= numbers[-1] <= confirmed[-1] + 1
-            assert desk.shift.picture().standing == desk.shift.decisions[-1:]
+            assert desk.shift.snapshot().standing == desk.shift.decisions[-1:]
 
 
 def test_a_second_copy_is_refused_but_may_watch(agency):
@@ -131,13 +131,13 @@ def test_a_second_copy_is_refused_but_may_watch(agency):
     with pytest.raises(InputError, match="Another copy of Unbunch"):
         agency.open()
     with closing(Lockstep(agency.settings, T, is_on_duty=False)) as onlooker:
-        assert onlooker.shift.picture().lines[0].buses
+        assert onlooker.shift.snapshot().lines[0].buses
 
 
 def test_a_failed_opening_leaves_the_desk_free(agency):
     with pytest.raises(InputError, match="needs a key"):
         agency.open(webhook=f"{agency.hook.url}/?key={{key}}")
-    assert agency.open().shift.picture().alerts == ()
+    assert agency.open().shift.snapshot().alerts == ()
 
 
 def test_on_a_full_disk_a_decision_is_refused_and_the_watch_goes_on(agency):
@@ -146,10 +146,10 @@ def test_on_a_full_disk_a_decision_is_refused_and_the_watch_goes_on(agency):
     fill_the_disk(desk)
     with pytest.raises(InputError, match=r"has not taken effect.*the disk is full"):
         desk.shift.override(hold.id, 100, "long " * 2000)
-    picture = agency.play(desk, 25)
-    assert (picture.decisions, agency.hook.requests) == ((), [])
-    assert "the disk is full" in picture.alerts[0]
-    assert picture.newest_data_s > agency.time_s - 60
+    snapshot = agency.play(desk, 25)
+    assert (snapshot.decisions, agency.hook.requests) == ((), [])
+    assert "the disk is full" in snapshot.alerts[0]
+    assert snapshot.newest_data_s > agency.time_s - 60
     with journal_of(desk).database.reading() as connection:
         connection.execute("PRAGMA max_page_count = 100000")
     assert agency.play(desk).alerts == ()
@@ -160,17 +160,17 @@ def test_automatic_mode_stops_when_its_holds_cannot_be_recorded(agency):
     desk.shift.set_automatic(600)
     with journal_of(desk).database.writing() as connection:
         connection.execute("DROP TABLE decisions")
-    picture = agency.play(desk, 60)
-    assert picture.automatic_limit_s is None
-    assert "its holds can't be recorded" in picture.alerts[-1]
-    assert (picture.decisions, agency.hook.requests) == ((), [])
+    snapshot = agency.play(desk, 60)
+    assert snapshot.automatic_limit_s is None
+    assert "its holds can't be recorded" in snapshot.alerts[-1]
+    assert (snapshot.decisions, agency.hook.requests) == ((), [])
 
 
 def test_a_nearly_full_disk_keeps_its_room_for_decisions(agency, monkeypatch):
     desk = agency.open()
     hold = agency.advice(desk).hold
     kept = journal_of(desk).position_count()
-    monkeypatch.setattr(writing, "RESERVE_BYTES", shutil.disk_usage(Path.cwd()).total * 1000)
+    monkeypatch.setattr(writer, "RESERVE_BYTES", shutil.disk_usage(Path.cwd()).total * 1000)
     assert "nearly full" in agency.play(desk).alerts[0]
     decision = desk.shift.override(hold.id, 100)
     assert journal_of(desk).decisions() == [decision]

@@ -3,7 +3,7 @@ import pytest
 
 import contents
 import notices
-from unbunch.cli.main import COMMANDS
+from unbunch.cli.command_line import COMMANDS
 
 
 def test_every_command_is_frozen_though_nothing_imports_it():

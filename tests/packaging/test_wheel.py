@@ -8,7 +8,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from environment import ROOT
 
-FIND_THE_MANUAL = "from unbunch_gui.help import shipped; print(shipped.MANUAL)"
+FIND_THE_MANUAL = "from unbunch_gui.help import bundled_files; print(bundled_files.MANUAL)"
 
 
 def _files(folder):

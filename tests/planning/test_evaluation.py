@@ -8,9 +8,9 @@ from unbunch.planning import evaluation as module
 from unbunch.planning import searches
 from unbunch.planning.changes import changes_between
 from unbunch.planning.evaluation import Evaluator
-from unbunch.planning.study import NO_CONTROL, THIS_PLAN
-from unbunch.simulation.comparison import compare
-from unbunch.simulation.experiment import Experiment
+from unbunch.planning.plan_study import NO_CONTROL, THIS_PLAN
+from unbunch.simulation.experiments.comparison import compare
+from unbunch.simulation.experiments.experiment import Experiment
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 
 from tests.support.planning import small_study
 from unbunch.planning.changes import mark, measures_of
-from unbunch.planning.evaluation import Evaluation, Trial
+from unbunch.planning.evaluation import Evaluation, PlanTrial
 from unbunch.planning.verdict import ranking, verdict
-from unbunch.simulation.estimates import Estimate
-from unbunch.simulation.experiment import Outcome
-from unbunch.simulation.measures import MEASURES
+from unbunch.simulation.experiments.estimates import Estimate
+from unbunch.simulation.experiments.experiment import Outcome
+from unbunch.simulation.experiments.measures import MEASURES
 
 MORNINGS = np.linspace(3, 7, 20)
 NOISE = np.resize([1.0, -1.0], 20)
@@ -22,7 +22,7 @@ def evaluation_of(study, *shifts):
     for contender, shift in zip(study.contenders, [{}, *shifts], strict=True):
         measures = {name: MORNINGS + shift.get(name, 0) for name in MEASURES}
         outcome = Outcome(contender.plan, measures, {})
-        evaluation = evaluation.with_trial(Trial(contender, outcome, None, outcome, True))
+        evaluation = evaluation.with_trial(PlanTrial(contender, outcome, None, outcome, True))
     return evaluation
 
 

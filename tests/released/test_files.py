@@ -15,17 +15,17 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import unbunch
-from unbunch.feeds.columns import _MEMORY_FORMAT
-from unbunch.feeds.reports import Fix
+from unbunch.feeds.formats.column_mapping import _MEMORY_FORMAT
 from unbunch.journal import database
-from unbunch.journal.reading import Journal
+from unbunch.journal.reader import Journal
 from unbunch.journal.records import EVENT_KINDS, to_json
-from unbunch.live.route_file import ROUTE_FORMAT
-from unbunch.planning.study import STUDY_FORMAT
+from unbunch.planning.plan_study import STUDY_FORMAT
+from unbunch.realtime.route_file import ROUTE_FORMAT
+from unbunch.route.reports import Fix
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch.route.timetable import Frequency, Trip
 from unbunch.training.drill import DRILL_FORMAT, load_drill
-from unbunch.training.library import _SHELF_FORMAT
+from unbunch.training.library import _DRILL_LIST_FORMAT
 from unbunch.training.results import TRAINEE_FORMAT
 from unbunch_gui.preferences import PREFERENCES_FORMAT
 
@@ -36,7 +36,7 @@ FORMATS = {
     each.name: each
     for each in (
         *(SCENARIO_FORMAT, ROUTE_FORMAT, STUDY_FORMAT, DRILL_FORMAT),
-        *(TRAINEE_FORMAT, PREFERENCES_FORMAT, _SHELF_FORMAT, _MEMORY_FORMAT),
+        *(TRAINEE_FORMAT, PREFERENCES_FORMAT, _DRILL_LIST_FORMAT, _MEMORY_FORMAT),
     )
 }
 

@@ -5,7 +5,7 @@ import pytest
 from tests.support.tracking import eastbound, pattern, route_of, street, trip
 from unbunch.route.alignment import line_indices
 from unbunch.route.lines import lines_of
-from unbunch.route.schedule import planned_reach_s
+from unbunch.route.planned_times import planned_reach_s
 
 
 def time_points(line):

@@ -7,16 +7,16 @@ import pytest
 from tests.support.street import PAPER, calls_in_order, even_route
 from unbunch.advising.advisor import Advisor, queue_from
 from unbunch.errors import InputError
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding import skipping
+from unbunch.holding import stop_skipping
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.drop_off import advise_drop_off, drop_off_stops
-from unbunch.holding.passing import Service, toll_of
-from unbunch.holding.plan import ControlPlan
-from unbunch.simulation.batch import Batch
-from unbunch.simulation.comparison import NO_CONTROL, compare
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.morning import draw_morning
-from unbunch.simulation.skipping_street import SkippingStreet
+from unbunch.holding.passing_cost import Service, passing_cost
+from unbunch.route.reports import StopEventKind
+from unbunch.simulation.experiments.comparison import NO_CONTROL, compare
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.street.batch import Batch
+from unbunch.simulation.street.morning import draw_morning
+from unbunch.simulation.street.skipping_street import SkippingStreet
 
 SKIPPING = ControlPlan(policy="stop-skipping")
 BUSY = even_route(7, rate=2, beta=0.1)
@@ -35,7 +35,9 @@ def situation(route, *starts_min):
 def test_the_toll_of_passing_people_by_worked_by_hand():
     # Boarding takes no time, so the 16 at the stop wait 4 minutes more and nobody gains.
     taken = np.array([[[1.0], [0.0]]])
-    toll = toll_of(situation(even_route(alpha=0), 0, 16, 20), Service(taken, *np.zeros((2, 1))))
+    toll = passing_cost(
+        situation(even_route(alpha=0), 0, 16, 20), Service(taken, *np.zeros((2, 1)))
+    )
     assert np.diff(toll.waiting[:, 0]) == pytest.approx(16 * 4)
     assert toll.passed_by[:, 0] == pytest.approx([0, 16])
 
@@ -89,17 +91,17 @@ class TestDropOff:
 class TestStopSkipping:
     def test_destinations_worked_by_hand(self):
         wanted = np.array([True, False, True, True])
-        bound, alighting = skipping.destination_shares(even_route(4, alight=0.5), wanted)
+        bound, alighting = stop_skipping.destination_shares(even_route(4, alight=0.5), wanted)
         assert bound.tolist() == [0.5, 1, 1, 1]
         assert alighting[1:3].tolist() == [0, 0.5]
 
     @pytest.mark.parametrize("starts", [(0, 10, 20, 30), (0, 17, 20, 30), (0, 19, 20, 30)])
     def test_the_search_comes_near_the_best_of_all_services(self, starts):
         case = situation(BUSY, *starts)
-        settings = {name: each.default for name, each in skipping.PARAMETERS.items()}
+        settings = {name: each.default for name, each in stop_skipping.PARAMETERS.items()}
         services = [[True, *middle, True] for middle in itertools.product([True, False], repeat=5)]
-        found = skipping.served_stops(case, settings)[0].tolist()
-        costs = skipping._costs(case, settings, np.array(services).T[..., None])[:, 0]
+        found = stop_skipping.served_stops(case, settings)[0].tolist()
+        costs = stop_skipping._costs(case, settings, np.array(services).T[..., None])[:, 0]
         assert costs[0] - costs[services.index(found)] >= 0.95 * (costs[0] - costs.min())
         assert all(found) == (starts[1] == 10)
 

@@ -8,11 +8,11 @@ from PySide6.QtGui import QCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.support.desk import ScriptedSource, at
-from unbunch.dispatching.line_setup import LineSetup
-from unbunch.dispatching.replay import Replay, regular_moments_s
-from unbunch.dispatching.shift import ShiftKind
-from unbunch.holding.plan import ControlPlan
+from tests.support.scripted import ScriptedSource, at
+from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.dispatch import SourceKind
+from unbunch.engine.playback import Playback, regular_moments_s
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
 
 _PATIENCE_S = 30
@@ -31,11 +31,11 @@ class Dispatcher:
     """Each action waits for the shift's thread to answer."""
 
     def __init__(self, screen):
-        self.screen, self.desk, self.queue = screen, screen.desk, screen.advice.queue
+        self.screen, self.model, self.queue = screen, screen.model, screen.advice.queue
 
     @property
     def decisions(self):
-        return [(each.action, each.hold.vehicle) for each in self.desk.picture.decisions]
+        return [(each.action, each.hold.vehicle) for each in self.model.snapshot.decisions]
 
     @property
     def sentences(self):
@@ -43,8 +43,8 @@ class Dispatcher:
 
     @property
     def log(self):
-        model = self.screen.log.model
-        return [model.index(number).data() for number in range(model.rowCount())]
+        entries = self.screen.log.entries
+        return [entries.index(number).data() for number in range(entries.rowCount())]
 
     @property
     def diagram(self):
@@ -52,13 +52,13 @@ class Dispatcher:
 
     def settle(self):
         answers = []
-        wait_until(lambda: self.desk.picture and not self.screen.driver.is_seeking)
-        self.screen.driver.call(lambda shift: None, answers.append)
+        wait_until(lambda: self.model.snapshot and not self.screen.worker.is_seeking)
+        self.screen.worker.call(lambda shift: None, answers.append)
         wait_until(lambda: answers)
         QApplication.processEvents()
 
     def go_to(self, minute):
-        self.screen.driver.seek(at(minute))
+        self.screen.worker.seek(at(minute))
         self.settle()
 
     def press(self, *keys):
@@ -113,10 +113,10 @@ class _Network:
 def network_shift(journeys_by_line):
     """Keys such as "90" are a route's id and a direction's."""
     journeys = {LineKey(*name): each for name, each in journeys_by_line.items()}
-    return Replay(
+    return Playback(
         lambda: _Network(journeys),
         regular_moments_s(at(-10), at(90)),
         name="Network",
-        kind=ShiftKind.RECORDING,
+        kind=SourceKind.RECORDING,
         setups={key: LineSetup(ControlPlan(("5",))) for key in journeys},
     )

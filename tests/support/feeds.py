@@ -8,7 +8,7 @@ import zipfile
 
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from unbunch.feeds.opening import open_recording
+from unbunch.feeds.load import open_recording
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.geometry import METRES_PER_DEGREE
 

@@ -12,12 +12,12 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from unbunch.live import keys
-from unbunch.live.lockstep import Lockstep
-from unbunch.live.route_file import RouteFile
-from unbunch.live.serving.programmes import SimulatedProgramme
-from unbunch.live.serving.realtime import vehicle_positions
-from unbunch.live.serving.timetable import gtfs_zip
+from unbunch.engine.lockstep import Lockstep
+from unbunch.realtime import keys
+from unbunch.realtime.demo.gtfs_realtime_writer import vehicle_positions
+from unbunch.realtime.demo.gtfs_writer import gtfs_zip
+from unbunch.realtime.demo.programmes import SimulatedProgramme
+from unbunch.realtime.route_file import RouteFile
 from unbunch.route.scenario import Scenario, ScenarioStop
 
 T = 1_780_060_000
@@ -124,7 +124,7 @@ class Agency:
         for _ in range(polls):
             self.time_s += POLL_S
             desk.poll_at(self.time_s)
-        return desk.shift.picture()
+        return desk.shift.snapshot()
 
     def advice(self, desk, time_left_s=200):
         """Play on until a hold is advised with time to spare."""

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.support.console import wait_until
 from tests.support.street import even_route
-from unbunch.holding.plan import ControlPlan
-from unbunch.planning.study import Study
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.planning.plan_study import PlanStudy
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -19,7 +19,7 @@ def small_study(*points, mornings=20, **plan):
     scenario = even_route(7, rate=2.0, variance=1.5, beta=0.1, headway=6.0, headway_spread=2.0)
     stops = tuple(replace(stop, can_hold=stop.id != "5") for stop in scenario.stops)
     plan = ControlPlan(tuple(map(str, points)), **plan)
-    return Study(replace(scenario, stops=stops), plan, mornings=mornings)
+    return PlanStudy(replace(scenario, stops=stops), plan, mornings=mornings)
 
 
 def quick_tuning(experiment, plan, progress):
@@ -29,19 +29,19 @@ def quick_tuning(experiment, plan, progress):
 
 class Planner:
     def __init__(self, view):
-        self.view, self.bench, self.strip = view, view.bench, view.route.strip
+        self.view, self.model, self.strip = view, view.model, view.route.strip
 
     @property
     def study(self):
-        return self.bench.study
+        return self.model.study
 
     @property
     def points(self):
         return [int(point) for point in self.study.plan.control_points]
 
     def wait(self):
-        wait_until(lambda: self.bench.is_final)
-        return self.bench.evaluation
+        wait_until(lambda: self.model.is_final)
+        return self.model.evaluation
 
     def at(self, stop):
         return self.strip.point_of(stop - 1).toPoint()

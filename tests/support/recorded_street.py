@@ -2,10 +2,10 @@
 
 from tests.support.tracking import ZONE, T
 from unbunch.feeds.recording import Recording
-from unbunch.feeds.reports import Fix, StopReport
-from unbunch.simulation.morning import draw_morning
-from unbunch.simulation.source import StreetSource
-from unbunch.tracking.observations import Sighting, StopEvent
+from unbunch.route.reports import Fix, StopReport
+from unbunch.simulation.street.morning import draw_morning
+from unbunch.simulation.street_source import StreetSource
+from unbunch.tracking.observations import MatchedPosition, StopEvent
 
 
 def simulated(scenario, bus_count, seed=1):
@@ -34,7 +34,10 @@ def with_counts(street):
 def positions_alone(street, every_s=30):
     fixes, last_s = [], {}
     for seen in _whole_morning(street):
-        if isinstance(seen, Sighting) and seen.time_s >= last_s.get(seen.run_id, 0) + every_s:
+        if (
+            isinstance(seen, MatchedPosition)
+            and seen.time_s >= last_s.get(seen.run_id, 0) + every_s
+        ):
             last_s[seen.run_id] = seen.time_s
             place = seen.latitude, seen.longitude
             fixes.append(Fix(seen.time_s, seen.vehicle, *place, seen.line.route_id, seen.trip_id))

@@ -6,12 +6,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from unbunch.advising.advisor import Advisor
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario, ScenarioStop, load_scenario
-from unbunch.simulation.conditions import Conditions
-from unbunch.simulation.morning import draw_morning
-from unbunch.simulation.source import StreetSource
+from unbunch.simulation.street.conditions import Conditions
+from unbunch.simulation.street.morning import draw_morning
+from unbunch.simulation.street_source import StreetSource
 from unbunch.tracking.observations import StopEvent
 
 PAPER = load_scenario("cta-2006")

@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from unbunch.feeds.reports import Fix, StopEventKind, StopReport, known_at_s
 from unbunch.route.geometry import METRES_PER_DEGREE, make_shape, place_in_order, point_at
-from unbunch.route.network import Pattern, Route, Stop
+from unbunch.route.network import Pattern, Route, RouteStop
+from unbunch.route.reports import Fix, StopEventKind, StopReport, known_at_s
 from unbunch.route.timetable import Timetable, Trip
-from unbunch.tracking.observations import RunEnd, Sighting, StopEvent
+from unbunch.tracking.observations import MatchedPosition, StopEvent, TripEnd
 from unbunch.tracking.tracker import Tracker
 
 T = 1_780_000_000.0
@@ -30,7 +30,7 @@ def pattern(name, direction_id, corners, stops, time_points=()):
     points = [coordinates(east, north) for _, east, north in stops]
     distances_m, _ = place_in_order(shape, *np.transpose(points))
     placed = tuple(
-        Stop(stop_id, f"Stop {stop_id}", float(metres), stop_id in time_points, *point)
+        RouteStop(stop_id, f"Stop {stop_id}", float(metres), stop_id in time_points, *point)
         for (stop_id, _, _), metres, point in zip(stops, distances_m, points, strict=True)
     )
     return Pattern(name, direction_id, name.title(), placed, shape)
@@ -101,9 +101,9 @@ class Tracked:
         self.tracker = Tracker([route or street()])
         now_s = known_at_s(reports[-1]) if until_s is None else T + until_s
         self.all = self.tracker.observe(reports, now_s)
-        self.sightings = [each for each in self.all if isinstance(each, Sighting)]
+        self.positions = [each for each in self.all if isinstance(each, MatchedPosition)]
         self.events = [each for each in self.all if isinstance(each, StopEvent)]
-        self.ends = [each for each in self.all if isinstance(each, RunEnd)]
+        self.ends = [each for each in self.all if isinstance(each, TripEnd)]
         self.quality = self.tracker.quality
 
     def times(self, stop_id, kind=ARRIVAL):
@@ -115,18 +115,18 @@ class Tracked:
 
     @property
     def places(self):
-        return [round(sighting.distance_m) for sighting in self.sightings]
+        return [round(position.distance_m) for position in self.positions]
 
     @property
     def statuses(self):
-        return [sighting.status for sighting in self.sightings]
+        return [position.status for position in self.positions]
 
     @property
     def runs(self):
-        return list(dict.fromkeys(sighting.run_id for sighting in self.sightings))
+        return list(dict.fromkeys(position.run_id for position in self.positions))
 
     @property
     def on_line(self):
-        """The last sighting of each run that has not ended."""
+        """The last position of each run that has not ended."""
         ended = {end.run_id for end in self.ends}
-        return list({s.run_id: s for s in self.sightings if s.run_id not in ended}.values())
+        return list({s.run_id: s for s in self.positions if s.run_id not in ended}.values())

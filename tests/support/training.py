@@ -4,13 +4,13 @@ from dataclasses import replace
 from datetime import datetime
 
 from tests.support.recorded_street import positions_alone, simulated
-from unbunch.dispatching.opening import replay_recording
-from unbunch.holding.plan import ControlPlan
+from unbunch.engine.open import replay_recording
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import Scenario, ScenarioStop
-from unbunch.simulation.incidents import LateBus
-from unbunch.simulation.scenery import LINE_KEY
+from unbunch.simulation.street.incidents import LateBus
+from unbunch.simulation.synthetic_route import LINE_KEY
+from unbunch.training.attempt import Attempt, open_session
 from unbunch.training.drill import Drill
-from unbunch.training.session import Attempt, open_session
 
 
 def short_line(rates=(2, 2, 3, 3, 0), variance=0.0, **changes):
@@ -68,7 +68,7 @@ def even_out_by_eye(drill):
     for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
         shift.observe_until(time_s)
         shift.advise()
-        line = shift.picture().lines[0]
+        line = shift.snapshot().lines[0]
         for bus, follower in zip(line.buses, [*line.buses[1:], None], strict=True):
             for stop in line.line.stops:
                 is_near = 0 < stop.distance_m - bus.distance_m < 300
@@ -96,6 +96,6 @@ def accept_at_once(drill, minds=lambda advice: True):
     for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
         shift.observe_until(time_s)
         shift.advise()
-        while wanted := list(filter(minds, shift.picture().recommendations)):
+        while wanted := list(filter(minds, shift.snapshot().recommendations)):
             shift.accept(wanted[0].hold.id)
     return Attempt.of(shift)

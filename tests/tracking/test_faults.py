@@ -122,7 +122,7 @@ def test_three_buses_with_no_trip_are_three_runs():
 def test_a_frozen_bus_goes_stale_and_then_is_removed():
     frozen = [fix(0, 2100, vehicle="B", received_s=T + poll_s) for poll_s in range(0, 601, 30)]
     tracked = Tracked(frozen + drive(0, 300, 3300, trip_id="t3"))
-    own = [each for each in tracked.sightings if each.vehicle == "B"]
+    own = [each for each in tracked.positions if each.vehicle == "B"]
     assert [(each.status, each.time_s) for each in own] == [
         (BusStatus.RUNNING, T),
         (BusStatus.STALE, T),
@@ -220,7 +220,7 @@ def test_the_headway_at_a_terminal_is_between_departures():
     tracked = Tracked(first + second + drive(1200, 0, 900, vehicle="B", trip_id="t3"))
     assert tracked.times("e0", DEPARTURE) == pytest.approx([600, 1200], abs=10)
     assert tracked.times("e0") == [0, 120]
-    assert {each.status for each in tracked.sightings if each.time_s < T + 600} == {
+    assert {each.status for each in tracked.positions if each.time_s < T + 600} == {
         BusStatus.LAYOVER
     }
 
@@ -230,7 +230,7 @@ def test_a_detour_is_flagged_and_its_stops_are_not_visited():
     tracked = Tracked([*drive(0, 2100, 2550), *detour, *drive(330, 4000, 4600)])
     assert tracked.visited == ["e5", "e8", "e9"]
     assert tracked.statuses[4:8] == [BusStatus.OFF_ROUTE] * 3 + [BusStatus.RUNNING]
-    assert tracked.sightings[7].follows_gap
+    assert tracked.positions[7].follows_gap
     assert len(tracked.runs) == 1
     assert tracked.quality.dropped == {"position off the route": 3}
 

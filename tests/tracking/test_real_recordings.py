@@ -11,12 +11,12 @@ import pytest
 
 from tests.support.commands import unbunch
 from tests.support.shared import shared
-from unbunch.feeds.opening import open_recording
+from unbunch.feeds.load import open_recording
 from unbunch.feeds.recording import SourceSpec
-from unbunch.feeds.reports import StopEventKind, known_at_s
 from unbunch.progress import no_progress
-from unbunch.tracking.observations import BusStatus, Sighting, StopEvent
-from unbunch.tracking.replay import RecordingSource
+from unbunch.route.reports import StopEventKind, known_at_s
+from unbunch.tracking.observations import BusStatus, MatchedPosition, StopEvent
+from unbunch.tracking.recording_source import RecordingSource
 
 REPUBLIC_SQUARE = {
     "5868": "07:13:24 07:26:40 07:41:07 07:58:39 08:10:42 08:16:24 08:32:07 08:36:36 08:55:11",
@@ -94,17 +94,17 @@ def test_chicago_short_turns_count_at_the_stops_that_they_share():
     chicago = recording("cta-66")
     # The feed's distances run ahead of the map's here, so a bunch of four passes just after 17:30.
     assert len(passages_s(chicago, "15203", "17:32", "20:30")) == 21
-    turns_m = {seen.leaves_line_at_m for seen in observed(chicago, Sighting)} - {None}
+    turns_m = {seen.leaves_line_at_m for seen in observed(chicago, MatchedPosition)} - {None}
     assert max(turns_m) == pytest.approx(34_360 * 0.3048, abs=400)
 
 
 def test_the_chicago_buses_that_stand_are_stalled_and_no_others():
     chicago = recording("cta-66")
-    sightings = observed(chicago, Sighting)
-    assert {s.vehicle for s in sightings if s.status is BusStatus.STALLED} == {"1951", "4075"}
+    positions = observed(chicago, MatchedPosition)
+    assert {s.vehicle for s in positions if s.status is BusStatus.STALLED} == {"1951", "4075"}
     standing = [
         seen.status
-        for seen in sightings
+        for seen in positions
         if seen.vehicle == "1951" and clock_s(chicago, seen.time_s) >= seconds("19:39")
     ]
     assert BusStatus.RUNNING not in standing
@@ -130,7 +130,7 @@ def test_boston_headways_at_hynes(day, stop_id, count, mean_s, cv):
 
 def test_halifax_buses_are_where_one_snapshot_puts_them():
     halifax = recording("halifax-1/VehiclePositions.pb", "halifax-1", "1", "3")
-    buses = {seen.vehicle: seen for seen in observed(halifax, Sighting)}
+    buses = {seen.vehicle: seen for seen in observed(halifax, MatchedPosition)}
     assert len(buses) == 26
     places_m = {"2729": 907, "2761": 1730, "3411": 5159, "2720": 5502, "2738": 5733, "2743": 5750}
     places_m |= {"2758": 3087, "2724": 6167, "3286": 9454, "2753": 9654}
@@ -139,14 +139,16 @@ def test_halifax_buses_are_where_one_snapshot_puts_them():
 
 
 def test_minneapolis_buses_move_through_three_snapshots():
-    sightings = observed(recording("metrotransit-2", "metrotransit-2"), Sighting)
+    positions = observed(recording("metrotransit-2", "metrotransit-2"), MatchedPosition)
     for bus, places_m in {"2595": [4427, 4656, 4748], "3907": [4539, 4858, 5042]}.items():
-        found_m = [seen.distance_m for seen in sightings if seen.vehicle == bus]
+        found_m = [seen.distance_m for seen in positions if seen.vehicle == bus]
         assert found_m == pytest.approx(places_m, abs=10)
-    assert len({seen.run_id for seen in sightings}) == 11
-    assert len({seen.vehicle for seen in sightings if seen.status is BusStatus.LAYOVER}) == 4
+    assert len({seen.run_id for seen in positions}) == 11
+    assert len({seen.vehicle for seen in positions if seen.status is BusStatus.LAYOVER}) == 4
 
 
 def test_new_york_buses_are_placed_by_distance_alone():
-    sightings = observed(recording("siri-vm-responses/mta_b52_vehicle-monitoring.json"), Sighting)
-    assert len({seen.vehicle for seen in sightings}) == 15
+    positions = observed(
+        recording("siri-vm-responses/mta_b52_vehicle-monitoring.json"), MatchedPosition
+    )
+    assert len({seen.vehicle for seen in positions}) == 15

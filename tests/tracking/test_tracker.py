@@ -23,9 +23,9 @@ from tests.support.tracking import (
 )
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
-from unbunch.feeds.reports import Fix, known_at_s
-from unbunch.tracking.observations import BusStatus, RunEnd, Sighting, StopEvent
-from unbunch.tracking.replay import RecordingSource
+from unbunch.route.reports import Fix, known_at_s
+from unbunch.tracking.observations import BusStatus, MatchedPosition, StopEvent, TripEnd
+from unbunch.tracking.recording_source import RecordingSource
 from unbunch.tracking.tracker import Tracker
 
 EAST = [f"e{number}" for number in range(11)]
@@ -184,7 +184,7 @@ def test_a_short_turn_counts_at_the_stops_that_it_shares():
     tracked = Tracked(drive(0, 1000, 3000, trip_id=None, pattern_id="short"), route)
     assert [e.stop_index for e in tracked.events if e.kind is ARRIVAL] == [2, 3, 4, 5, 6]
     assert tracked.places[0] == 1000
-    assert tracked.sightings[1].leaves_line_at_m == pytest.approx(3000, abs=1)
+    assert tracked.positions[1].leaves_line_at_m == pytest.approx(3000, abs=1)
 
 
 def test_the_turn_of_an_unknown_pattern_is_learnt():
@@ -202,8 +202,8 @@ def test_buses_that_always_fall_silent_at_one_place_have_turned_there():
         for each in drive(900 * number, 0, 3000, vehicle=str(number), trip_id=None, pattern_id="x")
     ]
     tracked = Tracked(fixes, until_s=9000)
-    assert [s.vehicle for s in tracked.sightings if s.status is BusStatus.STALE] == ["0", "1"]
-    assert tracked.sightings[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
+    assert [s.vehicle for s in tracked.positions if s.status is BusStatus.STALE] == ["0", "1"]
+    assert tracked.positions[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
 
 
 def test_a_short_turn_that_is_sent_on_to_the_end_does_not_move_the_turn():
@@ -211,8 +211,8 @@ def test_a_short_turn_that_is_sent_on_to_the_end_does_not_move_the_turn():
     fixes = [f for n in range(2) for f in drive(900 * n, 0, 3000, vehicle=str(n), **short)]
     fixes += drive(3000, 0, 3000, **short) + drive(3630, 3150, 5000, **full)
     tracked = Tracked(fixes + drive(4500, 0, 900, vehicle="B", **short))
-    assert tracked.sightings[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
-    assert not any(s.leaves_line_at_m for s in tracked.sightings if s.distance_m > 3100)
+    assert tracked.positions[-1].leaves_line_at_m == pytest.approx(3000, abs=1)
+    assert not any(s.leaves_line_at_m for s in tracked.positions if s.distance_m > 3100)
 
 
 def test_a_bus_that_the_feed_drops_as_it_finishes_has_arrived():
@@ -316,11 +316,11 @@ def test_runs_are_well_formed_whatever_the_feed_does(fixes):
     open_runs, ended, last_events = {}, set(), {}
     for each in tracked.all:
         assert each.run_id not in ended
-        if isinstance(each, RunEnd):
+        if isinstance(each, TripEnd):
             ended.add(open_runs.pop(each.vehicle))
         else:
             assert open_runs.setdefault(each.vehicle, each.run_id) == each.run_id
-        if isinstance(each, Sighting):
+        if isinstance(each, MatchedPosition):
             assert 0 <= each.distance_m <= 5001
         if isinstance(each, StopEvent):
             last = last_events.get(each.run_id)

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from tests.support.training import accept_at_once, do_nothing, even_out_by_eye
-from unbunch.dispatching.advice import HoldKind
-from unbunch.simulation.orders import Order, play
+from unbunch.advising.advice import HoldKind
+from unbunch.simulation.street.orders import Order, play
+from unbunch.training.attempt import Attempt, follow_p0, open_session
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import read_drill
 from unbunch.training.library import LESSON, blank, course
-from unbunch.training.session import Attempt, follow_p0, open_session
 
 COURSE = course()
 WITH_ADVICE = [name for name, drill in COURSE.items() if drill.advice == "shown"]
@@ -102,7 +102,7 @@ def test_the_ignored_hold_is_an_advised_one_and_the_log_shows_it():
     for decision in p0("ignored-holds").decisions:
         shift.observe_until(decision.time_s)
         shift.restore(decision)
-    served = shift.picture().served["trip-6@station"]
+    served = shift.snapshot().served["trip-6@station"]
     assert served.hold.hold_s > 120 > 60 > served.served_s
 
 
@@ -110,7 +110,7 @@ def test_in_the_outage_there_is_no_advice_and_deciding_before_it_pays():
     drill = COURSE["feed-outage"]
     outage, shift = drill.incidents[1], open_session(drill)
     shift.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min - 1))
-    assert shift.picture().recommendations == ()
+    assert shift.snapshot().recommendations == ()
     assert judge("feed-outage", keen("feed-outage")).score.points > 120
 
 
@@ -159,7 +159,7 @@ def test_automatic_mode_passes_only_if_it_is_started_again_after_the_outage(rest
     outage, shift = drill.incidents[0], open_session(drill)
     shift.set_automatic(drill.plan.max_hold_min * 60)
     shift.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min + 1))
-    assert shift.picture().automatic_limit_s is None
+    assert shift.snapshot().automatic_limit_s is None
     if restarts:
         shift.set_automatic(drill.plan.max_hold_min * 60)
     shift.advance_to(drill.end_s)

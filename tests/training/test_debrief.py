@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from tests.support.training import do_nothing, give_holds, short_line, small_drill
 from unbunch.route.scenario import Connection
-from unbunch.simulation.conditions import Relief
-from unbunch.simulation.incidents import IgnoresHolds, Surge
-from unbunch.simulation.measures import measure
-from unbunch.simulation.orders import Order, play
-from unbunch.simulation.scenery import LINE_KEY
+from unbunch.simulation.experiments.measures import measure
+from unbunch.simulation.street.conditions import Relief
+from unbunch.simulation.street.incidents import IgnoresHolds, Surge
+from unbunch.simulation.street.orders import Order, play
+from unbunch.simulation.synthetic_route import LINE_KEY
+from unbunch.training.attempt import Attempt, follow_p0, open_session
 from unbunch.training.debrief import debrief
 from unbunch.training.passenger_time import passenger_times
-from unbunch.training.session import Attempt, follow_p0, open_session
 from unbunch.training.turning_points import Choice
 
 DRILL = small_drill()
@@ -114,7 +114,7 @@ def test_each_decision_is_worth_what_the_morning_loses_without_it():
 def test_a_dismissal_is_weighed_against_taking_the_advice_and_an_undo_leaves_nothing():
     shift = open_session(DRILL)
     assert shift.advance_to_advice(600)
-    hold = shift.picture().recommendations[0].hold
+    hold = shift.snapshot().recommendations[0].hold
     shift.accept(hold.id)
     taken = debrief(DRILL, Attempt.of(shift), replace(do_nothing(DRILL), until_s=shift.time_s))
     shift.undo(hold.id)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from tests.support.training import do_nothing, short_line, small_drill
 from unbunch.errors import InputError
-from unbunch.simulation.conditions import Fleet, Relief
-from unbunch.simulation.incidents import CancelledTrip, FeedOutage, LateBus, Surge
-from unbunch.simulation.orders import play
-from unbunch.simulation.source import StreetSource
+from unbunch.simulation.street.conditions import Fleet, Relief
+from unbunch.simulation.street.incidents import CancelledTrip, FeedOutage, LateBus, Surge
+from unbunch.simulation.street.orders import play
+from unbunch.simulation.street_source import StreetSource
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import DRILL_FORMAT, PlacedBus, load_drill, read_drill
 from unbunch.training.score import Goal

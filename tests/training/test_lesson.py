@@ -1,8 +1,8 @@
 import pytest
 
+from unbunch.training.attempt import open_session
 from unbunch.training.lesson import Lesson, Stage
 from unbunch.training.library import LESSON, course
-from unbunch.training.session import open_session
 
 
 class Pupil:
@@ -12,7 +12,7 @@ class Pupil:
 
     @property
     def stage(self):
-        self.lesson.see(self.shift.picture())
+        self.lesson.see(self.shift.snapshot())
         return self.lesson.stage
 
     def go_to(self, time_s):
@@ -23,7 +23,7 @@ class Pupil:
         self.lesson.skip()
         self.lesson.skip()
         assert self.shift.advance_to_advice(600)
-        return self.shift.picture().recommendations[0].hold
+        return self.shift.snapshot().recommendations[0].hold
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def pupil():
 
 
 def test_the_bus_to_find_is_the_one_that_will_be_held(pupil):
-    buses = pupil.shift.picture().lines[0].buses
+    buses = pupil.shift.snapshot().lines[0].buses
     closest = min(buses[1:], key=lambda bus: bus.headway_s)
     pupil.lesson.select(buses[0].run_id)
     for wrong in (bus for bus in buses if bus is not closest):

@@ -2,9 +2,9 @@ from datetime import date
 
 import numpy as np
 
-from unbunch.dispatching.opening import open_peak
+from unbunch.engine.open import open_peak
+from unbunch.training.attempt import open_session
 from unbunch.training.peaks import PEAK_DAYS, peak_drill
-from unbunch.training.session import open_session
 
 
 def test_the_calendar_has_each_weekday_once_with_the_13th_first():

@@ -9,8 +9,8 @@ from unbunch.errors import InputError
 from unbunch.files import user_folder
 from unbunch.training import library
 from unbunch.training.drill import DRILL_FORMAT
-from unbunch.training.report import export_csv, export_report
 from unbunch.training.results import Result, Standing, enrol, load_trainees
+from unbunch.training.results_report import export_csv, export_report
 
 RESULT = Result(
     datetime(2026, 3, 2, 9, 30), "A late bus", 40, False, "shown", False, 3, 4.1, 11.5, 16, 15.2

@@ -7,16 +7,16 @@ import pytest
 from tests.support.live import _no_keys_left_over, agency  # noqa: F401
 from tests.support.shared import shared
 from tests.support.training import do_nothing, recorded_shift
-from unbunch.dispatching.opening import PEAK_DAY, open_peak, open_shift
+from unbunch.engine.open import PEAK_DAY, open_peak, open_shift
+from unbunch.engine.open_any import open_any
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
-from unbunch.live.opening import open_any
-from unbunch.simulation.scenery import LINE_KEY
+from unbunch.simulation.synthetic_route import LINE_KEY
 from unbunch.tracking.observations import BusStatus
+from unbunch.training.attempt import open_session
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import DRILL_FORMAT, read_drill
-from unbunch.training.session import open_session
 from unbunch.training.takeover import Moment, calibrated, take_over
 
 
@@ -31,7 +31,7 @@ def fork(shift, time_s, line=0):
 def opening_line(drill):
     session = open_session(drill)
     session.advance_to(drill.start_s)
-    return session.picture().lines[0]
+    return session.snapshot().lines[0]
 
 
 def test_the_buses_are_where_they_were_with_their_past_behind_them():

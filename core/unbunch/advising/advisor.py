@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbunch.advising.forecast import Course, Holds, forecast
-from unbunch.advising.line_state import LineState, Visit
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
+from unbunch.advising.model.forecast import Holds, TripForecast, forecast_trips
+from unbunch.advising.model.line_state import LineState, Visit
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan, followers_needed, holds_min
 from unbunch.holding.situation import Situation
+from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario
 
 
@@ -42,46 +42,47 @@ class Advisor:
         """Decide a bus's hold at a stop. Later forecasts take it that the bus obeys."""
         if stop_index not in self.control_stops:
             return 0.0
-        holds = self.state.runs[run_id].holds
+        holds = self.state.trips[run_id].holds
         holds.pop(stop_index, None)
-        courses = queue_from(self.forecast(now_min), run_id, stop_index)
-        if not self.can_hold(courses, stop_index):
+        forecasts = queue_from(self.forecast(now_min), run_id, stop_index)
+        if not self.can_hold(forecasts, stop_index):
             return 0.0
-        situation = self.situation(courses, stop_index)
-        holds[stop_index] = float(holds_min(situation, self.plan_for(courses[0], stop_index))[0])
+        situation = self.situation(forecasts, stop_index)
+        holds[stop_index] = float(holds_min(situation, self.plan_for(forecasts[0], stop_index))[0])
         return holds[stop_index]
 
-    def forecast(self, now_min: float, advised: Holds | None = None) -> list[Course]:
+    def forecast(self, now_min: float, advised: Holds | None = None) -> list[TripForecast]:
         """Every bus's course, in route order."""
         unseen_count = followers_needed(self.plan) if self.expects_more_buses else 0
-        return forecast(self.state, now_min, advised or {}, unseen_count)
+        return forecast_trips(self.state, now_min, advised or {}, unseen_count)
 
     @staticmethod
-    def can_hold(courses: Sequence[Course], stop: int) -> bool:
+    def can_hold(forecasts: Sequence[TripForecast], stop: int) -> bool:
         """Whether the first of `courses` has a leader at the stop, and somewhere left to go."""
         return (
-            bool(courses)
-            and courses[0].leaders[stop] is not None
-            and courses[0].run.last_stop > stop
+            bool(forecasts)
+            and forecasts[0].leaders[stop] is not None
+            and forecasts[0].trip.last_stop > stop
         )
 
-    def plan_for(self, course: Course, stop: int) -> ControlPlan:
+    def plan_for(self, forecast: TripForecast, stop: int) -> ControlPlan:
         """The plan, looking no further than the bus goes."""
-        stops_left = course.run.last_stop - stop
-        turns_short = course.run.last_stop < len(course.visits) - 1
+        stops_left = forecast.trip.last_stop - stop
+        turns_short = forecast.trip.last_stop < len(forecast.visits) - 1
         return replace(self.plan, n=min(self.plan.n, stops_left)) if turns_short else self.plan
 
-    def situation(self, courses: Sequence[Course], stop: int) -> Situation:
+    def situation(self, forecasts: Sequence[TripForecast], stop: int) -> Situation:
         """What a policy needs to decide on the first of `courses`; the rest follow it."""
-        scenario, bus = self.state.scenario, courses[0]
-        courses = courses[: followers_needed(self.plan) + 1]
+        scenario, bus = self.state.scenario, forecasts[0]
+        forecasts = forecasts[: followers_needed(self.plan) + 1]
         leader = [
             ahead or Visit(own.arrival - scenario.headway, own.arrival - scenario.headway, own.load)
             for ahead, own in zip(bus.leaders, bus.visits, strict=True)
         ]
-        table = np.array([[leader, *(course.visits for course in courses)]])
+        table = np.array([[leader, *(forecast.visits for forecast in forecasts)]])
         next_stops = [len(leader), stop] + [
-            course.run.next_stop + (course.run.standing_since is not None) for course in courses[1:]
+            forecast.trip.next_stop + (forecast.trip.standing_since is not None)
+            for forecast in forecasts[1:]
         ]
         # The leader's row is final wherever it lies in the past.
         now = bus.visits[stop].arrival
@@ -95,12 +96,16 @@ class Advisor:
             loads=table[..., 2],
             next_stops=np.array([next_stops]),
             midnight_min=self.midnight_min,
-            relief_min=None if bus.run.relief is None else np.array([bus.run.relief]),
+            relief_min=None if bus.trip.relief is None else np.array([bus.trip.relief]),
         )
 
 
-def queue_from(courses: Sequence[Course], run_id: str, stop: int) -> list[Course]:
+def queue_from(forecasts: Sequence[TripForecast], run_id: str, stop: int) -> list[TripForecast]:
     """A run's course and those behind it that will serve the stop; empty if it won't itself."""
-    coming = [course for course in courses if course.run.next_stop <= stop <= course.run.last_stop]
-    ids = [course.run.id for course in coming]
+    coming = [
+        forecast
+        for forecast in forecasts
+        if forecast.trip.next_stop <= stop <= forecast.trip.last_stop
+    ]
+    ids = [forecast.trip.id for forecast in coming]
     return coming[ids.index(run_id) :] if run_id in ids else []

@@ -6,12 +6,12 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from unbunch.advising.advisor import Advisor
-from unbunch.advising.forecast import end_of_boarding
-from unbunch.advising.line_state import Run
+from unbunch.advising.model.forecast import end_of_boarding
+from unbunch.advising.model.line_state import TripState
 from unbunch.errors import InputError, require_between
-from unbunch.feeds.reports import StopEventKind
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.day_clock import midnight_s
+from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario
 
 _LATEST_POSIX_S = 1e11
@@ -58,8 +58,10 @@ class EventStream:
         if self._zone is not None:
             self._advisor.midnight_min = midnight_s(self._now_min * 60, self._zone) / 60
         hold_min = self._advisor.hold_min(event.vehicle, event.stop, self._now_min)
-        course = next(c for c in self._advisor.forecast(self._now_min) if c.run.id == event.vehicle)
-        arrival, leader = course.visits[event.stop].arrival, course.leaders[event.stop]
+        forecast = next(
+            c for c in self._advisor.forecast(self._now_min) if c.trip.id == event.vehicle
+        )
+        arrival, leader = forecast.visits[event.stop].arrival, forecast.leaders[event.stop]
         depart_min = end_of_boarding(self._scenario, event.stop, arrival, leader) + hold_min
         return {
             "hold_seconds": round(hold_min * 60, 3),
@@ -96,22 +98,24 @@ class EventStream:
         self._now_min = max(self._now_min, time_min)
 
     def _forget_finished_runs(self, event: _Event) -> None:
-        runs = self._advisor.state.runs
-        own = runs.get(event.vehicle)
+        trips = self._advisor.state.trips
+        own = trips.get(event.vehicle)
         if own is not None and event.stop < own.next_stop:
             has_ended = own.next_stop == own.last_stop and own.standing_since is not None
             starts_again = event.stop == 0 and (own.next_stop > 1 or own.standing_since is not None)
             if not (has_ended or starts_again):
                 stop_id = self._scenario.stops[event.stop].id
                 raise InputError(f"vehicle {event.vehicle!r} has already left stop {stop_id!r}")
-            del runs[event.vehicle]
-        for run in list(runs.values()):
-            if run.next_stop > run.last_stop or (run.id != event.vehicle and self._is_lost(run)):
-                del runs[run.id]
+            del trips[event.vehicle]
+        for trip in list(trips.values()):
+            if trip.next_stop > trip.last_stop or (
+                trip.id != event.vehicle and self._is_lost(trip)
+            ):
+                del trips[trip.id]
 
-    def _is_lost(self, run: Run) -> bool:
-        overdue_min = self._now_min - run.due(self._scenario) - run.holds.get(run.next_stop, 0.0)
-        return overdue_min > max(_LOST_AFTER_MIN, 2 * self._scenario.stops[run.next_stop].run_time)
+    def _is_lost(self, trip: TripState) -> bool:
+        overdue_min = self._now_min - trip.due(self._scenario) - trip.holds.get(trip.next_stop, 0.0)
+        return overdue_min > max(_LOST_AFTER_MIN, 2 * self._scenario.stops[trip.next_stop].run_time)
 
 
 def _number(message: dict[str, Any], key: str, most: float) -> float:

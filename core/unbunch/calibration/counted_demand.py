@@ -3,7 +3,7 @@
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.calibration.samples import Calls
+from unbunch.calibration.call_table import CallTable
 
 _FEWEST_COUNTS = 10
 _FEWEST_DWELLS = 10
@@ -14,24 +14,24 @@ _MAD_TO_DEVIATION = 1.4826
 _PLAUSIBLE_BETA_MIN = (0.005, 0.5)
 
 
-def has_counts(calls: Calls) -> bool:
+def has_counts(calls: CallTable) -> bool:
     """Whether boardings were counted. Counters that say nothing but 0 are not working."""
     counts = calls.boardings[np.isfinite(calls.boardings + calls.headways)]
     return len(counts) >= _FEWEST_COUNTS and bool(counts.sum() > 0)
 
 
-def arrival_rates(calls: Calls) -> Floats:
+def arrival_rates(calls: CallTable) -> Floats:
     """Passengers a minute at each stop: those counted, over the time in which they came."""
     return _ratio_of_sums(calls.boardings, calls.headways)
 
 
-def alight_fractions(calls: Calls) -> Floats | None:
+def alight_fractions(calls: CallTable) -> Floats | None:
     """The share of those on board who get off at each stop; None if they were not counted."""
     fractions = np.minimum(_ratio_of_sums(calls.alightings, calls.loads), 1)
     return fractions if fractions.any() else None
 
 
-def dwell_model(calls: Calls) -> tuple[float, float] | None:
+def dwell_model(calls: CallTable) -> tuple[float, float] | None:
     """Alpha and beta, from dwells against boardings; None if the data does not show them.
 
     Terminals are left out, and so are dwells far off the line, such as holds.

@@ -7,9 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from unbunch.arrays import Floats
-from unbunch.calibration import counted_demand
-from unbunch.calibration.first_guess import (
+from unbunch.advising.model.first_guess import (
     USUAL_ALPHA_MIN,
     USUAL_BETA_MIN,
     VARIANCE_PER_MIN,
@@ -17,18 +15,20 @@ from unbunch.calibration.first_guess import (
     guessed_rates,
     scenario_name,
 )
+from unbunch.arrays import Floats
+from unbunch.calibration import counted_demand
+from unbunch.calibration.call_table import CallTable
 from unbunch.calibration.links import FEWEST_TRIPS, LinkSamples, RunTime, link_samples, run_time
 from unbunch.calibration.revealed_demand import revealed_rhos
-from unbunch.calibration.samples import Calls
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import Recording
-from unbunch.feeds.reports import known_at_s
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import Line, LineKey, Route
+from unbunch.route.planned_times import planned_reach_s
+from unbunch.route.reports import known_at_s
 from unbunch.route.scenario import Scenario, ScenarioStop
-from unbunch.route.schedule import planned_reach_s
-from unbunch.tracking.replay import RecordingSource
-from unbunch.tracking.visits import Journey, journeys_in, play_through
+from unbunch.tracking.journeys import Journey, journeys_in, play_through
+from unbunch.tracking.recording_source import RecordingSource
 
 # Stops as few or as far apart as this are all kept; otherwise the time points stand for them.
 _FEW_STOPS = 15
@@ -74,7 +74,7 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
     """Fit a line to the journeys that were found in a recording."""
     route = next(route for route in recording.routes if route.id == line.key.route_id)
     journeys = [journey for journey in journeys if journey.line == line.key]
-    every_call = Calls.of(journeys, len(line.stops))
+    every_call = CallTable.of(journeys, len(line.stops))
     reach_s = planned_reach_s(route, line)
     kept = _model_stops(line, every_call, reach_s)
     calls = every_call.at(kept)
@@ -111,7 +111,7 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
     )
 
 
-def _model_stops(line: Line, calls: Calls, reach_s: Floats) -> list[int]:
+def _model_stops(line: Line, calls: CallTable, reach_s: Floats) -> list[int]:
     counts = np.isfinite(calls.departures).sum(axis=0)
     seen = np.flatnonzero(counts >= max(FEWEST_TRIPS, _SEEN_SHARE * counts.max())).tolist()
     if len(seen) <= _FEW_STOPS or np.diff(reach_s[seen]).mean() >= _LONG_LINK_S:
@@ -119,7 +119,7 @@ def _model_stops(line: Line, calls: Calls, reach_s: Floats) -> list[int]:
     return [at for at in seen if line.stops[at].is_time_point or at in (seen[0], seen[-1])]
 
 
-def _first_headways(calls: Calls) -> tuple[float, float]:
+def _first_headways(calls: CallTable) -> tuple[float, float]:
     """The mean and variance of the headway where the line starts."""
     counts = np.sum(calls.headways > 0, axis=0)
     stop = int(np.argmax(counts >= 0.7 * counts.max()))
@@ -143,7 +143,7 @@ def _dispatch_spread(headway: float, variance: float, beta: float, rho: float) -
     return min(headway, round(float(np.sqrt(3 * max(0.0, dispatched))), 2))
 
 
-def _holds(calls: Calls, alpha: float, beta: float) -> Floats:
+def _holds(calls: CallTable, alpha: float, beta: float) -> Floats:
     """Time at a stop that boarding does not explain. A scenario is the street with no control."""
     spare = np.nan_to_num(calls.departures - calls.arrivals - alpha - beta * calls.boardings)
     spare[:, 0] = 0
@@ -159,7 +159,7 @@ def _link_lengths_min(links: Sequence[LinkSamples], planned_min: Floats) -> Floa
     )
 
 
-def _counted(every_call: Calls, kept: Sequence[int], links_min: Floats) -> _Demand | None:
+def _counted(every_call: CallTable, kept: Sequence[int], links_min: Floats) -> _Demand | None:
     """Each model stop boards for the stops after it, and sets down for those before it."""
     if not counted_demand.has_counts(every_call):
         return None
@@ -220,7 +220,7 @@ def _scenario_stops(
     )
 
 
-def _origin(route: Route, calls: Calls, trip_count: int) -> str:
+def _origin(route: Route, calls: CallTable, trip_count: int) -> str:
     first, last = (
         datetime.fromtimestamp(60 * extreme(calls.departures), route.timezone)
         for extreme in (np.nanmin, np.nanmax)

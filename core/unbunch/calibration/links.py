@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.calibration.samples import Calls, hours_of, less_hourly_means
+from unbunch.calibration.call_table import CallTable, hours_of, less_hourly_means
 
 FEWEST_TRIPS = 3
 
@@ -49,7 +49,9 @@ class RunTime(NamedTuple):
     variances_by_hour: dict[str, float]
 
 
-def link_samples(calls: Calls, held: Floats, headway: float, zone: ZoneInfo) -> list[LinkSamples]:
+def link_samples(
+    calls: CallTable, held: Floats, headway: float, zone: ZoneInfo
+) -> list[LinkSamples]:
     """Each link's samples, less the time `held` at its start, and without breakdowns."""
     times, gaps = calls.links - held[:, :-1], calls.gaps[:, :-1]
     hours = hours_of(calls.departures[:, :-1], zone)

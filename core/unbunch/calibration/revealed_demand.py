@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unbunch.arrays import Floats
+from unbunch.calibration.call_table import less_hourly_means
 from unbunch.calibration.links import LinkSamples
-from unbunch.calibration.samples import less_hourly_means
 
 _FEWEST_SAMPLES = 30
 # Sparse fixes hide part of each dwell, which then passes for gap.

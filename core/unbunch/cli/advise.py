@@ -10,7 +10,7 @@ from unbunch.advising.control_points import propose_control_points
 from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
 from unbunch.errors import InputError
-from unbunch.feeds.zones import find_zone
+from unbunch.feeds.io.time_zones import find_zone
 from unbunch.route.scenario import load_scenario
 
 

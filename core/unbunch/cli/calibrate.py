@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
-from unbunch.calibration.first_guess import scenario_name
+from unbunch.advising.model.first_guess import scenario_name
 from unbunch.calibration.fit import fit_line
 from unbunch.cli.tracked import add_recording, track
 from unbunch.errors import InputError, list_choices

@@ -11,13 +11,13 @@ from unbunch.cli import options, street_options
 from unbunch.cli.progress_bar import shown_progress
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.progress import part_of
-from unbunch.simulation.comparison import compare, tune
-from unbunch.simulation.control import check_simulated_plan
-from unbunch.simulation.experiment import Experiment, Outcome
-from unbunch.simulation.measures import MEASURES
-from unbunch.simulation.workers import Workers
+from unbunch.simulation.control.control_room import check_simulated_plan
+from unbunch.simulation.experiments.comparison import compare, tune
+from unbunch.simulation.experiments.experiment import Experiment, Outcome
+from unbunch.simulation.experiments.measures import MEASURES
+from unbunch.simulation.experiments.workers import Workers
 
 _COLUMNS = ("delay", "wait", "journey", "headway_cv", "bunched_share", "hold_per_trip", "trip_time")
 _COMPARED = ("delay", "journey")

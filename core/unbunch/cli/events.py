@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from unbunch.cli.tracked import add_recording, track
-from unbunch.tracking.stop_visits import stop_visits_csv
+from unbunch.tracking.stop_visits_csv import stop_visits_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

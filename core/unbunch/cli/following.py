@@ -7,19 +7,19 @@ from collections.abc import Iterable
 from contextlib import closing
 from zoneinfo import ZoneInfo
 
+from unbunch.advising import advice_text
+from unbunch.advising.advice import Recommendation
 from unbunch.cli import options
-from unbunch.dispatching import wording
-from unbunch.dispatching.advice import Recommendation
-from unbunch.dispatching.listener import ShiftListener
-from unbunch.dispatching.shift import Shift
-from unbunch.live.opening import open_any
-from unbunch.live.shift import LiveShift
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.listener import EngineListener
+from unbunch.engine.live import LiveShift
+from unbunch.engine.open_any import open_any
 from unbunch.route.scenario import load_scenario
 
 _LIVE_STEP_S = 1.0
 
 
-class _Printer(ShiftListener):
+class _Printer(EngineListener):
     """Prints advice when it is first given, and again under the same `id` when it changes."""
 
     def __init__(self, zone: ZoneInfo) -> None:
@@ -38,8 +38,8 @@ class _Printer(ShiftListener):
             "kind": hold.kind.value,
             "route": hold.line.route_id,
             "direction": hold.line.direction_id,
-            "text": wording.instruction(hold, self._zone),
-            "reason": wording.reason(recommendation),
+            "text": advice_text.instruction(hold, self._zone),
+            "reason": advice_text.reason(recommendation),
         }
         print(json.dumps(line), flush=True)
         self.count += 1
@@ -65,13 +65,13 @@ def _follow(shift: LiveShift) -> None:
     while True:
         shift.wait_for_poll(_LIVE_STEP_S)
         shift.advance_to(shift.now_s())
-        troubles = {*shift.picture().alerts, *shift.source.quality.notes}
+        troubles = {*shift.snapshot().alerts, *shift.source.quality.notes}
         _warn(sorted(troubles - told))
         told = troubles
 
 
-def _notices(shift: Shift) -> list[str]:
-    return list(dict.fromkeys(text for line in shift.picture().lines for text in line.notices))
+def _notices(shift: DispatchEngine) -> list[str]:
+    return list(dict.fromkeys(text for line in shift.snapshot().lines for text in line.notices))
 
 
 def _warn(sentences: Iterable[str]) -> None:

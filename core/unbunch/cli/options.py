@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from unbunch.feeds.recording import SourceSpec
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 
 _PLAN_FIELDS = ("control_points", "policy", "m", "n", "max_hold_min", "min_hold_s")
 

@@ -8,9 +8,9 @@ from unbunch.cli import street_options
 from unbunch.cli.progress_bar import shown_progress
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
-from unbunch.simulation.experiment import Experiment
-from unbunch.simulation.measures import MEASURES
-from unbunch.simulation.placement import Placement, place
+from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.experiments.measures import MEASURES
+from unbunch.simulation.experiments.placement import Placement, place
 
 _COLUMNS = ("delay", "journey", "headway_cv", "hold_per_trip")
 

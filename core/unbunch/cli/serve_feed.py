@@ -6,14 +6,14 @@ import time
 from pathlib import Path
 
 from unbunch.cli import options
-from unbunch.dispatching.opening import PEAK_ZONE
+from unbunch.engine.open import PEAK_ZONE
+from unbunch.engine.open_any import read_any
 from unbunch.errors import InputError, require_between
-from unbunch.feeds.zones import find_zone
-from unbunch.live.keys import is_url
-from unbunch.live.opening import read_any
-from unbunch.live.route_file import is_route_file, is_scenario_file
-from unbunch.live.serving.programmes import Programme, RecordedProgramme, SimulatedProgramme
-from unbunch.live.serving.server import GTFS_PATH, WEBHOOK_PATH, FeedServer
+from unbunch.feeds.io.time_zones import find_zone
+from unbunch.realtime.demo.feed_server import GTFS_PATH, WEBHOOK_PATH, FeedServer
+from unbunch.realtime.demo.programmes import Programme, RecordedProgramme, SimulatedProgramme
+from unbunch.realtime.keys import is_url
+from unbunch.realtime.route_file import is_route_file, is_scenario_file
 from unbunch.route.scenario import load_scenario
 
 _FASTEST = 10_000

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from unbunch.errors import InputError
-from unbunch.journal.export import export_shift
-from unbunch.journal.shelf import past_shifts
+from unbunch.journal.shift_export import export_shift
+from unbunch.journal.store import past_shifts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 
 from unbunch.errors import InputError
 from unbunch.files import MEGABYTE, detect_encoding
-from unbunch.holding.methods import METHODS, Method
 from unbunch.holding.problem import Problem
 from unbunch.holding.solver import solve
+from unbunch.holding.solvers.methods import METHODS, Method
 
 _LONGEST_LINE = MEGABYTE
 _ANSWER_KEYS = (

@@ -9,14 +9,14 @@ from typing import Any
 
 from unbunch.cli import options
 from unbunch.errors import require_between
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
-from unbunch.simulation.comparison import MOST_MORNINGS, breaks_down
-from unbunch.simulation.conditions import Conditions, Fleet, WhatIf
-from unbunch.simulation.estimates import Estimate
-from unbunch.simulation.experiment import Experiment, Outcome
-from unbunch.simulation.incidents import CancelledTrip
-from unbunch.simulation.measures import MEASURES
+from unbunch.simulation.experiments.comparison import MOST_MORNINGS, breaks_down
+from unbunch.simulation.experiments.estimates import Estimate
+from unbunch.simulation.experiments.experiment import Experiment, Outcome
+from unbunch.simulation.experiments.measures import MEASURES
+from unbunch.simulation.street.conditions import Conditions, Fleet, WhatIf
+from unbunch.simulation.street.incidents import CancelledTrip
 
 
 def add_street_options(parser: argparse.ArgumentParser) -> None:

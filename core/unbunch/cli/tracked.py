@@ -3,11 +3,11 @@
 import argparse
 
 from unbunch.cli import options
+from unbunch.engine.open_any import read_any
 from unbunch.feeds.recording import Recording
-from unbunch.live.opening import read_any
 from unbunch.progress import no_progress
-from unbunch.tracking.replay import RecordingSource
-from unbunch.tracking.visits import Journey, journeys_in, play_through
+from unbunch.tracking.journeys import Journey, journeys_in, play_through
+from unbunch.tracking.recording_source import RecordingSource
 
 
 def add_recording(parser: argparse.ArgumentParser) -> None:

@@ -7,21 +7,21 @@ from itertools import islice
 from pathlib import Path
 
 from unbunch.errors import InputError
-from unbunch.feeds import columns, limits, values
-from unbunch.feeds.formats import TABLE_FORMATS
-from unbunch.feeds.gtfs.places import read_stops
-from unbunch.feeds.inventory import Inventory, Kind
-from unbunch.feeds.messages import read_message
-from unbunch.feeds.pattern_points import read_point_table
-from unbunch.feeds.reading import Reading, TableFormat
-from unbunch.feeds.reports import Report
-from unbunch.feeds.streams import file_stream
-from unbunch.feeds.tables import Table
+from unbunch.feeds.detect import Inventory, Kind
+from unbunch.feeds.formats import TABLE_FORMATS, column_mapping
+from unbunch.feeds.formats.bustime_patterns import read_point_table
+from unbunch.feeds.formats.contract import ReadContext, TableFormat
+from unbunch.feeds.gtfs.place_tables import read_stops
+from unbunch.feeds.io import limits, values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.streams import file_stream
+from unbunch.feeds.reply_parser import read_message
 from unbunch.progress import part_of
+from unbunch.route.reports import Report
 
 
 def read_files(
-    inventory: Inventory, paths: Sequence[Path], explained: Mapping[str, str], reading: Reading
+    inventory: Inventory, paths: Sequence[Path], explained: Mapping[str, str], reading: ReadContext
 ) -> Iterator[Report]:
     """The reports in some files. Among several, one that is unreadable is noted and passed over."""
     reading.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
@@ -45,27 +45,27 @@ def read_files(
         )
 
 
-def read_companions(inventory: Inventory, reading: Reading) -> None:
-    """Add to the clues what the files beside a recording say of stops and patterns."""
-    clues = reading.clues
+def read_companions(inventory: Inventory, reading: ReadContext) -> None:
+    """Add to the hints what the files beside a recording say of stops and patterns."""
+    hints = reading.hints
     for path in inventory.of(Kind.ROUTE_REPLY):
         try:
             read_message(file_stream(path).whole(limits.REPLY_BYTES), reading, str(path))
         except InputError as failure:
             reading.quality.note(f"Patterns could not be read from {failure}")
     for table in inventory.tables(Kind.STOPS):
-        clues.stops |= read_stops(table)
+        hints.stops |= read_stops(table)
     directions = {
         values.identifier(pattern_id) or "": direction.strip()
         for table in inventory.tables(Kind.PATTERN_DIRECTIONS)
         for pattern_id, direction in table.select("pid", "route_direction")
     }
     for table in inventory.tables(Kind.PATTERN_POINTS):
-        clues.patterns |= read_point_table(table, directions)
+        hints.patterns |= read_point_table(table, directions)
 
 
 def _read_file(
-    path: Path, kind: Kind, explained: Mapping[str, str], reading: Reading
+    path: Path, kind: Kind, explained: Mapping[str, str], reading: ReadContext
 ) -> Iterator[Report]:
     stream = file_stream(path)
     if kind is Kind.REPLY:
@@ -74,13 +74,13 @@ def _read_file(
             reading.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
         yield from message.fixes
         return
-    table = Table(stream)
+    table = CsvTable(stream)
     table_format = _format_of(table, explained)
     try:
         reports = table_format.read(table, reading)
         for first in islice(reports, 1):
-            if explained and columns.recall(table) != explained:
-                columns.remember(table, explained)
+            if explained and column_mapping.recall(table) != explained:
+                column_mapping.remember(table, explained)
             yield first
         yield from reports
     except InputError as error:
@@ -92,13 +92,13 @@ def _read_file(
         reading.quality.note(f"{path} is cut off in the middle of a row.")
 
 
-def _format_of(table: Table, explained: Mapping[str, str]) -> TableFormat:
+def _format_of(table: CsvTable, explained: Mapping[str, str]) -> TableFormat:
     if explained:
-        return columns.explained_format(table, explained)
-    if recalled := columns.recall(table):
+        return column_mapping.explained_format(table, explained)
+    if recalled := column_mapping.recall(table):
         with suppress(InputError):
-            return columns.explained_format(table, recalled)
+            return column_mapping.explained_format(table, recalled)
     known = (candidate for candidate in TABLE_FORMATS if candidate.recognises(table))
     if len(table.columns) < 3:
         raise InputError(f"{table.origin}: not a recording in any format that Unbunch reads")
-    return next(known, None) or columns.explained_format(table, {})
+    return next(known, None) or column_mapping.explained_format(table, {})

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds.quality import Quality
-from unbunch.feeds.reports import Report
 from unbunch.route.network import Route
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Report
 
 
 @dataclass(frozen=True)

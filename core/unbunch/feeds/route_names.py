@@ -6,6 +6,8 @@ from unbunch.feeds.recording import RouteChoice, RouteNeededError
 
 ALL_ROUTES = "all"
 
+_MOST_ROUTES_NAMED = 3
+
 
 def spellings(name: str) -> list[str]:
     """The ways to look up a route's name, the most exact first."""
@@ -48,3 +50,12 @@ class RouteNames:
         if not ids and name.lower() != ALL_ROUTES:
             raise RouteNeededError(f"{origin}: no route {name!r}", self._routes)
         return ids or [route.id for route in self._routes]
+
+
+def shift_name(route_names: Sequence[str]) -> str:
+    """What to call a shift that has no name."""
+    if len(route_names) == 1:
+        return route_names[0] if " " in route_names[0] else f"Route {route_names[0]}"
+    if len(route_names) > _MOST_ROUTES_NAMED:
+        return f"{len(route_names)} routes"
+    return "Routes " + ", ".join(name.partition(" ")[0] for name in route_names)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unbunch.arrays import Floats, Ints
-from unbunch.holding.passing import Service, toll_of
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.passing_cost import Service, passing_cost
 from unbunch.holding.situation import FOLLOWER, Situation
 from unbunch.route.scenario import Scenario
 
@@ -65,7 +65,7 @@ def advise_drop_off(
     taken = (np.arange(stop, end + 1)[:, None] >= untils)[..., None].astype(float)
     alighting = scenario.alight_fractions[stop : end + 1]
     cap_min = 0.0 if plan is None or plan.policy == "none" else plan.max_hold_min
-    toll = toll_of(situation, Service(taken, alighting, np.zeros_like(alighting)), cap_min)
+    toll = passing_cost(situation, Service(taken, alighting, np.zeros_like(alighting)), cap_min)
     savings = (toll.waiting + toll.riding)[0] - (toll.waiting + toll.riding)
     worth = savings - _AFFRONT_MIN * toll.passed_by - _LEAST_SAVING_PASSENGER_MIN
     gap_ahead = situation.arrival - situation.leader_departure

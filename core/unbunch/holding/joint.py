@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.joint_model import JointModel
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import BUS, FOLLOWER, LEADER, Situation
+from unbunch.holding.solvers.joint_model import JointModel
 
 _FOLLOWERS = 4
 _LONGEST_HEADWAYS = 3

@@ -6,7 +6,7 @@ from typing import Any
 
 from unbunch.documents import build
 from unbunch.errors import InputError, require_between
-from unbunch.holding.plan import LONGEST_HORIZON
+from unbunch.holding.control_plan import LONGEST_HORIZON
 from unbunch.route.day_clock import DAY_MIN
 
 # Far enough for POSIX time in minutes, and near enough that rounding stays below the tolerances.

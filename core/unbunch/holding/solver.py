@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from unbunch.errors import InputError, list_choices
-from unbunch.holding.methods import METHODS, Method, run_method
-from unbunch.holding.model import Cases, Model
 from unbunch.holding.problem import Problem
+from unbunch.holding.solvers.methods import METHODS, Method, run_method
+from unbunch.holding.solvers.qp_model import Cases, QpModel
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Solution:
 
 def solve(problem: Problem, method: Method = "p0") -> Solution:
     """Solve a problem by `p0`, `p0-printed`, `exact` or `traditional`."""
-    from unbunch.holding.osqp_programs import OsqpPrograms  # slow to import
+    from unbunch.holding.solvers.osqp_programs import OsqpPrograms  # slow to import
 
     if method not in METHODS:
         raise InputError(f"no method {method!r}; the methods are {list_choices(METHODS)}")
@@ -61,7 +61,7 @@ def as_cases(problem: Problem) -> Cases:
     """The problem as a batch of one."""
     stops, buses = problem.stops, problem.buses
     follower = [] if problem.follower_arrival is None else [problem.follower_arrival]
-    model = Model(problem.beta, [stop.arrival_rate for stop in stops], len(buses), bool(follower))
+    model = QpModel(problem.beta, [stop.arrival_rate for stop in stops], len(buses), bool(follower))
     return model.cases(
         problem.alpha,
         np.array([stop.run_time for stop in stops], dtype=float),

@@ -9,10 +9,10 @@ from datetime import date
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
-from unbunch.dispatching.line_setup import LineSetup
+from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import adapter
-from unbunch.feeds.reports import Fix
 from unbunch.route.network import LineKey
+from unbunch.route.reports import Fix
 
 T = TypeVar("T")
 
@@ -83,7 +83,7 @@ class Delivery:
     is_settled: bool = False
 
 
-class Departure(NamedTuple):
+class LoggedDeparture(NamedTuple):
     """A bus left a time point."""
 
     route_id: str

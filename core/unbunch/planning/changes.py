@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from unbunch.holding import skipping
-from unbunch.planning.evaluation import Evaluation, Trial
-from unbunch.planning.study import Study
-from unbunch.simulation.estimates import Estimate
-from unbunch.simulation.measures import MEASURES, Measure
+from unbunch.holding import stop_skipping
+from unbunch.planning.evaluation import Evaluation, PlanTrial
+from unbunch.planning.plan_study import PlanStudy
+from unbunch.simulation.experiments.estimates import Estimate
+from unbunch.simulation.experiments.measures import MEASURES, Measure
 
 PASSENGER_MEASURES = ("delay", "wait", "held_on_board", "journey")
 SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
@@ -47,10 +47,10 @@ class Change(NamedTuple):
         return spell_difference(self.name, self.difference)
 
 
-def measures_of(study: Study) -> list[str]:
+def measures_of(study: PlanStudy) -> list[str]:
     """The measures that matter in a study: some arise only with transfers, capacity and so on."""
     plans = [contender.plan for contender in study.contenders]
-    passes_by = any(plan.drop_off or plan.policy == skipping.NAME for plan in plans)
+    passes_by = any(plan.drop_off or plan.policy == stop_skipping.NAME for plan in plans)
     occasional = {
         "left_behind_share": passes_by or study.conditions.capacity is not None,
         "transfer_delay": any(s.transfer_weight or s.connections for s in study.scenario.stops),
@@ -60,7 +60,9 @@ def measures_of(study: Study) -> list[str]:
     return [*PASSENGER_MEASURES, *arising, *SERVICE_MEASURES]
 
 
-def changes_between(evaluation: Evaluation, trial: Trial, baseline: Trial) -> dict[str, Change]:
+def changes_between(
+    evaluation: Evaluation, trial: PlanTrial, baseline: PlanTrial
+) -> dict[str, Change]:
     """How a plan differs from another in each of the study's measures."""
     pair = [each.outcome for each in (baseline, trial)]
     count = min(outcome.morning_count for outcome in pair)

@@ -6,14 +6,14 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from unbunch.holding.plan import ControlPlan
-from unbunch.planning.study import THIS_PLAN, Contender, Study
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.planning.plan_study import THIS_PLAN, Contender, PlanStudy
 from unbunch.progress import Progress, no_progress, part_of
-from unbunch.simulation.comparison import tune
-from unbunch.simulation.control import SIMULATED_POLICIES
-from unbunch.simulation.experiment import Experiment, Outcome, join, outcome_of
-from unbunch.simulation.log import Log
-from unbunch.simulation.measures import measure, profile
+from unbunch.simulation.control.control_room import SIMULATED_POLICIES
+from unbunch.simulation.experiments.comparison import tune
+from unbunch.simulation.experiments.experiment import Experiment, Outcome, join, outcome_of
+from unbunch.simulation.experiments.measures import measure, profile
+from unbunch.simulation.street.call_log import CallLog
 
 T = TypeVar("T")
 
@@ -25,19 +25,19 @@ _LOG_WEIGHT = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class PlanTrial:
     """What is known of one plan so far."""
 
     contender: Contender
     outcome: Outcome
     """Its plan has the parameters that were used."""
-    shown: Log
+    shown: CallLog
     """The morning on show."""
     shown_outcome: Outcome
     is_tuned: bool
     """False while a rule runs on parameters that have yet to be tuned for it."""
 
-    def is_complete(self, study: Study) -> bool:
+    def is_complete(self, study: PlanStudy) -> bool:
         """Whether it is tuned and has met all of a study's mornings."""
         return self.is_tuned and self.outcome.morning_count == study.mornings
 
@@ -46,24 +46,24 @@ class Trial:
 class Evaluation:
     """A study's results so far. Plans that have none yet are missing."""
 
-    study: Study
+    study: PlanStudy
     morning: int = 0
     """The one on show."""
-    trials: Mapping[str, Trial] = field(default_factory=dict)
+    trials: Mapping[str, PlanTrial] = field(default_factory=dict)
 
     @property
-    def in_order(self) -> list[Trial]:
+    def in_order(self) -> list[PlanTrial]:
         """No control, the plan in hand, then the pinned plans."""
         names = (contender.name for contender in self.study.contenders)
         return [self.trials[name] for name in names if name in self.trials]
 
     @property
-    def own(self) -> Trial:
+    def own(self) -> PlanTrial:
         """The plan in hand."""
         return self.trials[THIS_PLAN]
 
     @property
-    def baseline(self) -> Trial:
+    def baseline(self) -> PlanTrial:
         """The plan that the others are measured against."""
         return self.trials[self.study.baseline]
 
@@ -73,7 +73,7 @@ class Evaluation:
         complete = [trial for trial in self.trials.values() if trial.is_complete(self.study)]
         return len(complete) == len(self.study.contenders)
 
-    def with_trial(self, trial: Trial) -> "Evaluation":
+    def with_trial(self, trial: PlanTrial) -> "Evaluation":
         """With more known of one plan."""
         return replace(self, trials={**self.trials, trial.contender.name: trial})
 
@@ -89,7 +89,7 @@ class Evaluator:
         self._last_tunings: dict[str, dict[str, float]] = {}
 
     def first_look(
-        self, study: Study, morning: int = 0, progress: Progress = no_progress
+        self, study: PlanStudy, morning: int = 0, progress: Progress = no_progress
     ) -> Evaluation:
         """The plan in hand and the baseline on one morning, and whatever else is already known."""
         evaluation, experiment = Evaluation(study, morning), study.experiment
@@ -124,7 +124,7 @@ class Evaluator:
                 yield evaluation
 
     def finish(
-        self, study: Study, morning: int = 0, progress: Progress = no_progress
+        self, study: PlanStudy, morning: int = 0, progress: Progress = no_progress
     ) -> Evaluation:
         """The final evaluation."""
         first = self.first_look(study, morning, part_of(progress, 0, 0))
@@ -143,7 +143,7 @@ class Evaluator:
         return best
 
     def outcome(
-        self, study: Study, plan: ControlPlan, count: int, progress: Progress = no_progress
+        self, study: PlanStudy, plan: ControlPlan, count: int, progress: Progress = no_progress
     ) -> Outcome:
         """A plan on at least `count` mornings, and on any more that it has met already."""
         experiment, parts = study.experiment, []
@@ -171,7 +171,7 @@ class Evaluator:
 
     def _trial(
         self, evaluation: Evaluation, contender: Contender, count: int, progress: Progress
-    ) -> Trial:
+    ) -> PlanTrial:
         study, morning = evaluation.study, evaluation.morning
         experiment = study.experiment
         plan, is_tuned = self._best_known(experiment, contender.plan)
@@ -182,10 +182,10 @@ class Evaluator:
         )
         has_more = count or self._cache.get(("outcome", experiment, plan, range(EARLY_MORNINGS)))
         outcome = self.outcome(study, plan, max(count, 1), progress) if has_more else on_show
-        return Trial(contender, outcome, log, on_show, is_tuned)
+        return PlanTrial(contender, outcome, log, on_show, is_tuned)
 
 
-def stages(study: Study) -> list[range]:
+def stages(study: PlanStudy) -> list[range]:
     """The runs of mornings in which results arrive."""
     later = range(EARLY_MORNINGS, study.mornings)
     return [range(EARLY_MORNINGS), *(study.experiment.batches(later) if later else ())]
@@ -199,13 +199,13 @@ def needs_tuning(plan: ControlPlan) -> bool:
 
 def _one_morning(
     experiment: Experiment, plan: ControlPlan, morning: int, progress: Progress
-) -> tuple[Log, Outcome]:
+) -> tuple[CallLog, Outcome]:
     log = experiment.log(plan, range(morning, morning + 1), progress)
     measures = measure(experiment.scenario, experiment.conditions, log)
     return log, Outcome(plan, measures, profile(log))
 
 
-def _is_news(trial: Trial, earlier: Trial | None) -> bool:
+def _is_news(trial: PlanTrial, earlier: PlanTrial | None) -> bool:
     if earlier is None or trial.is_tuned != earlier.is_tuned:
         return True
     return trial.outcome.morning_count > earlier.outcome.morning_count

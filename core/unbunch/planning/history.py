@@ -7,7 +7,7 @@ T = TypeVar("T")
 _MOST_STEPS = 500
 
 
-class _Step(NamedTuple, Generic[T]):
+class _Revision(NamedTuple, Generic[T]):
     value: T
     description: str
 
@@ -16,7 +16,7 @@ class History(Generic[T]):
     """The present value, with the steps that led to it and those that were undone."""
 
     def __init__(self, first: T) -> None:
-        self._steps = [_Step(first, "")]
+        self._steps = [_Revision(first, "")]
         self._place = 0
         self._may_merge = False
 
@@ -45,7 +45,7 @@ class History(Generic[T]):
         del self._steps[self._place + 1 :]
         self._may_merge = merges and value != self.now
         if value != self.now:
-            self._steps = [*self._steps[-_MOST_STEPS:], _Step(value, description)]
+            self._steps = [*self._steps[-_MOST_STEPS:], _Revision(value, description)]
             self._place = len(self._steps) - 1
 
     def undo(self) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.planning.evaluation import EARLY_MORNINGS, Evaluator, needs_tuning
-from unbunch.planning.study import Study
+from unbunch.planning.plan_study import PlanStudy
 from unbunch.progress import Progress, no_progress, part_of
-from unbunch.simulation.control import SIMULATED_POLICIES
-from unbunch.simulation.experiment import Outcome
-from unbunch.simulation.placement import Placement, place
+from unbunch.simulation.control.control_room import SIMULATED_POLICIES
+from unbunch.simulation.experiments.experiment import Outcome
+from unbunch.simulation.experiments.placement import Placement, place
 
 POLICY_MEASURES = ("delay", "journey", "hold_per_trip")
 
@@ -20,7 +20,7 @@ _HORIZONS = range(1, 6)
 class Variants:
     """The plan in hand, and the variations on it that have been tried so far."""
 
-    study: Study
+    study: PlanStudy
     own: Outcome
     outcomes: Mapping[Hashable, Outcome]
     """By (m, n), or by the policy's name."""
@@ -30,17 +30,17 @@ class Variants:
 class Suggestion:
     """The best control points for the rest of the plan in hand."""
 
-    study: Study
+    study: PlanStudy
     placement: Placement
 
 
-def horizons(study: Study) -> tuple[list[int], list[int]]:
+def horizons(study: PlanStudy) -> tuple[list[int], list[int]]:
     """The grid's values of m and of n."""
     return sorted({*_HORIZONS, study.plan.m}), sorted({*_HORIZONS, study.plan.n})
 
 
 def vary_horizons(
-    evaluator: Evaluator, study: Study, progress: Progress = no_progress
+    evaluator: Evaluator, study: PlanStudy, progress: Progress = no_progress
 ) -> Iterator[Variants]:
     """Try every m and n on a few mornings and then on all, outward from the plan's own."""
     plan, (ms, ns) = study.plan, horizons(study)
@@ -58,7 +58,7 @@ def rival_policies() -> list[str]:
 
 
 def vary_policy(
-    evaluator: Evaluator, study: Study, progress: Progress = no_progress
+    evaluator: Evaluator, study: PlanStudy, progress: Progress = no_progress
 ) -> Iterator[Variants]:
     """Try each policy at its tuned best, with the plan's control points and limits."""
     plans = (study.with_plan(policy=name).plan for name in rival_policies())
@@ -67,19 +67,19 @@ def vary_policy(
 
 
 def suggest(
-    evaluator: Evaluator, study: Study, count: int, progress: Progress = no_progress
+    evaluator: Evaluator, study: PlanStudy, count: int, progress: Progress = no_progress
 ) -> Suggestion:
     """The best one to `count` control points, judged on the study's mornings."""
     plan = evaluator.tuned(study.experiment, study.plan, part_of(progress, 0, 0, "tuning"))
     return Suggestion(study, place(study.experiment, plan, count, study.mornings, progress))
 
 
-def suggests_alike(one: Study, other: Study) -> bool:
+def suggests_alike(one: PlanStudy, other: PlanStudy) -> bool:
     """Whether two studies have the same suggestions: their control points play no part."""
     return runs_alike(one.with_plan(control_points=()), other.with_plan(control_points=()))
 
 
-def runs_alike(one: Study, other: Study) -> bool:
+def runs_alike(one: PlanStudy, other: PlanStudy) -> bool:
     """Whether two studies have the same plan in hand, on the same mornings."""
     is_same_series = one.mornings == other.mornings and one.experiment == other.experiment
     return is_same_series and one.plan == other.plan
@@ -87,7 +87,7 @@ def runs_alike(one: Study, other: Study) -> bool:
 
 def _vary(
     evaluator: Evaluator,
-    study: Study,
+    study: PlanStudy,
     steps: Sequence[tuple[Hashable, ControlPlan, int]],
     progress: Progress,
 ) -> Iterator[Variants]:

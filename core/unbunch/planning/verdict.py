@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from unbunch.planning.changes import Change, changes_between, spell
-from unbunch.planning.evaluation import Evaluation, Trial
-from unbunch.planning.wording import in_a_sentence, listed
-from unbunch.simulation.comparison import breaks_down
+from unbunch.planning.evaluation import Evaluation, PlanTrial
+from unbunch.planning.plan_text import in_a_sentence, listed
+from unbunch.simulation.experiments.comparison import breaks_down
 
 
 class Verdict(NamedTuple):
@@ -18,7 +18,7 @@ class Verdict(NamedTuple):
     """On delay: better, worse, same or unclear."""
 
 
-def verdict(evaluation: Evaluation, trial: Trial, baseline: Trial) -> Verdict:
+def verdict(evaluation: Evaluation, trial: PlanTrial, baseline: PlanTrial) -> Verdict:
     """Delay first, then the journey, then the price. Only clear differences are claimed."""
     changes = changes_between(evaluation, trial, baseline)
     delay, other = changes["delay"], in_a_sentence(baseline.contender.name)
@@ -71,7 +71,7 @@ def standing(evaluation: Evaluation) -> str:
     return f"The same {total} mornings; ± is a 95% interval"
 
 
-def _why_the_same(trial: Trial) -> str:
+def _why_the_same(trial: PlanTrial) -> str:
     plan = trial.contender.plan
     if trial.outcome.mean("hold_per_trip"):
         return "Every bus does just the same under both."

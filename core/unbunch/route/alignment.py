@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from unbunch.route.geometry import metres_between
-from unbunch.route.network import Line, Pattern, Stop
+from unbunch.route.network import Line, Pattern, RouteStop
 
 REPEAT_MARK = "~"
 # The bays of one terminal have ids of their own.
@@ -40,7 +40,7 @@ def direction_of(line: Line) -> str:
     return line.key.direction_id.partition(REPEAT_MARK)[0]
 
 
-def is_same_terminal(a: Stop, b: Stop, within_m: float = _SAME_TERMINAL_M) -> bool:
+def is_same_terminal(a: RouteStop, b: RouteStop, within_m: float = _SAME_TERMINAL_M) -> bool:
     """Whether two stops are one, or a few steps apart."""
     if a.id == b.id:
         return True
@@ -49,7 +49,7 @@ def is_same_terminal(a: Stop, b: Stop, within_m: float = _SAME_TERMINAL_M) -> bo
     return metres_between((a.latitude, a.longitude), (b.latitude, b.longitude)) <= within_m
 
 
-def _feed_ids(stops: Sequence[Stop]) -> list[str]:
+def _feed_ids(stops: Sequence[RouteStop]) -> list[str]:
     """Undo the marks on second visits, leaving alone an id that came with such a mark."""
     ids = {stop.id for stop in stops}
     bases = (stop.id.rpartition(REPEAT_MARK)[0] for stop in stops)

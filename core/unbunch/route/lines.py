@@ -8,8 +8,8 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.route.alignment import REPEAT_MARK, direction_of, is_same_terminal, runs_along
-from unbunch.route.network import Line, LineKey, Pattern, Route, Shape, Stop
-from unbunch.route.schedule import planned_reach_s
+from unbunch.route.network import Line, LineKey, Pattern, Route, RouteStop, Shape
+from unbunch.route.planned_times import planned_reach_s
 
 _TIME_POINT_SPACING_S = 300
 # A stop that fewer trips serve counts against a pattern: a school extra must not be the axis.
@@ -79,7 +79,7 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
     return replace(line, stops=_with_time_points(route, line))
 
 
-def _with_time_points(route: Route, line: Line) -> tuple[Stop, ...]:
+def _with_time_points(route: Route, line: Line) -> tuple[RouteStop, ...]:
     last = len(line.stops) - 1
     chosen = {index for index in range(1, last) if line.stops[index].is_time_point}
     if len(chosen) in (0, last - 1):

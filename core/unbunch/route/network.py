@@ -10,7 +10,7 @@ from unbunch.route.timetable import Timetable
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class RouteStop:
     """A stop at its place along one pattern or line."""
 
     id: str
@@ -37,7 +37,7 @@ class Pattern:
     id: str
     direction_id: str
     headsign: str
-    stops: tuple[Stop, ...]
+    stops: tuple[RouteStop, ...]
     shape: Shape | None = None
 
 
@@ -69,6 +69,6 @@ class Line:
 
     key: LineKey
     name: str
-    stops: tuple[Stop, ...]
+    stops: tuple[RouteStop, ...]
     shape: Shape | None = None
     is_loop: bool = False

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
-from unbunch.feeds.reports import StopEventKind
 from unbunch.route.network import LineKey
+from unbunch.route.reports import StopEventKind
 
 
 class BusStatus(StrEnum):
@@ -23,7 +23,7 @@ class BusStatus(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class MatchedPosition:
     """A bus's place along its line. When only the status changes, the time and place repeat."""
 
     time_s: float
@@ -40,7 +40,7 @@ class Sighting:
     leaves_line_at_m: float | None = None
     """Where a short turn or a branch leaves the line; None if it runs to the end."""
     follows_gap: bool = False
-    """Nothing is known of how it came here from its last sighting."""
+    """Nothing is known of how it came here from its last position."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +64,7 @@ class StopEvent:
 
 
 @dataclass(frozen=True, slots=True)
-class RunEnd:
+class TripEnd:
     """A run is over: the bus finished, took another trip, or has been silent too long."""
 
     time_s: float
@@ -73,4 +73,4 @@ class RunEnd:
     vehicle: str
 
 
-Observation = Sighting | StopEvent | RunEnd
+Observation = MatchedPosition | StopEvent | TripEnd

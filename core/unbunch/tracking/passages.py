@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from unbunch.feeds.reports import StopEventKind
+from unbunch.route.reports import StopEventKind
 
 AT_STOP_M = 35.0
 

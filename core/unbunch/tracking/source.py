@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from unbunch.feeds.quality import Quality
 from unbunch.route.network import Line, Route
+from unbunch.route.quality import Quality
 from unbunch.tracking.observations import Observation
 
 

@@ -8,14 +8,11 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds.quality import Quality
-from unbunch.feeds.reports import Fix, Report, StopReport, known_at_s
 from unbunch.route.alignment import direction_of
 from unbunch.route.network import Line, Route
-from unbunch.tracking.course import RouteCourses
-from unbunch.tracking.fix_follower import FixFollower
-from unbunch.tracking.observations import Observation
-from unbunch.tracking.screening import (
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Fix, Report, StopReport, known_at_s
+from unbunch.tracking.fix_checks import (
     GONE_AFTER_S,
     STALE_AFTER_S,
     Area,
@@ -23,8 +20,11 @@ from unbunch.tracking.screening import (
     has_usable_place,
     is_from_future,
 )
+from unbunch.tracking.fix_tracker import FixTracker
+from unbunch.tracking.observations import Observation
+from unbunch.tracking.route_paths import RoutePaths
 from unbunch.tracking.short_turns import ShortTurns
-from unbunch.tracking.stop_follower import StopFollower
+from unbunch.tracking.stop_report_tracker import StopReportTracker
 
 # One stop may go unreported, and the bus be slow as well, before its place is in doubt.
 _OVERDUE_FACTOR = 2.0
@@ -32,7 +32,7 @@ _OVERDUE_FACTOR = 2.0
 
 @dataclass(slots=True)
 class _Vehicle:
-    follower: FixFollower | StopFollower
+    follower: FixTracker | StopReportTracker
     reported_s: float = -math.inf
     is_stale: bool = False
     check_s: float = math.inf
@@ -48,7 +48,7 @@ class Tracker:
 
     def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
         self._direction_id = direction_id
-        self._courses: dict[str, RouteCourses] = {}
+        self._paths: dict[str, RoutePaths] = {}
         self._turns: defaultdict[str, ShortTurns] = defaultdict(ShortTurns)
         self._areas: dict[str, Area] = {}
         self._vehicles: dict[str, _Vehicle] = {}
@@ -61,7 +61,7 @@ class Tracker:
         for route in routes:
             self._take_route(route)
         self.lines = self._shown_lines()
-        every_line = [line for courses in self._courses.values() for line in courses.lines]
+        every_line = [line for paths in self._paths.values() for line in paths.lines]
         if every_line and not self.lines:
             choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in every_line)
             raise InputError(
@@ -71,7 +71,7 @@ class Tracker:
     @property
     def routes(self) -> Sequence[Route]:
         """The routes that it follows."""
-        return [courses.route for courses in self._courses.values()]
+        return [paths.route for paths in self._paths.values()]
 
     @property
     def stale_after_s(self) -> float:
@@ -101,14 +101,14 @@ class Tracker:
         return [observation for observation in observations if observation.line in shown]
 
     def _take_route(self, route: Route) -> None:
-        if route.id in self._courses:
-            self._courses[route.id].update(route)
+        if route.id in self._paths:
+            self._paths[route.id].update(route)
         else:
-            self._courses[route.id] = RouteCourses(route)
-        self._areas[route.id] = Area(self._courses[route.id].lines)
+            self._paths[route.id] = RoutePaths(route)
+        self._areas[route.id] = Area(self._paths[route.id].lines)
 
     def _shown_lines(self) -> Sequence[Line]:
-        every_line = (line for courses in self._courses.values() for line in courses.lines)
+        every_line = (line for paths in self._paths.values() for line in paths.lines)
         return tuple(filter(self._is_shown, every_line))
 
     def _is_shown(self, line: Line) -> bool:
@@ -123,14 +123,14 @@ class Tracker:
         fixes: dict[str, Fix] = {}
         stop_reports: list[Report] = []
         for report in reports:
-            courses = self._courses_of(report)
-            if courses is None:
+            paths = self._paths_of(report)
+            if paths is None:
                 dropped["report on a route with no known stops"] += 1
             elif is_from_future(report, known_s):
                 dropped["report stamped in the future"] += 1
             elif isinstance(report, StopReport):
                 stop_reports.append(report)
-            elif has_usable_place(report, self._areas[courses.route.id], self.quality):
+            elif has_usable_place(report, self._areas[paths.route.id], self.quality):
                 twin = fixes.get(report.vehicle)
                 if twin is not None:
                     dropped["second position for one bus at one time"] += 1
@@ -138,21 +138,19 @@ class Tracker:
                     fixes[report.vehicle] = report
         return [*fixes.values(), *stop_reports]
 
-    def _courses_of(self, report: Report) -> RouteCourses | None:
-        is_implied = report.route_id is None and len(self._courses) == 1
-        courses = self._courses.get(
-            next(iter(self._courses)) if is_implied else report.route_id or ""
-        )
-        return courses if courses is not None and courses.all else None
+    def _paths_of(self, report: Report) -> RoutePaths | None:
+        is_implied = report.route_id is None and len(self._paths) == 1
+        paths = self._paths.get(next(iter(self._paths)) if is_implied else report.route_id or "")
+        return paths if paths is not None and paths.all else None
 
     def _take(self, report: Report, known_s: float) -> None:
         if isinstance(report, Fix) and not self._is_news(report, known_s):
             return
         vehicle = self._vehicle_for(report)
         follower, heard_s = vehicle.follower, vehicle.follower.heard_s
-        if isinstance(report, Fix) and isinstance(follower, FixFollower):
+        if isinstance(report, Fix) and isinstance(follower, FixTracker):
             self._take_fix(follower, report)
-        elif isinstance(report, StopReport) and isinstance(follower, StopFollower):
+        elif isinstance(report, StopReport) and isinstance(follower, StopReportTracker):
             follower.take(report)
         vehicle.reported_s = report.time_s
         vehicle.is_stale &= follower.heard_s == heard_s
@@ -160,7 +158,7 @@ class Tracker:
 
     def _is_news(self, fix: Fix, known_s: float) -> bool:
         vehicle = self._vehicles.get(fix.vehicle)
-        if vehicle is not None and isinstance(vehicle.follower, StopFollower):
+        if vehicle is not None and isinstance(vehicle.follower, StopReportTracker):
             self.quality.dropped["position of a bus that is followed by its stop reports"] += 1
             return False
         if vehicle is not None and fix.time_s <= vehicle.reported_s:
@@ -176,44 +174,46 @@ class Tracker:
         return True
 
     def _vehicle_for(self, report: Report) -> _Vehicle:
-        courses, vehicle = self._courses_of(report), self._vehicles.get(report.vehicle)
-        assert courses is not None
+        paths, vehicle = self._paths_of(report), self._vehicles.get(report.vehicle)
+        assert paths is not None
         # The agency's own record of a stop is exact, and may have counts: it outranks a position.
         is_outranked = isinstance(report, StopReport) and (
-            vehicle is not None and isinstance(vehicle.follower, FixFollower)
+            vehicle is not None and isinstance(vehicle.follower, FixTracker)
         )
-        if vehicle is None or is_outranked or vehicle.follower.courses is not courses:
+        if vehicle is None or is_outranked or vehicle.follower.paths is not paths:
             if vehicle is not None:
                 vehicle.follower.end(report.time_s)
             vehicle = _Vehicle(
-                FixFollower(courses, self._turns[courses.route.id], self.quality, self._out)
+                FixTracker(paths, self._turns[paths.route.id], self.quality, self._out)
                 if isinstance(report, Fix)
-                else StopFollower(courses, self.quality, self._out)
+                else StopReportTracker(paths, self.quality, self._out)
             )
             self._vehicles[report.vehicle] = vehicle
         return vehicle
 
-    def _take_fix(self, follower: FixFollower, fix: Fix) -> None:
-        route = follower.courses.route
-        if fix.trip_id and route.timetable and follower.courses.named(fix) is None:
+    def _take_fix(self, follower: FixTracker, fix: Fix) -> None:
+        route = follower.paths.route
+        if fix.trip_id and route.timetable and follower.paths.named(fix) is None:
             self.quality.repaired["unknown trip: bus placed by its movement"] += 1
         follower.take(fix, self._pace.gone_after_s)
-        run = follower.run
-        if run and run.trip_id and follower.courses.is_single_trip(run.trip_id):
-            self._trip_holders[route.id, run.trip_id] = fix.vehicle
+        tracked = follower.tracked
+        if tracked and tracked.trip_id and follower.paths.is_single_trip(tracked.trip_id):
+            self._trip_holders[route.id, tracked.trip_id] = fix.vehicle
 
-    def _is_replaced(self, name: str, follower: FixFollower | StopFollower) -> bool:
+    def _is_replaced(self, name: str, follower: FixTracker | StopReportTracker) -> bool:
         """Whether another bus has taken up a silent bus's trip since it was last heard."""
-        if not isinstance(follower, FixFollower) or follower.run is None:
+        if not isinstance(follower, FixTracker) or follower.tracked is None:
             return False
-        holder = self._trip_holders.get((follower.courses.route.id, follower.run.trip_id or ""))
+        holder = self._trip_holders.get((follower.paths.route.id, follower.tracked.trip_id or ""))
         other = self._vehicles.get(holder) if holder is not None and holder != name else None
-        run = other.follower.run if other and isinstance(other.follower, FixFollower) else None
-        return run is not None and run.trip_taken_s > follower.heard_s
+        tracked = (
+            other.follower.tracked if other and isinstance(other.follower, FixTracker) else None
+        )
+        return tracked is not None and tracked.trip_taken_s > follower.heard_s
 
-    def _silence_limits_s(self, follower: FixFollower | StopFollower) -> tuple[float, float]:
+    def _silence_limits_s(self, follower: FixTracker | StopReportTracker) -> tuple[float, float]:
         """When a silent bus goes stale, and when it is given up."""
-        if isinstance(follower, FixFollower):
+        if isinstance(follower, FixTracker):
             stale_s, gone_s = self._pace.stale_after_s, self._pace.gone_after_s
         else:
             stale_s = STALE_AFTER_S + _OVERDUE_FACTOR * follower.next_report_due_s

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from unbunch.progress import Progress, no_progress
-from unbunch.simulation.log import Log
-from unbunch.simulation.orders import play
+from unbunch.simulation.street.call_log import CallLog
+from unbunch.simulation.street.orders import play
+from unbunch.training.attempt import Attempt, follow_p0
 from unbunch.training.drill import Drill
+from unbunch.training.morning_diagram import MorningDiagram, morning_diagram
 from unbunch.training.passenger_time import PassengerTime, passenger_times
 from unbunch.training.score import Check, Score
-from unbunch.training.session import Attempt, follow_p0
-from unbunch.training.sketch import Sketch, sketch
 from unbunch.training.turning_points import Choice, TurningPoint, forks, weigh
 
 TURNING_POINT_COUNT = 3
@@ -18,14 +18,14 @@ _NAMES = "No control", "You", "P0, the advisor"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ControlOutcome:
     """How the morning went under one kind of control."""
 
     name: str
     time: PassengerTime
     hold_count: int
     held_min: float
-    sketch: Sketch
+    sketch: MorningDiagram
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class Debrief:
 
     drill: Drill
     until_s: float
-    no_control: Outcome
-    yours: Outcome
-    p0: Outcome
+    no_control: ControlOutcome
+    yours: ControlOutcome
+    p0: ControlOutcome
     turning_points: tuple[TurningPoint, ...]
     p0_attempt: Attempt
     """For judging another attempt without working it out again."""
@@ -83,10 +83,12 @@ def debrief(
     return Debrief(drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points), p0)
 
 
-def _outcome(drill: Drill, log: Log, index: int, time: PassengerTime) -> Outcome:
+def _outcome(drill: Drill, log: CallLog, index: int, time: PassengerTime) -> ControlOutcome:
     hold_count = int((log.advised[index] > 0).sum())
     held_min = float((log.held[index] + log.eased[index]).sum())
-    return Outcome(_NAMES[index], time, hold_count, held_min, sketch(drill, log, index))
+    return ControlOutcome(
+        _NAMES[index], time, hold_count, held_min, morning_diagram(drill, log, index)
+    )
 
 
 def _most_telling(points: Sequence[TurningPoint]) -> tuple[TurningPoint, ...]:

@@ -12,14 +12,14 @@ from zoneinfo import ZoneInfo
 
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, require_between
-from unbunch.feeds.zones import find_zone
+from unbunch.feeds.io.time_zones import find_zone
 from unbunch.files import MEGABYTE, decode, read_bytes
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.conditions import BusOnStreet, Conditions, Fleet, Relief
-from unbunch.simulation.incidents import BlockedStreet, FeedOutage, Incident, Surge
-from unbunch.simulation.morning import Morning, draw_morning
+from unbunch.simulation.street.conditions import BusOnStreet, Conditions, Fleet, Relief
+from unbunch.simulation.street.incidents import BlockedStreet, FeedOutage, Incident, Surge
+from unbunch.simulation.street.morning import Morning, draw_morning
 from unbunch.training.score import Goal
 
 DRILL_LIMIT_BYTES = MEGABYTE

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
-from unbunch.dispatching.advice import Action
-from unbunch.dispatching.picture import BusPicture, Picture
-from unbunch.dispatching.proposing import NOTICE_S
+from unbunch.advising.advice import Action
+from unbunch.advising.proposals.hold_proposals import NOTICE_S
+from unbunch.engine.snapshot import BusSnapshot, Snapshot
 
 Part = Literal["diagram", "headways", "queue", "replay"]
 
@@ -84,21 +84,21 @@ class Lesson:
 
     def __init__(self) -> None:
         self._read = Stage.LINES
-        self._picture: Picture | None = None
+        self._snapshot: Snapshot | None = None
         self._advised_s = math.inf
         self.hint = ""
 
     @property
     def stage(self) -> Stage:
         """The step to show."""
-        picture = self._picture
-        if picture is None or self._read < Stage.FORECAST:
+        snapshot = self._snapshot
+        if snapshot is None or self._read < Stage.FORECAST:
             return self._read
-        if picture.served:
+        if snapshot.served:
             return Stage.ALONE
-        if any(decision.issues_hold for decision in picture.standing):
+        if any(decision.issues_hold for decision in snapshot.standing):
             return Stage.RESPONSE
-        return Stage.HOLD if picture.recommendations else Stage.FORECAST
+        return Stage.HOLD if snapshot.recommendations else Stage.FORECAST
 
     @property
     def can_skip(self) -> bool:
@@ -109,18 +109,18 @@ class Lesson:
         """Go on without pointing."""
         self._read, self.hint = Stage(min(self._read + 1, Stage.FORECAST)), ""
 
-    def see(self, picture: Picture) -> None:
-        """Take in the desk's latest picture."""
-        self._picture = picture
-        if picture.recommendations:
+    def see(self, snapshot: Snapshot) -> None:
+        """Take in the desk's latest snapshot."""
+        self._snapshot = snapshot
+        if snapshot.recommendations:
             # A decision can't wait for the earlier steps.
-            self._read, self._advised_s = Stage.FORECAST, min(self._advised_s, picture.time_s)
+            self._read, self._advised_s = Stage.FORECAST, min(self._advised_s, snapshot.time_s)
         if not self.can_skip:
-            self.hint = self._way_back(picture) if self.stage is Stage.FORECAST else ""
+            self.hint = self._way_back(snapshot) if self.stage is Stage.FORECAST else ""
 
     def select(self, run_id: str | None) -> None:
         """The trainee has picked a bus."""
-        buses = self._picture.lines[0].buses if self._picture else ()
+        buses = self._snapshot.lines[0].buses if self._snapshot else ()
         bus = next((bus for bus in buses if bus.run_id == run_id), None)
         if bus is None or not self.can_skip:
             return
@@ -132,13 +132,13 @@ class Lesson:
             gap = f"{bus.headway_s / 60:.0f} minutes behind {bus.leader_label}"
             self.hint = f"{bus.label} is {gap}. Another bus is closer to its leader."
 
-    def _way_back(self, picture: Picture) -> str:
-        if any(each.action is Action.DISMISS for each in picture.standing):
+    def _way_back(self, snapshot: Snapshot) -> str:
+        if any(each.action is Action.DISMISS for each in snapshot.standing):
             return "You dismissed the advice. Press U to have it back."
-        if picture.time_s > self._advised_s + NOTICE_S:
+        if snapshot.time_s > self._advised_s + NOTICE_S:
             return "That bus has gone without its hold. Press Shift+Left to go back and try again."
         return ""
 
 
-def _gap_ahead_s(bus: BusPicture) -> float:
+def _gap_ahead_s(bus: BusSnapshot) -> float:
     return math.inf if bus.headway_s is None else bus.headway_s

@@ -27,7 +27,7 @@ class _Shelf:
     paths: tuple[str, ...] = ()
 
 
-_SHELF_FORMAT = DocumentFormat("drill list", 1, _Shelf)
+_DRILL_LIST_FORMAT = DocumentFormat("drill list", 1, _Shelf)
 
 
 def course() -> dict[str, Drill]:
@@ -72,12 +72,12 @@ def forget(path: Path) -> None:
 
 def _keep(paths: list[Path]) -> None:
     names = tuple(dict.fromkeys(map(str, paths)))[:_MOST_REMEMBERED]
-    _SHELF_FORMAT.save(_Shelf(names), _shelf_path())
+    _DRILL_LIST_FORMAT.save(_Shelf(names), _shelf_path())
 
 
 def _remembered_paths() -> list[Path]:
     try:
-        return [Path(name) for name in _SHELF_FORMAT.load(_shelf_path()).paths]
+        return [Path(name) for name in _DRILL_LIST_FORMAT.load(_shelf_path()).paths]
     except InputError:
         return []  # only a convenience: the drills themselves are untouched
 

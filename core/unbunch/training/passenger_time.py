@@ -11,9 +11,9 @@ import numpy as np
 
 from unbunch.arrays import Floats, Ints
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.log import Log
-from unbunch.simulation.morning import Morning
-from unbunch.simulation.passengers import Queues
+from unbunch.simulation.street.call_log import CallLog
+from unbunch.simulation.street.morning import Morning
+from unbunch.simulation.street.passengers import Queues
 
 _RELIEF_GRACE_MIN = 0.5
 
@@ -51,7 +51,7 @@ class _Group(NamedTuple):
 
 
 def passenger_times(
-    scenario: Scenario, morning: Morning, log: Log, span_min: tuple[float, float]
+    scenario: Scenario, morning: Morning, log: CallLog, span_min: tuple[float, float]
 ) -> list[PassengerTime]:
     """One for each of the log's alternatives, of which the first must be no control."""
     came = _counted_passengers(scenario, morning, log, span_min[1])
@@ -71,7 +71,7 @@ def passenger_times(
 
 
 def _counted_passengers(
-    scenario: Scenario, morning: Morning, log: Log, end_min: float
+    scenario: Scenario, morning: Morning, log: CallLog, end_min: float
 ) -> list[Floats]:
     """When they came to each stop, leaving out any whom some alternative never picks up."""
     queues, places = Queues([morning.passengers], 0.0), np.arange(morning.passengers.counts.sum())
@@ -96,7 +96,7 @@ def _destination_shares(scenario: Scenario) -> Floats:
 
 
 def _groups(
-    morning: Morning, log: Log, index: int, came: list[Floats], shares: Floats
+    morning: Morning, log: CallLog, index: int, came: list[Floats], shares: Floats
 ) -> list[_Group]:
     """Those of each stop, who board in the order that they came, and those who start on board."""
     groups: list[_Group] = []

@@ -2,8 +2,8 @@
 
 from datetime import date, datetime
 
-from unbunch.dispatching.model_stops import elapsed_min
-from unbunch.dispatching.opening import (
+from unbunch.advising.model.model_stops import elapsed_min
+from unbunch.engine.open import (
     PAPER_CONTROL_POINTS,
     PAPER_SCENARIO,
     PEAK_DAY,
@@ -11,7 +11,7 @@ from unbunch.dispatching.opening import (
     PEAK_START,
     PEAK_ZONE,
 )
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
 from unbunch.training.drill import Drill
 

@@ -11,14 +11,15 @@ import numpy as np
 
 from unbunch.advising.control_points import propose_control_points
 from unbunch.arrays import Floats
-from unbunch.dispatching.picture import BusPicture, LinePicture, Trace
-from unbunch.dispatching.shift import Shift, ShiftKind
+from unbunch.engine.dispatch import DispatchEngine, SourceKind
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
+from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusStatus
 from unbunch.training.drill import LONGEST_TITLE, Drill, PlacedBus
 
@@ -33,23 +34,23 @@ class Moment:
     """One line as a desk shows it. It does not change when the shift moves on."""
 
     name: str
-    line: LinePicture
+    line: LineSnapshot
     time_s: float
     zone: ZoneInfo
     recording: Recording | None
     """What to calibrate on; None where the desk's own model is the better one."""
 
     @classmethod
-    def of(cls, shift: Shift, key: LineKey) -> "Moment":
+    def of(cls, shift: DispatchEngine, key: LineKey) -> "Moment":
         """A line of a shift now. A scenario or demand that the user has given is kept."""
-        line = next(line for line in shift.picture().lines if line.line.key == key)
+        line = next(line for line in shift.snapshot().lines if line.line.key == key)
         setup = shift.setups[key]
         recording = None if setup.scenario or setup.demand else shift.recording
-        name = shift.name if shift.kind is ShiftKind.SIMULATION else line_name(line)
+        name = shift.name if shift.kind is SourceKind.SIMULATION else line_name(line)
         return cls(name, line, shift.time_s, shift.timezone, recording)
 
 
-def line_name(line: LinePicture) -> str:
+def line_name(line: LineSnapshot) -> str:
     """Its direction, after its route's name unless it says which route it is."""
     route_id, direction = line.line.key.route_id, line.line.name
     is_named = route_id in direction.split() or direction == line.route_name
@@ -97,7 +98,7 @@ def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
         return replace(model, note=f"{note} {model.note}".strip())
 
 
-def _at_hour(scenario: Scenario, line: LinePicture, hour: int) -> Scenario:
+def _at_hour(scenario: Scenario, line: LineSnapshot, hour: int) -> Scenario:
     """With that hour's running times and headway, and the real line's names and distances."""
     real = {stop.id: stop for stop in line.line.stops}
     stops = tuple(
@@ -146,7 +147,7 @@ def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterat
         )
 
 
-def _place_now_m(bus: BusPicture, now_s: float) -> float:
+def _place_now_m(bus: BusSnapshot, now_s: float) -> float:
     """Its last report can be a minute or two old, so it is moved on by its forecast."""
     if bus.forecast is None:
         return bus.distance_m
@@ -185,7 +186,7 @@ def _next_start_min(moment: Moment, scenario: Scenario, last: PlacedBus) -> floa
     return round(float(np.clip(leaves_min - scenario.even_dwells[0], 0, 2 * scenario.headway)), 2)
 
 
-def _plan_on(line: LinePicture, scenario: Scenario, stops_m: Floats) -> ControlPlan:
+def _plan_on(line: LineSnapshot, scenario: Scenario, stops_m: Floats) -> ControlPlan:
     """The desk's plan, with each control point at the nearest stop that the scenario has."""
     places_m = [s.distance_m for s in line.line.stops if s.id in line.plan.control_points]
     nearest = {int(np.abs(stops_m[:-1] - place_m).argmin()) for place_m in places_m}
@@ -193,7 +194,7 @@ def _plan_on(line: LinePicture, scenario: Scenario, stops_m: Floats) -> ControlP
     return replace(line.plan, control_points=points or propose_control_points(scenario))
 
 
-def _briefing(line: LinePicture, bus_count: int, start: datetime) -> str:
+def _briefing(line: LineSnapshot, bus_count: int, start: datetime) -> str:
     buses = (
         "The bus is where it was"
         if bus_count == 1

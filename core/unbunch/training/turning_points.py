@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from unbunch.dispatching.advice import Action, Decision, Hold, HoldKind
-from unbunch.dispatching.drivers import tell
-from unbunch.dispatching.wording import duration
-from unbunch.simulation.orders import Order
+from unbunch.advising.advice import Action, Decision, Hold, HoldKind
+from unbunch.advising.advice_text import duration
+from unbunch.advising.drivers import tell
+from unbunch.simulation.street.orders import Order
+from unbunch.training.attempt import Attempt
 from unbunch.training.drill import Drill
-from unbunch.training.session import Attempt
 
 _NOTICE_S = 120
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from PySide6.QtGui import QFontMetrics
 
-from unbunch.dispatching.wording import calm
+from unbunch.advising.advice_text import title_case
 from unbunch.route.day_clock import DAY_MIN, DAY_S
-from unbunch.route.network import Stop
+from unbunch.route.network import RouteStop
+from unbunch_gui.charts.draw_batch import DrawBatch, words
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.sketch import Sketch, words
 from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import font
@@ -24,25 +24,25 @@ _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
 class StopLabel(NamedTuple):
-    stop: Stop
+    stop: RouteStop
     y: float
     text: str
     is_control_point: bool
 
 
-def stop_axis_width_px(stops: Sequence[Stop], most_px: float) -> float:
+def stop_axis_width_px(stops: Sequence[RouteStop], most_px: float) -> float:
     metrics = QFontMetrics(font(12, is_strong=True))
     named = [stop for stop in stops if stop.is_time_point] or stops
-    widest = max((metrics.horizontalAdvance(calm(stop.name)) for stop in named), default=0)
+    widest = max((metrics.horizontalAdvance(title_case(stop.name)) for stop in named), default=0)
     return min(widest + 10, most_px) + _MARKER_ROOM_PX
 
 
 def lay_out_stops(
-    stops: Sequence[Stop], control_points: Collection[str], scale: Scale
+    stops: Sequence[RouteStop], control_points: Collection[str], scale: Scale
 ) -> list[StopLabel]:
     """Name as many stops as fit: control points first, then the ends, time points and the rest."""
 
-    def rank(stop: Stop) -> tuple[bool, bool, bool]:
+    def rank(stop: RouteStop) -> tuple[bool, bool, bool]:
         is_end = stop is stops[0] or stop is stops[-1]
         return stop.id not in control_points, not is_end, not stop.is_time_point
 
@@ -59,14 +59,14 @@ def lay_out_stops(
         room_px = _LABEL_HEIGHT_PX * (2 if is_minor else 1)
         if all(abs(y - other) >= room_px for other in taken[max(0, place - 1) : place + 1]):
             taken.insert(place, y)
-            text = names.fitted(calm(stop.name), font(12, is_control_point), name_px)
+            text = names.fitted(title_case(stop.name), font(12, is_control_point), name_px)
             labels.append(StopLabel(stop, y, text, is_control_point))
         elif is_control_point:
             labels.append(StopLabel(stop, y, "", True))
     return labels
 
 
-def sketch_stop_axis(sketch: Sketch, labels: Sequence[StopLabel], scale: Scale) -> None:
+def sketch_stop_axis(sketch: DrawBatch, labels: Sequence[StopLabel], scale: Scale) -> None:
     left, width = scale.area.left(), scale.area.width()
     for _, y, text, is_control in labels:
         sketch.box(left, y, width, 1, "control_line" if is_control else "grid")
@@ -78,12 +78,12 @@ def sketch_stop_axis(sketch: Sketch, labels: Sequence[StopLabel], scale: Scale) 
             sketch.symbol(Symbol.RING, left - _MARKER_ROOM_PX / 2, round(y) + 0.5, "faint", 2.5)
 
 
-def sketch_marker(sketch: Sketch, y: float, scale: Scale, color: str) -> None:
+def sketch_marker(sketch: DrawBatch, y: float, scale: Scale, color: str) -> None:
     sketch.symbol(Symbol.DIAMOND, scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5, color)
 
 
 def sketch_time_axis(
-    sketch: Sketch, scale: Scale, offset_s: float, name: Callable[[float], str]
+    sketch: DrawBatch, scale: Scale, offset_s: float, name: Callable[[float], str]
 ) -> None:
     """`offset_s` is the zone's, so that ticks fall on round local times."""
     # On a narrow chart ticks close up, as one alone would give no scale.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from unbunch_gui.charts.draw_batch import DrawBatch, words
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.sketch import Sketch, words
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import Colors
 
@@ -45,7 +45,7 @@ def draw_marks(
     painter: QPainter, holds: Iterable[HoldMark], pins: Iterable[Pin], scale: Scale, colors: Colors
 ) -> None:
     """Where words would collide, a hold's win, and then those of the earlier mark."""
-    sketch = Sketch(colors)
+    sketch = DrawBatch(colors)
     tags = _Tags(sketch, scale)
     for hold in holds:
         if hold.end_s >= scale.start_s and hold.start_s <= scale.end_s:
@@ -74,7 +74,7 @@ def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) 
 class _Tags:
     """Writes words beside points, on the first side that is free."""
 
-    def __init__(self, sketch: Sketch, scale: Scale) -> None:
+    def __init__(self, sketch: DrawBatch, scale: Scale) -> None:
         self._sketch = sketch
         self._edges = scale.edges
         self._taken: list[tuple[float, float, float]] = []

@@ -14,7 +14,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen
 
-from unbunch.dispatching.picture import Trace
+from unbunch.route.trace import Trace
 from unbunch_gui.charts.scale import Scale
 
 # Trajectories only rise, so a step down and to the right is across every one of them.

@@ -9,12 +9,12 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from unbunch.dispatching.picture import Trace
-from unbunch.route.network import Stop
+from unbunch.route.network import RouteStop
+from unbunch.route.trace import Trace
 from unbunch_gui.charts import axes
+from unbunch_gui.charts.draw_batch import DrawBatch
 from unbunch_gui.charts.marks import HoldMark, Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.sketch import Sketch
 from unbunch_gui.charts.strokes import Dash, Stroke, draw_path, paths_by_look, trace_near
 from unbunch_gui.context import Context
 from unbunch_gui.widgets.basic import plain_tooltip
@@ -49,8 +49,8 @@ class TimeSpaceChart(pg.GraphicsView):
         """With none, times are shown as minutes from zero."""
         self.now_s: float | None = None
         self.stop_hint = ""
-        self.stops: Sequence[Stop] = ()
-        self.neighbours_stops: Sequence[Stop] = ()
+        self.stops: Sequence[RouteStop] = ()
+        self.neighbours_stops: Sequence[RouteStop] = ()
         """Those of the charts above and below, so that the time axes start at one place."""
         self.control_points: Collection[str] = ()
         self.strokes: Sequence[Stroke] = ()
@@ -58,11 +58,11 @@ class TimeSpaceChart(pg.GraphicsView):
         self.pins: Sequence[Pin] = ()
         self._highlighted: Collection[str] = ()
         self._labels: list[axes.StopLabel] | None = None
-        self._hovered_stop: Stop | None = None
+        self._hovered_stop: RouteStop | None = None
         self._pressed_at: QPointF | None = None
         self._set_up()
 
-    def set_stops(self, stops: Sequence[Stop], control_points: Collection[str] = ()) -> None:
+    def set_stops(self, stops: Sequence[RouteStop], control_points: Collection[str] = ()) -> None:
         is_new_axis = stops != self.stops
         if is_new_axis or control_points != self.control_points:
             self.stops, self.control_points = stops, control_points
@@ -221,7 +221,7 @@ class TimeSpaceChart(pg.GraphicsView):
         return self._labels
 
     def _draw_axes(self, painter: QPainter, scale: Scale) -> None:
-        sketch, (left, top, right, bottom) = Sketch(self.context.theme.colors), scale.edges
+        sketch, (left, top, right, bottom) = DrawBatch(self.context.theme.colors), scale.edges
         now_x = right if self.now_s is None else scale.x(self.now_s)
         if now_x < right:
             sketch.box(max(now_x, left), top, right - max(now_x, left), bottom - top, "future")
@@ -241,7 +241,7 @@ class TimeSpaceChart(pg.GraphicsView):
             return f"{time_s / 60:.0f} min"
         return self.context.preferences.now.clock(time_s, self.zone, seconds=False)
 
-    def _stop_at(self, point: QPointF) -> Stop | None:
+    def _stop_at(self, point: QPointF) -> RouteStop | None:
         """A named stop wins over the unnamed ones around it."""
         scale = self.view_scale()
         if not 0 <= point.x() < scale.area.left():

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from enum import StrEnum
 
-from unbunch.dispatching.advice import Recommendation
-from unbunch.dispatching.picture import BusPicture, Picture
+from unbunch.advising.advice import Recommendation
+from unbunch.engine.snapshot import BusSnapshot, Snapshot
 
 
 class AdviceMode(StrEnum):
@@ -14,14 +14,14 @@ class AdviceMode(StrEnum):
     """Told once the trainee has held the bus, or let it go."""
 
 
-def without_advice(picture: Picture) -> Picture:
-    """The picture with nothing that gives the advice away."""
-    lines = (replace(line, buses=tuple(map(_unadvised, line.buses))) for line in picture.lines)
-    return replace(picture, recommendations=(), lines=tuple(lines))
+def without_advice(snapshot: Snapshot) -> Snapshot:
+    """The snapshot with nothing that gives the advice away."""
+    lines = (replace(line, buses=tuple(map(_unadvised, line.buses))) for line in snapshot.lines)
+    return replace(snapshot, recommendations=(), lines=tuple(lines))
 
 
-def passed_over(earlier: Picture, later: Picture) -> list[Recommendation]:
-    """Advice whose bus has come and gone between two pictures with no decision."""
+def passed_over(earlier: Snapshot, later: Snapshot) -> list[Recommendation]:
+    """Advice whose bus has come and gone between two snapshots with no decision."""
     known = {advice.hold.id for advice in later.recommendations}
     known |= {decision.hold.id for decision in later.decisions}
     return [
@@ -31,6 +31,6 @@ def passed_over(earlier: Picture, later: Picture) -> list[Recommendation]:
     ]
 
 
-def _unadvised(bus: BusPicture) -> BusPicture:
+def _unadvised(bus: BusSnapshot) -> BusSnapshot:
     forecast = bus.forecast_without_advice or bus.forecast
     return replace(bus, forecast=forecast, forecast_without_advice=None)

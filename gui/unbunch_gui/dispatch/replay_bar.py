@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCursor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QToolTip
 
-from unbunch.dispatching.picture import Picture
+from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.advice_mode import AdviceMode
-from unbunch_gui.dispatch.desk import Desk
-from unbunch_gui.dispatch.part import Part
-from unbunch_gui.driver import SPEEDS
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.engine_worker import SPEEDS
 from unbunch_gui.widgets.basic import Label, button, restyle, row
 from unbunch_gui.widgets.inputs import choice_box
 
@@ -16,9 +16,9 @@ JUMP_S = 300
 _HANDLE_PX = 14
 
 
-class ReplayBar(Part):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "panel")
+class ReplayBar(DispatchPart):
+    def __init__(self, model: DispatchModel) -> None:
+        super().__init__(model, "panel")
         self.play_button = button("Pause", self.toggle_playing, tooltip="Key: Space")
         self.play_button.setFixedWidth(76)
         self.speed = choice_box("Speed", self._choose_speed)
@@ -51,57 +51,57 @@ class ReplayBar(Part):
         self.setLayout(layout)
 
     def reset(self) -> None:
-        driver = self.desk.driver
-        self.setVisible(driver is not None and not driver.is_live)
-        if driver:
-            driver.playback_changed.connect(self.refresh)
+        worker = self.model.worker
+        self.setVisible(worker is not None and not worker.is_live)
+        if worker:
+            worker.playback_changed.connect(self.refresh)
 
-    def show_picture(self, picture: Picture) -> None:
-        driver = self.desk.driver
-        assert driver
-        start_s, end_s = driver.shift.start_s, driver.shift.end_s or picture.time_s
-        self.play_button.setText("Pause" if driver.is_playing else "Play")
-        restyle(self.play_button, "role", "" if driver.is_playing else "primary")
-        self.speed.setCurrentText(f"{driver.speed}×")
-        self.skip_button.setVisible(self.desk.advice_mode is AdviceMode.SHOWN)
-        self._start.setText(self.desk.clock(start_s, seconds=False))
-        self._end.setText(self.desk.clock(end_s, seconds=False))
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        worker = self.model.worker
+        assert worker
+        start_s, end_s = worker.shift.start_s, worker.shift.end_s or snapshot.time_s
+        self.play_button.setText("Pause" if worker.is_playing else "Play")
+        restyle(self.play_button, "role", "" if worker.is_playing else "primary")
+        self.speed.setCurrentText(f"{worker.speed}×")
+        self.skip_button.setVisible(self.model.advice_mode is AdviceMode.SHOWN)
+        self._start.setText(self.model.clock(start_s, seconds=False))
+        self._end.setText(self.model.clock(end_s, seconds=False))
         if not self.slider.isSliderDown():
             self.slider.blockSignals(True)
             self.slider.setMaximum(round(end_s - start_s))
-            self.slider.setValue(round(driver.target_s - start_s))
+            self.slider.setValue(round(worker.target_s - start_s))
             self.slider.blockSignals(False)
 
     def toggle_playing(self) -> None:
-        driver = self.desk.driver
-        if driver and not driver.is_playing and driver.target_s == driver.shift.end_s:
-            self.desk.context.notify("The replay is at its end. Go back to play it again.")
-        elif driver:
-            driver.set_playing(not driver.is_playing)
+        worker = self.model.worker
+        if worker and not worker.is_playing and worker.target_s == worker.shift.end_s:
+            self.model.context.notify("The replay is at its end. Go back to play it again.")
+        elif worker:
+            worker.set_playing(not worker.is_playing)
 
     def change_speed(self, steps: int) -> None:
         self.speed.setCurrentIndex(max(0, min(len(SPEEDS) - 1, self.speed.currentIndex() + steps)))
         self._choose_speed()
 
     def jump(self, seconds: float) -> None:
-        if driver := self.desk.driver:
-            driver.seek(driver.target_s + seconds)
+        if worker := self.model.worker:
+            worker.seek(worker.target_s + seconds)
 
     def skip_to_advice(self) -> None:
-        if self.desk.driver and self.desk.advice_mode is AdviceMode.SHOWN:
-            self.desk.driver.skip_to_advice()
+        if self.model.worker and self.model.advice_mode is AdviceMode.SHOWN:
+            self.model.worker.skip_to_advice()
 
     def _choose_speed(self) -> None:
-        if self.desk.driver:
-            self.desk.driver.set_speed(SPEEDS[self.speed.currentIndex()])
+        if self.model.worker:
+            self.model.worker.set_speed(SPEEDS[self.speed.currentIndex()])
 
     def _seek(self, offset_s: int) -> None:
-        if driver := self.desk.driver:
-            driver.seek(driver.shift.start_s + offset_s)
+        if worker := self.model.worker:
+            worker.seek(worker.shift.start_s + offset_s)
 
     def _preview(self, offset_s: int) -> None:
-        if driver := self.desk.driver:
-            text = self.desk.clock(driver.shift.start_s + offset_s, seconds=False)
+        if worker := self.model.worker:
+            text = self.model.clock(worker.shift.start_s + offset_s, seconds=False)
             QToolTip.showText(QCursor.pos(), text, self.slider)
 
 

@@ -7,23 +7,23 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QSplitter, QWidget
 
-from unbunch.dispatching import wording
-from unbunch.dispatching.picture import Picture
-from unbunch.dispatching.shift import Shift
+from unbunch.advising import advice_text
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.context import Context
-from unbunch_gui.dispatch import commands
+from unbunch_gui.dispatch import menus
 from unbunch_gui.dispatch.advice_mode import AdviceMode, passed_over
-from unbunch_gui.dispatch.advice_panel import AdvicePanel
-from unbunch_gui.dispatch.board import Board
-from unbunch_gui.dispatch.bus_strip import BusStrip
-from unbunch_gui.dispatch.chime import Chime
-from unbunch_gui.dispatch.desk import Desk
-from unbunch_gui.dispatch.log import Log
+from unbunch_gui.dispatch.cards.advice_panel import AdvicePanel
+from unbunch_gui.dispatch.cards.chime import Chime
+from unbunch_gui.dispatch.cards.decision_log import DecisionLog
+from unbunch_gui.dispatch.cards.stray_typing import StrayTyping, is_command
+from unbunch_gui.dispatch.diagrams.board import Board
+from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.panels.side_panel import SidePanel
 from unbunch_gui.dispatch.replay_bar import ReplayBar
-from unbunch_gui.dispatch.side_panel import SidePanel
 from unbunch_gui.dispatch.status_strip import StatusStrip
-from unbunch_gui.dispatch.stray_typing import StrayTyping, is_command
-from unbunch_gui.driver import ShiftDriver
+from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.widgets.basic import Tone, column, frame, row
 from unbunch_gui.widgets.messages import Banner
 
@@ -36,7 +36,7 @@ _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 class DispatchScreen(QWidget):
     """A replay waits while its screen is out of sight; a live shift goes on."""
 
-    pictured = Signal(object)
+    updated = Signal(object)
     """With all of the advice, whatever the advice mode."""
     decided = Signal(object)
     bus_selected = Signal(object)
@@ -45,15 +45,15 @@ class DispatchScreen(QWidget):
     def __init__(self, context: Context, is_training: bool = False) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.desk = desk = Desk(context, self)
-        self.status = StatusStrip(desk, is_training)
+        self.model = model = DispatchModel(context, self)
+        self.status = StatusStrip(model, is_training)
         self.alerts = Banner()
-        self.board = Board(desk)
-        self.side = SidePanel(desk)
-        self.advice = AdvicePanel(desk)
-        self.buses = BusStrip(desk, self.advice.order_bus)
-        self.log = Log(desk)
-        self.replay = ReplayBar(desk)
+        self.board = Board(model)
+        self.side = SidePanel(model)
+        self.advice = AdvicePanel(model)
+        self.buses = BusStrip(model, self.advice.order_bus)
+        self.log = DecisionLog(model)
+        self.replay = ReplayBar(model)
         self.parts: dict[str, QWidget] = {
             "diagram": self.board.panes[0].diagram,
             "headways": self.board.panes[0].bars,
@@ -62,29 +62,31 @@ class DispatchScreen(QWidget):
         }
         self._chime = Chime(context.job_runner())
         self._stray_typing = StrayTyping()
-        self._last_picture: Picture | None = None
+        self._last_snapshot: Snapshot | None = None
         self._plays_when_shown = False
         self._top = column(self.status)
         self._lay_out(context)
         self._wire(context)
 
     @property
-    def driver(self) -> ShiftDriver | None:
-        return self.desk.driver
+    def worker(self) -> EngineWorker | None:
+        return self.model.worker
 
-    def open(self, shift: Shift, at_s: float | None = None, is_playing: bool = True) -> ShiftDriver:
+    def open(
+        self, shift: DispatchEngine, at_s: float | None = None, is_playing: bool = True
+    ) -> EngineWorker:
         """Close the shift on the screen, and work another."""
-        driver = ShiftDriver(shift, at_s)
-        self._last_picture = None
-        self.desk.open(driver)
-        driver.pictured.connect(self._on_picture)
-        driver.ended.connect(self.ended)
-        driver.set_playing(is_playing and self.isVisible())
+        worker = EngineWorker(shift, at_s)
+        self._last_snapshot = None
+        self.model.open(worker)
+        worker.updated.connect(self._on_snapshot)
+        worker.ended.connect(self.ended)
+        worker.set_playing(is_playing and self.isVisible())
         self._plays_when_shown = is_playing and not self.isVisible()
-        return driver
+        return worker
 
     def set_advice_mode(self, mode: AdviceMode) -> None:
-        self.desk.set_advice_mode(AdviceMode(mode))
+        self.model.set_advice_mode(AdviceMode(mode))
 
     def add_header_widget(self, widget: QWidget) -> None:
         self.status.add_widget(widget)
@@ -93,18 +95,18 @@ class DispatchScreen(QWidget):
         self._top.addWidget(widget)
 
     def shutdown(self) -> None:
-        self.desk.open(None)
+        self.model.open(None)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
             self.setFocus()
-            if self.driver and self._plays_when_shown:
-                self.driver.set_playing(True)
+            if self.worker and self._plays_when_shown:
+                self.worker.set_playing(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        if self.driver and not event.spontaneous():
-            self._plays_when_shown = self.driver.is_playing
-            self.driver.set_playing(False)
+        if self.worker and not event.spontaneous():
+            self._plays_when_shown = self.worker.is_playing
+            self.worker.set_playing(False)
 
     def event(self, event: QEvent) -> bool:
         """A letter that is meant for a list or the editor must not decide on advice."""
@@ -150,17 +152,17 @@ class DispatchScreen(QWidget):
         self.setLayout(layout)
 
     def _wire(self, context: Context) -> None:
-        self.desk.decided.connect(self.decided)
-        self.desk.bus_selected.connect(self.bus_selected)
+        self.model.decided.connect(self.decided)
+        self.model.bus_selected.connect(self.bus_selected)
         self.advice.editor.closed.connect(self.setFocus)
         self.advice.editor.refused.connect(self.setFocus)
         self.advice.editor.refused.connect(self._stray_typing.expect)
         self.log.time_chosen.connect(self.board.look_at)
-        context.preferences.changed.connect(self.desk.share_preferences)
-        context.automatic_stopped.connect(self.desk.stop_automatic)
-        commands.add_decision_commands(self, self.advice, self.buses, self.board)
-        commands.add_view_commands(self, self.board, self.side)
-        commands.add_replay_commands(self.replay)
+        context.preferences.changed.connect(self.model.share_preferences)
+        context.automatic_stopped.connect(self.model.stop_automatic)
+        menus.add_decision_commands(self, self.advice, self.buses, self.board)
+        menus.add_view_commands(self, self.board, self.side)
+        menus.add_replay_commands(self.replay)
 
     def _is_for_a_box(self, key: QKeyEvent) -> bool:
         focus = self.focusWidget()
@@ -170,30 +172,31 @@ class DispatchScreen(QWidget):
 
     def _let_go(self) -> None:
         self.advice.editor.finish()
-        self.desk.select(None)
+        self.model.select(None)
         self.setFocus()
 
-    def _on_picture(self, picture: Picture) -> None:
-        earlier, self._last_picture = self._last_picture, picture
-        if earlier is None or picture.alerts != earlier.alerts:
-            self.alerts.say("\n".join(picture.alerts), Tone.WARNING)
+    def _on_snapshot(self, snapshot: Snapshot) -> None:
+        earlier, self._last_snapshot = self._last_snapshot, snapshot
+        if earlier is None or snapshot.alerts != earlier.alerts:
+            self.alerts.say("\n".join(snapshot.alerts), Tone.WARNING)
         if earlier:
-            self._announce(earlier, picture)
-        self.pictured.emit(picture)
+            self._announce(earlier, snapshot)
+        self.updated.emit(snapshot)
 
-    def _announce(self, earlier: Picture, picture: Picture) -> None:
-        context, mode = self.desk.context, self.desk.advice_mode
-        if (lost := len(earlier.decisions) - len(picture.decisions)) > 0:
+    def _announce(self, earlier: Snapshot, snapshot: Snapshot) -> None:
+        context, mode = self.model.context, self.model.advice_mode
+        if (lost := len(earlier.decisions) - len(snapshot.decisions)) > 0:
             context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
             known = {advice.hold.id for advice in earlier.recommendations}
             known |= {decision.hold.id for decision in earlier.standing}
-            if any(advice.hold.id not in known for advice in picture.recommendations):
+            if any(advice.hold.id not in known for advice in snapshot.recommendations):
                 self._chime.sound()
-        elif mode is AdviceMode.AFTER_DECIDING and (missed := passed_over(earlier, picture)):
+        elif mode is AdviceMode.AFTER_DECIDING and (missed := passed_over(earlier, snapshot)):
             is_twelve_hour = context.preferences.now.twelve_hour
             holds = (
-                wording.instruction(each.hold, picture.timezone, is_twelve_hour) for each in missed
+                advice_text.instruction(each.hold, snapshot.timezone, is_twelve_hour)
+                for each in missed
             )
             context.notify(f"The advice was: {'; '.join(holds)}.", Tone.ADVICE)
 

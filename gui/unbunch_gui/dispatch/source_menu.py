@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QDialog, QWidget
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
-from unbunch_gui.dispatch.desk import Desk
-from unbunch_gui.dispatch.looks import line_title
+from unbunch_gui.dispatch.bus_styles import line_title
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.dialogs import show_dialog
 
 if TYPE_CHECKING:
@@ -24,13 +24,13 @@ class SourceMenu:
     def __init__(
         self,
         parent: QWidget,
-        desk: Desk,
+        model: DispatchModel,
         open_source: Callable[[SourceSpec | None], None],
         source: Callable[[], SourceSpec | None],
     ) -> None:
-        self._parent, self._desk = parent, desk
+        self._parent, self._model = parent, model
         self._open_source, self._source = open_source, source
-        add = desk.context.actions.add
+        add = model.context.actions.add
         add("File", "&Open route…", "Ctrl+O", self.open_route)
         add("File", "Past s&hifts and reports…", "Ctrl+Shift+H", self.open_past_shift)
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
@@ -39,7 +39,7 @@ class SourceMenu:
             "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
         )
         self._offer_ending()
-        desk.opened.connect(self._offer_ending)
+        model.opened.connect(self._offer_ending)
 
     def open_route(self) -> None:
         from unbunch_gui.setup.open_route import OpenRouteDialog
@@ -49,41 +49,41 @@ class SourceMenu:
     def open_past_shift(self) -> None:
         from unbunch_gui.setup.past_shifts import PastShiftsDialog
 
-        preferences = self._desk.context.preferences.now
+        preferences = self._model.context.preferences.now
         self._choose_source_in(PastShiftsDialog, partial(PastShiftsDialog, preferences))
 
     def calibrate(self) -> None:
-        from unbunch_gui.setup.calibrate import CalibrateDialog
+        from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
 
         def make(source: SourceSpec) -> CalibrateDialog:
-            titles = {line.line.key: line_title(line) for line in self._desk.route_lines}
+            titles = {line.line.key: line_title(line) for line in self._model.route_lines}
             dialog = CalibrateDialog(source, titles, self._parent)
             dialog.calibrated.connect(self._use_calibration)
-            self._desk.opened.connect(dialog.close)
+            self._model.opened.connect(dialog.close)
             return dialog
 
         if source := self._source():
             show_dialog(CalibrateDialog, self._parent, partial(make, source))
         else:
-            self._desk.context.notify("Open a recording or a feed first, to have data to fit.")
+            self._model.context.notify("Open a recording or a feed first, to have data to fit.")
 
     def end_shift(self) -> None:
         """Close the live shift's journal, so that it has a report of its own."""
-        from unbunch.live.shift import LiveShift
+        from unbunch.engine.live import LiveShift
 
-        driver, source = self._desk.driver, self._source()
-        if driver and isinstance(live := driver.shift, LiveShift):
-            driver.call(lambda _: live.end(), lambda _: self._open_source(source))
+        worker, source = self._model.worker, self._source()
+        if worker and isinstance(live := worker.shift, LiveShift):
+            worker.call(lambda _: live.end(), lambda _: self._open_source(source))
 
     def close_dialogs(self) -> None:
         for dialog in self._parent.findChildren(QDialog):
             dialog.close()
 
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
-        self._desk.change_setup(lambda shift: shift.set_scenario(line, scenario))
+        self._model.change_setup(lambda shift: shift.set_scenario(line, scenario))
 
     def _offer_ending(self) -> None:
-        self._ending.setEnabled(self._desk.driver is not None and self._desk.driver.is_live)
+        self._ending.setEnabled(self._model.worker is not None and self._model.worker.is_live)
 
     def _choose_source_in(self, kind: type[Chooser], make: Callable[[QWidget], Chooser]) -> None:
         def make_wired() -> Chooser:

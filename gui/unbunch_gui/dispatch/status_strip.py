@@ -6,25 +6,25 @@ from datetime import datetime
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from unbunch.dispatching.automatic import is_data_stale
-from unbunch.dispatching.picture import Picture
-from unbunch.dispatching.shift import ShiftKind
-from unbunch.dispatching.wording import duration
-from unbunch_gui.dispatch.desk import Desk
-from unbunch_gui.dispatch.part import Part
+from unbunch.advising.advice_text import duration
+from unbunch.engine.automatic_mode import is_data_stale
+from unbunch.engine.dispatch import SourceKind
+from unbunch.engine.snapshot import Snapshot
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
 
-# With no bus to judge by, or no new picture, this much silence is itself the warning.
+# With no bus to judge by, or no new snapshot, this much silence is itself the warning.
 _SILENCE_S = 150
 _STUCK_S = 10
 _ALWAYS_STALE_S = 1200
 
 
-class StatusStrip(Part):
-    def __init__(self, desk: Desk, is_training: bool) -> None:
-        super().__init__(desk)
+class StatusStrip(DispatchPart):
+    def __init__(self, model: DispatchModel, is_training: bool) -> None:
+        super().__init__(model)
         self._is_training = is_training
-        self._pictured: tuple[float, float] = 0.0, time.monotonic()
+        self._updated: tuple[float, float] = 0.0, time.monotonic()
         self.kind = Label(role="badge")
         self.name = ElidedLabel(role="heading")
         self.note = ElidedLabel(role="muted")
@@ -54,40 +54,40 @@ class StatusStrip(Part):
 
     def reset(self) -> None:
         self._timer.stop()
-        if driver := self.desk.driver:
-            self.kind.setText("TRAINING" if self._is_training else driver.shift.kind.value.upper())
-            is_live = driver.is_live and not self._is_training
+        if worker := self.model.worker:
+            self.kind.setText("TRAINING" if self._is_training else worker.shift.kind.value.upper())
+            is_live = worker.is_live and not self._is_training
             self.kind.set_tone(
                 Tone.WARNING if self._is_training else Tone.ADVICE if is_live else Tone.PLAIN
             )
-            self.name.setText(driver.shift.name)
-            self.note.setText(driver.shift.note)
-            driver.playback_changed.connect(self.refresh)
-            if driver.is_live:
+            self.name.setText(worker.shift.name)
+            self.note.setText(worker.shift.note)
+            worker.playback_changed.connect(self.refresh)
+            if worker.is_live:
                 self._timer.start()
 
-    def show_picture(self, picture: Picture) -> None:
-        if picture.time_s != self._pictured[0]:
-            self._pictured = picture.time_s, time.monotonic()
-        # A live shift that has stopped sending pictures must not go on looking fresh.
-        unpictured_s = time.monotonic() - self._pictured[1] if self._timer.isActive() else 0.0
-        moment = datetime.fromtimestamp(picture.time_s, picture.timezone)
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        if snapshot.time_s != self._updated[0]:
+            self._updated = snapshot.time_s, time.monotonic()
+        # A live shift that has stopped sending snapshots must not go on looking fresh.
+        silent_s = time.monotonic() - self._updated[1] if self._timer.isActive() else 0.0
+        moment = datetime.fromtimestamp(snapshot.time_s, snapshot.timezone)
         self._day.setText(f"{moment:%a} {moment.day} {moment:%b %Y}")
-        self._day.setVisible(self.kind.text() == ShiftKind.RECORDING.upper())
-        self.clock.setText(self.desk.clock(picture.time_s))
-        text, is_warning = _age_of(picture, unpictured_s)
-        is_seeking = self.desk.driver is not None and self.desk.driver.is_seeking
+        self._day.setVisible(self.kind.text() == SourceKind.RECORDING.upper())
+        self.clock.setText(self.model.clock(snapshot.time_s))
+        text, is_warning = _age_of(snapshot, silent_s)
+        is_seeking = self.model.worker is not None and self.model.worker.is_seeking
         self.age.setText("Seeking…" if is_seeking else text)
         self.age.set_tone(Tone.WARNING if is_warning else Tone.PLAIN)
 
 
-def _age_of(picture: Picture, unpictured_s: float) -> tuple[str, bool]:
+def _age_of(snapshot: Snapshot, silent_s: float) -> tuple[str, bool]:
     """The age of the newest data in words, and whether it is too old."""
-    if picture.newest_data_s is None:
+    if snapshot.newest_data_s is None:
         return "No data yet", True
-    age_s = max(0.0, picture.time_s + unpictured_s - picture.newest_data_s)
-    statuses = [bus.status for line in picture.lines for bus in line.buses]
+    age_s = max(0.0, snapshot.time_s + silent_s - snapshot.newest_data_s)
+    statuses = [bus.status for line in snapshot.lines for bus in line.buses]
     is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
-    is_stale |= unpictured_s > _STUCK_S or age_s > _ALWAYS_STALE_S
+    is_stale |= silent_s > _STUCK_S or age_s > _ALWAYS_STALE_S
     age = duration(age_s) if age_s < 7200 else f"{age_s / 3600:.0f} hours"
     return f"{'Stale: data' if is_stale else 'Data'} {age} old", is_stale

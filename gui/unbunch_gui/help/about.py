@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QTabWidget, QWidg
 
 from unbunch.version import __version__
 from unbunch_gui.context import Context
-from unbunch_gui.help import shipped
-from unbunch_gui.help.log import log_path
+from unbunch_gui.help import bundled_files
+from unbunch_gui.help.log_file import log_path
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, row
 
 _ICON_PX = 72
@@ -28,7 +28,7 @@ class AboutDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("About Unbunch")
         icon = QLabel()
-        icon.setPixmap(QIcon(str(shipped.ICON)).pixmap(_ICON_PX))
+        icon.setPixmap(QIcon(str(bundled_files.ICON)).pixmap(_ICON_PX))
         words = column(
             Label(f"Unbunch {__version__}", "title"),
             Label(_PURPOSE, wraps=True),
@@ -47,8 +47,10 @@ class AboutDialog(QDialog):
 def _licences() -> QTabWidget:
     tabs = QTabWidget()
     tabs.setAccessibleName("Licences")
-    notices = shipped.NOTICES if shipped.NOTICES.exists() else shipped.FONT_LICENCE
-    for title, path in (("Licence", shipped.LICENCE), ("Third-party notices", notices)):
+    notices = (
+        bundled_files.NOTICES if bundled_files.NOTICES.exists() else bundled_files.FONT_LICENCE
+    )
+    for title, path in (("Licence", bundled_files.LICENCE), ("Third-party notices", notices)):
         tabs.addTab(_reader(title, path), title)
     return tabs
 

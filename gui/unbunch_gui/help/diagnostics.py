@@ -14,10 +14,10 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.files import write_file
-from unbunch.live.keys import hide_keys
+from unbunch.realtime.keys import hide_keys
 from unbunch.version import __version__
 from unbunch_gui.context import Context
-from unbunch_gui.help.log import read_log
+from unbunch_gui.help.log_file import read_log
 from unbunch_gui.jobs import JobRunner
 
 _PRIVATE_PREFERENCES = ("bookmark", "layout")

@@ -7,9 +7,9 @@ from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QWidget
 
 from unbunch_gui.context import Context
-from unbunch_gui.help import shipped
+from unbunch_gui.help import bundled_files
+from unbunch_gui.help.manual_pages import read_pages, search
 from unbunch_gui.help.page_view import PageView
-from unbunch_gui.help.pages import read_pages, search
 from unbunch_gui.widgets.basic import Label, button, column, frame, row
 
 _PAGES_BY_VIEW = {"dispatch": "dispatching.md", "plan": "planning.md", "train": "training.md"}
@@ -18,7 +18,7 @@ _SIDE_PX = 260
 _SHORTEST_SEARCH = 2
 
 
-class Place(NamedTuple):
+class ManualPlace(NamedTuple):
     page: str
     anchor: str = ""
 
@@ -29,13 +29,13 @@ class ManualDialog(QDialog):
     def __init__(self, context: Context, parent: QWidget, view: str) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Unbunch manual")
-        self.pages = read_pages(shipped.MANUAL)
-        self.reader = PageView(shipped.MANUAL, context.theme)
+        self.pages = read_pages(bundled_files.MANUAL)
+        self.reader = PageView(bundled_files.MANUAL, context.theme)
         self.search_box = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
         self.contents = QListWidget()
         self.note = Label(role="muted", wraps=True)
         self._back = button("Back", self._go_back, tooltip="Alt+Left")
-        self._listed: list[Place] = []
+        self._listed: list[ManualPlace] = []
         self._trail: list[tuple[str, int]] = []
         """The pages left behind, and how far each was scrolled."""
         self._lay_out()
@@ -43,11 +43,11 @@ class ManualDialog(QDialog):
         self.resize(_SIZE)
         self._list()
         if _PAGES_BY_VIEW[view] in self.pages:
-            self.go_to(Place(_PAGES_BY_VIEW[view]))
+            self.go_to(ManualPlace(_PAGES_BY_VIEW[view]))
         else:
             self.contents.setCurrentRow(0)
 
-    def go_to(self, place: Place) -> None:
+    def go_to(self, place: ManualPlace) -> None:
         if self.reader.page:
             self._trail.append((self.reader.page.name, self.reader.verticalScrollBar().value()))
         self._show(place)
@@ -75,10 +75,10 @@ class ManualDialog(QDialog):
         return text.split() if len(text) >= _SHORTEST_SEARCH else []
 
     def _list(self) -> None:
-        entries = {Place(name): page.title for name, page in self.pages.items()}
+        entries = {ManualPlace(name): page.title for name, page in self.pages.items()}
         if words := self._words():
             entries = {
-                Place(found.page, found.anchor): "\u2028".join(
+                ManualPlace(found.page, found.anchor): "\u2028".join(
                     dict.fromkeys([self.pages[found.page].title, found.heading])
                 )
                 for found in search(self.pages.values(), words)
@@ -96,17 +96,17 @@ class ManualDialog(QDialog):
         if self._listed:
             self.contents.setCurrentRow((self.contents.currentRow() + 1) % len(self._listed))
 
-    def _show(self, place: Place) -> None:
+    def _show(self, place: ManualPlace) -> None:
         self.reader.show_page(self.pages[place.page], place.anchor, self._words())
         self._back.setEnabled(bool(self._trail))
-        entry = place if self._words() else Place(place.page)
+        entry = place if self._words() else ManualPlace(place.page)
         with QSignalBlocker(self.contents):
             self.contents.setCurrentRow(self._listed.index(entry) if entry in self._listed else -1)
 
     def _go_back(self) -> None:
         if self._trail:
             page, scrolled_px = self._trail.pop()
-            self._show(Place(page))
+            self._show(ManualPlace(page))
             self.reader.verticalScrollBar().setValue(scrolled_px)
 
     def _follow(self, link: QUrl) -> None:
@@ -115,6 +115,6 @@ class ManualDialog(QDialog):
         if link.scheme() in ("http", "https"):
             QDesktopServices.openUrl(link)
         elif name in self.pages:
-            self.go_to(Place(name, link.fragment()))
+            self.go_to(ManualPlace(name, link.fragment()))
         else:
             self.note.setText(f"{name} is in the source code, and not in the manual.")

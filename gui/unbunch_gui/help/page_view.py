@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer, QUrl
 from PySide6.QtGui import QColor, QFontDatabase, QImage, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QTextBrowser, QTextEdit
 
-from unbunch_gui.help.pages import Page
+from unbunch_gui.help.manual_pages import Page
 from unbunch_gui.theme import Theme, font
 
 _MARGIN_PX = 20

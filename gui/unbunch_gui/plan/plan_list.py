@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidgetItem
 
-from unbunch.planning import wording
+from unbunch.planning import plan_text
 from unbunch.planning.changes import spell
 from unbunch.planning.evaluation import Evaluation
-from unbunch.planning.study import Contender, Study
-from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.looks import plan_icon
+from unbunch.planning.plan_study import Contender, PlanStudy
+from unbunch_gui.plan.plan_model import PlanModel, PlanPart
+from unbunch_gui.plan.plan_styles import plan_icon
 from unbunch_gui.widgets.basic import button, column, plain_tooltip, row
 from unbunch_gui.widgets.table import Table
 
@@ -19,9 +19,9 @@ _NAME_PX = 104
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
-class PlanList(Part):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+class PlanList(PlanPart):
+    def __init__(self, model: PlanModel) -> None:
+        super().__init__(model)
         self.table = Table("Plans", ("Plan", "Holds", "Delay"))
         header = self.table.horizontalHeader()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
@@ -44,16 +44,16 @@ class PlanList(Part):
         self.table.itemChanged.connect(self._take_name)
 
     def pin(self) -> None:
-        if self.bench.change(lambda study: study.pinning(study.plan), "pin a plan"):
+        if self.model.change(lambda study: study.pinning(study.plan), "pin a plan"):
             self.table.setCurrentCell(self.table.rowCount() - 1, 0)
 
     def use(self) -> None:
         if chosen := self._pinned():
-            self.bench.change(lambda study: replace(study, plan=chosen.plan), f"use {chosen.name}")
+            self.model.change(lambda study: replace(study, plan=chosen.plan), f"use {chosen.name}")
 
     def unpin(self) -> None:
         if chosen := self._pinned():
-            self.bench.change(lambda study: study.unpinning(chosen.name), f"unpin {chosen.name}")
+            self.model.change(lambda study: study.unpinning(chosen.name), f"unpin {chosen.name}")
 
     def rename(self) -> None:
         if self._pinned():
@@ -67,7 +67,7 @@ class PlanList(Part):
         if not is_editing:
             deeds.get(keys(event.key()), event.ignore)()
 
-    def show_study(self, study: Study) -> None:
+    def show_study(self, study: PlanStudy) -> None:
         self._contenders, colors = study.contenders, self.context.theme.colors
         self.table.blockSignals(True)
         self.table.setRowCount(len(self._contenders))
@@ -77,17 +77,17 @@ class PlanList(Part):
             title.setIcon(plan_icon(look, colors))
             editable = Qt.ItemFlag.ItemIsEditable
             title.setFlags(title.flags() | editable if look > 0 else title.flags() & ~editable)
-            holds.setText(wording.plan_in_brief(plan, study.scenario))
+            holds.setText(plan_text.plan_in_brief(plan, study.scenario))
             holds.setForeground(QColor(colors.muted))
             for cell in (title, holds):
                 cell.setToolTip(
-                    plain_tooltip(f"{name}: {wording.plan_in_full(plan, study.scenario)}")
+                    plain_tooltip(f"{name}: {plan_text.plan_in_full(plan, study.scenario)}")
                 )
         self.table.blockSignals(False)
         self._enable_buttons()
 
     def show_results(self, evaluation: Evaluation) -> None:
-        self.show_study(self.bench.study)
+        self.show_study(self.model.study)
         self.table.blockSignals(True)
         for line, contender in enumerate(self._contenders):
             trial, cell = evaluation.trials.get(contender.name), self._cell(line, 2)
@@ -116,4 +116,4 @@ class PlanList(Part):
 
     def _take_name(self, cell: QTableWidgetItem) -> None:
         name, new_name = self._contenders[cell.row()].name, cell.text().strip()
-        self.bench.change(lambda study: study.renaming(name, new_name), f"rename {name}")
+        self.model.change(lambda study: study.renaming(name, new_name), f"rename {name}")

@@ -8,20 +8,20 @@ from typing import TypeVar, cast
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from unbunch_gui.plan.bench import Bench, Part
-from unbunch_gui.plan.diagrams import Diagrams
-from unbunch_gui.plan.options import Options
-from unbunch_gui.plan.profiles import Profiles
-from unbunch_gui.plan.scenario_editor import ScenarioEditor
-from unbunch_gui.plan.side_by_side import SideBySide
-from unbunch_gui.plan.suggestions import Suggestions
-from unbunch_gui.plan.variations import LookAhead, Policies
-from unbunch_gui.plan.what_if import WhatIfs
+from unbunch_gui.plan.inputs.plan_options import Options
+from unbunch_gui.plan.inputs.scenario_editor import ScenarioEditor
+from unbunch_gui.plan.inputs.what_if_form import WhatIfs
+from unbunch_gui.plan.plan_model import PlanModel, PlanPart
+from unbunch_gui.plan.results.plan_diagrams import Diagrams
+from unbunch_gui.plan.results.profiles import Profiles
+from unbunch_gui.plan.results.side_by_side import SideBySide
+from unbunch_gui.plan.results.suggestions import Suggestions
+from unbunch_gui.plan.results.variations import LookAhead, Policies
 from unbunch_gui.widgets.basic import column, frame
 
-Page = TypeVar("Page", bound=Part)
+Page = TypeVar("Page", bound=PlanPart)
 
-_TITLES: dict[type[Part], str] = {
+_TITLES: dict[type[PlanPart], str] = {
     Diagrams: "Diagrams",
     Profiles: "Along the route",
     SideBySide: "Side by side",
@@ -37,16 +37,16 @@ _TITLES: dict[type[Part], str] = {
 class Tabs(QTabWidget):
     """Each page is made when it is first needed, so that the view opens sooner."""
 
-    def __init__(self, bench: Bench, scope: QWidget) -> None:
+    def __init__(self, model: PlanModel, scope: QWidget) -> None:
         super().__init__()
-        self._bench = bench
-        self._pages: dict[type[Part], Part] = {}
+        self._model = model
+        self._pages: dict[type[PlanPart], PlanPart] = {}
         self._holders = {kind: column() for kind in _TITLES}
         for number, (kind, title) in enumerate(_TITLES.items(), start=1):
             self._holders[kind].setContentsMargins(0, 8, 0, 0)
             self.addTab(frame(self._holders[kind], ""), title)
             show = partial(self.show_page, kind)
-            bench.context.actions.add("View", title, f"Alt+{number}", show, scope)
+            model.context.actions.add("View", title, f"Alt+{number}", show, scope)
         self.tabBar().setAccessibleName("Results and settings")
         self.setUsesScrollButtons(False)
         self.setElideMode(Qt.TextElideMode.ElideRight)
@@ -58,7 +58,7 @@ class Tabs(QTabWidget):
 
     def page(self, kind: type[Page]) -> Page:
         if kind not in self._pages:
-            self._pages[kind] = page = kind(self._bench)
+            self._pages[kind] = page = kind(self._model)
             tab_stops = [self.tabBar(), *_tab_stops(page)]
             self._holders[kind].addWidget(page)
             for before, after in pairwise(tab_stops):  # A late comer would be last in the window.
@@ -70,7 +70,7 @@ class Tabs(QTabWidget):
         self.setCurrentIndex(list(_TITLES).index(kind))
         return self.page(kind)
 
-    def page_on_show(self) -> Part:
+    def page_on_show(self) -> PlanPart:
         return self.page(list(_TITLES)[self.currentIndex()])
 
     def _follow_tab(self) -> None:

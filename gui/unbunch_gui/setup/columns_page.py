@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from unbunch.feeds.columns import FIELDS, UnknownColumnsError
-from unbunch_gui.setup.tables import TextTable
+from unbunch.feeds.formats.column_mapping import FIELDS, UnknownColumnsError
+from unbunch_gui.setup.text_table import TextTable
 from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
 from unbunch_gui.widgets.inputs import choice_box
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.errors import InputError
-from unbunch.live.keys import WEBHOOK_KEY_VARIABLE
-from unbunch.live.route_file import RouteFile
-from unbunch_gui.setup.fields import KeyFields, add_row, new_form, text_box, typed
+from unbunch.realtime.keys import WEBHOOK_KEY_VARIABLE
+from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.setup.job_dialog import pick_path
+from unbunch_gui.setup.source_fields import KeyFields, add_row, new_form, text_box, typed
 from unbunch_gui.widgets.basic import Label, button, column, frame
 from unbunch_gui.widgets.inputs import NumberBox
 

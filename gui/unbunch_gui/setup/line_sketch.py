@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from unbunch.advising.advice_text import title_case
 from unbunch.arrays import Floats
-from unbunch.dispatching.picture import LinePicture
-from unbunch.dispatching.wording import calm
+from unbunch.engine.snapshot import LineSnapshot
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 
 _MARGIN_PX = 44
@@ -27,16 +27,16 @@ class LineSketch(QWidget):
         super().__init__()
         self.setAccessibleName("Map of the line")
         self.setMinimumSize(320, 200)
-        self._picture: LinePicture | None = None
+        self._snapshot: LineSnapshot | None = None
         self._control_points: Collection[str] = ()
         self._labelled: list[QRectF] = []
 
-    def show_line(self, picture: LinePicture, control_points: Collection[str]) -> None:
-        self._picture, self._control_points = picture, control_points
+    def show_line(self, snapshot: LineSnapshot, control_points: Collection[str]) -> None:
+        self._snapshot, self._control_points = snapshot, control_points
         self.update()
 
     def stop_points(self) -> list[QPointF]:
-        stops = self._picture.line.stops if self._picture else ()
+        stops = self._snapshot.line.stops if self._snapshot else ()
         return self._points([stop.distance_m for stop in stops])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -45,32 +45,32 @@ class LineSketch(QWidget):
             self.stop_clicked.emit(misses_px.index(min(misses_px)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._picture is None:
+        if self._snapshot is None:
             return
         self._labelled = []
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(self.palette().placeholderText().color(), 1.5))
             painter.drawPolyline(QPolygonF(self._points(self._outline()[0].tolist())))
-            self._draw_stops(painter, self._picture)
-            self._draw_buses(painter, self._picture)
+            self._draw_stops(painter, self._snapshot)
+            self._draw_buses(painter, self._snapshot)
 
-    def _draw_stops(self, painter: QPainter, picture: LinePicture) -> None:
+    def _draw_stops(self, painter: QPainter, snapshot: LineSnapshot) -> None:
         muted, accent = self.palette().placeholderText(), self.palette().accent()
-        places = list(zip(picture.line.stops, self.stop_points(), strict=True))
+        places = list(zip(snapshot.line.stops, self.stop_points(), strict=True))
         for _, point in places:
             draw_symbol(painter, Symbol.DOT, point, muted.color().name(), 2)
         for stop, point in places:
             if stop.id in self._control_points:
                 draw_symbol(painter, Symbol.DIAMOND, point, accent.color().name(), 7)
-                self._label(painter, point, calm(stop.name), accent.color().name())
+                self._label(painter, point, title_case(stop.name), accent.color().name())
         first, point = places[0]
-        self._label(painter, point, f"From {calm(first.name)}", muted.color().name())
+        self._label(painter, point, f"From {title_case(first.name)}", muted.color().name())
 
-    def _draw_buses(self, painter: QPainter, picture: LinePicture) -> None:
+    def _draw_buses(self, painter: QPainter, snapshot: LineSnapshot) -> None:
         ink = self.palette().text().color().name()
-        points = self._points([bus.distance_m for bus in picture.buses])
-        for bus, point in zip(picture.buses, points, strict=True):
+        points = self._points([bus.distance_m for bus in snapshot.buses])
+        for bus, point in zip(snapshot.buses, points, strict=True):
             draw_symbol(painter, Symbol.SQUARE, point, ink, 5)
             self._label(painter, point, bus.label, ink)
 
@@ -89,8 +89,8 @@ class LineSketch(QWidget):
 
     def _outline(self) -> tuple[Floats, Floats, Floats]:
         """Distances along the line, with how far east and south each is."""
-        assert self._picture is not None
-        line = self._picture.line
+        assert self._snapshot is not None
+        line = self._snapshot.line
         if line.shape is None:
             ends_m = np.array([line.stops[0].distance_m, line.stops[-1].distance_m])
             return ends_m, ends_m, np.zeros(2)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from unbunch.dispatching.line_setup import LineSetup
-from unbunch.dispatching.picture import LinePicture
-from unbunch.dispatching.wording import calm
+from unbunch.advising.advice_text import title_case
+from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.snapshot import LineSnapshot
 from unbunch.route.network import LineKey
 from unbunch_gui.setup.line_sketch import LineSketch
 from unbunch_gui.setup.tick_list import TickList
@@ -18,7 +18,7 @@ from unbunch_gui.widgets.inputs import choice_box
 class LinesPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._lines: Sequence[LinePicture] = ()
+        self._lines: Sequence[LineSnapshot] = ()
         self._points: dict[LineKey, tuple[str, ...]] = {}
         self.line = choice_box("Line", self._show_line)
         self.sketch = LineSketch()
@@ -35,7 +35,7 @@ class LinesPage(QWidget):
         self.setLayout(layout)
         self.setFocusProxy(self.line)
 
-    def show_lines(self, lines: Sequence[LinePicture]) -> None:
+    def show_lines(self, lines: Sequence[LineSnapshot]) -> None:
         self._lines = lines
         self._points = {each.line.key: each.plan.control_points for each in lines}
         self.line.clear()
@@ -54,7 +54,7 @@ class LinesPage(QWidget):
         }
 
     @property
-    def _shown(self) -> LinePicture:
+    def _shown(self) -> LineSnapshot:
         return self._lines[self.line.currentIndex()]
 
     def _show_line(self) -> None:
@@ -63,7 +63,9 @@ class LinesPage(QWidget):
         stops = self._shown.line.stops[:-1]  # Nobody is held where the trip ends.
         has_minor_stops = not all(stop.is_time_point for stop in stops)
         for stop in stops:
-            text = calm(stop.name) + "  ·  time point" * (has_minor_stops and stop.is_time_point)
+            text = title_case(stop.name) + "  ·  time point" * (
+                has_minor_stops and stop.is_time_point
+            )
             item = self.stops.add(text, stop.id, stop.id in points)
             if stop.id in points[:1]:
                 self.stops.setCurrentItem(item)

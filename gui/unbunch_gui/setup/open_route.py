@@ -8,21 +8,21 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from unbunch.dispatching.picture import Picture
+from unbunch.engine.probe import ProbeResult, first_snapshot, probe_source, save_route
+from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
-from unbunch.feeds.columns import UnknownColumnsError
+from unbunch.feeds.formats.column_mapping import UnknownColumnsError
 from unbunch.feeds.recording import SourceSpec
+from unbunch.feeds.route_names import shift_name
 from unbunch.journal.database import is_database
-from unbunch.live.route_file import (
+from unbunch.progress import Progress
+from unbunch.realtime.route_file import (
     RouteFile,
     is_route_file,
     saved_routes,
     settings_for,
     unused_route_path,
 )
-from unbunch.live.starting import shift_name
-from unbunch.live.trying import Findings, first_picture, save_route, try_source
-from unbunch.progress import Progress
 from unbunch_gui.setup.columns_page import ColumnsPage
 from unbunch_gui.setup.finish_page import FinishPage
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
@@ -146,8 +146,8 @@ class OpenRouteDialog(JobDialog):
         settings = self._settings
         self.run_job(lambda progress: _findings(settings, progress), self._show_findings)
 
-    def _show_findings(self, findings: Findings | UnknownColumnsError) -> None:
-        if isinstance(findings, Findings):
+    def _show_findings(self, findings: ProbeResult | UnknownColumnsError) -> None:
+        if isinstance(findings, ProbeResult):
             self.routes_page.show_routes(findings, self._settings.routes)
             self._go_to(self.routes_page)
             self.banner.say(findings.summary, Tone.ADVICE, "It works")
@@ -161,13 +161,13 @@ class OpenRouteDialog(JobDialog):
         if not (route_ids := self.routes_page.route_ids()):
             raise InputError("Tick at least one route.")
         settings = self._settings = replace(self._settings, routes=route_ids)
-        self.run_job(lambda progress: first_picture(settings, progress), self._show_picture)
+        self.run_job(lambda progress: first_snapshot(settings, progress), self._show_snapshot)
 
-    def _show_picture(self, picture: Picture) -> None:
-        self.lines_page.show_lines(picture.lines)
-        self._default_name = shift_name([*dict.fromkeys(ln.route_name for ln in picture.lines)])
+    def _show_snapshot(self, snapshot: Snapshot) -> None:
+        self.lines_page.show_lines(snapshot.lines)
+        self._default_name = shift_name([*dict.fromkeys(ln.route_name for ln in snapshot.lines)])
         self._go_to(self.lines_page)
-        self.banner.say(" ".join([*picture.alerts, *picture.quality.notes]))
+        self.banner.say(" ".join([*snapshot.alerts, *snapshot.quality.notes]))
 
     def _confirm(self) -> None:
         settings = self._settings
@@ -195,8 +195,8 @@ class OpenRouteDialog(JobDialog):
         )
 
 
-def _findings(settings: RouteFile, progress: Progress) -> Findings | UnknownColumnsError:
+def _findings(settings: RouteFile, progress: Progress) -> ProbeResult | UnknownColumnsError:
     try:
-        return try_source(settings, progress)
+        return probe_source(settings, progress)
     except UnknownColumnsError as unknown:
         return unknown

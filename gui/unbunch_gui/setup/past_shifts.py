@@ -9,11 +9,11 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from unbunch.feeds.recording import SourceSpec
-from unbunch.journal.export import export_shift
-from unbunch.journal.shelf import PastShift, past_shifts
+from unbunch.journal.shift_export import export_shift
+from unbunch.journal.store import PastShift, past_shifts
 from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
-from unbunch_gui.setup.tables import TextTable
+from unbunch_gui.setup.text_table import TextTable
 from unbunch_gui.widgets.basic import Tone, button, column, frame
 from unbunch_gui.widgets.messages import EmptyState
 

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QListWidgetItem, QWidget
 
-from unbunch.live.trying import Findings
-from unbunch_gui.setup.fields import text_box
+from unbunch.engine.probe import ProbeResult
 from unbunch_gui.setup.job_dialog import keyed_button
+from unbunch_gui.setup.source_fields import text_box
 from unbunch_gui.setup.tick_list import ID_ROLE, TickList, tick
 from unbunch_gui.widgets.basic import Label, column, frame, row
 
@@ -30,7 +30,7 @@ class RoutesPage(QWidget):
         self.setLayout(column(frame(column(tools, self.list, self._tally, margin=12))))
         self.setFocusProxy(self.search)
 
-    def show_routes(self, findings: Findings, ticked: Collection[str]) -> None:
+    def show_routes(self, findings: ProbeResult, ticked: Collection[str]) -> None:
         self.list.clear()
         for choice in findings.choices:
             count = findings.bus_counts.get(choice.id)

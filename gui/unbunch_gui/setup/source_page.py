@@ -7,10 +7,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from unbunch.errors import InputError
-from unbunch.live.keys import FEED_KEY_VARIABLE, endpoint_at, is_url
-from unbunch.live.route_file import RouteFile
-from unbunch_gui.setup.fields import KeyFields, add_row, browse_buttons, new_form, text_box, typed
+from unbunch.realtime.keys import FEED_KEY_VARIABLE, endpoint_at, is_url
+from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.setup.job_dialog import keyed_button
+from unbunch_gui.setup.source_fields import (
+    KeyFields,
+    add_row,
+    browse_buttons,
+    new_form,
+    text_box,
+    typed,
+)
 from unbunch_gui.widgets.basic import Label, column, frame, row
 
 

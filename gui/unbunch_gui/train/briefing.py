@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QStackedLayout
 
+from unbunch.training.morning_diagram import MorningDiagram, morning_diagram
 from unbunch.training.results import Standing
-from unbunch.training.sketch import Sketch, sketch
 from unbunch_gui.context import Context
-from unbunch_gui.driver import DEFAULT_SPEED
+from unbunch_gui.engine_worker import DEFAULT_SPEED
+from unbunch_gui.train.morning_chart import MorningChart
 from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.parts import advice_box, captioned, choose
-from unbunch_gui.train.sketch_chart import SketchChart
+from unbunch_gui.train.train_widgets import advice_box, captioned, choose
 from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row, scrolling
 from unbunch_gui.widgets.messages import EmptyState
 
@@ -41,7 +41,7 @@ class Briefing(QFrame):
         self.goal = Label(wraps=True)
         self._when, self._record = Label(), Label()
         self._note = Label(role="muted", wraps=True)
-        self.chart = SketchChart(context)
+        self.chart = MorningChart(context)
         self.advice = advice_box()
         self.start_button = button("Start", self.started.emit, "primary", "Key: Ctrl+Enter")
         self.start_button.setMinimumSize(150, 32)
@@ -80,7 +80,7 @@ class Briefing(QFrame):
         self._pages.setCurrentIndex(1)
         self._fit_text()
         self.chart.set_content(())
-        self._sketcher.start(lambda _: sketch(drill), lambda made: self._draw(offer, made))
+        self._sketcher.start(lambda _: morning_diagram(drill), lambda made: self._draw(offer, made))
 
     def show_standing(self, standing: Standing | None) -> None:
         if standing is None:
@@ -97,7 +97,7 @@ class Briefing(QFrame):
         height_px = self.text.heightForWidth(self.width() - 3 * _MARGIN_PX) + 4
         self._text_area.setFixedHeight(min(max(height_px, _SHORTEST_TEXT_PX), self.height() // 4))
 
-    def _draw(self, offer: Offer, made: Sketch) -> None:
+    def _draw(self, offer: Offer, made: MorningDiagram) -> None:
         self.chart.show_opening(offer.drill, made)
         self.drawn.emit()
 

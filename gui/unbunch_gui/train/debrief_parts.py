@@ -6,15 +6,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame
 
-from unbunch.training.debrief import Debrief, Outcome
+from unbunch.training.debrief import ControlOutcome, Debrief
 from unbunch.training.passenger_time import PassengerTime
 from unbunch.training.score import FORMULA, FORMULA_TERMS
 from unbunch.training.turning_points import TurningPoint
 from unbunch_gui.charts.marks import Pin
 from unbunch_gui.context import Context
 from unbunch_gui.theme import font
-from unbunch_gui.train.parts import captioned
-from unbunch_gui.train.sketch_chart import SketchChart
+from unbunch_gui.train.morning_chart import MorningChart
+from unbunch_gui.train.train_widgets import captioned
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, restyle, row
 
 
@@ -26,7 +26,7 @@ class OutcomePanel(QFrame):
         self._holds = ElidedLabel(role="muted")
         self._holds.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.wait, self.ride, self.total = (Label(role="strong") for _ in range(3))
-        self.chart = SketchChart(context)
+        self.chart = MorningChart(context)
         heading = row(self._name, self._holds)
         heading.setStretch(1, 1)
         figures = row(
@@ -42,7 +42,9 @@ class OutcomePanel(QFrame):
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
-    def show_outcome(self, debrief: Debrief, outcome: Outcome, pins: Sequence[Pin] = ()) -> None:
+    def show_outcome(
+        self, debrief: Debrief, outcome: ControlOutcome, pins: Sequence[Pin] = ()
+    ) -> None:
         time, base = outcome.time, debrief.no_control.time
         has_change = outcome is not debrief.no_control
         self._name.setText(outcome.name)
@@ -122,7 +124,7 @@ def _figure(value: float, base: float, decimals: int) -> str:
     return f"{value:,.{decimals}f}" + (f" ({sign}{abs(change):,.{decimals}f})" if change else "")
 
 
-def _holds_text(outcome: Outcome) -> str:
+def _holds_text(outcome: ControlOutcome) -> str:
     count, missed = outcome.hold_count, outcome.time.missed_count
     holds = f"{count} hold{'s' * (count != 1)}" if count else "No holds"
     holds += f", {outcome.held_min:.1f} min" if outcome.held_min else ""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTreeWidgetItem
 from unbunch.training.results import Standing
 from unbunch_gui.theme import Theme, font
 from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.parts import ScoreList, score_text
+from unbunch_gui.train.train_widgets import ScoreList, score_text
 from unbunch_gui.widgets.basic import plain_tooltip
 
 _SECTIONS = {Origin.LESSON: "START HERE", Origin.COURSE: "DRILLS", Origin.FILE: "YOUR DRILLS"}

@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from unbunch.dispatching.shift import ShiftKind
+from unbunch.engine.dispatch import SourceKind
 from unbunch.errors import InputError
 from unbunch.progress import Progress
 from unbunch.training import library
@@ -21,10 +21,10 @@ from unbunch_gui.context import Context
 from unbunch_gui.train.briefing import Briefing
 from unbunch_gui.train.drill_list import DrillList
 from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.parts import DRILL_FILES
 from unbunch_gui.train.peak_calendar import PeakCalendar
-from unbunch_gui.train.progress import ProgressPanel
 from unbunch_gui.train.takeover_panel import TakeoverPanel
+from unbunch_gui.train.train_widgets import DRILL_FILES
+from unbunch_gui.train.trainee_panel import TraineePanel
 from unbunch_gui.widgets.basic import Tone, button, column, frame, row
 
 _LEFT_PX = 300
@@ -55,7 +55,7 @@ class Home(QWidget):
         self.calendar = PeakCalendar()
         self.takeover = TakeoverPanel(context)
         self.briefing = Briefing(context)
-        self.progress = ProgressPanel(context)
+        self.progress = TraineePanel(context)
         self.open_button = button("Open…", self.ask_for_file, tooltip="Key: Ctrl+Shift+O")
         self.new_button = button("New drill…", self.new_drill, tooltip="Key: Ctrl+N")
         self._lay_out()
@@ -146,8 +146,8 @@ class Home(QWidget):
 
     def _offer_takeover(self) -> bool:
         """Whoever comes here from a recording most likely wants to take it over."""
-        driver = self._context.dispatch
-        is_recording = driver is not None and driver.shift.kind is ShiftKind.RECORDING
+        worker = self._context.dispatch
+        is_recording = worker is not None and worker.shift.kind is SourceKind.RECORDING
         if not (is_recording and self.takeover.has_moved_on):
             return False
         self.takeover.take_over()

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from unbunch.dispatching.picture import Picture
+from unbunch.engine.snapshot import Snapshot
 from unbunch.training.lesson import STEPS, Lesson, Stage
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.theme import Theme
@@ -37,7 +37,7 @@ class LessonStrip(QFrame):
         layout.setStretch(1, 1)
         layout.setContentsMargins(14, 6, 10, 6)
         self.setLayout(layout)
-        screen.pictured.connect(self._see)
+        screen.updated.connect(self._see)
         screen.bus_selected.connect(self._select)
         self.teach(None)
 
@@ -52,9 +52,9 @@ class LessonStrip(QFrame):
             self.lesson.skip()
             self._show()
 
-    def _see(self, picture: Picture) -> None:
+    def _see(self, snapshot: Snapshot) -> None:
         if self.lesson:
-            self.lesson.see(picture)
+            self.lesson.see(snapshot)
             self._show()
 
     def _select(self, run_id: str | None) -> None:
@@ -80,9 +80,9 @@ class LessonStrip(QFrame):
         self.spotlight.point_at(self._screen.parts[step.part])
         if stage is Stage.GAPS:
             # Else the right answer may be selected already, and clicking it would do nothing.
-            self._screen.desk.select(None)
-        if stage in _PAUSING_STAGES and self._screen.driver:
-            self._screen.driver.set_playing(False)
+            self._screen.model.select(None)
+        if stage in _PAUSING_STAGES and self._screen.worker:
+            self._screen.worker.set_playing(False)
 
 
 class _Spotlight(QWidget):

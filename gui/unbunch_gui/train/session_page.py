@@ -5,15 +5,15 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unbunch.dispatching.replay import Replay
-from unbunch.dispatching.shift import Shift
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.playback import Playback
+from unbunch.training.attempt import Attempt
 from unbunch.training.lesson import Lesson
-from unbunch.training.session import Attempt
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.screen import AdviceMode, DispatchScreen
 from unbunch_gui.train.lesson_strip import LessonStrip
 from unbunch_gui.train.offer import ADVICE_CHOICES, Offer, Origin
-from unbunch_gui.train.parts import advice_box, choose
+from unbunch_gui.train.train_widgets import advice_box, choose
 from unbunch_gui.widgets.basic import Label, button, column, frame, row
 from unbunch_gui.widgets.messages import Banner
 
@@ -25,8 +25,8 @@ class SessionPage(QWidget):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.desk_screen = DispatchScreen(context, is_training=True)
-        self.lesson_strip = LessonStrip(self.desk_screen, context.theme)
+        self.dispatch_screen = DispatchScreen(context, is_training=True)
+        self.lesson_strip = LessonStrip(self.dispatch_screen, context.theme)
         self.briefing = Banner(is_closable=True)
         self.most_advice = "hidden"
         """The most help that has been on show in this attempt."""
@@ -37,49 +37,49 @@ class SessionPage(QWidget):
         self.finish_button = button("Debrief", self.finish, tooltip="End here. Key: Ctrl+Enter")
         self._advice_choice = frame(row(Label("Advice", "muted"), self.advice), "")
         buttons = self.goal_button, self._advice_choice, self.finish_button, self.leave_button
-        self.desk_screen.add_header_widget(frame(row(*buttons), ""))
-        self.desk_screen.add_top_widget(self.lesson_strip)
-        self.desk_screen.add_top_widget(self.briefing)
-        self.desk_screen.ended.connect(self.finish)
-        self.setLayout(column(self.desk_screen))
+        self.dispatch_screen.add_header_widget(frame(row(*buttons), ""))
+        self.dispatch_screen.add_top_widget(self.lesson_strip)
+        self.dispatch_screen.add_top_widget(self.briefing)
+        self.dispatch_screen.ended.connect(self.finish)
+        self.setLayout(column(self.dispatch_screen))
         self._add_commands(context)
 
-    def begin(self, offer: Offer, shift: Replay, advice: str) -> None:
+    def begin(self, offer: Offer, shift: Playback, advice: str) -> None:
         is_lesson = offer.origin is Origin.LESSON
         self._offer, self.most_advice = offer, "hidden"
         self.briefing.hide()
         self._advice_choice.setVisible(not is_lesson)
-        self.desk_screen.open(shift, is_playing=not is_lesson)
+        self.dispatch_screen.open(shift, is_playing=not is_lesson)
         self.lesson_strip.teach(Lesson() if is_lesson else None)
         choose(self.advice, advice)
         self._choose_advice()
 
     def go_back(self, time_s: float) -> None:
         """Take the desk again at an earlier time, paused."""
-        if driver := self.desk_screen.driver:
-            driver.set_playing(False)
-            driver.seek(time_s)
+        if worker := self.dispatch_screen.worker:
+            worker.set_playing(False)
+            worker.seek(time_s)
 
     def finish(self) -> None:
-        if driver := self.desk_screen.driver:
-            driver.set_playing(False)
-            target_s = driver.target_s
+        if worker := self.dispatch_screen.worker:
+            worker.set_playing(False)
+            target_s = worker.target_s
 
-            def attempt(shift: Shift) -> Attempt:
+            def attempt(shift: DispatchEngine) -> Attempt:
                 shift.advance_to(target_s)
                 return Attempt.of(shift)
 
-            driver.call(attempt, self.finished.emit)
+            worker.call(attempt, self.finished.emit)
 
     def shutdown(self) -> None:
         self.lesson_strip.teach(None)
-        self.desk_screen.shutdown()
+        self.dispatch_screen.shutdown()
 
     def _choose_advice(self) -> None:
         mode = self.advice.currentData()
         self.most_advice = min(self.most_advice, mode, key=list(ADVICE_CHOICES).index)
-        self.desk_screen.set_advice_mode(AdviceMode(mode))
-        self.desk_screen.setFocus()
+        self.dispatch_screen.set_advice_mode(AdviceMode(mode))
+        self.dispatch_screen.setFocus()
 
     def _next_advice_mode(self) -> None:
         if self.advice.isVisible():
@@ -94,8 +94,8 @@ class SessionPage(QWidget):
         self.briefing.say(f"{' '.join(drill.briefing.split())} Goal: {drill.goal.text}".strip())
 
     def _restart(self) -> None:
-        if driver := self.desk_screen.driver:
-            self.go_back(driver.shift.start_s)
+        if worker := self.dispatch_screen.worker:
+            self.go_back(worker.shift.start_s)
 
     def _add_commands(self, context: Context) -> None:
         add = partial(context.actions.add, "Train", scope=self)

@@ -41,15 +41,15 @@ class TakeoverPanel(QFrame):
         return self._taken != self._dispatch_place()
 
     def take_over(self) -> None:
-        driver, lines = self._context.dispatch, self._context.lines
+        worker, lines = self._context.dispatch, self._context.lines
         self.began.emit()
-        if driver is None or not lines:
+        if worker is None or not lines:
             self.failed.emit("Open a recording or a past shift in Dispatch, and go to the moment.")
             return
         self._follow_dispatch()
         self._taken, self._is_wanted = self._dispatch_place(), True
         key = lines[self.lines.currentIndex()].line.key
-        driver.call(lambda shift: Moment.of(shift, key), self._fork, self.failed.emit)
+        worker.call(lambda shift: Moment.of(shift, key), self._fork, self.failed.emit)
 
     def cancel(self) -> None:
         self._is_wanted = False
@@ -59,8 +59,8 @@ class TakeoverPanel(QFrame):
         self._follow_dispatch()
 
     def _dispatch_place(self) -> tuple[int, float] | None:
-        driver = self._context.dispatch
-        return None if driver is None else (id(driver), driver.target_s)
+        worker = self._context.dispatch
+        return None if worker is None else (id(worker), worker.target_s)
 
     def _fork(self, moment: Moment) -> None:
         def fork(progress: Progress) -> Drill:
@@ -70,7 +70,7 @@ class TakeoverPanel(QFrame):
             self._calibrator.start(fork, self.made.emit, self.failed.emit)
 
     def _follow_dispatch(self) -> None:
-        driver, lines = self._context.dispatch, self._context.lines
+        worker, lines = self._context.dispatch, self._context.lines
         names = [line_name(line) for line in lines]
         if names != [self.lines.itemText(place) for place in range(self.lines.count())]:
             self.lines.clear()
@@ -78,9 +78,11 @@ class TakeoverPanel(QFrame):
             counts = [len(line.buses) for line in lines]
             self.lines.setCurrentIndex(counts.index(max(counts)) if counts else -1)
         self.lines.setEnabled(bool(lines))
-        if driver is None or driver.picture is None:
+        if worker is None or worker.snapshot is None:
             self.source.setText("Nothing is open in Dispatch.")
             return
-        picture = driver.picture
-        clock = self._context.preferences.now.clock(picture.time_s, picture.timezone, seconds=False)
-        self.source.setText(f"Dispatch is at {clock} in {driver.shift.name}")
+        snapshot = worker.snapshot
+        clock = self._context.preferences.now.clock(
+            snapshot.time_s, snapshot.timezone, seconds=False
+        )
+        self.source.setText(f"Dispatch is at {clock} in {worker.shift.name}")

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from unbunch.dispatching.wording import duration
+from unbunch.advising.advice_text import duration
 from unbunch_gui.widgets.basic import Label
 
 _DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")

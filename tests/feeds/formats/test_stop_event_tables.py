@@ -7,7 +7,7 @@ import pytest
 from tests.support.commands import unbunch
 from tests.support.feeds import T, opened, positions, table, write, write_gtfs
 from unbunch.errors import InputError
-from unbunch.feeds.reports import StopEventKind
+from unbunch.route.reports import StopEventKind
 
 VISITS = (
     "service_date,trip_id_performed,trip_stop_sequence,stop_id,actual_arrival_time,"

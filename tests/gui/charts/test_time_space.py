@@ -9,15 +9,15 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from unbunch.dispatching.picture import Trace
-from unbunch.dispatching.wording import calm
-from unbunch.route.network import Stop
+from unbunch.advising.advice_text import title_case
+from unbunch.route.network import RouteStop
+from unbunch.route.trace import Trace
 from unbunch_gui.charts.axes import lay_out_stops
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Stroke, paths_by_look, trace_near
 from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
 
-STOPS = [Stop(str(n), f"Street {n}", n * 100.0, n % 10 == 0) for n in range(101)]
+STOPS = [RouteStop(str(n), f"Street {n}", n * 100.0, n % 10 == 0) for n in range(101)]
 SCALE = Scale(QRectF(100, 0, 1000, 300), 0, 3000, 0, 10_000)
 
 
@@ -98,11 +98,11 @@ def test_stop_names_never_collide_and_control_points_always_show(control_points)
 
 def test_a_name_that_is_too_long_keeps_the_part_that_tells_it_apart():
     names = "Massachusetts Ave @ Elm", "Massachusetts Ave @ Oak", "Harvard Square Upper Busway"
-    stops = [Stop(name, name, place * 4000.0) for place, name in enumerate(names)]
+    stops = [RouteStop(name, name, place * 4000.0) for place, name in enumerate(names)]
     texts = {label.stop.id: label.text for label in lay_out_stops(stops, (), SCALE)}
     assert [texts[name][:4] for name in names] == ["…Elm", "…Oak", "Harv"]
 
 
 def test_names_in_capitals_are_calmed():
-    assert calm("MLK BLVD & QUEEN'S STATION (NB)") == "MLK BLVD & Queen's Station (NB)"
-    assert calm("Main St & UCLA") == "Main St & UCLA"
+    assert title_case("MLK BLVD & QUEEN'S STATION (NB)") == "MLK BLVD & Queen's Station (NB)"
+    assert title_case("Main St & UCLA") == "Main St & UCLA"

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtGui import QCursor
 
 from tests.support.console import Dispatcher
-from tests.support.desk import at, bunch, shift_on
+from tests.support.scripted import at, bunch, shift_on
 from unbunch_gui.dispatch.screen import DispatchScreen
 
 

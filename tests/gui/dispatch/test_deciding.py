@@ -3,12 +3,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.support.console import network_shift, wait_until
-from tests.support.desk import Journey, at, bunch, shift_on
-from unbunch.dispatching import wording
-from unbunch.dispatching.advice import HoldKind
-from unbunch.dispatching.listener import ShiftListener
+from tests.support.scripted import Journey, at, bunch, shift_on
+from unbunch.advising import advice_text
+from unbunch.advising.advice import HoldKind
+from unbunch.engine.listener import EngineListener
 from unbunch.errors import InputError
-from unbunch_gui.dispatch import stray_typing
+from unbunch_gui.dispatch.cards import stray_typing
 from unbunch_gui.dispatch.screen import AdviceMode
 
 
@@ -24,10 +24,12 @@ def three_bunches():
 
 
 def test_advice_is_a_sentence_with_a_reason_and_a_countdown(user):
-    (advice,), (card,) = user.desk.picture.recommendations, user.queue.cards
-    assert card.sentence.text() == wording.instruction(advice.hold, user.desk.picture.timezone)
-    assert card.reason.text() == wording.reason(advice)
-    assert card.countdown.text() == f"in {wording.duration(advice.hold.arrive_at_s - at(24))}"
+    (advice,), (card,) = user.model.snapshot.recommendations, user.queue.cards
+    assert card.sentence.text() == advice_text.instruction(
+        advice.hold, user.model.snapshot.timezone
+    )
+    assert card.reason.text() == advice_text.reason(advice)
+    assert card.countdown.text() == f"in {advice_text.duration(advice.hold.arrive_at_s - at(24))}"
     assert [mark.is_hollow for mark in user.diagram.holds] == [True]
 
 
@@ -36,12 +38,12 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
     card = user.queue.cards[0]
     hold_s = card.hold.hold_s
     user.click(card.accept_button) if by == "mouse" else user.press("A")
-    assert user.screen.driver.shift.source.holds_s == {("B", "5"): hold_s}
+    assert user.screen.worker.shift.source.holds_s == {("B", "5"): hold_s}
     assert user.screen.advice.radio_text.text().startswith("Control to B: hold at Street 5 for")
     assert [(mark.end_s - mark.start_s, mark.is_hollow) for mark in user.diagram.holds] == [
         (hold_s, False)
     ]
-    length = wording.duration(hold_s)
+    length = advice_text.duration(hold_s)
     assert user.log == [f"07:24:00  Accepted: B at Street 5\nadvised {length} · issued {length}"]
     user.press("C")
     assert QApplication.clipboard().text() == user.screen.advice.radio_text.text()
@@ -51,8 +53,8 @@ def test_the_log_shows_what_was_served(sit_down):
     user = sit_down(shift_on(bunch(B={"waits_s": ((5, 90),)})))
     user.press("A")
     user.go_to(32)
-    (served,) = user.desk.picture.served.values()
-    assert user.log[0].endswith(f"served {wording.duration(served.served_s)}")
+    (served,) = user.model.snapshot.served.values()
+    assert user.log[0].endswith(f"served {advice_text.duration(served.served_s)}")
     assert not user.queue.cards
 
 
@@ -63,7 +65,7 @@ def test_overriding_by_keyboard_alone(user, typed, seconds):
     user.press("Tab")
     user.type("a dark day")
     user.press("Return")
-    (decision,) = user.desk.picture.decisions
+    (decision,) = user.model.snapshot.decisions
     assert (decision.action, decision.hold.hold_s, decision.reason) == (
         "override",
         seconds,
@@ -88,7 +90,7 @@ def test_a_usual_reason_completes_itself(user):
     user.press("O", "Tab")
     user.type("bu")
     user.press("Return")
-    assert [each.reason.lower() for each in user.desk.picture.decisions] == ["bus is full"]
+    assert [each.reason.lower() for each in user.model.snapshot.decisions] == ["bus is full"]
 
 
 def test_dismissing_with_a_reason_and_undoing(user):
@@ -104,7 +106,7 @@ def test_dismissing_with_a_reason_and_undoing(user):
 
 def test_undoing_a_hold_gives_words_for_the_driver(user, context):
     user.press("A", "Ctrl+Z")
-    assert user.screen.driver.shift.source.holds_s == {("B", "5"): 0}
+    assert user.screen.worker.shift.source.holds_s == {("B", "5"): 0}
     assert "no hold at Street 5" in user.screen.advice.radio_text.text()
     user.press("U")
     assert context.said == ["There is nothing to undo."]
@@ -131,7 +133,7 @@ def test_cards_hold_still_under_the_pointer(sit_down):
 
 
 def test_a_key_meant_for_advice_that_just_lapsed_decides_nothing(sit_down, context, monkeypatch):
-    monkeypatch.setattr("unbunch_gui.dispatch.queue._REACTION_S", 60)
+    monkeypatch.setattr("unbunch_gui.dispatch.cards.advice_queue._REACTION_S", 60)
     user = sit_down(three_bunches(), 25)
     user.go_to(27.8)
     user.press("A")
@@ -148,15 +150,15 @@ def test_letters_typed_at_a_list_decide_nothing(user):
     ("key", "kind"), [("H", HoldKind.AT_STOP), ("E", HoldKind.EASE_OFF), ("G", HoldKind.DROP_OFF)]
 )
 def test_any_bus_can_be_given_an_order(user, key, kind):
-    user.desk.select("C")
+    user.model.select("C")
     user.press(key, "Return")
-    (decision,) = user.desk.picture.decisions
+    (decision,) = user.model.snapshot.decisions
     assert (decision.hold.vehicle, decision.hold.stop_id, decision.hold.kind) == ("C", "1", kind)
     assert "not advised" in user.log[0]
 
 
 def test_a_relief_time_is_set_and_shown(user):
-    user.desk.select("C")
+    user.model.select("C")
     user.press("R")
     user.type("08:15")
     user.press("Return")
@@ -167,7 +169,7 @@ def test_a_relief_time_is_set_and_shown(user):
 def test_a_bus_is_taken_out_of_control_and_put_back(user, context):
     user.press("X")
     assert "Select a bus first" in context.said[0]
-    user.desk.select("B")
+    user.model.select("B")
     user.press("X")
     assert "out of control" in user.screen.buses.facts.text()
     assert "B" not in [card.hold.vehicle for card in user.queue.cards]
@@ -176,11 +178,11 @@ def test_a_bus_is_taken_out_of_control_and_put_back(user, context):
 
 
 def test_a_decision_that_cannot_be_recorded_is_shown_and_not_made(user, context):
-    class FullDisk(ShiftListener):
+    class FullDisk(EngineListener):
         def on_decision(self, decision):
             raise InputError("The disk is full.")
 
-    user.screen.driver.shift.listeners.append(FullDisk())
+    user.screen.worker.shift.listeners.append(FullDisk())
     user.press("A")
     assert context.said == ["The disk is full."]
     assert user.queue.cards[0].is_open
@@ -188,13 +190,13 @@ def test_a_decision_that_cannot_be_recorded_is_shown_and_not_made(user, context)
 
 def test_automatic_mode_counts_down_and_issues_short_holds(user, context):
     context.preferences.update(automatic_limit_s=300)
-    assert user.desk.picture.automatic_limit_s is None
+    assert user.model.snapshot.automatic_limit_s is None
     user.press("F8")
     assert user.queue.cards[0].countdown.text().startswith("auto ")
     user.go_to(26.3)
     assert "Automatic: B at Street 5" in user.log[0]
     user.click(user.screen.advice.automatic_button)
-    assert user.desk.picture.automatic_limit_s is None
+    assert user.model.snapshot.automatic_limit_s is None
 
 
 def test_hidden_advice_shows_nowhere(sit_down):
@@ -204,8 +206,8 @@ def test_hidden_advice_shows_nowhere(sit_down):
     assert user.screen.status.kind.text() == "TRAINING"
     assert (user.queue.cards, user.diagram.holds, user.decisions) == ([], [], [])
     assert "advice" not in {stroke.color for stroke in user.diagram.strokes}
-    assert (user.desk.picture.time_s, user.desk.picture.automatic_limit_s) == (at(24), None)
-    user.desk.select("B")
+    assert (user.model.snapshot.time_s, user.model.snapshot.automatic_limit_s) == (at(24), None)
+    user.model.select("B")
     user.press("H", "Return")
     assert "advised" not in user.log[0]
 
@@ -221,7 +223,7 @@ def test_advice_that_was_passed_over_is_revealed_afterwards(sit_down, context):
 
 def test_new_advice_sounds_once_if_asked_to(sit_down, context, monkeypatch):
     sounds = []
-    monkeypatch.setattr("unbunch_gui.dispatch.chime.Chime.sound", lambda _: sounds.append(1))
+    monkeypatch.setattr("unbunch_gui.dispatch.cards.chime.Chime.sound", lambda _: sounds.append(1))
     user = sit_down(minute=15)
     user.go_to(24)
     assert not sounds
@@ -247,7 +249,7 @@ def test_a_reason_typed_for_an_editor_that_did_not_open_decides_nothing(user, ke
     user.type("1:30\tTraffic ahead")
     assert user.decisions == []
     assert user.screen.board.is_following
-    assert not user.screen.driver.is_playing
+    assert not user.screen.worker.is_playing
     user.press("Return", "A")
     assert [vehicle for _, vehicle in user.decisions] == ["B"]
 
@@ -267,11 +269,11 @@ def test_keys_count_again_after_a_pause_in_stray_typing(user, monkeypatch):
 
 def test_with_a_12_hour_clock_a_relief_time_needs_am_or_pm(user, context):
     context.preferences.update(twelve_hour=True)
-    user.desk.select("C")
+    user.model.select("C")
     user.press("R")
     user.type("3:30\r")
     assert user.screen.advice.editor.complaint.text() == "Add am or pm."
     user.type(" PM\r")
-    assert [*next(iter(user.desk.setups.values())).reliefs.values()] == ["15:30"]
+    assert [*next(iter(user.model.setups.values())).reliefs.values()] == ["15:30"]
     user.press("R")
     assert user.screen.advice.editor.relief.text() == "3:30 pm"

@@ -6,15 +6,15 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QSlider
 
 from tests.support.console import network_shift, wait_until
-from tests.support.desk import SPACING_M, Journey, at, bunch, shift_on
-from unbunch.dispatching.opening import open_shift
+from tests.support.scripted import SPACING_M, Journey, at, bunch, shift_on
+from unbunch.engine.open import open_shift
 from unbunch.tracking.observations import BusStatus
 from unbunch_gui.charts.strokes import Dash
-from unbunch_gui.dispatch.control_panel import ControlPanel
-from unbunch_gui.dispatch.demand_panel import DemandPanel
-from unbunch_gui.dispatch.overview import Overview
-from unbunch_gui.dispatch.quality_panel import QualityPanel
-from unbunch_gui.dispatch.route_map import RouteMap
+from unbunch_gui.dispatch.panels.control_panel import ControlPanel
+from unbunch_gui.dispatch.panels.demand_panel import DemandPanel
+from unbunch_gui.dispatch.panels.map_panel import RouteMap
+from unbunch_gui.dispatch.panels.overview import Overview
+from unbunch_gui.dispatch.panels.quality_panel import QualityPanel
 
 EVEN = [Journey(name, 10 * place - 10) for place, name in enumerate("ZABCDE")]
 
@@ -34,16 +34,16 @@ def test_an_advised_bus_has_its_past_and_both_forecasts(user):
 def test_a_bus_is_the_same_one_in_every_part(user):
     scale, bars = user.diagram.view_scale(), user.screen.board.panes[0].bars
     user.hover(user.diagram.viewport(), (scale.x(at(-5)), scale.y(SPACING_M)))
-    assert user.desk.highlighted_run == "Z"
+    assert user.model.highlighted_run == "Z"
     assert [row.bus.label for row in bars.rows()] == ["Z", "A", "B", "C"]
     user.hover(bars, (50, bars.rows()[3].y))
-    assert user.desk.highlighted_run == "C"
+    assert user.model.highlighted_run == "C"
     user.click(bars, (50, bars.rows()[2].y))
     assert user.screen.buses.facts.text().startswith("2:00 behind A · bunched")
     user.press("]")
     assert "gapped" in user.screen.buses.facts.text()
     user.press("Esc")
-    assert user.desk.selected_run is None
+    assert user.model.selected_run is None
 
 
 def test_the_bunched_share_is_a_preference(user, context):
@@ -77,7 +77,7 @@ def test_zooming_keeps_now_in_place(user):
 def test_control_points_are_chosen_on_the_diagram_or_in_the_list(user):
     for stop in (2, 5):
         user.click(user.diagram.viewport(), (30, user.diagram.view_scale().y(stop * SPACING_M)))
-    assert user.desk.line.plan.control_points == ("2",)
+    assert user.model.line.plan.control_points == ("2",)
     assert not user.queue.cards
     user.press("1")
     stops = user.screen.side.page(ControlPanel).stops
@@ -85,7 +85,7 @@ def test_control_points_are_chosen_on_the_diagram_or_in_the_list(user):
     stops.setFocus()
     stops.setCurrentRow(5)
     user.press("Space")
-    assert user.desk.line.plan.control_points == ("2", "5")
+    assert user.model.line.plan.control_points == ("2", "5")
     assert user.queue.cards
 
 
@@ -98,7 +98,7 @@ def test_the_plan_changes_while_it_runs(user):
     panel.policy.setFocus()
     user.type("thr")
     enter(user, panel.parameters["c"], "0.5")
-    plan = user.desk.line.plan
+    plan = user.model.line.plan
     assert (plan.m, plan.policy, plan.parameters) == (2, "threshold", {"c": 0.5})
     user.press("A")
     assert user.decisions == [("accept", "B")]
@@ -110,7 +110,7 @@ def test_demand_is_shown_as_an_estimate_and_can_be_corrected(user, context):
     assert panel.note.text().startswith("Estimates")
     user.click(panel.table.viewport(), (40, panel.table.rowViewportPosition(4) + 5))
     enter(user, panel.rate, "120")
-    assert user.desk.line.scenario.stops[6].arrival_rate == pytest.approx(2)
+    assert user.model.line.scenario.stops[6].arrival_rate == pytest.approx(2)
     assert [panel.table.item(row, 2).text() for row in (3, 4)] == ["estimate", "edited"]
     enter(user, panel.rate, "59000")
     assert "faster than they board" in context.said[0]
@@ -134,7 +134,7 @@ def test_the_quality_panel_counts_what_was_dropped(user):
         shift.source.quality.reports_read = 2000
         shift.source.quality.dropped["position at (0, 0)"] = 50
 
-    user.screen.driver.call(spoil)
+    user.screen.worker.call(spoil)
     user.press("4")
     dropped = user.screen.side.page(QualityPanel).sections["Dropped"]
     assert dropped.text() == "50 (2.5%): position at (0, 0)"
@@ -144,10 +144,10 @@ def test_the_map_shows_the_buses_and_selects_one(sit_down):
     shift = open_shift(None)
     user = sit_down(shift, (shift.start_s - at(0)) / 60)
     user.press("3")
-    route_map, last = user.screen.side.page(RouteMap), user.desk.line.buses[-1]
-    wait_until(lambda: len(route_map.bus_points) == len(user.desk.line.buses))
+    route_map, last = user.screen.side.page(RouteMap), user.model.line.buses[-1]
+    wait_until(lambda: len(route_map.bus_points) == len(user.model.line.buses))
     user.click(route_map, route_map.bus_points[last.run_id].toTuple())
-    assert user.desk.selected_run == last.run_id
+    assert user.model.selected_run == last.run_id
 
 
 def test_routes_are_ranked_by_need_and_shown_in_both_directions(sit_down):
@@ -161,7 +161,7 @@ def test_routes_are_ranked_by_need_and_shown_in_both_directions(sit_down):
     user.press("B", "B")
     assert [pane.title.text() for pane in board.panes if pane.isVisible()] == ["Route 2 · Way 1"]
     user.press("N")
-    assert user.desk.line_key.route_id == "1"
+    assert user.model.line_key.route_id == "1"
 
 
 def test_a_replay_plays_pauses_and_stops_at_its_end(sit_down, qtbot):
@@ -179,11 +179,11 @@ def test_seeking_by_slider_key_and_next_advice(user, context):
     slider = user.screen.replay.slider
     user.press("A")
     user.click(slider, (slider.width() / 5, 10))
-    assert user.desk.picture.time_s == pytest.approx(at(10), abs=60)
+    assert user.model.snapshot.time_s == pytest.approx(at(10), abs=60)
     assert context.said == ["Going back took back 1 later decision."]
     assert user.log == []
     user.press("Shift+Right")
-    assert user.desk.picture.time_s == pytest.approx(at(15), abs=60)
+    assert user.model.snapshot.time_s == pytest.approx(at(15), abs=60)
     user.press("S")
     assert user.queue.cards[0].hold.vehicle == "B"
 
@@ -191,9 +191,9 @@ def test_seeking_by_slider_key_and_next_advice(user, context):
 def test_a_replay_waits_while_it_is_out_of_sight(user):
     user.press("P")
     user.screen.hide()
-    assert not user.screen.driver.is_playing
+    assert not user.screen.worker.is_playing
     user.screen.show()
-    assert user.screen.driver.is_playing
+    assert user.screen.worker.is_playing
 
 
 def test_twelve_hours_apply_everywhere_at_once(user, context):

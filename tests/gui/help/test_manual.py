@@ -3,10 +3,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
-from unbunch_gui.help import shipped
+from unbunch_gui.help import bundled_files
 from unbunch_gui.help.about import AboutDialog
-from unbunch_gui.help.manual import ManualDialog, Place
-from unbunch_gui.help.pages import read_pages, search
+from unbunch_gui.help.manual import ManualDialog, ManualPlace
+from unbunch_gui.help.manual_pages import read_pages, search
 from unbunch_gui.window import MainWindow
 
 FILLER = "Nothing to see.\n\n" * 80
@@ -25,7 +25,7 @@ def folder(tmp_path, monkeypatch):
     picture = QImage(3000, 600, QImage.Format.Format_RGB32)
     picture.fill("#ff00ff")
     picture.save(str(tmp_path / "wide.png"))
-    monkeypatch.setattr(shipped, "MANUAL", tmp_path)
+    monkeypatch.setattr(bundled_files, "MANUAL", tmp_path)
     return tmp_path
 
 
@@ -75,7 +75,7 @@ def test_typing_marks_the_words_and_enter_steps_through_them(manual):
 
 
 def test_a_wide_picture_is_fitted(manual):
-    manual.go_to(Place("planning.md"))
+    manual.go_to(ManualPlace("planning.md"))
     assert manual.reader.grab().toImage().pixelColor(300, 150).name() == "#ff00ff"
     assert manual.reader.horizontalScrollBar().maximum() == 0
 

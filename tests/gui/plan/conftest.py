@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from tests.support.planning import Planner, small_study
-from unbunch_gui.plan.view import PlanView
+from unbunch_gui.plan.plan_view import PlanView
 
 
 @pytest.fixture
@@ -10,7 +10,7 @@ def planner(context, show):
     """At a small study, with a control point at stop 3."""
     view = PlanView(context)
     view.route_choice.follows_dispatch = False
-    view.bench.begin(small_study(3))
+    view.model.begin(small_study(3))
     return Planner(show(view))
 
 

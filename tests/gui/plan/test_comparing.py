@@ -9,10 +9,10 @@ from tests.support.console import wait_until
 from tests.support.planning import LEFT, small_study
 from unbunch.errors import InputError
 from unbunch.planning.evaluation import Evaluator
-from unbunch_gui.plan.diagrams import Diagrams
-from unbunch_gui.plan.side_by_side import SideBySide
-from unbunch_gui.plan.suggestions import Suggestions
-from unbunch_gui.plan.variations import LookAhead, Policies
+from unbunch_gui.plan.results.plan_diagrams import Diagrams
+from unbunch_gui.plan.results.side_by_side import SideBySide
+from unbunch_gui.plan.results.suggestions import Suggestions
+from unbunch_gui.plan.results.variations import LookAhead, Policies
 from unbunch_gui.theme import LIGHT
 
 
@@ -60,7 +60,7 @@ def test_diagrams_share_their_axes_and_their_morning(planner):
     planner.press("Ctrl+=", "Alt+Right", "Ctrl+]")
     assert own.box.viewRange()[0] == pytest.approx(none.box.viewRange()[0], abs=1)
     assert own.box.viewRange()[0][0] > before[0]
-    wait_until(lambda: planner.bench.evaluation.morning == 1)
+    wait_until(lambda: planner.model.evaluation.morning == 1)
     assert own.strokes[1].trace.times_s[0] == none.strokes[1].trace.times_s[0] != second_start_s
 
 

@@ -3,18 +3,18 @@ from PySide6.QtTest import QTest
 
 from tests.support.planning import LEFT
 from tests.support.street import even_route
-from unbunch.holding.plan import ControlPlan
-from unbunch.planning.study import Study
-from unbunch_gui.plan.diagrams import Diagrams
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.planning.plan_study import PlanStudy
+from unbunch_gui.plan.results.plan_diagrams import Diagrams
 
 
 def test_a_drag_is_previewed_and_is_one_step_to_undo(planner):
     end = planner.grab(3, 6)
     assert planner.points == [6]
-    assert not planner.bench.is_unsaved
+    assert not planner.model.is_unsaved
     planner.let_go(end)
     planner.press("Ctrl+Z")
-    assert (planner.points, planner.bench.history.undoable) == ([3], None)
+    assert (planner.points, planner.model.history.undoable) == ([3], None)
     planner.press("Ctrl+Y")
     assert planner.points == [6]
 
@@ -23,7 +23,7 @@ def test_escape_abandons_a_drag(planner):
     end = planner.grab(3, 6)
     planner.press("Esc")
     planner.let_go(end)
-    assert (planner.points, planner.bench.history.undoable) == ([3], None)
+    assert (planner.points, planner.model.history.undoable) == ([3], None)
 
 
 def test_a_handle_lands_only_where_a_bus_may_wait_and_no_other_is(planner):
@@ -79,7 +79,7 @@ def test_results_are_those_of_the_last_of_several_quick_drops(planner):
 
 def test_on_a_long_route_any_stop_can_be_reached_and_tags_do_not_collide(planner):
     plan = ControlPlan(("20", "23", "90"), policy="none")
-    planner.bench.begin(Study(even_route(100, rate=0.1), plan, mornings=20))
+    planner.model.begin(PlanStudy(even_route(100, rate=0.1), plan, mornings=20))
     planner.drag(90, 21)
     assert planner.points == [20, 21, 23]
     tags = [tag for tag, _ in planner.strip.drawing().tags.values()]

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QApplication
 
 from tests.support.planning import small_study
 from unbunch.planning.what_ifs import usual_fleet
-from unbunch.simulation.incidents import CancelledTrip
-from unbunch_gui.plan.options import Options
-from unbunch_gui.plan.scenario_editor import ScenarioEditor
-from unbunch_gui.plan.what_if import WhatIfs
+from unbunch.simulation.street.incidents import CancelledTrip
+from unbunch_gui.plan.inputs.plan_options import Options
+from unbunch_gui.plan.inputs.scenario_editor import ScenarioEditor
+from unbunch_gui.plan.inputs.what_if_form import WhatIfs
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def test_each_what_if_reaches_the_street(what_if):
 def test_an_impossible_what_if_is_refused_and_its_box_goes_back(what_if, context):
     what_if.enter("Demand", "900")
     assert "faster than they board" in context.said[-1]
-    assert (what_if.field("Demand").value(), what_if.bench.is_unsaved) == (100, False)
+    assert (what_if.field("Demand").value(), what_if.model.is_unsaved) == (100, False)
 
 
 def test_undo_works_from_inside_a_box_and_takes_back_a_run_of_steps(what_if):
@@ -59,7 +59,7 @@ def test_a_fleet_starts_at_the_size_that_the_route_needs(what_if):
 
 
 def test_options_belong_to_the_plan(planner):
-    planner.bench.begin(small_study(3, policy="threshold"))
+    planner.model.begin(small_study(3, policy="threshold"))
     planner.view.tabs.show_page(Options)
     planner.enter("Ease off by up to", "20")
     planner.enter("c", "0.7")
@@ -94,7 +94,7 @@ def test_the_scenario_is_edited_in_its_table(planner, sheet, context):
 def test_a_pasted_block_goes_in_whole_or_not_at_all(planner, sheet):
     QApplication.clipboard().setText("5\t0.5\r\n6\tbad\r\n")
     planner.press("Ctrl+V")
-    assert not planner.bench.is_unsaved
+    assert not planner.model.is_unsaved
     QApplication.clipboard().setText("5\t0.5\r\n6\t0,25\r\n")
     planner.press("Ctrl+V", "Shift+Down", "Shift+Right", "Ctrl+C")
     assert planner.study.scenario.run_time_variances[1:3].tolist() == [0.5, 0.25]

@@ -6,9 +6,9 @@ from tests.support.console import wait_until
 from tests.support.planning import Planner, quick_tuning, small_study
 from tests.support.recorded_street import positions_alone, simulated
 from tests.support.shared import shared
-from unbunch.dispatching.opening import replay_recording
+from unbunch.engine.open import replay_recording
 from unbunch.feeds.recording import SourceSpec
-from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.window import MainWindow
 
 
@@ -39,7 +39,7 @@ def test_it_waits_for_what_dispatch_is_opening_and_takes_its_options(window):
 def test_a_rule_is_sent_tuned_to_a_simulation_and_the_study_stays(window, context, monkeypatch):
     monkeypatch.setattr("unbunch.planning.evaluation.tune", quick_tuning)
     planner, study = planner_in(window), small_study(2, policy="threshold")
-    planner.bench.begin(study)
+    planner.model.begin(study)
     planner.press("Ctrl+D")
     wait_until(lambda: context.lines)
     assert window.dispatch.isVisible()
@@ -49,7 +49,7 @@ def test_a_rule_is_sent_tuned_to_a_simulation_and_the_study_stays(window, contex
 
 def test_stop_skipping_is_not_sent(window, context):
     planner = planner_in(window)
-    planner.bench.begin(small_study(policy="stop-skipping"))
+    planner.model.begin(small_study(policy="stop-skipping"))
     planner.press("Ctrl+D")
     assert context.said == ["Dispatch can't run stop-skipping."]
 
@@ -57,7 +57,7 @@ def test_stop_skipping_is_not_sent(window, context):
 def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, context, monkeypatch):
     planner = planner_in(window)
     shift = replay_recording(positions_alone(simulated(small_study().scenario, 12)))
-    monkeypatch.setattr("unbunch_gui.dispatch.opening.open_any", lambda *_, **__: shift)
+    monkeypatch.setattr("unbunch_gui.dispatch.open_request.open_any", lambda *_, **__: shift)
     window.dispatch.open(Request(SourceSpec("positions.csv")))
     wait_until(lambda: context.lines)
     planner_in(window)

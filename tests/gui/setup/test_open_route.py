@@ -9,10 +9,10 @@ import pytest
 from PySide6.QtCore import Qt
 
 from tests.support.live import KEY, Answer, everything_written
+from unbunch.engine.open_any import open_any
+from unbunch.engine.probe import ProbeResult, save_route
 from unbunch.feeds.recording import RouteChoice
-from unbunch.live.opening import open_any
-from unbunch.live.route_file import settings_for, unused_route_path
-from unbunch.live.trying import Findings, save_route
+from unbunch.realtime.route_file import settings_for, unused_route_path
 from unbunch_gui.setup.open_route import OpenRouteDialog
 from unbunch_gui.setup.routes_page import RoutesPage
 
@@ -161,7 +161,7 @@ def test_an_existing_file_is_not_replaced_unasked(dialog, enter, agency):
 def test_routes_are_searched_and_ticks_outlast_the_search(qtbot, show):
     page = show(RoutesPage())
     names = ["9 Ashland", "X9 Ashland Express", "66 Chicago"]
-    page.show_routes(Findings("", [RouteChoice(name.split()[0], name) for name in names]), ())
+    page.show_routes(ProbeResult("", [RouteChoice(name.split()[0], name) for name in names]), ())
     assert page.route_ids() == ()
     qtbot.keyClicks(page.search, "chic")
     assert page.route_ids() == ("66",)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from tests.support.console import Dispatcher, wait_until
 from tests.support.training import small_drill
 from unbunch.training.drill import DRILL_FORMAT
-from unbunch_gui.train.view import TrainView
+from unbunch_gui.train.train_view import TrainView
 
 
 class Visitor:
@@ -19,10 +19,10 @@ class Visitor:
         self.questions = []
 
     @property
-    def desk(self):
-        desk = Dispatcher(self.view.session.desk_screen)
-        desk.settle()
-        return desk
+    def model(self):
+        model = Dispatcher(self.view.session.dispatch_screen)
+        model.settle()
+        return model
 
     def press(self, *keys):
         for key in keys:
@@ -46,14 +46,14 @@ class Visitor:
 
     def start_paused(self):
         self.click(self.home.briefing.start_button)
-        desk = self.desk
-        desk.press("Space")
-        return desk
+        model = self.model
+        model.press("Space")
+        return model
 
     def play_to_the_end(self):
-        driver = self.view.session.desk_screen.driver
-        driver.seek(driver.shift.end_s - 1)
-        self.desk.settle()
+        worker = self.view.session.dispatch_screen.worker
+        worker.seek(worker.shift.end_s - 1)
+        self.model.settle()
         self.press("Space")
         self.wait_for(self.view.debrief)
         return self.view.debrief

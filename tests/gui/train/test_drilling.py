@@ -12,7 +12,7 @@ from unbunch.files import user_folder
 from unbunch.training.lesson import Stage
 from unbunch.training.peaks import PEAK_DAYS
 from unbunch.training.results import load_trainees
-from unbunch_gui.driver import ShiftDriver
+from unbunch_gui.engine_worker import EngineWorker
 
 
 def results():
@@ -27,36 +27,36 @@ def journalled():
         return journal.execute("SELECT count(*) FROM decisions").fetchone()[0]
 
 
-def wait_for_advice(desk):
-    driver = desk.screen.driver
-    while not driver.picture.recommendations:
-        driver.seek(driver.target_s + 30)
-        desk.settle()
-    return driver.picture.recommendations[0].hold
+def wait_for_advice(model):
+    worker = model.screen.worker
+    while not worker.snapshot.recommendations:
+        worker.seek(worker.target_s + 30)
+        model.settle()
+    return worker.snapshot.recommendations[0].hold
 
 
 def test_a_newcomer_is_led_through_the_lesson_to_the_first_drill(visit):
     visitor = visit()
     visitor.press("Ctrl+Return")
-    desk, strip = visitor.desk, visitor.view.session.lesson_strip
-    driver = desk.screen.driver
-    assert (desk.screen.status.kind.text(), driver.is_playing) == ("TRAINING", False)
-    bus = driver.picture.lines[0].buses[1]
-    desk.click(
-        desk.diagram.viewport(),
-        desk.diagram.view_scale().point(bus.seen_s, bus.distance_m).toTuple(),
+    model, strip = visitor.model, visitor.view.session.lesson_strip
+    worker = model.screen.worker
+    assert (model.screen.status.kind.text(), worker.is_playing) == ("TRAINING", False)
+    bus = worker.snapshot.lines[0].buses[1]
+    model.click(
+        model.diagram.viewport(),
+        model.diagram.view_scale().point(bus.seen_s, bus.distance_m).toTuple(),
     )
     assert strip.lesson.stage is Stage.GAPS
-    assert strip.spotlight.target is desk.screen.parts["headways"]
+    assert strip.spotlight.target is model.screen.parts["headways"]
     while strip.lesson.stage is Stage.GAPS:
-        desk.press("]")
-    driver.set_speed(120)
-    desk.press("Space")
-    wait_until(lambda: not driver.is_playing)
+        model.press("]")
+    worker.set_speed(120)
+    model.press("Space")
+    wait_until(lambda: not worker.is_playing)
     assert strip.task.text() == "Click Accept, or press A."
-    wait_until(lambda: desk.press("A") or strip.lesson.stage is Stage.RESPONSE)
-    desk.press("Space")
-    wait_until(lambda: not driver.is_playing)
+    wait_until(lambda: model.press("A") or strip.lesson.stage is Stage.RESPONSE)
+    model.press("Space")
+    wait_until(lambda: not worker.is_playing)
     assert strip.lesson.stage is Stage.ALONE
     page = visitor.play_to_the_end()
     assert page.verdict.text() == "GOAL MET"
@@ -69,7 +69,7 @@ def test_a_newcomer_is_led_through_the_lesson_to_the_first_drill(visit):
 def test_a_missed_hold_is_shown_and_can_be_tried_again(visit):
     visitor = visit()
     visitor.open_drill()
-    desk = visitor.start_paused()
+    model = visitor.start_paused()
     page = visitor.play_to_the_end()
     assert page.verdict.text() == "NOT YET"
     assert [len(panel.chart.holds) > 0 for panel in page.panels] == [False, False, True]
@@ -80,10 +80,10 @@ def test_a_missed_hold_is_shown_and_can_be_tried_again(visit):
         scale = panel.chart.view_scale()
         assert round(hold.arrive_at_s - scale.start_s) == 600
     visitor.click(page.cards[0].retry_button)
-    desk.settle()
-    assert desk.screen.driver.picture.time_s < hold.arrive_at_s
-    assert not desk.screen.driver.is_playing
-    wait_until(lambda: desk.press("A") or desk.decisions)
+    model.settle()
+    assert model.screen.worker.snapshot.time_s < hold.arrive_at_s
+    assert not model.screen.worker.is_playing
+    wait_until(lambda: model.press("A") or model.decisions)
     better = visitor.play_to_the_end()
     assert better.panels[1].chart.holds
     assert better.debrief.score.yours < better.debrief.score.no_control
@@ -93,13 +93,13 @@ def test_a_missed_hold_is_shown_and_can_be_tried_again(visit):
 def test_advice_can_be_hidden_and_shown_and_the_result_says_so(visit):
     visitor = visit()
     visitor.open_drill(advice="hidden")
-    desk = visitor.start_paused()
-    wait_for_advice(desk)
-    assert desk.sentences == []
-    desk.press("Ctrl+Shift+A")
-    assert len(desk.sentences) >= 1
-    desk.press("Ctrl+Shift+A", "Ctrl+Shift+A")
-    assert desk.sentences == []
+    model = visitor.start_paused()
+    wait_for_advice(model)
+    assert model.sentences == []
+    model.press("Ctrl+Shift+A")
+    assert len(model.sentences) >= 1
+    model.press("Ctrl+Shift+A", "Ctrl+Shift+A")
+    assert model.sentences == []
     visitor.play_to_the_end()
     assert load_trainees()[0][0].results[0].advice == "shown"
 
@@ -107,14 +107,14 @@ def test_advice_can_be_hidden_and_shown_and_the_result_says_so(visit):
 def test_ending_early_keeps_no_result_and_the_drill_can_go_on(visit):
     visitor = visit()
     visitor.open_drill()
-    desk = visitor.start_paused()
-    desk.press("Shift+Right")
-    left_at_s = desk.screen.driver.target_s
+    model = visitor.start_paused()
+    model.press("Shift+Right")
+    left_at_s = model.screen.worker.target_s
     visitor.press("Ctrl+Return")
     visitor.wait_for(visitor.view.debrief)
     assert (visitor.view.debrief.verdict.text(), results()) == ("ENDED EARLY", [])
     visitor.click(visitor.view.debrief.resume_button)
-    assert visitor.desk.screen.driver.picture.time_s == left_at_s
+    assert visitor.model.screen.worker.snapshot.time_s == left_at_s
     visitor.press("Ctrl+W")
     assert visitor.view.page is visitor.home
 
@@ -122,23 +122,23 @@ def test_ending_early_keeps_no_result_and_the_drill_can_go_on(visit):
 def test_automatic_mode_works_in_a_drill(visit):
     visitor = visit()
     visitor.open_drill()
-    desk = visitor.start_paused()
+    model = visitor.start_paused()
     visitor.view.context.preferences.update(automatic_limit_s=300)
-    desk.press("F8")
+    model.press("F8")
     assert "Automatic mode held" in visitor.play_to_the_end().cards[0].what.text()
 
 
 def test_nothing_reaches_the_webhook_or_the_journal_of_a_live_shift(visit, context, agency):  # noqa: F811
     live = agency.open()
     advice = agency.advice(live)
-    context.dispatch = ShiftDriver(live.shift)
+    context.dispatch = EngineWorker(live.shift)
     wait_until(lambda: context.lines)
     visitor = visit()
     visitor.press("Ctrl+T")
     wait_until(lambda: visitor.home.offer and visitor.home.offer.drill.on_street)
-    desk = visitor.start_paused()
-    wait_for_advice(desk)
-    wait_until(lambda: desk.press("A") or desk.decisions)
+    model = visitor.start_paused()
+    wait_for_advice(model)
+    wait_until(lambda: model.press("A") or model.decisions)
     live.deliver()
     assert (agency.hook.requests, live.shift.decisions, journalled()) == ([], (), 0)
     context.dispatch.call(lambda shift: shift.accept(advice.hold.id), lambda _: live.deliver())
@@ -152,8 +152,8 @@ def test_a_peak_is_called_a_reconstruction_on_every_page(visit):
     assert len(visitor.home.calendar.days) == 21
     visitor.click(visitor.home.calendar.days[PEAK_DAYS[5]])
     assert visitor.home.briefing.title.text() == "Thursday 7 September 2006 (reconstruction)"
-    desk = visitor.start_paused()
-    assert "reconstruction" in desk.screen.status.name.text()
+    model = visitor.start_paused()
+    assert "reconstruction" in model.screen.status.name.text()
     visitor.press("Ctrl+Return")
     visitor.wait_for(visitor.view.debrief)
     assert any(
@@ -189,7 +189,7 @@ def test_the_list_is_worked_by_keys(visit):
     visitor.press("Down", "Down")
     assert visitor.home.briefing.title.text() == "A bunch of three"
     QTest.keyClick(visitor.home.drills, Qt.Key.Key_Return)
-    assert visitor.desk.screen.status.name.text() == "A bunch of three"
+    assert visitor.model.screen.status.name.text() == "A bunch of three"
 
 
 def test_a_broken_file_gets_one_message_and_changes_nothing(visit, context, tmp_path):

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QMessageBox
 
 from tests.support.console import wait_until
 from tests.support.training import recorded_shift
-from unbunch.simulation.incidents import BlockedStreet, Bunch, LateBus, Surge
+from unbunch.simulation.street.incidents import BlockedStreet, Bunch, LateBus, Surge
 from unbunch.training.drill import load_drill
 from unbunch.training.results import load_trainees
-from unbunch_gui.driver import ShiftDriver
+from unbunch_gui.engine_worker import EngineWorker
 
 Answer = QMessageBox.StandardButton
 
@@ -17,10 +17,10 @@ Answer = QMessageBox.StandardButton
 def dispatch(context):
     """Dispatch, part of the way through a recording."""
     shift = recorded_shift()
-    context.dispatch = driver = ShiftDriver(shift, shift.start_s + 3000)
-    wait_until(lambda: driver.picture)
-    yield driver
-    driver.close()
+    context.dispatch = worker = EngineWorker(shift, shift.start_s + 3000)
+    wait_until(lambda: worker.snapshot)
+    yield worker
+    worker.close()
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def fill(box, text):
 
 def test_a_trainer_builds_a_drill_from_a_recording_and_hands_it_on(dispatch, visit, tmp_path):
     visitor = visit()
-    assert len(visitor.home.offer.drill.on_street) == len(dispatch.picture.lines[0].buses)
+    assert len(visitor.home.offer.drill.on_street) == len(dispatch.snapshot.lines[0].buses)
     visitor.click(visitor.home.briefing.edit_button)
     editor, morning = visitor.view.editor, visitor.view.editor.morning
     fill(editor.form.title, "Last Tuesday")
@@ -61,9 +61,9 @@ def test_a_trainer_builds_a_drill_from_a_recording_and_hands_it_on(dispatch, vis
     visitor.press("Ctrl+S", "Ctrl+W")
     saved = load_drill(visitor.file)
     assert saved.incidents == (BlockedStreet(added.stop_id, added.start_min + 10, 14),)
-    assert (saved.title, saved.start_s) == ("Last Tuesday", dispatch.picture.time_s)
+    assert (saved.title, saved.start_s) == ("Last Tuesday", dispatch.snapshot.time_s)
     assert (visitor.questions, visitor.home.offer.drill) == ([], saved)
-    assert len(visitor.start_paused().desk.picture.lines[0].buses) >= len(saved.on_street)
+    assert len(visitor.start_paused().model.snapshot.lines[0].buses) >= len(saved.on_street)
 
 
 def test_a_moment_that_was_taken_over_is_not_lost_unasked(dispatch, visit):
@@ -142,7 +142,7 @@ def test_a_failed_save_keeps_the_work(visitor):
 def test_a_trial_comes_back_to_the_editor_and_keeps_no_result(visitor):
     editor = visitor.view.editor
     visitor.press("Alt+3", "Ctrl+Return")
-    visitor.desk.press("Space")
+    visitor.model.press("Space")
     visitor.click(visitor.play_to_the_end().leave_button)
     assert (visitor.view.page, len(editor.drill.incidents)) == (editor, 2)
     assert load_trainees() == ([], [])

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from tests.support.console import wait_until
-from unbunch_gui.dispatch.opening import Request
+from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.train.offer import Origin
 from unbunch_gui.window import MainWindow
 
@@ -40,9 +40,9 @@ def test_dispatch_is_taken_over_by_one_key_and_the_drill_waits_while_out_of_sigh
     visitor = visit(window.views["train"])
     assert visitor.home.offer.origin is Origin.TAKEOVER
     visitor.press("Ctrl+Return")
-    driver = visitor.desk.screen.driver
+    worker = visitor.model.screen.worker
     visitor.press("Ctrl+1")
-    assert not driver.is_playing
+    assert not worker.is_playing
     visitor.press("Ctrl+T")
-    assert (visitor.view.page, driver.is_playing) == (visitor.view.session, True)
+    assert (visitor.view.page, worker.is_playing) == (visitor.view.session, True)
     assert "Close the drill" in visitor.view.context.said[-1]

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from unbunch.feeds.reading import ReplyFormat, TableFormat
+from unbunch.feeds.formats.contract import ReplyFormat, TableFormat
 
 
 def _formats_in(*modules: str) -> tuple[Any, ...]:

@@ -1,12 +1,18 @@
 """Clever Devices BusTime v2 and v3 replies, in JSON or XML: vehicles, patterns, routes and time."""
 
-from unbunch.feeds import values
-from unbunch.feeds.clues import PathKey
-from unbunch.feeds.message import Contents, ReplyError, ReplyErrorKind
-from unbunch.feeds.pattern_points import PatternPoint, pattern_of_points
-from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
-from unbunch.feeds.reports import Fix
-from unbunch.feeds.trees import Node, children, number, text
+from unbunch.feeds.formats.bustime_patterns import PatternPoint, pattern_of_points
+from unbunch.feeds.formats.contract import (
+    NO_POSITION,
+    NO_TIME,
+    NO_VEHICLE,
+    ReadContext,
+    ReplyFormat,
+)
+from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.io import values
+from unbunch.feeds.io.trees import Node, children, number, text
+from unbunch.feeds.route_hints import PathKey
+from unbunch.route.reports import Fix
 
 _ROOT = "bustime-response"
 _ERROR_KINDS = (
@@ -21,13 +27,13 @@ def _recognises(reply: Node) -> bool:
     return isinstance(reply, dict) and _ROOT in reply
 
 
-def _read(reply: Node, reading: Reading) -> Contents:
-    root, clues = reply[_ROOT], reading.clues
+def _read(reply: Node, reading: ReadContext) -> Contents:
+    root, hints = reply[_ROOT], reading.hints
     for node in children(root, "ptr"):
         _add_pattern(node, reading)
     for node in children(root, "routes") + children(root, "route"):
         if route_id := text(node, "rt"):
-            clues.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
+            hints.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
     vehicles = [bus for bus in children(root, "vehicle") if reading.wants_route(text(bus, "rt"))]
     for node in vehicles:
         reading.clock.locate(number(node, "lat"), number(node, "lon"))
@@ -38,7 +44,7 @@ def _read(reply: Node, reading: Reading) -> Contents:
     return Contents(reading.clock.time_s(clock_text) if is_readable else None, fixes, errors)
 
 
-def _fix(node: Node, reading: Reading) -> Fix | None:
+def _fix(node: Node, reading: ReadContext) -> Fix | None:
     vehicle, time_s = text(node, "vid"), reading.clock.time_s(text(node, "tmstmp"))
     latitude, longitude, feet = number(node, "lat"), number(node, "lon"), number(node, "pdist")
     is_placed = feet is not None or None not in (latitude, longitude)
@@ -59,11 +65,11 @@ def _fix(node: Node, reading: Reading) -> Fix | None:
         bearing_deg=number(node, "hdg"),
         speed_m_per_s=values.scaled(number(node, "spd"), values.M_PER_S_PER_MPH),
     )
-    reading.clues.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
+    reading.hints.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
     return fix
 
 
-def _add_pattern(node: Node, reading: Reading) -> None:
+def _add_pattern(node: Node, reading: ReadContext) -> None:
     points = [
         PatternPoint(
             number(point, "seq"),
@@ -76,7 +82,7 @@ def _add_pattern(node: Node, reading: Reading) -> None:
     ]
     pattern_id = values.identifier(text(node, "pid"))
     if pattern_id and (pattern := pattern_of_points(pattern_id, text(node, "rtdir"), points)):
-        reading.clues.patterns[pattern_id] = pattern
+        reading.hints.patterns[pattern_id] = pattern
 
 
 def _error(node: Node) -> ReplyError:

@@ -1,7 +1,7 @@
 """BusTime's `getvehicles` fields as CSV, as in the Ghost Buses and StopWatch archives."""
 
-from unbunch.feeds import values
-from unbunch.feeds.positions import Layout
+from unbunch.feeds.formats.position_csv import Layout
+from unbunch.feeds.io import values
 
 FORMAT = Layout(
     {

@@ -1,7 +1,7 @@
 """The Active Transportation Alliance's daily archives of CTA positions."""
 
-from unbunch.feeds import values
-from unbunch.feeds.positions import Layout
+from unbunch.feeds.formats.position_csv import Layout
+from unbunch.feeds.io import values
 
 FORMAT = Layout(
     {

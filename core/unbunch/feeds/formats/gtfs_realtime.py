@@ -3,12 +3,18 @@
 from typing import Any
 
 from unbunch.errors import InputError
-from unbunch.feeds import values
-from unbunch.feeds.clock import epoch_s
-from unbunch.feeds.clues import NextStop
-from unbunch.feeds.message import Contents
-from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
-from unbunch.feeds.reports import Fix
+from unbunch.feeds.formats.contract import (
+    NO_POSITION,
+    NO_TIME,
+    NO_VEHICLE,
+    ReadContext,
+    ReplyFormat,
+)
+from unbunch.feeds.formats.message import Contents
+from unbunch.feeds.io import values
+from unbunch.feeds.io.timestamps import epoch_s
+from unbunch.feeds.route_hints import NextStop
+from unbunch.route.reports import Fix
 
 _FIRST_BYTES = (b"\n", b"\x12")  # the tags of the header and of an entity
 
@@ -20,7 +26,7 @@ def _recognises(reply: Any) -> bool:
     return isinstance(header, dict) and "gtfsrealtimeversion" in map(values.name_key, header)
 
 
-def _read(reply: Any, reading: Reading) -> Contents:
+def _read(reply: Any, reading: ReadContext) -> Contents:
     feed = _decoded(reply)
     if not feed.HasField("header"):
         raise InputError("a GTFS-Realtime message with no header")
@@ -52,7 +58,7 @@ def _decoded(reply: Any) -> Any:
         raise InputError("cut off, or not a valid GTFS-Realtime message") from error
 
 
-def _fix(entity: Any, header_s: float | None, reading: Reading) -> Fix | None:
+def _fix(entity: Any, header_s: float | None, reading: ReadContext) -> Fix | None:
     """An absent field reads as zero, so each is tested with `HasField`."""
     bus, quality = entity.vehicle, reading.quality
     position, trip, descriptor = bus.position, bus.trip, bus.vehicle
@@ -84,7 +90,7 @@ def _fix(entity: Any, header_s: float | None, reading: Reading) -> Fix | None:
     )
     if stop_id := _id(bus.stop_id):
         ahead_m = 0.0 if bus.current_status == bus.STOPPED_AT else None
-        reading.clues.add_next_stop(NextStop(fix, stop_id, stop_id, ahead_m))
+        reading.hints.add_next_stop(NextStop(fix, stop_id, stop_id, ahead_m))
     return fix
 
 

@@ -1,6 +1,6 @@
 """GTFS-Realtime flattened to CSV, with or without prefixes such as `vehicle.position.`."""
 
-from unbunch.feeds.positions import Layout
+from unbunch.feeds.formats.position_csv import Layout
 
 LAYOUT = Layout(
     {

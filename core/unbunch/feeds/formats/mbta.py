@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
-from unbunch.feeds import values
-from unbunch.feeds.clues import PathKey, TripKey, Visit
-from unbunch.feeds.reading import NO_TIME, Reading, TableFormat
-from unbunch.feeds.reports import StopEventKind, StopReport
-from unbunch.feeds.tables import Table
-from unbunch.route.network import Stop
+from unbunch.feeds.formats.contract import NO_TIME, ReadContext, TableFormat
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.route_hints import HintedCall, PathKey, TripKey
+from unbunch.route.network import RouteStop
+from unbunch.route.reports import StopEventKind, StopReport
 
 _COLUMNS = (
     ("route_id", "route"),
@@ -34,11 +34,11 @@ _EARLIEST_UTC = time(6, 30)
 _LAST_BUS = time(3)
 
 
-def _recognises(table: Table) -> bool:
+def _recognises(table: CsvTable) -> bool:
     return table.has("service_date", "half_trip_id", "actual")
 
 
-def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
+def _read(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
     reading.clock.suggest(ZoneInfo(_BOSTON))
     places = [table.find(*names) for names in _COLUMNS]
     times = _Times(table, reading)
@@ -55,16 +55,16 @@ def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
             None,
         )
         time_s = times.time_s(actual, day)
-        visit = Visit(
+        visit = HintedCall(
             table.number(order) or 0,
             stop_id,
             times.time_s(scheduled, day),
             time_s,
             is_time_point=True,
         )
-        reading.clues.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
-        if stop_id not in reading.clues.stops:
-            reading.clues.stops[stop_id] = Stop(stop_id, name or stop_id, 0.0)
+        reading.hints.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
+        if stop_id not in reading.hints.stops:
+            reading.hints.stops[stop_id] = RouteStop(stop_id, name or stop_id, 0.0)
         if time_s is None:
             reading.quality.dropped["visit with no observed time"] += 1
             continue
@@ -78,7 +78,7 @@ def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
 class _Times:
     """Moves times from the dummy date to their service day."""
 
-    def __init__(self, table: Table, reading: Reading) -> None:
+    def __init__(self, table: CsvTable, reading: ReadContext) -> None:
         self._reading = reading
         # Files are sorted by day and time, so the first rows show when service starts.
         place = table.find("scheduled", "actual") or 0

@@ -1,12 +1,18 @@
 """SIRI Vehicle Monitoring replies, in XML or JSON."""
 
-from unbunch.feeds import values
-from unbunch.feeds.clues import NextStop, PathKey
-from unbunch.feeds.message import Contents, ReplyError, ReplyErrorKind
-from unbunch.feeds.reading import NO_POSITION, NO_TIME, NO_VEHICLE, Reading, ReplyFormat
-from unbunch.feeds.reports import Fix
-from unbunch.feeds.trees import Node, children, number, text
-from unbunch.route.network import Stop
+from unbunch.feeds.formats.contract import (
+    NO_POSITION,
+    NO_TIME,
+    NO_VEHICLE,
+    ReadContext,
+    ReplyFormat,
+)
+from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.io import values
+from unbunch.feeds.io.trees import Node, children, number, text
+from unbunch.feeds.route_hints import NextStop, PathKey
+from unbunch.route.network import RouteStop
+from unbunch.route.reports import Fix
 
 _JOURNEY = "MonitoredVehicleJourney"
 _DIRECTIONS = {"in": "inbound", "out": "outbound"}
@@ -47,7 +53,7 @@ def _deliveries(reply: Node) -> list[Node]:
     return children(reply, "Siri", "ServiceDelivery") or children(reply, "ServiceDelivery")
 
 
-def _read(reply: Node, reading: Reading) -> Contents:
+def _read(reply: Node, reading: ReadContext) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
     activities = children(monitoring, "VehicleActivity")
@@ -70,7 +76,9 @@ def _has_offset(stamp: str) -> bool:
     return any(mark in stamp.partition("T")[2] for mark in "Z+-")
 
 
-def _fix(activity: Node, header_s: float | None, is_shared: bool, reading: Reading) -> Fix | None:
+def _fix(
+    activity: Node, header_s: float | None, is_shared: bool, reading: ReadContext
+) -> Fix | None:
     journey = children(activity, _JOURNEY)
     vehicle, line = text(journey, "VehicleRef"), _line(journey)
     time_s = reading.clock.time_s(text(activity, "RecordedAtTime")) or header_s
@@ -107,7 +115,7 @@ def _fix(activity: Node, header_s: float | None, is_shared: bool, reading: Readi
         in_service=is_on_named_trip(str(children(journey, "ProgressStatus"))),
         received_s=header_s,
     )
-    _add_clues(journey, fix, reading)
+    _add_hints(journey, fix, reading)
     return fix
 
 
@@ -120,22 +128,24 @@ def _vehicle_id_and_label(reference: str, operator: str, is_shared: bool) -> tup
     return (f"{operator}_{reference}", reference) if is_shared else (reference, None)
 
 
-def _add_clues(journey: Node, fix: Fix, reading: Reading) -> None:
-    clues, path = reading.clues, PathKey.of(fix)
+def _add_hints(journey: Node, fix: Fix, reading: ReadContext) -> None:
+    hints, path = reading.hints, PathKey.of(fix)
     call = children(journey, "MonitoredCall")
     if stop_id := text(call, "StopPointRef"):
         ahead_m = (
             0.0 if values.is_true(text(call, "VehicleAtStop")) else number(call, "DistanceFromStop")
         )
-        clues.add_next_stop(NextStop(fix, stop_id, text(call, "StopPointName") or stop_id, ahead_m))
-    clues.headsigns.setdefault(path, text(journey, "DestinationName"))
+        hints.add_next_stop(NextStop(fix, stop_id, text(call, "StopPointName") or stop_id, ahead_m))
+    hints.headsigns.setdefault(path, text(journey, "DestinationName"))
     if path.route_id and (name := text(journey, "PublishedLineName")):
-        clues.route_names.setdefault(path.route_id, name)
+        hints.route_names.setdefault(path.route_id, name)
     for call in children(journey, "MonitoredCall") + children(journey, "OnwardCalls", "OnwardCall"):
         stop_id = text(call, "StopPointRef")
         along_m = number(call, "Extensions", "Distances", "CallDistanceAlongRoute")
         if stop_id and along_m is not None:
-            clues.add_stop(path, Stop(stop_id, text(call, "StopPointName") or stop_id, along_m))
+            hints.add_stop(
+                path, RouteStop(stop_id, text(call, "StopPointName") or stop_id, along_m)
+            )
 
 
 def _error(node: Node) -> ReplyError:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
-from unbunch.feeds.clock import Clock
 from unbunch.feeds.formats import siri
-from unbunch.feeds.positions import Layout
-from unbunch.feeds.reading import Reading, TableFormat
-from unbunch.feeds.reports import Fix
-from unbunch.feeds.tables import Table
+from unbunch.feeds.formats.contract import ReadContext, TableFormat
+from unbunch.feeds.formats.position_csv import Layout
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.timestamps import TimestampReader
+from unbunch.route.reports import Fix
 
 _LAYOUT = Layout(
     {
@@ -43,14 +43,14 @@ _LAYOUT = Layout(
 _MARKS = ("RecordedAtTime", "VehicleRef", "distance_along_trip", "dist_from_stop")
 
 
-def _recognises(table: Table) -> bool:
+def _recognises(table: CsvTable) -> bool:
     return table.find(*_MARKS) is not None and _LAYOUT.fits(table)
 
 
-def _read(table: Table, reading: Reading) -> Iterator[Fix]:
+def _read(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
     if table.has("time_received"):
         # New York's own archive writes UTC without saying so.
-        reading = replace(reading, clock=Clock(ZoneInfo("UTC"), reading.quality))
+        reading = replace(reading, clock=TimestampReader(ZoneInfo("UTC"), reading.quality))
     for fix, cells in _LAYOUT.rows(table, reading):
         along_m, short_m = fix.distance_m, table.number(cells.distance_to_stop)
         if along_m is None:
@@ -64,7 +64,7 @@ def _read(table: Table, reading: Reading) -> Iterator[Fix]:
             bearing_deg=siri.compass_deg(fix.bearing_deg, fix.route_id),
             in_service=siri.is_on_named_trip(cells.status) and "DEADHEAD" not in cells.status,
         )
-        _LAYOUT.add_clues(fix, cells, table, reading)
+        _LAYOUT.add_hints(fix, cells, table, reading)
         yield fix
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from unbunch.feeds import values
+from unbunch.feeds.formats.contract import ReadContext, TableFormat
+from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.formats.tides_trips import PerformedTrips, is_in_service
-from unbunch.feeds.positions import Layout
-from unbunch.feeds.reading import Reading, TableFormat
-from unbunch.feeds.reports import Fix
-from unbunch.feeds.tables import Table
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.route.reports import Fix
 
 _LAYOUT = Layout(
     {
@@ -31,10 +31,10 @@ _LAYOUT = Layout(
 )
 
 
-def _read(table: Table, reading: Reading) -> Iterator[Fix]:
+def _read(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
     trips = PerformedTrips(reading)
     for fix, cells in _LAYOUT.rows(table, reading, trips.row_filter(table)):
-        _LAYOUT.add_clues(fix, cells, table, reading)
+        _LAYOUT.add_hints(fix, cells, table, reading)
         trip = trips.get(fix.service_date, fix.trip_id)
         yield replace(
             fix,

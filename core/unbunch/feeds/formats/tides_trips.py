@@ -3,9 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
-from unbunch.feeds import values
-from unbunch.feeds.reading import Reading
-from unbunch.feeds.tables import RowFilter, Table
+from unbunch.feeds.formats.contract import ReadContext
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 
 _COLUMNS = "trip_id_scheduled", "vehicle_id", "route_id", "direction_id", "pattern_id", "shape_id"
 
@@ -21,7 +21,7 @@ class PerformedTrip(NamedTuple):
     in_service: bool = True
 
 
-def is_trip_table(table: Table) -> bool:
+def is_trip_table(table: CsvTable) -> bool:
     """Whether a table has a row for each performed trip, and not for each visit or ping."""
     others = "trip_stop_sequence", "event_timestamp", "stop_id"
     return table.has("trip_id_performed") and table.find(*others) is None
@@ -35,7 +35,7 @@ def is_in_service(trip_type: str) -> bool:
 class PerformedTrips:
     """Looks trips up by day and id, since an id may be used again each day."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadContext) -> None:
         self._trips: dict[tuple[date | None, str | None], PerformedTrip] = {}
         self._routes: dict[str | None, set[str]] = {}
         self._reading = reading
@@ -50,7 +50,7 @@ class PerformedTrips:
                 self._trips.setdefault((None, values.identifier(performed)), trip)
                 self._routes.setdefault(values.identifier(performed), set()).add(route or "")
 
-    def row_filter(self, table: Table) -> RowFilter | None:
+    def row_filter(self, table: CsvTable) -> RowFilter | None:
         """Picks the pings or visits of the wanted routes."""
         column = table.find("trip_id_performed")
         if table.has("route_id") or column is None or not self._routes:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from unbunch.feeds import values
-from unbunch.feeds.clues import PathKey, TripKey, Visit
+from unbunch.feeds.formats.contract import ReadContext, TableFormat
 from unbunch.feeds.formats.tides_trips import PerformedTrip, PerformedTrips
-from unbunch.feeds.reading import Reading, TableFormat
-from unbunch.feeds.reports import StopEventKind, StopReport
-from unbunch.feeds.tables import Table
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.route_hints import HintedCall, PathKey, TripKey
+from unbunch.route.reports import StopEventKind, StopReport
 
 
-class Cells(NamedTuple):
+class VisitCells(NamedTuple):
     """One row's text. The last three are not TIDES's, but are often joined to it."""
 
     service_date: str
@@ -38,17 +38,17 @@ class Cells(NamedTuple):
     direction_id: str
 
 
-def _recognises(table: Table) -> bool:
+def _recognises(table: CsvTable) -> bool:
     is_timed = table.find("actual_arrival_time", "actual_departure_time") is not None
     return is_timed and table.has("trip_id_performed", "stop_id")
 
 
-def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
+def _read(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
     trips = PerformedTrips(reading)
     for row in table.select(
-        *Cells._fields, only=trips.row_filter(table), progress=reading.progress
+        *VisitCells._fields, only=trips.row_filter(table), progress=reading.progress
     ):
-        cells = Cells._make(row)
+        cells = VisitCells._make(row)
         day = reading.clock.day(cells.service_date)
         trip = trips.get(day, values.identifier(cells.trip_id_performed))
         if trip.in_service:
@@ -56,7 +56,7 @@ def _read(table: Table, reading: Reading) -> Iterator[StopReport]:
 
 
 def read_visit(
-    cells: Cells, trip: PerformedTrip, table: Table, reading: Reading
+    cells: VisitCells, trip: PerformedTrip, table: CsvTable, reading: ReadContext
 ) -> list[StopReport]:
     """A row's arrival and departure. Its place in its trip is kept even if it has neither."""
     clock, identifier = reading.clock, values.identifier
@@ -91,16 +91,18 @@ def read_visit(
     return _events(report, arrival_s, departure_s)
 
 
-def _both_doors(table: Table, *cells: str) -> float | None:
+def _both_doors(table: CsvTable, *cells: str) -> float | None:
     counts = [count for text in cells if text and (count := table.number(text)) is not None]
     return sum(counts) if counts else None
 
 
-def _add_visit(report: StopReport, cells: Cells, table: Table, reading: Reading) -> None:
+def _add_visit(
+    report: StopReport, cells: VisitCells, table: CsvTable, reading: ReadContext
+) -> None:
     key = TripKey(PathKey.of(report), report.trip_id or "", report.service_date, report.vehicle)
     scheduled = values.identifier(cells.schedule_departure_time) or cells.schedule_arrival_time
     order = table.number(cells.trip_stop_sequence)
-    visit = Visit(
+    visit = HintedCall(
         report.time_s if order is None else order,
         report.stop_id,
         reading.clock.time_s(scheduled),
@@ -108,7 +110,7 @@ def _add_visit(report: StopReport, cells: Cells, table: Table, reading: Reading)
         table.number(cells.distance),
         values.is_true(cells.timepoint),
     )
-    reading.clues.visits.setdefault(key, []).append(visit)
+    reading.hints.visits.setdefault(key, []).append(visit)
 
 
 def _events(

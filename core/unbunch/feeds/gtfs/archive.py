@@ -10,8 +10,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds import limits
-from unbunch.feeds.streams import (
+from unbunch.feeds.io import limits
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.streams import (
     ZIP_MARK,
     Chunks,
     Stream,
@@ -20,7 +21,6 @@ from unbunch.feeds.streams import (
     reading,
     zip_entries,
 )
-from unbunch.feeds.tables import Table
 
 _REQUIRED = ("routes", "trips", "stop_times", "stops")
 _SUFFIXES = (".txt", ".csv", ".txt.gz", ".txt.xz")
@@ -35,13 +35,13 @@ class Archive:
     fingerprint: str
     """Changes whenever a table does."""
 
-    def table(self, name: str, *required_columns: str) -> Table:
+    def table(self, name: str, *required_columns: str) -> CsvTable:
         """A table that must be there."""
-        table = Table(self.streams[name])
+        table = CsvTable(self.streams[name])
         table.require(*required_columns)
         return table
 
-    def optional_table(self, name: str, *required_columns: str) -> Table | None:
+    def optional_table(self, name: str, *required_columns: str) -> CsvTable | None:
         """A table that may be missing or empty."""
         if name not in self.streams or not self.streams[name].head().strip():
             return None

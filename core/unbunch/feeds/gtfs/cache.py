@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from unbunch.errors import InputError
-from unbunch.feeds.route_json import route_from_json, route_to_json
 from unbunch.files import user_folder, write_file
 from unbunch.route.network import Route
+from unbunch.route.route_json import route_from_json, route_to_json
 from unbunch.version import __version__
 
 _FEEDS_KEPT = 8

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from unbunch.feeds import values
-from unbunch.feeds.directions import directions_by_stops
-from unbunch.feeds.gtfs.places import MeasuredShape, place_stops
-from unbunch.feeds.gtfs.schedule import Calls, TripRow
-from unbunch.route.network import Pattern, Stop
+from unbunch.feeds.gtfs.place_tables import MeasuredShape, place_stops
+from unbunch.feeds.gtfs.schedule_tables import StopTimes, TripRow
+from unbunch.feeds.infer_route.directions import directions_by_stops
+from unbunch.feeds.io import values
+from unbunch.route.network import Pattern, RouteStop
 from unbunch.route.timetable import Frequency, Trip, fill_times
 
 
@@ -17,8 +17,8 @@ from unbunch.route.timetable import Frequency, Trip, fill_times
 class PatternBuilder:
     """Holds the tables that have been read for all the wanted routes."""
 
-    calls: Mapping[str, Calls]
-    stops: Mapping[str, Stop]
+    calls: Mapping[str, StopTimes]
+    stops: Mapping[str, RouteStop]
     shapes: Mapping[str, MeasuredShape]
     frequencies: Mapping[str, tuple[Frequency, ...]]
 
@@ -52,8 +52,8 @@ class PatternBuilder:
         )
         return sorted(drawable, key=len, reverse=True)
 
-    def _stops_of(self, row: TripRow) -> list[Stop]:
-        return [self.stops.get(id) or Stop(id, id, 0.0) for id in self.calls[row.id].stop_ids]
+    def _stops_of(self, row: TripRow) -> list[RouteStop]:
+        return [self.stops.get(id) or RouteStop(id, id, 0.0) for id in self.calls[row.id].stop_ids]
 
     def _pattern(self, pattern_id: str, direction_id: str, group: Sequence[TripRow]) -> Pattern:
         calls = self.calls[group[0].id]
@@ -75,7 +75,7 @@ class PatternBuilder:
         return Trip(row.id, pattern_id, row.service_id, *times_s, row.block_id or None, frequencies)
 
 
-def _time_points(calls: Calls) -> list[bool]:
+def _time_points(calls: StopTimes) -> list[bool]:
     """Those marked; or, in a feed that leaves the other times blank, those with a time."""
     marked = [values.is_true(text) for text in calls.time_points]
     if any(marked):

@@ -1,7 +1,7 @@
 """Daganzo (2009): some slack, plus a share of what the headway to the leader falls short by."""
 
 from unbunch.arrays import Floats
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import LEADER, Situation
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import Situation
 

@@ -1,7 +1,7 @@
 """Hold a bus until a set share of the planned headway has passed since its leader left."""
 
 from unbunch.arrays import Floats
-from unbunch.holding.plan import ControlPlan
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import Situation
 

@@ -1,0 +1,109 @@
+"""Advised, issued and served holds: three separate records. POSIX seconds."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from unbunch.route.network import LineKey
+
+LONGEST_HOLD_S = 3600
+
+
+class HoldKind(StrEnum):
+    """How a bus is asked to lose time, or to make it up."""
+
+    AT_STOP = "at stop"
+    DEPARTURE = "departure"
+    """A time to leave a terminal. The hold counts from the earliest that it may leave."""
+    EASE_OFF = "ease off"
+    """The bus leaves as usual, and loses the time on the way to `until_stop_id`."""
+    DROP_OFF = "drop-off only"
+    """Nobody boards from the hold's stop until `until_stop_id`. It has no length."""
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A wait for one bus at one stop, counted from the end of ordinary boarding."""
+
+    id: str
+    """The same for one run at one stop, through every change of advice or decision."""
+    line: LineKey
+    run_id: str
+    vehicle: str
+    label: str
+    """What people call the bus."""
+    stop_id: str
+    stop_name: str
+    distance_m: float
+    arrive_at_s: float
+    hold_s: float
+    depart_at_s: float
+    kind: HoldKind = HoldKind.AT_STOP
+    until_stop_id: str | None = None
+    until_stop_name: str | None = None
+
+    @property
+    def is_wait(self) -> bool:
+        """Whether the bus is to stand still."""
+        return self.kind in (HoldKind.AT_STOP, HoldKind.DEPARTURE)
+
+    def lasting(self, hold_s: float) -> "Hold":
+        """The same hold with another length."""
+        later_s = hold_s - self.hold_s if self.is_wait else 0.0
+        return replace(self, hold_s=hold_s, depart_at_s=self.depart_at_s + later_s)
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """A hold that the advisor proposes, and why."""
+
+    hold: Hold
+    first_advised_s: float
+    """The queue's order, which therefore never changes."""
+    updated_s: float
+    gap_ahead_s: float
+    gap_behind_s: float | None
+    saving_passenger_min: float
+    saving_is_estimate: bool
+    """It rests on guessed demand."""
+    remarks: tuple[str, ...] = ()
+    """Whatever else shaped it, as phrases to follow the reason."""
+    automatic_at_s: float | None = None
+    """When automatic mode will issue it, unless it is dismissed first."""
+
+
+class Action(StrEnum):
+    """What a dispatcher can do about a hold."""
+
+    ACCEPT = "accept"
+    OVERRIDE = "override"
+    """Another length than advised, or a hold that was not advised at all."""
+    DISMISS = "dismiss"
+    UNDO = "undo"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One entry of the log, which only grows: an undo is a further entry."""
+
+    number: int
+    time_s: float
+    action: Action
+    hold: Hold
+    """With the length decided on: 0 for a dismissal or an undo."""
+    advised_s: float | None
+    reason: str = ""
+    is_automatic: bool = False
+
+    @property
+    def issues_hold(self) -> bool:
+        """Whether it tells a driver something."""
+        return self.action in (Action.ACCEPT, Action.OVERRIDE)
+
+
+@dataclass(frozen=True)
+class ServedHold:
+    """How long a bus that was told to wait did wait, as far as its positions show."""
+
+    hold: Hold
+    departed_s: float
+    served_s: float

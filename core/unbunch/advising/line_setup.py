@@ -1,0 +1,68 @@
+"""How a line is to be controlled, and how lines join at their terminals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from unbunch.advising.control_points import propose_control_points
+from unbunch.advising.model.line_model import LineModel
+from unbunch.advising.monitor.line_monitor import LineMonitor
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.day_clock import seconds_into_day
+from unbunch.route.geometry import metres_between
+from unbunch.route.network import Line, LineKey, Route, RouteStop
+from unbunch.route.scenario import Scenario
+
+_SAME_TERMINAL_M = 1000
+
+
+@dataclass(frozen=True)
+class LineSetup:
+    """The user's choices for one line."""
+
+    plan: ControlPlan = field(default_factory=ControlPlan)
+    scenario: Scenario | None = None
+    """A calibration; without one the model rests on the timetable and low estimates."""
+    demand: dict[str, float] = field(default_factory=dict, hash=False)
+    """Edited passengers a minute, by the id of any of the line's stops."""
+    proposes: bool = False
+    """Whether the plan's control points are yet to be proposed."""
+    reliefs: dict[str, str] = field(default_factory=dict, hash=False)
+    """When a driver is relieved at the last stop, as HH:MM, by trip id (else by run id)."""
+
+
+def open_monitor(
+    route: Route, line: Line, setup: LineSetup, now_s: float, is_simulated: bool
+) -> LineMonitor:
+    """Start watching a line. Raises `InputError` if the setup does not fit it."""
+    model = LineModel(route, line, now_s, setup.scenario, is_simulated)
+    model.demand = dict(setup.demand)
+    model.reliefs_s = {
+        trip: seconds_into_day(time, f"trip {trip!r}: the relief time")
+        for trip, time in setup.reliefs.items()
+    }
+    plan = setup.plan
+    if setup.proposes:
+        at_time_points = model.scenario(model.kept_stops(()), now_s, None)
+        plan = replace(plan, control_points=propose_control_points(at_time_points))
+    return LineMonitor(model, plan, now_s)
+
+
+def feeder_of(line: Line, lines: Sequence[Line]) -> LineKey | None:
+    """The line whose buses turn round onto this one: the way back, or itself on a loop."""
+    if line.is_loop:
+        return line.key
+    for other in lines:
+        is_way_back = other.key.route_id == line.key.route_id and other.key != line.key
+        if is_way_back and _are_near(other.stops[-1], line.stops[0]):
+            return other.key
+    return None
+
+
+def _are_near(one: RouteStop, other: RouteStop) -> bool:
+    """Stops with no coordinates are given the benefit of the doubt."""
+    if one.latitude is None or one.longitude is None:
+        return True
+    if other.latitude is None or other.longitude is None:
+        return True
+    apart_m = metres_between((one.latitude, one.longitude), (other.latitude, other.longitude))
+    return apart_m < _SAME_TERMINAL_M

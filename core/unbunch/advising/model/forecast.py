@@ -1,0 +1,101 @@
+"""Where every bus will be, by equations (2) to (9) of Chen, Adida and Lin. Minutes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from unbunch.advising.model.line_state import LineState, TripState, Visit
+from unbunch.route.scenario import Scenario
+
+Holds = Mapping[tuple[str, int], float]
+"""Minutes, by run id and stop."""
+
+_visit = partial(tuple.__new__, Visit)
+
+
+@dataclass(frozen=True)
+class TripForecast:
+    """A run's call at every stop: observed up to its next stop, and forecast from there.
+
+    A short turn is carried on to the end of the line, but nobody follows it past its last stop.
+    """
+
+    trip: TripState
+    visits: list[Visit]
+    leaders: list[Visit | None]
+    """Whatever leaves each stop before it; None where nothing is known to."""
+
+
+def forecast_trips(
+    state: LineState, now: float, advised: Holds, unseen_count: int
+) -> list[TripForecast]:
+    """The course of each bus in route order, then of buses expected at the scenario's headway.
+
+    Holds already given count, and so do the `advised` ones.
+    """
+    trips = [trip for trip in state.in_order() if not trip.is_ignored]
+    last_visits = list(state.last_visits)
+    return [
+        _drive(state.scenario, trip, last_visits, now, advised)
+        for trip in trips + _unseen_trips(state, trips, now, unseen_count)
+    ]
+
+
+def end_of_boarding(scenario: Scenario, stop: int, arrival: float, leader: Visit | None) -> float:
+    """When a bus could leave: it boards whoever has come since its leader left, or comes now."""
+    rho = scenario.beta * scenario.stops[stop].arrival_rate
+    gap = scenario.headway if leader is None else max(0.0, arrival - leader.departure)
+    return arrival + (scenario.alpha + rho * gap) / (1 - rho)
+
+
+def _unseen_trips(
+    state: LineState, trips: list[TripState], now: float, count: int
+) -> list[TripState]:
+    scenario = state.scenario
+    starts = [trip.due(scenario) for trip in trips if trip.next_stop == 0]
+    if state.last_start is not None:
+        starts.append(state.last_start)
+    first = max(now, max(starts, default=now) + scenario.headway)
+    return [
+        TripState(
+            f"unseen {number}", len(scenario.stops) - 1, eta=first + number * scenario.headway
+        )
+        for number in range(count)
+    ]
+
+
+def _drive(
+    scenario: Scenario, trip: TripState, last_visits: list[Visit | None], now: float, advised: Holds
+) -> TripForecast:
+    """Roll one run to the end of the line, leaving its departures in `last_visits`.
+
+    This loop is most of the cost of a poll, so it spells out `end_of_boarding` and `max`.
+    """
+    first, load = trip.next_stop, trip.load
+    visits, leaders = list(trip.visits), trip.leaders + last_visits[first:]
+    holds = {stop: hold for (run_id, stop), hold in advised.items() if run_id == trip.id}
+    holds |= {stop: hold for stop, hold in trip.holds.items() if hold}
+    alpha, beta, sets_down_only = scenario.alpha, scenario.beta, trip.sets_down_only
+    departure = now
+    for index, stop in enumerate(scenario.stops[first:], first):
+        leader = last_visits[index]
+        arrival = trip.due(scenario) if index == first else departure + stop.run_time
+        # A bus is served only once its leader has left, and what has not happened is yet to.
+        not_before = now if leader is None or leader.departure < now else leader.departure
+        if arrival < not_before and (index > first or trip.standing_since is None):
+            arrival = not_before
+        left = arrival - scenario.headway if leader is None else leader.departure
+        boards = index not in sets_down_only
+        rate = stop.arrival_rate if boards else 0.0
+        rho = beta * rate
+        departure = arrival + (alpha + rho * (arrival - left) * (arrival > left)) / (1 - rho)
+        if index in holds:
+            departure += holds[index]
+        if departure < not_before:
+            departure = not_before
+        visit = _visit((arrival, departure, load))
+        visits.append(visit)
+        load = load * (1 - stop.alight_fraction) + rate * (departure - left)
+        if boards and index <= trip.last_stop:
+            last_visits[index] = visit
+    return TripForecast(trip, visits, leaders)

@@ -1,0 +1,1 @@
+"""From a policy's answer to advice that is steady enough to show."""

@@ -1,0 +1,68 @@
+"""Advises drop-off only for the bus in a gap, which no hold can help."""
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from unbunch.advising.advice import Recommendation
+from unbunch.advising.advisor import queue_from
+from unbunch.advising.model.forecast import TripForecast
+from unbunch.advising.monitor.bus_on_line import BusOnLine
+from unbunch.advising.monitor.line_monitor import LineMonitor
+from unbunch.advising.monitor.trust import trusted_queue
+from unbunch.advising.proposals.hold_proposals import NOTICE_S, Answer, explain
+from unbunch.advising.proposals.hysteresis import TIME_TO_RADIO_S
+from unbunch.advising.proposals.instructions import drop_off_id, make_drop_off
+from unbunch.holding.drop_off import advise_drop_off, drop_off_stops
+
+
+def drop_off_advice(
+    monitor: LineMonitor,
+    forecasts: Sequence[TripForecast],
+    doubtful: Sequence[BusOnLine],
+    shown: Mapping[str, Recommendation],
+    closed_ids: Container[str],
+    now_s: float,
+) -> Iterator[Recommendation]:
+    """Advice on show stays as it is for as long as some drop-off is still worth it."""
+    stops = drop_off_stops(monitor.scenario, monitor.advisor.control_stops)
+    for forecast in forecasts:
+        trip, bus = forecast.trip, monitor.buses.get(forecast.trip.id)
+        first = trip.next_stop + (trip.standing_since is not None)
+        stop = next((stop for stop in stops if first <= stop < trip.last_stop), None)
+        if bus is None or stop is None or stop in trip.sets_down_only or trip.holds:
+            continue
+        key = drop_off_id(trip.id, monitor.scenario.stops[stop].id)
+        time_left_s = forecast.visits[stop].arrival * 60 - now_s
+        if key in closed_ids or not (key in shown or TIME_TO_RADIO_S <= time_left_s <= NOTICE_S):
+            continue
+        queue = trusted_queue(
+            monitor, forecasts, queue_from(forecasts, trip.id, stop), stop, doubtful
+        )
+        if len(queue) > 1 and (advice := _recommend(monitor, queue, stop, now_s)):
+            yield _steady(shown.get(key), advice)
+
+
+def _recommend(
+    monitor: LineMonitor, queue: Sequence[TripForecast], stop: int, now_s: float
+) -> Recommendation | None:
+    # Those passed by must have a bus behind that goes where this one does.
+    if queue[1].trip.last_stop < queue[0].trip.last_stop:
+        return None
+    situation = monitor.advisor.situation(queue, stop)
+    found = advise_drop_off(situation, queue[0].trip.last_stop, monitor.advisor.plan)
+    if (until := int(found.until_stops[0])) == stop:
+        return None
+    remark = f"about {max(1, round(found.passed_by[0]))} left for the bus behind"
+    answer = Answer(0.0, float(found.savings_passenger_min[0]), (remark,))
+    return explain(
+        monitor, queue, stop, make_drop_off(monitor, queue[0], stop, until), answer, now_s
+    )
+
+
+def _steady(shown: Recommendation | None, new: Recommendation) -> Recommendation:
+    if shown is None:
+        return new
+    if shown.hold.depart_at_s > new.updated_s:
+        return shown
+    stretch = {name: getattr(shown.hold, name) for name in ("until_stop_id", "until_stop_name")}
+    return replace(new, hold=replace(new.hold, **stretch), first_advised_s=shown.first_advised_s)

@@ -1,0 +1,66 @@
+"""Makes each kind of instruction for a driver, timed by the bus's forecast."""
+
+from dataclasses import replace
+
+from unbunch.advising.advice import Hold, HoldKind
+from unbunch.advising.advice_text import title_case
+from unbunch.advising.model.forecast import TripForecast, end_of_boarding
+from unbunch.advising.monitor.line_monitor import LineMonitor
+
+
+def hold_id(run_id: str, stop_id: str) -> str:
+    """Names the hold of one run at one stop."""
+    return f"{run_id}@{stop_id}"
+
+
+def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: float) -> Hold:
+    """A hold of a given length at one of the model's stops."""
+    bus, place = monitor.buses[forecast.trip.id], monitor.line.stops[monitor.kept[stop]]
+    arrival = forecast.visits[stop].arrival
+    scenario = monitor.scenario
+    boarding = end_of_boarding(scenario, stop, arrival, forecast.leaders[stop]) - arrival
+    share = monitor.model.own_share_of_boarding(
+        monitor.kept[stop], scenario.stops[stop].arrival_rate
+    )
+    ready = arrival + scenario.alpha + (boarding - scenario.alpha) * share
+    return Hold(
+        id=hold_id(forecast.trip.id, place.id),
+        line=monitor.line.key,
+        run_id=forecast.trip.id,
+        vehicle=bus.position.vehicle,
+        label=bus.label,
+        stop_id=place.id,
+        stop_name=title_case(place.name),
+        distance_m=place.distance_m,
+        arrive_at_s=arrival * 60,
+        hold_s=hold_s,
+        depart_at_s=float(round(ready * 60 + hold_s)),
+    )
+
+
+def as_easing(monitor: LineMonitor, hold: Hold, stop: int) -> Hold:
+    """The same time lost on the way to the model's next stop, in place of a wait."""
+    easing = replace(hold.lasting(0.0), kind=HoldKind.EASE_OFF, hold_s=hold.hold_s)
+    return _until(monitor, easing, stop + 1)
+
+
+def make_drop_off(monitor: LineMonitor, forecast: TripForecast, stop: int, until: int) -> Hold:
+    """Drop-off only from one of the model's stops until another."""
+    hold = make_hold(monitor, forecast, stop, 0.0)
+    drop_off = replace(
+        hold,
+        id=drop_off_id(hold.run_id, hold.stop_id),
+        kind=HoldKind.DROP_OFF,
+        depart_at_s=float(round(hold.arrive_at_s)),
+    )
+    return _until(monitor, drop_off, until)
+
+
+def drop_off_id(run_id: str, stop_id: str) -> str:
+    """Names the drop-off-only stretch of one run that starts at a stop."""
+    return f"{hold_id(run_id, stop_id)}/drop-off"
+
+
+def _until(monitor: LineMonitor, hold: Hold, stop: int) -> Hold:
+    place = monitor.line.stops[monitor.kept[stop]]
+    return replace(hold, until_stop_id=place.id, until_stop_name=title_case(place.name))

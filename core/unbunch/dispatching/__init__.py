@@ -1,1 +1,0 @@
-"""The dispatcher's desk: recommendations, decisions and the picture that a screen shows."""

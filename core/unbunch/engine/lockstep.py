@@ -1,0 +1,59 @@
+"""A live shift that is driven step by step, by a simulator or a test. It starts no threads."""
+
+from unbunch.engine.open import PlanChanges
+from unbunch.engine.open_live import open_live
+from unbunch.realtime.feed_clock import FeedClock
+from unbunch.realtime.route_file import RouteFile
+from unbunch.route.scenario import Scenario
+
+
+class _SteppedClock(FeedClock):
+    """Its wall is the driver's time, of which the server's own clock knows nothing."""
+
+    def __init__(self, time_s: float) -> None:
+        super().__init__(lambda: self.wall_s)
+        self.wall_s = time_s
+
+    def hear(
+        self, stamp_s: float | None, server_s: float | None = None, pace: float | None = None
+    ) -> bool:
+        return super().hear(stamp_s)
+
+
+class Lockstep:
+    """Opens the feed at `start_s`, which is its first poll. Close it when done."""
+
+    def __init__(
+        self,
+        settings: RouteFile,
+        start_s: float,
+        plan_changes: PlanChanges | None = None,
+        scenario: Scenario | None = None,
+        is_on_duty: bool = True,
+    ) -> None:
+        self._clock = _SteppedClock(start_s)
+        self.shift = open_live(
+            settings, plan_changes, scenario, is_on_duty=is_on_duty, clock=self._clock
+        )
+        self.wait_until(start_s)
+
+    def poll_at(self, time_s: float) -> None:
+        """Poll the feed at this time, advise, and post what is due to the webhook."""
+        self._clock.wall_s = time_s
+        self.shift.poller.poll()
+        self.wait_until(time_s)
+
+    def wait_until(self, time_s: float) -> None:
+        """Let time pass without a poll."""
+        self._clock.wall_s = time_s
+        self.shift.advance_to(self.shift.now_s())
+        self.deliver()
+
+    def deliver(self) -> None:
+        """Post what is due to the webhook, such as the decisions just made."""
+        if self.shift.recorder and self.shift.recorder.webhook:
+            self.shift.recorder.webhook.deliver_due()
+
+    def close(self) -> None:
+        """Close the shift."""
+        self.shift.close()

@@ -1,0 +1,153 @@
+"""Starts a shift on a live feed, or resumes the one that was under way."""
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from unbunch.engine.live import LiveShift
+from unbunch.engine.open import PlanChanges, default_plan
+from unbunch.engine.recorder import Recorder
+from unbunch.engine.setups import merged_setups
+from unbunch.feeds.route_names import shift_name
+from unbunch.journal import store
+from unbunch.journal.database import JournalError
+from unbunch.journal.lock import DeskLock
+from unbunch.journal.reader import Journal
+from unbunch.journal.records import ShiftHeading
+from unbunch.journal.writer import create_journal
+from unbunch.progress import Progress, no_progress
+from unbunch.realtime.feed_clock import FeedClock
+from unbunch.realtime.feed_connection import FeedConnection
+from unbunch.realtime.http_client import Client
+from unbunch.realtime.keys import WEBHOOK_KEY_VARIABLE
+from unbunch.realtime.live_source import LiveSource
+from unbunch.realtime.poller import Poller
+from unbunch.realtime.request_errors import RequestError
+from unbunch.realtime.route_file import RouteFile
+from unbunch.route.network import Route
+from unbunch.route.scenario import Scenario
+
+LONGEST_BREAK_S = 2 * 3600
+"""After a longer break than this, a new shift begins."""
+
+_RETRIES = 4
+_FEED_LAG_S = 60
+
+
+def open_live(
+    settings: RouteFile,
+    plan_changes: PlanChanges | None = None,
+    scenario: Scenario | None = None,
+    progress: Progress = no_progress,
+    *,
+    is_on_duty: bool = True,
+    clock: FeedClock | None = None,
+) -> LiveShift:
+    """A shift that has had its first poll, and has yet to be `start`ed."""
+    folder, clock = store.desk_folder(settings.desk), clock or FeedClock()
+    with ExitStack() as on_failure:
+        lock = DeskLock(folder) if is_on_duty else None
+        if lock:
+            on_failure.callback(lock.release)
+        earlier = _unfinished_journal(folder) if lock else None
+        if earlier:
+            on_failure.callback(earlier.close)
+        connection = FeedConnection(settings, progress, 0 if earlier else _RETRIES)
+        on_failure.callback(connection.close)
+        routes, poller = _first_poll(connection, settings, clock, earlier)
+        if earlier and not _continues(earlier, clock):
+            earlier.close()
+            earlier = None
+        shift = _new_shift(settings, routes, poller, earlier, plan_changes, scenario)
+        if lock:
+            journal = earlier or on_failure.enter_context(_new_journal(folder, shift, settings))
+            endpoint = settings.webhook_endpoint()
+            client = Client(endpoint, WEBHOOK_KEY_VARIABLE) if endpoint else None
+            shift.go_on_duty(
+                Recorder(lock, journal, clock, client, settings.retention_days), progress
+            )
+            store.prune(journal.path, settings.retention_days)
+        on_failure.pop_all()
+    return shift
+
+
+def _unfinished_journal(folder: Path) -> Journal | None:
+    for path in store.journals_in(folder)[-1:]:
+        try:
+            journal = Journal(path)
+        except JournalError:
+            return None  # A damaged journal is left as it is, and must not stop the next shift.
+        if not journal.has_ended and time.time() - journal.written_wall_s < LONGEST_BREAK_S:
+            return journal
+        journal.close()
+    return None
+
+
+def _first_poll(
+    connection: FeedConnection, settings: RouteFile, clock: FeedClock, earlier: Journal | None
+) -> tuple[Sequence[Route], Poller]:
+    """A shift that was under way resumes even while its feed is down."""
+    poller = Poller(connection.feed, clock, settings.poll_interval_s)
+    known = earlier.routes() if earlier else ()
+    try:
+        # Patterns that came from the feed come and go, and the lines must stay as they were.
+        is_kept = not settings.gtfs and known and known[0].timetable is None
+        routes = connection.watch(known) if is_kept else connection.routes()
+        poller.take(connection.first)
+    except RequestError as error:
+        if earlier is None or not known:
+            raise
+        routes = connection.watch(known)
+        clock.resume(earlier.last_s, earlier.written_wall_s)
+        poller.note_failure(error)
+    return routes, poller
+
+
+def _continues(journal: Journal, clock: FeedClock) -> bool:
+    """A recording that is served again from its start is another shift."""
+    newest_s = journal.newest_position_s() or journal.heading.start_s
+    is_later = clock.now_s() >= newest_s - _FEED_LAG_S
+    return is_later and clock.now_s() - journal.last_s < LONGEST_BREAK_S * clock.pace
+
+
+def _new_shift(
+    settings: RouteFile,
+    routes: Sequence[Route],
+    poller: Poller,
+    earlier: Journal | None,
+    plan_changes: PlanChanges | None,
+    scenario: Scenario | None,
+) -> LiveShift:
+    start_s = poller.polls[0].received_s
+    if earlier:
+        start_s = earlier.heading.start_s
+        poller.clock.resume(earlier.last_s, earlier.written_wall_s)
+    source = LiveSource(routes, settings.direction)
+    saved = (earlier.setups() if earlier else {}) | settings.setups()
+    setups, misfits = merged_setups(source.lines, saved, plan_changes, scenario)
+    shift = LiveShift(
+        source,
+        poller,
+        name=settings.name or shift_name([route.name for route in routes]),
+        start_s=start_s,
+        setups=setups,
+        default_plan=default_plan(plan_changes),
+    )
+    for misfit in misfits:
+        shift.remind(misfit)
+    if poller.interval_s > settings.poll_interval_s:
+        shift.remind(
+            f"To stay within the daily quota of {settings.daily_quota:,} requests, "
+            f"the feed is polled every {poller.interval_s:.0f} s."
+        )
+    return shift
+
+
+def _new_journal(folder: Path, shift: LiveShift, settings: RouteFile) -> Journal:
+    heading = ShiftHeading(
+        shift.name, shift.timezone.key, shift.start_s, settings.direction, settings.retention_days
+    )
+    path = store.new_journal_path(folder, heading)
+    create_journal(path, heading)
+    return Journal(path)

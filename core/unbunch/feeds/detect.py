@@ -1,0 +1,185 @@
+"""Sorts the files of a source, and those beside it, by what they hold."""
+
+import zipfile
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+
+from unbunch.errors import InputError
+from unbunch.feeds.formats.bustime_patterns import is_point_table
+from unbunch.feeds.formats.tides_trips import is_trip_table
+from unbunch.feeds.io import trees, values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.streams import file_stream, reading
+from unbunch.files import decode, detect_encoding
+from unbunch.progress import Progress
+
+_GTFS_TABLES = ("stop_times.txt", "trips.txt", "routes.txt")
+_NOT_DATA = (".md", ".toml", ".py", ".png", ".pdf", ".html", ".log")
+_COMPANION_WORDS = ("gtfs", "google_transit", "pattern", "stops", "trips", "routes")
+_NEIGHBOURS_EXAMINED = 40
+_SNIFFED_BYTES = 4096
+
+
+class Kind(Enum):
+    """What a file is."""
+
+    REPLY = auto()
+    TABLE = auto()
+    GTFS = auto()
+    ROUTE_REPLY = auto()
+    STOPS = auto()
+    PERFORMED_TRIPS = auto()
+    PATTERN_POINTS = auto()
+    PATTERN_DIRECTIONS = auto()
+
+
+_RECORDED = (Kind.REPLY, Kind.TABLE)
+_DESCRIPTIONS = {
+    Kind.ROUTE_REPLY: "BusTime patterns or routes",
+    Kind.STOPS: "a list of stops",
+    Kind.PERFORMED_TRIPS: "TIDES trips_performed",
+    Kind.PATTERN_POINTS: "patterns",
+    Kind.PATTERN_DIRECTIONS: "patterns",
+    Kind.GTFS: "a GTFS timetable",
+}
+
+
+@dataclass
+class Inventory:
+    """A source's files, in the order of their names."""
+
+    source: Path
+    kinds: dict[Path, Kind] = field(default_factory=dict)
+    refusals: list[InputError] = field(default_factory=list)
+    """Why each of a folder's other files can't be read."""
+
+    def of(self, *kinds: Kind) -> list[Path]:
+        """The files of some kinds."""
+        return [path for path, kind in self.kinds.items() if kind in kinds]
+
+    def tables(self, kind: Kind) -> list[CsvTable]:
+        """The tables of one kind."""
+        return [CsvTable(file_stream(path)) for path in self.of(kind)]
+
+    @property
+    def recorded(self) -> list[Path]:
+        """The files that may hold positions or stop events."""
+        return self.of(*_RECORDED)
+
+
+def take_inventory(source: Path, progress: Progress) -> Inventory:
+    """Look into a folder; or at one file, and for its companions beside it."""
+    inventory = Inventory(source)
+    with reading(source):
+        if source.is_dir():
+            _add_folder(inventory, progress)
+        else:
+            inventory.kinds[source] = kind_of(source)
+            _add_neighbours(inventory)
+    if inventory.recorded:
+        return inventory
+    if inventory.refusals:
+        raise inventory.refusals[0]
+    if not inventory.kinds:
+        raise InputError(f"{source}: the folder holds no recordings")
+    held = _DESCRIPTIONS[next(iter(inventory.kinds.values()))]
+    raise InputError(
+        f"{source}: this holds {held}, but no positions or stop events; "
+        "open a recording or a feed that it goes with"
+    )
+
+
+def kind_of(path: Path) -> Kind:
+    """Judge a file by its first bytes."""
+    if _is_gtfs(path):
+        return Kind.GTFS
+    stream = file_stream(path)
+    head = stream.head()
+    start = head[:_SNIFFED_BYTES]
+    if start.startswith(b"PAR1"):
+        raise InputError(f"{path}: Parquet files are not read; save the table as CSV")
+    if not head.strip():
+        raise InputError(f"{path}: the file is empty")
+    if trees.looks_like_tree(start):
+        words = decode(start)[:300]
+        lists_routes = "bustime-response" in words and any(
+            mark in words for mark in ('"ptr"', "<ptr>", '"routes"', "<route>")
+        )
+        return Kind.ROUTE_REPLY if lists_routes else Kind.REPLY
+    return Kind.REPLY if _is_binary(start) else _kind_of_table(CsvTable(stream, head))
+
+
+def _kind_of_table(table: CsvTable) -> Kind:
+    is_timed = any(
+        "time" in values.name_key(name).replace("timezone", "") for name in table.columns
+    )
+    if is_point_table(table):
+        return Kind.PATTERN_POINTS
+    if table.has("pid", "route_direction"):
+        return Kind.PATTERN_DIRECTIONS
+    if table.has("stop_id", "stop_lat", "stop_lon") and not is_timed:
+        return Kind.STOPS
+    return Kind.PERFORMED_TRIPS if is_trip_table(table) else Kind.TABLE
+
+
+def _is_binary(start: bytes) -> bool:
+    is_wide_text = detect_encoding(start).startswith(("utf-16", "utf-32")) and start[:1] != b"\n"
+    return not is_wide_text and min(start[:64]) < ord("\t")
+
+
+def _is_gtfs(path: Path) -> bool:
+    if path.is_dir():
+        return all((path / name).is_file() for name in _GTFS_TABLES)
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return False
+    with reading(path), zipfile.ZipFile(path) as archive:
+        return any(name.lower().endswith("stop_times.txt") for name in archive.namelist())
+
+
+def _add_folder(inventory: Inventory, progress: Progress) -> None:
+    paths = _walk(inventory.source)
+    for done, path in enumerate(paths):
+        progress(done / len(paths), f"Looking through {inventory.source}")
+        try:
+            with reading(path):
+                inventory.kinds[path] = kind_of(path)
+        except InputError as refusal:
+            inventory.refusals.append(refusal)
+
+
+def _walk(folder: Path) -> list[Path]:
+    """Every file, to any depth. A folder of GTFS tables counts as one."""
+    is_gtfs = _is_gtfs(folder)
+    found = [folder] if is_gtfs else []
+    for path in sorted(folder.iterdir(), key=lambda path: values.natural_order(path.name)):
+        suffix = path.suffix.lower()
+        if path.name.startswith((".", "__MACOSX")) or suffix in _NOT_DATA:
+            continue
+        if path.is_dir() and not path.is_symlink():
+            found += _walk(path)
+        elif path.is_file() and not (is_gtfs and suffix == ".txt"):
+            found.append(path)
+    return found
+
+
+def _add_neighbours(inventory: Inventory) -> None:
+    """Companions are known by content. In a crowded folder, only likely names are examined."""
+    folder = inventory.source.parent
+    try:
+        paths = [folder, *sorted(path for path in folder.iterdir() if path != inventory.source)]
+    except OSError:
+        return
+    if len(paths) > _NEIGHBOURS_EXAMINED:
+        paths = [folder, *(path for path in paths[1:] if _is_likely_companion(path))]
+    for path in paths:
+        with suppress(InputError, OSError):
+            is_candidate = _is_gtfs(path) if path.is_dir() else path.is_file()
+            if is_candidate and (kind := kind_of(path)) not in _RECORDED:
+                inventory.kinds[path] = kind
+
+
+def _is_likely_companion(path: Path) -> bool:
+    return any(word in path.name.lower() for word in _COMPANION_WORDS)

@@ -1,0 +1,53 @@
+"""What a format's module is given to work with, and what it must provide."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from unbunch.feeds.formats.message import Contents
+from unbunch.feeds.io.csv_table import CsvTable, RowFilter
+from unbunch.feeds.io.timestamps import TimestampReader
+from unbunch.feeds.route_hints import RouteHints
+from unbunch.progress import Progress, no_progress
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Report
+
+NO_TIME = "time missing or unreadable"
+NO_VEHICLE = "no vehicle id"
+NO_POSITION = "no position"
+
+
+@dataclass
+class ReadContext:
+    """The state of one pass over a source."""
+
+    clock: TimestampReader
+    quality: Quality
+    hints: RouteHints = field(default_factory=RouteHints)
+    progress: Progress = no_progress
+    wants_route: Callable[[str], bool] = lambda name: True
+    """Asked of a route's name in the data, so that other routes can be skipped early."""
+    rows_per_run: int | None = None
+    """Set when a table is only being sampled."""
+    trip_tables: list[CsvTable] = field(default_factory=list)
+    """The TIDES `trips_performed` tables beside the source."""
+
+    def route_filter(self, column: int | None) -> RowFilter | None:
+        """Picks the wanted routes' rows, in a table that names routes in this column."""
+        return None if column is None else RowFilter(column, self.wants_route, self.rows_per_run)
+
+
+class TableFormat(NamedTuple):
+    """A kind of CSV file."""
+
+    name: str
+    recognises: Callable[[CsvTable], bool]
+    read: Callable[[CsvTable, ReadContext], Iterator[Report]]
+
+
+class ReplyFormat(NamedTuple):
+    """A kind of live feed. It is given a JSON or XML reply as a tree, and any other as bytes."""
+
+    name: str
+    recognises: Callable[[Any], bool]
+    read: Callable[[Any, ReadContext], Contents]

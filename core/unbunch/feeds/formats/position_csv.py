@@ -1,0 +1,159 @@
+"""The one reader behind every CSV of positions. A format only says what its columns are called."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from unbunch.feeds.formats.contract import (
+    NO_POSITION,
+    NO_TIME,
+    NO_VEHICLE,
+    ReadContext,
+    TableFormat,
+)
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable, RowFilter
+from unbunch.feeds.io.timestamps import on_date
+from unbunch.feeds.route_hints import NextStop, PathKey
+from unbunch.route.network import RouteStop
+from unbunch.route.reports import Fix
+
+_STOPPED = ("stoppedat", "1")
+
+
+class PositionCells(NamedTuple):
+    """One row's text, by field. What the table lacks is blank."""
+
+    time: str
+    date: str
+    received: str
+    vehicle: str
+    label: str
+    latitude: str
+    longitude: str
+    distance: str
+    route: str
+    trip: str
+    pattern: str
+    direction: str
+    headsign: str
+    service_date: str
+    bearing: str
+    speed: str
+    load: str
+    stop: str
+    stop_name: str
+    stop_distance: str
+    distance_to_stop: str
+    stop_status: str
+    status: str
+    scheduled_trip: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """For each field of `PositionCells`, the names that its column may have, likeliest first."""
+
+    columns: Mapping[str, tuple[str, ...]]
+    marks: tuple[str, ...] = ()
+    """Columns that tell this layout from others."""
+    metres_per_unit: float = 1.0
+    m_per_s_per_unit: float = 1.0
+
+    def places(self, table: CsvTable) -> dict[str, int]:
+        """The column of each field that the table has."""
+        found = {name: table.find(*names) for name, names in self.columns.items()}
+        return {name: place for name, place in found.items() if place is not None}
+
+    def fits(self, table: CsvTable) -> bool:
+        """Whether the table says which bus was where, and when."""
+        fields = self.places(table).keys()
+        is_placed = fields >= {"latitude", "longitude"} or fields & {"distance", "stop_distance"}
+        is_timed, is_named = fields & {"time", "received"}, fields & {"vehicle", "label"}
+        return bool(is_placed and is_timed and is_named) and table.has(*self.marks)
+
+    def rows(
+        self, table: CsvTable, reading: ReadContext, only: RowFilter | None = None
+    ) -> Iterator[tuple[Fix, PositionCells]]:
+        """Each usable row as a fix, and as text for a format that has more to do."""
+        places = self.places(table)
+        _locate(table, places, reading)
+        only = only or reading.route_filter(places.get("route"))
+        for row in table.cells(
+            [places.get(name) for name in PositionCells._fields], only, reading.progress
+        ):
+            cells = PositionCells._make(row)
+            if fix := self._fix(cells, table, reading):
+                yield fix, cells
+
+    def read(self, table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
+        """Each usable row as a fix."""
+        for fix, cells in self.rows(table, reading):
+            self.add_hints(fix, cells, table, reading)
+            yield fix
+
+    def add_hints(
+        self, fix: Fix, cells: PositionCells, table: CsvTable, reading: ReadContext
+    ) -> None:
+        """Keep what a row says of its route."""
+        if cells.headsign:
+            reading.hints.headsigns.setdefault(PathKey.of(fix), cells.headsign.strip())
+        stop_id = values.identifier(cells.stop) or values.identifier(cells.stop_name)
+        if stop_id is None:
+            return
+        name = cells.stop_name.strip() or stop_id
+        if (along := table.number(cells.stop_distance)) is not None:
+            reading.hints.add_stop(
+                PathKey.of(fix), RouteStop(stop_id, name, along * self.metres_per_unit)
+            )
+        else:
+            is_there = values.name_key(values.identifier(cells.stop_status) or "") in _STOPPED
+            ahead_m = 0.0 if is_there else table.number(cells.distance_to_stop)
+            reading.hints.add_next_stop(NextStop(fix, stop_id, name, ahead_m))
+
+    def as_format(self, name: str) -> TableFormat:
+        """The format that needs nothing beyond this layout."""
+        return TableFormat(name, self.fits, self.read)
+
+    def _fix(self, cells: PositionCells, table: CsvTable, reading: ReadContext) -> Fix | None:
+        def number(text: str, unit: float = 1.0) -> float | None:
+            return values.scaled(table.number(text), unit) if text else None
+
+        clock, identifier = reading.clock, values.identifier
+        label = identifier(cells.label)
+        vehicle = identifier(cells.vehicle) or label
+        received_s = clock.time_s(cells.received) if cells.received else None
+        time_s = clock.time_s(on_date(cells.date, cells.time)) or received_s
+        latitude, longitude = number(cells.latitude), number(cells.longitude)
+        if latitude is None or longitude is None:
+            latitude = longitude = None
+        distance_m = number(cells.distance, self.metres_per_unit)
+        if not (vehicle and time_s) or (latitude is distance_m is None and not cells.stop_distance):
+            cause = NO_VEHICLE if not vehicle else NO_POSITION if time_s else NO_TIME
+            reading.quality.dropped[cause] += 1
+            return None
+        return Fix(
+            time_s,
+            vehicle,
+            latitude,
+            longitude,
+            route_id=identifier(cells.route),
+            trip_id=values.trip_identifier(cells.trip),
+            pattern_id=identifier(cells.pattern),
+            direction_id=identifier(cells.direction),
+            distance_m=distance_m,
+            label=label if label != vehicle else None,
+            service_date=clock.day(cells.service_date),
+            bearing_deg=number(cells.bearing),
+            speed_m_per_s=number(cells.speed, self.m_per_s_per_unit),
+            load=number(cells.load),
+            received_s=received_s,
+        )
+
+
+def _locate(table: CsvTable, places: Mapping[str, int], reading: ReadContext) -> None:
+    if "latitude" in places and "longitude" in places:
+        north, east = places["latitude"], places["longitude"]
+        for row in table.sample:
+            if len(row) > max(north, east):
+                reading.clock.locate(table.number(row[north]), table.number(row[east]))

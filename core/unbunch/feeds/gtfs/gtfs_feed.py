@@ -1,0 +1,121 @@
+"""A GTFS feed: cheap questions at once, and routes on demand."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from unbunch.errors import InputError
+from unbunch.feeds.gtfs import place_tables, schedule_tables
+from unbunch.feeds.gtfs.archive import open_archive
+from unbunch.feeds.gtfs.cache import RouteCache
+from unbunch.feeds.gtfs.patterns import PatternBuilder
+from unbunch.feeds.io import values
+from unbunch.feeds.io.time_zones import find_zone
+from unbunch.feeds.recording import RouteChoice
+from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
+from unbunch.progress import Progress, no_progress, part_of
+from unbunch.route.network import Route, RouteStop
+from unbunch.route.timetable import Timetable
+
+
+def load_routes(
+    path: Path | str, route_ids: Sequence[str] = (), progress: Progress = no_progress
+) -> tuple[Route, ...]:
+    """Read routes, by id or short name, from a GTFS zip or folder. With none, the only one."""
+    return GtfsFeed(path).load(route_ids, progress)
+
+
+class GtfsFeed:
+    """An opened zip or folder. A `zone` overrides the agency's own."""
+
+    def __init__(self, path: Path | str, zone: ZoneInfo | None = None) -> None:
+        self._archive = open_archive(Path(path))
+        self._zone = zone
+        self.origin = self._archive.origin
+
+    @cached_property
+    def timezone(self) -> ZoneInfo:
+        """The zone of the timetable."""
+        if self._zone:
+            return self._zone
+        table = self._archive.optional_table("agency")
+        rows = table.select("agency_timezone", "agency_name") if table else ()
+        if name := next((name for name, _ in rows if name.strip()), None):
+            try:
+                return find_zone(name)
+            except InputError as error:
+                raise InputError(f"{self.origin}: agency.txt: {error}") from error
+        raise InputError(f"{self.origin}: agency.txt has no agency_timezone; give --timezone")
+
+    @cached_property
+    def stops(self) -> dict[str, RouteStop]:
+        """Every stop, by id."""
+        return place_tables.read_stops(
+            self._archive.table("stops", "stop_id", "stop_lat", "stop_lon")
+        )
+
+    def choices(self) -> list[RouteChoice]:
+        """Every route, in the order of their numbers."""
+        table = self._archive.table("routes", "route_id")
+        rows = table.select("route_id", "route_short_name", "route_long_name")
+        choices = {
+            route_id: RouteChoice(route_id, f"{short} {long}".strip() or route_id, short)
+            for route_id, short, long in (map(schedule_tables.key, row) for row in rows)
+        }
+        if not choices:
+            raise InputError(f"{table.origin}: there are no routes")
+        return sorted(choices.values(), key=lambda r: values.natural_order(r.short_name or r.id))
+
+    def routes_of_trips(self, trip_ids: Collection[str]) -> dict[str, str]:
+        """The route of each of these trips that the feed has."""
+        table = self._archive.table("trips", "route_id", "trip_id")
+        only = schedule_tables.rows_with(table, "trip_id", trip_ids)
+        return {
+            schedule_tables.key(trip): schedule_tables.key(route)
+            for trip, route in table.select("trip_id", "route_id", only=only)
+        }
+
+    def load(self, names: Sequence[str], progress: Progress = no_progress) -> tuple[Route, ...]:
+        """Some routes: from the cache, or else all together in one pass over each table."""
+        choices = {choice.id: choice for choice in self.choices()}
+        route_ids = RouteNames(choices.values()).choose(names, self.origin)
+        cache = RouteCache(self._archive.fingerprint)
+        routes = {id: route for id in route_ids if (route := cache.get(id))}
+        if unread := [choices[id] for id in route_ids if id not in routes]:
+            routes |= self._read(unread, cache, progress)
+        empty = [id for id in route_ids if not routes[id].patterns]
+        if len(empty) == len(route_ids) or (empty and ALL_ROUTES not in names):
+            raise InputError(f"{self.origin}: route {empty[0]} has no trips between known stops")
+        return tuple(
+            replace(routes[id], timezone=self.timezone) for id in route_ids if id not in empty
+        )
+
+    def _read(
+        self, wanted: Sequence[RouteChoice], cache: RouteCache, progress: Progress
+    ) -> dict[str, Route]:
+        trips = schedule_tables.read_trips(self._archive, {choice.id for choice in wanted})
+        shape_ids = {trip.shape_id for trip in trips.values()}
+        builder = PatternBuilder(
+            schedule_tables.read_calls(self._archive, trips, part_of(progress, 0, 0.7)),
+            self.stops,
+            place_tables.read_shapes(self._archive, shape_ids, part_of(progress, 0.7, 0.8)),
+            schedule_tables.read_frequencies(self._archive),
+        )
+        service_ids = {trip.service_id for trip in trips.values()}
+        dates = schedule_tables.read_service_dates(self._archive, service_ids, self.timezone)
+        rows_by_route = defaultdict(list)
+        for trip in trips.values():
+            rows_by_route[trip.route_id].append(trip)
+        routes = {}
+        for done, choice in enumerate(wanted):
+            progress(0.8 + 0.2 * done / len(wanted), f"Placing the stops of route {choice.id}")
+            patterns, timed = builder.build(rows_by_route[choice.id])
+            timetable = Timetable(
+                timed, {t.service_id: dates[t.service_id] for t in timed.values()}
+            )
+            routes[choice.id] = Route(choice.id, choice.name, self.timezone, patterns, timetable)
+            cache.put(routes[choice.id])
+        return routes

@@ -1,0 +1,168 @@
+"""The tables that say when buses run: trips, stop times, frequencies and calendars."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, timedelta
+from functools import cache
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from unbunch.errors import InputError
+from unbunch.feeds.gtfs.archive import Archive
+from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable, RowFilter
+from unbunch.feeds.io.timestamps import TimestampReader
+from unbunch.progress import Progress
+from unbunch.route.quality import Quality
+from unbunch.route.timetable import Frequency
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TIME = re.compile(r"(\d{1,3}):(\d\d?)(?::(\d\d?)(?:\.\d+)?)?\s*([AP]M)?", re.IGNORECASE)
+# Some calendars run to 2099 or 9999, which would be a great many dates.
+_LONGEST_CALENDAR_DAYS = 30 * 366
+
+
+class TripRow(NamedTuple):
+    """A row of trips.txt. What is missing is blank."""
+
+    id: str
+    route_id: str
+    service_id: str
+    direction_id: str
+    shape_id: str
+    block_id: str
+    headsign: str
+
+
+class StopTimes(NamedTuple):
+    """A trip's rows of stop_times.txt, column by column. A missing number is NaN."""
+
+    sequences: tuple[float, ...]
+    stop_ids: tuple[str, ...]
+    arrivals_s: tuple[float, ...]
+    departures_s: tuple[float, ...]
+    time_points: tuple[str, ...]
+    distances: tuple[float, ...]
+    """In the unit of the feed's shapes, whatever that is."""
+
+
+def key(text: str) -> str:
+    """An id as the tables of a feed are joined on it."""
+    return text if text.isalnum() else values.identifier(text) or text.strip()
+
+
+def rows_with(table: CsvTable, column: str, wanted: Collection[str]) -> RowFilter:
+    """Pick the rows whose column holds one of the wanted ids."""
+    return RowFilter(table.find(column) or 0, lambda text: key(text) in wanted)
+
+
+def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, TripRow]:
+    """The trips of some routes."""
+    table = archive.table("trips", "route_id", "trip_id")
+    columns = "service_id", "direction_id", "shape_id", "block_id", "trip_headsign"
+    rows = table.select(
+        "trip_id", "route_id", *columns, only=rows_with(table, "route_id", route_ids)
+    )
+    trips = (TripRow(*map(key, row)) for row in rows)
+    return {trip.id: trip for trip in trips if trip.route_id in route_ids}
+
+
+def read_calls(
+    archive: Archive, trips: Mapping[str, TripRow], progress: Progress
+) -> dict[str, StopTimes]:
+    """The stop times of some trips, in one pass over the table."""
+    # Some publishers cut the service off the trip ids in trips.txt alone, to suit their live feed.
+    trip_ids = {f"{id}-{trip.service_id}": id for id, trip in trips.items()} | {
+        id: id for id in trips
+    }
+    times = "arrival_time", "departure_time"
+    table = archive.table("stop_times", "trip_id", "stop_sequence", "stop_id")
+    columns = "trip_id", "stop_sequence", "stop_id", *times, "timepoint", "shape_dist_traveled"
+    rows = table.select(*columns, only=rows_with(table, "trip_id", trip_ids), progress=progress)
+    # Few values are distinct: each is parsed once, and then shared by all the trips that have it.
+    as_key, as_time = cache(key), cache(_time_s)
+    as_number = cache(lambda text: math.nan if (value := table.number(text)) is None else value)
+    parsers = as_number, as_key, as_time, as_time, as_key, as_number
+    pieces: defaultdict[str, list[StopTimes]] = defaultdict(list)
+    for trip_id, run in groupby(rows, itemgetter(0)):
+        cells = list(zip(*run, strict=True))[1:]
+        try:
+            parsed = [tuple(map(parse, texts)) for parse, texts in zip(parsers, cells, strict=True)]
+        except InputError as error:
+            raise InputError(f"{table.origin}, trip {trip_id}: {error}") from error
+        pieces[key(trip_id)].append(StopTimes._make(parsed))
+    if table.is_cut_off:
+        raise InputError(f"{table.origin}: the file is cut off in the middle of a row")
+    return {trip_ids[id]: _in_order(parts) for id, parts in pieces.items() if id in trip_ids}
+
+
+def read_frequencies(archive: Archive) -> dict[str, tuple[Frequency, ...]]:
+    """The spans in which each template trip repeats."""
+    columns = "trip_id", "start_time", "end_time", "headway_secs"
+    table = archive.optional_table("frequencies", *columns)
+    spans: defaultdict[str, tuple[Frequency, ...]] = defaultdict(tuple)
+    for trip_id, start, end, headway in table.select(*columns) if table else ():
+        try:
+            span = Frequency(
+                int(_time_s(start)), int(_time_s(end)), int(values.number(headway) or 0)
+            )
+        except ValueError as error:
+            place = f"{archive.origin}: frequencies.txt, trip {trip_id}"
+            raise InputError(f"{place}: {start!r} to {end!r} is not a span of time") from error
+        if span.headway_s > 0:
+            spans[key(trip_id)] += (span,)
+    return spans
+
+
+def read_service_dates(
+    archive: Archive, service_ids: Collection[str], zone: ZoneInfo
+) -> dict[str, frozenset[date]]:
+    """The days on which each service runs."""
+    clock = TimestampReader(zone, Quality())
+    dates: dict[str, set[date]] = {service_id: set() for service_id in service_ids}
+
+    def day(text: str, table: CsvTable) -> date:
+        if (parsed := clock.day(text)) is None:
+            raise InputError(f"{table.origin}: {text!r} is not a date such as 20260308")
+        return parsed
+
+    columns = ["service_id", "start_date", "end_date", *_WEEKDAYS]
+    if table := archive.optional_table("calendar", *columns):
+        for service_id, start, end, *weekdays in table.select(*columns):
+            if key(service_id) in dates:
+                dates[key(service_id)].update(_days(day(start, table), day(end, table), weekdays))
+    columns = ["service_id", "date", "exception_type"]
+    if table := archive.optional_table("calendar_dates", *columns):
+        for service_id, text, exception in table.select(*columns):
+            if (days := dates.get(key(service_id))) is not None:
+                (days.discard if values.number(exception) == 2 else days.add)(day(text, table))
+    return {service_id: frozenset(days) for service_id, days in dates.items()}
+
+
+def _days(start: date, end: date, weekdays: Iterable[str]) -> list[date]:
+    runs = [values.is_true(text) for text in weekdays]
+    start = max(start, min(end, date(2005, 1, 1)))
+    count = min((end - start).days + 1, _LONGEST_CALENDAR_DAYS)
+    return [day for n in range(count) if runs[(day := start + timedelta(days=n)).weekday()]]
+
+
+def _time_s(text: str) -> float:
+    if values.identifier(text) is None:
+        return math.nan
+    if not (parts := _TIME.fullmatch(text.strip())):
+        raise InputError(f"{text!r} is not a time such as 08:30:00")
+    hours = int(parts[1])
+    if parts[4]:
+        hours = hours % 12 + (12 if parts[4].upper() == "PM" else 0)
+    return hours * 3600 + int(parts[2]) * 60 + int(parts[3] or 0)
+
+
+def _in_order(parts: list[StopTimes]) -> StopTimes:
+    if len(parts) == 1 and list(parts[0].sequences) == sorted(parts[0].sequences):
+        return parts[0]
+    rows = sorted((row for part in parts for row in zip(*part, strict=True)), key=itemgetter(0))
+    return StopTimes._make(zip(*rows, strict=True))

@@ -1,0 +1,206 @@
+"""Patterns for feeds with positions alone: the path of a typical whole trip in each direction."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from unbunch.feeds.route_hints import PathKey, RouteHints
+from unbunch.route.geometry import Projector, make_shape, metres_between, point_at
+from unbunch.route.network import Pattern, RouteStop, Shape
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Fix
+
+MARKER_NOTE = (
+    "The data names no stops, so marks every 400 m stand in for them. "
+    "Give --gtfs for the real stops."
+)
+
+_MARKER_SPACING_M = 400
+_LEAST_STEP_M = 30
+_LONGEST_GAP_S = 900
+_FASTEST_M_PER_S = 40
+_LEAST_POINTS = 6
+_LEAST_LENGTH_M = 800
+_NEAR_M = 150
+_TURNED_BACK_M = 500
+_RUNS_COMPARED = 12
+_RUNS_DRAWN = 60
+_CORRIDOR_M = 400
+_BIN_M = 80
+_LEAST_NAMED_STOPS = 3
+
+
+def patterns_from_traces(
+    fixes: Sequence[Fix], hints: RouteHints, quality: Quality
+) -> list[Pattern]:
+    """A pattern for each direction that the feed names; or else for out and for back."""
+    runs = sorted(_runs(fixes), key=lambda run: -_shape(run).distances_m[-1])
+    runs = [run for run in runs if _shape(run).distances_m[-1] >= _LEAST_LENGTH_M]
+    groups: dict[str, list[list[Fix]]] = defaultdict(list)
+    for run in runs:
+        if run[0].direction_id:
+            groups[run[0].direction_id].append(run)
+    if runs and not groups:
+        reference = _shape(_typical(runs))
+        for run in runs:
+            groups["0" if _advance_m(run, reference) >= 0 else "1"].append(run)
+    patterns = []
+    for direction_id, group in sorted(groups.items()):
+        run = _typical(group)
+        shape = _refined(_shape(run), group)
+        stops = _named_stops(shape, group, hints)
+        if len(stops) < _LEAST_NAMED_STOPS:
+            stops = markers(direction_id, float(shape.distances_m[-1]), shape)
+            quality.note(MARKER_NOTE)
+        is_named = run[0].direction_id or run[0].pattern_id
+        headsign = (is_named and hints.headsigns.get(PathKey.of(run[0]))) or _compass_name(run)
+        patterns.append(Pattern(direction_id, direction_id, headsign, tuple(stops), shape))
+        quality.note("With no timetable, the route is traced from the buses' own paths.")
+    return patterns
+
+
+def markers(direction_id: str, length_m: float, shape: Shape | None) -> list[RouteStop]:
+    """Stand-ins for stops, at even steps and at the end."""
+    distances_m = [*range(0, round(length_m - _MARKER_SPACING_M / 2), _MARKER_SPACING_M), length_m]
+    return [
+        RouteStop(
+            f"{direction_id}-{distance_m:.0f}",
+            f"{distance_m / 1000:.1f} km",
+            float(distance_m),
+            False,
+            *(point_at(shape, distance_m) if shape else ()),
+        )
+        for distance_m in distances_m
+    ]
+
+
+def runs_along(fixes: Sequence[Fix], shape: Shape) -> bool:
+    """Whether buses that give their distances keep to a shape, and drive it forwards."""
+    ordered = sorted((f for f in fixes if f.latitude), key=lambda fix: fix.distance_m or 0)
+    sample = ordered[:: len(ordered) // 40 + 1]
+    return bool(sample) and _near_share(sample, shape) > 0.7 and _advance_m(sample, shape) >= 0
+
+
+def _runs(fixes: Sequence[Fix]) -> Iterator[list[Fix]]:
+    """Each bus's journeys, without the fixes at which it stood still or jumped."""
+    journeys: dict[str, list[Fix]] = {}
+    finished = []
+    for fix in sorted((f for f in fixes if f.latitude and f.longitude), key=lambda f: f.time_s):
+        run = journeys.setdefault(fix.vehicle, [fix])
+        last = run[-1]
+        step_m, step_s = metres_between(_place(last), _place(fix)), fix.time_s - last.time_s
+        if (fix.trip_id, fix.direction_id) != (
+            last.trip_id,
+            last.direction_id,
+        ) or step_s > _LONGEST_GAP_S:
+            finished.append(run)
+            journeys[fix.vehicle] = [fix]
+        elif _LEAST_STEP_M <= step_m <= _FASTEST_M_PER_S * step_s:
+            run.append(fix)
+    for run in finished + list(journeys.values()):
+        legs = [run] if run[0].trip_id or run[0].direction_id else _legs(run)
+        yield from (leg for leg in legs if len(leg) >= _LEAST_POINTS)
+
+
+def _legs(run: list[Fix]) -> Iterator[list[Fix]]:
+    """Cut a journey with no trips wherever the bus, having gone furthest, turns back."""
+    start = furthest = 0
+    for place, fix in enumerate(run):
+        away_m = metres_between(_place(run[start]), _place(fix))
+        furthest_m = metres_between(_place(run[start]), _place(run[furthest]))
+        if away_m >= furthest_m:
+            furthest = place
+        elif furthest_m - away_m > max(_TURNED_BACK_M, furthest_m / 3):
+            yield run[start : furthest + 1]
+            start, furthest = furthest, place
+    yield run[start:]
+
+
+def _typical(runs: Sequence[list[Fix]]) -> list[Fix]:
+    """Of the longest runs, the one that best agrees with the others both ways round.
+
+    The very longest has often come from the garage.
+    """
+    rivals = runs[:_RUNS_COMPARED]
+    samples = [run[:: len(run) // 20 + 1] for run in rivals]
+    shares = np.array([[_near_share(sample, _shape(run)) for sample in samples] for run in rivals])
+    return rivals[int(np.argmax((shares * shares.T).sum(axis=1)))]
+
+
+def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
+    """One trip's fixes cut corners. The other trips' fill them in."""
+    projector, bins = Projector(rough), defaultdict(list)
+    for run in runs[:_RUNS_DRAWN]:
+        for fix in run:
+            along_m, offset_m = _nearest(projector, fix)
+            if offset_m <= _CORRIDOR_M and 0 < along_m < rough.distances_m[-1]:
+                bins[along_m // _BIN_M].append((offset_m, *_place(fix)))
+    middles = [sorted(bins[place])[len(bins[place]) // 2][1:] for place in sorted(bins)]
+    points = [point_at(rough, 0), *middles, point_at(rough, rough.distances_m[-1])]
+    return make_shape(*zip(*points, strict=True))
+
+
+def _named_stops(shape: Shape, runs: Sequence[list[Fix]], hints: RouteHints) -> list[RouteStop]:
+    """Each stop where buses said it was; failing that, as far on as any was still short of it."""
+    projector, names = Projector(shape), {}
+    said_m: defaultdict[str, list[float]] = defaultdict(list)
+    short_m: defaultdict[str, list[float]] = defaultdict(list)
+    for run in runs[:_RUNS_DRAWN]:
+        for fix, stop_id, name, ahead_m in hints.next_stops.get(run[0].vehicle, ()):
+            if run[0].time_s <= fix.time_s <= run[-1].time_s:
+                along_m, offset_m = _nearest(projector, fix)
+                if offset_m <= _NEAR_M:
+                    names[stop_id] = name
+                    (short_m if ahead_m is None else said_m)[stop_id].append(
+                        along_m + (ahead_m or 0)
+                    )
+    stops = []
+    for stop_id, name in names.items():
+        along_m = median(said_m[stop_id]) if said_m[stop_id] else max(short_m[stop_id])
+        along_m = min(along_m, float(shape.distances_m[-1]))
+        stop = hints.stops.get(stop_id) or RouteStop(
+            stop_id, name, 0, False, *point_at(shape, along_m)
+        )
+        stops.append(replace(stop, distance_m=along_m))
+    return sorted(stops, key=lambda stop: stop.distance_m)
+
+
+def _nearest(projector: Projector, fix: Fix) -> tuple[float, float]:
+    """How far along a shape a fix is, and how far off it."""
+    along_m, offsets_m = projector.onto_segments(*_place(fix))
+    return float(along_m[offsets_m.argmin()]), float(offsets_m.min())
+
+
+def _near_share(fixes: Sequence[Fix], shape: Shape) -> float:
+    return len(_distances_along(fixes, shape)) / len(fixes)
+
+
+def _advance_m(fixes: Sequence[Fix], shape: Shape) -> float:
+    """The usual step along a shape from one fix to the next; negative against it."""
+    steps_m = [after - before for before, after in pairwise(_distances_along(fixes, shape))]
+    return float(np.median(steps_m)) if steps_m else 0.0
+
+
+def _distances_along(fixes: Sequence[Fix], shape: Shape) -> list[float]:
+    projector = Projector(shape)
+    places = (_nearest(projector, fix) for fix in fixes)
+    return [along_m for along_m, offset_m in places if offset_m <= _NEAR_M]
+
+
+def _shape(run: Sequence[Fix]) -> Shape:
+    return make_shape(*zip(*map(_place, run), strict=True))
+
+
+def _place(fix: Fix) -> tuple[float, float]:
+    return fix.latitude or 0.0, fix.longitude or 0.0
+
+
+def _compass_name(run: Sequence[Fix]) -> str:
+    start, end = _place(run[0]), _place(run[-1])
+    if metres_between(start, (end[0], start[1])) > metres_between(start, (start[0], end[1])):
+        return "Northbound" if end[0] > start[0] else "Southbound"
+    return "Eastbound" if end[1] > start[1] else "Westbound"

@@ -1,0 +1,1 @@
+"""From bytes to values: archives, tables, trees, times and their limits."""

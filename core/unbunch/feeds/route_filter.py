@@ -1,0 +1,145 @@
+"""Picks out the reports of some routes, and restates their ids in the routes' own terms."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from unbunch.feeds.recording import RouteChoice
+from unbunch.feeds.route_names import RouteNames
+from unbunch.route.network import Pattern, Route
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Report, StopReport
+from unbunch.route.timetable import Trip
+
+_MBTA_DIRECTIONS = {"outbound": "0", "inbound": "1"}
+
+
+class _Place(NamedTuple):
+    route: Route
+    pattern: Pattern | None = None
+    trip: Trip | None = None
+
+
+class RouteFilter:
+    """Matches by trip, then by the route's name, then by pattern or stop.
+
+    `catalog` is all of the agency's routes, so that one's id is not taken for another's number.
+    `unnamed_route_id` takes the reports that name no route, in a source known to hold only one.
+    """
+
+    def __init__(
+        self,
+        routes: Sequence[Route],
+        catalog: Sequence[RouteChoice] = (),
+        unnamed_route_id: str | None = None,
+    ) -> None:
+        self._routes = {route.id: route for route in routes}
+        self._names = RouteNames(
+            catalog or [RouteChoice(route.id, route.name, _short_name(route)) for route in routes]
+        )
+        self._unnamed_route_id = unnamed_route_id
+        self._trips = {
+            trip.id: _Place(route, route.patterns[trip.pattern_id], trip)
+            for route in routes
+            if route.timetable
+            for trip in route.timetable.trips.values()
+        }
+        self._patterns = {route.id: _patterns_by_name(route) for route in routes}
+        self._directions = {
+            route.id: {p.direction_id.lower(): p.direction_id for p in route.patterns.values()}
+            for route in routes
+        }
+        self._stop_routes = {
+            stop.id: route
+            for route in routes
+            for pattern in route.patterns.values()
+            for stop in pattern.stops
+        }
+
+    def match(self, reports: Iterable[Report], quality: Quality) -> list[Report]:
+        """The reports that belong to these routes. They are counted in `quality`."""
+        matched = [
+            self._restated(report, place) for report in reports if (place := self._place(report))
+        ]
+        quality.reports_read += len(matched)
+        return matched
+
+    def _place(self, report: Report) -> _Place | None:
+        named = self._names.find(report.route_id) if report.route_id else []
+        for trip_id in _with_and_without_prefix(report.trip_id):
+            place = self._trips.get(trip_id)
+            if place and self._is_believable(place, report, named):
+                return place
+        if report.route_id:
+            route_ids = [route_id for route_id in named if route_id in self._routes]
+        else:
+            route_ids = list(self._routes) if report.pattern_id else []
+        for route_id in route_ids:
+            for name in _with_and_without_prefix(report.pattern_id):
+                if pattern := self._patterns[route_id].get(name):
+                    return _Place(self._routes[route_id], pattern)
+        if report.route_id:
+            return _Place(self._routes[route_ids[0]]) if route_ids else None
+        route = self._stop_routes.get(report.stop_id) if isinstance(report, StopReport) else None
+        route = route or self._routes.get(self._unnamed_route_id or "")
+        return _Place(route) if route else None
+
+    def _is_believable(self, place: _Place, report: Report, named: Sequence[str]) -> bool:
+        """BusTime's trip ids are its own, and only by chance equal a timetable's."""
+        if named:
+            patterns = self._patterns[place.route.id]
+            pattern = patterns.get(report.pattern_id or "", place.pattern)
+            return place.route.id in named and _direction(pattern) == _direction(place.pattern)
+        return not (report.route_id and report.pattern_id)
+
+    def _restated(self, report: Report, place: _Place) -> Report:
+        route, pattern, trip = place
+        return replace(
+            report,
+            route_id=route.id,
+            trip_id=trip.id if trip else report.trip_id,
+            pattern_id=pattern.id if pattern else report.pattern_id,
+            direction_id=_direction(pattern) or self._known_direction(report, route),
+            service_date=report.service_date or _service_date(report, place),
+        )
+
+    def _known_direction(self, report: Report, route: Route) -> str | None:
+        name, directions = (report.direction_id or "").lower(), self._directions[route.id]
+        if name not in directions and isinstance(report, StopReport):
+            # Only the MBTA's words have a fixed meaning in GTFS; SIRI's do not.
+            name = _MBTA_DIRECTIONS.get(name, name)
+        return directions.get(name)
+
+
+def _short_name(route: Route) -> str:
+    """A route's name starts with its number, if it has one."""
+    return route.name.partition(" ")[0]
+
+
+def _direction(pattern: Pattern | None) -> str | None:
+    return pattern.direction_id if pattern else None
+
+
+def _service_date(report: Report, place: _Place) -> date | None:
+    if place.trip is None or place.route.timetable is None:
+        return None
+    return place.route.timetable.service_date(place.trip, report.time_s, place.route.timezone)
+
+
+def _with_and_without_prefix(name: str | None) -> Iterator[str]:
+    """New York puts an agency before GTFS ids: `MTA NYCT_FP_D5-Weekday` is `FP_D5-Weekday`."""
+    if name:
+        yield name
+        if "_" in name and not name[0].isdigit():
+            yield name.partition("_")[2]
+
+
+def _patterns_by_name(route: Route) -> dict[str, Pattern]:
+    """A BusTime `pid` is the last five digits of the CTA's `shape_id`, as a number."""
+    by_pid = {
+        pattern.id[-5:].lstrip("0"): pattern
+        for pattern in reversed(list(route.patterns.values()))
+        if len(pattern.id) > 5 and pattern.id.isdigit()
+    }
+    return by_pid | dict(route.patterns)

@@ -1,0 +1,78 @@
+"""What a source says of its routes in passing. With no GTFS, routes are built from this."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from unbunch.route.network import Pattern, RouteStop
+from unbunch.route.reports import Fix, Report
+
+_NEXT_STOPS_PER_BUS = 1000
+
+
+class PathKey(NamedTuple):
+    """The reports of buses that drive the same way, by the feed's own ids."""
+
+    route_id: str | None
+    direction_id: str | None
+    pattern_id: str | None
+
+    @classmethod
+    def of(cls, report: Report) -> "PathKey":
+        """The path of a report."""
+        return cls(report.route_id, report.direction_id, report.pattern_id)
+
+
+class TripKey(NamedTuple):
+    """One bus's trip on one day."""
+
+    path: PathKey
+    trip_id: str
+    service_date: date | None
+    vehicle: str
+
+
+class HintedCall(NamedTuple):
+    """A trip's call at a stop, whether or not it was observed. POSIX seconds."""
+
+    order: float
+    stop_id: str
+    scheduled_s: float | None = None
+    actual_s: float | None = None
+    from_last_stop_m: float | None = None
+    is_time_point: bool = False
+
+
+class NextStop(NamedTuple):
+    """The stop that a bus said it was at or making for, and how far off, if it said."""
+
+    fix: Fix
+    stop_id: str
+    name: str
+    ahead_m: float | None
+
+
+@dataclass
+class RouteHints:
+    """Patterns, stops and names, gathered as a source is read."""
+
+    patterns: dict[str, Pattern] = field(default_factory=dict)
+    route_names: dict[str, str] = field(default_factory=dict)
+    headsigns: dict[PathKey, str] = field(default_factory=dict)
+    path_stops: dict[PathKey, dict[str, RouteStop]] = field(default_factory=dict)
+    """Stops whose distance along a path the feed gave."""
+    next_stops: dict[str, list[NextStop]] = field(default_factory=dict)
+    """By vehicle."""
+    stops: dict[str, RouteStop] = field(default_factory=dict)
+    """Names and positions, from a list of stops."""
+    visits: dict[TripKey, list[HintedCall]] = field(default_factory=dict)
+
+    def add_stop(self, path: PathKey, stop: RouteStop) -> None:
+        """Learn of a stop on a path. The first word on it stands."""
+        self.path_stops.setdefault(path, {}).setdefault(stop.id, stop)
+
+    def add_next_stop(self, next_stop: NextStop) -> None:
+        """Learn roughly where a stop is. A bus's first trips are enough."""
+        known = self.next_stops.setdefault(next_stop.fix.vehicle, [])
+        if len(known) < _NEXT_STOPS_PER_BUS:
+            known.append(next_stop)

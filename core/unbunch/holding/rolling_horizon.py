@@ -1,0 +1,42 @@
+"""Problem P as a policy: the rolling horizon of the paper's section 3.5."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+from unbunch.arrays import Floats
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.policy import Policy
+from unbunch.holding.situation import BUS, LEADER, Situation
+from unbunch.holding.solvers.methods import Method, final_holds
+from unbunch.holding.solvers.qp_model import Cases, QpModel
+from unbunch.holding.transfers import rider_weights
+
+# Room for every control point of a control centre's lines.
+_model = lru_cache(maxsize=2048)(QpModel)
+
+
+def method_policy(method: Method, summary: str) -> Policy:
+    """Plan m buses by one of the four methods, and keep only the first one's hold."""
+    return Policy(partial(_decide, method), summary, weighs_riders=True)
+
+
+def cases_of(situation: Situation, m: int, n: int) -> Cases:
+    """Problem P for up to m buses. The last bus known is the follower, unless it is alone."""
+    scenario, stop = situation.scenario, situation.stop
+    stops = slice(stop, stop + n + 1)
+    arrivals = situation.arrivals[:, BUS : BUS + m + 1, stop]
+    m = max(1, arrivals.shape[1] - 1)
+    rates = tuple(scenario.arrival_rates[stops].tolist())
+    cases = _model(scenario.beta, rates, m, arrivals.shape[1] > m).cases(
+        scenario.alpha,
+        scenario.run_times[stops],
+        situation.departures[:, LEADER, stops],
+        arrivals,
+        situation.loads[:, BUS : BUS + m, stop] * (1 - scenario.alight_fractions[stop]),
+    )
+    return replace(cases, loads=cases.loads * rider_weights(scenario)[stop])
+
+
+def _decide(method: Method, situation: Situation, plan: ControlPlan) -> Floats:
+    cases = cases_of(situation, plan.m, plan.n)
+    return final_holds(method, cases, plan.max_hold_min)[:, 0]

@@ -1,0 +1,1 @@
+"""Problem P as matrices, and the quadratic programming that solves it."""

@@ -1,0 +1,146 @@
+"""Table 4: one control point against two."""
+
+from collections.abc import Sequence
+from statistics import mean
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.paper.claims import Claim, Finding, size_of
+from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
+from unbunch.paper.trial_runner import METHODS, TrialRunner, paper_plan
+from unbunch.paper.trials import GroupTrial
+from unbunch.simulation.experiments.estimates import estimate
+
+SINGLE, MULTIPLE = (7,), (3, 7)
+
+Trials = dict[tuple[tuple[int, ...], str], GroupTrial]
+
+
+class _Table4Row(NamedTuple):
+    hold_min: float
+    saving: float
+    stabilities: tuple[float, ...]
+
+
+_PUBLISHED = {
+    (MULTIPLE, 3): _Table4Row(3.82, 7.3, (32.82, 31.09, 13.69, 10.01, 6.3)),
+    (MULTIPLE, 7): _Table4Row(5.01, 13.65, (65.44, 47.34, 33.01, 14.31, 9.16)),
+    (SINGLE, 7): _Table4Row(5.35, 13.29, (55.42, 36.26, 23.88, 13.63, 13.06)),
+}
+_ONE, _TWO = _PUBLISHED[SINGLE, 7], _PUBLISHED[MULTIPLE, 7]
+_STOPS_AFTER = 5
+
+
+def build(runner: TrialRunner) -> Section:
+    """Hold buses 2 to 4 at stop 7 alone, and at stops 3 and 7."""
+    trials = single_and_multiple(runner)
+    return Section(
+        "Table 4",
+        "One control point against two",
+        "Buses 2, 3 and 4 are held at stop 7 alone (single), or at stops 3 and 7 (multiple), with "
+        "m = n = 3. Every figure is against the same morning with no holding anywhere.",
+        [_sheet(trials)],
+        [
+            Claim(
+                statement,
+                {each: [find(trials[SINGLE, each], trials[MULTIPLE, each])] for each in METHODS},
+                reason,
+            )
+            for statement, find, reason in _CLAIMS
+        ],
+    )
+
+
+def single_and_multiple(runner: TrialRunner) -> Trials:
+    """By control points and method."""
+    keys = [(points, method) for points in (SINGLE, MULTIPLE) for method in METHODS]
+    return runner.trials({(points, method): paper_plan(method, points) for points, method in keys})
+
+
+def _sheet(trials: Trials) -> Sheet:
+    rows: list[Sequence[Cell]] = []
+    for (points, point), published in _PUBLISHED.items():
+        name = f"{'Single' if points == SINGLE else 'Multiple'}, stop {point}"
+        rows.append([name, PUBLISHED, published.hold_min, published.saving, *published.stabilities])
+        for method in METHODS:
+            trial = trials[points, method]
+            measures = trial.average_hold_min(point), trial.saving_percent(point)
+            stabilities = trial.stability_percent(point, _STOPS_AFTER)
+            rows.append([name, method, *map(estimate, [*measures, *stabilities])])
+    after = (f"Stability +{count + 1} (%)" for count in range(_STOPS_AFTER))
+    return Sheet(
+        "table-4",
+        "Stability +k is the improvement in headway stability k stops after the control point.",
+        ["Holding", "Source", "Average hold (min)", "Time saving (%)", *after],
+        rows,
+    )
+
+
+def _stability(trial: GroupTrial) -> Floats:
+    return np.asarray(np.mean(trial.stability_percent(7, _STOPS_AFTER), axis=0))
+
+
+def _evens(one: GroupTrial, _: GroupTrial) -> Finding:
+    quantity = "Stability at stops 8–12, single (%)"
+    return Finding(quantity, estimate(_stability(one)), mean(_ONE.stabilities))
+
+
+def _fades(one: GroupTrial, _: GroupTrial) -> Finding:
+    first, *_others, last = one.stability_percent(7, _STOPS_AFTER)
+    published = _ONE.stabilities[0] - _ONE.stabilities[-1]
+    return Finding("Stability at stop 8 less stop 12 (points)", estimate(first - last), published)
+
+
+def _evens_more(one: GroupTrial, two: GroupTrial) -> Finding:
+    gain = estimate(_stability(two) - _stability(one))
+    published = mean(_TWO.stabilities) - mean(_ONE.stabilities)
+    return Finding("Stability at 8–12, multiple less single (points)", gain, published)
+
+
+def _shortens(one: GroupTrial, two: GroupTrial) -> Finding:
+    cut = estimate(one.average_hold_min(7) - two.average_hold_min(7))
+    return Finding("Average hold, single less multiple (min)", cut, _ONE.hold_min - _TWO.hold_min)
+
+
+def _saves_alike(one: GroupTrial, two: GroupTrial) -> Finding:
+    gap = size_of(estimate(two.saving_percent(7) - one.saving_percent(7)))
+    quantity = "Gap in saving at stop 7 (points)"
+    return Finding(quantity, gap, _TWO.saving - _ONE.saving, limit=_ONE.saving / 2)
+
+
+_CLAIMS = (
+    (
+        "Holding makes the headways after a control point more even.",
+        _evens,
+        "A hold lengthens a short gap and shortens the long one behind it, which is what both "
+        "forms aim at.",
+    ),
+    (
+        "The effect of a hold fades along the route.",
+        _fades,
+        "Fresh variation in running times builds up again, and boarding amplifies it at every "
+        "stop.",
+    ),
+    (
+        "Two control points keep headways more even than one.",
+        _evens_more,
+        "With p0, stop 7 alone restores about as much order as can be had after it; the earlier "
+        "point helps stops 4 to 7, which this measure leaves out (see Figure 3). p0-printed holds "
+        "the group at stop 3 until the unheld bus behind has caught up, and under constraint (10) "
+        "stop 7 can't undo that.",
+    ),
+    (
+        "Holding at stop 3 as well shortens the holds at stop 7.",
+        _shortens,
+        "Buses reach stop 7 with part of their holding done. With p0-printed that part is large, "
+        "and leaves little room ahead of the next bus.",
+    ),
+    (
+        "One control point and two save about the same time.",
+        _saves_alike,
+        "Stop 7 does most of the work in either case. With p0, the earlier point also evens the "
+        "gaps in which people wait at stop 7 itself, which no hold there can.",
+    ),
+)

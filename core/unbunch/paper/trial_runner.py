@@ -1,0 +1,91 @@
+"""Runs the study's experiments on shared mornings, over the machine's cores."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from unbunch.holding import stop_skipping
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.problem import Problem
+from unbunch.holding.solver import Solution
+from unbunch.holding.solvers.methods import Method
+from unbunch.paper.trial_problems import problems_met, solve_each
+from unbunch.paper.trials import GroupTrial, join_trials, run_trials
+from unbunch.progress import Progress, no_progress, part_of
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.experiments.comparison import compare
+from unbunch.simulation.experiments.experiment import Experiment, Outcome
+from unbunch.simulation.experiments.workers import Workers
+
+Key = TypeVar("Key")
+
+PRINTED: Method = "p0-printed"
+DEFAULT: Method = "p0"
+METHODS = (PRINTED, DEFAULT)
+LOOKS = {PRINTED: 1, DEFAULT: 0, stop_skipping.NAME: 3}
+"""So that a policy has one colour in every chart."""
+
+_FLAT_RATE = 1.7
+_MORNINGS_A_TASK = 300
+_COSTLY_SHARE = 0.25
+
+
+def paper_plan(policy: str, points: Iterable[int], m: int = 3, n: int = 3) -> ControlPlan:
+    """The paper sets no longest and no shortest hold."""
+    return ControlPlan(tuple(map(str, points)), policy, m, n, max_hold_min=math.inf, min_hold_s=0)
+
+
+@dataclass(frozen=True)
+class TrialRunner:
+    """The route and the mornings that a part of the study works with."""
+
+    scenario: Scenario
+    seed: int
+    morning_count: int
+    workers: Workers
+    progress: Progress = no_progress
+
+    @property
+    def fewer_mornings(self) -> range:
+        """For what costs most: problems solved singly, and mornings with every bus controlled."""
+        return range(math.ceil(self.morning_count * _COSTLY_SHARE))
+
+    def stage(self, number: int, count: int) -> "TrialRunner":
+        """The same, reporting its work as one of some equal stages, counted from 0."""
+        return replace(self, progress=part_of(self.progress, number / count, (number + 1) / count))
+
+    def with_flat_demand(self) -> "TrialRunner":
+        """The route of Tables 1, 7 and 8, with 1.7 passengers a minute at every stop."""
+        stops = tuple(replace(stop, arrival_rate=_FLAT_RATE) for stop in self.scenario.stops)
+        return replace(self, scenario=replace(self.scenario, stops=stops))
+
+    def trials(self, plans: Mapping[Key, ControlPlan]) -> dict[Key, GroupTrial]:
+        """Hold the paper's group of buses under each plan."""
+        mornings = range(self.morning_count)
+        tasks = [
+            (self.scenario, self.seed, mornings[start:][:_MORNINGS_A_TASK], list(plans.values()))
+            for start in mornings[::_MORNINGS_A_TASK]
+        ]
+        parts = self.workers.map(run_trials, tasks, self.progress)
+        return dict(zip(plans, map(join_trials, zip(*parts, strict=True)), strict=True))
+
+    def problems(self, plan: ControlPlan) -> list[list[Problem]]:
+        """What each bus of the group poses, on each of the fewer mornings."""
+        return problems_met(self.scenario, self.seed, self.fewer_mornings, plan)
+
+    def solutions(
+        self, jobs: Mapping[Key, tuple[Sequence[Problem], Method]]
+    ) -> dict[Key, list[Solution]]:
+        """Solve each list of problems by its method."""
+        solved = self.workers.map(solve_each, list(jobs.values()), self.progress)
+        return dict(zip(jobs, solved, strict=True))
+
+    def whole_mornings(
+        self, scenario: Scenario, policies: Sequence[str], points: Sequence[int]
+    ) -> dict[str, Outcome]:
+        """Control every bus, as `unbunch compare` does, on the fewer mornings."""
+        plans = [paper_plan(policy, points) for policy in policies]
+        experiment = Experiment(scenario, seed=self.seed)
+        outcomes = compare(experiment, plans, self.fewer_mornings, self.progress, self.workers)
+        return dict(zip(policies, outcomes, strict=True))

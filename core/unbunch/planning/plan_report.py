@@ -1,0 +1,238 @@
+"""A page that makes the case for a plan to someone who was not at the screen."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from unbunch.export import svg_charts
+from unbunch.export.html_page import Html, element, page, table
+from unbunch.planning import plan_text
+from unbunch.planning.changes import KEY, Change, changes_between, mark, measures_of, spell
+from unbunch.planning.evaluation import Evaluation, PlanTrial
+from unbunch.planning.plan_study import PlanStudy
+from unbunch.planning.result_tables import scenario_table
+from unbunch.planning.scenario_edits import STOP_COLUMNS
+from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants, horizons
+from unbunch.planning.verdict import ranking, verdict
+from unbunch.simulation.control.control_room import SIMULATED_POLICIES
+from unbunch.simulation.experiments.comparison import ranked
+from unbunch.simulation.experiments.estimates import estimate
+from unbunch.simulation.experiments.experiment import Outcome
+from unbunch.simulation.experiments.measures import MEASURES, PROFILES
+from unbunch.simulation.street.trajectories import trajectories
+from unbunch.simulation.synthetic_route import stop_distances_m
+from unbunch.version import __version__
+
+_WIDE_PX = (940, 270)
+
+
+def report(
+    evaluation: Evaluation,
+    suggestion: Suggestion | None = None,
+    by_horizon: Variants | None = None,
+    by_policy: Variants | None = None,
+) -> Html:
+    """The finding first, then the evidence, then what it rests on."""
+    return page(
+        f"Holding plan: {evaluation.study.scenario.name}",
+        *_finding(evaluation),
+        *_gains_and_costs(evaluation),
+        *_same_morning(evaluation),
+        *_along_the_route(evaluation),
+        *(_placement(suggestion) if suggestion else ()),
+        *(_policies(by_policy) if by_policy else ()),
+        *(_look_ahead(by_horizon) if by_horizon else ()),
+        *_basis(evaluation),
+    )
+
+
+def _finding(evaluation: Evaluation) -> Iterator[Html]:
+    study, own, note = evaluation.study, evaluation.own, evaluation.study.scenario.note
+    said = verdict(evaluation, own, evaluation.baseline)
+    labels = [
+        label for label in plan_text.caveats(study.scenario) if label.lower() not in note.lower()
+    ]
+    yield element("p", ". ".join(("Simulated", *labels, note)), class_="note")
+    yield element("h2", said.headline)
+    yield element("p", element("b", "The plan. "), _instruction(study))
+    yield element("p", element("b", "For passengers. "), _delay_saved(evaluation))
+    yield element("p", element("b", "For the service. "), said.detail)
+    if what_ifs := plan_text.what_ifs(study):
+        yield element("p", element("b", "Assuming "), plan_text.listed(what_ifs), ".")
+
+
+def _instruction(study: PlanStudy) -> str:
+    plan = study.plan
+    policy = f"{plan.policy} ({SIMULATED_POLICIES[plan.policy].summary})"
+    if not (plan_text.uses_control_points(plan.policy) and plan.control_points):
+        return f"Hold no bus. The policy is {policy}."
+    cap = f", for up to {plan.max_hold_min:g} minutes" * math.isfinite(plan.max_hold_min)
+    where = plan_text.where(plan, study.scenario)
+    return f"Hold a bus that is too close to the one ahead at {where}{cap}, as advised by {policy}."
+
+
+def _delay_saved(evaluation: Evaluation) -> str:
+    delay = changes_between(evaluation, evaluation.own, evaluation.baseline)["delay"]
+    start = (
+        "Delay, which is the wait at the stop and any time held on board, goes from "
+        f"{delay.before:.2f} to {delay.after:.2f} minutes a passenger ({delay.spelled})."
+    )
+    if not delay.difference.is_significant:
+        return start
+    riders = evaluation.own.outcome.mean("passengers")
+    hours = abs(delay.difference.mean) * riders / 60
+    way = "saved" if delay.judgement == "better" else "lost"
+    return f"{start} That is {hours:,.1f} hours {way} by a morning's {riders:,.0f} passengers."
+
+
+def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:
+    trials, baseline = evaluation.in_order, evaluation.baseline
+    columns = [(changes_between(evaluation, each, baseline), each is baseline) for each in trials]
+    rows = (
+        [_measure_heading(name), *(_figure(changes[name], is_base) for changes, is_base in columns)]
+        for name in measures_of(evaluation.study)
+    )
+    plans = ((trial.contender.name, _settings(evaluation, trial)) for trial in trials[1:])
+    against = plan_text.in_a_sentence(baseline.contender.name)
+    yield element("h2", "Gains and costs")
+    yield element("p", ranking(evaluation))
+    yield table(["", *(trial.contender.name for trial in trials)], rows)
+    yield element("p", f"Under each figure is its change from {against}; {KEY}.", class_="note")
+    yield element("ul", *(element("li", element("b", name), f": {how}") for name, how in plans))
+
+
+def _same_morning(evaluation: Evaluation) -> Iterator[Html]:
+    street = evaluation.study.street
+    distances_m = stop_distances_m(street).tolist()
+    stops = list(zip(distances_m, (stop.label for stop in street.stops), strict=True))
+    times_min = np.concatenate([trial.shown.departures.ravel() for trial in evaluation.in_order])
+    yield element("h2", "The same morning under each plan")
+    yield element(
+        "p",
+        f"Each line is a bus, on morning {evaluation.morning + 1}. Lines that run together are "
+        "bunched buses; the white space beside them is a long wait. ◆ marks a control point.",
+    )
+    for trial in evaluation.in_order:
+        name, plan, look = trial.contender
+        points = plan.control_points if plan_text.uses_control_points(plan.policy) else ()
+        chart = svg_charts.time_space_chart(
+            [path[1:] for path in trajectories(street, trial.shown)],
+            stops,
+            name,
+            marked={distances_m[street.stop_index(point)] for point in points},
+            span_min=(0, max(1, float(np.nanmax(times_min)))),
+            look=look,
+            size_px=_WIDE_PX,
+        )
+        yield element("figure", chart)
+
+
+def _along_the_route(evaluation: Evaluation) -> Iterator[Html]:
+    trials, stops = evaluation.in_order, evaluation.study.scenario.stops
+    names = [stop.label for stop in stops]
+    yield element("h2", "Along the route")
+    for name in ("headway_cv", "peak_load"):
+        series = [_series(trial, name, list(range(len(stops)))) for trial in trials]
+        chart = svg_charts.line_chart(names, series, "", PROFILES[name].label, size_px=_WIDE_PX)
+        yield svg_charts.figure(chart, f"{PROFILES[name].meaning}. Bands are 95% intervals.")
+    held = np.flatnonzero(sum(trial.outcome.profile("hold") for trial in trials)).tolist()
+    if held:
+        series = [_series(trial, "hold", held) for trial in trials[1:]]
+        held_at = [names[place] for place in held]
+        chart = svg_charts.bar_chart(held_at, series, "", "Hold, min", size_px=_WIDE_PX)
+        yield svg_charts.figure(chart, f"{PROFILES['hold'].meaning}, by control point.")
+
+
+def _placement(suggestion: Suggestion) -> Iterator[Html]:
+    placement, scenario = suggestion.placement, suggestion.study.scenario
+    rows = (
+        (
+            plan_text.where(outcome.plan, scenario),
+            spell("delay", outcome.mean("delay")),
+            mark("delay", outcome.minus(fewer, "delay")),
+            spell("hold_per_trip", outcome.mean("hold_per_trip")),
+        )
+        for fewer, outcome in zip(placement.outcomes, placement.outcomes[1:], strict=False)
+    )
+    yield element("h2", "What each further control point is worth")
+    yield element("p", "These were chosen on other mornings than those that judge them here.")
+    yield table(("Best control points", "Delay, min", "Change", "Held a trip, min"), rows)
+
+
+def _policies(variants: Variants) -> Iterator[Html]:
+    def cell(outcome: Outcome, name: str) -> str:
+        is_own = outcome.plan == variants.own.plan
+        change = "this plan" if is_own else mark(name, outcome.minus(variants.own, name))
+        return f"{spell(name, outcome.mean(name))} ({change})"
+
+    rows = (
+        [plan_text.policy_in_full(outcome.plan), *(cell(outcome, name) for name in POLICY_MEASURES)]
+        for outcome in ranked(list(variants.outcomes.values()), "delay")
+    )
+    yield element("h2", "Other policies at the same control points")
+    yield element("p", "Each is at its tuned best. In brackets is its difference from this plan.")
+    yield table(["Policy", *map(plan_text.heading, POLICY_MEASURES)], rows)
+
+
+def _look_ahead(variants: Variants) -> Iterator[Html]:
+    ms, ns = horizons(variants.study)
+    delays = {
+        cell: spell("delay", outcome.mean("delay"))
+        for cell, outcome in variants.outcomes.items()
+        if outcome.morning_count == variants.own.morning_count
+    }
+    rows = ([f"m = {m}", *(delays.get((m, n)) for n in ns)] for m in ms)
+    yield element("h2", "How far to look ahead")
+    yield element("p", "Delay in minutes, planning m buses together over the next n stops.")
+    yield table(["", *(f"n = {n}" for n in ns)], rows)
+
+
+def _basis(evaluation: Evaluation) -> Iterator[Html]:
+    study, scenario = evaluation.study, evaluation.study.scenario
+    yield element("h2", "What this rests on")
+    yield element(
+        "p",
+        f"Every plan met the same {study.mornings} simulated mornings (seed {study.seed}, Unbunch "
+        f"{__version__}), with the same passengers and traffic. Each morning has "
+        f"{study.experiment.dispatch_count} trips, of which the first three and the last four are "
+        "not scored. Rules with parameters were tuned on other mornings. The intervals cover the "
+        "luck of the mornings, not errors in the model below, so confirm the gain on the street.",
+    )
+    yield element(
+        "p",
+        f"A bus leaves every {scenario.headway:g} ± {scenario.headway_spread:g} minutes, and "
+        f"stands for {scenario.alpha * 60:.1f} s and {scenario.beta * 60:.1f} s for each boarder.",
+    )
+    rows = ([_plain(value) for value in row] for row in scenario_table(scenario).rows)
+    yield table([column.heading for column in STOP_COLUMNS], rows)
+
+
+def _series(trial: PlanTrial, name: str, places: list[int]) -> svg_charts.Series:
+    estimates = [estimate(trial.outcome.profiles[name][:, place]) for place in places]
+    means, lows, highs = np.array([(each.mean, each.low, each.high) for each in estimates]).T
+    is_exact = lows == highs
+    lows[is_exact] = highs[is_exact] = np.nan
+    return svg_charts.Series(trial.contender.name, means, lows, highs, trial.contender.look)
+
+
+def _settings(evaluation: Evaluation, trial: PlanTrial) -> str:
+    return plan_text.plan_in_full(trial.outcome.plan, evaluation.study.scenario)
+
+
+def _measure_heading(name: str) -> Html:
+    meaning = element("span", MEASURES[name].meaning, class_="note")
+    return element("span", MEASURES[name].label, Html("<br>"), meaning)
+
+
+def _figure(change: Change, is_baseline: bool) -> Html:
+    parts = [element("b", spell(change.name, change.after, with_unit=True))]
+    if not is_baseline:
+        parts.append(element("div", mark(change.name, change.difference), class_="note"))
+    return element("div", *parts, style="text-align: right; white-space: nowrap")
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.4g}" if isinstance(value, float) else value

@@ -1,0 +1,58 @@
+"""A live feed's polls as a `Source`."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from unbunch.realtime.poller import Poll
+from unbunch.route.network import Line, Route
+from unbunch.route.quality import Quality
+from unbunch.tracking.observations import Observation
+from unbunch.tracking.tracker import Tracker
+
+_MOST_NOTES = 20
+
+
+class LiveSource:
+    """Tracks the buses of the polls in a queue, and tells `on_poll` of each."""
+
+    def __init__(self, routes: Sequence[Route], direction_id: str | None) -> None:
+        self.polls: deque[Poll] = deque()
+        self.on_poll: Callable[[Poll, list[Observation]], None] = lambda poll, observations: None
+        self._tracker = Tracker(routes, direction_id)
+        self._quality = Quality()
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        """The routes that it covers."""
+        return self._tracker.routes
+
+    @property
+    def lines(self) -> Sequence[Line]:
+        """Their directions."""
+        return self._tracker.lines
+
+    @property
+    def quality(self) -> Quality:
+        """What polling and tracking have dropped or repaired."""
+        return self._quality + self._tracker.quality
+
+    def note(self, sentence: str) -> None:
+        """Add a sentence to `quality`."""
+        self._quality.note(sentence)
+
+    def observe_until(self, time_s: float) -> list[Observation]:
+        """Whatever has become known since the last call, up to and including `time_s`."""
+        observations: list[Observation] = []
+        while self.polls and self.polls[0].received_s <= time_s:
+            observations += self._take(self.polls.popleft())
+        return observations + self._tracker.observe((), time_s)
+
+    def _take(self, poll: Poll) -> list[Observation]:
+        self._quality += poll.quality
+        # A note that quotes a count is new with every poll.
+        del self._quality.notes[_MOST_NOTES:]
+        for route in poll.routes:
+            self._tracker.set_route(route)
+        observations = self._tracker.observe(poll.fixes, poll.received_s)
+        self.on_poll(poll, observations)
+        return observations

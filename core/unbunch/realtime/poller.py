@@ -1,0 +1,174 @@
+"""Polls a feed at its own pace, and says what is wrong with it."""
+
+import logging
+import threading
+from collections import Counter, deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from unbunch.errors import CancelledError
+from unbunch.realtime.feed_clock import FeedClock
+from unbunch.realtime.feed_reader import FeedReader, FeedReply
+from unbunch.realtime.request_errors import RequestError, back_off_s
+from unbunch.route.network import Route
+from unbunch.route.quality import Quality
+from unbunch.route.reports import Fix
+from unbunch.tracking.fix_checks import STALE_AFTER_S
+
+_SHORTEST_WAIT_S = 0.02
+_LONGEST_BACK_OFF_INTERVALS = 4
+# Quick looks at a feed that may be a recording played fast, until its pace is known.
+_PROBES_S = (0.25, 0.25, 0.5, 0.5, 1, 1, 2, 4, 8)
+_FAR_BACK_S = 1800
+_REPLIES_TO_DOUBT = 3
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Poll:
+    """What is new on the watched routes at one moment."""
+
+    received_s: float
+    fixes: Sequence[Fix] = ()
+    quality: Quality = field(default_factory=Quality)
+    routes: Sequence[Route] = ()
+    """Those that have gained a pattern."""
+
+
+class Poller:
+    """Puts what it gets in `polls`, for another thread to take."""
+
+    def __init__(self, feed: FeedReader, clock: FeedClock, interval_s: float) -> None:
+        self.clock = clock
+        self.polls: deque[Poll] = deque()
+        self.has_polled = threading.Event()
+        self._feed = feed
+        self._asked_interval_s = interval_s
+        self._last_fixes_s: dict[str, float] = {}
+        self._failure: RequestError | None = None
+        self._failures = 0
+        self._probes = self._replies = 0
+        self._is_leaping = self._has_gone_back = self._has_only_others = False
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="poller", daemon=True)
+
+    @property
+    def interval_s(self) -> float:
+        """The feed's seconds between polls."""
+        return max(self._asked_interval_s, self._feed.least_interval_s)
+
+    def start(self) -> None:
+        """Poll from now on, on a thread of its own."""
+        self._feed.client.heartbeat = lambda: None
+        self._thread.start()
+
+    def poll(self) -> None:
+        """Ask the feed once. A failure is noted, not raised."""
+        try:
+            self.take(self._feed.poll(self.clock.now_s()))
+        except RequestError as error:
+            self.note_failure(error)
+
+    def take(self, snapshot: FeedReply) -> None:
+        """Take in a reply."""
+        known_s, stamp_s = self.clock.stamp_s, snapshot.stamp_s
+        self._failure, self._failures = None, 0
+        self._replies += 1
+        self._is_leaping = not self.clock.hear(
+            stamp_s, snapshot.reply.server_time_s, snapshot.declared_pace
+        )
+        if known_s is not None and stamp_s is not None:
+            self._has_gone_back = stamp_s < known_s - _FAR_BACK_S
+        if self._is_leaping or self._has_gone_back:
+            self._put_loss("reply stamped far from the feed's other replies")
+        else:
+            self._put(self._news(snapshot))
+
+    def note_failure(self, error: RequestError) -> None:
+        """Take in a poll that failed."""
+        self._failure = error
+        self._failures += 1
+        self._put_loss("failed poll")
+
+    def wait_s(self) -> float:
+        """How long, by the wall, until the next poll."""
+        interval_s = max(self.interval_s / self.clock.pace, _SHORTEST_WAIT_S)
+        if self._failure is not None:
+            longest_s = _LONGEST_BACK_OFF_INTERVALS * interval_s
+            return max(self._failure.wait_s, back_off_s(self._failures, interval_s, longest_s))
+        return min(interval_s, _PROBES_S[self._probes]) if self._is_probing else interval_s
+
+    def alerts(self) -> list[str]:
+        """What is wrong with the feed, and what to do."""
+        stamp_s = self.clock.stamp_s
+        if failure := self._failure:
+            outlook = "" if failure.lasts else " Unbunch keeps trying, and the buses grow stale."
+            return [f"The feed is failing: {failure}.{outlook}"]
+        if self._has_gone_back:
+            return ["The feed's time has gone back. If it was restarted, open the route again."]
+        if stamp_s is not None and self._is_frozen(stamp_s):
+            since = datetime.fromtimestamp(stamp_s, self._feed.zone)
+            return [
+                f"The feed answers, but has nothing newer than {since:%H:%M on %d %b %Y}. "
+                "There is no advice until it does. If buses are running, tell its provider."
+            ]
+        if self._has_only_others:
+            return [
+                "The feed has buses, but none on these routes. If some are running, "
+                "check that the timetable is the one that goes with this feed."
+            ]
+        return []
+
+    def close(self) -> None:
+        """Stop polling."""
+        self._closed.set()
+        self._feed.client.close()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    @property
+    def _is_probing(self) -> bool:
+        is_ordinary = self.clock.keeps_wall_time and not self._feed.client.is_local
+        return (self._is_leaping or not is_ordinary) and self._probes < len(_PROBES_S)
+
+    def _run(self) -> None:
+        while not self._closed.wait(self.wait_s()):
+            self._probes += self._is_probing
+            try:
+                self.poll()
+            except CancelledError:
+                return
+            except Exception as error:  # one reply that nobody foresaw must not end the shift
+                cause = self._feed.client.scrub(f"a reply could not be used: {error!r}")
+                _log.error(cause)
+                self.note_failure(RequestError(self._feed.client.host, cause))
+
+    def _is_frozen(self, stamp_s: float) -> bool:
+        if not self.clock.is_believed:
+            return self._replies >= _REPLIES_TO_DOUBT
+        return self.clock.now_s() - stamp_s > max(STALE_AFTER_S, 2.5 * self.interval_s)
+
+    def _news(self, snapshot: FeedReply) -> Poll:
+        fresh = [fix for fix in snapshot.fixes if self._last_fixes_s.get(fix.vehicle) != fix.time_s]
+        if snapshot.fixes:
+            self._last_fixes_s = {fix.vehicle: fix.time_s for fix in snapshot.fixes}
+        ours = self._feed.ours(fresh, snapshot.quality)
+        if ours or (fresh and len(fresh) == len(snapshot.fixes)):
+            self._has_only_others = not ours
+        routes: Sequence[Route] = ()
+        # Until its pattern comes, a bus is placed by its movement.
+        with suppress(RequestError):
+            routes = self._feed.learn_routes(ours)
+        now_s = self.clock.now_s()
+        return Poll(
+            now_s, [replace(fix, received_s=now_s) for fix in ours], snapshot.quality, routes
+        )
+
+    def _put_loss(self, cause: str) -> None:
+        self._put(Poll(self.clock.now_s(), quality=Quality(dropped=Counter([cause]))))
+
+    def _put(self, poll: Poll) -> None:
+        self.polls.append(poll)
+        self.has_polled.set()

@@ -1,0 +1,226 @@
+"""The route file: a source and how its lines are controlled, usable wherever SOURCE is."""
+
+import re
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from unbunch.advising.line_setup import LineSetup
+from unbunch.documents import DocumentFormat
+from unbunch.errors import InputError, require_between
+from unbunch.feeds.recording import SourceSpec
+from unbunch.files import file_stem, user_folder
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.policies import check_plan
+from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, split_keys
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario, load_scenario
+
+_SNIFFED_BYTES = 8192
+_FORMAT = re.compile(r"""^\s*format\s*=\s*["']([a-z ]+)["']""", re.M)
+_MARKS = {
+    "route": re.compile(r"""^\s*source\s*=\s*["']""", re.M),
+    "scenario": re.compile(r"^\s*alpha\s*=", re.M),
+}
+
+
+@dataclass(frozen=True)
+class SavedLine:
+    """How one direction of one route is controlled."""
+
+    route: str
+    direction: str
+    plan: ControlPlan = field(default_factory=ControlPlan)
+    scenario_file: str | None = None
+    demand: dict[str, float] = field(default_factory=dict, hash=False)
+    reliefs: dict[str, str] = field(default_factory=dict, hash=False)
+    scenario: Scenario | None = None
+
+    def __post_init__(self) -> None:
+        check_plan(self.plan)
+
+    def setup(self) -> LineSetup:
+        """The same, as a shift takes it."""
+        scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
+        return LineSetup(self.plan, scenario, self.demand, reliefs=self.reliefs)
+
+
+@dataclass(frozen=True)
+class RouteFile:
+    """The keys of the file. It says where a key is kept, and never what it is."""
+
+    source: str
+    name: str | None = None
+    gtfs: str | None = None
+    routes: tuple[str, ...] = ()
+    direction: str | None = None
+    timezone: str | None = None
+    key_header: str | None = None
+    key_variable: str | None = None
+    poll_interval_s: float = 30.0
+    daily_quota: int = 10_000
+    """BusTime's limit on requests."""
+    webhook: str | None = None
+    webhook_key_header: str | None = None
+    webhook_key_variable: str | None = None
+    retention_days: float = 30.0
+    columns: dict[str, str] = field(default_factory=dict, hash=False)
+    lines: tuple[SavedLine, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_between("poll_interval_s", self.poll_interval_s, 1, 600)
+        require_between("daily_quota", self.daily_quota, 100)
+        require_between("retention_days", self.retention_days, 1, 36_500)
+        if not self.source.strip():
+            raise InputError("source is empty: give a file, a folder or a feed's address")
+        if self.webhook and not is_url(self.webhook):
+            raise InputError("webhook must be an address that begins with https:// or http://")
+        for url, header in (self.source, self.key_header), (self.webhook, self.webhook_key_header):
+            if url and is_url(url):
+                Endpoint(split_keys(url)[0], header)
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the source is a feed."""
+        return is_url(self.source)
+
+    @property
+    def desk(self) -> tuple[object, ...]:
+        """What tells one live desk from another, each with its own journals."""
+        return split_keys(self.source)[0].rstrip("/"), sorted(self.routes), self.direction
+
+    def feed_endpoint(self) -> Endpoint:
+        """Where to poll."""
+        return endpoint_at(self.source, self.key_header, self.key_variable)
+
+    def webhook_endpoint(self) -> Endpoint | None:
+        """Where to post holds, if anywhere."""
+        if not self.webhook:
+            return None
+        return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)
+
+    def setups(self) -> dict[LineKey, LineSetup]:
+        """The lines' settings, as a shift takes them."""
+        return {LineKey(line.route, line.direction): line.setup() for line in self.lines}
+
+    def with_setups(
+        self, setups: Mapping[LineKey, LineSetup], unchanged_scenarios: Container[LineKey] = ()
+    ) -> "RouteFile":
+        """The same file with some lines' settings replaced."""
+        lines = {LineKey(line.route, line.direction): line for line in self.lines}
+        for key, setup in setups.items():
+            file = lines[key].scenario_file if key in unchanged_scenarios else None
+            scenario = None if file else setup.scenario
+            lines[key] = SavedLine(*key, setup.plan, file, setup.demand, setup.reliefs, scenario)
+        return replace(self, lines=tuple(lines.values()))
+
+
+ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile, other_keys="refused")
+
+
+def is_route_file(location: str) -> bool:
+    """Whether SOURCE is a route file, by its content."""
+    return _format_of(location) == "route"
+
+
+def is_scenario_file(location: str) -> bool:
+    """Whether SOURCE is a scenario, by its content."""
+    return _format_of(location) == "scenario"
+
+
+def _format_of(location: str) -> str | None:
+    """The format that a document names, or else the one that its keys suggest."""
+    text = _opening_text(location)
+    if named := _FORMAT.search(text):
+        return named[1]
+    return next((name for name, mark in _MARKS.items() if mark.search(text)), None)
+
+
+def _opening_text(location: str) -> str:
+    """How a file begins, well enough to find a key of TOML in; empty if it is no plain file."""
+    try:
+        if not Path(location).is_file():
+            return ""
+        with Path(location).open("rb") as file:
+            # Leaving out all but ASCII reads every encoding alike, UTF-16 included.
+            start = file.read(_SNIFFED_BYTES).replace(b"\0", b"").replace(b"\r", b"\n")
+            return start.decode("ascii", "ignore")
+    except (OSError, ValueError):
+        return ""
+
+
+def settings_for(spec: SourceSpec) -> RouteFile:
+    """The settings of any SOURCE: its route file's, if it is one, overruled by its options."""
+    match _format_of(spec.location):
+        case None:
+            saved = RouteFile(spec.location)
+        case "route":
+            saved = _with_full_paths(
+                ROUTE_FORMAT.load(Path(spec.location)), Path(spec.location).parent
+            )
+        case other:
+            hint = "; give it with --scenario" if other == "scenario" else ""
+            raise InputError(
+                f"{spec.location}: this is a {other} file, not a recording or a route file{hint}"
+            )
+    return replace(
+        saved,
+        gtfs=spec.gtfs or saved.gtfs,
+        routes=spec.route_ids or saved.routes,
+        direction=spec.direction_id or saved.direction,
+        timezone=spec.timezone or saved.timezone,
+        columns=saved.columns | spec.columns,
+    )
+
+
+def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) -> None:
+    """Keep changed settings in the route file, if SOURCE is one."""
+    if spec is None or not is_route_file(spec.location):
+        return
+    known = settings_for(spec).setups()
+    changed = {key: setup for key, setup in dict(setups).items() if known.get(key) != setup}
+    if changed:
+        path = Path(spec.location)
+        same = [
+            key for key in changed if key in known and known[key].scenario == setups[key].scenario
+        ]
+        ROUTE_FORMAT.save(ROUTE_FORMAT.load(path).with_setups(changed, same), path)
+
+
+def saved_routes() -> dict[Path, str]:
+    """The names of the route files in the usual folder, by path."""
+    return {path: _name_in(path) for path in sorted(_routes_folder().glob("*.toml"))}
+
+
+def unused_route_path(name: str) -> Path:
+    """A place for a new route file, among the user's others."""
+    stem = file_stem(name)
+    path, number = _routes_folder() / f"{stem}.toml", 1
+    while path.exists():
+        number += 1
+        path = path.with_stem(f"{stem}-{number}")
+    return path
+
+
+def _name_in(path: Path) -> str:
+    try:
+        return ROUTE_FORMAT.load(path).name or path.stem
+    except InputError:
+        return path.stem  # Opening it will say what is wrong.
+
+
+def _routes_folder() -> Path:
+    return user_folder("data") / "routes"
+
+
+def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:
+    def full(location: str) -> str:
+        return location if is_url(location) else str(folder / Path(location).expanduser())
+
+    lines = tuple(
+        replace(line, scenario_file=line.scenario_file and full(line.scenario_file))
+        for line in saved.lines
+    )
+    return replace(
+        saved, source=full(saved.source), gtfs=saved.gtfs and full(saved.gtfs), lines=lines
+    )

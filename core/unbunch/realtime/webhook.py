@@ -1,0 +1,200 @@
+"""Posts issued holds to the agency's webhook, and keeps trying for as long as they matter."""
+
+import re
+import threading
+import uuid
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from unbunch.advising.advice import Decision
+from unbunch.errors import CancelledError, InputError
+from unbunch.journal.records import Delivery
+from unbunch.realtime.feed_clock import FeedClock
+from unbunch.realtime.http_client import Client
+from unbunch.realtime.request_errors import RequestError, back_off_s
+from unbunch.route.alignment import REPEAT_MARK
+
+TIMEOUT_S = 5.0
+
+_FIRST_RETRY_S = 1
+_LONGEST_RETRY_S = 15
+_IDLE_S = 0.2
+_FAILURE_SHOWN_S = 300
+
+
+@dataclass
+class _Pending:
+    delivery: Delivery
+    failures: int = 0
+    due_s: float = 0.0
+    cause: str = ""
+
+
+class Webhook:
+    """Sends one message at a time, so that a hold's messages arrive in order.
+
+    A message keeps its `id` through every retry and restart, which lets the receiver apply it once.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        clock: FeedClock,
+        record: Callable[[Delivery], None],
+        earlier: Iterable[Delivery] = (),
+    ) -> None:
+        client.timeout_s = TIMEOUT_S
+        self._client = client
+        self._clock = clock
+        self._record = record
+        self._lock = threading.Lock()
+        self._wake = threading.Event()
+        self._is_closed = False
+        self._statuses: dict[int, str] = {}
+        self._latest: dict[str, dict[str, Any]] = {}
+        self._pending: list[_Pending] = []
+        self._last_loss: tuple[float, str] | None = None
+        self._thread = threading.Thread(target=self._run, name="webhook", daemon=True)
+        for delivery in earlier:
+            self.queue(delivery)
+
+    def start(self) -> None:
+        """Deliver from now on, on a thread of its own."""
+        self._thread.start()
+
+    def compose(self, decision: Decision) -> Delivery | None:
+        """The message for a decision; None if the driver has nothing to be told."""
+        earlier = self._latest.get(decision.hold.id)
+        body = _body(decision)
+        is_holding = earlier is not None and earlier["action"] == "hold"
+        if decision.issues_hold and (body["depart_at"] > self._clock.now_s() or not is_holding):
+            return Delivery(decision.number, body)
+        if earlier is None or not is_holding:
+            return None
+        # An undo; or a hold cut so short that it is already over, which comes to the same.
+        cancelled = {"action": "cancel", "hold_seconds": 0.0, "depart_at": earlier["depart_at"]}
+        return Delivery(decision.number, body | cancelled)
+
+    def queue(self, delivery: Delivery) -> None:
+        """Send a message that is safely in the journal."""
+        with self._lock:
+            self._latest[delivery.body["hold_id"]] = delivery.body
+            self._statuses[delivery.number] = delivery.status
+            if not delivery.is_settled:
+                self._pending.append(_Pending(delivery))
+        self._wake.set()
+
+    def statuses(self) -> dict[int, str]:
+        """How each message is faring, by decision number."""
+        with self._lock:
+            return dict(self._statuses)
+
+    def alerts(self) -> list[str]:
+        """What the dispatcher must make up for by radio."""
+        with self._lock:
+            failing = [pending for pending in self._pending if pending.failures]
+        if failing:
+            buses = ", ".join(dict.fromkeys(pending.delivery.body["label"] for pending in failing))
+            return [f"The webhook is failing ({failing[-1].cause}). Tell {buses} by radio."]
+        if self._last_loss and self._clock.now_s() - self._last_loss[0] < _FAILURE_SHOWN_S:
+            return [self._last_loss[1]]
+        return []
+
+    def deliver_due(self) -> None:
+        """Give each message whose turn has come one try."""
+        with self._lock:
+            queue = list(self._pending)
+        for pending in queue:
+            body = pending.delivery.body
+            if self._is_replaced(pending):
+                continue
+            if self._clock.now_s() >= body["depart_at"]:
+                self._give_up(pending)
+            elif self._clock.now_s() >= pending.due_s and self._is_first_of_hold(pending):
+                self._try(pending)
+
+    def close(self) -> None:
+        """Stop sending. What is unsent stays in the journal for the next start."""
+        self._is_closed = True
+        self._wake.set()
+        self._client.close()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _run(self) -> None:
+        with suppress(CancelledError):
+            while not self._is_closed:
+                self._wake.clear()
+                self.deliver_due()
+                self._wake.wait(_IDLE_S)
+
+    def _is_replaced(self, pending: _Pending) -> bool:
+        """Retrying an order that has since been changed would only mislead the driver."""
+        body = pending.delivery.body
+        is_replaced = pending.failures > 0 and self._latest[body["hold_id"]] is not body
+        if is_replaced:
+            self._settle(pending, "replaced before it got through")
+        return is_replaced
+
+    def _is_first_of_hold(self, pending: _Pending) -> bool:
+        hold_id = pending.delivery.body["hold_id"]
+        with self._lock:
+            return pending is next(
+                p for p in self._pending if p.delivery.body["hold_id"] == hold_id
+            )
+
+    def _try(self, pending: _Pending) -> None:
+        try:
+            reply = self._client.post(pending.delivery.body)
+            if reply.status // 100 != 2:
+                raise self._client.refusal(reply)
+        except RequestError as error:
+            pending.failures += 1
+            wait_s = back_off_s(pending.failures, _FIRST_RETRY_S, _LONGEST_RETRY_S)
+            pending.due_s = self._clock.now_s() + max(wait_s, error.wait_s * self._clock.pace)
+            pending.cause = str(error)
+            with self._lock:
+                self._statuses[pending.delivery.number] = f"failed, retrying: {error}"
+        else:
+            self._settle(pending, "delivered")
+
+    def _give_up(self, pending: _Pending) -> None:
+        cause = pending.cause or "the time to leave had passed"
+        self._settle(pending, f"not delivered: {cause}")
+        body = pending.delivery.body
+        sentence = f"The {body['action']} for {body['label']} never reached the webhook ({cause})."
+        self._last_loss = body["depart_at"], sentence
+
+    def _settle(self, pending: _Pending, status: str) -> None:
+        # If this is not recorded, a restart sends the same id again, which does no harm.
+        with suppress(InputError):
+            self._record(replace(pending.delivery, status=status, is_settled=True))
+        with self._lock:
+            self._pending.remove(pending)
+            self._statuses[pending.delivery.number] = status
+
+
+def _body(decision: Decision) -> dict[str, Any]:
+    hold = decision.hold
+    return {
+        "id": str(uuid.uuid4()),
+        "hold_id": hold.id,
+        "action": "hold",
+        "route": hold.line.route_id,
+        "vehicle": hold.vehicle,
+        "stop": _agency_id(hold.stop_id),
+        "hold_seconds": round(hold.hold_s, 1),
+        "depart_at": round(hold.depart_at_s, 1),
+        "direction": hold.line.direction_id,
+        "label": hold.label,
+        "kind": hold.kind.value,
+        "until_stop": hold.until_stop_id and _agency_id(hold.until_stop_id),
+        "sequence": decision.number,
+    }
+
+
+def _agency_id(stop_id: str) -> str:
+    """A loop's second visit to a stop has a mark that the agency would not know."""
+    return re.sub(rf"{REPEAT_MARK}\d+$", "", stop_id)

@@ -1,0 +1,88 @@
+"""A route as JSON text, for caches and journals. Reading it back runs no code."""
+
+import json
+from datetime import date
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from unbunch.errors import InputError
+from unbunch.route.network import Pattern, Route, RouteStop, Shape
+from unbunch.route.timetable import Frequency, Timetable, Trip
+
+FORMAT_VERSION = 1
+
+
+def route_to_json(route: Route) -> str:
+    """Write all that is known of a route."""
+    plain = {
+        "format_version": FORMAT_VERSION,
+        "id": route.id,
+        "name": route.name,
+        "timezone": route.timezone.key,
+        "patterns": [_plain_pattern(pattern) for pattern in route.patterns.values()],
+        "timetable": route.timetable and _plain_timetable(route.timetable),
+    }
+    return json.dumps(plain, separators=(",", ":"))
+
+
+def route_from_json(text: str | bytes) -> Route:
+    """Read what `route_to_json` wrote."""
+    try:
+        plain = json.loads(text)
+        if plain["format_version"] != FORMAT_VERSION:
+            raise ValueError(f"format_version is {plain['format_version']}")
+        patterns = {pattern.id: pattern for pattern in map(_pattern, plain["patterns"])}
+        timetable = plain["timetable"] and _timetable(plain["timetable"])
+        return Route(plain["id"], plain["name"], ZoneInfo(plain["timezone"]), patterns, timetable)
+    except (LookupError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"a stored route is damaged, or from a newer release: {error}") from error
+
+
+def _plain_pattern(pattern: Pattern) -> list[Any]:
+    stops = [
+        [stop.id, stop.name, stop.distance_m, stop.is_time_point, stop.latitude, stop.longitude]
+        for stop in pattern.stops
+    ]
+    shape = pattern.shape
+    points = shape and [a.tolist() for a in (shape.latitudes, shape.longitudes, shape.distances_m)]
+    return [pattern.id, pattern.direction_id, pattern.headsign, stops, points]
+
+
+def _pattern(plain: list[Any]) -> Pattern:
+    pattern_id, direction_id, headsign, stops, points = plain
+    shape = points and Shape(*np.array(points, dtype=float))
+    return Pattern(pattern_id, direction_id, headsign, tuple(RouteStop(*s) for s in stops), shape)
+
+
+def _plain_timetable(timetable: Timetable) -> dict[str, Any]:
+    return {
+        "trips": [_plain_trip(trip) for trip in timetable.trips.values()],
+        "service_days": {
+            service_id: sorted(day.toordinal() for day in days)
+            for service_id, days in timetable.service_dates.items()
+        },
+    }
+
+
+def _timetable(plain: dict[str, Any]) -> Timetable:
+    dates = {
+        id: frozenset(map(date.fromordinal, days)) for id, days in plain["service_days"].items()
+    }
+    return Timetable({trip.id: trip for trip in map(_trip, plain["trips"])}, dates)
+
+
+def _plain_trip(trip: Trip) -> list[Any]:
+    # Most timetables give one time at each stop.
+    departures_s = None if trip.departures_s == trip.arrivals_s else trip.departures_s
+    ids = trip.id, trip.pattern_id, trip.service_id, trip.block_id
+    return [*ids, trip.arrivals_s, departures_s, trip.frequencies]
+
+
+def _trip(plain: list[Any]) -> Trip:
+    trip_id, pattern_id, service_id, block_id, arrivals, departures, spans = plain
+    arrivals_s = tuple(arrivals)
+    departures_s = tuple(departures) if departures else arrivals_s
+    frequencies = tuple(Frequency(*span) for span in spans)
+    return Trip(trip_id, pattern_id, service_id, arrivals_s, departures_s, block_id, frequencies)

@@ -1,0 +1,1 @@
+"""Holding on the simulated street, from what a control room could know."""

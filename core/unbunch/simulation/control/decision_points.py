@@ -1,0 +1,63 @@
+"""Drives a street until it needs a decision, on many mornings at a time."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from unbunch.arrays import Bools, Floats, Ints
+from unbunch.progress import Progress, no_progress
+from unbunch.simulation.control.observed_state import DecisionPoint
+from unbunch.simulation.street.street import Street
+
+
+def run_with_decisions(
+    street: Street,
+    stops: Collection[int],
+    answer: Callable[[DecisionPoint], None],
+    progress: Progress = no_progress,
+    last_stop_read: Callable[[int], int] | None = None,
+    is_worth_asking: Callable[[Floats], Bools] | None = None,
+) -> None:
+    """Drive a street to its end, calling `answer` before any bus is served at one of `stops`.
+
+    A question is put only once all that precedes it has been worked out, as far along the line
+    as its answer reads. Mornings wait for each other, so that one call answers as many as can be.
+    `is_worth_asking` may let buses through unasked, given their arrivals, [morning, bus].
+    """
+    stop_count = street.batch.shape[2]
+    asked = np.array(sorted(stops), dtype=np.intp)
+    reads = [last_stop_read(stop) if last_stop_read else stop_count - 1 for stop in asked.tolist()]
+    asks = np.isin(np.arange(stop_count + 1), asked)
+    answered_stops = np.full(street.reach.shape, -1)
+    while (is_sure := np.isfinite(arrivals := street.sure_arrivals())).any():
+        is_asking = is_sure & asks[street.next_stops] & (answered_stops < street.next_stops)
+        if is_worth_asking is not None:
+            is_asking &= is_worth_asking(arrivals)
+        is_free = is_sure & ~is_asking
+        point = _commonest_point(street, arrivals, is_asking, asked, reads)
+        if point is not None:
+            is_read = street.next_stops <= reads[asked.searchsorted(point.stop)]
+            earlier = np.where(is_free & is_read, arrivals, np.inf)[point.mornings]
+        if point is None or (earlier <= point.times_min[:, None]).any():
+            street.serve(is_free, arrivals)
+        else:
+            answer(point)
+            answered_stops[point.mornings, point.buses] = point.stop
+            progress(float(street.next_stops.mean()) / stop_count, "simulating")
+
+
+def _commonest_point(
+    street: Street, arrivals: Floats, is_asking: Bools, asked: Ints, reads: list[int]
+) -> DecisionPoint | None:
+    """At the stop where most mornings have a bus that waits on no other bus's answer."""
+    mornings, buses = is_asking.nonzero()
+    if not len(mornings):
+        return None
+    places = asked.searchsorted(street.next_stops[mornings, buses])
+    times = np.full((len(asked), len(arrivals)), np.inf)
+    times[places, mornings] = arrivals[mornings, buses]
+    soonest_read = np.minimum.accumulate(times)[asked.searchsorted(reads, side="right") - 1]
+    is_open = (times <= soonest_read)[places, mornings]
+    place = np.bincount(places[is_open]).argmax()
+    mornings, buses = mornings[is_open & (places == place)], buses[is_open & (places == place)]
+    return DecisionPoint(int(asked[place]), mornings, buses, arrivals[mornings, buses])

@@ -1,0 +1,163 @@
+"""What a control room knows when a bus reaches a control point, on many mornings at once.
+
+The street has worked out calls that lie in the future. None of them may show here.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Bools, Floats, Ints
+from unbunch.simulation.street.street import Street
+
+
+class DecisionPoint(NamedTuple):
+    """One bus on each of some mornings, all arriving at the same stop."""
+
+    stop: int
+    mornings: Ints
+    buses: Ints
+    times_min: Floats
+
+    @property
+    def cells(self) -> tuple[Ints, Ints, int]:
+        """Indexes an array of [morning, bus, stop]."""
+        return self.mornings, self.buses, self.stop
+
+    def only(self, chosen: Bools) -> "DecisionPoint":
+        """The question on some of its mornings."""
+        return DecisionPoint(
+            self.stop, self.mornings[chosen], self.buses[chosen], self.times_min[chosen]
+        )
+
+
+class ObservedState:
+    """Every bus as of a question's times. Arrays are indexed [case, bus] or [case, bus, stop]."""
+
+    def __init__(self, street: Street, point: DecisionPoint, may_pass: bool = False) -> None:
+        self.street, self.point = street, point
+        self.scenario = street.batch.scenario
+        self.now = point.times_min[:, None]
+        self.departures = self._with_early_stops(street.log.departures[point.mornings])
+        self.has_left = self.departures <= self.now[..., None]
+        # The stops left come first, so this counts them, and faster than a sum.
+        self.next_stops: Ints = np.where(
+            self.has_left[..., -1], street.batch.shape[2], self.has_left.argmin(axis=2)
+        )
+        """The first stop that it has not left."""
+        self._cases = np.arange(len(point.buses))
+        self._at_next = self._cells(np.minimum(self.next_stops, len(self.scenario.stops) - 1))
+        self._since = street.log.arrivals.take(self._at_next)
+        self._since[self._cases, point.buses] = point.times_min
+        self.is_standing = self._since <= self.now
+        self.is_seen = self.is_standing | (self.next_stops > 0)
+        self.passes: Bools | None = None
+        """Where it has been told to board nobody, under a plan that may say so."""
+        if may_pass:
+            self.passes = street.told_to_pass[point.mornings] <= self.now[..., None]
+
+    @cached_property
+    def due(self) -> Floats:
+        """When it reached its next stop, or with a clear road would."""
+        stops = np.minimum(self.next_stops, len(self.scenario.stops) - 1)
+        left = self.departures[self._cases[:, None], np.arange(stops.shape[1]), stops - 1]
+        return np.where(self.is_standing, self._since, left + self.scenario.run_times[stops])
+
+    @property
+    def loads(self) -> Floats:
+        """On board on arriving at its next stop."""
+        street, mornings = self.street, self.point.mornings
+        is_logged = street.next_stops[mornings] > self.next_stops
+        return np.where(is_logged, street.log.loads.take(self._at_next), street.loads[mornings])
+
+    @property
+    def holds(self) -> Floats:
+        """What a standing bus was asked to hold for."""
+        return self.street.log.advised.take(self._at_next) * self.is_standing
+
+    def buses_around(self, offsets: Ints) -> tuple[Ints, Ints]:
+        """[case, offset]: places in route order, counted from the question's bus, and who is there.
+
+        A place before the first bus or after the last gets that bus.
+        """
+        own, last = self.point.buses[:, None], self.is_seen.shape[1] - 1
+        if not self.street.batch.conditions.overtaking:
+            return own + offsets, np.maximum(np.minimum(own + offsets, last), 0)
+        due = np.where(self.is_seen, self.due, np.inf)
+        order = np.lexsort((due, ~self.is_standing, -self.next_stops))
+        places = (order == own).argmax(axis=1, keepdims=True) + offsets
+        return places, order[self._cases[:, None], np.clip(places, 0, last)]
+
+    def last_to_leave(self, stops: slice) -> Ints:
+        """[case, stop]: the bus that last boarded and left; the first bus where none has."""
+        if not self.street.batch.conditions.overtaking and self.passes is None:
+            counts: Ints = (
+                self.next_stops > np.arange(stops.start, stops.stop)[:, None, None]
+            ).sum(2)
+            return np.maximum(counts.T - 1, 0)
+        left = np.where(self.has_left[..., stops], self.departures[..., stops], -np.inf)
+        if self.passes is not None:
+            left[self.passes[..., stops]] = -np.inf
+        buses: Ints = left.argmax(axis=1)
+        return buses
+
+    def visits(self, buses: Ints, stops: Ints) -> Floats:
+        """Arrival, departure and load, stacked. `buses` has the case as its last axis."""
+        log, batch = self.street.log, self.street.batch
+        cells = (self.point.mornings * batch.shape[1] + buses) * batch.shape[2] + stops
+        visits = np.array(
+            [log.arrivals.take(cells), log.departures.take(cells), log.loads.take(cells)]
+        )
+        if batch.first_stops.any():
+            passed = self.departures[self._cases, buses, stops]
+            visits[:2] = np.where(np.isnan(visits[:2]), passed, visits[:2])
+        return visits
+
+    def expected_starts(self, buses: Ints, numbers: Ints) -> Floats:
+        """[case, place]: when buses not yet seen will start, `numbers` headways after the next."""
+        batch, mornings = self.street.batch, self.point.mornings
+        if batch.conditions.fleet:
+            started = batch.starts_min[mornings]
+        else:
+            started = self.street.log.arrivals[mornings, :, 0]
+            started = np.where(self.next_stops == 0, self._since, started)
+        has_started = self.is_seen & (batch.first_stops == 0)
+        latest = np.where(has_started, started, -np.inf).max(axis=1, keepdims=True)
+        latest = np.where(np.isfinite(latest), latest, self.now)
+        headway = self.scenario.headway
+        starts: Floats = np.maximum(self.now, latest + headway) + numbers * headway
+        return np.maximum(starts, self._expected_rested(buses))
+
+    def _expected_rested(self, buses: Ints) -> Floats | float:
+        """Through the terminal: a bus is taken to need the usual time back, until it is seen."""
+        street, fleet = self.street, self.street.batch.conditions.fleet
+        if fleet is None:
+            return -np.inf
+        scenario, bus_count = self.scenario, self.is_seen.shape[1]
+        to_go = scenario.even_arrivals[-1] - np.append(scenario.even_arrivals, np.nan)
+        ends = np.maximum(self.due, self.now) + to_go[self.next_stops]
+        ends = np.where(self.has_left[..., -1], self.departures[..., -1], ends)
+        back = np.fmax(ends + fleet.usual_return_min(scenario), self.now)
+        is_back = self.has_left[..., -1] & (street.back[self.point.mornings] <= self.now)
+        back = np.where(is_back, street.back[self.point.mornings], back)
+        before = np.clip(buses - fleet.size, 0, bus_count - 1)
+        rested = np.take_along_axis(back, before, axis=1) + street.min_layover_min
+        return np.where(buses >= fleet.size, rested, -np.inf)
+
+    def _cells(self, stops: Ints) -> Ints:
+        _, bus_count, stop_count = self.street.batch.shape
+        buses = self.point.mornings[:, None] * bus_count + np.arange(bus_count)
+        return buses * stop_count + stops
+
+    def _with_early_stops(self, departures: Floats) -> Floats:
+        """Work back from where a bus started to when it must have left the stops before."""
+        batch = self.street.batch
+        scenario = self.scenario
+        for bus in batch.first_stops.nonzero()[0]:
+            first = batch.first_stops[bus]
+            left = (scenario.even_arrivals + scenario.even_dwells)[:first]
+            ago = scenario.even_arrivals[first] - left
+            starts = batch.starts_min[self.point.mornings, bus, None]
+            departures[:, bus, :first] = np.minimum(starts - ago, 0.0)
+        return departures

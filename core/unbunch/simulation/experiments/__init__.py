@@ -1,0 +1,1 @@
+"""Plans compared on the same mornings, and their measures."""

@@ -1,0 +1,129 @@
+"""A street to try plans on, and what each plan comes to over many of its mornings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.control.control_room import drive
+from unbunch.simulation.experiments.estimates import Estimate, estimate
+from unbunch.simulation.experiments.measures import measure, profile
+from unbunch.simulation.street.batch import Batch
+from unbunch.simulation.street.call_log import CallLog
+from unbunch.simulation.street.conditions import MOST_BUSES, Conditions
+from unbunch.simulation.street.morning import BUS_COUNT, draw_morning
+
+_MOST_MORNINGS_A_BATCH = 250
+_MOST_CALLS_A_BATCH = 800_000
+_MOST_PASSENGERS_A_BATCH = 10_000_000
+# A fleet's later trips are the ones that its earlier ones can delay.
+_TRIPS_A_BUS = 3
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """An endless series of mornings, numbered from 0. Every plan meets the same ones."""
+
+    scenario: Scenario
+    conditions: Conditions = field(default_factory=Conditions)
+    seed: int = 0
+    bus_count: int | None = None
+    """Dispatches a morning. None for 24, or for three trips of each bus in a fixed fleet."""
+
+    def __post_init__(self) -> None:
+        self.conditions.check(self.scenario, self.dispatch_count)
+
+    @property
+    def dispatch_count(self) -> int:
+        """`bus_count`, or its default."""
+        if self.bus_count is not None:
+            return self.bus_count
+        fleet = self.conditions.fleet
+        return min(MOST_BUSES, max(BUS_COUNT, _TRIPS_A_BUS * fleet.size if fleet else 0))
+
+    def log(self, plan: ControlPlan, mornings: range, progress: Progress = no_progress) -> CallLog:
+        """Every call of a few mornings under a plan."""
+        return drive(_batch(self, mornings), plan, progress)
+
+    def batches(self, mornings: range) -> list[range]:
+        """Split mornings into runs that fit in memory, in a way that no machine affects."""
+        scenario = self.scenario
+        length_min = self.dispatch_count * scenario.headway + scenario.even_arrivals[-1]
+        size = min(
+            _MOST_MORNINGS_A_BATCH,
+            _MOST_CALLS_A_BATCH // (self.dispatch_count * len(scenario.stops)),
+            int(_MOST_PASSENGERS_A_BATCH / (1 + length_min * scenario.arrival_rates.sum())),
+        )
+        count = -(-len(mornings) // max(1, size))
+        size = -(-len(mornings) // count)
+        return [mornings[start : start + size] for start in range(0, len(mornings), size)]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One plan's results, morning by morning."""
+
+    plan: ControlPlan
+    measures: dict[str, Floats]
+    """Indexed [morning]; the names are those of `measures.MEASURES`."""
+    profiles: dict[str, Floats]
+    """Indexed [morning, stop]; the names are those of `measures.PROFILES`."""
+
+    @property
+    def morning_count(self) -> int:
+        """How many mornings it covers."""
+        return len(self.measures["delay"])
+
+    def mean(self, name: str) -> float:
+        """A measure's mean over the mornings."""
+        return float(self.measures[name].mean())
+
+    def estimate(self, name: str) -> Estimate:
+        """That mean, with its interval."""
+        return estimate(self.measures[name])
+
+    def minus(self, other: "Outcome", name: str) -> Estimate:
+        """How much more of a measure this has than another, on the mornings that both cover."""
+        count = min(self.morning_count, other.morning_count)
+        return estimate(self.measures[name][:count] - other.measures[name][:count])
+
+    def profile(self, name: str) -> Floats:
+        """A profile's mean at each stop."""
+        means: Floats = self.profiles[name].mean(axis=0)
+        return means
+
+
+def outcome_of(
+    experiment: Experiment, plan: ControlPlan, mornings: range, progress: Progress = no_progress
+) -> Outcome:
+    """Run one batch of mornings."""
+    log = experiment.log(plan, mornings, progress)
+    return Outcome(plan, measure(experiment.scenario, experiment.conditions, log), profile(log))
+
+
+def join(parts: Sequence[Outcome]) -> Outcome:
+    """One plan's outcomes on successive runs of mornings, as one."""
+    first = parts[0]
+    return Outcome(
+        first.plan,
+        {name: np.concatenate([part.measures[name] for part in parts]) for name in first.measures},
+        {name: np.concatenate([part.profiles[name] for part in parts]) for name in first.profiles},
+    )
+
+
+# Plans are tried one after another on the same mornings.
+@lru_cache(maxsize=4)
+def _batch(experiment: Experiment, mornings: range) -> Batch:
+    scenario, count = experiment.scenario, experiment.dispatch_count
+    return Batch(
+        scenario,
+        [
+            draw_morning(scenario, experiment.seed, i, count, experiment.conditions)
+            for i in mornings
+        ],
+    )

@@ -1,0 +1,155 @@
+"""What a simulated morning cost its passengers and its operator."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Bools, Floats, Ints
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.experiments.transfer_costs import missed_connections_min, weighted_delay_min
+from unbunch.simulation.street.call_log import CallLog
+from unbunch.simulation.street.conditions import Conditions
+
+BUNCHED_SHARE = 0.5
+"""A bus is bunched when its headway is under this share of the planned one."""
+
+_WARM_UP_TRIPS = 3
+_WIND_DOWN_TRIPS = 4
+
+
+class Measure(NamedTuple):
+    """How to show a measure. Less is better in all of them."""
+
+    label: str
+    unit: str
+    meaning: str
+
+
+MEASURES = {
+    "delay": Measure("Delay", "min", "A passenger's wait, plus time held on board"),
+    "wait": Measure("Wait", "min", "A passenger's wait until the bus arrives"),
+    "held_on_board": Measure("Held on board", "min", "A passenger's time in a held or eased bus"),
+    "journey": Measure("Journey", "min", "A passenger's wait plus ride"),
+    "headway_cv": Measure("Headway CV", "", "The spread of arrival headways, over their mean"),
+    "bunched_share": Measure("Bunched", "share", "Arrivals within half a headway of the last"),
+    "hold_per_trip": Measure("Held a trip", "min", "Time held or eased off on each trip"),
+    "trip_time": Measure("Trip time", "min", "From reaching the first stop to reaching the last"),
+    "buses": Measure("Buses", "buses", "Trip time over headway: the buses that one way takes"),
+    "left_behind_share": Measure("Left behind", "share", "Times passed by, for each passenger"),
+    "transfer_delay": Measure("Transfers", "min", "A passenger's added loss at transfer stops"),
+    "relief_overrun": Measure("Late reliefs", "min", "How late a driver is relieved, on average"),
+    "cost": Measure("Cost", "min", "Delay, with transfers and late reliefs counted in"),
+}
+
+PROFILES = {
+    "headway_cv": Measure("Headway CV", "", "The spread of arrival headways, over their mean"),
+    "load": Measure("Load", "passengers", "On board on leaving, on average"),
+    "peak_load": Measure("Peak load", "passengers", "On board the fullest bus on leaving"),
+    "hold": Measure("Hold", "min", "Time held or eased off, for each bus"),
+    "held_share": Measure("Buses held", "share", "The buses that are held or eased off"),
+    "wait": Measure("Wait", "min", "A passenger's wait until the bus arrives"),
+}
+
+RELIEF_PASSENGERS = 30.0
+"""A minute by which a relief is late costs as much as a minute of this many passengers."""
+
+
+def scored_buses(trips: Ints) -> Bools:
+    """All but the first three trips and the last four: the 4th to the 20th of 24."""
+    is_scored: Bools = (trips > _WARM_UP_TRIPS) & (trips <= trips[-1] - _WIND_DOWN_TRIPS)
+    return is_scored if is_scored.sum() > 1 else np.ones_like(is_scored)
+
+
+def measure(
+    scenario: Scenario, conditions: Conditions, log: CallLog, scored: Bools | None = None
+) -> dict[str, Floats]:
+    """Each of `MEASURES` for each morning, and `passengers`, the number that they are over.
+
+    `scored` picks the calls that count, by [bus] or by [morning, bus, stop].
+    """
+    calls = _Calls(log, scored)
+    passengers = calls.total(log.boarded)
+    held, waited = calls.total(log.held_on_board), calls.total(log.waited)
+    riding, trip_time = _times_on_the_road(log, calls)
+    transfers = calls.total(
+        weighted_delay_min(scenario, log) + missed_connections_min(scenario, conditions, log)
+    )
+    overruns = _relief_overruns_min(conditions, log)
+    cost = waited + held + transfers + RELIEF_PASSENGERS * overruns
+    has_headway = np.isfinite(log.headways)
+    return {
+        "delay": _ratio(waited + held, passengers),
+        "wait": _ratio(waited, passengers),
+        "held_on_board": _ratio(held, passengers),
+        "journey": _ratio(calls.total(log.until_departure) + riding, passengers),
+        "headway_cv": calls.variation(log.headways),
+        "bunched_share": _ratio(
+            calls.total(log.headways < BUNCHED_SHARE * scenario.headway), calls.total(has_headway)
+        ),
+        "hold_per_trip": calls.mean(log.held + log.eased, axis=1).sum(axis=1),
+        "trip_time": trip_time,
+        "buses": trip_time / scenario.headway,
+        "left_behind_share": _ratio(calls.total(log.left_behind), passengers),
+        "transfer_delay": _ratio(transfers, passengers),
+        "relief_overrun": overruns / max(1, len(conditions.reliefs)),
+        "cost": _ratio(cost, passengers),
+        "passengers": passengers,
+    }
+
+
+def profile(log: CallLog, scored: Bools | None = None) -> dict[str, Floats]:
+    """Each of `PROFILES`, indexed [morning, stop]."""
+    calls, lost = _Calls(log, scored), log.held + log.eased
+    return {
+        "headway_cv": calls.variation(log.headways, axis=1),
+        "load": calls.mean(log.leaving_loads, axis=1),
+        "peak_load": (log.leaving_loads * calls.counted).max(axis=1),
+        "hold": calls.mean(lost, axis=1),
+        "held_share": calls.mean(lost > 0, axis=1),
+        "wait": _ratio(calls.total(log.waited, axis=1), calls.total(log.boarded, axis=1)),
+    }
+
+
+class _Calls:
+    """Sums over the scored calls of each morning, leaving out NaNs."""
+
+    def __init__(self, log: CallLog, scored: Bools | None) -> None:
+        scored = scored_buses(log.trips) if scored is None else scored
+        self.counted = np.isfinite(log.arrivals) & (scored[:, None] if scored.ndim == 1 else scored)
+
+    def total(self, values: Floats | Bools, axis: int | tuple[int, int] = (1, 2)) -> Floats:
+        totals: Floats = np.where(self.counted & np.isfinite(values), values, 0.0).sum(axis=axis)
+        return totals
+
+    def mean(self, values: Floats | Bools, axis: int | tuple[int, int] = (1, 2)) -> Floats:
+        return _ratio(self.total(values, axis), self.total(np.isfinite(values), axis))
+
+    def variation(self, values: Floats, axis: int | tuple[int, int] = (1, 2)) -> Floats:
+        means = self.mean(values, axis)
+        variances = self.mean((values - np.expand_dims(means, axis)) ** 2, axis)
+        return _ratio(np.sqrt(variances), means)
+
+
+def _times_on_the_road(log: CallLog, calls: _Calls) -> tuple[Floats, Floats]:
+    """Each morning's passenger-minutes of riding, and its mean trip time."""
+    dwells = log.departures - log.arrivals
+    standing = (log.loads - log.alighted) * dwells
+    running = np.roll(log.arrivals, -1, axis=2) - log.departures
+    running[..., -1] = standing[..., -1] = 0.0
+    # Stop by stop, so that a bus which is scored for part of its trip counts for that part.
+    trip_time = calls.mean(dwells + running, axis=1)[:, :-1].sum(axis=1)
+    return calls.total(standing + log.leaving_loads * running), trip_time
+
+
+def _relief_overruns_min(conditions: Conditions, log: CallLog) -> Floats:
+    overruns = np.zeros(len(log.arrivals))
+    for relief in conditions.reliefs:
+        late = log.arrivals[:, log.trips == relief.trip, -1] - relief.by_min
+        overruns += np.maximum(late, 0.0).sum(axis=1)
+    return overruns
+
+
+def _ratio(amounts: Floats, counts: Floats) -> Floats:
+    """Nothing where there is nobody to share it."""
+    ratios: Floats = np.divide(amounts, counts, out=np.zeros_like(amounts), where=counts > 0)
+    return ratios

@@ -1,0 +1,1 @@
+"""Buses serving stops, on many mornings at once."""

@@ -1,0 +1,38 @@
+"""Mornings side by side, ready to be driven together."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.route.scenario import Scenario
+from unbunch.simulation.street.morning import Morning
+from unbunch.simulation.street.passengers import Queues
+
+
+class Batch:
+    """The arrays of mornings that share their conditions, indexed [morning, bus, stop].
+
+    Driving does not change a batch, so one serves any number of plans.
+    """
+
+    def __init__(self, scenario: Scenario, mornings: Sequence[Morning]) -> None:
+        self.scenario = scenario
+        self.conditions = mornings[0].conditions
+        self.trips = mornings[0].trips
+        self.first_stops = mornings[0].first_stops
+        self.starts_min = np.stack([morning.starts_min for morning in mornings])
+        self.start_loads = np.stack([morning.start_loads for morning in mornings])
+        self.run_times_min = np.stack([morning.run_times_min for morning in mornings])
+        self.returns_min = np.stack([morning.returns_min for morning in mornings])
+        self.obeys = np.stack([morning.obeys for morning in mornings])
+        self.alighting_draws = np.stack([morning.alighting_draws for morning in mornings])
+        self.opens_min = np.stack([morning.opens_min for morning in mornings])
+        self.queues = Queues([morning.passengers for morning in mornings], scenario.beta)
+        self.shape: tuple[int, ...] = self.run_times_min.shape
+
+    @cached_property
+    def run_totals_min(self) -> Floats:
+        """The running time from the first stop to each stop."""
+        return np.cumsum(self.run_times_min, axis=2)

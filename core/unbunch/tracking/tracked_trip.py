@@ -1,0 +1,230 @@
+"""One bus's journey along one course, followed by its fixes."""
+
+import math
+from bisect import bisect_left
+from dataclasses import replace
+
+from unbunch.route.network import LineKey
+from unbunch.route.reports import Fix, Report, StopEventKind
+from unbunch.tracking.map_matching import MOVED_M, Placed
+from unbunch.tracking.observations import (
+    BusStatus,
+    MatchedPosition,
+    Observation,
+    StopEvent,
+    TripEnd,
+)
+from unbunch.tracking.passages import AT_STOP_M, Passage, Passages
+from unbunch.tracking.route_paths import RoutePath
+
+NEAR_END_M = 300.0
+STALLED_AFTER_S = 360.0
+STALLED_AT_STOP_AFTER_S = 600.0
+"""Long enough to board a crowd and serve a hold."""
+
+_BY_STOP_M = 75.0
+_PARKED_AFTER_S = 180.0
+_CREEP_M = 25.0
+_CREEP_S = 20.0
+
+
+def run_id(line: LineKey, first: Report) -> str:
+    """An id that depends only on the run's first report, so that a restart finds it again."""
+    return f"{line.route_id}/{line.direction_id}/{first.vehicle}/{first.time_s:.13g}"
+
+
+class TrackedTrip:
+    """Turns places on a course into positions and stop events, which it appends to `out`."""
+
+    def __init__(self, path: RoutePath, first: Placed, out: list[Observation]) -> None:
+        self.id = run_id(path.line.key, first.fix)
+        self.path = path
+        self.first = self.last = first
+        """`last` has the furthest distance so far, once the bus is under way."""
+        self.trip_id: str | None = None
+        self.trip_taken_s = first.fix.time_s
+        self.unknown_pattern_id: str | None = None
+        self.leaves_line_at_m = path.leaves_line_at_m
+        self.is_waiting = first.distance_m <= path.under_way_m
+        self.matched: MatchedPosition | None = None
+        self.arrived_s = math.inf
+        self._out = out
+        self._service_date = first.fix.service_date
+        self._standing = first
+        self._last_event_s = first.fix.time_s
+        self._pulling_out = [first]
+        """While it waits: where it last stood, and each step forward since."""
+        self._passages = Passages(path.stops_m, first.fix.time_s, first.distance_m)
+
+    @property
+    def left_m(self) -> float:
+        """How far it has yet to go."""
+        return self.path.end_m - self.last.distance_m
+
+    @property
+    def stood_s(self) -> float:
+        """How long it has been where it is."""
+        return self.last.fix.time_s - self._standing.fix.time_s
+
+    @property
+    def is_near_end(self) -> bool:
+        """Whether it is close enough to its last stop to be laying over there."""
+        return not self.is_waiting and self.left_m <= NEAR_END_M
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether it has been seen to go forward."""
+        return not self.is_waiting and self.last.distance_m - self.first.distance_m >= MOVED_M
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether it is at its last stop, or has parked just short of it."""
+        is_parked = self.is_near_end and self.stood_s >= _PARKED_AFTER_S
+        return is_parked or (not self.is_waiting and self.left_m <= AT_STOP_M)
+
+    def take_trip(self, fix: Fix) -> None:
+        """Go by the trip that a fix names."""
+        self.trip_id, self._service_date = fix.trip_id, fix.service_date
+        self.trip_taken_s = fix.time_s
+
+    def expect_turn(self, turn_m: float | None) -> None:
+        """Say where buses of its pattern have been seen to turn, unless it has gone past there."""
+        self.leaves_line_at_m = self.path.leaves_line_at_m
+        if turn_m is not None and self.last.distance_m <= turn_m + AT_STOP_M:
+            self.leaves_line_at_m = self.path.to_line_m(turn_m)
+
+    def change_path(self, path: RoutePath) -> None:
+        """Carry on along another pattern of the same line."""
+        distance_m = path.from_line_m(self.path.to_line_m(self.last.distance_m))
+        self.path, self.leaves_line_at_m = path, path.leaves_line_at_m
+        self.last = self._standing = Placed(self.last.fix, distance_m)
+        self._pulling_out = [self.last]
+        self._passages.change_stops(path.stops_m, distance_m)
+
+    def move_to(self, place: Placed) -> None:
+        """The bus has driven here along its course."""
+        if self.is_waiting:
+            self._wait_or_leave(place)
+        else:
+            place = Placed(place.fix, max(place.distance_m, self.last.distance_m))
+            self._pass(self._passages.move_to(place.fix.time_s, place.distance_m))
+        self._see(place)
+
+    def skip_to(self, place: Placed) -> None:
+        """The bus is here, and there is no telling which stops it served on the way."""
+        self.is_waiting = False
+        self._passages.skip_to(place.fix.time_s, place.distance_m)
+        self._pass(self._passages.move_to(place.fix.time_s, place.distance_m))
+        self._standing = place
+        self._see(place, follows_gap=True)
+
+    def leave_terminal(self, arrival_s: float, departure_s: float) -> None:
+        """Start from the first stop, with times inferred by the caller."""
+        self.is_waiting = False
+        self._passages = Passages(self.path.stops_m, departure_s, self.path.start_m, 1)
+        self._pass([Passage(0, StopEventKind.ARRIVAL, min(arrival_s, departure_s))])
+        self._pass([Passage(0, StopEventKind.DEPARTURE, departure_s)])
+
+    def reach_end(self, by_s: float) -> None:
+        """Complete the last stretch unseen, no later than `by_s`."""
+        since_s, last_m = self.last.fix.time_s, self.last.distance_m
+        if self.is_near_end:
+            since_s = min(since_s, max(self._standing.fix.time_s, self._last_event_s))
+            self._passages.skip_to(since_s, last_m)
+        self.arrived_s = min(by_s, since_s + self.path.usual_s(last_m, self.path.end_m))
+        self._pass(self._passages.move_to(self.arrived_s, self.path.end_m))
+
+    def mark(self, status: BusStatus, fix: Fix | None = None) -> None:
+        """Change its status where it was last placed. `fix` says where it really is."""
+        if self.matched is None or (fix is None and status is self.matched.status):
+            return
+        self.matched = replace(self.matched, status=status, follows_gap=False)
+        if fix is not None:
+            self.matched = replace(
+                self.matched, time_s=fix.time_s, latitude=fix.latitude, longitude=fix.longitude
+            )
+        self._out.append(self.matched)
+
+    def end(self, time_s: float) -> None:
+        """Take it off the line, if it is on it."""
+        if self.matched is not None:
+            self._out.append(TripEnd(time_s, self.matched.line, self.id, self.matched.vehicle))
+            self.matched = None
+
+    def _wait_or_leave(self, place: Placed) -> None:
+        start_m = self.path.start_m
+        if place.distance_m <= self.path.under_way_m:
+            is_pulling_out = place.distance_m > start_m + AT_STOP_M and all(
+                place.distance_m > step.distance_m + _CREEP_M
+                for step in self._pulling_out
+                if place.fix.time_s - step.fix.time_s >= _CREEP_S
+            )
+            self._pulling_out = [*self._pulling_out, place] if is_pulling_out else [place]
+            self._standing = place
+            return
+        stood, *steps = [*self._pulling_out, place]
+        driven_s = self.path.usual_s(start_m, steps[0].distance_m)
+        departure_s = max(stood.fix.time_s, steps[0].fix.time_s - driven_s)
+        if stood is self.first and stood.distance_m > start_m + AT_STOP_M:
+            departure_s -= self.path.usual_s(start_m, stood.distance_m)
+        self.leave_terminal(self.first.fix.time_s, departure_s)
+        for step in steps:
+            self._pass(self._passages.move_to(step.fix.time_s, step.distance_m))
+
+    def _see(self, place: Placed, follows_gap: bool = False) -> None:
+        fix, path = place.fix, self.path
+        self.last = place
+        if place.distance_m - self._standing.distance_m >= MOVED_M:
+            self._standing = place
+        if path.is_past_line(place.distance_m):
+            self.end(fix.time_s)
+        elif not path.is_before_line(place.distance_m):
+            self.matched = MatchedPosition(
+                fix.time_s,
+                path.line.key,
+                self.id,
+                fix.vehicle,
+                path.to_line_m(path.start_m if self.is_waiting else place.distance_m),
+                self._status(),
+                fix.label,
+                self.trip_id,
+                fix.load,
+                fix.latitude,
+                fix.longitude,
+                self.leaves_line_at_m,
+                follows_gap,
+            )
+            self._out.append(self.matched)
+
+    def _status(self) -> BusStatus:
+        if self.is_waiting:
+            return BusStatus.LAYOVER
+        if self.stood_s <= STALLED_AFTER_S:
+            return BusStatus.RUNNING
+        stops_m, here_m = self.path.stops_m, self.last.distance_m
+        is_by_stop = bisect_left(stops_m, here_m - _BY_STOP_M) < bisect_left(
+            stops_m, here_m + _BY_STOP_M
+        )
+        may_be_held = is_by_stop and self.stood_s <= STALLED_AT_STOP_AFTER_S
+        return BusStatus.RUNNING if may_be_held else BusStatus.STALLED
+
+    def _pass(self, passages: list[Passage]) -> None:
+        path = self.path
+        for stop, kind, time_s in passages:
+            event = StopEvent(
+                time_s,
+                path.line.key,
+                self.id,
+                self.first.fix.vehicle,
+                path.pattern.stops[stop].id,
+                path.line_indices[stop],
+                kind,
+                self.trip_id,
+                self._service_date,
+            )
+            self._out.append(event)
+            self._last_event_s = time_s
+            if self.matched is None and event.stop_index is not None:
+                # It has crossed the whole of the line between two fixes, or is about to be seen.
+                line_m = path.line.stops[event.stop_index].distance_m
+                self.matched = MatchedPosition(time_s, event.line, self.id, event.vehicle, line_m)

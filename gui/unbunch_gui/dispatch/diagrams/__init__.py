@@ -1,0 +1,1 @@
+"""The time-space diagrams and headway bars of the route in view."""

@@ -1,0 +1,148 @@
+"""The directions of the route in view, on one time axis that follows the clock."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox
+
+from unbunch.engine.snapshot import LineSnapshot, Snapshot
+from unbunch_gui.dispatch.diagrams.line_pane import LinePane
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.widgets.basic import button, column, frame, row
+from unbunch_gui.widgets.inputs import choice_box
+
+_DEFAULT_SPAN_S = 90 * 60
+_PAST_SHARE = 0.62
+_ZOOM_STEP = 1.4
+_PAN_SHARE = 0.15
+
+
+class Board(DispatchPart):
+    following_changed = Signal(bool)
+
+    def __init__(self, model: DispatchModel) -> None:
+        super().__init__(model)
+        self.panes: list[LinePane] = []
+        self.is_following = True
+        self._times_s = 0.0, float(_DEFAULT_SPAN_S)
+        self._is_moving = False
+        self._direction_names: list[str] = []
+        self._stack = column()
+        self.setLayout(self._stack)
+        self.directions: QComboBox = choice_box("Directions shown", self._choose_direction)
+        self.directions.setMinimumContentsLength(14)
+        self.follow_button = button("Follow now", self._toggle_following, "quiet", "Key: F")
+        self.follow_button.setCheckable(True)
+        self.follow_button.setChecked(True)
+        zoom_out = button("−", self.zoom_out, "quiet", "Zoom out")
+        zoom_in = button("+", self.zoom_in, "quiet", "Zoom in")
+        zoom_out.setAccessibleName("Zoom out")
+        zoom_in.setAccessibleName("Zoom in")
+        self.controls = frame(
+            row(self.directions, self.follow_button, zoom_out, zoom_in, spacing=4), ""
+        )
+        self._add_pane()
+
+    def reset(self) -> None:
+        self._direction_names = []
+        self.directions.clear()
+        self.reset_view()
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self._list_directions()
+        lines = self.shown_lines()
+        while len(self.panes) < len(lines):
+            self._add_pane()
+        for place, pane in enumerate(self.panes):
+            pane.setVisible(place < len(lines))
+        for pane, line in zip(self.panes, lines, strict=False):
+            pane.show_line(line, snapshot)
+        self._show_times(*self._times_s)
+
+    def shown_lines(self) -> list[LineSnapshot]:
+        line = self.model.line
+        return [line] if line and self.directions.currentIndex() > 0 else self.model.route_lines
+
+    def next_direction(self) -> None:
+        self.directions.setCurrentIndex(
+            (self.directions.currentIndex() + 1) % max(1, self.directions.count())
+        )
+        self._choose_direction()
+
+    def step_bus(self, direction: int) -> None:
+        """Select the next bus down the headway bars, or up."""
+        if run_ids := [bus.run_id for line in self.shown_lines() for bus in line.buses]:
+            run_id = self.model.selected_run
+            place = run_ids.index(run_id) + direction if run_id in run_ids else min(0, direction)
+            self.model.select(run_ids[place % len(run_ids)])
+
+    def set_following(self, is_following: bool) -> None:
+        self.is_following = is_following
+        self.follow_button.setChecked(is_following)
+        self.following_changed.emit(is_following)
+        self._show_times(*self._times_s)
+
+    def reset_view(self) -> None:
+        self._times_s = 0.0, float(_DEFAULT_SPAN_S)
+        self.set_following(True)
+        for pane in self.panes:
+            pane.diagram.show_whole_line()
+
+    def zoom_in(self) -> None:
+        self.panes[0].diagram.zoom_time(1 / _ZOOM_STEP, sum(self._times_s) / 2)
+
+    def zoom_out(self) -> None:
+        self.panes[0].diagram.zoom_time(_ZOOM_STEP, sum(self._times_s) / 2)
+
+    def pan(self, direction: int) -> None:
+        start_s, end_s = self._times_s
+        self.look_at((start_s + end_s) / 2 + direction * _PAN_SHARE * (end_s - start_s))
+
+    def look_at(self, time_s: float) -> None:
+        half_s = (self._times_s[1] - self._times_s[0]) / 2
+        self._times_s = time_s - half_s, time_s + half_s
+        self.set_following(False)
+
+    def _toggle_following(self) -> None:
+        self.set_following(not self.is_following)
+
+    def _add_pane(self) -> None:
+        pane = LinePane(self.model)
+        pane.diagram.times_changed.connect(self._show_times)
+        pane.diagram.panned.connect(self._stop_following)
+        self.panes.append(pane)
+        self._stack.addWidget(pane, 1)
+
+    def _stop_following(self) -> None:
+        self.set_following(False)
+
+    def _show_times(self, start_s: float, end_s: float) -> None:
+        if self._is_moving:
+            return
+        if self.is_following and self.model.snapshot:
+            span_s = end_s - start_s
+            start_s = self.model.snapshot.time_s - span_s * _PAST_SHARE
+            end_s = start_s + span_s
+        self._times_s, self._is_moving = (start_s, end_s), True
+        for pane in self.panes:
+            pane.diagram.show_times(start_s, end_s)
+        self._is_moving = False
+
+    def _list_directions(self) -> None:
+        lines = self.model.route_lines
+        names = [line.line.name for line in lines]
+        is_single = self.directions.currentIndex() > 0
+        if names != self._direction_names:
+            self._direction_names = names
+            self.directions.clear()
+            self.directions.addItems(
+                ["Both directions" if len(names) == 2 else "All directions", *names]
+            )
+        self.directions.setVisible(len(names) > 1)
+        if is_single:
+            keys = [line.line.key for line in lines]
+            self.directions.setCurrentIndex(1 + keys.index(self.model.line_key or keys[0]))
+
+    def _choose_direction(self) -> None:
+        if (index := self.directions.currentIndex()) > 0:
+            self.model.show_line(self.model.route_lines[index - 1].line.key)
+        self.refresh()

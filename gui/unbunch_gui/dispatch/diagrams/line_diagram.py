@@ -1,0 +1,109 @@
+"""A line's snapshot on the time-space chart."""
+
+from collections.abc import Iterator, Sequence
+
+from unbunch.advising.advice import Decision, Hold
+from unbunch.advising.advice_text import duration
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
+from unbunch.route.network import LineKey
+from unbunch.route.trace import Trace
+from unbunch_gui.charts.marks import HoldMark, Pin
+from unbunch_gui.charts.strokes import Dash, Stroke
+from unbunch_gui.charts.symbols import Symbol
+from unbunch_gui.charts.time_space import TimeSpaceChart
+from unbunch_gui.dispatch import bus_styles
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+
+
+class LineDiagram(TimeSpaceChart):
+    def __init__(self, model: DispatchModel) -> None:
+        super().__init__(model.context)
+        self.stop_hint = "Click to add or remove a control point."
+        self._model = model
+        self._key: LineKey | None = None
+        self._decisions: Sequence[Decision] = ()
+        self._decided: tuple[list[HoldMark], list[Pin]] = [], []
+        self.run_hovered.connect(model.hover)
+        self.run_clicked.connect(model.select)
+        self.stop_clicked.connect(self._toggle_control_point)
+        model.highlight_changed.connect(self._follow_highlight)
+
+    def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
+        key = line.line.key
+        if key != self._key or snapshot.decisions is not self._decisions:
+            self._decided = _decision_marks(snapshot.decisions, key)
+        if line.line.stops is not self.stops:
+            self.neighbours_stops = [s for each in self._model.route_lines for s in each.line.stops]
+        self._key, self._decisions = key, snapshot.decisions
+        self.zone, self.now_s = snapshot.timezone, snapshot.time_s
+        advice = [each.hold for each in snapshot.recommendations if each.hold.line == key]
+        advised = [_mark(hold)._replace(is_hollow=True) for hold in advice if hold.is_wait]
+        pins = [*map(_pin, line.buses), *(_order_pin(hold) for hold in advice if not hold.is_wait)]
+        issued, decided_pins = self._decided
+        self.set_stops(line.line.stops, line.plan.control_points)
+        self.set_content(list(_strokes(line)), advised + issued, pins + decided_pins)
+        self._follow_highlight()
+
+    def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
+        text = super().describe(trace, time_s, distance_m)
+        text += f" ({self.context.preferences.now.distance(distance_m)})"
+        if (found := self._model.find_bus(trace.run_id)) and self.now_s:
+            text += f"\nNow: {bus_styles.describe_bus(found[1], self.now_s)}"
+        return text
+
+    def _follow_highlight(self) -> None:
+        self.highlight({run_id} if (run_id := self._model.highlighted_run) else set())
+
+    def _toggle_control_point(self, stop_id: str) -> None:
+        if self._key in self._model.lines:
+            self._model.toggle_control_point(self._key, stop_id)
+
+
+def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
+    under_way = {bus.run_id for bus in line.buses}
+    for trace in line.past:
+        yield Stroke(trace, "trace" if trace.run_id in under_way else "faint")
+    for bus in line.buses:
+        if bus.forecast_without_advice:
+            yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)
+        if bus.forecast:
+            look = ("advice", Dash.LONG) if bus.forecast_without_advice else ("trace", Dash.DASHED)
+            yield Stroke(bus.forecast, *look)
+
+
+def _pin(bus: BusSnapshot) -> Pin:
+    look = bus_styles.style_of(bus)
+    text = f"{bus.label} {look.word}" if look.symbol is bus_styles.DOUBTFUL.symbol else bus.label
+    return Pin(bus.seen_s, bus.distance_m, text, look.color, look.symbol)
+
+
+def _mark(hold: Hold) -> HoldMark:
+    start_s = hold.depart_at_s - hold.hold_s
+    return HoldMark(start_s, hold.depart_at_s, hold.distance_m, duration(hold.hold_s))
+
+
+def _order_pin(hold: Hold) -> Pin:
+    """An order that has no flat piece."""
+    text = f"{hold.kind} {duration(hold.hold_s)}" if hold.hold_s else hold.kind
+    return Pin(hold.depart_at_s, hold.distance_m, text, "advice", Symbol.TICK)
+
+
+def _decision_marks(
+    decisions: Sequence[Decision], key: LineKey
+) -> tuple[list[HoldMark], list[Pin]]:
+    """The last word on each hold: a bar if it was issued, and a cross if not."""
+    last = {each.hold.id: each for each in decisions if each.hold.line == key}.values()
+    issued = [each.hold for each in last if each.issues_hold]
+    refused = [
+        Pin(
+            each.hold.depart_at_s,
+            each.hold.distance_m,
+            bus_styles.verb(each).lower(),
+            "muted",
+            Symbol.CROSS,
+        )
+        for each in last
+        if not each.issues_hold
+    ]
+    orders = [_order_pin(hold) for hold in issued if not hold.is_wait]
+    return [_mark(hold) for hold in issued if hold.is_wait], orders + refused

@@ -1,0 +1,49 @@
+"""One direction: its diagram and headway bars, under its name and notices."""
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame
+
+from unbunch.advising.advice_text import duration
+from unbunch.engine.snapshot import LineSnapshot, Snapshot
+from unbunch_gui.dispatch.bus_styles import line_title
+from unbunch_gui.dispatch.diagrams.headway_bars import HeadwayBars
+from unbunch_gui.dispatch.diagrams.line_diagram import LineDiagram
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.widgets.basic import ElidedLabel, Readout, Tone, column, plain_tooltip, row
+
+_BARS_RANGE_PX = (172, 280)
+_ROOM_FOR_BARS_PX = 480
+
+
+class LinePane(QFrame):
+    def __init__(self, model: DispatchModel) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.diagram = LineDiagram(model)
+        self.bars = HeadwayBars(model)
+        self.title = ElidedLabel(role="strong")
+        self.notices = ElidedLabel()
+        self.notices.set_tone(Tone.WARNING)
+        self._excess_wait = Readout(role="muted")
+        self._excess_wait.setToolTip("What uneven headways have lately added to the mean wait")
+        header = row(self.title, spacing=14)
+        header.addWidget(self.notices, 1)
+        header.addWidget(self._excess_wait)
+        header.setContentsMargins(6, 2, 6, 0)
+        body = row(self.diagram, self.bars, spacing=6)
+        self.setLayout(column(header, body, spacing=2, margin=5))
+
+    def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
+        self.title.setText(line_title(line))
+        count = f"{len(line.notices)} notices: " if len(line.notices) > 1 else ""
+        self.notices.setText(count + " ".join(line.notices))
+        if count:
+            self.notices.setToolTip(plain_tooltip("\n".join(line.notices)))
+        excess = "–" if line.excess_wait_s is None else duration(line.excess_wait_s)
+        self._excess_wait.setText(f"Excess wait {excess}")
+        self.diagram.show_line(line, snapshot)
+        self.bars.show_line(line)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.bars.setVisible(self.width() >= _ROOM_FOR_BARS_PX)
+        self.bars.setFixedWidth(max(_BARS_RANGE_PX[0], min(_BARS_RANGE_PX[1], self.width() // 5)))

@@ -1,0 +1,201 @@
+"""The Dispatch view: opens a source, works it on the dispatch screen, and remembers it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QTimer, Signal
+from PySide6.QtWidgets import QStackedWidget
+
+from unbunch.engine.dispatch import SourceKind
+from unbunch.engine.open_any import share_a_desk
+from unbunch.engine.snapshot import Snapshot
+from unbunch.feeds.recording import SourceSpec
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.realtime.route_file import save_setups
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario
+from unbunch_gui.context import Context
+from unbunch_gui.dispatch.open_request import Opened, Request, open_request
+from unbunch_gui.dispatch.panels.side_panel import PAGES
+from unbunch_gui.dispatch.screen import DispatchScreen
+from unbunch_gui.dispatch.source_menu import SourceMenu
+from unbunch_gui.preferences import BookmarkedLine
+from unbunch_gui.view import View
+from unbunch_gui.widgets.basic import Tone, button, column
+from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+_BOOKMARK_INTERVAL_MS = 30_000
+_PANEL_STATE = "dispatch-panel"
+
+
+class DispatchView(View):
+    """The shift on the desk carries on until another one has opened."""
+
+    advice_counted = Signal(int)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.dispatch_screen = DispatchScreen(context)
+        self._opened: Opened | None = None
+        self._opener, self._saver = context.job_runner(), context.job_runner()
+        self.menu = SourceMenu(self, self.dispatch_screen.model, self.open_source, self._source)
+        self.progress = JobProgress(self._opener)
+        self.progress.setContentsMargins(12, 8, 12, 0)
+        self._choices = (
+            button("Open route…", self.menu.open_route, "primary"),
+            button("Play the bundled peak", partial(self.open_source, None)),
+        )
+        self._request = Request()
+        self.retry_button = button("Try again", lambda: self.open(self._request))
+        self.empty = EmptyState("", "", *self._choices, self.retry_button)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.dispatch_screen)
+        layout = column(self.progress, self._pages, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self._timer = QTimer(self, interval=_BOOKMARK_INTERVAL_MS)
+        self._wire(context)
+        self._show_empty()
+        self._reopen_side_panel()
+
+    def open(self, request: Request, on_failure: Callable[[str], object] | None = None) -> None:
+        if self._is_same_desk(request):
+            self._close_shift()  # Only one shift at a time may hold a feed's journal.
+        self.context.is_opening = True
+        self.empty.say("Opening…")
+        self._request = request
+        for choice in (*self._choices, self.retry_button):
+            choice.hide()
+        self._opener.start(
+            partial(open_request, request),
+            partial(self._take_up, request=request),
+            on_failure or self._fail,
+            lambda opened: opened.shift.close(),
+        )
+
+    def open_source(self, source: SourceSpec | None) -> None:
+        self.context.view_requested.emit("dispatch")
+        self.open(Request(source))
+
+    def shutdown(self) -> None:
+        self.menu.close_dialogs()
+        self._close_shift()
+        name = self.dispatch_screen.side.open_page or ""
+        self.context.keep_layout_state(_PANEL_STATE, QByteArray(name.encode()))
+
+    def _reopen_side_panel(self) -> None:
+        name = bytes(self.context.layout_state(_PANEL_STATE).data()).decode(errors="replace")
+        if name in PAGES:
+            self.dispatch_screen.side.toggle(name)
+
+    def _wire(self, context: Context) -> None:
+        self.progress.cancel_button.clicked.connect(self._give_up)
+        self.dispatch_screen.updated.connect(self._on_snapshot)
+        self.dispatch_screen.model.setups_changed.connect(self._keep_setups)
+        self._timer.timeout.connect(self._keep_bookmark)
+        context.plan_sent.connect(self._take_plan)
+
+    def _source(self) -> SourceSpec | None:
+        return self._opened.bookmark.source if self._opened else None
+
+    def _is_same_desk(self, request: Request) -> bool:
+        source, worker = self._source(), self.dispatch_screen.worker
+        if not (worker and worker.is_live and source and request.source):
+            return False
+        return share_a_desk(source, request.source)
+
+    def _take_up(self, opened: Opened, request: Request) -> None:
+        self._keep_bookmark()
+        if self._opened and self._opened.shift.kind is SourceKind.LIVE:
+            self.context.notify(
+                f"{self._opened.shift.name} is no longer watched. File > Open route resumes it.",
+                Tone.WARNING,
+            )
+        self._opened, self.context.dispatch = opened, None
+        self.dispatch_screen.open(opened.shift, opened.at_s, request.is_on_duty)
+        self._timer.start()
+        if request.at and opened.shift.kind is SourceKind.LIVE:
+            self.context.notify("--at has no effect on a live feed.", Tone.WARNING)
+
+    def _close_shift(self) -> None:
+        self._keep_bookmark()
+        self._timer.stop()
+        self._opened = self.context.dispatch = None
+        self._pages.setCurrentWidget(self.empty)
+        self.dispatch_screen.shutdown()
+
+    def _on_snapshot(self, snapshot: Snapshot) -> None:
+        if self.context.dispatch is not self.dispatch_screen.worker:
+            self.context.dispatch = self.dispatch_screen.worker
+            self._pages.setCurrentWidget(self.dispatch_screen)
+            self._keep_bookmark()
+            self.mark_ready()
+            self._finish_opening()
+        self.advice_counted.emit(len(snapshot.recommendations))
+
+    def _finish_opening(self) -> None:
+        self.context.is_opening = False
+        self.context.shift_changed.emit()
+
+    def _give_up(self) -> None:
+        self._show_empty()
+        self._finish_opening()
+
+    def _fail(self, message: str) -> None:
+        self._give_up()
+        if self._opened:
+            self.context.show_error(message)
+        else:
+            self.empty.say("That could not be opened", message)
+            self.retry_button.show()
+
+    def _show_empty(self) -> None:
+        self.retry_button.hide()
+        self.empty.say(
+            "No route is open",
+            "Open a feed or a recording, or try the console on a reconstructed morning.",
+        )
+        for choice in self._choices:
+            choice.show()
+
+    def _keep_setups(self) -> None:
+        source, setups = self._source(), self.dispatch_screen.model.setups
+        self._saver.start(lambda _: save_setups(source, setups), lambda _: None)
+        self._keep_bookmark()
+
+    def _keep_bookmark(self) -> None:
+        model, opened = self.dispatch_screen.model, self._opened
+        if opened and model.snapshot:
+            setups = {} if opened.keeps_own_setups else model.setups
+            if opened.shift.kind is SourceKind.SIMULATION:  # It brings its own scenario.
+                setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
+            lines = tuple(BookmarkedLine(*key, setup) for key, setup in setups.items())
+            time_s = None if opened.shift.kind is SourceKind.LIVE else model.snapshot.time_s
+            self.context.preferences.update(
+                bookmark=replace(opened.bookmark, time_s=time_s, lines=lines)
+            )
+
+    def _take_plan(self, plan: ControlPlan, scenario: Scenario, key: LineKey | None) -> None:
+        model = self.dispatch_screen.model
+        line = model.lines.get(key) if key else None
+        if line and self._opened and self._opened.shift.kind is not SourceKind.SIMULATION:
+            key = line.line.key
+            changes: dict[str, Any] = {"plan": plan, "scenario": scenario, "demand": {}}
+            model.change_setup(
+                lambda shift: shift.set_setup(key, replace(shift.setups[key], **changes))
+            )
+        elif line and (setup := model.setups.get(line.line.key)) and setup.scenario == scenario:
+            model.change_plan(line.line.key, **asdict(plan))
+        elif model.worker and model.worker.is_live:
+            self.context.show_error(
+                "That plan is for another route than the live one, which stays open."
+            )
+            return
+        else:
+            self.open(Request(None, asdict(plan), scenario))
+        if line:
+            model.show_line(line.line.key)
+        self.context.view_requested.emit("dispatch")

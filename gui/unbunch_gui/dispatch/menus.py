@@ -1,0 +1,70 @@
+"""The dispatch screen's menus and keys.
+
+Keys named after a tab are shown in the menu, but reach the screen by `keyPressEvent`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from unbunch_gui.dispatch.cards.advice_panel import AdvicePanel
+from unbunch_gui.dispatch.cards.hold_editor import OrderKind
+from unbunch_gui.dispatch.diagrams.board import Board
+from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
+from unbunch_gui.dispatch.panels.side_panel import PAGES, SidePanel
+from unbunch_gui.dispatch.replay_bar import JUMP_S, ReplayBar
+
+
+def add_decision_commands(
+    screen: QWidget, advice: AdvicePanel, buses: BusStrip, board: Board
+) -> None:
+    add = partial(advice.model.context.actions.add, "Dispatch", scope=screen)
+    add("&Accept advice", "A", advice.accept)
+    add("&Override…", "O", advice.override)
+    add("&Dismiss advice", ["D", "Del"], advice.dismiss)
+    add("&Undo decision", ["U", "Ctrl+Z"], advice.undo)
+    add("&Copy radio text", "C", advice.copy_radio_text)
+    add("Next in the queue\tDown or J", "J", partial(advice.queue.step, 1), starts_group=True)
+    add("Previous in the queue\tUp or K", "K", partial(advice.queue.step, -1))
+    add("Select the bus behind", "]", partial(board.step_bus, 1), starts_group=True)
+    add("Select the bus ahead", "[", partial(board.step_bus, -1))
+    add("&Hold the selected bus…", "H", advice.order_bus)
+    add("Have it &ease off…", "E", partial(advice.order_bus, OrderKind.EASE_OFF))
+    add("Run it drop-off only…", "G", partial(advice.order_bus, OrderKind.DROP_OFF))
+    add("Set its driver's &relief…", "R", partial(advice.order_bus, OrderKind.RELIEF))
+    add("Take it out of control, or put it back", "X", buses.toggle_control)
+    add("Start automatic mode", "F8", advice.start_automatic, starts_group=True)
+
+
+def add_view_commands(screen: QWidget, board: Board, side: SidePanel) -> None:
+    actions = board.model.context.actions
+    add = partial(actions.add, "View", scope=screen)
+    following = actions.add_switch(
+        "View", "&Follow now", "F", board.set_following, screen, is_on=True
+    )
+    board.following_changed.connect(following.setChecked)
+    repeating: list[tuple[str, list[str], Callable[[], object]]] = [
+        ("Zoom in", ["+", "="], board.zoom_in),
+        ("Zoom out", ["-"], board.zoom_out),
+        ("Look earlier\tLeft", [""], partial(board.pan, -1)),
+        ("Look later\tRight", [""], partial(board.pan, 1)),
+    ]
+    for text, keys, slot in repeating:
+        add(text, keys, slot).setAutoRepeat(True)
+    add("Reset the diagram", "0", board.reset_view)
+    add("Both directions, or one", "B", board.next_direction, starts_group=True)
+    add("Next route", "N", partial(side.step_route, 1))
+    add("Previous route", "Shift+N", partial(side.step_route, -1))
+    for number, name in enumerate(PAGES, start=1):
+        add(f"{name} panel", str(number), partial(side.toggle, name), starts_group=number == 1)
+
+
+def add_replay_commands(bar: ReplayBar) -> None:
+    add = partial(bar.model.context.actions.add, "Replay", scope=bar)
+    add("&Play or pause\tSpace or P", "P", bar.toggle_playing)
+    add("&Faster", ".", partial(bar.change_speed, 1))
+    add("&Slower", ",", partial(bar.change_speed, -1))
+    add("&Skip to the next advice", "S", bar.skip_to_advice)
+    add("&Back five minutes", "Shift+Left", partial(bar.jump, -JUMP_S))
+    add("&On five minutes", "Shift+Right", partial(bar.jump, JUMP_S))

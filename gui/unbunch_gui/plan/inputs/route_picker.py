@@ -1,0 +1,113 @@
+"""Which route is being planned: the bundled one, a line of the Dispatch view, or a file's."""
+
+import weakref
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from unbunch.advising.advice_text import title_case
+from unbunch.engine.dispatch import SourceKind
+from unbunch.engine.snapshot import LineSnapshot
+from unbunch.planning import plan_text
+from unbunch.planning.plan_study import PlanStudy
+from unbunch.planning.study_from_line import OpenLine, bundled_study, study_of_line
+from unbunch.progress import Progress
+from unbunch_gui.plan.file_actions import FileActions
+from unbunch_gui.plan.plan_model import PlanModel, PlanPart
+from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
+from unbunch_gui.widgets.inputs import choice_box
+
+_WIDTH_RANGE_PX = (300, 520)
+_MOST_CAVEATS = 2
+
+
+class RoutePicker(PlanPart):
+    """Until the planner has done something, the view follows whatever Dispatch opens."""
+
+    def __init__(self, model: PlanModel, file_actions: FileActions) -> None:
+        super().__init__(model)
+        self._file_actions = file_actions
+        self.runner = self.context.job_runner()
+        self.follows_dispatch = True
+        self._deeds: list[Callable[[], object]] = []
+        self._listed: object = None
+        self._followed: Callable[[], object] = lambda: None
+        self.box = choice_box("Route", self._choose)
+        self.caveats = [Label(role="chip") for _ in range(_MOST_CAVEATS)]
+        self.what_ifs = ElidedLabel(role="strong")
+        self.what_ifs.set_tone(Tone.WARNING)
+        layout = row(self.box, *self.caveats, self.what_ifs)
+        layout.setStretch(0, 3)
+        layout.setStretch(layout.count() - 1, 2)
+        self.setLayout(layout)
+
+    def follow_dispatch(self) -> None:
+        """Take up what Dispatch has opened since the last call, if there is nothing to lose."""
+        model, history, worker = self.model, self.model.history, self.context.dispatch
+        is_touched = history.undoable or history.redoable or model.path
+        if self.follows_dispatch and not is_touched and not self.context.is_opening:
+            if self.context.lines and worker is not self._followed():
+                self._followed = weakref.ref(worker)
+                self._load_line(self.context.lines[0])
+            elif model.evaluation is None and not self.runner.is_busy:
+                model.begin(model.study)
+        self.show_study(model.study)
+
+    def show_study(self, study: PlanStudy) -> None:
+        self._list_routes(study)
+        labels = plan_text.caveats(study.scenario)
+        for place, chip in enumerate(self.caveats):
+            chip.setVisible(place < len(labels))
+            chip.setText("".join(labels[place : place + 1]))
+            chip.setToolTip(plain_tooltip(study.scenario.note))
+        what_ifs = ", ".join(plan_text.what_ifs(study))
+        self.what_ifs.setText(what_ifs and f"What if: {what_ifs}")
+
+    def _list_routes(self, study: PlanStudy) -> None:
+        worker = self.context.dispatch
+        is_real = worker and worker.shift.kind is not SourceKind.SIMULATION
+        lines = [line for line in self.context.lines if is_real and line.line.key != study.line]
+        entries: list[tuple[str, Callable[[], object]]] = [
+            (study.scenario.name, lambda: None),
+            *(
+                (f"{line.route_name}: {line.line.name}", partial(self._load_line, line))
+                for line in lines
+            ),
+            ("Start afresh on the bundled route", partial(self._load, lambda _: bundled_study())),
+            ("Open a study or a scenario…", self._file_actions.open),
+        ]
+        self._deeds = [deed for _, deed in entries]
+        if (names := [name for name, _ in entries]) != self._listed:
+            self._listed = names
+            self.box.clear()
+            self.box.addItems(names)
+            self.box.setToolTip(plain_tooltip(study.scenario.name))
+            wanted_px = max(map(self.fontMetrics().horizontalAdvance, names)) + 44
+            self.box.setMinimumWidth(_WIDTH_RANGE_PX[0])
+            self.box.setMaximumWidth(min(max(wanted_px, _WIDTH_RANGE_PX[0]), _WIDTH_RANGE_PX[1]))
+
+    def _choose(self) -> None:
+        deed = self._deeds[self.box.currentIndex()]
+        self.box.setCurrentIndex(0)
+        deed()
+
+    def _load_line(self, listed: LineSnapshot) -> None:
+        """Take the line as it is now: its plan may have changed since it was listed."""
+        worker, key = self.context.dispatch, listed.line.key
+        line = next((each for each in self.context.lines if each.line.key == key), None)
+        if worker and line:
+            self._load(partial(_readable_study, OpenLine.of(worker.shift, line)))
+
+    def _load(self, work: Callable[[Progress], PlanStudy]) -> None:
+        self.runner.start(work, self._take_up)
+
+    def _take_up(self, study: PlanStudy) -> None:
+        if self._file_actions.may_leave():
+            self.model.begin(study)
+
+
+def _readable_study(line: OpenLine, progress: Progress) -> PlanStudy:
+    """Agencies' names in capitals take a third more room."""
+    study = study_of_line(line, progress)
+    stops = tuple(replace(stop, name=title_case(stop.name)) for stop in study.scenario.stops)
+    return study.with_scenario(replace(study.scenario, stops=stops))

@@ -1,0 +1,114 @@
+"""What the Plan view's drawings share: each plan's colour and symbol, and an axis of stops."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPixmap
+
+from unbunch_gui.charts.stop_names import StopNames
+from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.theme import Colors, font
+
+_SYMBOLS = (Symbol.DOT, Symbol.SQUARE, Symbol.UP, Symbol.DOWN, Symbol.DIAMOND, Symbol.CROSS)
+LEAST_NAME_PX = 96
+"""A long name is cut no shorter than this to make room for more names."""
+_NAME_GAP_PX = 10
+
+
+def plan_color(look: int, colors: Colors) -> str:
+    return colors.trace if look < 0 else colors.series[look % len(colors.series)]
+
+
+def draw_plan_symbol(
+    painter: QPainter, look: int, centre: QPointF, colors: Colors, radius_px: float = 4.5
+) -> None:
+    symbol = Symbol.RING if look < 0 else _SYMBOLS[look % len(_SYMBOLS)]
+    draw_symbol(painter, symbol, centre, plan_color(look, colors), radius_px)
+
+
+@cache
+def plan_icon(look: int, colors: Colors) -> QIcon:
+    snapshot = QPixmap(42, 42)
+    snapshot.setDevicePixelRatio(3)
+    snapshot.fill(Qt.GlobalColor.transparent)
+    with QPainter(snapshot) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_plan_symbol(painter, look, QPointF(7, 7), colors)
+    icon = QIcon(snapshot)
+    icon.addPixmap(snapshot, QIcon.Mode.Selected)
+    return icon
+
+
+# Measuring text takes longer than drawing it, and the same words come back at every step of a drag.
+@lru_cache(maxsize=4096)
+def width_of(text: str, face: QFont) -> int:
+    return QFontMetrics(face).horizontalAdvance(text)
+
+
+@lru_cache(maxsize=4096)
+def _cut_to_fit(text: str, face: QFont, room_px: int) -> str:
+    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideRight, room_px)
+
+
+def write(
+    painter: QPainter,
+    box: QRectF,
+    text: str,
+    color: str,
+    across: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignHCenter,
+    face: QFont | None = None,
+) -> None:
+    """One line of text, cut short to fit its box."""
+    face = face or font(12)
+    painter.setFont(face)
+    painter.setPen(QColor(color))
+    text = _cut_to_fit(text, face, math.ceil(box.width()) + 1)
+    painter.drawText(box, across | Qt.AlignmentFlag.AlignVCenter, text)
+
+
+@dataclass(frozen=True)
+class StopAxis:
+    """Stops from left to right, each in the middle of an equal share of the width."""
+
+    left: float
+    right: float
+    count: int
+
+    @property
+    def step_px(self) -> float:
+        return max(self.right - self.left, 1) / max(self.count, 1)
+
+    def x(self, place: float) -> float:
+        return self.left + (place + 0.5) * self.step_px
+
+    def position(self, x: float) -> float:
+        return (x - self.left) / self.step_px - 0.5
+
+    def place(self, x: float) -> int:
+        return min(max(round(self.position(x)), 0), self.count - 1)
+
+    def write_names(
+        self,
+        painter: QPainter,
+        names: Sequence[str],
+        top: float,
+        color: str,
+        least_px: float = LEAST_NAME_PX,
+    ) -> None:
+        """Name both ends, and as many evenly spaced stops between them as there is room for."""
+        widths = [width_of(name, font(12)) + 2 for name in names]
+        every = math.ceil((min(max(widths, default=0), least_px) + _NAME_GAP_PX) / self.step_px)
+        taken: list[QRectF] = []
+        fitted = StopNames(names).fitted
+        for place in (0, len(names) - 1, *range(every, len(names), every)) if names else ():
+            width = min(widths[place], every * self.step_px - _NAME_GAP_PX)
+            left = min(max(self.x(place) - width / 2, 0), self.right - width)
+            box = QRectF(left, top, width, 17)
+            if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):
+                taken.append(box)
+                write(painter, box, fitted(names[place], font(12), int(width)), color)
+                if every > 1:
+                    painter.fillRect(QRectF(self.x(place) - 0.5, top - 4, 1, 4), QColor(color))

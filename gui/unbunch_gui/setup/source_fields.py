@@ -1,0 +1,101 @@
+"""Inputs for a path, an address and its key."""
+
+from urllib.parse import quote
+
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
+
+from unbunch.errors import InputError
+from unbunch.realtime.bustime_reader import is_bustime
+from unbunch.realtime.keys import PLACEHOLDER, Endpoint, endpoint_at, is_url, split_keys, use_key
+from unbunch_gui.setup.job_dialog import pick_path
+from unbunch_gui.widgets.basic import Label, Part, button, row
+from unbunch_gui.widgets.inputs import choice_box
+
+_LABEL_WIDTH_PX = 110
+
+
+def text_box(name: str, hint: str = "") -> QLineEdit:
+    box = QLineEdit(placeholderText=hint)
+    box.setAccessibleName(name)
+    return box
+
+
+def typed(box: QLineEdit) -> str | None:
+    """Without the quotes that Windows puts round a copied path; None if empty."""
+    return box.text().strip().strip('"') or None
+
+
+def new_form() -> QFormLayout:
+    form = QFormLayout()
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    form.setSpacing(8)
+    return form
+
+
+def add_row(form: QFormLayout, field: QWidget, *extras: Part) -> None:
+    label = Label(field.accessibleName(), "muted")
+    label.setMinimumWidth(_LABEL_WIDTH_PX)
+    form.addRow(label, row(field, *extras))
+
+
+def browse_buttons(box: QLineEdit) -> list[QWidget]:
+    """To fill a box with a file or a folder."""
+    modes = {"File": QFileDialog.FileMode.ExistingFile, "Folder": QFileDialog.FileMode.Directory}
+
+    def browse_button(kind: str) -> QWidget:
+        title = f"{box.accessibleName()}: choose a {kind.lower()}"
+        result = button(f"{kind}…", lambda: pick_path(box, title, modes[kind], box.setText))
+        result.setAccessibleName(title)
+        return result
+
+    return [browse_button(kind) for kind in modes]
+
+
+class KeyFields:
+    """The key that goes with an address. One pasted in the address is moved out of sight."""
+
+    def __init__(self, address: QLineEdit, form: QFormLayout, usual_variable: str) -> None:
+        self._address = address
+        self.key = text_box("Key", "If it needs one; it is kept in the system's keyring")
+        self.key.setEchoMode(QLineEdit.EchoMode.Password)
+        self.place = choice_box("Send the key")
+        self.place.addItems(["in the address, as", "in the header"])
+        self.place.setMinimumContentsLength(16)
+        self.name = text_box("The key's parameter or header", "Such as api_key or x-api-key")
+        self.variable = text_box("Or read it from", f"An environment variable: {usual_variable}")
+        add_row(form, self.key)
+        add_row(form, self.place, self.name)
+        add_row(form, self.variable)
+        address.textChanged.connect(self._follow_address)
+        address.editingFinished.connect(self._hide_pasted_key)
+        self._follow_address()
+
+    def show_saved(self, header: str | None, variable: str | None) -> None:
+        self.place.setCurrentIndex(header is not None)
+        self.name.setText(header or "")
+        self.variable.setText(variable or "")
+        self._hide_pasted_key()
+
+    def endpoint(self) -> Endpoint:
+        """The address as it may be stored. The key is in use from now on."""
+        self._hide_pasted_key()
+        url, key, name = typed(self._address) or "", self.key.text().strip(), typed(self.name)
+        is_in_header = self.place.currentIndex() == 1
+        if name and not is_in_header and PLACEHOLDER not in url:
+            url += f"{'&' if '?' in url else '?'}{quote(name)}={PLACEHOLDER}"
+        endpoint = endpoint_at(url, name if is_in_header else None, typed(self.variable))
+        if (key or endpoint.key_variable) and not (endpoint.needs_key or is_bustime(endpoint)):
+            raise InputError("Say how to send the key: name its parameter or its header.")
+        if key:
+            use_key(endpoint, key)
+        return endpoint
+
+    def _follow_address(self) -> None:
+        for field in (self.key, self.place, self.name, self.variable):
+            field.setEnabled(is_url(self._address.text()))
+
+    def _hide_pasted_key(self) -> None:
+        template, secrets = split_keys(typed(self._address) or "")
+        if secrets and is_url(template):
+            self._address.setText(template)
+            self.key.setText(" ".join(secrets))

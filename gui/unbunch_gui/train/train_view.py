@@ -1,0 +1,141 @@
+"""The Train view: from the choice of a drill, through the desk, to its debrief."""
+
+from datetime import datetime
+from functools import cached_property, partial
+
+from PySide6.QtWidgets import QStackedLayout, QWidget
+
+from unbunch.training.attempt import Attempt, open_session
+from unbunch.training.debrief import Debrief, debrief
+from unbunch.training.results import Result
+from unbunch_gui.context import Context
+from unbunch_gui.train.debrief_page import DebriefPage
+from unbunch_gui.train.editor.drill_editor import DrillEditor
+from unbunch_gui.train.home import Home
+from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.train.session_page import SessionPage
+from unbunch_gui.view import View
+from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+
+class TrainView(View):
+    """Pages other than the first are made when they are first needed."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._pages = QStackedLayout(self)
+        self._judge = context.job_runner()
+        self._offer: Offer | None = None
+        self._judged: Attempt | None = None
+        self._p0: Attempt | None = None
+        self.home = Home(context)
+        self.home.started.connect(self.start)
+        self.home.edit_requested.connect(self.edit)
+        self.home.settled.connect(self.mark_ready)
+        progress = JobProgress(self._judge)
+        progress.cancel_button.clicked.connect(lambda: self._show(self.session))
+        self._judging = EmptyState(
+            "Replaying your morning…", "With no control, and with P0.", progress
+        )
+        self._show(self.home)
+        self._pages.addWidget(self._judging)
+
+    @property
+    def page(self) -> QWidget | None:
+        return self._pages.currentWidget()
+
+    @cached_property
+    def session(self) -> SessionPage:
+        page = SessionPage(self.context)
+        page.finished.connect(self._judge_attempt)
+        page.left.connect(self._leave)
+        return page
+
+    @cached_property
+    def debrief(self) -> DebriefPage:
+        page = DebriefPage(self.context)
+        page.retried.connect(self._retry)
+        page.restarted.connect(self._restart)
+        page.went_on.connect(self._go_on)
+        page.left.connect(self._leave)
+        return page
+
+    @cached_property
+    def editor(self) -> DrillEditor:
+        page = DrillEditor(self.context)
+        page.tried.connect(lambda offer: self.start(offer, offer.drill.advice))
+        page.saved.connect(self.home.shelve)
+        page.left.connect(partial(self._show, self.home))
+        return page
+
+    def start(self, offer: Offer, advice: str) -> None:
+        if offer is not self._offer:
+            self._p0 = None
+        self._offer, self._judged = offer, None
+        self._show(self.session)
+        self.session.begin(offer, open_session(offer.drill), advice)
+
+    def take_over(self) -> None:
+        """Offer the moment that Dispatch is showing, unless that would cut something short."""
+        if self.page is self.home:
+            self.home.takeover.take_over()
+        else:
+            self.context.notify("Close the drill that is open first, then take over.")
+
+    def edit(self, offer: Offer) -> None:
+        self._show(self.editor)
+        self.editor.begin(offer)
+
+    def may_close(self) -> bool:
+        return not self._has_made("editor") or self.editor.may_close()
+
+    def shutdown(self) -> None:
+        if self._has_made("session"):
+            self.session.shutdown()
+
+    def _has_made(self, page: str) -> bool:
+        return page in vars(self)
+
+    def _show(self, page: QWidget) -> None:
+        if self._pages.indexOf(page) < 0:
+            self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
+
+    def _judge_attempt(self, attempt: Attempt) -> None:
+        assert self._offer
+        work = partial(debrief, self._offer.drill, attempt, self._p0)
+        self._show(self._judging)
+        self._judge.start(work, partial(self._show_debrief, attempt), self._fail_to_judge)
+
+    def _fail_to_judge(self, message: str) -> None:
+        self._show(self.session)
+        self.context.show_error(message)
+
+    def _show_debrief(self, attempt: Attempt, judged: Debrief) -> None:
+        assert self._offer
+        is_whole = attempt.until_s >= judged.drill.end_s
+        if is_whole and attempt != self._judged and self._offer.origin is not Origin.EDITOR:
+            advice, is_retry = self.session.most_advice, self._judged is not None
+            result = Result.of(judged, datetime.now(), advice, is_retry)
+            self.home.progress.record(self.home.progress.trainee.name, result)
+        self._judged, self._p0 = attempt, judged.p0_attempt
+        self._show(self.debrief)
+        self.debrief.show_debrief(judged, has_next=self.home.after(self._offer) is not None)
+
+    def _retry(self, time_s: float) -> None:
+        self._show(self.session)
+        self.session.go_back(time_s)
+
+    def _restart(self) -> None:
+        assert self._offer
+        self.start(self._offer, self.session.advice.currentData())
+
+    def _go_on(self) -> None:
+        if self._offer and (following := self.home.after(self._offer)):
+            self.home.choose(following)
+        self._leave()
+
+    def _leave(self) -> None:
+        is_trial = self._offer is not None and self._offer.origin is Origin.EDITOR
+        self._show(self.editor if is_trial else self.home)
+        self.session.shutdown()

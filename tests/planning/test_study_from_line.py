@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.support.planning import small_study
+from tests.support.recorded_street import positions_alone, simulated
+from unbunch.engine.open import open_shift, replay_recording
+from unbunch.planning.plan_text import caveats
+from unbunch.planning.study_from_line import OpenLine, bundled_study, study_of_line
+
+
+def line_of(shift):
+    shift.advance_to(shift.opening_s)
+    return OpenLine.of(shift, shift.snapshot().lines[0])
+
+
+def recorded(bus_count, **changes):
+    recording = positions_alone(simulated(small_study().scenario, bus_count))
+    return line_of(replay_recording(recording, plan_changes=changes))
+
+
+def test_the_bundled_peak_gives_the_bundled_study_with_any_options():
+    study = study_of_line(line_of(open_shift(None, {"m": 2, "policy": "joint"})))
+    assert study == bundled_study().with_plan(m=2, policy="joint")
+    assert (study.plan.control_points, caveats(study.scenario)) == (("3", "7"), ["Reconstruction"])
+
+
+def test_a_recording_is_calibrated_and_its_demand_labelled_an_estimate():
+    line = recorded(14, control_points=("3",))
+    study = study_of_line(line)
+    assert study.scenario.headway == pytest.approx(6, rel=0.2)
+    assert caveats(study.scenario) == ["Estimated demand"]
+    assert (study.line, study.plan.control_points) == (line.snapshot.line.key, ("3",))
+
+
+def test_too_short_a_recording_says_that_it_is_not_calibrated():
+    scenario = study_of_line(recorded(1)).scenario
+    assert "Not calibrated" in caveats(scenario)
+    assert "too little data" in scenario.note
+
+
+def test_a_control_point_that_the_scenario_lacks_moves_to_the_nearest_stop():
+    line, scenario = recorded(1, control_points=("4",)), small_study().scenario
+    sparse = replace(scenario, stops=tuple(s for s in scenario.stops if s.id in "1367"))
+    assert study_of_line(line._replace(calibration=sparse)).plan.control_points == ("3",)

@@ -1,0 +1,127 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+from tests.support.commands import unbunch
+from tests.support.live import KEY, SCENARIO
+from unbunch.engine.open_any import open_any, share_a_desk
+from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
+from unbunch.realtime.route_file import save_setups, settings_for
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import SCENARIO_FORMAT
+
+LINE = LineKey("simulated", "0")
+HAND_WRITTEN = """source = "saved"
+gtfs = "gtfs.zip"
+name = "Café line"
+
+[[lines]]
+route = "simulated"
+direction = 0
+scenario_file = "fit.toml"
+plan = { control_points = ["s2", "s5"], policy = "even-headway" }
+"""
+
+
+@pytest.fixture
+def route_file(agency, tmp_path):
+    (tmp_path / "saved").mkdir()
+    for number in range(50):
+        agency.time_s += 40
+        (tmp_path / f"saved/{number:03}.pb").write_bytes(agency.snapshot().content)
+    SCENARIO_FORMAT.save(SCENARIO, tmp_path / "fit.toml")
+    (tmp_path / "ours.toml").write_text(HAND_WRITTEN, "utf-8")
+    return tmp_path / "ours.toml"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_hand_written_file_opens_with_paths_beside_it(route_file, encoding):
+    route_file.write_text(HAND_WRITTEN, encoding, newline="\r\n")
+    shift = open_any(SourceSpec(str(route_file)))
+    setup = shift.setups[LINE]
+    assert (shift.name, setup.scenario) == ("Café line", SCENARIO)
+    assert (setup.plan.control_points, setup.plan.policy) == (("s2", "s5"), "even-headway")
+
+
+def test_options_overrule_the_file_and_the_rest_stands(route_file):
+    plan = (
+        open_any(SourceSpec(str(route_file)), {"control_points": ("s3",), "m": 2}).setups[LINE].plan
+    )
+    assert (plan.control_points, plan.m, plan.policy) == (("s3",), 2, "even-headway")
+
+
+def test_changed_settings_are_saved_and_come_back(route_file):
+    spec = SourceSpec(str(route_file))
+    shift = open_any(spec)
+    save_setups(spec, shift.setups)
+    assert route_file.read_text("utf-8") == HAND_WRITTEN
+    plan = replace(shift.setups[LINE].plan, max_hold_min=math.inf)
+    shift.set_setup(LINE, replace(shift.setups[LINE], plan=plan, reliefs={"t1": "08:15"}))
+    shift.set_demand(LINE, {"s2": 4.5})
+    save_setups(spec, shift.setups)
+    assert open_any(spec).setups == shift.setups
+    saved = route_file.read_text("utf-8")
+    assert 'source = "saved"' in saved
+    assert 'scenario_file = "fit.toml"' in saved
+
+
+def test_a_stop_that_has_gone_is_set_aside_with_a_word(route_file):
+    route_file.write_text(HAND_WRITTEN.replace('"s5"', '"gone"'), "utf-8")
+    shift = open_any(SourceSpec(str(route_file)))
+    assert shift.setups[LINE].plan.control_points == ("s2",)
+    assert "control point gone is not on the line" in shift.note
+
+
+@pytest.mark.parametrize("command", ["advise", "events", "calibrate"])
+def test_it_is_a_source_for_every_command(route_file, command):
+    outcome = unbunch(command, route_file)
+    assert outcome.status == 0
+    assert "s2" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("poll_interval_s = 0", "poll_interval_s must be from 1"),
+        ("webhok = 'https://h.example'", "no setting 'webhok'; they are source"),
+        (f"key = '{KEY}'", "no setting 'key'"),
+        (f"key_header = 'Authorization: {KEY}'", "a name alone"),
+        ("webhook = 'h.example'", "webhook must be an address"),
+        ("format_version = 9", "newer release"),
+        ("routes = [", "not a route file in TOML"),
+        ("[[lines]]\nroute = '9'\ndirection = '0'\nplan.policy = 'best'", "'best'"),
+    ],
+)
+def test_a_faulty_file_is_named_with_its_fault(tmp_path, line, words):
+    path = tmp_path / "ours.toml"
+    path.write_text(f"source = 'http://127.0.0.1/'\n{line}\n")
+    with pytest.raises(InputError, match=rf"ours\.toml: .*{words}") as refusal:
+        settings_for(SourceSpec(str(path)))
+    assert KEY not in str(refusal.value)
+
+
+def test_a_file_and_an_address_for_the_same_routes_share_a_desk(tmp_path):
+    (tmp_path / "a.toml").write_text("source = 'http://127.0.0.1/?key={key}'\nroutes = [9, 66]")
+    saved, pasted = SourceSpec(str(tmp_path / "a.toml")), f"http://127.0.0.1/?key={KEY}"
+    assert share_a_desk(saved, SourceSpec(pasted, route_ids=("66", "9")))
+    assert not share_a_desk(saved, SourceSpec(pasted, route_ids=("9",)))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_route_file_is_known_whatever_ends_its_lines(tmp_path, line_end):
+    path = tmp_path / "ours.toml"
+    path.write_bytes(f"# Ours{line_end}source = 'https://h.example/buses'".encode())
+    assert settings_for(SourceSpec(str(path))).source == "https://h.example/buses"
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [("alpha = 0.05", "scenario file.*--scenario"), ('format = "drill"\nalpha = 1', "drill file")],
+)
+def test_another_document_is_not_taken_for_a_recording(tmp_path, text, complaint):
+    path = tmp_path / "ours.toml"
+    path.write_text(text)
+    with pytest.raises(InputError, match=f"ours.toml: this is a {complaint}"):
+        settings_for(SourceSpec(str(path)))

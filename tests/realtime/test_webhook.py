@@ -1,0 +1,139 @@
+import time
+
+import pytest
+
+from tests.support.live import Answer
+
+
+@pytest.fixture
+def desk(agency):
+    return agency.open()
+
+
+@pytest.fixture
+def hold(agency, desk):
+    return agency.advice(desk).hold
+
+
+def test_an_issued_hold_is_posted_once(agency, desk, hold):
+    decision = desk.shift.accept(hold.id)
+    snapshot = agency.play(desk, 2)
+    (message,) = agency.hook.posted()
+    expected = {
+        "hold_id": hold.id,
+        "action": "hold",
+        "route": hold.line.route_id,
+        "vehicle": hold.vehicle,
+        "stop": hold.stop_id,
+        "hold_seconds": hold.hold_s,
+        "depart_at": pytest.approx(hold.depart_at_s, abs=0.1),
+    }
+    assert {name: message[name] for name in expected} == expected
+    others = "id", "direction", "label", "kind", "until_stop", "sequence"
+    assert message.keys() == {*expected, *others}
+    assert snapshot.deliveries == {decision.number: "delivered"}
+
+
+def test_a_change_and_an_undo_follow_in_order_with_new_ids(agency, desk, hold):
+    desk.shift.accept(hold.id)
+    desk.shift.override(hold.id, hold.hold_s + 60)
+    desk.shift.undo(hold.id)
+    desk.deliver()
+    messages = agency.hook.posted()
+    assert [(message["action"], message["hold_seconds"]) for message in messages] == [
+        ("hold", hold.hold_s),
+        ("hold", hold.hold_s + 60),
+        ("cancel", 0),
+    ]
+    assert len({message["id"] for message in messages}) == 3
+    assert {message["hold_id"] for message in messages} == {hold.id}
+
+
+def test_a_dismissal_and_its_undo_tell_the_driver_nothing(agency, desk, hold):
+    desk.shift.dismiss(hold.id)
+    desk.shift.undo(hold.id)
+    desk.deliver()
+    assert agency.hook.posted() == []
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [Answer(status=500), Answer(status=302, headers={"Location": "/"}), lambda handler: None],
+    ids=["500", "redirect", "hung up"],
+)
+def test_a_failure_is_shown_and_retried_under_the_same_id(agency, desk, hold, failure):
+    agency.hook.script.append(failure)
+    decision = desk.shift.accept(hold.id)
+    desk.deliver()
+    desk.deliver()
+    snapshot = desk.shift.snapshot()
+    assert len(agency.hook.requests) == 1
+    assert snapshot.deliveries[decision.number].startswith("failed, retrying")
+    assert f"Tell {hold.label} by radio" in snapshot.alerts[0]
+    snapshot = agency.play(desk)
+    first, second = agency.hook.posted()
+    assert first == second
+    assert (snapshot.deliveries[decision.number], snapshot.alerts) == ("delivered", ())
+
+
+def test_retry_after_is_obeyed(agency, desk, hold):
+    agency.hook.script.append(Answer(status=429, headers={"Retry-After": 50}))
+    desk.shift.accept(hold.id)
+    desk.deliver()
+    counts = [(agency.play(desk), len(agency.hook.requests))[1] for _ in range(2)]
+    assert counts == [1, 2]
+
+
+def test_nothing_is_sent_once_the_time_to_leave_has_passed(agency, desk, hold):
+    tried_s = []
+    agency.hook.usual = lambda request: tried_s.append(agency.time_s) or Answer(status=503)
+    decision = desk.shift.accept(hold.id)
+    while agency.time_s < hold.depart_at_s + 60:
+        snapshot = agency.play(desk)
+    assert len(tried_s) > 2
+    assert max(tried_s) < hold.depart_at_s
+    assert snapshot.deliveries[decision.number].startswith("not delivered")
+    assert "never reached the webhook" in snapshot.alerts[0]
+
+
+def test_a_hold_that_failed_is_not_retried_after_its_undo(agency, desk, hold):
+    agency.hook.script.append(Answer(status=500))
+    desk.shift.accept(hold.id)
+    desk.deliver()
+    desk.shift.undo(hold.id)
+    agency.play(desk, 2)
+    assert [message["action"] for message in agency.hook.posted()] == ["hold", "cancel"]
+
+
+def test_cutting_a_hold_to_less_than_has_been_stood_cancels_it(agency, desk, hold):
+    long = desk.shift.override(hold.id, 600).hold
+    desk.deliver()
+    desk.wait_until(long.depart_at_s - 500)
+    desk.shift.override(hold.id, 10)
+    desk.deliver()
+    assert [message["action"] for message in agency.hook.posted()] == ["hold", "cancel"]
+
+
+def test_a_restart_sends_what_was_unsent_and_only_that(agency, desk, hold):
+    desk.shift.accept(hold.id)
+    desk.deliver()
+    agency.hook.script.append(Answer(status=500))
+    desk.shift.override(hold.id, hold.hold_s + 30)
+    desk.deliver()
+    desk.close()
+    again = agency.open()
+    again.shift.undo(hold.id)
+    again.deliver()
+    _, failed, retried, undone = agency.hook.posted()
+    assert retried == failed
+    assert (undone["action"], undone["hold_id"]) == ("cancel", hold.id)
+
+
+def test_its_own_thread_delivers(agency, desk, hold):
+    desk.shift.recorder.webhook.start()
+    decision = desk.shift.accept(hold.id)
+    for _ in range(1000):
+        if desk.shift.snapshot().deliveries[decision.number] == "delivered":
+            break
+        time.sleep(0.01)
+    assert len(agency.hook.posted()) == 1
