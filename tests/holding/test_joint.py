@@ -6,8 +6,8 @@ import pytest
 
 from tests.support.holding import even_route, random_starts, situation_of
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.joint import JointModel
 from unbunch.holding.policies import followers_needed, holds_min, stops_read
-from unbunch.holding.solvers.joint_model import JointModel
 from unbunch.simulation.experiments.comparison import compare
 from unbunch.simulation.experiments.experiment import Experiment
 

@@ -6,7 +6,6 @@ import pytest
 from tests.support.holding import even_route, random_starts, situation_of
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import POLICY_NAMES, holds_min, remarks, saving_passenger_min
-from unbunch.holding.transfers import rider_weights
 from unbunch.route.scenario import Connection
 
 PLAN = ControlPlan()
@@ -96,7 +95,7 @@ def test_a_relief_far_off_changes_nothing():
 
 
 def test_riders_are_weighted_by_where_they_get_off():
-    weights = rider_weights(route(3, transfer_weight=2))
+    weights = route(3, transfer_weight=2).rider_weights
     assert weights == pytest.approx([1 + 0.7 * 0.7 * 0.6, 1 + 0.7 * 0.6, 1.6, 1, 1, 1, 1, 1])
 
 

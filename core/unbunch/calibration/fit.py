@@ -1,9 +1,8 @@
 """Fits a scenario to what buses did on one line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,15 +10,12 @@ from unbunch.advising.model.first_guess import (
     USUAL_ALPHA_MIN,
     USUAL_BETA_MIN,
     VARIANCE_PER_MIN,
-    guessed_alighting,
-    guessed_rates,
     scenario_name,
 )
 from unbunch.arrays import Floats
-from unbunch.calibration import counted_demand
 from unbunch.calibration.call_table import CallTable
+from unbunch.calibration.demand import Demand, counted_demand, estimated_demand, fit_dwells
 from unbunch.calibration.links import FEWEST_TRIPS, LinkSamples, RunTime, link_samples, run_time
-from unbunch.calibration.revealed_demand import revealed_rhos
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import Recording
 from unbunch.progress import Progress, no_progress
@@ -37,16 +33,6 @@ _SEEN_SHARE = 0.2
 _SHORTEST_HOLD_MIN = 0.5
 _HIGHEST_RHO = 0.8
 _HEADWAYS_AROUND = 4
-
-
-@dataclass(frozen=True)
-class _Demand:
-    """At the model's stops."""
-
-    rates: Floats
-    alight_fractions: Floats
-    is_estimated: bool
-    note: str
 
 
 def fit_scenario(
@@ -86,12 +72,14 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
             "record for longer, such as a whole peak"
         )
     headway, headway_variance = _first_headways(calls)
-    dwell_model = counted_demand.dwell_model(every_call)
+    dwell_model = fit_dwells(every_call)
     alpha, beta = dwell_model or (USUAL_ALPHA_MIN, USUAL_BETA_MIN)
     held = _holds(calls, alpha, beta) if dwell_model else np.zeros_like(calls.arrivals)
     links = link_samples(calls, held, headway, route.timezone)
     links_min = _link_lengths_min(links, np.diff(reach_s[kept]) / 60)
-    demand = _counted(every_call, kept, links_min) or _estimated(links, links_min, headway, beta)
+    demand = counted_demand(every_call, kept, links_min) or estimated_demand(
+        links, links_min, headway, beta
+    )
     demand = replace(demand, rates=np.minimum(demand.rates, _HIGHEST_RHO / beta))
     notes = [_origin(route, calls, trip_count), demand.note]
     if dwell_model is None:
@@ -159,34 +147,6 @@ def _link_lengths_min(links: Sequence[LinkSamples], planned_min: Floats) -> Floa
     )
 
 
-def _counted(every_call: CallTable, kept: Sequence[int], links_min: Floats) -> _Demand | None:
-    """Each model stop boards for the stops after it, and sets down for those before it."""
-    if not counted_demand.has_counts(every_call):
-        return None
-    rates = np.add.reduceat(counted_demand.arrival_rates(every_call), kept)
-    fractions = counted_demand.alight_fractions(every_call)
-    if fractions is None:
-        note = "Arrival rates are from passenger counts; alighting shares are estimates."
-        return _Demand(rates, guessed_alighting(np.append(0, links_min)), False, note)
-    stretches = pairwise([kept[0] - 1, *kept])
-    staying = np.array([np.prod(1 - fractions[start + 1 : end + 1]) for start, end in stretches])
-    if not fractions[kept[-1]]:
-        staying[-1] = 0
-    return _Demand(rates, 1 - staying, False, "Demand is from passenger counts.")
-
-
-def _estimated(
-    links: Sequence[LinkSamples], links_min: Floats, headway: float, beta: float
-) -> _Demand:
-    into_min = np.append(0, links_min)
-    rhos, is_from_data = revealed_rhos(
-        links, links_min, beta * guessed_rates(into_min, headway)[:-1]
-    )
-    basis = "how much a longer gap slows a bus" if is_from_data else "the frequency of service"
-    note = f"Nobody was counted: demand is a low estimate, from {basis}."
-    return _Demand(np.append(rhos / beta, 0), guessed_alighting(into_min), True, note)
-
-
 def _run_times(
     links: Sequence[LinkSamples], links_min: Floats, rates: Floats, alpha: float, beta: float
 ) -> list[RunTime]:
@@ -202,7 +162,7 @@ def _run_times(
 
 
 def _scenario_stops(
-    line: Line, kept: Sequence[int], run_times: Sequence[RunTime], demand: _Demand
+    line: Line, kept: Sequence[int], run_times: Sequence[RunTime], demand: Demand
 ) -> tuple[ScenarioStop, ...]:
     return tuple(
         ScenarioStop(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from unbunch.errors import InputError
 from unbunch.feeds.formats.bustime_patterns import is_point_table
-from unbunch.feeds.formats.tides_trips import is_trip_table
+from unbunch.feeds.formats.tides import is_trip_table
 from unbunch.feeds.io import trees, values
 from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.streams import file_stream, reading

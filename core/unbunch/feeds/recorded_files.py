@@ -11,7 +11,7 @@ from unbunch.feeds.detect import Inventory, Kind
 from unbunch.feeds.formats import TABLE_FORMATS, column_mapping
 from unbunch.feeds.formats.bustime_patterns import read_point_table
 from unbunch.feeds.formats.contract import ReadContext, TableFormat
-from unbunch.feeds.gtfs.place_tables import read_stops
+from unbunch.feeds.gtfs.gtfs_tables import read_stops
 from unbunch.feeds.io import limits, values
 from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.streams import file_stream

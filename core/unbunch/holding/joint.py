@@ -4,17 +4,141 @@ from functools import lru_cache
 
 import numpy as np
 
-from unbunch.arrays import Floats
+from unbunch.arrays import Floats, Ints
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import BUS, FOLLOWER, LEADER, Situation
-from unbunch.holding.solvers.joint_model import JointModel
+from unbunch.holding.solvers.active_set import apply
+from unbunch.route.scenario import Scenario
+
+_POINTS_BEHIND = 3
+_POINTS_AHEAD = 4
+# Past this growth of a delay, buses have long since bunched and a linear model says nothing.
+_MOST_GROWTH = 100.0
+
+# These two were chosen on simulated routes and mornings other than those of the benchmark.
+_LATER_POINT_TRUST = 0.7
+"""Each later control point will correct what this plan gets wrong, so less rides on it."""
+_HOLD_PRICE = 0.68
+"""Under 1 since, with traffic, part of a hold only brings forward one that would come anyway."""
+
+_SPLITTING_STEPS = 60
+_STEP_PENALTY = 0.1
 
 _FOLLOWERS = 4
 _LONGEST_HEADWAYS = 3
 """Neither a hold nor the leader's estimated gap is taken to be longer than this many headways."""
 
-_model = lru_cache(maxsize=2048)(JointModel)
+
+class JointModel:
+    """How holds move `bus_count` buses, and what that costs, as seen from the control point."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        control_stops: tuple[int, ...],
+        stop: int,
+        bus_count: int,
+        ride_weight: float,
+    ) -> None:
+        self.stops, self.points = _stretch(scenario, control_stops, stop)
+        self._offsets = self.points - self.stops.start
+        self._rates = scenario.arrival_rates[self.stops]
+        self._rhos = rhos = scenario.beta * self._rates
+        following = np.eye(bus_count, k=-1) - np.eye(bus_count)
+        self._boarding = np.linalg.inv(np.eye(bus_count) + rhos[:, None, None] * following)
+
+        holds = self._unit_holds(bus_count)
+        gap_slopes = self.gap_changes(np.zeros_like(holds), holds)
+        headway_slopes = gap_slopes / (1 - rhos) + holds
+        trust = self._trust(stop)
+        # A long gap also means a long dwell, and more people on board to sit through it.
+        riders = _carried(scenario.arrival_rates, scenario.alight_fractions)[self.stops]
+        weights = trust * (self._rates + 2 * ride_weight * rhos * riders)
+        self._weighted_slopes = (gap_slopes * weights).reshape(len(holds), -1)
+        # Whoever the last bus leaves behind by running early waits for a bus beyond the model.
+        usual_gaps = (scenario.headway - scenario.even_dwells[self.stops]) * (1 - rhos)
+        self._spill = headway_slopes.sum(axis=1) @ (weights * usual_gaps)
+
+        prices = _HOLD_PRICE * trust * scenario.rider_weights[self.stops]
+        self._prices = prices[self._offsets]
+        loads = _carried(self._rates * headway_slopes, scenario.alight_fractions[self.stops])
+        on_board = (loads * prices)[:, :-1, self._offsets].reshape(len(holds), -1).T
+        waiting = self._weighted_slopes @ gap_slopes.reshape(len(holds), -1).T
+        slopes = _monotone(waiting, on_board)
+        self._penalties = _STEP_PENALTY * np.diag(slopes)
+        self._step = np.linalg.inv(slopes + np.diag(self._penalties)).astype(float)
+
+    def gap_changes(self, delays: Floats, holds: Floats | None = None) -> Floats:
+        """What delays on the way into each stop, and holds there, do to every gap."""
+        changes, departures = np.empty_like(delays), np.zeros(delays.shape[:2])
+        for stop, boarding in enumerate(self._boarding):
+            changes[..., stop] = arrivals = departures + delays[..., stop]
+            if holds is not None:
+                arrivals = arrivals + (1 - self._rhos[stop]) * holds[..., stop]
+            departures = apply(boarding, arrivals)
+            changes[:, 1:, stop] -= departures[:, :-1]
+        return changes
+
+    def best_holds(self, gaps: Floats, loads: Floats, caps: Floats) -> Floats:
+        """The holds at which a further minute saves just what it costs those then on board.
+
+        `loads` and `caps` are [case, bus, control point]. Douglas-Rachford splitting takes a fixed
+        number of steps here, so that every decision takes the same short time.
+        """
+        count = len(gaps)
+        on_board = (loads * self._prices).reshape(count, -1)
+        linear = apply(self._weighted_slopes, gaps.reshape(count, -1)) + on_board - self._spill
+        holds, excess = np.zeros_like(linear), np.zeros_like(linear)
+        flat_caps = caps.reshape(count, -1)
+        for _ in range(_SPLITTING_STEPS):
+            free = apply(self._step, self._penalties * (holds - excess) - linear) + excess
+            holds = np.minimum(np.maximum(free, 0.0), flat_caps)
+            excess = free - holds
+        planned: Floats = holds.reshape(caps.shape)
+        return planned
+
+    def _unit_holds(self, bus_count: int) -> Floats:
+        """One case for each bus and control point, in which it alone is held for a minute."""
+        size = (bus_count - 1) * len(self.points)
+        holds = np.zeros((size, bus_count, len(self._rates)))
+        holds[:, :-1, self._offsets] = np.eye(size).reshape(size, bus_count - 1, -1)
+        return holds
+
+    def _trust(self, stop: int) -> Floats:
+        """How far each stop counts. Its forecast's variance grows as a delay's square does."""
+        stops = np.arange(self.stops.start, self.stops.stop)
+        shrinkage = np.cumprod(np.where(stops > stop, 1 - self._rhos, 1.0))
+        points_between = ((stop < self.points) & (self.points < stops[:, None])).sum(axis=1)
+        trust: Floats = shrinkage**2 * _LATER_POINT_TRUST**points_between
+        return trust
+
+
+def _stretch(scenario: Scenario, control_stops: tuple[int, ...], stop: int) -> tuple[slice, Ints]:
+    """The stops and the control points that are near enough to matter."""
+    growth = np.cumsum(-np.log1p(-scenario.beta * scenario.arrival_rates))
+    near = np.flatnonzero(np.abs(growth - growth[stop]) <= np.log(_MOST_GROWTH))
+    behind = [point for point in control_stops if near[0] <= point < stop][-_POINTS_BEHIND:]
+    ahead = [point for point in control_stops if stop < point < near[-1]][:_POINTS_AHEAD]
+    points = [*behind, stop, *ahead]
+    return slice(points[0], int(near[-1]) + 1), np.array(points)
+
+
+def _carried(boarders: Floats, alight_fractions: Floats) -> Floats:
+    """The load on leaving each stop, which is the last axis."""
+    loads = boarders.copy()
+    for stop in range(1, len(alight_fractions)):
+        loads[..., stop] += loads[..., stop - 1] * (1 - alight_fractions[stop])
+    return loads
+
+
+def _monotone(waiting: Floats, on_board: Floats) -> Floats:
+    """Their sum, with `on_board` scaled down if need be, so that there is exactly one answer."""
+    waiting = waiting + (1e-9 + 1e-6 * waiting.max()) * np.eye(len(waiting))
+    whiten = np.linalg.inv(np.linalg.cholesky(waiting))
+    worst = -np.linalg.eigvalsh(whiten @ (on_board + on_board.T) @ whiten.T)[0] / 2
+    slopes: Floats = waiting + on_board * min(1.0, 0.9 / max(worst, 1e-9))
+    return slopes
 
 
 def _decide(situation: Situation, plan: ControlPlan) -> Floats:
@@ -56,6 +180,8 @@ def _queueing(situation: Situation) -> Floats:
     waits[:, BUS:, 1:] = (situation.arrivals[:, BUS:, 1:] - due) * is_forecast
     return waits
 
+
+_model = lru_cache(maxsize=2048)(JointModel)
 
 POLICY = Policy(
     _decide,

@@ -8,13 +8,12 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.errors import InputError, list_choices, require_between
 from unbunch.holding import joint
-from unbunch.holding.adjustments import adjusted_holds, explain_adjustment
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Policy
 from unbunch.holding.rolling_horizon import cases_of, method_policy
 from unbunch.holding.rules import rule_in
 from unbunch.holding.situation import Situation
-from unbunch.holding.transfers import meetings
+from unbunch.holding.transfers import adjusted_holds, explain_adjustment, meetings
 from unbunch.route.scenario import Scenario
 
 POLICIES = {

@@ -9,7 +9,6 @@ from unbunch.holding.policy import Policy
 from unbunch.holding.situation import BUS, LEADER, Situation
 from unbunch.holding.solvers.methods import Method, final_holds
 from unbunch.holding.solvers.qp_model import Cases, QpModel
-from unbunch.holding.transfers import rider_weights
 
 # Room for every control point of a control centre's lines.
 _model = lru_cache(maxsize=2048)(QpModel)
@@ -34,7 +33,7 @@ def cases_of(situation: Situation, m: int, n: int) -> Cases:
         arrivals,
         situation.loads[:, BUS : BUS + m, stop] * (1 - scenario.alight_fractions[stop]),
     )
-    return replace(cases, loads=cases.loads * rider_weights(scenario)[stop])
+    return replace(cases, loads=cases.loads * scenario.rider_weights[stop])
 
 
 def _decide(method: Method, situation: Situation, plan: ControlPlan) -> Floats:

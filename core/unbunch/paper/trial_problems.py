@@ -12,7 +12,7 @@ from unbunch.holding.solvers.methods import Method
 from unbunch.paper.trials import draw_batch, hold_group
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.control.observed_state import DecisionPoint
+from unbunch.simulation.control.decision_points import DecisionPoint
 
 _PROBLEMS_A_REPORT = 50
 

@@ -13,8 +13,8 @@ from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.batch_forecast import situation_of
 from unbunch.simulation.control.control_room import drive
-from unbunch.simulation.control.decision_points import run_with_decisions
-from unbunch.simulation.control.observed_state import DecisionPoint, ObservedState
+from unbunch.simulation.control.decision_points import DecisionPoint, run_with_decisions
+from unbunch.simulation.control.observed_state import ObservedState
 from unbunch.simulation.experiments.measures import BUNCHED_SHARE, profile
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog

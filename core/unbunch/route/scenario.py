@@ -164,6 +164,17 @@ class Scenario:
         return np.array([stop.transfer_weight for stop in self.stops], dtype=float)
 
     @cached_property
+    def rider_weights(self) -> Floats:
+        """What a minute's delay counts for, on average, to someone who rides on from each stop."""
+        weights = np.ones(len(self.stops))
+        if self.transfer_weights.any():
+            for at in range(len(weights) - 1, 0, -1):
+                stop = self.stops[at]
+                share = 1.0 if at == len(weights) - 1 else stop.alight_fraction
+                weights[at - 1] = share * (1 + stop.transfer_weight) + (1 - share) * weights[at]
+        return weights
+
+    @cached_property
     def even_dwells(self) -> Floats:
         """The dwell at each stop with buses evenly spaced."""
         return self.alpha + self.beta * self.arrival_rates * self.headway

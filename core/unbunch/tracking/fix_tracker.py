@@ -18,8 +18,8 @@ from unbunch.tracking.map_matching import (
 )
 from unbunch.tracking.observations import BusStatus, Observation
 from unbunch.tracking.route_paths import RoutePath, RoutePaths
-from unbunch.tracking.short_turns import ShortTurns
 from unbunch.tracking.tracked_trip import TrackedTrip
+from unbunch.tracking.trip_ends import ShortTurns
 
 _TRAIL_LENGTH = 40
 _LONGEST_DETOUR_S = 1200.0

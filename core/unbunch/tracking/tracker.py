@@ -23,8 +23,8 @@ from unbunch.tracking.fix_checks import (
 from unbunch.tracking.fix_tracker import FixTracker
 from unbunch.tracking.observations import Observation
 from unbunch.tracking.route_paths import RoutePaths
-from unbunch.tracking.short_turns import ShortTurns
 from unbunch.tracking.stop_report_tracker import StopReportTracker
+from unbunch.tracking.trip_ends import ShortTurns
 
 # One stop may go unreported, and the bus be slow as well, before its place is in doubt.
 _OVERDUE_FACTOR = 2.0

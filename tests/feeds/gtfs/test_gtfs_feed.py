@@ -15,7 +15,7 @@ from tests.support.feeds import (
     write_zip,
 )
 from unbunch.errors import CancelledError, InputError
-from unbunch.feeds.gtfs import GtfsFeed, load_routes, schedule_tables
+from unbunch.feeds.gtfs import GtfsFeed, load_routes
 from unbunch.feeds.io import limits
 from unbunch.files import user_folder
 from unbunch.route.geometry import METRES_PER_DEGREE
@@ -213,9 +213,9 @@ def test_an_unknown_route_lists_the_choices(tmp_path, names):
 
 
 def test_routes_are_read_in_one_pass_and_then_come_from_the_cache(tmp_path, monkeypatch):
-    passes, read_calls = [], schedule_tables.read_calls
+    passes, read_calls = [], gtfs_tables.read_calls
     monkeypatch.setattr(
-        schedule_tables, "read_calls", lambda *args: passes.append(1) or read_calls(*args)
+        gtfs_tables, "read_calls", lambda *args: passes.append(1) or read_calls(*args)
     )
     path = write_gtfs(tmp_path)
     first, again = load_routes(path, ["all"]), load_routes(path, ["4", "9"])

@@ -9,6 +9,7 @@ from unbunch.feeds.formats.contract import (
     ReplyFormat,
 )
 from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.trees import Node, children, number, text
 from unbunch.feeds.route_hints import PathKey
@@ -94,4 +95,25 @@ def _error(node: Node) -> ReplyError:
     return ReplyError(message[:200] + "".join(subjects), next(kinds, ReplyErrorKind.SERVER))
 
 
-FORMAT = ReplyFormat("BusTime", _recognises, _read)
+# The fields of `getvehicles`, as the Ghost Buses and StopWatch archives keep them.
+_LAYOUT = Layout(
+    {
+        "time": ("tmstmp",),
+        "vehicle": ("vid",),
+        "latitude": ("lat",),
+        "longitude": ("lon",),
+        "distance": ("pdist",),
+        "route": ("rt",),
+        "trip": ("tatripid",),
+        "pattern": ("pid",),
+        "direction": ("rtdir",),
+        "headsign": ("des",),
+        "service_date": ("stsd",),
+        "bearing": ("hdg",),
+        "speed": ("spd",),
+    },
+    metres_per_unit=values.METRES_PER_FOOT,
+    m_per_s_per_unit=values.M_PER_S_PER_MPH,
+)
+
+FORMATS = ReplyFormat("BusTime", _recognises, _read), _LAYOUT.as_format("BusTime as CSV")

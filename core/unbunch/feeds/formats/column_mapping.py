@@ -7,11 +7,10 @@ from pathlib import Path
 
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds.formats import tides_visits
 from unbunch.feeds.formats.contract import ReadContext, TableFormat
-from unbunch.feeds.formats.gtfs_realtime_csv import LAYOUT as USUAL_NAMES
+from unbunch.feeds.formats.gtfs_realtime import LAYOUT as USUAL_NAMES
 from unbunch.feeds.formats.position_csv import Layout
-from unbunch.feeds.formats.tides_trips import PerformedTrip
+from unbunch.feeds.formats.tides import PerformedTrip, VisitCells, read_visit
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.timestamps import on_date
@@ -129,15 +128,15 @@ def remember(table: CsvTable, columns: Mapping[str, str]) -> None:
 def _read_visits(
     table: CsvTable, columns: Mapping[str, str], reading: ReadContext
 ) -> Iterator[StopReport]:
-    names = (columns.get(_AS_TIDES.get(name, "")) for name in tides_visits.VisitCells._fields)
+    names = (columns.get(_AS_TIDES.get(name, "")) for name in VisitCells._fields)
     places = [table.find(name) if name else None for name in names]
     for row in table.cells(places, progress=reading.progress):
-        cells = tides_visits.VisitCells._make(row)
+        cells = VisitCells._make(row)
         cells = cells._replace(
             actual_arrival_time=on_date(cells.service_date, cells.actual_arrival_time),
             actual_departure_time=on_date(cells.service_date, cells.actual_departure_time),
         )
-        yield from tides_visits.read_visit(cells, PerformedTrip(), table, reading)
+        yield from read_visit(cells, PerformedTrip(), table, reading)
 
 
 def _header_key(table: CsvTable) -> list[str]:

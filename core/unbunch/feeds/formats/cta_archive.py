@@ -3,7 +3,7 @@
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 
-FORMAT = Layout(
+_LAYOUT = Layout(
     {
         "time": ("timestamp",),
         "vehicle": ("vehicle_id",),
@@ -18,4 +18,6 @@ FORMAT = Layout(
     },
     marks=("pattern_id", "dist_along_route"),
     metres_per_unit=values.METRES_PER_FOOT,
-).as_format("CTA archive")
+)
+
+FORMATS = (_LAYOUT.as_format("CTA archive"),)

@@ -11,6 +11,7 @@ from unbunch.feeds.formats.contract import (
     ReplyFormat,
 )
 from unbunch.feeds.formats.message import Contents
+from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.timestamps import epoch_s
 from unbunch.feeds.route_hints import NextStop
@@ -106,4 +107,27 @@ def _id(field: str | bytes) -> str | None:
     return (field.decode("latin-1") if isinstance(field, bytes) else field).strip() or None
 
 
-FORMAT = ReplyFormat("GTFS-Realtime", _recognises, _read)
+LAYOUT = Layout(
+    {
+        "time": ("vehicle_timestamp", "timestamp", "time_stamp", "datetime", "time", "ts"),
+        "date": ("date",),
+        "received": ("header_timestamp", "feed_timestamp"),
+        "vehicle": ("vehicle_vehicle_id", "vehicle_id", "vehicle", "bus_id", "veh_id"),
+        "label": ("vehicle_label", "label"),
+        "latitude": ("latitude", "lat"),
+        "longitude": ("longitude", "lon", "lng", "long"),
+        "route": ("route_id", "route", "route_short_name"),
+        "trip": ("trip_id",),
+        "pattern": ("pattern_id", "shape_id"),
+        "direction": ("direction_id",),
+        "headsign": ("trip_headsign", "headsign"),
+        "service_date": ("start_date", "service_date"),
+        "bearing": ("bearing", "heading"),
+        "speed": ("speed",),
+        "stop": ("stop_id",),
+        "stop_status": ("current_status",),
+        "load": ("passenger_count", "load"),
+    }
+)
+
+FORMATS = ReplyFormat("GTFS-Realtime", _recognises, _read), LAYOUT.as_format("GTFS-Realtime as CSV")

@@ -115,4 +115,4 @@ class _Times:
         return moment if moment and moment.year == _DUMMY_DAY.year else None
 
 
-FORMAT = TableFormat("MBTA arrivals and departures", _recognises, _read)
+FORMATS = (TableFormat("MBTA arrivals and departures", _recognises, _read),)

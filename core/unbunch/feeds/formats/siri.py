@@ -1,14 +1,22 @@
 """SIRI Vehicle Monitoring replies, in XML or JSON."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
 from unbunch.feeds.formats.contract import (
     NO_POSITION,
     NO_TIME,
     NO_VEHICLE,
     ReadContext,
     ReplyFormat,
+    TableFormat,
 )
 from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.io.trees import Node, children, number, text
 from unbunch.feeds.route_hints import NextStop, PathKey
 from unbunch.route.network import RouteStop
@@ -23,28 +31,59 @@ _ERROR_KINDS = (
     (("no such", "invalid", "unknown", "notsupported"), ReplyErrorKind.BAD_REQUEST),
 )
 
+_LAYOUT = Layout(
+    {
+        "time": ("RecordedAtTime", "time_received", "timestamp"),
+        "received": ("ResponseTimestamp",),
+        "vehicle": ("VehicleRef", "vehicle_id"),
+        "latitude": ("Latitude", "VehicleLocationLatitude", "lat"),
+        "longitude": ("Longitude", "VehicleLocationLongitude", "lon"),
+        "distance": ("distance_along_trip",),
+        "route": ("LineRef", "PublishedLineName", "inferred_route_id", "route_id"),
+        "trip": ("DatedVehicleJourneyRef", "VehicleJourneyRef", "inferred_trip_id", "trip_id"),
+        "pattern": ("JourneyPatternRef",),
+        "direction": ("DirectionRef", "inferred_direction_id", "direction_id"),
+        "headsign": ("DestinationName",),
+        "service_date": ("DataFrameRef", "service_date"),
+        "bearing": ("Bearing",),
+        "speed": ("Velocity",),
+        "load": ("EstimatedPassengerCount",),
+        "stop": ("StopPointRef", "next_scheduled_stop_id", "next_stop_id"),
+        "stop_name": ("StopPointName", "NextStopPointName"),
+        "stop_distance": ("CallDistanceAlongRoute", "dist_along_route"),
+        "distance_to_stop": (
+            "DistanceFromCall",
+            "DistanceFromStop",
+            "next_scheduled_stop_distance",
+            "dist_from_stop",
+        ),
+        "status": ("ProgressStatus", "inferred_phase"),
+    }
+)
+_MARKS = ("RecordedAtTime", "VehicleRef", "distance_along_trip", "dist_from_stop")
 
-def direction(reference: str) -> str | None:
+
+def _direction(reference: str) -> str | None:
     """A `DirectionRef`, in one spelling."""
     name = (values.identifier(reference) or "").lower()
     return _DIRECTIONS.get(name, name) or None
 
 
-def compass_deg(bearing_deg: float | None, line: str | None) -> float | None:
+def _compass_deg(bearing_deg: float | None, line: str | None) -> float | None:
     """New York counts anticlockwise from east. Elsewhere 0 often means unknown."""
     if bearing_deg is not None and (line or "").startswith("MTA"):
         return (90 - bearing_deg) % 360
     return bearing_deg or None
 
 
-def distance_m(call_along_m: float | None, from_call_m: float | None) -> float | None:
+def _distance_m(call_along_m: float | None, from_call_m: float | None) -> float | None:
     """How far a bus has come, from how far it is short of its next stop."""
     if call_along_m is None or from_call_m is None:
         return None
     return max(0.0, call_along_m - from_call_m)
 
 
-def is_on_named_trip(progress_status: str) -> bool:
+def _is_on_named_trip(progress_status: str) -> bool:
     """A bus marked `prevTrip` is still on the trip before the one that its record names."""
     return "prevtrip" not in progress_status.lower()
 
@@ -53,7 +92,7 @@ def _deliveries(reply: Node) -> list[Node]:
     return children(reply, "Siri", "ServiceDelivery") or children(reply, "ServiceDelivery")
 
 
-def _read(reply: Node, reading: ReadContext) -> Contents:
+def _read_reply(reply: Node, reading: ReadContext) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
     activities = children(monitoring, "VehicleActivity")
@@ -85,7 +124,7 @@ def _fix(
     latitude = number(journey, "VehicleLocation", "Latitude")
     longitude = number(journey, "VehicleLocation", "Longitude")
     distances = children(journey, "MonitoredCall", "Extensions", "Distances")
-    along_m = distance_m(
+    along_m = _distance_m(
         number(distances, "CallDistanceAlongRoute"), number(distances, "DistanceFromCall")
     )
     is_placed = along_m is not None or None not in (latitude, longitude)
@@ -105,14 +144,14 @@ def _fix(
         route_id=line or None,
         trip_id=values.trip_identifier(trip),
         pattern_id=text(journey, "JourneyPatternRef") or None,
-        direction_id=direction(text(journey, "DirectionRef")),
+        direction_id=_direction(text(journey, "DirectionRef")),
         distance_m=along_m,
         label=label,
         service_date=reading.clock.day(text(framed, "DataFrameRef")),
-        bearing_deg=compass_deg(number(journey, "Bearing"), line),
+        bearing_deg=_compass_deg(number(journey, "Bearing"), line),
         speed_m_per_s=number(journey, "Velocity"),
         load=number(counts, "EstimatedPassengerCount"),
-        in_service=is_on_named_trip(str(children(journey, "ProgressStatus"))),
+        in_service=_is_on_named_trip(str(children(journey, "ProgressStatus"))),
         received_s=header_s,
     )
     _add_hints(journey, fix, reading)
@@ -160,4 +199,32 @@ def _error(node: Node) -> ReplyError:
     return ReplyError(message, next(kinds, ReplyErrorKind.SERVER))
 
 
-FORMAT = ReplyFormat("SIRI", lambda reply: bool(_deliveries(reply)), _read)
+def _is_siri_table(table: CsvTable) -> bool:
+    return table.find(*_MARKS) is not None and _LAYOUT.fits(table)
+
+
+def _read_table(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
+    if table.has("time_received"):
+        # New York's own archive writes UTC without saying so.
+        reading = replace(reading, clock=TimestampReader(ZoneInfo("UTC"), reading.quality))
+    for fix, cells in _LAYOUT.rows(table, reading):
+        along_m, short_m = fix.distance_m, table.number(cells.distance_to_stop)
+        if along_m is None:
+            along_m = _distance_m(table.number(cells.stop_distance), short_m)
+        elif short_m is not None:
+            cells = cells._replace(stop_distance=str(round(along_m + short_m)))
+        fix = replace(
+            fix,
+            direction_id=_direction(cells.direction),
+            distance_m=along_m,
+            bearing_deg=_compass_deg(fix.bearing_deg, fix.route_id),
+            in_service=_is_on_named_trip(cells.status) and "DEADHEAD" not in cells.status,
+        )
+        _LAYOUT.add_hints(fix, cells, table, reading)
+        yield fix
+
+
+FORMATS = (
+    ReplyFormat("SIRI", lambda reply: bool(_deliveries(reply)), _read_reply),
+    TableFormat("SIRI as CSV", _is_siri_table, _read_table),
+)

@@ -1,24 +1,32 @@
 """A GTFS feed: cheap questions at once, and routes on demand."""
 
+import hashlib
+import os
+import shutil
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError
-from unbunch.feeds.gtfs import place_tables, schedule_tables
+from unbunch.feeds.gtfs import gtfs_tables
 from unbunch.feeds.gtfs.archive import open_archive
-from unbunch.feeds.gtfs.cache import RouteCache
 from unbunch.feeds.gtfs.patterns import PatternBuilder
 from unbunch.feeds.io import values
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
+from unbunch.files import user_folder, write_file
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.network import Route, RouteStop
+from unbunch.route.route_json import route_from_json, route_to_json
 from unbunch.route.timetable import Timetable
+from unbunch.version import __version__
+
+_FEEDS_KEPT = 8
 
 
 def load_routes(
@@ -26,6 +34,34 @@ def load_routes(
 ) -> tuple[Route, ...]:
     """Read routes, by id or short name, from a GTFS zip or folder. With none, the only one."""
     return GtfsFeed(path).load(route_ids, progress)
+
+
+class _RouteCache:
+    """One feed's routes. A cache that is damaged or can't be written is simply not used."""
+
+    def __init__(self, fingerprint: str) -> None:
+        # Another release may read the same feed differently.
+        self._folder = user_folder("cache") / "gtfs" / f"{__version__}-{fingerprint}"
+
+    def get(self, route_id: str) -> Route | None:
+        """The route, if it has been kept."""
+        with suppress(OSError, InputError):
+            route = route_from_json(self._path(route_id).read_bytes())
+            os.utime(self._folder)
+            return route
+        return None
+
+    def put(self, route: Route) -> None:
+        """Keep a route, and forget the feeds that have gone unused the longest."""
+        with suppress(OSError, InputError):
+            write_file(self._path(route.id), route_to_json(route))
+            feeds = sorted(self._folder.parent.iterdir(), key=lambda feed: feed.stat().st_mtime)
+            for feed in feeds[:-_FEEDS_KEPT]:
+                shutil.rmtree(feed)
+
+    def _path(self, route_id: str) -> Path:
+        # An id may hold any character, and may differ from another in case alone.
+        return self._folder / f"{hashlib.sha256(route_id.encode()).hexdigest()[:24]}.json"
 
 
 class GtfsFeed:
@@ -53,7 +89,7 @@ class GtfsFeed:
     @cached_property
     def stops(self) -> dict[str, RouteStop]:
         """Every stop, by id."""
-        return place_tables.read_stops(
+        return gtfs_tables.read_stops(
             self._archive.table("stops", "stop_id", "stop_lat", "stop_lon")
         )
 
@@ -63,7 +99,7 @@ class GtfsFeed:
         rows = table.select("route_id", "route_short_name", "route_long_name")
         choices = {
             route_id: RouteChoice(route_id, f"{short} {long}".strip() or route_id, short)
-            for route_id, short, long in (map(schedule_tables.key, row) for row in rows)
+            for route_id, short, long in (map(gtfs_tables.key, row) for row in rows)
         }
         if not choices:
             raise InputError(f"{table.origin}: there are no routes")
@@ -72,9 +108,9 @@ class GtfsFeed:
     def routes_of_trips(self, trip_ids: Collection[str]) -> dict[str, str]:
         """The route of each of these trips that the feed has."""
         table = self._archive.table("trips", "route_id", "trip_id")
-        only = schedule_tables.rows_with(table, "trip_id", trip_ids)
+        only = gtfs_tables.rows_with(table, "trip_id", trip_ids)
         return {
-            schedule_tables.key(trip): schedule_tables.key(route)
+            gtfs_tables.key(trip): gtfs_tables.key(route)
             for trip, route in table.select("trip_id", "route_id", only=only)
         }
 
@@ -82,7 +118,7 @@ class GtfsFeed:
         """Some routes: from the cache, or else all together in one pass over each table."""
         choices = {choice.id: choice for choice in self.choices()}
         route_ids = RouteNames(choices.values()).choose(names, self.origin)
-        cache = RouteCache(self._archive.fingerprint)
+        cache = _RouteCache(self._archive.fingerprint)
         routes = {id: route for id in route_ids if (route := cache.get(id))}
         if unread := [choices[id] for id in route_ids if id not in routes]:
             routes |= self._read(unread, cache, progress)
@@ -94,18 +130,18 @@ class GtfsFeed:
         )
 
     def _read(
-        self, wanted: Sequence[RouteChoice], cache: RouteCache, progress: Progress
+        self, wanted: Sequence[RouteChoice], cache: _RouteCache, progress: Progress
     ) -> dict[str, Route]:
-        trips = schedule_tables.read_trips(self._archive, {choice.id for choice in wanted})
+        trips = gtfs_tables.read_trips(self._archive, {choice.id for choice in wanted})
         shape_ids = {trip.shape_id for trip in trips.values()}
         builder = PatternBuilder(
-            schedule_tables.read_calls(self._archive, trips, part_of(progress, 0, 0.7)),
+            gtfs_tables.read_calls(self._archive, trips, part_of(progress, 0, 0.7)),
             self.stops,
-            place_tables.read_shapes(self._archive, shape_ids, part_of(progress, 0.7, 0.8)),
-            schedule_tables.read_frequencies(self._archive),
+            gtfs_tables.read_shapes(self._archive, shape_ids, part_of(progress, 0.7, 0.8)),
+            gtfs_tables.read_frequencies(self._archive),
         )
         service_ids = {trip.service_id for trip in trips.values()}
-        dates = schedule_tables.read_service_dates(self._archive, service_ids, self.timezone)
+        dates = gtfs_tables.read_service_dates(self._archive, service_ids, self.timezone)
         rows_by_route = defaultdict(list)
         for trip in trips.values():
             rows_by_route[trip.route_id].append(trip)

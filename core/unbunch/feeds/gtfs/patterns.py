@@ -5,12 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from unbunch.feeds.gtfs.place_tables import MeasuredShape, place_stops
-from unbunch.feeds.gtfs.schedule_tables import StopTimes, TripRow
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.feeds.gtfs.gtfs_tables import MeasuredShape, StopTimes, TripRow
 from unbunch.feeds.infer_route.directions import directions_by_stops
 from unbunch.feeds.io import values
-from unbunch.route.network import Pattern, RouteStop
+from unbunch.route.geometry import make_shape, place_in_order
+from unbunch.route.network import Pattern, RouteStop, Shape
 from unbunch.route.timetable import Frequency, Trip, fill_times
+
+# A shape that leaves most stops further off than this is another pattern's, or is drawn backwards.
+_MISFIT_M = 150
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ class PatternBuilder:
                 self._stops_of(group[0]), _time_points(calls), strict=True
             )
         ]
-        stops, shape = place_stops(marked, self.shapes.get(group[0].shape_id), calls.distances)
+        stops, shape = _place_stops(marked, self.shapes.get(group[0].shape_id), calls.distances)
         headsign = Counter(row.headsign for row in group).most_common(1)[0][0]
         return Pattern(pattern_id, direction_id, headsign or stops[-1].name, stops, shape)
 
@@ -87,3 +93,35 @@ def _time_points(calls: StopTimes) -> list[bool]:
         )
     ]
     return marked if all(is_exact) else is_exact
+
+
+def _place_stops(
+    stops: Sequence[RouteStop], measured: MeasuredShape | None, own_distances: Sequence[float]
+) -> tuple[tuple[RouteStop, ...], Shape | None]:
+    """Give stops their metres along a shape. Without a shape that fits, join them by chords.
+
+    `own_distances` are in the shape's unit. They only settle which pass of the shape is meant.
+    """
+    located = [index for index, stop in enumerate(stops) if stop.latitude is not None]
+    latitudes = np.array([stops[index].latitude for index in located], dtype=float)
+    longitudes = np.array([stops[index].longitude for index in located], dtype=float)
+    shape, distances_m = None, make_shape(latitudes, longitudes).distances_m
+    if measured is not None:
+        hints_m = _in_metres(np.array(own_distances, dtype=float)[located], measured)
+        along_m, offsets_m = place_in_order(measured.shape, latitudes, longitudes, hints_m)
+        if np.median(offsets_m) <= _MISFIT_M:
+            shape, distances_m = measured.shape, along_m
+    all_m = np.interp(range(len(stops)), located, distances_m).tolist()
+    return tuple(replace(stop, distance_m=m) for stop, m in zip(stops, all_m, strict=True)), shape
+
+
+def _in_metres(own_distances: Floats, measured: MeasuredShape) -> Floats | None:
+    """Scale by the shape's own column, since a shape may run past the last stop."""
+    is_given = np.isfinite(measured.own_distances)
+    given = measured.own_distances[is_given]
+    if len(given) < 2 or given[-1] <= given[0] or not np.isfinite(own_distances).any():
+        return None
+    hints_m = np.interp(own_distances, given, measured.shape.distances_m[is_given])
+    # The two tables of some feeds disagree on the unit.
+    reach = np.nanmax(own_distances) / (given[-1] - given[0])
+    return hints_m if 0.05 < reach < 1.2 else None

@@ -6,8 +6,7 @@ from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.formats.bustime_patterns import with_directions
-from unbunch.feeds.infer_route.from_distances import patterns_from_distances
-from unbunch.feeds.infer_route.from_traces import patterns_from_traces
+from unbunch.feeds.infer_route.from_positions import patterns_from_distances, patterns_from_traces
 from unbunch.feeds.infer_route.from_visits import route_from_visits
 from unbunch.feeds.route_hints import PathKey, RouteHints
 from unbunch.route.network import Pattern, Route, RouteStop

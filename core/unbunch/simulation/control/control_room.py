@@ -14,8 +14,8 @@ from unbunch.holding.situation import Situation
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.batch_forecast import situation_of
-from unbunch.simulation.control.decision_points import run_with_decisions
-from unbunch.simulation.control.observed_state import DecisionPoint, ObservedState
+from unbunch.simulation.control.decision_points import DecisionPoint, run_with_decisions
+from unbunch.simulation.control.observed_state import ObservedState
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.skipping_street import SkippingStreet

@@ -1,13 +1,33 @@
 """Drives a street until it needs a decision, on many mornings at a time."""
 
 from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.progress import Progress, no_progress
-from unbunch.simulation.control.observed_state import DecisionPoint
 from unbunch.simulation.street.street import Street
+
+
+class DecisionPoint(NamedTuple):
+    """One bus on each of some mornings, all arriving at the same stop."""
+
+    stop: int
+    mornings: Ints
+    buses: Ints
+    times_min: Floats
+
+    @property
+    def cells(self) -> tuple[Ints, Ints, int]:
+        """Indexes an array of [morning, bus, stop]."""
+        return self.mornings, self.buses, self.stop
+
+    def only(self, chosen: Bools) -> "DecisionPoint":
+        """The question on some of its mornings."""
+        return DecisionPoint(
+            self.stop, self.mornings[chosen], self.buses[chosen], self.times_min[chosen]
+        )
 
 
 def run_with_decisions(

@@ -4,32 +4,12 @@ The street has worked out calls that lie in the future. None of them may show he
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
+from unbunch.simulation.control.decision_points import DecisionPoint
 from unbunch.simulation.street.street import Street
-
-
-class DecisionPoint(NamedTuple):
-    """One bus on each of some mornings, all arriving at the same stop."""
-
-    stop: int
-    mornings: Ints
-    buses: Ints
-    times_min: Floats
-
-    @property
-    def cells(self) -> tuple[Ints, Ints, int]:
-        """Indexes an array of [morning, bus, stop]."""
-        return self.mornings, self.buses, self.stop
-
-    def only(self, chosen: Bools) -> "DecisionPoint":
-        """The question on some of its mornings."""
-        return DecisionPoint(
-            self.stop, self.mornings[chosen], self.buses[chosen], self.times_min[chosen]
-        )
 
 
 class ObservedState:

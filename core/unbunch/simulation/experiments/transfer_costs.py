@@ -3,7 +3,6 @@
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.transfers import rider_weights
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.conditions import Conditions
@@ -11,7 +10,7 @@ from unbunch.simulation.street.conditions import Conditions
 
 def weighted_delay_min(scenario: Scenario, log: CallLog) -> Floats:
     """The extra that transfer weights add to waiting and being held."""
-    return (log.waited + log.held_on_board) * (rider_weights(scenario) - 1)
+    return (log.waited + log.held_on_board) * (scenario.rider_weights - 1)
 
 
 def missed_connections_min(scenario: Scenario, conditions: Conditions, log: CallLog) -> Floats:

@@ -11,12 +11,17 @@ from operator import itemgetter
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
+from unbunch.arrays import Floats
 from unbunch.errors import InputError
 from unbunch.feeds.gtfs.archive import Archive
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.progress import Progress
+from unbunch.route.geometry import make_shape
+from unbunch.route.network import RouteStop, Shape
 from unbunch.route.quality import Quality
 from unbunch.route.timetable import Frequency
 
@@ -166,3 +171,48 @@ def _in_order(parts: list[StopTimes]) -> StopTimes:
         return parts[0]
     rows = sorted((row for part in parts for row in zip(*part, strict=True)), key=itemgetter(0))
     return StopTimes._make(zip(*rows, strict=True))
+
+
+class MeasuredShape(NamedTuple):
+    """A shape, and its `shape_dist_traveled` at each point: in any unit, NaN where missing."""
+
+    shape: Shape
+    own_distances: Floats
+
+
+def read_stops(table: CsvTable) -> dict[str, RouteStop]:
+    """The stops in a table with the columns of stops.txt, each at distance 0."""
+    stops = {}
+    for stop_id, name, north, east in table.select("stop_id", "stop_name", "stop_lat", "stop_lon"):
+        latitude, longitude = table.number(north), table.number(east)
+        if latitude is None or longitude is None or not 0 < abs(latitude) + abs(longitude) < 270:
+            latitude = longitude = None
+        stop_id = key(stop_id)
+        stops[stop_id] = RouteStop(
+            stop_id, name.strip() or stop_id, 0.0, False, latitude, longitude
+        )
+    return stops
+
+
+def read_shapes(
+    archive: Archive, shape_ids: Collection[str], progress: Progress
+) -> dict[str, MeasuredShape]:
+    """Some of the feed's shapes, measured in metres from their geometry."""
+    columns = "shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"
+    if (table := archive.optional_table("shapes", *columns)) is None:
+        return {}
+    points: defaultdict[str, list[float | None]] = defaultdict(list)
+    only = rows_with(table, "shape_id", shape_ids)
+    for shape_id, *cells in table.select(
+        *columns, "shape_dist_traveled", only=only, progress=progress
+    ):
+        points[key(shape_id)].extend(map(table.number, cells))
+    shapes = {}
+    for shape_id, numbers in points.items():
+        rows = np.array(numbers, dtype=float).reshape(-1, 4)
+        is_on_earth = (np.abs(rows[:, 1:3]) <= (90, 180)).all(axis=1)
+        rows = rows[is_on_earth & np.isfinite(rows[:, 0]) & rows[:, 1:3].any(axis=1)]
+        _, latitudes, longitudes, own = rows[np.argsort(rows[:, 0], kind="stable")].T.copy()
+        if len(rows) > 1:
+            shapes[shape_id] = MeasuredShape(make_shape(latitudes, longitudes), own)
+    return shapes

@@ -9,12 +9,18 @@ from statistics import median
 import numpy as np
 
 from unbunch.feeds.route_hints import PathKey, RouteHints
-from unbunch.route.geometry import Projector, make_shape, metres_between, point_at
+from unbunch.route.geometry import (
+    METRES_PER_DEGREE,
+    Projector,
+    make_shape,
+    metres_between,
+    point_at,
+)
 from unbunch.route.network import Pattern, RouteStop, Shape
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix
 
-MARKER_NOTE = (
+_MARKER_NOTE = (
     "The data names no stops, so marks every 400 m stand in for them. "
     "Give --gtfs for the real stops."
 )
@@ -30,8 +36,11 @@ _TURNED_BACK_M = 500
 _RUNS_COMPARED = 12
 _RUNS_DRAWN = 60
 _CORRIDOR_M = 400
-_BIN_M = 80
+_TRACE_BIN_M = 80
 _LEAST_NAMED_STOPS = 3
+
+_DISTANCE_BIN_M = 25
+_DENSE_GAP_M = 300
 
 
 def patterns_from_traces(
@@ -54,8 +63,8 @@ def patterns_from_traces(
         shape = _refined(_shape(run), group)
         stops = _named_stops(shape, group, hints)
         if len(stops) < _LEAST_NAMED_STOPS:
-            stops = markers(direction_id, float(shape.distances_m[-1]), shape)
-            quality.note(MARKER_NOTE)
+            stops = _markers(direction_id, float(shape.distances_m[-1]), shape)
+            quality.note(_MARKER_NOTE)
         is_named = run[0].direction_id or run[0].pattern_id
         headsign = (is_named and hints.headsigns.get(PathKey.of(run[0]))) or _compass_name(run)
         patterns.append(Pattern(direction_id, direction_id, headsign, tuple(stops), shape))
@@ -63,7 +72,7 @@ def patterns_from_traces(
     return patterns
 
 
-def markers(direction_id: str, length_m: float, shape: Shape | None) -> list[RouteStop]:
+def _markers(direction_id: str, length_m: float, shape: Shape | None) -> list[RouteStop]:
     """Stand-ins for stops, at even steps and at the end."""
     distances_m = [*range(0, round(length_m - _MARKER_SPACING_M / 2), _MARKER_SPACING_M), length_m]
     return [
@@ -78,7 +87,7 @@ def markers(direction_id: str, length_m: float, shape: Shape | None) -> list[Rou
     ]
 
 
-def runs_along(fixes: Sequence[Fix], shape: Shape) -> bool:
+def _keeps_to(fixes: Sequence[Fix], shape: Shape) -> bool:
     """Whether buses that give their distances keep to a shape, and drive it forwards."""
     ordered = sorted((f for f in fixes if f.latitude), key=lambda fix: fix.distance_m or 0)
     sample = ordered[:: len(ordered) // 40 + 1]
@@ -138,7 +147,7 @@ def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
         for fix in run:
             along_m, offset_m = _nearest(projector, fix)
             if offset_m <= _CORRIDOR_M and 0 < along_m < rough.distances_m[-1]:
-                bins[along_m // _BIN_M].append((offset_m, *_place(fix)))
+                bins[along_m // _TRACE_BIN_M].append((offset_m, *_place(fix)))
     middles = [sorted(bins[place])[len(bins[place]) // 2][1:] for place in sorted(bins)]
     points = [point_at(rough, 0), *middles, point_at(rough, rough.distances_m[-1])]
     return make_shape(*zip(*points, strict=True))
@@ -204,3 +213,78 @@ def _compass_name(run: Sequence[Fix]) -> str:
     if metres_between(start, (end[0], start[1])) > metres_between(start, (start[0], end[1])):
         return "Northbound" if end[0] > start[0] else "Southbound"
     return "Eastbound" if end[1] > start[1] else "Westbound"
+
+
+def patterns_from_distances(
+    fixes: Sequence[Fix], hints: RouteHints, quality: Quality
+) -> list[Pattern]:
+    """One pattern for each path that the feed measures along, the busiest first."""
+    by_path = defaultdict(list)
+    for fix in fixes:
+        if fix.distance_m is not None:
+            by_path[PathKey.of(fix)].append(fix)
+    patterns: list[Pattern] = []
+    for path, own in sorted(by_path.items(), key=lambda pair: -len(pair[1])):
+        if not (path.pattern_id or path.direction_id) and _runs_both_ways(own):
+            continue
+        stops = sorted(hints.path_stops.get(path, {}).values(), key=lambda stop: stop.distance_m)
+        # A short turn with no stops needs no pattern: its buses are placed on the one it follows.
+        if stops or not any(p.shape and _keeps_to(own, p.shape) for p in patterns):
+            patterns.append(_measured_pattern(path, own, stops, hints, quality, len(patterns)))
+    return patterns
+
+
+def _measured_pattern(
+    path: PathKey,
+    fixes: Sequence[Fix],
+    stops: list[RouteStop],
+    hints: RouteHints,
+    quality: Quality,
+    number: int,
+) -> Pattern:
+    direction_id = path.direction_id or str(number)
+    shape = _shape_by_distance(fixes)
+    if len(stops) < 2:
+        length_m = max(_LEAST_LENGTH_M, *(fix.distance_m or 0 for fix in fixes))
+        stops = _markers(direction_id, length_m, shape)
+        quality.note(_MARKER_NOTE)
+    else:
+        quality.note("With no timetable, only the stops that the feed has named are shown.")
+        stops = [_located(stop, hints) for stop in stops]
+        if stops[0].distance_m > _DENSE_GAP_M:
+            stops.insert(0, RouteStop(f"{direction_id}-start", "Start", 0.0))
+    headsign = hints.headsigns.get(path) or stops[-1].name
+    return Pattern(path.pattern_id or direction_id, direction_id, headsign, tuple(stops), shape)
+
+
+def _located(stop: RouteStop, hints: RouteHints) -> RouteStop:
+    listed = hints.stops.get(stop.id) or hints.stops.get(stop.id.partition("_")[2])
+    return replace(listed, id=stop.id, distance_m=stop.distance_m) if listed else stop
+
+
+def _shape_by_distance(fixes: Sequence[Fix]) -> Shape | None:
+    """The median position at each distance, if the positions leave no long stretch unknown."""
+    bins = defaultdict(list)
+    for fix in fixes:
+        if fix.latitude and fix.longitude and fix.distance_m is not None:
+            bins[fix.distance_m // _DISTANCE_BIN_M].append(
+                (fix.latitude, fix.longitude, fix.distance_m)
+            )
+    if len(bins) < 10:
+        return None
+    points = np.array([np.median(bins[place], axis=0) for place in sorted(bins)])
+    if np.diff(points[:, 2], prepend=0).max() > 2 * _DENSE_GAP_M:
+        return None
+    return Shape(*points.T.copy())
+
+
+def _runs_both_ways(fixes: Sequence[Fix]) -> bool:
+    """With no direction named, distances from both ends are mixed: one distance is two places."""
+    points = sorted(
+        (f.distance_m, f.latitude, f.longitude) for f in fixes if f.latitude and f.longitude
+    )
+    if len(points) < 10:
+        return False
+    steps = np.abs(np.diff(np.array(points, dtype=float), axis=0))
+    is_jump = steps[:, 1:].max(axis=1) * METRES_PER_DEGREE > 2 * steps[:, 0] + _DENSE_GAP_M
+    return bool(is_jump.mean() > 0.15)
