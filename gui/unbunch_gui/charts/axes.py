@@ -12,9 +12,9 @@ from unbunch.route.day_clock import DAY_MIN, DAY_S
 from unbunch.route.network import RouteStop
 from unbunch_gui.charts.draw_batch import DrawBatch, words
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import font
+from unbunch_gui.widgets.text_fitting import StopNames
 
 TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24

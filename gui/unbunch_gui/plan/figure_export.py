@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize
 from PySide6.QtGui import QColor, QImage, QPainter, QPicture
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
-from unbunch_gui.plan.plan_styles import write
 from unbunch_gui.theme import Colors, font
+from unbunch_gui.widgets.basic import LEFT
+from unbunch_gui.widgets.text_fitting import draw_text
 
 _MARGIN_PX = 16
 _HEADING_PX = 44
@@ -54,11 +55,11 @@ class Figure:
         return bytes(content.data().data()).replace(family, family + _FALLBACK_FONTS)
 
     def _paint(self, painter: QPainter) -> None:
-        colors, left = self._colors, Qt.AlignmentFlag.AlignLeft
+        colors = self._colors
         painter.fillRect(QRect(QPoint(), self._size), QColor(colors.surface))
         line = QRectF(_MARGIN_PX, _MARGIN_PX, self._size.width() - 2 * _MARGIN_PX, 18)
-        write(painter, line, self._title, colors.text, left, font(15, True))
-        write(painter, line.translated(0, 20), self._note, colors.muted, left)
+        draw_text(painter, line, self._title, colors.text, LEFT, font(15, True))
+        draw_text(painter, line.translated(0, 20), self._note, colors.muted, LEFT)
         top = _MARGIN_PX + _HEADING_PX
         for widget in self._widgets:
             flags = QWidget.RenderFlag.DrawChildren

@@ -3,15 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
-from unbunch_gui.charts.stop_names import StopNames
+from unbunch.planning.changes import judge, mark
+from unbunch.simulation.experiments.estimates import Estimate
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.theme import Colors, font
+from unbunch_gui.widgets.basic import Tone
+from unbunch_gui.widgets.table import Cell
+from unbunch_gui.widgets.text_fitting import StopNames, draw_text, text_width_px
 
+TONES = {"better": Tone.ADVICE, "worse": Tone.WARNING}
 _SYMBOLS = (Symbol.DOT, Symbol.SQUARE, Symbol.UP, Symbol.DOWN, Symbol.DIAMOND, Symbol.CROSS)
 LEAST_NAME_PX = 96
 """A long name is cut no shorter than this to make room for more names."""
@@ -42,31 +47,9 @@ def plan_icon(look: int, colors: Colors) -> QIcon:
     return icon
 
 
-# Measuring text takes longer than drawing it, and the same words come back at every step of a drag.
-@lru_cache(maxsize=4096)
-def width_of(text: str, face: QFont) -> int:
-    return QFontMetrics(face).horizontalAdvance(text)
-
-
-@lru_cache(maxsize=4096)
-def _cut_to_fit(text: str, face: QFont, room_px: int) -> str:
-    return QFontMetrics(face).elidedText(text, Qt.TextElideMode.ElideRight, room_px)
-
-
-def write(
-    painter: QPainter,
-    box: QRectF,
-    text: str,
-    color: str,
-    across: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignHCenter,
-    face: QFont | None = None,
-) -> None:
-    """One line of text, cut short to fit its box."""
-    face = face or font(12)
-    painter.setFont(face)
-    painter.setPen(QColor(color))
-    text = _cut_to_fit(text, face, math.ceil(box.width()) + 1)
-    painter.drawText(box, across | Qt.AlignmentFlag.AlignVCenter, text)
+def change_cell(figure: str, name: str, difference: Estimate) -> Cell:
+    """A cell that shows a difference in a measure, marked as better, worse or unclear."""
+    return Cell(figure, mark(name, difference), TONES.get(judge(difference), Tone.PLAIN))
 
 
 @dataclass(frozen=True)
@@ -99,7 +82,7 @@ class StopAxis:
         least_px: float = LEAST_NAME_PX,
     ) -> None:
         """Name both ends, and as many evenly spaced stops between them as there is room for."""
-        widths = [width_of(name, font(12)) + 2 for name in names]
+        widths = [text_width_px(name, font(12)) + 2 for name in names]
         every = math.ceil((min(max(widths, default=0), least_px) + _NAME_GAP_PX) / self.step_px)
         taken: list[QRectF] = []
         fitted = StopNames(names).fitted
@@ -109,6 +92,6 @@ class StopAxis:
             box = QRectF(left, top, width, 17)
             if not any(box.adjusted(-4, 0, 4, 0).intersects(other) for other in taken):
                 taken.append(box)
-                write(painter, box, fitted(names[place], font(12), int(width)), color)
+                draw_text(painter, box, fitted(names[place], font(12), int(width)), color)
                 if every > 1:
                     painter.fillRect(QRectF(self.x(place) - 0.5, top - 4, 1, 4), QColor(color))

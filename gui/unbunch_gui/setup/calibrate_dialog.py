@@ -19,9 +19,9 @@ from unbunch.route.network import LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, ScenarioStop
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
 from unbunch_gui.setup.source_fields import add_row, browse_buttons, new_form, text_box, typed
-from unbunch_gui.setup.text_table import TextTable
 from unbunch_gui.widgets.basic import Label, Tone, button, column, frame
 from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.table import Table
 
 _HEADER = ("Stop", "Running time to it", "Spread", "Riders a minute", "Getting off")
 
@@ -49,7 +49,7 @@ class CalibrateDialog(JobDialog):
         fit_button = keyed_button("Fit", "Ctrl+F", self.fit)
         add_row(form, self.recording, *browse_buttons(self.recording), fit_button)
         self.summary = Label(wraps=True)
-        self.table = TextTable("The fitted stops", wide_column=0)
+        self.table = Table("The fitted stops", _HEADER)
         self.save_button = keyed_button("Save as a scenario…", "Ctrl+S", self._choose_path)
         self.use_button = default_button("Use for this line", self._use)
         body = frame(column(form, self.summary, self.table, margin=12))
@@ -82,7 +82,7 @@ class CalibrateDialog(JobDialog):
         self.use_button.setEnabled(fit is not None)
         self.save_button.setEnabled(fit is not None)
         self.summary.setText(_summary(fit[1]) if fit else "")
-        self.table.fill(_HEADER, map(_cells, fit[1].stops if fit else ()))
+        self.table.show_rows(map(_cells, fit[1].stops if fit else ()))
 
     def _use(self) -> None:
         if self._fit is not None:

@@ -5,9 +5,9 @@ from itertools import pairwise
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from unbunch.feeds.formats.column_mapping import FIELDS, UnknownColumnsError
-from unbunch_gui.setup.text_table import TextTable
 from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
 from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.table import Table, TableColumn
 
 _FIELDS_A_COLUMN = 7
 _SAMPLE_ROWS = 4
@@ -19,7 +19,7 @@ class ColumnsPage(QWidget):
         self.boxes: dict[str, QComboBox] = {}
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(12)
-        self._sample = TextTable("The file's first rows")
+        self._sample = Table("The file's first rows")
         self.setLayout(
             column(frame(column(self._sample, margin=8)), frame(column(self._grid, margin=12)))
         )
@@ -27,7 +27,8 @@ class ColumnsPage(QWidget):
     def show_file(self, unknown: UnknownColumnsError) -> None:
         if not self.boxes:
             self._make_boxes()
-        self._sample.fill(unknown.columns, unknown.sample_rows[:_SAMPLE_ROWS])
+        self._sample.set_columns([TableColumn(heading) for heading in unknown.columns])
+        self._sample.show_rows(unknown.sample_rows[:_SAMPLE_ROWS])
         for name, box in self.boxes.items():
             box.clear()
             box.addItem("—", "")

@@ -13,9 +13,9 @@ from unbunch.journal.shift_export import export_shift
 from unbunch.journal.store import PastShift, past_shifts
 from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
-from unbunch_gui.setup.text_table import TextTable
 from unbunch_gui.widgets.basic import Tone, button, column, frame
 from unbunch_gui.widgets.messages import EmptyState
+from unbunch_gui.widgets.table import Table
 
 
 class PastShiftsDialog(JobDialog):
@@ -32,7 +32,7 @@ class PastShiftsDialog(JobDialog):
         self._preferences = preferences
         self._shifts: Sequence[PastShift] = ()
         self._report = Path()
-        self.table = TextTable("Shifts", wide_column=0)
+        self.table = Table("Shifts", ("Routes", "Day", "Time", "Decisions", "Positions"))
         self.table.itemSelectionChanged.connect(self._follow_selection)
         self.replay_button = default_button("Replay", self._replay)
         self.table.itemDoubleClicked.connect(lambda _: self.replay_button.click())
@@ -61,8 +61,7 @@ class PastShiftsDialog(JobDialog):
 
     def _show_shifts(self, shifts: Sequence[PastShift]) -> None:
         self._shifts = shifts
-        rows = (_cells(shift, self._preferences) for shift in shifts)
-        self.table.fill(("Routes", "Day", "Time", "Decisions", "Positions"), rows)
+        self.table.show_rows(_cells(shift, self._preferences) for shift in shifts)
         self.table.selectRow(0)
         self._body.setCurrentIndex(not shifts)
 
@@ -91,10 +90,10 @@ class PastShiftsDialog(JobDialog):
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
 
 
-def _cells(shift: PastShift, preferences: Preferences) -> tuple[object, ...]:
+def _cells(shift: PastShift, preferences: Preferences) -> tuple[str, ...]:
     zone = shift.start.tzinfo
     assert isinstance(zone, ZoneInfo)
     times = (preferences.clock(at.timestamp(), zone, False) for at in (shift.start, shift.end))
     span = "–".join(times)
     positions = "kept" if shift.can_replay else "none left"
-    return shift.name, f"{shift.start:%a %d %b %Y}", span, shift.decision_count, positions
+    return shift.name, f"{shift.start:%a %d %b %Y}", span, str(shift.decision_count), positions

@@ -22,8 +22,7 @@ class DemandPanel(LinePanel):
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)
         self.note = Label(role="muted", wraps=True)
-        self.table = Table("Demand by stop", ("Stop", "Board/h", "Source"))
-        self.table.setColumnWidth(2, 72)
+        self.table = Table.for_dispatch("Demand by stop", ("Stop", "Board/h", "Source"))
         self.table.setToolTip("Each stop stands for those up to the next one in the list")
         self.table.itemSelectionChanged.connect(self._show_chosen_stop)
         self.table.activated.connect(self._start_editing)

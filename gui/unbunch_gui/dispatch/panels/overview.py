@@ -17,7 +17,7 @@ _RANKING_LIFE_S = 2.0
 class Overview(DispatchPart):
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)
-        self.table = Table("Routes", ("Route", "Excess", "Bunched", "Advice"))
+        self.table = Table.for_dispatch("Routes", ("Route", "Excess", "Bunched", "Advice"))
         self.table.clicked.connect(lambda index: self._show_route(index.row()))
         self.table.activated.connect(lambda index: self._show_route(index.row()))
         note = Label("Worst excess wait first.", "muted", wraps=True)

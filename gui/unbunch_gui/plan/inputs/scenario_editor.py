@@ -49,12 +49,12 @@ class ScenarioEditor(PlanPart):
     def add_row(self) -> None:
         """A new stop follows the selected one; a new connection is at it."""
         add = edits.add_connection if self.choice.currentIndex() else edits.add_stop
-        place = max(self.stops.currentIndex().row(), 0)
+        place = max(self.stops.currentRow(), 0)
         self._change(lambda scenario: add(scenario, place), "add a row")
 
     def remove_row(self) -> None:
         shows_connections = self.choice.currentIndex()
-        line = (self.connections if shows_connections else self.stops).currentIndex().row()
+        line = (self.connections if shows_connections else self.stops).currentRow()
         remove = edits.remove_connection if shows_connections else edits.remove_stop
         if line < 0:
             self.context.notify("Select a row to remove.")
@@ -63,8 +63,8 @@ class ScenarioEditor(PlanPart):
 
     def show_study(self, study: PlanStudy) -> None:
         self._fields.show(study)
-        self.stops.show_rows(edits.stop_rows(study.scenario))
-        self.connections.show_rows(edits.connection_rows(study.scenario))
+        self.stops.show_values(edits.stop_rows(study.scenario))
+        self.connections.show_values(edits.connection_rows(study.scenario))
         self._note.setText(study.scenario.note)
 
     def table_maker(self) -> Callable[[Evaluation], ResultTable]:

@@ -10,10 +10,11 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from unbunch.arrays import Floats
 from unbunch.route.scenario import Scenario
-from unbunch_gui.charts.stop_names import StopNames
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.plan.plan_styles import StopAxis, width_of, write
+from unbunch_gui.plan.plan_styles import StopAxis
 from unbunch_gui.theme import Colors, font, translucent
+from unbunch_gui.widgets.basic import LEFT
+from unbunch_gui.widgets.text_fitting import StopNames, draw_text, text_width_px
 
 LINE_Y = 44
 HANDLE_PX = 10
@@ -23,7 +24,6 @@ _TAG_PX = 23
 _TAG_MOST_PX = 250
 _CROSS_PX = 18
 _BARS_TOP = 78
-_LEFT = Qt.AlignmentFlag.AlignLeft
 
 
 @dataclass
@@ -61,7 +61,9 @@ class StripDrawing:
         scenario = self._state.scenario
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._paint_columns(painter, colors)
-        write(painter, QRectF(0, LINE_Y - 10, _GUTTER_PX, 20), "Control points", colors.text, _LEFT)
+        draw_text(
+            painter, QRectF(0, LINE_Y - 10, _GUTTER_PX, 20), "Control points", colors.text, LEFT
+        )
         names = [stop.label for stop in scenario.stops]
         self.axis.write_names(painter, names, LINE_Y + 13, colors.muted)
         row_px = (self._height - _BARS_TOP) / 2
@@ -74,9 +76,9 @@ class StripDrawing:
             area = QRectF(0, _BARS_TOP + row * row_px, self.axis.right, row_px - 3)
             self._paint_bars(painter, area, values, shift, color)
             middle = area.center().y()
-            write(painter, QRectF(0, middle - 14, 200, 15), title, colors.text, _LEFT)
+            draw_text(painter, QRectF(0, middle - 14, 200, 15), title, colors.text, LEFT)
             scale = f"up to {values.max():.2g} {unit}"
-            write(painter, QRectF(0, middle, 200, 14), scale, colors.muted, _LEFT, font(11))
+            draw_text(painter, QRectF(0, middle, 200, 14), scale, colors.muted, LEFT, font(11))
         self._paint_line(painter, colors)
         self._paint_handles(painter, colors)
 
@@ -97,12 +99,12 @@ class StripDrawing:
         hold_min = self._state.holds_min.get(place) if self._state.is_in_use else None
         hold = "" if hold_min is None else f"{hold_min:.1f} min"
         ending = hold and f" · {hold}"
-        name_px = room_px - width_of(ending, face) - _CROSS_PX - 14
-        if name_px >= min(48, width_of(name, face) + 1):
+        name_px = room_px - text_width_px(ending, face) - _CROSS_PX - 14
+        if name_px >= min(48, text_width_px(name, face) + 1):
             text = self._names.fitted(name, face, int(name_px)) + ending
-            return text, max(width_of(text, face) + _CROSS_PX + 14, 4 * _CROSS_PX + 1)
+            return text, max(text_width_px(text, face) + _CROSS_PX + 14, 4 * _CROSS_PX + 1)
         for text in (hold, hold.removesuffix(" min")):
-            if (width := width_of(text, face) + 10) <= room_px:
+            if (width := text_width_px(text, face) + 10) <= room_px:
                 return text, width
         return "", 0
 
@@ -172,7 +174,7 @@ class StripDrawing:
         painter.drawRoundedRect(tag, 6, 6)
         shows_cross = place == self._state.pointed and not cross.isEmpty()
         words = tag.adjusted(5, 0, -_CROSS_PX, 0) if shows_cross else tag
-        write(painter, words, text, colors.text, face=font(12, True))
+        draw_text(painter, words, text, colors.text, face=font(12, True))
         if shows_cross:
             draw_symbol(painter, Symbol.CROSS, cross.center(), colors.muted, 3.5)
 

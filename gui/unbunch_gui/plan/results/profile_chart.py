@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QToolTip, QWidget
 
@@ -15,13 +15,11 @@ from unbunch_gui.plan.plan_styles import (
     StopAxis,
     draw_plan_symbol,
     plan_color,
-    width_of,
-    write,
 )
 from unbunch_gui.theme import Theme, font
-from unbunch_gui.widgets.basic import plain_tooltip
+from unbunch_gui.widgets.basic import LEFT, RIGHT, plain_tooltip
+from unbunch_gui.widgets.text_fitting import draw_text, text_width_px
 
-_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 _AXIS_PX = 38
 _TITLE_PX = 26
 _NAMES_PX = 22
@@ -57,7 +55,7 @@ class ProfileChart(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             heading = QRectF(0, 0, self.width(), 18)
-            write(painter, heading, self._title, colors.text, _LEFT, font(13, True))
+            draw_text(painter, heading, self._title, colors.text, LEFT, font(13, True))
             if self._has_legend:
                 self._paint_legend(painter)
             top = self._top()
@@ -65,7 +63,7 @@ class ProfileChart(QWidget):
                 y = round(float(self._y(np.array(value), top)))
                 painter.fillRect(QRectF(_AXIS_PX, y, self.width(), 1), QColor(colors.grid))
                 box = QRectF(0, y - 8, _AXIS_PX - 6, 16)
-                write(painter, box, f"{value:g}", colors.muted, _RIGHT)
+                draw_text(painter, box, f"{value:g}", colors.muted, RIGHT)
             names_top = self.height() - 17
             self._axis().write_names(
                 painter, self.names, names_top, colors.muted, self.least_name_px
@@ -106,8 +104,8 @@ class ProfileChart(QWidget):
         colors, right = self._theme.colors, float(self.width())
         room_px = (self.width() - 240) / max(len(self.curves), 1) - 26
         for name, look, _ in reversed(self.curves):
-            width = max(0, min(width_of(name, font(12)), room_px))
-            write(painter, QRectF(right - width, 0, width, 18), name, colors.text)
+            width = max(0, min(text_width_px(name, font(12)), room_px))
+            draw_text(painter, QRectF(right - width, 0, width, 18), name, colors.text)
             draw_plan_symbol(painter, look, QPointF(right - width - 9, 9), colors)
             right -= width + 28
 

@@ -11,7 +11,9 @@ from unbunch.planning.plan_study import THIS_PLAN, PlanStudy
 from unbunch.planning.verdict import standing, verdict
 from unbunch.simulation.experiments.measures import MEASURES
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
+from unbunch_gui.plan.plan_styles import TONES
 from unbunch_gui.widgets.basic import (
+    RIGHT,
     ElidedLabel,
     Label,
     Tone,
@@ -22,8 +24,6 @@ from unbunch_gui.widgets.basic import (
 )
 from unbunch_gui.widgets.inputs import choice_box
 
-_TONES = {"better": Tone.ADVICE, "worse": Tone.WARNING}
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _COLUMNS_PX = (0, 44, 46, 116)
 _DETAIL_LINES = 4
 
@@ -45,7 +45,7 @@ class MeasureRow:
             self.after.setText(spell(change.name, change.after))
             self.change.setText(mark(change.name, change.difference))
             self.change.setAccessibleName(f"{change.spelled}, {change.judgement}")
-            self.change.set_tone(_TONES.get(change.judgement, Tone.PLAIN))
+            self.change.set_tone(TONES.get(change.judgement, Tone.PLAIN))
 
 
 class Scorecard(PlanPart):
@@ -80,7 +80,7 @@ class Scorecard(PlanPart):
         pair = evaluation.own, evaluation.baseline
         said, changes = verdict(evaluation, *pair), changes_between(evaluation, *pair)
         self.headline.setText(said.headline)
-        self.headline.set_tone(_TONES.get(said.judgement, Tone.PLAIN))
+        self.headline.set_tone(TONES.get(said.judgement, Tone.PLAIN))
         self.detail.setText(said.detail)
         self.status.setText(standing(evaluation))
         for name, measure_row in self.rows.items():
@@ -111,7 +111,7 @@ class Scorecard(PlanPart):
                 for place, cell in enumerate(cells):
                     grid.addWidget(cell, line, place)
                     if place:
-                        cell.setAlignment(_RIGHT)
+                        cell.setAlignment(RIGHT)
                         cell.setMinimumWidth(_COLUMNS_PX[place])
         return grid
 

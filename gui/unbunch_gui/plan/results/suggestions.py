@@ -17,20 +17,20 @@ from unbunch.planning.searches import Suggestion, suggest, suggests_alike
 from unbunch.simulation.experiments.experiment import Outcome
 from unbunch.simulation.experiments.placement import MOST_POINTS, holdable_stops
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
-from unbunch_gui.plan.results.figure_table import Cell, FigureTable, changed
+from unbunch_gui.plan.plan_styles import change_cell
 from unbunch_gui.plan.results.profile_chart import Curve, ProfileChart
-from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row
+from unbunch_gui.widgets.basic import CENTRE, ElidedLabel, Label, button, column, frame, row
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
+from unbunch_gui.widgets.table import STRETCH, Cell, Table, TableColumn
 
-_HEADINGS = (
-    "Best control points",
-    "Delay, min",
-    "Against one fewer",
-    "Against this plan",
-    "Held a trip",
+_COLUMNS = (
+    TableColumn("Best control points", CENTRE, STRETCH),
+    TableColumn("Delay, min", CENTRE, 84),
+    TableColumn("Against one fewer", CENTRE, 126),
+    TableColumn("Against this plan", CENTRE, 126),
+    TableColumn("Held a trip", CENTRE, 84),
 )
-_FIGURE_COLUMNS_PX = (84, 126, 126, 84)
 _USUAL_COUNT = 3
 _SEARCHING = ("Searching…", "You can go on dragging meanwhile.")
 _INVITATION = (
@@ -50,8 +50,8 @@ class Suggestions(PlanPart):
         self._asked: PlanStudy | None = None
         self.count = NumberBox("Most control points", 1, MOST_POINTS)
         self.count.setValue(_USUAL_COUNT)
-        self.table = FigureTable(self.context.theme, "Suggested control points")
-        self.table.setSelectionBehavior(FigureTable.SelectionBehavior.SelectRows)
+        self.table = Table.for_comparison("Suggested control points", self.context.theme)
+        self.table.set_columns(_COLUMNS)
         self.table.chosen.connect(self.use)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.chart = ProfileChart(self.context.theme, "Delay by number of control points, min")
@@ -129,10 +129,7 @@ class Suggestions(PlanPart):
 
     def _show_outcomes(self, outcomes: Sequence[Outcome]) -> None:
         counts = [str(count) for count in range(len(outcomes))]
-        self.table.show_cells(_HEADINGS, counts[1:], list(map(self._row, outcomes[1:], outcomes)))
-        for place, width in enumerate(_FIGURE_COLUMNS_PX, start=1):
-            self.table.horizontalHeader().setSectionResizeMode(place, QHeaderView.ResizeMode.Fixed)
-            self.table.setColumnWidth(place, width)
+        self.table.show_rows(map(self._row, outcomes[1:], outcomes), counts[1:])
         delays = np.array([outcome.mean("delay") for outcome in outcomes])
         self.chart.show_curves(counts, [Curve("Delay", 0, delays)])
 
@@ -142,7 +139,7 @@ class Suggestions(PlanPart):
         return [
             Cell(plan_text.where(outcome.plan, self.model.study.scenario)),
             Cell(spell("delay", outcome.mean("delay"))),
-            changed("", "delay", outcome.minus(fewer, "delay")),
-            changed("", "delay", own) if own else Cell("…"),
+            change_cell("", "delay", outcome.minus(fewer, "delay")),
+            change_cell("", "delay", own) if own else Cell("…"),
             Cell(spell("hold_per_trip", outcome.mean("hold_per_trip"), with_unit=True)),
         ]

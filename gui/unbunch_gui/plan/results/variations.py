@@ -16,9 +16,10 @@ from unbunch.planning.searches import POLICY_MEASURES, Variants
 from unbunch.progress import Progress
 from unbunch.simulation.experiments.experiment import Outcome
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
-from unbunch_gui.plan.results.figure_table import Cell, FigureTable, changed
+from unbunch_gui.plan.plan_styles import change_cell
 from unbunch_gui.widgets.basic import ElidedLabel, column, frame, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
+from unbunch_gui.widgets.table import Cell, Table, even_columns
 
 Search = Callable[[Evaluator, PlanStudy, Progress], Iterator[Variants]]
 
@@ -34,7 +35,7 @@ class _Variations(PlanPart):
         self.runner = self.context.job_runner()
         self._search = search
         self._asked: PlanStudy | None = None
-        self.table = FigureTable(self.context.theme, title)
+        self.table = Table.for_comparison(title, self.context.theme)
         self.table.chosen.connect(self.use)
         top = row(ElidedLabel(title, "strong"), None, JobProgress(self.runner))
         top.addStrut(28)
@@ -82,7 +83,7 @@ class _Variations(PlanPart):
             return Cell(figure, "this plan")
         # Until it has met every morning, only its change is comparable with the others.
         is_level = outcome.morning_count == own.morning_count
-        return changed(figure if is_level else "…", name, outcome.minus(own, name))
+        return change_cell(figure if is_level else "…", name, outcome.minus(own, name))
 
     def _take(self, found: Variants) -> None:
         self.found = found
@@ -102,6 +103,7 @@ class LookAhead(_Variations):
         advice = "They belong to p0 and the paper's other methods."
         empty = EmptyState("m and n play no part in this policy", advice)
         super().__init__(model, searches.vary_horizons, title, empty)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectItems)
 
     def applies_to(self, study: PlanStudy) -> bool:
         return plan_text.looks_ahead(study.plan.policy)
@@ -115,7 +117,8 @@ class LookAhead(_Variations):
         ms, ns = searches.horizons(self.model.study)
         outcomes = self.found.outcomes if self.found else {}
         cells = [[self.cell(outcomes.get((m, n)), "delay") for n in ns] for m in ms]
-        self.table.show_cells([f"n = {n}" for n in ns], [f"m = {m}" for m in ms], cells)
+        self.table.set_columns(even_columns(f"n = {n}" for n in ns))
+        self.table.show_rows(cells, [f"m = {m}" for m in ms])
 
 
 class Policies(_Variations):
@@ -123,7 +126,7 @@ class Policies(_Variations):
         title = "Each policy at these control points, tuned on separate mornings"
         empty = EmptyState("There are no control points", "Click a stop on the route to add one.")
         super().__init__(model, searches.vary_policy, title, empty)
-        self.table.setSelectionBehavior(FigureTable.SelectionBehavior.SelectRows)
+        self.table.set_columns(even_columns(map(plan_text.heading, POLICY_MEASURES)))
         self.table.verticalHeader().setMinimumSectionSize(24)
 
     def applies_to(self, study: PlanStudy) -> bool:
@@ -136,8 +139,7 @@ class Policies(_Variations):
     def fill_table(self) -> None:
         outcomes = self.found.outcomes if self.found else {}
         tried = {name: outcomes.get(name) for name in searches.rival_policies()}
-        self.table.show_cells(
-            [plan_text.heading(name) for name in POLICY_MEASURES],
-            [plan_text.policy_in_full(each.plan) if each else name for name, each in tried.items()],
+        self.table.show_rows(
             [[self.cell(each, name) for name in POLICY_MEASURES] for each in tried.values()],
+            [plan_text.policy_in_full(each.plan) if each else name for name, each in tried.items()],
         )
