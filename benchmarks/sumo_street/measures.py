@@ -6,6 +6,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from unbunch.metrics import regularity, stop_headways
+
 from .layout import BLOCKS, HEADWAY_S, SCORED_FROM_S, SCORED_UNTIL_S
 from .world import STOP_OUTPUT, TRIP_OUTPUT
 
@@ -23,15 +25,13 @@ def _service(folder: Path) -> dict[str, float]:
             departures_s[stop_id].append(float(call.attrib["ended"]))
         else:
             trip_count += float(call.attrib["started"]) >= SCORED_FROM_S
-    headways_s = []
-    for times_s in map(np.sort, departures_s.values()):
-        is_scored = (times_s[1:] >= SCORED_FROM_S) & (times_s[1:] < SCORED_UNTIL_S)
-        headways_s.append(np.diff(times_s)[is_scored])
-    # The mean wait of someone who comes at random, less what the timetable promises.
-    waits_s = [(gaps**2).sum() / gaps.sum() / 2 for gaps in headways_s]
+    stops = (stop_headways(times_s, target_s=HEADWAY_S) for times_s in departures_s.values())
+    figures = regularity(
+        [gap for gap in stop if SCORED_FROM_S <= gap.departure_s < SCORED_UNTIL_S] for stop in stops
+    )
     return {
-        "excess wait": (float(np.mean(waits_s)) - HEADWAY_S / 2) / 60,
-        "headway CV": float(np.mean([gaps.std() / gaps.mean() for gaps in headways_s])),
+        "excess wait": figures.excess_wait_s / 60,
+        "headway CV": figures.headway_cv,
         "trips completed": trip_count,
     }
 

@@ -1,9 +1,32 @@
-"""The measures of regular service."""
+"""Headway, mean wait, excess wait, headway CV and bunched: the one definition of each.
 
+The formulas work along an axis of an array, in any unit of time, and pass over NaNs, so the
+simulator gives them many mornings at once. `stop_headways` and `regularity` apply them to a real
+line. Never pool the headways of several stops: where buses turn short, stops have different
+headways, and an even service would look uneven. docs/measures.md explains each for users.
+"""
+
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Bools, Floats
 
 DEFAULT_BUNCHED_SHARE = 0.5
+LONGEST_SILENCE_S = 2 * 3600
+"""A line on which no bus leaves any stop for longer than this has closed, or lost its data."""
+
 _GAPPED_SHARE = 1.5
+_LONGEST_PERIOD_S = 3 * 3600
+_FEWEST_IN_A_PERIOD = 3
+_CLEAR_CHANGE = 12
+"""The square of a t statistic. Bunching alone seldom reaches it."""
+
+Axis = int | tuple[int, ...]
+Hole = tuple[float, float]
+"""The start and end of a time in which a bus could have gone by unseen."""
 
 
 class Spacing(StrEnum):
@@ -15,6 +38,37 @@ class Spacing(StrEnum):
     UNKNOWN = "unknown"
 
 
+class Reference(StrEnum):
+    """The service that headways are judged against, in words that can follow "against"."""
+
+    TIMETABLE = "the timetable"
+    TARGET = "the target headway"
+    EVEN_SERVICE = "an even service"
+
+
+class Headway(NamedTuple):
+    """The gap before one departure from a stop, beside the reference service's at that time."""
+
+    departure_s: float
+    length_s: float
+    reference_s: float
+    reference_span_s: float
+    """How much of the reference service it stands for: two headways, if a trip was cancelled."""
+    reference: Reference
+
+
+class Regularity(NamedTuple):
+    """A line's figures, each the mean of its stops', and the references that they rest on."""
+
+    mean_headway_s: float
+    mean_wait_s: float
+    excess_wait_s: float
+    headway_cv: float
+    bunched_share: float
+    headway_count: int
+    references: tuple[Reference, ...]
+
+
 def spacing(headway_s: float | None, target_s: float | None, bunched_share: float) -> Spacing:
     """Judge a headway against the target."""
     if headway_s is None or target_s is None:
@@ -22,3 +76,126 @@ def spacing(headway_s: float | None, target_s: float | None, bunched_share: floa
     if headway_s < bunched_share * target_s:
         return Spacing.BUNCHED
     return Spacing.GAPPED if headway_s > _GAPPED_SHARE * target_s else Spacing.EVEN
+
+
+def headways(departures: Floats, axis: int = -1) -> Floats:
+    """The gap before each departure, in whatever order they are given. NaN for the first."""
+    order, gaps = np.argsort(departures, axis, kind="stable"), np.empty(departures.shape)
+    in_order = np.take_along_axis(departures, order, axis)
+    np.put_along_axis(gaps, order, np.diff(in_order, axis=axis, prepend=np.nan), axis)
+    return gaps
+
+
+def mean_wait(gaps: Floats, axis: Axis = -1) -> Floats:
+    """The wait of someone who comes at random: sum(h²) / (2 sum(h))."""
+    return ratio(mean(gaps**2, axis), 2 * mean(gaps, axis))
+
+
+def excess_wait(gaps: Floats, reference: Floats | float, axis: Axis = -1) -> Floats:
+    """The mean wait, less that of a service which keeps the reference headway."""
+    return mean_wait(gaps, axis) - reference / 2 * np.isfinite(gaps).any(axis)
+
+
+def headway_cv(gaps: Floats, references: Floats | float = 0.0, axis: Axis = -1) -> Floats:
+    """The standard deviation over the mean. What the references vary by is not counted."""
+    deviations = gaps - references
+    deviations -= np.expand_dims(mean(deviations, axis), axis)
+    return ratio(np.sqrt(mean(deviations**2, axis)), mean(gaps, axis))
+
+
+def bunched_share(gaps: Floats, references: Floats | float, axis: Axis = -1) -> Floats:
+    """The share of the gaps that are under half of their reference headway."""
+    return mean(np.where(np.isnan(gaps), np.nan, gaps < DEFAULT_BUNCHED_SHARE * references), axis)
+
+
+def mean(values: Floats | Bools, axis: Axis = -1) -> Floats:
+    """The mean of the values that are known, or 0 if none is."""
+    is_known = np.isfinite(values)
+    return ratio(np.where(is_known, values, 0.0).sum(axis), is_known.sum(axis))
+
+
+def ratio(amounts: Floats, counts: Floats) -> Floats:
+    """Each amount over its count, or 0 where the count is 0."""
+    return np.asarray(amounts / np.where(counts > 0, counts, np.inf))
+
+
+def stop_headways(
+    departures_s: Iterable[float],
+    timetable_s: Sequence[float] = (),
+    target_s: float | None = None,
+    holes: Iterable[Hole] = (),
+) -> list[Headway]:
+    """One stop's headways in order of time, but for those that touch a hole in the data.
+
+    The reference is the timetable's departures from the stop if it has any near that time, else
+    the target, else an even service.
+    """
+    times_s = np.array(sorted(departures_s), dtype=float)
+    starts_s, ends_s, gaps_s = times_s[:-1], times_s[1:], headways(times_s)[1:]
+    is_seen = np.ones(len(gaps_s), dtype=bool)
+    for from_s, until_s in holes:
+        is_seen &= (ends_s <= from_s) | (until_s <= starts_s)
+    if not is_seen.any():
+        return []
+    starts_s, ends_s, gaps_s = starts_s[is_seen], ends_s[is_seen], gaps_s[is_seen]
+    due_s = np.sort(timetable_s)
+    due_s = due_s[(due_s >= starts_s[0] - 3600) & (due_s <= ends_s[-1] + 3600)]
+    if len(due_s) > 1:
+        reference, (usual_s, spans_s) = Reference.TIMETABLE, _timetabled(starts_s, ends_s, due_s)
+    else:
+        reference = Reference.TARGET if target_s else Reference.EVEN_SERVICE
+        usual_s = spans_s = np.full(len(gaps_s), target_s) if target_s else _evened(gaps_s, ends_s)
+    rows = zip(ends_s.tolist(), gaps_s.tolist(), usual_s.tolist(), spans_s.tolist(), strict=True)
+    return [Headway(*row, reference) for row in rows]
+
+
+def regularity(stops: Iterable[Sequence[Headway]]) -> Regularity | None:
+    """The figures of a line from each of its stops' headways; None if there are none."""
+    if not (measured := [stop for stop in stops if stop]):
+        return None
+    table = np.full((len(measured), max(map(len, measured)), 3), np.nan)
+    for row, stop in zip(table, measured, strict=True):
+        row[: len(stop)] = [(gap.length_s, gap.reference_s, gap.reference_span_s) for gap in stop]
+    gaps_s, usual_s, spans_s = table.transpose(2, 0, 1)
+    # A stop that has seen only one bunch stands for none of the timetable, yet needs a reference.
+    spans_s = np.maximum(spans_s, 1e-9)
+    figures = (
+        mean(gaps_s),
+        mean_wait(gaps_s),
+        excess_wait(gaps_s, ratio(mean(usual_s * spans_s), mean(spans_s))),
+        headway_cv(gaps_s, usual_s),
+        bunched_share(gaps_s, usual_s),
+    )
+    headway_s, wait_s, excess_s, cv, share = np.mean(figures, axis=1).tolist()
+    used = tuple(each for each in Reference if any(stop[0].reference is each for stop in measured))
+    return Regularity(headway_s, wait_s, excess_s, cv, share, sum(map(len, measured)), used)
+
+
+def _timetabled(starts_s: Floats, ends_s: Floats, due_s: Floats) -> tuple[Floats, Floats]:
+    """For each gap, the timetable's headway and span between the departures nearest its ends.
+
+    Over several timetabled gaps H the headway is sum(H²) / sum(H), twice their mean wait.
+    """
+    planned_s = np.diff(due_s)
+    first, last = np.searchsorted(due_s[:-1] + planned_s / 2, [starts_s, ends_s])
+    squares, spans_s = np.cumsum([0.0, *planned_s**2]), due_s[last] - due_s[first]
+    current_s = planned_s[np.searchsorted(due_s[1:-1], (starts_s + ends_s) / 2)]
+    return np.where(spans_s > 0, ratio(squares[last] - squares[first], spans_s), current_s), spans_s
+
+
+def _evened(gaps_s: Floats, ends_s: Floats) -> Floats:
+    """For each gap, the mean of its period. Periods end where the level clearly changes.
+
+    A moving average would smear a planned change of headway, and report it as irregularity.
+    """
+    count, level_s = len(gaps_s), gaps_s.mean()
+    cuts = np.arange(_FEWEST_IN_A_PERIOD, count - _FEWEST_IN_A_PERIOD + 1)
+    if len(cuts):
+        explained = np.cumsum(gaps_s - level_s)[cuts - 1] ** 2 * count / (cuts * (count - cuts))
+        # Successive differences give the variance that is left whatever the level does.
+        is_clear = explained.max() > _CLEAR_CHANGE * np.mean(np.diff(gaps_s) ** 2) / 2
+        if is_clear or ends_s[-1] - ends_s[0] > _LONGEST_PERIOD_S:
+            cut = cuts[explained.argmax()] if is_clear else count // 2
+            periods = slice(cut), slice(cut, None)
+            return np.concatenate([_evened(gaps_s[each], ends_s[each]) for each in periods])
+    return np.full(count, level_s)

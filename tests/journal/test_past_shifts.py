@@ -17,8 +17,7 @@ from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.journal import store
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import LoggedDeparture, Outage, fix_from_row, position_row
-from unbunch.journal.shift_measures import headways, regularity
+from unbunch.journal.records import fix_from_row, position_row
 from unbunch.route.reports import Fix
 
 REASON = "=HYPERLINK(1) <b>'); DROP TABLE decisions;--"
@@ -132,26 +131,6 @@ def test_a_missing_journal_is_named_and_not_made(tmp_path):
     outcome = unbunch("shifts", tmp_path / "gone.sqlite", "--out", tmp_path)
     assert "gone.sqlite: no such file" in outcome.err
     assert not list(tmp_path.iterdir())
-
-
-def departures(*times_min):
-    return [LoggedDeparture("9", "0", "a", "A", str(time), "1", time * 60) for time in times_min]
-
-
-def test_regularity_by_hand():
-    # Headways of 2 and 10 min: the mean wait is (4 + 100) / 24 = 4.33 min, against 3 if even.
-    figures = regularity(list(headways(departures(0, 2, 12), [])))
-    assert figures == pytest.approx((2, 360, 4 / 6, 0.5, 80))
-
-
-def test_a_planned_change_of_headway_between_hours_is_not_irregular():
-    measured = list(headways(departures(45, 50, 55, 75, 95, 115), []))
-    assert regularity(measured).excess_wait_s == 0
-
-
-def test_a_headway_across_an_outage_is_left_out():
-    measured = headways(departures(0, 5, 40, 45), [Outage(10 * 60, 35 * 60)])
-    assert [headway.seconds for headway in measured] == [300, 300]
 
 
 @given(

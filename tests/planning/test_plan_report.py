@@ -48,7 +48,8 @@ def test_the_report_stands_alone_and_keeps_names_as_text(results):
         Variants(results.study, own, {(3, 3): own}),
         Variants(results.study, own, {"p0": own}),
     )
-    assert page.count("<svg") == 6
+    assert page.count("<svg") == 7
+    assert "Excess wait, min" in page
     assert page.count("<table") == 5
     assert not re.search(r"<script|<link|src=|href=|url\(", page)
 

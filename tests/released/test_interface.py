@@ -36,7 +36,7 @@ OPTIONS = {
 }
 MEASURES = (
     "delay wait held_on_board journey headway_cv bunched_share hold_per_trip trip_time buses "
-    "left_behind_share transfer_delay relief_overrun cost"
+    "left_behind_share transfer_delay relief_overrun cost excess_wait"
 )
 QUICK = "--scenario", "cta-2006", "--replications", 2, "--trips", 4, "--json"
 

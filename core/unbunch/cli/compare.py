@@ -19,8 +19,8 @@ from unbunch.simulation.experiments.experiment import Experiment, Outcome
 from unbunch.simulation.experiments.measures import MEASURES
 from unbunch.simulation.experiments.workers import Workers
 
-_COLUMNS = ("delay", "wait", "journey", "headway_cv", "bunched_share", "hold_per_trip", "trip_time")
-_COMPARED = ("delay", "journey")
+_COMPARED = ("delay", "wait", "excess_wait", "journey")
+_COLUMNS = (*_COMPARED, "headway_cv", "bunched_share", "hold_per_trip", "trip_time")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from unbunch.simulation.experiments.experiment import Experiment
 from unbunch.simulation.experiments.measures import MEASURES
 from unbunch.simulation.experiments.placement import Placement, place
 
-_COLUMNS = ("delay", "journey", "headway_cv", "hold_per_trip")
+_COLUMNS = ("delay", "excess_wait", "journey", "headway_cv", "hold_per_trip")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,33 +10,33 @@ from unbunch.advising.advice import Decision, Hold
 from unbunch.export.spreadsheet import write_csv
 from unbunch.files import write_file
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, ControlSwitch, Outage
-from unbunch.journal.shift_measures import Headway, HoldHistory, headways, hold_histories
+from unbunch.journal.records import AutomaticSwitch, ControlSwitch
+from unbunch.journal.shift_measures import HoldHistory, LineHeadways, hold_histories, line_headways
 from unbunch.journal.shift_report import shift_report
 from unbunch.progress import Progress, no_progress
 from unbunch.route.reports import Fix
 
 _HOLD = ("hold_id", "route_id", "direction_id", "vehicle", "stop_id", "stop_name", "kind")
+_DEPARTURE = ("route_id", "direction_id", "stop_id", "stop_name", "vehicle", "time")
 
 _Row = Sequence[object]
 _Clock = Callable[[float], str]
 
 
 def export_shift(journal_path: Path, folder: Path, progress: Progress = no_progress) -> Path:
-    """Fill a folder. Returns the report's path."""
+    """Write the report and its CSV tables into a folder. Returns the report's path."""
     with Journal(journal_path) as journal:
-        measured = list(headways(journal.departures(), journal.events(Outage)))
-        stories = hold_histories(journal)
-        write_file(folder / "report.html", shift_report(journal, measured, stories))
-        for name, (header, rows) in _tables(journal, measured, stories, progress).items():
+        lines, holds = line_headways(journal), hold_histories(journal)
+        write_file(folder / "report.html", shift_report(journal, lines, holds))
+        for name, (header, rows) in _tables(journal, lines, holds, progress).items():
             write_csv(folder / f"{name}.csv", header, rows)
     return folder / "report.html"
 
 
 def _tables(
     journal: Journal,
-    measured: Sequence[Headway],
-    stories: Sequence[HoldHistory],
+    lines: Sequence[LineHeadways],
+    holds: Sequence[HoldHistory],
     progress: Progress,
 ) -> dict[str, tuple[Sequence[str], Iterable[_Row]]]:
     def clock(time_s: float) -> str:
@@ -45,7 +46,7 @@ def _tables(
     return {
         "holds": (
             (*_HOLD, "depart_at", "outcome", "advised_seconds", "issued_seconds", "served_seconds"),
-            (_story_row(story, clock) for story in stories),
+            (_history_row(history, clock) for history in holds),
         ),
         "decisions": (
             (
@@ -55,8 +56,8 @@ def _tables(
             (_decision_row(decision, statuses, clock) for decision in journal.decisions()),
         ),
         "headways": (
-            ("route_id", "direction_id", "stop_id", "stop_name", "vehicle", "time", "seconds"),
-            (_headway_row(headway, clock) for headway in measured),
+            (*_DEPARTURE, "seconds", "reference_seconds", "reference"),
+            _headway_rows(lines, clock),
         ),
         "switches": (("time", "switch", "state", "cause"), _switch_rows(journal, clock)),
         "positions": (
@@ -70,12 +71,12 @@ def _hold_cells(hold: Hold) -> _Row:
     return hold.id, *hold.line, hold.vehicle, hold.stop_id, hold.stop_name, hold.kind
 
 
-def _story_row(story: HoldHistory, clock: _Clock) -> _Row:
-    advised_s = story.advice.hold.hold_s if story.advice else None
-    served_s = story.served.served_s if story.served else None
-    outcome = story.decision.action if story.decision else "not acted on"
-    lengths = map(_whole, (advised_s, story.issued_s, served_s))
-    return *_hold_cells(story.hold), clock(story.hold.depart_at_s), outcome, *lengths
+def _history_row(history: HoldHistory, clock: _Clock) -> _Row:
+    advised_s = history.advice.hold.hold_s if history.advice else None
+    served_s = history.served.served_s if history.served else None
+    outcome = history.decision.action if history.decision else "not acted on"
+    lengths = map(_whole, (advised_s, history.issued_s, served_s))
+    return *_hold_cells(history.hold), clock(history.hold.depart_at_s), outcome, *lengths
 
 
 def _decision_row(decision: Decision, statuses: Mapping[int, str], clock: _Clock) -> _Row:
@@ -87,10 +88,16 @@ def _decision_row(decision: Decision, statuses: Mapping[int, str], clock: _Clock
     )
 
 
-def _headway_row(headway: Headway, clock: _Clock) -> _Row:
-    left = headway.departure
-    place = *headway.line, left.stop_id, left.stop_name
-    return *place, left.vehicle, clock(left.time_s), _whole(headway.seconds)
+def _headway_rows(lines: Sequence[LineHeadways], clock: _Clock) -> Iterable[_Row]:
+    for line in lines:
+        for stop_id, departures in line.departures.items():
+            # Two buses can leave in the same second, so a time alone does not name one.
+            buses = {(b.time_s, b.time_s - a.time_s): b for a, b in pairwise(departures)}
+            for gap in line.headways[stop_id]:
+                bus = buses[gap.departure_s, gap.length_s]
+                place = bus.route_id, bus.direction_id, stop_id, bus.stop_name
+                lengths = round(gap.length_s), round(gap.reference_s)
+                yield *place, bus.vehicle, clock(bus.time_s), *lengths, gap.reference.name.lower()
 
 
 def _switch_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:

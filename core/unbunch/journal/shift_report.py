@@ -1,46 +1,49 @@
 """A shift on one printable page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from unbunch.advising.advice import Action
 from unbunch.advising.advice_text import duration
 from unbunch.export.html_page import Html, element, join, page, table
+from unbunch.export.svg_charts import Series, bar_chart, figure
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import AutomaticSwitch, Outage
-from unbunch.journal.shift_measures import COMPLIANT_SHARE, Headway, HoldHistory, regularity
-from unbunch.route.network import LineKey
+from unbunch.journal.shift_measures import HoldHistory, LineHeadways
+from unbunch.metrics import Headway, Hole, Regularity, regularity
+
+COMPLIANT_SHARE = 0.75
+"""A hold counts as served when the bus waited at least this share of it."""
 
 _MOST_LINES = 10
 _MOST_REASONS = 3
-_CHART_WIDTH, _CHART_HEIGHT, _LABEL_HEIGHT = 960, 130, 18
 _MOST_HOURS = 24
-_WIDEST_BAR = 80
+_MOST_HOLES = 12
 _METHOD = (
-    "Headways are measured between departures from time points, and each is judged against the "
-    "mean at its stop in its hour. Variation is the standard deviation over the mean; a bunched "
-    "headway is under half the mean; excess wait is what uneven headways add to the average wait. "
-    "Time served is inferred from positions, so it is only as fine as the feed."
+    "Headways are the gaps between departures from a time point, and a line's figure is the mean "
+    "of its time points'. Excess wait is the mean wait less that of the reference: the timetable, "
+    "or where the journal has none (or no longer has it), an even service at the mean headway "
+    "around that time. A bunched headway is under half of the reference's. CV is the standard "
+    "deviation from the reference, over the mean. Times are min:s. Time served is inferred from "
+    "positions, so it is only as fine as the feed."
 )
 
 
 def shift_report(
-    journal: Journal, measured: Sequence[Headway], holds: Sequence[HoldHistory]
+    journal: Journal, lines: Sequence[LineHeadways], holds: Sequence[HoldHistory]
 ) -> Html:
-    """Regularity, excess wait, holds and compliance."""
-    start, end = (
-        datetime.fromtimestamp(time_s, journal.timezone)
-        for time_s in (journal.heading.start_s, journal.last_s)
-    )
-    until = f"{end:%H:%M}" if end.date() == start.date() else f"{end:%d %B %H:%M}"
+    """The page: regularity by line and by hour, holes in the data, holds and compliance."""
+    start = datetime.fromtimestamp(journal.heading.start_s, journal.timezone)
+    until = _clock(journal, journal.last_s)
     return page(
         f"Shift report: {journal.heading.name}",
         element("p", f"{start:%A %d %B %Y, %H:%M} to {until} ({journal.heading.timezone})"),
         element("h2", "Regularity"),
-        _regularity(measured, journal.line_names()),
-        _hour_chart(measured, journal.timezone),
+        _regularity(lines),
+        _holes(journal, lines),
+        _hour_chart(lines, journal.timezone),
         element("h2", "Holds"),
         _holds(holds),
         element("h2", "Compliance"),
@@ -49,62 +52,68 @@ def shift_report(
     )
 
 
-def _regularity(measured: Sequence[Headway], names: Mapping[LineKey, str]) -> Html:
-    by_line = defaultdict(list)
-    for headway in measured:
-        by_line[headway.line].append(headway)
-    figures = [(names[line], f) for line, own in by_line.items() if (f := regularity(own))]
-    if not (whole := regularity(measured)):
-        return element("p", "Too few departures were seen to measure headways.")
-    figures.sort(key=lambda pair: -pair[1].excess_wait_s)
-    shown = figures[:_MOST_LINES] + [(f"All {len(figures)} lines", whole)] * (len(figures) > 1)
-    rows = [
-        (
-            name,
-            f.headways,
-            duration(f.mean_s),
-            f"{f.variation:.2f}",
-            f"{f.bunched_share:.0%}",
-            duration(f.excess_wait_s),
-        )
-        for name, f in shown
-    ]
-    heading = "Line, the worst first" if len(figures) > 1 else "Line"
-    return table((heading, "Headways", "Mean", "Variation", "Bunched", "Excess wait"), rows)
-
-
-def _hour_chart(measured: Sequence[Headway], zone: ZoneInfo) -> Html:
-    by_hour = defaultdict(list)
-    for headway in measured:
-        by_hour[headway.hour_s].append(headway)
-    figures = ((hour_s, regularity(own)) for hour_s, own in sorted(by_hour.items()))
-    waits_s = [(hour_s, f.excess_wait_s) for hour_s, f in figures if f][-_MOST_HOURS:]
-    if len(waits_s) < 2:
-        return Html()
-    width = min(_WIDEST_BAR, _CHART_WIDTH // len(waits_s))
-    scale = (_CHART_HEIGHT - 2 * _LABEL_HEIGHT) / max(1, *(wait_s for _, wait_s in waits_s))
-    bars = (
-        _bar(place * width, width, wait_s * scale, duration(wait_s), f"{hour:%H:%M}")
-        for place, (hour_s, wait_s) in enumerate(waits_s)
-        for hour in [datetime.fromtimestamp(hour_s, zone)]
+def _clock(journal: Journal, time_s: float) -> str:
+    """A time of day, with its date unless that is the shift's first."""
+    start, time = (
+        datetime.fromtimestamp(each, journal.timezone) for each in (journal.heading.start_s, time_s)
     )
-    box = f"0 0 {_CHART_WIDTH} {_CHART_HEIGHT}"
-    chart = element("svg", *bars, viewBox=box, role="img", font_size=12, text_anchor="middle")
-    return element("figure", chart, element("figcaption", "Excess wait by hour (min:s)"))
+    return f"{time:%H:%M}" if time.date() == start.date() else f"{time:%d %B %H:%M}"
 
 
-def _bar(left: int, width: int, height: float, value: str, label: str) -> Html:
-    top, middle = round(_CHART_HEIGHT - _LABEL_HEIGHT - height), left + width // 2
-    bar = element("rect", x=left + 4, y=top, width=width - 8, height=round(height), fill="#3b74b5")
-    above = element("text", value, x=middle, y=top - 4)
-    return join([bar, above, element("text", label, x=middle, y=_CHART_HEIGHT - 3)])
+def _regularity(lines: Sequence[LineHeadways]) -> Html:
+    if not (whole := regularity(stop for line in lines for stop in line.headways.values())):
+        return element("p", "Too few departures were seen to measure headways.")
+    ranked = [(line.name, own) for line in lines if (own := regularity(line.headways.values()))]
+    ranked.sort(key=lambda pair: -pair[1].excess_wait_s)
+    shown = ranked[:_MOST_LINES] + [(f"All {len(ranked)} lines", whole)] * (len(ranked) > 1)
+    first = "Line, the worst first" if len(ranked) > 1 else "Line"
+    header = first, "Headways", "Mean", "CV", "Bunched", "Mean wait", "Excess wait", "Against"
+    return table(header, ((name, *_cells(figures)) for name, figures in shown))
+
+
+def _cells(figures: Regularity) -> Iterator[object]:
+    yield from (figures.headway_count, duration(figures.mean_headway_s))
+    yield from (f"{figures.headway_cv:.2f}", f"{figures.bunched_share:.0%}")
+    yield from map(duration, (figures.mean_wait_s, figures.excess_wait_s))
+    yield " or ".join(figures.references)
+
+
+def _holes(journal: Journal, lines: Sequence[LineHeadways]) -> Html:
+    holes: list[tuple[Hole, str]] = [
+        *(((each.time_s, each.until_s), "no positions came") for each in journal.events(Outage)),
+        *((hole, f"no bus was seen on {line.name}") for line in lines for hole in line.silences),
+    ]
+    said = [
+        f"{_clock(journal, from_s)} to {_clock(journal, until_s)}, when {cause}"
+        for (from_s, until_s), cause in sorted(holes)[:_MOST_HOLES]
+    ] + [f"and {len(holes) - _MOST_HOLES} more"] * (len(holes) > _MOST_HOLES)
+    sentence = f"Headways across holes in the data are left out: {'; '.join(said)}."
+    return element("p", sentence) if holes else Html()
+
+
+def _hour_chart(lines: Sequence[LineHeadways], zone: ZoneInfo) -> Html:
+    hours = defaultdict[float, dict[int, list[Headway]]](lambda: defaultdict(list))
+    for number, stop in enumerate(stop for line in lines for stop in line.headways.values()):
+        for headway in stop:
+            time = datetime.fromtimestamp(headway.departure_s, zone)
+            hours[time.replace(minute=0, second=0, microsecond=0).timestamp()][number] += [headway]
+    waits_min = [
+        (f"{datetime.fromtimestamp(hour_s, zone):%H:%M}", figures.excess_wait_s / 60)
+        for hour_s in sorted(hours)[-_MOST_HOURS:]
+        if (figures := regularity(hours[hour_s].values()))
+    ]
+    if len(waits_min) < 2:
+        return Html()
+    names, values = zip(*waits_min, strict=True)
+    chart = bar_chart(names, [Series("", values)], "", "Excess wait, min", size_px=(960, 170))
+    return figure(chart, "Over all lines, by the hour in which each headway ended.")
 
 
 def _holds(holds: Sequence[HoldHistory]) -> Html:
-    decisions = [story.decision for story in holds if story.decision]
+    decisions = [each.decision for each in holds if each.decision]
     actions = Counter(decision.action for decision in decisions)
     counts = {
-        "Advised": sum(story.advice is not None for story in holds),
+        "Advised": sum(each.advice is not None for each in holds),
         "Accepted": actions[Action.ACCEPT],
         "of those, automatically": sum(decision.is_automatic for decision in decisions),
         "Overridden": actions[Action.OVERRIDE],
@@ -119,7 +128,7 @@ def _holds(holds: Sequence[HoldHistory]) -> Html:
 
 
 def _compliance(holds: Sequence[HoldHistory]) -> Html:
-    issued_s = [story.issued_s for story in holds if story.issued_s is not None]
+    issued_s = [each.issued_s for each in holds if each.issued_s is not None]
     seen = [(s.issued_s, s.served.served_s) for s in holds if s.served and s.issued_s is not None]
     if not issued_s:
         return element("p", "No holds were issued.")
@@ -137,9 +146,6 @@ def _compliance(holds: Sequence[HoldHistory]) -> Html:
 
 def _circumstances(journal: Journal) -> list[str]:
     sentences = []
-    if outages := journal.events(Outage):
-        minutes = sum(outage.until_s - outage.time_s for outage in outages) / 60
-        sentences.append(f"Headways are left out for {minutes:.0f} min in which no positions came.")
     if starts := sum(switch.limit_s is not None for switch in journal.events(AutomaticSwitch)):
         times = "once" if starts == 1 else f"{starts} times"
         sentences.append(f"Automatic mode was switched on {times}.")

@@ -9,13 +9,13 @@ from unbunch.arrays import Floats
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import followers_needed, holds_min, stops_read
 from unbunch.holding.situation import Situation
+from unbunch.metrics import bunched_share, headway_cv
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.batch_forecast import situation_of
 from unbunch.simulation.control.control_room import drive
 from unbunch.simulation.control.decision_points import DecisionPoint, run_with_decisions
 from unbunch.simulation.control.observed_state import ObservedState
-from unbunch.simulation.experiments.measures import BUNCHED_SHARE, profile
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import draw_morning
@@ -139,11 +139,10 @@ def run_trials(
 def tally(scenario: Scenario, log: CallLog, m: int) -> Tally:
     """The bus behind the group counts, as it does in problem P: it pays for the last hold."""
     is_counted = (log.trips >= FIRST_HELD) & (log.trips <= FIRST_HELD + m)
-    is_bunched = log.headways[:, is_counted] < BUNCHED_SHARE * scenario.headway
     return Tally(
         costs=(log.waited + log.held_on_board)[:, is_counted].sum(axis=1),
-        headway_cvs=profile(log, is_counted)["headway_cv"],
-        bunched_shares=is_bunched.mean(axis=1),
+        headway_cvs=headway_cv(log.headways[:, is_counted], axis=1),
+        bunched_shares=bunched_share(log.headways[:, is_counted], scenario.headway, axis=1),
         holds=log.held[:, is_counted][:, :m].transpose(0, 2, 1),
     )
 

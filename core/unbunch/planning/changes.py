@@ -9,7 +9,7 @@ from unbunch.planning.plan_study import PlanStudy
 from unbunch.simulation.experiments.estimates import Estimate
 from unbunch.simulation.experiments.measures import MEASURES, Measure
 
-PASSENGER_MEASURES = ("delay", "wait", "held_on_board", "journey")
+PASSENGER_MEASURES = ("delay", "wait", "excess_wait", "held_on_board", "journey")
 SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
 KEY = "± is a 95% interval.  ▼ better  ▲ worse  ≈ can't be told apart"
 

@@ -12,7 +12,6 @@ from unbunch.progress import Progress, no_progress, part_of
 from unbunch.simulation.control.control_room import SIMULATED_POLICIES
 from unbunch.simulation.experiments.comparison import tune
 from unbunch.simulation.experiments.experiment import Experiment, Outcome, join, outcome_of
-from unbunch.simulation.experiments.measures import measure, profile
 from unbunch.simulation.street.call_log import CallLog
 
 T = TypeVar("T")
@@ -201,8 +200,7 @@ def _one_morning(
     experiment: Experiment, plan: ControlPlan, morning: int, progress: Progress
 ) -> tuple[CallLog, Outcome]:
     log = experiment.log(plan, range(morning, morning + 1), progress)
-    measures = measure(experiment.scenario, experiment.conditions, log)
-    return log, Outcome(plan, measures, profile(log))
+    return log, experiment.outcome(plan, log)
 
 
 def _is_news(trial: PlanTrial, earlier: PlanTrial | None) -> bool:

@@ -132,9 +132,9 @@ def _along_the_route(evaluation: Evaluation) -> Iterator[Html]:
     trials, stops = evaluation.in_order, evaluation.study.scenario.stops
     names = [stop.label for stop in stops]
     yield element("h2", "Along the route")
-    for name in ("headway_cv", "peak_load"):
+    for name in ("excess_wait", "headway_cv", "peak_load"):
         series = [_series(trial, name, list(range(len(stops)))) for trial in trials]
-        chart = svg_charts.line_chart(names, series, "", PROFILES[name].label, size_px=_WIDE_PX)
+        chart = svg_charts.line_chart(names, series, "", plan_text.heading(name), size_px=_WIDE_PX)
         yield svg_charts.figure(chart, f"{PROFILES[name].meaning}. Bands are 95% intervals.")
     held = np.flatnonzero(sum(trial.outcome.profile("hold") for trial in trials)).tolist()
     if held:

@@ -9,7 +9,7 @@ from unbunch.planning.control_point_places import objection
 from unbunch.planning.plan_study import NO_CONTROL, THIS_PLAN, PlanStudy
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.control_room import SIMULATED_POLICIES
-from unbunch.simulation.experiments.measures import MEASURES
+from unbunch.simulation.experiments.measures import MEASURES, PROFILES
 from unbunch.simulation.street.incidents import CancelledTrip
 
 _MOST_STOPS_NAMED = 6
@@ -70,7 +70,7 @@ def policy_in_full(plan: ControlPlan) -> str:
 
 def heading(measure_name: str) -> str:
     """A measure's label, with its unit."""
-    label, unit, _ = MEASURES[measure_name]
+    label, unit, _ = (MEASURES | PROFILES)[measure_name]
     return f"{label}, min" if unit == "min" else label
 
 

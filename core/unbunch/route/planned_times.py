@@ -14,6 +14,7 @@ USUAL_SPEED_M_PER_S = 4.5
 """A city bus, stops included: 16 km/h."""
 
 _AROUND_S = 3600
+_LEAD_S = 4 * 3600  # Longer than any trip.
 _MOST_TRIPS = 12
 _SHORTEST_LINK_S = 1.0
 
@@ -47,6 +48,24 @@ def departures_around(route: Route, line: Line, time_s: float) -> list[Departure
     own = {pattern.id for pattern in route.patterns.values() if runs_along(pattern, line)}
     runs = route.timetable.departures(route.timezone, time_s - _AROUND_S, time_s + _AROUND_S)
     return [run for run in runs if run.trip.pattern_id in own]
+
+
+def planned_departures_s(
+    route: Route, line: Line, from_s: float, until_s: float
+) -> dict[str, list[float]]:
+    """By time point's id, when the timetable's trips leave it, over at least a span of time."""
+    timetable, times_s = route.timetable, defaultdict[str, list[float]](list)
+    runs = timetable.departures(route.timezone, from_s - _LEAD_S, until_s) if timetable else ()
+    for pattern in route.patterns.values():
+        own = [run for run in runs if run.trip.pattern_id == pattern.id]
+        places = line_indices(pattern, line)[:-1] if own and runs_along(pattern, line) else ()
+        for call, place in enumerate(places):
+            if place is not None and line.stops[place].is_time_point:
+                times_s[line.stops[place].id] += [
+                    run.time_s + run.trip.departures_s[call] - run.trip.departures_s[0]
+                    for run in own
+                ]
+    return dict(times_s)
 
 
 def planned_headway_s(departures: Sequence[Departure]) -> float | None:

@@ -124,6 +124,8 @@ class TestMeasures:
             **{"wait": 6, "held_on_board": 3, "delay": 9, "cost": 9, "journey": 17},
             **{"hold_per_trip": 1, "trip_time": 9, "buses": 0.9, "passengers": 10},
             **{"headway_cv": np.std(headways) / 10, "bunched_share": 0},
+            # Departures are even at stop 1, and 13 and 7 minutes apart at stop 2.
+            "excess_wait": (0 + (169 + 49) / 40 - 5) / 2,
         }
         measures = self.held_for_three_minutes()
         assert {name: measures[name] for name in expected} == pytest.approx(expected)

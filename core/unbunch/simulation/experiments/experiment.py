@@ -50,6 +50,11 @@ class Experiment:
         """Every call of a few mornings under a plan."""
         return drive(_batch(self, mornings), plan, progress)
 
+    def outcome(self, plan: ControlPlan, log: CallLog) -> "Outcome":
+        """The measures and profiles of the mornings in a plan's log."""
+        scenario = self.scenario
+        return Outcome(plan, measure(scenario, self.conditions, log), profile(scenario, log))
+
     def batches(self, mornings: range) -> list[range]:
         """Split mornings into runs that fit in memory, in a way that no machine affects."""
         scenario = self.scenario
@@ -102,8 +107,7 @@ def outcome_of(
     experiment: Experiment, plan: ControlPlan, mornings: range, progress: Progress = no_progress
 ) -> Outcome:
     """Run one batch of mornings."""
-    log = experiment.log(plan, mornings, progress)
-    return Outcome(plan, measure(experiment.scenario, experiment.conditions, log), profile(log))
+    return experiment.outcome(plan, experiment.log(plan, mornings, progress))
 
 
 def join(parts: Sequence[Outcome]) -> Outcome:

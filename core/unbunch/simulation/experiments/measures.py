@@ -1,17 +1,19 @@
-"""What a simulated morning cost its passengers and its operator."""
+"""What a simulated morning cost its passengers and its operator, in minutes.
+
+The formulas are those of `unbunch.metrics`, against the scenario's headway. `headway_cv` and
+`bunched_share` apply them to arrivals, at all stops at once, as the reference figures do.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from unbunch import metrics
 from unbunch.arrays import Bools, Floats, Ints
+from unbunch.metrics import Axis, ratio
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.experiments.transfer_costs import missed_connections_min, weighted_delay_min
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.conditions import Conditions
-
-BUNCHED_SHARE = 0.5
-"""A bus is bunched when its headway is under this share of the planned one."""
 
 _WARM_UP_TRIPS = 3
 _WIND_DOWN_TRIPS = 4
@@ -30,6 +32,7 @@ MEASURES = {
     "wait": Measure("Wait", "min", "A passenger's wait until the bus arrives"),
     "held_on_board": Measure("Held on board", "min", "A passenger's time in a held or eased bus"),
     "journey": Measure("Journey", "min", "A passenger's wait plus ride"),
+    "excess_wait": Measure("Excess wait", "min", "The mean wait at a stop, beyond the timetable's"),
     "headway_cv": Measure("Headway CV", "", "The spread of arrival headways, over their mean"),
     "bunched_share": Measure("Bunched", "share", "Arrivals within half a headway of the last"),
     "hold_per_trip": Measure("Held a trip", "min", "Time held or eased off on each trip"),
@@ -42,12 +45,13 @@ MEASURES = {
 }
 
 PROFILES = {
-    "headway_cv": Measure("Headway CV", "", "The spread of arrival headways, over their mean"),
+    "headway_cv": MEASURES["headway_cv"],
     "load": Measure("Load", "passengers", "On board on leaving, on average"),
     "peak_load": Measure("Peak load", "passengers", "On board the fullest bus on leaving"),
     "hold": Measure("Hold", "min", "Time held or eased off, for each bus"),
     "held_share": Measure("Buses held", "share", "The buses that are held or eased off"),
-    "wait": Measure("Wait", "min", "A passenger's wait until the bus arrives"),
+    "wait": MEASURES["wait"],
+    "excess_wait": MEASURES["excess_wait"],
 }
 
 RELIEF_PASSENGERS = 30.0
@@ -72,41 +76,43 @@ def measure(
     held, waited = calls.total(log.held_on_board), calls.total(log.waited)
     riding, trip_time = _times_on_the_road(log, calls)
     transfers = calls.total(
-        weighted_delay_min(scenario, log) + missed_connections_min(scenario, conditions, log)
+        (log.waited + log.held_on_board) * (scenario.rider_weights - 1)
+        + _missed_connections_min(scenario, conditions, log)
     )
     overruns = _relief_overruns_min(conditions, log)
     cost = waited + held + transfers + RELIEF_PASSENGERS * overruns
-    has_headway = np.isfinite(log.headways)
+    gaps = calls.departure_gaps[..., :-1]  # Nobody waits at the last stop.
+    excess_waits = metrics.excess_wait(gaps, scenario.headway, axis=1)
     return {
-        "delay": _ratio(waited + held, passengers),
-        "wait": _ratio(waited, passengers),
-        "held_on_board": _ratio(held, passengers),
-        "journey": _ratio(calls.total(log.until_departure) + riding, passengers),
-        "headway_cv": calls.variation(log.headways),
-        "bunched_share": _ratio(
-            calls.total(log.headways < BUNCHED_SHARE * scenario.headway), calls.total(has_headway)
-        ),
+        "delay": ratio(waited + held, passengers),
+        "wait": ratio(waited, passengers),
+        "held_on_board": ratio(held, passengers),
+        "journey": ratio(calls.total(log.until_departure) + riding, passengers),
+        "excess_wait": metrics.mean(np.where(np.isfinite(gaps).any(axis=1), excess_waits, np.nan)),
+        "headway_cv": metrics.headway_cv(calls.only(log.headways), axis=(1, 2)),
+        "bunched_share": metrics.bunched_share(calls.only(log.headways), scenario.headway, (1, 2)),
         "hold_per_trip": calls.mean(log.held + log.eased, axis=1).sum(axis=1),
         "trip_time": trip_time,
         "buses": trip_time / scenario.headway,
-        "left_behind_share": _ratio(calls.total(log.left_behind), passengers),
-        "transfer_delay": _ratio(transfers, passengers),
+        "left_behind_share": ratio(calls.total(log.left_behind), passengers),
+        "transfer_delay": ratio(transfers, passengers),
         "relief_overrun": overruns / max(1, len(conditions.reliefs)),
-        "cost": _ratio(cost, passengers),
+        "cost": ratio(cost, passengers),
         "passengers": passengers,
     }
 
 
-def profile(log: CallLog, scored: Bools | None = None) -> dict[str, Floats]:
+def profile(scenario: Scenario, log: CallLog, scored: Bools | None = None) -> dict[str, Floats]:
     """Each of `PROFILES`, indexed [morning, stop]."""
     calls, lost = _Calls(log, scored), log.held + log.eased
     return {
-        "headway_cv": calls.variation(log.headways, axis=1),
+        "headway_cv": metrics.headway_cv(calls.only(log.headways), axis=1),
         "load": calls.mean(log.leaving_loads, axis=1),
         "peak_load": (log.leaving_loads * calls.counted).max(axis=1),
         "hold": calls.mean(lost, axis=1),
         "held_share": calls.mean(lost > 0, axis=1),
-        "wait": _ratio(calls.total(log.waited, axis=1), calls.total(log.boarded, axis=1)),
+        "wait": ratio(calls.total(log.waited, axis=1), calls.total(log.boarded, axis=1)),
+        "excess_wait": metrics.excess_wait(calls.departure_gaps, scenario.headway, axis=1),
     }
 
 
@@ -116,18 +122,17 @@ class _Calls:
     def __init__(self, log: CallLog, scored: Bools | None) -> None:
         scored = scored_buses(log.trips) if scored is None else scored
         self.counted = np.isfinite(log.arrivals) & (scored[:, None] if scored.ndim == 1 else scored)
+        departures = np.where(log.serves, log.departures, np.nan)
+        self.departure_gaps = self.only(metrics.headways(departures, axis=1))
 
-    def total(self, values: Floats | Bools, axis: int | tuple[int, int] = (1, 2)) -> Floats:
-        totals: Floats = np.where(self.counted & np.isfinite(values), values, 0.0).sum(axis=axis)
-        return totals
+    def only(self, values: Floats | Bools) -> Floats:
+        return np.where(self.counted, values, np.nan)
 
-    def mean(self, values: Floats | Bools, axis: int | tuple[int, int] = (1, 2)) -> Floats:
-        return _ratio(self.total(values, axis), self.total(np.isfinite(values), axis))
+    def total(self, values: Floats, axis: Axis = (1, 2)) -> Floats:
+        return np.asarray(np.nansum(self.only(values), axis))
 
-    def variation(self, values: Floats, axis: int | tuple[int, int] = (1, 2)) -> Floats:
-        means = self.mean(values, axis)
-        variances = self.mean((values - np.expand_dims(means, axis)) ** 2, axis)
-        return _ratio(np.sqrt(variances), means)
+    def mean(self, values: Floats | Bools, axis: Axis) -> Floats:
+        return metrics.mean(self.only(values), axis)
 
 
 def _times_on_the_road(log: CallLog, calls: _Calls) -> tuple[Floats, Floats]:
@@ -149,7 +154,18 @@ def _relief_overruns_min(conditions: Conditions, log: CallLog) -> Floats:
     return overruns
 
 
-def _ratio(amounts: Floats, counts: Floats) -> Floats:
-    """Nothing where there is nobody to share it."""
-    ratios: Floats = np.divide(amounts, counts, out=np.zeros_like(amounts), where=counts > 0)
-    return ratios
+def _missed_connections_min(scenario: Scenario, conditions: Conditions, log: CallLog) -> Floats:
+    """The loss of riders whose bus would have been in time for a departure but for its holds."""
+    losses = np.zeros(log.arrivals.shape)
+    for index, stop in enumerate(scenario.stops):
+        for train in stop.connections:
+            arrivals = log.arrivals[..., index]
+            if train.kind != "departs" or np.isnan(arrivals).all():
+                continue
+            unheld = arrivals - (log.held + log.eased)[..., :index].sum(axis=2)
+            span = np.array([np.nanmin(unheld), np.nanmax(arrivals)]) + conditions.clock_min
+            for leaves in train.times_min(*span) - conditions.clock_min:
+                last_in_time = np.where(unheld <= leaves, unheld, -np.inf).max(axis=1)
+                has_missed = (unheld == last_in_time[:, None]) & (arrivals > leaves)
+                losses[..., index] += has_missed * train.passengers * train.missed_min
+    return losses

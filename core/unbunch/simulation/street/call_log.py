@@ -27,6 +27,8 @@ class CallLog:
     """The last bus before it to take people on there; -1 for none."""
     headways: Floats
     """Since the last arrival there."""
+    serves: Floats
+    """1 where it took people on; 0 where it skipped the stop or only set down."""
     loads: Floats
     """On arriving."""
     alighted: Floats

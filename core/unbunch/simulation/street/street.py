@@ -119,6 +119,7 @@ class Street:
         self._last_arrivals[queues] = calls.arrivals
         self._free_at[queues] = departures
         boards = self.boards.take(calls.cells)
+        log.serves.put(calls.cells, boards)
         self._last_buses[queues[boards]] = buses[boards] % self._bus_count
         self._cleared_at[queues[boards]] = departures[boards]
         self._drive_on(calls, departures)

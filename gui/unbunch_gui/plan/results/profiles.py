@@ -16,13 +16,15 @@ class Profiles(PlanPart):
         super().__init__(model)
         theme = self.context.theme
         self.charts = {
-            "headway_cv": ProfileChart(theme, "Headway variation (CV; 0 is even)", has_legend=True),
+            "excess_wait": ProfileChart(theme, "Excess wait, min", has_legend=True),
+            "headway_cv": ProfileChart(theme, "Headway CV (0 is even)"),
             "load": ProfileChart(theme, "Mean load"),
             "peak_load": ProfileChart(theme, "Load of the fullest bus"),
         }
         self.holds = BarChart(theme, "Mean hold, min")
-        first, *others = self.charts.values()
-        self.setLayout(column(first, row(*others, self.holds, spacing=20), spacing=14))
+        wait, variation, *loads = self.charts.values()
+        rows = row(wait, variation, spacing=20), row(*loads, self.holds, spacing=20)
+        self.setLayout(column(*rows, spacing=14))
 
     def show_results(self, evaluation: Evaluation) -> None:
         scenario = evaluation.study.scenario

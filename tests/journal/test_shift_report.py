@@ -1,0 +1,65 @@
+import csv
+import re
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+
+from tests.support.scripted import KEY, ZONE, at, timetabled_route
+from unbunch.journal.database import Database
+from unbunch.journal.records import LoggedDeparture, Outage, ShiftHeading
+from unbunch.journal.shift_export import export_shift
+from unbunch.journal.writer import JournalWriter, create_journal
+from unbunch.route.lines import lines_of
+
+AN_HOUR_MISSED = (0, 10, 20, 30, 90, 100, 110, 120)
+
+
+def report(folder, times_min, has_timetable=True, outage=None):
+    """The exported page for some departures from stop 2, where a bus is due every 10 minutes."""
+    path, route = folder / "shift.sqlite", timetabled_route()
+    route = route if has_timetable else replace(route, timetable=None)
+    create_journal(path, ShiftHeading("9", ZONE.key, at(0)))
+    with closing(Database(path)) as database:
+        writer = JournalWriter(database, retention_days=30)
+        writer.note_route(route, lines_of(route))
+        writer.note_departures(
+            LoggedDeparture(*KEY, "2", "Street 2", str(time), str(time), at(time))
+            for time in times_min
+        )
+        if outage:
+            writer.note_event(outage)
+        writer.flush(at(times_min[-1]))
+    return export_shift(path, folder).read_text("utf-8")
+
+
+def waits(page):
+    """The line's mean wait, excess wait and reference."""
+    row = re.search(r"<tbody><tr>(.*?)</tr>", page)[1]
+    return re.findall(r"<td[^>]*>(.*?)</td>", row)[-3:]
+
+
+@pytest.mark.parametrize(
+    ("has_timetable", "excess", "reference"),
+    [(True, "12:30", "the timetable"), (False, "8:56", "an even service")],
+)
+def test_an_hour_with_no_bus_is_excess_wait(tmp_path, has_timetable, excess, reference):
+    # (6 * 100 + 3600) / 240 = 17:30, against 5:00 by the timetable or 120 / 14 = 8:34 if even.
+    page = report(tmp_path, AN_HOUR_MISSED, has_timetable)
+    assert waits(page) == ["17:30", excess, reference]
+    assert "holes in the data" not in page
+
+
+def test_an_hour_with_no_data_is_left_out_and_reported(tmp_path):
+    page = report(tmp_path, AN_HOUR_MISSED, outage=Outage(at(35), at(85)))
+    assert waits(page) == ["5:00", "0:00", "the timetable"]
+    assert "07:35 to 08:25, when no positions came" in page
+    rows = csv.DictReader((tmp_path / "headways.csv").read_text("utf-8-sig").splitlines())
+    gaps = [(row["vehicle"], row["seconds"], row["reference_seconds"]) for row in rows]
+    assert gaps == [(str(time), "600", "600") for time in (10, 20, 30, 100, 110, 120)]
+
+
+def test_a_line_that_closes_for_the_night_is_reported(tmp_path):
+    page = report(tmp_path, (0, 10, 20, 320, 330), has_timetable=False)
+    assert waits(page) == ["5:00", "0:00", "an even service"]
+    assert "07:20 to 12:20, when no bus was seen on 9" in page
