@@ -1,4 +1,4 @@
-"""The console's frame time, its longest stall, and how soon it has a snapshot.
+"""The console's frame time, its longest stall, and how soon it has a picture.
 
     python benchmarks/console.py
 
@@ -25,6 +25,7 @@ import_qt()
 
 import pyqtgraph as pg  # noqa: E402
 
+from unbunch.engine.commands import ChangePlan  # noqa: E402
 from unbunch.feeds.recording import SourceSpec  # noqa: E402
 from unbunch.route.scenario import load_scenario  # noqa: E402
 from unbunch_gui.context import Context  # noqa: E402
@@ -121,12 +122,12 @@ def write_recording(path):
 def stalls_ms(window, watch, folder):
     """The longest stall in each of the things that keep a worker busy."""
     screen, random = watch.screen, np.random.default_rng(0)
-    model, shift = screen.model, screen.worker.shift
+    model, source = screen.model, screen.worker.source
     yield "accepting advice", watch.run(after(4), every(0.3, screen.advice.accept))[1]
-    model.change_plan(model.line_key, policy="exact", m=10, n=10)
+    model.send(ChangePlan(model.line_key, {"policy": "exact", "m": 10, "n": 10}))
     yield "exact, m = n = 10", watch.run(after(5))[1]
-    model.change_plan(model.line_key, policy="p0", m=3, n=3)
-    seek = every(0.5, lambda: screen.worker.seek(random.uniform(shift.start_s, shift.end_s)))
+    model.send(ChangePlan(model.line_key, {"policy": "p0", "m": 3, "n": 3}))
+    seek = every(0.5, lambda: screen.worker.seek(random.uniform(source.start_s, source.end_s)))
     yield "seeking", watch.run(after(5), seek)[1]
     write_recording(folder / "day.csv")
     window.dispatch.open(Request(SourceSpec(str(folder / "day.csv"))), sys.exit)
@@ -134,8 +135,8 @@ def stalls_ms(window, watch, folder):
     yield f"loading {rows:,} rows", watch.run(lambda: not window.context.is_opening)[1]
 
 
-def first_snapshot_s(folder):
-    """The whole of `--screenshot`, which also saves the snapshot and exits. The first run warms."""
+def first_picture_s(folder):
+    """The whole of `--screenshot`, which also saves the picture and exits. The first run warms."""
     command = [sys.executable, "-m", "unbunch_gui", "--screenshot", str(folder / "first.png")]
     environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
     times_s = []
@@ -181,7 +182,7 @@ def main():
         for activity, stall_ms in stalls.items():
             print(f"  {activity:<24}{stall_ms:6.1f} ms")
         print(
-            f"First picture: {first_snapshot_s(folder):.2f} s (target: at most {TARGET_START_S} s)"
+            f"First picture: {first_picture_s(folder):.2f} s (target: at most {TARGET_START_S} s)"
         )
 
 

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
-from unbunch.engine.open import replay_recording
+from unbunch.engine.open import open_session
+from unbunch.engine.setups import ControlOptions
 from unbunch.feeds.load import open_recording
 from unbunch.feeds.recording import SourceSpec
 from unbunch.progress import no_progress
@@ -23,7 +24,7 @@ from unbunch.route.alignment import line_indices
 from unbunch.route.planned_times import planned_reach_s
 from unbunch.route.reports import StopEventKind, known_at_s
 from unbunch.tracking.observations import BusStatus, StopEvent
-from unbunch.tracking.recording_source import RecordingSource
+from unbunch.tracking.recording_source import RecordingSource, recording_replay
 
 TARGET_GAIN = 0.25
 HORIZON_S = (300, 900)
@@ -90,7 +91,7 @@ def forecasts_in(snapshot, yardsticks):
 
 def errors_s(recording):
     """One row a forecast: the console's error, and the yardstick's."""
-    shift = replay_recording(recording, plan_changes={"control_points": ()})
+    session = open_session(recording_replay(recording), ControlOptions({"control_points": ()}))
     source, (route,) = RecordingSource(recording), recording.routes
     yardsticks = {line.key: Yardstick(route, line) for line in source.lines}
     forecasts = []
@@ -99,9 +100,9 @@ def errors_s(recording):
         for event in source.observe_until(now_s):
             if isinstance(event, StopEvent) and event.stop_index is not None:
                 yardsticks[event.line].observe(event)
-        shift.observe_until(now_s)
-        shift.advise()
-        forecasts += forecasts_in(shift.snapshot(), yardsticks)
+        session.engine.observe_until(now_s)
+        session.engine.advise()
+        forecasts += forecasts_in(session.snapshot(), yardsticks)
     return np.array(
         [
             np.subtract(both_s, reached_s[stop])

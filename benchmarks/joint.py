@@ -78,7 +78,7 @@ def slowest_decision_ms(experiment, plan):
         advisor.record(str(bus), stop, kind, now_min)
         if is_arrival:
             started = time.process_time()
-            advisor.hold_min(str(bus), stop, now_min)
+            advisor.issue_hold_min(str(bus), stop, now_min)
             slowest_s = max(slowest_s, time.process_time() - started)
     return slowest_s * 1e3
 

@@ -23,12 +23,14 @@ from unittest import mock
 
 from city import City
 
+from unbunch.engine.commands import SetAutomatic
 from unbunch.engine.lockstep import Lockstep
 from unbunch.feeds.recording import SourceSpec
 from unbunch.realtime.demo.feed_server import WEBHOOK_PATH, FeedServer
 from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.open_request import Request
+from unbunch_gui.engine_worker import _Request
 from unbunch_gui.launch import application
 from unbunch_gui.window import MainWindow
 
@@ -45,11 +47,13 @@ class Day:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         settings = RouteFile(server.url, routes=("all",), webhook=server.url + WEBHOOK_PATH)
         self.desk = Lockstep(settings, self.time_s)
-        self.desk.shift.set_automatic(600)
+        self.desk.session.execute(SetAutomatic(600))
         self.window = MainWindow(Context(keeps_preferences=False))
         self.window.resize(1920, 1080)
         self.window.show()
-        with mock.patch("unbunch_gui.dispatch.open_request.open_any", return_value=self.desk.shift):
+        with mock.patch(
+            "unbunch_gui.dispatch.open_request.open_session", return_value=self.desk.session
+        ):
             self.window.dispatch.open(Request(SourceSpec(server.url)), sys.exit)
             while not self.window.dispatch.is_ready:
                 application().processEvents()
@@ -60,15 +64,16 @@ class Day:
         polls_ms, worker = [], self.window.dispatch.dispatch_screen.worker
         is_polled = threading.Event()
 
-        def poll(_):
+        def poll():
             started = time.thread_time()
             for _ in range(POLLS_A_FRAME):
                 self.time_s += POLL_S
                 self.desk.poll_at(self.time_s)
             polls_ms.append((time.thread_time() - started) * 1000 / POLLS_A_FRAME)
 
-        worker.call(poll)
-        worker.call(lambda _: is_polled.set())
+        # Only the worker's thread may use the session.
+        for work in poll, is_polled.set:
+            worker._requests.put(_Request(work, None, sys.exit))
         is_polled.wait()
         started = time.thread_time()
         application().processEvents()
@@ -100,9 +105,9 @@ def run_day():
         rows.append((resident_mb(), blocks, frame_ms, poll_ms, yard_ms))
         print(
             f"{hour:2}-{hour + HOURS_A_ROW:<2}{resident_mb():13.0f}{blocks:15,}{frame_ms:10.1f}"
-            f"{poll_ms:9.1f}{yard_ms:14.1f}{len(day.desk.shift.decisions):11}"
+            f"{poll_ms:9.1f}{yard_ms:14.1f}{len(day.desk.session.snapshot().decisions):11}"
         )
-    journal = day.desk.shift.recorder.journal.path
+    journal = day.desk.session.recorder.journal.path
     day.window.shutdown()
     names = "resident memory", "Python blocks", "frame", "poll"
     for name, early, late in zip(names, rows[1], rows[-1], strict=False):

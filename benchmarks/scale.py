@@ -18,8 +18,10 @@ from pathlib import Path
 
 from city import ZONE, City
 
-from unbunch.engine.live import LiveShift
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.live import LiveSession
 from unbunch.engine.recorder import Recorder
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.lock import DeskLock
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import ShiftHeading
@@ -32,6 +34,7 @@ from unbunch.realtime.http_client import Client
 from unbunch.realtime.keys import Endpoint
 from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poller
+from unbunch.tracking.source import SourceInfo, SourceKind
 
 ROUTES, BUSES = 130, 1800
 HISTORY_POLLS, HISTORY_STEP_S = 12, 75
@@ -39,8 +42,8 @@ TIMED_POLLS, POLL_S = 5, 30
 TARGET_S = 1.0
 
 
-class Desk:
-    """A live shift on routes that are already in memory, to spare the reading of their GTFS."""
+class CityConsole:
+    """A live session on routes that are already in memory, to spare the reading of their GTFS."""
 
     def __init__(self, city, folder):
         self.time_s = city.start_s
@@ -52,34 +55,36 @@ class Desk:
             FeedClock(lambda: self.time_s),
         )
         feed.watch(city.routes)
-        poller, source = Poller(feed, clock, POLL_S), LiveSource(city.routes, None)
-        self.shift = LiveShift(source, poller, name="City", start_s=self.time_s)
+        poller, source = Poller(feed, clock, POLL_S), LiveSource(city.routes, None, clock)
+        info = SourceInfo("City", SourceKind.LIVE, ZONE, self.time_s, None, self.time_s)
+        engine = DispatchEngine(source, info, {}, ControlPlan())
+        self.session = LiveSession(engine, source, poller)
         path = Path(folder) / "shift.sqlite"
         create_journal(path, ShiftHeading("City", ZONE.key, self.time_s))
-        self.shift.go_on_duty(
+        self.session.go_on_duty(
             Recorder(DeskLock(path.parent), Journal(path), clock, None, 30), no_progress
         )
 
     def build_history(self):
         for _ in range(HISTORY_POLLS):
             self.time_s += HISTORY_STEP_S
-            self.shift.poller.poll()
-            self.shift.observe_until(self.time_s)
-        self.shift.advance_to(self.time_s)
+            self.session.poller.poll()
+            self.session.engine.observe_until(self.time_s)
+        self.session.advance_to(self.time_s)
 
     def timed_poll(self):
         """CPU seconds for reading, tracking, advising (with the journal) and the snapshot."""
         self.time_s += POLL_S
-        shift = self.shift
+        session = self.session
         return [
-            _cpu_s(shift.poller.poll),
-            _cpu_s(lambda: shift.observe_until(self.time_s)),
-            _cpu_s(lambda: shift.advance_to(self.time_s)),
-            _cpu_s(shift.snapshot),
+            _cpu_s(session.poller.poll),
+            _cpu_s(lambda: session.engine.observe_until(self.time_s)),
+            _cpu_s(lambda: session.advance_to(self.time_s)),
+            _cpu_s(session.snapshot),
         ]
 
     def close(self):
-        self.shift.close()
+        self.session.close()
         self._server.shutdown()
         self._server.server_close()
 
@@ -92,12 +97,12 @@ def _cpu_s(work):
 
 def measure(factor):
     city = City(ROUTES * factor, BUSES * factor, hours=1)
-    with tempfile.TemporaryDirectory() as folder, closing(Desk(city, folder)) as desk:
+    with tempfile.TemporaryDirectory() as folder, closing(CityConsole(city, folder)) as desk:
         desk.build_history()
         polls = [desk.timed_poll() for _ in range(TIMED_POLLS)]
-        snapshot = desk.shift.snapshot()
+        snapshot = desk.session.snapshot()
     totals_s = [sum(stages) for stages in polls]
-    stages = zip(("read", "track", "advise", "picture"), zip(*polls, strict=True), strict=True)
+    stages = zip(("read", "track", "advise", "snapshot"), zip(*polls, strict=True), strict=True)
     print(
         f"{BUSES * factor:,} buses on {ROUTES * factor:,} routes "
         f"({sum(len(line.buses) for line in snapshot.lines):,} placed, "

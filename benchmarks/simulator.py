@@ -70,7 +70,7 @@ def advise(events, shape):
     for time_min, bus, stop, kind, load in events:
         advisor.record(str(bus), stop, kind, time_min, load)
         if kind is StopEventKind.ARRIVAL:
-            holds[bus, stop] = advisor.hold_min(str(bus), stop, time_min)
+            holds[bus, stop] = advisor.issue_hold_min(str(bus), stop, time_min)
     return holds
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
+from unbunch.engine.commands import SetAutomatic
 from unbunch.engine.lockstep import Lockstep
 from unbunch.export.spreadsheet import write_csv
 from unbunch.holding.control_plan import ControlPlan
@@ -73,7 +74,7 @@ def _control(agency: Agency, settings: RouteFile, plan: ControlPlan, end_s: int)
     agency.run_until(first_s)
     with closing(Lockstep(settings, MIDNIGHT_S + first_s)) as console:
         # Long enough that no advice waits for a dispatcher.
-        console.shift.set_automatic((plan.max_hold_min + plan.max_early_min) * 60)
+        console.session.execute(SetAutomatic((plan.max_hold_min + plan.max_early_min) * 60))
         for time_s in later_s:
             agency.run_until(time_s)
             console.poll_at(MIDNIGHT_S + time_s)

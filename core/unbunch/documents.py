@@ -4,6 +4,7 @@ A document is a dataclass. Its fields are the file's keys, and its `__post_init_
 `InputError` for impossible values.
 """
 
+import json
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -70,10 +71,35 @@ class DocumentFormat(Generic[T]):
             raise InputError(f"format_version {version} needs a newer release of Unbunch")
 
 
+@dataclass(frozen=True)
+class JsonFormat(Generic[T]):
+    """A message as standard JSON, in which an infinity or a NaN is written as text."""
+
+    name: str
+    content_type: Any
+    other_keys: OtherKeys = "ignored"
+
+    def dump(self, content: T) -> str:
+        """Write as one line."""
+        return adapter(self.content_type).dump_json(content).decode()
+
+    def parse(self, text: str) -> T:
+        """Read text, naming the first key that is wrong."""
+        try:
+            table = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not a {self.name} in JSON: {error}") from error
+        if not isinstance(table, dict):
+            raise InputError(f"a {self.name} must be a JSON object")
+        content: T = build(self.content_type, table, self.other_keys)
+        return content
+
+
 def _new_adapter(content_type: Any) -> TypeAdapter[Any]:
     """Converts a dataclass to and from plain values. A number will do for a name or an id."""
     # pydantic takes no settings for a bare dataclass, but passes on those of a union.
-    return TypeAdapter(content_type | None, config=ConfigDict(coerce_numbers_to_str=True))
+    config = ConfigDict(coerce_numbers_to_str=True, ser_json_inf_nan="strings")
+    return TypeAdapter(content_type | None, config=config)
 
 
 adapter: Callable[[Any], TypeAdapter[Any]] = cache(_new_adapter)

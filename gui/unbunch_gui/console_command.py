@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     request = Request(source, changes, scenario, arguments.at, is_on_duty=is_on_duty)
     if not qt_check.has_display():
         # What is wrong with the command itself matters more, so it is looked for first.
-        open_request(request, no_progress).shift.close()
+        open_request(request, no_progress).session.close()
         raise UnbunchError(qt_check.NO_DISPLAY)
     return Launch(
         request, arguments.view, arguments.screenshot, arguments.size, arguments.theme

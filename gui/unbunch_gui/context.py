@@ -21,8 +21,8 @@ class Context(QObject):
     notified = Signal(str, object)
     view_requested = Signal(str)
     plan_sent = Signal(object, object, object)
-    shift_changed = Signal()
-    """The Dispatch view has the first snapshot of another shift, or has given up opening one."""
+    source_changed = Signal()
+    """The Dispatch view has the first snapshot of another source, or has given up opening one."""
     automatic_stopped = Signal()
 
     def __init__(self, keeps_preferences: bool = True) -> None:
@@ -31,7 +31,7 @@ class Context(QObject):
         self.theme = Theme(self.preferences.now.theme, self)
         self.actions = ActionRegistry(self)
         self.dispatch: EngineWorker | None = None
-        """The Dispatch view's shift. None until it has a snapshot."""
+        """The Dispatch view's worker. None until it has a snapshot."""
         self.is_opening = False
         self._runners: list[JobRunner] = []
         self.preferences.changed.connect(self._follow_theme)

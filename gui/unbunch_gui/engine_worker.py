@@ -1,16 +1,21 @@
-"""Runs a shift on a thread of its own, and hands the interface its snapshots."""
+"""Runs a session on a thread of its own: the console's only way to the engine."""
 
+import getpass
+import math
 import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from unbunch.engine.dispatch import DispatchEngine
-from unbunch.engine.playback import Playback
+from unbunch.engine.commands import Command
+from unbunch.engine.open import Session
 from unbunch.engine.snapshot import Snapshot
+from unbunch.journal.records import LogEntry
 from unbunch_gui.jobs import CLOSING_WAIT_S, Mailbox, describe_failure
 
 T = TypeVar("T")
@@ -25,19 +30,14 @@ _LONGEST_SKIP_S = 1800
 _REST_AFTER_FAILURE_S = 1
 
 
-@runtime_checkable
-class _Clocked(Protocol):
-    def now_s(self) -> float: ...
-
-
 class _Request(NamedTuple):
-    work: Callable[[DispatchEngine], Any]
+    work: Callable[[], Any]
     on_result: Callable[[Any], object] | None
     on_failure: Callable[[str], object]
 
 
 class EngineWorker(QObject):
-    """Owns a shift. Only its thread touches the shift's state: everyone else uses `call`.
+    """Takes over a session, and closes it. Widgets `send` commands and hear of snapshots.
 
     A replay has one step under way at a time, so requests never pile up behind it.
     """
@@ -48,15 +48,15 @@ class EngineWorker(QObject):
     ended = Signal()
     """A replay has played to its end."""
 
-    def __init__(self, shift: DispatchEngine, at_s: float | None = None) -> None:
+    def __init__(self, session: Session, at_s: float | None = None) -> None:
         super().__init__()
-        self.shift = shift
-        """For what never changes: its name, kind, note, zone and span."""
+        self._session = session
+        self.source, self.recording = session.info, session.recording
         self.snapshot: Snapshot | None = None
-        self.is_live = isinstance(shift, _Clocked)
+        self.is_live = session.info.end_s is None
         self.is_playing = False
         self.speed = 1 if self.is_live else DEFAULT_SPEED
-        self.target_s = shift.opening_s if at_s is None else at_s
+        self.target_s = self.source.opening_s if at_s is None else at_s
         """The time that it is at, or on its way to."""
         self.is_seeking = False
         self._is_stepping = self._is_sought = self._wants_advice = self._is_closed = False
@@ -65,23 +65,36 @@ class EngineWorker(QObject):
         self._requests: queue.SimpleQueue[_Request | None] = queue.SimpleQueue()
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
-        self._thread = threading.Thread(target=self._serve, name="shift", daemon=True)
+        self._thread = threading.Thread(target=self._serve, name="engine", daemon=True)
         self._thread.start()
         self._step()
         if self.is_live:
             self.set_playing(True)
 
-    def call(
+    def send(
         self,
-        work: Callable[[DispatchEngine], T],
-        on_result: Callable[[T], object] | None = None,
-        on_failure: Callable[[str], object] | None = None,
+        command: Command,
+        on_done: Callable[[LogEntry], object] | None = None,
+        on_refused: Callable[[str], object] | None = None,
     ) -> None:
-        """Run `work` on the shift's thread. A new snapshot follows, and then the result."""
-        self._requests.put(_Request(work, on_result, on_failure or self.failed.emit))
+        """Have a command carried out in this user's name. A snapshot comes before the answer."""
+        command = replace(command, author=command.author or _login_name())
+        work = partial(self._session.execute, command)
+        self._requests.put(_Request(work, on_done, on_refused or self.failed.emit))
+
+    def request_snapshot(self, on_snapshot: Callable[[Snapshot], object]) -> None:
+        """Get a snapshot from after every command and seek so far."""
+        target_s = self.target_s
+
+        def take() -> Snapshot:
+            if not self.is_live:
+                self._session.advance_to(target_s)
+            return self._session.snapshot()
+
+        self._requests.put(_Request(take, on_snapshot, self.failed.emit))
 
     def set_playing(self, is_playing: bool) -> None:
-        """Play or pause. A live shift can't be paused."""
+        """Play or pause. A live feed can't be paused."""
         self.is_playing = is_playing or self.is_live
         self._stepped_at = time.monotonic()
         self.set_speed(self.speed)
@@ -104,7 +117,7 @@ class EngineWorker(QObject):
         self.seek(self.target_s)
 
     def close(self) -> None:
-        """Finish the requests already made, such as a decision, and close the shift."""
+        """Finish the requests already made, such as a decision, and close the session."""
         self._is_closed = True
         self._timer.stop()
         self._mailbox.close()
@@ -112,7 +125,7 @@ class EngineWorker(QObject):
         self._thread.join(CLOSING_WAIT_S)
 
     def _within_span(self, time_s: float) -> float:
-        return max(self.shift.start_s, min(time_s, self.shift.end_s or time_s))
+        return max(self.source.start_s, min(time_s, self.source.end_s or time_s))
 
     def _schedule(self) -> None:
         """A step waits until the last snapshot is painted, so the two never slow each other."""
@@ -133,31 +146,32 @@ class EngineWorker(QObject):
         self._is_stepping, self._stepped_at = True, time.monotonic()
         self._is_sought = self._wants_advice = False
 
-        def advance(shift: DispatchEngine) -> float:
-            shift.advance_to(shift.now_s() if isinstance(shift, _Clocked) else target_s)
-            if wants_advice and isinstance(shift, Playback):
-                shift.advance_to_advice(_LONGEST_SKIP_S)
-            return shift.time_s
+        def advance() -> None:
+            self._session.advance_to(math.inf if self.is_live else target_s)
+            if wants_advice:
+                self._session.advance_to_advice(_LONGEST_SKIP_S)
 
-        self.call(advance, self._after_step, self._after_failed_step)
+        self._requests.put(_Request(advance, self._after_step, self._after_failed_step))
 
-    def _after_step(self, time_s: float) -> None:
+    def _after_step(self, _: object = None) -> None:
         self._is_stepping = False
         self._schedule()
         if self._is_sought:
             return
-        self.target_s = time_s
+        self.target_s = self.snapshot.time_s if self.snapshot else self.target_s
         if self.is_seeking:
             self.is_seeking = False
             self.playback_changed.emit()
-        if self.is_playing and not self.is_live and time_s == self.shift.end_s:
+        if self.is_playing and not self.is_live and self.target_s == self.source.end_s:
             self.set_playing(False)
             self.ended.emit()
 
     def _after_failed_step(self, message: str) -> None:
         self.failed.emit(message)
         self._stepped_at = time.monotonic() + _REST_AFTER_FAILURE_S
-        self._after_step(self.target_s)
+        target_s = self.target_s
+        self._after_step()
+        self.target_s = target_s  # The next step tries again, from wherever this one stopped.
 
     def _show(self, snapshot: Snapshot) -> None:
         if not (self._is_sought and self.snapshot):
@@ -168,21 +182,29 @@ class EngineWorker(QObject):
         while request := self._requests.get():
             self._carry_out(request)
         try:
-            self.shift.close()
-        except Exception as error:
+            self._session.close()
+        except BaseException as error:
             describe_failure(error)
 
     def _carry_out(self, request: _Request) -> None:
         result, failure = None, None
         try:
-            result = request.work(self.shift)
-        except Exception as error:
+            result = request.work()
+        except BaseException as error:
             failure = describe_failure(error)
         try:
-            self._mailbox.post(self._show, self.shift.snapshot())
-        except Exception as error:
+            self._mailbox.post(self._show, self._session.snapshot())
+        except BaseException as error:
             self._mailbox.post(self.failed.emit, describe_failure(error))
         if failure is not None:
             self._mailbox.post(request.on_failure, failure)
         elif request.on_result:
             self._mailbox.post(request.on_result, result)
+
+
+@cache
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        return "console"

@@ -18,7 +18,7 @@ CLOSING_WAIT_S = 5.0
 _log = logging.getLogger(__name__)
 
 
-def describe_failure(error: Exception) -> str:
+def describe_failure(error: BaseException) -> str:
     """A sentence for the user. An error that nobody foresaw is logged as well."""
     if isinstance(error, UnbunchError):
         return str(error)
@@ -145,7 +145,7 @@ class JobRunner(QObject):
                 self._mailbox.post(self._hand_over, job, result)
         except CancelledError:
             pass
-        except Exception as error:
+        except BaseException as error:  # or the runner would be left busy for good
             failure = describe_failure(error)
         self._mailbox.post(self._finish, job, failure)
 

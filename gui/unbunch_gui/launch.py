@@ -117,7 +117,7 @@ class Launch:
         is_resuming = bookmark and not (request.source or request.scenario)
         self.view = self.view or (context.preferences.now.view if is_resuming else "dispatch")
         context.preferences.update(view=self.view)
-        context.shift_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
+        context.source_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
         if bookmark and is_resuming:
             resumed = replace(
                 request, source=bookmark.source, scenario=bookmark.scenario, bookmark=bookmark

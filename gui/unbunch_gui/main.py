@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from unbunch.cli.command_line import COMMANDS, Command, run_command
 
 _CONSOLE = Command("unbunch_gui.console_command", "Open the console on SOURCE.")
-_SELF_TEST = Command("unbunch_gui.self_test", "check this installation")
+_SELF_TEST = Command("unbunch_gui.self_test.self_test_command", "check this installation")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         self._add_last_commands()
         context.notified.connect(self.toast.say)
         context.view_requested.connect(self.show_view)
-        context.shift_changed.connect(self._name_window)
+        context.source_changed.connect(self._name_window)
         self.dispatch.advice_counted.connect(self._count_advice)
         if not self.restoreGeometry(context.layout_state("window")):
             self.resize(*_DEFAULT_SIZE)
@@ -170,7 +170,7 @@ class MainWindow(QMainWindow):
 
     def _name_window(self) -> None:
         worker = self.context.dispatch
-        self.setWindowTitle(f"{worker.shift.name} – Unbunch" if worker else "Unbunch")
+        self.setWindowTitle(f"{worker.source.name} – Unbunch" if worker else "Unbunch")
 
     def _count_advice(self, count: int) -> None:
         """A live shift goes on behind the other views."""

@@ -8,7 +8,9 @@ import pytest
 
 from tests.support.commands import unbunch
 from tests.support.live import KEY, Agency, Answer, Server, everything_written, running
-from unbunch.engine.open_live import open_live
+from unbunch.engine.commands import Accept, SetAutomatic
+from unbunch.engine.open import open_session
+from unbunch.engine.snapshot import SNAPSHOT_JSON
 from unbunch.errors import InputError
 from unbunch.realtime.demo.gtfs_realtime_writer import vehicle_positions
 from unbunch.realtime.feed_clock import FeedClock
@@ -31,7 +33,7 @@ def statuses(snapshot):
 def test_a_feed_is_followed_to_advice(agency):
     desk = agency.open()
     advice = agency.advice(desk)
-    snapshot = desk.shift.snapshot()
+    snapshot = desk.session.snapshot()
     assert advice.hold.vehicle in buses(snapshot)
     assert snapshot.alerts == ()
     assert snapshot.time_s == agency.time_s
@@ -51,8 +53,8 @@ def test_a_feed_is_followed_to_advice(agency):
 )
 def test_a_failed_poll_is_told_and_loses_neither_buses_nor_holds(agency, answer, words):
     desk = agency.open()
-    decision = desk.shift.accept(agency.advice(desk).hold.id)
-    before = buses(desk.shift.snapshot())
+    decision = desk.session.execute(Accept(agency.advice(desk).hold.id))
+    before = buses(desk.session.snapshot())
     agency.feed.script.append(answer)
     snapshot = agency.play(desk)
     assert words in snapshot.alerts[0]
@@ -76,7 +78,7 @@ def test_an_empty_or_older_snapshot_moves_no_bus(agency):
 def test_through_an_outage_buses_go_stale_advice_stops_and_both_recover(agency):
     desk = agency.open()
     agency.advice(desk)
-    desk.shift.set_automatic(1)
+    desk.session.execute(SetAutomatic(1))
     agency.feed.script += [Answer(status=503)] * 6
     snapshot = agency.play(desk, 6)
     assert statuses(snapshot) == {BusStatus.STALE}
@@ -104,12 +106,12 @@ def test_a_feed_frozen_long_ago_shows_its_true_age_and_gives_no_advice(agency):
     agency.advice(agency.open())
     wall_s = agency.time_s + 86_400
     clock = FeedClock(lambda: wall_s)
-    with closing(open_live(agency.settings, is_on_duty=False, clock=clock)) as shift:
+    with closing(open_session(agency.settings, is_on_duty=False, clock=clock)) as session:
         for _ in range(14):
             wall_s += 10
-            shift.poller.poll()
-            shift.advance_to(shift.now_s())
-            snapshot = shift.snapshot()
+            session.poller.poll()
+            session.advance_to()
+            snapshot = session.snapshot()
             assert snapshot.recommendations == ()
     assert buses(snapshot)
     assert snapshot.time_s - snapshot.newest_data_s > 86_400
@@ -119,27 +121,27 @@ def test_a_feed_frozen_long_ago_shows_its_true_age_and_gives_no_advice(agency):
 def test_polls_slow_down_on_failure_and_obey_retry_after(agency):
     desk = agency.open()
     agency.feed.script += [Answer(status=500)] * 3
-    waits_s = [(agency.play(desk), desk.shift.poller.wait_s())[1] for _ in range(3)]
+    waits_s = [(agency.play(desk), desk.session.poller.wait_s())[1] for _ in range(3)]
     assert waits_s == pytest.approx([30, 60, 120], rel=0.26)
     agency.feed.script.append(Answer(status=429, headers={"Retry-After": 900}))
     agency.play(desk)
-    assert desk.shift.poller.wait_s() == 900
+    assert desk.session.poller.wait_s() == 900
     agency.play(desk)
-    assert desk.shift.poller.wait_s() <= 30
+    assert desk.session.poller.wait_s() <= 30
 
 
 def test_a_feed_with_buses_only_on_other_routes_says_so(agency):
     others = [replace(fix, route_id="77", trip_id="x") for fix in agency.fixes()]
     agency.feed.script.append(Answer(vehicle_positions(others, agency.time_s)))
     desk = agency.open()
-    assert "none on these routes" in desk.shift.snapshot().alerts[0]
+    assert "none on these routes" in desk.session.snapshot().alerts[0]
     assert agency.play(desk).alerts == ()
 
 
 def test_a_passing_failure_on_opening_is_tried_again(agency, monkeypatch):
     monkeypatch.setattr("unbunch.realtime.feed_connection.back_off_s", lambda *_: 0)
     agency.feed.script += [Answer(status=503), Answer(b"")]
-    assert buses(agency.open().shift.snapshot())
+    assert buses(agency.open().session.snapshot())
 
 
 @pytest.mark.parametrize("status", [200, 403])
@@ -157,13 +159,11 @@ def test_no_key_reaches_a_file_or_the_screen(agency):
         source=f"{agency.feed.url}/?api_key={KEY}", webhook=f"{agency.hook.url}/?token={KEY}"
     )
     agency.hook.usual = lambda request: Answer(KEY.encode(), 401)
-    desk.shift.accept(agency.advice(desk).hold.id)
+    desk.session.execute(Accept(agency.advice(desk).hold.id))
     agency.feed.script.append(Answer((SIRI_ERROR % KEY).encode()))
     snapshot = agency.play(desk)
     assert len(snapshot.alerts) == 2
-    assert (
-        KEY not in f"{desk.shift.name} {snapshot.alerts} {snapshot.deliveries} {snapshot.quality}"
-    )
+    assert KEY not in SNAPSHOT_JSON.dump(snapshot)
     agency.play(desk, 30)
     desk.close()
     assert KEY.encode() not in everything_written(Path(os.environ["UNBUNCH_HOME"]))
@@ -177,7 +177,7 @@ def test_a_timetable_on_the_web_is_fetched_once_and_outlasts_its_server(agency):
         agency.open(gtfs=host.url).close()
         agency.open(gtfs=host.url).close()
     assert host.requests[1].headers["If-None-Match"] == '"a"'
-    assert buses(agency.open(gtfs=host.url).shift.snapshot())
+    assert buses(agency.open(gtfs=host.url).session.snapshot())
 
 
 def test_positions_alone_ask_for_a_timetable(agency):
@@ -190,6 +190,6 @@ def test_a_header_in_the_wrong_zone_is_outvoted_by_the_buses(tmp_path, error_s):
     agency = Agency(tmp_path, round(time.time()))
     agency.feed.usual = lambda _: Answer(vehicle_positions(agency.fixes(), agency.time_s + error_s))
     with running(agency.feed), running(agency.hook), closing(agency.open()) as desk:
-        snapshot = desk.shift.snapshot()
+        snapshot = desk.session.snapshot()
     assert snapshot.time_s == pytest.approx(agency.time_s, abs=5)
     assert BusStatus.RUNNING in statuses(snapshot)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from tests.support.commands import unbunch
 from tests.support.console import Dispatcher, wait_until
 from tests.support.shared import shared
+from unbunch.engine.commands import ChangePlan
 from unbunch.files import user_folder
 from unbunch_gui import qt_check
 from unbunch_gui.theme import DARK
@@ -121,7 +122,7 @@ def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     def state(window):
         model = window.dispatch.dispatch_screen.model
         return (
-            model.worker.shift.name,
+            model.worker.source.name,
             model.snapshot.time_s // 300,
             model.line.plan,
             window.normalGeometry().height(),
@@ -130,7 +131,7 @@ def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     def change(window):
         user = Dispatcher(window.dispatch.dispatch_screen)
         user.screen.worker.set_playing(False)
-        user.model.change_plan(user.model.line_key, n=5)
+        user.model.send(ChangePlan(user.model.line_key, {"n": 5}))
         user.settle()
         return state(window)
 

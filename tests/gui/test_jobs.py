@@ -6,7 +6,8 @@ import weakref
 import pytest
 
 from tests.support.console import wait_until
-from tests.support.scripted import at, bunch, shift_on
+from tests.support.scripted import at, bunch, session_on
+from unbunch.engine.commands import Accept
 from unbunch.errors import InputError
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.interpreter import responsive_interpreter
@@ -76,19 +77,20 @@ def test_cancel_stops_the_work(context, show):
 
 
 def test_closing_in_mid_solve_finishes_the_decisions_and_closes_the_shift(qapp):
-    shift, events = shift_on(bunch()), []
-    shift.close = lambda: events.append("closed")
-    worker = EngineWorker(shift, at(24))
+    session, events = session_on(bunch()), []
+    session.close = lambda: events.append("closed")
+    advance_to = session.advance_to
+    session.advance_to = lambda time_s: (time.sleep(0.1), advance_to(time_s))
+    worker = EngineWorker(session, at(24))
     worker.updated.connect(lambda _: events.append("pictured"))
-    worker.call(lambda _: time.sleep(0.1))
-    worker.call(lambda shift: shift.accept(shift.snapshot().recommendations[0].hold.id))
+    worker.send(Accept("B@5"))
     worker.close()
     qapp.processEvents()
-    assert (len(shift.decisions), events) == (1, ["closed"])
+    assert (len(session.snapshot().decisions), events) == (1, ["closed"])
 
 
 def test_of_several_seeks_only_the_last_is_shown():
-    worker, times_s = EngineWorker(shift_on(bunch()), at(0)), []
+    worker, times_s = EngineWorker(session_on(bunch()), at(0)), []
     wait_until(lambda: worker.snapshot)
     worker.updated.connect(lambda snapshot: times_s.append(snapshot.time_s))
     for minute in (40, 5, 24):
@@ -99,15 +101,15 @@ def test_of_several_seeks_only_the_last_is_shown():
 
 
 def test_a_step_that_fails_is_shown_and_play_goes_on():
-    shift, failures = shift_on(bunch()), []
-    advance_to = shift.advance_to
+    session, failures = session_on(bunch()), []
+    advance_to = session.advance_to
 
     def fail_once(_):
-        shift.advance_to = advance_to
+        session.advance_to = advance_to
         raise InputError("The solver failed.")
 
-    shift.advance_to = fail_once
-    worker = EngineWorker(shift, at(0))
+    session.advance_to = fail_once
+    worker = EngineWorker(session, at(0))
     worker.failed.connect(failures.append)
     worker.set_playing(True)
     wait_until(lambda: worker.snapshot and worker.snapshot.time_s > at(0))

@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import unbunch
-from unbunch_gui import self_test
 from unbunch_gui.charts import time_space
 from unbunch_gui.help import bundled_files
-from unbunch_gui.help.self_test_checks import CHECKS
+from unbunch_gui.self_test import self_test_command
+from unbunch_gui.self_test.self_test_checks import CHECKS
 
 
 @pytest.fixture
 def run_checks(monkeypatch):
     def run(*names):
-        monkeypatch.setattr(self_test, "CHECKS", {name: CHECKS[name] for name in names})
+        monkeypatch.setattr(self_test_command, "CHECKS", {name: CHECKS[name] for name in names})
         return unbunch("self-test")
 
     return run

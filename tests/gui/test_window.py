@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLabel
 
-from tests.support.console import Dispatcher, wait_until
+from tests.support.console import Dispatcher, session_of, wait_until
 from tests.support.live import Answer, agency  # noqa: F401
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
@@ -91,7 +91,7 @@ def test_shortcuts_and_preferences_do_not_block_the_view(window):
     assert window.context.theme.colors.name == "light"
 
 
-def test_a_source_that_fails_leaves_the_shift_on_the_desk(window, tmp_path):
+def test_a_source_that_fails_leaves_the_session_on_the_desk(window, tmp_path):
     worker = work(window).screen.worker
     work(window, SourceSpec(str(tmp_path / "gone.csv")))
     assert "gone.csv" in window.toast.text()
@@ -117,11 +117,11 @@ def test_a_source_that_failed_can_be_tried_again(window, agency):  # noqa: F811
 
 def test_ending_a_live_shift_starts_another_journal(window, agency):  # noqa: F811
     user = work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
-    first = user.screen.worker.shift.recorder.journal.path
+    first = session_of(user.screen.worker).recorder.journal.path
     QTest.keySequence(user.screen, "Ctrl+Shift+N")
     wait_until(lambda: window.context.is_opening)
     wait_until(lambda: not window.context.is_opening)
-    assert user.screen.worker.shift.recorder.journal.path != first
+    assert session_of(user.screen.worker).recorder.journal.path != first
 
 
 def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):
@@ -151,7 +151,7 @@ def test_a_live_feed_cannot_be_paused_and_its_outage_is_shown(window, agency):  
     work(window, source)
     assert window.context.said == []
     agency.feed.usual = lambda request: Answer(status=500)
-    user.screen.worker.call(lambda shift: shift.poller.poll())
+    session_of(user.screen.worker).poller.poll()
     wait_until(lambda: "500" in user.screen.alerts.text())
 
 

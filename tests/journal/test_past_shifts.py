@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from tests.support.commands import unbunch
 from tests.support.live import Answer
-from unbunch.engine.open_any import open_any
+from unbunch.engine.commands import Dismiss, Exclude, Override, Undo
+from unbunch.engine.open import open_session
 from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
@@ -34,11 +35,11 @@ def worked(agency):
     """A shift in which drivers obeyed one hold, and another was dismissed."""
     agency.hook.usual = lambda _: agency.programme.obey(agency.hook.posted()[-1]) or Answer()
     with closing(agency.open()) as desk:
-        desk.shift.override(agency.advice(desk).hold.id, 180, REASON)
+        desk.session.execute(Override(agency.advice(desk).hold.id, 180, REASON))
         midway = agency.play(desk)
-        desk.shift.dismiss(agency.advice(desk).hold.id)
-        desk.shift.set_in_control("nobody", False)
-        return Worked(desk.shift.recorder.journal.path, midway, agency.play(desk, 50))
+        desk.session.execute(Dismiss(agency.advice(desk).hold.id))
+        desk.session.execute(Exclude("nobody"))
+        return Worked(desk.session.recorder.journal.path, midway, agency.play(desk, 50))
 
 
 def places(snapshot):
@@ -56,7 +57,7 @@ def rows(path):
 
 def test_a_shift_replays_as_it_was_without_its_feed_or_timetable(agency, worked):
     agency.gtfs.unlink()
-    replay = open_any(SourceSpec(str(worked.path)))
+    replay = open_session(SourceSpec(str(worked.path)))
     for then in (worked.last, worked.midway, worked.last):
         replay.advance_to(then.time_s)
         snapshot = replay.snapshot()
@@ -65,7 +66,7 @@ def test_a_shift_replays_as_it_was_without_its_feed_or_timetable(agency, worked)
         assert snapshot.served == then.served
     replay.advance_to(worked.midway.time_s)
     with pytest.raises(InputError, match="can't be changed"):
-        replay.undo(worked.midway.standing[0].hold.id)
+        replay.execute(Undo(worked.midway.standing[0].hold.id))
 
 
 def test_a_shift_exports_advised_issued_and_served_holds_as_inert_text(worked, tmp_path):
@@ -99,11 +100,11 @@ def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_pa
     grow_old(worked.path, days=3)
     size = worked.path.stat().st_size
     agency.open(retention_days=4).close()
-    assert open_any(SourceSpec(str(worked.path))).recording.reports
+    assert open_session(SourceSpec(str(worked.path))).recording.reports
     agency.open(retention_days=2).close()
     assert worked.path.stat().st_size < size
     with pytest.raises(InputError, match="pruned"):
-        open_any(SourceSpec(str(worked.path)))
+        open_session(SourceSpec(str(worked.path)))
     assert [shift.can_replay for shift in store.past_shifts()] == [True, False]
     unbunch("shifts", worked.path, "--out", tmp_path)
     assert len(rows(tmp_path / "decisions.csv")) == 2
@@ -112,11 +113,11 @@ def test_pruning_removes_old_positions_and_keeps_the_rest(agency, worked, tmp_pa
 
 def test_a_console_left_open_for_days_prunes_as_it_goes(agency):
     desk = agency.open(retention_days=1)
-    journal = desk.shift.recorder.journal
+    journal = desk.session.recorder.journal
     assert journal.position_count()
     later_s = agency.time_s + 86_400 + 60
-    desk.shift.recorder.writer.note_positions([fix := Fix(later_s, "1", received_s=later_s)])
-    desk.shift.recorder.writer.flush(later_s)
+    desk.session.recorder.writer.note_positions([fix := Fix(later_s, "1", received_s=later_s)])
+    desk.session.recorder.writer.flush(later_s)
     assert list(journal.positions()) == [fix]
 
 
@@ -150,7 +151,7 @@ def test_a_position_comes_back_whole(fix):
 def test_a_desk_that_is_never_opened_again_is_pruned_as_it_chose(agency):
     for routes, days in ((), 2), (("all",), 30):
         with closing(agency.open(routes=routes, retention_days=days)) as desk:
-            path = desk.shift.recorder.journal.path
+            path = desk.session.recorder.journal.path
         grow_old(path, days=3)
     agency.open(routes=("9",), retention_days=1)
     assert sorted(shift.can_replay for shift in store.past_shifts()) == [False, True, True]

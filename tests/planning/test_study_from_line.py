@@ -4,23 +4,28 @@ import pytest
 
 from tests.support.planning import small_study
 from tests.support.recorded_street import positions_alone, simulated
-from unbunch.engine.open import open_shift, replay_recording
+from unbunch.engine.open import open_session
+from unbunch.engine.setups import ControlOptions
 from unbunch.planning.plan_text import caveats
 from unbunch.planning.study_from_line import OpenLine, bundled_study, study_of_line
+from unbunch.simulation.peak import peak_replay
+from unbunch.tracking.recording_source import recording_replay
 
 
-def line_of(shift):
-    shift.advance_to(shift.opening_s)
-    return OpenLine.of(shift, shift.snapshot().lines[0])
+def line_of(session):
+    session.advance_to(session.info.opening_s)
+    return OpenLine(session.snapshot().lines[0], session.info, session.recording)
 
 
 def recorded(bus_count, **changes):
     recording = positions_alone(simulated(small_study().scenario, bus_count))
-    return line_of(replay_recording(recording, plan_changes=changes))
+    return line_of(open_session(recording_replay(recording), ControlOptions(changes)))
 
 
 def test_the_bundled_peak_gives_the_bundled_study_with_any_options():
-    study = study_of_line(line_of(open_shift(None, {"m": 2, "policy": "joint"})))
+    study = study_of_line(
+        line_of(open_session(peak_replay(), ControlOptions({"m": 2, "policy": "joint"})))
+    )
     assert study == bundled_study().with_plan(m=2, policy="joint")
     assert (study.plan.control_points, caveats(study.scenario)) == (("3", "7"), ["Reconstruction"])
 
@@ -42,4 +47,5 @@ def test_too_short_a_recording_says_that_it_is_not_calibrated():
 def test_a_control_point_that_the_scenario_lacks_moves_to_the_nearest_stop():
     line, scenario = recorded(1, control_points=("4",)), small_study().scenario
     sparse = replace(scenario, stops=tuple(s for s in scenario.stops if s.id in "1367"))
-    assert study_of_line(line._replace(calibration=sparse)).plan.control_points == ("3",)
+    snapshot = replace(line.snapshot, setup=replace(line.snapshot.setup, scenario=sparse))
+    assert study_of_line(line._replace(snapshot=snapshot)).plan.control_points == ("3",)

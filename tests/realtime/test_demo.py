@@ -8,8 +8,9 @@ import pytest
 from tests.support.commands import unbunch
 from tests.support.live import SCENARIO, ZONE, T, running
 from tests.support.shared import shared
+from unbunch.engine.commands import HoldBus
 from unbunch.engine.lockstep import Lockstep
-from unbunch.engine.open_any import open_any, read_any
+from unbunch.engine.open import open_session, read_recording
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.feeds.reply_parser import parse_message
 from unbunch.realtime.demo.feed_server import FeedServer
@@ -37,11 +38,11 @@ def old_recording(minutes):
     return Recording("old", tuple(street.routes), [f for f in fixes if f.time_s >= street.start_s])
 
 
-def follow_until(shift, is_done):
+def follow_until(session, is_done):
     for _ in range(3000):
-        shift.wait_for_poll(0.02)
-        shift.advance_to(shift.now_s())
-        if is_done(snapshot := shift.snapshot()):
+        session.poller.wait_for_poll(0.02)
+        session.advance_to()
+        if is_done(snapshot := session.snapshot()):
             return snapshot
     raise AssertionError(f"it never happened: {snapshot.alerts}")
 
@@ -71,20 +72,20 @@ def test_an_old_recording_played_fast_is_followed_and_its_buses_age_when_it_stop
     monkeypatch.setattr("unbunch.realtime.feed_reader.PACE_HEADER", header)
     server = FeedServer(RecordedProgramme(old_recording(300)), speed=300)
     with running(server):
-        shift = open_any(SourceSpec(server.url))
-        snapshot = follow_until(shift, lambda snapshot: snapshot.recommendations)
-    with closing(shift):
+        session = open_session(SourceSpec(server.url))
+        snapshot = follow_until(session, lambda snapshot: snapshot.recommendations)
+    with closing(session):
         assert snapshot.time_s < T - 10**7
         snapshot = follow_until(
-            shift, lambda now: all(bus.status is BusStatus.STALE for bus in now.lines[0].buses)
+            session, lambda now: all(bus.status is BusStatus.STALE for bus in now.lines[0].buses)
         )
-        follow_until(shift, lambda now: "can't connect" in "".join(now.alerts))
+        follow_until(session, lambda now: "can't connect" in "".join(now.alerts))
 
 
 def test_a_feed_can_be_read_as_a_recording_until_it_stops():
     programme = RecordedProgramme(old_recording(20))
     with running(FeedServer(programme, speed=1000)) as server:
-        recording = read_any(SourceSpec(server.url))
+        recording = read_recording(SourceSpec(server.url))
     assert recording.reports[-1].time_s > programme.end_s - 60
 
 
@@ -92,10 +93,12 @@ def test_a_served_scenarios_drivers_obey_the_webhook():
     with running(SteppedServer(SimulatedProgramme(SCENARIO, T, ZONE))) as server:
         settings = RouteFile(server.url, webhook=f"{server.url}/webhook")
         with closing(Lockstep(settings, T)) as desk:
-            line = desk.shift.snapshot().lines[0]
-            hold = desk.shift.hold_bus(line.line.key, line.buses[-1].run_id, "s3", 240).hold
+            line = desk.session.snapshot().lines[0]
+            hold = desk.session.execute(
+                HoldBus(line.line.key, line.buses[-1].run_id, "s3", 240)
+            ).hold
             desk.deliver()
-            while hold.id not in (served := desk.shift.snapshot().served):
+            while hold.id not in (served := desk.session.snapshot().served):
                 assert server.time_s < T + 3600
                 server.time_s += 30
                 desk.poll_at(server.time_s)
@@ -107,12 +110,12 @@ def test_a_served_scenarios_drivers_obey_the_webhook():
     ("source", "route"), [("cta-66/66_bus.csv", "66"), ("halifax-1/VehiclePositions.pb", "1")]
 )
 def test_real_recordings_are_served_with_a_timetable(source, route):
-    recording = read_any(SourceSpec(str(shared(f"data/{source}")), route_ids=(route,)))
+    recording = read_recording(SourceSpec(str(shared(f"data/{source}")), route_ids=(route,)))
     programme = RecordedProgramme(recording)
     with running(SteppedServer(programme)) as server:
         server.time_s = (programme.start_s + programme.end_s) // 2
         with closing(Lockstep(RouteFile(server.url), server.time_s)) as desk:
-            assert [bool(line.buses) for line in desk.shift.snapshot().lines] == [True, True]
+            assert [bool(line.buses) for line in desk.session.snapshot().lines] == [True, True]
 
 
 def test_the_command_prints_its_address_and_serves_a_scenario_file(tmp_path):

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.live import KEY
-from unbunch.engine.open_any import rememberable
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.realtime import keys
 from unbunch.realtime.keys import Endpoint, endpoint_at, split_keys, unlock
+from unbunch.realtime.route_file import rememberable
 
 TOKEN = "a1B2c3D4e5F6g7H8i9J0kLmN"
 

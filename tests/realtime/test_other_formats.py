@@ -93,19 +93,19 @@ def open_bustime(bustime, tail=f"?key={KEY}", routes=("9",), **changes):
 def test_bustime_is_followed_to_advice_on_its_own_patterns(agency, bustime, tail, routes):
     desk = open_bustime(bustime, tail, routes)
     assert agency.advice(desk).hold.line == ("9", "South")
-    assert desk.shift.name == "9 Ashland"
+    assert desk.session.info.name == "9 Ashland"
     assert len(bustime.calls("getpatterns")) == 1
     assert bustime.calls("getvehicles")[-1]["tmres"] == "s"
 
 
 def test_bustimes_key_can_come_from_the_environment(bustime, monkeypatch):
     monkeypatch.setenv("UNBUNCH_FEED_KEY", KEY)
-    assert open_bustime(bustime, "").shift.snapshot().lines[0].buses
+    assert open_bustime(bustime, "").session.snapshot().lines[0].buses
 
 
 def test_bustimes_zone_is_checked_against_its_clock(agency):
     desk = open_bustime(BusTime(agency, ZoneInfo("America/New_York")))
-    snapshot = desk.shift.snapshot()
+    snapshot = desk.session.snapshot()
     assert snapshot.newest_data_s == pytest.approx(T, abs=60)
     assert datetime.fromtimestamp(T, snapshot.timezone).utcoffset().total_seconds() == -4 * 3600
 
@@ -116,21 +116,21 @@ def test_a_new_pattern_is_fetched_once_and_kept_for_the_restart(agency, bustime)
     assert agency.play(desk, 3).lines[0].buses
     assert [call.get("pid") for call in bustime.calls("getpatterns")] == [None, "200"]
     desk.close()
-    assert open_bustime(bustime).shift.source.routes[0].patterns.keys() == {"100", "200"}
+    assert open_bustime(bustime).session.engine.source.routes[0].patterns.keys() == {"100", "200"}
 
 
 def test_many_routes_are_asked_for_in_tens_and_within_the_quota(agency, bustime):
     desk = open_bustime(bustime, routes=("all",), daily_quota=5000)
     assert len(bustime.calls("getvehicles")) == 3
-    assert 3 * 86_400 / desk.shift.poller.interval_s <= 5000
-    assert "daily quota of 5,000" in desk.shift.snapshot().alerts[0]
+    assert 3 * 86_400 / desk.session.poller.interval_s <= 5000
+    assert "daily quota of 5,000" in desk.session.snapshot().alerts[0]
 
 
 def test_a_spent_quota_under_http_200_is_told_and_waited_out(agency, bustime):
     desk = open_bustime(bustime)
     bustime.error = "Transaction limit for current day has been exceeded"
     assert "Transaction limit" in agency.play(desk).alerts[0]
-    assert desk.shift.poller.wait_s() >= 900
+    assert desk.session.poller.wait_s() >= 900
 
 
 @pytest.mark.parametrize(
@@ -190,7 +190,7 @@ def test_the_ctas_own_replies_put_13_buses_on_route_22(server):
     server.usual = lambda request: Answer(replies[request.path.rpartition("/")[2]])
     start_s = datetime(2015, 2, 14, 11, 41, 30, tzinfo=ZONE).timestamp()
     with closing(Lockstep(RouteFile(f"{server.url}/bustime/api/v2?key=k"), start_s)) as desk:
-        assert sorted(len(line.buses) for line in desk.shift.snapshot().lines) == [6, 7]
+        assert sorted(len(line.buses) for line in desk.session.snapshot().lines) == [6, 7]
 
 
 def test_new_yorks_own_reply_opens_with_no_timetable(server):
@@ -198,6 +198,6 @@ def test_new_yorks_own_reply_opens_with_no_timetable(server):
     server.usual = lambda request: Answer(content)
     start_s = datetime.fromisoformat("2015-09-22T15:59:00-04:00").timestamp()
     with closing(Lockstep(RouteFile(server.url), start_s)) as desk:
-        snapshot = desk.shift.snapshot()
+        snapshot = desk.session.snapshot()
     assert sum(len(line.buses) for line in snapshot.lines) >= 14
     assert snapshot.timezone.key == "America/New_York"

@@ -1,14 +1,18 @@
 import math
-from dataclasses import replace
 
 import pytest
 
 from tests.support.commands import unbunch
 from tests.support.live import KEY, SCENARIO
-from unbunch.engine.open_any import open_any, share_a_desk
+from tests.support.scripted import setups_of
+from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.commands import ChangePlan, SetDemand, SetRelief
+from unbunch.engine.open import open_session
+from unbunch.engine.setups import ControlOptions
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
-from unbunch.realtime.route_file import save_setups, settings_for
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.realtime.route_file import save_setups, settings_for, share_a_desk
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT
 
@@ -39,29 +43,29 @@ def route_file(agency, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_hand_written_file_opens_with_paths_beside_it(route_file, encoding):
     route_file.write_text(HAND_WRITTEN, encoding, newline="\r\n")
-    shift = open_any(SourceSpec(str(route_file)))
-    setup = shift.setups[LINE]
-    assert (shift.name, setup.scenario) == ("Café line", SCENARIO)
+    session = open_session(SourceSpec(str(route_file)))
+    setup = setups_of(session)[LINE]
+    assert (session.info.name, setup.scenario) == ("Café line", SCENARIO)
     assert (setup.plan.control_points, setup.plan.policy) == (("s2", "s5"), "even-headway")
 
 
 def test_options_overrule_the_file_and_the_rest_stands(route_file):
-    plan = (
-        open_any(SourceSpec(str(route_file)), {"control_points": ("s3",), "m": 2}).setups[LINE].plan
-    )
+    options = ControlOptions({"control_points": ("s3",), "m": 2})
+    plan = setups_of(open_session(SourceSpec(str(route_file)), options))[LINE].plan
     assert (plan.control_points, plan.m, plan.policy) == (("s3",), 2, "even-headway")
 
 
 def test_changed_settings_are_saved_and_come_back(route_file):
     spec = SourceSpec(str(route_file))
-    shift = open_any(spec)
-    save_setups(spec, shift.setups)
+    session = open_session(spec)
+    save_setups(spec, setups_of(session))
     assert route_file.read_text("utf-8") == HAND_WRITTEN
-    plan = replace(shift.setups[LINE].plan, max_hold_min=math.inf)
-    shift.set_setup(LINE, replace(shift.setups[LINE], plan=plan, reliefs={"t1": "08:15"}))
-    shift.set_demand(LINE, {"s2": 4.5})
-    save_setups(spec, shift.setups)
-    assert open_any(spec).setups == shift.setups
+    session.execute(ChangePlan(LINE, {"max_hold_min": math.inf}))
+    session.advance_to(session.info.opening_s)
+    session.execute(SetRelief(LINE, session.snapshot().lines[0].buses[0].run_id, "08:15"))
+    session.execute(SetDemand(LINE, {"s2": 4.5}))
+    save_setups(spec, setups_of(session))
+    assert setups_of(open_session(spec)) == setups_of(session)
     saved = route_file.read_text("utf-8")
     assert 'source = "saved"' in saved
     assert 'scenario_file = "fit.toml"' in saved
@@ -69,9 +73,9 @@ def test_changed_settings_are_saved_and_come_back(route_file):
 
 def test_a_stop_that_has_gone_is_set_aside_with_a_word(route_file):
     route_file.write_text(HAND_WRITTEN.replace('"s5"', '"gone"'), "utf-8")
-    shift = open_any(SourceSpec(str(route_file)))
-    assert shift.setups[LINE].plan.control_points == ("s2",)
-    assert "control point gone is not on the line" in shift.note
+    session = open_session(SourceSpec(str(route_file)))
+    assert setups_of(session)[LINE].plan.control_points == ("s2",)
+    assert "control point gone is not on the line" in session.snapshot().lost_settings[0]
 
 
 @pytest.mark.parametrize("command", ["advise", "events", "calibrate"])
@@ -125,3 +129,10 @@ def test_another_document_is_not_taken_for_a_recording(tmp_path, text, complaint
     path.write_text(text)
     with pytest.raises(InputError, match=f"ours.toml: this is a {complaint}"):
         settings_for(SourceSpec(str(path)))
+
+
+def test_settings_for_a_line_that_is_not_there_are_kept_and_named(route_file):
+    elsewhere = {LineKey("77", "0"): LineSetup(ControlPlan(("s2",)))}
+    session = open_session(SourceSpec(str(route_file)), saved=elsewhere)
+    (loss,) = session.snapshot().lost_settings
+    assert loss == "Route 77 has no direction 0 here: its settings are unused."

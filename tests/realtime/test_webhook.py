@@ -3,6 +3,7 @@ import time
 import pytest
 
 from tests.support.live import Answer
+from unbunch.engine.commands import Accept, Dismiss, Override, Undo
 
 
 @pytest.fixture
@@ -16,7 +17,7 @@ def hold(agency, desk):
 
 
 def test_an_issued_hold_is_posted_once(agency, desk, hold):
-    decision = desk.shift.accept(hold.id)
+    decision = desk.session.execute(Accept(hold.id))
     snapshot = agency.play(desk, 2)
     (message,) = agency.hook.posted()
     expected = {
@@ -35,9 +36,9 @@ def test_an_issued_hold_is_posted_once(agency, desk, hold):
 
 
 def test_a_change_and_an_undo_follow_in_order_with_new_ids(agency, desk, hold):
-    desk.shift.accept(hold.id)
-    desk.shift.override(hold.id, hold.hold_s + 60)
-    desk.shift.undo(hold.id)
+    desk.session.execute(Accept(hold.id))
+    desk.session.execute(Override(hold.id, hold.hold_s + 60))
+    desk.session.execute(Undo(hold.id))
     desk.deliver()
     messages = agency.hook.posted()
     assert [(message["action"], message["hold_seconds"]) for message in messages] == [
@@ -50,8 +51,8 @@ def test_a_change_and_an_undo_follow_in_order_with_new_ids(agency, desk, hold):
 
 
 def test_a_dismissal_and_its_undo_tell_the_driver_nothing(agency, desk, hold):
-    desk.shift.dismiss(hold.id)
-    desk.shift.undo(hold.id)
+    desk.session.execute(Dismiss(hold.id))
+    desk.session.execute(Undo(hold.id))
     desk.deliver()
     assert agency.hook.posted() == []
 
@@ -63,10 +64,10 @@ def test_a_dismissal_and_its_undo_tell_the_driver_nothing(agency, desk, hold):
 )
 def test_a_failure_is_shown_and_retried_under_the_same_id(agency, desk, hold, failure):
     agency.hook.script.append(failure)
-    decision = desk.shift.accept(hold.id)
+    decision = desk.session.execute(Accept(hold.id))
     desk.deliver()
     desk.deliver()
-    snapshot = desk.shift.snapshot()
+    snapshot = desk.session.snapshot()
     assert len(agency.hook.requests) == 1
     assert snapshot.deliveries[decision.number].startswith("failed, retrying")
     assert f"Tell {hold.label} by radio" in snapshot.alerts[0]
@@ -78,7 +79,7 @@ def test_a_failure_is_shown_and_retried_under_the_same_id(agency, desk, hold, fa
 
 def test_retry_after_is_obeyed(agency, desk, hold):
     agency.hook.script.append(Answer(status=429, headers={"Retry-After": 50}))
-    desk.shift.accept(hold.id)
+    desk.session.execute(Accept(hold.id))
     desk.deliver()
     counts = [(agency.play(desk), len(agency.hook.requests))[1] for _ in range(2)]
     assert counts == [1, 2]
@@ -87,7 +88,7 @@ def test_retry_after_is_obeyed(agency, desk, hold):
 def test_nothing_is_sent_once_the_time_to_leave_has_passed(agency, desk, hold):
     tried_s = []
     agency.hook.usual = lambda request: tried_s.append(agency.time_s) or Answer(status=503)
-    decision = desk.shift.accept(hold.id)
+    decision = desk.session.execute(Accept(hold.id))
     while agency.time_s < hold.depart_at_s + 60:
         snapshot = agency.play(desk)
     assert len(tried_s) > 2
@@ -98,31 +99,31 @@ def test_nothing_is_sent_once_the_time_to_leave_has_passed(agency, desk, hold):
 
 def test_a_hold_that_failed_is_not_retried_after_its_undo(agency, desk, hold):
     agency.hook.script.append(Answer(status=500))
-    desk.shift.accept(hold.id)
+    desk.session.execute(Accept(hold.id))
     desk.deliver()
-    desk.shift.undo(hold.id)
+    desk.session.execute(Undo(hold.id))
     agency.play(desk, 2)
     assert [message["action"] for message in agency.hook.posted()] == ["hold", "cancel"]
 
 
 def test_cutting_a_hold_to_less_than_has_been_stood_cancels_it(agency, desk, hold):
-    long = desk.shift.override(hold.id, 600).hold
+    long = desk.session.execute(Override(hold.id, 600)).hold
     desk.deliver()
     desk.wait_until(long.depart_at_s - 500)
-    desk.shift.override(hold.id, 10)
+    desk.session.execute(Override(hold.id, 10))
     desk.deliver()
     assert [message["action"] for message in agency.hook.posted()] == ["hold", "cancel"]
 
 
 def test_a_restart_sends_what_was_unsent_and_only_that(agency, desk, hold):
-    desk.shift.accept(hold.id)
+    desk.session.execute(Accept(hold.id))
     desk.deliver()
     agency.hook.script.append(Answer(status=500))
-    desk.shift.override(hold.id, hold.hold_s + 30)
+    desk.session.execute(Override(hold.id, hold.hold_s + 30))
     desk.deliver()
     desk.close()
     again = agency.open()
-    again.shift.undo(hold.id)
+    again.session.execute(Undo(hold.id))
     again.deliver()
     _, failed, retried, undone = agency.hook.posted()
     assert retried == failed
@@ -130,10 +131,10 @@ def test_a_restart_sends_what_was_unsent_and_only_that(agency, desk, hold):
 
 
 def test_its_own_thread_delivers(agency, desk, hold):
-    desk.shift.recorder.webhook.start()
-    decision = desk.shift.accept(hold.id)
+    desk.session.recorder.webhook.start()
+    decision = desk.session.execute(Accept(hold.id))
     for _ in range(1000):
-        if desk.shift.snapshot().deliveries[decision.number] == "delivered":
+        if desk.session.snapshot().deliveries[decision.number] == "delivered":
             break
         time.sleep(0.01)
     assert len(agency.hook.posted()) == 1

@@ -78,11 +78,11 @@ class TestDropOff:
             advisor.record(str(bus), stop, kind, time, load)
             if kind is StopEventKind.DEPARTURE or passes[bus, stop]:
                 continue
-            holds[bus, stop] = advisor.hold_min(str(bus), stop, time)
+            holds[bus, stop] = advisor.issue_hold_min(str(bus), stop, time)
             queue = queue_from(advisor.forecast(time), str(bus), stop)
             if bus and not holds[bus, stop] and stop in drop_off_stops(PAPER, (2, 6)):
                 (until,) = advise_drop_off(advisor.situation(queue, stop), plan=plan).until_stops
-                queue[0].run.sets_down_only, passes[bus, stop:until] = range(stop, until), True
+                queue[0].trip.sets_down_only, passes[bus, stop:until] = range(stop, until), True
         assert passes.any()
         np.testing.assert_array_equal(passes > 0, log.left_behind[0] > 0)
         np.testing.assert_allclose(holds, log.advised[0], atol=1e-4)

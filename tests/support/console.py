@@ -8,12 +8,11 @@ from PySide6.QtGui import QCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.support.scripted import ScriptedSource, at
+from tests.support.scripted import ScriptedSource, at, scripted_session
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.dispatch import SourceKind
-from unbunch.engine.playback import Playback, regular_moments_s
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
+from unbunch.tracking.source import SourceFacts
 
 _PATIENCE_S = 30
 
@@ -28,7 +27,7 @@ def wait_until(condition):
 
 
 class Dispatcher:
-    """Each action waits for the shift's thread to answer."""
+    """Each action waits for the engine's thread to answer."""
 
     def __init__(self, screen):
         self.screen, self.model, self.queue = screen, screen.model, screen.advice.queue
@@ -53,7 +52,7 @@ class Dispatcher:
     def settle(self):
         answers = []
         wait_until(lambda: self.model.snapshot and not self.screen.worker.is_seeking)
-        self.screen.worker.call(lambda shift: None, answers.append)
+        self.screen.worker.request_snapshot(answers.append)
         wait_until(lambda: answers)
         QApplication.processEvents()
 
@@ -95,7 +94,7 @@ class _Network:
         self.lines = [
             replace(street.lines[0], key=key, name=f"Way {key[1]}") for key in self._sources
         ]
-        self.quality = street.quality
+        self.quality, self.facts = street.quality, SourceFacts()
 
     def observe_until(self, time_s):
         return [
@@ -110,13 +109,13 @@ class _Network:
         ]
 
 
-def network_shift(journeys_by_line):
+def network_session(journeys_by_line):
     """Keys such as "90" are a route's id and a direction's."""
     journeys = {LineKey(*name): each for name, each in journeys_by_line.items()}
-    return Playback(
-        lambda: _Network(journeys),
-        regular_moments_s(at(-10), at(90)),
-        name="Network",
-        kind=SourceKind.RECORDING,
-        setups={key: LineSetup(ControlPlan(("5",))) for key in journeys},
-    )
+    setups = {key: LineSetup(ControlPlan(("5",))) for key in journeys}
+    return scripted_session(lambda: _Network(journeys), setups, "Network")
+
+
+def session_of(worker):
+    """What a worker runs, for a test that stands in for the street or the disk."""
+    return worker._session

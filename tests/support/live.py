@@ -124,7 +124,7 @@ class Agency:
         for _ in range(polls):
             self.time_s += POLL_S
             desk.poll_at(self.time_s)
-        return desk.shift.snapshot()
+        return desk.session.snapshot()
 
     def advice(self, desk, time_left_s=200):
         """Play on until a hold is advised with time to spare."""

@@ -1,4 +1,4 @@
-"""A shift on a straight street whose buses do as a test tells them.
+"""A session on a straight street whose buses do as a test tells them.
 
 Eleven stops, "0" to "10", lie 1,500 m apart; a bus takes five minutes from each to the next.
 """
@@ -8,14 +8,14 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.dispatch import SourceKind
-from unbunch.engine.playback import Playback, regular_moments_s
+from unbunch.engine.open import open_session
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import Line, LineKey, Pattern, Route, RouteStop
 from unbunch.route.quality import Quality
 from unbunch.route.reports import StopEventKind
 from unbunch.route.timetable import Timetable, Trip
 from unbunch.tracking.observations import BusStatus, MatchedPosition, StopEvent, TripEnd
+from unbunch.tracking.source import Replay, SourceFacts, SourceInfo, SourceKind, regular_moments_s
 
 ZONE = ZoneInfo("America/Chicago")
 START = datetime(2026, 6, 1, 7, tzinfo=ZONE)
@@ -99,7 +99,8 @@ class ScriptedSource:
     def __init__(self, journeys, is_loop=False):
         self.routes = (timetabled_route(),)
         self.lines = (Line(KEY, "To Street 10", STOPS, is_loop=is_loop),)
-        self.quality = Quality()
+        self.quality, self.facts = Quality(), SourceFacts(drivers=self)
+        self.departures_s = {}
         self.holds_s, self.easings_s, self.drop_offs = {}, {}, {}
         timed = [item for journey in journeys for item in journey.observations()]
         self._waiting = sorted(timed, key=lambda item: item[0])
@@ -111,6 +112,9 @@ class ScriptedSource:
 
     def apply_hold(self, run_id, stop_id, hold_s):
         self.holds_s[run_id, stop_id] = hold_s
+
+    def apply_departure(self, run_id, leave_s):
+        self.departures_s[run_id] = leave_s
 
     def apply_easing(self, run_id, stop_id, lose_s):
         self.easings_s[run_id, stop_id] = lose_s
@@ -125,17 +129,21 @@ def bunch(**changes):
     return [Journey(name, start, **changes.get(name, {})) for name, start in starts.items()]
 
 
-def shift_on(journeys, control_points=("5",), is_loop=False, **plan):
-    return Playback(
-        lambda: ScriptedSource(journeys, is_loop),
-        regular_moments_s(at(-10), at(90)),
-        name="Scripted",
-        kind=SourceKind.RECORDING,
-        setups={KEY: LineSetup(ControlPlan(control_points, **plan))},
-    )
+def scripted_session(start, setups, name="Scripted"):
+    info = SourceInfo(name, SourceKind.RECORDING, ZONE, at(-10), at(90), at(-10))
+    return open_session(Replay(info, start, regular_moments_s(at(-10), at(90))), saved=setups)
 
 
-def advice_at(shift, minute):
+def session_on(journeys, control_points=("5",), is_loop=False, **plan):
+    setups = {KEY: LineSetup(ControlPlan(control_points, **plan))}
+    return scripted_session(lambda: ScriptedSource(journeys, is_loop), setups)
+
+
+def setups_of(session):
+    return {line.line.key: line.setup for line in session.snapshot().lines}
+
+
+def advice_at(session, minute):
     """The open advice by vehicle."""
-    shift.advance_to(at(minute))
-    return {advice.hold.vehicle: advice for advice in shift.snapshot().recommendations}
+    session.advance_to(at(minute))
+    return {advice.hold.vehicle: advice for advice in session.snapshot().recommendations}

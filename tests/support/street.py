@@ -64,5 +64,5 @@ def advisors_holds(scenario, plan, log, morning, clock_min=Conditions.clock_min)
     for time, bus, stop, kind, load in calls_in_order(log, morning):
         advisor.record(str(bus), stop, kind, time, load)
         if kind is StopEventKind.ARRIVAL:
-            holds[bus, stop] = advisor.hold_min(str(bus), stop, time)
+            holds[bus, stop] = advisor.issue_hold_min(str(bus), stop, time)
     return holds

@@ -4,12 +4,14 @@ from dataclasses import replace
 from datetime import datetime
 
 from tests.support.recorded_street import positions_alone, simulated
-from unbunch.engine.open import replay_recording
+from unbunch.engine.commands import Accept, HoldBus
+from unbunch.engine.open import open_session
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch.simulation.street.incidents import LateBus
 from unbunch.simulation.synthetic_route import LINE_KEY
-from unbunch.training.attempt import Attempt, open_session
+from unbunch.tracking.recording_source import recording_replay
+from unbunch.training.attempt import Attempt, open_drill
 from unbunch.training.drill import Drill
 
 
@@ -37,14 +39,13 @@ def small_drill(**changes):
     return Drill(**settings | changes)
 
 
-def recorded_shift(bus_count=12):
+def recorded_session(bus_count=12):
     """A replay of the positions of a morning on a line that takes about 40 minutes."""
     stops = tuple(
         replace(stop, run_time=stop.run_time * 3) for stop in short_line(variance=0.3).stops
     )
-    return replay_recording(
-        positions_alone(simulated(short_line(stops=stops, headway=8), bus_count))
-    )
+    morning = simulated(short_line(stops=stops, headway=8), bus_count)
+    return open_session(recording_replay(positions_alone(morning)))
 
 
 def do_nothing(drill):
@@ -53,22 +54,22 @@ def do_nothing(drill):
 
 def give_holds(drill, *holds):
     """Each hold is (minute of the drill, trip, stop id, seconds)."""
-    shift = open_session(drill)
+    session = open_drill(drill)
     for minute, trip, stop_id, hold_s in holds:
-        shift.observe_until(drill.start_s + minute * 60)
-        shift.hold_bus(LINE_KEY, f"trip-{trip}", stop_id, hold_s)
-    shift.observe_until(drill.end_s)
-    return Attempt.of(shift)
+        session.engine.observe_until(drill.start_s + minute * 60)
+        session.execute(HoldBus(LINE_KEY, f"trip-{trip}", stop_id, hold_s))
+    session.engine.observe_until(drill.end_s)
+    return Attempt.of(drill, session.snapshot())
 
 
 def even_out_by_eye(drill):
     """Play from the headway bars alone: hold for half of what the gap behind has over the gap
     ahead, to the half minute, as each bus nears a control point."""
-    shift, seen = open_session(drill), set()
+    session, seen = open_drill(drill), set()
     for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
-        shift.observe_until(time_s)
-        shift.advise()
-        line = shift.snapshot().lines[0]
+        session.engine.observe_until(time_s)
+        session.engine.advise()
+        line = session.snapshot().lines[0]
         for bus, follower in zip(line.buses, [*line.buses[1:], None], strict=True):
             for stop in line.line.stops:
                 is_near = 0 < stop.distance_m - bus.distance_m < 300
@@ -78,24 +79,24 @@ def even_out_by_eye(drill):
                     and (bus.run_id, stop.id) not in seen
                 ):
                     seen.add((bus.run_id, stop.id))
-                    _hold_to_the_middle(shift, line, bus, follower, stop)
-    return Attempt.of(shift)
+                    _hold_to_the_middle(session, line, bus, follower, stop)
+    return Attempt.of(drill, session.snapshot())
 
 
-def _hold_to_the_middle(shift, line, bus, follower, stop):
+def _hold_to_the_middle(session, line, bus, follower, stop):
     behind_s = follower.headway_s if follower else line.target_headway_s
     if bus.headway_s is not None and behind_s is not None:
         hold_s = min(300, (behind_s - bus.headway_s) / 2 // 30 * 30)
         if hold_s >= 60:
-            shift.hold_bus(LINE_KEY, bus.run_id, stop.id, hold_s)
+            session.execute(HoldBus(LINE_KEY, bus.run_id, stop.id, hold_s))
 
 
 def accept_at_once(drill, minds=lambda advice: True):
     """Take advice within half a minute of its showing, as a keen trainee does."""
-    shift = open_session(drill)
+    session = open_drill(drill)
     for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
-        shift.observe_until(time_s)
-        shift.advise()
-        while wanted := list(filter(minds, shift.snapshot().recommendations)):
-            shift.accept(wanted[0].hold.id)
-    return Attempt.of(shift)
+        session.engine.observe_until(time_s)
+        session.engine.advise()
+        while wanted := list(filter(minds, session.snapshot().recommendations)):
+            session.execute(Accept(wanted[0].hold.id))
+    return Attempt.of(drill, session.snapshot())

@@ -10,8 +10,9 @@ import pytest
 
 from tests.support.training import accept_at_once, do_nothing, even_out_by_eye
 from unbunch.advising.advice import HoldKind
+from unbunch.engine.commands import HoldBus, SetAutomatic
 from unbunch.simulation.street.orders import Order, play
-from unbunch.training.attempt import Attempt, follow_p0, open_session
+from unbunch.training.attempt import Attempt, follow_p0, open_drill
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import read_drill
 from unbunch.training.library import LESSON, blank, course
@@ -98,19 +99,20 @@ def test_a_blockage_calls_for_holds_both_while_it_lasts_and_after():
 
 
 def test_the_ignored_hold_is_an_advised_one_and_the_log_shows_it():
-    shift = open_session(COURSE["ignored-holds"])
+    session = open_drill(COURSE["ignored-holds"])
     for decision in p0("ignored-holds").decisions:
-        shift.observe_until(decision.time_s)
-        shift.restore(decision)
-    served = shift.snapshot().served["trip-6@station"]
+        session.advance_to(decision.time_s)
+        hold = decision.hold
+        session.execute(HoldBus(hold.line, hold.run_id, hold.stop_id, hold.hold_s))
+    served = session.snapshot().served["trip-6@station"]
     assert served.hold.hold_s > 120 > 60 > served.served_s
 
 
 def test_in_the_outage_there_is_no_advice_and_deciding_before_it_pays():
     drill = COURSE["feed-outage"]
-    outage, shift = drill.incidents[1], open_session(drill)
-    shift.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min - 1))
-    assert shift.snapshot().recommendations == ()
+    outage, session = drill.incidents[1], open_drill(drill)
+    session.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min - 1))
+    assert session.snapshot().recommendations == ()
     assert judge("feed-outage", keen("feed-outage")).score.points > 120
 
 
@@ -156,14 +158,14 @@ def test_holds_alone_do_not_pass_the_drop_off_drill():
 @pytest.mark.parametrize("restarts", [True, False])
 def test_automatic_mode_passes_only_if_it_is_started_again_after_the_outage(restarts):
     drill = COURSE["automatic"]
-    outage, shift = drill.incidents[0], open_session(drill)
-    shift.set_automatic(drill.plan.max_hold_min * 60)
-    shift.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min + 1))
-    assert shift.snapshot().automatic_limit_s is None
+    outage, session = drill.incidents[0], open_drill(drill)
+    session.execute(SetAutomatic(drill.plan.max_hold_min * 60))
+    session.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min + 1))
+    assert session.snapshot().automatic_limit_s is None
     if restarts:
-        shift.set_automatic(drill.plan.max_hold_min * 60)
-    shift.advance_to(drill.end_s)
-    assert judge("automatic", Attempt.of(shift)).is_passed == restarts
+        session.execute(SetAutomatic(drill.plan.max_hold_min * 60))
+    session.advance_to(drill.end_s)
+    assert judge("automatic", Attempt.of(drill, session.snapshot())).is_passed == restarts
 
 
 def test_a_seed_still_gives_the_morning_that_it_gave():

@@ -5,13 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.training import do_nothing, give_holds, short_line, small_drill
+from unbunch.engine.commands import Accept, Dismiss, DropOffOnly, EaseOff, HoldBus, Undo
 from unbunch.route.scenario import Connection
 from unbunch.simulation.experiments.measures import measure
 from unbunch.simulation.street.conditions import Relief
 from unbunch.simulation.street.incidents import IgnoresHolds, Surge
 from unbunch.simulation.street.orders import Order, play
 from unbunch.simulation.synthetic_route import LINE_KEY
-from unbunch.training.attempt import Attempt, follow_p0, open_session
+from unbunch.training.attempt import Attempt, follow_p0, open_drill
 from unbunch.training.debrief import debrief
 from unbunch.training.passenger_time import passenger_times
 from unbunch.training.turning_points import Choice
@@ -112,26 +113,34 @@ def test_each_decision_is_worth_what_the_morning_loses_without_it():
 
 
 def test_a_dismissal_is_weighed_against_taking_the_advice_and_an_undo_leaves_nothing():
-    shift = open_session(DRILL)
-    assert shift.advance_to_advice(600)
-    hold = shift.snapshot().recommendations[0].hold
-    shift.accept(hold.id)
-    taken = debrief(DRILL, Attempt.of(shift), replace(do_nothing(DRILL), until_s=shift.time_s))
-    shift.undo(hold.id)
-    assert debrief(DRILL, Attempt.of(shift), taken.p0_attempt).turning_points == ()
-    shift.dismiss(hold.id)
-    (point,) = debrief(DRILL, Attempt.of(shift), taken.p0_attempt).turning_points
+    session = open_drill(DRILL)
+    assert session.advance_to_advice(600)
+    hold = session.snapshot().recommendations[0].hold
+    session.execute(Accept(hold.id))
+    taken = debrief(
+        DRILL,
+        Attempt.of(DRILL, session.snapshot()),
+        replace(do_nothing(DRILL), until_s=session.engine.time_s),
+    )
+    session.execute(Undo(hold.id))
+    assert (
+        debrief(DRILL, Attempt.of(DRILL, session.snapshot()), taken.p0_attempt).turning_points == ()
+    )
+    session.execute(Dismiss(hold.id))
+    (point,) = debrief(
+        DRILL, Attempt.of(DRILL, session.snapshot()), taken.p0_attempt
+    ).turning_points
     assert point.choice is Choice.DISMISSED
     assert point.saved == pytest.approx(-taken.turning_points[0].saved)
 
 
 def test_drop_off_and_easing_are_decisions_too():
-    shift = open_session(DRILL)
-    shift.advance_to(DRILL.start_s + 300)
-    shift.drop_off_only(LINE_KEY, "trip-4", "c", "e")
-    shift.ease_bus(LINE_KEY, "trip-5", "b", 60)
-    shift.advance_to(DRILL.end_s)
-    points = debrief(DRILL, Attempt.of(shift), P0).turning_points
+    session = open_drill(DRILL)
+    session.advance_to(DRILL.start_s + 300)
+    session.execute(DropOffOnly(LINE_KEY, "trip-4", "c", "e"))
+    session.execute(EaseOff(LINE_KEY, "trip-5", "b", 60))
+    session.advance_to(DRILL.end_s)
+    points = debrief(DRILL, Attempt.of(DRILL, session.snapshot()), P0).turning_points
     words = " ".join(point.what(str) for point in points if abs(point.saved) > 1)
     assert "drop-off only from Stop c to Stop e" in words
     assert "off by 1:00 from Stop b to Stop c" in words
@@ -150,16 +159,16 @@ def test_ending_early_is_compared_over_the_same_minutes_and_does_not_pass():
 
 
 def test_going_back_gives_the_same_morning_another_decision():
-    shift = open_session(DRILL)
-    shift.advance_to(DRILL.start_s + 300)
-    shift.hold_bus(LINE_KEY, "trip-5", "b", 240)
-    shift.advance_to(DRILL.end_s)
-    first = debrief(DRILL, Attempt.of(shift), P0)
-    shift.advance_to(first.turning_points[0].retry_s)
-    assert shift.decisions == ()
-    shift.hold_bus(LINE_KEY, "trip-5", "b", 60)
-    shift.advance_to(DRILL.end_s)
-    second = debrief(DRILL, Attempt.of(shift), P0)
+    session = open_drill(DRILL)
+    session.advance_to(DRILL.start_s + 300)
+    session.execute(HoldBus(LINE_KEY, "trip-5", "b", 240))
+    session.advance_to(DRILL.end_s)
+    first = debrief(DRILL, Attempt.of(DRILL, session.snapshot()), P0)
+    session.advance_to(first.turning_points[0].retry_s)
+    assert session.snapshot().decisions == ()
+    session.execute(HoldBus(LINE_KEY, "trip-5", "b", 60))
+    session.advance_to(DRILL.end_s)
+    second = debrief(DRILL, Attempt.of(DRILL, session.snapshot()), P0)
     assert second.no_control.time == first.no_control.time
     assert (
         second.score == debrief(DRILL, give_holds(DRILL, (5, 5, "b", 60)), P0).score != first.score

@@ -1,29 +1,30 @@
 import pytest
 
-from unbunch.training.attempt import open_session
+from unbunch.engine.commands import Accept, Dismiss, Undo
+from unbunch.training.attempt import open_drill
 from unbunch.training.lesson import Lesson, Stage
 from unbunch.training.library import LESSON, course
 
 
 class Pupil:
     def __init__(self):
-        self.shift, self.lesson = open_session(course()[LESSON]), Lesson()
-        self.go_to(self.shift.start_s)
+        self.session, self.lesson = open_drill(course()[LESSON]), Lesson()
+        self.go_to(self.session.info.start_s)
 
     @property
     def stage(self):
-        self.lesson.see(self.shift.snapshot())
+        self.lesson.see(self.session.snapshot())
         return self.lesson.stage
 
     def go_to(self, time_s):
-        self.shift.advance_to(time_s)
+        self.session.advance_to(time_s)
         return self.stage
 
     def first_advice(self):
         self.lesson.skip()
         self.lesson.skip()
-        assert self.shift.advance_to_advice(600)
-        return self.shift.snapshot().recommendations[0].hold
+        assert self.session.advance_to_advice(600)
+        return self.session.snapshot().recommendations[0].hold
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def pupil():
 
 
 def test_the_bus_to_find_is_the_one_that_will_be_held(pupil):
-    buses = pupil.shift.snapshot().lines[0].buses
+    buses = pupil.session.snapshot().lines[0].buses
     closest = min(buses[1:], key=lambda bus: bus.headway_s)
     pupil.lesson.select(buses[0].run_id)
     for wrong in (bus for bus in buses if bus is not closest):
@@ -46,18 +47,18 @@ def test_the_bus_to_find_is_the_one_that_will_be_held(pupil):
 def test_dismissing_undoing_and_going_back_keep_the_lesson_in_step(pupil):
     hold = pupil.first_advice()
     assert pupil.stage is Stage.HOLD
-    pupil.shift.dismiss(hold.id)
+    pupil.session.execute(Dismiss(hold.id))
     assert (pupil.stage, "Press U" in pupil.lesson.hint) == (Stage.FORECAST, True)
-    pupil.shift.undo(hold.id)
+    pupil.session.execute(Undo(hold.id))
     assert pupil.stage is Stage.HOLD
-    pupil.shift.accept(hold.id)
+    pupil.session.execute(Accept(hold.id))
     assert pupil.stage is Stage.RESPONSE
     assert pupil.go_to(hold.depart_at_s + 120) is Stage.ALONE
-    assert pupil.go_to(pupil.shift.start_s) is Stage.FORECAST
+    assert pupil.go_to(pupil.session.info.start_s) is Stage.FORECAST
 
 
 def test_playing_on_regardless_still_meets_the_hold_and_is_told_the_way_back(pupil):
-    assert pupil.shift.advance_to_advice(600)
+    assert pupil.session.advance_to_advice(600)
     assert pupil.stage is Stage.HOLD
-    assert pupil.go_to(pupil.shift.time_s + 600) is Stage.FORECAST
+    assert pupil.go_to(pupil.session.snapshot().time_s + 600) is Stage.FORECAST
     assert "Shift+Left" in pupil.lesson.hint

@@ -2,8 +2,9 @@ from datetime import date
 
 import numpy as np
 
-from unbunch.engine.open import open_peak
-from unbunch.training.attempt import open_session
+from unbunch.engine.open import open_session
+from unbunch.simulation.peak import peak_replay
+from unbunch.training.attempt import open_drill
 from unbunch.training.peaks import PEAK_DAYS, peak_drill
 
 
@@ -23,6 +24,8 @@ def test_each_day_is_its_own_morning_and_says_what_it_is():
 
 
 def test_a_peak_is_the_morning_that_dispatch_plays():
-    ours, theirs = open_session(peak_drill(PEAK_DAYS[0])), open_peak(PEAK_DAYS[0])
-    assert (ours.start_s, ours.end_s) == (theirs.start_s, theirs.end_s)
-    np.testing.assert_array_equal(ours.source.log.departures, theirs.source.log.departures)
+    ours, theirs = open_drill(peak_drill(PEAK_DAYS[0])), open_session(peak_replay(day=PEAK_DAYS[0]))
+    assert (ours.info.start_s, ours.info.end_s) == (theirs.info.start_s, theirs.info.end_s)
+    np.testing.assert_array_equal(
+        ours.engine.source.log.departures, theirs.engine.source.log.departures
+    )

@@ -5,38 +5,40 @@ import numpy as np
 import pytest
 
 from tests.support.live import _no_keys_left_over, agency  # noqa: F401
+from tests.support.scripted import setups_of
 from tests.support.shared import shared
-from tests.support.training import do_nothing, recorded_shift
-from unbunch.engine.open import PEAK_DAY, open_peak, open_shift
-from unbunch.engine.open_any import open_any
+from tests.support.training import do_nothing, recorded_session
+from unbunch.engine.commands import SetDemand
+from unbunch.engine.open import open_session
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
+from unbunch.simulation.peak import PEAK_DAY, peak_replay
 from unbunch.simulation.synthetic_route import LINE_KEY
 from unbunch.tracking.observations import BusStatus
-from unbunch.training.attempt import open_session
+from unbunch.training.attempt import open_drill
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import DRILL_FORMAT, read_drill
 from unbunch.training.takeover import Moment, calibrated, take_over
 
 
-def fork(shift, time_s, line=0):
-    shift.advance_to(time_s)
-    moment = Moment.of(shift, shift.source.lines[line].key)
+def fork(session, time_s, line=0):
+    session.advance_to(time_s)
+    moment = Moment.of(session.snapshot(), session.engine.source.lines[line].key, session.recording)
     drill = take_over(moment, calibrated(moment))
     assert read_drill(DRILL_FORMAT.dump(drill), "saved") == drill
     return moment, drill
 
 
 def opening_line(drill):
-    session = open_session(drill)
+    session = open_drill(drill)
     session.advance_to(drill.start_s)
     return session.snapshot().lines[0]
 
 
 def test_the_buses_are_where_they_were_with_their_past_behind_them():
-    shift = recorded_shift()
-    moment, drill = fork(shift, shift.start_s + 3000)
+    session = recorded_session()
+    moment, drill = fork(session, session.info.start_s + 3000)
     real, ours = moment.line.buses, opening_line(drill).buses
     assert drill.scenario.note.startswith("Fitted")
     assert drill.start_s == moment.time_s
@@ -48,39 +50,41 @@ def test_the_buses_are_where_they_were_with_their_past_behind_them():
 
 
 def test_the_next_bus_starts_a_headway_after_the_last_one_did():
-    shift = recorded_shift()
-    _, drill = fork(shift, shift.start_s + 3000)
+    session = recorded_session()
+    _, drill = fork(session, session.info.start_s + 3000)
     last_ago_min = drill.on_street[-1].left_min_ago[drill.scenario.stops[0].id]
     assert drill.first_dispatch_min + last_ago_min == pytest.approx(drill.scenario.headway, abs=1)
 
 
 def test_a_short_recording_falls_back_on_the_desks_model_and_says_so():
-    shift = recorded_shift(bus_count=2)
-    _, drill = fork(shift, shift.start_s + 600)
+    session = recorded_session(bus_count=2)
+    _, drill = fork(session, session.info.start_s + 600)
     assert drill.scenario.note.startswith("Too few buses")
     assert debrief(drill, do_nothing(drill)).no_control.time.passengers > 0
 
 
 def test_demand_that_the_user_gave_is_kept():
-    shift = recorded_shift()
-    line = shift.source.lines[0]
-    shift.set_demand(line.key, {line.stops[0].id: 4.0})
-    assert fork(shift, shift.start_s + 3000)[1].scenario.stops[0].arrival_rate == pytest.approx(4)
+    session = recorded_session()
+    line = session.engine.source.lines[0]
+    session.execute(SetDemand(line.key, {line.stops[0].id: 4.0}))
+    assert fork(session, session.info.start_s + 3000)[1].scenario.stops[
+        0
+    ].arrival_rate == pytest.approx(4)
 
 
 def test_an_empty_street_is_refused_with_advice():
-    shift = recorded_shift()
-    moment, drill = fork(shift, shift.start_s + 3000)
+    session = recorded_session()
+    moment, drill = fork(session, session.info.start_s + 3000)
     buses = tuple(replace(bus, status=BusStatus.OFF_ROUTE) for bus in moment.line.buses)
     with pytest.raises(InputError, match=r"No bus is under way.*another time"):
         take_over(replace(moment, line=replace(moment.line, buses=buses)), drill.scenario)
 
 
 def test_a_reconstruction_is_still_called_one():
-    shift = open_peak(PEAK_DAY)
-    _, drill = fork(shift, shift.start_s)
+    session = open_session(peak_replay(day=PEAK_DAY))
+    _, drill = fork(session, session.info.start_s)
     assert "reconstruction" in drill.title
-    assert drill.plan == shift.setups[LINE_KEY].plan
+    assert drill.plan == setups_of(session)[LINE_KEY].plan
 
 
 def test_a_past_shift_is_taken_over_like_any_recording(agency):  # noqa: F811
@@ -89,8 +93,8 @@ def test_a_past_shift_is_taken_over_like_any_recording(agency):  # noqa: F811
     desk.close()
     agency.desks.clear()
     (journal,) = user_folder("data").rglob("*.sqlite")
-    shift = open_any(SourceSpec(str(journal)))
-    _, drill = fork(shift, shift.end_s)
+    session = open_session(SourceSpec(str(journal)))
+    _, drill = fork(session, session.info.end_s)
     assert [bus.vehicle for bus in drill.on_street] == [
         bus.label for bus in seen if bus.status is BusStatus.RUNNING
     ]
@@ -98,8 +102,8 @@ def test_a_past_shift_is_taken_over_like_any_recording(agency):  # noqa: F811
 
 def test_route_801_goes_on_much_as_it_really_did():
     """Southbound buses passed Republic Square at 08:12:32, 08:17:12, 08:38:31 and 08:48:26."""
-    shift = open_shift(SourceSpec(str(shared("data/capmetro-801")), direction_id="1"))
-    _, drill = fork(shift, datetime(2016, 12, 16, 8, 6, tzinfo=shift.timezone).timestamp())
-    arrivals = open_session(drill).source.log.arrivals[0, :, drill.scenario.stop_index("5867")]
+    session = open_session(SourceSpec(str(shared("data/capmetro-801")), direction_id="1"))
+    _, drill = fork(session, datetime(2016, 12, 16, 8, 6, tzinfo=session.info.timezone).timestamp())
+    arrivals = open_drill(drill).engine.source.log.arrivals[0, :, drill.scenario.stop_index("5867")]
     coming_min = arrivals[np.isfinite(arrivals) & (arrivals > 3)][:4]
     assert coming_min == pytest.approx([6.5, 11.2, 32.5, 42.4], abs=6)

@@ -1,10 +1,13 @@
 """Advised, issued and served holds: three separate records. POSIX seconds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from unbunch.route.network import LineKey
+from unbunch.tracking.source import Drivers
 
+NOTICE_S = 300
+"""How long before a bus reaches a control point its hold is first worked out."""
 LONGEST_HOLD_S = 3600
 
 
@@ -25,9 +28,10 @@ class Hold:
     """A wait for one bus at one stop, counted from the end of ordinary boarding."""
 
     id: str
-    """The same for one run at one stop, through every change of advice or decision."""
+    """The same for one trip at one stop, through every change of advice or decision."""
     line: LineKey
     run_id: str
+    """Names one bus's trip along the line. Journals store it under this name."""
     vehicle: str
     label: str
     """What people call the bus."""
@@ -81,8 +85,16 @@ class Action(StrEnum):
     UNDO = "undo"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Authored:
+    """Who caused an entry of the log, and by which command. Both are empty in older journals."""
+
+    author: str = ""
+    command_id: str = field(default="", compare=False)
+
+
 @dataclass(frozen=True)
-class Decision:
+class Decision(Authored):
     """One entry of the log, which only grows: an undo is a further entry."""
 
     number: int
@@ -107,3 +119,18 @@ class ServedHold:
     hold: Hold
     departed_s: float
     served_s: float
+
+
+def tell(drivers: Drivers, decision: Decision) -> None:
+    """Put a decision into effect, in place of any earlier one on the same hold."""
+    hold = decision.hold
+    if hold.kind is HoldKind.DROP_OFF:
+        until_stop_id = hold.until_stop_id if decision.issues_hold else None
+        drivers.apply_drop_off(hold.run_id, hold.stop_id, until_stop_id)
+        return
+    if hold.kind is HoldKind.DEPARTURE:
+        drivers.apply_departure(hold.run_id, hold.depart_at_s if decision.issues_hold else None)
+        return
+    is_easing = hold.kind is HoldKind.EASE_OFF
+    drivers.apply_easing(hold.run_id, hold.stop_id, hold.hold_s if is_easing else 0.0)
+    drivers.apply_hold(hold.run_id, hold.stop_id, 0.0 if is_easing else hold.hold_s)

@@ -1,6 +1,6 @@
 """The rolling horizon of section 3.5 of Chen, Adida and Lin. Minutes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +38,7 @@ class Advisor:
         """Take in an arrival or a departure."""
         self.state.record(run_id, stop_index, kind, time_min, load)
 
-    def hold_min(self, run_id: str, stop_index: int, now_min: float) -> float:
+    def issue_hold_min(self, run_id: str, stop_index: int, now_min: float) -> float:
         """Decide a bus's hold at a stop. Later forecasts take it that the bus obeys."""
         if stop_index not in self.control_stops:
             return 0.0
@@ -51,14 +51,19 @@ class Advisor:
         holds[stop_index] = float(holds_min(situation, self.plan_for(forecasts[0], stop_index))[0])
         return holds[stop_index]
 
-    def forecast(self, now_min: float, advised: Holds | None = None) -> list[TripForecast]:
-        """Every bus's course, in route order."""
+    def forecast(
+        self,
+        now_min: float,
+        advised: Holds | None = None,
+        starts_min: Mapping[str, float] | None = None,
+    ) -> list[TripForecast]:
+        """Every bus's forecast in route order, were these holds and starts ordered as well."""
         unseen_count = followers_needed(self.plan) if self.expects_more_buses else 0
-        return forecast_trips(self.state, now_min, advised or {}, unseen_count)
+        return forecast_trips(self.state, now_min, advised or {}, unseen_count, starts_min)
 
     @staticmethod
     def can_hold(forecasts: Sequence[TripForecast], stop: int) -> bool:
-        """Whether the first of `courses` has a leader at the stop, and somewhere left to go."""
+        """Whether the first of `forecasts` has a leader at the stop, and somewhere left to go."""
         return (
             bool(forecasts)
             and forecasts[0].leaders[stop] is not None
@@ -72,7 +77,7 @@ class Advisor:
         return replace(self.plan, n=min(self.plan.n, stops_left)) if turns_short else self.plan
 
     def situation(self, forecasts: Sequence[TripForecast], stop: int) -> Situation:
-        """What a policy needs to decide on the first of `courses`; the rest follow it."""
+        """What a policy needs to decide on the first of `forecasts`; the rest follow it."""
         scenario, bus = self.state.scenario, forecasts[0]
         forecasts = forecasts[: followers_needed(self.plan) + 1]
         leader = [
@@ -101,11 +106,7 @@ class Advisor:
 
 
 def queue_from(forecasts: Sequence[TripForecast], run_id: str, stop: int) -> list[TripForecast]:
-    """A run's course and those behind it that will serve the stop; empty if it won't itself."""
-    coming = [
-        forecast
-        for forecast in forecasts
-        if forecast.trip.next_stop <= stop <= forecast.trip.last_stop
-    ]
+    """A trip's forecast and those behind it that will serve the stop; empty if it won't itself."""
+    coming = [each for each in forecasts if each.trip.next_stop <= stop <= each.trip.last_stop]
     ids = [forecast.trip.id for forecast in coming]
     return coming[ids.index(run_id) :] if run_id in ids else []

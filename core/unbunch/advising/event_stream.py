@@ -57,7 +57,7 @@ class EventStream:
             return {}
         if self._zone is not None:
             self._advisor.midnight_min = midnight_s(self._now_min * 60, self._zone) / 60
-        hold_min = self._advisor.hold_min(event.vehicle, event.stop, self._now_min)
+        hold_min = self._advisor.issue_hold_min(event.vehicle, event.stop, self._now_min)
         forecast = next(
             c for c in self._advisor.forecast(self._now_min) if c.trip.id == event.vehicle
         )

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from unbunch.advising.control_points import propose_control_points
-from unbunch.advising.model.line_model import LineModel
+from unbunch.advising.model.line_model import ExactModel, LearntModel
+from unbunch.advising.model.model_stops import places_on
 from unbunch.advising.monitor.line_monitor import LineMonitor
+from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.day_clock import seconds_into_day
 from unbunch.route.geometry import metres_between
 from unbunch.route.network import Line, LineKey, Route, RouteStop
 from unbunch.route.scenario import Scenario
+from unbunch.tracking.source import SourceFacts
 
 _SAME_TERMINAL_M = 1000
 
@@ -31,10 +34,14 @@ class LineSetup:
 
 
 def open_monitor(
-    route: Route, line: Line, setup: LineSetup, now_s: float, is_simulated: bool
+    route: Route, line: Line, setup: LineSetup, now_s: float, facts: SourceFacts
 ) -> LineMonitor:
-    """Start watching a line. Raises `InputError` if the setup does not fit it."""
-    model = LineModel(route, line, now_s, setup.scenario, is_simulated)
+    """Start following a line. Raises `InputError` if the setup does not fit it."""
+    model = (
+        ExactModel(route, line, setup.scenario or facts.exact_scenario)
+        if facts.exact_scenario
+        else LearntModel(route, line, setup.scenario, now_s)
+    )
     model.demand = dict(setup.demand)
     model.reliefs_s = {
         trip: seconds_into_day(time, f"trip {trip!r}: the relief time")
@@ -42,9 +49,31 @@ def open_monitor(
     }
     plan = setup.plan
     if setup.proposes:
-        at_time_points = model.scenario(model.kept_stops(()), now_s, None)
+        at_time_points = model.update(model.kept_stops(()), now_s, None)
         plan = replace(plan, control_points=propose_control_points(at_time_points))
-    return LineMonitor(model, plan, now_s)
+    return LineMonitor(model, plan, now_s, facts)
+
+
+def fit_setup(setup: LineSetup, line: Line) -> tuple[LineSetup, list[str]]:
+    """As much of a saved setup as fits a line today, and a sentence on each part that is lost.
+
+    A new timetable must not keep a dispatcher out, so a misfit is set aside and not refused.
+    """
+    stop_ids, losses = {stop.id for stop in line.stops}, []
+    if gone := [point for point in setup.plan.control_points if point not in stop_ids]:
+        losses.append(f"the saved control point {list_choices(gone)} is not on the line")
+        left = tuple(point for point in setup.plan.control_points if point in stop_ids)
+        setup = replace(setup, plan=replace(setup.plan, control_points=left))
+    if gone := [stop_id for stop_id in setup.demand if stop_id not in stop_ids]:
+        losses.append(f"the saved demand at {list_choices(gone)} is for no stop of the line")
+        setup = replace(setup, demand={k: v for k, v in setup.demand.items() if k in stop_ids})
+    try:
+        if setup.scenario is not None:
+            places_on(line, setup.scenario)
+    except InputError:
+        losses.append("the saved calibration does not fit the line's stops, so calibrate again")
+        setup = replace(setup, scenario=None)
+    return setup, [f"Route {line.key.route_id}, {line.name}: {loss}." for loss in losses]
 
 
 def feeder_of(line: Line, lines: Sequence[Line]) -> LineKey | None:

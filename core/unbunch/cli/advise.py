@@ -3,9 +3,14 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
+from zoneinfo import ZoneInfo
 
+from unbunch.advising import advice_text
+from unbunch.advising.advice import Recommendation
 from unbunch.advising.control_points import propose_control_points
 from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
@@ -29,9 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.source == "-":
         _answer_events(arguments)
     else:
-        from unbunch.cli.following import print_advice  # a CAD system need not wait for the feeds
-
-        print_advice(arguments)
+        _follow_source(arguments)
     return 0
 
 
@@ -55,6 +58,55 @@ def _answer_events(arguments: argparse.Namespace) -> None:
             _print({"error": f"line {number}: not JSON: {cause}"})
         except (ValueError, RecursionError) as error:
             _print({"error": f"line {number}: not JSON: {error}"})
+
+
+def _follow_source(arguments: argparse.Namespace) -> None:
+    """Print advice when it is first given, and again under the same `id` when it changes."""
+    # A CAD system need not wait for these.
+    from unbunch.engine.open import open_session
+    from unbunch.engine.setups import ControlOptions
+
+    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
+    given = ControlOptions(options.plan_changes(arguments), scenario)
+    shown: tuple[Recommendation, ...] = ()
+    told, has_advised = set[str](), False
+    with closing(open_session(options.source_spec(arguments), given, is_on_duty=False)) as session:
+        for now in session.follow():
+            places = {b.run_id: at for at, b in enumerate(b for ln in now.lines for b in ln.buses)}
+            for advice in sorted(now.recommendations, key=lambda each: places[each.hold.run_id]):
+                if advice not in shown:
+                    _print(_advice_keys(advice, now.timezone))
+                    has_advised = True
+            troubles = [*now.alerts, *now.quality.notes]
+            if now.source.end_s is None:
+                _warn(text for text in troubles if text not in told)
+            shown, told = now.recommendations, set(troubles)
+    _warn(troubles)
+    if not has_advised:
+        notices = dict.fromkeys(text for line in now.lines for text in line.notices)
+        _warn(["no hold was advised", *(f"at the end: {text}" for text in notices)])
+
+
+def _advice_keys(advice: Recommendation, zone: ZoneInfo) -> dict[str, Any]:
+    hold = advice.hold
+    return {
+        "time": advice.updated_s,
+        "vehicle": hold.vehicle,
+        "stop": hold.stop_id,
+        "hold_seconds": hold.hold_s,
+        "depart_at": hold.depart_at_s,
+        "id": hold.id,
+        "kind": hold.kind.value,
+        "route": hold.line.route_id,
+        "direction": hold.line.direction_id,
+        "text": advice_text.instruction(hold, zone),
+        "reason": advice_text.reason(advice),
+    }
+
+
+def _warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(f"unbunch: {sentence}", file=sys.stderr, flush=True)
 
 
 def _print(answer: dict[str, Any]) -> None:

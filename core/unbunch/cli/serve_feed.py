@@ -6,8 +6,7 @@ import time
 from pathlib import Path
 
 from unbunch.cli import options
-from unbunch.engine.open import PEAK_ZONE
-from unbunch.engine.open_any import read_any
+from unbunch.engine.open import read_recording
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.realtime.demo.feed_server import GTFS_PATH, WEBHOOK_PATH, FeedServer
@@ -15,6 +14,7 @@ from unbunch.realtime.demo.programmes import Programme, RecordedProgramme, Simul
 from unbunch.realtime.keys import is_url
 from unbunch.realtime.route_file import is_route_file, is_scenario_file
 from unbunch.route.scenario import load_scenario
+from unbunch.simulation.peak import PEAK_ZONE
 
 _FASTEST = 10_000
 
@@ -60,7 +60,7 @@ def _programme(arguments: argparse.Namespace) -> Programme:
     if arguments.scenario is None and not _is_scenario(arguments.source):
         if is_url(arguments.source):
             raise InputError("SOURCE is a live feed already; give a recording or a scenario")
-        return RecordedProgramme(read_any(options.source_spec(arguments)))
+        return RecordedProgramme(read_recording(options.source_spec(arguments)))
     scenario = load_scenario(arguments.scenario or arguments.source)
     zone = find_zone(arguments.timezone) if arguments.timezone else PEAK_ZONE
     return SimulatedProgramme(scenario, round(time.time()), zone, arguments.seed)

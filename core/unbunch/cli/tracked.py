@@ -3,7 +3,7 @@
 import argparse
 
 from unbunch.cli import options
-from unbunch.engine.open_any import read_any
+from unbunch.engine.open import read_recording
 from unbunch.feeds.recording import Recording
 from unbunch.progress import no_progress
 from unbunch.tracking.journeys import Journey, journeys_in, play_through
@@ -19,6 +19,6 @@ def add_recording(parser: argparse.ArgumentParser) -> None:
 def track(arguments: argparse.Namespace) -> tuple[Recording, RecordingSource, list[Journey]]:
     """Read the recording, and play it to the end."""
     spec = options.source_spec(arguments)
-    recording = read_any(spec, no_progress)
+    recording = read_recording(spec, no_progress)
     source = RecordingSource(recording, spec.direction_id)
     return recording, source, journeys_in(play_through(source, recording))

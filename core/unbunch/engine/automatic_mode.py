@@ -1,7 +1,8 @@
 """Supervised automatic mode: short holds are issued unless the dispatcher dismisses them."""
 
+from dataclasses import dataclass, replace
+
 from unbunch.advising.advice import HoldKind, Recommendation
-from unbunch.tracking.observations import BusStatus
 
 VETO_S = 20
 """The least time that a hold is on show before it is issued."""
@@ -9,18 +10,25 @@ VETO_S = 20
 _BEFORE_ARRIVAL_S = 100
 
 
-def issue_time_s(advice: Recommendation, limit_s: float | None, since_s: float) -> float | None:
-    """When to issue advice: as late as is safe, so that it rests on the newest positions.
+@dataclass(frozen=True)
+class AutomaticMode:
+    """Issues holds of up to `limit_s`; None while it is off."""
 
-    None where it is left to the dispatcher. `since_s` is when the mode was switched on.
-    """
-    passes_people_by = advice.hold.kind is HoldKind.DROP_OFF
-    if limit_s is None or advice.hold.hold_s > limit_s or passes_people_by:
-        return None
-    shown_s = max(advice.first_advised_s, since_s)
-    return max(shown_s + VETO_S, advice.hold.arrive_at_s - _BEFORE_ARRIVAL_S)
+    limit_s: float | None = None
+    since_s: float = 0.0
+    alerts: tuple[str, ...] = ()
+    """Why it has stopped by itself."""
 
+    def with_issue_time(self, advice: Recommendation) -> Recommendation:
+        """Advice with when it will be issued: as late as is safe, to use the newest positions."""
+        hold = advice.hold
+        if self.limit_s is None or hold.hold_s > self.limit_s or hold.kind is HoldKind.DROP_OFF:
+            return advice
+        shown_s = max(advice.first_advised_s, self.since_s)
+        due_s = max(shown_s + VETO_S, hold.arrive_at_s - _BEFORE_ARRIVAL_S)
+        return replace(advice, automatic_at_s=due_s)
 
-def is_data_stale(statuses: list[BusStatus]) -> bool:
-    """Whether the feed as a whole has gone quiet, and not just a bus or two."""
-    return statuses.count(BusStatus.STALE) * 2 > len(statuses)
+    def is_due(self, advice: Recommendation, now_s: float) -> bool:
+        """Whether advice is to be issued now."""
+        due_s = self.with_issue_time(advice).automatic_at_s
+        return due_s is not None and due_s <= now_s

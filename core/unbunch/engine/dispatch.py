@@ -1,262 +1,210 @@
-"""A shift at the desk: every line of one source, and the dispatcher's decisions on them."""
+"""The engine: observations and commands in, snapshots out.
+
+A command is checked, recorded and only then applied, as an entry of the log. An engine that is
+given a log applies each entry as its time comes, which is all there is to going back, resuming
+after a crash and replaying a past shift. Automatic mode alone is never restored from a log.
+
+It reads no clock and starts no thread, and one thread at a time may use it.
+"""
 
 import math
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
-from enum import StrEnum
 
-from unbunch.advising.advice import (
-    LONGEST_HOLD_S,
-    Action,
-    Decision,
-    Hold,
-    HoldKind,
-    Recommendation,
-    ServedHold,
-)
-from unbunch.advising.drivers import Drivers, tell
-from unbunch.advising.line_setup import LineSetup, feeder_of, open_monitor
-from unbunch.advising.monitor.terminal import simulated_turning
+from unbunch.advising.advice import Decision, Recommendation, ServedHold, tell
+from unbunch.advising.line_setup import LineSetup, feeder_of, fit_setup, open_monitor
 from unbunch.advising.proposals.line_advice import LineAdvice
-from unbunch.engine import automatic_mode
+from unbunch.engine.automatic_mode import AutomaticMode
+from unbunch.engine.commands import Accept, Command
 from unbunch.engine.line_snapshot import line_snapshot
-from unbunch.engine.listener import EngineListener
-from unbunch.engine.snapshot import LineSnapshot, Snapshot
-from unbunch.errors import InputError, require_between
-from unbunch.feeds.recording import Recording
+from unbunch.engine.snapshot import LineSnapshot, Snapshot, is_data_stale
+from unbunch.engine.validation import EngineView, check
+from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.metrics import DEFAULT_BUNCHED_SHARE
+from unbunch.journal.records import AutomaticSwitch, ControlSwitch, LogEntry, SetupChange, ShiftEnd
 from unbunch.route.network import LineKey
-from unbunch.route.scenario import Scenario
-from unbunch.simulation.street_source import StreetSource
 from unbunch.tracking.observations import MatchedPosition
-from unbunch.tracking.source import Source
+from unbunch.tracking.source import ADVICE_INTERVAL_S, Source, SourceInfo
 
-_QUIET_REFRESH_S = 10
+_AUTOMATIC_AUTHOR = "automatic mode"
 
 
-class SourceKind(StrEnum):
-    """Where a shift's data comes from."""
+class EngineListener:
+    """Hears of what must be recorded. This one records nothing."""
 
-    RECORDING = "recording"
-    """Holds can't change what happens next."""
-    SIMULATION = "simulation"
-    LIVE = "live"
+    def on_entry(self, entry: LogEntry) -> None:
+        """An entry is about to take effect. Raising `InputError` stops it."""
+
+    def on_advice(self, recommendation: Recommendation) -> None:
+        """Advice has been given, or has changed."""
+
+    def on_served(self, served: ServedHold) -> None:
+        """A bus that was told to wait has left."""
 
 
 class DispatchEngine:
-    """Advises on a source as its time goes forward. One thread at a time may use it.
+    """Advises on every line of one source, as its time goes forward.
 
-    `setups` says how each line is controlled; a line that it leaves out gets `default_plan`, with
-    proposed control points. An action that is refused raises `InputError`.
+    A line that `setups` leaves out gets `default_plan`, with proposed control points.
     """
 
     def __init__(
         self,
         source: Source,
-        *,
-        name: str,
-        kind: SourceKind,
-        start_s: float,
-        setups: Mapping[LineKey, LineSetup] | None = None,
-        default_plan: ControlPlan | None = None,
-        note: str = "",
+        info: SourceInfo,
+        setups: Mapping[LineKey, LineSetup],
+        default_plan: ControlPlan,
+        log: Iterable[LogEntry] = (),
     ) -> None:
-        self.name = name
-        self.kind = kind
-        self.note = note
-        self.start_s = self.opening_s = start_s
-        self.end_s: float | None = None
-        self.recording: Recording | None = None
-        """What is being replayed, where that is real data."""
-        self.listeners: list[EngineListener] = []
-        self.setups = dict(setups or {})
-        self._default_plan = default_plan or ControlPlan()
-        self._out_of_control: set[str] = set()
-        self._bunched_share = DEFAULT_BUNCHED_SHARE
-        self._automatic_limit_s: float | None = None
-        self._automatic_since_s = start_s
-        self._automatic_alerts: tuple[str, ...] = ()
-        self.time_s: float
-        self._newest_data_s: float | None
-        self._begin(source)
-
-    def advance_to(self, time_s: float) -> None:
-        """Take in whatever has become known by a later time, and advise on it."""
-        self.observe_until(time_s)
-        self.advise()
+        self.source = source
+        self.info = info
+        self.time_s = info.start_s
+        self.listener = EngineListener()
+        self.log: list[LogEntry] = []
+        """The entries that have been applied, in order."""
+        self.served: dict[str, ServedHold] = {}
+        self.automatic = AutomaticMode()
+        self.is_over = False
+        """Once it is, only settings can be changed."""
+        self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
+        self._by_command: dict[str, LogEntry] = {}
+        self._decisions: tuple[Decision, ...] = ()
+        self._setups = dict(setups)
+        self._default_setup = LineSetup(default_plan, proposes=True)
+        self._losses: dict[LineKey, list[str]] = {}
+        self._excluded: set[str] = set()
+        self._lines: dict[LineKey, LineAdvice] = {}
+        self._feeders: dict[LineKey, LineKey | None] = {}
+        self._line_snapshots: dict[LineKey, tuple[int, LineSnapshot]] = {}
+        self._newest_data_s: float | None = None
+        self._open_new_lines()
 
     def observe_until(self, time_s: float) -> None:
-        """Move time on, without new advice."""
+        """Move time on without new advice, applying the log on the way."""
+        while self._to_apply and self._to_apply[0].time_s <= time_s:
+            entry = self._to_apply.popleft()
+            self._observe(entry.time_s)
+            self._apply(entry)
+        self._observe(time_s)
+
+    def advise(self) -> None:
+        """Work out the advice on every line where it could have changed, and issue what is due."""
+        for line in self._lines.values():
+            if line.has_news or self.time_s - line.refreshed_s >= ADVICE_INTERVAL_S:
+                self._refresh(line)
+        if self.automatic.limit_s is not None:
+            self._run_automatic_mode()
+
+    def review_advice(self, older_than_s: float) -> None:
+        """Withdraw advice that has come into doubt or grown old, without giving any."""
+        for line in self._lines.values():
+            if line.has_new_doubt or line.refreshed_s < self.time_s - older_than_s:
+                self._refresh(line, may_advise=False)
+
+    def execute(self, command: Command) -> LogEntry:
+        """Carry out a command, once. If it raises `InputError`, nothing has changed."""
+        return self._by_command.get(command.id) or self._commit(check(command, self._view()))
+
+    def open_advice(self) -> list[Recommendation]:
+        """The advice that awaits a decision, line by line in route order."""
+        return [advice for line in self._lines.values() for advice in line.open.values()]
+
+    def snapshot(self) -> Snapshot:
+        """Everything that a screen shows, as of `time_s`."""
+        lines, lost = self._lines.values(), tuple(self._lost_settings())
+        advice = map(self.automatic.with_issue_time, self.open_advice())
+        standing = (decision for line in lines for decision in line.standing.values())
+        quality = deepcopy(self.source.quality)
+        quality.notes += lost
+        return Snapshot(
+            source=self.info,
+            time_s=self.time_s,
+            lines=tuple(map(self._line_snapshot, lines)),
+            recommendations=tuple(sorted(advice, key=lambda a: (a.first_advised_s, a.hold.id))),
+            decisions=self._decisions,
+            standing=tuple(sorted(standing, key=lambda decision: decision.number)),
+            served=dict(self.served),
+            excluded=frozenset(self._excluded),
+            newest_data_s=self._newest_data_s,
+            quality=quality,
+            lost_settings=lost,
+            alerts=self.automatic.alerts,
+            automatic_limit_s=self.automatic.limit_s,
+        )
+
+    def _view(self) -> EngineView:
+        number = self._decisions[-1].number + 1 if self._decisions else 1
+        return EngineView(self.time_s, self._lines, number, self._is_data_stale(), self.is_over)
+
+    def _commit(self, entry: LogEntry) -> LogEntry:
+        if isinstance(entry, AutomaticSwitch) and entry.limit_s is self.automatic.limit_s is None:
+            return entry
+        self.listener.on_entry(entry)
+        for line in self._apply(entry):
+            self._refresh(line)
+        return entry
+
+    def _apply(self, entry: LogEntry) -> list[LineAdvice]:
+        """Let an entry take effect, and return the lines whose advice it has outdated."""
+        self.log.append(entry)
+        if entry.command_id:
+            self._by_command[entry.command_id] = entry
+        match entry:
+            case Decision():
+                return self._apply_decision(entry)
+            case ControlSwitch():
+                return self._apply_exclusion(entry)
+            case SetupChange():
+                return self._apply_setup(entry)
+            case AutomaticSwitch():
+                self.automatic = AutomaticMode(entry.limit_s, entry.time_s)
+            case ShiftEnd():
+                self.is_over, self.automatic = True, AutomaticMode()
+        return []
+
+    def _apply_decision(self, decision: Decision) -> list[LineAdvice]:
+        self._decisions += (decision,)
+        if (line := self._lines.get(decision.hold.line)) is None:
+            return []
+        if line.is_ahead(decision.hold):
+            line.apply(decision)
+            if drivers := self.source.facts.drivers:
+                tell(drivers, decision)
+        return [line]
+
+    def _apply_exclusion(self, switch: ControlSwitch) -> list[LineAdvice]:
+        (self._excluded.discard if switch.in_control else self._excluded.add)(switch.vehicle)
+        touched = [
+            line
+            for line in self._lines.values()
+            if any(bus.position.vehicle == switch.vehicle for bus in line.monitor.buses.values())
+        ]
+        for line in touched:
+            line.has_news = line.has_new_doubt = True
+        return touched
+
+    def _apply_setup(self, change: SetupChange) -> list[LineAdvice]:
+        self._setups[change.line] = change.setup
+        if (line := self._lines.get(change.line)) is None:
+            return []
+        setup, self._losses[change.line] = fit_setup(change.setup, line.monitor.line)
+        if setup != line.setup:
+            line.set_up(setup, self.time_s)
+        return [line]
+
+    def _observe(self, time_s: float) -> None:
         self.time_s = max(self.time_s, time_s)
         observations = self.source.observe_until(self.time_s)
         self._open_new_lines()
         for observation in observations:
             if isinstance(observation, MatchedPosition):
                 self._newest_data_s = max(observation.time_s, self._newest_data_s or -math.inf)
-            if desk := self._desks.get(observation.line):
-                for served in desk.observe(observation):
-                    self._served[served.hold.id] = served
-                    for listener in self.listeners:
-                        listener.on_served(served)
-
-    def advise(self) -> None:
-        """Work out the advice on every line where it could have changed."""
-        for desk in self._desks.values():
-            if desk.has_news or self.time_s - desk.refreshed_s >= _QUIET_REFRESH_S:
-                self._refresh(desk)
-        self._run_automatic_mode()
-
-    def snapshot(self) -> Snapshot:
-        """Everything that a screen shows, as of `time_s`."""
-        desks = self._desks.values()
-        advice = (self._with_veto(advice) for desk in desks for advice in desk.open.values())
-        standing = (decision for desk in desks for decision in desk.standing.values())
-        return Snapshot(
-            time_s=self.time_s,
-            timezone=self.timezone,
-            lines=tuple(map(self._line_snapshot, desks)),
-            recommendations=tuple(sorted(advice, key=lambda a: (a.first_advised_s, a.hold.id))),
-            decisions=self.decisions,
-            standing=tuple(sorted(standing, key=lambda decision: decision.number)),
-            served=dict(self._served),
-            newest_data_s=self._newest_data_s,
-            quality=deepcopy(self.source.quality),
-            alerts=self._automatic_alerts,
-            automatic_limit_s=self._automatic_limit_s,
-        )
-
-    def accept(self, hold_id: str, hold_s: float | None = None) -> Decision:
-        """Issue a hold as advised. `hold_s` is the length that the dispatcher was looking at."""
-        hold = self._open_advice(hold_id).hold
-        hold = hold if hold_s is None else hold.lasting(hold_s)
-        return self._decide(Action.ACCEPT, hold, hold.hold_s)
-
-    def override(self, hold_id: str, hold_s: float, reason: str = "") -> Decision:
-        """Issue a hold of another length than was advised, or than was decided on before."""
-        _require_length(hold_s)
-        hold, advised_s = self._hold_in_question(hold_id)
-        if hold.kind is HoldKind.DROP_OFF:
-            raise InputError("Drop-off only has no length to change: accept or dismiss it.")
-        return self._decide(Action.OVERRIDE, hold.lasting(hold_s), advised_s, reason)
-
-    def dismiss(self, hold_id: str, reason: str = "") -> Decision:
-        """Turn advice down. It does not come back unless this is undone."""
-        hold = self._open_advice(hold_id).hold
-        return self._decide(Action.DISMISS, hold.lasting(0.0), hold.hold_s, reason)
-
-    def undo(self, hold_id: str) -> Decision:
-        """Take back the decision on a hold whose bus has not left."""
-        for desk in self._desks.values():
-            if earlier := desk.standing.get(hold_id):
-                return self._decide(Action.UNDO, earlier.hold.lasting(0.0), earlier.advised_s)
-        raise InputError("There is nothing to undo: that bus has left.")
-
-    def hold_bus(
-        self, line: LineKey, run_id: str, stop_id: str, hold_s: float, reason: str = ""
-    ) -> Decision:
-        """Issue a hold that need not have been advised, at a time point or control point."""
-        _require_length(hold_s)
-        hold = self._desks[line].unadvised_hold(run_id, stop_id, hold_s, self.time_s)
-        return self._issue_unadvised(hold, reason)
-
-    def ease_bus(
-        self, line: LineKey, run_id: str, stop_id: str, lose_s: float, reason: str = ""
-    ) -> Decision:
-        """Have a bus lose time on the way from one time point to the next."""
-        _require_length(lose_s)
-        easing = self._desks[line].unadvised_easing(run_id, stop_id, lose_s, self.time_s)
-        return self._issue_unadvised(easing, reason)
-
-    def drop_off_only(
-        self, line: LineKey, run_id: str, from_stop_id: str, until_stop_id: str, reason: str = ""
-    ) -> Decision:
-        """Have a bus board nobody from one time point until it reaches another."""
-        desk = self._desks[line]
-        hold = desk.unadvised_drop_off(run_id, from_stop_id, until_stop_id, self.time_s)
-        return self._issue_unadvised(hold, reason)
-
-    def restore(self, decision: Decision) -> None:
-        """Put an earlier decision back in force, without telling the listeners."""
-        self.decisions += (decision,)
-        desk = self._desks.get(decision.hold.line)
-        if desk is not None and desk.is_ahead(decision.hold):
-            desk.apply(decision)
-            if isinstance(self.source, Drivers):
-                tell(self.source, decision)
-
-    def set_setup(self, line: LineKey, setup: LineSetup) -> None:
-        """Change all of a line's settings at once. Advice made under the old ones is dropped."""
-        desk = self._desks[line]
-        self.setups[line] = desk.set_up(setup, self.time_s)
-        self._refresh(desk)
-
-    def set_plan(self, line: LineKey, plan: ControlPlan) -> None:
-        """Control a line by another plan."""
-        self.set_setup(line, replace(self.setups[line], plan=plan))
-
-    def set_demand(self, line: LineKey, rates: Mapping[str, float]) -> None:
-        """Set passengers a minute at some of a line's model stops, by stop id."""
-        monitor = self._desks[line].monitor
-        demand = monitor.model.demand_with(monitor.kept, rates)
-        self.set_setup(line, replace(self.setups[line], demand=demand))
-
-    def set_scenario(self, line: LineKey, scenario: Scenario) -> None:
-        """Rest a line's model on a calibrated scenario."""
-        self.set_setup(line, replace(self.setups[line], scenario=scenario, demand={}))
-
-    def set_relief(self, line: LineKey, run_id: str, time_of_day: str | None) -> None:
-        """Say when a bus's driver is relieved at the last stop, as HH:MM; None for not at all."""
-        if (bus := self._desks[line].monitor.buses.get(run_id)) is None:
-            raise InputError("That bus has finished its trip.")
-        reliefs = self.setups[line].reliefs | {bus.trip: time_of_day or ""}
-        reliefs = {trip: time for trip, time in reliefs.items() if time}
-        self.set_setup(line, replace(self.setups[line], reliefs=reliefs))
-
-    def set_in_control(self, vehicle: str, in_control: bool) -> None:
-        """Leave a bus out of the headways and the advice, or put it back."""
-        (self._out_of_control.discard if in_control else self._out_of_control.add)(vehicle)
-        for desk in self._desks.values():
-            if any(bus.position.vehicle == vehicle for bus in desk.monitor.buses.values()):
-                self._refresh(desk)
-
-    def set_bunched_share(self, share: float) -> None:
-        """Call a bus bunched when its headway is under this share of the target."""
-        require_between("The bunched share", share, 0, 1)
-        self._bunched_share = share
-        self._snapshots.clear()
-
-    def set_automatic(self, limit_s: float | None, cause: str = "dispatcher") -> None:
-        """Issue holds up to this long unless they are dismissed; None switches that off."""
-        if limit_s is not None:
-            require_between("The longest automatic hold, in seconds,", limit_s, 1, LONGEST_HOLD_S)
-            if self._is_data_stale():
-                raise InputError("Automatic mode can't start while the data is stale.")
-        # Stopping must work even if it can't be recorded; starting must not.
-        self._automatic_limit_s, self._automatic_alerts = None, ()
-        for listener in self.listeners:
-            listener.on_automatic_mode(self.time_s, limit_s, cause)
-        self._automatic_limit_s, self._automatic_since_s = limit_s, self.time_s
-
-    def close(self) -> None:
-        """Release whatever the shift holds open."""
-
-    def _begin(self, source: Source) -> None:
-        self.source = source
-        self.timezone = source.routes[0].timezone
-        self.time_s = self.start_s
-        self.decisions: tuple[Decision, ...] = ()
-        self._desks: dict[LineKey, LineAdvice] = {}
-        self._feeders: dict[LineKey, LineKey | None] = {}
-        self._served: dict[str, ServedHold] = {}
-        self._snapshots: dict[LineKey, tuple[int, LineSnapshot]] = {}
-        self._newest_data_s = None
-        self._open_new_lines()
-
-    @property
-    def _is_simulated(self) -> bool:
-        return self.kind is SourceKind.SIMULATION
+            if line := self._lines.get(observation.line):
+                for served in line.observe(observation):
+                    self.served[served.hold.id] = served
+                    self.listener.on_served(served)
 
     def _open_new_lines(self) -> None:
         """A live feed's lines can appear, or be replaced, as its patterns become known."""
@@ -264,95 +212,60 @@ class DispatchEngine:
         new = [
             line
             for line in lines
-            if line.key not in self._desks or self._desks[line.key].monitor.line is not line
+            if line.key not in self._lines or self._lines[line.key].monitor.line is not line
         ]
         routes = {route.id: route for route in self.source.routes} if new else {}
         for line in new:
-            setup = self.setups.get(line.key, LineSetup(self._default_plan, proposes=True))
-            monitor = open_monitor(
-                routes[line.key.route_id], line, setup, self.time_s, self._is_simulated
-            )
-            self.setups[line.key] = replace(setup, plan=monitor.advisor.plan, proposes=False)
-            self._desks[line.key] = LineAdvice(monitor, self._out_of_control)
-            self._snapshots.pop(line.key, None)
+            key, facts = line.key, self.source.facts
+            setup, self._losses[key] = fit_setup(self._setups.get(key, self._default_setup), line)
+            monitor = open_monitor(routes[key.route_id], line, setup, self.time_s, facts)
+            self._lines[key] = LineAdvice(monitor, setup, self._excluded)
+            if setup.proposes:
+                self._setups[key] = self._lines[key].setup
+            self._line_snapshots.pop(key, None)
         if new:
             self._feeders = {line.key: feeder_of(line, lines) for line in lines}
 
-    def _refresh(self, desk: LineAdvice, may_advise: bool = True) -> None:
-        if isinstance(self.source, StreetSource):
-            desk.inbound = simulated_turning(self.source)
-        elif feeder := self._feeders.get(desk.monitor.line.key):
-            desk.inbound = self._desks[feeder].turning()
-            self._desks[feeder].monitor.deadlines_s = desk.monitor.inbound_deadlines_s
-        for advice in desk.refresh(self.time_s, may_advise):
-            for listener in self.listeners:
-                listener.on_advice(advice)
+    def _lost_settings(self) -> Iterable[str]:
+        for key in self._setups:
+            absent = f"Route {key[0]} has no direction {key[1]} here: its settings are unused."
+            yield from self._losses.get(key, [absent])
 
-    def _line_snapshot(self, desk: LineAdvice) -> LineSnapshot:
-        key = desk.monitor.line.key
-        if key not in self._snapshots or self._snapshots[key][0] != desk.version:
-            self._snapshots[key] = (
-                desk.version,
-                line_snapshot(desk, self.time_s, self._bunched_share),
-            )
-        return self._snapshots[key][1]
+    def _refresh(self, line: LineAdvice, may_advise: bool = True) -> None:
+        if feeder_key := self._feeders.get(line.monitor.line.key):
+            feeder = self._lines[feeder_key]
+            line.inbound = feeder.finishing()
+            feeder.monitor.deadlines_s = line.monitor.inbound_deadlines_s
+        for advice in line.refresh(self.time_s, may_advise and self.source.facts.is_current()):
+            self.listener.on_advice(advice)
 
-    def _open_advice(self, hold_id: str) -> Recommendation:
-        for desk in self._desks.values():
-            if hold_id in desk.open:
-                return desk.open[hold_id]
-        raise InputError("That advice has expired.")
-
-    def _hold_in_question(self, hold_id: str) -> tuple[Hold, float | None]:
-        for desk in self._desks.values():
-            if earlier := desk.standing.get(hold_id):
-                return earlier.hold, earlier.advised_s
-        hold = self._open_advice(hold_id).hold
-        return hold, hold.hold_s
-
-    def _issue_unadvised(self, hold: Hold, reason: str) -> Decision:
-        advice = self._desks[hold.line].open.get(hold.id)
-        return self._decide(Action.OVERRIDE, hold, advice.hold.hold_s if advice else None, reason)
-
-    def _decide(
-        self,
-        action: Action,
-        hold: Hold,
-        advised_s: float | None,
-        reason: str = "",
-        is_automatic: bool = False,
-    ) -> Decision:
-        number = self.decisions[-1].number + 1 if self.decisions else 1
-        decision = Decision(number, self.time_s, action, hold, advised_s, reason, is_automatic)
-        for listener in self.listeners:
-            listener.on_decision(decision)
-        self.restore(decision)
-        self._refresh(self._desks[hold.line])
-        return decision
-
-    def _with_veto(self, advice: Recommendation) -> Recommendation:
-        due_s = automatic_mode.issue_time_s(
-            advice, self._automatic_limit_s, self._automatic_since_s
-        )
-        return advice if due_s is None else replace(advice, automatic_at_s=due_s)
+    def _line_snapshot(self, line: LineAdvice) -> LineSnapshot:
+        key = line.monitor.line.key
+        if key not in self._line_snapshots or self._line_snapshots[key][0] != line.version:
+            self._line_snapshots[key] = line.version, line_snapshot(line, self.time_s)
+        return self._line_snapshots[key][1]
 
     def _is_data_stale(self) -> bool:
-        buses = (bus for desk in self._desks.values() for bus in desk.monitor.buses.values())
-        return automatic_mode.is_data_stale([bus.position.status for bus in buses])
+        buses = (bus for line in self._lines.values() for bus in line.monitor.buses.values())
+        return is_data_stale([bus.position.status for bus in buses])
 
     def _run_automatic_mode(self) -> None:
-        if self._automatic_limit_s is None:
-            return
         if self._is_data_stale():
-            self.set_automatic(None, "stale data")
-            self._automatic_alerts = ("Automatic mode has stopped: the data went stale.",)
+            self._stop_automatic_mode("stale data", "the data went stale")
             return
-        for desk in self._desks.values():
-            for hold_id in list(desk.open):
-                advice = self._with_veto(desk.open[hold_id]) if hold_id in desk.open else None
-                if advice and advice.automatic_at_s and advice.automatic_at_s <= self.time_s:
-                    self._decide(Action.ACCEPT, advice.hold, advice.hold.hold_s, is_automatic=True)
+        for line in self._lines.values():
+            # Each decision changes the advice for the buses behind, so each is looked up anew.
+            for hold_id in list(line.open):
+                if hold_id in line.open and self.automatic.is_due(line.open[hold_id], self.time_s):
+                    decision = check(Accept(hold_id, author=_AUTOMATIC_AUTHOR), self._view())
+                    assert isinstance(decision, Decision)
+                    try:
+                        self._commit(replace(decision, is_automatic=True))
+                    except InputError:
+                        cause = "the journal could not be written"
+                        self._stop_automatic_mode(cause, "its holds can't be recorded")
+                        return
 
-
-def _require_length(hold_s: float) -> None:
-    require_between("The hold, in seconds,", hold_s, 1, LONGEST_HOLD_S)
+    def _stop_automatic_mode(self, cause: str, explanation: str) -> None:
+        self._commit(AutomaticSwitch(self.time_s, None, cause, author=_AUTOMATIC_AUTHOR))
+        self.automatic = AutomaticMode(alerts=(f"Automatic mode has stopped: {explanation}.",))

@@ -1,4 +1,4 @@
-"""Takes the snapshot of one line."""
+"""Builds one line's snapshot: its buses in order, their headways and forecasts, and its notices."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,6 @@ from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import doubtful_buses, is_warming_up
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
-from unbunch.metrics import spacing
 from unbunch.route.trace import Trace
 
 # A standing bus seems to creep this far. One that is really leaving covers it in this time.
@@ -19,32 +18,32 @@ _CREEP_M = 50
 _CLEARING_S = 45
 
 
-def line_snapshot(desk: LineAdvice, now_s: float, bunched_share: float) -> LineSnapshot:
-    """The line as of its desk's latest observations and forecast."""
-    monitor = desk.monitor
+def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
+    """The line as of its latest observations and forecast."""
+    monitor = line.monitor
     return LineSnapshot(
         line=monitor.line,
         route_name=monitor.model.route.name,
         scenario=monitor.scenario,
-        plan=monitor.advisor.plan,
+        setup=line.setup,
         target_headway_s=monitor.target_headway_s,
-        buses=tuple(_bus_snapshots(desk, bunched_share)),
+        buses=tuple(_bus_snapshots(line)),
         past=(*monitor.finished, *(bus.trace() for bus in monitor.buses.values())),
         excess_wait_s=monitor.regularity.excess_wait_s,
-        notices=tuple(_notices(desk, now_s)),
+        notices=tuple(_notices(line, now_s)),
     )
 
 
-def _bus_snapshots(desk: LineAdvice, bunched_share: float) -> Iterator[BusSnapshot]:
-    monitor = desk.monitor
-    plain = {forecast.trip.id: forecast for forecast in desk.forecasts}
-    advised = {forecast.trip.id: forecast for forecast in desk.advised_forecasts}
-    has_advice = {advice.hold.run_id for advice in desk.open.values()}
+def _bus_snapshots(line: LineAdvice) -> Iterator[BusSnapshot]:
+    monitor = line.monitor
+    plain = {forecast.trip.id: forecast for forecast in line.forecasts}
+    advised = {forecast.trip.id: forecast for forecast in line.advised_forecasts}
+    has_advice = {advice.hold.run_id for advice in line.open.values()}
     leader: BusOnLine | None = None
     for bus in _in_route_order(monitor):
         seen = bus.position
-        in_control = seen.vehicle not in desk.out_of_control
-        is_in_chain = in_control and not bus.is_doubtful and not bus.is_laying_over
+        is_excluded = seen.vehicle in line.excluded
+        is_in_chain = not (is_excluded or bus.is_doubtful or bus.is_laying_over)
         headway_s = _headway_s(monitor, leader, bus) if leader and is_in_chain else None
         trip = monitor.advisor.state.trips.get(seen.run_id)
         yield BusSnapshot(
@@ -52,7 +51,7 @@ def _bus_snapshots(desk: LineAdvice, bunched_share: float) -> Iterator[BusSnapsh
             vehicle=seen.vehicle,
             label=bus.label,
             status=seen.status,
-            in_control=in_control,
+            is_excluded=is_excluded,
             seen_s=seen.time_s,
             distance_m=seen.distance_m,
             latitude=seen.latitude,
@@ -61,7 +60,7 @@ def _bus_snapshots(desk: LineAdvice, bunched_share: float) -> Iterator[BusSnapsh
             load_is_estimate=bus.counted_load is None,
             leader_label=leader.label if leader and is_in_chain else None,
             headway_s=headway_s,
-            spacing=spacing(headway_s, monitor.target_headway_s, bunched_share),
+            target_headway_s=monitor.target_headway_s,
             forecast=_forecast_trace(monitor, bus, advised.get(seen.run_id)),
             forecast_without_advice=(
                 _forecast_trace(monitor, bus, plain.get(seen.run_id))
@@ -72,7 +71,7 @@ def _bus_snapshots(desk: LineAdvice, bunched_share: float) -> Iterator[BusSnapsh
         )
         if is_in_chain:
             leader = bus
-        elif bus.is_doubtful and in_control and not bus.has_been_passed:
+        elif bus.is_doubtful and not is_excluded and not bus.has_been_passed:
             leader = None
 
 
@@ -114,8 +113,8 @@ def _forecast_trace(
     return Trace(seen.run_id, bus.label, np.maximum.accumulate(times_s), np.array(distances_m))
 
 
-def _notices(desk: LineAdvice, now_s: float) -> Iterator[str]:
-    monitor = desk.monitor
+def _notices(line: LineAdvice, now_s: float) -> Iterator[str]:
+    monitor = line.monitor
     if not monitor.advisor.plan.control_points:
         yield "No control points are set, so there is no advice."
     if not monitor.buses:
@@ -125,5 +124,5 @@ def _notices(desk: LineAdvice, now_s: float) -> Iterator[str]:
     for due_s in monitor.missing_s if monitor.buses else ():
         due = clock(due_s, monitor.model.route.timezone)[:5]
         yield f"No bus has been seen on the {due} trip: no advice yet for the bus ahead of it."
-    for bus in doubtful_buses(monitor, desk.out_of_control):
+    for bus in doubtful_buses(monitor, line.excluded):
         yield f"{bus.label} is {bus.position.status}: no advice for it or the buses next to it."

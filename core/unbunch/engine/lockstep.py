@@ -1,10 +1,10 @@
-"""A live shift that is driven step by step, by a simulator or a test. It starts no threads."""
+"""A live session that is driven step by step, by a simulator or a test. It starts no threads."""
 
-from unbunch.engine.open import PlanChanges
-from unbunch.engine.open_live import open_live
+from unbunch.engine.live import LiveSession
+from unbunch.engine.open import open_session
+from unbunch.engine.setups import ControlOptions
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.route_file import RouteFile
-from unbunch.route.scenario import Scenario
 
 
 class _SteppedClock(FeedClock):
@@ -27,33 +27,32 @@ class Lockstep:
         self,
         settings: RouteFile,
         start_s: float,
-        plan_changes: PlanChanges | None = None,
-        scenario: Scenario | None = None,
+        options: ControlOptions | None = None,
         is_on_duty: bool = True,
     ) -> None:
         self._clock = _SteppedClock(start_s)
-        self.shift = open_live(
-            settings, plan_changes, scenario, is_on_duty=is_on_duty, clock=self._clock
-        )
+        session = open_session(settings, options, is_on_duty=is_on_duty, clock=self._clock)
+        assert isinstance(session, LiveSession)
+        self.session = session
         self.wait_until(start_s)
 
     def poll_at(self, time_s: float) -> None:
         """Poll the feed at this time, advise, and post what is due to the webhook."""
         self._clock.wall_s = time_s
-        self.shift.poller.poll()
+        self.session.poller.poll()
         self.wait_until(time_s)
 
     def wait_until(self, time_s: float) -> None:
         """Let time pass without a poll."""
         self._clock.wall_s = time_s
-        self.shift.advance_to(self.shift.now_s())
+        self.session.advance_to()
         self.deliver()
 
     def deliver(self) -> None:
         """Post what is due to the webhook, such as the decisions just made."""
-        if self.shift.recorder and self.shift.recorder.webhook:
-            self.shift.recorder.webhook.deliver_due()
+        if self.session.recorder and self.session.recorder.webhook:
+            self.session.recorder.webhook.deliver_due()
 
     def close(self) -> None:
-        """Close the shift."""
-        self.shift.close()
+        """Close the session."""
+        self.session.close()

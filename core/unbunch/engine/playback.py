@@ -1,108 +1,134 @@
-"""A shift on a recording or a simulation, in which time can also be turned back."""
+"""Runs the engine over a recording, a simulation or a past shift, at any pace and in either way."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, time, timedelta
 
+from unbunch.advising.advice import Decision
+from unbunch.advising.advice_text import clock
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.dispatch import DispatchEngine, SourceKind
+from unbunch.engine.commands import Command
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.snapshot import Snapshot
+from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import ControlSwitch, LogEntry, SetupChange
 from unbunch.route.network import LineKey
-from unbunch.tracking.source import Source
+from unbunch.tracking.source import Replay
 
-ADVICE_INTERVAL_S = 10
 # Advice from before this has expired by the time that a long jump lands.
 _RUN_UP_S = 600
+_SEARCH_S = 600
+_MOST_LINES_SEARCHED = 4
 
 
-class Playback(DispatchEngine):
-    """Advises at fixed `moments_s`, so that the advice does not depend on the speed of play.
+class Playback:
+    """A `Session` on a replay. With a `history`, it is a past shift and can't be decided on.
 
-    Going back starts the source afresh, and forgets the decisions made after that time.
+    Going back starts a new engine on the log up to that time. The lines' settings are the user's
+    files as much as the engine's state, so they stay as they were last set.
     """
-
-    end_s: float
 
     def __init__(
         self,
-        open_source: Callable[[], Source],
-        moments_s: Sequence[float],
-        *,
-        name: str,
-        kind: SourceKind,
-        setups: Mapping[LineKey, LineSetup] | None = None,
-        default_plan: ControlPlan | None = None,
-        note: str = "",
+        replay: Replay,
+        setups: Mapping[LineKey, LineSetup],
+        default_plan: ControlPlan,
+        history: Sequence[LogEntry] | None = None,
     ) -> None:
-        super().__init__(
-            open_source(),
-            name=name,
-            kind=kind,
-            start_s=moments_s[0],
-            setups=setups,
-            default_plan=default_plan,
-            note=note,
-        )
-        self.end_s = moments_s[-1]
-        self._open_source = open_source
-        self._moments_s = moments_s
-        self._moments_done = 0
+        self.info, self.recording = replay.info, replay.recording
+        self._replay = replay
+        self._setups = dict(setups)
+        self._default_plan = default_plan
+        self._history = history
+        self._next_moment = 0
+        self._restart([])
 
     def advance_to(self, time_s: float) -> None:
-        """Play on, or seek either way. With nobody listening, a long jump skips old advice."""
-        time_s = min(max(time_s, self.start_s), self.end_s)
-        if time_s < self.time_s:
-            self._rewind(time_s)
-        is_heard = self.listeners or self._automatic_limit_s is not None
-        if not is_heard:
-            skipped = bisect_right(self._moments_s, time_s - _RUN_UP_S)
-            self._moments_done = max(self._moments_done, skipped)
-        for moment_s in self._moments_s[self._moments_done : bisect_right(self._moments_s, time_s)]:
-            self._moments_done += 1
-            super().advance_to(moment_s)
-        self.observe_until(time_s)
-        for desk in self._desks.values():
-            if desk.has_new_doubt or desk.refreshed_s < time_s - _RUN_UP_S:
-                self._refresh(desk, may_advise=False)
+        """Play on, or seek either way. A long jump skips the advice that would have expired."""
+        time_s = min(max(time_s, self.info.start_s), self.info.end_s or time_s)
+        if time_s < self.engine.time_s:
+            self._go_back(time_s)
+        engine, moments_s = self.engine, self._replay.moments_s
+        if engine.automatic.limit_s is None:
+            self._next_moment = max(self._next_moment, bisect_right(moments_s, time_s - _RUN_UP_S))
+        for moment_s in moments_s[self._next_moment : bisect_right(moments_s, time_s)]:
+            self._next_moment += 1
+            engine.observe_until(moment_s)
+            engine.advise()
+        engine.observe_until(time_s)
+        engine.review_advice(older_than_s=_RUN_UP_S)
 
     def advance_to_advice(self, within_s: float) -> bool:
         """Play on until advice comes that was not open before, or for so long. Says if it did."""
-        known = self._open_ids()
-        end = bisect_right(self._moments_s, self.time_s + within_s)
-        for moment_s in self._moments_s[bisect_right(self._moments_s, self.time_s) : end]:
+        known = {advice.hold.id for advice in self.engine.open_advice()}
+        return any(
+            advice.hold.id not in known
+            for _ in self._step_until(self.engine.time_s + within_s)
+            for advice in self.engine.open_advice()
+        )
+
+    def follow(self) -> Iterator[Snapshot]:
+        """Play to the end, with a snapshot whenever the advice changes and one at the end."""
+        end_s, shown = self.info.end_s or self.engine.time_s, self.engine.open_advice()
+        for _ in self._step_until(end_s):
+            if (advice := self.engine.open_advice()) != shown:
+                shown = advice
+                yield self.snapshot()
+        self.advance_to(end_s)
+        yield self.snapshot()
+
+    def cue(self, at: time | None, left_s: float | None) -> float:
+        """Go to a time of day, or where it was left, or else to the first hold that comes soon."""
+        info = self.info
+        if at is not None:
+            self.advance_to(self._time_of_day_s(at))
+        elif left_s and info.start_s <= left_s < (info.end_s or left_s):
+            self.advance_to(left_s)
+        else:
+            self.advance_to(info.opening_s)
+            is_quick = len(self.engine.source.lines) <= _MOST_LINES_SEARCHED
+            if is_quick and not (self.engine.open_advice() or self.advance_to_advice(_SEARCH_S)):
+                self.advance_to(info.opening_s)
+        return self.engine.time_s
+
+    def execute(self, command: Command) -> LogEntry:
+        return self.engine.execute(command)
+
+    def snapshot(self) -> Snapshot:
+        return self.engine.snapshot()
+
+    def close(self) -> None:
+        """A replay holds nothing open."""
+
+    def _step_until(self, time_s: float) -> Iterator[None]:
+        moments_s = self._replay.moments_s
+        for moment_s in moments_s[self._next_moment : bisect_right(moments_s, time_s)]:
             self.advance_to(moment_s)
-            if self._open_ids() - known:
-                return True
-        return False
+            yield
 
-    def _open_ids(self) -> set[str]:
-        return {hold_id for desk in self._desks.values() for hold_id in desk.open}
+    def _go_back(self, time_s: float) -> None:
+        past = set(map(id, self._history or ()))
+        own = [entry for entry in self.engine.log if id(entry) not in past]
+        self._setups |= {entry.line: entry.setup for entry in own if isinstance(entry, SetupChange)}
+        deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch))
+        self._restart([entry for entry in deeds if entry.time_s <= time_s])
 
-    def _rewind(self, time_s: float) -> None:
-        kept = [decision for decision in self.decisions if decision.time_s <= time_s]
-        self._automatic_limit_s = None
-        self._begin(self._open_source())
-        listeners, self.listeners = self.listeners, []
-        for decision in kept:
-            self.observe_until(decision.time_s)
-            self.restore(decision)
-        self._moments_done = bisect_right(self._moments_s, self.time_s - ADVICE_INTERVAL_S)
-        self.advance_to(time_s)
-        self.listeners = listeners
+    def _restart(self, own: Sequence[LogEntry]) -> None:
+        log = sorted([*(self._history or ()), *own], key=lambda entry: entry.time_s)
+        source = self._replay.start()
+        self.engine = DispatchEngine(source, self.info, self._setups, self._default_plan, log)
+        self.engine.is_over = self._history is not None
+        self._next_moment = 0
 
-
-def regular_moments_s(start_s: float, end_s: float) -> list[float]:
-    """The moments at which to advise on a simulation."""
-    count = int((end_s - start_s) // ADVICE_INTERVAL_S)
-    return [start_s + number * ADVICE_INTERVAL_S for number in range(count + 1)]
-
-
-def report_moments_s(known_s: Iterable[float]) -> list[float]:
-    """The moments at which to advise on a recording: as reports come, but not too often.
-
-    Each depends only on the reports before it, so cutting a recording short moves none of them.
-    """
-    moments_s: list[float] = []
-    for time_s in known_s:
-        if not moments_s or time_s >= moments_s[-1] + ADVICE_INTERVAL_S:
-            moments_s.append(time_s)
-    return moments_s
+    def _time_of_day_s(self, at: time) -> float:
+        """Where a recording covers that time twice, the one nearer to where it would open."""
+        info, zone = self.info, self.info.timezone
+        start_s, end_s = info.start_s, info.end_s or info.start_s
+        day = datetime.fromtimestamp(info.opening_s, zone).date()
+        days = (day + timedelta(days=count) for count in (0, 1, -1))
+        for time_s in (datetime.combine(each, at, zone).timestamp() for each in days):
+            if start_s - 60 < time_s <= end_s:
+                return time_s
+        span = " to ".join(clock(each, zone)[:5] for each in (start_s, end_s))
+        raise InputError(f"--at {at:%H:%M} is outside {info.name}, which runs from {span}")

@@ -6,8 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from unbunch.engine.open_any import recording_spec, replay_settings
-from unbunch.engine.open_live import open_live
+from unbunch.engine.open import open_session
 from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.load import list_routes
 from unbunch.feeds.recording import RouteChoice
@@ -38,7 +37,7 @@ class ProbeResult:
 def probe_source(settings: RouteFile, progress: Progress) -> ProbeResult:
     """Raises `InputError`; for a CSV that must be explained, `UnknownColumnsError`."""
     if not settings.is_live:
-        choices = list_routes(recording_spec(settings, progress), progress)
+        choices = list_routes(settings.recording_spec(progress), progress)
         return ProbeResult(
             f"{Path(settings.source).name} is a recording that can be read.", choices
         )
@@ -57,13 +56,9 @@ def probe_source(settings: RouteFile, progress: Progress) -> ProbeResult:
 
 def first_snapshot(settings: RouteFile, progress: Progress) -> Snapshot:
     """The lines as the console would first show them. Nothing is journalled or sent."""
-    if settings.is_live:
-        with closing(open_live(settings, progress=progress, is_on_duty=False)) as live:
-            live.advance_to(live.now_s())
-            return live.snapshot()
-    replay = replay_settings(settings, None, None, progress)
-    replay.advance_to(replay.opening_s)
-    return replay.snapshot()
+    with closing(open_session(settings, progress=progress, is_on_duty=False)) as session:
+        session.advance_to(session.info.opening_s)
+        return session.snapshot()
 
 
 def save_route(settings: RouteFile, path: Path) -> list[str]:

@@ -1,13 +1,20 @@
-"""A desk on duty: its lock, its journal and its webhook, kept in step with the shift."""
+"""Writes what a live engine does to the journal, and passes its decisions on to the webhook."""
 
 from collections.abc import Iterator, Sequence
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
-from unbunch.engine.listener import EngineListener
+from unbunch.engine.dispatch import EngineListener
 from unbunch.journal.database import JournalError
 from unbunch.journal.lock import DeskLock
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, Event, LoggedDeparture, Outage
+from unbunch.journal.records import (
+    AutomaticSwitch,
+    LogEntry,
+    LoggedDeparture,
+    Outage,
+    SetupChange,
+    ShiftEnd,
+)
 from unbunch.journal.writer import JournalWriter
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.http_client import Client
@@ -41,39 +48,31 @@ class Recorder(EngineListener):
         self._lines: dict[LineKey, Line] = {}
         self._positions_s = journal.newest_position_s() or journal.heading.start_s
 
+    def on_entry(self, entry: LogEntry) -> None:
+        """Make an entry durable before it counts, unless a full disk must not stop it."""
+        try:
+            match entry:
+                case Decision():
+                    self._record_and_send(entry)
+                case SetupChange() | AutomaticSwitch(limit_s=None):
+                    self.writer.note_event(entry)
+                    self.writer.flush(entry.time_s)
+                case ShiftEnd():
+                    self.writer.record_end()
+                case _:
+                    self.writer.record_event(entry)
+        except JournalError as error:
+            what = "decision" if isinstance(entry, Decision) else "change"
+            raise JournalError(
+                f"That {what} could not be recorded, so it has not taken effect ({error}). "
+                "Free some space on the disk, and try again."
+            ) from error
+
     def on_advice(self, recommendation: Recommendation) -> None:
-        """Note it."""
         self.writer.note_advice(recommendation)
 
-    def on_decision(self, decision: Decision) -> None:
-        """Make it durable, and only then send it. If that fails, it does not take effect."""
-        delivery = self.webhook.compose(decision) if self.webhook else None
-        try:
-            self.writer.record_decision(decision, delivery)
-        except JournalError as error:
-            raise _not_done("decision", error) from error
-        if self.webhook and delivery:
-            self.webhook.queue(delivery)
-
     def on_served(self, served: ServedHold) -> None:
-        """Note it."""
         self.writer.note_served(served)
-
-    def on_automatic_mode(self, time_s: float, limit_s: float | None, cause: str) -> None:
-        """Starting must be on record first; stopping must never fail."""
-        switch = AutomaticSwitch(time_s, limit_s, cause)
-        if limit_s is not None:
-            self.record(switch)
-        else:
-            self.writer.note_event(switch)
-            self.writer.flush(time_s)
-
-    def record(self, event: Event) -> None:
-        """Make a change durable before it takes effect."""
-        try:
-            self.writer.record_event(event)
-        except JournalError as error:
-            raise _not_done("change", error) from error
 
     def note_routes(self, routes: Sequence[Route], lines: Sequence[Line]) -> None:
         """Keep routes, so that the shift can be replayed when the timetable has moved on."""
@@ -81,8 +80,12 @@ class Recorder(EngineListener):
         for route in routes:
             self.writer.note_route(route, [line for line in lines if line.key.route_id == route.id])
 
-    def note_poll(self, poll: Poll, observations: Sequence[Observation]) -> None:
+    def note_poll(
+        self, poll: Poll, lines: Sequence[Line], observations: Sequence[Observation]
+    ) -> None:
         """Keep a poll's positions, and the departures that they showed."""
+        if poll.routes:
+            self.note_routes(poll.routes, lines)
         if poll.fixes:
             if poll.received_s - self._positions_s > GONE_AFTER_S:
                 self.writer.note_event(Outage(self._positions_s, poll.received_s))
@@ -103,6 +106,12 @@ class Recorder(EngineListener):
         self.journal.close()
         self._lock.release()
 
+    def _record_and_send(self, decision: Decision) -> None:
+        delivery = self.webhook.compose(decision) if self.webhook else None
+        self.writer.record_decision(decision, delivery)
+        if self.webhook and delivery:
+            self.webhook.queue(delivery)
+
     def _departures(self, observations: Sequence[Observation]) -> Iterator[LoggedDeparture]:
         for event in observations:
             if isinstance(event, StopEvent) and event.kind is StopEventKind.DEPARTURE:
@@ -112,10 +121,3 @@ class Recorder(EngineListener):
                     yield LoggedDeparture(
                         *event.line, stop.id, stop.name, event.run_id, event.vehicle, event.time_s
                     )
-
-
-def _not_done(what: str, error: JournalError) -> JournalError:
-    return JournalError(
-        f"That {what} could not be recorded, so it has not taken effect ({error}). "
-        "Free some space on the disk, and try again."
-    )

@@ -1,55 +1,73 @@
-"""Joins the settings saved for lines with those given now."""
+"""How each line starts out: as it was saved, overruled by the options that were given now.
+
+An option that fits no line is refused, as the user has just typed it. A saved setting that no
+longer fits is set aside by the engine, which says what was lost.
+"""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.model_stops import places_on
-from unbunch.engine.open import PlanChanges, line_setups
 from unbunch.errors import InputError, list_choices
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.policies import check_plan
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
 
 
-def merged_setups(
-    lines: Sequence[Line],
-    saved: Mapping[LineKey, LineSetup],
-    plan_changes: PlanChanges | None,
-    scenario: Scenario | None,
-) -> tuple[dict[LineKey, LineSetup], list[str]]:
-    """Each line's setup, and a sentence on whatever saved no longer fits.
+@dataclass(frozen=True)
+class ControlOptions:
+    """What the user has asked for on opening a source."""
 
-    A new timetable must not keep a dispatcher out, so a misfit is set aside and not refused.
-    """
-    setups, misfits = line_setups(lines, plan_changes, scenario), []
+    plan_changes: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of `ControlPlan` that were set."""
+    scenario: Scenario | None = None
+    is_narrowed: bool = False
+    """Whether only some routes or one direction were asked for, so that others are not missed."""
+
+    def default_plan(self) -> ControlPlan:
+        """The plan for any line, less its control points."""
+        plan = replace(ControlPlan(**self.plan_changes), control_points=())
+        check_plan(plan)
+        return plan
+
+    def setups(
+        self, lines: Sequence[Line], saved: Mapping[LineKey, LineSetup]
+    ) -> dict[LineKey, LineSetup]:
+        """Each line's setup. Named control points are the only ones; else they are proposed."""
+        named = self.plan_changes.get("control_points")
+        known = dict.fromkeys(stop.id for line in lines for stop in line.stops)
+        for stop_id in named or ():
+            if stop_id not in known:
+                choices = list_choices(known)
+                raise InputError(f"no stop {stop_id!r} to hold at; the stops are {choices}")
+        fresh, setups = LineSetup(self.default_plan(), proposes=True), dict(saved)
+        if self.is_narrowed:
+            setups.clear()
+        fitted = _fitted_lines(lines, self.scenario) if self.scenario else set()
+        for line in lines:
+            setup, changes = saved.get(line.key, fresh), dict(self.plan_changes)
+            if changes.get("policy", setup.plan.policy) != setup.plan.policy:
+                changes.setdefault("parameters", {})
+            if named is not None:
+                changes["control_points"] = tuple(s.id for s in line.stops if s.id in named)
+                setup = replace(setup, proposes=False)
+            if line.key in fitted:
+                setup = replace(setup, scenario=self.scenario, demand={})
+            setups[line.key] = replace(setup, plan=replace(setup.plan, **changes))
+        return setups
+
+
+def _fitted_lines(lines: Sequence[Line], scenario: Scenario) -> set[LineKey]:
+    fitted, misfits = set(), []
     for line in lines:
-        if line.key in saved:
-            kept, losses = _fitted(saved[line.key], line)
-            setups[line.key] = _overruled(kept, setups[line.key], plan_changes or {})
-            misfits += [f"Route {line.key.route_id}, {line.name}: {loss}." for loss in losses]
-    return setups, misfits
-
-
-def _fitted(setup: LineSetup, line: Line) -> tuple[LineSetup, list[str]]:
-    stop_ids, losses = {stop.id for stop in line.stops}, []
-    if gone := [point for point in setup.plan.control_points if point not in stop_ids]:
-        losses.append(f"the saved control point {list_choices(gone)} is not on the line")
-        left = tuple(point for point in setup.plan.control_points if point in stop_ids)
-        setup = replace(setup, plan=replace(setup.plan, control_points=left))
-    try:
-        if setup.scenario is not None:
-            places_on(line, setup.scenario)
-    except InputError:
-        losses.append("the saved calibration does not fit the line's stops, so calibrate again")
-        setup = replace(setup, scenario=None)
-    return setup, losses
-
-
-def _overruled(saved: LineSetup, given: LineSetup, plan_changes: PlanChanges) -> LineSetup:
-    changes = {name: getattr(given.plan, name) for name in plan_changes}
-    if changes.get("policy", saved.plan.policy) != saved.plan.policy:
-        changes.setdefault("parameters", {})
-    plan = replace(saved.plan, **changes)
-    if given.scenario is not None:
-        return replace(saved, plan=plan, scenario=given.scenario, demand={})
-    return replace(saved, plan=plan)
+        try:
+            places_on(line, scenario)
+            fitted.add(line.key)
+        except InputError as misfit:
+            misfits.append(misfit)
+    if misfits and not fitted:
+        raise misfits[0]
+    return fitted

@@ -1,17 +1,24 @@
-"""An unchanging snapshot of the desk at one moment: all that a screen needs to paint it."""
+"""The engine's state at one moment: all that a screen needs, as plain data that never changes.
+
+It holds none of the viewer's preferences. A line or a trace that has not changed is the same object
+in the next snapshot, so a screen can skip it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
+from unbunch.advising.line_setup import LineSetup
+from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.metrics import Spacing
+from unbunch.metrics import Spacing, spacing
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
 from unbunch.route.scenario import Scenario
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.source import SourceInfo
 
 
 @dataclass(frozen=True)
@@ -22,7 +29,7 @@ class BusSnapshot:
     vehicle: str
     label: str
     status: BusStatus
-    in_control: bool
+    is_excluded: bool
     seen_s: float
     distance_m: float
     latitude: float | None
@@ -32,13 +39,17 @@ class BusSnapshot:
     leader_label: str | None
     headway_s: float | None
     """Behind its leader; None for the first bus, and for one waiting or not to be trusted."""
-    spacing: Spacing
+    target_headway_s: float | None
     forecast: Trace | None
     """With the holds issued and advised, each as a flat piece."""
     forecast_without_advice: Trace | None
     """Only for a bus that has advice open."""
     relief_s: float | None = None
     """When its driver is to be relieved."""
+
+    def spacing(self, bunched_share: float) -> Spacing:
+        """How its headway compares with the target, by the viewer's own limit for bunching."""
+        return spacing(self.headway_s, self.target_headway_s, bunched_share)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,7 @@ class LineSnapshot:
     route_name: str
     scenario: Scenario
     """The model in use: the time points and the control points, with their demand."""
-    plan: ControlPlan
+    setup: LineSetup
     target_headway_s: float | None
     buses: tuple[BusSnapshot, ...]
     """In route order, the furthest along first."""
@@ -59,13 +70,18 @@ class LineSnapshot:
     notices: tuple[str, ...]
     """Why advice is withheld or missing, as sentences."""
 
+    @property
+    def plan(self) -> ControlPlan:
+        """How the line is controlled."""
+        return self.setup.plan
+
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The whole desk."""
+    """Every line, with its advice and decisions."""
 
+    source: SourceInfo
     time_s: float
-    timezone: ZoneInfo
     lines: tuple[LineSnapshot, ...]
     recommendations: tuple[Recommendation, ...]
     """Those open for a decision, oldest first."""
@@ -75,11 +91,28 @@ class Snapshot:
     """The decisions that can still be undone: their bus has not left. Oldest first."""
     served: Mapping[str, ServedHold]
     """By hold id."""
+    excluded: frozenset[str]
+    """The vehicles that are left out of the headways and the advice."""
     newest_data_s: float | None
     quality: Quality
+    lost_settings: tuple[str, ...]
+    """The saved settings that no longer fit, as sentences."""
     alerts: tuple[str, ...] = ()
     """What is wrong with the feed, the journal or the webhook, as sentences."""
     deliveries: Mapping[int, str] = field(default_factory=dict)
     """By decision number: how its message to the webhook is faring."""
     automatic_limit_s: float | None = None
     """The longest hold that automatic mode issues; None while it is off."""
+
+    @property
+    def timezone(self) -> ZoneInfo:
+        """The agency's time zone."""
+        return self.source.timezone
+
+
+SNAPSHOT_JSON: JsonFormat[Snapshot] = JsonFormat("snapshot", Snapshot)
+
+
+def is_data_stale(statuses: list[BusStatus]) -> bool:
+    """Whether the feed as a whole has gone quiet, and not just a bus or two."""
+    return statuses.count(BusStatus.STALE) * 2 > len(statuses)

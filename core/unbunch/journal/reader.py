@@ -16,8 +16,10 @@ from unbunch.journal.database import Database, JournalError
 from unbunch.journal.records import (
     EVENT_KINDS,
     POSITION_COLUMNS,
+    ControlSwitch,
     Delivery,
     Event,
+    LogEntry,
     LoggedDeparture,
     SetupChange,
     ShiftHeading,
@@ -155,6 +157,11 @@ class Journal:
     def decisions(self) -> list[Decision]:
         """The log of decisions, in order."""
         return self._records(Decision, "decisions")
+
+    def log(self) -> list[LogEntry]:
+        """What the dispatchers did to the buses and the lines, in order of time."""
+        entries: list[LogEntry] = [*self.events(SetupChange), *self.events(ControlSwitch)]
+        return sorted([*entries, *self.decisions()], key=lambda entry: entry.time_s)
 
     def served(self) -> dict[str, ServedHold]:
         """By hold id."""

@@ -9,6 +9,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
+from unbunch.advising.advice import Authored, Decision
 from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import adapter
 from unbunch.route.network import LineKey
@@ -29,7 +30,7 @@ class ShiftHeading:
 
 
 @dataclass(frozen=True)
-class AutomaticSwitch:
+class AutomaticSwitch(Authored):
     """Automatic mode went on, or off (`limit_s` is None)."""
 
     time_s: float
@@ -38,8 +39,8 @@ class AutomaticSwitch:
 
 
 @dataclass(frozen=True)
-class ControlSwitch:
-    """A bus was taken out of control, or put back."""
+class ControlSwitch(Authored):
+    """A bus was excluded from the headways and the advice, or put back (`in_control`)."""
 
     time_s: float
     vehicle: str
@@ -47,12 +48,23 @@ class ControlSwitch:
 
 
 @dataclass(frozen=True)
-class SetupChange:
+class SetupChange(Authored):
     """How a line was controlled from this time on."""
 
     time_s: float
     line: LineKey
     setup: LineSetup
+
+
+@dataclass(frozen=True)
+class ShiftEnd(Authored):
+    """The shift was ended, and will not be resumed."""
+
+    time_s: float
+
+
+LogEntry = Decision | ControlSwitch | SetupChange | AutomaticSwitch | ShiftEnd
+"""What a command comes to once it has been checked. Only these change the engine's course."""
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from unbunch.engine.dispatch import DispatchEngine, SourceKind
-from unbunch.engine.open import PAPER_CONTROL_POINTS, PAPER_SCENARIO
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
@@ -13,22 +11,16 @@ from unbunch.planning.control_point_places import free_places, ids_at
 from unbunch.planning.plan_study import PlanStudy, start_study
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario, load_scenario
+from unbunch.simulation.peak import PAPER_CONTROL_POINTS, PAPER_SCENARIO
+from unbunch.tracking.source import SourceInfo, SourceKind
 
 
 class OpenLine(NamedTuple):
-    """What a shift knows of a line, in a form that another thread may use."""
+    """A line that is open in Dispatch, and the real data that is being replayed, if any."""
 
     snapshot: LineSnapshot
-    calibration: Scenario | None
+    source: SourceInfo
     recording: Recording | None
-    is_simulated: bool
-
-    @classmethod
-    def of(cls, shift: DispatchEngine, snapshot: LineSnapshot) -> "OpenLine":
-        """Take it from a shift."""
-        setup = shift.setups.get(snapshot.line.key)
-        is_simulated = shift.kind is SourceKind.SIMULATION
-        return cls(snapshot, setup.scenario if setup else None, shift.recording, is_simulated)
 
 
 def bundled_study() -> PlanStudy:
@@ -38,9 +30,10 @@ def bundled_study() -> PlanStudy:
 
 def study_of_line(line: OpenLine, progress: Progress = no_progress) -> PlanStudy:
     """Dispatch's plan, on its calibration, or else on one fitted to its recording."""
-    scenario = line.calibration or _calibrated(line, progress)
+    scenario = line.snapshot.setup.scenario or _calibrated(line, progress)
     plan = replace(line.snapshot.plan, control_points=_carried_over(line.snapshot, scenario))
-    return start_study(scenario, plan, None if line.is_simulated else line.snapshot.line.key)
+    is_simulated = line.source.kind is SourceKind.SIMULATION
+    return start_study(scenario, plan, None if is_simulated else line.snapshot.line.key)
 
 
 def _calibrated(line: OpenLine, progress: Progress) -> Scenario:

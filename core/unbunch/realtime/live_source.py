@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
+from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.poller import Poll
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.tracking.observations import Observation
+from unbunch.tracking.source import SourceFacts
 from unbunch.tracking.tracker import Tracker
 
 _MOST_NOTES = 20
@@ -15,9 +17,10 @@ _MOST_NOTES = 20
 class LiveSource:
     """Tracks the buses of the polls in a queue, and tells `on_poll` of each."""
 
-    def __init__(self, routes: Sequence[Route], direction_id: str | None) -> None:
+    def __init__(self, routes: Sequence[Route], direction_id: str | None, clock: FeedClock) -> None:
+        self.facts = SourceFacts(is_current=lambda: clock.is_believed)
         self.polls: deque[Poll] = deque()
-        self.on_poll: Callable[[Poll, list[Observation]], None] = lambda poll, observations: None
+        self.on_poll: Callable[[Poll, Sequence[Line], list[Observation]], None] = lambda *_: None
         self._tracker = Tracker(routes, direction_id)
         self._quality = Quality()
 
@@ -54,5 +57,5 @@ class LiveSource:
         for route in poll.routes:
             self._tracker.set_route(route)
         observations = self._tracker.observe(poll.fixes, poll.received_s)
-        self.on_poll(poll, observations)
+        self.on_poll(poll, self.lines, observations)
         return observations

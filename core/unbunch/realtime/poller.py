@@ -43,7 +43,7 @@ class Poller:
     def __init__(self, feed: FeedReader, clock: FeedClock, interval_s: float) -> None:
         self.clock = clock
         self.polls: deque[Poll] = deque()
-        self.has_polled = threading.Event()
+        self._has_polled = threading.Event()
         self._feed = feed
         self._asked_interval_s = interval_s
         self._last_fixes_s: dict[str, float] = {}
@@ -91,6 +91,12 @@ class Poller:
         self._failure = error
         self._failures += 1
         self._put_loss("failed poll")
+
+    def wait_for_poll(self, timeout_s: float) -> None:
+        """Block until there is a poll to take in, or for so long."""
+        self._has_polled.clear()
+        if not self.polls:
+            self._has_polled.wait(timeout_s)
 
     def wait_s(self) -> float:
         """How long, by the wall, until the next poll."""
@@ -171,4 +177,4 @@ class Poller:
 
     def _put(self, poll: Poll) -> None:
         self.polls.append(poll)
-        self.has_polled.set()
+        self._has_polled.set()

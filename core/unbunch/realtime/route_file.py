@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.files import file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
-from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, split_keys
+from unbunch.progress import Progress
+from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, keep_key, split_keys
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, load_scenario
 
@@ -40,7 +42,7 @@ class SavedLine:
         check_plan(self.plan)
 
     def setup(self) -> LineSetup:
-        """The same, as a shift takes it."""
+        """The same, as the engine takes it."""
         scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
         return LineSetup(self.plan, scenario, self.demand, reliefs=self.reliefs)
 
@@ -99,8 +101,18 @@ class RouteFile:
             return None
         return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)
 
+    def recording_spec(self, progress: Progress) -> SourceSpec:
+        """What the readers of recordings take: a timetable on the web has been fetched."""
+        gtfs = self.gtfs
+        if gtfs is not None and is_url(gtfs):
+            from unbunch.realtime.downloads import local_gtfs  # slow to import
+
+            gtfs = str(local_gtfs(gtfs, progress))
+        options = self.routes, self.direction, self.timezone, self.columns
+        return SourceSpec(self.source, gtfs, *options)
+
     def setups(self) -> dict[LineKey, LineSetup]:
-        """The lines' settings, as a shift takes them."""
+        """The lines' settings, as the engine takes them."""
         return {LineKey(line.route, line.direction): line.setup() for line in self.lines}
 
     def with_setups(
@@ -185,6 +197,27 @@ def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) ->
             key for key in changed if key in known and known[key].scenario == setups[key].scenario
         ]
         ROUTE_FORMAT.save(ROUTE_FORMAT.load(path).with_setups(changed, same), path)
+
+
+def share_a_desk(one: SourceSpec, other: SourceSpec) -> bool:
+    """Whether two sources are the same routes on the same feed, so that only one can be on duty."""
+    with suppress(InputError):
+        first, second = settings_for(one), settings_for(other)
+        return first.is_live and second.is_live and first.desk == second.desk
+    return False
+
+
+def rememberable(spec: SourceSpec) -> SourceSpec:
+    """The same, fit to store: its paths are absolute, and any key has gone to the keyring."""
+    return replace(spec, location=_keyless(spec.location), gtfs=spec.gtfs and _keyless(spec.gtfs))
+
+
+def _keyless(location: str) -> str:
+    if not is_url(location):
+        return str(Path(location).absolute())
+    endpoint = endpoint_at(location)
+    keep_key(endpoint)
+    return endpoint.url
 
 
 def saved_routes() -> dict[Path, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from unbunch.arrays import Floats
+from unbunch.arrays import JsonFloats
 from unbunch.route.timetable import Timetable
 
 
@@ -25,9 +25,9 @@ class RouteStop:
 class Shape:
     """A path on the ground, with the distance of each point along it."""
 
-    latitudes: Floats
-    longitudes: Floats
-    distances_m: Floats
+    latitudes: JsonFloats
+    longitudes: JsonFloats
+    distances_m: JsonFloats
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from unbunch.arrays import Floats
+from unbunch.arrays import JsonFloats
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,5 +14,5 @@ class Trace:
 
     run_id: str
     label: str
-    times_s: Floats
-    distances_m: Floats
+    times_s: JsonFloats
+    distances_m: JsonFloats

@@ -19,7 +19,7 @@ from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import Morning
 from unbunch.simulation.street.orders import Order, follow
 from unbunch.simulation.street.position_reports import StreetPosition, StreetPositions, silences_s
-from unbunch.simulation.street.turnarounds import Turnaround, layovers_min, turnarounds
+from unbunch.simulation.street.turnarounds import layovers_min, turnarounds
 from unbunch.simulation.synthetic_route import LINE_KEY, synthetic_route, vehicle_numbers
 from unbunch.tracking.fix_checks import STALE_AFTER_S
 from unbunch.tracking.observations import (
@@ -29,6 +29,7 @@ from unbunch.tracking.observations import (
     StopEvent,
     TripEnd,
 )
+from unbunch.tracking.source import InboundBus, SourceFacts
 
 _LAYOVER_REPORT_S = 15
 _KINDS = StopEventKind.ARRIVAL, StopEventKind.DEPARTURE
@@ -74,6 +75,9 @@ class StreetSource:
         self.routes: Sequence[Route] = (route,)
         self.lines: Sequence[Line] = (self._line,)
         self.quality = Quality()
+        self.facts = SourceFacts(
+            is_complete=True, exact_scenario=scenario, turnarounds=self.turnarounds, drivers=self
+        )
         self.vehicles = vehicle_numbers(morning)
         """By bus, as the morning's arrays are."""
         self.run_ids = [f"trip-{trip}" for trip in morning.trips]
@@ -126,9 +130,14 @@ class StreetSource:
             is_overdue = self.morning.starts_min[bus] < now_min
             self._amend(bus, 0, start_min=now_min if is_overdue else None)
 
-    def turnarounds(self) -> list[Turnaround]:
-        """With a fixed fleet, the trips that have yet to start, as far as is known now."""
-        return list(turnarounds(self.scenario, self.morning, self.log, self._now_s / 60))
+    def turnarounds(self) -> list[InboundBus]:
+        """A fixed fleet's coming trips. Its buses board after their layover, and not during it."""
+        boarded_s = self.start_s + float(self.scenario.even_dwells[0]) * 60
+        coming = turnarounds(self.scenario, self.morning, self.log, self._now_s / 60)
+        return [
+            InboundBus(self.run_ids[bus], boarded_s + back * 60, planned_s=boarded_s + planned * 60)
+            for bus, back, planned in coming
+        ]
 
     def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
         """Tell a driver, before the bus leaves a stop, to lose time on the way to the next."""

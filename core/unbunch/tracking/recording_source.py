@@ -2,19 +2,29 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import partial
 
+import numpy as np
+
+from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import known_at_s
 from unbunch.tracking.observations import Observation
+from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceFacts, SourceInfo, SourceKind
 from unbunch.tracking.tracker import Tracker
+
+_BUSY_SHARE = 0.6
+_BUSY_WINDOW_S = 900
+_SHOWN_HISTORY_S = 1800
 
 
 class RecordingSource:
     """A `Source` on a recording: one direction of its routes, or with None, all of them."""
 
     def __init__(self, recording: Recording, direction_id: str | None = None) -> None:
+        self.facts = SourceFacts()
         self._recording = recording
         self._tracker = Tracker(recording.routes, direction_id)
         self._played = 0
@@ -39,3 +49,30 @@ class RecordingSource:
         reports, start = self._recording.reports, self._played
         self._played = bisect_right(reports, time_s, lo=start, key=known_at_s)
         return self._tracker.observe(reports[start : self._played], time_s)
+
+
+def recording_replay(recording: Recording, direction_id: str | None = None) -> Replay:
+    """A recording as the engine plays it, advised on as its reports come."""
+    known_s = [known_at_s(report) for report in recording.reports]
+    if not known_s:
+        raise InputError(f"{recording.name}: there are no positions or stop events to play")
+    # Each moment depends only on the reports before it, so cutting a recording short moves none.
+    moments_s = known_s[:1]
+    for time_s in known_s:
+        if time_s >= moments_s[-1] + ADVICE_INTERVAL_S:
+            moments_s.append(time_s)
+    note = "This is a recording: holds can't change what the buses do next."
+    zone, span_s = recording.routes[0].timezone, (known_s[0], known_s[-1], _first_busy_s(known_s))
+    info = SourceInfo(recording.name, SourceKind.RECORDING, zone, *span_s, note)
+    return Replay(info, partial(RecordingSource, recording, direction_id), moments_s, recording)
+
+
+def _first_busy_s(known_s: Sequence[float]) -> float:
+    """Where to start playing: past stray early rows, with some history on the diagram."""
+    times_s = np.array(known_s)
+    counts = np.searchsorted(times_s, times_s + _BUSY_WINDOW_S) - np.arange(len(times_s))
+    busy_s = float(times_s[np.argmax(counts >= _BUSY_SHARE * counts.max())])
+    left_s = known_s[-1] - busy_s
+    return (
+        known_s[-1] if left_s < _BUSY_WINDOW_S / 5 else busy_s + min(_SHOWN_HISTORY_S, left_s / 4)
+    )

@@ -1,15 +1,76 @@
-"""What a recording, a live feed and the simulated street have in common."""
+"""What the engine is told by a recording, a live feed or the simulated street.
 
-from collections.abc import Sequence
-from typing import Protocol
+The engine never asks which of the three it has. Where they differ in a way that matters to
+advice, the source says so in its `SourceFacts`. `SourceKind` is only a label for screens.
+"""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple, Protocol
+from zoneinfo import ZoneInfo
+
+from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
+from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import Observation
+
+ADVICE_INTERVAL_S = 10
+
+
+class InboundBus(NamedTuple):
+    """A bus that is at a line's first stop, or on its way there to start a trip."""
+
+    run_id: str
+    arrival_s: float
+    trip_id: str | None = None
+    """The trip that it is waiting to start."""
+    due_s: float | None = None
+    """When the timetable has it arrive."""
+    planned_s: float | None = None
+    """When it is to leave again, where the source knows that."""
+
+
+class Drivers(Protocol):
+    """Drivers who hear orders directly. A length of 0, or None, withdraws an order."""
+
+    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
+        """Wait after boarding."""
+
+    def apply_departure(self, run_id: str, leave_s: float | None) -> None:
+        """Leave the first stop at a time."""
+
+    def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
+        """Lose time on the way to the next stop."""
+
+    def apply_drop_off(self, run_id: str, from_stop_id: str, until_stop_id: str | None) -> None:
+        """Board nobody from one stop until reaching another."""
+
+
+@dataclass(frozen=True)
+class SourceFacts:
+    """What a source knows besides its observations. The defaults are those of vehicle positions."""
+
+    is_complete: bool = False
+    """Every bus is heard from the start, and every stop event as it happens."""
+    is_current: Callable[[], bool] = lambda: True
+    """False while the data may be an old reply served again. No new advice is given then."""
+    exact_scenario: Scenario | None = None
+    """The running times and demand that the buses really have, so that none need be learnt."""
+    turnarounds: Callable[[], Sequence[InboundBus]] | None = None
+    """The coming trips, each with its planned start; others follow at the scenario's headway.
+
+    Such a source reports a bus at the first stop when it starts to board. With None, starts are
+    worked out from the timetable and the other direction, and an arrival there begins a layover.
+    """
+    drivers: Drivers | None = None
 
 
 class Source(Protocol):
     """A stream of observations, read forwards in time."""
+
+    facts: SourceFacts
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -17,7 +78,7 @@ class Source(Protocol):
 
     @property
     def lines(self) -> Sequence[Line]:
-        """Their directions."""
+        """Their directions. A line is replaced when more of its patterns become known."""
 
     @property
     def quality(self) -> Quality:
@@ -25,3 +86,47 @@ class Source(Protocol):
 
     def observe_until(self, time_s: float) -> list[Observation]:
         """Whatever has become known since the last call, up to and including `time_s`."""
+
+
+class SourceKind(StrEnum):
+    """Where the data comes from."""
+
+    RECORDING = "recording"
+    SIMULATION = "simulation"
+    LIVE = "live"
+
+
+@dataclass(frozen=True)
+class SourceInfo:
+    """What a screen says about a source, and the times that it covers."""
+
+    name: str
+    kind: SourceKind
+    timezone: ZoneInfo
+    start_s: float
+    end_s: float | None
+    """None for a live feed."""
+    opening_s: float
+    """The time to show first."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A source that can be started again, and so can be sought in either way."""
+
+    info: SourceInfo
+    start: Callable[[], Source]
+    moments_s: Sequence[float]
+    """When to advise. They are fixed, so that advice does not depend on the speed of play."""
+    recording: Recording | None = None
+    control_points: tuple[str, ...] | None = None
+    """Where to hold unless the user says otherwise; None to have them proposed."""
+    reliefs: Mapping[str, str] = field(default_factory=dict)
+    """Drivers' relief times as HH:MM, by trip id."""
+
+
+def regular_moments_s(start_s: float, end_s: float) -> list[float]:
+    """Moments for advice, `ADVICE_INTERVAL_S` apart."""
+    count = int((end_s - start_s) // ADVICE_INTERVAL_S)
+    return [start_s + number * ADVICE_INTERVAL_S for number in range(count + 1)]

@@ -1,21 +1,22 @@
-"""A drill at the desk: a simulated shift that nobody listens to, so no journal or webhook."""
+"""A drill on the engine, with no journal or webhook, and what came of one attempt at it."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from zoneinfo import ZoneInfo
+from functools import partial
 
-from unbunch.advising.advice import Decision
-from unbunch.engine.dispatch import DispatchEngine
-from unbunch.engine.open import simulate
-from unbunch.engine.playback import ADVICE_INTERVAL_S, Playback
+from unbunch.advising.advice import Decision, tell
+from unbunch.engine.commands import Accept
+from unbunch.engine.open import Session, open_session
+from unbunch.engine.setups import ControlOptions
+from unbunch.engine.snapshot import Snapshot
 from unbunch.progress import Progress, no_progress
 from unbunch.route.reports import StopEventKind
-from unbunch.route.scenario import Scenario
-from unbunch.simulation.street.morning import Morning
+from unbunch.simulation.peak import street_replay
 from unbunch.simulation.street.orders import Order
 from unbunch.simulation.street_source import StreetSource
 from unbunch.simulation.synthetic_route import LINE_KEY
 from unbunch.tracking.observations import Observation, StopEvent
+from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay
 from unbunch.training.drill import Drill, PlacedBus
 
 _P0_INTERVAL_S = 2 * ADVICE_INTERVAL_S
@@ -23,26 +24,27 @@ _P0_INTERVAL_S = 2 * ADVICE_INTERVAL_S
 
 @dataclass(frozen=True)
 class Attempt:
-    """What was decided at the desk up to a time, and what drivers were told as a result."""
+    """What was decided in a drill up to a time, and what drivers were told as a result."""
 
     until_s: float
     decisions: tuple[Decision, ...]
     orders: tuple[Order, ...]
 
     @classmethod
-    def of(cls, shift: DispatchEngine) -> "Attempt":
-        """The state of a drill's shift now."""
-        assert isinstance(shift.source, StreetSource)
-        return cls(shift.time_s, shift.decisions, shift.source.orders)
+    def of(cls, drill: Drill, snapshot: Snapshot) -> "Attempt":
+        """The attempt so far. The street is played again, as an order can come too late."""
+        street = _DrillSource(drill)
+        for decision in snapshot.decisions:
+            street.observe_until(decision.time_s)
+            tell(street, decision)
+        return cls(snapshot.time_s, snapshot.decisions, street.orders)
 
 
 class _DrillSource(StreetSource):
     """The street, after the past of any buses that start on it."""
 
-    def __init__(
-        self, scenario: Scenario, morning: Morning, start_s: float, timezone: ZoneInfo
-    ) -> None:
-        super().__init__(scenario, morning, start_s, timezone)
+    def __init__(self, drill: Drill) -> None:
+        super().__init__(drill.scenario, drill.morning, drill.minute_zero_s, drill.zone)
         self._past = sorted(self._past_events(), key=lambda event: event.time_s)
 
     def observe_until(self, time_s: float) -> list[Observation]:
@@ -68,18 +70,9 @@ class _DrillSource(StreetSource):
                 )
 
 
-def open_session(drill: Drill) -> Playback:
-    """A shift on the drill's morning. Going back in it forgets the later decisions."""
-    return simulate(
-        drill.scenario,
-        drill.morning,
-        drill.minute_zero_s,
-        (drill.start_s, drill.end_s),
-        drill.title,
-        asdict(drill.plan),
-        drill.zone,
-        _DrillSource,
-    )
+def open_drill(drill: Drill) -> Session:
+    """The engine on the drill's morning. Going back in it forgets the later decisions."""
+    return open_session(_replay(drill), ControlOptions(asdict(drill.plan)))
 
 
 def follow_p0(drill: Drill, until_s: float, progress: Progress = no_progress) -> Attempt:
@@ -92,17 +85,22 @@ def follow_p0(drill: Drill, until_s: float, progress: Progress = no_progress) ->
 
 
 def follow_advice(drill: Drill, until_s: float, progress: Progress = no_progress) -> Attempt:
-    """Work a drill by taking all of the desk's advice, each piece as late as it can be taken."""
-    shift = open_session(drill)
-    for time_s in [*range(round(drill.start_s), round(until_s), _P0_INTERVAL_S), until_s]:
+    """Work a drill by taking all of the advice, each piece as late as it can be taken."""
+    moments_s = [*range(round(drill.start_s), round(until_s), _P0_INTERVAL_S), until_s]
+    replay = replace(_replay(drill), moments_s=moments_s)
+    session = open_session(replay, ControlOptions(asdict(drill.plan)))
+    for time_s in moments_s:
         progress((time_s - drill.start_s) / (drill.end_s - drill.start_s), "Replaying with P0…")
-        shift.observe_until(time_s)
-        shift.advise()
-        while hold_id := _due_advice(shift):
-            shift.accept(hold_id)
-    return Attempt.of(shift)
+        session.advance_to(time_s)
+        while hold_id := _due_advice(session.snapshot()):
+            session.execute(Accept(hold_id, author="P0"))
+    return Attempt.of(drill, session.snapshot())
 
 
-def _due_advice(shift: DispatchEngine) -> str | None:
-    holds = (advice.hold for advice in shift.snapshot().recommendations)
-    return next((h.id for h in holds if h.arrive_at_s <= shift.time_s + 3 * _P0_INTERVAL_S), None)
+def _replay(drill: Drill) -> Replay:
+    return street_replay(partial(_DrillSource, drill), drill.title, drill.start_s, drill.end_s)
+
+
+def _due_advice(now: Snapshot) -> str | None:
+    holds = (advice.hold for advice in now.recommendations)
+    return next((h.id for h in holds if h.arrive_at_s <= now.time_s + 3 * _P0_INTERVAL_S), None)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
-from unbunch.advising.advice import Action
-from unbunch.advising.proposals.hold_proposals import NOTICE_S
+from unbunch.advising.advice import NOTICE_S, Action
 from unbunch.engine.snapshot import BusSnapshot, Snapshot
 
 Part = Literal["diagram", "headways", "queue", "replay"]

@@ -3,7 +3,9 @@
 from datetime import date, datetime
 
 from unbunch.advising.model.model_stops import elapsed_min
-from unbunch.engine.open import (
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.scenario import load_scenario
+from unbunch.simulation.peak import (
     PAPER_CONTROL_POINTS,
     PAPER_SCENARIO,
     PEAK_DAY,
@@ -11,8 +13,6 @@ from unbunch.engine.open import (
     PEAK_START,
     PEAK_ZONE,
 )
-from unbunch.holding.control_plan import ControlPlan
-from unbunch.route.scenario import load_scenario
 from unbunch.training.drill import Drill
 
 _MONTH = [PEAK_DAY.replace(day=day) for day in range(1, 31)]

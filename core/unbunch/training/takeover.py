@@ -1,4 +1,4 @@
-"""Take over from here: a moment at the desk becomes a drill, with the buses where they were."""
+"""Take over from here: a moment in Dispatch becomes a drill, with the buses where they were."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -11,8 +11,7 @@ import numpy as np
 
 from unbunch.advising.control_points import propose_control_points
 from unbunch.arrays import Floats
-from unbunch.engine.dispatch import DispatchEngine, SourceKind
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.holding.control_plan import ControlPlan
@@ -21,6 +20,7 @@ from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.source import SourceKind
 from unbunch.training.drill import LONGEST_TITLE, Drill, PlacedBus
 
 _LENGTH_MIN = 60
@@ -31,23 +31,23 @@ _AT_STOP_M = 30.0
 
 @dataclass(frozen=True)
 class Moment:
-    """One line as a desk shows it. It does not change when the shift moves on."""
+    """One line as Dispatch shows it at one time."""
 
     name: str
     line: LineSnapshot
     time_s: float
     zone: ZoneInfo
     recording: Recording | None
-    """What to calibrate on; None where the desk's own model is the better one."""
+    """What to calibrate on; None where Dispatch's own model is the better one."""
 
     @classmethod
-    def of(cls, shift: DispatchEngine, key: LineKey) -> "Moment":
-        """A line of a shift now. A scenario or demand that the user has given is kept."""
-        line = next(line for line in shift.snapshot().lines if line.line.key == key)
-        setup = shift.setups[key]
-        recording = None if setup.scenario or setup.demand else shift.recording
-        name = shift.name if shift.kind is SourceKind.SIMULATION else line_name(line)
-        return cls(name, line, shift.time_s, shift.timezone, recording)
+    def of(cls, snapshot: Snapshot, key: LineKey, recording: Recording | None) -> "Moment":
+        """A line of a snapshot. A scenario or demand that the user has given is kept."""
+        line = next(each for each in snapshot.lines if each.line.key == key)
+        source = snapshot.source
+        recording = None if line.setup.scenario or line.setup.demand else recording
+        name = source.name if source.kind is SourceKind.SIMULATION else line_name(line)
+        return cls(name, line, snapshot.time_s, source.timezone, recording)
 
 
 def line_name(line: LineSnapshot) -> str:
@@ -85,7 +85,7 @@ def take_over(moment: Moment, scenario: Scenario) -> Drill:
 
 
 def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
-    """The line fitted to its recording; failing that, the model that the desk is using."""
+    """The line fitted to its recording; failing that, the model that Dispatch is using."""
     model = moment.line.scenario
     if moment.recording is None:
         return model
@@ -127,7 +127,7 @@ def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterat
     buses = [
         bus
         for bus in moment.line.buses
-        if bus.in_control and bus.status not in (BusStatus.LAYOVER, BusStatus.OFF_ROUTE)
+        if not bus.is_excluded and bus.status not in (BusStatus.LAYOVER, BusStatus.OFF_ROUTE)
     ]
     # Moving buses on by their forecasts must not have one pass another.
     places_m = accumulate((_place_now_m(bus, moment.time_s) for bus in buses), min)
@@ -169,7 +169,7 @@ def _left_min_ago(trace: Trace | None, stops_m: Floats, now_s: float) -> dict[in
 
 
 def _next_start_min(moment: Moment, scenario: Scenario, last: PlacedBus) -> float:
-    """When the desk expects a waiting bus to leave; or else a headway behind the last to."""
+    """When Dispatch expects a waiting bus to leave; or else a headway behind the last to."""
     waiting = (bus.forecast for bus in moment.line.buses if bus.status is BusStatus.LAYOVER)
     first_m = moment.line.line.stops[0].distance_m + _AT_STOP_M
     leaves_s = [
@@ -187,7 +187,7 @@ def _next_start_min(moment: Moment, scenario: Scenario, last: PlacedBus) -> floa
 
 
 def _plan_on(line: LineSnapshot, scenario: Scenario, stops_m: Floats) -> ControlPlan:
-    """The desk's plan, with each control point at the nearest stop that the scenario has."""
+    """Dispatch's plan, with each control point at the nearest stop that the scenario has."""
     places_m = [s.distance_m for s in line.line.stops if s.id in line.plan.control_points]
     nearest = {int(np.abs(stops_m[:-1] - place_m).argmin()) for place_m in places_m}
     points = tuple(scenario.stops[stop].id for stop in sorted(nearest))

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from unbunch.advising.advice import Action, Decision, Hold, HoldKind
+from unbunch.advising.advice import Action, Decision, Hold, HoldKind, tell
 from unbunch.advising.advice_text import duration
-from unbunch.advising.drivers import tell
 from unbunch.simulation.street.orders import Order
 from unbunch.training.attempt import Attempt
 from unbunch.training.drill import Drill

@@ -28,19 +28,20 @@ _VERBS = {
 }
 
 
-def style_of(bus: BusSnapshot) -> BusStyle:
-    if not bus.in_control:
-        return BusStyle("muted", Symbol.CROSS, "out of control")
+def style_of(bus: BusSnapshot, bunched_share: float) -> BusStyle:
+    if bus.is_excluded:
+        return BusStyle("muted", Symbol.CROSS, "excluded")
     if bus.status is BusStatus.LAYOVER:
         return BusStyle("muted", Symbol.SQUARE, bus.status.value)
     if bus.status is not BusStatus.RUNNING:
         return DOUBTFUL._replace(word=bus.status.value)
-    return {Spacing.BUNCHED: BUNCHED, Spacing.GAPPED: GAPPED}.get(bus.spacing, _ORDINARY)
+    styles = {Spacing.BUNCHED: BUNCHED, Spacing.GAPPED: GAPPED}
+    return styles.get(bus.spacing(bunched_share), _ORDINARY)
 
 
-def describe_bus(bus: BusSnapshot, now_s: float) -> str:
+def describe_bus(bus: BusSnapshot, now_s: float, bunched_share: float) -> str:
     """Such as "2:10 behind 1428 · bunched · about 31 aboard (estimate) · seen 0:12 ago"."""
-    facts = [style_of(bus).word]
+    facts = [style_of(bus, bunched_share).word]
     if bus.headway_s is not None:
         facts.insert(0, f"{duration(bus.headway_s)} behind {bus.leader_label}")
     if bus.load is not None:

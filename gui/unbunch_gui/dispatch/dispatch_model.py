@@ -1,28 +1,25 @@
 """What the parts of a dispatch screen share: the snapshot, the selection and the commands."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
 from unbunch.advising.advice import Decision, Hold
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.commands import Accept, Command, SetAutomatic, SetupCommand
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
+from unbunch.journal.records import LogEntry, SetupChange
 from unbunch.route.network import LineKey
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.advice_mode import AdviceMode, without_advice
 from unbunch_gui.engine_worker import EngineWorker
 
-Setups = Mapping[LineKey, LineSetup]
-
 
 class DispatchModel(QObject):
-    """The parts listen to the desk and ask things of it; they never talk to each other."""
+    """The parts listen to the model and ask things of it; they never talk to each other."""
 
     opened = Signal()
-    """Another shift has been put on the desk, or the last one taken off."""
+    """Another source has been opened, or the last one closed."""
     changed = Signal()
     """There is a new snapshot, or another line is in view."""
     highlight_changed = Signal()
@@ -43,13 +40,12 @@ class DispatchModel(QObject):
         self.snapshot: Snapshot | None = None
         self.lines: dict[LineKey, LineSnapshot] = {}
         self.line_key: LineKey | None = None
-        self.setups: Setups = {}
         self.selected_run: str | None = None
         self.hovered_run: str | None = None
         self._cursor_run: str | None = None
 
     def open(self, worker: EngineWorker | None) -> None:
-        """Close the shift on the desk, and take up another."""
+        """Close the worker in use, and take up another."""
         if self.worker:
             self.worker.close()
         self.worker = worker
@@ -57,18 +53,7 @@ class DispatchModel(QObject):
         if worker:
             worker.updated.connect(self._show)
             worker.failed.connect(self.context.show_error)
-            self.share_preferences()
         self.opened.emit()
-
-    def share_preferences(self) -> None:
-        """Tell the shift what counts as bunched, and learn how its lines are set up."""
-        share = self.context.preferences.now.bunched_share
-
-        def work(shift: DispatchEngine) -> Setups:
-            shift.set_bunched_share(share)
-            return dict(shift.setups)
-
-        self._call(work, self._keep_setups)
 
     def set_advice_mode(self, mode: AdviceMode) -> None:
         self.advice_mode = mode
@@ -76,6 +61,14 @@ class DispatchModel(QObject):
             self.stop_automatic()
         if self.worker and self.worker.snapshot:
             self._show(self.worker.snapshot)
+
+    @property
+    def setups(self) -> dict[LineKey, LineSetup]:
+        return {key: line.setup for key, line in self.lines.items()}
+
+    @property
+    def bunched_share(self) -> float:
+        return self.context.preferences.now.bunched_share
 
     @property
     def line(self) -> LineSnapshot | None:
@@ -108,7 +101,7 @@ class DispatchModel(QObject):
 
     def clock(self, time_s: float, seconds: bool = True) -> str:
         assert self.worker
-        return self.context.preferences.now.clock(time_s, self.worker.shift.timezone, seconds)
+        return self.context.preferences.now.clock(time_s, self.worker.source.timezone, seconds)
 
     def show_line(self, key: LineKey) -> None:
         if key != self.line_key:
@@ -135,72 +128,28 @@ class DispatchModel(QObject):
             self._cursor_run = run_id
             self.highlight_changed.emit()
 
+    def send(self, command: Command, on_refused: Callable[[str], object] | None = None) -> None:
+        """Pass a command to the engine. A refusal is shown, unless `on_refused` takes it."""
+        if self.worker:
+            usual = self._refuse if isinstance(command, SetupCommand) else None
+            self.worker.send(command, self._announce, on_refused or usual)
+
     def accept(self, hold: Hold) -> None:
         """Issue a hold with the length that is on the screen, even if advice has moved on."""
-        self.decide(lambda shift: shift.accept(hold.id, hold.hold_s))
-
-    def dismiss(self, hold: Hold, reason: str = "") -> None:
-        self.decide(lambda shift: shift.dismiss(hold.id, reason))
-
-    def undo(self, hold: Hold) -> None:
-        self.decide(lambda shift: shift.undo(hold.id))
-
-    def decide(
-        self,
-        work: Callable[[DispatchEngine], Decision],
-        on_failure: Callable[[str], object] | None = None,
-    ) -> None:
-        self._call(work, self.decided.emit, on_failure)
-
-    def set_in_control(self, vehicle: str, in_control: bool) -> None:
-        self._call(lambda shift: shift.set_in_control(vehicle, in_control))
+        self.send(Accept(hold.id, hold.hold_s))
 
     def start_automatic(self) -> None:
-        limit_s = self.context.preferences.now.automatic_limit_s
-        self._call(lambda shift: shift.set_automatic(limit_s))
+        self.send(SetAutomatic(self.context.preferences.now.automatic_limit_s))
 
     def stop_automatic(self) -> None:
-        """Decided on the shift's thread, so that it also stops a start that is on its way."""
+        """Sent whatever is on show, so that it also stops a start that is on its way."""
+        self.send(SetAutomatic(None))
 
-        def stop(shift: DispatchEngine) -> None:
-            if shift.snapshot().automatic_limit_s is not None:
-                shift.set_automatic(None)
-
-        self._call(stop)
-
-    def change_plan(self, line: LineKey, **changes: Any) -> None:
-        self.change_setup(lambda shift: _change_plan(shift, line, **changes))
-
-    def toggle_control_point(self, line: LineKey, stop_id: str) -> None:
-        order = [stop.id for stop in self.lines[line].line.stops]
-
-        def toggle(shift: DispatchEngine) -> None:
-            points = set(shift.setups[line].plan.control_points) ^ {stop_id}
-            _change_plan(shift, line, control_points=tuple(sorted(points, key=order.index)))
-
-        self.change_setup(toggle)
-
-    def change_setup(
-        self,
-        change: Callable[[DispatchEngine], object],
-        on_failure: Callable[[str], object] | None = None,
-    ) -> None:
-        """Change a line's plan, demand, scenario or reliefs."""
-
-        def work(shift: DispatchEngine) -> Setups:
-            change(shift)
-            return dict(shift.setups)
-
-        self._call(work, self._take_changed_setups, on_failure or self._refuse)
-
-    def _call(
-        self,
-        work: Callable[[DispatchEngine], Any],
-        on_result: Callable[[Any], object] | None = None,
-        on_failure: Callable[[str], object] | None = None,
-    ) -> None:
-        if self.worker:
-            self.worker.call(work, on_result, on_failure)
+    def _announce(self, entry: LogEntry) -> None:
+        if isinstance(entry, Decision):
+            self.decided.emit(entry)
+        elif isinstance(entry, SetupChange):
+            self.setups_changed.emit()
 
     def _show(self, snapshot: Snapshot) -> None:
         self.snapshot = (
@@ -213,18 +162,6 @@ class DispatchModel(QObject):
             self.select(None)
         self.changed.emit()
 
-    def _keep_setups(self, setups: Setups) -> None:
-        self.setups = setups
-
-    def _take_changed_setups(self, setups: Setups) -> None:
-        self.setups = setups
-        self.setups_changed.emit()
-        self.changed.emit()
-
     def _refuse(self, message: str) -> None:
         self.context.show_error(message)
         self.change_refused.emit()
-
-
-def _change_plan(shift: DispatchEngine, line: LineKey, **changes: Any) -> None:
-    shift.set_plan(line, replace(shift.setups[line].plan, **changes))

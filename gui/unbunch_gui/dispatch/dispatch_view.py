@@ -3,24 +3,24 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import QByteArray, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from unbunch.engine.dispatch import SourceKind
-from unbunch.engine.open_any import share_a_desk
+from unbunch.engine.commands import ChangePlan, SetScenario
 from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.realtime.route_file import save_setups
+from unbunch.realtime.route_file import save_setups, share_a_desk
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
+from unbunch.tracking.source import SourceKind
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.open_request import Opened, Request, open_request
 from unbunch_gui.dispatch.panels.side_panel import PAGES
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.dispatch.source_menu import SourceMenu
+from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.preferences import BookmarkedLine
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column
@@ -31,7 +31,7 @@ _PANEL_STATE = "dispatch-panel"
 
 
 class DispatchView(View):
-    """The shift on the desk carries on until another one has opened."""
+    """The source on the screen carries on until another one has opened."""
 
     advice_counted = Signal(int)
 
@@ -63,7 +63,7 @@ class DispatchView(View):
 
     def open(self, request: Request, on_failure: Callable[[str], object] | None = None) -> None:
         if self._is_same_desk(request):
-            self._close_shift()  # Only one shift at a time may hold a feed's journal.
+            self._close_source()  # Only one session at a time may hold a feed's journal.
         self.context.is_opening = True
         self.empty.say("Opening…")
         self._request = request
@@ -73,7 +73,7 @@ class DispatchView(View):
             partial(open_request, request),
             partial(self._take_up, request=request),
             on_failure or self._fail,
-            lambda opened: opened.shift.close(),
+            lambda opened: opened.session.close(),
         )
 
     def open_source(self, source: SourceSpec | None) -> None:
@@ -82,7 +82,7 @@ class DispatchView(View):
 
     def shutdown(self) -> None:
         self.menu.close_dialogs()
-        self._close_shift()
+        self._close_source()
         name = self.dispatch_screen.side.open_page or ""
         self.context.keep_layout_state(_PANEL_STATE, QByteArray(name.encode()))
 
@@ -109,18 +109,19 @@ class DispatchView(View):
 
     def _take_up(self, opened: Opened, request: Request) -> None:
         self._keep_bookmark()
-        if self._opened and self._opened.shift.kind is SourceKind.LIVE:
+        if (earlier := self.dispatch_screen.worker) and earlier.is_live:
             self.context.notify(
-                f"{self._opened.shift.name} is no longer watched. File > Open route resumes it.",
+                f"{earlier.source.name} is no longer watched. File > Open route resumes it.",
                 Tone.WARNING,
             )
         self._opened, self.context.dispatch = opened, None
-        self.dispatch_screen.open(opened.shift, opened.at_s, request.is_on_duty)
+        worker = EngineWorker(opened.session, opened.at_s)
+        self.dispatch_screen.open(worker, request.is_on_duty)
         self._timer.start()
-        if request.at and opened.shift.kind is SourceKind.LIVE:
+        if request.at and worker.is_live:
             self.context.notify("--at has no effect on a live feed.", Tone.WARNING)
 
-    def _close_shift(self) -> None:
+    def _close_source(self) -> None:
         self._keep_bookmark()
         self._timer.stop()
         self._opened = self.context.dispatch = None
@@ -138,7 +139,7 @@ class DispatchView(View):
 
     def _finish_opening(self) -> None:
         self.context.is_opening = False
-        self.context.shift_changed.emit()
+        self.context.source_changed.emit()
 
     def _give_up(self) -> None:
         self._show_empty()
@@ -169,11 +170,12 @@ class DispatchView(View):
     def _keep_bookmark(self) -> None:
         model, opened = self.dispatch_screen.model, self._opened
         if opened and model.snapshot:
+            kind = model.snapshot.source.kind
             setups = {} if opened.keeps_own_setups else model.setups
-            if opened.shift.kind is SourceKind.SIMULATION:  # It brings its own scenario.
+            if kind is SourceKind.SIMULATION:  # It brings its own scenario.
                 setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
             lines = tuple(BookmarkedLine(*key, setup) for key, setup in setups.items())
-            time_s = None if opened.shift.kind is SourceKind.LIVE else model.snapshot.time_s
+            time_s = None if kind is SourceKind.LIVE else model.snapshot.time_s
             self.context.preferences.update(
                 bookmark=replace(opened.bookmark, time_s=time_s, lines=lines)
             )
@@ -181,14 +183,10 @@ class DispatchView(View):
     def _take_plan(self, plan: ControlPlan, scenario: Scenario, key: LineKey | None) -> None:
         model = self.dispatch_screen.model
         line = model.lines.get(key) if key else None
-        if line and self._opened and self._opened.shift.kind is not SourceKind.SIMULATION:
-            key = line.line.key
-            changes: dict[str, Any] = {"plan": plan, "scenario": scenario, "demand": {}}
-            model.change_setup(
-                lambda shift: shift.set_setup(key, replace(shift.setups[key], **changes))
-            )
-        elif line and (setup := model.setups.get(line.line.key)) and setup.scenario == scenario:
-            model.change_plan(line.line.key, **asdict(plan))
+        if line and model.worker and model.worker.source.kind is not SourceKind.SIMULATION:
+            model.send(SetScenario(line.line.key, scenario, plan))
+        elif line and line.setup.scenario == scenario:
+            model.send(ChangePlan(line.line.key, asdict(plan)))
         elif model.worker and model.worker.is_live:
             self.context.show_error(
                 "That plan is for another route than the live one, which stays open."

@@ -33,7 +33,7 @@ def add_decision_commands(
     add("Have it &ease off…", "E", partial(advice.order_bus, OrderKind.EASE_OFF))
     add("Run it drop-off only…", "G", partial(advice.order_bus, OrderKind.DROP_OFF))
     add("Set its driver's &relief…", "R", partial(advice.order_bus, OrderKind.RELIEF))
-    add("Take it out of control, or put it back", "X", buses.toggle_control)
+    add("Exclude it, or include it again", "X", buses.toggle_excluded)
     add("Start automatic mode", "F8", advice.start_automatic, starts_group=True)
 
 

@@ -59,7 +59,7 @@ class ReplayBar(DispatchPart):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         worker = self.model.worker
         assert worker
-        start_s, end_s = worker.shift.start_s, worker.shift.end_s or snapshot.time_s
+        start_s, end_s = worker.source.start_s, worker.source.end_s or snapshot.time_s
         self.play_button.setText("Pause" if worker.is_playing else "Play")
         restyle(self.play_button, "role", "" if worker.is_playing else "primary")
         self.speed.setCurrentText(f"{worker.speed}×")
@@ -74,7 +74,7 @@ class ReplayBar(DispatchPart):
 
     def toggle_playing(self) -> None:
         worker = self.model.worker
-        if worker and not worker.is_playing and worker.target_s == worker.shift.end_s:
+        if worker and not worker.is_playing and worker.target_s == worker.source.end_s:
             self.model.context.notify("The replay is at its end. Go back to play it again.")
         elif worker:
             worker.set_playing(not worker.is_playing)
@@ -97,11 +97,11 @@ class ReplayBar(DispatchPart):
 
     def _seek(self, offset_s: int) -> None:
         if worker := self.model.worker:
-            worker.seek(worker.shift.start_s + offset_s)
+            worker.seek(worker.source.start_s + offset_s)
 
     def _preview(self, offset_s: int) -> None:
         if worker := self.model.worker:
-            text = self.model.clock(worker.shift.start_s + offset_s, seconds=False)
+            text = self.model.clock(worker.source.start_s + offset_s, seconds=False)
             QToolTip.showText(QCursor.pos(), text, self.slider)
 
 

@@ -1,4 +1,4 @@
-"""The dispatch screen, over any shift: live, recorded, simulated or a drill."""
+"""The dispatch screen, over any source: live, recorded, simulated or a drill."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +8,6 @@ from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QSplitter, QWidget
 
 from unbunch.advising import advice_text
-from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch import menus
@@ -34,7 +33,7 @@ _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 
 
 class DispatchScreen(QWidget):
-    """A replay waits while its screen is out of sight; a live shift goes on."""
+    """A replay waits while its screen is out of sight; a live feed goes on."""
 
     updated = Signal(object)
     """With all of the advice, whatever the advice mode."""
@@ -48,6 +47,7 @@ class DispatchScreen(QWidget):
         self.model = model = DispatchModel(context, self)
         self.status = StatusStrip(model, is_training)
         self.alerts = Banner()
+        self.lost_settings = Banner(is_closable=True)
         self.board = Board(model)
         self.side = SidePanel(model)
         self.advice = AdvicePanel(model)
@@ -72,18 +72,14 @@ class DispatchScreen(QWidget):
     def worker(self) -> EngineWorker | None:
         return self.model.worker
 
-    def open(
-        self, shift: DispatchEngine, at_s: float | None = None, is_playing: bool = True
-    ) -> EngineWorker:
-        """Close the shift on the screen, and work another."""
-        worker = EngineWorker(shift, at_s)
+    def open(self, worker: EngineWorker, is_playing: bool = True) -> None:
+        """Close the source on the screen, and work another."""
         self._last_snapshot = None
         self.model.open(worker)
         worker.updated.connect(self._on_snapshot)
         worker.ended.connect(self.ended)
         worker.set_playing(is_playing and self.isVisible())
         self._plays_when_shown = is_playing and not self.isVisible()
-        return worker
 
     def set_advice_mode(self, mode: AdviceMode) -> None:
         self.model.set_advice_mode(AdviceMode(mode))
@@ -136,8 +132,8 @@ class DispatchScreen(QWidget):
         middle = _splitter(Qt.Orientation.Horizontal, self.side, self.board, stretching=1)
         toolbar = row(self.side.switches, None, self.board.controls)
         # Alerts come and go on this side only, so that they never move the queue.
-        left = column(self.alerts, toolbar, middle, self.buses, spacing=6)
-        left.setStretch(2, 1)
+        left = column(self.alerts, self.lost_settings, toolbar, middle, self.buses, spacing=6)
+        left.setStretch(3, 1)
         right = _splitter(Qt.Orientation.Vertical, self.advice, self.log, stretching=0)
         right.setMinimumWidth(_QUEUE_WIDTH_PX)
         right.setSizes([1000, 330])
@@ -158,7 +154,6 @@ class DispatchScreen(QWidget):
         self.advice.editor.refused.connect(self.setFocus)
         self.advice.editor.refused.connect(self._stray_typing.expect)
         self.log.time_chosen.connect(self.board.look_at)
-        context.preferences.changed.connect(self.model.share_preferences)
         context.automatic_stopped.connect(self.model.stop_automatic)
         menus.add_decision_commands(self, self.advice, self.buses, self.board)
         menus.add_view_commands(self, self.board, self.side)
@@ -179,13 +174,18 @@ class DispatchScreen(QWidget):
         earlier, self._last_snapshot = self._last_snapshot, snapshot
         if earlier is None or snapshot.alerts != earlier.alerts:
             self.alerts.say("\n".join(snapshot.alerts), Tone.WARNING)
+        if earlier is None or snapshot.lost_settings != earlier.lost_settings:
+            self.lost_settings.say("\n".join(snapshot.lost_settings), Tone.WARNING)
         if earlier:
             self._announce(earlier, snapshot)
         self.updated.emit(snapshot)
 
     def _announce(self, earlier: Snapshot, snapshot: Snapshot) -> None:
         context, mode = self.model.context, self.model.advice_mode
-        if (lost := len(earlier.decisions) - len(snapshot.decisions)) > 0:
+        lost = len(earlier.decisions) - len(snapshot.decisions)
+        if snapshot.time_s < earlier.time_s:
+            lost += len(earlier.excluded ^ snapshot.excluded)
+        if lost > 0:
             context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
             known = {advice.hold.id for advice in earlier.recommendations}

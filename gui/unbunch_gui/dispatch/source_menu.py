@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog, QWidget
 
+from unbunch.engine.commands import EndShift, SetScenario
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -69,18 +70,16 @@ class SourceMenu:
 
     def end_shift(self) -> None:
         """Close the live shift's journal, so that it has a report of its own."""
-        from unbunch.engine.live import LiveShift
-
         worker, source = self._model.worker, self._source()
-        if worker and isinstance(live := worker.shift, LiveShift):
-            worker.call(lambda _: live.end(), lambda _: self._open_source(source))
+        if worker and worker.is_live:
+            worker.send(EndShift(), lambda _: self._open_source(source))
 
     def close_dialogs(self) -> None:
         for dialog in self._parent.findChildren(QDialog):
             dialog.close()
 
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
-        self._model.change_setup(lambda shift: shift.set_scenario(line, scenario))
+        self._model.send(SetScenario(line, scenario))
 
     def _offer_ending(self) -> None:
         self._ending.setEnabled(self._model.worker is not None and self._model.worker.is_live)

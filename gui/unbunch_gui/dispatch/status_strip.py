@@ -7,9 +7,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from unbunch.advising.advice_text import duration
-from unbunch.engine.automatic_mode import is_data_stale
-from unbunch.engine.dispatch import SourceKind
-from unbunch.engine.snapshot import Snapshot
+from unbunch.engine.snapshot import Snapshot, is_data_stale
+from unbunch.tracking.source import SourceKind
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
@@ -55,13 +54,13 @@ class StatusStrip(DispatchPart):
     def reset(self) -> None:
         self._timer.stop()
         if worker := self.model.worker:
-            self.kind.setText("TRAINING" if self._is_training else worker.shift.kind.value.upper())
+            self.kind.setText("TRAINING" if self._is_training else worker.source.kind.value.upper())
             is_live = worker.is_live and not self._is_training
             self.kind.set_tone(
                 Tone.WARNING if self._is_training else Tone.ADVICE if is_live else Tone.PLAIN
             )
-            self.name.setText(worker.shift.name)
-            self.note.setText(worker.shift.note)
+            self.name.setText(worker.source.name)
+            self.note.setText(worker.source.note)
             worker.playback_changed.connect(self.refresh)
             if worker.is_live:
                 self._timer.start()

@@ -66,9 +66,9 @@ def _system() -> list[str]:
 def _console(context: Context) -> list[str]:
     now = context.preferences.now
     names = (field.name for field in fields(now) if field.name not in _PRIVATE_PREFERENCES)
-    shift = context.dispatch and context.dispatch.shift
+    source = context.dispatch and context.dispatch.source
     return [
         f"Preferences: {', '.join(f'{name}={getattr(now, name)}' for name in names)}",
-        f"Shift: {f'{shift.name} ({shift.kind.name.lower()})' if shift else 'none'}",
+        f"Source: {f'{source.name} ({source.kind})' if source else 'none'}",
         *(f"Line: {each.route_name}, {each.line.name}: {each.plan}" for each in context.lines),
     ]

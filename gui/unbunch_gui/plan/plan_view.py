@@ -55,7 +55,7 @@ class PlanView(View):
         model.study_changed.connect(self._show_study)
         model.evaluated.connect(self._note_results)
         self.route_choice.runner.busy_changed.connect(self._show_loading)
-        context.shift_changed.connect(self._follow_dispatch)
+        context.source_changed.connect(self._follow_dispatch)
 
     def suggest(self) -> None:
         suggestions = self.tabs.show_page(Suggestions)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.advising.advice_text import duration
 from unbunch.calibration.fit import fit_scenario
-from unbunch.engine.open_any import read_any, read_settings
+from unbunch.engine.open import read_recording
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.progress import Progress, part_of
@@ -99,9 +99,9 @@ class CalibrateDialog(JobDialog):
 def _recording(spec: SourceSpec, other: str | None, key: LineKey, progress: Progress) -> Recording:
     settings = settings_for(spec)
     if other is not None:
-        return read_any(SourceSpec(other, settings.gtfs, (key.route_id,)), progress)
+        return read_recording(SourceSpec(other, settings.gtfs, (key.route_id,)), progress)
     if not settings.is_live:
-        return read_settings(replace(settings, routes=(key.route_id,)), progress)
+        return read_recording(replace(settings, routes=(key.route_id,)), progress)
     if recording := journalled(settings, progress, [key.route_id]):
         return recording
     raise InputError("The journal has no positions yet. Try again later, or choose a recording.")

@@ -10,9 +10,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from unbunch.engine.dispatch import SourceKind
 from unbunch.errors import InputError
 from unbunch.progress import Progress
+from unbunch.tracking.source import SourceKind
 from unbunch.training import library
 from unbunch.training.drill import Drill, load_drill
 from unbunch.training.peaks import PEAK_DAYS, peak_drill
@@ -147,7 +147,7 @@ class Home(QWidget):
     def _offer_takeover(self) -> bool:
         """Whoever comes here from a recording most likely wants to take it over."""
         worker = self._context.dispatch
-        is_recording = worker is not None and worker.shift.kind is SourceKind.RECORDING
+        is_recording = worker is not None and worker.source.kind is SourceKind.RECORDING
         if not (is_recording and self.takeover.has_moved_on):
             return False
         self.takeover.take_over()

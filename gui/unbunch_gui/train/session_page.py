@@ -5,12 +5,11 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from unbunch.engine.dispatch import DispatchEngine
-from unbunch.engine.playback import Playback
-from unbunch.training.attempt import Attempt
+from unbunch.training.attempt import open_drill
 from unbunch.training.lesson import Lesson
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.screen import AdviceMode, DispatchScreen
+from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.train.lesson_strip import LessonStrip
 from unbunch_gui.train.offer import ADVICE_CHOICES, Offer, Origin
 from unbunch_gui.train.train_widgets import advice_box, choose
@@ -20,7 +19,7 @@ from unbunch_gui.widgets.messages import Banner
 
 class SessionPage(QWidget):
     finished = Signal(object)
-    """With the `Attempt`."""
+    """With the last `Snapshot`."""
     left = Signal()
 
     def __init__(self, context: Context) -> None:
@@ -44,18 +43,18 @@ class SessionPage(QWidget):
         self.setLayout(column(self.dispatch_screen))
         self._add_commands(context)
 
-    def begin(self, offer: Offer, shift: Playback, advice: str) -> None:
+    def begin(self, offer: Offer, advice: str) -> None:
         is_lesson = offer.origin is Origin.LESSON
         self._offer, self.most_advice = offer, "hidden"
         self.briefing.hide()
         self._advice_choice.setVisible(not is_lesson)
-        self.dispatch_screen.open(shift, is_playing=not is_lesson)
+        self.dispatch_screen.open(EngineWorker(open_drill(offer.drill)), is_playing=not is_lesson)
         self.lesson_strip.teach(Lesson() if is_lesson else None)
         choose(self.advice, advice)
         self._choose_advice()
 
     def go_back(self, time_s: float) -> None:
-        """Take the desk again at an earlier time, paused."""
+        """Take up the drill again at an earlier time, paused."""
         if worker := self.dispatch_screen.worker:
             worker.set_playing(False)
             worker.seek(time_s)
@@ -63,13 +62,7 @@ class SessionPage(QWidget):
     def finish(self) -> None:
         if worker := self.dispatch_screen.worker:
             worker.set_playing(False)
-            target_s = worker.target_s
-
-            def attempt(shift: DispatchEngine) -> Attempt:
-                shift.advance_to(target_s)
-                return Attempt.of(shift)
-
-            worker.call(attempt, self.finished.emit)
+            worker.request_snapshot(self.finished.emit)
 
     def shutdown(self) -> None:
         self.lesson_strip.teach(None)
@@ -95,7 +88,7 @@ class SessionPage(QWidget):
 
     def _restart(self) -> None:
         if worker := self.dispatch_screen.worker:
-            self.go_back(worker.shift.start_s)
+            self.go_back(worker.source.start_s)
 
     def _add_commands(self, context: Context) -> None:
         add = partial(context.actions.add, "Train", scope=self)

@@ -32,7 +32,7 @@ class TakeoverPanel(QFrame):
         choice.setStretch(0, 1)
         heading = column(Label("Take over from here", "heading"), self.source, spacing=2)
         self.setLayout(column(heading, choice, margin=12))
-        context.shift_changed.connect(self._follow_dispatch)
+        context.source_changed.connect(self._follow_dispatch)
         self._follow_dispatch()
 
     @property
@@ -49,7 +49,7 @@ class TakeoverPanel(QFrame):
         self._follow_dispatch()
         self._taken, self._is_wanted = self._dispatch_place(), True
         key = lines[self.lines.currentIndex()].line.key
-        worker.call(lambda shift: Moment.of(shift, key), self._fork, self.failed.emit)
+        worker.request_snapshot(lambda now: self._fork(Moment.of(now, key, worker.recording)))
 
     def cancel(self) -> None:
         self._is_wanted = False
@@ -85,4 +85,4 @@ class TakeoverPanel(QFrame):
         clock = self._context.preferences.now.clock(
             snapshot.time_s, snapshot.timezone, seconds=False
         )
-        self.source.setText(f"Dispatch is at {clock} in {worker.shift.name}")
+        self.source.setText(f"Dispatch is at {clock} in {worker.source.name}")

@@ -5,7 +5,9 @@ from functools import cached_property, partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from unbunch.training.attempt import Attempt, open_session
+from unbunch.engine.snapshot import Snapshot
+from unbunch.progress import Progress
+from unbunch.training.attempt import Attempt
 from unbunch.training.debrief import Debrief, debrief
 from unbunch.training.results import Result
 from unbunch_gui.context import Context
@@ -73,7 +75,7 @@ class TrainView(View):
             self._p0 = None
         self._offer, self._judged = offer, None
         self._show(self.session)
-        self.session.begin(offer, open_session(offer.drill), advice)
+        self.session.begin(offer, advice)
 
     def take_over(self) -> None:
         """Offer the moment that Dispatch is showing, unless that would cut something short."""
@@ -101,11 +103,16 @@ class TrainView(View):
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
 
-    def _judge_attempt(self, attempt: Attempt) -> None:
+    def _judge_attempt(self, snapshot: Snapshot) -> None:
         assert self._offer
-        work = partial(debrief, self._offer.drill, attempt, self._p0)
+        drill, p0 = self._offer.drill, self._p0
+
+        def judge(progress: Progress) -> tuple[Attempt, Debrief]:
+            attempt = Attempt.of(drill, snapshot)
+            return attempt, debrief(drill, attempt, p0, progress)
+
         self._show(self._judging)
-        self._judge.start(work, partial(self._show_debrief, attempt), self._fail_to_judge)
+        self._judge.start(judge, lambda both: self._show_debrief(*both), self._fail_to_judge)
 
     def _fail_to_judge(self, message: str) -> None:
         self._show(self.session)

@@ -2,11 +2,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
-from tests.support.console import network_shift, wait_until
-from tests.support.scripted import Journey, at, bunch, shift_on
+from tests.support.console import network_session, session_of, wait_until
+from tests.support.scripted import Journey, at, bunch, session_on
 from unbunch.advising import advice_text
 from unbunch.advising.advice import HoldKind
-from unbunch.engine.listener import EngineListener
+from unbunch.engine.dispatch import EngineListener
 from unbunch.errors import InputError
 from unbunch_gui.dispatch.cards import stray_typing
 from unbunch_gui.dispatch.screen import AdviceMode
@@ -15,7 +15,7 @@ from unbunch_gui.dispatch.screen import AdviceMode
 def three_bunches():
     """On route 1 the advice lapses first."""
     starts = {"10": 0, "20": 1, "30": 2}
-    return network_shift(
+    return network_session(
         {
             line: [Journey(bus.vehicle, bus.start_min + later) for bus in bunch()]
             for line, later in starts.items()
@@ -38,7 +38,7 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
     card = user.queue.cards[0]
     hold_s = card.hold.hold_s
     user.click(card.accept_button) if by == "mouse" else user.press("A")
-    assert user.screen.worker.shift.source.holds_s == {("B", "5"): hold_s}
+    assert session_of(user.screen.worker).engine.source.holds_s == {("B", "5"): hold_s}
     assert user.screen.advice.radio_text.text().startswith("Control to B: hold at Street 5 for")
     assert [(mark.end_s - mark.start_s, mark.is_hollow) for mark in user.diagram.holds] == [
         (hold_s, False)
@@ -50,7 +50,7 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
 
 
 def test_the_log_shows_what_was_served(sit_down):
-    user = sit_down(shift_on(bunch(B={"waits_s": ((5, 90),)})))
+    user = sit_down(session_on(bunch(B={"waits_s": ((5, 90),)})))
     user.press("A")
     user.go_to(32)
     (served,) = user.model.snapshot.served.values()
@@ -106,7 +106,7 @@ def test_dismissing_with_a_reason_and_undoing(user):
 
 def test_undoing_a_hold_gives_words_for_the_driver(user, context):
     user.press("A", "Ctrl+Z")
-    assert user.screen.worker.shift.source.holds_s == {("B", "5"): 0}
+    assert session_of(user.screen.worker).engine.source.holds_s == {("B", "5"): 0}
     assert "no hold at Street 5" in user.screen.advice.radio_text.text()
     user.press("U")
     assert context.said == ["There is nothing to undo."]
@@ -166,12 +166,12 @@ def test_a_relief_time_is_set_and_shown(user):
     assert user.screen.advice.editor.isHidden()
 
 
-def test_a_bus_is_taken_out_of_control_and_put_back(user, context):
+def test_a_bus_is_excluded_and_put_back(user, context):
     user.press("X")
     assert "Select a bus first" in context.said[0]
     user.model.select("B")
     user.press("X")
-    assert "out of control" in user.screen.buses.facts.text()
+    assert "excluded" in user.screen.buses.facts.text()
     assert "B" not in [card.hold.vehicle for card in user.queue.cards]
     user.click(user.screen.buses.control_button)
     assert "B" in [card.hold.vehicle for card in user.queue.cards]
@@ -179,10 +179,10 @@ def test_a_bus_is_taken_out_of_control_and_put_back(user, context):
 
 def test_a_decision_that_cannot_be_recorded_is_shown_and_not_made(user, context):
     class FullDisk(EngineListener):
-        def on_decision(self, decision):
+        def on_entry(self, entry):
             raise InputError("The disk is full.")
 
-    user.screen.worker.shift.listeners.append(FullDisk())
+    session_of(user.screen.worker).engine.listener = FullDisk()
     user.press("A")
     assert context.said == ["The disk is full."]
     assert user.queue.cards[0].is_open
@@ -235,7 +235,7 @@ def test_new_advice_sounds_once_if_asked_to(sit_down, context, monkeypatch):
 
 def test_a_feeds_text_is_never_markup(sit_down):
     journeys = [Journey(f"<b>{bus.vehicle}</b>", bus.start_min) for bus in bunch()]
-    user = sit_down(shift_on(journeys))
+    user = sit_down(session_on(journeys))
     user.press("Down", "A")
     labels = [each for each in user.screen.findChildren(QLabel) if "<b>" in each.text()]
     assert len(labels) > 2

@@ -5,9 +5,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QSlider
 
-from tests.support.console import network_shift, wait_until
-from tests.support.scripted import SPACING_M, Journey, at, bunch, shift_on
-from unbunch.engine.open import open_shift
+from tests.support.console import network_session, session_of, wait_until
+from tests.support.scripted import SPACING_M, Journey, at, bunch, session_on
+from unbunch.engine.open import open_session
+from unbunch.simulation.peak import peak_replay
 from unbunch.tracking.observations import BusStatus
 from unbunch_gui.charts.strokes import Dash
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
@@ -121,7 +122,7 @@ def test_demand_is_shown_as_an_estimate_and_can_be_corrected(user, context):
 
 def test_stale_data_is_said_in_words(sit_down):
     silent = [replace(bus, in_doubt=(22, BusStatus.STALE)) for bus in bunch()[:4]]
-    user = sit_down(shift_on(silent), 21)
+    user = sit_down(session_on(silent), 21)
     assert user.screen.status.age.text() == "Data 0:00 old"
     user.go_to(25)
     assert user.screen.status.age.text() == "Stale: data 3:20 old"
@@ -130,19 +131,17 @@ def test_stale_data_is_said_in_words(sit_down):
 
 
 def test_the_quality_panel_counts_what_was_dropped(user):
-    def spoil(shift):
-        shift.source.quality.reports_read = 2000
-        shift.source.quality.dropped["position at (0, 0)"] = 50
-
-    user.screen.worker.call(spoil)
+    quality = session_of(user.screen.worker).engine.source.quality
+    quality.reports_read = 2000
+    quality.dropped["position at (0, 0)"] = 50
     user.press("4")
     dropped = user.screen.side.page(QualityPanel).sections["Dropped"]
     assert dropped.text() == "50 (2.5%): position at (0, 0)"
 
 
 def test_the_map_shows_the_buses_and_selects_one(sit_down):
-    shift = open_shift(None)
-    user = sit_down(shift, (shift.start_s - at(0)) / 60)
+    session = open_session(peak_replay())
+    user = sit_down(session, (session.info.start_s - at(0)) / 60)
     user.press("3")
     route_map, last = user.screen.side.page(RouteMap), user.model.line.buses[-1]
     wait_until(lambda: len(route_map.bus_points) == len(user.model.line.buses))
@@ -151,7 +150,7 @@ def test_the_map_shows_the_buses_and_selects_one(sit_down):
 
 
 def test_routes_are_ranked_by_need_and_shown_in_both_directions(sit_down):
-    user = sit_down(network_shift({"10": EVEN, "20": EVEN, "21": bunch()}), 25)
+    user = sit_down(network_session({"10": EVEN, "20": EVEN, "21": bunch()}), 25)
     table, board = user.screen.side.page(Overview).table, user.screen.board
     assert [table.item(row, 0).text() for row in (0, 1)] == ["Route 2", "Route 1"]
     user.click(table.viewport(), (30, 10))

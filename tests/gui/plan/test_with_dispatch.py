@@ -2,12 +2,14 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.console import wait_until
+from tests.support.console import session_of, wait_until
 from tests.support.planning import Planner, quick_tuning, small_study
 from tests.support.recorded_street import positions_alone, simulated
+from tests.support.scripted import setups_of
 from tests.support.shared import shared
-from unbunch.engine.open import replay_recording
+from unbunch.engine.open import open_session
 from unbunch.feeds.recording import SourceSpec
+from unbunch.tracking.recording_source import recording_replay
 from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.window import MainWindow
 
@@ -56,8 +58,8 @@ def test_stop_skipping_is_not_sent(window, context):
 
 def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, context, monkeypatch):
     planner = planner_in(window)
-    shift = replay_recording(positions_alone(simulated(small_study().scenario, 12)))
-    monkeypatch.setattr("unbunch_gui.dispatch.open_request.open_any", lambda *_, **__: shift)
+    session = open_session(recording_replay(positions_alone(simulated(small_study().scenario, 12))))
+    monkeypatch.setattr("unbunch_gui.dispatch.open_request.open_session", lambda *_, **__: session)
     window.dispatch.open(Request(SourceSpec("positions.csv")))
     wait_until(lambda: context.lines)
     planner_in(window)
@@ -66,8 +68,8 @@ def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, contex
     planner.click(6)
     planner.press("Ctrl+D")
     wait_until(lambda: context.lines[0].plan == planner.study.plan)
-    assert context.dispatch.shift is shift
-    assert shift.setups[planner.study.line].scenario == planner.study.scenario
+    assert session_of(context.dispatch) is session
+    assert setups_of(session)[planner.study.line].scenario == planner.study.scenario
 
 
 def test_work_in_hand_is_not_replaced_when_dispatch_opens_something(window, context):

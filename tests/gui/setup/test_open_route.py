@@ -9,7 +9,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from tests.support.live import KEY, Answer, everything_written
-from unbunch.engine.open_any import open_any
+from tests.support.scripted import setups_of
+from unbunch.engine.open import open_session
 from unbunch.engine.probe import ProbeResult, save_route
 from unbunch.feeds.recording import RouteChoice
 from unbunch.realtime.route_file import settings_for, unused_route_path
@@ -60,8 +61,8 @@ def test_from_a_pasted_address_to_a_route_that_opens(qtbot, dialog, enter, agenc
     (spec,) = dialog.heard
     assert settings_for(spec).webhook == agency.hook.url
     assert list(keyring.values()) == [KEY]
-    with closing(open_any(spec)) as shift:
-        (setup,) = shift.setups.values()
+    with closing(open_session(spec)) as session:
+        (setup,) = setups_of(session).values()
     assert proposed
     assert setup.plan.control_points == (*proposed, "s6")
     assert KEY.encode() not in everything_written(Path(os.environ["UNBUNCH_HOME"]))
@@ -129,7 +130,7 @@ def test_an_unknown_csv_asks_which_column_is_which(dialog, enter, agency, tmp_pa
     for _ in range(4):
         enter()
     assert settings_for(dialog.heard[0]).columns.items() >= answers.items()
-    assert open_any(dialog.heard[0]).recording.reports
+    assert open_session(dialog.heard[0]).recording.reports
 
 
 def test_a_saved_route_can_be_changed_in_place(qtbot, agency, request):

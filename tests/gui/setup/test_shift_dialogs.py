@@ -1,3 +1,5 @@
+from tests.support.scripted import setups_of
+from unbunch.engine.commands import Accept, SetScenario
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.preferences import Preferences
@@ -14,22 +16,25 @@ def test_with_no_shifts_there_is_nothing_to_press(open_dialog):
 
 def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, agency, tmp_path):
     model = agency.open()
-    model.shift.accept(agency.advice(model).hold.id)
+    model.session.execute(Accept(agency.advice(model).hold.id))
     dialog = open_dialog(PastShiftsDialog, Preferences(twelve_hour=True))
-    assert [dialog.table.item(0, place).text() for place in (0, 3)] == [model.shift.name, "1"]
+    assert [dialog.table.item(0, place).text() for place in (0, 3)] == [
+        model.session.info.name,
+        "1",
+    ]
     dialog.export_into(str(tmp_path))
     qtbot.waitUntil(dialog.report_button.isVisible, timeout=30_000)
     assert {"report.html", "decisions.csv"} <= {path.name for path in tmp_path.glob("shift-*/*")}
     assert dialog.table.item(0, 2).text().endswith((" am", " pm"))
     dialog.replay_button.click()
-    assert dialog.heard == [SourceSpec(str(model.shift.recorder.journal.path))]
+    assert dialog.heard == [SourceSpec(str(model.session.recorder.journal.path))]
 
 
 def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, tmp_path):
     model = agency.open()
     spec = SourceSpec(agency.feed.url, str(agency.gtfs))
     dialog = open_dialog(
-        CalibrateDialog, spec, {line.key: line.name for line in model.shift.source.lines}
+        CalibrateDialog, spec, {line.key: line.name for line in model.session.engine.source.lines}
     )
     assert dialog.banner.text()
     assert not dialog.use_button.isEnabled()
@@ -37,9 +42,9 @@ def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, 
     agency.play(model, 130)
     dialog.fit()
     qtbot.waitUntil(dialog.use_button.isEnabled, timeout=30_000)
-    dialog.calibrated.connect(model.shift.set_scenario)
+    dialog.calibrated.connect(lambda *fitted: model.session.execute(SetScenario(*fitted)))
     dialog.use_button.click()
-    (setup,) = model.shift.setups.values()
+    (setup,) = setups_of(model.session).values()
     # Five minutes a link, with whatever part of the dwell positions can't tell from running.
     assert 4.5 < setup.scenario.run_times[1:].mean() < 6.6
     assert dialog.table.rowCount() == len(setup.scenario.stops)

@@ -52,7 +52,7 @@ class Visitor:
 
     def play_to_the_end(self):
         worker = self.view.session.dispatch_screen.worker
-        worker.seek(worker.shift.end_s - 1)
+        worker.seek(worker.source.end_s - 1)
         self.model.settle()
         self.press("Space")
         self.wait_for(self.view.debrief)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel
 
 from tests.support.console import wait_until
 from tests.support.live import _no_keys_left_over, agency  # noqa: F401
+from unbunch.engine.commands import Accept
 from unbunch.files import user_folder
 from unbunch.training.lesson import Stage
 from unbunch.training.peaks import PEAK_DAYS
@@ -131,7 +132,7 @@ def test_automatic_mode_works_in_a_drill(visit):
 def test_nothing_reaches_the_webhook_or_the_journal_of_a_live_shift(visit, context, agency):  # noqa: F811
     live = agency.open()
     advice = agency.advice(live)
-    context.dispatch = EngineWorker(live.shift)
+    context.dispatch = EngineWorker(live.session)
     wait_until(lambda: context.lines)
     visitor = visit()
     visitor.press("Ctrl+T")
@@ -140,8 +141,8 @@ def test_nothing_reaches_the_webhook_or_the_journal_of_a_live_shift(visit, conte
     wait_for_advice(model)
     wait_until(lambda: model.press("A") or model.decisions)
     live.deliver()
-    assert (agency.hook.requests, live.shift.decisions, journalled()) == ([], (), 0)
-    context.dispatch.call(lambda shift: shift.accept(advice.hold.id), lambda _: live.deliver())
+    assert (agency.hook.requests, live.session.snapshot().decisions, journalled()) == ([], (), 0)
+    context.dispatch.send(Accept(advice.hold.id), lambda _: live.deliver())
     wait_until(lambda: agency.hook.requests)
     assert journalled() == 1
     context.dispatch.close()

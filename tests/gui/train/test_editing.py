@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 from tests.support.console import wait_until
-from tests.support.training import recorded_shift
+from tests.support.training import recorded_session
 from unbunch.simulation.street.incidents import BlockedStreet, Bunch, LateBus, Surge
 from unbunch.training.drill import load_drill
 from unbunch.training.results import load_trainees
@@ -16,8 +16,8 @@ Answer = QMessageBox.StandardButton
 @pytest.fixture
 def dispatch(context):
     """Dispatch, part of the way through a recording."""
-    shift = recorded_shift()
-    context.dispatch = worker = EngineWorker(shift, shift.start_s + 3000)
+    session = recorded_session()
+    context.dispatch = worker = EngineWorker(session, session.info.start_s + 3000)
     wait_until(lambda: worker.snapshot)
     yield worker
     worker.close()

@@ -1,4 +1,8 @@
-"""Where every bus will be, by equations (2) to (9) of Chen, Adida and Lin. Minutes."""
+"""Where every bus will be, by equations (2) to (9) of Chen, Adida and Lin. Minutes.
+
+`simulation.control.batch_forecast` does the same on arrays, for many mornings at once. A change
+here needs the same change there, and a test holds the two together.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +19,7 @@ _visit = partial(tuple.__new__, Visit)
 
 @dataclass(frozen=True)
 class TripForecast:
-    """A run's call at every stop: observed up to its next stop, and forecast from there.
+    """A trip's call at every stop: observed up to its next stop, and forecast from there.
 
     A short turn is carried on to the end of the line, but nobody follows it past its last stop.
     """
@@ -27,13 +31,17 @@ class TripForecast:
 
 
 def forecast_trips(
-    state: LineState, now: float, advised: Holds, unseen_count: int
+    state: LineState,
+    now: float,
+    advised: Holds,
+    unseen_count: int,
+    starts: Mapping[str, float] | None = None,
 ) -> list[TripForecast]:
-    """The course of each bus in route order, then of buses expected at the scenario's headway.
+    """The forecast of each bus in route order, then of buses expected at the scenario's headway.
 
-    Holds already given count, and so do the `advised` ones.
+    Holds already given count, and so do the `advised` ones and `starts`. Nothing is changed.
     """
-    trips = [trip for trip in state.in_order() if not trip.is_ignored]
+    trips = [trip for trip in state.in_order(starts) if not trip.is_ignored]
     last_visits = list(state.last_visits)
     return [
         _drive(state.scenario, trip, last_visits, now, advised)
@@ -67,7 +75,7 @@ def _unseen_trips(
 def _drive(
     scenario: Scenario, trip: TripState, last_visits: list[Visit | None], now: float, advised: Holds
 ) -> TripForecast:
-    """Roll one run to the end of the line, leaving its departures in `last_visits`.
+    """Roll one trip to the end of the line, leaving its departures in `last_visits`.
 
     This loop is most of the cost of a poll, so it spells out `end_of_boarding` and `max`.
     """

@@ -1,6 +1,7 @@
 """What is known of the buses on one line, at the model's stops. Minutes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from unbunch.route.reports import StopEventKind
@@ -37,7 +38,7 @@ class TripState:
     relief: float | None = None
     """When its driver is to be relieved at the last stop."""
     is_ignored: bool = False
-    """Left out of the forecast: its place is in doubt, or it is out of control."""
+    """Left out of the forecast: its place is in doubt, or it is excluded."""
 
     @property
     def next_stop(self) -> int:
@@ -54,7 +55,7 @@ class TripState:
 
 
 class LineState:
-    """The runs under way, and the last departure from each stop."""
+    """The trips under way, and the last departure from each stop."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -92,7 +93,7 @@ class LineState:
         return trip
 
     def note_departure(self, stop: int, visit: Visit) -> None:
-        """Remember an observed departure, whether or not its run is still followed."""
+        """Remember an observed departure, whether or not its trip is still followed."""
         last = self.last_visits[stop]
         if last is None or stop not in self._seen_stops or last.departure <= visit.departure:
             self.last_visits[stop] = visit
@@ -102,10 +103,19 @@ class LineState:
         """Nobody has been waiting since before a break in service, or in the data."""
         self.last_visits = [v if v and v.departure >= time else None for v in self.last_visits]
 
-    def in_order(self) -> list[TripState]:
-        """The runs with stops still to serve, the furthest along first."""
+    def in_order(self, starts: Mapping[str, float] | None = None) -> list[TripState]:
+        """The trips with stops still to serve, the furthest along first.
+
+        A waiting trip that is named in `starts` comes as a copy that starts to board then.
+        """
+        trips = (
+            replace(trip, eta=starts[run_id])
+            if starts and run_id in starts and trip.next_stop == 0
+            else trip
+            for run_id, trip in self.trips.items()
+        )
         return sorted(
-            (trip for trip in self.trips.values() if trip.next_stop <= trip.last_stop),
+            (trip for trip in trips if trip.next_stop <= trip.last_stop),
             key=lambda trip: (
                 -trip.next_stop,
                 trip.standing_since is None,

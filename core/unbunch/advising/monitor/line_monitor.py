@@ -1,18 +1,23 @@
-"""Follows one line: takes in observations, and keeps the advisor's state in step with them."""
+"""Follows one line: takes in observations, and keeps the advisor's state in step with them.
+
+Stop events reach the advisor as they come, but positions, coming starts and issued holds only in
+`prepare`, which must run before new advice is worked out. The monitor counts in POSIX seconds and
+the line's stops; the advisor in minutes and the model's stops, which `kept` maps back.
+"""
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advisor import Advisor
+from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.model.line_model import LineModel
 from unbunch.advising.model.line_state import Visit
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.recent_headways import RecentHeadways
-from unbunch.advising.monitor.terminal import InboundBus, Start, Terminal, planned_start
+from unbunch.advising.monitor.terminal import Start, Terminal, planned_start
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import followers_needed
 from unbunch.route.day_clock import midnight_s, nearest_s
@@ -26,11 +31,12 @@ from unbunch.tracking.observations import (
     StopEvent,
     TripEnd,
 )
+from unbunch.tracking.source import InboundBus, SourceFacts
 
 PAST_KEPT_S = 4 * 3600
 LONGEST_GAP_S = 3600
 """After a longer wait than this, service had stopped, or the data had."""
-_NEXT_RUN = "after "
+_NEXT_TRIP = "after "
 _CLOSE_MIN = 0.5
 _MODEL_LIFE_S = 60
 # Nearer than this, whether a bus has left a stop is for tracking to say.
@@ -40,14 +46,17 @@ _CLEAR_OF_STOP_M = 150
 class LineMonitor:
     """The buses on one line, and the advisor that forecasts them."""
 
-    def __init__(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:
+    def __init__(
+        self, model: LineModel, plan: ControlPlan, now_s: float, facts: SourceFacts
+    ) -> None:
         self.line = model.line
+        self.facts = facts
         self.buses: dict[str, BusOnLine] = {}
         self.finished: deque[Trace] = deque()
         self.regularity = RecentHeadways()
         self.starts: dict[str, Start] = {}
         self.inbound_deadlines_s: Mapping[str, float] = {}
-        """By run: when the buses that turn round onto this line must be back."""
+        """By run id: when the buses that turn round onto this line must be back."""
         self.deadlines_s: Mapping[str, float] = {}
         """The same for this line's own buses, at its far end."""
         self.missing_s: list[float] = []
@@ -70,7 +79,7 @@ class LineMonitor:
         self.model = model
         kept = self.model.kept_stops(plan.control_points)
         self.advisor = Advisor(self._scenario_at(kept, now_s), plan)
-        self.advisor.expects_more_buses = self.model.is_simulated
+        self.advisor.expects_more_buses = self.facts.turnarounds is not None
         self.kept = kept
         """The line's index of each model stop."""
         self._model_stops = {place: index for index, place in enumerate(kept)}
@@ -85,7 +94,7 @@ class LineMonitor:
                 self.advisor.state.note_departure(stop, Visit(left_s / 60, left_min, 0.0))
 
     def observe(self, observation: Observation) -> None:
-        """Take in a position, a stop event or the end of a run."""
+        """Take in a position, a stop event or the end of a trip."""
         match observation:
             case MatchedPosition():
                 self._see(observation)
@@ -99,7 +108,7 @@ class LineMonitor:
         now_s: float,
         inbound: Sequence[InboundBus],
         issued: Sequence[Hold],
-        out_of_control: Container[str],
+        excluded: Container[str],
     ) -> None:
         """Bring the advisor's state up to now, ready to forecast."""
         state = self.advisor.state
@@ -109,28 +118,35 @@ class LineMonitor:
         state.forget_departures_before((now_s - LONGEST_GAP_S) / 60)
         state.trips = {run_id: trip for run_id, trip in state.trips.items() if run_id in self.buses}
         for bus in self.buses.values():
-            self._place(bus, is_in_control=bus.position.vehicle not in out_of_control)
+            self._place(bus, is_excluded=bus.position.vehicle in excluded)
         self._keep_order_of_close_buses()
         self._mark_passed_buses()
-        self._expect_starts(now_s, inbound, out_of_control)
+        self._expect_starts(now_s, inbound, excluded)
         for hold in issued:
             self._count_hold(hold)
 
-    def start_at(self, run_id: str, depart_s: float) -> None:
-        """Have the forecast take a bus away from the first stop at a given time."""
-        boarding_min = float(self.scenario.even_dwells[0])
-        self.advisor.state.place(run_id, 0, depart_s / 60 - boarding_min)
+    def forecast(self, now_s: float, advised: Iterable[Hold] = ()) -> list[TripForecast]:
+        """Every bus's forecast, as if the `advised` holds were issued too. It changes nothing."""
+        holds_min, starts_min = {}, {}
+        for hold in advised:
+            if hold.kind is HoldKind.DEPARTURE:
+                starts_min[hold.run_id] = self._boarding_from_min(hold.depart_at_s)
+            else:
+                holds_min[hold.run_id, self.scenario.stop_index(hold.stop_id)] = hold.hold_s / 60
+        return self.advisor.forecast(now_s / 60, holds_min, starts_min)
+
+    def _start_at(self, run_id: str, depart_s: float) -> None:
+        self.advisor.state.place(run_id, 0, self._boarding_from_min(depart_s))
+
+    def _boarding_from_min(self, depart_s: float) -> float:
+        """When a bus must start to board at the first stop, to leave it at a time."""
+        return depart_s / 60 - float(self.scenario.even_dwells[0])
 
     def _scenario_at(self, kept: Sequence[int], now_s: float) -> Scenario:
         self._modelled_s = now_s
-        self.target_headway_s = (
-            self.model.given_headway_s
-            if self.model.is_simulated
-            else self._terminal.scheduled_headway_s(now_s)
-            or self.regularity.mean_headway_s
-            or self.model.given_headway_s
-        )
-        return self.model.scenario(kept, now_s, self.target_headway_s)
+        seen_s = self._terminal.scheduled_headway_s(now_s) or self.regularity.mean_headway_s
+        self.target_headway_s = self.model.target_headway_s(seen_s)
+        return self.model.update(kept, now_s, self.target_headway_s)
 
     def _see(self, position: MatchedPosition) -> None:
         if position.run_id in self.buses:
@@ -168,9 +184,8 @@ class LineMonitor:
             return
         stop, time_min = self._model_stops[event.stop_index], event.time_s / 60
         is_arrival = event.kind is StopEventKind.ARRIVAL
-        # A real bus reaches its first stop to lay over, not to board and go.
-        if stop == 0 and is_arrival and not self.model.is_simulated:
-            return
+        if stop == 0 and is_arrival and not self.facts.turnarounds:
+            return  # It has come to lay over, not to board and go.
         if not is_arrival:
             time_min += self._boarding_on_the_way_min(stop)
         self.advisor.record(event.run_id, stop, event.kind, time_min, event.load)
@@ -194,7 +209,7 @@ class LineMonitor:
         if not self.buses:
             self.watched_since_s = None
 
-    def _place(self, bus: BusOnLine, is_in_control: bool) -> None:
+    def _place(self, bus: BusOnLine, is_excluded: bool) -> None:
         state, position = self.advisor.state, bus.position
         stop = bisect_left(self._distances_m, position.distance_m - _CLEAR_OF_STOP_M)
         if known := state.trips.get(position.run_id):
@@ -211,7 +226,7 @@ class LineMonitor:
             trip.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1
         # Nothing says when a short turn that is waiting part-way along will pull out.
         waits_mid_line = bus.is_laying_over and trip.next_stop > 0
-        trip.is_ignored = bus.is_doubtful or waits_mid_line or not is_in_control
+        trip.is_ignored = bus.is_doubtful or waits_mid_line or is_excluded
         trip.holds.clear()
         trip.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
         relief_s = self.model.reliefs_s.get(bus.trip)
@@ -239,13 +254,13 @@ class LineMonitor:
                 )
 
     def _expect_starts(
-        self, now_s: float, inbound: Sequence[InboundBus], out_of_control: Container[str]
+        self, now_s: float, inbound: Sequence[InboundBus], excluded: Container[str]
     ) -> None:
-        if self.model.is_simulated:
+        if turnarounds := self.facts.turnarounds:
             boarded_s = now_s + float(self.scenario.even_dwells[0]) * 60
-            starts = [planned_start(bus, boarded_s, self.advisor.plan) for bus in inbound]
+            starts = [planned_start(bus, boarded_s, self.advisor.plan) for bus in turnarounds()]
         else:
-            starts = self._timetabled_starts(now_s, inbound, out_of_control)
+            starts = self._timetabled_starts(now_s, inbound, excluded)
         waiting_count = sum(start.run_id in self.buses for start in starts)
         kept_count = waiting_count + followers_needed(self.advisor.plan)
         self.starts = {
@@ -254,22 +269,22 @@ class LineMonitor:
             if number < kept_count or start.run_id in self.buses
         }
         for start in self.starts.values():
-            self.start_at(start.run_id, start.expected_s)
+            self._start_at(start.run_id, start.expected_s)
 
     def _timetabled_starts(
-        self, now_s: float, inbound: Sequence[InboundBus], out_of_control: Container[str]
+        self, now_s: float, inbound: Sequence[InboundBus], excluded: Container[str]
     ) -> list[Start]:
         waiting = {
             bus.position.vehicle: InboundBus(run_id, bus.first_seen_s, bus.position.trip_id)
             for run_id, bus in self.buses.items()
             if bus.is_laying_over
             and self.advisor.state.trips[run_id].next_stop == 0
-            and bus.position.vehicle not in out_of_control
+            and bus.position.vehicle not in excluded
         }
-        coming = [replace(bus, run_id=_NEXT_RUN + bus.run_id) for bus in inbound]
-        turning = [*waiting.values(), *coming]
-        starts, self.missing_s = self._terminal.starts(turning, now_s, self.advisor.plan)
-        self.inbound_deadlines_s = {s.run_id.removeprefix(_NEXT_RUN): s.back_by_s for s in starts}
+        coming = [bus._replace(run_id=_NEXT_TRIP + bus.run_id) for bus in inbound]
+        candidates = [*waiting.values(), *coming]
+        starts, self.missing_s = self._terminal.starts(candidates, now_s, self.advisor.plan)
+        self.inbound_deadlines_s = {s.run_id.removeprefix(_NEXT_TRIP): s.back_by_s for s in starts}
         return starts
 
     def _count_hold(self, hold: Hold) -> None:
@@ -277,7 +292,7 @@ class LineMonitor:
         if trip is None or hold.kind is HoldKind.DROP_OFF:
             return
         if hold.kind is HoldKind.DEPARTURE:
-            self.start_at(hold.run_id, hold.depart_at_s)
+            self._start_at(hold.run_id, hold.depart_at_s)
             return
         # A stop that has since left the model delays the bus by the next one.
         stop = bisect_left(self._distances_m, hold.distance_m)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import Line, Route
 from unbunch.route.timetable import Departure
-from unbunch.simulation.street_source import StreetSource
+from unbunch.tracking.source import InboundBus
 
 _LOOK_AROUND_S = 3600
 _SCHEDULE_LIFE_S = 1800
@@ -19,20 +19,6 @@ _GRACE_S = 180
 _HEADWAYS_AROUND = 4
 _LAYOVER_LEARNING_RATE = 0.3
 _LONGEST_USUAL_LAYOVER_S = 1800
-
-
-@dataclass(frozen=True)
-class InboundBus:
-    """A bus that is at the terminal, or on its way there on the other line."""
-
-    run_id: str
-    arrival_s: float
-    trip_id: str | None = None
-    """The trip that it is waiting to start."""
-    due_s: float | None = None
-    """When the timetable has it arrive."""
-    planned_s: float | None = None
-    """When it is to leave again, where the source knows that: on a simulated street."""
 
 
 @dataclass(frozen=True)
@@ -82,13 +68,13 @@ class Terminal:
         return (median(lengths_s) or None) if lengths_s else None
 
     def starts(
-        self, turning: Sequence[InboundBus], now_s: float, plan: ControlPlan
+        self, inbound: Sequence[InboundBus], now_s: float, plan: ControlPlan
     ) -> tuple[list[Start], list[float]]:
         """The coming departures in order, and the times of those that are overdue with no bus."""
         slots = self._open_slots(now_s)
-        own_slots = {bus.run_id: _claim(slots, bus.trip_id) for bus in turning}
+        own_slots = {bus.run_id: _claim(slots, bus.trip_id) for bus in inbound}
         starts = []
-        for bus in sorted(turning, key=lambda bus: bus.arrival_s):
+        for bus in sorted(inbound, key=lambda bus: bus.arrival_s):
             slot = own_slots[bus.run_id] or _claim_first(
                 slots, bus.due_s or bus.arrival_s - _LONGEST_OVERDUE_S
             )
@@ -108,7 +94,7 @@ class Terminal:
         if slot is None:
             expected_s = max(rested_s, bus.arrival_s + (self._usual_layover_s or 0.0))
             return Start(bus.run_id, expected_s, rested_s, expected_s + plan.max_late_min * 60)
-        return planned_start(replace(bus, planned_s=slot.time_s), now_s, plan)
+        return planned_start(bus._replace(planned_s=slot.time_s), now_s, plan)
 
     def _open_slots(self, now_s: float) -> list[Departure]:
         # A bus with no trip of its own has taken the place nearest to when it left.
@@ -126,7 +112,7 @@ class Terminal:
             from_s = period * _SCHEDULE_LIFE_S - _LOOK_AROUND_S
             until_s = (period + 1) * _SCHEDULE_LIFE_S + _LOOK_AROUND_S
             departures = self._route.timetable.departures(self._route.timezone, from_s, until_s)
-            self._schedule = [trip for trip in departures if self._starts_here(trip)]
+            self._schedule = list(filter(self._starts_here, departures))
             self._schedule_period = period
             self._started_trips_s = {
                 trip: seen_s for trip, seen_s in self._started_trips_s.items() if seen_s > from_s
@@ -149,15 +135,6 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
     limit_s = bus.planned_s + plan.max_late_min * 60
     expected_s, back_by_s = max(rested_s, bus.planned_s), limit_s - plan.min_layover_min * 60
     return Start(bus.run_id, expected_s, earliest_s, max(earliest_s, limit_s), back_by_s)
-
-
-def simulated_turning(source: StreetSource) -> list[InboundBus]:
-    """A simulated fleet's coming trips. Its buses board after their layover, and not during it."""
-    boarded_s = source.start_s + float(source.scenario.even_dwells[0]) * 60
-    return [
-        InboundBus(source.run_ids[bus], boarded_s + back * 60, planned_s=boarded_s + planned * 60)
-        for bus, back, planned in source.turnarounds()
-    ]
 
 
 def _claim(slots: list[Departure], trip_id: str | None) -> Departure | None:

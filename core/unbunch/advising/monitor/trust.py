@@ -14,12 +14,12 @@ _WARM_UP_S = 120
 
 def is_warming_up(monitor: LineMonitor, now_s: float) -> bool:
     """Whether buses may still be about that have not been heard from."""
-    if monitor.model.is_simulated:
+    if monitor.facts.is_complete:
         return False
     return monitor.watched_since_s is None or now_s - monitor.watched_since_s < _WARM_UP_S
 
 
-def doubtful_buses(monitor: LineMonitor, out_of_control: Container[str]) -> list[BusOnLine]:
+def doubtful_buses(monitor: LineMonitor, excluded: Container[str]) -> list[BusOnLine]:
     """The buses that may yet be in service somewhere other than where they were last seen.
 
     One that others have gone past is plainly not between them any more, and one that went quiet
@@ -31,7 +31,7 @@ def doubtful_buses(monitor: LineMonitor, out_of_control: Container[str]) -> list
         for run_id, bus in monitor.buses.items()
         if bus.is_doubtful
         and not bus.has_been_passed
-        and bus.position.vehicle not in out_of_control
+        and bus.position.vehicle not in excluded
         and (run_id not in trips or 0 < trips[run_id].next_stop <= trips[run_id].last_stop)
     ]
 

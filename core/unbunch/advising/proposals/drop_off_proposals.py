@@ -3,13 +3,13 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from unbunch.advising.advice import Recommendation
+from unbunch.advising.advice import NOTICE_S, Recommendation
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import trusted_queue
-from unbunch.advising.proposals.hold_proposals import NOTICE_S, Answer, explain
+from unbunch.advising.proposals.hold_proposals import Answer, explain
 from unbunch.advising.proposals.hysteresis import TIME_TO_RADIO_S
 from unbunch.advising.proposals.instructions import drop_off_id, make_drop_off
 from unbunch.holding.drop_off import advise_drop_off, drop_off_stops

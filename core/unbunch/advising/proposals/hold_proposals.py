@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.advising.advice import Hold, HoldKind, Recommendation
+from unbunch.advising.advice import NOTICE_S, Hold, HoldKind, Recommendation
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import trusted_queue
-from unbunch.advising.proposals.instructions import as_easing, hold_id, make_hold
+from unbunch.advising.proposals.instructions import as_easing, hold_id, make_departure, make_hold
 from unbunch.holding.policies import holds_min, remarks, saving_passenger_min
 
-NOTICE_S = 300
-"""How long before a bus reaches a control point its hold is first worked out."""
 _NOTICE_SLACK_S = 120
 _ROUND_TO_S = 5
 # Enough to part two buses that are both late.
@@ -74,30 +72,31 @@ def propose(
     run_id: str,
     stop: int,
     doubtful: Sequence[BusOnLine],
+    advised: Sequence[Hold],
     now_s: float,
 ) -> Proposal | None:
-    """The policy's hold for one bus; None where the data is not good enough to say."""
+    """The policy's hold for one bus; None where the data is not good enough to say.
+
+    `forecasts` already count the holds `advised` for the buses ahead.
+    """
+    plan = monitor.advisor.plan
     queue = trusted_queue(monitor, forecasts, queue_from(forecasts, run_id, stop), stop, doubtful)
     if not queue:
         return None
-    if stop == 0 and (monitor.starts or not monitor.model.is_simulated):
-        return _propose_departure(monitor, queue, now_s)
-    answer = _ask_policy(monitor, queue, stop, monitor.advisor.plan.max_hold_min)
+    if stop == 0 and (monitor.starts or not monitor.facts.turnarounds):
+        return _propose_departure(monitor, queue, advised, now_s)
+    answer = _ask_policy(monitor, queue, stop, plan.max_hold_min)
     if (spare_min := _spare_min(monitor, queue[0], stop)) < answer.hold_min:
         answer = _ask_policy(monitor, queue, stop, spare_min)
         answer = answer._replace(remarks=(*answer.remarks, "kept short for its next trip"))
-    hold_s = _rounded_s(answer.hold_min * 60, monitor.advisor.plan.max_hold_min * 60)
+    hold_s = _rounded_s(answer.hold_min * 60, plan.max_hold_min * 60)
     hold = make_hold(monitor, queue[0], stop, hold_s)
-    if (
-        0
-        < hold_s
-        <= monitor.advisor.plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60
-    ):
+    if 0 < hold_s <= plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60:
         hold = as_easing(monitor, hold, stop)
     trip = queue[0].trip
     # A bus that is overdue by its last position has probably been and gone.
     is_overdue = (
-        not monitor.model.is_simulated
+        not monitor.facts.is_complete
         and trip.next_stop == stop
         and trip.standing_since is None
         and trip.due(monitor.scenario) * 60 < now_s
@@ -117,32 +116,24 @@ def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float
 
 
 def _propose_departure(
-    monitor: LineMonitor, queue: list[TripForecast], now_s: float
+    monitor: LineMonitor, queue: list[TripForecast], advised: Sequence[Hold], now_s: float
 ) -> Proposal | None:
     """Plan from the earliest that the bus may leave, so that it can also be sent early."""
-    run_id = queue[0].trip.id
+    run_id, advisor, plan = queue[0].trip.id, monitor.advisor, monitor.advisor.plan
     if (start := monitor.starts.get(run_id)) is None:
         return None
-    monitor.start_at(run_id, start.earliest_s)
-    early = queue_from(monitor.advisor.forecast(now_s / 60), run_id, 0)[: len(queue)]
-    monitor.start_at(run_id, start.expected_s)
-    if not monitor.advisor.can_hold(early, 0):
+    soonest = make_departure(monitor, queue[0], start.earliest_s)
+    departures = [hold for hold in advised if hold.kind is HoldKind.DEPARTURE]
+    early = queue_from(monitor.forecast(now_s, [*departures, soonest]), run_id, 0)[: len(queue)]
+    if not advisor.can_hold(early, 0):
         return None
-    latest_s = min(start.latest_s, start.expected_s + monitor.advisor.plan.max_hold_min * 60)
-    room_s = latest_s - start.earliest_s
+    room_s = min(start.latest_s, start.expected_s + plan.max_hold_min * 60) - start.earliest_s
     answer = _ask_policy(monitor, early, 0, room_s / 60)
     usual_min = (start.expected_s - start.earliest_s) / 60
-    usual = saving_passenger_min(
-        monitor.advisor.situation(early, 0), monitor.advisor.plan, usual_min
-    )
-    answer = answer._replace(saving=answer.saving - usual)
-    hold_s = _rounded_s(answer.hold_min * 60, room_s)
-    hold = replace(
-        make_hold(monitor, queue[0], 0, hold_s),
-        kind=HoldKind.DEPARTURE,
-        arrive_at_s=start.earliest_s,
-        depart_at_s=float(round(start.earliest_s + hold_s)),
-    )
+    usual_saving = saving_passenger_min(advisor.situation(early, 0), plan, usual_min)
+    answer = answer._replace(saving=answer.saving - usual_saving)
+    hold = soonest.lasting(_rounded_s(answer.hold_min * 60, room_s))
+    hold = replace(hold, depart_at_s=float(round(hold.depart_at_s)))
     moved_s = abs(hold.depart_at_s - start.expected_s)
     return Proposal(explain(monitor, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
 

@@ -9,7 +9,7 @@ from unbunch.advising.monitor.line_monitor import LineMonitor
 
 
 def hold_id(run_id: str, stop_id: str) -> str:
-    """Names the hold of one run at one stop."""
+    """Names the hold of one trip at one stop."""
     return f"{run_id}@{stop_id}"
 
 
@@ -38,6 +38,12 @@ def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: f
     )
 
 
+def make_departure(monitor: LineMonitor, forecast: TripForecast, leave_s: float) -> Hold:
+    """An order to leave the first stop at a time. Any length given to it counts from then."""
+    hold = make_hold(monitor, forecast, 0, 0.0)
+    return replace(hold, kind=HoldKind.DEPARTURE, arrive_at_s=leave_s, depart_at_s=leave_s)
+
+
 def as_easing(monitor: LineMonitor, hold: Hold, stop: int) -> Hold:
     """The same time lost on the way to the model's next stop, in place of a wait."""
     easing = replace(hold.lasting(0.0), kind=HoldKind.EASE_OFF, hold_s=hold.hold_s)
@@ -57,7 +63,7 @@ def make_drop_off(monitor: LineMonitor, forecast: TripForecast, stop: int, until
 
 
 def drop_off_id(run_id: str, stop_id: str) -> str:
-    """Names the drop-off-only stretch of one run that starts at a stop."""
+    """Names the drop-off-only stretch of one trip that starts at a stop."""
     return f"{hold_id(run_id, stop_id)}/drop-off"
 
 

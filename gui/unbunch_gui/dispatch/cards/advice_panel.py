@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication, QSizePolicy
 
 from unbunch.advising import advice_text
 from unbunch.advising.advice import Action, Decision
+from unbunch.engine.commands import Dismiss, Undo
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.advice_queue import AdviceQueue
@@ -65,13 +66,13 @@ class AdvicePanel(DispatchPart):
 
     def dismiss(self) -> None:
         if (card := self.queue.card_for_keys()) and card.is_open:
-            self.model.dismiss(card.hold)
+            self.model.send(Dismiss(card.hold.id))
 
     def undo(self) -> None:
         """The selected decision, or else the newest."""
         standing = self.model.snapshot.standing if self.model.snapshot else ()
         if decision := self._selected_decision() or next(reversed(standing), None):
-            self.model.undo(decision.hold)
+            self.model.send(Undo(decision.hold.id))
         else:
             self.model.context.notify("There is nothing to undo.")
 

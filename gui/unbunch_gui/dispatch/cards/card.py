@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from unbunch.advising import advice_text
 from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation
+from unbunch.engine.commands import Dismiss, Undo
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.bus_styles import line_title, verb
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
@@ -47,9 +48,11 @@ class Card(QFrame):
         self._outcome = ElidedLabel(role="muted")
         self.accept_button = button("Accept", lambda: model.accept(self.hold), "primary", "Key: A")
         self.override_button = button("Override", self._override, tooltip="Key: O")
-        self.dismiss_button = button("Dismiss", lambda: model.dismiss(self.hold), "quiet", "Key: D")
+        self.dismiss_button = button(
+            "Dismiss", lambda: model.send(Dismiss(self.hold.id)), "quiet", "Key: D"
+        )
         self.change_button = button("Change", self._override, "quiet", "Key: O")
-        self.undo_button = button("Undo", lambda: model.undo(self.hold), tooltip="Key: U")
+        self.undo_button = button("Undo", lambda: model.send(Undo(self.hold.id)), tooltip="Key: U")
         # Undo is far from the other buttons, so that a double click can't take a decision back.
         foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
         foot.setContentsMargins(0, 3, 0, 0)

@@ -1,15 +1,14 @@
 """Asks what a bus is to do, inside the queue's panel and not over the view."""
 
-from collections.abc import Callable
 from enum import StrEnum
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QFrame, QLineEdit, QPushButton, QWidget
 
-from unbunch.advising.advice import Decision, Hold, HoldKind
+from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advice_text import title_case
-from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine import commands
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.route.network import LineKey, RouteStop
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
@@ -90,7 +89,7 @@ class HoldEditor(QFrame):
     def edit_bus(self, line: LineSnapshot, bus: BusSnapshot, order: OrderKind) -> None:
         stops = _stops_ahead(line, bus)
         if bus.forecast is None or len(stops) < 2:
-            why = "it is in doubt or out of control" if stops[1:] else "its trip is nearly over"
+            why = "it is in doubt or excluded" if stops[1:] else "its trip is nearly over"
             self._model.context.notify(f"{bus.label} can't be given an order: {why}.")
             self.refused.emit()
             return
@@ -160,7 +159,7 @@ class HoldEditor(QFrame):
             self._complain("Give the length as minutes and seconds, such as 2:30.")
         elif isinstance(subject, Hold):
             reason = self.reason.text().strip()
-            self._send(lambda shift: shift.override(subject.id, length_s or 0, reason))
+            self._send(commands.Override(subject.id, length_s or 0, reason))
         else:
             self._give_order(subject[0].line.key, subject[1].run_id, length_s or 0)
 
@@ -169,11 +168,11 @@ class HoldEditor(QFrame):
         reason = self.reason.text().strip()
         match OrderKind(self.order.currentText()):
             case OrderKind.HOLD:
-                self._send(lambda shift: shift.hold_bus(line, run_id, stop, length_s, reason))
+                self._send(commands.HoldBus(line, run_id, stop, length_s, reason))
             case OrderKind.EASE_OFF:
-                self._send(lambda shift: shift.ease_bus(line, run_id, stop, length_s, reason))
+                self._send(commands.EaseOff(line, run_id, stop, length_s, reason))
             case OrderKind.DROP_OFF:
-                self._send(lambda shift: shift.drop_off_only(line, run_id, stop, until, reason))
+                self._send(commands.DropOffOnly(line, run_id, stop, until, reason))
             case OrderKind.RELIEF:
                 self._set_relief(line, run_id)
 
@@ -182,18 +181,15 @@ class HoldEditor(QFrame):
         if (relief := in_24_hours(self.relief.text().strip(), is_twelve_hour)) is None:
             self._complain("Add am or pm.")
             return
-        self._is_sent = True
-        self._model.change_setup(
-            lambda shift: shift.set_relief(line, run_id, relief or None), self._complain
-        )
+        self._send(commands.SetRelief(line, run_id, relief or None))
 
-    def _send(self, decide: Callable[[DispatchEngine], Decision]) -> None:
+    def _send(self, command: commands.Command) -> None:
         self._is_sent = True
-        self._model.decide(decide, self._complain)
+        self._model.send(command, self._complain)
 
     def _dismiss(self) -> None:
         if isinstance(self._subject, Hold):
-            self._model.dismiss(self._subject, self.reason.text().strip())
+            self._model.send(commands.Dismiss(self._subject.id, self.reason.text().strip()))
         self.finish()
 
     def _complain(self, message: str) -> None:

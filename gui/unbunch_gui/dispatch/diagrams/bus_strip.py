@@ -6,6 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
+from unbunch.engine.commands import Exclude
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.charts.strokes import Dash
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
@@ -24,6 +25,7 @@ _LEGEND: tuple[tuple[str, Dash | Symbol, str], ...] = (
     ("advice", Dash.LONG, "with the hold"),
     ("faint", Dash.DOTTED, "without it"),
 )
+_EXCLUDE_HINT = "An excluded bus counts in no headway, and gets no advice. Key: X"
 
 
 class BusStrip(DispatchPart):
@@ -32,10 +34,10 @@ class BusStrip(DispatchPart):
         self._name = Label(role="strong")
         self.facts = ElidedLabel(role="muted")
         self.hold_button = button("Hold or order…", hold_bus, tooltip="Key: H")
-        self.control_button = button("", self.toggle_control, tooltip="Key: X")
+        self.exclude_button = button("", self.toggle_excluded, tooltip=_EXCLUDE_HINT)
         details = row(self._name)
         details.addWidget(self.facts, 1)
-        details.addLayout(row(self.hold_button, self.control_button))
+        details.addLayout(row(self.hold_button, self.exclude_button))
         details.setContentsMargins(10, 0, 0, 0)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(_Legend(model.context.theme))
@@ -49,14 +51,14 @@ class BusStrip(DispatchPart):
             bus = found[1]
             self._name.setText(f"Bus {bus.label}")
             relief = f" · relief {self.model.clock(bus.relief_s, False)}" if bus.relief_s else ""
-            self.facts.setText(bus_styles.describe_bus(bus, snapshot.time_s) + relief)
-            text = "Take out of control" if bus.in_control else "Put back in control"
-            self.control_button.setText(text)
+            facts = bus_styles.describe_bus(bus, snapshot.time_s, self.model.bunched_share)
+            self.facts.setText(facts + relief)
+            self.exclude_button.setText("Include again" if bus.is_excluded else "Exclude")
             self.hold_button.setEnabled(bus.forecast is not None)
 
-    def toggle_control(self) -> None:
+    def toggle_excluded(self) -> None:
         if found := self.model.require_selected_bus():
-            self.model.set_in_control(found[1].vehicle, not found[1].in_control)
+            self.model.send(Exclude(found[1].vehicle, not found[1].is_excluded))
 
 
 class _Legend(QWidget):

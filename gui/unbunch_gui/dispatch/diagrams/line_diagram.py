@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from unbunch.advising.advice import Decision, Hold
 from unbunch.advising.advice_text import duration
+from unbunch.engine.commands import ToggleControlPoint
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
 from unbunch.route.trace import Trace
@@ -38,7 +39,8 @@ class LineDiagram(TimeSpaceChart):
         self.zone, self.now_s = snapshot.timezone, snapshot.time_s
         advice = [each.hold for each in snapshot.recommendations if each.hold.line == key]
         advised = [_mark(hold)._replace(is_hollow=True) for hold in advice if hold.is_wait]
-        pins = [*map(_pin, line.buses), *(_order_pin(hold) for hold in advice if not hold.is_wait)]
+        pins = [_pin(bus, self._model.bunched_share) for bus in line.buses]
+        pins += [_order_pin(hold) for hold in advice if not hold.is_wait]
         issued, decided_pins = self._decided
         self.set_stops(line.line.stops, line.plan.control_points)
         self.set_content(list(_strokes(line)), advised + issued, pins + decided_pins)
@@ -48,7 +50,8 @@ class LineDiagram(TimeSpaceChart):
         text = super().describe(trace, time_s, distance_m)
         text += f" ({self.context.preferences.now.distance(distance_m)})"
         if (found := self._model.find_bus(trace.run_id)) and self.now_s:
-            text += f"\nNow: {bus_styles.describe_bus(found[1], self.now_s)}"
+            now = bus_styles.describe_bus(found[1], self.now_s, self._model.bunched_share)
+            text += f"\nNow: {now}"
         return text
 
     def _follow_highlight(self) -> None:
@@ -56,7 +59,7 @@ class LineDiagram(TimeSpaceChart):
 
     def _toggle_control_point(self, stop_id: str) -> None:
         if self._key in self._model.lines:
-            self._model.toggle_control_point(self._key, stop_id)
+            self._model.send(ToggleControlPoint(self._key, stop_id))
 
 
 def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
@@ -67,14 +70,14 @@ def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
         if bus.forecast_without_advice:
             yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)
         if bus.forecast:
-            look = ("advice", Dash.LONG) if bus.forecast_without_advice else ("trace", Dash.DASHED)
-            yield Stroke(bus.forecast, *look)
+            style = ("advice", Dash.LONG) if bus.forecast_without_advice else ("trace", Dash.DASHED)
+            yield Stroke(bus.forecast, *style)
 
 
-def _pin(bus: BusSnapshot) -> Pin:
-    look = bus_styles.style_of(bus)
-    text = f"{bus.label} {look.word}" if look.symbol is bus_styles.DOUBTFUL.symbol else bus.label
-    return Pin(bus.seen_s, bus.distance_m, text, look.color, look.symbol)
+def _pin(bus: BusSnapshot, bunched_share: float) -> Pin:
+    style = bus_styles.style_of(bus, bunched_share)
+    text = f"{bus.label} {style.word}" if style.symbol is bus_styles.DOUBTFUL.symbol else bus.label
+    return Pin(bus.seen_s, bus.distance_m, text, style.color, style.symbol)
 
 
 def _mark(hold: Hold) -> HoldMark:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem
 
 from unbunch.advising.advice_text import title_case
+from unbunch.engine.commands import ChangePlan, ToggleControlPoint
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.holding.control_plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.policies import POLICIES
@@ -109,7 +110,7 @@ class ControlPanel(LinePanel):
 
     def _toggle_stop(self, item: QListWidgetItem) -> None:
         if self._line:
-            self.model.toggle_control_point(self._line.key, item.data(_STOP_ID))
+            self.model.send(ToggleControlPoint(self._line.key, item.data(_STOP_ID)))
 
     def _choose_policy(self) -> None:
         if self._plan and self.policy.currentText() != self._plan.policy:
@@ -127,7 +128,7 @@ class ControlPanel(LinePanel):
 
     def _change(self, **changes: object) -> None:
         if self._line:
-            self.model.change_plan(self._line.key, **changes)
+            self.model.send(ChangePlan(self._line.key, changes))
 
 
 def _stop_list() -> QListWidget:

@@ -1,7 +1,6 @@
 """The demand that a line's advice rests on: shown for what it is, and open to correction."""
 
-from dataclasses import replace
-
+from unbunch.engine.commands import SetDemand
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.route.scenario import ScenarioStop
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
@@ -37,8 +36,7 @@ class DemandPanel(LinePanel):
         model.change_refused.connect(self._show_chosen_stop)
 
     def show_line(self, line: LineSnapshot) -> None:
-        setup, scenario = self.model.setups.get(line.line.key), line.scenario
-        edited = setup.demand if setup else {}
+        edited, scenario = line.setup.demand, line.scenario
         source = "estimate" if scenario.demand_is_estimated else "scenario"
         rows = [
             (stop.label, f"{stop.arrival_rate * 60:.0f}", "edited" if stop.id in edited else source)
@@ -69,11 +67,8 @@ class DemandPanel(LinePanel):
 
     def _change_rate(self, an_hour: float) -> None:
         if (stop := self._chosen_stop()) and (key := self.model.line_key):
-            rates = {stop.id: an_hour / 60}
-            self.model.change_setup(lambda shift: shift.set_demand(key, rates))
+            self.model.send(SetDemand(key, {stop.id: an_hour / 60}))
 
     def _forget_edits(self) -> None:
         if key := self.model.line_key:
-            self.model.change_setup(
-                lambda shift: shift.set_setup(key, replace(shift.setups[key], demand={}))
-            )
+            self.model.send(SetDemand(key, None))

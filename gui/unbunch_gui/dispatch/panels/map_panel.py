@@ -97,7 +97,10 @@ class RouteMap(DispatchPart):
             draw_path(painter, path, colors.faint, Dash.SOLID, 3)
             stops += _stop_pins(line, shape, projection) if line is self.model.line else []
             for bus in line.buses:
-                look, place = style_of(bus), _place_of(bus, shape, projection)
+                look, place = (
+                    style_of(bus, self.model.bunched_share),
+                    _place_of(bus, shape, projection),
+                )
                 buses.append(Pin(*place, bus.label, look.color, look.symbol))
                 self.bus_points[bus.run_id] = scale.point(*place)
         draw_marks(painter, (), buses + stops, scale, colors)

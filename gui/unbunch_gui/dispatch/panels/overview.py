@@ -1,4 +1,4 @@
-"""Every route on the desk, the one most in need of attention first."""
+"""Every open route, the one most in need of attention first."""
 
 import time
 from collections import Counter, defaultdict
@@ -34,7 +34,8 @@ class Overview(DispatchPart):
         if not is_held or routes.keys() != set(self._route_ids):
             self._rank(routes)
         advice = Counter(each.hold.line.route_id for each in snapshot.recommendations)
-        self.table.show_rows([_row(routes[key], advice[key]) for key in self._route_ids])
+        share = self.model.bunched_share
+        self.table.show_rows([_row(routes[key], advice[key], share) for key in self._route_ids])
         if self.model.line_key and not self.table.hasFocus():
             self.table.setAutoScroll(False)
             self.table.selectRow(self._route_ids.index(self.model.line_key.route_id))
@@ -49,7 +50,8 @@ class Overview(DispatchPart):
             self._show_route((place + direction) % len(self._route_ids))
 
     def _rank(self, routes: dict[str, list[LineSnapshot]]) -> None:
-        self._route_ids = sorted(routes, key=lambda key: _need(routes[key]), reverse=True)
+        share = self.model.bunched_share
+        self._route_ids = sorted(routes, key=lambda key: _need(routes[key], share), reverse=True)
         self._ranked_at = time.monotonic()
 
     def _show_route(self, place: int) -> None:
@@ -71,17 +73,17 @@ def _excess_wait_s(lines: list[LineSnapshot]) -> float | None:
     )
 
 
-def _need(lines: list[LineSnapshot]) -> tuple[float, int]:
+def _need(lines: list[LineSnapshot], bunched_share: float) -> tuple[float, int]:
     """Until headways have been measured, the buses that are bunched now decide."""
-    return _excess_wait_s(lines) or 0, _spacings(lines).count(Spacing.BUNCHED)
+    return _excess_wait_s(lines) or 0, _spacings(lines, bunched_share).count(Spacing.BUNCHED)
 
 
-def _spacings(lines: list[LineSnapshot]) -> list[Spacing]:
-    return [bus.spacing for line in lines for bus in line.buses]
+def _spacings(lines: list[LineSnapshot], bunched_share: float) -> list[Spacing]:
+    return [bus.spacing(bunched_share) for line in lines for bus in line.buses]
 
 
-def _row(lines: list[LineSnapshot], advice_count: int) -> tuple[str, ...]:
-    spacings = _spacings(lines)
+def _row(lines: list[LineSnapshot], advice_count: int, bunched_share: float) -> tuple[str, ...]:
+    spacings = _spacings(lines, bunched_share)
     excess_s = _excess_wait_s(lines)
     return (
         lines[0].route_name,

@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from unbunch.advising.advice_text import title_case
-from unbunch.engine.dispatch import SourceKind
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.planning import plan_text
 from unbunch.planning.plan_study import PlanStudy
 from unbunch.planning.study_from_line import OpenLine, bundled_study, study_of_line
 from unbunch.progress import Progress
+from unbunch.tracking.source import SourceKind
 from unbunch_gui.plan.file_actions import FileActions
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
@@ -29,7 +29,7 @@ class RoutePicker(PlanPart):
         self._file_actions = file_actions
         self.runner = self.context.job_runner()
         self.follows_dispatch = True
-        self._deeds: list[Callable[[], object]] = []
+        self._choices: list[Callable[[], object]] = []
         self._listed: object = None
         self._followed: Callable[[], object] = lambda: None
         self.box = choice_box("Route", self._choose)
@@ -65,7 +65,7 @@ class RoutePicker(PlanPart):
 
     def _list_routes(self, study: PlanStudy) -> None:
         worker = self.context.dispatch
-        is_real = worker and worker.shift.kind is not SourceKind.SIMULATION
+        is_real = worker and worker.source.kind is not SourceKind.SIMULATION
         lines = [line for line in self.context.lines if is_real and line.line.key != study.line]
         entries: list[tuple[str, Callable[[], object]]] = [
             (study.scenario.name, lambda: None),
@@ -76,7 +76,7 @@ class RoutePicker(PlanPart):
             ("Start afresh on the bundled route", partial(self._load, lambda _: bundled_study())),
             ("Open a study or a scenario…", self._file_actions.open),
         ]
-        self._deeds = [deed for _, deed in entries]
+        self._choices = [choose for _, choose in entries]
         if (names := [name for name, _ in entries]) != self._listed:
             self._listed = names
             self.box.clear()
@@ -87,16 +87,16 @@ class RoutePicker(PlanPart):
             self.box.setMaximumWidth(min(max(wanted_px, _WIDTH_RANGE_PX[0]), _WIDTH_RANGE_PX[1]))
 
     def _choose(self) -> None:
-        deed = self._deeds[self.box.currentIndex()]
+        choose = self._choices[self.box.currentIndex()]
         self.box.setCurrentIndex(0)
-        deed()
+        choose()
 
     def _load_line(self, listed: LineSnapshot) -> None:
         """Take the line as it is now: its plan may have changed since it was listed."""
         worker, key = self.context.dispatch, listed.line.key
         line = next((each for each in self.context.lines if each.line.key == key), None)
         if worker and line:
-            self._load(partial(_readable_study, OpenLine.of(worker.shift, line)))
+            self._load(partial(_readable_study, OpenLine(line, worker.source, worker.recording)))
 
     def _load(self, work: Callable[[Progress], PlanStudy]) -> None:
         self.runner.start(work, self._take_up)

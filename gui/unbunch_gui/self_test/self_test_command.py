@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from unbunch.errors import UnbunchError
 from unbunch.version import __version__
-from unbunch_gui.help.self_test_checks import CHECKS, Check
+from unbunch_gui.self_test.self_test_checks import CHECKS, Check
 
 UNSOUND_STATUS = 1
 

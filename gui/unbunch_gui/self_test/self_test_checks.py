@@ -136,7 +136,7 @@ def _assets() -> str:
 
 def _chart() -> str:
     qt_check.import_qt()
-    from unbunch_gui.help.render_checks import curve_pixel_count, icon_is_drawn
+    from unbunch_gui.self_test.render_checks import curve_pixel_count, icon_is_drawn
 
     count = curve_pixel_count()
     _require(count >= _LEAST_CURVE_PIXELS, f"a curve was plotted, and {count} pixels appeared")
@@ -146,7 +146,7 @@ def _chart() -> str:
 
 def _view(name: str) -> str:
     qt_check.import_qt()
-    from unbunch_gui.help.render_checks import view_color_count
+    from unbunch_gui.self_test.render_checks import view_color_count
 
     _require(view_color_count(name) >= _LEAST_COLORS_IN_A_VIEW, "the view is blank")
     return "the view is drawn"

@@ -1,22 +1,23 @@
 """Starts a shift on a live feed, or resumes the one that was under way."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from unbunch.engine.live import LiveShift
-from unbunch.engine.open import PlanChanges, default_plan
+from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.live import LiveSession
 from unbunch.engine.recorder import Recorder
-from unbunch.engine.setups import merged_setups
+from unbunch.engine.setups import ControlOptions
 from unbunch.feeds.route_names import shift_name
 from unbunch.journal import store
 from unbunch.journal.database import JournalError
 from unbunch.journal.lock import DeskLock
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import ShiftHeading
+from unbunch.journal.records import SetupChange, ShiftHeading
 from unbunch.journal.writer import create_journal
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.feed_connection import FeedConnection
 from unbunch.realtime.http_client import Client
@@ -25,8 +26,8 @@ from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poller
 from unbunch.realtime.request_errors import RequestError
 from unbunch.realtime.route_file import RouteFile
-from unbunch.route.network import Route
-from unbunch.route.scenario import Scenario
+from unbunch.route.network import LineKey, Route
+from unbunch.tracking.source import SourceInfo, SourceKind
 
 LONGEST_BREAK_S = 2 * 3600
 """After a longer break than this, a new shift begins."""
@@ -35,17 +36,16 @@ _RETRIES = 4
 _FEED_LAG_S = 60
 
 
-def open_live(
+def start_live(
     settings: RouteFile,
-    plan_changes: PlanChanges | None = None,
-    scenario: Scenario | None = None,
-    progress: Progress = no_progress,
-    *,
-    is_on_duty: bool = True,
-    clock: FeedClock | None = None,
-) -> LiveShift:
-    """A shift that has had its first poll, and has yet to be `start`ed."""
-    folder, clock = store.desk_folder(settings.desk), clock or FeedClock()
+    options: ControlOptions,
+    saved: Mapping[LineKey, LineSetup],
+    progress: Progress,
+    is_on_duty: bool,
+    own_clock: FeedClock | None,
+) -> LiveSession:
+    """A session that has had its first poll. `engine.open.open_session` describes the arguments."""
+    folder, clock = store.desk_folder(settings.desk), own_clock or FeedClock()
     with ExitStack() as on_failure:
         lock = DeskLock(folder) if is_on_duty else None
         if lock:
@@ -59,17 +59,19 @@ def open_live(
         if earlier and not _continues(earlier, clock):
             earlier.close()
             earlier = None
-        shift = _new_shift(settings, routes, poller, earlier, plan_changes, scenario)
+        session = _new_session(settings, routes, poller, earlier, options, saved)
         if lock:
-            journal = earlier or on_failure.enter_context(_new_journal(folder, shift, settings))
+            info = session.info
+            journal = earlier or on_failure.enter_context(_new_journal(folder, info, settings))
             endpoint = settings.webhook_endpoint()
             client = Client(endpoint, WEBHOOK_KEY_VARIABLE) if endpoint else None
-            shift.go_on_duty(
-                Recorder(lock, journal, clock, client, settings.retention_days), progress
-            )
+            recorder = Recorder(lock, journal, clock, client, settings.retention_days)
+            session.go_on_duty(recorder, progress)
             store.prune(journal.path, settings.retention_days)
         on_failure.pop_all()
-    return shift
+    if own_clock is None:
+        session.start()
+    return session
 
 
 def _unfinished_journal(folder: Path) -> Journal | None:
@@ -111,42 +113,36 @@ def _continues(journal: Journal, clock: FeedClock) -> bool:
     return is_later and clock.now_s() - journal.last_s < LONGEST_BREAK_S * clock.pace
 
 
-def _new_shift(
+def _new_session(
     settings: RouteFile,
     routes: Sequence[Route],
     poller: Poller,
     earlier: Journal | None,
-    plan_changes: PlanChanges | None,
-    scenario: Scenario | None,
-) -> LiveShift:
-    start_s = poller.polls[0].received_s
+    options: ControlOptions,
+    saved: Mapping[LineKey, LineSetup],
+) -> LiveSession:
+    start_s, log, clock = poller.polls[0].received_s, [], poller.clock
     if earlier:
-        start_s = earlier.heading.start_s
-        poller.clock.resume(earlier.last_s, earlier.written_wall_s)
-    source = LiveSource(routes, settings.direction)
-    saved = (earlier.setups() if earlier else {}) | settings.setups()
-    setups, misfits = merged_setups(source.lines, saved, plan_changes, scenario)
-    shift = LiveShift(
-        source,
-        poller,
-        name=settings.name or shift_name([route.name for route in routes]),
-        start_s=start_s,
-        setups=setups,
-        default_plan=default_plan(plan_changes),
-    )
-    for misfit in misfits:
-        shift.remind(misfit)
+        start_s, saved = earlier.heading.start_s, earlier.setups() | dict(saved)
+        log = [entry for entry in earlier.log() if not isinstance(entry, SetupChange)]
+        clock.resume(earlier.last_s, earlier.written_wall_s)
+    source = LiveSource(routes, settings.direction, clock)
+    name = settings.name or shift_name([route.name for route in routes])
+    info = SourceInfo(name, SourceKind.LIVE, routes[0].timezone, start_s, None, clock.now_s())
+    setups = options.setups(source.lines, saved)
+    engine = DispatchEngine(source, info, setups, options.default_plan(), log)
+    session = LiveSession(engine, source, poller)
     if poller.interval_s > settings.poll_interval_s:
-        shift.remind(
+        session.remind(
             f"To stay within the daily quota of {settings.daily_quota:,} requests, "
             f"the feed is polled every {poller.interval_s:.0f} s."
         )
-    return shift
+    return session
 
 
-def _new_journal(folder: Path, shift: LiveShift, settings: RouteFile) -> Journal:
+def _new_journal(folder: Path, info: SourceInfo, settings: RouteFile) -> Journal:
     heading = ShiftHeading(
-        shift.name, shift.timezone.key, shift.start_s, settings.direction, settings.retention_days
+        info.name, info.timezone.key, info.start_s, settings.direction, settings.retention_days
     )
     path = store.new_journal_path(folder, heading)
     create_journal(path, heading)

@@ -1,0 +1,171 @@
+"""Everything that can be asked of the engine, as plain data. `validation` checks each of them."""
+
+import uuid
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from unbunch.documents import JsonFormat
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.network import LineKey
+from unbunch.route.scenario import Scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Command:
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    """A command that is sent again under the same id changes nothing."""
+    author: str = ""
+
+
+@dataclass(frozen=True)
+class Accept(_Command):
+    """Issue a hold as advised. `hold_s` is the length that the dispatcher was looking at."""
+
+    hold_id: str
+    hold_s: float | None = None
+    action: Literal["accept"] = "accept"
+
+
+@dataclass(frozen=True)
+class Override(_Command):
+    """Issue a hold of another length than was advised, or than was decided on before."""
+
+    hold_id: str
+    hold_s: float
+    reason: str = ""
+    action: Literal["override"] = "override"
+
+
+@dataclass(frozen=True)
+class Dismiss(_Command):
+    """Turn advice down. It does not come back unless this is undone."""
+
+    hold_id: str
+    reason: str = ""
+    action: Literal["dismiss"] = "dismiss"
+
+
+@dataclass(frozen=True)
+class Undo(_Command):
+    """Take back the decision on a hold whose bus has not left."""
+
+    hold_id: str
+    action: Literal["undo"] = "undo"
+
+
+@dataclass(frozen=True)
+class HoldBus(_Command):
+    """Issue a hold that need not have been advised, at a time point or a control point."""
+
+    line: LineKey
+    run_id: str
+    stop_id: str
+    hold_s: float
+    reason: str = ""
+    action: Literal["hold"] = "hold"
+
+
+@dataclass(frozen=True)
+class EaseOff(_Command):
+    """Have a bus lose time on the way from one time point to the next."""
+
+    line: LineKey
+    run_id: str
+    stop_id: str
+    hold_s: float
+    reason: str = ""
+    action: Literal["ease off"] = "ease off"
+
+
+@dataclass(frozen=True)
+class DropOffOnly(_Command):
+    """Have a bus board nobody from one time point until it reaches another."""
+
+    line: LineKey
+    run_id: str
+    stop_id: str
+    until_stop_id: str
+    reason: str = ""
+    action: Literal["drop-off only"] = "drop-off only"
+
+
+@dataclass(frozen=True)
+class ChangePlan(_Command):
+    """Set some fields of a line's `ControlPlan`, and leave the others as they are."""
+
+    line: LineKey
+    changes: dict[str, Any]
+    action: Literal["change plan"] = "change plan"
+
+
+@dataclass(frozen=True)
+class ToggleControlPoint(_Command):
+    """Make a stop a control point, or an ordinary stop again."""
+
+    line: LineKey
+    stop_id: str
+    action: Literal["toggle control point"] = "toggle control point"
+
+
+@dataclass(frozen=True)
+class SetDemand(_Command):
+    """Set passengers a minute at some of the model's stops, by id. None forgets every edit."""
+
+    line: LineKey
+    rates: dict[str, float] | None
+    action: Literal["set demand"] = "set demand"
+
+
+@dataclass(frozen=True)
+class SetScenario(_Command):
+    """Rest a line's model on a calibration, and take up the plan that was made for it, if any."""
+
+    line: LineKey
+    scenario: Scenario
+    plan: ControlPlan | None = None
+    action: Literal["set scenario"] = "set scenario"
+
+
+@dataclass(frozen=True)
+class SetRelief(_Command):
+    """Say when a bus's driver is relieved at the last stop, as HH:MM; None for not at all."""
+
+    line: LineKey
+    run_id: str
+    time_of_day: str | None
+    action: Literal["set relief"] = "set relief"
+
+
+@dataclass(frozen=True)
+class Exclude(_Command):
+    """Leave a bus out of the headways and the advice, or put it back."""
+
+    vehicle: str
+    is_excluded: bool = True
+    action: Literal["exclude"] = "exclude"
+
+
+@dataclass(frozen=True)
+class SetAutomatic(_Command):
+    """Issue holds up to this long unless they are dismissed; None switches that off."""
+
+    limit_s: float | None
+    action: Literal["set automatic"] = "set automatic"
+
+
+@dataclass(frozen=True)
+class EndShift(_Command):
+    """Finish the shift, so that opening its feed again begins another."""
+
+    action: Literal["end shift"] = "end shift"
+
+
+AdviceCommand = Accept | Override | Dismiss | Undo
+OrderCommand = HoldBus | EaseOff | DropOffOnly
+SetupCommand = ChangePlan | ToggleControlPoint | SetDemand | SetScenario | SetRelief
+Command = AdviceCommand | OrderCommand | SetupCommand | Exclude | SetAutomatic | EndShift
+COMMAND_JSON: JsonFormat[Command] = JsonFormat(
+    "command", Annotated[Command, Field(discriminator="action")], other_keys="refused"
+)

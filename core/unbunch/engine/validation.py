@@ -1,0 +1,187 @@
+"""The one place where commands are checked.
+
+`check` turns a command into the log entry that it comes to now, or raises `InputError` with a
+sentence for the dispatcher. It changes nothing, so a refused command leaves no trace. An entry is
+complete in itself: applying it again later needs none of the advice that led to it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+
+from unbunch.advising.advice import LONGEST_HOLD_S, Action, Decision, Hold, HoldKind
+from unbunch.advising.line_setup import LineSetup
+from unbunch.advising.model.forecast import TripForecast
+from unbunch.advising.proposals.instructions import (
+    as_easing,
+    make_departure,
+    make_drop_off,
+    make_hold,
+)
+from unbunch.advising.proposals.line_advice import LineAdvice
+from unbunch.documents import build
+from unbunch.engine import commands
+from unbunch.errors import InputError, require_between
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import AutomaticSwitch, ControlSwitch, LogEntry, SetupChange, ShiftEnd
+from unbunch.route.network import LineKey
+
+LONGEST_TEXT = 10_000
+
+
+@dataclass(frozen=True)
+class EngineView:
+    """What a command is checked against."""
+
+    time_s: float
+    lines: Mapping[LineKey, LineAdvice]
+    next_decision: int
+    is_data_stale: bool
+    is_over: bool
+
+
+def check(command: commands.Command, now: EngineView) -> LogEntry:
+    """The entry that a command comes to. Raises `InputError` if it can't be carried out."""
+    if not command.id:
+        raise InputError("A command needs an id.")
+    for name in "id", "author", "reason", "vehicle":
+        if len(getattr(command, name, "")) > LONGEST_TEXT:
+            raise InputError(f"The {name} is longer than the limit of {LONGEST_TEXT:,} characters.")
+    return replace(_entry(command, now), author=command.author, command_id=command.id)
+
+
+def _entry(command: commands.Command, now: EngineView) -> LogEntry:
+    if isinstance(command, commands.SetupCommand):
+        line = _line(command.line, now)
+        setup = line.settle(_changed_setup(command, line), now.time_s)
+        return SetupChange(now.time_s, line.monitor.line.key, setup)
+    if isinstance(command, commands.Exclude):
+        return ControlSwitch(now.time_s, command.vehicle, in_control=not command.is_excluded)
+    if isinstance(command, commands.SetAutomatic) and command.limit_s is None:
+        return AutomaticSwitch(now.time_s, None, "dispatcher")
+    if now.is_over:
+        raise InputError("This shift is over, so its decisions can't be changed.")
+    if isinstance(command, commands.SetAutomatic):
+        return _automatic_start(command.limit_s or 0, now)
+    if isinstance(command, commands.EndShift):
+        if any(each.issues_hold for line in now.lines.values() for each in line.standing.values()):
+            raise InputError("A hold is still in force. End the shift once its bus has left.")
+        return ShiftEnd(now.time_s)
+    action, hold, advised_s = (
+        _order(command, now)
+        if isinstance(command, commands.OrderCommand)
+        else _answer(command, now)
+    )
+    reason = getattr(command, "reason", "")
+    return Decision(now.next_decision, now.time_s, action, hold, advised_s, reason)
+
+
+def _line(key: LineKey, now: EngineView) -> LineAdvice:
+    if key not in now.lines:
+        raise InputError(f"Route {key[0]} has no direction {key[1]!r} that is open.")
+    return now.lines[key]
+
+
+def _automatic_start(limit_s: float, now: EngineView) -> AutomaticSwitch:
+    require_between("The longest automatic hold, in seconds,", limit_s, 1, LONGEST_HOLD_S)
+    if now.is_data_stale:
+        raise InputError("Automatic mode can't start while the data is stale.")
+    return AutomaticSwitch(now.time_s, limit_s, "dispatcher")
+
+
+def _answer(command: commands.AdviceCommand, now: EngineView) -> tuple[Action, Hold, float | None]:
+    """What is decided about a hold that was advised or issued, and the length that was advised."""
+    key, lines = command.hold_id, now.lines.values()
+    earlier = next((line.standing[key] for line in lines if key in line.standing), None)
+    advised = next((line.open[key].hold for line in lines if key in line.open), None)
+    match command:
+        case commands.Undo() if earlier:
+            return Action.UNDO, earlier.hold.lasting(0.0), earlier.advised_s
+        case commands.Undo():
+            raise InputError("There is nothing to undo: that bus has left.")
+        case commands.Override() if earlier:
+            return Action.OVERRIDE, _resized(earlier.hold, command.hold_s), earlier.advised_s
+        case commands.Override() if advised:
+            return Action.OVERRIDE, _resized(advised, command.hold_s), advised.hold_s
+        case commands.Dismiss() if advised:
+            return Action.DISMISS, advised.lasting(0.0), advised.hold_s
+        case commands.Accept() if advised:
+            hold = _as_shown(advised, command.hold_s, now.lines[advised.line].setup.plan)
+            return Action.ACCEPT, hold, hold.hold_s
+    raise InputError("That has been decided already." if earlier else "That advice has expired.")
+
+
+def _as_shown(hold: Hold, shown_s: float | None, plan: ControlPlan) -> Hold:
+    """The advice at the length on the screen, which must be one that could have been advised."""
+    if shown_s is None or shown_s == hold.hold_s:
+        return hold
+    least_s, most_s = 1.0, max(plan.max_hold_min * 60, plan.min_hold_s)
+    if hold.kind is HoldKind.DEPARTURE:
+        least_s, most_s = 0.0, most_s + plan.max_early_min * 60
+    return _resized(hold, shown_s, least_s, min(most_s, LONGEST_HOLD_S))
+
+
+def _resized(hold: Hold, hold_s: float, least_s: float = 1, most_s: float = LONGEST_HOLD_S) -> Hold:
+    if hold.kind is HoldKind.DROP_OFF:
+        raise InputError("Drop-off only has no length to change: accept or dismiss it.")
+    require_between("The hold, in seconds,", hold_s, least_s, most_s)
+    return hold.lasting(hold_s)
+
+
+def _order(command: commands.OrderCommand, now: EngineView) -> tuple[Action, Hold, float | None]:
+    """An order at any of the model's stops that the bus has yet to leave."""
+    line = _line(command.line, now)
+    monitor, stop = line.monitor, line.monitor.scenario.stop_index(command.stop_id)
+    forecast = _forecast_calling_at(stop, command.run_id, line, now.time_s)
+    trip = forecast.trip
+    match command:
+        case commands.DropOffOnly():
+            until = monitor.scenario.stop_index(command.until_stop_id)
+            if not stop < until <= trip.last_stop:
+                raise InputError("The bus must pick up again at a later stop of its trip.")
+            if stop == trip.next_stop and trip.standing_since is not None:
+                raise InputError("That bus is already boarding there: start at a later stop.")
+            hold = make_drop_off(monitor, forecast, stop, until)
+        case commands.EaseOff():
+            if stop == trip.last_stop:
+                raise InputError("The trip ends there: there is nowhere to ease off.")
+            easing = as_easing(monitor, make_hold(monitor, forecast, stop, 0.0), stop)
+            hold = _resized(easing, command.hold_s)
+        case commands.HoldBus() if stop == 0 and (start := monitor.starts.get(trip.id)):
+            hold = _resized(make_departure(monitor, forecast, start.expected_s), command.hold_s)
+        case commands.HoldBus():
+            hold = _resized(make_hold(monitor, forecast, stop, 0.0), command.hold_s)
+    advice = line.open.get(hold.id)
+    return Action.OVERRIDE, hold, advice.hold.hold_s if advice else None
+
+
+def _forecast_calling_at(stop: int, run_id: str, line: LineAdvice, now_s: float) -> TripForecast:
+    monitor = line.monitor
+    forecast = next((each for each in monitor.forecast(now_s) if each.trip.id == run_id), None)
+    bus = monitor.buses.get(run_id)
+    if forecast is None or bus is None or bus.is_doubtful:
+        raise InputError("That bus can't be held: it is not being followed, or is in doubt.")
+    if not forecast.trip.next_stop <= stop <= forecast.trip.last_stop:
+        raise InputError(f"{bus.label} has no call left at {monitor.scenario.stops[stop].label}.")
+    return forecast
+
+
+def _changed_setup(command: commands.SetupCommand, line: LineAdvice) -> LineSetup:
+    setup, monitor = line.setup, line.monitor
+    match command:
+        case commands.ChangePlan():
+            plan = build(ControlPlan, asdict(setup.plan) | command.changes, "refused")
+            return replace(setup, plan=plan)
+        case commands.ToggleControlPoint():
+            points = set(setup.plan.control_points) ^ {command.stop_id}
+            in_order = tuple(sorted(points, key=monitor.model.profile.stop_index))
+            return replace(setup, plan=replace(setup.plan, control_points=in_order))
+        case commands.SetDemand(rates=rates):
+            demand = {} if rates is None else monitor.model.demand_with(monitor.kept, rates)
+            return replace(setup, demand=demand)
+        case commands.SetScenario(plan=new_plan):
+            return replace(setup, plan=new_plan or setup.plan, scenario=command.scenario, demand={})
+        case commands.SetRelief():
+            if (bus := monitor.buses.get(command.run_id)) is None:
+                raise InputError("That bus has finished its trip.")
+            reliefs = setup.reliefs | {bus.trip: command.time_of_day or ""}
+            return replace(setup, reliefs={trip: time for trip, time in reliefs.items() if time})
