@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from unbunch.paper.exhibits.table2_route import stand_in
-from unbunch.paper.trial_problems import problems_met, solve_each
-from unbunch.paper.trial_runner import METHODS, paper_plan
+from unbunch.paper.trial_runner import METHODS, paper_plan, problems_met, solve_each
 from unbunch.paper.trials import draw_batch, hold_group, join_trials, percent_less, run_trials
 from unbunch.route.scenario import load_scenario
 from unbunch.simulation.control.control_room import drive

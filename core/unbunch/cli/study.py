@@ -5,9 +5,9 @@ from pathlib import Path
 
 from unbunch.cli.progress_bar import shown_progress
 from unbunch.errors import InputError
+from unbunch.paper.paper_page import tally
 from unbunch.paper.paper_study import MORNINGS, run_study
 from unbunch.paper.trial_runner import METHODS
-from unbunch.paper.verdict_tables import tally
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -35,7 +35,7 @@ def element(name: str, *children: object, **attributes: object) -> Html:
 
 
 def join(parts: Iterable[object]) -> Html:
-    """Parts one after another."""
+    """Concatenate parts, escaping each that is not `Html`."""
     return Html("".join(p if isinstance(p, Html) else html.escape(str(p)) for p in parts))
 
 

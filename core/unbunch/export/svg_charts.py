@@ -36,6 +36,13 @@ class Series(NamedTuple):
     """Picks the colour and the dash; -1 is grey, for a baseline. By default, its place."""
 
 
+def series_of(name: str, estimates: Iterable[tuple[float, float]], look: int) -> Series:
+    """A series from pairs of a mean and its margin. An exact value gets no interval."""
+    means, margins = np.array(list(estimates), dtype=float).T
+    margins[margins == 0] = np.nan
+    return Series(name, means, means - margins, means + margins, look)
+
+
 def line_chart(
     xs: Values | Sequence[str],
     series: Sequence[Series],
@@ -102,7 +109,6 @@ def time_space_chart(
 
 
 def figure(chart: Html, caption: str) -> Html:
-    """A chart with words beneath."""
     return element("figure", chart, element("figcaption", caption))
 
 

@@ -23,7 +23,7 @@ RULE = (
 
 
 class ClaimVerdict(StrEnum):
-    """From best to worst."""
+    """How well a claim holds, from best to worst."""
 
     HOLDS = "holds"
     DIRECTION_ONLY = "holds in direction only"
@@ -79,11 +79,11 @@ class Claim:
     """What most likely drives the result. It is an interpretation, and no verdict depends on it."""
 
     def verdict(self, policy: str) -> ClaimVerdict:
-        """That of its weakest finding. A claim that is not about the policy is judged whole."""
+        """The worst verdict among a policy's findings, or among all if it has none."""
         findings = self.findings.get(policy) or chain(*self.findings.values())
         return max((finding.judge()[0] for finding in findings), key=list(ClaimVerdict).index)
 
 
 def size_of(difference: Estimate) -> Estimate:
-    """For a difference that is claimed to be small, whichever way it goes."""
+    """The absolute size of a difference, for a claim that it is small."""
     return Estimate(abs(difference.mean), difference.margin)

@@ -1,14 +1,13 @@
-"""The study as one self-contained page."""
+"""The study as one self-contained page, and its verdicts as a sheet."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from unbunch.export.html_page import Html, element, page
-from unbunch.paper.claims import RULE
-from unbunch.paper.sections import Section, Sheet
-from unbunch.paper.sheets import sheet_html
+from unbunch.paper.claims import RULE, Claim, ClaimVerdict, Finding
+from unbunch.paper.sections import Cell, Section, Sheet, estimate_html, ruled_table, sheet_html
 from unbunch.paper.trial_runner import METHODS, TrialRunner
 from unbunch.paper.trials import BUS_COUNT
-from unbunch.paper.verdict_tables import claims_html, summary_html, tally
 from unbunch.version import __version__
 
 _STYLE = """
@@ -55,9 +54,14 @@ _TERMS = {
     "CPU time": "Measure 5: building and solving one problem, on the computer that made this page.",
     "±": "A 95% interval for the mean. It allows for chance, but not for errors of reconstruction.",
 }
+_MARKS = {
+    ClaimVerdict.HOLDS: "●",
+    ClaimVerdict.DIRECTION_ONLY: "◐",
+    ClaimVerdict.DOES_NOT_HOLD: "○",
+}
 
 
-def appendix(runner: TrialRunner, parts: Sequence[Section]) -> Html:
+def study_page(runner: TrialRunner, parts: Sequence[Section]) -> Html:
     """The verdicts, how they were reached, and then each part."""
     return page(
         "Bus holding: the Chicago case study, rebuilt",
@@ -102,7 +106,7 @@ def _verdicts(parts: Sequence[Section]) -> Iterator[Html]:
         element("a", "verdicts.csv", href="verdicts.csv"),
         ".",
     )
-    yield summary_html(parts)
+    yield _summary_table(parts)
 
 
 def _method(runner: TrialRunner) -> Iterator[Html]:
@@ -131,4 +135,84 @@ def _part(part: Section) -> Iterator[Html]:
     yield from (sheet_html(each) if isinstance(each, Sheet) else each for each in part.exhibits)
     if part.claims:
         yield element("h3", "Claims")
-        yield claims_html(part.claims)
+        yield _claims_table(part.claims)
+
+
+def tally(parts: Sequence[Section], method: str) -> str:
+    """A sentence that says how many claims get each verdict."""
+    counts = Counter(claim.verdict(method) for part in parts for claim in part.claims)
+    whole, partly, failed = (counts[verdict] for verdict in ClaimVerdict)
+    return (
+        f"With {method}, {whole} of the {counts.total()} claims hold, {partly} hold in direction "
+        f"only and {failed} do not hold here."
+    )
+
+
+def _summary_table(parts: Sequence[Section]) -> Html:
+    headings = _headings("Part", "The paper's claim, in our words", *METHODS)
+    return ruled_table(headings, element("tbody", *_summary_rows(parts)), kind="summary")
+
+
+def _claims_table(claims: Sequence[Claim]) -> Html:
+    headings = _headings("Source", "Verdict", "Quantity", "Published", "Ours", "By the rule")
+    bodies = (element("tbody", *_claim_rows(claim)) for claim in claims)
+    return ruled_table(headings, *bodies, kind="claims")
+
+
+def verdicts_sheet(parts: Sequence[Section]) -> Sheet:
+    """A row for each quantity behind each verdict."""
+    rows: list[Sequence[Cell]] = [
+        [part.number, claim.statement, policy, claim.verdict(policy), *_cells(each), claim.reason]
+        for part in parts
+        for claim in part.claims
+        for policy, findings in claim.findings.items()
+        for each in findings
+    ]
+    evidence = "Quantity", "Published", "Limit", "Ours", "By the rule"
+    header = ["Section", "Claim", "Source", "Verdict", *evidence, "Likely reason"]
+    return Sheet("verdicts", "", header, rows)
+
+
+def _cells(finding: Finding) -> list[Cell]:
+    return [finding.quantity, finding.published, finding.limit, finding.ours, _ruling(finding)]
+
+
+def _ruling(finding: Finding) -> str:
+    return finding.judge()[1] + "*" * finding.is_close_call
+
+
+def _headings(*names: str) -> Html:
+    return element("tr", *(element("th", name) for name in names))
+
+
+def _verdict(verdict: ClaimVerdict, **span: int) -> Html:
+    return element("td", f"{_MARKS[verdict]} {verdict}", class_=verdict.name.lower(), **span)
+
+
+def _summary_rows(parts: Sequence[Section]) -> Iterator[Html]:
+    for part in parts:
+        for number, claim in enumerate(part.claims):
+            name = "" if number else element("a", part.number, href=f"#{part.anchor}")
+            verdicts = (_verdict(claim.verdict(method)) for method in METHODS)
+            cells = element("td", name), element("td", claim.statement), *verdicts
+            yield element("tr", *cells, class_="" if number else "first")
+
+
+def _claim_rows(claim: Claim) -> Iterator[Html]:
+    yield element("tr", element("td", claim.statement, colspan=6), class_="first statement")
+    for policy, findings in claim.findings.items():
+        source = element("td", policy, rowspan=len(findings))
+        verdict = _verdict(claim.verdict(policy), rowspan=len(findings))
+        yield element("tr", source, verdict, *_finding_cells(findings[0]))
+        yield from (element("tr", *_finding_cells(finding)) for finding in findings[1:])
+    reason = element("td", element("em", "Likely reason. "), claim.reason, colspan=6)
+    yield element("tr", reason, class_="reason")
+
+
+def _finding_cells(finding: Finding) -> Iterator[Html]:
+    limit = "" if finding.limit is None else f"; limit {round(finding.limit, 1):,g}"
+    published = "–" if finding.published is None else f"{finding.published:.3g}"
+    yield element("td", finding.quantity + limit, class_="quantity")
+    yield element("td", published, class_="number")
+    yield element("td", estimate_html(finding.ours), class_="number")
+    yield element("td", _ruling(finding))

@@ -20,11 +20,9 @@ from unbunch.paper.exhibits import (
     table6_traditional,
     table7_horizons,
 )
-from unbunch.paper.paper_page import appendix
-from unbunch.paper.sections import Section, Sheet
-from unbunch.paper.sheets import save_sheet
+from unbunch.paper.paper_page import study_page, verdicts_sheet
+from unbunch.paper.sections import Section, Sheet, save_sheet
 from unbunch.paper.trial_runner import TrialRunner
-from unbunch.paper.verdict_tables import verdicts_sheet
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.scenario import load_scenario
 from unbunch.simulation.experiments.workers import Workers
@@ -72,7 +70,7 @@ def run_study(
     for sheet in (verdicts_sheet(parts), *exhibits):
         if isinstance(sheet, Sheet):
             save_sheet(folder, sheet)
-    write_file(page, appendix(runner, parts))
+    write_file(page, study_page(runner, parts))
     return PaperStudy(page, parts)
 
 

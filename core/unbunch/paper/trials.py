@@ -1,7 +1,8 @@
 """The paper's experiment: hold a group of m buses, and take the measures of its section 4.2."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +17,19 @@ from unbunch.simulation.control.batch_forecast import situation_of
 from unbunch.simulation.control.control_room import drive
 from unbunch.simulation.control.decision_points import DecisionPoint, run_with_decisions
 from unbunch.simulation.control.observed_state import ObservedState
+from unbunch.simulation.experiments.comparison import NO_CONTROL
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import draw_morning
 from unbunch.simulation.street.street import Street
 
 BUS_COUNT = 12
-"""On the morning that the paper simulates."""
+"""The buses on the morning that the paper simulates."""
 FIRST_HELD = 2
 """The paper's number for the first bus of the group. Bus 1 leads, and is never held."""
 
 
-@dataclass(frozen=True, eq=False)
-class Tally:
+class Tally(NamedTuple):
     """The group and the bus behind it. Arrays are indexed [morning, stop]."""
 
     costs: Floats
@@ -55,7 +56,7 @@ class GroupTrial:
         return self.held.holds[:, point - 1]
 
     def average_hold_min(self, point: int) -> Floats:
-        """Measure 3."""
+        """Measure 3: the mean over the group."""
         return np.asarray(self.holds_min(point).mean(axis=1))
 
     def cost(self, point: int) -> Floats:
@@ -63,7 +64,7 @@ class GroupTrial:
         return self._cost(self.held, point)
 
     def saving_percent(self, point: int) -> Floats:
-        """Measure 1."""
+        """Measure 1: how far holding lowers `cost`."""
         return percent_less(self.cost(point), self._cost(self.unheld, point))
 
     def stability_percent(self, point: int, count: int) -> list[Floats]:
@@ -126,17 +127,15 @@ def run_trials(
 ) -> list[GroupTrial]:
     """Each plan on the same mornings."""
     batch, trials = draw_batch(scenario, seed, mornings), list[GroupTrial]()
-    unheld = drive(batch, ControlPlan(policy="none"))
+    unheld = drive(batch, NO_CONTROL)
     for plan in plans:
         progress(len(trials) / len(plans), "simulating")
-        held = hold_group(batch, plan)
-        trials.append(
-            GroupTrial(plan, tally(scenario, held, plan.m), tally(scenario, unheld, plan.m))
-        )
+        logs = hold_group(batch, plan), unheld
+        trials.append(GroupTrial(plan, *(_tally(scenario, log, plan.m) for log in logs)))
     return trials
 
 
-def tally(scenario: Scenario, log: CallLog, m: int) -> Tally:
+def _tally(scenario: Scenario, log: CallLog, m: int) -> Tally:
     """The bus behind the group counts, as it does in problem P: it pays for the last hold."""
     is_counted = (log.trips >= FIRST_HELD) & (log.trips <= FIRST_HELD + m)
     return Tally(
@@ -149,10 +148,6 @@ def tally(scenario: Scenario, log: CallLog, m: int) -> Tally:
 
 def join_trials(parts: Sequence[GroupTrial]) -> GroupTrial:
     """One plan's trials on successive runs of mornings, as one."""
-    held, unheld = [part.held for part in parts], [part.unheld for part in parts]
-    return GroupTrial(parts[0].plan, _join_tallies(held), _join_tallies(unheld))
-
-
-def _join_tallies(parts: Sequence[Tally]) -> Tally:
-    names = (field.name for field in fields(Tally))
-    return Tally(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    sides = [part.held for part in parts], [part.unheld for part in parts]
+    held, unheld = (Tally(*map(np.concatenate, zip(*side, strict=True))) for side in sides)
+    return GroupTrial(parts[0].plan, held, unheld)

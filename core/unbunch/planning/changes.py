@@ -7,7 +7,7 @@ from unbunch.holding import stop_skipping
 from unbunch.planning.evaluation import Evaluation, PlanTrial
 from unbunch.planning.plan_study import PlanStudy
 from unbunch.simulation.experiments.estimates import Estimate
-from unbunch.simulation.experiments.measures import MEASURES, Measure
+from unbunch.simulation.experiments.measures import MEASURES
 
 PASSENGER_MEASURES = ("delay", "wait", "excess_wait", "held_on_board", "journey")
 SERVICE_MEASURES = ("bunched_share", "headway_cv", "hold_per_trip", "trip_time", "buses")
@@ -27,18 +27,12 @@ class Change(NamedTuple):
     difference: Estimate
 
     @property
-    def measure(self) -> Measure:
-        """Its label, unit and meaning."""
-        return MEASURES[self.name]
-
-    @property
     def has_interval(self) -> bool:
-        """One morning is too few for one."""
+        """False for a single morning."""
         return math.isfinite(self.difference.margin)
 
     @property
     def judgement(self) -> str:
-        """Better, worse, same or unclear."""
         return judge(self.difference)
 
     @property

@@ -1,12 +1,12 @@
-"""Where control points may go. Stops are named by their places along the line."""
+"""Where control points may go. A place is a stop's index along the line."""
 
 from collections.abc import Collection
 
 from unbunch.route.scenario import Scenario
+from unbunch.simulation.experiments.placement import holdable_stops
 
 
 def places_of(scenario: Scenario, control_points: Collection[str]) -> frozenset[int]:
-    """Where control points come along the line."""
     return frozenset(map(scenario.stop_index, control_points))
 
 
@@ -25,8 +25,7 @@ def objection(scenario: Scenario, place: int) -> str | None:
 
 def free_places(scenario: Scenario, taken: Collection[int] = ()) -> list[int]:
     """The stops that could take another control point."""
-    places = range(len(scenario.stops))
-    return [place for place in places if place not in taken and not objection(scenario, place)]
+    return [place for place in holdable_stops(scenario) if place not in taken]
 
 
 def nearest_free(scenario: Scenario, taken: Collection[int], position: float) -> int | None:

@@ -31,7 +31,7 @@ class PlanTrial:
     outcome: Outcome
     """Its plan has the parameters that were used."""
     shown: CallLog
-    """The morning on show."""
+    """The calls of the morning that the diagrams show."""
     shown_outcome: Outcome
     is_tuned: bool
     """False while a rule runs on parameters that have yet to be tuned for it."""
@@ -47,7 +47,7 @@ class Evaluation:
 
     study: PlanStudy
     morning: int = 0
-    """The one on show."""
+    """The number of the morning that the diagrams show."""
     trials: Mapping[str, PlanTrial] = field(default_factory=dict)
 
     @property
@@ -63,7 +63,6 @@ class Evaluation:
 
     @property
     def baseline(self) -> PlanTrial:
-        """The plan that the others are measured against."""
         return self.trials[self.study.baseline]
 
     @property
@@ -73,7 +72,6 @@ class Evaluation:
         return len(complete) == len(self.study.contenders)
 
     def with_trial(self, trial: PlanTrial) -> "Evaluation":
-        """With more known of one plan."""
         return replace(self, trials={**self.trials, trial.contender.name: trial})
 
 
@@ -102,7 +100,7 @@ class Evaluator:
     def refine(
         self, evaluation: Evaluation, progress: Progress = no_progress
     ) -> Iterator[Evaluation]:
-        """Ever better evaluations, the last of which is final."""
+        """Yield an evaluation each time that a plan is tuned or meets more mornings."""
         study = evaluation.study
         # The plan in hand is compared with the baseline, so those two go first.
         contenders = sorted(
@@ -125,7 +123,6 @@ class Evaluator:
     def finish(
         self, study: PlanStudy, morning: int = 0, progress: Progress = no_progress
     ) -> Evaluation:
-        """The final evaluation."""
         first = self.first_look(study, morning, part_of(progress, 0, 0))
         return [first, *self.refine(first, progress)][-1]
 
@@ -191,7 +188,6 @@ def stages(study: PlanStudy) -> list[range]:
 
 
 def needs_tuning(plan: ControlPlan) -> bool:
-    """Whether a plan leaves any parameter to be tuned."""
     parameters = SIMULATED_POLICIES[plan.policy].parameters.items()
     return any(each.grid and name not in plan.parameters for name, each in parameters)
 
@@ -210,7 +206,7 @@ def _is_news(trial: PlanTrial, earlier: PlanTrial | None) -> bool:
 
 
 class _Cache:
-    """Forgets what was used longest ago once it is full."""
+    """A thread-safe LRU cache, limited by the total weight of its entries."""
 
     def __init__(self) -> None:
         self._entries: OrderedDict[Hashable, tuple[int, Any]] = OrderedDict()

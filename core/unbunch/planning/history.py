@@ -22,7 +22,6 @@ class History(Generic[T]):
 
     @property
     def now(self) -> T:
-        """The present value."""
         return self._steps[self._place].value
 
     @property
@@ -49,9 +48,7 @@ class History(Generic[T]):
             self._place = len(self._steps) - 1
 
     def undo(self) -> None:
-        """Go back a step, if there is one."""
         self._place, self._may_merge = max(self._place - 1, 0), False
 
     def redo(self) -> None:
-        """Go forward a step, if one was undone."""
         self._place, self._may_merge = min(self._place + 1, len(self._steps) - 1), False

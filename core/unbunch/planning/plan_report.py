@@ -93,7 +93,8 @@ def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:
         [_measure_heading(name), *(_figure(changes[name], is_base) for changes, is_base in columns)]
         for name in measures_of(evaluation.study)
     )
-    plans = ((trial.contender.name, _settings(evaluation, trial)) for trial in trials[1:])
+    route = evaluation.study.scenario
+    plans = ((t.contender.name, plan_text.plan_in_full(t.outcome.plan, route)) for t in trials[1:])
     against = plan_text.in_a_sentence(baseline.contender.name)
     yield element("h2", "Gains and costs")
     yield element("p", ranking(evaluation))
@@ -114,15 +115,15 @@ def _same_morning(evaluation: Evaluation) -> Iterator[Html]:
         "bunched buses; the white space beside them is a long wait. ◆ marks a control point.",
     )
     for trial in evaluation.in_order:
-        name, plan, look = trial.contender
+        plan = trial.contender.plan
         points = plan.control_points if plan_text.uses_control_points(plan.policy) else ()
         chart = svg_charts.time_space_chart(
             [path[1:] for path in trajectories(street, trial.shown)],
             stops,
-            name,
+            trial.contender.name,
             marked={distances_m[street.stop_index(point)] for point in points},
             span_min=(0, max(1, float(np.nanmax(times_min)))),
-            look=look,
+            look=trial.contender.look,
             size_px=_WIDE_PX,
         )
         yield element("figure", chart)
@@ -209,15 +210,8 @@ def _basis(evaluation: Evaluation) -> Iterator[Html]:
 
 
 def _series(trial: PlanTrial, name: str, places: list[int]) -> svg_charts.Series:
-    estimates = [estimate(trial.outcome.profiles[name][:, place]) for place in places]
-    means, lows, highs = np.array([(each.mean, each.low, each.high) for each in estimates]).T
-    is_exact = lows == highs
-    lows[is_exact] = highs[is_exact] = np.nan
-    return svg_charts.Series(trial.contender.name, means, lows, highs, trial.contender.look)
-
-
-def _settings(evaluation: Evaluation, trial: PlanTrial) -> str:
-    return plan_text.plan_in_full(trial.outcome.plan, evaluation.study.scenario)
+    estimates = map(estimate, trial.outcome.profiles[name].T[places])
+    return svg_charts.series_of(trial.contender.name, estimates, trial.contender.look)
 
 
 def _measure_heading(name: str) -> Html:

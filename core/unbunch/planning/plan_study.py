@@ -4,7 +4,6 @@ import tomllib
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
 from unbunch.advising.control_points import propose_control_points
 from unbunch.documents import DOCUMENT_LIMIT_BYTES, DocumentFormat
@@ -26,22 +25,14 @@ MOST_PINNED = len(_PINNED_LOOKS)
 MORNINGS_RANGE = (20, 2000)
 
 
-class Contender(NamedTuple):
-    """A plan in a comparison."""
-
-    name: str
-    plan: ControlPlan
-    look: int
-    """Picks its colour and dash: -1 for no control, 0 for the plan in hand, then the pinned."""
-
-
 @dataclass(frozen=True)
-class Pinned:
-    """A plan put aside for comparison."""
+class Contender:
+    """A named plan in a comparison."""
 
     name: str
     plan: ControlPlan
     look: int = 1
+    """Picks its colour and dash: -1 for no control, 0 for the plan in hand, then the pinned."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +44,7 @@ class PlanStudy:
 
     scenario: Scenario
     plan: ControlPlan = field(default_factory=ControlPlan)
-    pinned: tuple[Pinned, ...] = ()
+    pinned: tuple[Contender, ...] = ()
     baseline: str = NO_CONTROL
     """The name of the plan that the others are measured against."""
     what_if: WhatIf = field(default_factory=WhatIf)
@@ -92,7 +83,7 @@ class PlanStudy:
     def contenders(self) -> tuple[Contender, ...]:
         """No control, the plan in hand, then the pinned plans."""
         uncontrolled = ControlPlan(policy="none", min_layover_min=self.plan.min_layover_min)
-        pinned = (Contender(each.name, each.plan, max(each.look, 1)) for each in self.pinned)
+        pinned = (replace(each, look=max(each.look, 1)) for each in self.pinned)
         return Contender(NO_CONTROL, uncontrolled, -1), Contender(THIS_PLAN, self.plan, 0), *pinned
 
     def with_plan(self, **changes: object) -> "PlanStudy":
@@ -125,16 +116,14 @@ class PlanStudy:
         names, looks = {each.name for each in self.pinned}, {each.look for each in self.pinned}
         name = next(f"Plan {letter}" for letter in "ABCDEF" if f"Plan {letter}" not in names)
         look = next(look for look in _PINNED_LOOKS if look not in looks)
-        return replace(self, pinned=(*self.pinned, Pinned(name, plan, look)))
+        return replace(self, pinned=(*self.pinned, Contender(name, plan, look)))
 
     def unpinning(self, name: str) -> "PlanStudy":
-        """Drop a pinned plan."""
         pinned = tuple(each for each in self.pinned if each.name != name)
         baseline = NO_CONTROL if self.baseline == name else self.baseline
         return replace(self, pinned=pinned, baseline=baseline)
 
     def renaming(self, name: str, new_name: str) -> "PlanStudy":
-        """Give a pinned plan another name."""
         pinned = (
             replace(each, name=new_name) if each.name == name else each for each in self.pinned
         )

@@ -21,7 +21,7 @@ def listed(words: Sequence[str], joiner: str = "and") -> str:
 
 
 def in_a_sentence(plan_name: str) -> str:
-    """The standing names lose their capital."""
+    """A plan's name for mid-sentence: the two built-in names go into lower case."""
     return plan_name.lower() if plan_name in (NO_CONTROL, THIS_PLAN) else plan_name
 
 
@@ -32,7 +32,6 @@ def looks_ahead(policy: str) -> bool:
 
 
 def uses_control_points(policy: str) -> bool:
-    """Whether control points make any difference to a policy."""
     return policy not in ("none", stop_skipping.NAME)
 
 
@@ -57,7 +56,7 @@ def plan_in_brief(plan: ControlPlan, scenario: Scenario) -> str:
 
 
 def plan_in_full(plan: ControlPlan, scenario: Scenario) -> str:
-    """With every setting that has a bearing on it."""
+    """The policy, the control points and every setting that the policy reads."""
     start = plan_in_brief(ControlPlan(plan.control_points, plan.policy), scenario)
     return "; ".join((start, *_settings(plan)))
 
@@ -99,7 +98,7 @@ def stop_facts(scenario: Scenario, place: int) -> str:
 
 
 def caveats(scenario: Scenario) -> list[str]:
-    """Labels for what is not measured."""
+    """Labels that say where a scenario rests on guesses."""
     note = scenario.note.lower()
     labels = {
         "Reconstruction": "reconstruction" in note,
@@ -131,7 +130,7 @@ def what_ifs(study: PlanStudy) -> list[str]:
 
 
 def figure_note(study: PlanStudy) -> str:
-    """What a figure must say of itself once it has left the console."""
+    """The caveats and what-ifs to print under an exported figure."""
     assumed = listed(what_ifs(study))
     parts = ["Simulated", *caveats(study.scenario), assumed and f"What if: {assumed}"]
     return " · ".join(filter(None, parts))

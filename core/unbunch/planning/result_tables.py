@@ -10,14 +10,12 @@ from unbunch.planning.scenario_edits import STOP_COLUMNS
 from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.experiments.estimates import Estimate
-from unbunch.simulation.experiments.measures import PROFILES
+from unbunch.simulation.experiments.measures import MEASURES, PROFILES
 
 _DIFFERENCE = ("difference", "difference_low_95", "difference_high_95")
 
 
 class ResultTable(NamedTuple):
-    """Headings and rows."""
-
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
 
@@ -30,7 +28,7 @@ def comparison_table(evaluation: Evaluation) -> ResultTable:
             trial.contender.name,
             plan_text.plan_in_full(trial.outcome.plan, study.scenario),
             change.name,
-            change.measure.unit,
+            MEASURES[change.name].unit,
             *_figures(trial.outcome.estimate(change.name)),
             study.baseline,
             *_figures(change.difference),

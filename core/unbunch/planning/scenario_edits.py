@@ -50,7 +50,6 @@ CONNECTION_COLUMNS = (
 
 
 def stop_rows(scenario: Scenario) -> list[Row]:
-    """A row for each stop."""
     return [{each.key: getattr(stop, each.key) for each in STOP_COLUMNS} for stop in scenario.stops]
 
 
@@ -70,19 +69,17 @@ def edit_stops(scenario: Scenario, edits: Edits) -> Scenario:
 
 
 def edit_connections(scenario: Scenario, edits: Edits) -> Scenario:
-    """Likewise for the table of connections."""
     rows = _edited(connection_rows(scenario), CONNECTION_COLUMNS, edits, "stop")
     return _with_connections(scenario, rows)
 
 
 def add_connection(scenario: Scenario, place: int) -> Scenario:
-    """Give a stop a connection to start from."""
+    """Add a connection with default values, for the user to edit."""
     new = {"stop": scenario.stops[place].id, **asdict(Connection("07:30", 20, every_min=30))}
     return _with_connections(scenario, [*connection_rows(scenario), new])
 
 
 def remove_connection(scenario: Scenario, row: int) -> Scenario:
-    """Drop a row of the table of connections."""
     rows = connection_rows(scenario)
     return _with_connections(scenario, rows[:row] + rows[row + 1 :])
 

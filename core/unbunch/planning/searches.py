@@ -53,7 +53,7 @@ def vary_horizons(
 
 
 def rival_policies() -> list[str]:
-    """Every policy that does something."""
+    """Every simulated policy but `none`."""
     return [name for name in SIMULATED_POLICIES if name != "none"]
 
 

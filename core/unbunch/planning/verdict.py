@@ -1,4 +1,4 @@
-"""Says in sentences what the figures come to."""
+"""The comparison of two plans, in sentences."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -61,7 +61,7 @@ def ranking(evaluation: Evaluation) -> str:
 
 
 def standing(evaluation: Evaluation) -> str:
-    """How far the figures of the plan in hand have got."""
+    """A status line: how many mornings the figures cover so far."""
     pair, total = (evaluation.own, evaluation.baseline), evaluation.study.mornings
     count = min(trial.outcome.morning_count for trial in pair)
     if not all(trial.is_tuned for trial in pair):

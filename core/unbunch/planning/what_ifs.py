@@ -11,7 +11,6 @@ _RECOVERY_SHARE = 0.15
 
 
 def without_what_ifs(study: PlanStudy) -> PlanStudy:
-    """The street as its scenario has it."""
     return replace(study, what_if=WhatIf(), conditions=Conditions())
 
 
@@ -28,7 +27,7 @@ def cancelled_trip(study: PlanStudy) -> int:
 
 
 def cancelling(study: PlanStudy, trip: int) -> PlanStudy:
-    """Cancel a trip in place of that one. Other incidents stay."""
+    """Cancel a trip in place of the first cancelled one. Other incidents stay."""
     replaced = CancelledTrip(cancelled_trip(study))
     others = tuple(each for each in study.conditions.incidents if each != replaced)
     incidents = (CancelledTrip(trip), *others) if trip else others
@@ -36,7 +35,7 @@ def cancelling(study: PlanStudy, trip: int) -> PlanStudy:
 
 
 def way_back_min(study: PlanStudy) -> float:
-    """From the last stop to the first."""
+    """How long a bus takes from the last stop back to the first."""
     return (study.conditions.fleet or Fleet(1)).usual_return_min(study.street)
 
 
@@ -66,7 +65,6 @@ def relieving(study: PlanStudy, trip: int) -> PlanStudy:
 
 
 def with_relief_time(study: PlanStudy, by_min: float) -> PlanStudy:
-    """Change the time of the first relief."""
     first = study.conditions.reliefs[:1]
     return _with_first_relief(study, tuple(replace(each, by_min=by_min) for each in first))
 

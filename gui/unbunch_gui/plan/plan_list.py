@@ -70,7 +70,8 @@ class PlanList(PlanPart):
         self.show_study(self.model.study)
 
     def _row(self, study: PlanStudy, contender: Contender) -> tuple[Cell, Cell, str]:
-        (name, plan, style), colors = contender, self.context.theme.colors
+        name, plan, style = contender.name, contender.plan, contender.look
+        colors = self.context.theme.colors
         tooltip = f"{name}: {plan_text.plan_in_full(plan, study.scenario)}"
         icon, edit_text = plan_icon(style, colors), name if style > 0 else None
         title = Cell(name, tooltip=tooltip, icon=icon, edit_text=edit_text)

@@ -6,9 +6,9 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.export.html_page import Html
-from unbunch.export.svg_charts import bar_chart, figure
+from unbunch.export.svg_charts import bar_chart, figure, series_of
 from unbunch.paper.claims import Claim, Finding
-from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet, series_of
+from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
 from unbunch.paper.trial_runner import TrialRunner
 from unbunch.paper.trials import draw_batch
 from unbunch.route.scenario import Scenario
@@ -37,9 +37,8 @@ def build(runner: TrialRunner) -> Section:
         "Figure 2",
         "Passenger loads",
         f"All 12 buses on {len(runner.fewer_mornings):,} mornings with no holding. "
-        "The paper's figure "
-        "is of passenger counts, and its text gives one number from it. The rest of this study "
-        "uses the first reading of the alighting share q.",
+        "The paper's figure is of passenger counts, and its text gives one number from it. The "
+        "rest of this study uses the first reading of the alighting share q.",
         [_chart(readings), _sheet(readings)],
         [
             Claim(

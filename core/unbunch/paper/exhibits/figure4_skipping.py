@@ -7,12 +7,12 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.export.html_page import Html, element
-from unbunch.export.svg_charts import figure, line_chart
+from unbunch.export.svg_charts import figure, line_chart, series_of
 from unbunch.holding.stop_skipping import NAME as SKIPPING
 from unbunch.paper.claims import Claim, Finding
 from unbunch.paper.exhibits.table2_route import STAND_IN_CVS, stand_in
 from unbunch.paper.exhibits.table4_control_points import MULTIPLE
-from unbunch.paper.sections import Cell, Section, Sheet, series_of
+from unbunch.paper.sections import Cell, Section, Sheet
 from unbunch.paper.trial_runner import LOOKS, METHODS, TrialRunner
 from unbunch.paper.trials import percent_less
 from unbunch.simulation.experiments.estimates import estimate
@@ -38,7 +38,6 @@ _STAND_IN = (
 
 
 def build_by_headway(runner: TrialRunner) -> Section:
-    """Figure 4."""
     runs = _run(runner, {each: WhatIf(headway_min=each) for each in _HEADWAYS_MIN})
     delay, short, long = _savings(runs, "delay"), _HEADWAYS_MIN[0], _HEADWAYS_MIN[-1]
     return Section(
@@ -46,8 +45,7 @@ def build_by_headway(runner: TrialRunner) -> Section:
         "Holding against stop-skipping, by headway (stand-in route)",
         f"{_STAND_IN} Every bus of 24 is controlled and the 4th to the 20th are scored, along the "
         f"whole route, on {len(runner.fewer_mornings):,} mornings. Holding is at stops 3 "
-        "and 7 with "
-        "m = n = 3. Under stop-skipping, every other bus may leave out stops.",
+        "and 7 with m = n = 3. Under stop-skipping, every other bus may leave out stops.",
         _exhibits("figure-4", "Headway (min)", runs),
         [
             Claim(
@@ -75,7 +73,6 @@ def build_by_headway(runner: TrialRunner) -> Section:
 
 
 def build_by_demand(runner: TrialRunner) -> Section:
-    """Figure 5."""
     runs = _run(runner, {each: WhatIf(demand_factor=each) for each in _DEMAND_FACTORS})
     delay, steps = _savings(runs, "delay"), list(pairwise(_DEMAND_FACTORS))
     return Section(
@@ -153,10 +150,7 @@ def _exhibits(name: str, varied: str, runs: Runs) -> list[Sheet | Html]:
 
 
 def _chart(varied: str, title: str, savings: Savings) -> Html:
-    series = [
-        series_of(policy, [*map(estimate, own.values())], LOOKS[policy])
-        for policy, own in savings.items()
-    ]
+    series = [series_of(p, map(estimate, savings[p].values()), LOOKS[p]) for p in savings]
     return line_chart(list(savings[SKIPPING]), series, varied, title, size_px=_PANEL_PX)
 
 

@@ -14,7 +14,6 @@ STAND_IN_CVS = (0.21, 0.53)
 
 
 def build(runner: TrialRunner) -> Section:
-    """List the inputs."""
     route = runner.scenario
     cvs = ([None, *_link_cvs(each).round(2).tolist()] for each in (route, stand_in(route)))
     rows = [

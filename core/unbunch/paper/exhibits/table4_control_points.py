@@ -54,7 +54,6 @@ def build(runner: TrialRunner) -> Section:
 
 
 def single_and_multiple(runner: TrialRunner) -> Trials:
-    """By control points and method."""
     keys = [(points, method) for points in (SINGLE, MULTIPLE) for method in METHODS]
     return runner.trials({(points, method): paper_plan(method, points) for points, method in keys})
 

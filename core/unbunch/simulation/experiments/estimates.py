@@ -20,12 +20,10 @@ class Estimate(NamedTuple):
 
     @property
     def low(self) -> float:
-        """The lower end of the 95% interval."""
         return self.mean - self.margin
 
     @property
     def high(self) -> float:
-        """Its upper end."""
         return self.mean + self.margin
 
     @property
@@ -35,7 +33,7 @@ class Estimate(NamedTuple):
 
 
 def estimate(samples: Floats) -> Estimate:
-    """From one value for each of some independent mornings."""
+    """The mean of independent samples, with its 95% margin."""
     count, mean = len(samples), float(np.mean(samples))
     if count < 2:
         return Estimate(mean, math.inf)

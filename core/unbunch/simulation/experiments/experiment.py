@@ -81,7 +81,6 @@ class Outcome:
 
     @property
     def morning_count(self) -> int:
-        """How many mornings it covers."""
         return len(self.measures["delay"])
 
     def mean(self, name: str) -> float:
@@ -89,7 +88,6 @@ class Outcome:
         return float(self.measures[name].mean())
 
     def estimate(self, name: str) -> Estimate:
-        """That mean, with its interval."""
         return estimate(self.measures[name])
 
     def minus(self, other: "Outcome", name: str) -> Estimate:

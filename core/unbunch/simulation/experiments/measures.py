@@ -102,9 +102,9 @@ def measure(
     }
 
 
-def profile(scenario: Scenario, log: CallLog, scored: Bools | None = None) -> dict[str, Floats]:
+def profile(scenario: Scenario, log: CallLog) -> dict[str, Floats]:
     """Each of `PROFILES`, indexed [morning, stop]."""
-    calls, lost = _Calls(log, scored), log.held + log.eased
+    calls, lost = _Calls(log, None), log.held + log.eased
     return {
         "headway_cv": metrics.headway_cv(calls.only(log.headways), axis=1),
         "load": calls.mean(log.leaving_loads, axis=1),

@@ -41,7 +41,7 @@ class Placement:
 
     @property
     def best(self) -> Outcome:
-        """With as many points as were asked for."""
+        """The outcome with as many points as were asked for."""
         return self.outcomes[-1]
 
     def gains(self, name: str = "delay") -> list[Estimate]:
@@ -81,7 +81,7 @@ def place(
 
 
 def holdable_stops(scenario: Scenario) -> list[int]:
-    """Where a bus may wait and still has somewhere to go."""
+    """The indices of the stops where a bus may be held. The last never is one."""
     return [index for index, stop in enumerate(scenario.stops[:-1]) if stop.can_hold]
 
 

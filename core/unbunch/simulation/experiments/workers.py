@@ -134,6 +134,6 @@ class Workers:
                 results[number] = future.result()
 
     def _work_alone(self) -> None:
-        """A helper has died or could not start. The work still gets done."""
+        """Do the rest in this process, since a helper has died or could not start."""
         self.close()
         self._helper_count = 0

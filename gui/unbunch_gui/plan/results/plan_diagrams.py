@@ -44,7 +44,8 @@ class Diagram(QWidget):
         self.setLayout(column(heading, self.chart, spacing=0))
 
     def show_plan(self, study: PlanStudy, contender: Contender, trial: PlanTrial | None) -> None:
-        (name, plan, look), colors = contender, self.chart.context.theme.colors
+        name, plan, look = contender.name, contender.plan, contender.look
+        colors = self.chart.context.theme.colors
         self._symbol.setPixmap(plan_icon(look, colors).pixmap(14, 14))
         self.title.setText(name)
         self._plan.setText(plan_text.plan_in_brief(plan, study.scenario))
