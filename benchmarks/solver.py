@@ -10,8 +10,7 @@ from statistics import median
 import numpy as np
 import pyscipopt
 
-from unbunch.holding.problem import Bus, Problem, Stop
-from unbunch.holding.solver import solve
+from unbunch.holding.problem import Bus, Problem, Stop, solve
 from unbunch.route.scenario import load_scenario
 
 # m and n, the number of problems, and how many times faster P0 should be

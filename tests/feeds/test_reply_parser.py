@@ -21,7 +21,7 @@ from tests.support.feeds import (
     realtime,
 )
 from unbunch.errors import InputError
-from unbunch.feeds.formats.message import ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.contract import ReplyError, ReplyErrorKind
 from unbunch.feeds.io import limits
 from unbunch.feeds.reply_parser import parse_message
 

@@ -17,8 +17,7 @@ from unbunch.holding.policies import (
     saving_passenger_min,
     tuning_grid,
 )
-from unbunch.holding.problem import Bus, Problem, Stop
-from unbunch.holding.solver import solve
+from unbunch.holding.problem import Bus, Problem, Stop, solve
 from unbunch.holding.solvers.methods import METHODS
 
 ROUTE = even_route()

@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 from tests.support.holding import TOY, random_problem, walk
 from tests.support.shared import shared
 from unbunch.errors import InputError
-from unbunch.holding.problem import Bus, Problem, Stop
-from unbunch.holding.solver import solve
+from unbunch.holding.problem import Bus, Problem, Stop, solve
 from unbunch.holding.solvers import active_set, branch_and_bound, methods
 from unbunch.holding.solvers.methods import METHODS
 

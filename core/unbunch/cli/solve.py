@@ -11,8 +11,7 @@ from typing import Any, BinaryIO
 
 from unbunch.errors import InputError
 from unbunch.files import MEGABYTE, detect_encoding
-from unbunch.holding.problem import Problem
-from unbunch.holding.solver import solve
+from unbunch.holding.problem import Problem, solve
 from unbunch.holding.solvers.methods import METHODS, Method
 
 _LONGEST_LINE = MEGABYTE

@@ -7,8 +7,13 @@ from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.formats import REPLY_FORMATS
-from unbunch.feeds.formats.contract import ReadContext
-from unbunch.feeds.formats.message import Contents, Message, ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.contract import (
+    Contents,
+    Message,
+    ReadContext,
+    ReplyError,
+    ReplyErrorKind,
+)
 from unbunch.feeds.io import limits, trees
 from unbunch.feeds.io.streams import bytes_stream, is_packed
 from unbunch.feeds.io.timestamps import TimestampReader

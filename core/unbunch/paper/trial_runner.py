@@ -8,9 +8,8 @@ from typing import TypeVar
 
 from unbunch.holding import stop_skipping
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.holding.problem import Bus, Problem, Stop
+from unbunch.holding.problem import Bus, Problem, Solution, Stop, solve
 from unbunch.holding.situation import BUS, LEADER, Situation
-from unbunch.holding.solver import Solution, solve
 from unbunch.holding.solvers.methods import Method
 from unbunch.paper.trials import GroupTrial, draw_batch, hold_group, join_trials, run_trials
 from unbunch.progress import Progress, no_progress, part_of

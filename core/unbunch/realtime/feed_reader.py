@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import httpx
 
 from unbunch.errors import InputError
-from unbunch.feeds.formats.message import Message, ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.contract import Message, ReplyError, ReplyErrorKind
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.reply_parser import parse_message
 from unbunch.feeds.route_filter import RouteFilter

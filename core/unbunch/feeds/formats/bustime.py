@@ -5,10 +5,12 @@ from unbunch.feeds.formats.contract import (
     NO_POSITION,
     NO_TIME,
     NO_VEHICLE,
+    Contents,
     ReadContext,
+    ReplyError,
+    ReplyErrorKind,
     ReplyFormat,
 )
-from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.trees import Node, children, number, text

@@ -1,16 +1,17 @@
 """What a format's module is given to work with, and what it must provide."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, NamedTuple
 
-from unbunch.feeds.formats.message import Contents
+from unbunch.errors import InputError
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.route_hints import RouteHints
 from unbunch.progress import Progress, no_progress
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Report
+from unbunch.route.reports import Fix, Report
 
 NO_TIME = "time missing or unreadable"
 NO_VEHICLE = "no vehicle id"
@@ -35,6 +36,46 @@ class ReadContext:
     def route_filter(self, column: int | None) -> RowFilter | None:
         """Picks the wanted routes' rows, in a table that names routes in this column."""
         return None if column is None else RowFilter(column, self.wants_route, self.rows_per_run)
+
+
+class ReplyErrorKind(StrEnum):
+    """Why a server refused, which decides whether to ask again."""
+
+    BAD_KEY = "bad key"
+    QUOTA = "quota"
+    NO_DATA = "no data"
+    BAD_REQUEST = "bad request"
+    SERVER = "server"
+
+
+class ReplyError(InputError):
+    """An error that the server wrote in its reply, whatever the HTTP status."""
+
+    def __init__(self, message: str, kind: ReplyErrorKind) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+class Contents(NamedTuple):
+    """What a format's module finds in a reply."""
+
+    header_time_s: float | None
+    fixes: Sequence[Fix]
+    errors: Sequence[ReplyError] = ()
+
+
+@dataclass(frozen=True)
+class Message:
+    """A snapshot, with one fix for each bus. No fixes is a legal "no buses"."""
+
+    format: str
+    time_s: float | None
+    """The header's time; else the time of receipt; else that of the newest fix."""
+    fixes: tuple[Fix, ...]
+    hints: RouteHints
+    quality: Quality
+    warnings: tuple[ReplyError, ...] = ()
+    """Errors that came beside data, or that only say that no bus is running."""
 
 
 class TableFormat(NamedTuple):

@@ -7,10 +7,10 @@ from unbunch.feeds.formats.contract import (
     NO_POSITION,
     NO_TIME,
     NO_VEHICLE,
+    Contents,
     ReadContext,
     ReplyFormat,
 )
-from unbunch.feeds.formats.message import Contents
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.timestamps import epoch_s

@@ -8,11 +8,13 @@ from unbunch.feeds.formats.contract import (
     NO_POSITION,
     NO_TIME,
     NO_VEHICLE,
+    Contents,
     ReadContext,
+    ReplyError,
+    ReplyErrorKind,
     ReplyFormat,
     TableFormat,
 )
-from unbunch.feeds.formats.message import Contents, ReplyError, ReplyErrorKind
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable

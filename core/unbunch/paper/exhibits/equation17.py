@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.solver import Solution
+from unbunch.holding.problem import Solution
 from unbunch.holding.solvers.methods import Method
 from unbunch.paper.exhibits.table3_rolling_horizon import planned_saving_percent
 from unbunch.paper.exhibits.table4_control_points import MULTIPLE

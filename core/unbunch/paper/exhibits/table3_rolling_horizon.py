@@ -6,7 +6,7 @@ from statistics import mean
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.holding.solver import Solution
+from unbunch.holding.problem import Solution
 from unbunch.paper.claims import Claim, Finding
 from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
 from unbunch.paper.trial_runner import METHODS, TrialRunner, paper_plan
