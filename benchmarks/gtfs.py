@@ -99,10 +99,10 @@ def write_feed(path, stop_time_count):
 
 
 def unbunch_reader(route_id=ROUTE_ID):
-    from unbunch.feeds.gtfs import load_routes
+    from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 
     def read(path):
-        routes = load_routes(path, [route_id])
+        routes = GtfsFeed(path).load([route_id])
         return sum(len(t.arrivals_s) for route in routes for t in route.timetable.trips.values())
 
     return read

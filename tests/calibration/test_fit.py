@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.recorded_street import positions_alone, simulated, with_counts
-from tests.support.tracking import ARRIVAL, T, call, drive, eastbound, route_of, stand, street
+from tests.support.tracking import ARRIVAL, call, drive, eastbound, route_of, stand, street
 from unbunch.calibration.fit import fit_scenario
 from unbunch.errors import CancelledError, InputError
 from unbunch.feeds.recording import Recording
@@ -123,12 +123,6 @@ def test_time_points_stand_for_close_stops_and_carry_their_demand():
 def test_too_few_buses_are_refused(count):
     with pytest.raises(InputError, match=r"toy\.csv: too little data.*at least 3 buses"):
         fit_scenario(toy(buses(count)), EAST)
-
-
-def test_only_what_was_known_by_a_time_is_used():
-    early = buses(4)
-    whole = toy(early + buses(4, speed=2.5, from_s=4000))
-    assert fit_scenario(whole, EAST, until_s=T + 3900) == fit_scenario(toy(early), EAST)
 
 
 def test_it_can_be_cancelled():

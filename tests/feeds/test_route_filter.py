@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from tests.support.feeds import WEEK, T, stop_times, table, write_gtfs
-from unbunch.feeds.gtfs import GtfsFeed
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.route_filter import RouteFilter
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix

@@ -21,7 +21,6 @@ from unbunch.feeds.recording import Recording
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import Line, LineKey, Route
 from unbunch.route.planned_times import planned_reach_s
-from unbunch.route.reports import known_at_s
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch.tracking.journeys import Journey, journeys_in, play_through
 from unbunch.tracking.recording_source import RecordingSource
@@ -35,19 +34,8 @@ _HIGHEST_RHO = 0.8
 _HEADWAYS_AROUND = 4
 
 
-def fit_scenario(
-    recording: Recording,
-    key: LineKey,
-    progress: Progress = no_progress,
-    until_s: float | None = None,
-) -> Scenario:
-    """Fit one line of a recording, or of the part of it that was known by `until_s`.
-
-    Raises `InputError` if too few buses were seen.
-    """
-    if until_s is not None:
-        known = [report for report in recording.reports if known_at_s(report) <= until_s]
-        recording = replace(recording, reports=known)
+def fit_scenario(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Scenario:
+    """Fit one line of a recording. Raises `InputError` if too few buses were seen."""
     source = RecordingSource(recording)
     line = next((line for line in source.lines if line.key == key), None)
     if line is None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.detect import Kind, take_inventory
 from unbunch.feeds.formats.contract import ReadContext
-from unbunch.feeds.gtfs import GtfsFeed
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.infer_route.inference import bare_route, infer_route
 from unbunch.feeds.io import limits, values
 from unbunch.feeds.io.time_zones import find_zone

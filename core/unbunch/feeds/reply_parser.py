@@ -35,12 +35,8 @@ def parse_message(
     `zone` is for times that have none; without it, the buses' positions suggest one.
     """
     quality = Quality()
-    return read_message(
-        content,
-        ReadContext(TimestampReader(zone, quality, received_s), quality),
-        origin,
-        received_s,
-    )
+    reading = ReadContext(TimestampReader(zone, quality, received_s), quality)
+    return read_message(content, reading, origin, received_s)
 
 
 def read_message(

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from unbunch.errors import InputError
 from unbunch.feeds.detect import Inventory
 from unbunch.feeds.formats.contract import ReadContext
-from unbunch.feeds.gtfs import GtfsFeed
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.io import values
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.recorded_files import read_files

@@ -1,6 +1,7 @@
 """The holding policies by name, and the limits that all of them keep to."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -32,9 +33,11 @@ POLICIES = {
 POLICY_NAMES = tuple(POLICIES)
 
 
-def check_plan(plan: ControlPlan, scenario: Scenario | None = None) -> None:
+def check_plan(
+    plan: ControlPlan, scenario: Scenario | None = None, policies: Mapping[str, Policy] = POLICIES
+) -> None:
     """Refuse an unknown policy, parameter or stop."""
-    known = _policy(plan.policy).parameters
+    known = _policy(plan.policy, policies).parameters
     for name, value in plan.parameters.items():
         if name not in known:
             raise InputError(
@@ -99,12 +102,11 @@ def _own_holds(situation: Situation, plan: ControlPlan) -> Floats:
     """The policy's holds, before connections and reliefs."""
     policy = _policy(plan.policy)
     if policy.parameters:
-        defaults = {name: each.default for name, each in policy.parameters.items()}
-        plan = replace(plan, parameters=defaults | plan.parameters)
+        plan = replace(plan, parameters=policy.settings(plan))
     return plan.limit(policy.decide(situation, plan))
 
 
-def _policy(name: str) -> Policy:
-    if name not in POLICIES:
-        raise InputError(f"no policy {name!r}; the policies are {list_choices(POLICY_NAMES)}")
-    return POLICIES[name]
+def _policy(name: str, policies: Mapping[str, Policy] = POLICIES) -> Policy:
+    if name not in policies:
+        raise InputError(f"no policy {name!r}; the policies are {list_choices(policies)}")
+    return policies[name]

@@ -32,3 +32,7 @@ class Policy:
     """Whether it counts the people on board, and with them the transfer weights."""
     reads_whole_line: bool = False
     """Whether it looks past the plan's n stops."""
+
+    def settings(self, plan: ControlPlan) -> dict[str, float]:
+        """The plan's parameters, with defaults for those that it leaves out."""
+        return {name: each.default for name, each in self.parameters.items()} | plan.parameters

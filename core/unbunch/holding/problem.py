@@ -14,6 +14,7 @@ from unbunch.holding.control_plan import LONGEST_HORIZON
 from unbunch.holding.solvers.methods import METHODS, Method, run_method
 from unbunch.holding.solvers.qp_model import Cases, QpModel
 from unbunch.route.day_clock import DAY_MIN
+from unbunch.route.scenario import require_boardable
 
 # Far enough for POSIX time in minutes, and near enough that rounding stays below the tolerances.
 _FARTHEST_CLOCK_MIN = 1e10
@@ -85,11 +86,7 @@ class Problem:
         require_between(place + "alight_fraction", stop.alight_fraction, 0, 1)
         require_between(place + "run_time", stop.run_time, 0, DAY_MIN)
         _require_time(place + "leader_departure", stop.leader_departure)
-        if self.beta * stop.arrival_rate >= 1:
-            raise InputError(
-                f"{place}arrival_rate {stop.arrival_rate:g} times beta {self.beta:g} is 1 or "
-                "more, so people arrive faster than they board"
-            )
+        require_boardable(place, stop.arrival_rate, self.beta)
 
 
 def _require_time(name: str, minutes: float) -> None:

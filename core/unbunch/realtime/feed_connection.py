@@ -8,7 +8,7 @@ from typing import TypeVar
 import httpx
 
 from unbunch.errors import InputError
-from unbunch.feeds.gtfs import GtfsFeed
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.infer_route.inference import infer_route
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.io.timestamps import TimestampReader

@@ -35,6 +35,11 @@ def runs_along(pattern: Pattern, line: Line) -> bool:
     return sum(index is not None for index in line_indices(pattern, line)) >= 2
 
 
+def numbered(name: str, number: int) -> str:
+    """The id for a name's first use, which is the name, or for a later one, such as `name~2`."""
+    return name if number == 1 else f"{name}{REPEAT_MARK}{number}"
+
+
 def direction_of(line: Line) -> str:
     """The feed's id for a line's direction, which a second line in that direction shares."""
     return line.key.direction_id.partition(REPEAT_MARK)[0]

@@ -7,7 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.route.alignment import REPEAT_MARK, direction_of, is_same_terminal, runs_along
+from unbunch.route.alignment import (
+    direction_of,
+    is_same_terminal,
+    numbered,
+    runs_along,
+)
 from unbunch.route.network import Line, LineKey, Pattern, Route, RouteStop, Shape
 from unbunch.route.planned_times import planned_reach_s
 
@@ -31,7 +36,7 @@ def lines_of(route: Route, known: Sequence[Line] = ()) -> tuple[Line, ...]:
         direction_id = min(pattern.direction_id for pattern in left)
         main = _main_pattern([p for p in left if p.direction_id == direction_id], trip_counts)
         number = 1 + sum(direction_of(line) == direction_id for line in lines)
-        lines.append(_line(route, main, LineKey(route.id, _numbered(direction_id, number))))
+        lines.append(_line(route, main, LineKey(route.id, numbered(direction_id, number))))
         left.remove(main)
     return tuple(lines)
 
@@ -68,8 +73,7 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
     stops = []
     for stop in main.stops:
         visits[stop.id] += 1
-        is_repeat = visits[stop.id] > 1
-        stops.append(replace(stop, id=_numbered(stop.id, visits[stop.id])) if is_repeat else stop)
+        stops.append(replace(stop, id=numbered(stop.id, visits[stop.id])))
     first, last = main.stops[0], main.stops[-1]
     is_loop = first.id == last.id or (
         is_same_terminal(first, last) and last.distance_m - first.distance_m >= _SHORTEST_LOOP_M
@@ -98,7 +102,3 @@ def _every_five_minutes(reach_s: Floats) -> set[int]:
         return set(range(len(reach_s)))
     targets_s = np.linspace(0, reach_s[-1], count + 1)
     return set(np.abs(reach_s - targets_s[:, None]).argmin(axis=1).tolist())
-
-
-def _numbered(name: str, number: int) -> str:
-    return name if number == 1 else f"{name}{REPEAT_MARK}{number}"

@@ -120,11 +120,7 @@ class Scenario:
                 "needs an id of its own"
             )
         for stop in self.stops:
-            if self.beta * stop.arrival_rate >= 1:
-                raise InputError(
-                    f"stop {stop.id!r}: arrival_rate {stop.arrival_rate:g} times beta "
-                    f"{self.beta:g} is 1 or more, so people arrive faster than they board"
-                )
+            require_boardable(f"stop {stop.id!r}: ", stop.arrival_rate, self.beta)
 
     def stop_index(self, stop_id: str) -> int:
         """Where a stop comes along the line."""
@@ -183,6 +179,15 @@ class Scenario:
     def even_arrivals(self) -> Floats:
         """From reaching the first stop to reaching each stop, with buses evenly spaced."""
         return np.cumsum(self.run_times + self.even_dwells) - self.even_dwells
+
+
+def require_boardable(place: str, arrival_rate: float, beta: float) -> None:
+    """Refuse a stop at which a bus would never finish boarding. `place` starts the message."""
+    if beta * arrival_rate >= 1:
+        raise InputError(
+            f"{place}arrival_rate {arrival_rate:g} times beta {beta:g} is 1 or more, "
+            "so people arrive faster than they board"
+        )
 
 
 SCENARIO_FORMAT = DocumentFormat("scenario", 1, Scenario, other_keys="refused if misspelt")

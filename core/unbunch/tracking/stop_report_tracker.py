@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 from unbunch.route.quality import Quality
 from unbunch.route.reports import StopEventKind, StopReport
@@ -17,6 +18,7 @@ from unbunch.tracking.tracked_trip import run_id
 
 _LONGEST_LAYOVER_S = 1800.0
 _STRAGGLER_S = 600.0
+_trip_of = attrgetter("trip_id", "service_date", "direction_id")
 
 
 @dataclass
@@ -59,7 +61,9 @@ class StopReportTracker:
         """Take in a report."""
         runs = (self._tracked, self._previous if report.trip_id is not None else None)
         if not any(
-            tracked and _is_same_trip(tracked.last, report) and self._continue(tracked, report)
+            tracked
+            and _trip_of(tracked.last) == _trip_of(report)
+            and self._continue(tracked, report)
             for tracked in runs
         ):
             self._start(report)
@@ -98,19 +102,16 @@ class StopReportTracker:
         stop_ids = [stop.id for stop in tracked.path.pattern.stops]
         has_trip = report.trip_id is not None
         if report.stop_id == stop_ids[tracked.stop]:
-            is_leaving = (tracked.last.kind, report.kind) == (
-                StopEventKind.ARRIVAL,
-                StopEventKind.DEPARTURE,
-            )
+            has_arrived = tracked.last.kind is StopEventKind.ARRIVAL
+            is_leaving = has_arrived and report.kind is StopEventKind.DEPARTURE
             if is_leaving and not tracked.is_over:
                 self._call(tracked, report)
             elif not tracked.is_over:
                 self._quality.dropped["stop reported twice"] += 1
             elif not (has_trip and is_leaving):
                 return False
-            tracked.last = (
-                replace(tracked.last, kind=StopEventKind.DEPARTURE) if is_leaving else tracked.last
-            )
+            if is_leaving:
+                tracked.last = replace(tracked.last, kind=StopEventKind.DEPARTURE)
             return True
         if not tracked.is_over and report.stop_id in stop_ids[tracked.stop + 1 :]:
             if tracked.last.kind is StopEventKind.ARRIVAL:
@@ -212,11 +213,3 @@ def _matched(tracked: _Run, report: StopReport) -> MatchedPosition:
 def _inferred(report: StopReport, kind: StopEventKind) -> StopReport:
     """The missing half of a visit: at the same time, and with no counts."""
     return replace(report, kind=kind, load=None, boardings=None, alightings=None)
-
-
-def _is_same_trip(a: StopReport, b: StopReport) -> bool:
-    return (a.trip_id, a.service_date, a.direction_id) == (
-        b.trip_id,
-        b.service_date,
-        b.direction_id,
-    )

@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from unbunch.export.spreadsheet import csv_text
+from unbunch.route.alignment import numbered
 from unbunch.route.network import Line, Route
 from unbunch.tracking.journeys import Journey, StopVisit
 
@@ -41,8 +42,7 @@ def stop_visits_csv(
         day = journey.service_date or (start - _SERVICE_DAY_START).date()
         name = journey.trip_id or f"{journey.vehicle}-{start:%H%M%S}"
         performed[day, name] += 1
-        if performed[day, name] > 1:
-            name = f"{name}~{performed[day, name]}"
+        name = numbered(name, performed[day, name])
         rows += _rows(journey, day, name, lines_by_key[journey.line], zone)
     return csv_text(COLUMNS, rows)
 

@@ -35,8 +35,8 @@ class Train:
     missed_min: float = 15
 
 
-TripEvent = LateBus | Bunch | CancelledTrip | IgnoresHolds | Relief
-Event = TripEvent | TimedIncident | Train
+_TripIncident = LateBus | Bunch | CancelledTrip | IgnoresHolds
+Event = _TripIncident | TimedIncident | Relief | Train
 
 EVENT_NAMES: dict[type[Event], str] = {
     LateBus: "Late bus",
@@ -169,9 +169,7 @@ class UsualTimes:
         )
         return next(event for event in usual if isinstance(event, kind))
 
-    def _on_each_trip(
-        self, event: LateBus | Bunch | CancelledTrip | IgnoresHolds
-    ) -> list[LateBus | Bunch | CancelledTrip | IgnoresHolds]:
+    def _on_each_trip(self, event: _TripIncident) -> list[_TripIncident]:
         last = self._drill.trip_count - (event.count - 1 if isinstance(event, Bunch) else 0)
         return [replace(event, trip=trip) for trip in self.trips(type(event)) if trip <= last]
 

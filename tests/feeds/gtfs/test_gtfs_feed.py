@@ -15,7 +15,7 @@ from tests.support.feeds import (
     write_zip,
 )
 from unbunch.errors import CancelledError, InputError
-from unbunch.feeds.gtfs import GtfsFeed, load_routes
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.io import limits
 from unbunch.files import user_folder
 from unbunch.route.geometry import METRES_PER_DEGREE
@@ -26,7 +26,7 @@ MEASURED_TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,shap
 
 
 def route_9(folder, **changes):
-    return load_routes(write_gtfs(folder, **changes), ["9"])[0]
+    return GtfsFeed(write_gtfs(folder, **changes)).load(["9"])[0]
 
 
 def distances_m(route, pattern_id="up"):
@@ -154,7 +154,7 @@ def packings(folder):
 
 def test_a_feed_reads_the_same_however_it_is_packed(tmp_path):
     plain = route_to_json(route_9(tmp_path))
-    assert [route_to_json(load_routes(path, ["9"])[0]) for path in packings(tmp_path)] == [
+    assert [route_to_json(GtfsFeed(path).load(["9"])[0]) for path in packings(tmp_path)] == [
         plain
     ] * 5
 
@@ -209,7 +209,7 @@ def test_a_zip_past_a_limit_is_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize("names", [["7"], []])
 def test_an_unknown_route_lists_the_choices(tmp_path, names):
     with pytest.raises(InputError, match=r"r4 \(4\), r9 \(9\)"):
-        load_routes(write_gtfs(tmp_path), names)
+        GtfsFeed(write_gtfs(tmp_path)).load(names)
 
 
 def test_routes_are_read_in_one_pass_and_then_come_from_the_cache(tmp_path, monkeypatch):
@@ -218,7 +218,7 @@ def test_routes_are_read_in_one_pass_and_then_come_from_the_cache(tmp_path, monk
         gtfs_tables, "read_calls", lambda *args: passes.append(1) or read_calls(*args)
     )
     path = write_gtfs(tmp_path)
-    first, again = load_routes(path, ["all"]), load_routes(path, ["4", "9"])
+    first, again = GtfsFeed(path).load(["all"]), GtfsFeed(path).load(["4", "9"])
     assert len(passes) == 1
     assert list(map(route_to_json, first)) == list(map(route_to_json, again))
     assert again[1].timetable.trips == first[1].timetable.trips
@@ -245,4 +245,4 @@ def test_loading_can_be_cancelled(tmp_path):
         raise CancelledError
 
     with pytest.raises(CancelledError):
-        load_routes(write_gtfs(tmp_path), ["9"], cancel)
+        GtfsFeed(write_gtfs(tmp_path)).load(["9"], cancel)

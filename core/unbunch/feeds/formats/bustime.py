@@ -2,9 +2,6 @@
 
 from unbunch.feeds.formats.bustime_patterns import PatternPoint, pattern_of_points
 from unbunch.feeds.formats.contract import (
-    NO_POSITION,
-    NO_TIME,
-    NO_VEHICLE,
     Contents,
     ReadContext,
     ReplyError,
@@ -52,8 +49,7 @@ def _fix(node: Node, reading: ReadContext) -> Fix | None:
     latitude, longitude, feet = number(node, "lat"), number(node, "lon"), number(node, "pdist")
     is_placed = feet is not None or None not in (latitude, longitude)
     if not (vehicle and is_placed and time_s):
-        cause = NO_VEHICLE if not vehicle else NO_TIME if is_placed else NO_POSITION
-        reading.quality.dropped[cause] += 1
+        reading.drop_fix(vehicle, blame_time=is_placed)
         return None
     fix = Fix(
         time_s,

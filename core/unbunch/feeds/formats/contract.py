@@ -14,8 +14,6 @@ from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix, Report
 
 NO_TIME = "time missing or unreadable"
-NO_VEHICLE = "no vehicle id"
-NO_POSITION = "no position"
 
 
 @dataclass
@@ -32,6 +30,11 @@ class ReadContext:
     """Set when a table is only being sampled."""
     trip_tables: list[CsvTable] = field(default_factory=list)
     """The TIDES `trips_performed` tables beside the source."""
+
+    def drop_fix(self, vehicle: str | None, blame_time: bool) -> None:
+        """Count a record that lacks its vehicle id, or else its time or its position."""
+        cause = "no vehicle id" if not vehicle else NO_TIME if blame_time else "no position"
+        self.quality.dropped[cause] += 1
 
     def route_filter(self, column: int | None) -> RowFilter | None:
         """Picks the wanted routes' rows, in a table that names routes in this column."""

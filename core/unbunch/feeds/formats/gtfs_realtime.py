@@ -3,14 +3,7 @@
 from typing import Any
 
 from unbunch.errors import InputError
-from unbunch.feeds.formats.contract import (
-    NO_POSITION,
-    NO_TIME,
-    NO_VEHICLE,
-    Contents,
-    ReadContext,
-    ReplyFormat,
-)
+from unbunch.feeds.formats.contract import Contents, ReadContext, ReplyFormat
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
 from unbunch.feeds.io.timestamps import epoch_s
@@ -69,7 +62,7 @@ def _fix(entity: Any, header_s: float | None, reading: ReadContext) -> Fix | Non
     own_s = epoch_s(bus.timestamp, quality)
     time_s = own_s or header_s
     if not (vehicle and is_placed and time_s):
-        quality.dropped[NO_VEHICLE if not vehicle else NO_TIME if is_placed else NO_POSITION] += 1
+        reading.drop_fix(vehicle, blame_time=is_placed)
         return None
     if own_s is None:
         quality.repaired["no time of its own: the reply's is used"] += 1

@@ -4,13 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from unbunch.feeds.formats.contract import (
-    NO_POSITION,
-    NO_TIME,
-    NO_VEHICLE,
-    ReadContext,
-    TableFormat,
-)
+from unbunch.feeds.formats.contract import ReadContext, TableFormat
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 from unbunch.feeds.io.timestamps import on_date
@@ -129,8 +123,7 @@ class Layout:
             latitude = longitude = None
         distance_m = number(cells.distance, self.metres_per_unit)
         if not (vehicle and time_s) or (latitude is distance_m is None and not cells.stop_distance):
-            cause = NO_VEHICLE if not vehicle else NO_POSITION if time_s else NO_TIME
-            reading.quality.dropped[cause] += 1
+            reading.drop_fix(vehicle, blame_time=not time_s)
             return None
         return Fix(
             time_s,

@@ -5,9 +5,6 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from unbunch.feeds.formats.contract import (
-    NO_POSITION,
-    NO_TIME,
-    NO_VEHICLE,
     Contents,
     ReadContext,
     ReplyError,
@@ -131,8 +128,7 @@ def _fix(
     )
     is_placed = along_m is not None or None not in (latitude, longitude)
     if not (vehicle and is_placed and time_s):
-        cause = NO_VEHICLE if not vehicle else NO_TIME if is_placed else NO_POSITION
-        reading.quality.dropped[cause] += 1
+        reading.drop_fix(vehicle, blame_time=is_placed)
         return None
     framed = children(journey, "FramedVehicleJourneyRef")
     trip = text(framed, "DatedVehicleJourneyRef") or text(journey, "VehicleJourneyRef")

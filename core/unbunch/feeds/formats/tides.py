@@ -75,14 +75,8 @@ class _PerformedTrips:
             rows = table.select("service_date", "trip_id_performed", "trip_type", *_TRIP_COLUMNS)
             for day, performed, trip_type, *cells in rows:
                 scheduled, vehicle, route, direction, pattern, shape = map(values.identifier, cells)
-                trip = PerformedTrip(
-                    scheduled,
-                    vehicle,
-                    route,
-                    direction,
-                    pattern or shape,
-                    _is_in_service(trip_type),
-                )
+                ids = scheduled, vehicle, route, direction, pattern or shape
+                trip = PerformedTrip(*ids, _is_in_service(trip_type))
                 self._trips[reading.clock.day(day), values.identifier(performed)] = trip
                 self._trips.setdefault((None, values.identifier(performed)), trip)
                 self._routes.setdefault(values.identifier(performed), set()).add(route or "")

@@ -29,13 +29,6 @@ from unbunch.version import __version__
 _FEEDS_KEPT = 8
 
 
-def load_routes(
-    path: Path | str, route_ids: Sequence[str] = (), progress: Progress = no_progress
-) -> tuple[Route, ...]:
-    """Read routes, by id or short name, from a GTFS zip or folder. With none, the only one."""
-    return GtfsFeed(path).load(route_ids, progress)
-
-
 class _RouteCache:
     """One feed's routes. A cache that is damaged or can't be written is simply not used."""
 

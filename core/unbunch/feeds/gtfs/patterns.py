@@ -11,6 +11,7 @@ from unbunch.arrays import Floats
 from unbunch.feeds.gtfs.gtfs_tables import MeasuredShape, StopTimes, TripRow
 from unbunch.feeds.infer_route.directions import directions_by_stops
 from unbunch.feeds.io import values
+from unbunch.route.alignment import numbered
 from unbunch.route.geometry import make_shape, place_in_order
 from unbunch.route.network import Pattern, RouteStop, Shape
 from unbunch.route.timetable import Frequency, Trip, fill_times
@@ -39,7 +40,7 @@ class PatternBuilder:
         for group, direction_id in zip(groups, directions, strict=True):
             name = group[0].shape_id or direction_id
             name_uses[name] += 1
-            pattern_id = name if name_uses[name] == 1 else f"{name}~{name_uses[name]}"
+            pattern_id = numbered(name, name_uses[name])
             patterns[pattern_id] = pattern = self._pattern(pattern_id, direction_id, group)
             distances_m = [stop.distance_m for stop in pattern.stops]
             timed = (self._trip(row, pattern_id, distances_m) for row in group)

@@ -102,10 +102,8 @@ def _runs(fixes: Sequence[Fix]) -> Iterator[list[Fix]]:
         run = journeys.setdefault(fix.vehicle, [fix])
         last = run[-1]
         step_m, step_s = metres_between(_place(last), _place(fix)), fix.time_s - last.time_s
-        if (fix.trip_id, fix.direction_id) != (
-            last.trip_id,
-            last.direction_id,
-        ) or step_s > _LONGEST_GAP_S:
+        is_relabelled = fix.trip_id != last.trip_id or fix.direction_id != last.direction_id
+        if is_relabelled or step_s > _LONGEST_GAP_S:
             finished.append(run)
             journeys[fix.vehicle] = [fix]
         elif _LEAST_STEP_M <= step_m <= _FASTEST_M_PER_S * step_s:

@@ -11,6 +11,7 @@ from statistics import median
 
 from unbunch.feeds.formats.bustime_patterns import with_directions
 from unbunch.feeds.route_hints import HintedCall, PathKey, RouteHints, TripKey
+from unbunch.route.alignment import numbered
 from unbunch.route.geometry import metres_between
 from unbunch.route.network import Pattern, Route, RouteStop
 from unbunch.route.quality import Quality
@@ -50,7 +51,7 @@ def route_from_visits(
     for place, pattern in enumerate(patterns):
         name = pattern.id or pattern.direction_id
         uses[name] += 1
-        patterns[place] = replace(pattern, id=name if uses[name] == 1 else f"{name}~{uses[name]}")
+        patterns[place] = replace(pattern, id=numbered(name, uses[name]))
     if not patterns:
         return None
     timetable = _timetable(route, zip(patterns, drafts, strict=True))

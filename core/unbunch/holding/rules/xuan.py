@@ -28,7 +28,7 @@ def _scheduled_start(situation: Situation) -> Floats:
 def _scheduled_trip_min(situation: Situation, slack: float) -> float:
     """Mean running and boarding, and the slack of the control points on the way."""
     scenario, stop = situation.scenario, situation.stop
-    dwells = scenario.alpha + scenario.beta * scenario.arrival_rates[:stop] * scenario.headway
+    dwells = scenario.even_dwells[:stop]
     earlier_points = sum(point < stop for point in situation.control_stops)
     return float(scenario.run_times[: stop + 1].sum() + dwells.sum()) + earlier_points * slack
 

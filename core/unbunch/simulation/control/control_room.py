@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.arrays import Bools, Floats
-from unbunch.errors import InputError, list_choices, require_between
 from unbunch.holding import stop_skipping
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.drop_off import LATE_SHARE, advise_drop_off, drop_off_stops, last_stop_weighed
@@ -33,19 +32,7 @@ _SKIPPING_FOLLOWERS = 3
 
 def check_simulated_plan(plan: ControlPlan, scenario: Scenario) -> None:
     """Refuse an unknown policy, parameter or stop."""
-    if plan.policy not in SIMULATED_POLICIES:
-        names = list_choices(SIMULATED_POLICIES)
-        raise InputError(f"no policy {plan.policy!r}; the policies are {names}")
-    if plan.policy == stop_skipping.NAME:
-        for name, value in plan.parameters.items():
-            if name not in stop_skipping.PARAMETERS:
-                names = list_choices(stop_skipping.PARAMETERS)
-                raise InputError(f"{plan.policy} has no parameter {name!r}; it has {names}")
-            require_between(
-                f"{plan.policy}'s {name}", value, 0, stop_skipping.PARAMETERS[name].most
-            )
-        plan = replace(plan, policy="none", parameters={})
-    check_plan(plan, scenario)
+    check_plan(plan, scenario, SIMULATED_POLICIES)
 
 
 def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> CallLog:
@@ -58,9 +45,7 @@ def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> 
 
 
 def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> CallLog:
-    settings = {
-        name: each.default for name, each in stop_skipping.PARAMETERS.items()
-    } | plan.parameters
+    settings = SIMULATED_POLICIES[plan.policy].settings(plan)
     street = SkippingStreet(batch, plan.min_layover_min, settings["stop_loss_min"])
 
     def answer(point: DecisionPoint) -> None:
