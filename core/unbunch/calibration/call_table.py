@@ -24,7 +24,7 @@ class CallTable:
     boardings: Floats
     alightings: Floats
     loads: Floats
-    """On arrival."""
+    """On board on arriving at each stop."""
 
     @classmethod
     def of(cls, journeys: Sequence[Journey], stop_count: int) -> "CallTable":
@@ -42,7 +42,6 @@ class CallTable:
         return cls(table[0] / 60, table[1] / 60, *table[2:])
 
     def at(self, stops: Sequence[int]) -> "CallTable":
-        """The columns of some stops."""
         return CallTable(*(getattr(self, field.name)[:, stops] for field in fields(self)))
 
     @property

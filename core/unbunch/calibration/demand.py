@@ -1,4 +1,4 @@
-"""Dwell times and demand, where passengers were counted."""
+"""Demand and dwell times: from passenger counts, or else from how a long gap slows a bus."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ _HIGHEST_RHO = 0.5
 
 @dataclass(frozen=True)
 class Demand:
-    """At the model's stops."""
+    """Passengers a minute, and the share who get off, at each of the model's stops."""
 
     rates: Floats
     alight_fractions: Floats
@@ -39,7 +39,7 @@ class Demand:
 
 
 def counted_demand(every_call: CallTable, kept: Sequence[int], links_min: Floats) -> Demand | None:
-    """Each model stop boards for the stops after it, and sets down for those before it."""
+    """Demand from counts, if any. A kept stop takes later stops' boardings, earlier ones' exits."""
     if not _has_counts(every_call):
         return None
     rates = np.add.reduceat(_arrival_rates(every_call), kept)
@@ -117,7 +117,7 @@ def _ratio_of_sums(above: Floats, below: Floats) -> Floats:
 def _revealed_rhos(
     links: Sequence[LinkSamples], links_min: Floats, guess: Floats
 ) -> tuple[Floats, bool]:
-    """Rho at the start of each link, of which `guess` is a first, low estimate."""
+    """Rho at the start of each link, and whether the data moved it from `guess`."""
     # Boarding at the first stop is over before the first link starts.
     usable = {at: _centred(link) for at, link in enumerate(links) if at and link.has_gaps}
     freedom = sum(links[at].freedom for at in usable) - 2

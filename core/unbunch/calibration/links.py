@@ -28,7 +28,7 @@ class LinkSamples:
 
     times: Floats
     gaps: Floats
-    """To the bus ahead, at the link's start."""
+    """The time since the bus ahead left the link's start."""
     paces: Floats
     """How much slower than usual the bus had been until then, as a share."""
     hours: Floats

@@ -23,8 +23,6 @@ _SNIFFED_BYTES = 4096
 
 
 class Kind(Enum):
-    """What a file is."""
-
     REPLY = auto()
     TABLE = auto()
     GTFS = auto()
@@ -56,11 +54,9 @@ class Inventory:
     """Why each of a folder's other files can't be read."""
 
     def of(self, *kinds: Kind) -> list[Path]:
-        """The files of some kinds."""
         return [path for path, kind in self.kinds.items() if kind in kinds]
 
     def tables(self, kind: Kind) -> list[CsvTable]:
-        """The tables of one kind."""
         return [CsvTable(file_stream(path)) for path in self.of(kind)]
 
     @property

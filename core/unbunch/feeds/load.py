@@ -35,13 +35,13 @@ def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Record
     """Read a file or folder of positions or stop events, with the routes that they are on."""
     source = _Source(spec, part_of(progress, 0, 0.2))
     quality = Quality()
-    reading = ReadContext(
+    context = ReadContext(
         TimestampReader(source.feed.timezone if source.feed else source.zone, quality), quality
     )
     if source.feed:
-        routes, reports = source.with_timetable(source.feed, reading, part_of(progress, 0.2, 1))
+        routes, reports = source.with_timetable(source.feed, context, part_of(progress, 0.2, 1))
     else:
-        routes, reports = source.without_timetable(reading, part_of(progress, 0.2, 1))
+        routes, reports = source.without_timetable(context, part_of(progress, 0.2, 1))
     reports = _without_strays(sorted(reports, key=known_at_s), quality)
     progress(1, "Done")
     return Recording(Path(spec.location).resolve().name, routes, reports, quality)
@@ -71,7 +71,7 @@ class _Source:
         return [route for route in catalog if route.id in self._data_names] or catalog
 
     def with_timetable(
-        self, feed: GtfsFeed, reading: ReadContext, progress: Progress
+        self, feed: GtfsFeed, context: ReadContext, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
         names = self._spec.route_ids
         if not names or names == (ALL_ROUTES,):
@@ -82,19 +82,19 @@ class _Source:
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
         reports = self._read(
             lambda name: name in aliases or not route_ids.isdisjoint(known.find(name)),
-            replace(reading, progress=part_of(progress, 0.5, 1)),
+            replace(context, progress=part_of(progress, 0.5, 1)),
         )
         names_no_route = not self._sample.route_names and self._data_names.keys() <= route_ids
-        matcher = RouteFilter(
+        route_filter = RouteFilter(
             routes, catalog, routes[0].id if names_no_route and len(routes) == 1 else None
         )
-        reports = matcher.match(reports, reading.quality)
+        reports = route_filter.match(reports, context.quality)
         if not reports:
-            raise self._no_reports_on(route_ids, reading.quality)
+            raise self._no_reports_on(route_ids, context.quality)
         return routes, reports
 
     def without_timetable(
-        self, reading: ReadContext, progress: Progress
+        self, context: ReadContext, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
         names, location = self._spec.route_ids, self._spec.location
         given_id = next((name for name in names if name != ALL_ROUTES), UNNAMED_ROUTE)
@@ -102,15 +102,15 @@ class _Source:
         sampled = RouteNames(self.choices())
         if not unnamed_id and names in ((), (ALL_ROUTES,)):
             names = tuple(sampled.choose(names, location))
-        # A name that the census did not meet may still be that of a rare route.
+        # A name that the sample did not meet may still be that of a rare route.
         wanted = RouteNames(
             RouteChoice(id, id) for name in names for id in sampled.find(name) or [name]
         )
         reports = self._read(
             lambda name: bool(wanted.find(name)),
-            replace(reading, progress=part_of(progress, 0, 0.9)),
+            replace(context, progress=part_of(progress, 0, 0.9)),
         )
-        read_companions(self._inventory, reading)
+        read_companions(self._inventory, context)
         by_route: dict[str, list[Report]] = {}
         for report in reports:
             if route_id := report.route_id or unnamed_id:
@@ -120,25 +120,25 @@ class _Source:
             [unnamed_id] if unnamed_id else RouteNames(choices.values()).choose(names, location)
         )
         if not by_route.keys() >= set(route_ids):
-            raise self._no_reports_on(route_ids, reading.quality)
-        routes = tuple(_surveyed(id, by_route[id], reading) for id in route_ids)
-        return routes, RouteFilter(routes, (), unnamed_id).match(reports, reading.quality)
+            raise self._no_reports_on(route_ids, context.quality)
+        routes = tuple(_inferred_route(id, by_route[id], context) for id in route_ids)
+        return routes, RouteFilter(routes, (), unnamed_id).match(reports, context.quality)
 
-    def _read(self, is_wanted: Callable[[str], bool], reading: ReadContext) -> list[Report]:
+    def _read(self, is_wanted: Callable[[str], bool], context: ReadContext) -> list[Report]:
         @cache
         def wants_route(text: str) -> bool:
             name = values.identifier(text)
             return name is None or is_wanted(name)
 
-        reading.wants_route = wants_route
-        files = read_files(self._inventory, self._inventory.recorded, self._spec.columns, reading)
+        context.wants_route = wants_route
+        files = read_files(self._inventory, self._inventory.recorded, self._spec.columns, context)
         reports = list(islice(files, limits.REPORTS + 1))
         if len(reports) > limits.REPORTS:
             raise InputError(
                 f"{self._spec.location}: more than the limit of {limits.REPORTS:,} reports; "
                 "open fewer routes or days"
             )
-        return _of_one_kind(reports, reading.quality)
+        return _of_one_kind(reports, context.quality)
 
     def _feed_beside(self) -> GtfsFeed | None:
         for path in self._inventory.of(Kind.GTFS):
@@ -165,17 +165,17 @@ class _Source:
         return nothing_usable(self._spec.location, quality, subject)
 
 
-def _surveyed(route_id: str, reports: Sequence[Report], reading: ReadContext) -> Route:
+def _inferred_route(route_id: str, reports: Sequence[Report], context: ReadContext) -> Route:
     """Data too thin to show the route still opens, and says what it lacks."""
-    reading.clock.locate_anew(
+    context.clock.locate_anew(
         (report.latitude, report.longitude) for report in reports if isinstance(report, Fix)
     )
-    zone = reading.clock.zone()
+    zone = context.clock.zone()
     try:
-        return infer_route(route_id, reports, reading.hints, zone, reading.quality)
+        return infer_route(route_id, reports, context.hints, zone, context.quality)
     except InputError as error:
-        reading.quality.note(f"No bus can be placed: {error}.")
-        return bare_route(route_id, reports, reading.hints, zone)
+        context.quality.note(f"No bus can be placed: {error}.")
+        return bare_route(route_id, reports, context.hints, zone)
 
 
 def _of_one_kind(reports: list[Report], quality: Quality) -> list[Report]:

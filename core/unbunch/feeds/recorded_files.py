@@ -21,17 +21,17 @@ from unbunch.route.reports import Report
 
 
 def read_files(
-    inventory: Inventory, paths: Sequence[Path], explained: Mapping[str, str], reading: ReadContext
+    inventory: Inventory, paths: Sequence[Path], explained: Mapping[str, str], context: ReadContext
 ) -> Iterator[Report]:
     """The reports in some files. Among several, one that is unreadable is noted and passed over."""
-    reading.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
+    context.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
     failures, has_reports = [], False
     for done, path in enumerate(paths):
-        progress = part_of(reading.progress, done / len(paths), (done + 1) / len(paths))
+        progress = part_of(context.progress, done / len(paths), (done + 1) / len(paths))
         progress(0, f"Reading {path}")
         try:
             for report in _read_file(
-                path, inventory.kinds[path], explained, replace(reading, progress=progress)
+                path, inventory.kinds[path], explained, replace(context, progress=progress)
             ):
                 has_reports = True
                 yield report
@@ -40,19 +40,19 @@ def read_files(
     if failures and (len(paths) == 1 or not has_reports):
         raise failures[0]
     if skipped := failures + inventory.refusals:
-        reading.quality.note(
+        context.quality.note(
             f"{len(skipped)} of the files could not be read. The first is {skipped[0]}"
         )
 
 
-def read_companions(inventory: Inventory, reading: ReadContext) -> None:
+def read_companions(inventory: Inventory, context: ReadContext) -> None:
     """Add to the hints what the files beside a recording say of stops and patterns."""
-    hints = reading.hints
+    hints = context.hints
     for path in inventory.of(Kind.ROUTE_REPLY):
         try:
-            read_message(file_stream(path).whole(limits.REPLY_BYTES), reading, str(path))
+            read_message(file_stream(path).whole(limits.REPLY_BYTES), context, str(path))
         except InputError as failure:
-            reading.quality.note(f"Patterns could not be read from {failure}")
+            context.quality.note(f"Patterns could not be read from {failure}")
     for table in inventory.tables(Kind.STOPS):
         hints.stops |= read_stops(table)
     directions = {
@@ -65,19 +65,19 @@ def read_companions(inventory: Inventory, reading: ReadContext) -> None:
 
 
 def _read_file(
-    path: Path, kind: Kind, explained: Mapping[str, str], reading: ReadContext
+    path: Path, kind: Kind, explained: Mapping[str, str], context: ReadContext
 ) -> Iterator[Report]:
     stream = file_stream(path)
     if kind is Kind.REPLY:
-        message = read_message(stream.whole(limits.REPLY_BYTES), reading, str(path))
+        message = read_message(stream.whole(limits.REPLY_BYTES), context, str(path))
         if message.warnings and not message.fixes:
-            reading.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
+            context.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
         yield from message.fixes
         return
     table = CsvTable(stream)
     table_format = _format_of(table, explained)
     try:
-        reports = table_format.read(table, reading)
+        reports = table_format.read(table, context)
         for first in islice(reports, 1):
             if explained and column_mapping.recall(table) != explained:
                 column_mapping.remember(table, explained)
@@ -88,8 +88,8 @@ def _read_file(
             raise
         raise InputError(f"{table.origin}: {error}") from error
     if table.is_cut_off:
-        reading.quality.dropped["row cut off at the end of a file"] += 1
-        reading.quality.note(f"{path} is cut off in the middle of a row.")
+        context.quality.dropped["row cut off at the end of a file"] += 1
+        context.quality.note(f"{path} is cut off in the middle of a row.")
 
 
 def _format_of(table: CsvTable, explained: Mapping[str, str]) -> TableFormat:

@@ -35,19 +35,19 @@ def parse_message(
     `zone` is for times that have none; without it, the buses' positions suggest one.
     """
     quality = Quality()
-    reading = ReadContext(TimestampReader(zone, quality, received_s), quality)
-    return read_message(content, reading, origin, received_s)
+    context = ReadContext(TimestampReader(zone, quality, received_s), quality)
+    return read_message(content, context, origin, received_s)
 
 
 def read_message(
-    content: bytes, reading: ReadContext, origin: str, received_s: float | None = None
+    content: bytes, context: ReadContext, origin: str, received_s: float | None = None
 ) -> Message:
     """Read a reply as part of a longer reading, whose clock, hints and tally it shares."""
     limits.check_size(origin, len(content), limits.REPLY_BYTES)
     if is_packed(content):
         content = bytes_stream(content, origin).whole(limits.REPLY_BYTES)
     try:
-        name, contents = _read_contents(content, reading)
+        name, contents = _read_contents(content, context)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from error
     errors = [ReplyError(f"{origin}: {name} says: {e}", e.kind) for e in contents.errors]
@@ -55,21 +55,21 @@ def read_message(
     if failures and not contents.fixes:
         raise failures[0]
     time_s = contents.header_time_s or received_s or _newest_s(contents.fixes)
-    fixes = _one_for_each_bus(contents.fixes, reading.quality)
+    fixes = _one_for_each_bus(contents.fixes, context.quality)
     known_s = received_s or time_s
     fixes = [
         fix if fix.received_s == known_s else replace(fix, received_s=known_s) for fix in fixes
     ]
-    return Message(name, time_s, tuple(fixes), reading.hints, reading.quality, tuple(errors))
+    return Message(name, time_s, tuple(fixes), context.hints, context.quality, tuple(errors))
 
 
-def _read_contents(content: bytes, reading: ReadContext) -> tuple[str, Contents]:
+def _read_contents(content: bytes, context: ReadContext) -> tuple[str, Contents]:
     if not content.strip():
         raise InputError("it is empty")
     reply = trees.parse_tree(content) if trees.looks_like_tree(content) else content
     for candidate in REPLY_FORMATS:
         if candidate.recognises(reply):
-            return candidate.name, candidate.read(reply, reading)
+            return candidate.name, candidate.read(reply, context)
     names = list_choices(dict.fromkeys(candidate.name for candidate in REPLY_FORMATS))
     raise InputError(f"not a reply of any feed that Unbunch reads ({names})")
 

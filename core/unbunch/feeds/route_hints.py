@@ -11,7 +11,7 @@ _NEXT_STOPS_PER_BUS = 1000
 
 
 class PathKey(NamedTuple):
-    """The reports of buses that drive the same way, by the feed's own ids."""
+    """The feed's own ids for a route, direction and pattern, by which reports are grouped."""
 
     route_id: str | None
     direction_id: str | None
@@ -19,7 +19,6 @@ class PathKey(NamedTuple):
 
     @classmethod
     def of(cls, report: Report) -> "PathKey":
-        """The path of a report."""
         return cls(report.route_id, report.direction_id, report.pattern_id)
 
 
@@ -68,7 +67,7 @@ class RouteHints:
     visits: dict[TripKey, list[HintedCall]] = field(default_factory=dict)
 
     def add_stop(self, path: PathKey, stop: RouteStop) -> None:
-        """Learn of a stop on a path. The first word on it stands."""
+        """Add a stop to a path, unless it is already there."""
         self.path_stops.setdefault(path, {}).setdefault(stop.id, stop)
 
     def add_next_stop(self, next_stop: NextStop) -> None:

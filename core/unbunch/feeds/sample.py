@@ -33,8 +33,6 @@ _NEAR_M = 2000
 
 @dataclass(frozen=True)
 class SourceSample:
-    """A sample of a source."""
-
     reports: Sequence[Report]
     route_names: Mapping[str, str]
     """What each route in the data is called, by the data's own id."""
@@ -96,7 +94,7 @@ def take_sample(
         return runs[name] <= (_RUNS_PER_ROUTE if name else _UNNAMED_RUNS)
 
     quality = Quality()
-    reading = ReadContext(
+    context = ReadContext(
         TimestampReader(ZoneInfo("UTC"), quality),
         quality,
         progress=progress,
@@ -108,14 +106,14 @@ def take_sample(
     if len(paths) > _FILES_SAMPLED:
         with suppress(InputError):
             spread = paths[:: len(paths) // _FILES_SAMPLED]
-            reports += islice(read_files(inventory, spread, explained, reading), _MOST_REPORTS)
+            reports += islice(read_files(inventory, spread, explained, context), _MOST_REPORTS)
     if not reports:
-        reports += islice(read_files(inventory, paths, explained, reading), _MOST_REPORTS)
+        reports += islice(read_files(inventory, paths, explained, context), _MOST_REPORTS)
     if not reports:
         raise nothing_usable(inventory.source, quality)
     names = {report.route_id for report in reports if report.route_id}
     return SourceSample(
-        reports, {name: reading.hints.route_names.get(name, name) for name in names}
+        reports, {name: context.hints.route_names.get(name, name) for name in names}
     )
 
 

@@ -31,7 +31,7 @@ class ControlPlan:
     max_early_min: float = 2.0
     """How long before its timetable a bus may be sent from the terminal."""
     max_late_min: float = 5.0
-    """How long after it."""
+    """How long after its timetable a bus may be sent from the terminal."""
     drop_off: bool = False
     """Whether a late bus may be told to set down only."""
     ease_off_share: float = 0.0

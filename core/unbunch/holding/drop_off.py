@@ -25,7 +25,7 @@ _LEAST_SAVING_PASSENGER_MIN = 10.0
 
 
 class DropOff(NamedTuple):
-    """Advice for each case."""
+    """For each case, how far a bus should set down only, and what that saves."""
 
     until_stops: Ints
     """Where the bus boards again: the situation's own stop for no drop-off at all."""
@@ -65,14 +65,14 @@ def advise_drop_off(
     taken = (np.arange(stop, end + 1)[:, None] >= untils)[..., None].astype(float)
     alighting = scenario.alight_fractions[stop : end + 1]
     cap_min = 0.0 if plan is None or plan.policy == "none" else plan.max_hold_min
-    toll = passing_cost(situation, Service(taken, alighting, np.zeros_like(alighting)), cap_min)
-    savings = (toll.waiting + toll.riding)[0] - (toll.waiting + toll.riding)
-    worth = savings - _AFFRONT_MIN * toll.passed_by - _LEAST_SAVING_PASSENGER_MIN
+    cost = passing_cost(situation, Service(taken, alighting, np.zeros_like(alighting)), cap_min)
+    savings = (cost.waiting + cost.riding)[0] - (cost.waiting + cost.riding)
+    worth = savings - _AFFRONT_MIN * cost.passed_by - _LEAST_SAVING_PASSENGER_MIN
     gap_ahead = situation.arrival - situation.leader_departure
     gap_behind = situation.follower_arrival - situation.arrival
     is_late = gap_ahead > np.maximum(gap_behind, LATE_SHARE * scenario.headway)
     best = np.where(is_late & (worth.max(axis=0) > 0), worth.argmax(axis=0), 0), np.arange(cases)
-    return DropOff(untils[best[0]], savings[best], toll.passed_by[best])
+    return DropOff(untils[best[0]], savings[best], cost.passed_by[best])
 
 
 def last_stop_weighed(scenario: Scenario, stop: int) -> int:
@@ -87,7 +87,7 @@ def _stretch_ends(scenario: Scenario, stop: int, end: int) -> Ints:
 
 
 def _reached_within(scenario: Scenario, stop: int, span_min: float) -> int:
-    """The last such stop, and at least the next one."""
+    """The last stop that is reached within `span_min`, and at least the next one."""
     until = scenario.even_arrivals[stop] + span_min
     reached = int(scenario.even_arrivals.searchsorted(until, side="right")) - 1
     return min(max(reached, stop + 1), len(scenario.stops) - 1)

@@ -1,4 +1,7 @@
-"""`joint`: plans the leader, the bus and its followers at all the control points together."""
+"""`joint`: plans the leader, the bus and its followers at all the control points together.
+
+Only the bus's hold at this stop is used. Models are cached and shared, so never change one.
+"""
 
 from functools import lru_cache
 
@@ -133,7 +136,7 @@ def _carried(boarders: Floats, alight_fractions: Floats) -> Floats:
 
 
 def _monotone(waiting: Floats, on_board: Floats) -> Floats:
-    """Their sum, with `on_board` scaled down if need be, so that there is exactly one answer."""
+    """`waiting + on_board`, the latter scaled down if need be to leave exactly one answer."""
     waiting = waiting + (1e-9 + 1e-6 * waiting.max()) * np.eye(len(waiting))
     whiten = np.linalg.inv(np.linalg.cholesky(waiting))
     worst = -np.linalg.eigvalsh(whiten @ (on_board + on_board.T) @ whiten.T)[0] / 2
@@ -163,7 +166,7 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
 
 
 def _headways(situation: Situation) -> Floats:
-    """Between departures. The leader's own shows in how many people it is forecast to take on."""
+    """Headways between departures. The leader's is worked out from its forecast boardings."""
     scenario, loads = situation.scenario, situation.loads[:, LEADER]
     rates, staying = scenario.arrival_rates[:-1], 1 - scenario.alight_fractions[:-1]
     leading = np.full(loads.shape, float(scenario.headway))

@@ -47,15 +47,14 @@ class _Bus(NamedTuple):
 class _Stop(NamedTuple):
     number: int
     left: Floats
-    """When the last bus left."""
     unserved: Floats | float
-    """How many it left behind."""
+    """How many people the last bus left behind."""
 
 
 def passing_cost(situation: Situation, service: Service, max_hold_min: float = 0.0) -> PassingCost:
     """Roll each option forward over as many stops as `service` has."""
     scenario, first = situation.scenario, situation.stop
-    toll = np.zeros((len(PassingCost._fields), service.taken.shape[1], len(situation.arrivals)))
+    cost = np.zeros((len(PassingCost._fields), service.taken.shape[1], len(situation.arrivals)))
     rows = range(BUS, min(BUS + _BUSES_ROLLED, situation.arrivals.shape[1]))
     buses = {
         row: _Bus(_free_arrival(situation, row), situation.loads[:, row, first]) for row in rows
@@ -67,10 +66,10 @@ def passing_cost(situation: Situation, service: Service, max_hold_min: float = 0
             midway = (stop.left + _next_bus(situation, row + 1, index)[1]) / 2 if may_hold else None
             manner = own if row == BUS else (1.0, scenario.alight_fractions[index], 0.0)
             buses[row], stop = _call(
-                scenario, buses[row], stop, manner, midway, max_hold_min, PassingCost(*toll)
+                scenario, buses[row], stop, manner, midway, max_hold_min, PassingCost(*cost)
             )
-        _add_next_bus(situation, rows.stop, stop, PassingCost(*toll))
-    return PassingCost(*toll)
+        _add_next_bus(situation, rows.stop, stop, PassingCost(*cost))
+    return PassingCost(*cost)
 
 
 def _call(
@@ -80,9 +79,9 @@ def _call(
     manner: Sequence[Floats | float],
     held_until: Floats | None,
     max_hold_min: float,
-    toll: PassingCost,
+    cost: PassingCost,
 ) -> tuple[_Bus, _Stop]:
-    """Serve a stop in the `manner` of a `Service`, adding to the toll."""
+    """Serve a stop in the `manner` of a `Service`, adding to `cost`."""
     (taken, alighting, saved), rate = manner, scenario.arrival_rates[stop.number]
     arrival = np.maximum(bus.due, stop.left)
     crowd, boarding = stop.unserved + rate * (arrival - stop.left), scenario.beta * taken
@@ -91,10 +90,10 @@ def _call(
         dwell = dwell + (taken > 0) * np.clip(held_until - arrival - dwell, 0, max_hold_min)
     staying, come = bus.load * (1 - alighting), crowd + rate * dwell
     during = (crowd + come) / 2 * dwell
-    toll.waiting[:] += (stop.unserved + crowd) / 2 * (arrival - stop.left) + (1 - taken) * during
-    toll.riding[:] += bus.load * (arrival - bus.due) + staying * dwell + taken * during
-    toll.bus_min[:] += arrival - bus.due + dwell
-    toll.passed_by[:] += (unserved := (1 - taken) * come)
+    cost.waiting[:] += (stop.unserved + crowd) / 2 * (arrival - stop.left) + (1 - taken) * during
+    cost.riding[:] += bus.load * (arrival - bus.due) + staying * dwell + taken * during
+    cost.bus_min[:] += arrival - bus.due + dwell
+    cost.passed_by[:] += (unserved := (1 - taken) * come)
     left, onward = arrival + dwell, min(stop.number + 1, len(scenario.stops) - 1)
     return (
         _Bus(left + scenario.run_times[onward], staying + taken * come),
@@ -102,15 +101,15 @@ def _call(
     )
 
 
-def _add_next_bus(situation: Situation, row: int, stop: _Stop, toll: PassingCost) -> None:
+def _add_next_bus(situation: Situation, row: int, stop: _Stop, cost: PassingCost) -> None:
     """The bus after those rolled keeps its time, so that every option counts the same people."""
     scenario = situation.scenario
     arrival, _, load = _next_bus(situation, row, stop.number)
     gap = np.maximum(arrival - stop.left, 0.0)
     crowd = stop.unserved + scenario.arrival_rates[stop.number] * gap
     staying = load * (1 - scenario.alight_fractions[stop.number])
-    toll.waiting[:] += (stop.unserved + crowd) / 2 * gap
-    toll.riding[:] += (staying + crowd) * scenario.beta * crowd
+    cost.waiting[:] += (stop.unserved + crowd) / 2 * gap
+    cost.riding[:] += (staying + crowd) * scenario.beta * crowd
 
 
 def _free_arrival(situation: Situation, row: int) -> Floats:

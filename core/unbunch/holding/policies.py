@@ -99,7 +99,7 @@ def remarks(situation: Situation, plan: ControlPlan, hold_min: float) -> tuple[s
 
 
 def _own_holds(situation: Situation, plan: ControlPlan) -> Floats:
-    """The policy's holds, before connections and reliefs."""
+    """The policy's own holds, before connections and reliefs change them."""
     policy = _policy(plan.policy)
     if policy.parameters:
         plan = replace(plan, parameters=policy.settings(plan))

@@ -20,8 +20,6 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Policy:
-    """One way of deciding holds."""
-
     decide: Callable[[Situation, ControlPlan], Floats]
     """Minutes for each case, not yet cut to the plan's limits. The plan has every parameter."""
     summary: str

@@ -1,4 +1,4 @@
-"""One holding problem as a caller states it. Minutes on any one clock, and passengers a minute."""
+"""One holding problem and its solution. Minutes on any one clock, and passengers a minute."""
 
 import math
 import time
@@ -39,9 +39,9 @@ class Bus:
     """A bus that can be held."""
 
     arrival: float
-    """At the control point."""
+    """When it reaches the control point."""
     load: float
-    """On arriving there, before anyone alights."""
+    """On board on arriving there, before anyone alights."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Solution:
     relaxed: bool
     """No holds could keep the buses in order, so the gaps already closed just get no worse."""
     seconds: float
-    """Spent building and solving the problem."""
+    """The time spent building and solving the problem."""
     history: tuple[tuple[float, ...], ...]
     """The holds after each iteration. The first one starts from no holds."""
 

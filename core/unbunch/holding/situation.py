@@ -47,7 +47,6 @@ class Situation:
 
     @property
     def leader_departure(self) -> Floats:
-        """When the bus ahead left the control point."""
         return self.departures[:, LEADER, self.stop]
 
     @property

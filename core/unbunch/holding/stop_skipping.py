@@ -77,9 +77,9 @@ def _costs(situation: Situation, settings: Mapping[str, float], served: Bools) -
     scenario = situation.scenario
     bound, alighting = destination_shares(scenario, served)
     saved = scenario.alpha + stop_losses_min(scenario, settings["stop_loss_min"])
-    toll = passing_cost(
+    cost = passing_cost(
         situation, Service(bound * served, alighting, saved[:, None, None] * ~served)
     )
     return (
-        settings["wait_weight"] * toll.waiting + toll.riding + settings["bus_weight"] * toll.bus_min
+        settings["wait_weight"] * cost.waiting + cost.riding + settings["bus_weight"] * cost.bus_min
     )

@@ -75,7 +75,7 @@ def meetings(situation: Situation) -> Iterator[Meeting]:
 
 
 def _arriving(situation: Situation, connection: Connection, midnight: float) -> Meeting:
-    """Left behind, its passengers wait for the follower."""
+    """The meeting with an arriving connection, whose passengers would wait for the follower."""
     times = _next_times(connection, midnight, situation.ready - _WAITING_MARGIN_MIN)
     has_follower = situation.arrivals.shape[1] > FOLLOWER
     waits = situation.follower_arrival - times if has_follower else connection.missed_min
@@ -85,7 +85,7 @@ def _arriving(situation: Situation, connection: Connection, midnight: float) -> 
 
 
 def _departing(situation: Situation, stop: int, connection: Connection, midnight: float) -> Meeting:
-    """Its passengers ride the last bus that would be in time."""
+    """The meeting with a departing connection, whose passengers ride the last bus in time."""
     arrivals = situation.arrivals[:, :, stop]
     times = _next_times(connection, midnight, arrivals[:, BUS])
     has_follower = arrivals.shape[1] > FOLLOWER
@@ -100,7 +100,7 @@ def _departing(situation: Situation, stop: int, connection: Connection, midnight
 
 
 def _next_times(connection: Connection, midnight: float, after: Floats) -> Floats:
-    """Infinite where it does not call again."""
+    """When the connection next calls; infinite where it does not call again."""
     first = midnight + connection.time_min
     if not connection.every_min:
         return np.where(first >= after, first, np.inf)
@@ -116,7 +116,7 @@ def _delay_growth(situation: Situation, stop: int) -> float:
 
 
 def adjusted_holds(situation: Situation, plan: ControlPlan, holds: Floats) -> Floats:
-    """A relief limits a hold. A connection moves it if that saves more than it costs."""
+    """Holds cut short for a relief, and moved for a connection where that saves time."""
     if found := list(meetings(situation)):
         own = holds[:, None]
         options = np.concatenate([own, *(_options(each, plan, own) for each in found)], axis=1)

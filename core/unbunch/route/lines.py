@@ -54,7 +54,7 @@ def shape_of(pattern: Pattern) -> Shape | None:
 
 
 def _main_pattern(patterns: Sequence[Pattern], trip_counts: Mapping[str, int]) -> Pattern:
-    """The one that covers most of what the direction's buses serve."""
+    """The pattern that covers most of what the direction's buses serve."""
     weights = {pattern.id: max(1, trip_counts.get(pattern.id, 0)) for pattern in patterns}
     served: Counter[str] = Counter()
     for pattern in patterns:

@@ -15,7 +15,7 @@ class Quality:
     """Whole sentences on the source as a whole, such as an assumed time zone."""
 
     def note(self, sentence: str) -> None:
-        """Add a note, once."""
+        """Add a note, unless it is already there."""
         if sentence not in self.notes:
             self.notes.append(sentence)
 

@@ -6,8 +6,6 @@ from enum import StrEnum
 
 
 class StopEventKind(StrEnum):
-    """The two things that a bus does at a stop."""
-
     ARRIVAL = "arrival"
     DEPARTURE = "departure"
 

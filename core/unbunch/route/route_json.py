@@ -15,7 +15,6 @@ FORMAT_VERSION = 1
 
 
 def route_to_json(route: Route) -> str:
-    """Write all that is known of a route."""
     plain = {
         "format_version": FORMAT_VERSION,
         "id": route.id,
@@ -28,7 +27,6 @@ def route_to_json(route: Route) -> str:
 
 
 def route_from_json(text: str | bytes) -> Route:
-    """Read what `route_to_json` wrote."""
     try:
         plain = json.loads(text)
         if plain["format_version"] != FORMAT_VERSION:

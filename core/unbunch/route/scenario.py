@@ -36,7 +36,6 @@ class Connection:
 
     @property
     def time_min(self) -> float:
-        """Minutes after midnight."""
         return seconds_into_day(self.time, "time") // 60
 
     def times_min(self, from_min: float, until_min: float) -> Floats:
@@ -89,7 +88,6 @@ class ScenarioStop:
 
     @property
     def label(self) -> str:
-        """What to call the stop on a screen."""
         return self.name or f"Stop {self.id}"
 
 
@@ -123,7 +121,7 @@ class Scenario:
             require_boardable(f"stop {stop.id!r}: ", stop.arrival_rate, self.beta)
 
     def stop_index(self, stop_id: str) -> int:
-        """Where a stop comes along the line."""
+        """A stop's place in `stops`. Raises `InputError` for an unknown id."""
         if stop_id not in self._indices:
             raise InputError(
                 f"no stop {stop_id!r} on {self.name}; the stops are {list_choices(self._indices)}"
@@ -141,12 +139,10 @@ class Scenario:
 
     @cached_property
     def run_time_variances(self) -> Floats:
-        """The variance of the running time into each stop."""
         return np.array([0.0] + [stop.run_time_variance for stop in self.stops[1:]])
 
     @cached_property
     def arrival_rates(self) -> Floats:
-        """Passengers a minute at each stop."""
         return np.array([stop.arrival_rate for stop in self.stops], dtype=float)
 
     @cached_property

@@ -40,7 +40,7 @@ class Trip:
 
 
 class Departure(NamedTuple):
-    """One run of a trip, leaving its first stop at a POSIX time."""
+    """A trip leaving its first stop on one day, at a POSIX time."""
 
     time_s: float
     trip: Trip
@@ -55,27 +55,27 @@ class Timetable:
     service_dates: Mapping[str, Collection[date]]
 
     def departures(self, zone: ZoneInfo, from_s: float, until_s: float) -> list[Departure]:
-        """The runs that start in a span of POSIX time, in order."""
+        """The departures within a span of POSIX time, in order."""
         # Times pass 24:00, and on a change of clocks a service day starts the evening before.
         first_day = datetime.fromtimestamp(from_s, zone).date() - timedelta(days=1)
         last_day = datetime.fromtimestamp(until_s + 3600, zone).date()
-        runs = (
-            run
+        departures = (
+            departure
             for offset in range((last_day - first_day).days + 1)
-            for run in self._runs_on(first_day + timedelta(days=offset), zone)
-            if from_s <= run.time_s < until_s
+            for departure in self._departures_on(first_day + timedelta(days=offset), zone)
+            if from_s <= departure.time_s < until_s
         )
-        return sorted(runs, key=lambda run: run.time_s)
+        return sorted(departures, key=lambda departure: departure.time_s)
 
     def service_date(self, trip: Trip, time_s: float, zone: ZoneInfo) -> date | None:
-        """The day whose run of a trip is nearest a time: after midnight, often the day before."""
+        """The trip's service day at a time: after midnight, often the day before."""
         first_s, last_s = trip.departures_s[0], trip.arrivals_s[-1]
         if trip.frequencies:
             first_s, last_s = min(trip.frequencies).start_s, max(trip.frequencies).end_s
         day = datetime.fromtimestamp(time_s - (first_s + last_s) / 2 + _HALF_DAY_S, zone).date()
         return day if day in self.service_dates.get(trip.service_id, ()) else None
 
-    def _runs_on(self, day: date, zone: ZoneInfo) -> Iterator[Departure]:
+    def _departures_on(self, day: date, zone: ZoneInfo) -> Iterator[Departure]:
         origin_s = service_day_start_s(day, zone)
         for trip in self.trips.values():
             if day in self.service_dates.get(trip.service_id, ()):

@@ -55,7 +55,7 @@ class Area:
         self._east = max((float(shape.longitudes.max()) for shape in shapes), default=-math.inf)
 
     def holds(self, latitude: float, longitude: float) -> bool:
-        """Whether a point is in or near it."""
+        """Whether a point is in or near the box."""
         return (
             self._south - _AREA_MARGIN_DEG <= latitude <= self._north + _AREA_MARGIN_DEG
             and self._west - _AREA_MARGIN_DEG <= longitude <= self._east + _AREA_MARGIN_DEG

@@ -1,4 +1,7 @@
-"""Follows one vehicle by its fixes, from run to run."""
+"""Follows one vehicle by its fixes, from trip to trip.
+
+Feeds change a bus's trip id before or after it really turns round, so ids alone end no trip.
+"""
 
 import math
 from collections import deque
@@ -28,7 +31,7 @@ _LONGEST_CORRECTION_M = 1000.0
 
 
 class FixTracker:
-    """Keeps a bus on its run while its fixes fit, and finds it a new one when they stop fitting.
+    """Keeps a bus on its trip while its fixes fit, and finds it a new one when they stop fitting.
 
     One fix that does not fit is an accident; two in a row are believed.
     """
@@ -44,7 +47,7 @@ class FixTracker:
         self._quality = quality
         self._out = out
         self._trail: deque[Fix] = deque(maxlen=_TRAIL_LENGTH)
-        """The latest fix that fitted a run, and those since."""
+        """The latest fix that fitted a trip, and those since."""
         self._misfits = 0
         self._has_jumped = False
         self._started_s = -math.inf
@@ -58,8 +61,8 @@ class FixTracker:
         if not fix.in_service:
             self._withdraw(fix)
         elif self.tracked is None:
-            self._find_run(fix)
-        elif not self._continue_run(self.tracked, fix):
+            self._find_trip(fix)
+        elif not self._continue_trip(self.tracked, fix):
             self._misfits += 1
             self._recover(self.tracked, fix)
         if self.tracked is None:
@@ -68,7 +71,7 @@ class FixTracker:
             self._finish(self.tracked, fix)
 
     def mark_stale(self, time_s: float) -> None:
-        """Nothing has been heard for too long to trust its place."""
+        """Mark a silent bus stale, or end its trip if it was about to finish or turn."""
         if (tracked := self.tracked) is None:
             return
         if trip_ends.has_finished_unseen(tracked):
@@ -80,7 +83,6 @@ class FixTracker:
             tracked.mark(BusStatus.STALE)
 
     def end(self, time_s: float) -> None:
-        """End its run, if it has one."""
         tracked, self.tracked, self._misfits = self.tracked, None, 0
         if tracked is None:
             return
@@ -91,8 +93,8 @@ class FixTracker:
                 tracked.unknown_pattern_id, tracked.path, tracked.last.distance_m, is_sure
             )
 
-    def _continue_run(self, tracked: TrackedTrip, fix: Fix) -> bool:
-        """Move the run on by a fix, if it fits."""
+    def _continue_trip(self, tracked: TrackedTrip, fix: Fix) -> bool:
+        """Move the bus on by a fix. Returns whether the fix fitted its trip."""
         named = self.paths.named(fix)
         if (
             tracked.is_waiting
@@ -108,7 +110,7 @@ class FixTracker:
             return self._wait_nearby(tracked, fix)
         here = Placed(fix, place.distance_m)
         if named and named is not tracked.path:
-            if trip_ends.has_left_run(tracked, here, named):
+            if trip_ends.has_left_trip(tracked, here, named):
                 return False
             here = self._change_pattern(tracked, here, named)
         self._label(tracked, fix)
@@ -125,7 +127,7 @@ class FixTracker:
         self._restart_trail(here.fix)
 
     def _wait_nearby(self, tracked: TrackedTrip, fix: Fix) -> bool:
-        """A waiting bus may park off its course, or still be measured on its last one."""
+        """A waiting bus may park off its path, or still be measured on its last one."""
         if not tracked.is_waiting:
             return False
         is_near = tracked.path.is_near_start(fix)
@@ -156,7 +158,7 @@ class FixTracker:
         return Placed(here.fix, place.distance_m)
 
     def _label(self, tracked: TrackedTrip, fix: Fix) -> None:
-        """Give a run the fix's trip, unless that is the one before or the one after."""
+        """Take the fix's trip id, unless it names the trip before or the one after."""
         named = self.paths.named(fix)
         if fix.trip_id not in (None, tracked.trip_id) and named in (None, tracked.path):
             is_next = tracked.trip_id is not None and trip_ends.is_finishing(tracked)
@@ -171,14 +173,14 @@ class FixTracker:
             tracked.expect_turn(self._turns.turn_m(tracked.unknown_pattern_id, tracked.path))
 
     def _recover(self, tracked: TrackedTrip, fix: Fix) -> None:
-        """Deal with a fix that does not fit the run."""
+        """Handle a fix that does not fit the trip: doubt it, or move or end the trip."""
         if self._misfits == 1 and is_jump(tracked.last.fix, fix):
             self._doubt_jump(tracked, fix)
             return
         is_reassigned = self.paths.named(fix) not in (None, tracked.path)
         is_reassigned |= is_relabelled(tracked.last.fix, fix)
         is_believed = self._misfits >= 2 or is_reassigned or not tracked.has_moved
-        match = match_trail(self.paths, list(self._trail), is_on_run=True)
+        match = match_trail(self.paths, list(self._trail), is_on_trip=True)
         if match is not None and (is_believed or trip_ends.could_turn_round(tracked, match)):
             self._switch(tracked, match)
         elif tracked.is_near_end:
@@ -195,10 +197,10 @@ class FixTracker:
             self._has_jumped = True
             self._restart_trail(fix)
             self.end(fix.time_s)
-            self._find_run(fix)
+            self._find_trip(fix)
 
     def _stray(self, tracked: TrackedTrip, fix: Fix) -> None:
-        """The bus is on no course, or is going the wrong way along its own."""
+        """Handle a bus that is on no path, or is going the wrong way along its own."""
         is_on_road = bool(tracked.path.places(fix))
         cause = "against the direction of its trip" if is_on_road else "off the route"
         self._quality.dropped[f"position {cause}"] += 1
@@ -209,8 +211,8 @@ class FixTracker:
             self.heard_s = fix.time_s
             tracked.mark(BusStatus.OFF_ROUTE, fix)
 
-    def _find_run(self, fix: Fix) -> None:
-        match = match_trail(self.paths, list(self._trail), is_on_run=False)
+    def _find_trip(self, fix: Fix) -> None:
+        match = match_trail(self.paths, list(self._trail), is_on_trip=False)
         if match is not None:
             self._begin(match)
         elif not any(path.places(fix) for path in self.paths.all):
@@ -219,14 +221,14 @@ class FixTracker:
             self._quality.dropped["position against the direction of its trip"] += 1
 
     def _switch(self, tracked: TrackedTrip, match: Match) -> None:
-        """Move the bus to where it has been found: elsewhere on its run, or on a new one."""
+        """Move the bus to where it has been found: elsewhere on its trip, or on a new one."""
         here = match.placings[-1]
-        is_same_run = (
+        is_same_trip = (
             match.path is tracked.path
             and not is_at_start(match)
             and here.distance_m > tracked.last.distance_m - _LONGEST_CORRECTION_M
         )
-        if is_same_run:
+        if is_same_trip:
             self._quality.repaired["bus found again away from its last place"] += 1
             self._move(tracked, here, is_continuous=False)
             return
@@ -239,8 +241,8 @@ class FixTracker:
         self._begin(match)
 
     def _begin(self, match: Match) -> None:
-        """Start a run, unless the bus is plainly at the end of one."""
-        # A run takes its id from its first fix, so no two may start on the same one.
+        """Start a trip, unless the bus is plainly at the end of one."""
+        # A trip takes its id from its first fix, so no two may start on the same one.
         match = match.after(self._started_s)
         finished, fix = self._finished, match.placings[-1].fix
         if trip_ends.is_at_end(match, finished):
@@ -265,7 +267,7 @@ class FixTracker:
         self._await_next_trip(tracked.path, fix)
 
     def _await_next_trip(self, finished: RoutePath, fix: Fix) -> None:
-        """Have a bus that is at the end of one course wait at the start of the next."""
+        """Have a bus that is at the end of one path wait at the start of the next."""
         named = self.paths.named(fix)
         is_told = named is not None and named is not finished and finished.leads_to(named)
         path = named if is_told else self.paths.after(finished)

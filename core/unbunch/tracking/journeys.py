@@ -35,7 +35,7 @@ class StopVisit:
 
 @dataclass
 class Journey:
-    """One run's visits, in order."""
+    """One trip's visits, in order."""
 
     line: LineKey
     vehicle: str
@@ -44,7 +44,6 @@ class Journey:
     visits: list[StopVisit] = field(default_factory=list)
 
     def add(self, event: StopEvent) -> None:
-        """Take in the run's next arrival or departure."""
         self.trip_id = event.trip_id or self.trip_id
         self.service_date = event.service_date or self.service_date
         is_arrival = event.kind is StopEventKind.ARRIVAL
@@ -60,7 +59,7 @@ class Journey:
 
 
 def journeys_in(observations: Iterable[Observation]) -> list[Journey]:
-    """The runs that visited a stop, in the order of their first visits."""
+    """The trips that visited a stop, in the order of their first visits."""
     journeys: dict[str, Journey] = {}
     for event in observations:
         if isinstance(event, StopEvent):

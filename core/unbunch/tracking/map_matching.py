@@ -22,19 +22,19 @@ _COST_PER_M_ROUNDABOUT = 0.1
 _COST_PER_M_FROM_FEED = 0.02
 _COST_PER_M_ALONG = 0.002
 _COST_OF_FACING_AWAY = 40.0
-_COST_OF_SIDE_COURSE = 30.0
+_COST_OF_SIDE_PATH = 30.0
 _CLEAR_LEAD = 25.0
 
 
 class Placed(NamedTuple):
-    """A fix, and its distance along a course."""
+    """A fix, and its distance along a path."""
 
     fix: Fix
     distance_m: float
 
 
 class Match(NamedTuple):
-    """Fixes that follow one another along a course, oldest first."""
+    """Fixes that follow one another along a path, oldest first."""
 
     cost: float
     path: RoutePath
@@ -55,8 +55,8 @@ def next_place(places: Sequence[Projection], last: Placed, fix: Fix) -> Projecti
     return min(near, key=lambda p: _cost(p, fix) + _step_cost(last, Placed(fix, p.distance_m)))
 
 
-def match_trail(paths: RoutePaths, trail: Sequence[Fix], is_on_run: bool) -> Match | None:
-    """The course and the places that a bus's latest fixes point to.
+def match_trail(paths: RoutePaths, trail: Sequence[Fix], is_on_trip: bool) -> Match | None:
+    """The path and the places that a bus's latest fixes point to.
 
     A known trip or pattern is never overruled: a bus that goes against it is not in service.
     """
@@ -72,8 +72,8 @@ def match_trail(paths: RoutePaths, trail: Sequence[Fix], is_on_run: bool) -> Mat
     match = _match_by_place(likely, fix)
     if match is None or is_at_start(match) or is_relabelled(before, fix):
         return match
-    # It has moved, and not forward along this course; but it may have only just come onto it.
-    return None if is_on_run or match.path.places(before) else match
+    # It has moved, and not forward along this path; but it may have only just come onto it.
+    return None if is_on_trip or match.path.places(before) else match
 
 
 def is_relabelled(before: Fix, fix: Fix) -> bool:
@@ -96,7 +96,6 @@ def is_jump(before: Fix, fix: Fix) -> bool:
 
 
 def is_at_start(match: Match) -> bool:
-    """Whether the bus is now at its course's first stop."""
     return match.placings[-1].distance_m <= match.path.under_way_m
 
 
@@ -133,7 +132,7 @@ def _match_by_place(paths: Sequence[RoutePath], fix: Fix) -> Match | None:
 def _match_by_movement(
     paths: Sequence[RoutePath], trail: Sequence[Fix], before: Fix
 ) -> Match | None:
-    """Find the course that leads from `before` to the last fix, and follow it back from there."""
+    """Find the path that leads from `before` to the last fix, and follow it back from there."""
     fix, matches = trail[-1], []
     furthest_m = _reach_m(fix.time_s - before.time_s)
     for path in paths:
@@ -185,4 +184,4 @@ def _step_cost(start: Placed, end: Placed) -> float:
 
 
 def _path_cost(path: RoutePath) -> float:
-    return 0.0 if path.is_main else _COST_OF_SIDE_COURSE
+    return 0.0 if path.is_main else _COST_OF_SIDE_PATH

@@ -1,6 +1,7 @@
 """What tracking makes of reports: the one stream that advice is built on.
 
-A run is one bus's journey along one line. Its id is never used again.
+`run_id` names one bus's tracked trip along one line, and is never used again. `trip_id` is the
+feed's own, which may be missing, wrong or repeated.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ class BusStatus(StrEnum):
 
     RUNNING = "running"
     LAYOVER = "layover"
-    """Waiting to start its run."""
+    """Waiting to start its trip."""
     STALE = "stale"
     OFF_ROUTE = "off route"
     STALLED = "stalled"
@@ -65,7 +66,7 @@ class StopEvent:
 
 @dataclass(frozen=True, slots=True)
 class TripEnd:
-    """A run is over: the bus finished, took another trip, or has been silent too long."""
+    """A tracked trip is over: the bus finished, began another, or has been silent too long."""
 
     time_s: float
     line: LineKey

@@ -47,7 +47,7 @@ class RoutePath:
         self.leaves_line_at_m = None if runs_to_end else self._shared_line_m[-1]
 
     def places(self, fix: Fix) -> list[Projection]:
-        """Where on this course a fix may be."""
+        """Where on this path a fix may be."""
         has_shape = self.pattern.shape is not None
         if fix.latitude is not None and fix.longitude is not None and self._projector:
             is_own_distance = fix.distance_m is not None and fix.pattern_id == self.pattern.id
@@ -69,11 +69,11 @@ class RoutePath:
         return apart_m <= TERMINAL_AREA_M
 
     def starts_with(self, other: "RoutePath") -> bool:
-        """Whether both courses start at the first stop of one line."""
+        """Whether both paths start at the first stop of one line."""
         return other.line is self.line and self.line_indices[0] == other.line_indices[0] == 0
 
     def leads_to(self, other: "RoutePath") -> bool:
-        """Whether another course starts where this one ends; with no map, any other line does."""
+        """Whether another path starts where this one ends; with no map, any other line does."""
         end, start = self.pattern.stops[-1], other.pattern.stops[0]
         if end.latitude is None or start.latitude is None:
             return other.line is not self.line or self.line.is_loop
@@ -92,11 +92,9 @@ class RoutePath:
         return _interpolate(distance_m, self._shared_m, self._shared_line_m)
 
     def from_line_m(self, line_m: float) -> float:
-        """The inverse of `to_line_m`."""
         return _interpolate(line_m, self._shared_line_m, self._shared_m)
 
     def usual_s(self, from_m: float, to_m: float) -> float:
-        """How long a stretch usually takes."""
         length_m = max(0.0, to_m - from_m)
         return min(
             max(self._planned_s(from_m, to_m), length_m / _FASTEST_M_PER_S),
@@ -135,7 +133,7 @@ class RoutePath:
 
 
 class RoutePaths:
-    """Every course of one route, the main ones first."""
+    """Every path of one route, the main ones first."""
 
     def __init__(self, route: Route) -> None:
         self.lines: Sequence[Line] = ()
@@ -143,7 +141,7 @@ class RoutePaths:
         self.update(route)
 
     def update(self, route: Route) -> None:
-        """Take a newer version of the route, keeping the lines and courses already in use."""
+        """Take a newer version of the route, keeping the lines and paths already in use."""
         self.route = route
         self.lines = lines_of(route, self.lines)
         for pattern in route.patterns.values():
@@ -153,13 +151,13 @@ class RoutePaths:
         self.all = sorted(self._by_pattern.values(), key=lambda path: not path.is_main)
 
     def named(self, report: Report) -> RoutePath | None:
-        """The course of a report's trip or pattern, if the route has it."""
+        """The path of a report's trip or pattern, if the route has it."""
         timetable = self.route.timetable
         trip = timetable.trips.get(report.trip_id or "") if timetable else None
         return self._by_pattern.get(trip.pattern_id if trip else report.pattern_id or "")
 
     def likely(self, report: Report) -> list[RoutePath]:
-        """The courses that a report points to: all of them, if it says nothing."""
+        """The paths that a report points to: all of them, if it says nothing."""
         if path := self.named(report):
             return [path]
         wanted = (report.direction_id or "").casefold()
@@ -167,7 +165,7 @@ class RoutePaths:
         return paths or self.all
 
     def after(self, path: RoutePath) -> RoutePath | None:
-        """The course that a bus most likely takes next."""
+        """The path that a bus most likely takes next."""
         return next((each for each in self.all if path.leads_to(each)), None)
 
     def is_single_trip(self, trip_id: str | None) -> bool:

@@ -22,7 +22,7 @@ _trip_of = attrgetter("trip_id", "service_date", "direction_id")
 
 
 @dataclass
-class _Run:
+class _ReportedTrip:
     id: str
     path: RoutePath
     stop: int
@@ -36,15 +36,15 @@ class _Run:
 
 
 class StopReportTracker:
-    """Puts a vehicle's stop reports in runs, with an arrival and a departure for each visit."""
+    """Puts a vehicle's stop reports in trips, with an arrival and a departure for each visit."""
 
     def __init__(self, paths: RoutePaths, quality: Quality, out: list[Observation]) -> None:
         self.paths = paths
         self.heard_s = -math.inf
         self._quality = quality
         self._out = out
-        self._tracked: _Run | None = None
-        self._previous: _Run | None = None
+        self._tracked: _ReportedTrip | None = None
+        self._previous: _ReportedTrip | None = None
         """At a terminal, the last reports of one trip can follow the first of the next."""
 
     @property
@@ -58,26 +58,24 @@ class StopReportTracker:
         return tracked.path.to_next_time_point_s(tracked.stop)
 
     def take(self, report: StopReport) -> None:
-        """Take in a report."""
-        runs = (self._tracked, self._previous if report.trip_id is not None else None)
+        trips = (self._tracked, self._previous if report.trip_id is not None else None)
         if not any(
             tracked
             and _trip_of(tracked.last) == _trip_of(report)
             and self._continue(tracked, report)
-            for tracked in runs
+            for tracked in trips
         ):
             self._start(report)
         if self._tracked and not (self._tracked.is_waiting and report.trip_id is not None):
             self._close(self._previous, report.time_s)
 
     def mark_stale(self, time_s: float) -> None:
-        """The next report is long overdue."""
+        """Mark the bus stale, as its next report is long overdue."""
         if self._tracked is not None and self._tracked.matched is not None:
             self._tracked.matched = replace(self._tracked.matched, status=BusStatus.STALE)
             self._out.append(self._tracked.matched)
 
     def end(self, time_s: float) -> None:
-        """End its run, if it has one."""
         self._close(self._previous, time_s)
         self._close(self._tracked, time_s)
 
@@ -89,16 +87,16 @@ class StopReportTracker:
         self._close(self._previous, report.time_s)
         path, stop = found
         name = f"{run_id(path.line.key, report)}/{report.trip_id or stop}"
-        self._previous, self._tracked = self._tracked, _Run(name, path, stop, report)
+        self._previous, self._tracked = self._tracked, _ReportedTrip(name, path, stop, report)
         self._arrive(self._tracked, stop, report)
 
-    def _close(self, tracked: _Run | None, time_s: float) -> None:
+    def _close(self, tracked: _ReportedTrip | None, time_s: float) -> None:
         if tracked is not None:
             self._leave_line(tracked, time_s)
             tracked.is_over = True
 
-    def _continue(self, tracked: _Run, report: StopReport) -> bool:
-        """Whether the report belongs to the run, be it used or dropped."""
+    def _continue(self, tracked: _ReportedTrip, report: StopReport) -> bool:
+        """Whether the report belongs to the trip, be it used or dropped."""
         stop_ids = [stop.id for stop in tracked.path.pattern.stops]
         has_trip = report.trip_id is not None
         if report.stop_id == stop_ids[tracked.stop]:
@@ -125,7 +123,7 @@ class StopReportTracker:
             return True
         return not tracked.is_over and self._change_path(tracked, report)
 
-    def _change_path(self, tracked: _Run, report: StopReport) -> bool:
+    def _change_path(self, tracked: _ReportedTrip, report: StopReport) -> bool:
         """Carry on along a pattern of the same line that has both the last stop and this one."""
         for path in self.paths.all:
             stop_ids = [stop.id for stop in path.pattern.stops]
@@ -137,7 +135,7 @@ class StopReportTracker:
         return False
 
     def _locate(self, report: StopReport) -> tuple[RoutePath, int] | None:
-        """A course with the report's stop: for choice the one named, and one that goes on."""
+        """A path with the report's stop: for choice the one named, and one that goes on."""
         likely = self.paths.likely(report)
         same_line = [path for path in self.paths.all if path.line is likely[0].line]
         found = [
@@ -149,7 +147,7 @@ class StopReportTracker:
         onward = (each for each in found if each[1] < len(each[0].stops_m) - 1)
         return next(onward, found[0] if found else None)
 
-    def _arrive(self, tracked: _Run, stop: int, report: StopReport) -> None:
+    def _arrive(self, tracked: _ReportedTrip, stop: int, report: StopReport) -> None:
         tracked.stop = stop
         if stop == len(tracked.path.stops_m) - 1:
             self._call(tracked, replace(report, kind=StopEventKind.ARRIVAL))
@@ -160,7 +158,7 @@ class StopReportTracker:
             self._call(tracked, _inferred(report, StopEventKind.ARRIVAL), is_seen=False)
         self._call(tracked, report)
 
-    def _call(self, tracked: _Run, report: StopReport, is_seen: bool = True) -> None:
+    def _call(self, tracked: _ReportedTrip, report: StopReport, is_seen: bool = True) -> None:
         path, line = tracked.path, tracked.path.line
         tracked.last, self.heard_s = report, report.time_s
         index = path.line_indices[tracked.stop]
@@ -185,7 +183,7 @@ class StopReportTracker:
         )
         self._out.append(event)
 
-    def _leave_line(self, tracked: _Run, time_s: float) -> None:
+    def _leave_line(self, tracked: _ReportedTrip, time_s: float) -> None:
         if tracked.matched is not None:
             self._out.append(
                 TripEnd(time_s, tracked.matched.line, tracked.id, tracked.matched.vehicle)
@@ -193,7 +191,7 @@ class StopReportTracker:
             tracked.matched = None
 
 
-def _matched(tracked: _Run, report: StopReport) -> MatchedPosition:
+def _matched(tracked: _ReportedTrip, report: StopReport) -> MatchedPosition:
     path, stop = tracked.path, tracked.path.pattern.stops[tracked.stop]
     return MatchedPosition(
         report.time_s,

@@ -1,4 +1,4 @@
-"""One bus's journey along one course, followed by its fixes."""
+"""One bus's trip along one path, and the stop events that its fixes imply."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -75,7 +75,7 @@ class _Passages:
         self._is_at_stop &= abs(behind_m) <= AT_STOP_M
 
     def move_to(self, time_s: float, distance_m: float) -> list[_Passage]:
-        """What must have happened on the way to a place."""
+        """The arrivals and departures on the way to a place, with interpolated times."""
         start_s, start_m = self._time_s, self._distance_m
         end_m = max(start_m, distance_m)
         self._time_s, self._distance_m = time_s, end_m
@@ -108,12 +108,12 @@ class _Passages:
 
 
 def run_id(line: LineKey, first: Report) -> str:
-    """An id that depends only on the run's first report, so that a restart finds it again."""
+    """An id that depends only on the trip's first report, so that a restart finds it again."""
     return f"{line.route_id}/{line.direction_id}/{first.vehicle}/{first.time_s:.13g}"
 
 
 class TrackedTrip:
-    """Turns places on a course into positions and stop events, which it appends to `out`."""
+    """Turns places on a path into positions and stop events, which it appends to `out`."""
 
     def __init__(self, path: RoutePath, first: Placed, out: list[Observation]) -> None:
         self.id = run_id(path.line.key, first.fix)
@@ -137,12 +137,11 @@ class TrackedTrip:
 
     @property
     def left_m(self) -> float:
-        """How far it has yet to go."""
+        """Metres left to the last stop."""
         return self.path.end_m - self.last.distance_m
 
     @property
     def stood_s(self) -> float:
-        """How long it has been where it is."""
         return self.last.fix.time_s - self._standing.fix.time_s
 
     @property
@@ -162,7 +161,6 @@ class TrackedTrip:
         return is_parked or (not self.is_waiting and self.left_m <= AT_STOP_M)
 
     def take_trip(self, fix: Fix) -> None:
-        """Go by the trip that a fix names."""
         self.trip_id, self._service_date = fix.trip_id, fix.service_date
         self.trip_taken_s = fix.time_s
 
@@ -181,7 +179,7 @@ class TrackedTrip:
         self._passages.change_stops(path.stops_m, distance_m)
 
     def move_to(self, place: Placed) -> None:
-        """The bus has driven here along its course."""
+        """Move the bus on, with an arrival and a departure at each stop that it passed."""
         if self.is_waiting:
             self._wait_or_leave(place)
         else:
@@ -190,7 +188,7 @@ class TrackedTrip:
         self._see(place)
 
     def skip_to(self, place: Placed) -> None:
-        """The bus is here, and there is no telling which stops it served on the way."""
+        """Move the bus with no events for the stops between, which it may not have served."""
         self.is_waiting = False
         self._passages.skip_to(place.fix.time_s, place.distance_m)
         self._pass(self._passages.move_to(place.fix.time_s, place.distance_m))
@@ -225,7 +223,7 @@ class TrackedTrip:
         self._out.append(self.matched)
 
     def end(self, time_s: float) -> None:
-        """Take it off the line, if it is on it."""
+        """Take the bus off the line, if it is on it."""
         if self.matched is not None:
             self._out.append(TripEnd(time_s, self.matched.line, self.id, self.matched.vehicle))
             self.matched = None

@@ -32,7 +32,7 @@ _OVERDUE_FACTOR = 2.0
 
 @dataclass(slots=True)
 class _Vehicle:
-    follower: FixTracker | StopReportTracker
+    tracker: FixTracker | StopReportTracker
     reported_s: float = -math.inf
     is_stale: bool = False
     check_s: float = math.inf
@@ -70,12 +70,10 @@ class Tracker:
 
     @property
     def routes(self) -> Sequence[Route]:
-        """The routes that it follows."""
         return [paths.route for paths in self._paths.values()]
 
     @property
     def stale_after_s(self) -> float:
-        """The age at which this feed's positions are stale."""
         return self._pace.stale_after_s
 
     def set_route(self, route: Route) -> None:
@@ -147,18 +145,18 @@ class Tracker:
         if isinstance(report, Fix) and not self._is_news(report, known_s):
             return
         vehicle = self._vehicle_for(report)
-        follower, heard_s = vehicle.follower, vehicle.follower.heard_s
-        if isinstance(report, Fix) and isinstance(follower, FixTracker):
-            self._take_fix(follower, report)
-        elif isinstance(report, StopReport) and isinstance(follower, StopReportTracker):
-            follower.take(report)
+        tracker, heard_s = vehicle.tracker, vehicle.tracker.heard_s
+        if isinstance(report, Fix) and isinstance(tracker, FixTracker):
+            self._take_fix(tracker, report)
+        elif isinstance(report, StopReport) and isinstance(tracker, StopReportTracker):
+            tracker.take(report)
         vehicle.reported_s = report.time_s
-        vehicle.is_stale &= follower.heard_s == heard_s
+        vehicle.is_stale &= tracker.heard_s == heard_s
         self._plan_check(report.vehicle, vehicle)
 
     def _is_news(self, fix: Fix, known_s: float) -> bool:
         vehicle = self._vehicles.get(fix.vehicle)
-        if vehicle is not None and isinstance(vehicle.follower, StopReportTracker):
+        if vehicle is not None and isinstance(vehicle.tracker, StopReportTracker):
             self.quality.dropped["position of a bus that is followed by its stop reports"] += 1
             return False
         if vehicle is not None and fix.time_s <= vehicle.reported_s:
@@ -178,11 +176,11 @@ class Tracker:
         assert paths is not None
         # The agency's own record of a stop is exact, and may have counts: it outranks a position.
         is_outranked = isinstance(report, StopReport) and (
-            vehicle is not None and isinstance(vehicle.follower, FixTracker)
+            vehicle is not None and isinstance(vehicle.tracker, FixTracker)
         )
-        if vehicle is None or is_outranked or vehicle.follower.paths is not paths:
+        if vehicle is None or is_outranked or vehicle.tracker.paths is not paths:
             if vehicle is not None:
-                vehicle.follower.end(report.time_s)
+                vehicle.tracker.end(report.time_s)
             vehicle = _Vehicle(
                 FixTracker(paths, self._turns[paths.route.id], self.quality, self._out)
                 if isinstance(report, Fix)
@@ -191,37 +189,35 @@ class Tracker:
             self._vehicles[report.vehicle] = vehicle
         return vehicle
 
-    def _take_fix(self, follower: FixTracker, fix: Fix) -> None:
-        route = follower.paths.route
-        if fix.trip_id and route.timetable and follower.paths.named(fix) is None:
+    def _take_fix(self, tracker: FixTracker, fix: Fix) -> None:
+        route = tracker.paths.route
+        if fix.trip_id and route.timetable and tracker.paths.named(fix) is None:
             self.quality.repaired["unknown trip: bus placed by its movement"] += 1
-        follower.take(fix, self._pace.gone_after_s)
-        tracked = follower.tracked
-        if tracked and tracked.trip_id and follower.paths.is_single_trip(tracked.trip_id):
+        tracker.take(fix, self._pace.gone_after_s)
+        tracked = tracker.tracked
+        if tracked and tracked.trip_id and tracker.paths.is_single_trip(tracked.trip_id):
             self._trip_holders[route.id, tracked.trip_id] = fix.vehicle
 
-    def _is_replaced(self, name: str, follower: FixTracker | StopReportTracker) -> bool:
+    def _is_replaced(self, name: str, tracker: FixTracker | StopReportTracker) -> bool:
         """Whether another bus has taken up a silent bus's trip since it was last heard."""
-        if not isinstance(follower, FixTracker) or follower.tracked is None:
+        if not isinstance(tracker, FixTracker) or tracker.tracked is None:
             return False
-        holder = self._trip_holders.get((follower.paths.route.id, follower.tracked.trip_id or ""))
+        holder = self._trip_holders.get((tracker.paths.route.id, tracker.tracked.trip_id or ""))
         other = self._vehicles.get(holder) if holder is not None and holder != name else None
-        tracked = (
-            other.follower.tracked if other and isinstance(other.follower, FixTracker) else None
-        )
-        return tracked is not None and tracked.trip_taken_s > follower.heard_s
+        tracked = other.tracker.tracked if other and isinstance(other.tracker, FixTracker) else None
+        return tracked is not None and tracked.trip_taken_s > tracker.heard_s
 
-    def _silence_limits_s(self, follower: FixTracker | StopReportTracker) -> tuple[float, float]:
+    def _silence_limits_s(self, tracker: FixTracker | StopReportTracker) -> tuple[float, float]:
         """When a silent bus goes stale, and when it is given up."""
-        if isinstance(follower, FixTracker):
+        if isinstance(tracker, FixTracker):
             stale_s, gone_s = self._pace.stale_after_s, self._pace.gone_after_s
         else:
-            stale_s = STALE_AFTER_S + _OVERDUE_FACTOR * follower.next_report_due_s
+            stale_s = STALE_AFTER_S + _OVERDUE_FACTOR * tracker.next_report_due_s
             gone_s = stale_s + GONE_AFTER_S
-        return follower.heard_s + stale_s, follower.heard_s + gone_s
+        return tracker.heard_s + stale_s, tracker.heard_s + gone_s
 
     def _plan_check(self, name: str, vehicle: _Vehicle) -> None:
-        stale_s, gone_s = self._silence_limits_s(vehicle.follower)
+        stale_s, gone_s = self._silence_limits_s(vehicle.tracker)
         check_s = gone_s if vehicle.is_stale else stale_s
         # An earlier check that is already planned will plan this one in its turn.
         if check_s < vehicle.check_s:
@@ -234,15 +230,13 @@ class Tracker:
             vehicle = self._vehicles.get(name)
             if vehicle is None or vehicle.check_s != time_s:
                 continue
-            stale_s, gone_s = self._silence_limits_s(vehicle.follower)
-            if time_s >= gone_s or (
-                time_s >= stale_s and self._is_replaced(name, vehicle.follower)
-            ):
-                vehicle.follower.end(time_s)
+            stale_s, gone_s = self._silence_limits_s(vehicle.tracker)
+            if time_s >= gone_s or (time_s >= stale_s and self._is_replaced(name, vehicle.tracker)):
+                vehicle.tracker.end(time_s)
                 del self._vehicles[name]
                 continue
             if time_s >= stale_s and not vehicle.is_stale:
                 vehicle.is_stale = True
-                vehicle.follower.mark_stale(time_s)
+                vehicle.tracker.mark_stale(time_s)
             vehicle.check_s = math.inf
             self._plan_check(name, vehicle)

@@ -1,4 +1,4 @@
-"""Judges when a bus has finished one run and begun the next, which is seldom seen as it happens."""
+"""Judges where one trip ends and the next begins, which is seldom seen as it happens."""
 
 from bisect import bisect_left
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _SURE_AFTER = 2
 
 
 def is_finishing(tracked: TrackedTrip) -> bool:
-    """Whether a run is so near its end that a new trip id means the next run."""
+    """Whether a trip is so near its end that a new trip id means the next trip."""
     length_m = tracked.path.end_m - tracked.path.start_m
     return not tracked.is_waiting and tracked.left_m <= min(_LAST_STRETCH_M, length_m / 4)
 
@@ -31,8 +31,8 @@ def has_finished_unseen(tracked: TrackedTrip) -> bool:
     return tracked.has_moved and left_s <= _LAST_FIX_BEFORE_END_S
 
 
-def has_left_run(tracked: TrackedTrip, here: Placed, named: RoutePath) -> bool:
-    """Whether a fix that fits the run, but names another course, belongs to that one."""
+def has_left_trip(tracked: TrackedTrip, here: Placed, named: RoutePath) -> bool:
+    """Whether a fix that fits the trip, but names another path, belongs to that one."""
     if tracked.is_waiting:
         # Under its finished trip it may be bound for the garage: wait until the feed says.
         return here.distance_m > tracked.path.under_way_m
@@ -53,7 +53,7 @@ def has_left_run(tracked: TrackedTrip, here: Placed, named: RoutePath) -> bool:
 
 
 def could_turn_round(tracked: TrackedTrip, match: Match) -> bool:
-    """Whether the bus had time to finish its run, and reach the match from its course's start."""
+    """Whether the bus had time to finish its trip, and reach the match from its path's start."""
     here = match.placings[-1]
     way_m = tracked.left_m + max(0.0, here.distance_m - match.path.start_m)
     return (
@@ -65,7 +65,7 @@ def could_turn_round(tracked: TrackedTrip, match: Match) -> bool:
 
 
 def is_at_end(match: Match, finished: TrackedTrip | None) -> bool:
-    """Whether a match is only the tail of a run: one just finished, or one never seen to move."""
+    """Whether a match is only the tail of a trip: one just finished, or one never seen to move."""
     first, last = match.placings[0], match.placings[-1]
     margin_m = AT_STOP_M if last.distance_m - first.distance_m >= MOVED_M else NEAR_END_M
     if finished is not None and finished.path is match.path:
@@ -104,7 +104,7 @@ class ShortTurns:
         self._turns: dict[str | None, _Turn] = {}
 
     def note_end(self, pattern_id: str, path: RoutePath, reached_m: float, is_sure: bool) -> None:
-        """A run has ended. It is sure to have turned there if it was given another pattern."""
+        """Learn from where a trip ended. `is_sure` if the bus was then given another pattern."""
         stop = bisect_left(path.stops_m, min(reached_m - AT_STOP_M, path.end_m))
         turn = _Turn(path, path.stops_m[stop], _SURE_AFTER if is_sure else 1)
         known = self._turns.get(pattern_id)
@@ -115,13 +115,12 @@ class ShortTurns:
             self._turns[pattern_id] = _Turn(path, furthest_m, known.evidence + turn.evidence)
 
     def turn_m(self, pattern_id: str | None, path: RoutePath) -> float | None:
-        """Where the pattern's buses turn, if that is known and short of the course's end."""
+        """Where the pattern's buses turn, if that is known and short of the path's end."""
         turn = self._turns.get(pattern_id)
         if turn is None or turn.path is not path or turn.evidence < _SURE_AFTER:
             return None
         return turn.distance_m if turn.distance_m < path.end_m - _SAME_TURN_M else None
 
     def is_at_turn(self, pattern_id: str | None, path: RoutePath, distance_m: float) -> bool:
-        """Whether a place is where the pattern's buses turn."""
         turn_m = self.turn_m(pattern_id, path)
         return turn_m is not None and abs(distance_m - turn_m) <= _SAME_TURN_M

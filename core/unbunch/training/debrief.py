@@ -30,7 +30,7 @@ class ControlOutcome:
 
 @dataclass(frozen=True)
 class Debrief:
-    """An attempt, judged. One that ended early is set beside P0 over the same minutes."""
+    """An attempt beside no control and P0, over the minutes that it lasted."""
 
     drill: Drill
     until_s: float
@@ -39,16 +39,14 @@ class Debrief:
     p0: ControlOutcome
     turning_points: tuple[TurningPoint, ...]
     p0_attempt: Attempt
-    """For judging another attempt without working it out again."""
+    """Kept so that a retry need not work out P0's attempt again."""
 
     @property
     def score(self) -> Score:
-        """The points, and the totals behind them."""
         return Score(self.yours.time.total, self.no_control.time.total, self.p0.time.total)
 
     @property
     def checks(self) -> list[Check]:
-        """Each part of the goal."""
         yours = self.yours
         checks = self.drill.goal.checks(
             self.score.points, yours.hold_count, yours.time.missed_count
@@ -59,7 +57,6 @@ class Debrief:
 
     @property
     def is_passed(self) -> bool:
-        """Whether the whole goal was met."""
         return all(check.is_met for check in self.checks)
 
 
@@ -92,7 +89,7 @@ def _outcome(drill: Drill, log: CallLog, index: int, time: PassengerTime) -> Con
 
 
 def _most_telling(points: Sequence[TurningPoint]) -> tuple[TurningPoint, ...]:
-    """Letting a bus pass counts only where that was a chance missed.
+    """The decisions that mattered most. Letting a bus pass counts only where it lost time.
 
     A hold that P0 gave on its own morning may make no sense on the trainee's.
     """

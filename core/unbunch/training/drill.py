@@ -61,7 +61,7 @@ class Drill:
     takeaway: str = ""
     """What the drill teaches. It is kept for the debrief."""
     start: datetime
-    """On the agency's clock."""
+    """When the drill starts, on the agency's clock."""
     timezone: str = "UTC"
     length_min: float = 40
     run_up_min: float = 0
@@ -95,17 +95,15 @@ class Drill:
 
     @cached_property
     def zone(self) -> ZoneInfo:
-        """The agency's time zone."""
         return find_zone(self.timezone)
 
     @property
     def start_s(self) -> float:
-        """When the trainee takes the desk, in POSIX seconds."""
+        """When the trainee takes control, in POSIX seconds."""
         return self._local_start.timestamp()
 
     @property
     def end_s(self) -> float:
-        """When the trainee leaves it."""
         return self.start_s + round(self.length_min) * 60
 
     @property
@@ -194,5 +192,4 @@ def read_drill(text: str, origin: str) -> Drill:
 
 
 def load_drill(path: Path) -> Drill:
-    """Read a drill file."""
     return read_drill(decode(read_bytes(path, DRILL_LIMIT_BYTES)), str(path))

@@ -52,15 +52,12 @@ EVENT_NAMES: dict[type[Event], str] = {
 
 
 class EventPlace(NamedTuple):
-    """Where an event shows on a diagram."""
-
     start_min: float
     end_min: float
     distance_m: float | None
 
 
 def events_of(drill: Drill) -> list[Event]:
-    """Everything on a drill's timeline."""
     trains = [
         Train(stop.id, each.time_min - _clock_min(drill), each.passengers, each.missed_min)
         for stop in drill.scenario.stops
@@ -96,12 +93,12 @@ class UsualTimes:
 
     def __init__(self, drill: Drill) -> None:
         self._drill = drill
-        calm = morning_diagram(replace(drill, incidents=()))
-        self._stops_m = {stop.id: stop.distance_m for stop in calm.stops}
-        self._traces = calm.traces
+        undisturbed = morning_diagram(replace(drill, incidents=()))
+        self._stops_m = {stop.id: stop.distance_m for stop in undisturbed.stops}
+        self._traces = undisturbed.traces
 
     def trips(self, kind: type[Event]) -> list[int]:
-        """Those that an event of a kind can name. A bunch forms at the first stop."""
+        """The trips that an event of a kind can name. A bunch forms only at the first stop."""
         first = len(self._drill.on_street) + 1 if kind is Bunch else 1
         return list(range(first, self._drill.trip_count + 1))
 
@@ -110,7 +107,6 @@ class UsualTimes:
         return (float(self._traces[trip].times_s[0]) - self._drill.start_s) / 60
 
     def place(self, event: Event) -> EventPlace:
-        """Where and when an event happens."""
         stop_id = getattr(event, "stop_id", None)
         distance_m = None if stop_id is None else self._stops_m[stop_id]
         if isinstance(event, BlockedStreet):

@@ -1,4 +1,4 @@
-"""The first lesson: six steps, each finished by doing something at the desk."""
+"""The first lesson: six steps, each finished by doing something in the console."""
 
 import math
 from dataclasses import dataclass
@@ -12,8 +12,6 @@ Part = Literal["diagram", "headways", "queue", "replay"]
 
 
 class Stage(IntEnum):
-    """The steps in order."""
-
     LINES = 0
     GAPS = 1
     FORECAST = 2
@@ -79,7 +77,7 @@ STEPS = {
 
 
 class Lesson:
-    """Works out the step from the desk, so that undoing and rewinding go back in the lesson too."""
+    """Works out the step from snapshots, so that undo and rewind go back in the lesson too."""
 
     def __init__(self) -> None:
         self._read = Stage.LINES
@@ -89,7 +87,6 @@ class Lesson:
 
     @property
     def stage(self) -> Stage:
-        """The step to show."""
         snapshot = self._snapshot
         if snapshot is None or self._read < Stage.FORECAST:
             return self._read
@@ -105,11 +102,9 @@ class Lesson:
         return self._read < Stage.FORECAST
 
     def skip(self) -> None:
-        """Go on without pointing."""
         self._read, self.hint = Stage(min(self._read + 1, Stage.FORECAST)), ""
 
     def see(self, snapshot: Snapshot) -> None:
-        """Take in the desk's latest snapshot."""
         self._snapshot = snapshot
         if snapshot.recommendations:
             # A decision can't wait for the earlier steps.
@@ -118,7 +113,7 @@ class Lesson:
             self.hint = self._way_back(snapshot) if self.stage is Stage.FORECAST else ""
 
     def select(self, run_id: str | None) -> None:
-        """The trainee has picked a bus."""
+        """Go on if the trainee has picked the bus that the step asks for, or else give a hint."""
         buses = self._snapshot.lines[0].buses if self._snapshot else ()
         bus = next((bus for bus in buses if bus.run_id == run_id), None)
         if bus is None or not self.can_skip:

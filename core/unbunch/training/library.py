@@ -16,18 +16,16 @@ _MOST_REMEMBERED = 30
 
 
 class DrillFile(NamedTuple):
-    """A user's drill."""
-
     path: Path
     drill: Drill
 
 
 @dataclass(frozen=True)
-class _Shelf:
+class _DrillList:
     paths: tuple[str, ...] = ()
 
 
-_DRILL_LIST_FORMAT = DocumentFormat("drill list", 1, _Shelf)
+_DRILL_LIST_FORMAT = DocumentFormat("drill list", 1, _DrillList)
 
 
 def course() -> dict[str, Drill]:
@@ -72,15 +70,15 @@ def forget(path: Path) -> None:
 
 def _keep(paths: list[Path]) -> None:
     names = tuple(dict.fromkeys(map(str, paths)))[:_MOST_REMEMBERED]
-    _DRILL_LIST_FORMAT.save(_Shelf(names), _shelf_path())
+    _DRILL_LIST_FORMAT.save(_DrillList(names), _list_path())
 
 
 def _remembered_paths() -> list[Path]:
     try:
-        return [Path(name) for name in _DRILL_LIST_FORMAT.load(_shelf_path()).paths]
+        return [Path(name) for name in _DRILL_LIST_FORMAT.load(_list_path()).paths]
     except InputError:
         return []  # only a convenience: the drills themselves are untouched
 
 
-def _shelf_path() -> Path:
+def _list_path() -> Path:
     return user_folder("data") / "training" / "drills.toml"

@@ -26,7 +26,7 @@ class StandingSpell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MorningDiagram:
-    """One way that the morning can go."""
+    """The stops, bus paths and holds of one outcome of a morning."""
 
     stops: Sequence[RouteStop]
     traces: dict[int, Trace]
@@ -39,7 +39,7 @@ class MorningDiagram:
 
 
 def morning_diagram(drill: Drill, log: CallLog | None = None, index: int = 0) -> MorningDiagram:
-    """One alternative of a log; or, with none, the morning with no control."""
+    """The diagram of one of a log's alternatives; with no log, of the morning with no control."""
     log = log or play(drill.scenario, drill.morning, [()])
     stops = synthetic_route(drill.scenario, drill.zone)[1].stops
     traces = {}
@@ -48,13 +48,13 @@ def morning_diagram(drill: Drill, log: CallLog | None = None, index: int = 0) ->
         times_min, distances_m = _with_past(drill, stops, path)
         times_s = drill.minute_zero_s + times_min * 60
         traces[path.trip] = Trace(f"trip-{path.trip}", vehicle, times_s, distances_m)
-    return MorningDiagram(stops, traces, tuple(_standings(drill, stops, log, index)))
+    return MorningDiagram(stops, traces, tuple(_standing_spells(drill, stops, log, index)))
 
 
-def _standings(
+def _standing_spells(
     drill: Drill, stops: Sequence[RouteStop], log: CallLog, index: int
 ) -> Iterator[StandingSpell]:
-    """A start that was moved shows as the time between the planned one and the real one."""
+    """The holds as served. A moved start spans from its planned time to its real one."""
     for bus, stop in np.argwhere((log.advised[index] > 0) & drill.morning.obeys):
         ready_min, held_min = log.ready[index, bus, stop], log.held[index, bus, stop]
         span_min = ready_min, ready_min + held_min
@@ -65,7 +65,7 @@ def _standings(
 
 
 def _with_past(drill: Drill, stops: Sequence[RouteStop], path: Trajectory) -> tuple[Floats, Floats]:
-    """The simulator starts a bus that is on the street at its next stop."""
+    """A bus's path, with the way that it came before the simulation took it up."""
     on_street = drill.morning.on_street
     bus = on_street[path.trip - 1] if path.trip <= len(on_street) else None
     if (

@@ -32,7 +32,6 @@ class PassengerTime:
 
     @property
     def total(self) -> float:
-        """What the score rests on."""
         return self.waiting + self.riding + self.transfers
 
     def each(self, passenger_min: float) -> float:
@@ -53,7 +52,7 @@ class _Group(NamedTuple):
 def passenger_times(
     scenario: Scenario, morning: Morning, log: CallLog, span_min: tuple[float, float]
 ) -> list[PassengerTime]:
-    """One for each of the log's alternatives, of which the first must be no control."""
+    """Passenger time under each of the log's alternatives. The first must be no control."""
     came = _counted_passengers(scenario, morning, log, span_min[1])
     shares = _destination_shares(scenario)
     totals = []
@@ -98,7 +97,7 @@ def _destination_shares(scenario: Scenario) -> Floats:
 def _groups(
     morning: Morning, log: CallLog, index: int, came: list[Floats], shares: Floats
 ) -> list[_Group]:
-    """Those of each stop, who board in the order that they came, and those who start on board."""
+    """A group for each stop, boarding in order of arrival, and one for each bus's first load."""
     groups: list[_Group] = []
     for stop, came_min in enumerate(came):
         in_turn = np.argsort(log.departures[index, :, stop], kind="stable")
@@ -130,7 +129,7 @@ def _journeys(
 def _missed_connections(
     scenario: Scenario, morning: Morning, uncontrolled: Floats, arrivals: Floats
 ) -> list[float]:
-    """Riders who count on the last bus that would be in time lose the connection with it."""
+    """The passenger-minutes lost at each connection that only the uncontrolled bus makes."""
     clock_min, losses = morning.conditions.clock_min, []
     for index, stop in enumerate(scenario.stops):
         due = np.nan_to_num(uncontrolled[:, index], nan=-np.inf)

@@ -25,9 +25,9 @@ class Result:
     score: int
     is_passed: bool
     advice: str
-    """The most that was shown of it during the attempt."""
+    """The most that was shown of the advice during the attempt."""
     is_retry: bool
-    """The trainee went back to the desk after seeing a debrief of this attempt."""
+    """The trainee went back to the drill after seeing a debrief of this attempt."""
     hold_count: int
     wait_min: float
     ride_min: float
@@ -36,7 +36,6 @@ class Result:
 
     @classmethod
     def of(cls, debrief: Debrief, finished: datetime, advice: str, is_retry: bool) -> "Result":
-        """What is kept of a debrief."""
         yours, no_control, p0 = debrief.yours.time, debrief.no_control.time, debrief.p0.time
         return cls(
             finished=finished.replace(microsecond=0),
@@ -78,14 +77,13 @@ class Trainee:
 
     @property
     def standings(self) -> dict[str, Standing]:
-        """By the title of each drill attempted."""
+        """The trainee's standing in each drill attempted, by its title."""
         by_drill: dict[str, list[Result]] = {}
         for result in self.results:
             by_drill.setdefault(result.drill, []).append(result)
         return {title: _standing(results) for title, results in by_drill.items()}
 
     def passed_count(self, titles: Iterable[str]) -> int:
-        """How many of some drills have been passed."""
         return len({result.drill for result in self.results if result.is_passed} & set(titles))
 
 

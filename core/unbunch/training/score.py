@@ -29,7 +29,6 @@ class Score(NamedTuple):
 
     @property
     def best(self) -> float:
-        """The total to match."""
         return min(self.no_control, self.p0)
 
     @property
@@ -39,7 +38,6 @@ class Score(NamedTuple):
 
     @property
     def points(self) -> int:
-        """By `FORMULA`."""
         return max(0, min(HIGHEST_SCORE, round(100 + 100 * (self.best - self.yours) / self.stake)))
 
     @property
@@ -49,16 +47,12 @@ class Score(NamedTuple):
 
 
 class Check(NamedTuple):
-    """One part of a goal, and whether an attempt met it."""
-
     text: str
     is_met: bool
 
 
 @dataclass(frozen=True)
 class Goal:
-    """What passes a drill."""
-
     score: int = 70
     most_holds: int | None = None
     keep_connections: bool = False
@@ -70,12 +64,10 @@ class Goal:
 
     @property
     def text(self) -> str:
-        """As one sentence."""
         parts = [check.text for check in self.checks(0, 0, 0)]
         return "; ".join(parts).capitalize() + "."
 
     def checks(self, points: int, hold_count: int, missed_count: int) -> list[Check]:
-        """Hold an attempt up to each part."""
         checks = [Check(f"Score {self.score} or more", points >= self.score)]
         if (most := self.most_holds) is not None:
             text = f"Give at most {most} hold{'s' * (most != 1)}" if most else "Give no holds"

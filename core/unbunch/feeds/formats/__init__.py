@@ -1,4 +1,4 @@
-"""The formats that are read. To add one, write its module and name it here."""
+"""One module for each family of formats. To add one, define its `FORMATS` and name it here."""
 
 from importlib import import_module
 

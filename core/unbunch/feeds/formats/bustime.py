@@ -1,4 +1,4 @@
-"""Clever Devices BusTime v2 and v3 replies, in JSON or XML: vehicles, patterns, routes and time."""
+"""Clever Devices BusTime v2 and v3: replies in JSON or XML, and archives of them as CSV."""
 
 from unbunch.feeds.formats.bustime_patterns import PatternPoint, pattern_of_points
 from unbunch.feeds.formats.contract import (
@@ -27,29 +27,29 @@ def _recognises(reply: Node) -> bool:
     return isinstance(reply, dict) and _ROOT in reply
 
 
-def _read(reply: Node, reading: ReadContext) -> Contents:
-    root, hints = reply[_ROOT], reading.hints
+def _read(reply: Node, context: ReadContext) -> Contents:
+    root, hints = reply[_ROOT], context.hints
     for node in children(root, "ptr"):
-        _add_pattern(node, reading)
+        _add_pattern(node, context)
     for node in children(root, "routes") + children(root, "route"):
         if route_id := text(node, "rt"):
             hints.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
-    vehicles = [bus for bus in children(root, "vehicle") if reading.wants_route(text(bus, "rt"))]
+    vehicles = [bus for bus in children(root, "vehicle") if context.wants_route(text(bus, "rt"))]
     for node in vehicles:
-        reading.clock.locate(number(node, "lat"), number(node, "lon"))
-    fixes = [fix for node in vehicles if (fix := _fix(node, reading))]
+        context.clock.locate(number(node, "lat"), number(node, "lon"))
+    fixes = [fix for node in vehicles if (fix := _fix(node, context))]
     errors = [_error(node) for node in children(root, "error")]
     clock_text = text(root, "tm")
-    is_readable = clock_text.isdigit() or reading.clock.can_tell_zone
-    return Contents(reading.clock.time_s(clock_text) if is_readable else None, fixes, errors)
+    is_readable = clock_text.isdigit() or context.clock.can_tell_zone
+    return Contents(context.clock.time_s(clock_text) if is_readable else None, fixes, errors)
 
 
-def _fix(node: Node, reading: ReadContext) -> Fix | None:
-    vehicle, time_s = text(node, "vid"), reading.clock.time_s(text(node, "tmstmp"))
+def _fix(node: Node, context: ReadContext) -> Fix | None:
+    vehicle, time_s = text(node, "vid"), context.clock.time_s(text(node, "tmstmp"))
     latitude, longitude, feet = number(node, "lat"), number(node, "lon"), number(node, "pdist")
     is_placed = feet is not None or None not in (latitude, longitude)
     if not (vehicle and is_placed and time_s):
-        reading.drop_fix(vehicle, blame_time=is_placed)
+        context.drop_fix(vehicle, blame_time=is_placed)
         return None
     fix = Fix(
         time_s,
@@ -60,15 +60,15 @@ def _fix(node: Node, reading: ReadContext) -> Fix | None:
         trip_id=values.trip_identifier(text(node, "tatripid")),
         pattern_id=values.identifier(text(node, "pid")),
         distance_m=values.scaled(feet, values.METRES_PER_FOOT),
-        service_date=reading.clock.day(text(node, "stsd")),
+        service_date=context.clock.day(text(node, "stsd")),
         bearing_deg=number(node, "hdg"),
         speed_m_per_s=values.scaled(number(node, "spd"), values.M_PER_S_PER_MPH),
     )
-    reading.hints.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
+    context.hints.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
     return fix
 
 
-def _add_pattern(node: Node, reading: ReadContext) -> None:
+def _add_pattern(node: Node, context: ReadContext) -> None:
     points = [
         PatternPoint(
             number(point, "seq"),
@@ -81,7 +81,7 @@ def _add_pattern(node: Node, reading: ReadContext) -> None:
     ]
     pattern_id = values.identifier(text(node, "pid"))
     if pattern_id and (pattern := pattern_of_points(pattern_id, text(node, "rtdir"), points)):
-        reading.hints.patterns[pattern_id] = pattern
+        context.hints.patterns[pattern_id] = pattern
 
 
 def _error(node: Node) -> ReplyError:

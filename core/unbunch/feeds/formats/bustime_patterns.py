@@ -13,7 +13,7 @@ from unbunch.route.network import Pattern, RouteStop
 
 
 class PatternPoint(NamedTuple):
-    """A stop, or a waypoint, which has no stop id."""
+    """A stop, or with no `stop_id` a waypoint."""
 
     order: float | None
     latitude: float | None
@@ -49,7 +49,7 @@ def pattern_of_points(
 
 
 def with_directions(patterns: Sequence[Pattern]) -> list[Pattern]:
-    """Fill in the directions that the source left blank."""
+    """Fill in each pattern's direction, where the source left it blank."""
     given = [pattern.direction_id or None for pattern in patterns]
     directions = directions_by_stops([pattern.stops for pattern in patterns], given)
     return [replace(p, direction_id=d) for p, d in zip(patterns, directions, strict=True)]

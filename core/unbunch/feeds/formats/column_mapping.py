@@ -38,7 +38,6 @@ FIELDS = {
     "boardings": "riders who got on",
     "alightings": "riders who got off",
 }
-"""What a column can hold."""
 
 _NEEDS = (
     "Positions need time, vehicle, latitude and longitude (or distance); "
@@ -118,7 +117,7 @@ def recall(table: CsvTable) -> dict[str, str]:
 
 
 def remember(table: CsvTable, columns: Mapping[str, str]) -> None:
-    """Keep the user's word on a header. A file that can't be read is left as it is."""
+    """Save the user's columns for this header, unless the file of saved ones is unreadable."""
     with suppress(InputError):
         header = _header_key(table)
         others = [known for known in _load().layouts if known.header != header]
@@ -126,17 +125,17 @@ def remember(table: CsvTable, columns: Mapping[str, str]) -> None:
 
 
 def _read_visits(
-    table: CsvTable, columns: Mapping[str, str], reading: ReadContext
+    table: CsvTable, columns: Mapping[str, str], context: ReadContext
 ) -> Iterator[StopReport]:
     names = (columns.get(_AS_TIDES.get(name, "")) for name in VisitCells._fields)
     places = [table.find(name) if name else None for name in names]
-    for row in table.cells(places, progress=reading.progress):
+    for row in table.cells(places, progress=context.progress):
         cells = VisitCells._make(row)
         cells = cells._replace(
             actual_arrival_time=on_date(cells.service_date, cells.actual_arrival_time),
             actual_departure_time=on_date(cells.service_date, cells.actual_departure_time),
         )
-        yield from read_visit(cells, PerformedTrip(), table, reading)
+        yield from read_visit(cells, PerformedTrip(), table, context)
 
 
 def _header_key(table: CsvTable) -> list[str]:

@@ -1,4 +1,4 @@
-"""What a format's module is given to work with, and what it must provide."""
+"""What a format is given to work with, and what it gives back."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -69,7 +69,7 @@ class Contents(NamedTuple):
 
 @dataclass(frozen=True)
 class Message:
-    """A snapshot, with one fix for each bus. No fixes is a legal "no buses"."""
+    """A reply once read, with one fix for each bus. Having no fixes is not an error."""
 
     format: str
     time_s: float | None
@@ -82,8 +82,6 @@ class Message:
 
 
 class TableFormat(NamedTuple):
-    """A kind of CSV file."""
-
     name: str
     recognises: Callable[[CsvTable], bool]
     read: Callable[[CsvTable, ReadContext], Iterator[Report]]

@@ -1,4 +1,4 @@
-"""GTFS-Realtime VehiclePositions, as protobuf or as its JSON form."""
+"""GTFS-Realtime VehiclePositions: as protobuf, as JSON, or flattened into CSV."""
 
 from typing import Any
 
@@ -20,21 +20,21 @@ def _recognises(reply: Any) -> bool:
     return isinstance(header, dict) and "gtfsrealtimeversion" in map(values.name_key, header)
 
 
-def _read(reply: Any, reading: ReadContext) -> Contents:
+def _read(reply: Any, context: ReadContext) -> Contents:
     feed = _decoded(reply)
     if not feed.HasField("header"):
         raise InputError("a GTFS-Realtime message with no header")
-    header_s = epoch_s(feed.header.timestamp, reading.quality)
+    header_s = epoch_s(feed.header.timestamp, context.quality)
     entities = [e for e in feed.entity if e.HasField("vehicle") and not e.is_deleted]
     if not entities and any(e.HasField("trip_update") or e.HasField("alert") for e in feed.entity):
-        reading.quality.note(
+        context.quality.note(
             "A reply holds trip updates or alerts but no positions: "
             "Unbunch needs the agency's VehiclePositions feed."
         )
     fixes = (
-        _fix(entity, header_s, reading)
+        _fix(entity, header_s, context)
         for entity in entities
-        if reading.wants_route(_id(entity.vehicle.trip.route_id) or "")
+        if context.wants_route(_id(entity.vehicle.trip.route_id) or "")
     )
     return Contents(header_s, [fix for fix in fixes if fix])
 
@@ -52,9 +52,9 @@ def _decoded(reply: Any) -> Any:
         raise InputError("cut off, or not a valid GTFS-Realtime message") from error
 
 
-def _fix(entity: Any, header_s: float | None, reading: ReadContext) -> Fix | None:
+def _fix(entity: Any, header_s: float | None, context: ReadContext) -> Fix | None:
     """An absent field reads as zero, so each is tested with `HasField`."""
-    bus, quality = entity.vehicle, reading.quality
+    bus, quality = entity.vehicle, context.quality
     position, trip, descriptor = bus.position, bus.trip, bus.vehicle
     label = _id(descriptor.label)
     vehicle = _id(descriptor.id) or label or _id(entity.id)
@@ -62,11 +62,11 @@ def _fix(entity: Any, header_s: float | None, reading: ReadContext) -> Fix | Non
     own_s = epoch_s(bus.timestamp, quality)
     time_s = own_s or header_s
     if not (vehicle and is_placed and time_s):
-        reading.drop_fix(vehicle, blame_time=is_placed)
+        context.drop_fix(vehicle, blame_time=is_placed)
         return None
     if own_s is None:
         quality.repaired["no time of its own: the reply's is used"] += 1
-    reading.clock.locate(position.latitude, position.longitude)
+    context.clock.locate(position.latitude, position.longitude)
     trip_id, start_date = _trip_and_date(trip)
     fix = Fix(
         time_s,
@@ -77,14 +77,14 @@ def _fix(entity: Any, header_s: float | None, reading: ReadContext) -> Fix | Non
         trip_id=trip_id and values.trip_identifier(trip_id),
         direction_id=str(trip.direction_id) if trip.HasField("direction_id") else None,
         label=label if label != vehicle else None,
-        service_date=reading.clock.day(start_date) if start_date else None,
+        service_date=context.clock.day(start_date) if start_date else None,
         bearing_deg=position.bearing if position.HasField("bearing") else None,
         speed_m_per_s=position.speed if position.HasField("speed") else None,
         received_s=header_s,
     )
     if stop_id := _id(bus.stop_id):
         ahead_m = 0.0 if bus.current_status == bus.STOPPED_AT else None
-        reading.hints.add_next_stop(NextStop(fix, stop_id, stop_id, ahead_m))
+        context.hints.add_next_stop(NextStop(fix, stop_id, stop_id, ahead_m))
     return fix
 
 

@@ -38,16 +38,16 @@ def _recognises(table: CsvTable) -> bool:
     return table.has("service_date", "half_trip_id", "actual")
 
 
-def _read(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
-    reading.clock.suggest(ZoneInfo(_BOSTON))
+def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
+    context.clock.suggest(ZoneInfo(_BOSTON))
     places = [table.find(*names) for names in _COLUMNS]
-    times = _Times(table, reading)
-    for row in table.cells(places, reading.route_filter(places[0]), reading.progress):
+    times = _Times(table, context)
+    for row in table.cells(places, context.route_filter(places[0]), context.progress):
         route_id, day_text, direction, trip_id, stop_id, name = map(values.identifier, row[:6])
         order, point_type, scheduled, actual = row[6:]
-        day = reading.clock.day(day_text or "")
+        day = context.clock.day(day_text or "")
         if not (day and trip_id and stop_id):
-            reading.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
+            context.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
             continue
         path = PathKey(
             route_id and (route_id.lstrip("0") or route_id),
@@ -62,11 +62,11 @@ def _read(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
             time_s,
             is_time_point=True,
         )
-        reading.hints.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
-        if stop_id not in reading.hints.stops:
-            reading.hints.stops[stop_id] = RouteStop(stop_id, name or stop_id, 0.0)
+        context.hints.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
+        if stop_id not in context.hints.stops:
+            context.hints.stops[stop_id] = RouteStop(stop_id, name or stop_id, 0.0)
         if time_s is None:
-            reading.quality.dropped["visit with no observed time"] += 1
+            context.quality.dropped["visit with no observed time"] += 1
             continue
         is_last = point_type.strip().lower() == "endpoint"
         kind = StopEventKind.ARRIVAL if is_last else StopEventKind.DEPARTURE
@@ -78,8 +78,8 @@ def _read(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
 class _Times:
     """Moves times from the dummy date to their service day."""
 
-    def __init__(self, table: CsvTable, reading: ReadContext) -> None:
-        self._reading = reading
+    def __init__(self, table: CsvTable, context: ReadContext) -> None:
+        self._reading = context
         # Files are sorted by day and time, so the first rows show when service starts.
         place = table.find("scheduled", "actual") or 0
         starts = (self._on_dummy_day(row[place]) for row in table.sample if len(row) > place)

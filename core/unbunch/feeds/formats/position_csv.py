@@ -67,53 +67,52 @@ class Layout:
         return bool(is_placed and is_timed and is_named) and table.has(*self.marks)
 
     def rows(
-        self, table: CsvTable, reading: ReadContext, only: RowFilter | None = None
+        self, table: CsvTable, context: ReadContext, only: RowFilter | None = None
     ) -> Iterator[tuple[Fix, PositionCells]]:
         """Each usable row as a fix, and as text for a format that has more to do."""
         places = self.places(table)
-        _locate(table, places, reading)
-        only = only or reading.route_filter(places.get("route"))
+        _locate(table, places, context)
+        only = only or context.route_filter(places.get("route"))
         for row in table.cells(
-            [places.get(name) for name in PositionCells._fields], only, reading.progress
+            [places.get(name) for name in PositionCells._fields], only, context.progress
         ):
             cells = PositionCells._make(row)
-            if fix := self._fix(cells, table, reading):
+            if fix := self._fix(cells, table, context):
                 yield fix, cells
 
-    def read(self, table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
-        """Each usable row as a fix."""
-        for fix, cells in self.rows(table, reading):
-            self.add_hints(fix, cells, table, reading)
+    def read(self, table: CsvTable, context: ReadContext) -> Iterator[Fix]:
+        for fix, cells in self.rows(table, context):
+            self.add_hints(fix, cells, table, context)
             yield fix
 
     def add_hints(
-        self, fix: Fix, cells: PositionCells, table: CsvTable, reading: ReadContext
+        self, fix: Fix, cells: PositionCells, table: CsvTable, context: ReadContext
     ) -> None:
         """Keep what a row says of its route."""
         if cells.headsign:
-            reading.hints.headsigns.setdefault(PathKey.of(fix), cells.headsign.strip())
+            context.hints.headsigns.setdefault(PathKey.of(fix), cells.headsign.strip())
         stop_id = values.identifier(cells.stop) or values.identifier(cells.stop_name)
         if stop_id is None:
             return
         name = cells.stop_name.strip() or stop_id
         if (along := table.number(cells.stop_distance)) is not None:
-            reading.hints.add_stop(
+            context.hints.add_stop(
                 PathKey.of(fix), RouteStop(stop_id, name, along * self.metres_per_unit)
             )
         else:
             is_there = values.name_key(values.identifier(cells.stop_status) or "") in _STOPPED
             ahead_m = 0.0 if is_there else table.number(cells.distance_to_stop)
-            reading.hints.add_next_stop(NextStop(fix, stop_id, name, ahead_m))
+            context.hints.add_next_stop(NextStop(fix, stop_id, name, ahead_m))
 
     def as_format(self, name: str) -> TableFormat:
         """The format that needs nothing beyond this layout."""
         return TableFormat(name, self.fits, self.read)
 
-    def _fix(self, cells: PositionCells, table: CsvTable, reading: ReadContext) -> Fix | None:
+    def _fix(self, cells: PositionCells, table: CsvTable, context: ReadContext) -> Fix | None:
         def number(text: str, unit: float = 1.0) -> float | None:
             return values.scaled(table.number(text), unit) if text else None
 
-        clock, identifier = reading.clock, values.identifier
+        clock, identifier = context.clock, values.identifier
         label = identifier(cells.label)
         vehicle = identifier(cells.vehicle) or label
         received_s = clock.time_s(cells.received) if cells.received else None
@@ -123,7 +122,7 @@ class Layout:
             latitude = longitude = None
         distance_m = number(cells.distance, self.metres_per_unit)
         if not (vehicle and time_s) or (latitude is distance_m is None and not cells.stop_distance):
-            reading.drop_fix(vehicle, blame_time=not time_s)
+            context.drop_fix(vehicle, blame_time=not time_s)
             return None
         return Fix(
             time_s,
@@ -144,9 +143,9 @@ class Layout:
         )
 
 
-def _locate(table: CsvTable, places: Mapping[str, int], reading: ReadContext) -> None:
+def _locate(table: CsvTable, places: Mapping[str, int], context: ReadContext) -> None:
     if "latitude" in places and "longitude" in places:
         north, east = places["latitude"], places["longitude"]
         for row in table.sample:
             if len(row) > max(north, east):
-                reading.clock.locate(table.number(row[north]), table.number(row[east]))
+                context.clock.locate(table.number(row[north]), table.number(row[east]))

@@ -1,4 +1,4 @@
-"""SIRI Vehicle Monitoring replies, in XML or JSON."""
+"""SIRI Vehicle Monitoring: replies in XML or JSON, and archives of them as CSV."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -91,17 +91,17 @@ def _deliveries(reply: Node) -> list[Node]:
     return children(reply, "Siri", "ServiceDelivery") or children(reply, "ServiceDelivery")
 
 
-def _read_reply(reply: Node, reading: ReadContext) -> Contents:
+def _read_reply(reply: Node, context: ReadContext) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
     activities = children(monitoring, "VehicleActivity")
     operators = {text(activity, _JOURNEY, "OperatorRef") for activity in activities} - {""}
-    activities = [bus for bus in activities if reading.wants_route(_line(children(bus, _JOURNEY)))]
+    activities = [bus for bus in activities if context.wants_route(_line(children(bus, _JOURNEY)))]
     for location in children(activities, _JOURNEY, "VehicleLocation")[:20]:
-        reading.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
+        context.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
     stamp = text(service, "ResponseTimestamp") or text(monitoring, "ResponseTimestamp")
-    header_s = reading.clock.time_s(stamp) if activities or _has_offset(stamp) else None
-    fixes = (_fix(activity, header_s, len(operators) > 1, reading) for activity in activities)
+    header_s = context.clock.time_s(stamp) if activities or _has_offset(stamp) else None
+    fixes = (_fix(activity, header_s, len(operators) > 1, context) for activity in activities)
     errors = [_error(node) for node in children(service + monitoring, "ErrorCondition") if node]
     return Contents(header_s, [fix for fix in fixes if fix], errors)
 
@@ -115,11 +115,11 @@ def _has_offset(stamp: str) -> bool:
 
 
 def _fix(
-    activity: Node, header_s: float | None, is_shared: bool, reading: ReadContext
+    activity: Node, header_s: float | None, is_shared: bool, context: ReadContext
 ) -> Fix | None:
     journey = children(activity, _JOURNEY)
     vehicle, line = text(journey, "VehicleRef"), _line(journey)
-    time_s = reading.clock.time_s(text(activity, "RecordedAtTime")) or header_s
+    time_s = context.clock.time_s(text(activity, "RecordedAtTime")) or header_s
     latitude = number(journey, "VehicleLocation", "Latitude")
     longitude = number(journey, "VehicleLocation", "Longitude")
     distances = children(journey, "MonitoredCall", "Extensions", "Distances")
@@ -128,7 +128,7 @@ def _fix(
     )
     is_placed = along_m is not None or None not in (latitude, longitude)
     if not (vehicle and is_placed and time_s):
-        reading.drop_fix(vehicle, blame_time=is_placed)
+        context.drop_fix(vehicle, blame_time=is_placed)
         return None
     framed = children(journey, "FramedVehicleJourneyRef")
     trip = text(framed, "DatedVehicleJourneyRef") or text(journey, "VehicleJourneyRef")
@@ -145,14 +145,14 @@ def _fix(
         direction_id=_direction(text(journey, "DirectionRef")),
         distance_m=along_m,
         label=label,
-        service_date=reading.clock.day(text(framed, "DataFrameRef")),
+        service_date=context.clock.day(text(framed, "DataFrameRef")),
         bearing_deg=_compass_deg(number(journey, "Bearing"), line),
         speed_m_per_s=number(journey, "Velocity"),
         load=number(counts, "EstimatedPassengerCount"),
         in_service=_is_on_named_trip(str(children(journey, "ProgressStatus"))),
         received_s=header_s,
     )
-    _add_hints(journey, fix, reading)
+    _add_hints(journey, fix, context)
     return fix
 
 
@@ -165,8 +165,8 @@ def _vehicle_id_and_label(reference: str, operator: str, is_shared: bool) -> tup
     return (f"{operator}_{reference}", reference) if is_shared else (reference, None)
 
 
-def _add_hints(journey: Node, fix: Fix, reading: ReadContext) -> None:
-    hints, path = reading.hints, PathKey.of(fix)
+def _add_hints(journey: Node, fix: Fix, context: ReadContext) -> None:
+    hints, path = context.hints, PathKey.of(fix)
     call = children(journey, "MonitoredCall")
     if stop_id := text(call, "StopPointRef"):
         ahead_m = (
@@ -201,11 +201,11 @@ def _is_siri_table(table: CsvTable) -> bool:
     return table.find(*_MARKS) is not None and _LAYOUT.fits(table)
 
 
-def _read_table(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
+def _read_table(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
     if table.has("time_received"):
         # New York's own archive writes UTC without saying so.
-        reading = replace(reading, clock=TimestampReader(ZoneInfo("UTC"), reading.quality))
-    for fix, cells in _LAYOUT.rows(table, reading):
+        context = replace(context, clock=TimestampReader(ZoneInfo("UTC"), context.quality))
+    for fix, cells in _LAYOUT.rows(table, context):
         along_m, short_m = fix.distance_m, table.number(cells.distance_to_stop)
         if along_m is None:
             along_m = _distance_m(table.number(cells.stop_distance), short_m)
@@ -218,7 +218,7 @@ def _read_table(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
             bearing_deg=_compass_deg(fix.bearing_deg, fix.route_id),
             in_service=_is_on_named_trip(cells.status) and "DEADHEAD" not in cells.status,
         )
-        _LAYOUT.add_hints(fix, cells, table, reading)
+        _LAYOUT.add_hints(fix, cells, table, context)
         yield fix
 
 

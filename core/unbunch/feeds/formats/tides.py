@@ -1,4 +1,4 @@
-"""TIDES `trips_performed`: the only TIDES table that names routes and directions."""
+"""TIDES `vehicle_locations` and `stop_visits`. Only `trips_performed` names their routes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,7 +43,7 @@ _LOCATIONS = Layout(
 
 
 class PerformedTrip(NamedTuple):
-    """What the table adds to a ping or a visit."""
+    """What `trips_performed` adds to a ping or a visit."""
 
     scheduled_id: str | None = None
     vehicle: str | None = None
@@ -67,17 +67,17 @@ def _is_in_service(trip_type: str) -> bool:
 class _PerformedTrips:
     """Looks trips up by day and id, since an id may be used again each day."""
 
-    def __init__(self, reading: ReadContext) -> None:
+    def __init__(self, context: ReadContext) -> None:
         self._trips: dict[tuple[date | None, str | None], PerformedTrip] = {}
         self._routes: dict[str | None, set[str]] = {}
-        self._reading = reading
-        for table in reading.trip_tables:
+        self._reading = context
+        for table in context.trip_tables:
             rows = table.select("service_date", "trip_id_performed", "trip_type", *_TRIP_COLUMNS)
             for day, performed, trip_type, *cells in rows:
                 scheduled, vehicle, route, direction, pattern, shape = map(values.identifier, cells)
                 ids = scheduled, vehicle, route, direction, pattern or shape
                 trip = PerformedTrip(*ids, _is_in_service(trip_type))
-                self._trips[reading.clock.day(day), values.identifier(performed)] = trip
+                self._trips[context.clock.day(day), values.identifier(performed)] = trip
                 self._trips.setdefault((None, values.identifier(performed)), trip)
                 self._routes.setdefault(values.identifier(performed), set()).add(route or "")
 
@@ -94,14 +94,13 @@ class _PerformedTrips:
         return RowFilter(column, is_wanted, self._reading.rows_per_run)
 
     def get(self, day: date | None, performed_id: str | None) -> PerformedTrip:
-        """The trip's row, or a blank one."""
         return self._trips.get((day, performed_id)) or PerformedTrip()
 
 
-def _read_locations(table: CsvTable, reading: ReadContext) -> Iterator[Fix]:
-    trips = _PerformedTrips(reading)
-    for fix, cells in _LOCATIONS.rows(table, reading, trips.row_filter(table)):
-        _LOCATIONS.add_hints(fix, cells, table, reading)
+def _read_locations(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
+    trips = _PerformedTrips(context)
+    for fix, cells in _LOCATIONS.rows(table, context, trips.row_filter(table)):
+        _LOCATIONS.add_hints(fix, cells, table, context)
         trip = trips.get(fix.service_date, fix.trip_id)
         yield replace(
             fix,
@@ -144,27 +143,27 @@ def _is_visit_table(table: CsvTable) -> bool:
     return is_timed and table.has("trip_id_performed", "stop_id")
 
 
-def _read_visits(table: CsvTable, reading: ReadContext) -> Iterator[StopReport]:
-    trips = _PerformedTrips(reading)
+def _read_visits(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
+    trips = _PerformedTrips(context)
     for row in table.select(
-        *VisitCells._fields, only=trips.row_filter(table), progress=reading.progress
+        *VisitCells._fields, only=trips.row_filter(table), progress=context.progress
     ):
         cells = VisitCells._make(row)
-        day = reading.clock.day(cells.service_date)
+        day = context.clock.day(cells.service_date)
         trip = trips.get(day, values.identifier(cells.trip_id_performed))
         if trip.in_service:
-            yield from read_visit(cells, trip, table, reading)
+            yield from read_visit(cells, trip, table, context)
 
 
 def read_visit(
-    cells: VisitCells, trip: PerformedTrip, table: CsvTable, reading: ReadContext
+    cells: VisitCells, trip: PerformedTrip, table: CsvTable, context: ReadContext
 ) -> list[StopReport]:
     """A row's arrival and departure. Its place in its trip is kept even if it has neither."""
-    clock, identifier = reading.clock, values.identifier
+    clock, identifier = context.clock, values.identifier
     performed, stop_id = identifier(cells.trip_id_performed), identifier(cells.stop_id)
     vehicle = identifier(cells.vehicle_id) or trip.vehicle or performed
     if not (stop_id and vehicle):
-        reading.quality.dropped["no stop id" if vehicle else "no vehicle or trip id"] += 1
+        context.quality.dropped["no stop id" if vehicle else "no vehicle or trip id"] += 1
         return []
     arrival_s, departure_s = (
         clock.time_s(cells.actual_arrival_time),
@@ -186,9 +185,9 @@ def read_visit(
         boardings=_both_doors(table, cells.boarding_1, cells.boarding_2),
         alightings=_both_doors(table, cells.alighting_1, cells.alighting_2),
     )
-    _add_visit(report, cells, table, reading)
+    _add_visit(report, cells, table, context)
     if not report.time_s:
-        reading.quality.dropped["visit with no observed time"] += 1
+        context.quality.dropped["visit with no observed time"] += 1
     return _events(report, arrival_s, departure_s)
 
 
@@ -198,7 +197,7 @@ def _both_doors(table: CsvTable, *cells: str) -> float | None:
 
 
 def _add_visit(
-    report: StopReport, cells: VisitCells, table: CsvTable, reading: ReadContext
+    report: StopReport, cells: VisitCells, table: CsvTable, context: ReadContext
 ) -> None:
     key = TripKey(PathKey.of(report), report.trip_id or "", report.service_date, report.vehicle)
     scheduled = values.identifier(cells.schedule_departure_time) or cells.schedule_arrival_time
@@ -206,12 +205,12 @@ def _add_visit(
     visit = HintedCall(
         report.time_s if order is None else order,
         report.stop_id,
-        reading.clock.time_s(scheduled),
+        context.clock.time_s(scheduled),
         report.time_s or None,
         table.number(cells.distance),
         values.is_true(cells.timepoint),
     )
-    reading.hints.visits.setdefault(key, []).append(visit)
+    context.hints.visits.setdefault(key, []).append(visit)
 
 
 def _events(

@@ -36,13 +36,12 @@ class Archive:
     """Changes whenever a table does."""
 
     def table(self, name: str, *required_columns: str) -> CsvTable:
-        """A table that must be there."""
         table = CsvTable(self.streams[name])
         table.require(*required_columns)
         return table
 
     def optional_table(self, name: str, *required_columns: str) -> CsvTable | None:
-        """A table that may be missing or empty."""
+        """None for a table that is missing or empty."""
         if name not in self.streams or not self.streams[name].head().strip():
             return None
         return self.table(name, *required_columns)

@@ -1,4 +1,4 @@
-"""A GTFS feed: cheap questions at once, and routes on demand."""
+"""A GTFS feed: its list of routes at once, and each route's trips on demand."""
 
 import hashlib
 import os
@@ -37,7 +37,6 @@ class _RouteCache:
         self._folder = user_folder("cache") / "gtfs" / f"{__version__}-{fingerprint}"
 
     def get(self, route_id: str) -> Route | None:
-        """The route, if it has been kept."""
         with suppress(OSError, InputError):
             route = route_from_json(self._path(route_id).read_bytes())
             os.utime(self._folder)
@@ -67,7 +66,6 @@ class GtfsFeed:
 
     @cached_property
     def timezone(self) -> ZoneInfo:
-        """The zone of the timetable."""
         if self._zone:
             return self._zone
         table = self._archive.optional_table("agency")
@@ -81,7 +79,6 @@ class GtfsFeed:
 
     @cached_property
     def stops(self) -> dict[str, RouteStop]:
-        """Every stop, by id."""
         return gtfs_tables.read_stops(
             self._archive.table("stops", "stop_id", "stop_lat", "stop_lon")
         )
@@ -108,7 +105,7 @@ class GtfsFeed:
         }
 
     def load(self, names: Sequence[str], progress: Progress = no_progress) -> tuple[Route, ...]:
-        """Some routes: from the cache, or else all together in one pass over each table."""
+        """Routes by id or short name, or the only one. Those not cached are read in one pass."""
         choices = {choice.id: choice for choice in self.choices()}
         route_ids = RouteNames(choices.values()).choose(names, self.origin)
         cache = _RouteCache(self._archive.fingerprint)

@@ -1,4 +1,4 @@
-"""The tables that say when buses run: trips, stop times, frequencies and calendars."""
+"""Parses the tables of a GTFS feed, keeping only the rows of the wanted routes."""
 
 import math
 import re
@@ -56,7 +56,7 @@ class StopTimes(NamedTuple):
 
 
 def key(text: str) -> str:
-    """An id as the tables of a feed are joined on it."""
+    """Normalise an id, so that the tables of a feed can be joined on it."""
     return text if text.isalnum() else values.identifier(text) or text.strip()
 
 
@@ -66,7 +66,6 @@ def rows_with(table: CsvTable, column: str, wanted: Collection[str]) -> RowFilte
 
 
 def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, TripRow]:
-    """The trips of some routes."""
     table = archive.table("trips", "route_id", "trip_id")
     columns = "service_id", "direction_id", "shape_id", "block_id", "trip_headsign"
     rows = table.select(
@@ -126,7 +125,6 @@ def read_frequencies(archive: Archive) -> dict[str, tuple[Frequency, ...]]:
 def read_service_dates(
     archive: Archive, service_ids: Collection[str], zone: ZoneInfo
 ) -> dict[str, frozenset[date]]:
-    """The days on which each service runs."""
     clock = TimestampReader(zone, Quality())
     dates: dict[str, set[date]] = {service_id: set() for service_id in service_ids}
 

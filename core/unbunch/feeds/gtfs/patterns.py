@@ -83,7 +83,7 @@ class PatternBuilder:
 
 
 def _time_points(calls: StopTimes) -> list[bool]:
-    """Those marked; or, in a feed that leaves the other times blank, those with a time."""
+    """Which stops are time points: those marked, or else the only ones with a time."""
     marked = [values.is_true(text) for text in calls.time_points]
     if any(marked):
         return marked

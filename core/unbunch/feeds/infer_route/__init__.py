@@ -1,1 +1,1 @@
-"""Builds a route from the data itself, where there is no GTFS."""
+"""Builds a route from the data itself, where there is no GTFS. Start at `inference.py`."""

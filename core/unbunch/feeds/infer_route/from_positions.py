@@ -1,4 +1,4 @@
-"""Patterns for feeds with positions alone: the path of a typical whole trip in each direction."""
+"""Patterns from fixes: by the distances that the feed gives, or else from a typical trip's path."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -33,8 +33,8 @@ _LEAST_POINTS = 6
 _LEAST_LENGTH_M = 800
 _NEAR_M = 150
 _TURNED_BACK_M = 500
-_RUNS_COMPARED = 12
-_RUNS_DRAWN = 60
+_TRIPS_COMPARED = 12
+_TRIPS_DRAWN = 60
 _CORRIDOR_M = 400
 _TRACE_BIN_M = 80
 _LEAST_NAMED_STOPS = 3
@@ -47,26 +47,26 @@ def patterns_from_traces(
     fixes: Sequence[Fix], hints: RouteHints, quality: Quality
 ) -> list[Pattern]:
     """A pattern for each direction that the feed names; or else for out and for back."""
-    runs = sorted(_runs(fixes), key=lambda run: -_shape(run).distances_m[-1])
-    runs = [run for run in runs if _shape(run).distances_m[-1] >= _LEAST_LENGTH_M]
+    trips = sorted(_trips(fixes), key=lambda trip: -_shape(trip).distances_m[-1])
+    trips = [trip for trip in trips if _shape(trip).distances_m[-1] >= _LEAST_LENGTH_M]
     groups: dict[str, list[list[Fix]]] = defaultdict(list)
-    for run in runs:
-        if run[0].direction_id:
-            groups[run[0].direction_id].append(run)
-    if runs and not groups:
-        reference = _shape(_typical(runs))
-        for run in runs:
-            groups["0" if _advance_m(run, reference) >= 0 else "1"].append(run)
+    for trip in trips:
+        if trip[0].direction_id:
+            groups[trip[0].direction_id].append(trip)
+    if trips and not groups:
+        reference = _shape(_typical(trips))
+        for trip in trips:
+            groups["0" if _advance_m(trip, reference) >= 0 else "1"].append(trip)
     patterns = []
     for direction_id, group in sorted(groups.items()):
-        run = _typical(group)
-        shape = _refined(_shape(run), group)
+        trip = _typical(group)
+        shape = _refined(_shape(trip), group)
         stops = _named_stops(shape, group, hints)
         if len(stops) < _LEAST_NAMED_STOPS:
             stops = _markers(direction_id, float(shape.distances_m[-1]), shape)
             quality.note(_MARKER_NOTE)
-        is_named = run[0].direction_id or run[0].pattern_id
-        headsign = (is_named and hints.headsigns.get(PathKey.of(run[0]))) or _compass_name(run)
+        is_named = trip[0].direction_id or trip[0].pattern_id
+        headsign = (is_named and hints.headsigns.get(PathKey.of(trip[0]))) or _compass_name(trip)
         patterns.append(Pattern(direction_id, direction_id, headsign, tuple(stops), shape))
         quality.note("With no timetable, the route is traced from the buses' own paths.")
     return patterns
@@ -94,55 +94,57 @@ def _keeps_to(fixes: Sequence[Fix], shape: Shape) -> bool:
     return bool(sample) and _near_share(sample, shape) > 0.7 and _advance_m(sample, shape) >= 0
 
 
-def _runs(fixes: Sequence[Fix]) -> Iterator[list[Fix]]:
-    """Each bus's journeys, without the fixes at which it stood still or jumped."""
-    journeys: dict[str, list[Fix]] = {}
+def _trips(fixes: Sequence[Fix]) -> Iterator[list[Fix]]:
+    """Each bus's trips, without the fixes at which it stood still or jumped."""
+    under_way: dict[str, list[Fix]] = {}
     finished = []
     for fix in sorted((f for f in fixes if f.latitude and f.longitude), key=lambda f: f.time_s):
-        run = journeys.setdefault(fix.vehicle, [fix])
-        last = run[-1]
+        trip = under_way.setdefault(fix.vehicle, [fix])
+        last = trip[-1]
         step_m, step_s = metres_between(_place(last), _place(fix)), fix.time_s - last.time_s
         is_relabelled = fix.trip_id != last.trip_id or fix.direction_id != last.direction_id
         if is_relabelled or step_s > _LONGEST_GAP_S:
-            finished.append(run)
-            journeys[fix.vehicle] = [fix]
+            finished.append(trip)
+            under_way[fix.vehicle] = [fix]
         elif _LEAST_STEP_M <= step_m <= _FASTEST_M_PER_S * step_s:
-            run.append(fix)
-    for run in finished + list(journeys.values()):
-        legs = [run] if run[0].trip_id or run[0].direction_id else _legs(run)
+            trip.append(fix)
+    for trip in finished + list(under_way.values()):
+        legs = [trip] if trip[0].trip_id or trip[0].direction_id else _legs(trip)
         yield from (leg for leg in legs if len(leg) >= _LEAST_POINTS)
 
 
-def _legs(run: list[Fix]) -> Iterator[list[Fix]]:
-    """Cut a journey with no trips wherever the bus, having gone furthest, turns back."""
+def _legs(trip: list[Fix]) -> Iterator[list[Fix]]:
+    """Cut a bus's unlabelled fixes wherever the bus, having gone furthest, turns back."""
     start = furthest = 0
-    for place, fix in enumerate(run):
-        away_m = metres_between(_place(run[start]), _place(fix))
-        furthest_m = metres_between(_place(run[start]), _place(run[furthest]))
+    for place, fix in enumerate(trip):
+        away_m = metres_between(_place(trip[start]), _place(fix))
+        furthest_m = metres_between(_place(trip[start]), _place(trip[furthest]))
         if away_m >= furthest_m:
             furthest = place
         elif furthest_m - away_m > max(_TURNED_BACK_M, furthest_m / 3):
-            yield run[start : furthest + 1]
+            yield trip[start : furthest + 1]
             start, furthest = furthest, place
-    yield run[start:]
+    yield trip[start:]
 
 
-def _typical(runs: Sequence[list[Fix]]) -> list[Fix]:
-    """Of the longest runs, the one that best agrees with the others both ways round.
+def _typical(trips: Sequence[list[Fix]]) -> list[Fix]:
+    """Of the longest trips, the one that best agrees with the others both ways round.
 
     The very longest has often come from the garage.
     """
-    rivals = runs[:_RUNS_COMPARED]
-    samples = [run[:: len(run) // 20 + 1] for run in rivals]
-    shares = np.array([[_near_share(sample, _shape(run)) for sample in samples] for run in rivals])
+    rivals = trips[:_TRIPS_COMPARED]
+    samples = [trip[:: len(trip) // 20 + 1] for trip in rivals]
+    shares = np.array(
+        [[_near_share(sample, _shape(trip)) for sample in samples] for trip in rivals]
+    )
     return rivals[int(np.argmax((shares * shares.T).sum(axis=1)))]
 
 
-def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
+def _refined(rough: Shape, trips: Sequence[list[Fix]]) -> Shape:
     """One trip's fixes cut corners. The other trips' fill them in."""
     projector, bins = Projector(rough), defaultdict(list)
-    for run in runs[:_RUNS_DRAWN]:
-        for fix in run:
+    for trip in trips[:_TRIPS_DRAWN]:
+        for fix in trip:
             along_m, offset_m = _nearest(projector, fix)
             if offset_m <= _CORRIDOR_M and 0 < along_m < rough.distances_m[-1]:
                 bins[along_m // _TRACE_BIN_M].append((offset_m, *_place(fix)))
@@ -151,14 +153,14 @@ def _refined(rough: Shape, runs: Sequence[list[Fix]]) -> Shape:
     return make_shape(*zip(*points, strict=True))
 
 
-def _named_stops(shape: Shape, runs: Sequence[list[Fix]], hints: RouteHints) -> list[RouteStop]:
+def _named_stops(shape: Shape, trips: Sequence[list[Fix]], hints: RouteHints) -> list[RouteStop]:
     """Each stop where buses said it was; failing that, as far on as any was still short of it."""
     projector, names = Projector(shape), {}
     said_m: defaultdict[str, list[float]] = defaultdict(list)
     short_m: defaultdict[str, list[float]] = defaultdict(list)
-    for run in runs[:_RUNS_DRAWN]:
-        for fix, stop_id, name, ahead_m in hints.next_stops.get(run[0].vehicle, ()):
-            if run[0].time_s <= fix.time_s <= run[-1].time_s:
+    for trip in trips[:_TRIPS_DRAWN]:
+        for fix, stop_id, name, ahead_m in hints.next_stops.get(trip[0].vehicle, ()):
+            if trip[0].time_s <= fix.time_s <= trip[-1].time_s:
                 along_m, offset_m = _nearest(projector, fix)
                 if offset_m <= _NEAR_M:
                     names[stop_id] = name
@@ -198,16 +200,16 @@ def _distances_along(fixes: Sequence[Fix], shape: Shape) -> list[float]:
     return [along_m for along_m, offset_m in places if offset_m <= _NEAR_M]
 
 
-def _shape(run: Sequence[Fix]) -> Shape:
-    return make_shape(*zip(*map(_place, run), strict=True))
+def _shape(trip: Sequence[Fix]) -> Shape:
+    return make_shape(*zip(*map(_place, trip), strict=True))
 
 
 def _place(fix: Fix) -> tuple[float, float]:
     return fix.latitude or 0.0, fix.longitude or 0.0
 
 
-def _compass_name(run: Sequence[Fix]) -> str:
-    start, end = _place(run[0]), _place(run[-1])
+def _compass_name(trip: Sequence[Fix]) -> str:
+    start, end = _place(trip[0]), _place(trip[-1])
     if metres_between(start, (end[0], start[1])) > metres_between(start, (start[0], end[1])):
         return "Northbound" if end[0] > start[0] else "Southbound"
     return "Eastbound" if end[1] > start[1] else "Westbound"

@@ -22,7 +22,7 @@ _USUAL_M_PER_S = 5.0
 _USUAL_LINK_M = 400.0
 _LEAST_LINK_M = 10.0
 
-Journey = tuple[TripKey, list[HintedCall]]
+_TripCalls = tuple[TripKey, list[HintedCall]]
 
 
 @dataclass
@@ -31,7 +31,7 @@ class _Draft:
 
     path: PathKey
     stop_ids: list[str]
-    journeys: list[Journey] = field(default_factory=list)
+    journeys: list[_TripCalls] = field(default_factory=list)
 
 
 def route_from_visits(
@@ -72,7 +72,7 @@ def _journeys(key: TripKey, unordered: Iterable[HintedCall]) -> list[list[Hinted
     return [visits for visits in journeys if len(visits) > 1]
 
 
-def _drafts(journeys: Iterable[Journey]) -> list[_Draft]:
+def _drafts(journeys: Iterable[_TripCalls]) -> list[_Draft]:
     """Trips with stops missing join the fuller ones; a trip by other streets starts a pattern."""
     alike = defaultdict(list)
     for key, visits in journeys:
@@ -123,7 +123,7 @@ def _length_m(
     crossings: Sequence[tuple[HintedCall, HintedCall]],
     quality: Quality,
 ) -> float:
-    """As measured; or else as the crow flies; or else in proportion to the time that it takes."""
+    """A link's length: as measured, else as the crow flies, else from the time that it takes."""
     if measured_m := [after.from_last_stop_m for _, after in crossings if after.from_last_stop_m]:
         return max(_LEAST_LINK_M, median(measured_m))
     if start.latitude and start.longitude and end.latitude and end.longitude:
@@ -162,7 +162,7 @@ def _scheduled_s(pattern: Pattern, visits: Sequence[HintedCall]) -> list[float]:
 
 
 def _trip(trip_id: str, pattern: Pattern, times_s: Sequence[float]) -> Trip | None:
-    """Only a trip that is scheduled from end to end, which a short turn is not."""
+    """The timetabled trip, or None if it lacks a time at either end, as a short turn does."""
     if not times_s[0] < times_s[-1]:
         return None
     filled_s = fill_times(times_s, times_s, [stop.distance_m for stop in pattern.stops])

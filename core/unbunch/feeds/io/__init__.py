@@ -1,1 +1,1 @@
-"""From bytes to values: archives, tables, trees, times and their limits."""
+"""From bytes to values. Read through `streams.py`, which enforces the limits on size."""

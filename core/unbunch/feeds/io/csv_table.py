@@ -59,7 +59,6 @@ class CsvTable:
         return next((self._places[key] for key in keys if key in self._places), None)
 
     def has(self, *names: str) -> bool:
-        """Whether the table has all of these columns."""
         return all(self.find(name) is not None for name in names)
 
     def require(self, *names: str) -> None:

@@ -21,7 +21,6 @@ REPORTS = 5_000_000
 
 
 def check_size(origin: object, size_bytes: int, limit_bytes: int) -> None:
-    """Refuse a size that is past a limit."""
     if size_bytes > limit_bytes:
         raise InputError(f"{origin}: larger than the limit of {limit_bytes / MEGABYTE:,.0f} MB")
 

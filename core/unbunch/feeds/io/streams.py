@@ -27,16 +27,16 @@ class Stream(NamedTuple):
     """Something that can be read from its start any number of times."""
 
     origin: str
-    """Names it in errors."""
+    """What to call the stream in an error."""
     chunks: Callable[[], Chunks]
 
     def head(self) -> bytes:
-        """The first chunk."""
+        """The first chunk of bytes, for telling the format."""
         with closing(self.chunks()) as chunks:
             return next(chunks, (b"", 0))[0]
 
     def whole(self, limit_bytes: int) -> bytes:
-        """All of it, refused as soon as it passes a limit."""
+        """Every byte. Raises `InputError` as soon as they pass a limit."""
         content = bytearray()
         with closing(self.chunks()) as chunks:
             for chunk, _ in chunks:
@@ -56,7 +56,7 @@ def file_stream(path: Path) -> Stream:
 
 
 def bytes_stream(content: bytes, origin: str) -> Stream:
-    """Bytes in memory, unpacked as a file would be."""
+    """A stream of bytes in memory, unpacked as a file would be."""
     return Stream(origin, lambda: _unpacked(io.BytesIO(content), origin))
 
 

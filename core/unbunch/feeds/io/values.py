@@ -57,7 +57,6 @@ def comma_number(text: str) -> float | None:
 
 
 def scaled(value: float | None, unit: float) -> float | None:
-    """Convert a value that may be missing."""
     return None if value is None else value * unit
 
 

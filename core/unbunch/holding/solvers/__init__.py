@@ -1,1 +1,4 @@
-"""Problem P as matrices, and the quadratic programming that solves it."""
+"""Problem P as matrices, and the quadratic programming that solves it.
+
+`solve` uses OSQP and the policies use `active_set.py`; tests hold the two to the same answers.
+"""

@@ -22,8 +22,7 @@ MOST_STEPS = 200
 class ConvexPrograms(Protocol):
     """`Programs`, or the same on OSQP."""
 
-    def minimise(self, linear: Floats, floors: Floats) -> Minima:
-        """Solve each case."""
+    def minimise(self, linear: Floats, floors: Floats) -> Minima: ...
 
 
 Backend = Callable[[Floats, Floats], ConvexPrograms]
@@ -40,7 +39,7 @@ class MethodResult(NamedTuple):
 
 
 def run_method(method: Method, cases: Cases, limits: Limits, backend: Backend) -> MethodResult:
-    """Follow a method step by step."""
+    """Solve the cases by a method, keeping the holds after each step."""
     model = cases.model
     if method == "exact":
         hessian = model.waiting_hessian + model.on_board_slopes + model.on_board_slopes.T
@@ -51,7 +50,7 @@ def run_method(method: Method, cases: Cases, limits: Limits, backend: Backend) -
 
 
 def final_holds(method: Method, cases: Cases, cap_min: float) -> Floats:
-    """Where `run_method` ends, by the quickest way there."""
+    """The holds that `run_method` would end with, found in one solve where that is safe."""
     if method in ("p0", "p0-printed") and (programs := _fixed_point_programs(method, cases.model)):
         linear, floors = _first_linear_term(method, cases), cases.strict_floors(cap_min)
         return clipped(_strict_or_relaxed(programs, linear, floors), cap_min)
@@ -59,7 +58,7 @@ def final_holds(method: Method, cases: Cases, cap_min: float) -> Floats:
 
 
 def _strict_or_relaxed(programs: Programs, linear: Floats, floors: Floats) -> Floats:
-    """Solving both side by side takes fewer pivots than first asking which one applies."""
+    """Solve under the strict floors, or the relaxed ones where those can't be met, in one call."""
     count, broken = len(linear), broken_cases(floors)
     points, is_solved = programs.minimise(
         np.concatenate([linear, linear[broken]]), np.concatenate([floors, relaxed(floors[broken])])

@@ -49,7 +49,7 @@ class QpModel:
         # Without demand nothing is curved; a trace of curvature then picks the shortest holds.
         self.waiting_hessian = waiting + (1e-9 + 1e-14 * waiting.max()) * np.eye(m)
         self.on_board_slopes = self.load_slopes - self.rate / 2 * np.eye(m)
-        """Of `L - r t / 2`, the mean load during a hold."""
+        """The slopes of `L - r t / 2`, the mean load during a hold."""
         self.order_rows = slice(len(rates), None)
         """The gaps that constraint (10) keeps positive: all but the first bus's."""
         self.rows = np.concatenate([self.gap_slopes[self.order_rows], np.eye(m), -np.eye(m)])
@@ -97,11 +97,10 @@ class Limits(NamedTuple):
     floors: Floats
     is_relaxed: Bools
     safe_holds: Floats
-    """The least holding that meets them."""
+    """The least holding that meets the constraints."""
     cap_min: float
 
     def with_cap(self, cap_min: float) -> "Limits":
-        """The same limits under a higher cap."""
         floors = self.floors.copy()
         floors[:, -self.safe_holds.shape[1] :] = -cap_min
         return self._replace(floors=floors, cap_min=cap_min)
@@ -117,7 +116,7 @@ class Cases:
 
     @cached_property
     def waiting_gradient(self) -> Floats:
-        """Of the time spent waiting at stops, when no bus is held."""
+        """The gradient in the holds of the time spent waiting at stops, when no bus is held."""
         return apply(self.model.weighted_slopes, self.gaps)
 
     def cost(self, holds: Floats) -> Floats:

@@ -1,1 +1,4 @@
-"""Holding on the simulated street, from what a control room could know."""
+"""Holding on the simulated street, many mornings at a time. Start at `control_room.py`.
+
+The street's log runs ahead of the present, so a policy may see it only through `ObservedState`.
+"""

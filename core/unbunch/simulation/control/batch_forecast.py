@@ -1,8 +1,8 @@
-"""The console's forecast (`advising.forecast`), for many mornings at once. Minutes.
+"""The console's forecast (`advising/model/forecast.py`), for many mornings at once. Minutes.
 
 The buses that matter are laid out as rows in route order, under a row with the last departure from
 each stop. A call depends on the one above it and the one before it, so each diagonal of that grid
-is worked out in one go.
+is worked out in one go. A change to either forecast needs the same change to the other.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _ARRIVAL, _DEPARTURE, _LOAD = range(3)
 
 
 class _Rows(NamedTuple):
-    """Where each row's bus takes up its course. Arrays are indexed [row, case]."""
+    """Where each row's bus starts in the forecast. Arrays are indexed [row, case]."""
 
     buses: Ints
     next_stops: Ints
@@ -79,7 +79,7 @@ def _rows(known: ObservedState, follower_count: int, last_stop: int) -> _Rows:
 
 
 def _past(known: ObservedState, buses: Ints) -> Floats:
-    """[part, row, stop, case]: the leader's calls and some buses', before the question's stop."""
+    """[part, row, stop, case]: the leader's calls and some buses', before the decision point."""
     point = known.point
     leaders = known.street.log.leaders[point.mornings, point.buses, : point.stop].T
     rows = np.concatenate([np.maximum(leaders, 0)[None], buses[:, None].repeat(point.stop, 1)])

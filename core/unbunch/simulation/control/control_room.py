@@ -31,12 +31,10 @@ _SKIPPING_FOLLOWERS = 3
 
 
 def check_simulated_plan(plan: ControlPlan, scenario: Scenario) -> None:
-    """Refuse an unknown policy, parameter or stop."""
     check_plan(plan, scenario, SIMULATED_POLICIES)
 
 
 def drive(batch: Batch, plan: ControlPlan, progress: Progress = no_progress) -> CallLog:
-    """Run a batch to its end."""
     if plan.policy == stop_skipping.NAME:
         return _drive_skipping(batch, plan, progress)
     street = Street(batch, plan.min_layover_min)

@@ -24,7 +24,6 @@ class DecisionPoint(NamedTuple):
         return self.mornings, self.buses, self.stop
 
     def only(self, chosen: Bools) -> "DecisionPoint":
-        """The question on some of its mornings."""
         return DecisionPoint(
             self.stop, self.mornings[chosen], self.buses[chosen], self.times_min[chosen]
         )
@@ -40,8 +39,8 @@ def run_with_decisions(
 ) -> None:
     """Drive a street to its end, calling `answer` before any bus is served at one of `stops`.
 
-    A question is put only once all that precedes it has been worked out, as far along the line
-    as its answer reads. Mornings wait for each other, so that one call answers as many as can be.
+    `answer` is called only once all that precedes it has been worked out, as far along the line
+    as it reads. Mornings wait for each other, so that one call answers as many as can be.
     `is_worth_asking` may let buses through unasked, given their arrivals, [morning, bus].
     """
     stop_count = street.batch.shape[2]
@@ -69,7 +68,7 @@ def run_with_decisions(
 def _commonest_point(
     street: Street, arrivals: Floats, is_asking: Bools, asked: Ints, reads: list[int]
 ) -> DecisionPoint | None:
-    """At the stop where most mornings have a bus that waits on no other bus's answer."""
+    """The decision point at which most mornings have a bus that waits on no other answer."""
     mornings, buses = is_asking.nonzero()
     if not len(mornings):
         return None

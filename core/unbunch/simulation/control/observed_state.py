@@ -13,7 +13,7 @@ from unbunch.simulation.street.street import Street
 
 
 class ObservedState:
-    """Every bus as of a question's times. Arrays are indexed [case, bus] or [case, bus, stop]."""
+    """Every bus at a decision point. Arrays are indexed [case, bus] or [case, bus, stop]."""
 
     def __init__(self, street: Street, point: DecisionPoint, may_pass: bool = False) -> None:
         self.street, self.point = street, point
@@ -25,7 +25,7 @@ class ObservedState:
         self.next_stops: Ints = np.where(
             self.has_left[..., -1], street.batch.shape[2], self.has_left.argmin(axis=2)
         )
-        """The first stop that it has not left."""
+        """The first stop that each bus has not left."""
         self._cases = np.arange(len(point.buses))
         self._at_next = self._cells(np.minimum(self.next_stops, len(self.scenario.stops) - 1))
         self._since = street.log.arrivals.take(self._at_next)
@@ -33,13 +33,13 @@ class ObservedState:
         self.is_standing = self._since <= self.now
         self.is_seen = self.is_standing | (self.next_stops > 0)
         self.passes: Bools | None = None
-        """Where it has been told to board nobody, under a plan that may say so."""
+        """Where each bus has been told to board nobody, under a plan that may say so."""
         if may_pass:
             self.passes = street.told_to_pass[point.mornings] <= self.now[..., None]
 
     @cached_property
     def due(self) -> Floats:
-        """When it reached its next stop, or with a clear road would."""
+        """When each bus reached its next stop, or with a clear road would."""
         stops = np.minimum(self.next_stops, len(self.scenario.stops) - 1)
         left = self.departures[self._cases[:, None], np.arange(stops.shape[1]), stops - 1]
         return np.where(self.is_standing, self._since, left + self.scenario.run_times[stops])
@@ -57,7 +57,7 @@ class ObservedState:
         return self.street.log.advised.take(self._at_next) * self.is_standing
 
     def buses_around(self, offsets: Ints) -> tuple[Ints, Ints]:
-        """[case, offset]: places in route order, counted from the question's bus, and who is there.
+        """[case, offset]: places in route order, counted from the deciding bus, and who is there.
 
         A place before the first bus or after the last gets that bus.
         """
@@ -110,7 +110,7 @@ class ObservedState:
         return np.maximum(starts, self._expected_rested(buses))
 
     def _expected_rested(self, buses: Ints) -> Floats | float:
-        """Through the terminal: a bus is taken to need the usual time back, until it is seen."""
+        """When buses of a fixed fleet will be rested, taking the usual time back until seen."""
         street, fleet = self.street, self.street.batch.conditions.fleet
         if fleet is None:
             return -np.inf

@@ -52,7 +52,6 @@ class CallLog:
 
     @property
     def leaving_loads(self) -> Floats:
-        """On board on leaving."""
         return self.loads - self.alighted + self.boarded
 
     def morning(self, index: int) -> "CallLog":
@@ -66,7 +65,6 @@ _TIMES = {"reached", "arrivals", "ready", "departures", "headways"}
 
 
 def empty_log(batch: Batch) -> CallLog:
-    """A log in which nothing has happened yet."""
     arrays = {
         name: np.full(batch.shape, np.nan) if name in _TIMES else np.zeros(batch.shape)
         for name in _PER_CALL

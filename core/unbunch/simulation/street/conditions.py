@@ -70,7 +70,6 @@ class Fleet:
         require_between("fleet: return_min", self.return_min or 0, 0, DAY_MIN)
 
     def usual_return_min(self, scenario: Scenario) -> float:
-        """The mean time of the way back."""
         return float(scenario.even_arrivals[-1]) if self.return_min is None else self.return_min
 
 
@@ -116,7 +115,6 @@ class Conditions:
             )
 
     def incidents_of(self, kind: type[Kind]) -> Iterator[Kind]:
-        """The incidents of one kind."""
         return (incident for incident in self.incidents if isinstance(incident, kind))
 
     def check(self, scenario: Scenario, bus_count: int) -> None:

@@ -43,8 +43,6 @@ class Bunch:
 
 @dataclass(frozen=True)
 class CancelledTrip:
-    """A trip that does not run."""
-
     trip: int
     kind: Literal["cancelled trip"] = "cancelled trip"
 

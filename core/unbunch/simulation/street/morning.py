@@ -1,4 +1,4 @@
-"""One morning's luck: dispatch times, traffic, passengers and drivers, all drawn in advance.
+"""One morning's dispatch times, traffic, passengers and drivers, all drawn in advance.
 
 Nothing here depends on what the control room does, so every plan meets the same morning.
 """
@@ -35,7 +35,7 @@ class Morning:
     """When it is to reach its first stop."""
     start_loads: Floats
     run_times_min: Floats
-    """Into each stop."""
+    """The running time into each stop."""
     returns_min: Floats
     """From the last stop back to the first, where the fleet is fixed."""
     obeys: Bools
@@ -149,7 +149,7 @@ def _gathered(scenario: Scenario, stop: int) -> float:
 
 
 def _openings_min(scenario: Scenario, first_stops: Ints, starts: Floats) -> Floats:
-    """A headway before the first bus is due, or when a bus that is further on must have left."""
+    """When each stop's passengers start to come: a headway before its first bus, or as one left."""
     due = scenario.even_arrivals
     opens: Floats = starts[0] + due - due[first_stops[0]] - scenario.headway
     for stop, start in zip(first_stops[first_stops > 0], starts, strict=False):

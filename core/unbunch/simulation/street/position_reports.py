@@ -19,7 +19,7 @@ _LONGEST_INTERVAL_S = 15
 
 @dataclass(frozen=True, slots=True)
 class StreetPosition:
-    """Where a bus was, in seconds from minute 0."""
+    """Where a bus was. `time_s` counts from the morning's minute 0."""
 
     time_s: float
     bus: int

@@ -29,7 +29,6 @@ class Calls(NamedTuple):
     arrivals: Floats
 
     def only(self, chosen: Bools) -> "Calls":
-        """Some of them."""
         return Calls._make(part[chosen] for part in self)
 
 
@@ -204,7 +203,7 @@ class Street:
             self._turn_round(calls.buses[is_done], departures[is_done], self._fleet_size)
 
     def _running_min(self, calls: Calls) -> Floats:
-        """To the next stop; meaningless from the last."""
+        """The running time to the next stop; meaningless from the last."""
         run_times = self.batch.run_times_min.take(calls.cells + 1, mode="clip")
         running: Floats = run_times + self.easings.take(calls.cells)
         return running

@@ -59,7 +59,7 @@ def _back_min(morning: Morning, log: CallLog) -> Floats:
 def _expected_end_min(
     scenario: Scenario, morning: Morning, log: CallLog, bus: int, now_min: float
 ) -> float:
-    """At the usual pace from the last stop that a bus has left."""
+    """When a bus will end its trip, at the usual pace from the last stop that it has left."""
     leaves_min = scenario.even_arrivals + scenario.even_dwells
     left = np.flatnonzero(log.departures[0, bus] <= now_min)
     if len(left) and left[-1] == len(leaves_min) - 1:
