@@ -1,8 +1,9 @@
-"""Lays a line's journeys out as tables: a row a journey, a column a stop. Minutes."""
+"""A line's recorded times by stop and by link, and the running times that they imply. Minutes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,10 +15,22 @@ from unbunch.tracking.journeys import Journey
 _BREAK_MIN = 45.0
 _BREAK_HEADWAYS = 4.0
 
+FEWEST_TRIPS = 3
+
+# A bus this close behind another is slowed by it, whatever the road would allow.
+_FOLLOWING_SHARE = 0.25
+_FEWEST_FREE_TRIPS = 10
+_OUTLIER_SPREADS = 8.0
+_LONGEST_DELAY_MIN = 4.0
+_MOST_DELAY_PER_GAP = 0.3
+# How many trips the whole day is worth against one hour's own.
+_DAY_WORTH_FOR_MEAN = 0.5
+_DAY_WORTH_FOR_VARIANCE = 5
+
 
 @dataclass(frozen=True)
 class CallTable:
-    """What each journey did at each stop; NaN where that is not known."""
+    """What happened at each call, indexed [journey, stop]; NaN where that is not known."""
 
     arrivals: Floats
     departures: Floats
@@ -72,7 +85,7 @@ def _since_last_departure(times: Floats, departures: Floats) -> Floats:
     return np.where(waits <= max(_BREAK_MIN, _BREAK_HEADWAYS * usual), waits, np.nan)
 
 
-def hours_of(times_min: Floats, zone: ZoneInfo) -> Floats:
+def _hours_of(times_min: Floats, zone: ZoneInfo) -> Floats:
     """The local hour of the day of each time."""
     hours = np.full(times_min.shape, np.nan)
     is_known = np.isfinite(times_min)
@@ -89,3 +102,89 @@ def less_hourly_means(values: Floats, hours: Floats) -> Floats:
     means = np.bincount(groups, values) / np.maximum(1, np.bincount(groups))
     differences: Floats = values - means[groups]
     return differences
+
+
+@dataclass(frozen=True)
+class LinkSamples:
+    """One entry for each bus that drove a link."""
+
+    times: Floats
+    gaps: Floats
+    """The time since the bus ahead left the link's start."""
+    paces: Floats
+    """How much slower than usual the bus had been until then, as a share."""
+    hours: Floats
+    has_gaps: bool
+
+    @property
+    def freedom(self) -> int:
+        """The degrees of freedom that are left once each hour has its own mean."""
+        return len(self.times) - len(set(self.hours.tolist()))
+
+
+class RunTime(NamedTuple):
+    """A link's running time, for the whole recording and by the hour."""
+
+    mean: float
+    variance: float
+    means_by_hour: dict[str, float]
+    variances_by_hour: dict[str, float]
+
+
+def link_samples(
+    calls: CallTable, held: Floats, headway: float, zone: ZoneInfo
+) -> list[LinkSamples]:
+    """Each link's samples, less the time `held` at its start, and without breakdowns."""
+    times, gaps = calls.links - held[:, :-1], calls.gaps[:, :-1]
+    hours = _hours_of(calls.departures[:, :-1], zone)
+    late, due = np.zeros(len(times)), np.zeros(len(times))
+    samples = []
+    for link, (time, gap) in enumerate(zip(times.T, gaps.T, strict=True)):
+        is_sound = _is_sound(time, gap)
+        is_free = is_sound & (gap >= _FOLLOWING_SHARE * headway)
+        has_gaps = bool(is_free.sum() >= _FEWEST_FREE_TRIPS)
+        used = is_free if has_gaps else is_sound
+        paces = late / np.maximum(due, headway)
+        known_gaps = np.nan_to_num(gap[used], nan=headway)
+        samples.append(
+            LinkSamples(time[used], known_gaps, paces[used], hours[used, link], has_gaps)
+        )
+        if is_sound.any():
+            late += np.where(is_sound, time - time[is_sound].mean(), 0)
+            due += is_sound * time[is_sound].mean()
+    return samples
+
+
+def run_time(link: LinkSamples, alpha: float, rho: float, beta: float) -> RunTime:
+    """What is left of a link's times once the model's dwell at its start is taken out."""
+    running = link.times - (alpha + rho * link.gaps) / (1 - rho)
+    # Chance in the number of boarders is simulated apart from the running time.
+    boarding_variance = beta * rho * float(link.gaps.mean()) / (1 - rho) ** 3
+    squares = less_hourly_means(running, link.hours) ** 2
+    has_hours = link.freedom >= FEWEST_TRIPS
+    variance = squares.sum() / link.freedom if has_hours else running.var(ddof=1)
+    means, variances = {}, {}
+    for hour, count in zip(*np.unique(link.hours, return_counts=True), strict=True):
+        if count >= FEWEST_TRIPS:
+            is_then = link.hours == hour
+            total = running[is_then].sum() + _DAY_WORTH_FOR_MEAN * running.mean()
+            means[f"{hour:.0f}"] = _tidy(total / (count + _DAY_WORTH_FOR_MEAN))
+            total = squares[is_then].sum() + _DAY_WORTH_FOR_VARIANCE * variance
+            pooled = total / (count - 1 + _DAY_WORTH_FOR_VARIANCE)
+            variances[f"{hour:.0f}"] = _tidy(pooled - boarding_variance)
+    return RunTime(_tidy(running.mean()), _tidy(variance - boarding_variance), means, variances)
+
+
+def _is_sound(times: Floats, gaps: Floats) -> np.ndarray:
+    is_known = times >= 0
+    if not is_known.any():
+        return is_known
+    usual = np.median(times[is_known])
+    spread = np.median(np.abs(times[is_known] - usual))
+    longest = usual + max(_OUTLIER_SPREADS * spread, _LONGEST_DELAY_MIN)
+    is_sound: np.ndarray = is_known & (times <= longest + _MOST_DELAY_PER_GAP * np.nan_to_num(gaps))
+    return is_sound
+
+
+def _tidy(minutes: float) -> float:
+    return round(max(0.0, float(minutes)), 3)

@@ -8,8 +8,7 @@ import numpy as np
 
 from unbunch.advising.model.first_guess import guessed_alighting, guessed_rates
 from unbunch.arrays import Floats
-from unbunch.calibration.call_table import CallTable, less_hourly_means
-from unbunch.calibration.links import LinkSamples
+from unbunch.calibration.call_table import CallTable, LinkSamples, less_hourly_means
 
 _FEWEST_COUNTS = 10
 _FEWEST_DWELLS = 10

@@ -13,9 +13,15 @@ from unbunch.advising.model.first_guess import (
     scenario_name,
 )
 from unbunch.arrays import Floats
-from unbunch.calibration.call_table import CallTable
+from unbunch.calibration.call_table import (
+    FEWEST_TRIPS,
+    CallTable,
+    LinkSamples,
+    RunTime,
+    link_samples,
+    run_time,
+)
 from unbunch.calibration.demand import Demand, counted_demand, estimated_demand, fit_dwells
-from unbunch.calibration.links import FEWEST_TRIPS, LinkSamples, RunTime, link_samples, run_time
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import Recording
 from unbunch.progress import Progress, no_progress

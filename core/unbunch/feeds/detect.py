@@ -7,7 +7,7 @@ from enum import Enum, auto
 from pathlib import Path
 
 from unbunch.errors import InputError
-from unbunch.feeds.formats.bustime_patterns import is_point_table
+from unbunch.feeds.formats.bustime import is_point_table
 from unbunch.feeds.formats.tides import is_trip_table
 from unbunch.feeds.io import trees, values
 from unbunch.feeds.io.csv_table import CsvTable

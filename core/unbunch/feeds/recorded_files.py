@@ -9,7 +9,7 @@ from pathlib import Path
 from unbunch.errors import InputError
 from unbunch.feeds.detect import Inventory, Kind
 from unbunch.feeds.formats import TABLE_FORMATS, column_mapping
-from unbunch.feeds.formats.bustime_patterns import read_point_table
+from unbunch.feeds.formats.bustime import read_point_table
 from unbunch.feeds.formats.contract import ReadContext, TableFormat
 from unbunch.feeds.gtfs.gtfs_tables import read_stops
 from unbunch.feeds.io import limits, values
@@ -29,10 +29,9 @@ def read_files(
     for done, path in enumerate(paths):
         progress = part_of(context.progress, done / len(paths), (done + 1) / len(paths))
         progress(0, f"Reading {path}")
+        own_context = replace(context, progress=progress)
         try:
-            for report in _read_file(
-                path, inventory.kinds[path], explained, replace(context, progress=progress)
-            ):
+            for report in _read_file(path, inventory.kinds[path], explained, own_context):
                 has_reports = True
                 yield report
         except InputError as failure:

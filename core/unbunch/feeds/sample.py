@@ -55,11 +55,8 @@ class SourceSample:
             if not (report.route_id and (names.find(report.route_id) or report.pattern_id))
         ]
         if trips := {report.trip_id: report.route_id or "" for report in unnamed if report.trip_id}:
-            found += [
-                (id, trips[trip])
-                for trip, id in feed.routes_of_trips(trips).items()
-                if trip in trips
-            ]
+            route_ids = feed.routes_of_trips(trips)
+            found += [(id, trips[trip]) for trip, id in route_ids.items() if trip in trips]
         routes: dict[str, set[str]] = {}
         for route_id, name in found:
             routes.setdefault(route_id, set()).add(name)

@@ -12,7 +12,7 @@ from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import BUS, FOLLOWER, LEADER, Situation
 from unbunch.holding.solvers.active_set import apply
-from unbunch.route.scenario import Scenario
+from unbunch.route.scenario import Scenario, carried_loads
 
 _POINTS_BEHIND = 3
 _POINTS_AHEAD = 4
@@ -56,7 +56,7 @@ class JointModel:
         headway_slopes = gap_slopes / (1 - rhos) + holds
         trust = self._trust(stop)
         # A long gap also means a long dwell, and more people on board to sit through it.
-        riders = _carried(scenario.arrival_rates, scenario.alight_fractions)[self.stops]
+        riders = carried_loads(scenario.arrival_rates, scenario.alight_fractions)[self.stops]
         weights = trust * (self._rates + 2 * ride_weight * rhos * riders)
         self._weighted_slopes = (gap_slopes * weights).reshape(len(holds), -1)
         # Whoever the last bus leaves behind by running early waits for a bus beyond the model.
@@ -65,7 +65,7 @@ class JointModel:
 
         prices = _HOLD_PRICE * trust * scenario.rider_weights[self.stops]
         self._prices = prices[self._offsets]
-        loads = _carried(self._rates * headway_slopes, scenario.alight_fractions[self.stops])
+        loads = carried_loads(self._rates * headway_slopes, scenario.alight_fractions[self.stops])
         on_board = (loads * prices)[:, :-1, self._offsets].reshape(len(holds), -1).T
         waiting = self._weighted_slopes @ gap_slopes.reshape(len(holds), -1).T
         slopes = _monotone(waiting, on_board)
@@ -125,14 +125,6 @@ def _stretch(scenario: Scenario, control_stops: tuple[int, ...], stop: int) -> t
     ahead = [point for point in control_stops if stop < point < near[-1]][:_POINTS_AHEAD]
     points = [*behind, stop, *ahead]
     return slice(points[0], int(near[-1]) + 1), np.array(points)
-
-
-def _carried(boarders: Floats, alight_fractions: Floats) -> Floats:
-    """The load on leaving each stop, which is the last axis."""
-    loads = boarders.copy()
-    for stop in range(1, len(alight_fractions)):
-        loads[..., stop] += loads[..., stop - 1] * (1 - alight_fractions[stop])
-    return loads
 
 
 def _monotone(waiting: Floats, on_board: Floats) -> Floats:

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import httpx
 
-from unbunch.feeds.formats.bustime_patterns import with_directions
+from unbunch.feeds.infer_route.directions import with_directions
 from unbunch.feeds.io.time_zones import guess_zone
 from unbunch.feeds.recording import RouteChoice
 from unbunch.progress import Progress

@@ -177,6 +177,14 @@ class Scenario:
         return np.cumsum(self.run_times + self.even_dwells) - self.even_dwells
 
 
+def carried_loads(boarders: Floats, alight_fractions: Floats) -> Floats:
+    """The load on leaving each stop, which is the last axis."""
+    loads = boarders.copy()
+    for stop in range(1, len(alight_fractions)):
+        loads[..., stop] += loads[..., stop - 1] * (1 - alight_fractions[stop])
+    return loads
+
+
 def require_boardable(place: str, arrival_rate: float, beta: float) -> None:
     """Refuse a stop at which a bus would never finish boarding. `place` starts the message."""
     if beta * arrival_rate >= 1:

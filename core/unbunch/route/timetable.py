@@ -34,9 +34,8 @@ class Trip:
 
     def starts_s(self) -> list[float]:
         """When it leaves its first stop: once, or many times on a frequency."""
-        return [start for span in self.frequencies for start in range(*span)] or [
-            self.departures_s[0]
-        ]
+        repeats_s: list[float] = [start for span in self.frequencies for start in range(*span)]
+        return repeats_s or [self.departures_s[0]]
 
 
 class Departure(NamedTuple):

@@ -96,12 +96,8 @@ class FixTracker:
     def _continue_trip(self, tracked: TrackedTrip, fix: Fix) -> bool:
         """Move the bus on by a fix. Returns whether the fix fitted its trip."""
         named = self.paths.named(fix)
-        if (
-            tracked.is_waiting
-            and named
-            and named is not tracked.path
-            and not self._is_old_trip(tracked, fix)
-        ):
+        is_other_path = named is not tracked.path
+        if named and is_other_path and tracked.is_waiting and not self._is_old_trip(tracked, fix):
             if not tracked.path.starts_with(named):
                 return False
             tracked.change_path(named)
@@ -133,9 +129,7 @@ class FixTracker:
         is_near = tracked.path.is_near_start(fix)
         if is_near is None:
             is_near = not fix.in_service or not tracked.path.places(fix)
-            is_near &= not is_relabelled(tracked.last.fix, fix) and not is_jump(
-                tracked.last.fix, fix
-            )
+            is_near &= not (is_relabelled(tracked.last.fix, fix) or is_jump(tracked.last.fix, fix))
         if not is_near:
             return False
         self._label(tracked, fix)
@@ -144,11 +138,8 @@ class FixTracker:
 
     def _change_pattern(self, tracked: TrackedTrip, here: Placed, named: RoutePath) -> Placed:
         """Move a bus that has been given another pattern of its line, such as a short turn."""
-        if (
-            tracked.is_waiting
-            or named.line is not tracked.path.line
-            or trip_ends.is_finishing(tracked)
-        ):
+        is_other_line = named.line is not tracked.path.line
+        if tracked.is_waiting or is_other_line or trip_ends.is_finishing(tracked):
             return here
         last_m = named.from_line_m(tracked.path.to_line_m(tracked.last.distance_m))
         place = next_place(named.places(here.fix), Placed(tracked.last.fix, last_m), here.fix)

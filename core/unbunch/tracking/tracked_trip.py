@@ -279,9 +279,7 @@ class TrackedTrip:
         if self.stood_s <= STALLED_AFTER_S:
             return BusStatus.RUNNING
         stops_m, here_m = self.path.stops_m, self.last.distance_m
-        is_by_stop = bisect_left(stops_m, here_m - _BY_STOP_M) < bisect_left(
-            stops_m, here_m + _BY_STOP_M
-        )
+        is_by_stop = any(here_m - _BY_STOP_M <= at_m < here_m + _BY_STOP_M for at_m in stops_m)
         may_be_held = is_by_stop and self.stood_s <= STALLED_AT_STOP_AFTER_S
         return BusStatus.RUNNING if may_be_held else BusStatus.STALLED
 

@@ -58,9 +58,9 @@ class Tracker:
         self.quality = Quality()
         """What tracking has dropped or repaired so far."""
         self._out: list[Observation] = []
+        self.lines: Sequence[Line] = ()
         for route in routes:
-            self._take_route(route)
-        self.lines = self._shown_lines()
+            self.set_route(route)
         every_line = [line for paths in self._paths.values() for line in paths.lines]
         if every_line and not self.lines:
             choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in every_line)
@@ -78,8 +78,13 @@ class Tracker:
 
     def set_route(self, route: Route) -> None:
         """Add a route, or take a newer version with more patterns. Lines stay as they are."""
-        self._take_route(route)
-        self.lines = self._shown_lines()
+        if route.id in self._paths:
+            self._paths[route.id].update(route)
+        else:
+            self._paths[route.id] = RoutePaths(route)
+        self._areas[route.id] = Area(self._paths[route.id].lines)
+        every_line = (line for paths in self._paths.values() for line in paths.lines)
+        self.lines = tuple(filter(self._is_shown, every_line))
 
     def observe(self, reports: Iterable[Report], now_s: float) -> list[Observation]:
         """Take in the reports that have come by `now_s`, in that order, and let time pass.
@@ -98,22 +103,10 @@ class Tracker:
         shown = {line.key for line in self.lines}
         return [observation for observation in observations if observation.line in shown]
 
-    def _take_route(self, route: Route) -> None:
-        if route.id in self._paths:
-            self._paths[route.id].update(route)
-        else:
-            self._paths[route.id] = RoutePaths(route)
-        self._areas[route.id] = Area(self._paths[route.id].lines)
-
-    def _shown_lines(self) -> Sequence[Line]:
-        every_line = (line for paths in self._paths.values() for line in paths.lines)
-        return tuple(filter(self._is_shown, every_line))
-
     def _is_shown(self, line: Line) -> bool:
         names = (line.key.direction_id, direction_of(line), line.name)
-        return self._direction_id is None or self._direction_id.casefold() in map(
-            str.casefold, names
-        )
+        wanted = self._direction_id
+        return wanted is None or wanted.casefold() in map(str.casefold, names)
 
     def _screened(self, reports: Iterable[Report], known_s: float) -> list[Report]:
         """The usable reports of one moment, with one fix a bus: its newest."""

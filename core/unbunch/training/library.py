@@ -31,14 +31,11 @@ _DRILL_LIST_FORMAT = DocumentFormat("drill list", 1, _DrillList)
 def course() -> dict[str, Drill]:
     """The bundled drills by name, in the order in which to take them. The lesson is the first."""
     folder = resources.files("unbunch_assets") / "drills"
-    files = sorted(folder.iterdir(), key=lambda file: file.name)
-    return {
-        file.name.removesuffix(".toml").partition("-")[2]: read_drill(
-            file.read_text("utf-8"), file.name
-        )
-        for file in files
-        if file.name.endswith(".toml")
-    }
+    drills = {}
+    for name in sorted(file.name for file in folder.iterdir() if file.name.endswith(".toml")):
+        text = (folder / name).read_text("utf-8")
+        drills[name.removesuffix(".toml").partition("-")[2]] = read_drill(text, name)
+    return drills
 
 
 def blank() -> Drill:

@@ -68,10 +68,8 @@ def _with_past(drill: Drill, stops: Sequence[RouteStop], path: Trajectory) -> tu
     """A bus's path, with the way that it came before the simulation took it up."""
     on_street = drill.morning.on_street
     bus = on_street[path.trip - 1] if path.trip <= len(on_street) else None
-    if (
-        not isinstance(bus, PlacedBus)
-        or (ahead := drill.scenario.stop_index(bus.next_stop_id)) == 0
-    ):
+    ahead = drill.scenario.stop_index(bus.next_stop_id) if bus else 0
+    if not isinstance(bus, PlacedBus) or ahead == 0:
         return path.times_min, path.distances_m
     past = sorted(
         (-ago_min, stops[drill.scenario.stop_index(stop_id)].distance_m)

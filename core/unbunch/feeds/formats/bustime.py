@@ -1,6 +1,12 @@
-"""Clever Devices BusTime v2 and v3: replies in JSON or XML, and archives of them as CSV."""
+"""Clever Devices BusTime v2 and v3: replies in JSON or XML, and archives of them as CSV.
 
-from unbunch.feeds.formats.bustime_patterns import PatternPoint, pattern_of_points
+Distances come in feet. A pattern is one list of points, of which some are stops.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
 from unbunch.feeds.formats.contract import (
     Contents,
     ReadContext,
@@ -10,8 +16,11 @@ from unbunch.feeds.formats.contract import (
 )
 from unbunch.feeds.formats.position_csv import Layout
 from unbunch.feeds.io import values
+from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.trees import Node, children, number, text
 from unbunch.feeds.route_hints import PathKey
+from unbunch.route.geometry import make_shape, place_in_order
+from unbunch.route.network import Pattern, RouteStop
 from unbunch.route.reports import Fix
 
 _ROOT = "bustime-response"
@@ -91,6 +100,79 @@ def _error(node: Node) -> ReplyError:
         f" ({name} {text(node, name)})" for name in ("rt", "vid", "pid") if text(node, name)
     )
     return ReplyError(message[:200] + "".join(subjects), next(kinds, ReplyErrorKind.SERVER))
+
+
+class PatternPoint(NamedTuple):
+    """A stop, or with no `stop_id` a waypoint."""
+
+    order: float | None
+    latitude: float | None
+    longitude: float | None
+    stop_id: str | None
+    stop_name: str
+
+    def as_stop(self, distance_m: float) -> RouteStop:
+        id = self.stop_id or ""
+        return RouteStop(id, self.stop_name or id, distance_m, False, self.latitude, self.longitude)
+
+
+def pattern_of_points(
+    pattern_id: str, direction: str, points: Iterable[PatternPoint]
+) -> Pattern | None:
+    """Measure a pattern from its geometry. None if it has fewer than two stops."""
+    path = sorted((p for p in points if p.latitude and p.longitude), key=lambda p: p.order or 0)
+    places = [place for place, point in enumerate(path) if point.stop_id]
+    if len(places) < 2:
+        return None
+    road = [point for place, point in enumerate(path) if not _is_side_step(path, place)]
+    shape = make_shape(*_coordinates(road))
+    stop_points = [path[place] for place in places]
+    distances_m, _ = place_in_order(shape, *_coordinates(stop_points))
+    stops = tuple(map(PatternPoint.as_stop, stop_points, distances_m.tolist()))
+    return Pattern(pattern_id, direction, direction or stops[-1].name, stops, shape)
+
+
+def is_point_table(table: CsvTable) -> bool:
+    """Whether a table lists the points of patterns, as the CTA archives do."""
+    return (
+        table.has("pid")
+        and table.find("stpid", "stop_id") is not None
+        and table.find("typ", "type") is not None
+    )
+
+
+def read_point_table(table: CsvTable, directions: dict[str, str]) -> dict[str, Pattern]:
+    """The patterns in a table of points. `directions` are by pattern id."""
+    names = ("stop_sequence", "seq"), ("latitude", "lat"), ("longitude", "lon"), ("type", "typ")
+    places = [
+        table.find(*n) for n in (("pid",), ("stop_id", "stpid"), ("stop_name", "stpnm"), *names)
+    ]
+    points: defaultdict[str, dict[float | None, PatternPoint]] = defaultdict(dict)
+    for pid, stop_id, name, *numbers, kind in table.cells(places):
+        order, latitude, longitude = map(table.number, numbers)
+        stop = None if kind.strip().upper() == "W" else values.identifier(stop_id)
+        points[values.identifier(pid) or ""][order] = PatternPoint(
+            order, latitude, longitude, stop, name.strip()
+        )
+    patterns = (
+        pattern_of_points(id, directions.get(id, ""), path.values()) for id, path in points.items()
+    )
+    return {pattern.id: pattern for pattern in patterns if pattern}
+
+
+def _is_side_step(path: Sequence[PatternPoint], place: int) -> bool:
+    """Newer patterns step out to the kerb at each stop and back, which no bus drives."""
+    is_inside = 0 < place < len(path) - 1
+    return (
+        is_inside
+        and path[place - 1][1:3] == path[place + 1][1:3]
+        and bool(path[place].stop_id)
+        and not path[place - 1].stop_id
+    )
+
+
+def _coordinates(points: Sequence[PatternPoint]) -> tuple[list[float], list[float]]:
+    return [point.latitude or 0 for point in points], [point.longitude or 0 for point in points]
 
 
 # The fields of `getvehicles`, as the Ghost Buses and StopWatch archives keep them.

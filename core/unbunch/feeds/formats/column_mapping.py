@@ -96,11 +96,8 @@ def explained_format(table: CsvTable, columns: Mapping[str, str]) -> TableFormat
             table.require(column)
     guesses = {name: table.columns[place] for name, place in USUAL_NAMES.places(table).items()}
     chosen = {name: column for name, column in (guesses | dict(columns)).items() if column}
-    if (
-        "stop" in chosen
-        and chosen.keys() & {"arrival", "departure"}
-        and chosen.keys() & {"vehicle", "trip"}
-    ):
+    is_timed = chosen.keys() & {"arrival", "departure"}
+    if "stop" in chosen and is_timed and chosen.keys() & {"vehicle", "trip"}:
         return TableFormat("stop events", lambda _: True, lambda t, r: _read_visits(t, chosen, r))
     layout = Layout({name: (column,) for name, column in chosen.items()})
     if not layout.fits(table):

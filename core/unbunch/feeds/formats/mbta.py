@@ -49,19 +49,10 @@ def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
         if not (day and trip_id and stop_id):
             context.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
             continue
-        path = PathKey(
-            route_id and (route_id.lstrip("0") or route_id),
-            direction and values.name_key(direction).title(),
-            None,
-        )
-        time_s = times.time_s(actual, day)
-        visit = HintedCall(
-            table.number(order) or 0,
-            stop_id,
-            times.time_s(scheduled, day),
-            time_s,
-            is_time_point=True,
-        )
+        route_id = route_id and (route_id.lstrip("0") or route_id)
+        path = PathKey(route_id, direction and values.name_key(direction).title(), None)
+        time_s, planned_s = times.time_s(actual, day), times.time_s(scheduled, day)
+        visit = HintedCall(table.number(order) or 0, stop_id, planned_s, time_s, is_time_point=True)
         context.hints.visits.setdefault(TripKey(path, trip_id, day, trip_id), []).append(visit)
         if stop_id not in context.hints.stops:
             context.hints.stops[stop_id] = RouteStop(stop_id, name or stop_id, 0.0)

@@ -73,9 +73,8 @@ class Layout:
         places = self.places(table)
         _locate(table, places, context)
         only = only or context.route_filter(places.get("route"))
-        for row in table.cells(
-            [places.get(name) for name in PositionCells._fields], only, context.progress
-        ):
+        columns = [places.get(name) for name in PositionCells._fields]
+        for row in table.cells(columns, only, context.progress):
             cells = PositionCells._make(row)
             if fix := self._fix(cells, table, context):
                 yield fix, cells

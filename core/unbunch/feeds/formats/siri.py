@@ -187,10 +187,8 @@ def _add_hints(journey: Node, fix: Fix, context: ReadContext) -> None:
 
 def _error(node: Node) -> ReplyError:
     names = list(node) if isinstance(node, dict) else []
-    texts = [text(node, name, "ErrorText") for name in names] + [
-        text(node, "Description"),
-        text(node),
-    ]
+    texts = [text(node, name, "ErrorText") for name in names]
+    texts += [text(node, "Description"), text(node)]
     message = next(filter(None, texts + names), "an error with no message")[:200]
     words = " ".join([*names, message]).lower()
     kinds = (kind for hints, kind in _ERROR_KINDS if any(hint in words for hint in hints))

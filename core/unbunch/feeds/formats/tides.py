@@ -165,10 +165,8 @@ def read_visit(
     if not (stop_id and vehicle):
         context.quality.dropped["no stop id" if vehicle else "no vehicle or trip id"] += 1
         return []
-    arrival_s, departure_s = (
-        clock.time_s(cells.actual_arrival_time),
-        clock.time_s(cells.actual_departure_time),
-    )
+    arrival_s = clock.time_s(cells.actual_arrival_time)
+    departure_s = clock.time_s(cells.actual_departure_time)
     if arrival_s and not departure_s and (dwell_s := table.number(cells.dwell)) is not None:
         departure_s = arrival_s + dwell_s
     report = StopReport(

@@ -80,9 +80,8 @@ def read_calls(
 ) -> dict[str, StopTimes]:
     """The stop times of some trips, in one pass over the table."""
     # Some publishers cut the service off the trip ids in trips.txt alone, to suit their live feed.
-    trip_ids = {f"{id}-{trip.service_id}": id for id, trip in trips.items()} | {
-        id: id for id in trips
-    }
+    trip_ids = {f"{id}-{trip.service_id}": id for id, trip in trips.items()}
+    trip_ids |= {id: id for id in trips}
     times = "arrival_time", "departure_time"
     table = archive.table("stop_times", "trip_id", "stop_sequence", "stop_id")
     columns = "trip_id", "stop_sequence", "stop_id", *times, "timepoint", "shape_dist_traveled"

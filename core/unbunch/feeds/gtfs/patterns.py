@@ -64,12 +64,8 @@ class PatternBuilder:
 
     def _pattern(self, pattern_id: str, direction_id: str, group: Sequence[TripRow]) -> Pattern:
         calls = self.calls[group[0].id]
-        marked = [
-            replace(stop, is_time_point=is_time_point)
-            for stop, is_time_point in zip(
-                self._stops_of(group[0]), _time_points(calls), strict=True
-            )
-        ]
+        marks = zip(self._stops_of(group[0]), _time_points(calls), strict=True)
+        marked = [replace(stop, is_time_point=mark) for stop, mark in marks]
         stops, shape = _place_stops(marked, self.shapes.get(group[0].shape_id), calls.distances)
         headsign = Counter(row.headsign for row in group).most_common(1)[0][0]
         return Pattern(pattern_id, direction_id, headsign or stops[-1].name, stops, shape)

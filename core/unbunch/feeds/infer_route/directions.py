@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count, pairwise
 
-from unbunch.route.network import RouteStop
+from unbunch.route.network import Pattern, RouteStop
 
 
 def directions_by_stops(
@@ -23,6 +24,13 @@ def directions_by_stops(
             known.append((path, name))
         directions.append(name)
     return directions
+
+
+def with_directions(patterns: Sequence[Pattern]) -> list[Pattern]:
+    """Fill in each pattern's direction, where the source left it blank."""
+    given = [pattern.direction_id or None for pattern in patterns]
+    directions = directions_by_stops([pattern.stops for pattern in patterns], given)
+    return [replace(p, direction_id=d) for p, d in zip(patterns, directions, strict=True)]
 
 
 def _likeness(path: Sequence[RouteStop], other: Sequence[RouteStop]) -> float:

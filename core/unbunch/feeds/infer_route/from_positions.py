@@ -63,8 +63,7 @@ def patterns_from_traces(
         shape = _refined(_shape(trip), group)
         stops = _named_stops(shape, group, hints)
         if len(stops) < _LEAST_NAMED_STOPS:
-            stops = _markers(direction_id, float(shape.distances_m[-1]), shape)
-            quality.note(_MARKER_NOTE)
+            stops = _markers(direction_id, float(shape.distances_m[-1]), shape, quality)
         is_named = trip[0].direction_id or trip[0].pattern_id
         headsign = (is_named and hints.headsigns.get(PathKey.of(trip[0]))) or _compass_name(trip)
         patterns.append(Pattern(direction_id, direction_id, headsign, tuple(stops), shape))
@@ -72,8 +71,11 @@ def patterns_from_traces(
     return patterns
 
 
-def _markers(direction_id: str, length_m: float, shape: Shape | None) -> list[RouteStop]:
+def _markers(
+    direction_id: str, length_m: float, shape: Shape | None, quality: Quality
+) -> list[RouteStop]:
     """Stand-ins for stops, at even steps and at the end."""
+    quality.note(_MARKER_NOTE)
     distances_m = [*range(0, round(length_m - _MARKER_SPACING_M / 2), _MARKER_SPACING_M), length_m]
     return [
         RouteStop(
@@ -164,9 +166,8 @@ def _named_stops(shape: Shape, trips: Sequence[list[Fix]], hints: RouteHints) ->
                 along_m, offset_m = _nearest(projector, fix)
                 if offset_m <= _NEAR_M:
                     names[stop_id] = name
-                    (short_m if ahead_m is None else said_m)[stop_id].append(
-                        along_m + (ahead_m or 0)
-                    )
+                    places_m = short_m if ahead_m is None else said_m
+                    places_m[stop_id].append(along_m + (ahead_m or 0))
     stops = []
     for stop_id, name in names.items():
         along_m = median(said_m[stop_id]) if said_m[stop_id] else max(short_m[stop_id])
@@ -246,8 +247,7 @@ def _measured_pattern(
     shape = _shape_by_distance(fixes)
     if len(stops) < 2:
         length_m = max(_LEAST_LENGTH_M, *(fix.distance_m or 0 for fix in fixes))
-        stops = _markers(direction_id, length_m, shape)
-        quality.note(_MARKER_NOTE)
+        stops = _markers(direction_id, length_m, shape, quality)
     else:
         quality.note("With no timetable, only the stops that the feed has named are shown.")
         stops = [_located(stop, hints) for stop in stops]

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 from itertools import accumulate, pairwise
 from statistics import median
 
-from unbunch.feeds.formats.bustime_patterns import with_directions
+from unbunch.feeds.infer_route.directions import with_directions
 from unbunch.feeds.route_hints import HintedCall, PathKey, RouteHints, TripKey
 from unbunch.route.alignment import numbered
 from unbunch.route.geometry import metres_between

@@ -5,7 +5,7 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds.formats.bustime_patterns import with_directions
+from unbunch.feeds.infer_route.directions import with_directions
 from unbunch.feeds.infer_route.from_positions import patterns_from_distances, patterns_from_traces
 from unbunch.feeds.infer_route.from_visits import route_from_visits
 from unbunch.feeds.route_hints import PathKey, RouteHints

@@ -72,9 +72,8 @@ class ObservedState:
     def last_to_leave(self, stops: slice) -> Ints:
         """[case, stop]: the bus that last boarded and left; the first bus where none has."""
         if not self.street.batch.conditions.overtaking and self.passes is None:
-            counts: Ints = (
-                self.next_stops > np.arange(stops.start, stops.stop)[:, None, None]
-            ).sum(2)
+            numbers = np.arange(stops.start, stops.stop)[:, None, None]
+            counts: Ints = (self.next_stops > numbers).sum(2)
             return np.maximum(counts.T - 1, 0)
         left = np.where(self.has_left[..., stops], self.departures[..., stops], -np.inf)
         if self.passes is not None:

@@ -11,7 +11,7 @@ import numpy as np
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.route.scenario import Scenario
+from unbunch.route.scenario import Scenario, carried_loads
 from unbunch.simulation.street.conditions import BusOnStreet, Conditions
 from unbunch.simulation.street.incidents import Bunch, CancelledTrip, IgnoresHolds, LateBus
 from unbunch.simulation.street.passengers import Passengers, draw_passengers
@@ -129,23 +129,17 @@ def _starts(
     first_stops, starts, loads = np.zeros(count, np.intp), np.zeros(count), np.zeros(count)
     gaps = scenario.headway + scenario.headway_spread * random.uniform(-1, 1, count - joined)
     starts[joined:] = conditions.first_dispatch_min + np.cumsum(gaps) - gaps[0]
+    # The load on reaching each stop, for each minute of headway.
+    gathered = np.append(0.0, carried_loads(scenario.arrival_rates, scenario.alight_fractions))
     passed_end_min = None
     for number, bus in enumerate(under_way):
         stop = first_stops[number] = scenario.stop_index(bus.next_stop_id)
         starts[number] = bus.share_to_go * run_times[number, stop]
         ends_min = starts[number] - scenario.even_arrivals[stop]
         gap = scenario.headway if passed_end_min is None else max(0.0, ends_min - passed_end_min)
-        loads[number] = round(_gathered(scenario, stop) * gap if bus.load is None else bus.load)
+        loads[number] = round(gathered[stop] * gap if bus.load is None else bus.load)
         passed_end_min = ends_min
     return first_stops, starts, np.minimum(loads, conditions.capacity or np.inf)
-
-
-def _gathered(scenario: Scenario, stop: int) -> float:
-    """The load on reaching a stop, for each minute of headway."""
-    load = 0.0
-    for passed in scenario.stops[:stop]:
-        load = load * (1 - passed.alight_fraction) + passed.arrival_rate
-    return load
 
 
 def _openings_min(scenario: Scenario, first_stops: Ints, starts: Floats) -> Floats:

@@ -39,9 +39,8 @@ class SkippingStreet(Street):
         self.boards[mornings, buses] = served
         self._taken_shares[mornings, buses] = bound.T * served
         self._alighting[mornings, buses] = alighting.T
-        self._refused_alighting[mornings, buses] = destination_shares(
-            self.batch.scenario, ~served.T
-        )[1].T
+        _, refused_alighting = destination_shares(self.batch.scenario, ~served.T)
+        self._refused_alighting[mornings, buses] = refused_alighting.T
 
     def _call(self, calls: Calls) -> Floats:
         staying = self._set_down(calls, self._alighting_shares(calls))
