@@ -17,7 +17,7 @@ def spellings(name: str) -> list[str]:
 
 
 class RouteNames:
-    """Finds which of some routes a feed or a user means."""
+    """Finds which route a feed or a user means by a name."""
 
     def __init__(self, routes: Iterable[RouteChoice]) -> None:
         self._routes = list(routes)

@@ -42,12 +42,12 @@ def planned_reach_s(route: Route, line: Line, departures: Sequence[Departure] = 
 
 
 def departures_around(route: Route, line: Line, time_s: float) -> list[Departure]:
-    """The line's timetabled runs that start within an hour of a time."""
+    """The line's timetabled departures within an hour of a time."""
     if route.timetable is None:
         return []
     own = {pattern.id for pattern in route.patterns.values() if runs_along(pattern, line)}
-    runs = route.timetable.departures(route.timezone, time_s - _AROUND_S, time_s + _AROUND_S)
-    return [run for run in runs if run.trip.pattern_id in own]
+    departures = route.timetable.departures(route.timezone, time_s - _AROUND_S, time_s + _AROUND_S)
+    return [departure for departure in departures if departure.trip.pattern_id in own]
 
 
 def planned_departures_s(
@@ -55,15 +55,19 @@ def planned_departures_s(
 ) -> dict[str, list[float]]:
     """By time point's id, when the timetable's trips leave it, over at least a span of time."""
     timetable, times_s = route.timetable, defaultdict[str, list[float]](list)
-    runs = timetable.departures(route.timezone, from_s - _LEAD_S, until_s) if timetable else ()
+    departures = (
+        timetable.departures(route.timezone, from_s - _LEAD_S, until_s) if timetable else ()
+    )
     for pattern in route.patterns.values():
-        own = [run for run in runs if run.trip.pattern_id == pattern.id]
+        own = [departure for departure in departures if departure.trip.pattern_id == pattern.id]
         places = line_indices(pattern, line)[:-1] if own and runs_along(pattern, line) else ()
         for call, place in enumerate(places):
             if place is not None and line.stops[place].is_time_point:
                 times_s[line.stops[place].id] += [
-                    run.time_s + run.trip.departures_s[call] - run.trip.departures_s[0]
-                    for run in own
+                    departure.time_s
+                    + departure.trip.departures_s[call]
+                    - departure.trip.departures_s[0]
+                    for departure in own
                 ]
     return dict(times_s)
 
@@ -78,7 +82,7 @@ def planned_headway_s(departures: Sequence[Departure]) -> float | None:
 def _trips_by_pattern(route: Route, departures: Sequence[Departure]) -> dict[str, list[Trip]]:
     every_trip = route.timetable.trips.values() if route.timetable else ()
     trips = defaultdict(list)
-    for trip in [run.trip for run in departures] or every_trip:
+    for trip in [departure.trip for departure in departures] or every_trip:
         trips[trip.pattern_id].append(trip)
     return trips
 

@@ -18,7 +18,7 @@ from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import Morning
 from unbunch.simulation.street.orders import Order, follow
-from unbunch.simulation.street.position_reports import StreetPosition, StreetPositions, silences_s
+from unbunch.simulation.street.trajectories import StreetPosition, StreetPositions, silences_s
 from unbunch.simulation.street.turnarounds import layovers_min, turnarounds
 from unbunch.simulation.synthetic_route import LINE_KEY, synthetic_route, vehicle_numbers
 from unbunch.tracking.fix_checks import STALE_AFTER_S

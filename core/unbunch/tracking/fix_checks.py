@@ -45,7 +45,7 @@ class ReportPace:
 
 
 class Area:
-    """The box around a route."""
+    """The bounding box of a route's shapes."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
         shapes = [line.shape for line in lines if line.shape is not None]

@@ -54,7 +54,7 @@ class FixTracker:
         self._finished: TrackedTrip | None = None
 
     def take(self, fix: Fix, longest_gap_s: float) -> None:
-        """Take in a fix that is newer than the last."""
+        """Take in a fix, which must be newer than the last."""
         self._trail.append(fix)
         while fix.time_s - self._trail[0].time_s > longest_gap_s:
             self._trail.popleft()

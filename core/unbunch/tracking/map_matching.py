@@ -27,8 +27,6 @@ _CLEAR_LEAD = 25.0
 
 
 class Placed(NamedTuple):
-    """A fix, and its distance along a path."""
-
     fix: Fix
     distance_m: float
 

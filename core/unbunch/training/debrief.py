@@ -19,8 +19,6 @@ _NAMES = "No control", "You", "P0, the advisor"
 
 @dataclass(frozen=True)
 class ControlOutcome:
-    """How the morning went under one kind of control."""
-
     name: str
     time: PassengerTime
     hold_count: int

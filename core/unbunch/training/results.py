@@ -55,7 +55,7 @@ class Result:
 
 
 class Standing(NamedTuple):
-    """How far a trainee has come with one drill."""
+    """A trainee's number of attempts at one drill, and their scores."""
 
     attempts: int
     first: int

@@ -55,7 +55,7 @@ class Layout:
     m_per_s_per_unit: float = 1.0
 
     def places(self, table: CsvTable) -> dict[str, int]:
-        """The column of each field that the table has."""
+        """The column number of each field that the table has."""
         found = {name: table.find(*names) for name, names in self.columns.items()}
         return {name: place for name, place in found.items() if place is not None}
 

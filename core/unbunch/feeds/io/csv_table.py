@@ -62,7 +62,6 @@ class CsvTable:
         return all(self.find(name) is not None for name in names)
 
     def require(self, *names: str) -> None:
-        """Refuse a table that lacks one of these columns."""
         for name in names:
             if not self.has(name):
                 raise InputError(

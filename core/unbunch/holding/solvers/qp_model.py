@@ -57,7 +57,7 @@ class QpModel:
 
     @cached_property
     def shortest_holds(self) -> Programs:
-        """Finds the least holding that meets the constraints."""
+        """Programs whose minimum is the least holding that meets the constraints."""
         return Programs(np.eye(self.m), self.rows)
 
     def programs(self, hessian: Floats) -> Programs:

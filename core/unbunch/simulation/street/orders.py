@@ -41,7 +41,7 @@ def play(scenario: Scenario, morning: Morning, alternatives: Sequence[Iterable[O
 def follow(
     batch: Batch, orders_by_morning: Sequence[Iterable[Order]], min_layover_min: float
 ) -> CallLog:
-    """Run each morning of a batch under its own orders."""
+    """Drive each morning of a batch under its own orders."""
     street = Street(batch, min_layover_min)
     buses = {int(trip): bus for bus, trip in enumerate(batch.trips)}
     for index, orders in enumerate(orders_by_morning):
