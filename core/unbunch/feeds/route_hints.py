@@ -23,7 +23,7 @@ class PathKey(NamedTuple):
 
 
 class TripKey(NamedTuple):
-    """One bus's trip on one day."""
+    """Identifies one bus's trip on one day."""
 
     path: PathKey
     trip_id: str

@@ -14,8 +14,6 @@ LONGEST_HORIZON = 10
 
 @dataclass(frozen=True)
 class ControlPlan:
-    """The settings of holding control on one line."""
-
     control_points: tuple[str, ...] = ()
     policy: str = "p0"
     m: int = 3

@@ -47,7 +47,7 @@ class RoutePath:
         self.leaves_line_at_m = None if runs_to_end else self._shared_line_m[-1]
 
     def places(self, fix: Fix) -> list[Projection]:
-        """Where on this path a fix may be."""
+        """The places on this path that a fix may stand for."""
         has_shape = self.pattern.shape is not None
         if fix.latitude is not None and fix.longitude is not None and self._projector:
             is_own_distance = fix.distance_m is not None and fix.pattern_id == self.pattern.id

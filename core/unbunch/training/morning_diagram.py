@@ -17,7 +17,7 @@ from unbunch.training.drill import Drill, PlacedBus
 
 
 class StandingSpell(NamedTuple):
-    """A hold as it was served."""
+    """The time for which a held bus stood, and where."""
 
     start_s: float
     end_s: float

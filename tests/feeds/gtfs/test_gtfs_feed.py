@@ -16,6 +16,7 @@ from tests.support.feeds import (
 )
 from unbunch.errors import CancelledError, InputError
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
+from unbunch.feeds.gtfs.gtfs_tables import read_calls
 from unbunch.feeds.io import limits
 from unbunch.files import user_folder
 from unbunch.route.geometry import METRES_PER_DEGREE
@@ -213,9 +214,10 @@ def test_an_unknown_route_lists_the_choices(tmp_path, names):
 
 
 def test_routes_are_read_in_one_pass_and_then_come_from_the_cache(tmp_path, monkeypatch):
-    passes, read_calls = [], gtfs_tables.read_calls
+    passes = []
     monkeypatch.setattr(
-        gtfs_tables, "read_calls", lambda *args: passes.append(1) or read_calls(*args)
+        "unbunch.feeds.gtfs.gtfs_tables.read_calls",
+        lambda *args: passes.append(1) or read_calls(*args),
     )
     path = write_gtfs(tmp_path)
     first, again = GtfsFeed(path).load(["all"]), GtfsFeed(path).load(["4", "9"])

@@ -6,6 +6,5 @@ from unbunch.holding.policy import Policy
 
 
 def rule_in(module: str) -> Policy:
-    """The `POLICY` that a module of this package defines."""
     policy: Policy = import_module(f"{__name__}.{module}").POLICY
     return policy
