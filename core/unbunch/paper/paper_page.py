@@ -169,7 +169,7 @@ def verdicts_sheet(parts: Sequence[Section]) -> Sheet:
         for each in findings
     ]
     evidence = "Quantity", "Published", "Limit", "Ours", "By the rule"
-    header = ["Section", "Claim", "Source", "Verdict", *evidence, "Likely reason"]
+    header = ["Part", "Claim", "Source", "Verdict", *evidence, "Likely reason"]
     return Sheet("verdicts", "", header, rows)
 
 
