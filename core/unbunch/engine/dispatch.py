@@ -7,7 +7,6 @@ after a crash and replaying a past shift. Automatic mode alone is never restored
 It reads no clock and starts no thread, and one thread at a time may use it.
 """
 
-import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -25,6 +24,7 @@ from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import AutomaticSwitch, ControlSwitch, LogEntry, SetupChange, ShiftEnd
 from unbunch.route.network import LineKey
+from unbunch.tracking.fix_checks import GONE_AFTER_S
 from unbunch.tracking.observations import MatchedPosition
 from unbunch.tracking.source import ADVICE_INTERVAL_S, Source, SourceInfo
 
@@ -200,11 +200,18 @@ class DispatchEngine:
         self._open_new_lines()
         for observation in observations:
             if isinstance(observation, MatchedPosition):
-                self._newest_data_s = max(observation.time_s, self._newest_data_s or -math.inf)
+                self._note_data_at(observation.time_s)
             if line := self._lines.get(observation.line):
                 for served in line.observe(observation):
                     self.served[served.hold.id] = served
                     self.listener.on_served(served)
+
+    def _note_data_at(self, time_s: float) -> None:
+        newest_s = self._newest_data_s or time_s
+        if time_s - newest_s > GONE_AFTER_S and not self.source.facts.is_complete:
+            for line in self._lines.values():
+                line.monitor.headways.note_hole((newest_s, time_s))
+        self._newest_data_s = max(time_s, newest_s)
 
     def _open_new_lines(self) -> None:
         """A live feed's lines can appear, or be replaced, as its patterns become known."""

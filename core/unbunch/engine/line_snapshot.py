@@ -29,7 +29,8 @@ def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
         target_headway_s=monitor.target_headway_s,
         buses=tuple(_bus_snapshots(line)),
         past=(*monitor.finished, *(bus.trace() for bus in monitor.buses.values())),
-        excess_wait_s=monitor.regularity.excess_wait_s,
+        regularity=monitor.headways.regularity(),
+        data_holes=monitor.headways.holes,
         notices=tuple(_notices(line, now_s)),
     )
 

@@ -12,7 +12,7 @@ from unbunch.advising.advice import Decision, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.metrics import Spacing, spacing
+from unbunch.metrics import Hole, Regularity, Spacing, spacing
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
 from unbunch.route.scenario import Scenario
@@ -65,8 +65,10 @@ class LineSnapshot:
     buses: tuple[BusSnapshot, ...]
     """In route order, the furthest along first."""
     past: tuple[Trace, ...]
-    excess_wait_s: float | None
-    """What today's uneven headways add to the mean wait: the line's need for attention."""
+    regularity: Regularity | None
+    """The figures of the last hour, once there are enough headways."""
+    data_holes: tuple[Hole, ...]
+    """The times with no data that those figures leave out."""
     notices: tuple[str, ...]
     """Why advice is withheld or missing, as sentences."""
 

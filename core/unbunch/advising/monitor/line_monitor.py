@@ -53,7 +53,8 @@ class LineMonitor:
         self.facts = facts
         self.buses: dict[str, BusOnLine] = {}
         self.finished: deque[Trace] = deque()
-        self.regularity = RecentHeadways()
+        target_s = facts.exact_scenario.headway * 60 if facts.exact_scenario else None
+        self.headways = RecentHeadways(model.route, model.line, target_s)
         self.starts: dict[str, Start] = {}
         self.inbound_deadlines_s: Mapping[str, float] = {}
         """By run id: when the buses that turn round onto this line must be back."""
@@ -87,7 +88,7 @@ class LineMonitor:
         events = (event for bus in self.buses.values() for event in bus.events)
         for event in sorted(events, key=lambda event: event.time_s):
             self._record(event)
-        for place, left_s in self.regularity.last_departures_s.items():
+        for place, left_s in self.headways.last_departures_s.items():
             if place in self._model_stops:
                 stop = self._model_stops[place]
                 left_min = left_s / 60 + self._boarding_on_the_way_min(stop)
@@ -144,7 +145,7 @@ class LineMonitor:
 
     def _scenario_at(self, kept: Sequence[int], now_s: float) -> Scenario:
         self._modelled_s = now_s
-        seen_s = self._terminal.scheduled_headway_s(now_s) or self.regularity.mean_headway_s
+        seen_s = self._terminal.scheduled_headway_s(now_s) or self.headways.mean_headway_s
         self.target_headway_s = self.model.target_headway_s(seen_s)
         return self.model.update(kept, now_s, self.target_headway_s)
 
@@ -172,7 +173,7 @@ class LineMonitor:
         if event.load is not None:
             bus.counted_load = event.load
         if event.kind is StopEventKind.DEPARTURE:
-            self.regularity.note_departure(place, event.time_s, stop.is_time_point)
+            self.headways.note_departure(place, event.time_s)
             if place == 0:
                 layover_s = event.time_s - bus.first_seen_s
                 self._terminal.note_start(event.trip_id, event.time_s, layover_s)

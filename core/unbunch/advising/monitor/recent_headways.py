@@ -1,37 +1,82 @@
-"""How evenly a line has been served of late."""
+"""How evenly a line has been served of late.
 
-from collections import deque
+The figures of `regularity` are only shown. `mean_headway_s` is another thing: it pools the time
+points, and is the headway that advice aims for where there is no timetable.
+"""
+
+from bisect import insort
+from collections import defaultdict, deque
 from statistics import fmean
+
+from unbunch import metrics
+from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, Regularity
+from unbunch.route.network import Line, Route
+from unbunch.route.planned_times import planned_departures_s
 
 _HEADWAYS_KEPT = 80
 _FEWEST_HEADWAYS = 4
-_LONGEST_HEADWAY_S = 2 * 3600
+_SCORED_S = 3600
+# More than is scored, so that a change of headway can be seen from both of its sides.
+_KEPT_S = 4 * 3600
 
 
 class RecentHeadways:
     """The latest headways at a line's time points."""
 
-    def __init__(self) -> None:
+    def __init__(self, route: Route, line: Line, target_s: float | None) -> None:
         self.last_departures_s: dict[int, float] = {}
         """By the line's stop index."""
-        self._headways_s: deque[float] = deque(maxlen=_HEADWAYS_KEPT)
+        self._route, self._line, self._target_s = route, line, target_s
+        self._pooled_s: deque[float] = deque(maxlen=_HEADWAYS_KEPT)
+        self._departures_s = defaultdict[str, list[float]](list)
+        self._newest_s = self._timetable_until_s = 0.0
+        self._timetable_s: dict[str, list[float]] = {}
+        self._holes: list[Hole] = []
+        self._measured: dict[str, list[Headway]] = {}
 
-    def note_departure(self, stop: int, time_s: float, is_time_point: bool) -> None:
-        """Take in a departure from any stop."""
-        previous_s = self.last_departures_s.get(stop)
-        self.last_departures_s[stop] = max(time_s, previous_s or time_s)
-        if is_time_point and previous_s and abs(time_s - previous_s) < _LONGEST_HEADWAY_S:
-            self._headways_s.append(abs(time_s - previous_s))
+    def note_departure(self, place: int, time_s: float) -> None:
+        """Take in a departure from any of the line's stops, by its index."""
+        stop, previous_s = self._line.stops[place], self.last_departures_s.get(place)
+        self.last_departures_s[place] = max(time_s, previous_s or time_s)
+        if not stop.is_time_point:
+            return
+        if previous_s and abs(time_s - previous_s) < LONGEST_SILENCE_S:
+            self._pooled_s.append(abs(time_s - previous_s))
+        if self._departures_s and time_s - self._newest_s > LONGEST_SILENCE_S:
+            self.note_hole((self._newest_s, time_s))
+        self._newest_s = max(self._newest_s, time_s)
+        insort(own := self._departures_s[stop.id], time_s)
+        own[:] = [each for each in own if each >= time_s - _KEPT_S]
+        self._measured.pop(stop.id, None)
+
+    def note_hole(self, hole: Hole) -> None:
+        """Leave out the gaps that touch a time in which a bus could have gone by unseen."""
+        self._holes = [*(each for each in self._holes if each[1] > hole[1] - _KEPT_S), hole]
+        self._measured.clear()
+
+    @property
+    def holes(self) -> tuple[Hole, ...]:
+        """The holes in the data that fall in the hour of `regularity`."""
+        return tuple(hole for hole in self._holes if hole[1] > self._newest_s - _SCORED_S)
 
     @property
     def mean_headway_s(self) -> float | None:
         """None until enough have been seen."""
-        has_enough = len(self._headways_s) >= _FEWEST_HEADWAYS
-        return (fmean(self._headways_s) or None) if has_enough else None
+        has_enough = len(self._pooled_s) >= _FEWEST_HEADWAYS
+        return (fmean(self._pooled_s) or None) if has_enough else None
 
-    @property
-    def excess_wait_s(self) -> float | None:
-        """The mean wait, less what it would be with the same buses evenly spaced."""
-        if (mean_s := self.mean_headway_s) is None:
-            return None
-        return (fmean(headway**2 for headway in self._headways_s) / mean_s - mean_s) / 2
+    def regularity(self) -> Regularity | None:
+        """The figures for the hour up to the latest departure; None with too few headways."""
+        if self._newest_s > self._timetable_until_s:
+            self._timetable_until_s = self._newest_s + _KEPT_S
+            span_s = self._newest_s - _KEPT_S, self._timetable_until_s + _SCORED_S
+            self._timetable_s = planned_departures_s(self._route, self._line, *span_s)
+        for stop_id, times_s in self._departures_s.items():
+            if stop_id not in self._measured:
+                given = self._timetable_s.get(stop_id, ()), self._target_s, self._holes
+                self._measured[stop_id] = metrics.stop_headways(times_s, *given)
+        figures = metrics.regularity(
+            [gap for gap in self._measured[stop_id] if gap.departure_s > self._newest_s - _SCORED_S]
+            for stop_id in self._departures_s
+        )
+        return figures if figures and figures.headway_count >= _FEWEST_HEADWAYS else None

@@ -1,9 +1,11 @@
 """One direction: its diagram and headway bars, under its name and notices."""
 
+from zoneinfo import ZoneInfo
+
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame
 
-from unbunch.advising.advice_text import duration
+from unbunch.advising.advice_text import clock, duration
 from unbunch.engine.snapshot import LineSnapshot, Snapshot
 from unbunch_gui.dispatch.bus_styles import line_title
 from unbunch_gui.dispatch.diagrams.headway_bars import HeadwayBars
@@ -25,7 +27,6 @@ class LinePane(QFrame):
         self.notices = ElidedLabel()
         self.notices.set_tone(Tone.WARNING)
         self._excess_wait = Readout(role="muted")
-        self._excess_wait.setToolTip("What uneven headways have lately added to the mean wait")
         header = row(self.title, spacing=14)
         header.addWidget(self.notices, 1)
         header.addWidget(self._excess_wait)
@@ -39,10 +40,21 @@ class LinePane(QFrame):
         self.notices.setText(count + " ".join(line.notices))
         if count:
             self.notices.setToolTip(plain_tooltip("\n".join(line.notices)))
-        excess = "–" if line.excess_wait_s is None else duration(line.excess_wait_s)
-        self._excess_wait.setText(f"Excess wait {excess}")
+        self._show_excess_wait(line, snapshot.source.timezone)
         self.diagram.show_line(line, snapshot)
         self.bars.show_line(line)
+
+    def _show_excess_wait(self, line: LineSnapshot, zone: ZoneInfo) -> None:
+        text, tip = "–", "The last hour's mean wait at the time points, less the reference's."
+        if figures := line.regularity:
+            text = f"{duration(figures.excess_wait_s)} against {' or '.join(figures.references)}"
+        for hole in line.data_holes:
+            start, end = (clock(time_s, zone)[:5] for time_s in hole)
+            tip += f" Left out: {start} to {end}, when there was no data."
+        self._excess_wait.setText(
+            f"Excess wait {text}" + ", with a data hole" * bool(line.data_holes)
+        )
+        self._excess_wait.setToolTip(tip)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.bars.setVisible(self.width() >= _ROOM_FOR_BARS_PX)

@@ -68,9 +68,7 @@ def _by_route(snapshot: Snapshot) -> dict[str, list[LineSnapshot]]:
 
 
 def _excess_wait_s(lines: list[LineSnapshot]) -> float | None:
-    return max(
-        (line.excess_wait_s for line in lines if line.excess_wait_s is not None), default=None
-    )
+    return max((line.regularity.excess_wait_s for line in lines if line.regularity), default=None)
 
 
 def _need(lines: list[LineSnapshot], bunched_share: float) -> tuple[float, int]:
