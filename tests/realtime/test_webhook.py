@@ -1,8 +1,6 @@
-import time
-
 import pytest
 
-from tests.support.live import Answer
+from tests.support.live import Answer, wait_until
 from unbunch.engine.commands import Accept, Dismiss, Override, Undo
 
 
@@ -133,8 +131,34 @@ def test_a_restart_sends_what_was_unsent_and_only_that(agency, desk, hold):
 def test_its_own_thread_delivers(agency, desk, hold):
     desk.session.recorder.webhook.start()
     decision = desk.session.execute(Accept(hold.id))
-    for _ in range(1000):
-        if desk.session.snapshot().deliveries[decision.number] == "delivered":
-            break
-        time.sleep(0.01)
+    wait_until(lambda: desk.session.snapshot().deliveries[decision.number] == "delivered")
     assert len(agency.hook.posted()) == 1
+
+
+def break_down(*_):
+    raise ZeroDivisionError("nobody foresaw this")
+
+
+@pytest.mark.parametrize("part", ["_client.post", "_is_first_of_hold"])
+def test_an_unforeseen_error_is_shown_and_delivery_goes_on(agency, desk, hold, monkeypatch, part):
+    session, webhook = desk.session, desk.session.recorder.webhook
+    owner, name = (webhook._client, "post") if "." in part else (webhook, part)
+    webhook.start()
+    with monkeypatch.context() as broken:
+        broken.setattr(owner, name, break_down)
+        number = session.execute(Accept(hold.id)).number
+        wait_until(lambda: "nobody foresaw this" in session.snapshot().deliveries[number])
+        assert "by radio" in session.snapshot().alerts[0]
+    desk._clock.wall_s += 20
+    wait_until(lambda: session.snapshot().deliveries[number] == "delivered")
+    wait_until(lambda: not session.snapshot().alerts)
+    assert len(agency.hook.posted()) == 1
+
+
+def test_an_unforeseen_error_in_polling_is_shown_and_polling_goes_on(agency, desk, monkeypatch):
+    poller, asked = desk.session.poller, len(agency.feed.requests)
+    monkeypatch.setattr(poller, "wait_s", break_down)
+    poller.start()
+    wait_until(lambda: "nobody foresaw this" in "".join(desk.session.snapshot().alerts))
+    monkeypatch.setattr(poller, "wait_s", lambda: 0.01)
+    wait_until(lambda: len(agency.feed.requests) > asked and not desk.session.snapshot().alerts)

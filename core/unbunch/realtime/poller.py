@@ -1,6 +1,5 @@
 """Polls a feed at its own pace, and says what is wrong with it."""
 
-import logging
 import threading
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -9,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from unbunch.errors import CancelledError
+from unbunch.realtime.background import BackgroundLoop, log_failure
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.feed_reader import FeedReader, FeedReply
 from unbunch.realtime.request_errors import RequestError, back_off_s
@@ -23,7 +23,6 @@ _LONGEST_BACK_OFF_INTERVALS = 4
 _PROBES_S = (0.25, 0.25, 0.5, 0.5, 1, 1, 2, 4, 8)
 _FAR_BACK_S = 1800
 _REPLIES_TO_DOUBT = 3
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,7 @@ class Poller:
         self._failures = 0
         self._probes = self._replies = 0
         self._is_leaping = self._has_gone_back = self._has_only_others = False
-        self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="poller", daemon=True)
+        self._loop = BackgroundLoop("poller", self._step, feed.client.scrub)
 
     @property
     def interval_s(self) -> float:
@@ -62,7 +60,7 @@ class Poller:
     def start(self) -> None:
         """Poll from now on, on a thread of its own."""
         self._feed.client.heartbeat = lambda: None
-        self._thread.start()
+        self._loop.start()
 
     def poll(self) -> None:
         """Ask the feed once. A failure is noted, not raised."""
@@ -71,20 +69,20 @@ class Poller:
         except RequestError as error:
             self.note_failure(error)
 
-    def take(self, snapshot: FeedReply) -> None:
+    def take(self, reply: FeedReply) -> None:
         """Take in a reply."""
-        known_s, stamp_s = self.clock.stamp_s, snapshot.stamp_s
+        known_s, stamp_s = self.clock.stamp_s, reply.stamp_s
         self._failure, self._failures = None, 0
         self._replies += 1
         self._is_leaping = not self.clock.hear(
-            stamp_s, snapshot.reply.server_time_s, snapshot.declared_pace
+            stamp_s, reply.reply.server_time_s, reply.declared_pace
         )
         if known_s is not None and stamp_s is not None:
             self._has_gone_back = stamp_s < known_s - _FAR_BACK_S
         if self._is_leaping or self._has_gone_back:
             self._put_loss("reply stamped far from the feed's other replies")
         else:
-            self._put(self._news(snapshot))
+            self._put(self._news(reply))
 
     def note_failure(self, error: RequestError) -> None:
         """Take in a poll that failed."""
@@ -109,6 +107,8 @@ class Poller:
     def alerts(self) -> list[str]:
         """What is wrong with the feed, and what to do."""
         stamp_s = self.clock.stamp_s
+        if cause := self._loop.failure:
+            return [f"The feed can't be polled ({cause}). Unbunch keeps trying."]
         if failure := self._failure:
             outlook = "" if failure.lasts else " Unbunch keeps trying, and the buses grow stale."
             return [f"The feed is failing: {failure}.{outlook}"]
@@ -129,48 +129,43 @@ class Poller:
 
     def close(self) -> None:
         """Stop polling."""
-        self._closed.set()
-        self._feed.client.close()
-        if self._thread.is_alive():
-            self._thread.join()
+        self._loop.stop(self._feed.client.close)
 
     @property
     def _is_probing(self) -> bool:
         is_ordinary = self.clock.keeps_wall_time and not self._feed.client.is_local
         return (self._is_leaping or not is_ordinary) and self._probes < len(_PROBES_S)
 
-    def _run(self) -> None:
-        while not self._closed.wait(self.wait_s()):
-            self._probes += self._is_probing
-            try:
-                self.poll()
-            except CancelledError:
-                return
-            except Exception as error:  # one reply that nobody foresaw must not end the shift
-                cause = self._feed.client.scrub(f"a reply could not be used: {error!r}")
-                _log.error(cause)
-                self.note_failure(RequestError(self._feed.client.host, cause))
+    def _step(self) -> None:
+        if self._loop.stopping.wait(self.wait_s()):
+            return
+        self._probes += self._is_probing
+        try:
+            self.poll()
+        except CancelledError:
+            raise
+        except Exception as error:  # counted as a failed poll, so that polling backs off
+            cause = f"a reply could not be used: {log_failure(error, self._feed.client.scrub)}"
+            self.note_failure(RequestError(self._feed.client.host, cause))
 
     def _is_frozen(self, stamp_s: float) -> bool:
         if not self.clock.is_believed:
             return self._replies >= _REPLIES_TO_DOUBT
         return self.clock.now_s() - stamp_s > max(STALE_AFTER_S, 2.5 * self.interval_s)
 
-    def _news(self, snapshot: FeedReply) -> Poll:
-        fresh = [fix for fix in snapshot.fixes if self._last_fixes_s.get(fix.vehicle) != fix.time_s]
-        if snapshot.fixes:
-            self._last_fixes_s = {fix.vehicle: fix.time_s for fix in snapshot.fixes}
-        ours = self._feed.ours(fresh, snapshot.quality)
-        if ours or (fresh and len(fresh) == len(snapshot.fixes)):
+    def _news(self, reply: FeedReply) -> Poll:
+        fresh = [fix for fix in reply.fixes if self._last_fixes_s.get(fix.vehicle) != fix.time_s]
+        if reply.fixes:
+            self._last_fixes_s = {fix.vehicle: fix.time_s for fix in reply.fixes}
+        ours = self._feed.ours(fresh, reply.quality)
+        if ours or (fresh and len(fresh) == len(reply.fixes)):
             self._has_only_others = not ours
         routes: Sequence[Route] = ()
         # Until its pattern comes, a bus is placed by its movement.
         with suppress(RequestError):
             routes = self._feed.learn_routes(ours)
         now_s = self.clock.now_s()
-        return Poll(
-            now_s, [replace(fix, received_s=now_s) for fix in ours], snapshot.quality, routes
-        )
+        return Poll(now_s, [replace(fix, received_s=now_s) for fix in ours], reply.quality, routes)
 
     def _put_loss(self, cause: str) -> None:
         self._put(Poll(self.clock.now_s(), quality=Quality(dropped=Counter([cause]))))

@@ -11,6 +11,7 @@ from typing import Any
 from unbunch.advising.advice import Decision
 from unbunch.errors import CancelledError, InputError
 from unbunch.journal.records import Delivery
+from unbunch.realtime.background import BackgroundLoop, log_failure
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.request_errors import RequestError, back_off_s
@@ -51,18 +52,17 @@ class Webhook:
         self._record = record
         self._lock = threading.Lock()
         self._wake = threading.Event()
-        self._is_closed = False
         self._statuses: dict[int, str] = {}
         self._latest: dict[str, dict[str, Any]] = {}
         self._pending: list[_Pending] = []
         self._last_loss: tuple[float, str] | None = None
-        self._thread = threading.Thread(target=self._run, name="webhook", daemon=True)
+        self._loop = BackgroundLoop("webhook", self._step, client.scrub)
         for delivery in earlier:
             self.queue(delivery)
 
     def start(self) -> None:
         """Deliver from now on, on a thread of its own."""
-        self._thread.start()
+        self._loop.start()
 
     def compose(self, decision: Decision) -> Delivery | None:
         """The message for a decision; None if the driver has nothing to be told."""
@@ -89,10 +89,14 @@ class Webhook:
     def statuses(self) -> dict[int, str]:
         """How each message is faring, by decision number."""
         with self._lock:
-            return dict(self._statuses)
+            stuck = self._pending if self._loop.failure else []
+            failed = f"failed, retrying: {self._loop.failure}"
+            return self._statuses | {pending.delivery.number: failed for pending in stuck}
 
     def alerts(self) -> list[str]:
         """What the dispatcher must make up for by radio."""
+        if cause := self._loop.failure:
+            return [f"Nothing can be sent to the webhook ({cause}). Give holds by radio."]
         with self._lock:
             failing = [pending for pending in self._pending if pending.failures]
         if failing:
@@ -117,18 +121,12 @@ class Webhook:
 
     def close(self) -> None:
         """Stop sending. What is unsent stays in the journal for the next start."""
-        self._is_closed = True
-        self._wake.set()
-        self._client.close()
-        if self._thread.is_alive():
-            self._thread.join()
+        self._loop.stop(self._client.close)
 
-    def _run(self) -> None:
-        with suppress(CancelledError):
-            while not self._is_closed:
-                self._wake.clear()
-                self.deliver_due()
-                self._wake.wait(_IDLE_S)
+    def _step(self) -> None:
+        self._wake.clear()
+        self.deliver_due()
+        self._wake.wait(_IDLE_S)
 
     def _is_replaced(self, pending: _Pending) -> bool:
         """Retrying an order that has since been changed would only mislead the driver."""
@@ -150,15 +148,22 @@ class Webhook:
             reply = self._client.post(pending.delivery.body)
             if reply.status // 100 != 2:
                 raise self._client.refusal(reply)
+        except CancelledError:
+            raise
         except RequestError as error:
-            pending.failures += 1
-            wait_s = back_off_s(pending.failures, _FIRST_RETRY_S, _LONGEST_RETRY_S)
-            pending.due_s = self._clock.now_s() + max(wait_s, error.wait_s * self._clock.pace)
-            pending.cause = str(error)
-            with self._lock:
-                self._statuses[pending.delivery.number] = f"failed, retrying: {error}"
+            self._retry_later(pending, str(error), error.wait_s)
+        except Exception as error:  # one message that can't be sent must not hold up the rest
+            self._retry_later(pending, log_failure(error, self._client.scrub))
         else:
             self._settle(pending, "delivered")
+
+    def _retry_later(self, pending: _Pending, cause: str, asked_wait_s: float = 0.0) -> None:
+        pending.failures += 1
+        wait_s = back_off_s(pending.failures, _FIRST_RETRY_S, _LONGEST_RETRY_S)
+        pending.due_s = self._clock.now_s() + max(wait_s, asked_wait_s * self._clock.pace)
+        pending.cause = cause
+        with self._lock:
+            self._statuses[pending.delivery.number] = f"failed, retrying: {cause}"
 
     def _give_up(self, pending: _Pending) -> None:
         cause = pending.cause or "the time to leave had passed"
@@ -168,12 +173,12 @@ class Webhook:
         self._last_loss = body["depart_at"], sentence
 
     def _settle(self, pending: _Pending, status: str) -> None:
-        # If this is not recorded, a restart sends the same id again, which does no harm.
-        with suppress(InputError):
-            self._record(replace(pending.delivery, status=status, is_settled=True))
         with self._lock:
             self._pending.remove(pending)
             self._statuses[pending.delivery.number] = status
+        # If this is not recorded, a restart sends the same id again, which does no harm.
+        with suppress(InputError):
+            self._record(replace(pending.delivery, status=status, is_settled=True))
 
 
 def _body(decision: Decision) -> dict[str, Any]:
