@@ -127,7 +127,7 @@ class LiveSession:
 
 
 def _positions_to_resume(journal: Journal, progress: Progress) -> Iterator[Fix]:
-    """The last hours, or less of a large fleet's; but a held bus is seen from its run's start."""
+    """The last hours, or less of a large fleet's; but a held bus is seen from its trip's start."""
     span_s = float(PAST_KEPT_S)
     while span_s > _LEAST_RESUMED_S:
         if journal.position_count(journal.last_s - span_s) <= _MOST_POSITIONS_RESUMED:

@@ -99,7 +99,7 @@ class Recorder(EngineListener):
         return alerts + (self.webhook.alerts() if self.webhook else [])
 
     def close(self, now_s: float) -> None:
-        """Write what is waiting, and let another copy in."""
+        """Write what is waiting, and release the lock."""
         if self.webhook:
             self.webhook.close()
         self.writer.flush(now_s)

@@ -86,7 +86,7 @@ class Database:
                 yield connection
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the connection."""
         with self._lock:
             self._connection.close()
 

@@ -28,5 +28,5 @@ class DeskLock:
             ) from error
 
     def release(self) -> None:
-        """Let another copy in."""
+        """Release the lock, so that another console can open the same feed."""
         self._holder.close()

@@ -68,7 +68,7 @@ class Journal:
         self.close()
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the database."""
         self.database.close()
 
     def routes(self) -> tuple[Route, ...]:
@@ -164,7 +164,7 @@ class Journal:
         return sorted([*entries, *self.decisions()], key=lambda entry: entry.time_s)
 
     def served(self) -> dict[str, ServedHold]:
-        """By hold id."""
+        """How long each held bus really waited, by hold id."""
         return {served.hold.id: served for served in self._records(ServedHold, "served")}
 
     def deliveries(self) -> list[Delivery]:

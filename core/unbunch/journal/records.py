@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class ShiftHeading:
-    """What a shift was."""
+    """A shift's name, zone, start and direction, as its journal first recorded them."""
 
     name: str
     timezone: str
@@ -64,7 +64,7 @@ class ShiftEnd(Authored):
 
 
 LogEntry = Decision | ControlSwitch | SetupChange | AutomaticSwitch | ShiftEnd
-"""What a command comes to once it has been checked. Only these change the engine's course."""
+"""What a command comes to once it has been checked. The engine applies nothing else."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Delivery:
     """The webhook's message for one decision, and how it has fared."""
 
     number: int
-    """The decision's."""
+    """The number of the decision that it tells of."""
     body: dict[str, Any]
     status: str = "sending"
     is_settled: bool = False
@@ -108,7 +108,7 @@ class LoggedDeparture(NamedTuple):
 
 
 def to_json(record: object) -> str:
-    """A dataclass as text."""
+    """A record as the JSON that the journal stores."""
     return json.dumps(adapter(type(record)).dump_python(record), separators=(",", ":"))
 
 

@@ -31,7 +31,7 @@ class PastShift:
 
 
 def desk_folder(identity: object) -> Path:
-    """The folder of one desk: a feed and the routes watched on it."""
+    """The folder of one desk, which here means a feed and the routes watched on it."""
     digest = hashlib.sha256(repr(identity).encode()).hexdigest()
     return user_folder("data") / "journals" / digest[:12]
 

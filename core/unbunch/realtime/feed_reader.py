@@ -58,7 +58,7 @@ class FeedReader:
     def __init__(self, client: Client, zone: ZoneInfo | None) -> None:
         self.client = client
         self.zone = zone
-        """For times that name none."""
+        """The time zone of times that come without one."""
         self.least_interval_s = 0.0
         """What the provider's quota allows."""
         self._matcher = RouteFilter(())

@@ -47,7 +47,7 @@ class Endpoint:
 
     @property
     def host(self) -> str:
-        """What messages call it."""
+        """The host's name, which is safe to show in messages."""
         return urlsplit(self.url).netloc.rpartition("@")[2]
 
     @property

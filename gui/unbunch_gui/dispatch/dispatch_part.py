@@ -8,7 +8,7 @@ from unbunch_gui.dispatch.dispatch_model import DispatchModel
 
 
 class DispatchPart(QFrame):
-    """Follows the desk's snapshot, and does no work while it is out of sight."""
+    """Follows the latest snapshot, and does no work while it is out of sight."""
 
     def __init__(self, model: DispatchModel, role: str = "") -> None:
         super().__init__()

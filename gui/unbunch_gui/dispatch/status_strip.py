@@ -1,4 +1,4 @@
-"""What is on the desk, how old its data is, and the time."""
+"""Which source is open, how old its data is, and the time."""
 
 import time
 from datetime import datetime

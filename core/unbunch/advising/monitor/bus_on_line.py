@@ -1,4 +1,4 @@
-"""One run as the desk follows it: its latest position, its stop events and its path."""
+"""One bus on one trip: its latest position, its stop events and its path."""
 
 import math
 from array import array
@@ -13,7 +13,7 @@ _DOUBTFUL = (BusStatus.STALE, BusStatus.OFF_ROUTE, BusStatus.STALLED)
 
 
 class BusOnLine:
-    """A run under way."""
+    """A bus on a trip that is under way, or waiting to start."""
 
     def __init__(self, position: MatchedPosition) -> None:
         self.position = position
@@ -34,7 +34,7 @@ class BusOnLine:
 
     @property
     def label(self) -> str:
-        """What people call it."""
+        """The number that people know the bus by."""
         return self.position.label or self.position.vehicle
 
     @property

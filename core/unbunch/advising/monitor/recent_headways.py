@@ -25,7 +25,7 @@ class RecentHeadways:
 
     def __init__(self, route: Route, line: Line, target_s: float | None) -> None:
         self.last_departures_s: dict[int, float] = {}
-        """By the line's stop index."""
+        """When a bus last left each stop, by its index on the line."""
         self._route, self._line, self._target_s = route, line, target_s
         self._pooled_s: deque[float] = deque(maxlen=_HEADWAYS_KEPT)
         self._departures_s = defaultdict[str, list[float]](list)

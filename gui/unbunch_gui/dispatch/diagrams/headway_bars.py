@@ -27,7 +27,7 @@ class Row(NamedTuple):
     bus: BusSnapshot
     style: BusStyle
     y: float
-    """Of its middle."""
+    """Where the middle of the bar is drawn."""
     height: float
 
 
