@@ -11,7 +11,6 @@ from unbunch.files import write_file
 from unbunch.paper.exhibits import (
     equation17,
     figure2_loads,
-    figure3_trajectories,
     figure4_skipping,
     table1_convergence,
     table2_route,
@@ -41,7 +40,7 @@ _PARTS = (
     (table6_traditional.build, "Table 6: P against T", 6),
     (table7_horizons.build, "Tables 7 and 8: m by n", 14),
     (figure2_loads.build, "Figure 2: loads", 1),
-    (figure3_trajectories.build, "Figure 3: trajectories", 2),
+    (table4_control_points.build_trajectories, "Figure 3: trajectories", 2),
     (figure4_skipping.build_by_headway, "Figure 4: by headway", 14),
     (figure4_skipping.build_by_demand, "Figure 5: by demand", 12),
     (equation17.build, "Equation (17)", 4),
@@ -90,9 +89,8 @@ def _require_writable(page: Path) -> None:
 def _build_parts(runner: TrialRunner) -> Iterator[Section]:
     total_s, done_s = sum(seconds for *_, seconds in _PARTS), 0
     for build, activity, seconds in _PARTS:
-        progress = part_of(
-            runner.progress, done_s / total_s, (done_s + seconds) / total_s, activity
-        )
+        shares = done_s / total_s, (done_s + seconds) / total_s
+        progress = part_of(runner.progress, *shares, activity)
         progress(0.0, activity)
         yield build(replace(runner, progress=progress))
         done_s += seconds

@@ -68,8 +68,8 @@ class Evaluation:
     @property
     def is_final(self) -> bool:
         """Whether every plan is tuned and has met every morning."""
-        complete = [trial for trial in self.trials.values() if trial.is_complete(self.study)]
-        return len(complete) == len(self.study.contenders)
+        complete = sum(trial.is_complete(self.study) for trial in self.trials.values())
+        return complete == len(self.study.contenders)
 
     def with_trial(self, trial: PlanTrial) -> "Evaluation":
         return replace(self, trials={**self.trials, trial.contender.name: trial})
@@ -158,10 +158,8 @@ class Evaluator:
         best = self._cache.get(("tuned", experiment, plan)) if needs_tuning(plan) else plan
         if best is not None:
             return best, True
-        last, known = (
-            self._last_tunings.get(plan.policy, {}),
-            SIMULATED_POLICIES[plan.policy].parameters,
-        )
+        last = self._last_tunings.get(plan.policy, {})
+        known = SIMULATED_POLICIES[plan.policy].parameters
         guesses = {name: value for name, value in last.items() if known[name].grid}
         return replace(plan, parameters=guesses | plan.parameters), False
 

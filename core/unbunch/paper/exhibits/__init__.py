@@ -1,1 +1,1 @@
-"""One module for each table or figure of the paper."""
+"""One module for each of the paper's experiments, named for its first table or figure."""

@@ -18,7 +18,7 @@ POINT = 7
 # Each run's three holds, time saving, CPU milliseconds and iterations. Run 3 has no row.
 _PUBLISHED_RUNS = ((5.961, 6.873, 8.728, 7.13, 374, 6), (3.309, 7.990, 4.983, 8.97, 125, 7))
 _PUBLISHED_HOLDS = (5.961, 3.309, 6.803)
-_PUBLISHED_AVERAGE_HOLD = 5.35
+_PUBLISHED_HOLD = 5.35
 _PUBLISHED_SAVING = 13.29
 _RUNS = range(3)
 
@@ -33,6 +33,8 @@ def build(runner: TrialRunner) -> Section:
         {(run, method): (problems[method][run], method) for run in _RUNS for method in METHODS}
     )
     trials = runner.stage(1, 2).trials(plans)
+    holds = {p: estimate(trials[p].average_hold_min(POINT)) for p in METHODS}
+    savings = {p: estimate(trials[p].saving_percent(POINT)) for p in METHODS}
     return Section(
         "Table 3",
         f"The rolling horizon at stop {POINT}",
@@ -45,7 +47,7 @@ def build(runner: TrialRunner) -> Section:
         [
             Claim(
                 f"The holds at stop {POINT} last several minutes.",
-                {method: _length(trials[method]) for method in METHODS},
+                {p: [Finding("Average hold (min)", holds[p], _PUBLISHED_HOLD)] for p in METHODS},
                 "Buses are well bunched by stop 7, and closing a gap of a headway or so takes "
                 "minutes. p0-printed holds for longer, as it sees no cost to those on board.",
             ),
@@ -58,7 +60,7 @@ def build(runner: TrialRunner) -> Section:
             ),
             Claim(
                 "The holds that are applied save passengers' time.",
-                {method: _applied(trials[method]) for method in METHODS},
+                {p: [Finding("Time saving (%)", savings[p], _PUBLISHED_SAVING)] for p in METHODS},
                 "Waiting grows with the square of a gap, so evening out gaps pays. Our mornings "
                 "probably have more of them to even out than the paper's had.",
             ),
@@ -97,7 +99,7 @@ def _run_cells(solutions: Sequence[Solution]) -> list[Cell]:
 
 def _applied_sheet(trials: Sequence[GroupTrial]) -> Sheet:
     rows: list[Sequence[Cell]] = [
-        [PUBLISHED, *_PUBLISHED_HOLDS, _PUBLISHED_AVERAGE_HOLD, _PUBLISHED_SAVING]
+        [PUBLISHED, *_PUBLISHED_HOLDS, _PUBLISHED_HOLD, _PUBLISHED_SAVING]
     ]
     for trial in trials:
         measures = *trial.holds_min(POINT).T, trial.average_hold_min(POINT)
@@ -111,16 +113,7 @@ def _applied_sheet(trials: Sequence[GroupTrial]) -> Sheet:
     )
 
 
-def _length(trial: GroupTrial) -> list[Finding]:
-    hold = estimate(trial.average_hold_min(POINT))
-    return [Finding("Average hold (min)", hold, _PUBLISHED_AVERAGE_HOLD)]
-
-
 def _planned(solved: Solved, method: str) -> list[Finding]:
     savings = [planned_saving_percent(solved[run, method]) for run in range(len(_PUBLISHED_RUNS))]
     published = mean(run[3] for run in _PUBLISHED_RUNS)
     return [Finding("Saving in runs 1 and 2 (%)", estimate(np.mean(savings, axis=0)), published)]
-
-
-def _applied(trial: GroupTrial) -> list[Finding]:
-    return [Finding("Time saving (%)", estimate(trial.saving_percent(POINT)), _PUBLISHED_SAVING)]

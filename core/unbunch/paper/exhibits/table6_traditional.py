@@ -26,7 +26,7 @@ class _Table6Row(NamedTuple):
 
 
 Rows = Mapping[Place, _Table6Row]
-Measures = Mapping[str, Callable[[Rows], Floats]]
+Measures = Mapping[str, Callable[[Rows], Floats | float]]
 """By name. Each is taken from the paper's rows just as from ours."""
 
 _PUBLISHED: Rows = {
@@ -98,7 +98,7 @@ def _sheet(ours: Mapping[str, Rows]) -> Sheet:
 def _claims(ours: Mapping[str, Rows]) -> list[Claim]:
     def findings(measures: Measures, rows: Rows) -> list[Finding]:
         return [
-            Finding(quantity, estimate(measure(rows)), float(measure(_PUBLISHED)))
+            Finding(quantity, estimate(np.asarray(measure(rows))), float(measure(_PUBLISHED)))
             for quantity, measure in measures.items()
         ]
 
@@ -126,10 +126,6 @@ def _extra_hold(rows: Rows) -> Floats:
 
 def _saving_where_busy(rows: Rows, is_busy: bool = True) -> Floats:
     return _saving({at: row for at, row in rows.items() if (at[1] == _BUSIEST_STOP) == is_busy})
-
-
-def _saving_at_stop_2(rows: Rows, n: int = 5) -> Floats:
-    return np.asarray(rows[n, 2].saving)
 
 
 _CLAIMS: Sequence[tuple[str, Measures, str]] = (
@@ -167,10 +163,8 @@ _CLAIMS: Sequence[tuple[str, Measures, str]] = (
     (
         "P gains more over T when it looks further ahead.",
         {
-            "P saves at stop 2 with n = 5 (passenger-min)": _saving_at_stop_2,
-            "That, less what it saves with n = 2": (
-                lambda rows: _saving_at_stop_2(rows) - _saving_at_stop_2(rows, n=2)
-            ),
+            "P saves at stop 2 with n = 5 (passenger-min)": lambda rows: rows[5, 2].saving,
+            "That, less what it saves with n = 2": lambda r: r[5, 2].saving - r[2, 2].saving,
         },
         "A misjudged hold does harm at every later stop, and a larger n counts more of them. "
         "p0-printed only loses less.",

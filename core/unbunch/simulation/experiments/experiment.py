@@ -97,8 +97,7 @@ class Outcome:
 
     def profile(self, name: str) -> Floats:
         """A profile's mean at each stop."""
-        means: Floats = self.profiles[name].mean(axis=0)
-        return means
+        return np.asarray(self.profiles[name].mean(axis=0))
 
 
 def outcome_of(
@@ -121,11 +120,6 @@ def join(parts: Sequence[Outcome]) -> Outcome:
 # Plans are tried one after another on the same mornings.
 @lru_cache(maxsize=4)
 def _batch(experiment: Experiment, mornings: range) -> Batch:
-    scenario, count = experiment.scenario, experiment.dispatch_count
-    return Batch(
-        scenario,
-        [
-            draw_morning(scenario, experiment.seed, i, count, experiment.conditions)
-            for i in mornings
-        ],
-    )
+    scenario, seed, count = experiment.scenario, experiment.seed, experiment.dispatch_count
+    drawn = [draw_morning(scenario, seed, i, count, experiment.conditions) for i in mornings]
+    return Batch(scenario, drawn)
