@@ -39,6 +39,7 @@ class Pin(NamedTuple):
     text: str = ""
     color: str = "text"
     symbol: Symbol = Symbol.DOT
+    radius_px: float = 4.5
 
 
 def draw_marks(
@@ -54,7 +55,7 @@ def draw_marks(
     for pin in pins:
         if scale.start_s <= pin.time_s <= scale.end_s:
             x, y = scale.x(pin.time_s), scale.y(pin.distance_m)
-            sketch.symbol(pin.symbol, x, y, pin.color)
+            sketch.symbol(pin.symbol, x, y, pin.color, pin.radius_px)
             tags.place(pin.text, x, y, pin.color, _PIN_SIDES)
     sketch.draw(painter)
 

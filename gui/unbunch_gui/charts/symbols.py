@@ -43,13 +43,13 @@ def draw_symbols(
     color: str,
     radius_px: float,
 ) -> None:
-    shape, brush = _path(symbol, radius_px), QBrush(QColor(color))
+    shape, brush = symbol_path(symbol, radius_px), QBrush(QColor(color))
     for x, y in centres:
         painter.fillPath(shape.translated(x, y), brush)
 
 
 @cache
-def _path(symbol: Symbol, radius_px: float) -> QPainterPath:
+def symbol_path(symbol: Symbol, radius_px: float) -> QPainterPath:
     path = QPainterPath()
     if corners := _CORNERS.get(symbol):
         path.addPolygon(QPolygonF([QPointF(x, y) * radius_px for x, y in corners]))

@@ -45,7 +45,7 @@ class SourceMenu:
     def open_route(self) -> None:
         from unbunch_gui.setup.open_route import OpenRouteDialog
 
-        self._choose_source_in(OpenRouteDialog, OpenRouteDialog)
+        self._choose_source_in(OpenRouteDialog, partial(OpenRouteDialog, self._model.context))
 
     def open_past_shift(self) -> None:
         from unbunch_gui.setup.past_shifts import PastShiftsDialog

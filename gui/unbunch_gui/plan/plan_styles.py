@@ -27,23 +27,20 @@ def plan_color(look: int, colors: Colors) -> str:
     return colors.trace if look < 0 else colors.series[look % len(colors.series)]
 
 
-def draw_plan_symbol(
-    painter: QPainter, look: int, centre: QPointF, colors: Colors, radius_px: float = 4.5
-) -> None:
-    symbol = Symbol.RING if look < 0 else _SYMBOLS[look % len(_SYMBOLS)]
-    draw_symbol(painter, symbol, centre, plan_color(look, colors), radius_px)
+def plan_symbol(look: int) -> Symbol:
+    return Symbol.RING if look < 0 else _SYMBOLS[look % len(_SYMBOLS)]
 
 
 @cache
 def plan_icon(look: int, colors: Colors) -> QIcon:
-    snapshot = QPixmap(42, 42)
-    snapshot.setDevicePixelRatio(3)
-    snapshot.fill(Qt.GlobalColor.transparent)
-    with QPainter(snapshot) as painter:
+    pixmap = QPixmap(42, 42)
+    pixmap.setDevicePixelRatio(3)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_plan_symbol(painter, look, QPointF(7, 7), colors)
-    icon = QIcon(snapshot)
-    icon.addPixmap(snapshot, QIcon.Mode.Selected)
+        draw_symbol(painter, plan_symbol(look), QPointF(7, 7), plan_color(look, colors))
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
     return icon
 
 

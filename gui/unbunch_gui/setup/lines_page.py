@@ -9,25 +9,28 @@ from unbunch.advising.advice_text import title_case
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.route.network import LineKey
-from unbunch_gui.setup.line_sketch import LineSketch
+from unbunch_gui.charts.route_map import MapPin, RouteMap, stop_pins
+from unbunch_gui.charts.symbols import Symbol
+from unbunch_gui.context import Context
 from unbunch_gui.setup.tick_list import TickList
 from unbunch_gui.widgets.basic import Label, column, frame, row
 from unbunch_gui.widgets.inputs import choice_box
 
 
 class LinesPage(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
         self._lines: Sequence[LineSnapshot] = ()
         self._points: dict[LineKey, tuple[str, ...]] = {}
         self.line = choice_box("Line", self._show_line)
-        self.sketch = LineSketch()
-        self.sketch.stop_clicked.connect(self._toggle_stop)
+        self.map = RouteMap(context, "Map of the line")
+        self.map.setMinimumSize(320, 200)
+        self.map.clicked.connect(self._toggle_stop)
         self.caption = Label(role="muted", wraps=True)
         self.stops = TickList("Control points")
         self.stops.itemChanged.connect(self._keep_points)
-        left = column(self.line, self.sketch, self.caption, margin=12)
-        left.setStretchFactor(self.sketch, 1)
+        left = column(self.line, self.map, self.caption, margin=12)
+        left.setStretchFactor(self.map, 1)
         right = column(Label("Control points", "heading"), self.stops, margin=12)
         layout = row()
         layout.addWidget(frame(left), 3)
@@ -71,15 +74,30 @@ class LinesPage(QWidget):
                 self.stops.setCurrentItem(item)
         self._keep_points()
 
-    def _toggle_stop(self, place: int) -> None:
-        if item := self.stops.item(place):
+    def _toggle_stop(self, place: int | None) -> None:
+        if place is not None and (item := self.stops.item(place)):
             self.stops.setCurrentItem(item)
             self.stops.toggle(item)
 
     def _keep_points(self) -> None:
         points = self._points[self._shown.line.key] = self.stops.ticked_ids()
-        self.sketch.show_line(self._shown, points)
+        self.map.show_lines([self._shown.line], _pins(self._shown, points))
         count = len(self._shown.buses)
-        buses = f"■ {count} bus{'es' * (count > 1)}" if count else "No bus is on this line just now"
+        buses = f"● {count} bus{'es' * (count > 1)}" if count else "No bus is on this line just now"
         held = f"◆ {len(points)} control point{'s' * (len(points) > 1)}"
         self.caption.setText(f"{buses}     {held if points else 'No control points: no advice'}")
+
+
+def _pins(shown: LineSnapshot, control_points: Sequence[str]) -> list[MapPin]:
+    """Each stop is a small dot, whose key is its place along the line."""
+    line = shown.line
+    dots = [
+        MapPin(line, stop.distance_m, "", "muted", Symbol.DOT, 2.5, place, title_case(stop.name))
+        for place, stop in enumerate(line.stops)
+    ]
+    buses = [MapPin(line, bus.distance_m, bus.label, "text", Symbol.DOT) for bus in shown.buses]
+    named = [
+        pin._replace(text=f"From {pin.text}") if pin.distance_m == dots[0].distance_m else pin
+        for pin in stop_pins(line, control_points)
+    ]
+    return [*dots, *named, *buses]

@@ -23,6 +23,7 @@ from unbunch.realtime.route_file import (
     settings_for,
     unused_route_path,
 )
+from unbunch_gui.context import Context
 from unbunch_gui.setup.columns_page import ColumnsPage
 from unbunch_gui.setup.finish_page import FinishPage
 from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
@@ -48,14 +49,14 @@ class OpenRouteDialog(JobDialog):
     chosen = Signal(object)
     _settings: RouteFile
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, context: Context, parent: QWidget | None = None) -> None:
         super().__init__("Open route", parent)
         self._saved: RouteFile | None = None
         self._saved_path: Path | None = None
         self._default_name = ""
         self._trail: list[QWidget] = []
         self.source_page, self.columns_page = SourcePage(), ColumnsPage()
-        self.routes_page, self.lines_page = RoutesPage(), LinesPage()
+        self.routes_page, self.lines_page = RoutesPage(), LinesPage(context)
         self.finish_page = FinishPage()
         self._steps = self._make_steps()
         self.pages = QStackedWidget()

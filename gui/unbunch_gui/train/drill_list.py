@@ -2,91 +2,69 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QTreeWidgetItem
+from PySide6.QtCore import QSignalBlocker, Signal
 
 from unbunch.training.results import Standing
-from unbunch_gui.theme import Theme, font
+from unbunch_gui.theme import Theme
 from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.train_widgets import ScoreList, score_text
-from unbunch_gui.widgets.basic import plain_tooltip
+from unbunch_gui.train.train_widgets import score_text
+from unbunch_gui.widgets.table import Cell, Table
 
 _SECTIONS = {Origin.LESSON: "START HERE", Origin.COURSE: "DRILLS", Origin.FILE: "YOUR DRILLS"}
-_ROW_PX = 28
 _DIGIT_SPACE = "\N{FIGURE SPACE}"
 
 
-class DrillList(ScoreList):
-    chosen = Signal(object)
-    started = Signal()
+class DrillList(Table):
+    offer_selected = Signal(object)
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__("Drills")
+        super().__init__("Drills", ("Drill", ""))
+        self.horizontalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(28)
         self._theme = theme
-        self._rows: list[tuple[QTreeWidgetItem, Offer | None]] = []
+        self._rows: list[tuple[str, Offer | None]] = []
+        """A heading's row has no offer."""
         self._standings: Mapping[str, Standing] = {}
-        self.itemSelectionChanged.connect(self._tell_of_choice)
-        self.itemDoubleClicked.connect(lambda: self.started.emit())
-        theme.changed.connect(self._mark)
+        self.itemSelectionChanged.connect(self._report_selection)
+        theme.changed.connect(self._show)
 
     def fill(self, offers: Sequence[Offer]) -> None:
-        with QSignalBlocker(self):
-            self.clear()
-            self._rows = []
-            for origin, heading in _SECTIONS.items():
-                section = [offer for offer in offers if offer.origin is origin]
-                if section:
-                    self._add(heading, None)
-                for number, offer in enumerate(section, start=1):
-                    prefix = f"{number:{_DIGIT_SPACE}>2}   " if origin is Origin.COURSE else ""
-                    self._add(prefix + offer.drill.title, offer)
-        self._mark()
+        self.show_choice(None)
+        self._rows = []
+        for origin, heading in _SECTIONS.items():
+            if section := [offer for offer in offers if offer.origin is origin]:
+                self._rows.append((heading, None))
+            for number, offer in enumerate(section, start=1):
+                prefix = f"{number:{_DIGIT_SPACE}>2}   " if origin is Origin.COURSE else ""
+                self._rows.append((prefix + offer.drill.title, offer))
+        self._show()
 
     def show_standings(self, standings: Mapping[str, Standing]) -> None:
         self._standings = standings
-        self._mark()
+        self._show()
 
     def show_choice(self, offer: Offer | None) -> None:
         with QSignalBlocker(self):
             self.selectionModel().clear()
-            for item, own in self._rows:
+            for place, (_, own) in enumerate(self._rows):
                 if own is offer and own is not None:
-                    self.setCurrentItem(item)
+                    self.setCurrentCell(place, 0)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.started.emit()
-        else:
-            super().keyPressEvent(event)
+    def _show(self) -> None:
+        self.show_rows(self._cells(*each) for each in self._rows)
 
-    def _add(self, text: str, offer: Offer | None) -> None:
-        item = self.add(text)
-        item.setSizeHint(0, QSize(0, _ROW_PX))
-        if offer is None:
-            item.setFlags(Qt.ItemFlag.NoItemFlags)
-            item.setFont(0, font(11, is_strong=True))
-            item.setTextAlignment(0, Qt.AlignmentFlag.AlignBottom)
-        elif offer.path:
-            item.setToolTip(0, plain_tooltip(f"{offer.drill.title}\n{offer.path}"))
-        self._rows.append((item, offer))
-
-    def _mark(self) -> None:
+    def _cells(self, text: str, offer: Offer | None) -> tuple[Cell, Cell]:
         colors = self._theme.colors
-        for item, offer in self._rows:
-            if offer is None:
-                item.setForeground(0, QColor(colors.muted))
-                continue
-            standing = self._standings.get(offer.drill.title)
-            item.setText(1, best_score(standing))
-            item.setForeground(
-                1, QColor(colors.advice if standing and standing.is_passed else colors.muted)
-            )
+        if offer is None:
+            return Cell(text, color=colors.muted, is_heading=True), Cell(is_heading=True)
+        standing = self._standings.get(offer.drill.title)
+        title = Cell(text, tooltip=f"{text}\n{offer.path}" if offer.path else "")
+        color = colors.advice if standing and standing.is_passed else colors.muted
+        return title, Cell(best_score(standing), color=color)
 
-    def _tell_of_choice(self) -> None:
-        for item, offer in self._rows:
-            if item.isSelected():
-                self.chosen.emit(offer)
+    def _report_selection(self) -> None:
+        for index in self.selectionModel().selectedRows():
+            self.offer_selected.emit(self._rows[index.row()][1])
 
 
 def best_score(standing: Standing | None) -> str:

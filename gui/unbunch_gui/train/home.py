@@ -193,8 +193,8 @@ class Home(QWidget):
         self.setLayout(row(left_side, self.briefing, right_side, margin=8))
 
     def _wire(self) -> None:
-        self.drills.chosen.connect(self.choose)
-        self.drills.started.connect(self.start)
+        self.drills.offer_selected.connect(self.choose)
+        self.drills.chosen.connect(self.start)
         self.calendar.chosen.connect(self.choose_day)
         self.takeover.began.connect(self._await_takeover)
         self.takeover.made.connect(lambda drill: self.choose(Offer(drill, Origin.TAKEOVER)))

@@ -3,14 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
-    QHeaderView,
     QLayout,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
@@ -20,25 +16,6 @@ from unbunch_gui.widgets.basic import Label, column
 from unbunch_gui.widgets.inputs import choice_box
 
 DRILL_FILES = "Drills (*.toml);;All files (*)"
-
-
-class ScoreList(QTreeWidget):
-    """Titles, each with a score at its right."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__(columnCount=2)
-        self.setHeaderHidden(True)
-        self.setRootIsDecorated(False)
-        self.setAccessibleName(name)
-        self.setAllColumnsShowFocus(True)
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-
-    def add(self, title: str, score: str = "") -> QTreeWidgetItem:
-        item = QTreeWidgetItem(self, [title, score])
-        item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        return item
 
 
 def score_text(score: int, is_passed: bool) -> str:

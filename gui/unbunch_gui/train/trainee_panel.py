@@ -3,20 +3,22 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QFrame, QLineEdit, QProgressBar, QToolTip, QWidget
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QLineEdit, QProgressBar
 
 from unbunch.errors import InputError
 from unbunch.training.results import LONGEST_NAME, Result, Trainee, enrol
 from unbunch.training.results_report import export_csv, export_report
 from unbunch.training.score import HIGHEST_SCORE
-from unbunch_gui.charts.symbols import Symbol, draw_symbol
+from unbunch_gui.charts.small_chart import SmallChart
+from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.context import Context
-from unbunch_gui.theme import Theme, font
-from unbunch_gui.train.train_widgets import ScoreList, ask_where_to_save, score_text
-from unbunch_gui.widgets.basic import Label, button, column, plain_tooltip, row
+from unbunch_gui.theme import Theme
+from unbunch_gui.train.train_widgets import ask_where_to_save, score_text
+from unbunch_gui.widgets.basic import CENTRE, Label, button, column, row
 from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.table import Cell, Table
 
 GUEST = "Guest"
 _MOST_DOTS = 24
@@ -44,14 +46,19 @@ class TraineePanel(QFrame):
         self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName("Parts of the course passed")
         self.chart = _ScoreChart(context.theme)
-        self.history = ScoreList("Attempts, the latest first")
+        self.chart.setFixedHeight(112)
+        self._invitation = Label("\nYour scores will show here.\nStart with the lesson.", "muted")
+        self._invitation.setAlignment(CENTRE)
+        self.history = Table("Attempts, the latest first", ("Drill", ""))
+        self.history.horizontalHeader().hide()
         self.csv_button = button("CSV…", self.export_csv, tooltip="Every trainee's results")
         self.report_button = button("Report…", self.export_report, tooltip="A page to print")
         who = row(Label("Trainee", "heading"), self.names, self.new_name, self.add_button)
         who.setStretch(1, 1)
         exports = row(Label("Export", "muted"), None, self.csv_button, self.report_button)
-        layout = column(who, self.summary, self._bar, self.chart, self.history, exports, margin=12)
-        layout.setStretch(4, 1)
+        progress = self.summary, self._bar, self.chart, self._invitation
+        layout = column(who, *progress, self.history, exports, margin=12)
+        layout.setStretch(5, 1)
         self.setLayout(layout)
 
     @property
@@ -117,79 +124,40 @@ class TraineePanel(QFrame):
         self.summary.setText(f"{passed} of the course's {len(self._course)} parts passed")
         self._bar.setRange(0, max(1, len(self._course)))
         self._bar.setValue(passed)
-        self.chart.show_results(self.trainee.results)
-        self._list_attempts()
+        self.chart.show_results(results := self.trainee.results)
+        self.chart.setVisible(bool(results))
+        self._invitation.setVisible(not results)
+        self.history.show_rows(
+            (Cell(each.drill, tooltip=_describe(each)), score_text(each.score, each.is_passed))
+            for each in reversed(results[-_MOST_LISTED:])
+        )
         self.trainee_changed.emit()
 
-    def _list_attempts(self) -> None:
-        self.history.clear()
-        for result in reversed(self.trainee.results[-_MOST_LISTED:]):
-            item = self.history.add(result.drill, score_text(result.score, result.is_passed))
-            item.setToolTip(0, _describe(result))
 
-
-class _ScoreChart(QWidget):
+class _ScoreChart(SmallChart):
     """The latest scores in turn: a dot where the goal was met, and a ring where not."""
 
     def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.setAccessibleName("Scores of the latest attempts")
-        self.setFixedHeight(112)
-        self._theme = theme
+        super().__init__(theme, "Scores of the latest attempts", (30, 2, 2))
         self._results: Sequence[Result] = ()
 
     def show_results(self, results: Sequence[Result]) -> None:
         self._results = results[-_MOST_DOTS:]
+        self.tooltips = list(map(_describe, self._results))
         self.setAccessibleDescription(", ".join(str(result.score) for result in self._results))
-        self.update()
+        self.redraw()
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and self._results:
-            gaps = [abs(point.x() - event.x()) for point in self._points()]
-            result = self._results[gaps.index(min(gaps))]
-            QToolTip.showText(event.globalPos(), _describe(result), self)
-            return True
-        return super().event(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        colors = self._theme.colors
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(colors.muted))
-            if not self._results:
-                text = "Your scores will show here.\nStart with the lesson."
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
-                return
-            self._draw_grid(painter)
-            painter.setPen(QPen(QColor(colors.faint), 1.5))
-            painter.drawPolyline(self._points())
-            for point, result in zip(self._points(), self._results, strict=True):
-                look = (
-                    (Symbol.DOT, colors.advice) if result.is_passed else (Symbol.RING, colors.trace)
-                )
-                draw_symbol(painter, Symbol.DOT, point, colors.surface, 4)
-                draw_symbol(painter, look[0], point, look[1], 4)
-
-    def _draw_grid(self, painter: QPainter) -> None:
-        colors = self._theme.colors
-        painter.setFont(font(11))
-        for score in range(0, HIGHEST_SCORE + 1, 50):
-            y = round(self._y(score))
-            color = colors.outline if score == 100 else colors.grid
-            painter.fillRect(QRectF(28, y, self.width(), 1), QColor(color))
-            painter.drawText(QRectF(0, y - 7, 22, 14), Qt.AlignmentFlag.AlignRight, str(score))
-
-    def _y(self, score: float) -> float:
-        return 8 + (self.height() - 16) * (1 - score / HIGHEST_SCORE)
-
-    def _points(self) -> list[QPointF]:
-        step = (self.width() - 28) / max(6, len(self._results))
-        return [
-            QPointF(28 + step * (place + 0.5), self._y(result.score))
-            for place, result in enumerate(self._results)
-        ]
+    def plot(self) -> None:
+        colors, scores = self.theme.colors, [result.score for result in self._results]
+        self.set_axes(max(6, len(scores)), -15, HIGHEST_SCORE + 15, range(0, HIGHEST_SCORE + 1, 50))
+        self.box.addItem(pg.InfiniteLine(100, angle=0, pen=colors.outline))
+        self.add_line(scores, colors.faint, 1.5)
+        self.add_symbols(range(len(scores)), scores, Symbol.DOT, colors.surface, 8)
+        for place, result in enumerate(self._results):
+            style = (Symbol.DOT, colors.advice) if result.is_passed else (Symbol.RING, colors.trace)
+            self.add_symbols([place], [result.score], *style, 8)
 
 
 def _describe(result: Result) -> str:
     when = f"{result.finished:%Y-%m-%d %H:%M}, advice {result.advice}"
-    return plain_tooltip(f"{result.drill}: {result.score}\n{when}")
+    return f"{result.drill}: {result.score}\n{when}"

@@ -29,6 +29,9 @@ Index = QModelIndex | QPersistentModelIndex
 FIT, STRETCH = QHeaderView.ResizeMode.ResizeToContents, QHeaderView.ResizeMode.Stretch
 
 _TICKS = {None: None, True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
+_CELL_FLAGS = (
+    Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsUserCheckable
+)
 _ROW_PX = 26
 _LINE_PX = 15
 _ONE_LINE_PX = 190
@@ -54,6 +57,8 @@ class Cell(NamedTuple):
     edit_text: str | None = None
     """What an editor opens with; None if the cell can't be typed in."""
     is_ticked: bool | None = None
+    is_heading: bool = False
+    """Starts a section, and can't be selected."""
 
 
 class Table(QTableWidget):
@@ -152,9 +157,9 @@ class Table(QTableWidget):
         item.setToolTip(plain_tooltip(cell.tooltip or ("" if width is FIT else item.text())))
         item.setData(Qt.ItemDataRole.DecorationRole, cell.icon)
         item.setForeground(QColor(cell.color) if cell.color else QBrush())
-        editable = Qt.ItemFlag.ItemIsEditable
-        flags = item.flags() & ~editable
-        item.setFlags(flags if cell.edit_text is None else flags | editable)
+        item.setData(Qt.ItemDataRole.FontRole, font(11, True) if cell.is_heading else None)
+        flags = Qt.ItemFlag.NoItemFlags if cell.is_heading else _CELL_FLAGS
+        item.setFlags(flags if cell.edit_text is None else flags | Qt.ItemFlag.ItemIsEditable)
 
     def _report_tick(self, item: QTableWidgetItem) -> None:
         row, column = item.row(), item.column()

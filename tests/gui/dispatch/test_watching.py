@@ -13,7 +13,7 @@ from unbunch.tracking.observations import BusStatus
 from unbunch_gui.charts.strokes import Dash
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 from unbunch_gui.dispatch.panels.demand_panel import DemandPanel
-from unbunch_gui.dispatch.panels.map_panel import RouteMap
+from unbunch_gui.dispatch.panels.map_panel import MapPanel
 from unbunch_gui.dispatch.panels.overview import Overview
 from unbunch_gui.dispatch.panels.quality_panel import QualityPanel
 
@@ -143,9 +143,9 @@ def test_the_map_shows_the_buses_and_selects_one(sit_down):
     session = open_session(peak_replay())
     user = sit_down(session, (session.info.start_s - at(0)) / 60)
     user.press("3")
-    route_map, last = user.screen.side.page(RouteMap), user.model.line.buses[-1]
-    wait_until(lambda: len(route_map.bus_points) == len(user.model.line.buses))
-    user.click(route_map, route_map.bus_points[last.run_id].toTuple())
+    route_map, last = user.screen.side.page(MapPanel).map, user.model.line.buses[-1]
+    wait_until(lambda: len(route_map.points) == len(user.model.line.buses))
+    user.click(route_map, route_map.points[last.run_id].toTuple())
     assert user.model.selected_run == last.run_id
 
 

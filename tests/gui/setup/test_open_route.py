@@ -19,8 +19,8 @@ from unbunch_gui.setup.routes_page import RoutesPage
 
 
 @pytest.fixture
-def dialog(open_dialog):
-    return open_dialog(OpenRouteDialog)
+def dialog(context, open_dialog):
+    return open_dialog(OpenRouteDialog, context)
 
 
 @pytest.fixture
@@ -50,9 +50,8 @@ def test_from_a_pasted_address_to_a_route_that_opens(qtbot, dialog, enter, agenc
     page = dialog.lines_page
     assert re.search(r"\d buses", page.caption.text())
     proposed = page.stops.ticked_ids()
-    qtbot.mouseClick(
-        page.sketch, Qt.MouseButton.LeftButton, pos=page.sketch.stop_points()[6].toPoint()
-    )
+    qtbot.waitUntil(lambda: bool(page.map.points))
+    qtbot.mouseClick(page.map, Qt.MouseButton.LeftButton, pos=page.map.points[6].toPoint())
     enter()
     dialog.finish_page.webhook.setText(agency.hook.url)
     assert not list(Path(os.environ["UNBUNCH_HOME"]).glob("data/*"))

@@ -9,7 +9,7 @@ from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 from unbunch_gui.dispatch.panels.demand_panel import DemandPanel
-from unbunch_gui.dispatch.panels.map_panel import RouteMap
+from unbunch_gui.dispatch.panels.map_panel import MapPanel
 from unbunch_gui.dispatch.panels.overview import Overview
 from unbunch_gui.dispatch.panels.quality_panel import QualityPanel
 from unbunch_gui.widgets.basic import button, column, frame, row
@@ -19,7 +19,7 @@ Page = TypeVar("Page", bound=DispatchPart)
 PAGES: dict[str, type[DispatchPart]] = {
     "Control": ControlPanel,
     "Demand": DemandPanel,
-    "Map": RouteMap,
+    "Map": MapPanel,
     "Data quality": QualityPanel,
     "Routes": Overview,
 }

@@ -18,7 +18,7 @@ from unbunch.simulation.experiments.experiment import Outcome
 from unbunch.simulation.experiments.placement import MOST_POINTS, holdable_stops
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.plan.plan_styles import change_cell
-from unbunch_gui.plan.results.profile_chart import Curve, ProfileChart
+from unbunch_gui.plan.results.profiles import Curve, ProfileChart
 from unbunch_gui.widgets.basic import CENTRE, ElidedLabel, Label, button, column, frame, row
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
