@@ -5,8 +5,6 @@ from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from PySide6.QtGui import QFontMetrics
-
 from unbunch.advising.advice_text import title_case
 from unbunch.route.day_clock import DAY_MIN, DAY_S
 from unbunch.route.network import RouteStop
@@ -14,7 +12,7 @@ from unbunch_gui.charts.draw_batch import DrawBatch, words
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import font
-from unbunch_gui.widgets.text_fitting import StopNames
+from unbunch_gui.widgets.text_fitting import StopNames, text_width_px
 
 TIME_AXIS_PX = 24
 _MARKER_ROOM_PX = 24
@@ -31,9 +29,8 @@ class StopLabel(NamedTuple):
 
 
 def stop_axis_width_px(stops: Sequence[RouteStop], most_px: float) -> float:
-    metrics = QFontMetrics(font(12, is_strong=True))
     named = [stop for stop in stops if stop.is_time_point] or stops
-    widest = max((metrics.horizontalAdvance(title_case(stop.name)) for stop in named), default=0)
+    widest = max((text_width_px(title_case(s.name), font(12, True)) for s in named), default=0)
     return min(widest + 10, most_px) + _MARKER_ROOM_PX
 
 

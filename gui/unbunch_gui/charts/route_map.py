@@ -80,9 +80,9 @@ class RouteMap(QWidget):
         projection = _Projection(shapes[0], is_tall=self.height() > self.width())
         paths = [projection.metres(shape.latitudes, shape.longitudes) for shape in shapes]
         scale = self._fit(*np.hstack(paths))
-        placed = [(pin, *projection.place(pin)) for pin in self._pins]
-        self.points = {pin.key: scale.point(x, y) for pin, x, y in placed if pin.key is not None}
-        marks = [Pin(x, y, pin.text, pin.color, pin.symbol, pin.radius_px) for pin, x, y in placed]
+        placed = [(pin, projection.place(pin)) for pin in self._pins]
+        self.points = {pin.key: scale.point(*at) for pin, at in placed if pin.key is not None}
+        marks = [Pin(x, y, p.text, p.color, p.symbol, p.radius_px) for p, (x, y) in placed]
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for xs, ys in paths:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, qVersion
+from PySide6.QtCore import qVersion
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
@@ -19,6 +19,7 @@ from unbunch.version import __version__
 from unbunch_gui.context import Context
 from unbunch_gui.help.log_file import read_log
 from unbunch_gui.jobs import JobRunner
+from unbunch_gui.widgets.dialogs import pick_path
 
 _PRIVATE_PREFERENCES = ("bookmark", "layout")
 
@@ -33,13 +34,8 @@ def save_diagnostics(context: Context, runner: JobRunner, parent: QWidget) -> No
             lambda _: context.notify(f"Saved {name}. It holds no keys and no positions."),
         )
 
-    offer = Path.home() / f"unbunch-diagnostics-{datetime.now():%Y%m%d-%H%M}.txt"
-    dialog = QFileDialog(parent, "Save diagnostics", str(offer), "Text (*.txt)")
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix("txt")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.fileSelected.connect(save)
-    dialog.show()
+    name = f"unbunch-diagnostics-{datetime.now():%Y%m%d-%H%M}.txt"
+    pick_path(parent, "Save diagnostics", QFileDialog.FileMode.AnyFile, save, name)
 
 
 def _report(facts: list[str]) -> str:

@@ -7,9 +7,11 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.paper.paper_study import PaperStudy, run_study
-from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
-from unbunch_gui.setup.source_fields import add_row, new_form, text_box, typed
+from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
+from unbunch_gui.setup.source_fields import typed
 from unbunch_gui.widgets.basic import Tone, button, column, frame
+from unbunch_gui.widgets.dialogs import pick_path
+from unbunch_gui.widgets.inputs import add_field, form, text_box
 
 
 class PaperDialog(JobDialog):
@@ -27,8 +29,8 @@ class PaperDialog(JobDialog):
         )
         self.folder = text_box("Save in the folder")
         self.folder.setText(str(Path(documents or Path.home(), "Unbunch study")))
-        form = new_form()
-        add_row(form, self.folder, keyed_button("Choose…", "Ctrl+O", self._choose_folder))
+        fields = form(spacing=8)
+        add_field(fields, self.folder, keyed_button("Choose…", "Ctrl+O", self._choose_folder))
         self._page = Path()
         self.start_button = default_button("Start", self._start)
         self.open_button = keyed_button("Open the result", "Ctrl+R", self._open_page)
@@ -37,7 +39,7 @@ class PaperDialog(JobDialog):
         parent_closed.connect(self.reject)
         close_button = button("Close", self.reject, "quiet", "Esc")
         self.lay_out(
-            frame(column(form, None), ""), close_button, self.open_button, self.start_button
+            frame(column(fields, None), ""), close_button, self.open_button, self.start_button
         )
         self.resize(680, 280)
 

@@ -16,6 +16,7 @@ from unbunch.progress import Progress
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch_gui.plan.figure_export import Figure, encode_png
 from unbunch_gui.plan.plan_model import PlanModel
+from unbunch_gui.widgets.dialogs import may_discard
 
 
 class FileActions:
@@ -29,15 +30,7 @@ class FileActions:
         if not self._model.is_unsaved:
             return True
         self._context.view_requested.emit("plan")
-        choices = QMessageBox.StandardButton
-        answer = QMessageBox.question(
-            self._parent,
-            "Unsaved study",
-            "The study has changes that are not saved. Save them?",
-            choices.Save | choices.Discard | choices.Cancel,
-            choices.Save,
-        )
-        return self.save() if answer == choices.Save else answer == choices.Discard
+        return may_discard(self._parent, "study", self.save)
 
     def open(self) -> None:
         name, _ = QFileDialog.getOpenFileName(

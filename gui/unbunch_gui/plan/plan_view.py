@@ -26,7 +26,7 @@ from unbunch_gui.plan.results.suggestions import Suggestions
 from unbunch_gui.plan.results.variations import LookAhead, Policies
 from unbunch_gui.plan.tabs import Tabs
 from unbunch_gui.view import View
-from unbunch_gui.widgets.basic import Tone, button, column, frame, plain_tooltip, row
+from unbunch_gui.widgets.basic import Grow, Tone, button, column, frame, plain_tooltip, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
 _SIDE_PX = 364
@@ -99,18 +99,13 @@ class PlanView(View):
         send = button("Send to Dispatch", self.send, "primary", "Put this plan to work (Ctrl+D)")
         jobs = map(JobProgress, (self.file_actions.exporter, self._sender))
         edits = self._undo_button, self._redo_button, self._save_button, export, send
-        bar = row(self.route_choice, *jobs, *edits, spacing=6)
-        bar.setStretch(0, 1)
+        bar = row(Grow(self.route_choice), *jobs, *edits, spacing=6)
         evidence = column(self.tabs)
         evidence.setContentsMargins(_PANEL_MARGIN_PX, 5, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
-        left = column(_panel(self.route), frame(evidence))
-        left.setStretch(0, 2)
-        left.setStretch(1, 5)
+        left = column(Grow(_panel(self.route), 2), Grow(frame(evidence), 5))
         figures = _panel(self.scorecard)
         figures.setMaximumHeight(_SCORECARD_MOST_PX)
-        beside = column(figures, _panel(self.plans))
-        beside.setStretch(0, 100)
-        beside.setStretch(1, 1)
+        beside = column(Grow(figures, 100), Grow(_panel(self.plans)))
         side = frame(beside, "")
         side.setFixedWidth(_SIDE_PX)
         self.plans.setMinimumHeight(_PLAN_LIST_PX)

@@ -17,10 +17,11 @@ from unbunch.realtime.feed_recording import journalled
 from unbunch.realtime.route_file import settings_for
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT, Scenario, ScenarioStop
-from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
-from unbunch_gui.setup.source_fields import add_row, browse_buttons, new_form, text_box, typed
+from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
+from unbunch_gui.setup.source_fields import browse_buttons, typed
 from unbunch_gui.widgets.basic import Label, Tone, button, column, frame
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.dialogs import pick_path
+from unbunch_gui.widgets.inputs import add_field, choice_box, form, text_box
 from unbunch_gui.widgets.table import Table
 
 _HEADER = ("Stop", "Running time to it", "Spread", "Riders a minute", "Getting off")
@@ -44,15 +45,15 @@ class CalibrateDialog(JobDialog):
         self.line = choice_box("Line", self.fit)
         self.line.addItems(list(titles.values()))
         self.recording = text_box("Recording", "This source; for a live feed, its latest shifts")
-        form = new_form()
-        add_row(form, self.line)
+        fields = form(spacing=8)
+        add_field(fields, self.line)
         fit_button = keyed_button("Fit", "Ctrl+F", self.fit)
-        add_row(form, self.recording, *browse_buttons(self.recording), fit_button)
+        add_field(fields, self.recording, *browse_buttons(self.recording), fit_button)
         self.summary = Label(wraps=True)
         self.table = Table("The fitted stops", _HEADER)
         self.save_button = keyed_button("Save as a scenario…", "Ctrl+S", self._choose_path)
         self.use_button = default_button("Use for this line", self._use)
-        body = frame(column(form, self.summary, self.table, margin=12))
+        body = frame(column(fields, self.summary, self.table, margin=12))
         close_button = button("Close", self.reject, "quiet", "Esc")
         self.lay_out(body, close_button, self.save_button, self.use_button)
         self.recording.textChanged.connect(lambda: self._show(None))

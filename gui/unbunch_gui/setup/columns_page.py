@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from unbunch.feeds.formats.column_mapping import FIELDS, UnknownColumnsError
 from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.inputs import choice_box, offer_choices
 from unbunch_gui.widgets.table import Table, TableColumn
 
 _FIELDS_A_COLUMN = 7
@@ -29,12 +29,9 @@ class ColumnsPage(QWidget):
             self._make_boxes()
         self._sample.set_columns([TableColumn(heading) for heading in unknown.columns])
         self._sample.show_rows(unknown.sample_rows[:_SAMPLE_ROWS])
+        headings = {"": "—"} | {heading: heading for heading in unknown.columns}
         for name, box in self.boxes.items():
-            box.clear()
-            box.addItem("—", "")
-            for heading in unknown.columns:
-                box.addItem(heading, heading)
-            box.setCurrentIndex(max(0, box.findData(unknown.guesses.get(name, ""))))
+            offer_choices(box, headings, unknown.guesses.get(name, ""))
 
     def columns(self) -> dict[str, str]:
         """Every field, so that a wrong guess can be set to no column."""

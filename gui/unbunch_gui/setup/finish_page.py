@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from unbunch.errors import InputError
 from unbunch.realtime.keys import WEBHOOK_KEY_VARIABLE
 from unbunch.realtime.route_file import RouteFile
-from unbunch_gui.setup.job_dialog import pick_path
-from unbunch_gui.setup.source_fields import KeyFields, add_row, new_form, text_box, typed
+from unbunch_gui.setup.source_fields import KeyFields, typed
 from unbunch_gui.widgets.basic import Label, button, column, frame
-from unbunch_gui.widgets.inputs import NumberBox
+from unbunch_gui.widgets.dialogs import pick_path
+from unbunch_gui.widgets.inputs import NumberBox, add_field, form, text_box
 
 
 class FinishPage(QWidget):
@@ -20,16 +20,16 @@ class FinishPage(QWidget):
         self.name = text_box("Name")
         self.path = text_box("Route file")
         self._approved_path = ""
-        naming = new_form()
-        add_row(naming, self.name)
-        add_row(naming, self.path, button("Choose…", self._choose_path))
+        naming = form(spacing=8)
+        add_field(naming, self.name)
+        add_field(naming, self.path, button("Choose…", self._choose_path))
         self.interval = NumberBox("Poll every", 1, 600, 5, unit="s")
         self.retention = NumberBox("Keep positions", 1, 36_500, unit="days")
         self.webhook = text_box("Webhook", "Optional: an address to post each issued hold to")
-        running = new_form()
-        add_row(running, self.interval, None)
-        add_row(running, self.retention, Label("Decisions are kept for good.", "muted"), None)
-        add_row(running, self.webhook)
+        running = form(spacing=8)
+        add_field(running, self.interval, None)
+        add_field(running, self.retention, Label("Decisions are kept for good.", "muted"), None)
+        add_field(running, self.webhook)
         self.keys = KeyFields(self.webhook, running, WEBHOOK_KEY_VARIABLE)
         self.interval.setFixedWidth(self.retention.sizeHint().width())
         self._live_panel = frame(column(Label("On a live shift", "heading"), running, margin=12))

@@ -1,16 +1,15 @@
 """What the dialogs here share: they never block the live view, and slow work can be cancelled."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QFileDialog, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QDialog, QPushButton, QSizePolicy, QWidget
 
 from unbunch.progress import Progress
 from unbunch_gui.jobs import JobRunner
-from unbunch_gui.widgets.basic import Label, Part, Tone, button, column, row
+from unbunch_gui.widgets.basic import Grow, Label, Part, Tone, button, column, row
 from unbunch_gui.widgets.messages import Banner, JobProgress
 
 T = TypeVar("T")
@@ -34,11 +33,8 @@ class JobDialog(QDialog):
 
     def lay_out(self, body: QWidget, *buttons: Part) -> None:
         top = column(self.heading, self.lead, spacing=4)
-        layout = column(
-            top, body, self.banner, self.progress, row(None, *buttons), spacing=12, margin=16
-        )
-        layout.setStretchFactor(body, 1)
-        self.setLayout(layout)
+        foot = self.banner, self.progress, row(None, *buttons)
+        self.setLayout(column(top, Grow(body), *foot, spacing=12, margin=16))
         self.resize(900, 620)
 
     def run_job(self, work: Callable[[Progress], T], on_result: Callable[[T], object]) -> None:
@@ -64,22 +60,3 @@ def default_button(text: str, on_click: Callable[[], object]) -> QPushButton:
     result = button(text, on_click, "primary", "Enter")
     result.setDefault(True)
     return result
-
-
-def pick_path(
-    parent: QWidget,
-    title: str,
-    mode: QFileDialog.FileMode,
-    on_pick: Callable[[str], object],
-    suggestion: str = "",
-) -> None:
-    """Ask for a file or folder without blocking any window. `AnyFile` asks where to save."""
-    picker = QFileDialog(parent, title, str(Path.home()))
-    picker.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    picker.setFileMode(mode)
-    picker.setOption(QFileDialog.Option.ShowDirsOnly, mode is QFileDialog.FileMode.Directory)
-    if mode is QFileDialog.FileMode.AnyFile:
-        picker.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    picker.selectFile(suggestion)
-    picker.fileSelected.connect(on_pick)
-    picker.show()

@@ -13,7 +13,7 @@ from unbunch_gui.charts.route_map import MapPin, RouteMap, stop_pins
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.context import Context
 from unbunch_gui.setup.tick_list import TickList
-from unbunch_gui.widgets.basic import Label, column, frame, row
+from unbunch_gui.widgets.basic import Grow, Label, column, frame, row
 from unbunch_gui.widgets.inputs import choice_box
 
 
@@ -29,13 +29,9 @@ class LinesPage(QWidget):
         self.caption = Label(role="muted", wraps=True)
         self.stops = TickList("Control points")
         self.stops.itemChanged.connect(self._keep_points)
-        left = column(self.line, self.map, self.caption, margin=12)
-        left.setStretchFactor(self.map, 1)
+        left = column(self.line, Grow(self.map), self.caption, margin=12)
         right = column(Label("Control points", "heading"), self.stops, margin=12)
-        layout = row()
-        layout.addWidget(frame(left), 3)
-        layout.addWidget(frame(right), 2)
-        self.setLayout(layout)
+        self.setLayout(row(Grow(frame(left), 3), Grow(frame(right), 2)))
         self.setFocusProxy(self.line)
 
     def show_lines(self, lines: Sequence[LineSnapshot]) -> None:

@@ -12,8 +12,9 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.journal.shift_export import export_shift
 from unbunch.journal.store import PastShift, past_shifts
 from unbunch_gui.preferences import Preferences
-from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button, pick_path
+from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
 from unbunch_gui.widgets.basic import Tone, button, column, frame
+from unbunch_gui.widgets.dialogs import pick_path
 from unbunch_gui.widgets.messages import EmptyState
 from unbunch_gui.widgets.table import Table
 

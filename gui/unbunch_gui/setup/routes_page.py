@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QListWidgetItem, QWidget
 
 from unbunch.engine.probe import ProbeResult
 from unbunch_gui.setup.job_dialog import keyed_button
-from unbunch_gui.setup.source_fields import text_box
 from unbunch_gui.setup.tick_list import ID_ROLE, TickList, tick
 from unbunch_gui.widgets.basic import Label, column, frame, row
+from unbunch_gui.widgets.inputs import text_box
 
 _SEARCHED = ID_ROLE + 1
 

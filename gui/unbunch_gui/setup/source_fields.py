@@ -7,35 +7,14 @@ from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
 from unbunch.errors import InputError
 from unbunch.realtime.bustime_reader import is_bustime
 from unbunch.realtime.keys import PLACEHOLDER, Endpoint, endpoint_at, is_url, split_keys, use_key
-from unbunch_gui.setup.job_dialog import pick_path
-from unbunch_gui.widgets.basic import Label, Part, button, row
-from unbunch_gui.widgets.inputs import choice_box
-
-_LABEL_WIDTH_PX = 110
-
-
-def text_box(name: str, hint: str = "") -> QLineEdit:
-    box = QLineEdit(placeholderText=hint)
-    box.setAccessibleName(name)
-    return box
+from unbunch_gui.widgets.basic import button
+from unbunch_gui.widgets.dialogs import pick_path
+from unbunch_gui.widgets.inputs import add_field, choice_box, text_box
 
 
 def typed(box: QLineEdit) -> str | None:
     """Without the quotes that Windows puts round a copied path; None if empty."""
     return box.text().strip().strip('"') or None
-
-
-def new_form() -> QFormLayout:
-    form = QFormLayout()
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    form.setSpacing(8)
-    return form
-
-
-def add_row(form: QFormLayout, field: QWidget, *extras: Part) -> None:
-    label = Label(field.accessibleName(), "muted")
-    label.setMinimumWidth(_LABEL_WIDTH_PX)
-    form.addRow(label, row(field, *extras))
 
 
 def browse_buttons(box: QLineEdit) -> list[QWidget]:
@@ -54,7 +33,7 @@ def browse_buttons(box: QLineEdit) -> list[QWidget]:
 class KeyFields:
     """The key that goes with an address. One pasted in the address is moved out of sight."""
 
-    def __init__(self, address: QLineEdit, form: QFormLayout, usual_variable: str) -> None:
+    def __init__(self, address: QLineEdit, fields: QFormLayout, usual_variable: str) -> None:
         self._address = address
         self.key = text_box("Key", "If it needs one; it is kept in the system's keyring")
         self.key.setEchoMode(QLineEdit.EchoMode.Password)
@@ -63,9 +42,9 @@ class KeyFields:
         self.place.setMinimumContentsLength(16)
         self.name = text_box("The key's parameter or header", "Such as api_key or x-api-key")
         self.variable = text_box("Or read it from", f"An environment variable: {usual_variable}")
-        add_row(form, self.key)
-        add_row(form, self.place, self.name)
-        add_row(form, self.variable)
+        add_field(fields, self.key)
+        add_field(fields, self.place, self.name)
+        add_field(fields, self.variable)
         address.textChanged.connect(self._follow_address)
         address.editingFinished.connect(self._hide_pasted_key)
         self._follow_address()

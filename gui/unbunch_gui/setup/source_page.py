@@ -10,15 +10,9 @@ from unbunch.errors import InputError
 from unbunch.realtime.keys import FEED_KEY_VARIABLE, endpoint_at, is_url
 from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.setup.job_dialog import keyed_button
-from unbunch_gui.setup.source_fields import (
-    KeyFields,
-    add_row,
-    browse_buttons,
-    new_form,
-    text_box,
-    typed,
-)
+from unbunch_gui.setup.source_fields import KeyFields, browse_buttons, typed
 from unbunch_gui.widgets.basic import Label, column, frame, row
+from unbunch_gui.widgets.inputs import add_field, form, text_box
 
 
 class SourcePage(QWidget):
@@ -30,11 +24,11 @@ class SourcePage(QWidget):
         self.source = text_box("Source", "A feed's address, or a recording's file or folder")
         self.gtfs = text_box("Timetable", "GTFS, as a file, folder or address; BusTime needs none")
         self.timezone = text_box("Time zone", "Only if the data has none, such as America/Chicago")
-        form = new_form()
-        add_row(form, self.source, *browse_buttons(self.source))
-        self.keys = KeyFields(self.source, form, FEED_KEY_VARIABLE)
-        add_row(form, self.gtfs, *browse_buttons(self.gtfs))
-        add_row(form, self.timezone)
+        fields = form(spacing=8)
+        add_field(fields, self.source, *browse_buttons(self.source))
+        self.keys = KeyFields(self.source, fields, FEED_KEY_VARIABLE)
+        add_field(fields, self.gtfs, *browse_buttons(self.gtfs))
+        add_field(fields, self.timezone)
         self.saved = QListWidget()
         self.saved.setAccessibleName("Saved routes")
         self.saved.itemActivated.connect(self._open_saved)
@@ -46,7 +40,7 @@ class SourcePage(QWidget):
         )
         self._saved_panel = frame(column(actions, self.saved, margin=12))
         self._saved_panel.hide()
-        self.setLayout(column(frame(column(form, margin=12)), self._saved_panel, None))
+        self.setLayout(column(frame(column(fields, margin=12)), self._saved_panel, None))
         self.setFocusProxy(self.source)
 
     def show_saved_routes(self, names: dict[Path, str]) -> None:

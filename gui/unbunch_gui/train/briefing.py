@@ -11,9 +11,20 @@ from unbunch.training.results import Standing
 from unbunch_gui.context import Context
 from unbunch_gui.engine_worker import DEFAULT_SPEED
 from unbunch_gui.train.morning_chart import MorningChart
-from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.train_widgets import advice_box, captioned, choose
-from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, row, scrolling
+from unbunch_gui.train.offer import Offer, Origin, advice_box
+from unbunch_gui.widgets.basic import (
+    ElidedLabel,
+    Grow,
+    Label,
+    Panel,
+    button,
+    captioned,
+    column,
+    frame,
+    row,
+    scrolling,
+)
+from unbunch_gui.widgets.inputs import choose
 from unbunch_gui.widgets.messages import EmptyState
 
 _SHORTEST_TEXT_PX = 72
@@ -22,7 +33,7 @@ _LONGEST_NOTE = 400
 _YARDSTICK = "100 matches the advisor, P0."
 
 
-class Briefing(QFrame):
+class Briefing(Panel):
     started = Signal()
     edit_requested = Signal()
     forget_requested = Signal()
@@ -30,7 +41,6 @@ class Briefing(QFrame):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._context = context
         self._sketcher = context.job_runner()
         self._origin = Label(role="caption")
@@ -116,12 +126,11 @@ class Briefing(QFrame):
 
     def _lay_out(self) -> QFrame:
         facts = row(
-            captioned("GOAL", self.goal),
+            Grow(captioned("GOAL", self.goal)),
             captioned("TIME", self._when),
             captioned("YOUR RECORD", self._record),
             spacing=28,
         )
-        facts.setStretch(0, 1)
         buttons = row(
             self.start_button,
             Label("  Advice", "muted"),
@@ -131,7 +140,5 @@ class Briefing(QFrame):
             self.edit_button,
         )
         heading = column(self._origin, self.title, spacing=2)
-        parts = heading, self._text_area, facts, self.chart, self._note, buttons
-        layout = column(*parts, spacing=10, margin=_MARGIN_PX)
-        layout.setStretch(3, 1)
-        return frame(layout, "")
+        parts = heading, self._text_area, facts, Grow(self.chart), self._note, buttons
+        return frame(column(*parts, spacing=10, margin=_MARGIN_PX), "")

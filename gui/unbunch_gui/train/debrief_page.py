@@ -11,7 +11,17 @@ from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.charts.time_space import link_charts
 from unbunch_gui.context import Context
 from unbunch_gui.train.debrief_parts import DecisionCard, OutcomePanel, ScorePanel
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, frame, restyle, row
+from unbunch_gui.widgets.basic import (
+    ElidedLabel,
+    Grow,
+    Label,
+    Tone,
+    button,
+    column,
+    frame,
+    restyle,
+    row,
+)
 from unbunch_gui.widgets.messages import Banner
 
 _SCORE_PX = 440
@@ -124,8 +134,7 @@ class DebriefPage(QWidget):
 
     def _lay_out(self) -> None:
         buttons = row(self.again_button, self.resume_button, self.next_button, self.leave_button)
-        header = row(self.verdict, self._title, self._note, buttons, spacing=12)
-        header.setStretch(2, 1)
+        header = row(self.verdict, self._title, Grow(self._note), buttons, spacing=12)
         caption = Label(
             "THE DECISIONS THAT MATTERED MOST, BY REPLAYING THE MORNING WITHOUT EACH", "caption"
         )
@@ -133,12 +142,10 @@ class DebriefPage(QWidget):
             column(caption, *self.cards, self._no_decisions, None, spacing=6, margin=12)
         )
         self.score.setFixedWidth(_SCORE_PX)
-        mornings = row(*self.panels)
-        for place in range(len(self.panels)):
-            mornings.setStretch(place, 1)
-        layout = column(header, mornings, row(self.score, decisions), self.takeaway, margin=8)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        mornings = Grow(row(*map(Grow, self.panels)))
+        self.setLayout(
+            column(header, mornings, row(self.score, decisions), self.takeaway, margin=8)
+        )
 
     def _add_commands(self) -> None:
         add = partial(self._context.actions.add, "Train", scope=self)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame
 
 from unbunch.training.debrief import ControlOutcome, Debrief
 from unbunch.training.passenger_time import PassengerTime
@@ -14,21 +13,30 @@ from unbunch_gui.charts.marks import Pin
 from unbunch_gui.context import Context
 from unbunch_gui.theme import font
 from unbunch_gui.train.morning_chart import MorningChart
-from unbunch_gui.train.train_widgets import captioned
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, restyle, row
+from unbunch_gui.widgets.basic import (
+    RIGHT,
+    ElidedLabel,
+    Grow,
+    Label,
+    Panel,
+    Tone,
+    button,
+    captioned,
+    column,
+    restyle,
+    row,
+)
 
 
-class OutcomePanel(QFrame):
+class OutcomePanel(Panel):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._name = Label(role="heading")
         self._holds = ElidedLabel(role="muted")
-        self._holds.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._holds.setAlignment(RIGHT)
         self.wait, self.ride, self.total = (Label(role="strong") for _ in range(3))
         self.chart = MorningChart(context)
-        heading = row(self._name, self._holds)
-        heading.setStretch(1, 1)
+        heading = row(self._name, Grow(self._holds))
         figures = row(
             captioned("WAIT, MIN", self.wait),
             None,
@@ -38,9 +46,7 @@ class OutcomePanel(QFrame):
         )
         top = column(heading, figures, spacing=6)
         top.setContentsMargins(6, 4, 6, 0)
-        layout = column(top, self.chart, spacing=4, margin=6)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(column(top, Grow(self.chart), spacing=4, margin=6))
 
     def show_outcome(
         self, debrief: Debrief, outcome: ControlOutcome, pins: Sequence[Pin] = ()
@@ -58,17 +64,15 @@ class OutcomePanel(QFrame):
         self.chart.show_span(debrief.drill, debrief.until_s)
 
 
-class ScorePanel(QFrame):
+class ScorePanel(Panel):
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self.points = Label()
         self.points.setFont(font(44, is_strong=True))
         self.points.setAccessibleName("Score")
         self.checks = Label(wraps=True)
         self.worked = Label(wraps=True)
-        top = row(self.points, self.checks, spacing=18)
-        top.setStretch(1, 1)
+        top = row(self.points, Grow(self.checks), spacing=18)
         terms = Label(FORMULA_TERMS, "muted", wraps=True)
         terms.setFont(font(12))
         parts = Label("SCORE", "caption"), top, self.worked, terms, None
@@ -82,13 +86,12 @@ class ScorePanel(QFrame):
         self.worked.setText(f"= {FORMULA}\n= {debrief.score.worked}")
 
 
-class DecisionCard(QFrame):
+class DecisionCard(Panel):
     picked = Signal()
     retried = Signal()
 
     def __init__(self, number: int) -> None:
-        super().__init__()
-        self.setProperty("role", "card")
+        super().__init__("card")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.what = ElidedLabel()
         self.effect = ElidedLabel(role="strong")
@@ -97,9 +100,8 @@ class DecisionCard(QFrame):
         self.retry_button = button("Retry from here", self.retried.emit, tooltip=hint)
         words = column(self.effect, self.what, spacing=1)
         badge = Label(str(number), "badge")
-        layout = row(badge, words, self.show_button, self.retry_button)
+        layout = row(badge, Grow(words), self.show_button, self.retry_button)
         layout.setAlignment(badge, Qt.AlignmentFlag.AlignVCenter)
-        layout.setStretch(1, 1)
         layout.setContentsMargins(8, 4, 8, 4)
         self.setLayout(layout)
 

@@ -7,7 +7,6 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from unbunch.training.results import Standing
 from unbunch_gui.theme import Theme
 from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.train_widgets import score_text
 from unbunch_gui.widgets.table import Cell, Table
 
 _SECTIONS = {Origin.LESSON: "START HERE", Origin.COURSE: "DRILLS", Origin.FILE: "YOUR DRILLS"}
@@ -65,6 +64,10 @@ class DrillList(Table):
     def _report_selection(self) -> None:
         for index in self.selectionModel().selectedRows():
             self.offer_selected.emit(self._rows[index.row()][1])
+
+
+def score_text(score: int, is_passed: bool) -> str:
+    return f"✓ {score}" if is_passed else str(score)
 
 
 def best_score(standing: Standing | None) -> str:

@@ -20,12 +20,11 @@ from unbunch.training.results import Trainee, load_trainees
 from unbunch_gui.context import Context
 from unbunch_gui.train.briefing import Briefing
 from unbunch_gui.train.drill_list import DrillList
-from unbunch_gui.train.offer import Offer, Origin
+from unbunch_gui.train.offer import DRILL_FILES, Offer, Origin
 from unbunch_gui.train.peak_calendar import PeakCalendar
 from unbunch_gui.train.takeover_panel import TakeoverPanel
-from unbunch_gui.train.train_widgets import DRILL_FILES
 from unbunch_gui.train.trainee_panel import TraineePanel
-from unbunch_gui.widgets.basic import Tone, button, column, frame, row
+from unbunch_gui.widgets.basic import Grow, Tone, button, column, frame, row
 
 _LEFT_PX = 300
 _RIGHT_PX = 300
@@ -183,10 +182,8 @@ class Home(QWidget):
 
     def _lay_out(self) -> None:
         buttons = row(self.open_button, self.new_button)
-        left = column(frame(column(self.drills, buttons, margin=8)), self.takeover)
-        right = column(self.progress, self.calendar)
-        for side in (left, right):
-            side.setStretch(0, 1)
+        left = column(Grow(frame(column(self.drills, buttons, margin=8))), self.takeover)
+        right = column(Grow(self.progress), self.calendar)
         left_side, right_side = frame(left, ""), frame(right, "")
         left_side.setFixedWidth(_LEFT_PX)
         right_side.setFixedWidth(_RIGHT_PX)

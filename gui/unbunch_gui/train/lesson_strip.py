@@ -2,22 +2,21 @@
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from unbunch.engine.snapshot import Snapshot
 from unbunch.training.lesson import STEPS, Lesson, Stage
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.theme import Theme
-from unbunch_gui.widgets.basic import Label, Tone, button, column, row
+from unbunch_gui.widgets.basic import Grow, Label, Panel, Tone, button, column, row
 
 _PAUSING_STAGES = (Stage.HOLD, Stage.ALONE)
 _HEIGHT_PX = 68
 
 
-class LessonStrip(QFrame):
+class LessonStrip(Panel):
     def __init__(self, screen: DispatchScreen, theme: Theme) -> None:
-        super().__init__()
-        self.setProperty("role", "banner")
+        super().__init__("banner")
         self.setProperty("tone", Tone.ADVICE.value)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.setMinimumHeight(_HEIGHT_PX)
@@ -33,8 +32,7 @@ class LessonStrip(QFrame):
         self.skip_button = button("Skip", self.skip, "quiet", "Key: Ctrl+Right")
         words = column(None, self._text, self.task, None, spacing=3)
         heading = column(None, self._count, self.title, None, spacing=2)
-        layout = row(heading, words, self.skip_button, spacing=16)
-        layout.setStretch(1, 1)
+        layout = row(heading, Grow(words), self.skip_button, spacing=16)
         layout.setContentsMargins(14, 6, 10, 6)
         self.setLayout(layout)
         screen.updated.connect(self._see)

@@ -1,11 +1,16 @@
-"""A drill as the Train view offers it."""
+"""A drill as the Train view offers it, and the choice of how much advice comes with it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
-from unbunch.training.drill import Drill
+from PySide6.QtWidgets import QComboBox
 
+from unbunch.training.drill import Drill
+from unbunch_gui.widgets.inputs import choice_box, offer_choices
+
+DRILL_FILES = "Drills (*.toml);;All files (*)"
 ADVICE_CHOICES = {
     "shown": "Shown",
     "after deciding": "After I decide",
@@ -29,3 +34,10 @@ class Offer:
     drill: Drill
     origin: Origin
     path: Path | None = None
+
+
+def advice_box(on_choice: Callable[[], object] | None = None) -> QComboBox:
+    box = choice_box("Advice", on_choice)
+    offer_choices(box, ADVICE_CHOICES)
+    box.setMinimumContentsLength(10)
+    return box

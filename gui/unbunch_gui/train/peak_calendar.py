@@ -4,23 +4,22 @@ from collections.abc import Mapping
 from datetime import date
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QPushButton
 
 from unbunch.training.peaks import PEAK_DAYS, peak_title
 from unbunch.training.results import Standing
 from unbunch_gui.train.drill_list import best_score
-from unbunch_gui.widgets.basic import Label, button, column
+from unbunch_gui.widgets.basic import CENTRE, Label, Panel, button, column
 
 _WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri"
 
 
-class PeakCalendar(QFrame):
+class PeakCalendar(Panel):
     chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         first = PEAK_DAYS[0]
         text = f"{first:%A} {first.day}: the paper's day"
         self.first_button = button(text, partial(self.chosen.emit, first), tooltip="Key: Ctrl+D")
@@ -28,7 +27,7 @@ class PeakCalendar(QFrame):
         grid = QGridLayout()
         grid.setSpacing(4)
         for place, name in enumerate(_WEEKDAYS):
-            grid.addWidget(Label(name, "caption"), 0, place, Qt.AlignmentFlag.AlignCenter)
+            grid.addWidget(Label(name, "caption"), 0, place, CENTRE)
             grid.setColumnStretch(place, 1)
         for day, day_button in self.days.items():
             week = day.isocalendar().week - min(PEAK_DAYS).isocalendar().week

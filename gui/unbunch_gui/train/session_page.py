@@ -11,9 +11,9 @@ from unbunch_gui.context import Context
 from unbunch_gui.dispatch.screen import AdviceMode, DispatchScreen
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.train.lesson_strip import LessonStrip
-from unbunch_gui.train.offer import ADVICE_CHOICES, Offer, Origin
-from unbunch_gui.train.train_widgets import advice_box, choose
+from unbunch_gui.train.offer import ADVICE_CHOICES, Offer, Origin, advice_box
 from unbunch_gui.widgets.basic import Label, button, column, frame, row
+from unbunch_gui.widgets.inputs import choose
 from unbunch_gui.widgets.messages import Banner
 
 

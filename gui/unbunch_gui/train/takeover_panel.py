@@ -2,24 +2,22 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame
 
 from unbunch.progress import Progress
 from unbunch.training.drill import Drill
 from unbunch.training.takeover import Moment, calibrated, line_name, take_over
 from unbunch_gui.context import Context
-from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, row
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Panel, button, column, row
+from unbunch_gui.widgets.inputs import choice_box, list_names
 
 
-class TakeoverPanel(QFrame):
+class TakeoverPanel(Panel):
     began = Signal()
     made = Signal(object)
     failed = Signal(str)
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._context = context
         self._calibrator = context.job_runner()
         self._taken: tuple[int, float] | None = None
@@ -28,8 +26,7 @@ class TakeoverPanel(QFrame):
         self.lines = choice_box("Line to take over", self.take_over)
         hint = "Simulate from the moment that Dispatch shows. Key: Ctrl+T"
         self.button = button("Take over", self.take_over, tooltip=hint)
-        choice = row(self.lines, self.button)
-        choice.setStretch(0, 1)
+        choice = row(Grow(self.lines), self.button)
         heading = column(Label("Take over from here", "heading"), self.source, spacing=2)
         self.setLayout(column(heading, choice, margin=12))
         context.source_changed.connect(self._follow_dispatch)
@@ -71,10 +68,7 @@ class TakeoverPanel(QFrame):
 
     def _follow_dispatch(self) -> None:
         worker, lines = self._context.dispatch, self._context.lines
-        names = [line_name(line) for line in lines]
-        if names != [self.lines.itemText(place) for place in range(self.lines.count())]:
-            self.lines.clear()
-            self.lines.addItems(names)
+        if list_names(self.lines, [line_name(line) for line in lines]):
             counts = [len(line.buses) for line in lines]
             self.lines.setCurrentIndex(counts.index(max(counts)) if counts else -1)
         self.lines.setEnabled(bool(lines))

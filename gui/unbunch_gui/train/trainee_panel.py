@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QLineEdit, QProgressBar
+from PySide6.QtWidgets import QProgressBar
 
 from unbunch.errors import InputError
 from unbunch.training.results import LONGEST_NAME, Result, Trainee, enrol
@@ -15,9 +15,10 @@ from unbunch_gui.charts.small_chart import SmallChart
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.context import Context
 from unbunch_gui.theme import Theme
-from unbunch_gui.train.train_widgets import ask_where_to_save, score_text
-from unbunch_gui.widgets.basic import CENTRE, Label, button, column, row
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.train.drill_list import score_text
+from unbunch_gui.widgets.basic import CENTRE, Grow, Label, Panel, button, column, row
+from unbunch_gui.widgets.dialogs import ask_where_to_save
+from unbunch_gui.widgets.inputs import choice_box, text_box
 from unbunch_gui.widgets.table import Cell, Table
 
 GUEST = "Guest"
@@ -25,18 +26,17 @@ _MOST_DOTS = 24
 _MOST_LISTED = 100
 
 
-class TraineePanel(QFrame):
+class TraineePanel(Panel):
     trainee_changed = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._context = context
         self._trainees = [Trainee(GUEST)]
         self._course: Sequence[str] = ()
         self.names = choice_box("Trainee", self._show)
-        self.new_name = QLineEdit(placeholderText="Name, then Enter", maxLength=LONGEST_NAME)
-        self.new_name.setAccessibleName("New trainee's name")
+        self.new_name = text_box("New trainee's name", "Name, then Enter")
+        self.new_name.setMaxLength(LONGEST_NAME)
         self.new_name.editingFinished.connect(self._add_trainee)
         self.new_name.hide()
         self.add_button = button(
@@ -53,13 +53,10 @@ class TraineePanel(QFrame):
         self.history.horizontalHeader().hide()
         self.csv_button = button("CSV…", self.export_csv, tooltip="Every trainee's results")
         self.report_button = button("Report…", self.export_report, tooltip="A page to print")
-        who = row(Label("Trainee", "heading"), self.names, self.new_name, self.add_button)
-        who.setStretch(1, 1)
+        who = row(Label("Trainee", "heading"), Grow(self.names), self.new_name, self.add_button)
         exports = row(Label("Export", "muted"), None, self.csv_button, self.report_button)
         progress = self.summary, self._bar, self.chart, self._invitation
-        layout = column(who, *progress, self.history, exports, margin=12)
-        layout.setStretch(5, 1)
-        self.setLayout(layout)
+        self.setLayout(column(who, *progress, Grow(self.history), exports, margin=12))
 
     @property
     def trainee(self) -> Trainee:

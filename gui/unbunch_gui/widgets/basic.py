@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 from enum import StrEnum
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -24,7 +24,16 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 
 Box = TypeVar("Box", bound=QBoxLayout)
-Part = QWidget | QLayout | None
+
+
+class Grow(NamedTuple):
+    """An entry of a row or column that takes a share of the spare room."""
+
+    part: QWidget | QLayout
+    share: int = 1
+
+
+Part = QWidget | QLayout | Grow | None
 """An entry of a row or column; None is a stretch."""
 
 
@@ -76,6 +85,14 @@ class Readout(Label):
             self.setFixedSize(self.sizeHint())
 
 
+class Panel(QFrame):
+    """Roles: panel, card, banner, header; none for an invisible holder."""
+
+    def __init__(self, role: str = "panel") -> None:
+        super().__init__()
+        self.setProperty("role", role)
+
+
 def button(
     text: str, on_click: Callable[[], object], role: str = "", tooltip: str = ""
 ) -> QPushButton:
@@ -112,11 +129,14 @@ def column(*parts: Part, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
 
 
 def frame(layout: QLayout, role: str = "panel") -> QFrame:
-    """Roles: panel, card, header; none for an invisible holder."""
-    result = QFrame()
-    result.setProperty("role", role)
+    result = Panel(role)
     result.setLayout(layout)
     return result
+
+
+def captioned(caption: str, content: QWidget) -> QLayout:
+    content.setAccessibleName(content.accessibleName() or caption.capitalize())
+    return column(Label(caption, "caption"), content, None, spacing=2)
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
@@ -132,11 +152,12 @@ def scrolling(layout: QLayout) -> QScrollArea:
 def _fill(box: Box, parts: tuple[Part, ...], spacing: int, margin: int) -> Box:
     box.setSpacing(spacing)
     box.setContentsMargins(margin, margin, margin, margin)
-    for part in parts:
+    for entry in parts:
+        part, share = entry if isinstance(entry, Grow) else (entry, 0)
         if part is None:
             box.addStretch(1)
         elif isinstance(part, QLayout):
-            box.addLayout(part)
+            box.addLayout(part, share)
         else:
-            box.addWidget(part)
+            box.addWidget(part, share)
     return box

@@ -1,7 +1,8 @@
 """Named input boxes that a passing mouse wheel can't change."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QPaintEvent, QWheelEvent
@@ -17,7 +18,8 @@ from PySide6.QtWidgets import (
 )
 
 from unbunch.advising.advice_text import duration
-from unbunch_gui.widgets.basic import Label
+from unbunch_gui.widgets.basic import Label, Part, row
+from unbunch_gui.widgets.text_fitting import elided
 
 _DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")
 _TWELVE_HOUR = re.compile(r"(1[0-2]|[1-9])(?::([0-5]\d))? ?(?:([ap])\.?m?\.?)?", re.IGNORECASE)
@@ -106,8 +108,7 @@ class _ChoiceBox(QComboBox):
     def paintEvent(self, event: QPaintEvent) -> None:
         option = QStyleOptionComboBox()
         self.initStyleOption(option)
-        room_px, way = self.width() - _ARROW_ROOM_PX, Qt.TextElideMode.ElideRight
-        option.currentText = self.fontMetrics().elidedText(option.currentText, way, room_px)
+        option.currentText = elided(option.currentText, self.font(), self.width() - _ARROW_ROOM_PX)
         painter = QStylePainter(self)
         with painter:
             painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
@@ -134,18 +135,48 @@ def choice_box(name: str, on_choice: Callable[[], object] | None = None) -> QCom
     return box
 
 
-def form(*inputs: QWidget) -> QFormLayout:
+def choose(box: QComboBox, data: object) -> None:
+    """Select the entry with this data, or else the first."""
+    box.setCurrentIndex(max(0, box.findData(data)))
+
+
+def offer_choices(box: QComboBox, texts: Mapping[Any, str], chosen: object = None) -> None:
+    """Replace a box's entries; each key becomes its entry's data."""
+    box.clear()
+    for data, text in texts.items():
+        box.addItem(text, data)
+    choose(box, chosen)
+
+
+def list_names(box: QComboBox, names: Sequence[str]) -> bool:
+    """Replace a box's entries only if they differ, which spares an open list; say if they did."""
+    if is_new := list(names) != [box.itemText(place) for place in range(box.count())]:
+        box.clear()
+        box.addItems(names)
+    return is_new
+
+
+def text_box(name: str, hint: str = "") -> QLineEdit:
+    box = QLineEdit(placeholderText=hint)
+    box.setAccessibleName(name)
+    return box
+
+
+def form(*inputs: QWidget, spacing: int = 5) -> QFormLayout:
     """Inputs, each beside its accessible name."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(5)
+    layout.setVerticalSpacing(spacing)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for each in inputs:
         add_field(layout, each)
     return layout
 
 
-def add_field(layout: QFormLayout, field: QWidget) -> None:
+def add_field(layout: QFormLayout, field: QWidget, *extras: Part) -> None:
     label = Label(field.accessibleName(), "muted")
     label.setMinimumWidth(max(_LABEL_PX, label.sizeHint().width()))  # so that stacked forms line up
-    layout.addRow(label, field)
+    if extras:
+        layout.addRow(label, row(field, *extras))
+    else:
+        layout.addRow(label, field)

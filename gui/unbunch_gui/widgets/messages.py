@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QSizePolicy, QWidget
 
 from unbunch_gui.jobs import JobRunner
-from unbunch_gui.widgets.basic import Label, Tone, button, column, restyle, row
+from unbunch_gui.widgets.basic import CENTRE, Grow, Label, Tone, button, column, restyle, row
 
 _TONE_WORDS = {Tone.WARNING: "Warning", Tone.ERROR: "Problem"}
 _TOAST_LIFE_MS = 6000
@@ -23,8 +23,7 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._heading = Label(role="strong")
         self._label = Label(wraps=True)
-        layout = row(self._heading, spacing=10)
-        layout.addWidget(self._label, 1)
+        layout = row(self._heading, Grow(self._label), spacing=10)
         layout.setContentsMargins(12, 6, 8, 6)
         if is_closable:
             layout.addWidget(button("Close", self.hide, "quiet", "Key: Esc"))
@@ -84,7 +83,7 @@ class EmptyState(QWidget):
         self.title = Label(title, "heading", wraps=True)
         self.advice = Label(advice, "muted", wraps=True)
         for label in (self.title, self.advice):
-            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            label.setAlignment(CENTRE)
         extra_row = row(None, *extras, None)
         extra_row.setContentsMargins(0, 8 * bool(extras), 0, 0)
         self.setLayout(column(None, self.title, self.advice, extra_row, None, margin=16))

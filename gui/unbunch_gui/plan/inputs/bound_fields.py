@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from unbunch.planning.plan_study import PlanStudy
 from unbunch_gui.plan.plan_model import PlanModel
-from unbunch_gui.widgets.basic import Label, column, plain_tooltip, row, scrolling
+from unbunch_gui.widgets.basic import Grow, Label, column, plain_tooltip, row, scrolling
 from unbunch_gui.widgets.inputs import NumberBox, form
+
+Node = TypeVar("Node")
 
 _HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 _BOX_PX = 112
@@ -83,15 +85,11 @@ class Fields(QObject):
         return box
 
 
-def _replaced(study: PlanStudy, path: str, value: object) -> PlanStudy:
-    changed: PlanStudy = _with_value(study, path, value)
-    return changed
-
-
-def _with_value(node: Any, path: str, value: object) -> Any:
-    """A copy of nested dataclasses with one value changed."""
+def _replaced(node: Node, path: str, value: object) -> Node:
+    """A copy of nested dataclasses with the value at a dotted path changed."""
     key, _, rest = path.partition(".")
-    return replace(node, **{key: _with_value(getattr(node, key), rest, value) if rest else value})
+    changed = _replaced(getattr(node, key), rest, value) if rest else value
+    return cast(Node, replace(cast(Any, node), **{key: changed}))
 
 
 def with_special(box: NumberBox, text: str) -> NumberBox:
@@ -102,8 +100,7 @@ def with_special(box: NumberBox, text: str) -> NumberBox:
 
 def group(title: str, note: str, *inputs: QWidget | QLayout) -> QWidget:
     """Inputs under a caption, with a sentence on what they do."""
-    fields = form()
-    fields.setVerticalSpacing(8)
+    fields = form(spacing=8)
     for each in inputs:
         if isinstance(each, NumberBox):
             each.setFixedWidth(_BOX_PX)
@@ -120,10 +117,7 @@ def group(title: str, note: str, *inputs: QWidget | QLayout) -> QWidget:
 
 def groups(*columns: QWidget | QLayout) -> QLayout:
     """Groups side by side, on a page that scrolls if it must."""
-    page = row(*columns, spacing=28, margin=4)
-    for place in range(len(columns)):
-        page.setStretch(place, 100)
-    page.addStretch(1)
+    page = row(*(Grow(each, 100) for each in columns), None, spacing=28, margin=4)
     area = scrolling(column(page, None))
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
     return column(area)

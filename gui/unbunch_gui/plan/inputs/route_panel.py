@@ -14,7 +14,16 @@ from unbunch.simulation.control.control_room import SIMULATED_POLICIES
 from unbunch_gui.plan.inputs.bound_fields import Fields, with_special
 from unbunch_gui.plan.inputs.route_strip import RouteStrip
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, plain_tooltip, row
+from unbunch_gui.widgets.basic import (
+    ElidedLabel,
+    Grow,
+    Label,
+    Tone,
+    button,
+    column,
+    plain_tooltip,
+    row,
+)
 from unbunch_gui.widgets.inputs import NumberBox, choice_box
 
 
@@ -40,9 +49,7 @@ class RoutePanel(PlanPart):
             settings.addSpacing(6)
         settings.addWidget(self.remark, 1)
         settings.addWidget(self.suggest_button)
-        layout = column(settings, self.strip, self.hint, spacing=6)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(column(settings, Grow(self.strip), self.hint, spacing=6))
         self.strip.chosen.connect(self._choose_points)
         self.strip.previewed.connect(self._preview_points)
         self.strip.described.connect(self.hint.setText)

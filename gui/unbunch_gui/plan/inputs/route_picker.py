@@ -14,8 +14,8 @@ from unbunch.progress import Progress
 from unbunch.tracking.source import SourceKind
 from unbunch_gui.plan.file_actions import FileActions
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, plain_tooltip, row
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Tone, plain_tooltip, row
+from unbunch_gui.widgets.inputs import choice_box, list_names
 
 _WIDTH_RANGE_PX = (300, 520)
 _MOST_CAVEATS = 2
@@ -30,16 +30,12 @@ class RoutePicker(PlanPart):
         self.runner = self.context.job_runner()
         self.follows_dispatch = True
         self._choices: list[Callable[[], object]] = []
-        self._listed: object = None
         self._followed: Callable[[], object] = lambda: None
         self.box = choice_box("Route", self._choose)
         self.caveats = [Label(role="chip") for _ in range(_MOST_CAVEATS)]
         self.what_ifs = ElidedLabel(role="strong")
         self.what_ifs.set_tone(Tone.WARNING)
-        layout = row(self.box, *self.caveats, self.what_ifs)
-        layout.setStretch(0, 3)
-        layout.setStretch(layout.count() - 1, 2)
-        self.setLayout(layout)
+        self.setLayout(row(Grow(self.box, 3), *self.caveats, Grow(self.what_ifs, 2)))
 
     def follow_dispatch(self) -> None:
         """Take up what Dispatch has opened since the last call, if there is nothing to lose."""
@@ -77,10 +73,7 @@ class RoutePicker(PlanPart):
             ("Open a study or a scenario…", self._file_actions.open),
         ]
         self._choices = [choose for _, choose in entries]
-        if (names := [name for name, _ in entries]) != self._listed:
-            self._listed = names
-            self.box.clear()
-            self.box.addItems(names)
+        if list_names(self.box, names := [name for name, _ in entries]):
             self.box.setToolTip(plain_tooltip(study.scenario.name))
             wanted_px = max(map(self.fontMetrics().horizontalAdvance, names)) + 44
             self.box.setMinimumWidth(_WIDTH_RANGE_PX[0])

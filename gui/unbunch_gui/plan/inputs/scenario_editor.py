@@ -13,7 +13,7 @@ from unbunch.route.scenario import Scenario
 from unbunch_gui.plan.inputs.bound_fields import Fields
 from unbunch_gui.plan.inputs.editable_table import EditableTable
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
-from unbunch_gui.widgets.basic import ElidedLabel, button, column, row
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, button, column, row
 from unbunch_gui.widgets.inputs import NumberBox, choice_box
 
 _BOX_PX = 96
@@ -40,8 +40,7 @@ class ScenarioEditor(PlanPart):
         self.choice.currentIndexChanged.connect(self._sheets.setCurrentIndex)
         self._note = ElidedLabel(role="muted")
         buttons = button("Add a row", self.add_row), button("Remove the row", self.remove_row)
-        foot = row(self.choice, *buttons, self._note)
-        foot.setStretch(3, 1)
+        foot = row(self.choice, *buttons, Grow(self._note))
         self.setLayout(column(self._route_values(), self._sheets, foot, spacing=6))
         self.context.actions.add("Edit", "Add a row", "Ctrl+I", self.add_row, self)
         self.context.actions.add("Edit", "Remove the row", "Ctrl+Shift+I", self.remove_row, self)

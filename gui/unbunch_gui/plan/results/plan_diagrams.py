@@ -21,7 +21,7 @@ from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
 from unbunch_gui.context import Context
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.plan.plan_styles import plan_color, plan_icon
-from unbunch_gui.widgets.basic import ElidedLabel, column, row
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, column, row
 from unbunch_gui.widgets.inputs import NumberBox
 
 _WARM_UP_HEADWAYS = 6
@@ -39,8 +39,7 @@ class Diagram(QWidget):
         self.title, self._plan = ElidedLabel(role="strong"), ElidedLabel(role="muted")
         self.log: CallLog | None = None
         self._color = ""
-        heading = row(self._symbol, self.title, self._plan, spacing=8)
-        heading.setStretch(2, 1)
+        heading = row(self._symbol, self.title, Grow(self._plan), spacing=8)
         self.setLayout(column(heading, self.chart, spacing=0))
 
     def show_plan(self, study: PlanStudy, contender: Contender, trial: PlanTrial | None) -> None:

@@ -15,6 +15,7 @@ from unbunch_gui.plan.plan_styles import TONES
 from unbunch_gui.widgets.basic import (
     RIGHT,
     ElidedLabel,
+    Grow,
     Label,
     Tone,
     column,
@@ -22,7 +23,7 @@ from unbunch_gui.widgets.basic import (
     row,
     scrolling,
 )
-from unbunch_gui.widgets.inputs import choice_box
+from unbunch_gui.widgets.inputs import choice_box, list_names
 
 _COLUMNS_PX = (0, 44, 46, 116)
 _DETAIL_LINES = 4
@@ -59,17 +60,14 @@ class Scorecard(PlanPart):
         self.baseline = choice_box("Compare with", self._choose_baseline)
         self.status = ElidedLabel(role="muted")
         self.rows = {name: MeasureRow(name) for name in MEASURES}
-        choice = row(Label("This plan, against", "muted"), self.baseline)
-        choice.setStretch(1, 1)
+        choice = row(Label("This plan, against", "muted"), Grow(self.baseline))
         body = scrolling(column(self.detail, self._lay_out_rows(), None, spacing=2))
         self.setLayout(column(choice, self.headline, body, self.status, spacing=6))
         model.failed.connect(self._show_nothing)
 
     def show_study(self, study: PlanStudy) -> None:
         names = [each.name for each in study.contenders if each.name != THIS_PLAN]
-        if names != [self.baseline.itemText(at) for at in range(self.baseline.count())]:
-            self.baseline.clear()
-            self.baseline.addItems(names)
+        list_names(self.baseline, names)
         self.baseline.setCurrentIndex(names.index(study.baseline))
         if self.model.evaluation is None:
             self._show_nothing()

@@ -19,7 +19,7 @@ from unbunch.simulation.experiments.placement import MOST_POINTS, holdable_stops
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.plan.plan_styles import change_cell
 from unbunch_gui.plan.results.profiles import Curve, ProfileChart
-from unbunch_gui.widgets.basic import CENTRE, ElidedLabel, Label, button, column, frame, row
+from unbunch_gui.widgets.basic import CENTRE, ElidedLabel, Grow, Label, button, column, frame, row
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 from unbunch_gui.widgets.table import STRETCH, Cell, Table, TableColumn
@@ -57,9 +57,7 @@ class Suggestions(PlanPart):
         self.chart = ProfileChart(self.context.theme, "Delay by number of control points, min")
         self.empty, self._pages = EmptyState(*_INVITATION), QStackedWidget()
         self._pages.addWidget(self.empty)
-        results = column(self.table, self.chart)
-        results.setStretch(0, 1)
-        results.setStretch(1, 1)
+        results = column(Grow(self.table), Grow(self.chart))
         self._pages.addWidget(frame(results, ""))
         self._buttons = button("Use", self.use, "primary", "Enter"), button("Pin", self.pin)
         self._key = ElidedLabel(

@@ -4,16 +4,17 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from unbunch.errors import InputError
+from unbunch.planning.history import History
 from unbunch.training.drill import DRILL_FORMAT, Drill
 from unbunch_gui.context import Context
 from unbunch_gui.train.editor.drill_form import Change, DrillForm, toggle_control_point
 from unbunch_gui.train.editor.morning_panel import MorningPanel
-from unbunch_gui.train.offer import Offer, Origin
-from unbunch_gui.train.train_widgets import DRILL_FILES, ask_where_to_save
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
+from unbunch_gui.train.offer import DRILL_FILES, Offer, Origin
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Tone, button, column, row
+from unbunch_gui.widgets.dialogs import ask_where_to_save, may_discard
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.messages import Banner
 
@@ -27,12 +28,12 @@ class DrillEditor(QWidget):
     saved = Signal(object, object)
     """The path, and the drill."""
     left = Signal()
+    _history: History[Drill]
 
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        self._history: list[Drill] = []
-        self._undone: list[Drill] = []
+        self._is_open = False
         self._kept: Drill | None = None
         self._path: Path | None = None
         self.form = DrillForm()
@@ -54,18 +55,18 @@ class DrillEditor(QWidget):
     @property
     def drill(self) -> Drill:
         """Raises `InputError` while its words are too long."""
-        return self.form.worded(self._history[-1])
+        return self.form.worded(self._history.now)
 
     @property
     def is_unsaved(self) -> bool:
         try:
-            return bool(self._history) and self.drill != self._kept
+            return self._is_open and self.drill != self._kept
         except InputError:
             return True
 
     def begin(self, offer: Offer) -> None:
         """A moment that was taken over exists nowhere else, so it starts as unsaved."""
-        self._history, self._undone, self._path = [offer.drill], [], offer.path
+        self._history, self._path, self._is_open = History(offer.drill), offer.path, True
         self.form.show_words(offer.drill)
         self._kept = None if offer.origin is Origin.TAKEOVER else self.drill
         self.morning.reset()
@@ -73,15 +74,13 @@ class DrillEditor(QWidget):
 
     def change(self, change: Change) -> None:
         try:
-            drill = change(self._history[-1])
+            drill = change(self._history.now)
             _ = drill.morning
         except InputError as error:
             self._show()
             self.complaint.say(f"That change was not made: {error}", Tone.ERROR)
             return
-        if drill != self._history[-1]:
-            self._history.append(drill)
-            self._undone.clear()
+        self._history.record(drill, "change the drill")
         self._show()
 
     def save(self, asks_where: bool = False) -> bool:
@@ -105,18 +104,14 @@ class DrillEditor(QWidget):
     def may_close(self) -> bool:
         """Ask about unsaved work."""
         self._finish_typing()
-        if self.is_unsaved:
-            self._context.view_requested.emit("train")
-            buttons = QMessageBox.StandardButton
-            choices = buttons.Save | buttons.Discard | buttons.Cancel
-            question = "This drill has changes that are not saved. Save them?"
-            answer = QMessageBox.question(self, "Unsaved drill", question, choices, buttons.Save)
-            return answer == buttons.Discard or (answer == buttons.Save and self.save())
-        return True
+        if not self.is_unsaved:
+            return True
+        self._context.view_requested.emit("train")
+        return may_discard(self, "drill", self.save)
 
     def _leave(self) -> None:
         if self.may_close():
-            self._history = []
+            self._is_open = False
             self.morning.reset()
             self.left.emit()
 
@@ -132,18 +127,16 @@ class DrillEditor(QWidget):
             self.complaint.say(str(error), Tone.ERROR)
 
     def _undo(self) -> None:
-        if len(self._history) > 1:
-            self._undone.append(self._history.pop())
-            self._show()
+        self._history.undo()
+        self._show()
 
     def _redo(self) -> None:
-        if self._undone:
-            self._history.append(self._undone.pop())
-            self._show()
+        self._history.redo()
+        self._show()
 
     def _show(self) -> None:
-        self.form.show_rules(self._history[-1])
-        self.morning.show_drill(self._history[-1])
+        self.form.show_rules(self._history.now)
+        self.morning.show_drill(self._history.now)
         self._show_state()
 
     def _show_state(self) -> None:
@@ -156,12 +149,9 @@ class DrillEditor(QWidget):
             "Save as…", partial(self.save, asks_where=True), tooltip="Key: Ctrl+Shift+S"
         )
         buttons = row(self.try_button, save_as, self.save_button, self.leave_button)
-        header = row(Label("DRILL EDITOR", "badge"), self.state, buttons, spacing=12)
-        header.setStretch(1, 1)
+        header = row(Label("DRILL EDITOR", "badge"), Grow(self.state), buttons, spacing=12)
         self.form.setFixedWidth(_FORM_PX)
-        layout = column(header, self.complaint, row(self.form, self.morning), margin=8)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self.setLayout(column(header, self.complaint, Grow(row(self.form, self.morning)), margin=8))
 
     def _add_commands(self) -> None:
         add = partial(self._context.actions.add, "Train", scope=self)

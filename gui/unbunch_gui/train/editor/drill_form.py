@@ -6,28 +6,27 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QCheckBox, QFrame, QLineEdit, QMenu, QPlainTextEdit, QPushButton
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPlainTextEdit, QPushButton
 
 from unbunch.simulation.street.conditions import Fleet
 from unbunch.training.drill import LENGTH_RANGE_MIN, LONGEST_TEXT, LONGEST_TITLE, Drill
 from unbunch.training.score import HIGHEST_SCORE
-from unbunch_gui.train.train_widgets import advice_box, choose
-from unbunch_gui.widgets.basic import Label, column, scrolling
-from unbunch_gui.widgets.inputs import NumberBox, form
+from unbunch_gui.train.offer import advice_box
+from unbunch_gui.widgets.basic import Grow, Label, Panel, column, scrolling
+from unbunch_gui.widgets.inputs import NumberBox, choose, form
 
 Change = Callable[[Drill], Drill]
 _UNTITLED = "Untitled drill"
 _MOST_SEED = 99_999_999
 
 
-class DrillForm(QFrame):
+class DrillForm(Panel):
     changed = Signal(object)
     """With a `Change`, which may raise `InputError`."""
     reworded = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self.title = QLineEdit(maxLength=LONGEST_TITLE, placeholderText=_UNTITLED)
         self.title.setAccessibleName("Title")
         self.title.textEdited.connect(self.reworded)
@@ -124,8 +123,7 @@ class DrillForm(QFrame):
         rules = form(
             self.length, self.points, self.advice, self.score, self.obeyed, self.fleet, self.seed
         )
-        page = column(words, rules, self.connections, self.drop_off, margin=12)
-        page.setStretch(0, 1)
+        page = column(Grow(words), rules, self.connections, self.drop_off, margin=12)
         self.setLayout(column(scrolling(page)))
 
 

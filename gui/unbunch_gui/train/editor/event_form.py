@@ -6,16 +6,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFrame
+from PySide6.QtWidgets import QComboBox
 
 from unbunch.advising.advice_text import title_case
 from unbunch.route.day_clock import DAY_MIN
 from unbunch.simulation.street.incidents import BlockedStreet, FeedOutage, LateBus
 from unbunch.training.drill import Drill
 from unbunch.training.drill_events import EVENT_NAMES, Event
-from unbunch_gui.train.train_widgets import captioned, choose
-from unbunch_gui.widgets.basic import Label, button, frame, row
-from unbunch_gui.widgets.inputs import NumberBox, choice_box
+from unbunch_gui.widgets.basic import Label, Panel, button, captioned, frame, row
+from unbunch_gui.widgets.inputs import NumberBox, choice_box, offer_choices
 
 
 class _Number(NamedTuple):
@@ -38,13 +37,12 @@ _NUMBERS = {
 }
 
 
-class EventForm(QFrame):
+class EventForm(Panel):
     changed = Signal(object)
     removed = Signal()
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setProperty("role", "card")
+        super().__init__("card")
         self._event: Event | None = None
         self._name = Label(role="heading")
         self.inputs: dict[str, QComboBox | NumberBox] = {
@@ -77,10 +75,7 @@ class EventForm(QFrame):
             if key in keys and isinstance(box, NumberBox):
                 box.show_value(getattr(event, key) or 0)
             elif key in keys and isinstance(box, QComboBox):
-                box.clear()
-                for value, name in choices[key].items():
-                    box.addItem(name, value)
-                choose(box, getattr(event, key))
+                offer_choices(box, choices[key], getattr(event, key))
 
     def _number_box(self, key: str) -> NumberBox:
         number = _NUMBERS[key]

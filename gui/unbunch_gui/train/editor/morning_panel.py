@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame
 
 from unbunch.progress import Progress
 from unbunch.training.attempt import Attempt
@@ -25,16 +24,15 @@ from unbunch_gui.context import Context
 from unbunch_gui.train.editor.event_form import EventForm
 from unbunch_gui.train.editor.timeline import Bar, Timeline
 from unbunch_gui.train.morning_chart import MorningChart
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Panel, Tone, button, column, row
 
 
-class MorningPanel(QFrame):
+class MorningPanel(Panel):
     changed = Signal(object)
     """With a function from the drill to the drill with another timeline."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
         self._context = context
         self._simulator = context.job_runner()
         self.chart = MorningChart(context)
@@ -147,8 +145,7 @@ class MorningPanel(QFrame):
         heading.setContentsMargins(4, 2, 4, 0)
         adding = row(Label("Add", "muted"), *self.add_buttons.values(), None, spacing=5)
         adding.setContentsMargins(4, 0, 0, 0)
-        layout = column(heading, self.chart, self.timeline, adding, self.event_form, margin=8)
-        layout.setStretch(1, 1)
+        layout = column(heading, Grow(self.chart), self.timeline, adding, self.event_form, margin=8)
         self.setLayout(layout)
 
     def _wire(self) -> None:

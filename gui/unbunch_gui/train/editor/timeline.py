@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QWidget
 
 from unbunch_gui.charts.time_space import TimeSpaceChart
 from unbunch_gui.theme import font, translucent
+from unbunch_gui.widgets.basic import CENTRE, LEFT, RIGHT
+from unbunch_gui.widgets.text_fitting import draw_text, text_width_px
 
 _LANE_PX = 26
 _LANE_COUNT = 4
@@ -54,10 +56,10 @@ class Timeline(QWidget):
 
     def boxes(self) -> list[QRectF]:
         """Each bar with its words, in the lane where it crowds the others least."""
-        scale, metrics = self._chart.view_scale(), QFontMetrics(font(12, is_strong=True))
+        scale = self._chart.view_scale()
         ends, boxes = [float("-inf")] * _LANE_COUNT, {}
         for place, bar in sorted(enumerate(self._bars), key=lambda each: each[1].start_s):
-            width = max(self._length_px(bar), metrics.horizontalAdvance(bar.text) + 20)
+            width = max(self._length_px(bar), text_width_px(bar.text, font(12, True)) + 20)
             left = min(max(scale.x(bar.start_s), scale.area.left()), self.width() - 24)
             free = (lane for lane, end in enumerate(ends) if end + 4 <= left)
             lane = next(free, ends.index(min(ends)))
@@ -77,12 +79,10 @@ class Timeline(QWidget):
             )
             painter.setPen(QColor(colors.text if self.hasFocus() else colors.muted))
             name = QRectF(0, 0, track.left() - 12, self.height())
-            painter.drawText(
-                name, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, "Incidents"
-            )
+            painter.drawText(name, RIGHT, "Incidents")
             if not self._bars:
                 text = "Nothing goes wrong yet. Add an incident below, then drag it along."
-                painter.drawText(track, Qt.AlignmentFlag.AlignCenter, text)
+                painter.drawText(track, CENTRE, text)
             for place, box in enumerate(self.boxes()):
                 self._draw_bar(painter, place, box)
 
@@ -128,17 +128,12 @@ class Timeline(QWidget):
         return hits[-1] if hits else None
 
     def _draw_bar(self, painter: QPainter, place: int, box: QRectF) -> None:
-        colors, bar, is_chosen = (
-            self._chart.context.theme.colors,
-            self._bars[place],
-            place == self._chosen,
-        )
+        colors, bar = self._chart.context.theme.colors, self._bars[place]
+        is_chosen = place == self._chosen
         box = box.translated(self._shift_px * is_chosen, 0)
         painter.setPen(QPen(QColor(colors.text if is_chosen else colors.outline), 1.5))
         painter.setBrush(QColor(colors.selection if is_chosen else colors.raised))
         painter.drawRoundedRect(box, 4, 4)
         length = QRectF(box.left() + 1, box.bottom() - 4, self._length_px(bar) - 2, 3)
         painter.fillRect(length, QColor(colors.warning))
-        painter.setFont(font(12, is_strong=True))
-        painter.setPen(QColor(colors.text))
-        painter.drawText(box.adjusted(10, 0, 0, -2), Qt.AlignmentFlag.AlignVCenter, bar.text)
+        draw_text(painter, box.adjusted(10, 0, 0, -2), bar.text, colors.text, LEFT, font(12, True))
