@@ -63,24 +63,24 @@ def lay_out_stops(
     return labels
 
 
-def sketch_stop_axis(sketch: DrawBatch, labels: Sequence[StopLabel], scale: Scale) -> None:
+def add_stop_axis(batch: DrawBatch, labels: Sequence[StopLabel], scale: Scale) -> None:
     left, width = scale.area.left(), scale.area.width()
     for _, y, text, is_control in labels:
-        sketch.box(left, y, width, 1, "control_line" if is_control else "grid")
+        batch.box(left, y, width, 1, "control_line" if is_control else "grid")
         color = "text" if is_control else "muted"
-        sketch.text(words(text, 12, is_control), left - _MARKER_ROOM_PX, y, color, share_left=1)
+        batch.text(words(text, 12, is_control), left - _MARKER_ROOM_PX, y, color, share_left=1)
         if is_control:
-            sketch_marker(sketch, y, scale, "advice")
+            add_marker(batch, y, scale, "advice")
         else:
-            sketch.symbol(Symbol.RING, left - _MARKER_ROOM_PX / 2, round(y) + 0.5, "faint", 2.5)
+            batch.symbol(Symbol.RING, left - _MARKER_ROOM_PX / 2, round(y) + 0.5, "faint", 2.5)
 
 
-def sketch_marker(sketch: DrawBatch, y: float, scale: Scale, color: str) -> None:
-    sketch.symbol(Symbol.DIAMOND, scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5, color)
+def add_marker(batch: DrawBatch, y: float, scale: Scale, color: str) -> None:
+    batch.symbol(Symbol.DIAMOND, scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5, color)
 
 
-def sketch_time_axis(
-    sketch: DrawBatch, scale: Scale, offset_s: float, name: Callable[[float], str]
+def add_time_axis(
+    batch: DrawBatch, scale: Scale, offset_s: float, name: Callable[[float], str]
 ) -> None:
     """`offset_s` is the zone's, so that ticks fall on round local times."""
     # On a narrow chart ticks close up, as one alone would give no scale.
@@ -92,6 +92,6 @@ def sketch_time_axis(
     for count in range(math.ceil(first), math.floor(last) + 1):
         time_s = count * step_s - offset_s
         x, text = scale.x(time_s), words(name(time_s))
-        sketch.box(x, top, 1, bottom - top, "grid")
+        batch.box(x, top, 1, bottom - top, "grid")
         if x + text.width / 2 < right + 4:
-            sketch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)
+            batch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)

@@ -1,4 +1,4 @@
-"""A frame's many small things, gathered so that they take few calls into Qt."""
+"""Collects a frame's boxes, symbols and text, to draw them in few calls into Qt."""
 
 from collections import defaultdict
 from functools import lru_cache
@@ -12,7 +12,7 @@ from unbunch_gui.theme import Colors, font
 
 
 class Words(NamedTuple):
-    """Text that has been laid out once and for all."""
+    """Text with its cached layout and its size in pixels."""
 
     layout: QStaticText
     size_px: int

@@ -12,7 +12,7 @@ from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.theme import Colors
 
 Sides = tuple[tuple[int, int], ...]
-"""Steps across and down."""
+"""Where a label may go, as steps right and down from its point, in order of preference."""
 
 _PIN_SIDES = ((-1, -1), (-1, 0), (1, 1), (-1, 1), (1, -1))
 _HOLD_SIDES = ((1, 1), (1, -1))
@@ -45,9 +45,9 @@ class Pin(NamedTuple):
 def draw_marks(
     painter: QPainter, holds: Iterable[HoldMark], pins: Iterable[Pin], scale: Scale, colors: Colors
 ) -> None:
-    """Where words would collide, a hold's win, and then those of the earlier mark."""
-    sketch = DrawBatch(colors)
-    tags = _Tags(sketch, scale)
+    """Draw the marks in view. Of colliding labels, a hold's is kept, then the earlier mark's."""
+    batch = DrawBatch(colors)
+    tags = _Tags(batch, scale)
     for hold in holds:
         if hold.end_s >= scale.start_s and hold.start_s <= scale.end_s:
             bar = _draw_hold(painter, hold, scale, colors)
@@ -55,9 +55,9 @@ def draw_marks(
     for pin in pins:
         if scale.start_s <= pin.time_s <= scale.end_s:
             x, y = scale.x(pin.time_s), scale.y(pin.distance_m)
-            sketch.symbol(pin.symbol, x, y, pin.color, pin.radius_px)
+            batch.symbol(pin.symbol, x, y, pin.color, pin.radius_px)
             tags.place(pin.text, x, y, pin.color, _PIN_SIDES)
-    sketch.draw(painter)
+    batch.draw(painter)
 
 
 def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) -> QRectF:
@@ -75,8 +75,8 @@ def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) 
 class _Tags:
     """Writes words beside points, on the first side that is free."""
 
-    def __init__(self, sketch: DrawBatch, scale: Scale) -> None:
-        self._sketch = sketch
+    def __init__(self, batch: DrawBatch, scale: Scale) -> None:
+        self._batch = batch
         self._edges = scale.edges
         self._taken: list[tuple[float, float, float]] = []
 
@@ -90,8 +90,8 @@ class _Tags:
             if self._is_free(*place, half):
                 self._taken.append((*place, half))
                 top = place[1] - _TAG_HEIGHT_PX / 2
-                self._sketch.box(place[0] - half, top + 1, 2 * half, _TAG_HEIGHT_PX - 2, "surface")
-                self._sketch.text(tag, *place, color, share_left=0.5)
+                self._batch.box(place[0] - half, top + 1, 2 * half, _TAG_HEIGHT_PX - 2, "surface")
+                self._batch.text(tag, *place, color, share_left=0.5)
                 return
 
     def _is_free(self, x: float, y: float, half: float) -> bool:

@@ -1,4 +1,4 @@
-"""Between a time-space chart's data and its pixels."""
+"""Converts between a chart's data and its pixels."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -221,20 +221,18 @@ class TimeSpaceChart(pg.GraphicsView):
         return self._labels
 
     def _draw_axes(self, painter: QPainter, scale: Scale) -> None:
-        sketch, (left, top, right, bottom) = DrawBatch(self.context.theme.colors), scale.edges
+        batch, (left, top, right, bottom) = DrawBatch(self.context.theme.colors), scale.edges
         now_x = right if self.now_s is None else scale.x(self.now_s)
         if now_x < right:
-            sketch.box(max(now_x, left), top, right - max(now_x, left), bottom - top, "future")
+            batch.box(max(now_x, left), top, right - max(now_x, left), bottom - top, "future")
         offset = datetime.fromtimestamp(scale.start_s, self.zone).utcoffset() if self.zone else None
-        axes.sketch_time_axis(
-            sketch, scale, offset.total_seconds() if offset else 0, self._time_name
-        )
-        axes.sketch_stop_axis(sketch, self._stop_labels(), scale)
+        axes.add_time_axis(batch, scale, offset.total_seconds() if offset else 0, self._time_name)
+        axes.add_stop_axis(batch, self._stop_labels(), scale)
         if left <= now_x < right:
-            sketch.box(now_x, top, 1, bottom - top, "faint")
+            batch.box(now_x, top, 1, bottom - top, "faint")
         if self._hovered_stop and self.stop_hint:
-            axes.sketch_marker(sketch, scale.y(self._hovered_stop.distance_m), scale, "text")
-        sketch.draw(painter)
+            axes.add_marker(batch, scale.y(self._hovered_stop.distance_m), scale, "text")
+        batch.draw(painter)
 
     def _time_name(self, time_s: float) -> str:
         if self.zone is None:
@@ -242,7 +240,7 @@ class TimeSpaceChart(pg.GraphicsView):
         return self.context.preferences.now.clock(time_s, self.zone, seconds=False)
 
     def _stop_at(self, point: QPointF) -> RouteStop | None:
-        """A named stop wins over the unnamed ones around it."""
+        """The stop within reach of the pointer, preferring one whose name is shown."""
         scale = self.view_scale()
         if not 0 <= point.x() < scale.area.left():
             return None

@@ -47,7 +47,7 @@ class _Reporter:
         self._told_at: dict[object, float] = {}
 
     def report(self, error: BaseException | None) -> None:
-        """Any thread may call this."""
+        """Report an error; safe to call from any thread."""
         if not isinstance(error, Exception):
             return
         origin, now_s = _origin(error), time.monotonic()
@@ -58,7 +58,7 @@ class _Reporter:
 
 
 def _origin(error: Exception) -> object:
-    """What the repeats of one fault have in common, whatever their wording."""
+    """A key that is the same for every repeat of one fault."""
     trace = error.__traceback__
     while trace and trace.tb_next:
         trace = trace.tb_next

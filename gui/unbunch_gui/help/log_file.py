@@ -1,4 +1,4 @@
-"""The console's log: a few small files that take turns, with no key in them."""
+"""The console's log: a few small rotating files, with keys hidden."""
 
 import logging
 from collections.abc import Iterator
@@ -73,4 +73,4 @@ class _LogFiles(RotatingFileHandler):
             self.handleError(record)
 
     def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk costs the log, and nothing more."""
+        """Ignore a failed write, so that a full disk does not stop the console."""

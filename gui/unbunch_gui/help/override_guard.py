@@ -20,7 +20,7 @@ _QT_NAME = re.compile(r"[a-z]+[A-Z]\w*|event|paint|data|flags|validate")
 
 @cache
 def contain_errors_in_overrides() -> None:
-    """Hand them to `sys.excepthook`. Call this before any widget is made."""
+    """Send such errors to `sys.excepthook`. Call this before any widget is made."""
     waiting: list[type] = [QObject]
     while waiting:
         _guard_class(kind := waiting.pop())

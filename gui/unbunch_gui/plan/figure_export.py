@@ -18,7 +18,7 @@ _FALLBACK_FONTS = b", Helvetica, Arial, sans-serif"
 
 
 class Figure:
-    """Widgets one above another, under a title and a note that say what they are of."""
+    """Widgets one above another, under a title and a note."""
 
     def __init__(self, title: str, note: str, widgets: Sequence[QWidget], colors: Colors) -> None:
         self._title, self._note, self._widgets, self._colors = title, note, widgets, colors

@@ -26,7 +26,7 @@ class FileActions:
         self._folder = Path.home()
 
     def may_leave(self) -> bool:
-        """Whether the study may be put down: it is saved, or the planner has said so."""
+        """Whether the study may be closed; asks first if it has unsaved changes."""
         if not self._model.is_unsaved:
             return True
         self._context.view_requested.emit("plan")
@@ -78,7 +78,7 @@ class FileActions:
             self._model.begin(study, path if was_study else None)
 
     def _save_to(self, path: Path) -> bool:
-        """On this thread: a study is small, and closing the window must know that it worked."""
+        """Save on this thread, since closing the window must know whether it worked."""
         study = self._model.history.now
         try:
             STUDY_FORMAT.save(study, path)

@@ -52,7 +52,7 @@ class PlanModel(QObject):
         return evaluation is not None and evaluation.study is self.study and evaluation.is_final
 
     def begin(self, study: PlanStudy, path: Path | None = None) -> None:
-        """Take up another study."""
+        """Replace the study, and start a new undo history."""
         self.history, self.study, self.saved, self.path = History(study), study, study, path
         self.morning, self.evaluation = 0, None
         self._evaluate()
@@ -61,7 +61,7 @@ class PlanModel(QObject):
     def change(
         self, edit: Callable[[PlanStudy], PlanStudy], description: str, merges: bool = False
     ) -> bool:
-        """Make a step that can be undone. One that is refused changes nothing, and says why."""
+        """Apply an undoable edit. A refused edit changes nothing, and its reason is shown."""
         try:
             self.history.record(edit(self.history.now), description, merges)
         except InputError as refusal:
@@ -135,10 +135,10 @@ class PlanPart(QWidget):
         self.context.theme.changed.connect(self._follow_results)
 
     def show_study(self, study: PlanStudy) -> None:
-        """Show what the planner has chosen."""
+        """Show the study's settings."""
 
     def show_results(self, evaluation: Evaluation) -> None:
-        """Show what it comes to."""
+        """Show the study's results, which may not be final yet."""
 
     def table_maker(self) -> Callable[[Evaluation], ResultTable]:
         """What to export while this part is on show. It is given the final results."""

@@ -91,7 +91,7 @@ def _https() -> str:
 
 
 def _keyring() -> str:
-    """Opens none: that could ask the user for a password."""
+    """Check for keyring backends without opening one, which could ask for a password."""
     from importlib.metadata import entry_points
 
     backends = [entry.load() for entry in entry_points(group="keyring.backends")]

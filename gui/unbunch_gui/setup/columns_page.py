@@ -34,11 +34,11 @@ class ColumnsPage(QWidget):
             offer_choices(box, headings, unknown.guesses.get(name, ""))
 
     def columns(self) -> dict[str, str]:
-        """Every field, so that a wrong guess can be set to no column."""
+        """Each field's column, or "" for none, which overrides a wrong guess."""
         return {name: box.currentData() for name, box in self.boxes.items()}
 
     def _make_boxes(self) -> None:
-        """Few files need them, and they would double the time that the dialog takes to open."""
+        """Make the boxes on first use: they would double the dialog's time to open."""
         for number, (name, meaning) in enumerate(FIELDS.items()):
             box = self.boxes[name] = choice_box(name.capitalize())
             box.setToolTip(plain_tooltip(meaning))

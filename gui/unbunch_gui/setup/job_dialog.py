@@ -1,4 +1,4 @@
-"""What the dialogs here share: they never block the live view, and slow work can be cancelled."""
+"""The base of dialogs that leave the live view usable and whose slow work can be cancelled."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -56,7 +56,7 @@ def keyed_button(text: str, keys: str, on_click: Callable[[], object]) -> QPushB
 
 
 def default_button(text: str, on_click: Callable[[], object]) -> QPushButton:
-    """The one that Enter presses."""
+    """The button that Enter presses."""
     result = button(text, on_click, "primary", "Enter")
     result.setDefault(True)
     return result

@@ -42,7 +42,7 @@ class RoutesPage(QWidget):
         self._count()
 
     def route_ids(self) -> tuple[str, ...]:
-        """Those ticked; with none ticked, the only one that the search has left."""
+        """The ticked routes; with none ticked, the search's match if it has only one."""
         shown = self._shown()
         return self.list.ticked_ids() or ((shown[0].data(ID_ROLE),) if len(shown) == 1 else ())
 

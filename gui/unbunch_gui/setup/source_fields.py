@@ -13,12 +13,12 @@ from unbunch_gui.widgets.inputs import add_field, choice_box, text_box
 
 
 def typed(box: QLineEdit) -> str | None:
-    """Without the quotes that Windows puts round a copied path; None if empty."""
+    """A box's text, less the quotes that Windows puts round a copied path; None if empty."""
     return box.text().strip().strip('"') or None
 
 
 def browse_buttons(box: QLineEdit) -> list[QWidget]:
-    """To fill a box with a file or a folder."""
+    """Buttons that fill a box with the path of a file or a folder."""
     modes = {"File": QFileDialog.FileMode.ExistingFile, "Folder": QFileDialog.FileMode.Directory}
 
     def browse_button(kind: str) -> QWidget:

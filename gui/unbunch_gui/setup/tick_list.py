@@ -1,4 +1,4 @@
-"""A list of things to choose among."""
+"""A list with a check box on each entry."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent

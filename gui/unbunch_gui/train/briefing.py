@@ -65,7 +65,7 @@ class Briefing(Panel):
         context.preferences.changed.connect(self._show_span)
 
     def say(self, title: str, advice: str = "") -> None:
-        """Stand in for a drill that is not there, or not yet."""
+        """Show a message in place of a drill that is missing or still loading."""
         self._sketcher.cancel()
         self.waiting.say(title, advice)
         self._pages.setCurrentIndex(0)

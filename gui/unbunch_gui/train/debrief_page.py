@@ -81,7 +81,7 @@ class DebriefPage(QWidget):
         self.pick(None)
 
     def pick(self, place: int | None) -> None:
-        """Bring a decision into view on all three diagrams; the same one again lets it go."""
+        """Bring a decision into view on all three diagrams; a second pick deselects it."""
         if self.debrief is None or place not in (None, *range(len(self.debrief.turning_points))):
             return
         self._picked = None if place == self._picked else place

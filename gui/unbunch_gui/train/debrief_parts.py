@@ -120,7 +120,7 @@ class DecisionCard(Panel):
 
 
 def _figure(value: float, base: float, decimals: int) -> str:
-    """With its change from no control."""
+    """Format a value with its change from `base`, the value with no control."""
     change = round(round(value, decimals) - round(base, decimals), decimals)
     sign = "+" if change > 0 else "−"
     return f"{value:,.{decimals}f}" + (f" ({sign}{abs(change):,.{decimals}f})" if change else "")

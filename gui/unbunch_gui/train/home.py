@@ -144,7 +144,7 @@ class Home(QWidget):
             self._choose_next_to_pass()
 
     def _offer_takeover(self) -> bool:
-        """Whoever comes here from a recording most likely wants to take it over."""
+        """Offer Dispatch's moment as a drill, which a user coming from a recording likely wants."""
         worker = self._context.dispatch
         is_recording = worker is not None and worker.source.kind is SourceKind.RECORDING
         if not (is_recording and self.takeover.has_moved_on):

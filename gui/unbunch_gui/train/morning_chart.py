@@ -34,7 +34,7 @@ class MorningChart(TimeSpaceChart):
         self.show_whole_line()
 
     def show_span(self, drill: Drill, until_s: float) -> None:
-        """The time at the desk, and after it, shaded, what came of it."""
+        """Show the drill up to `until_s`, and the time after it shaded."""
         self.now_s = until_s
         self.show_times(drill.start_s - _HISTORY_S, until_s + drill.scenario.even_arrivals[-1] * 36)
         self.show_whole_line()

@@ -30,7 +30,7 @@ _MOST_BARE_MINUTES = 9
 
 
 class NumberBox(QDoubleSpinBox):
-    """Tells of a value once it has been typed in full."""
+    """Emits `valueChanged` only once a value has been typed in full."""
 
     def __init__(
         self,

@@ -21,7 +21,7 @@ _WIDEST_GROUP_PX = 340
 
 
 class Fields(QObject):
-    """A part's inputs. `show` sets them all from a study; the user's changes go to the bench."""
+    """A part's inputs. `show` sets them all from a study; the user's changes go to the model."""
 
     def __init__(self, model: PlanModel) -> None:
         super().__init__(model)
@@ -33,7 +33,7 @@ class Fields(QObject):
             shower(study)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Undo and redo are the study's, even in a box that would keep those keys for its text."""
+        """Keep a box from taking the undo and redo keys, which belong to the study."""
         if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
             return False
         return any(map(event.matches, _HISTORY_KEYS))
@@ -130,7 +130,7 @@ def _read(node: Any, path: str) -> Any:
 
 
 def _show_number(box: NumberBox, value: float) -> None:
-    """A file may hold a value past the box's usual range. What is being typed is left alone."""
+    """Show a value, widening the box's range if need be, without disturbing typing."""
     if value > box.maximum():
         box.setMaximum(value)
     if round(value, box.decimals()) != box.value():

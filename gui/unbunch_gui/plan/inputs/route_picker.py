@@ -38,7 +38,7 @@ class RoutePicker(PlanPart):
         self.setLayout(row(Grow(self.box, 3), *self.caveats, Grow(self.what_ifs, 2)))
 
     def follow_dispatch(self) -> None:
-        """Take up what Dispatch has opened since the last call, if there is nothing to lose."""
+        """Switch to what Dispatch has opened since the last call, unless edits would be lost."""
         model, history, worker = self.model, self.model.history, self.context.dispatch
         is_touched = history.undoable or history.redoable or model.path
         if self.follows_dispatch and not is_touched and not self.context.is_opening:
@@ -100,7 +100,7 @@ class RoutePicker(PlanPart):
 
 
 def _readable_study(line: OpenLine, progress: Progress) -> PlanStudy:
-    """Agencies' names in capitals take a third more room."""
+    """The study with names in title case, since capitals take a third more room."""
     study = study_of_line(line, progress)
     stops = tuple(replace(stop, name=title_case(stop.name)) for stop in study.scenario.stops)
     return study.with_scenario(replace(study.scenario, stops=stops))

@@ -18,7 +18,7 @@ _PULL_OFF_PX = 130
 
 
 class RouteStrip(QWidget):
-    """Asks for control points, by their ids. It shows them once it is told to."""
+    """Emits the control points that the user asks for; only `show_route` changes them."""
 
     chosen = Signal(object, str)
     """The control points, and what was done to get them."""
@@ -187,7 +187,7 @@ class RouteStrip(QWidget):
         self._describe()
 
     def _place_at(self, point: QPointF) -> int | None:
-        """A handle or its tag wins over the stops that it covers."""
+        """The index of the stop at a point, preferring a control point's handle or tag."""
         drawing = self.drawing()
         for place, (tag, _) in drawing.tags.items():
             if tag.contains(point):

@@ -28,7 +28,7 @@ _BARS_TOP = 78
 
 @dataclass
 class StripState:
-    """All that the strip shows. Stops are named by their places along the line."""
+    """All that the strip shows. A place is a stop's index along the line."""
 
     scenario: Scenario
     places: frozenset[int] = frozenset()

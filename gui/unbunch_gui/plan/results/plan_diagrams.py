@@ -139,7 +139,7 @@ class Diagrams(PlanPart):
 
 
 def _clock_s(study: PlanStudy) -> float:
-    """Minute 0 on a made-up day. Not the epoch's own: Windows knows no times before that."""
+    """The Unix time of minute 0, some days after the epoch: Windows rejects earlier times."""
     return 10 * DAY_S + study.conditions.clock_min * 60
 
 
@@ -169,7 +169,7 @@ def _content(study: PlanStudy, log: CallLog, color: str) -> tuple[list[Stroke], 
 def _marks(
     starts_min: Floats, lengths_min: Floats, zero_s: float, distances_m: Floats
 ) -> list[HoldMark]:
-    """The arrays are indexed [bus, stop]."""
+    """A mark for each length above zero; the arrays are indexed [bus, stop]."""
     calls = np.nonzero(lengths_min)
     starts_s = zero_s + starts_min[calls] * 60
     return list(map(HoldMark, starts_s, starts_s + lengths_min[calls] * 60, distances_m[calls[1]]))

@@ -54,7 +54,7 @@ class DrillEditor(QWidget):
 
     @property
     def drill(self) -> Drill:
-        """Raises `InputError` while its words are too long."""
+        """The drill as edited. Raises `InputError` while its texts are too long."""
         return self.form.worded(self._history.now)
 
     @property
@@ -65,7 +65,7 @@ class DrillEditor(QWidget):
             return True
 
     def begin(self, offer: Offer) -> None:
-        """A moment that was taken over exists nowhere else, so it starts as unsaved."""
+        """Start editing a drill. One taken over from Dispatch has no file, so it is unsaved."""
         self._history, self._path, self._is_open = History(offer.drill), offer.path, True
         self.form.show_words(offer.drill)
         self._kept = None if offer.origin is Origin.TAKEOVER else self.drill

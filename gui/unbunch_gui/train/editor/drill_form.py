@@ -57,7 +57,7 @@ class DrillForm(Panel):
             self.takeaway.setPlainText(drill.takeaway)
 
     def worded(self, drill: Drill) -> Drill:
-        """With the words as they have been typed. Raises `InputError` if they are too long."""
+        """The drill with the texts as typed. Raises `InputError` if they are too long."""
         return replace(
             drill,
             title=" ".join(self.title.text().split()) or _UNTITLED,

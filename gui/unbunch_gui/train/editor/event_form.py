@@ -64,7 +64,7 @@ class EventForm(Panel):
         self.setFixedHeight(68)
 
     def show_event(self, event: Event | None, drill: Drill, trips: Mapping[int, str]) -> None:
-        """`trips` are the names of those that the event can be about."""
+        """Show an event's settings; `trips` names each trip that it can apply to."""
         self._event = event
         keys = {field.name for field in fields(event)} if event else set()
         self._name.setText(EVENT_NAMES[type(event)] if event else "No incident is chosen")

@@ -1,4 +1,4 @@
-"""The editor's morning with no control, its timeline, and what there is to gain in it."""
+"""The editor's morning with no control, its timeline, and how much holding could save."""
 
 from collections.abc import Iterator
 from functools import partial

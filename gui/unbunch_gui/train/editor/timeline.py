@@ -55,7 +55,7 @@ class Timeline(QWidget):
         self.update()
 
     def boxes(self) -> list[QRectF]:
-        """Each bar with its words, in the lane where it crowds the others least."""
+        """Each bar's rectangle, label included, in the lane where it overlaps the others least."""
         scale = self._chart.view_scale()
         ends, boxes = [float("-inf")] * _LANE_COUNT, {}
         for place, bar in sorted(enumerate(self._bars), key=lambda each: each[1].start_s):
