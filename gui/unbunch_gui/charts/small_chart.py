@@ -27,6 +27,7 @@ class SmallChart(pg.GraphicsView):
         self.setInteractive(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAntialiasing(True)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # A cache would be a bitmap in an SVG.
         self.theme, self._margins_px = theme, margins_px
         self.tooltips: Sequence[str] = ()
         """One for each x."""

@@ -68,7 +68,8 @@ class ProfileChart(SmallChart):
         draw_text(painter, heading, self.accessibleName(), colors.text, LEFT, font(13, True))
         top = self.height() - 17
         self._stop_axis().write_names(painter, self.names, top, colors.muted, self.least_name_px)
-        room_px = (right - 240) / max(len(self.curves), 1) - 26
+        title_px = text_width_px(self.accessibleName(), font(13, True))
+        room_px = (right - title_px - 12) / max(len(self.curves), 1) - 26
         for name, look, _values in reversed(self.curves) if self._has_legend else ():
             width = max(0, min(text_width_px(name, font(12)), room_px))
             draw_text(painter, QRectF(right - width, 0, width, 18), name, colors.text)
