@@ -94,7 +94,7 @@ def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
     try:
         return fit_scenario(moment.recording, moment.line.line.key, progress)
     except InputError:
-        note = "Too few buses were recorded to calibrate, so this is the desk's own estimate."
+        note = "Too few buses were recorded to calibrate, so this is Dispatch's own estimate."
         return replace(model, note=f"{note} {model.note}".strip())
 
 

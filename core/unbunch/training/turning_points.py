@@ -45,7 +45,7 @@ class TurningPoint:
 
     @property
     def retry_s(self) -> float:
-        """When to take the desk again: before the decision, with time to think."""
+        """When to take over again: before the decision, with time to think."""
         return min(self.decision.time_s - 1, self.decision.hold.arrive_at_s - _NOTICE_S)
 
     def what(self, clock: Callable[[float], str]) -> str:

@@ -173,7 +173,7 @@ def test_a_bus_is_excluded_and_put_back(user, context):
     user.press("X")
     assert "excluded" in user.screen.buses.facts.text()
     assert "B" not in [card.hold.vehicle for card in user.queue.cards]
-    user.click(user.screen.buses.control_button)
+    user.click(user.screen.buses.exclude_button)
     assert "B" in [card.hold.vehicle for card in user.queue.cards]
 
 
