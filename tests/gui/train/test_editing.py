@@ -146,3 +146,10 @@ def test_a_trial_comes_back_to_the_editor_and_keeps_no_result(visitor):
     visitor.click(visitor.play_to_the_end().leave_button)
     assert (visitor.view.page, len(editor.drill.incidents)) == (editor, 2)
     assert load_trainees() == ([], [])
+
+
+def test_the_editor_does_not_widen_a_small_window(visit):
+    visitor = visit()
+    visitor.click(visitor.home.new_button)
+    visitor.wait_for(visitor.view.editor)
+    assert visitor.view.width() == 1366

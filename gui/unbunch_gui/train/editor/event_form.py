@@ -62,6 +62,8 @@ class EventForm(Panel):
         parts = self._name, *self._fields.values(), None, self.remove_button
         self.setLayout(row(*parts, spacing=14, margin=8))
         self.setFixedHeight(68)
+        for field in self._fields.values():
+            field.hide()  # All on show at once, they would widen the window.
 
     def show_event(self, event: Event | None, drill: Drill, trips: Mapping[int, str]) -> None:
         """Show an event's settings; `trips` names each trip that it can apply to."""
