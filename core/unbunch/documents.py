@@ -38,7 +38,6 @@ class DocumentFormat(Generic[T]):
     other_keys: OtherKeys = "ignored"
 
     def load(self, path: Path) -> T:
-        """Read and check a file."""
         return self.parse(decode(read_bytes(path, DOCUMENT_LIMIT_BYTES)), str(path))
 
     def parse(self, text: str, origin: str) -> T:

@@ -70,7 +70,6 @@ class Regularity(NamedTuple):
 
 
 def spacing(headway_s: float | None, target_s: float | None, bunched_share: float) -> Spacing:
-    """Judge a headway against the target."""
     if headway_s is None or target_s is None:
         return Spacing.UNKNOWN
     if headway_s < bunched_share * target_s:

@@ -11,7 +11,6 @@ _SELF_TEST = Command("unbunch_gui.self_test.self_test_command", "check this inst
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command line and return its status."""
     multiprocessing.freeze_support()
     commands = COMMANDS | {"self-test": _SELF_TEST}
     return run_command(sys.argv[1:] if argv is None else argv, commands, _CONSOLE)

@@ -35,7 +35,6 @@ class Advisor:
         time_min: float,
         load: float | None = None,
     ) -> None:
-        """Take in an arrival or a departure."""
         self.state.record(run_id, stop_index, kind, time_min, load)
 
     def issue_hold_min(self, run_id: str, stop_index: int, now_min: float) -> float:

@@ -86,7 +86,6 @@ def _since_last_departure(times: Floats, departures: Floats) -> Floats:
 
 
 def _hours_of(times_min: Floats, zone: ZoneInfo) -> Floats:
-    """The local hour of the day of each time."""
     hours = np.full(times_min.shape, np.nan)
     is_known = np.isfinite(times_min)
     # Every zone's offset is a whole number of quarter hours.

@@ -20,7 +20,6 @@ from unbunch.route.scenario import load_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument(
         "source", metavar="SOURCE|-", help="a recording, feed or route file; - reads stop events"
     )
@@ -30,7 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print advice as JSON lines."""
     if arguments.source == "-":
         _answer_events(arguments)
     else:

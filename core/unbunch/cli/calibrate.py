@@ -12,7 +12,6 @@ from unbunch.route.scenario import SCENARIO_FORMAT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     add_recording(parser)
 
 

@@ -24,7 +24,6 @@ _COLUMNS = (*_COMPARED, "headway_cv", "bunched_share", "hold_per_trip", "trip_ti
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument(
         "--policies", type=options.comma_list, metavar="NAMES", help="default none,p0"
     )
@@ -35,7 +34,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print each policy's measures."""
     experiment = street_options.experiment_of(arguments)
     plans = _plans(arguments, experiment)
     started_s = time.perf_counter()

@@ -8,7 +8,6 @@ from unbunch.tracking.stop_visits_csv import stop_visits_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     add_recording(parser)
 
 

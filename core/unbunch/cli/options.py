@@ -29,7 +29,6 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 
 def source_spec(arguments: argparse.Namespace) -> SourceSpec:
-    """What the user asked to open."""
     return SourceSpec(
         arguments.source,
         arguments.gtfs,

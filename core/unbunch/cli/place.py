@@ -16,7 +16,6 @@ _COLUMNS = ("delay", "excess_wait", "journey", "headway_cv", "hold_per_trip")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument("--count", type=int, default=2, metavar="K", help="default 2")
     street_options.add_street_options(parser)
 

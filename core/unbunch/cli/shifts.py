@@ -10,7 +10,6 @@ from unbunch.journal.store import past_shifts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument(
         "journal", nargs="?", type=Path, metavar="JOURNAL", help="default: the latest shift's"
     )

@@ -27,7 +27,6 @@ _ANSWER_KEYS = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument(
         "file",
         nargs="?",

@@ -44,7 +44,6 @@ def add_street_options(parser: argparse.ArgumentParser) -> None:
 
 
 def experiment_of(arguments: argparse.Namespace) -> Experiment:
-    """The street that the options describe."""
     require_between("--replications", arguments.replications, 1, MOST_MORNINGS)
     what_if = WhatIf(arguments.demand, arguments.variance, arguments.headway)
     conditions = Conditions(
@@ -60,7 +59,6 @@ def experiment_of(arguments: argparse.Namespace) -> Experiment:
 
 
 def plan_of(arguments: argparse.Namespace) -> ControlPlan:
-    """The plan that the options give."""
     plan = options.control_plan(arguments)
     return replace(plan, drop_off=arguments.drop_off, ease_off_share=arguments.ease_off)
 

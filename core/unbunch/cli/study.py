@@ -11,7 +11,6 @@ from unbunch.paper.trial_runner import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
     parser.add_argument("--out", required=True, metavar="DIR", help="for index.html and the tables")
     parser.add_argument(
         "--replications", type=int, default=MORNINGS, metavar="N", help=f"default {MORNINGS}"

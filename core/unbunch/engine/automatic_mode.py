@@ -29,6 +29,5 @@ class AutomaticMode:
         return replace(advice, automatic_at_s=due_s)
 
     def is_due(self, advice: Recommendation, now_s: float) -> bool:
-        """Whether advice is to be issued now."""
         due_s = self.with_issue_time(advice).automatic_at_s
         return due_s is not None and due_s <= now_s

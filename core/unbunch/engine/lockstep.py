@@ -43,7 +43,6 @@ class Lockstep:
         self.wait_until(time_s)
 
     def wait_until(self, time_s: float) -> None:
-        """Let time pass without a poll."""
         self._clock.wall_s = time_s
         self.session.advance_to()
         self.deliver()
@@ -54,5 +53,4 @@ class Lockstep:
             self.session.recorder.webhook.deliver_due()
 
     def close(self) -> None:
-        """Close the session."""
         self.session.close()

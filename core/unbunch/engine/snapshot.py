@@ -74,7 +74,6 @@ class LineSnapshot:
 
     @property
     def plan(self) -> ControlPlan:
-        """How the line is controlled."""
         return self.setup.plan
 
 
@@ -108,7 +107,6 @@ class Snapshot:
 
     @property
     def timezone(self) -> ZoneInfo:
-        """The agency's time zone."""
         return self.source.timezone
 
 

@@ -38,7 +38,6 @@ class SourceSample:
     """What each route in the data is called, by the data's own id."""
 
     def choices(self) -> list[RouteChoice]:
-        """The routes as the data names them."""
         ids = sorted(self.route_names, key=values.natural_order)
         return [
             RouteChoice(id, self.route_names[id], _short_name(self.route_names[id])) for id in ids

@@ -86,7 +86,6 @@ class Database:
                 yield connection
 
     def close(self) -> None:
-        """Close the connection."""
         with self._lock:
             self._connection.close()
 

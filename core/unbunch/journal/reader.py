@@ -68,7 +68,6 @@ class Journal:
         self.close()
 
     def close(self) -> None:
-        """Close the database."""
         self.database.close()
 
     def routes(self) -> tuple[Route, ...]:
@@ -84,7 +83,6 @@ class Journal:
             return {LineKey(route_id, direction_id): name for route_id, direction_id, name in rows}
 
     def position_count(self, since_s: float = -math.inf) -> int:
-        """How many positions are kept."""
         with self.database.reading() as connection:
             query = "SELECT count(*) FROM positions WHERE received_s >= ?"
             return int(connection.execute(query, (since_s,)).fetchone()[0])
@@ -118,13 +116,11 @@ class Journal:
             return [fix_from_row(row) for row in rows]
 
     def newest_position_s(self) -> float | None:
-        """The time of the last position that came."""
         with self.database.reading() as connection:
             query = "SELECT min(time_s, received_s) FROM positions ORDER BY rowid DESC LIMIT 1"
             return next((float(time_s) for (time_s,) in connection.execute(query)), None)
 
     def setups(self) -> dict[LineKey, LineSetup]:
-        """How each line was last controlled."""
         return {change.line: change.setup for change in self.events(SetupChange)}
 
     def recording(

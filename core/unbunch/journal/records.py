@@ -113,7 +113,6 @@ def to_json(record: object) -> str:
 
 
 def from_json(record_type: type[T], text: str) -> T:
-    """A dataclass from `to_json`'s text."""
     record: T = adapter(record_type).validate_python(json.loads(text))
     return record
 
@@ -149,7 +148,6 @@ def position_row(fix: Fix) -> tuple[object, ...]:
 
 
 def fix_from_row(row: tuple[Any, ...]) -> Fix:
-    """The fix of a `position_row`."""
     details = json.loads(row[-1]) if row[-1] else {}
     if "service_date" in details:
         details["service_date"] = date.fromisoformat(details["service_date"])

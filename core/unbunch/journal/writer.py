@@ -69,19 +69,15 @@ class JournalWriter:
         self._waiting["lines"] += [(*line.key, f"{route.name}, {line.name}") for line in lines]
 
     def note_positions(self, fixes: Iterable[Fix]) -> None:
-        """A poll has brought new positions."""
         self._waiting["positions"] += map(position_row, fixes)
 
     def note_departures(self, departures: Iterable[LoggedDeparture]) -> None:
-        """Buses have left time points."""
         self._waiting["departures"] += departures
 
     def note_advice(self, advice: Recommendation) -> None:
-        """Advice has been given, or has changed."""
         self._waiting["advice"].append((advice.updated_s, advice.hold.id, to_json(advice)))
 
     def note_served(self, served: ServedHold) -> None:
-        """A held bus has left."""
         self._waiting["served"].append((served.hold.id, to_json(served)))
 
     def note_event(self, event: Event) -> None:

@@ -26,12 +26,10 @@ class History(Generic[T]):
 
     @property
     def undoable(self) -> str | None:
-        """What `undo` would take back."""
         return self._steps[self._place].description if self._place else None
 
     @property
     def redoable(self) -> str | None:
-        """What `redo` would do again."""
         undone = self._steps[self._place + 1 :]
         return undone[0].description if undone else None
 

@@ -36,7 +36,6 @@ def uses_control_points(policy: str) -> bool:
 
 
 def where(plan: ControlPlan, scenario: Scenario) -> str:
-    """A plan's control points, by name."""
     places = sorted(map(scenario.stop_index, plan.control_points))
     if len(places) > _MOST_STOPS_NAMED:
         return f"{len(places)} stops"
@@ -62,13 +61,11 @@ def plan_in_full(plan: ControlPlan, scenario: Scenario) -> str:
 
 
 def policy_in_full(plan: ControlPlan) -> str:
-    """A plan's policy, with its parameters."""
     parameters = ", ".join(_parameters(plan))
     return f"{plan.policy} ({parameters})" if parameters else plan.policy
 
 
 def heading(measure_name: str) -> str:
-    """A measure's label, with its unit."""
     label, unit, _ = (MEASURES | PROFILES)[measure_name]
     return f"{label}, min" if unit == "min" else label
 

@@ -35,7 +35,6 @@ class Suggestion:
 
 
 def horizons(study: PlanStudy) -> tuple[list[int], list[int]]:
-    """The grid's values of m and of n."""
     return sorted({*_HORIZONS, study.plan.m}), sorted({*_HORIZONS, study.plan.n})
 
 

@@ -65,7 +65,6 @@ class BusTimeReader(FeedReader):
         self._patterns_asked_s: dict[str, float] = {}
 
     def choices(self) -> list[RouteChoice]:
-        """Every route that the server has."""
         names = self._read(self._call("getroutes")).hints.route_names
         return [RouteChoice(rt, name, rt) for rt, name in names.items()]
 

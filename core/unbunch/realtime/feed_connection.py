@@ -59,7 +59,6 @@ class FeedConnection:
         return self._patiently(self.feed.poll)
 
     def choices(self) -> list[RouteChoice]:
-        """The routes that can be opened."""
         if self._gtfs is not None:
             return self._gtfs.choices()
         if isinstance(self.feed, bustime_reader.BusTimeReader):
@@ -87,7 +86,6 @@ class FeedConnection:
         return routes
 
     def close(self) -> None:
-        """Hang up."""
         self.feed.client.close()
 
     @cached_property

@@ -70,7 +70,6 @@ class FeedReader:
         self._matcher = RouteFilter(routes, catalog=catalog)
 
     def ours(self, fixes: Sequence[Fix], quality: Quality) -> list[Fix]:
-        """The fixes that are on the watched routes."""
         return [fix for fix in self._matcher.match(fixes, quality) if isinstance(fix, Fix)]
 
     def poll(self, now_s: float | None = None) -> FeedReply:

@@ -56,7 +56,6 @@ class Reply:
 
     @property
     def server_time_s(self) -> float | None:
-        """The server's own clock."""
         return _http_date_s(self.headers.get("Date", ""))
 
     @property

@@ -52,12 +52,10 @@ class Endpoint:
 
     @property
     def needs_key(self) -> bool:
-        """Whether requests carry a key."""
         return PLACEHOLDER in self.url or self.key_header is not None
 
     @property
     def account(self) -> str:
-        """The name of its entry in the keyring."""
         return self.host + urlsplit(self.url).path
 
 
@@ -145,7 +143,6 @@ def keep_key(endpoint: Endpoint) -> bool:
 
 
 def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Access:
-    """Find an endpoint's key and fill it in."""
     if not endpoint.needs_key:
         return Access(endpoint.url, {}, ())
     key = _find_key(endpoint, default_variable)

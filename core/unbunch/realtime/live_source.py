@@ -26,12 +26,10 @@ class LiveSource:
 
     @property
     def routes(self) -> Sequence[Route]:
-        """The routes that it covers."""
         return self._tracker.routes
 
     @property
     def lines(self) -> Sequence[Line]:
-        """Their directions."""
         return self._tracker.lines
 
     @property
@@ -40,11 +38,9 @@ class LiveSource:
         return self._quality + self._tracker.quality
 
     def note(self, sentence: str) -> None:
-        """Add a sentence to `quality`."""
         self._quality.note(sentence)
 
     def observe_until(self, time_s: float) -> list[Observation]:
-        """Whatever has become known since the last call, up to and including `time_s`."""
         observations: list[Observation] = []
         while self.polls and self.polls[0].received_s <= time_s:
             observations += self._take(self.polls.popleft())

@@ -58,7 +58,6 @@ class Poller:
         return max(self._asked_interval_s, self._feed.least_interval_s)
 
     def start(self) -> None:
-        """Poll from now on, on a thread of its own."""
         self._feed.client.heartbeat = lambda: None
         self._loop.start()
 
@@ -70,7 +69,6 @@ class Poller:
             self.note_failure(error)
 
     def take(self, reply: FeedReply) -> None:
-        """Take in a reply."""
         known_s, stamp_s = self.clock.stamp_s, reply.stamp_s
         self._failure, self._failures = None, 0
         self._replies += 1
@@ -85,7 +83,6 @@ class Poller:
             self._put(self._news(reply))
 
     def note_failure(self, error: RequestError) -> None:
-        """Take in a poll that failed."""
         self._failure = error
         self._failures += 1
         self._put_loss("failed poll")
@@ -128,7 +125,6 @@ class Poller:
         return []
 
     def close(self) -> None:
-        """Stop polling."""
         self._loop.stop(self._feed.client.close)
 
     @property

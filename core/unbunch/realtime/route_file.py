@@ -42,7 +42,6 @@ class SavedLine:
         check_plan(self.plan)
 
     def setup(self) -> LineSetup:
-        """The same, as the engine takes it."""
         scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
         return LineSetup(self.plan, scenario, self.demand, reliefs=self.reliefs)
 
@@ -83,7 +82,6 @@ class RouteFile:
 
     @property
     def is_live(self) -> bool:
-        """Whether the source is a feed."""
         return is_url(self.source)
 
     @property
@@ -92,11 +90,9 @@ class RouteFile:
         return split_keys(self.source)[0].rstrip("/"), sorted(self.routes), self.direction
 
     def feed_endpoint(self) -> Endpoint:
-        """Where to poll."""
         return endpoint_at(self.source, self.key_header, self.key_variable)
 
     def webhook_endpoint(self) -> Endpoint | None:
-        """Where to post holds, if anywhere."""
         if not self.webhook:
             return None
         return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)

@@ -101,7 +101,6 @@ class StreetSource:
         return self._outcome.log
 
     def observe_until(self, time_s: float) -> list[Observation]:
-        """Whatever has become known since the last call, up to and including `time_s`."""
         after_s, self._now_s = self._now_s, max(self._now_s, time_s - self.start_s)
         told = [*self._stop_events(), *self._matched_positions(after_s)]
         self.quality.reports_read += len(told)

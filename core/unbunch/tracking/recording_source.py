@@ -31,12 +31,10 @@ class RecordingSource:
 
     @property
     def routes(self) -> Sequence[Route]:
-        """The routes that it covers."""
         return self._tracker.routes
 
     @property
     def lines(self) -> Sequence[Line]:
-        """Their directions."""
         return self._tracker.lines
 
     @property
@@ -45,7 +43,6 @@ class RecordingSource:
         return self._recording.quality + self._tracker.quality
 
     def observe_until(self, time_s: float) -> list[Observation]:
-        """Whatever has become known since the last call, up to and including `time_s`."""
         reports, start = self._recording.reports, self._played
         self._played = bisect_right(reports, time_s, lo=start, key=known_at_s)
         return self._tracker.observe(reports[start : self._played], time_s)

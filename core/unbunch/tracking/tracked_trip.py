@@ -137,7 +137,6 @@ class TrackedTrip:
 
     @property
     def left_m(self) -> float:
-        """Metres left to the last stop."""
         return self.path.end_m - self.last.distance_m
 
     @property
@@ -223,7 +222,6 @@ class TrackedTrip:
         self._out.append(self.matched)
 
     def end(self, time_s: float) -> None:
-        """Take the bus off the line, if it is on it."""
         if self.matched is not None:
             self._out.append(TripEnd(time_s, self.matched.line, self.id, self.matched.vehicle))
             self.matched = None

@@ -108,12 +108,10 @@ class Drill:
 
     @property
     def minute_zero_s(self) -> float:
-        """When the morning begins."""
         return self.start_s - self.run_up_min * 60
 
     @property
     def trip_count(self) -> int:
-        """How many trips an incident can name."""
         return self._dispatch_count + len(self.on_street)
 
     @cached_property

@@ -36,7 +36,6 @@ _TAKEAWAY = (
 
 
 def peak_title(day: date) -> str:
-    """What a day is called wherever it shows."""
     return f"{day:%A} {day.day} {day:%B %Y} (reconstruction)"
 
 

@@ -26,7 +26,6 @@ _COLUMNS = {
 
 
 def export_csv(trainees: Sequence[Trainee], path: Path) -> None:
-    """One row for each attempt."""
     rows = [(trainee.name, *_row(result)) for trainee in trainees for result in trainee.results]
     write_csv(path, ("trainee", *_COLUMNS), rows)
 

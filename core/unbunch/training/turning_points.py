@@ -122,7 +122,6 @@ def forks(drill: Drill, attempt: Attempt, p0: Attempt) -> Iterator[Fork]:
 
 
 def weigh(drill: Drill, fork: Fork, saved: float) -> TurningPoint:
-    """A fork with its outcome."""
     bus = drill.morning.bus_of(_trip_of(fork.decision.hold.run_id))
     obeys = drill.morning.obeys[bus, drill.scenario.stop_index(fork.decision.hold.stop_id)]
     return TurningPoint(fork.choice, fork.decision, saved, was_ignored=not obeys)

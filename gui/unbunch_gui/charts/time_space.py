@@ -92,7 +92,6 @@ class TimeSpaceChart(pg.GraphicsView):
             self.box.setYRange(low_m - room_m, high_m + room_m, padding=0)
 
     def fit(self) -> None:
-        """Show all of the content."""
         times = [stroke.trace.times_s for stroke in self.strokes if len(stroke.trace.times_s)]
         if times:
             self.show_times(min(each[0] for each in times), max(each[-1] for each in times))

@@ -77,7 +77,6 @@ class DispatchModel(QObject):
 
     @property
     def route_lines(self) -> list[LineSnapshot]:
-        """The directions of the route in view."""
         route_id = self.line_key and self.line_key.route_id
         return [line for key, line in self.lines.items() if key.route_id == route_id]
 

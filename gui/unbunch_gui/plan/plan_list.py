@@ -86,7 +86,6 @@ class PlanList(PlanPart):
         return delay if trial.is_complete(evaluation.study) else f"{delay}…"
 
     def _pinned(self) -> Contender | None:
-        """The selected plan, if it is a pinned one."""
         lines = [index.row() for index in self.table.selectionModel().selectedRows()]
         chosen = self._contenders[lines[0]] if lines and lines[0] < len(self._contenders) else None
         return chosen if chosen and chosen.look > 0 else None

@@ -56,7 +56,6 @@ def keyed_button(text: str, keys: str, on_click: Callable[[], object]) -> QPushB
 
 
 def default_button(text: str, on_click: Callable[[], object]) -> QPushButton:
-    """The button that Enter presses."""
     result = button(text, on_click, "primary", "Enter")
     result.setDefault(True)
     return result

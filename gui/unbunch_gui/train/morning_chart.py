@@ -13,7 +13,6 @@ _HISTORY_S = 600
 
 class MorningChart(TimeSpaceChart):
     def show_morning(self, drill: Drill, sketch: MorningDiagram, pins: Sequence[Pin] = ()) -> None:
-        """Every bus from end to end, with its holds."""
         self._show_line(drill, sketch)
         strokes = [Stroke(trace) for trace in sketch.traces.values()]
         self.set_content(strokes, [HoldMark(*hold) for hold in sketch.holds], pins)

@@ -91,7 +91,6 @@ class LineModel(ABC):
         return float(end_s - start_s)
 
     def edited_profile(self) -> Scenario:
-        """The profile with the user's own demand."""
         if not self.demand:
             return self.profile
         stops = (

@@ -61,7 +61,6 @@ class RunningTimes:
         self._prior_s: list[float] = [0.0, *np.cumsum(self._prior_links_s).tolist()]
 
     def observe(self, event: StopEvent) -> None:
-        """Learn from an arrival or a departure."""
         stop = event.stop_index
         if stop is None or (stop == 0 and event.kind is StopEventKind.ARRIVAL):
             return

@@ -44,16 +44,13 @@ class BusOnLine:
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether its place can't be trusted."""
         return self.position.status in _DOUBTFUL
 
     @property
     def is_laying_over(self) -> bool:
-        """Whether it has yet to start."""
         return self.position.status is BusStatus.LAYOVER
 
     def see(self, position: MatchedPosition) -> None:
-        """Take in a position."""
         self.position = position
         if not self.is_doubtful:
             self.trusted_s, self.has_been_passed = position.time_s, False
@@ -82,7 +79,6 @@ class BusOnLine:
         return start_s + (end_s - start_s) * (distance_m - start_m) / (end_m - start_m)
 
     def trace(self) -> Trace:
-        """Its path so far."""
         if self._trace is None:
             times_s, distances_m = np.array(self._times_s), np.array(self._distances_m)
             if self._gap_starts:

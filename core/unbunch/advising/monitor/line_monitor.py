@@ -72,7 +72,6 @@ class LineMonitor:
 
     @property
     def scenario(self) -> Scenario:
-        """The model in use."""
         return self.advisor.state.scenario
 
     def rebuild(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:

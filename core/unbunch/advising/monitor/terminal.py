@@ -51,7 +51,6 @@ class Terminal:
             self._started_trips_s[trip_id] = time_s
 
     def note_start(self, trip_id: str | None, time_s: float, layover_s: float) -> None:
-        """A bus has left the terminal."""
         timetable = self._route.timetable
         trip = timetable.trips.get(trip_id or "") if timetable else None
         if trip is None or trip.frequencies:

@@ -104,7 +104,6 @@ class LineAdvice:
         return bus is not None and bus.position.distance_m <= hold.distance_m + _SURELY_GONE_M
 
     def apply(self, decision: Decision) -> None:
-        """Let a decision take effect."""
         self.open.pop(decision.hold.id, None)
         self.standing.pop(decision.hold.id, None)
         self._withdrawn.get(decision.hold.run_id, set()).discard(decision.hold.id)

@@ -87,7 +87,6 @@ class Layout:
     def add_hints(
         self, fix: Fix, cells: PositionCells, table: CsvTable, context: ReadContext
     ) -> None:
-        """Keep what a row says of its route."""
         if cells.headsign:
             context.hints.headsigns.setdefault(PathKey.of(fix), cells.headsign.strip())
         stop_id = values.identifier(cells.stop) or values.identifier(cells.stop_name)

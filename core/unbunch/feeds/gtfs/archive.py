@@ -41,7 +41,6 @@ class Archive:
         return table
 
     def optional_table(self, name: str, *required_columns: str) -> CsvTable | None:
-        """None for a table that is missing or empty."""
         if name not in self.streams or not self.streams[name].head().strip():
             return None
         return self.table(name, *required_columns)

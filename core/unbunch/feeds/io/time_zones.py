@@ -15,7 +15,6 @@ _CITIES_TRIED = 25
 
 
 def find_zone(name: str) -> ZoneInfo:
-    """The zone with an IANA name, in any case."""
     listed = files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
     names = {zone.lower(): zone for zone in listed}
     key = name.strip().lower().replace(" ", "_")

@@ -118,7 +118,6 @@ class TimestampReader:
         return self._near_s
 
     def day(self, text: str) -> date | None:
-        """A date, which may be written with a time."""
         if text not in self._dates:
             moment = self.moment(values.identifier(text) or "")
             self._dates[text] = moment.date() if moment else None

@@ -16,7 +16,6 @@ Node = Any
 
 
 def looks_like_tree(head: bytes) -> bool:
-    """Whether bytes begin as JSON or XML does."""
     start = head[:400]
     # A protobuf's first bytes may read as a line feed and a bracket.
     if start[:1] == b"\n" and start[2:3] == b"\n" and start[3:4] < b"\t":

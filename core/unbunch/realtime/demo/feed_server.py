@@ -62,7 +62,6 @@ class FeedServer(ThreadingMixIn, HTTPServer):
         return gtfs_zip(self._programme.routes)
 
     def snapshot(self) -> tuple[int, bytes]:
-        """The feed now, and its time."""
         with self._lock:
             time_s = math.ceil(min(self._clock(), self._programme.end_s))
             return time_s, vehicle_positions(self._programme.fixes_at(time_s), time_s)

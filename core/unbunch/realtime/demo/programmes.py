@@ -112,7 +112,6 @@ class SimulatedProgramme(Programme):
         super().__init__([route], start_s, end_s)
 
     def obey(self, message: Mapping[str, Any]) -> None:
-        """Pass a webhook's message on to its driver."""
         run_id, stop_id = self._run_ids[message["vehicle"]], message["stop"]
         is_order = message["action"] == "hold"
         hold_s = float(message["hold_seconds"]) if is_order else 0.0

@@ -40,14 +40,12 @@ class Experiment:
 
     @property
     def dispatch_count(self) -> int:
-        """`bus_count`, or its default."""
         if self.bus_count is not None:
             return self.bus_count
         fleet = self.conditions.fleet
         return min(MOST_BUSES, max(BUS_COUNT, _TRIPS_A_BUS * fleet.size if fleet else 0))
 
     def log(self, plan: ControlPlan, mornings: range, progress: Progress = no_progress) -> CallLog:
-        """Every call of a few mornings under a plan."""
         return drive(_batch(self, mornings), plan, progress)
 
     def outcome(self, plan: ControlPlan, log: CallLog) -> "Outcome":
@@ -84,7 +82,6 @@ class Outcome:
         return len(self.measures["delay"])
 
     def mean(self, name: str) -> float:
-        """A measure's mean over the mornings."""
         return float(self.measures[name].mean())
 
     def estimate(self, name: str) -> Estimate:
@@ -103,7 +100,6 @@ class Outcome:
 def outcome_of(
     experiment: Experiment, plan: ControlPlan, mornings: range, progress: Progress = no_progress
 ) -> Outcome:
-    """Run one batch of mornings."""
     return experiment.outcome(plan, experiment.log(plan, mornings, progress))
 
 

@@ -22,7 +22,6 @@ _TASKS_A_HELPER = 2
 
 
 def core_count() -> int:
-    """The cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 

@@ -55,7 +55,6 @@ class CallLog:
         return self.loads - self.alighted + self.boarded
 
     def morning(self, index: int) -> "CallLog":
-        """A log of one morning alone."""
         arrays = {name: getattr(self, name)[index : index + 1].copy() for name in _PER_CALL}
         return CallLog(trips=self.trips, **arrays)
 
