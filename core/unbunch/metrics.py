@@ -2,7 +2,7 @@
 
 The formulas work along an axis of an array, in any unit of time, and pass over NaNs, so the
 simulator gives them many mornings at once. `stop_headways` and `regularity` apply them to a real
-line. Never pool the headways of several stops: where buses turn short, stops have different
+line. Never pool a real line's stops: where buses turn short, stops have different
 headways, and an even service would look uneven. docs/measures.md explains each for users.
 """
 

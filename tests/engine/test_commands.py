@@ -141,12 +141,12 @@ def test_a_command_sent_twice_applies_once_and_keeps_its_author():
 
 def test_going_back_undoes_a_later_exclusion_and_keeps_an_earlier_one():
     session = advised_session()
-    session.execute(Exclude("E"))
+    session.execute(Exclude("A"))
     session.advance_to(at(25))
     session.execute(Exclude("B"))
     session.execute(ChangePlan(KEY, {"max_hold_min": 2}))
     assert advice_at(session, 24)["B"].hold.hold_s == 120
-    assert session.snapshot().excluded == {"E"}
+    assert session.snapshot().excluded == {"A"}
 
 
 def test_looking_changes_nothing():
@@ -179,3 +179,17 @@ def test_going_back_replays_any_log_to_the_same_orders(sent):
     first = orders()
     session.advance_to(at(60))
     assert orders() == first
+
+
+def test_a_command_is_still_known_after_going_back():
+    session, toggle = advised_session(), ToggleControlPoint(KEY, "7")
+    session.execute(toggle)
+    session.advance_to(at(5))
+    session.execute(toggle)
+    assert setups_of(session)[KEY].plan.control_points == ("5", "7")
+
+
+@pytest.mark.parametrize("vehicle", ["", "nobody"])
+def test_a_bus_that_is_not_followed_cannot_be_excluded(vehicle):
+    with pytest.raises(InputError, match="is being followed"):
+        advised_session().execute(Exclude(vehicle))

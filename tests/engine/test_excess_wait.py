@@ -75,3 +75,9 @@ def test_a_gap_is_left_out_only_if_nothing_was_heard_during_it():
     # Where every bus is sure to be heard, the gaps are 10, 40 and 10: 1800 / 120 = 15, against 5.
     line = line_at(66, journeys, due, is_complete=True)
     assert (line.data_holes, line.regularity.excess_wait_s) == ((), pytest.approx(600))
+
+
+def test_the_figure_goes_once_its_headways_are_an_hour_old():
+    journeys = buses([0, 3, 10, 13], last_stop=2)
+    assert line_at(30, journeys).regularity.excess_wait_s > 0
+    assert line_at(85, journeys).regularity is None

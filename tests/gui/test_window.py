@@ -7,9 +7,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLabel
 
 from tests.support.console import Dispatcher, session_of, wait_until
+from tests.support.feeds import T, positions, write, write_gtfs
 from tests.support.live import Answer, agency  # noqa: F401
+from unbunch.engine.commands import ToggleControlPoint
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.realtime.route_file import settings_for
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.open_request import Request
@@ -189,3 +192,15 @@ def test_the_side_panel_that_was_left_open_opens_again(window, show):
     again = show(MainWindow(Context()))
     assert work(again).screen.side.open_page == "Map"
     again.shutdown()
+
+
+def test_changing_one_line_keeps_what_is_set_aside_on_another(window, tmp_path):
+    write_gtfs(tmp_path)
+    rows = (("A", T + 60 * step, "r9", "t1", 300 * step) for step in range(9))
+    write(tmp_path / "day.csv", positions(*rows))
+    other = '[[lines]]\nroute = "r9"\ndirection = 1\nplan = { control_points = ["closed"] }'
+    path = write(tmp_path / "ours.toml", f'source = "day.csv"\ngtfs = "gtfs.zip"\n{other}')
+    source = SourceSpec(str(path))
+    work(window, source).screen.model.send(ToggleControlPoint(("r9", "0"), "n1"))
+    wait_until(lambda: ("r9", "0") in settings_for(source).setups())
+    assert settings_for(source).setups()["r9", "1"].plan.control_points == ("closed",)

@@ -38,7 +38,7 @@ def worked(agency):
         desk.session.execute(Override(agency.advice(desk).hold.id, 180, REASON))
         midway = agency.play(desk)
         desk.session.execute(Dismiss(agency.advice(desk).hold.id))
-        desk.session.execute(Exclude("nobody"))
+        desk.session.execute(Exclude(desk.session.snapshot().lines[0].buses[0].vehicle))
         return Worked(desk.session.recorder.journal.path, midway, agency.play(desk, 50))
 
 

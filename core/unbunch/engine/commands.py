@@ -140,7 +140,7 @@ class SetRelief(_Command):
 
 @dataclass(frozen=True)
 class Exclude(_Command):
-    """Leave a bus out of the headways and the advice, or put it back."""
+    """Leave a bus out of the headway bars and the advice, or put it back."""
 
     vehicle: str
     is_excluded: bool = True

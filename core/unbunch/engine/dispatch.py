@@ -64,12 +64,13 @@ class DispatchEngine:
         self.listener = EngineListener()
         self.log: list[LogEntry] = []
         """The entries that have been applied, in order."""
+        self.by_command: dict[str, LogEntry] = {}
+        """What each command came to, by its id. It outlives a rewind and a restart."""
         self.served: dict[str, ServedHold] = {}
         self.automatic = AutomaticMode()
         self.is_over = False
         """Once it is, only settings can be changed."""
         self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
-        self._by_command: dict[str, LogEntry] = {}
         self._decisions: tuple[Decision, ...] = ()
         self._setups = dict(setups)
         self._default_setup = LineSetup(default_plan, proposes=True)
@@ -105,7 +106,7 @@ class DispatchEngine:
 
     def execute(self, command: Command) -> LogEntry:
         """Carry out a command, once. If it raises `InputError`, nothing has changed."""
-        return self._by_command.get(command.id) or self._commit(check(command, self._view()))
+        return self.by_command.get(command.id) or self._commit(check(command, self._view()))
 
     def open_advice(self) -> list[Recommendation]:
         """The advice that awaits a decision, line by line in route order."""
@@ -132,6 +133,7 @@ class DispatchEngine:
             lost_settings=lost,
             alerts=self.automatic.alerts,
             automatic_limit_s=self.automatic.limit_s,
+            is_over=self.is_over,
         )
 
     def _view(self) -> EngineView:
@@ -150,7 +152,7 @@ class DispatchEngine:
         """Let an entry take effect, and return the lines whose advice it has outdated."""
         self.log.append(entry)
         if entry.command_id:
-            self._by_command[entry.command_id] = entry
+            self.by_command[entry.command_id] = entry
         match entry:
             case Decision():
                 return self._apply_decision(entry)

@@ -29,8 +29,8 @@ def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
         target_headway_s=monitor.target_headway_s,
         buses=tuple(_bus_snapshots(line)),
         past=(*monitor.finished, *(bus.trace() for bus in monitor.buses.values())),
-        regularity=monitor.headways.regularity(),
-        data_holes=monitor.headways.holes,
+        regularity=monitor.headways.regularity(now_s),
+        data_holes=monitor.headways.holes(now_s),
         notices=tuple(_notices(line, now_s)),
     )
 

@@ -124,13 +124,15 @@ def _new_session(
     start_s, log, clock = poller.polls[0].received_s, [], poller.clock
     if earlier:
         start_s, saved = earlier.heading.start_s, earlier.setups() | dict(saved)
-        log = [entry for entry in earlier.log() if not isinstance(entry, SetupChange)]
+        log = earlier.log()
         clock.resume(earlier.last_s, earlier.written_wall_s)
     source = LiveSource(routes, settings.direction, clock)
     name = settings.name or shift_name([route.name for route in routes])
     info = SourceInfo(name, SourceKind.LIVE, routes[0].timezone, start_s, None, clock.now_s())
     setups = options.setups(source.lines, saved)
-    engine = DispatchEngine(source, info, setups, options.default_plan(), log)
+    deeds = (entry for entry in log if not isinstance(entry, SetupChange))
+    engine = DispatchEngine(source, info, setups, options.default_plan(), deeds)
+    engine.by_command = {entry.command_id: entry for entry in log if entry.command_id}
     session = LiveSession(engine, source, poller)
     if poller.interval_s > settings.poll_interval_s:
         session.remind(

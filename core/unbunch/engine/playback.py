@@ -112,7 +112,9 @@ class Playback:
         own = [entry for entry in self.engine.log if id(entry) not in past]
         self._setups |= {entry.line: entry.setup for entry in own if isinstance(entry, SetupChange)}
         deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch))
+        by_command = self.engine.by_command
         self._restart([entry for entry in deeds if entry.time_s <= time_s])
+        self.engine.by_command = by_command
 
     def _restart(self, own: Sequence[LogEntry]) -> None:
         log = sorted([*(self._history or ()), *own], key=lambda entry: entry.time_s)

@@ -93,7 +93,7 @@ class Snapshot:
     served: Mapping[str, ServedHold]
     """By hold id."""
     excluded: frozenset[str]
-    """The vehicles that are left out of the headways and the advice."""
+    """The vehicles that are left out of the headway bars and the advice."""
     newest_data_s: float | None
     quality: Quality
     lost_settings: tuple[str, ...]
@@ -104,6 +104,8 @@ class Snapshot:
     """By decision number: how its message to the webhook is faring."""
     automatic_limit_s: float | None = None
     """The longest hold that automatic mode issues; None while it is off."""
+    is_over: bool = False
+    """Whether the shift has ended, so that its decisions can't be changed."""
 
     @property
     def timezone(self) -> ZoneInfo:

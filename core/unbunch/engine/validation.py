@@ -55,6 +55,9 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
         setup = line.settle(_changed_setup(command, line), now.time_s)
         return SetupChange(now.time_s, line.monitor.line.key, setup)
     if isinstance(command, commands.Exclude):
+        buses = (bus for line in now.lines.values() for bus in line.monitor.buses.values())
+        if command.is_excluded and all(bus.position.vehicle != command.vehicle for bus in buses):
+            raise InputError(f"No bus {command.vehicle!r} is being followed.")
         return ControlSwitch(now.time_s, command.vehicle, in_control=not command.is_excluded)
     if isinstance(command, commands.SetAutomatic) and command.limit_s is None:
         return AutomaticSwitch(now.time_s, None, "dispatcher")

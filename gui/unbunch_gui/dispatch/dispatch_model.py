@@ -25,7 +25,7 @@ class DispatchModel(QObject):
     highlight_changed = Signal()
     bus_selected = Signal(object)
     decided = Signal(object)
-    setups_changed = Signal()
+    setup_changed = Signal(object)
     change_refused = Signal()
     override_requested = Signal(object)
 
@@ -148,7 +148,7 @@ class DispatchModel(QObject):
         if isinstance(entry, Decision):
             self.decided.emit(entry)
         elif isinstance(entry, SetupChange):
-            self.setups_changed.emit()
+            self.setup_changed.emit(entry)
 
     def _show(self, snapshot: Snapshot) -> None:
         self.snapshot = (

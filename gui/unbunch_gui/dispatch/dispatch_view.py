@@ -7,10 +7,12 @@ from functools import partial
 from PySide6.QtCore import QByteArray, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
 
+from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.commands import ChangePlan, SetScenario
 from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import SetupChange
 from unbunch.realtime.route_file import save_setups, share_a_desk
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -39,6 +41,7 @@ class DispatchView(View):
         super().__init__(context)
         self.dispatch_screen = DispatchScreen(context)
         self._opened: Opened | None = None
+        self._changed: dict[LineKey, LineSetup] = {}
         self._opener, self._saver = context.job_runner(), context.job_runner()
         self.menu = SourceMenu(self, self.dispatch_screen.model, self.open_source, self._source)
         self.progress = JobProgress(self._opener)
@@ -94,7 +97,7 @@ class DispatchView(View):
     def _wire(self, context: Context) -> None:
         self.progress.cancel_button.clicked.connect(self._give_up)
         self.dispatch_screen.updated.connect(self._on_snapshot)
-        self.dispatch_screen.model.setups_changed.connect(self._keep_setups)
+        self.dispatch_screen.model.setup_changed.connect(self._keep_setup)
         self._timer.timeout.connect(self._keep_bookmark)
         context.plan_sent.connect(self._take_plan)
 
@@ -114,7 +117,7 @@ class DispatchView(View):
                 f"{earlier.source.name} is no longer watched. File > Open route resumes it.",
                 Tone.WARNING,
             )
-        self._opened, self.context.dispatch = opened, None
+        self._opened, self._changed, self.context.dispatch = opened, {}, None
         worker = EngineWorker(opened.session, opened.at_s)
         self.dispatch_screen.open(worker, request.is_on_duty)
         self._timer.start()
@@ -162,8 +165,10 @@ class DispatchView(View):
         for choice in self._choices:
             choice.show()
 
-    def _keep_setups(self) -> None:
-        source, setups = self._source(), self.dispatch_screen.model.setups
+    def _keep_setup(self, change: SetupChange) -> None:
+        """Only changed lines are saved: the others may have settings that are set aside."""
+        self._changed[change.line] = change.setup
+        source, setups = self._source(), dict(self._changed)
         self._saver.start(lambda _: save_setups(source, setups), lambda _: None)
         self._keep_bookmark()
 
@@ -171,7 +176,7 @@ class DispatchView(View):
         model, opened = self.dispatch_screen.model, self._opened
         if opened and model.snapshot:
             kind = model.snapshot.source.kind
-            setups = {} if opened.keeps_own_setups else model.setups
+            setups = {} if opened.keeps_own_setups else model.setups | opened.saved | self._changed
             if kind is SourceKind.SIMULATION:  # It brings its own scenario.
                 setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
             lines = tuple(BookmarkedLine(*key, setup) for key, setup in setups.items())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import time
 from typing import Any, NamedTuple
 
+from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.open import Session, open_session
 from unbunch.engine.setups import ControlOptions
 from unbunch.feeds.recording import SourceSpec
@@ -39,16 +40,19 @@ class Opened(NamedTuple):
     """How to open it again."""
     keeps_own_setups: bool
     """Whether a route file or journal remembers its control points, and not the bookmark."""
+    saved: dict[LineKey, LineSetup]
+    """The bookmark's setups, with any settings that no longer fit."""
 
 
 def open_request(request: Request, progress: Progress) -> Opened:
     source, is_on_duty, left = request.source, request.is_on_duty, request.bookmark or Bookmark()
     lines = () if request.plan_changes else left.lines
+    saved = {LineKey(line.route_id, line.direction_id): line.setup for line in lines}
     session = open_session(
         source or peak_replay(request.scenario),
         ControlOptions(request.plan_changes, request.scenario if source else None),
         progress,
-        saved={LineKey(line.route_id, line.direction_id): line.setup for line in lines},
+        saved=saved,
         is_on_duty=is_on_duty,
     )
     with ExitStack() as on_failure:
@@ -59,4 +63,5 @@ def open_request(request: Request, progress: Progress) -> Opened:
             source = rememberable(source)
         on_failure.pop_all()
     keeps_own = session.info.end_s is None or bool(source and is_route_file(source.location))
-    return Opened(session, at_s, Bookmark(source, None if source else request.scenario), keeps_own)
+    bookmark = Bookmark(source, None if source else request.scenario)
+    return Opened(session, at_s, bookmark, keeps_own, saved)

@@ -185,7 +185,7 @@ class DispatchScreen(QWidget):
         lost = len(earlier.decisions) - len(snapshot.decisions)
         if snapshot.time_s < earlier.time_s:
             lost += len(earlier.excluded ^ snapshot.excluded)
-        if lost > 0:
+        if lost > 0 and not snapshot.is_over:
             context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
             known = {advice.hold.id for advice in earlier.recommendations}

@@ -40,12 +40,12 @@ def test_every_policy_gives_the_holds_of_the_consoles_advisor(policy):
 
 @pytest.mark.parametrize("policy", ["p0", "joint"])
 @pytest.mark.parametrize("street", STREETS)
-def test_the_console_agrees_on_every_kind_of_street(street, policy):
+def test_the_advisor_agrees_on_every_kind_of_street(street, policy):
     experiment = Experiment(PAPER, STREETS[street], bus_count=12)
     assert_console_agrees(experiment, uncapped(2, 7, 9, 12, policy=policy, m=2, n=4))
 
 
-def test_the_console_agrees_where_connections_move_holds():
+def test_the_advisor_agrees_where_connections_move_holds():
     stops = list(PAPER.stops)
     stops[2] = replace(stops[2], connections=(Connection("07:00", 25, every_min=12),))
     stops[9] = replace(stops[9], connections=(Connection("07:00", 25, "departs", 15),))
@@ -61,7 +61,7 @@ def test_the_console_agrees_where_connections_move_holds():
     headway=st.floats(2, 20),
     overtaking=st.booleans(),
 )
-def test_the_console_agrees_on_any_route(stop_count, points, horizon, headway, overtaking):
+def test_the_advisor_agrees_on_any_route(stop_count, points, horizon, headway, overtaking):
     route = even_route(stop_count, variance=2, beta=0.1, headway=headway, headway_spread=1.5)
     points = [point for point in points if point <= stop_count]
     experiment = Experiment(route, Conditions(overtaking=overtaking), bus_count=7)

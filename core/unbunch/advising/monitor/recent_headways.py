@@ -54,10 +54,9 @@ class RecentHeadways:
         self._holes = [*(each for each in self._holes if each[1] > hole[1] - _KEPT_S), hole]
         self._measured.clear()
 
-    @property
-    def holes(self) -> tuple[Hole, ...]:
+    def holes(self, now_s: float) -> tuple[Hole, ...]:
         """The holes in the data that fall in the hour of `regularity`."""
-        return tuple(hole for hole in self._holes if hole[1] > self._newest_s - _SCORED_S)
+        return tuple(hole for hole in self._holes if hole[1] > now_s - _SCORED_S)
 
     @property
     def mean_headway_s(self) -> float | None:
@@ -65,8 +64,8 @@ class RecentHeadways:
         has_enough = len(self._pooled_s) >= _FEWEST_HEADWAYS
         return (fmean(self._pooled_s) or None) if has_enough else None
 
-    def regularity(self) -> Regularity | None:
-        """The figures for the hour up to the latest departure; None with too few headways."""
+    def regularity(self, now_s: float) -> Regularity | None:
+        """The figures for the hour up to now; None with too few headways."""
         if self._newest_s > self._timetable_until_s:
             self._timetable_until_s = self._newest_s + _KEPT_S
             span_s = self._newest_s - _KEPT_S, self._timetable_until_s + _SCORED_S
@@ -76,7 +75,7 @@ class RecentHeadways:
                 given = self._timetable_s.get(stop_id, ()), self._target_s, self._holes
                 self._measured[stop_id] = metrics.stop_headways(times_s, *given)
         figures = metrics.regularity(
-            [gap for gap in self._measured[stop_id] if gap.departure_s > self._newest_s - _SCORED_S]
+            [gap for gap in self._measured[stop_id] if gap.departure_s > now_s - _SCORED_S]
             for stop_id in self._departures_s
         )
         return figures if figures and figures.headway_count >= _FEWEST_HEADWAYS else None

@@ -80,7 +80,7 @@ class HoldEditor(QFrame):
         self.hide()
         model.opened.connect(self.finish)
         model.decided.connect(self._finish_if_sent)
-        model.setups_changed.connect(self._finish_if_sent)
+        model.setup_changed.connect(self._finish_if_sent)
 
     def edit_hold(self, hold: Hold) -> None:
         self._subject = hold
