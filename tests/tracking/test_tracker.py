@@ -24,6 +24,7 @@ from tests.support.tracking import (
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.route.reports import Fix, known_at_s
+from unbunch.tracking.journeys import play_through
 from unbunch.tracking.observations import BusStatus, MatchedPosition, StopEvent, TripEnd
 from unbunch.tracking.recording_source import RecordingSource
 from unbunch.tracking.tracker import Tracker
@@ -251,8 +252,9 @@ def test_a_route_can_gain_patterns_while_its_buses_run():
 
 def test_one_direction_can_be_shown_alone():
     recording = Recording("toy", (street(),), round_trip())
-    seen = RecordingSource(recording, "1").observe_until(T + 9000)
-    assert {each.line.direction_id for each in seen} == {"1"}
+    source = RecordingSource(recording, "1")
+    assert {each.line.direction_id for each in play_through(source, recording)} == {"1"}
+    assert [line.key.direction_id for line in source.facts.hidden_lines()] == ["0"]
     with pytest.raises(InputError, match=r"no direction 'up'.*0 \(East\), 1 \(West\)"):
         RecordingSource(recording, "up")
 

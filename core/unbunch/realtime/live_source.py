@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.poller import Poll
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.tracking.observations import Observation
-from unbunch.tracking.source import SourceFacts
 from unbunch.tracking.tracker import Tracker
 
 _MOST_NOTES = 20
@@ -18,11 +18,11 @@ class LiveSource:
     """Tracks the buses of the polls in a queue, and tells `on_poll` of each."""
 
     def __init__(self, routes: Sequence[Route], direction_id: str | None, clock: FeedClock) -> None:
-        self.facts = SourceFacts(is_current=lambda: clock.is_believed)
         self.polls: deque[Poll] = deque()
         self.on_poll: Callable[[Poll, Sequence[Line], list[Observation]], None] = lambda *_: None
         self._tracker = Tracker(routes, direction_id)
         self._quality = Quality()
+        self.facts = replace(self._tracker.facts, is_current=lambda: clock.is_believed)
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -53,5 +53,6 @@ class LiveSource:
         for route in poll.routes:
             self._tracker.set_route(route)
         observations = self._tracker.observe(poll.fixes, poll.received_s)
-        self.on_poll(poll, self.lines, observations)
+        shown = {line.key for line in self.lines}
+        self.on_poll(poll, self.lines, [each for each in observations if each.line in shown])
         return observations

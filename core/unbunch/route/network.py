@@ -19,6 +19,8 @@ class RouteStop:
     is_time_point: bool = False
     latitude: float | None = None
     longitude: float | None = None
+    picks_up: bool = True
+    drops_off: bool = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,6 +33,12 @@ class Fix:
     in_service: bool = True
     received_s: float | None = None
     """The time of the poll or snapshot that brought it; None where that is `time_s`."""
+    block_id: str | None = None
+    destination: str | None = None
+    trip_start_s: float | None = None
+    """When its trip is timetabled to start, in seconds from the start of its service day."""
+    operator: str | None = None
+    """Tells apart the buses of two operators that use the same fleet numbers."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +59,20 @@ class StopReport:
     """Before alighting on an arrival, after boarding on a departure."""
     boardings: float | None = None
     alightings: float | None = None
+    block_id: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cancellation:
+    """The agency's word, at `time_s`, that a trip will not run, or that it will after all."""
+
+    time_s: float
+    route_id: str | None
+    trip_id: str
+    service_date: date | None = None
+    trip_start_s: float | None = None
+    """As a fix's. It tells apart the departures of a trip that runs on a frequency."""
+    is_cancelled: bool = True
 
 
 Report = Fix | StopReport

@@ -72,9 +72,9 @@ def journeys_in(observations: Iterable[Observation]) -> list[Journey]:
 def play_through(
     source: RecordingSource, recording: Recording, progress: Progress = no_progress
 ) -> Iterable[Observation]:
-    """All of a recording's observations, reporting progress on the way."""
-    count = len(recording.reports)
+    """All of a recording's observations on the lines that are shown, reporting progress."""
+    count, shown = len(recording.reports), {line.key for line in source.lines}
     for done in range(0, count, _REPORTS_A_STEP):
         progress(done / count, "Following the buses")
         last = recording.reports[min(done + _REPORTS_A_STEP, count) - 1]
-        yield from source.observe_until(known_at_s(last))
+        yield from (each for each in source.observe_until(known_at_s(last)) if each.line in shown)

@@ -12,7 +12,7 @@ from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import known_at_s
 from unbunch.tracking.observations import Observation
-from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceFacts, SourceInfo, SourceKind
+from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceInfo, SourceKind
 from unbunch.tracking.tracker import Tracker
 
 _BUSY_SHARE = 0.6
@@ -24,10 +24,10 @@ class RecordingSource:
     """A `Source` on a recording: one direction of its routes, or with None, all of them."""
 
     def __init__(self, recording: Recording, direction_id: str | None = None) -> None:
-        self.facts = SourceFacts()
         self._recording = recording
         self._tracker = Tracker(recording.routes, direction_id)
         self._played = 0
+        self.facts = self._tracker.facts
 
     @property
     def routes(self) -> Sequence[Route]:

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
+from unbunch.route.reports import Cancellation
 from unbunch.route.scenario import Scenario
 from unbunch.tracking.observations import Observation
 
@@ -56,6 +57,12 @@ class SourceFacts:
     """Every bus is heard from the start, and every stop event as it happens."""
     is_current: Callable[[], bool] = lambda: True
     """False while the data may be an old reply served again. No new advice is given then."""
+    doubt: Callable[[], str | None] = lambda: None
+    """Why buses may be missing from the data just now, as a sentence. No advice stands then."""
+    cancellations: Callable[[], Sequence[Cancellation]] = tuple
+    """Every one that is known so far, oldest first. It only ever grows."""
+    hidden_lines: Callable[[], Sequence[Line]] = tuple
+    """Lines that are observed only because their buses turn round onto those that are shown."""
     exact_scenario: Scenario | None = None
     """The running times and demand that the buses really have, so that none need be learnt."""
     turnarounds: Callable[[], Sequence[InboundBus]] | None = None

@@ -23,6 +23,7 @@ from unbunch.tracking.fix_checks import (
 from unbunch.tracking.fix_tracker import FixTracker
 from unbunch.tracking.observations import Observation
 from unbunch.tracking.route_paths import RoutePaths
+from unbunch.tracking.source import SourceFacts
 from unbunch.tracking.stop_report_tracker import StopReportTracker
 from unbunch.tracking.trip_ends import ShortTurns
 
@@ -43,7 +44,7 @@ class Tracker:
     """Follows every bus of some routes, for a replay and a live feed alike.
 
     What it gives depends only on the reports so far, and not on how they are split into calls.
-    With a `direction_id`, the other directions are followed but not shown.
+    With a `direction_id`, the other directions are observed too, but are not among `lines`.
     """
 
     def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
@@ -59,6 +60,8 @@ class Tracker:
         """What tracking has dropped or repaired so far."""
         self._out: list[Observation] = []
         self.lines: Sequence[Line] = ()
+        self._hidden_lines: Sequence[Line] = ()
+        self.facts = SourceFacts(hidden_lines=lambda: self._hidden_lines)
         for route in routes:
             self.set_route(route)
         every_line = [line for paths in self._paths.values() for line in paths.lines]
@@ -83,8 +86,9 @@ class Tracker:
         else:
             self._paths[route.id] = RoutePaths(route)
         self._areas[route.id] = Area(self._paths[route.id].lines)
-        every_line = (line for paths in self._paths.values() for line in paths.lines)
+        every_line = [line for paths in self._paths.values() for line in paths.lines]
         self.lines = tuple(filter(self._is_shown, every_line))
+        self._hidden_lines = tuple(line for line in every_line if not self._is_shown(line))
 
     def observe(self, reports: Iterable[Report], now_s: float) -> list[Observation]:
         """Take in the reports that have come by `now_s`, in that order, and let time pass.
@@ -98,10 +102,7 @@ class Tracker:
         self._check_silences(now_s)
         observations = self._out.copy()
         self._out.clear()
-        if self._direction_id is None:
-            return observations
-        shown = {line.key for line in self.lines}
-        return [observation for observation in observations if observation.line in shown]
+        return observations
 
     def _is_shown(self, line: Line) -> bool:
         names = (line.key.direction_id, direction_of(line), line.name)
