@@ -92,3 +92,44 @@ def test_tides_pings_take_route_and_direction_from_that_days_trip(tmp_path):
         ("r9", "1", True),
         ("r9", "1", False),
     ]
+
+
+@pytest.mark.parametrize(
+    ("layout", "names", "start", "operator"),
+    [
+        ("plain", "block_id,trip_headsign,start_time,agency_id", "15:10:00", "Toy"),
+        ("dotted", "block,headsign,vehicle.trip.start_time,agency", "15:10:00", "Toy"),
+        ("bustime", "tablockid,des,stst,rtpidatafeed", "54600", "Toy"),
+        ("cta archive", "tablockid,destination,zone,other", "", None),
+        (
+            "siri",
+            "BlockRef,DestinationName,OriginAimedDepartureTime,OperatorRef",
+            "2026-05-28T20:10:00Z",
+            "Toy",
+        ),
+    ],
+)
+def test_a_fix_has_its_block_destination_start_and_operator(
+    tmp_path, layout, names, start, operator
+):
+    write_gtfs(tmp_path)
+    header, row = LAYOUTS[layout]
+    text = table(f"{header},{names}", f"{row},9 -654,North End,{start},Toy")
+    (fix,) = opened(write(tmp_path / "data", text)).reports
+    assert (fix.block_id, fix.destination, fix.operator) == ("9 -654", "North End", operator)
+    assert fix.trip_start_s == (54600 if start else None)
+
+
+def test_tides_pings_and_visits_take_their_block_from_their_trip(tmp_path):
+    write_gtfs(tmp_path)
+    header = "service_date,trip_id_performed,route_id,block_id,schedule_trip_start,operator_id"
+    write(tmp_path / "trips.csv", table(header, "2026-05-27,p1,r9,b7,2026-05-28T01:10:00,Ann"))
+    header = "service_date,event_timestamp,trip_id_performed,vehicle_id,latitude,longitude"
+    pings = write(tmp_path / "pings.csv", table(header, f"2026-05-27,{T},p1,A,{PLACE}"))
+    (fix,) = opened(pings).reports
+    assert (fix.block_id, fix.trip_start_s, fix.operator) == ("b7", 90600, None)
+    header = "service_date,trip_id_performed,stop_id,actual_departure_time"
+    (report,) = opened(
+        write(tmp_path / "visits.csv", table(header, f"2026-05-27,p1,n1,{T}"))
+    ).reports
+    assert report.block_id == "b7"

@@ -14,6 +14,7 @@ _LAYOUT = Layout(
         "trip": ("trip_id",),
         "pattern": ("pattern_id",),
         "headsign": ("destination",),
+        "block": ("tablockid",),
         "bearing": ("bearing",),
     },
     marks=("pattern_id", "dist_along_route"),

@@ -113,13 +113,17 @@ LAYOUT = Layout(
         "trip": ("trip_id",),
         "pattern": ("pattern_id", "shape_id"),
         "direction": ("direction_id",),
-        "headsign": ("trip_headsign", "headsign"),
+        "headsign": ("trip_headsign", "headsign", "destination"),
         "service_date": ("start_date", "service_date"),
         "bearing": ("bearing", "heading"),
         "speed": ("speed",),
         "stop": ("stop_id",),
         "stop_status": ("current_status",),
         "load": ("passenger_count", "load"),
+        "block": ("block_id", "block"),
+        "trip_start": ("trip_start_time", "start_time"),
+        # In North America an "operator" is a driver.
+        "operator": ("agency_id", "agency"),
     }
 )
 

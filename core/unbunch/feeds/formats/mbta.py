@@ -20,6 +20,7 @@ _COLUMNS = (
     ("stop_id", "stop"),
     ("time_point_id", "timepoint", "stop_name"),
     ("time_point_order", "stop_sequence"),
+    ("block_id",),
     ("point_type",),
     ("scheduled",),
     ("actual",),
@@ -44,7 +45,7 @@ def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
     times = _Times(table, context)
     for row in table.cells(places, context.route_filter(places[0]), context.progress):
         route_id, day_text, direction, trip_id, stop_id, name = map(values.identifier, row[:6])
-        order, point_type, scheduled, actual = row[6:]
+        order, block, point_type, scheduled, actual = row[6:]
         day = context.clock.day(day_text or "")
         if not (day and trip_id and stop_id):
             context.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
@@ -62,7 +63,16 @@ def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
         is_last = point_type.strip().lower() == "endpoint"
         kind = StopEventKind.ARRIVAL if is_last else StopEventKind.DEPARTURE
         yield StopReport(
-            time_s, trip_id, stop_id, kind, path.route_id, trip_id, None, path.direction_id, day
+            time_s,
+            trip_id,
+            stop_id,
+            kind,
+            path.route_id,
+            trip_id,
+            None,
+            path.direction_id,
+            day,
+            block_id=values.identifier(block),
         )
 
 

@@ -42,6 +42,9 @@ class PositionCells(NamedTuple):
     stop_status: str
     status: str
     scheduled_trip: str
+    block: str
+    trip_start: str
+    operator: str
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,7 @@ class Layout:
         if not (vehicle and time_s) or (latitude is distance_m is None and not cells.stop_distance):
             context.drop_fix(vehicle, blame_time=not time_s)
             return None
+        service_date = clock.day(cells.service_date)
         return Fix(
             time_s,
             vehicle,
@@ -133,11 +137,15 @@ class Layout:
             direction_id=identifier(cells.direction),
             distance_m=distance_m,
             label=label if label != vehicle else None,
-            service_date=clock.day(cells.service_date),
+            service_date=service_date,
             bearing_deg=number(cells.bearing),
             speed_m_per_s=number(cells.speed, self.m_per_s_per_unit),
             load=number(cells.load),
             received_s=received_s,
+            block_id=values.trip_identifier(cells.block),
+            destination=identifier(cells.headsign),
+            trip_start_s=clock.into_service_day_s(cells.trip_start, service_date),
+            operator=identifier(cells.operator),
         )
 
 

@@ -56,6 +56,9 @@ _LAYOUT = Layout(
             "next_scheduled_stop_distance",
             "dist_from_stop",
         ),
+        "block": ("BlockRef", "block_id"),
+        "trip_start": ("OriginAimedDepartureTime",),
+        "operator": ("OperatorRef",),
         "status": ("ProgressStatus", "inferred_phase"),
     }
 )

@@ -19,6 +19,8 @@ _TRIP_COLUMNS = (
     "direction_id",
     "pattern_id",
     "shape_id",
+    "block_id",
+    "schedule_trip_start",
 )
 
 _LOCATIONS = Layout(
@@ -38,6 +40,8 @@ _LOCATIONS = Layout(
         "stop": ("stop_id",),
         "stop_status": ("current_status",),
         "status": ("trip_type",),
+        "block": ("block_id",),
+        "headsign": ("trip_headsign", "headsign"),
     }
 )
 
@@ -50,6 +54,8 @@ class PerformedTrip(NamedTuple):
     route_id: str | None = None
     direction_id: str | None = None
     pattern_id: str | None = None
+    block_id: str | None = None
+    scheduled_start: str | None = None
     in_service: bool = True
 
 
@@ -74,8 +80,10 @@ class _PerformedTrips:
         for table in context.trip_tables:
             rows = table.select("service_date", "trip_id_performed", "trip_type", *_TRIP_COLUMNS)
             for day, performed, trip_type, *cells in rows:
-                scheduled, vehicle, route, direction, pattern, shape = map(values.identifier, cells)
-                ids = scheduled, vehicle, route, direction, pattern or shape
+                scheduled, vehicle, route, direction, pattern, shape, block, start = map(
+                    values.identifier, cells
+                )
+                ids = scheduled, vehicle, route, direction, pattern or shape, block, start
                 trip = PerformedTrip(*ids, _is_in_service(trip_type))
                 self._trips[context.clock.day(day), values.identifier(performed)] = trip
                 self._trips.setdefault((None, values.identifier(performed)), trip)
@@ -108,12 +116,16 @@ def _read_locations(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
             trip_id=values.identifier(cells.scheduled_trip) or trip.scheduled_id or fix.trip_id,
             pattern_id=fix.pattern_id or trip.pattern_id,
             direction_id=fix.direction_id or trip.direction_id,
+            block_id=fix.block_id or trip.block_id,
+            trip_start_s=context.clock.into_service_day_s(
+                trip.scheduled_start or "", fix.service_date
+            ),
             in_service=trip.in_service and _is_in_service(cells.status),
         )
 
 
 class VisitCells(NamedTuple):
-    """One row's text. The last three are not TIDES's, but are often joined to it."""
+    """One row's text. The last four are not TIDES's, but are often joined to it."""
 
     service_date: str
     trip_id_performed: str
@@ -136,6 +148,7 @@ class VisitCells(NamedTuple):
     trip_id_scheduled: str
     route_id: str
     direction_id: str
+    block_id: str
 
 
 def _is_visit_table(table: CsvTable) -> bool:
@@ -182,6 +195,7 @@ def read_visit(
         load=table.number(cells.departure_load),
         boardings=_both_doors(table, cells.boarding_1, cells.boarding_2),
         alightings=_both_doors(table, cells.alighting_1, cells.alighting_2),
+        block_id=identifier(cells.block_id) or trip.block_id,
     )
     _add_visit(report, cells, table, context)
     if not report.time_s:

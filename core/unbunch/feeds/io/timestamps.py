@@ -12,6 +12,7 @@ from unbunch.feeds.io import values
 from unbunch.feeds.io.time_zones import guess_zone, zone_name, zone_with_offset
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.quality import Quality
+from unbunch.route.timetable import service_day_start_s
 
 _EARLIEST_S = 1e8  # 1973
 _LATEST_S = 1e10  # 2286
@@ -20,6 +21,10 @@ _SPREADSHEET_DAYS = (25_000, 80_000)
 _DATE_AND_TIME = re.compile(
     r"(?P<date>.+?)(?:[T\s,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?P<zone>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?)?",
+    re.IGNORECASE,
+)
+_TIME_OF_DAY = re.compile(
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[AP])\.?M\.?)?",
     re.IGNORECASE,
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)")
@@ -105,6 +110,19 @@ class TimestampReader:
             self._offset_example = moment
         return moment.timestamp()
 
+    def into_service_day_s(self, text: str, day: date | None) -> float | None:
+        """Seconds from the start of a service day: from `25:10:00`, `90600` or a whole time."""
+        if not text:
+            return None
+        if parts := _TIME_OF_DAY.fullmatch(text.strip()):
+            return _since_midnight(parts).total_seconds()
+        if (count := values.number(text)) is not None and 0 <= count < 2 * DAY_S:
+            return count
+        if (time_s := self.time_s(text)) is None:
+            return None
+        day = day or datetime.fromtimestamp(time_s, self.zone()).date()
+        return time_s - service_day_start_s(day, self.zone())
+
     def local_s(self, moment: datetime) -> float:
         """A time on the agency's clock. In the repeated autumn hour, the one nearer the last."""
         if not self.can_tell_zone:
@@ -163,13 +181,17 @@ class TimestampReader:
         return bool(self._is_day_first)
 
 
-def _at_time(day: datetime, parts: re.Match[str]) -> datetime | None:
+def _since_midnight(parts: re.Match[str]) -> timedelta:
     hour = int(parts["hour"] or 0)
     if parts["half"]:
         hour = hour % 12 + (12 if parts["half"] in "Pp" else 0)
     seconds = float((parts["second"] or "0").replace(",", "."))
+    return timedelta(hours=hour, minutes=int(parts["minute"] or 0), seconds=seconds)
+
+
+def _at_time(day: datetime, parts: re.Match[str]) -> datetime | None:
     try:
-        moment = day + timedelta(hours=hour, minutes=int(parts["minute"] or 0), seconds=seconds)
+        moment = day + _since_midnight(parts)
         if parts["offset"]:
             return datetime.fromisoformat(moment.isoformat() + parts["offset"])
     except (OverflowError, ValueError):
