@@ -60,6 +60,8 @@ def start_live(
             earlier.close()
             earlier = None
         session = _new_session(settings, routes, poller, earlier, options, saved)
+        for note in connection.notes:
+            session.remind(note)
         if lock:
             info = session.info
             journal = earlier or on_failure.enter_context(_new_journal(folder, info, settings))

@@ -102,7 +102,10 @@ def read_recording(source: SourceSpec | RouteFile, progress: Progress = no_progr
             return journal.recording(progress, settings.routes)
     from unbunch.feeds.load import open_recording
 
-    return open_recording(settings.recording_spec(progress), progress)
+    spec, notes = settings.recording_spec(progress)
+    recording = open_recording(spec, progress)
+    recording.quality.notes += notes
+    return recording
 
 
 def _play(replay: Replay, options: ControlOptions, saved: Mapping[LineKey, LineSetup]) -> Playback:

@@ -16,10 +16,11 @@ from unbunch.realtime.bustime_reader import BusTimeReader
 from unbunch.realtime.feed_connection import FeedConnection
 from unbunch.realtime.keys import (
     FEED_KEY_VARIABLE,
+    GTFS_KEY_VARIABLE,
     WEBHOOK_KEY_VARIABLE,
-    endpoint_at,
     is_url,
     keep_key,
+    timetable_at,
 )
 from unbunch.realtime.route_file import ROUTE_FORMAT, RouteFile
 
@@ -37,7 +38,8 @@ class ProbeResult:
 def probe_source(settings: RouteFile, progress: Progress) -> ProbeResult:
     """Raises `InputError`; for a CSV that must be explained, `UnknownColumnsError`."""
     if not settings.is_live:
-        choices = list_routes(settings.recording_spec(progress), progress)
+        spec, _ = settings.recording_spec(progress)
+        choices = list_routes(spec, progress)
         return ProbeResult(
             f"{Path(settings.source).name} is a recording that can be read.", choices
         )
@@ -67,7 +69,7 @@ def save_route(settings: RouteFile, path: Path) -> list[str]:
     Returns the environment variables that must hold the keys that no keyring would take.
     """
     feed = settings.feed_endpoint() if settings.is_live else None
-    gtfs = endpoint_at(settings.gtfs) if settings.gtfs and is_url(settings.gtfs) else None
+    gtfs = timetable_at(settings.gtfs) if settings.gtfs and is_url(settings.gtfs) else None
     webhook = settings.webhook_endpoint()
     keyless = replace(
         settings,
@@ -76,6 +78,6 @@ def save_route(settings: RouteFile, path: Path) -> list[str]:
         webhook=webhook.url if webhook else None,
     )
     ROUTE_FORMAT.save(keyless, path)
-    usual = (feed, FEED_KEY_VARIABLE), (gtfs, FEED_KEY_VARIABLE), (webhook, WEBHOOK_KEY_VARIABLE)
+    usual = (feed, FEED_KEY_VARIABLE), (gtfs, GTFS_KEY_VARIABLE), (webhook, WEBHOOK_KEY_VARIABLE)
     unkept = (e.key_variable or variable for e, variable in usual if e and not keep_key(e))
     return list(dict.fromkeys(unkept))

@@ -51,6 +51,8 @@ class FeedConnection:
         else:
             self.feed = FeedReader(Client(endpoint), self._zone)
         self.host = endpoint.host
+        self.notes: list[str] = []
+        """What the user must be told of the opening, such as that the timetable is an old copy."""
         self.feed.client.heartbeat = lambda: progress(0, f"Waiting for {self.host}")
 
     @cached_property
@@ -95,7 +97,9 @@ class FeedConnection:
             location = self._offered_gtfs()
         if location is None:
             return None
-        gtfs = GtfsFeed(local_gtfs(location, self._progress), self._zone)
+        path, notes = local_gtfs(location, self._settings.feed_endpoint(), self._progress)
+        self.notes += notes
+        gtfs = GtfsFeed(path, self._zone)
         self.feed.zone = gtfs.timezone
         return gtfs
 

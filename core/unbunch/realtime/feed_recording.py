@@ -54,7 +54,7 @@ def _listen(settings: RouteFile, progress: Progress) -> Recording:
         with closing(poller), suppress(KeyboardInterrupt):
             _wait_for_enough(poller, progress)
     fixes: list[Fix] = []
-    quality = Quality()
+    quality = Quality(notes=connection.notes)
     for poll in poller.polls:
         fixes += poll.fixes
         quality += poll.quality

@@ -2,26 +2,34 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from urllib.parse import quote, quote_plus, unquote, urlsplit
+from urllib.parse import parse_qsl, quote, quote_plus, unquote, urlsplit
 
 from unbunch.errors import InputError
 
 PLACEHOLDER = "{key}"
 FEED_KEY_VARIABLE = "UNBUNCH_FEED_KEY"
 WEBHOOK_KEY_VARIABLE = "UNBUNCH_WEBHOOK_KEY"
+GTFS_KEY_VARIABLE = "UNBUNCH_GTFS_KEY"
 
 _KEYRING_SERVICE = "unbunch"
 _SECRET_NAME = re.compile(
     r"key|token|secret|passw|pwd|credential|auth(?!orit)|^(sig|signature|code|app_?id)$", re.I
 )
 _RANDOM_TEXT = re.compile(r"[0-9a-fA-F]{32,}|(?=.*[a-z])(?=.*[A-Z])(?=(.*\d){2})[A-Za-z0-9]{20,}")
+_HEX_ID = re.compile(r"[0-9a-f]{32,}", re.I)
+_ID_NAME = re.compile(r"(id|dataset|resource|item|file|feed)$", re.I)
 _HEADER_NAME = re.compile(r"[A-Za-z0-9_-]+")
 _URL_IN_TEXT = re.compile(r"https?://[^\s'\"<>]+", re.I)
 _SHORTEST_SCRUBBED = 4
 
 _keys_of_this_run: dict[str, str] = {}
 _keys_ever_seen: set[str] = set()
+
+
+class MissingKeyError(InputError):
+    """An address needs a key, and none has been given for it."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,18 @@ class Endpoint:
         return PLACEHOLDER in self.url or self.key_header is not None
 
     @property
+    def has_unnamed_key(self) -> bool:
+        """Whether a `{key}` stands where nothing calls it a key, so that it may be a mere id."""
+        parts = urlsplit(self.url)
+        names = (name for name, value in parse_qsl(parts.query) if PLACEHOLDER in value)
+        return PLACEHOLDER in parts.path or not all(map(_SECRET_NAME.search, names))
+
+    def shares_server_with(self, other: "Endpoint") -> bool:
+        """Whether both have the same scheme, host and port."""
+        ours, theirs = (f"{urlsplit(each.url).scheme} {each.host}" for each in (self, other))
+        return ours.lower() == theirs.lower()
+
+    @property
     def account(self) -> str:
         return self.host + urlsplit(self.url).path
 
@@ -78,10 +98,14 @@ class Access:
 
 def hide_keys(text: str) -> str:
     """Text for a log: without any key met since the start, nor what looks like one in a URL."""
-    variables = (os.environ.get(name, "") for name in (FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE))
-    secrets = tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
     text = _URL_IN_TEXT.sub(lambda url: split_keys(url[0])[0], text)
-    return Access("", {}, secrets).scrub(text)
+    return Access("", {}, _known_keys()).scrub(text)
+
+
+def _known_keys() -> tuple[str, ...]:
+    names = FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE, GTFS_KEY_VARIABLE
+    variables = (os.environ.get(name, "") for name in names)
+    return tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
 
 
 def is_url(location: str) -> bool:
@@ -94,19 +118,40 @@ def endpoint_at(
 ) -> Endpoint:
     """The endpoint of an address as a user gave it. A key in it is kept until the program ends."""
     template, secrets = split_keys(url)
-    endpoint = Endpoint(template, key_header or None, key_variable or None)
+    return _using(Endpoint(template, key_header or None, key_variable or None), secrets)
+
+
+def timetable_at(url: str) -> Endpoint:
+    """As `endpoint_at`, but a data portal's public id for the file stays in the address."""
+    template, secrets = split_keys(url, _is_timetable_key)
+    return _using(Endpoint(template), secrets)
+
+
+def _using(endpoint: Endpoint, secrets: list[str]) -> Endpoint:
     if secrets:
         use_key(endpoint, " ".join(secrets))
     return endpoint
 
 
-def split_keys(url: str) -> tuple[str, list[str]]:
+def looks_like_key(text: str, name: str = "") -> bool:
+    """Whether a part of an address may be a key, by its parameter's name or its randomness."""
+    return bool(_SECRET_NAME.search(name) or _RANDOM_TEXT.fullmatch(text))
+
+
+def _is_timetable_key(text: str, name: str) -> bool:
+    is_id = _ID_NAME.search(name) if name else _HEX_ID.fullmatch(text)
+    is_public = is_id and not _SECRET_NAME.search(name) and text not in _known_keys()
+    return looks_like_key(text, name) and not is_public
+
+
+def split_keys(
+    url: str, is_key: Callable[[str, str], bool] = looks_like_key
+) -> tuple[str, list[str]]:
     """An address with `{key}` in place of whatever looks like a key, and those parts in order."""
     secrets: list[str] = []
 
     def hide(text: str, name: str = "") -> str:
-        is_secret = _SECRET_NAME.search(name) or _RANDOM_TEXT.fullmatch(text)
-        if not text or PLACEHOLDER in text or not is_secret:
+        if not text or PLACEHOLDER in text or not is_key(text, name):
             return text
         secrets.append(unquote(text))
         return PLACEHOLDER
@@ -170,7 +215,7 @@ def _find_key(endpoint: Endpoint, default_variable: str) -> str:
         or os.environ.get(variable, "")
     ).strip()
     if not key:
-        raise InputError(
+        raise MissingKeyError(
             f"{endpoint.host}: needs a key, and there is none in the keyring; "
             f"enter it under Open route, or set the environment variable {variable}"
         )

@@ -1,7 +1,7 @@
 """The route file: a source and how its lines are controlled, usable wherever SOURCE is."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,7 +14,7 @@ from unbunch.files import file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress
-from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, keep_key, split_keys
+from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, keep_key, split_keys, timetable_at
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario, load_scenario
 
@@ -97,15 +97,17 @@ class RouteFile:
             return None
         return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)
 
-    def recording_spec(self, progress: Progress) -> SourceSpec:
-        """What the readers of recordings take: a timetable on the web has been fetched."""
+    def recording_spec(self, progress: Progress) -> tuple[SourceSpec, tuple[str, ...]]:
+        """What the readers of recordings take, and any notes on fetching its timetable."""
         gtfs = self.gtfs
+        notes: tuple[str, ...] = ()
         if gtfs is not None and is_url(gtfs):
             from unbunch.realtime.downloads import local_gtfs  # slow to import
 
-            gtfs = str(local_gtfs(gtfs, progress))
+            path, notes = local_gtfs(gtfs, None, progress)
+            gtfs = str(path)
         options = self.routes, self.direction, self.timezone, self.columns
-        return SourceSpec(self.source, gtfs, *options)
+        return SourceSpec(self.source, gtfs, *options), notes
 
     def setups(self) -> dict[LineKey, LineSetup]:
         """The lines' settings, as the engine takes them."""
@@ -205,13 +207,14 @@ def share_a_desk(one: SourceSpec, other: SourceSpec) -> bool:
 
 def rememberable(spec: SourceSpec) -> SourceSpec:
     """The same, fit to store: its paths are absolute, and any key has gone to the keyring."""
-    return replace(spec, location=_keyless(spec.location), gtfs=spec.gtfs and _keyless(spec.gtfs))
+    location = _keyless(spec.location, endpoint_at)
+    return replace(spec, location=location, gtfs=spec.gtfs and _keyless(spec.gtfs, timetable_at))
 
 
-def _keyless(location: str) -> str:
+def _keyless(location: str, endpoint_of: Callable[[str], Endpoint]) -> str:
     if not is_url(location):
         return str(Path(location).absolute())
-    endpoint = endpoint_at(location)
+    endpoint = endpoint_of(location)
     keep_key(endpoint)
     return endpoint.url
 

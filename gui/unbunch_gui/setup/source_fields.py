@@ -35,6 +35,7 @@ class KeyFields:
 
     def __init__(self, address: QLineEdit, fields: QFormLayout, usual_variable: str) -> None:
         self._address = address
+        self._key_host: str | None = None
         self.key = text_box("Key", "If it needs one; it is kept in the system's keyring")
         self.key.setEchoMode(QLineEdit.EchoMode.Password)
         self.place = choice_box("Send the key")
@@ -46,6 +47,7 @@ class KeyFields:
         add_field(fields, self.place, self.name)
         add_field(fields, self.variable)
         address.textChanged.connect(self._follow_address)
+        self.key.textChanged.connect(self._note_key_host)
         address.editingFinished.connect(self._hide_pasted_key)
         self._follow_address()
 
@@ -73,7 +75,19 @@ class KeyFields:
         for field in (self.key, self.place, self.name, self.variable):
             field.setEnabled(is_url(self._address.text()))
 
+    def _host(self) -> str | None:
+        try:
+            return Endpoint(typed(self._address) or "").host.lower()
+        except InputError:
+            return None
+
+    def _note_key_host(self) -> None:
+        self._key_host = self._host()
+
     def _hide_pasted_key(self) -> None:
+        if self._key_host not in (None, self._host()):
+            self.key.clear()  # It was given for another host.
+        self._note_key_host()
         template, secrets = split_keys(typed(self._address) or "")
         if secrets and is_url(template):
             self._address.setText(template)

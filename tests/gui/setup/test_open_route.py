@@ -12,7 +12,9 @@ from tests.support.live import KEY, Answer, everything_written
 from tests.support.scripted import setups_of
 from unbunch.engine.open import open_session
 from unbunch.engine.probe import ProbeResult, save_route
+from unbunch.errors import InputError
 from unbunch.feeds.recording import RouteChoice
+from unbunch.realtime.keys import unlock
 from unbunch.realtime.route_file import settings_for, unused_route_path
 from unbunch_gui.setup.open_route import OpenRouteDialog
 from unbunch_gui.setup.routes_page import RoutesPage
@@ -172,3 +174,14 @@ def test_routes_are_searched_and_ticks_outlast_the_search(qtbot, show):
     page.list.setCurrentRow(0)
     qtbot.keyClick(page.list, Qt.Key.Key_Space)
     assert page.route_ids() == ("X9",)
+
+
+def test_a_key_does_not_follow_the_address_to_another_host(dialog):
+    page = dialog.source_page
+    page.source.setText(f"https://a.example/v?key={KEY}")
+    page.keys.endpoint()
+    page.source.setText("https://a.example/v2?key={key}")
+    assert unlock(page.keys.endpoint()).url.endswith(KEY)
+    page.source.setText("https://b.example/v?key={key}")
+    with pytest.raises(InputError, match="needs a key"):
+        unlock(page.keys.endpoint())
