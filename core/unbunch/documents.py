@@ -5,7 +5,6 @@ A document is a dataclass. Its fields are the file's keys, and its `__post_init_
 """
 
 import json
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -19,6 +18,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from unbunch.errors import InputError
 from unbunch.files import MEGABYTE, decode, read_bytes, write_file
 from unbunch.spelling import check_keys
+from unbunch.typed_toml import parse_toml
 
 DOCUMENT_LIMIT_BYTES = 20 * MEGABYTE
 
@@ -36,6 +36,8 @@ class DocumentFormat(Generic[T]):
     version: int
     content_type: type[T]
     other_keys: OtherKeys = "ignored"
+    path_keys: tuple[str, ...] = ()
+    """The keys that take a path, in which a backslash may be typed as it is."""
 
     def load(self, path: Path) -> T:
         return self.parse(decode(read_bytes(path, DOCUMENT_LIMIT_BYTES)), str(path))
@@ -43,11 +45,12 @@ class DocumentFormat(Generic[T]):
     def parse(self, text: str, origin: str) -> T:
         """Read and check text. `origin` names it in errors."""
         try:
-            table = tomllib.loads(text)
+            table = parse_toml(text, self.path_keys)
+        except InputError as error:
+            raise InputError(f"{origin}: not a {self.name} file in TOML: {error}") from error
+        try:
             self._check_format(table.pop("format", self.name), table.pop("format_version", 1))
             return build(self.content_type, table, self.other_keys)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"{origin}: not a {self.name} file in TOML: {error}") from error
         except InputError as error:
             raise InputError(f"{origin}: {error}") from error
 
@@ -62,7 +65,7 @@ class DocumentFormat(Generic[T]):
         write_file(path, self.dump(content))
 
     def _check_format(self, name: object, version: object) -> None:
-        if name != self.name:
+        if str(name).strip().lower() != self.name:
             raise InputError(f"this is a {name} file, not a {self.name} file")
         if not isinstance(version, int) or version < 1:
             raise InputError(f"format_version must be a whole number from 1, not {version!r}")

@@ -12,8 +12,9 @@ from unbunch.engine.setups import ControlOptions
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.realtime.route_file import save_setups, settings_for, share_a_desk
-from unbunch.route.network import LineKey
+from unbunch.realtime.route_file import SavedLine, save_setups, settings_for, share_a_desk
+from unbunch.realtime.saved_lines import match_lines
+from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import SCENARIO_FORMAT
 
 LINE = LineKey("simulated", "0")
@@ -94,6 +95,8 @@ def test_it_is_a_source_for_every_command(route_file, command):
         (f"key_header = 'Authorization: {KEY}'", "a name alone"),
         ("webhook = 'h.example'", "webhook must be an address"),
         ("format_version = 9", "newer release"),
+        ("[[lines]]\nroute = 9\ndirection = 0\n" * 2, r"two \[\[lines\]\] are for route '9'"),
+        (f"webhook = https://h.example/?key={KEY}", 'straight quotes, as webhook = "text"'),
         ("routes = [", "not a route file in TOML"),
         ("[[lines]]\nroute = '9'\ndirection = '0'\nplan.policy = 'best'", "'best'"),
     ],
@@ -136,3 +139,49 @@ def test_settings_for_a_line_that_is_not_there_are_kept_and_named(route_file):
     session = open_session(SourceSpec(str(route_file)), saved=elsewhere)
     (loss,) = session.snapshot().lost_settings
     assert loss == "Route 77 has no direction 0 here: its settings are unused."
+
+
+@pytest.mark.parametrize(
+    ("route", "direction"), [("SIMULATED", "0"), ("09", "0"), ("9", "TO STREET 7")]
+)
+def test_a_line_is_matched_as_the_options_match_it_and_saved_in_its_own_place(
+    route_file, route, direction
+):
+    spelt = HAND_WRITTEN.replace('"simulated"', f'"{route}"').replace("= 0", f'= "{direction}"')
+    route_file.write_text(spelt, "utf-8")
+    spec = SourceSpec(str(route_file))
+    session = open_session(spec)
+    assert setups_of(session)[LINE].plan.control_points == ("s2", "s5")
+    assert not session.snapshot().lost_settings
+    session.execute(ChangePlan(LINE, {"m": 2}))
+    (shown,) = session.snapshot().lines
+    save_setups(spec, setups_of(session), [shown.line], {LINE.route_id: shown.route_name})
+    (saved,) = settings_for(spec).lines
+    assert (saved.key, saved.plan.m, saved.scenario) == (LINE, 2, None)
+
+
+def test_a_live_line_is_matched_too(agency):
+    desk = agency.open(lines=(SavedLine("09", "0", ControlPlan(("s3",))),))
+    assert setups_of(desk.session)[LINE].plan.control_points == ("s3",)
+
+
+@pytest.mark.parametrize("options", [{"direction_id": "0"}, {"route_ids": ("9",)}])
+def test_a_line_that_fits_none_is_named_whatever_the_options(route_file, options):
+    route_file.write_text(HAND_WRITTEN.replace("= 0", '= "Suoth"'), "utf-8")
+    (loss,) = open_session(SourceSpec(str(route_file), **options)).snapshot().lost_settings
+    assert "no direction Suoth" in loss
+
+
+def test_a_line_that_may_be_either_of_two_or_is_given_twice_is_refused():
+    lines = [Line(LineKey("9", direction), "Loop", ()) for direction in "01"]
+    with pytest.raises(InputError, match="may be any of"):
+        match_lines([LineKey("9", "loop")], lines, {"9": "9 Ashland"})
+    with pytest.raises(InputError, match="has two"):
+        match_lines([LineKey("09", "0"), LineKey("009", "0")], lines, {"9": "9 Ashland"})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_file_from_a_word_processor_on_windows_opens(route_file, encoding):
+    typed = "format\xa0= “Route”\n" + HAND_WRITTEN.replace('"saved"', r'"saved\..\saved"')
+    route_file.write_text(typed.replace('"fit.toml"', r"“.\fit.toml”"), encoding)
+    assert setups_of(open_session(SourceSpec(str(route_file))))[LINE].scenario == SCENARIO

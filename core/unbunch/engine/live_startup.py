@@ -124,11 +124,12 @@ def _new_session(
     saved: Mapping[LineKey, LineSetup],
 ) -> LiveSession:
     start_s, log, clock = poller.polls[0].received_s, [], poller.clock
+    source = LiveSource(routes, settings.direction, clock)
+    saved = options.saved_for(source, saved)
     if earlier:
-        start_s, saved = earlier.heading.start_s, earlier.setups() | dict(saved)
+        start_s, saved = earlier.heading.start_s, earlier.setups() | saved
         log = earlier.log()
         clock.resume(earlier.last_s, earlier.written_wall_s)
-    source = LiveSource(routes, settings.direction, clock)
     name = settings.name or shift_name([route.name for route in routes])
     info = SourceInfo(name, SourceKind.LIVE, routes[0].timezone, start_s, None, clock.now_s())
     setups = options.setups(source.lines, saved)

@@ -73,7 +73,7 @@ def open_session(
         return _play(source, options, saved)
     settings = source if isinstance(source, RouteFile) else settings_for(source)
     saved, is_plain = settings.setups() | saved, options == ControlOptions()
-    if settings.direction or (isinstance(source, SourceSpec) and source.route_ids):
+    if isinstance(source, SourceSpec) and source.route_ids:
         options = replace(options, is_narrowed=True)
     if settings.is_live:
         from unbunch.engine.live_startup import start_live
@@ -115,7 +115,8 @@ def _play(replay: Replay, options: ControlOptions, saved: Mapping[LineKey, LineS
         proposes=replay.control_points is None,
         reliefs=dict(replay.reliefs),
     )
-    setups = options.setups(source.lines, {line.key: usual for line in source.lines} | dict(saved))
+    saved = {line.key: usual for line in source.lines} | options.saved_for(source, saved)
+    setups = options.setups(source.lines, saved)
     exact = source.facts.exact_scenario
     setups = {key: replace(each, scenario=each.scenario or exact) for key, each in setups.items()}
     return Playback(replay, setups, plan)

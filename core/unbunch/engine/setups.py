@@ -13,8 +13,10 @@ from unbunch.advising.model.model_stops import places_on
 from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
+from unbunch.realtime.saved_lines import match_lines, routes_called
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
+from unbunch.tracking.source import Source
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,25 @@ class ControlOptions:
     """The fields of `ControlPlan` that were set."""
     scenario: Scenario | None = None
     is_narrowed: bool = False
-    """Whether only some routes or one direction were asked for, so that others are not missed."""
+    """Whether only some routes were asked for, so that the others are not missed."""
 
     def default_plan(self) -> ControlPlan:
         """The plan for any line, less its control points."""
         plan = replace(ControlPlan(**self.plan_changes), control_points=())
         check_plan(plan)
         return plan
+
+    def saved_for(
+        self, source: Source, saved: Mapping[LineKey, LineSetup]
+    ) -> dict[LineKey, LineSetup]:
+        """Saved setups under their lines' own keys, less those of lines that were not asked for."""
+        hidden = source.facts.hidden_lines()
+        names = {route.id: route.name for route in source.routes}
+        matches = match_lines(saved, [*source.lines, *hidden], names)
+        unasked = {line.key for line in hidden}
+        if self.is_narrowed:
+            unasked |= {key for key in matches.values() if not routes_called(key.route_id, names)}
+        return {key: saved[written] for written, key in matches.items() if key not in unasked}
 
     def setups(
         self, lines: Sequence[Line], saved: Mapping[LineKey, LineSetup]
@@ -44,8 +58,6 @@ class ControlOptions:
                 choices = list_choices(known)
                 raise InputError(f"no stop {stop_id!r} to hold at; the stops are {choices}")
         fresh, setups = LineSetup(self.default_plan(), proposes=True), dict(saved)
-        if self.is_narrowed:
-            setups.clear()
         fitted = _fitted_lines(lines, self.scenario) if self.scenario else set()
         for line in lines:
             setup, changes = saved.get(line.key, fresh), dict(self.plan_changes)

@@ -1,6 +1,5 @@
 """The study: all that a planner has chosen. Results are not kept, as the seed gives them again."""
 
-import tomllib
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -16,6 +15,7 @@ from unbunch.route.scenario import SCENARIO_FORMAT, Scenario
 from unbunch.simulation.control.control_room import check_simulated_plan
 from unbunch.simulation.experiments.experiment import Experiment
 from unbunch.simulation.street.conditions import Conditions, WhatIf
+from unbunch.typed_toml import parse_toml
 
 NO_CONTROL = "No control"
 THIS_PLAN = "This plan"
@@ -152,8 +152,8 @@ def open_study(path: Path) -> tuple[PlanStudy, bool]:
     """Read a study, or start one from a scenario file. Also says whether the file was a study."""
     text = decode(read_bytes(path, DOCUMENT_LIMIT_BYTES))
     try:
-        is_scenario = "stops" in tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        is_scenario = "stops" in parse_toml(text)
+    except InputError as error:
         raise InputError(f"{path}: not a study or a scenario in TOML: {error}") from error
     if is_scenario:
         return start_study(SCENARIO_FORMAT.parse(text, str(path))), False

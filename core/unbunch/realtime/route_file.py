@@ -1,29 +1,36 @@
 """The route file: a source and how its lines are controlled, usable wherever SOURCE is."""
 
+import os
 import re
-from collections.abc import Callable, Container, Mapping
+from collections import Counter
+from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import SourceSpec
-from unbunch.files import file_stem, user_folder
+from unbunch.files import decode, file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress
 from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, keep_key, split_keys, timetable_at
-from unbunch.route.network import LineKey
+from unbunch.realtime.saved_lines import match_lines
+from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario, load_scenario
+from unbunch.typed_toml import DOUBLE_QUOTES, SINGLE_QUOTES
 
 _SNIFFED_BYTES = 8192
-_FORMAT = re.compile(r"""^\s*format\s*=\s*["']([a-z ]+)["']""", re.M)
+_QUOTE = f"[{DOUBLE_QUOTES}{SINGLE_QUOTES}]"
+_LINE_START = r"^[^\S\n]*"
+_FORMAT = re.compile(rf"{_LINE_START}format\s*=\s*{_QUOTE}([a-z ]+){_QUOTE}", re.M | re.I)
 _MARKS = {
-    "route": re.compile(r"""^\s*source\s*=\s*["']""", re.M),
-    "scenario": re.compile(r"^\s*alpha\s*=", re.M),
+    "route": re.compile(rf"{_LINE_START}source\s*=", re.M | re.I),
+    "scenario": re.compile(rf"{_LINE_START}alpha\s*=", re.M),
 }
+_ANY_MARK = re.compile(rb"(format|source|alpha)\W{0,80}=", re.I)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,10 @@ class SavedLine:
 
     def __post_init__(self) -> None:
         check_plan(self.plan)
+
+    @property
+    def key(self) -> LineKey:
+        return LineKey(self.route, self.direction)
 
     def setup(self) -> LineSetup:
         scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
@@ -79,6 +90,9 @@ class RouteFile:
         for url, header in (self.source, self.key_header), (self.webhook, self.webhook_key_header):
             if url and is_url(url):
                 Endpoint(split_keys(url)[0], header)
+        for (route, direction), count in Counter(line.key for line in self.lines).items():
+            if count > 1:
+                raise InputError(f"two [[lines]] are for route {route!r}, direction {direction!r}")
 
     @property
     def is_live(self) -> bool:
@@ -111,13 +125,22 @@ class RouteFile:
 
     def setups(self) -> dict[LineKey, LineSetup]:
         """The lines' settings, as the engine takes them."""
-        return {LineKey(line.route, line.direction): line.setup() for line in self.lines}
+        return {line.key: line.setup() for line in self.lines}
+
+    def matched_to(self, lines: Sequence[Line], route_names: Mapping[str, str]) -> "RouteFile":
+        """The same file with its lines spelt as these are, so that settings replace their own."""
+        keys = match_lines([line.key for line in self.lines], lines, route_names)
+        matched = (
+            replace(line, route=keys[line.key].route_id, direction=keys[line.key].direction_id)
+            for line in self.lines
+        )
+        return replace(self, lines=tuple(matched))
 
     def with_setups(
         self, setups: Mapping[LineKey, LineSetup], unchanged_scenarios: Container[LineKey] = ()
     ) -> "RouteFile":
         """The same file with some lines' settings replaced."""
-        lines = {LineKey(line.route, line.direction): line for line in self.lines}
+        lines = {line.key: line for line in self.lines}
         for key, setup in setups.items():
             file = lines[key].scenario_file if key in unchanged_scenarios else None
             scenario = None if file else setup.scenario
@@ -125,7 +148,9 @@ class RouteFile:
         return replace(self, lines=tuple(lines.values()))
 
 
-ROUTE_FORMAT = DocumentFormat("route", 1, RouteFile, other_keys="refused")
+ROUTE_FORMAT = DocumentFormat(
+    "route", 1, RouteFile, other_keys="refused", path_keys=("source", "gtfs", "scenario_file")
+)
 
 
 def is_route_file(location: str) -> bool:
@@ -142,7 +167,7 @@ def _format_of(location: str) -> str | None:
     """The format that a document names, or else the one that its keys suggest."""
     text = _opening_text(location)
     if named := _FORMAT.search(text):
-        return named[1]
+        return named[1].strip().lower()
     return next((name for name, mark in _MARKS.items() if mark.search(text)), None)
 
 
@@ -152,9 +177,9 @@ def _opening_text(location: str) -> str:
         if not Path(location).is_file():
             return ""
         with Path(location).open("rb") as file:
-            # Leaving out all but ASCII reads every encoding alike, UTF-16 included.
-            start = file.read(_SNIFFED_BYTES).replace(b"\0", b"").replace(b"\r", b"\n")
-            return start.decode("ascii", "ignore")
+            start = file.read(_SNIFFED_BYTES)
+        # Guessing an encoding is slow, and most sources are no documents. UTF-16 has the zeros.
+        return decode(start) if _ANY_MARK.search(start.replace(b"\0", b"")) else ""
     except (OSError, ValueError):
         return ""
 
@@ -183,18 +208,24 @@ def settings_for(spec: SourceSpec) -> RouteFile:
     )
 
 
-def save_setups(spec: SourceSpec | None, setups: Mapping[LineKey, LineSetup]) -> None:
-    """Keep changed settings in the route file, if SOURCE is one."""
+def save_setups(
+    spec: SourceSpec | None,
+    setups: Mapping[LineKey, LineSetup],
+    lines: Sequence[Line] = (),
+    route_names: Mapping[str, str] | None = None,
+) -> None:
+    """Keep changed settings in the route file, if SOURCE is one. `lines` are those now open."""
     if spec is None or not is_route_file(spec.location):
         return
-    known = settings_for(spec).setups()
+    known = settings_for(spec).matched_to(lines, route_names or {}).setups()
     changed = {key: setup for key, setup in dict(setups).items() if known.get(key) != setup}
     if changed:
         path = Path(spec.location)
         same = [
             key for key in changed if key in known and known[key].scenario == setups[key].scenario
         ]
-        ROUTE_FORMAT.save(ROUTE_FORMAT.load(path).with_setups(changed, same), path)
+        saved = ROUTE_FORMAT.load(path).matched_to(lines, route_names or {})
+        ROUTE_FORMAT.save(saved.with_setups(changed, same), path)
 
 
 def share_a_desk(one: SourceSpec, other: SourceSpec) -> bool:
@@ -247,7 +278,15 @@ def _routes_folder() -> Path:
 
 def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:
     def full(location: str) -> str:
-        return location if is_url(location) else str(folder / Path(location).expanduser())
+        if is_url(location) or PureWindowsPath(location).is_absolute():
+            return location
+        path = folder / Path(location).expanduser()
+        # A file that was typed on Windows may be opened elsewhere.
+        return str(
+            path
+            if os.path.lexists(path)
+            else folder / Path(location.replace("\\", "/")).expanduser()
+        )
 
     lines = tuple(
         replace(line, scenario_file=line.scenario_file and full(line.scenario_file))

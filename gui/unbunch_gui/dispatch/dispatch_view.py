@@ -169,7 +169,10 @@ class DispatchView(View):
         """Only changed lines are saved: the others may have settings that are set aside."""
         self._changed[change.line] = change.setup
         source, setups = self._source(), dict(self._changed)
-        self._saver.start(lambda _: save_setups(source, setups), lambda _: None)
+        shown = snapshot.lines if (snapshot := self.dispatch_screen.model.snapshot) else ()
+        lines = [each.line for each in shown]
+        names = {each.line.key.route_id: each.route_name for each in shown}
+        self._saver.start(lambda _: save_setups(source, setups, lines, names), lambda _: None)
         self._keep_bookmark()
 
     def _keep_bookmark(self) -> None:

@@ -165,6 +165,8 @@ class OpenRouteDialog(JobDialog):
         self.run_job(lambda progress: first_snapshot(settings, progress), self._show_snapshot)
 
     def _show_snapshot(self, snapshot: Snapshot) -> None:
+        names = {each.line.key.route_id: each.route_name for each in snapshot.lines}
+        self._settings = self._settings.matched_to([each.line for each in snapshot.lines], names)
         self.lines_page.show_lines(snapshot.lines)
         self._default_name = shift_name([*dict.fromkeys(ln.route_name for ln in snapshot.lines)])
         self._go_to(self.lines_page)
