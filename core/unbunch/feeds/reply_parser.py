@@ -14,7 +14,8 @@ from unbunch.feeds.formats.contract import (
     ReplyError,
     ReplyErrorKind,
 )
-from unbunch.feeds.io import limits, trees
+from unbunch.feeds.io import limits
+from unbunch.feeds.io.replies import open_reply
 from unbunch.feeds.io.streams import bytes_stream, is_packed
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.route.quality import Quality
@@ -66,7 +67,7 @@ def read_message(
 def _read_contents(content: bytes, context: ReadContext) -> tuple[str, Contents]:
     if not content.strip():
         raise InputError("it is empty")
-    reply = trees.parse_tree(content) if trees.looks_like_tree(content) else content
+    reply = open_reply(content)
     for candidate in REPLY_FORMATS:
         if candidate.recognises(reply):
             return candidate.name, candidate.read(reply, context)

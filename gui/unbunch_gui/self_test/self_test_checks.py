@@ -44,7 +44,9 @@ def _time_zones() -> str:
 
     offset = f"{datetime(2006, 9, 13, tzinfo=find_zone('America/Chicago')):%z}"
     _require(offset == "-0500", f"Chicago in September 2006 is at -0500, and not {offset}")
-    return f"{guess_zone(41.9, -87.6)} is known"
+    zone = guess_zone(44.98, -93.27)
+    _require(zone.key == "America/Chicago", f"Minneapolis is on Chicago's time, and not {zone}")
+    return f"{zone} is known, and its boundary"
 
 
 def _feed() -> str:

@@ -62,6 +62,16 @@ def test_a_whole_name_wins_over_one_with_a_prefix():
     assert [table.find(name) for name in ("timestamp", "latitude", "lat")] == [1, 2, None]
 
 
+def test_the_work_on_a_header_does_not_grow_with_its_dots(monkeypatch):
+    def characters_looked_at(count):
+        seen = []
+        monkeypatch.setattr(values, "name_key", lambda name: seen.append(len(name)) or name)
+        table_of("41.88 " * count)
+        return sum(seen)
+
+    assert characters_looked_at(2000) < 2.1 * characters_looked_at(1000)
+
+
 @given(
     st.lists(
         st.tuples(*[st.sampled_from(["a", "ab", "b", "a,b", 'say "a"', ""])] * 3), max_size=30

@@ -80,7 +80,22 @@ def test_a_local_time_needs_a_zone_or_a_place():
     assert "America/Chicago is assumed" in quality.notes[0]
 
 
-def test_an_offset_in_the_data_corrects_the_nearest_city():
+@pytest.mark.parametrize(
+    ("place", "zone"),
+    [
+        ((44.98, -93.27), "America/Chicago"),  # Minneapolis
+        ((31.76, -106.44), "America/Denver"),  # El Paso
+        ((36.16, -86.78), "America/Chicago"),  # Nashville
+        ((35.05, -85.31), "America/New_York"),  # Chattanooga
+        ((42.24, -8.72), "Europe/Madrid"),  # Vigo
+        ((38.0, -11.0), "Europe/Lisbon"),  # at sea
+    ],
+)
+def test_a_place_is_in_the_zone_that_bounds_it(place, zone):
+    assert guess_zone(*place).key == zone
+
+
+def test_an_offset_in_the_data_corrects_the_map():
     south_bend = 41.68, -87.2
     example = datetime.fromisoformat("2026-05-28T16:26:40-04:00")
     assert example.astimezone(guess_zone(*south_bend)).hour == 15

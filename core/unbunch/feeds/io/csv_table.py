@@ -18,6 +18,7 @@ from unbunch.progress import Progress, no_progress
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_LINES = 200
+_MOST_PREFIXES = 8
 _DECIMAL_COMMA = re.compile(r"-?\d+,(\d{1,2}|\d{4,})")
 # Exports flatten nested records into names such as `vehicle_position_latitude`.
 _NESTING_WORDS = re.compile(r"(?:entity|vehicle|position|trip)_", re.IGNORECASE)
@@ -81,10 +82,10 @@ class CsvTable:
         progress: Progress = no_progress,
     ) -> Iterator[tuple[str, ...]]:
         """The cells at two or more places of each row; blank where the place is None."""
-        width = len(self.columns)
+        width = max((place + 1 for place in places if place is not None), default=1)
         pick = itemgetter(*(-1 if place is None else place for place in places))
         for row in self._rows(only, progress):
-            if len(row) != width:
+            if len(row) < width:
                 row += [""] * (width - len(row))
             if row[0].strip() or any(map(str.strip, row)):
                 row.append("")
@@ -186,7 +187,7 @@ def _places_by_name(columns: Sequence[str]) -> dict[str, int]:
     """Each column under its whole name, and under what is left as prefixes are dropped."""
     places: dict[str, int] = {}
     names = list(columns)
-    while any(names):
+    for _ in range(_MOST_PREFIXES + 1):
         for place, name in enumerate(names):
             places.setdefault(values.name_key(name), place)
         names = [_without_prefix(name) for name in names]

@@ -14,7 +14,11 @@ INNER_ZIP_BYTES = 500 * MEGABYTE
 LINE_CHARACTERS = 1_000_000
 REPLY_BYTES = 100 * MEGABYTE
 """One reply of a live feed, saved or fetched: protobuf, JSON or XML."""
+ENTITIES = 200_000
+"""Vehicles or other items in one reply. A whole country's feed has some 30,000."""
 XML_ELEMENTS = 3_000_000
+JSON_CONTAINERS = 3_000_000
+"""Objects and arrays."""
 NESTING_DEPTH = 100
 REPORTS = 5_000_000
 """Positions and stop events held at once, on the routes that are open."""

@@ -15,8 +15,7 @@ _CITIES_TRIED = 25
 
 
 def find_zone(name: str) -> ZoneInfo:
-    listed = files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
-    names = {zone.lower(): zone for zone in listed}
+    names = {zone.lower(): zone for zone in _zone_names()}
     key = name.strip().lower().replace(" ", "_")
     if key in names:
         return ZoneInfo(names[key])
@@ -26,13 +25,20 @@ def find_zone(name: str) -> ZoneInfo:
 
 
 def guess_zone(latitude: float, longitude: float, example: datetime | None = None) -> ZoneInfo:
-    """The zone of the nearest city in the tz database, or of one that fits an example's offset."""
+    """The zone whose boundary holds a place, unless an example's offset rules that one out.
+
+    Then, and at sea, it is the zone of the nearest city that fits.
+    """
+    from tzfpy import get_tz  # its map is slow to load, and most sources name their zone
 
     def degrees_away(city: tuple[float, float, str]) -> float:
         east = (city[1] - longitude) * math.cos(math.radians(latitude))
         return math.hypot(city[0] - latitude, east)
 
     names = [city[2] for city in sorted(_cities(), key=degrees_away)[:_CITIES_TRIED]]
+    # The map may be newer than the tz database.
+    if (bounding := get_tz(longitude, latitude)) in _zone_names() and "Etc/" not in bounding:
+        names.insert(0, bounding)
     fitting = (
         name
         for name in names
@@ -57,6 +63,11 @@ def zone_name(zone: ZoneInfo) -> str:
     """What to call a zone. `Etc/GMT-1` would mislead, as it is an hour ahead."""
     hours = zone.key.removeprefix("Etc/GMT")
     return zone.key if hours == zone.key else f"UTC{-int(hours or 0):+d}"
+
+
+@cache
+def _zone_names() -> list[str]:
+    return files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
 
 
 @cache

@@ -14,6 +14,9 @@ from unbunch.files import decode, detect_encoding
 Node = Any
 """A dict of nodes, a list of nodes, or a value."""
 
+_ENVELOPE_DEPTH = 9
+_MOST_ENVELOPES = 5
+
 
 def looks_like_tree(head: bytes) -> bool:
     start = head[:400]
@@ -28,7 +31,7 @@ def parse_tree(content: bytes) -> Node:
     """Read JSON, or XML without its namespaces and attributes."""
     text = decode(content).strip("\x00 \t\n")
     try:
-        return _xml_tree(text) if text.startswith("<") else json.loads(text)
+        return _xml_tree(text) if text.startswith("<") else _json_tree(text)
     except DefusedXmlException as error:
         raise InputError("XML that declares entities is not read") from error
     except RecursionError as error:
@@ -69,6 +72,29 @@ def text(node: Node, *path: str) -> str:
 def number(node: Node, *path: str) -> float | None:
     """The first number at the end of a path of names, written as a number or as text."""
     return values.number(found) if (found := text(node, *path)) else None
+
+
+def longest_list(node: Node) -> list[Node]:
+    """The list that holds the bulk of a tree, under whatever envelopes."""
+    longest: list[Node] = []
+    level = [node]
+    for _ in range(_ENVELOPE_DEPTH):
+        lists = [each for each in level if isinstance(each, list)]
+        longest = max([longest, *lists], key=len)
+        level = [child for each in level if isinstance(each, dict) for child in each.values()]
+        level += [child for each in lists for child in each[:_MOST_ENVELOPES]]
+    return longest
+
+
+def check_containers(text: str) -> None:
+    """Refuse JSON that would fill the memory once parsed."""
+    if text.count("{") + text.count("[") > limits.JSON_CONTAINERS:
+        raise InputError(f"more than the limit of {limits.JSON_CONTAINERS:,} JSON objects")
+
+
+def _json_tree(text: str) -> Node:
+    check_containers(text)
+    return json.loads(text)
 
 
 def _first(node: Node) -> Node:
