@@ -2,6 +2,7 @@ import gzip
 import json
 from contextlib import suppress
 from datetime import date
+from zoneinfo import ZoneInfo
 
 import pytest
 from google.protobuf.json_format import MessageToJson
@@ -10,7 +11,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.feeds import (
-    WEST,
     T,
     as_xml,
     bus,
@@ -20,35 +20,11 @@ from tests.support.feeds import (
     north,
     realtime,
 )
+from tests.support.siri import activity, siri, siri_json
 from unbunch.errors import InputError
-from unbunch.feeds.formats.contract import ReplyError, ReplyErrorKind
+from unbunch.feeds.formats.contract import NOT_OBSERVED, ReplyError, ReplyErrorKind
 from unbunch.feeds.io import limits
 from unbunch.feeds.reply_parser import parse_message
-
-
-def siri(**delivery):
-    stamp = "2026-05-28T15:26:50-05:00"
-    return {"ServiceDelivery": {"ResponseTimestamp": stamp, "VehicleMonitoringDelivery": delivery}}
-
-
-def activity(**changes):
-    journey = {
-        "LineRef": "MTA NYCT_B9",
-        "OperatorRef": "MTA NYCT",
-        "VehicleRef": "MTA NYCT_72",
-        "DirectionRef": "1",
-        "Bearing": 90,
-        "VehicleLocation": {"Latitude": "41.88", "Longitude": WEST},
-        "MonitoredCall": {
-            "StopPointRef": "MTA_3",
-            "Extensions": {"Distances": {"CallDistanceAlongRoute": 900, "DistanceFromCall": 150}},
-        },
-    }
-    return {"RecordedAtTime": "2026-05-28T20:26:40Z", "MonitoredVehicleJourney": journey | changes}
-
-
-def siri_json(*activities):
-    return json.dumps({"Siri": siri(VehicleActivity=list(activities))}).encode()
 
 
 def test_absent_fields_are_unknown_and_not_zero():
@@ -174,15 +150,62 @@ def test_two_operators_may_number_their_buses_alike():
         for name in "XY"
     )
     fixes = parse_message(siri_json(*buses)).fixes
-    assert [(f.vehicle, f.label, f.route_id, f.direction_id) for f in fixes] == [
-        ("X_7", "7", "9", "outbound"),
-        ("Y_7", "7", "9", "outbound"),
+    assert [(f.vehicle, f.operator, f.route_id, f.direction_id) for f in fixes] == [
+        ("7", "X", "9", "outbound"),
+        ("7", "Y", "9", "outbound"),
     ]
 
 
 def test_a_bus_still_on_its_previous_trip_is_not_on_the_named_one():
     (fix,) = parse_message(siri_json(activity(ProgressStatus=["layover", "prevTrip"]))).fixes
     assert not fix.in_service
+
+
+def test_each_format_gives_the_block_destination_and_start_that_it_has():
+    trip = {"trip_id": "t1", "start_time": "25:10:00"}
+    journey = activity(
+        BlockRef="b4",
+        DestinationName=["Navy Pier"],
+        OriginAimedDepartureTime="2026-05-28T20:00:00Z",
+    )
+    replies = (
+        realtime(bus("A", trip=trip)),
+        siri_json(journey),
+        bustime(vehicle=bustime_vehicle(tablockid="9 -51", des="Navy Pier", stst=54000)),
+    )
+    fixes = [parse_message(reply, ZoneInfo("America/Chicago")).fixes[0] for reply in replies]
+    assert [(fix.block_id, fix.destination, fix.trip_start_s) for fix in fixes] == [
+        (None, None, 90600),
+        ("b4", "Navy Pier", 54000),
+        ("9 -51", "Navy Pier", 54000),
+    ]
+
+
+@pytest.mark.parametrize(
+    "mark", [{"Monitored": False}, {"Monitored": "0"}, {"ProgressStatus": ["layover", "spooking"]}]
+)
+def test_a_position_made_up_from_the_timetable_is_no_fix(mark):
+    message = parse_message(siri_json(activity(**mark), activity(VehicleRef="5", Monitored=True)))
+    assert [fix.vehicle for fix in message.fixes] == ["5"]
+    assert message.quality.dropped == {NOT_OBSERVED: 1}
+
+
+def test_a_reply_that_leaves_buses_out_is_partial():
+    more = siri(VehicleActivity=activity())
+    more["ServiceDelivery"]["MoreData"] = "true"
+    for reply in (
+        as_xml("Siri", more).encode(),
+        json.dumps(siri(VehicleActivity=activity(), Status=False)).encode(),
+        bustime(vehicle=bustime_vehicle(), error={"rt": "4", "msg": "Internal server error"}),
+    ):
+        assert parse_message(reply).is_partial
+    no_buses = {"rt": "4", "msg": "No data found for parameter"}
+    assert not parse_message(bustime(vehicle=bustime_vehicle(), error=no_buses)).is_partial
+
+
+def test_a_false_status_with_no_buses_is_a_failure():
+    with pytest.raises(ReplyError, match="Status is false"):
+        parse_message(as_xml("Siri", siri(Status="false")).encode())
 
 
 def test_a_siri_error_gives_its_message():

@@ -115,6 +115,19 @@ def realtime(*buses, time_s=T):
     return feed.SerializePartialToString()
 
 
+def trip_updates(*trips, time_s=T):
+    feed = FeedMessage(header={"gtfs_realtime_version": "2.0", "timestamp": time_s})
+    for number, trip in enumerate(trips):
+        feed.entity.add(id=f"u{number}", trip_update={"trip": trip})
+    return feed.SerializePartialToString()
+
+
+def write_polls(folder, *replies):
+    for number, reply in enumerate(replies):
+        write(folder / "polls" / f"{number}.pb", reply)
+    return folder / "polls"
+
+
 def bustime(**lists):
     return json.dumps({"bustime-response": lists}).encode()
 

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation
 
-_WORD = re.compile(r"\b(?=\w*[AEIOUY])[^\W\d][\w']{2,}")
+_WORD = re.compile(r"\b(?=\w*[AEIOUY])(?!\w*[\d_])[^\W\d][\w']{2,}")
 _WITHDRAWALS = {
     HoldKind.AT_STOP: "no hold at",
     HoldKind.DEPARTURE: "no change at",
@@ -30,8 +30,9 @@ def duration(seconds: float) -> str:
 
 
 def title_case(name: str) -> str:
-    """Names in capitals are wide and hard to scan. Abbreviations such as NB or MLK keep theirs."""
-    return _WORD.sub(lambda word: word[0].capitalize(), name) if name.isupper() else name
+    """Names in capitals are wide and hard to scan. Codes, and such as NB or MLK, keep theirs."""
+    is_phrase = name.isupper() and " " in name
+    return _WORD.sub(lambda word: word[0].capitalize(), name) if is_phrase else name
 
 
 def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:

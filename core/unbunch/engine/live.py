@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import time
+from heapq import merge
 from itertools import groupby
 
 from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
@@ -18,7 +19,7 @@ from unbunch.journal.records import AutomaticSwitch, LogEntry, SetupChange
 from unbunch.progress import Progress
 from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poll, Poller
-from unbunch.route.reports import Fix, known_at_s
+from unbunch.route.reports import Cancellation, Coverage, Fix, known_at_s
 
 _REMINDER_S = 120
 _OFF_CLOCK_S = 25 * 60
@@ -118,12 +119,23 @@ class LiveSession:
     def _catch_up(self, journal: Journal, progress: Progress) -> None:
         """Track the last hours again. The engine applies its log on the way."""
         self.source.polls = deque()
-        for received_s, fixes in groupby(_positions_to_resume(journal, progress), known_at_s):
-            self.source.polls.append(Poll(received_s, list(fixes)))
-            self.engine.observe_until(received_s)
+        for poll in _polls_to_resume(journal, progress):
+            self.source.polls.append(poll)
+            self.engine.observe_until(poll.received_s)
         self.engine.observe_until(journal.last_s)
         self.engine.served |= journal.served()
         self.source.polls = self.poller.polls
+
+
+def _polls_to_resume(journal: Journal, progress: Progress) -> Iterator[Poll]:
+    """The shift's notices, each at its time among the positions."""
+    moments = groupby(_positions_to_resume(journal, progress), known_at_s)
+    return merge(
+        (Poll(each.time_s, cancellations=[each]) for each in journal.events(Cancellation)),
+        (Poll(each.time_s, coverage=each) for each in journal.events(Coverage)),
+        (Poll(received_s, list(fixes)) for received_s, fixes in moments),
+        key=lambda poll: poll.received_s,
+    )
 
 
 def _positions_to_resume(journal: Journal, progress: Progress) -> Iterator[Fix]:

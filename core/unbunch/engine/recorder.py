@@ -83,13 +83,15 @@ class Recorder(EngineListener):
     def note_poll(
         self, poll: Poll, lines: Sequence[Line], observations: Sequence[Observation]
     ) -> None:
-        """Keep a poll's positions, and the departures that they showed."""
+        """Keep a poll's positions and notices, and the departures that it showed."""
         if poll.routes:
             self.note_routes(poll.routes, lines)
         if poll.fixes:
             if poll.received_s - self._positions_s > GONE_AFTER_S:
                 self.writer.note_event(Outage(self._positions_s, poll.received_s))
             self._positions_s = poll.received_s
+        for notice in filter(None, (*poll.cancellations, poll.coverage)):
+            self.writer.note_event(notice)
         self.writer.note_positions(poll.fixes)
         self.writer.note_departures(self._departures(observations))
 

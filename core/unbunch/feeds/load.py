@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from unbunch.errors import InputError, list_choices
+from unbunch.feeds.cancellations import cancellation_changes
 from unbunch.feeds.detect import Kind, take_inventory
 from unbunch.feeds.formats.contract import ReadContext
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
@@ -24,7 +25,7 @@ from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix, Report, StopReport, known_at_s
+from unbunch.route.reports import Fix, Report, StopReport, coverage_changes, known_at_s
 
 _STRAY_GAP_S = 90 * DAY_S
 _STRAY_SHARE = 0.02
@@ -44,7 +45,9 @@ def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Record
         routes, reports = source.without_timetable(context, part_of(progress, 0.2, 1))
     reports = _without_strays(sorted(reports, key=known_at_s), quality)
     progress(1, "Done")
-    return Recording(Path(spec.location).resolve().name, routes, reports, quality)
+    cancellations = cancellation_changes(context.cancellations, reports)
+    name, coverage = Path(spec.location).resolve().name, coverage_changes(context.coverage)
+    return Recording(name, routes, reports, quality, cancellations, coverage)
 
 
 def list_routes(spec: SourceSpec, progress: Progress = no_progress) -> list[RouteChoice]:
@@ -88,7 +91,7 @@ class _Source:
         route_filter = RouteFilter(
             routes, catalog, routes[0].id if names_no_route and len(routes) == 1 else None
         )
-        reports = route_filter.match(reports, context.quality)
+        reports = _matched(reports, route_filter, context)
         if not reports:
             raise self._no_reports_on(route_ids, context.quality)
         return routes, reports
@@ -122,7 +125,7 @@ class _Source:
         if not by_route.keys() >= set(route_ids):
             raise self._no_reports_on(route_ids, context.quality)
         routes = tuple(_inferred_route(id, by_route[id], context) for id in route_ids)
-        return routes, RouteFilter(routes, (), unnamed_id).match(reports, context.quality)
+        return routes, _matched(reports, RouteFilter(routes, (), unnamed_id), context)
 
     def _read(self, is_wanted: Callable[[str], bool], context: ReadContext) -> list[Report]:
         @cache
@@ -163,6 +166,12 @@ class _Source:
                 f"are not in {self.feed.origin}; is that the right timetable?"
             )
         return nothing_usable(self._spec.location, quality, subject)
+
+
+def _matched(reports: list[Report], routes: RouteFilter, context: ReadContext) -> list[Report]:
+    """Keep the reports, and the context's cancellations, that are of the routes."""
+    context.cancellations[:] = routes.match_cancellations(context.cancellations)
+    return routes.match(sorted(reports, key=known_at_s), context.quality)
 
 
 def _inferred_route(route_id: str, reports: Sequence[Report], context: ReadContext) -> Route:

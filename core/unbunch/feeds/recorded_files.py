@@ -10,14 +10,14 @@ from unbunch.errors import InputError
 from unbunch.feeds.detect import Inventory, Kind
 from unbunch.feeds.formats import TABLE_FORMATS, column_mapping
 from unbunch.feeds.formats.bustime import read_point_table
-from unbunch.feeds.formats.contract import ReadContext, TableFormat
+from unbunch.feeds.formats.contract import Message, ReadContext, TableFormat
 from unbunch.feeds.gtfs.gtfs_tables import read_stops
 from unbunch.feeds.io import limits, values
 from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.streams import file_stream
 from unbunch.feeds.reply_parser import read_message
 from unbunch.progress import part_of
-from unbunch.route.reports import Report
+from unbunch.route.reports import Coverage, Report
 
 
 def read_files(
@@ -71,6 +71,7 @@ def _read_file(
         message = read_message(stream.whole(limits.REPLY_BYTES), context, str(path))
         if message.warnings and not message.fixes:
             context.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
+        _keep_notices(message, context)
         yield from message.fixes
         return
     table = CsvTable(stream)
@@ -89,6 +90,15 @@ def _read_file(
     if table.is_cut_off:
         context.quality.dropped["row cut off at the end of a file"] += 1
         context.quality.note(f"{path} is cut off in the middle of a row.")
+
+
+def _keep_notices(message: Message, context: ReadContext) -> None:
+    """Trip updates name every running trip in every reply, which is too much to keep."""
+    cancelled = context.cancelled_trip_ids
+    cancelled.update(word.trip_id for word in message.cancellations if word.is_cancelled)
+    context.cancellations.extend(w for w in message.cancellations if w.trip_id in cancelled)
+    if message.time_s and (message.fixes or message.is_partial):
+        context.coverage.append(Coverage(message.time_s, message.is_partial))
 
 
 def _format_of(table: CsvTable, explained: Mapping[str, str]) -> TableFormat:

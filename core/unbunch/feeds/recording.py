@@ -7,7 +7,7 @@ from typing import NamedTuple
 from unbunch.errors import InputError, list_choices
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Report
+from unbunch.route.reports import Cancellation, Coverage, Report
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Recording:
     routes: tuple[Route, ...]
     reports: Sequence[Report]
     quality: Quality = field(default_factory=Quality)
+    cancellations: Sequence[Cancellation] = ()
+    """Each change, in order, in the terms of `routes`."""
+    coverage: Sequence[Coverage] = ()
+    """Each change, in order. Replies are whole until the first."""
 
 
 class RouteChoice(NamedTuple):

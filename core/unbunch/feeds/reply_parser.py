@@ -30,13 +30,17 @@ def parse_message(
     zone: ZoneInfo | None = None,
     received_s: float | None = None,
     origin: str = "the reply",
+    shared_labels: set[str] | None = None,
 ) -> Message:
     """Read a reply. An error reply raises `ReplyError`, and an unreadable one `InputError`.
 
     `zone` is for times that have none; without it, the buses' positions suggest one.
+    `shared_labels` is added to, and carries over to a feed's next reply.
     """
     quality = Quality()
     context = ReadContext(TimestampReader(zone, quality, received_s), quality)
+    if shared_labels is not None:
+        context.shared_labels = shared_labels
     return read_message(content, context, origin, received_s)
 
 
@@ -61,7 +65,22 @@ def read_message(
     fixes = [
         fix if fix.received_s == known_s else replace(fix, received_s=known_s) for fix in fixes
     ]
-    return Message(name, time_s, tuple(fixes), context.hints, context.quality, tuple(errors))
+    said = [replace(word, time_s=known_s) for word in contents.cancellations] if known_s else []
+    is_partial = contents.is_partial or bool(failures)
+    if is_partial:
+        context.quality.note(
+            "Some replies say that they are incomplete. There is no advice until a whole one comes."
+        )
+    return Message(
+        name,
+        time_s,
+        tuple(fixes),
+        context.hints,
+        context.quality,
+        tuple(errors),
+        tuple(said),
+        is_partial,
+    )
 
 
 def _read_contents(content: bytes, context: ReadContext) -> tuple[str, Contents]:
@@ -82,11 +101,13 @@ def _newest_s(fixes: Sequence[Fix]) -> float | None:
 
 
 def _one_for_each_bus(fixes: Iterable[Fix], quality: Quality) -> list[Fix]:
-    newest: dict[str, Fix] = {}
+    """One id on two routes or trips may be two operators' buses, which only a route can tell."""
+    newest: dict[tuple[str | None, ...], Fix] = {}
     for fix in fixes:
-        if rival := newest.get(fix.vehicle):
+        key = fix.operator, fix.vehicle, fix.route_id, fix.trip_id
+        if rival := newest.get(key):
             quality.dropped["vehicle id twice in one reply"] += 1
             quality.note("Some replies list one vehicle id twice; the newer position is used.")
         if not rival or fix.time_s > rival.time_s:
-            newest[fix.vehicle] = fix
+            newest[key] = fix
     return list(newest.values())

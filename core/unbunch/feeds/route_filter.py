@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import RouteNames
+from unbunch.feeds.vehicle_names import number_in
 from unbunch.route.network import Pattern, Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Report, StopReport
+from unbunch.route.reports import Cancellation, Fix, Report, StopReport
 from unbunch.route.timetable import Trip
 
 _MBTA_DIRECTIONS = {"outbound": "0", "inbound": "1"}
@@ -65,6 +66,23 @@ class RouteFilter:
         quality.reports_read += len(matched)
         return matched
 
+    def match_cancellations(self, said: Iterable[Cancellation]) -> list[Cancellation]:
+        """Those that are of these routes' trips, with a start only where a trip has several."""
+        matched = []
+        for word in said:
+            probe = Fix(word.time_s, "", route_id=word.route_id, trip_id=word.trip_id)
+            if (place := self._place(probe)) and (place.trip or word.route_id):
+                is_single = place.trip and not place.trip.frequencies
+                restated = replace(
+                    word,
+                    route_id=place.route.id,
+                    trip_id=place.trip.id if place.trip else word.trip_id,
+                    service_date=word.service_date or _service_date(probe, place),
+                    trip_start_s=None if is_single else word.trip_start_s,
+                )
+                matched.append(restated)
+        return matched
+
     def _place(self, report: Report) -> _Place | None:
         named = self._names.find(report.route_id) if report.route_id else []
         for trip_id in _with_and_without_prefix(report.trip_id):
@@ -95,6 +113,8 @@ class RouteFilter:
 
     def _restated(self, report: Report, place: _Place) -> Report:
         route, pattern, trip = place
+        if isinstance(report, Fix) and not report.label and (label := number_in(report.vehicle)):
+            report = replace(report, label=label)
         return replace(
             report,
             route_id=route.id,

@@ -29,7 +29,7 @@ from unbunch.journal.records import (
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import LineKey, Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Cancellation, Coverage, Fix
 from unbunch.route.route_json import route_from_json
 
 T = TypeVar("T")
@@ -138,7 +138,14 @@ class Journal:
                 f"{self.path}: there are no positions to play: none came, or they have been "
                 "pruned; the shift's decisions and report can still be exported"
             )
-        return Recording(self.heading.name, tuple(routes.values()), fixes, Quality(len(fixes)))
+        return Recording(
+            self.heading.name,
+            tuple(routes.values()),
+            fixes,
+            Quality(len(fixes)),
+            [change for change in self.events(Cancellation) if change.route_id in routes],
+            self.events(Coverage),
+        )
 
     def departures(self) -> list[LoggedDeparture]:
         """The departures from time points, in order."""

@@ -13,7 +13,7 @@ from unbunch.advising.advice import Authored, Decision
 from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import adapter
 from unbunch.route.network import LineKey
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Cancellation, Coverage, Fix
 
 T = TypeVar("T")
 
@@ -75,12 +75,14 @@ class Outage:
     until_s: float
 
 
-Event = AutomaticSwitch | ControlSwitch | SetupChange | Outage
+Event = AutomaticSwitch | ControlSwitch | SetupChange | Outage | Cancellation | Coverage
 EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
     SetupChange: "setup",
     Outage: "outage",
+    Cancellation: "agency cancellation",
+    Coverage: "coverage",
 }
 
 
@@ -109,7 +111,8 @@ class LoggedDeparture(NamedTuple):
 
 def to_json(record: object) -> str:
     """A record as the JSON that the journal stores."""
-    return json.dumps(adapter(type(record)).dump_python(record), separators=(",", ":"))
+    plain = adapter(type(record)).dump_python(record)
+    return json.dumps(plain, separators=(",", ":"), default=date.isoformat)
 
 
 def from_json(record_type: type[T], text: str) -> T:

@@ -95,13 +95,14 @@ class BusTimeReader(FeedReader):
     def poll(self, now_s: float | None = None) -> FeedReply:
         """Ask for the buses, ten routes at a time."""
         fixes: list[Fix] = []
-        quality = Quality()
+        quality, is_partial = Quality(), False
         for batch in _batches(self._route_ids):
             reply = self.client.get(self._call("getvehicles", rt=batch, tmres="s"))
             message = self._parse(reply, now_s)
             fixes += message.fixes
             quality += self._quality_of(message)
-        return FeedReply(reply, message, fixes, newest_fix_s(fixes), quality)
+            is_partial |= message.is_partial
+        return FeedReply(reply, message, fixes, newest_fix_s(fixes), quality, is_partial)
 
     def learn_routes(self, fixes: Sequence[Fix]) -> list[Route]:
         """Fetch the patterns that these buses are on and that are not yet known."""

@@ -17,7 +17,7 @@ from unbunch.realtime.http_client import Client, Reply
 from unbunch.realtime.request_errors import RequestError
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Cancellation, Fix
 
 PACE_HEADER = "Unbunch-Speed"
 """How `unbunch serve-feed` says how fast it plays."""
@@ -43,6 +43,7 @@ class FeedReply:
     stamp_s: float | None = None
     """The feed's own time."""
     quality: Quality = field(default_factory=Quality)
+    is_partial: bool = False
 
     @property
     def declared_pace(self) -> float | None:
@@ -63,6 +64,7 @@ class FeedReader:
         """What the provider's quota allows."""
         self._matcher = RouteFilter(())
         self._conditions: dict[str, str] = {}
+        self._shared_labels: set[str] = set()
 
     def watch(self, routes: Sequence[Route], catalog: Sequence[RouteChoice] = ()) -> None:
         """Follow these routes, out of the agency's whole `catalog`."""
@@ -72,6 +74,12 @@ class FeedReader:
     def ours(self, fixes: Sequence[Fix], quality: Quality) -> list[Fix]:
         return [fix for fix in self._matcher.match(fixes, quality) if isinstance(fix, Fix)]
 
+    def cancellations_in(self, reply: FeedReply) -> list[Cancellation]:
+        """What a reply says of whether the watched routes' trips run."""
+        return self._matcher.match_cancellations(
+            reply.message.cancellations if reply.message else ()
+        )
+
     def poll(self, now_s: float | None = None) -> FeedReply:
         """Ask for the buses, unless they have not changed."""
         reply = self.client.get(headers=self._conditions)
@@ -79,9 +87,8 @@ class FeedReader:
             return FeedReply(reply)
         message = self._parse(reply)
         self._conditions = reply.conditions
-        return FeedReply(
-            reply, message, message.fixes, _time_of(message, reply), self._quality_of(message)
-        )
+        stamp_s, quality = _time_of(message, reply), self._quality_of(message)
+        return FeedReply(reply, message, message.fixes, stamp_s, quality, message.is_partial)
 
     def learn_routes(self, fixes: Sequence[Fix]) -> list[Route]:
         """The routes that these buses have added a pattern to. Only BusTime has any."""
@@ -93,7 +100,9 @@ class FeedReader:
     def _parse(self, reply: Reply, now_s: float | None = None) -> Message:
         is_refusal = reply.status // 100 != 2
         try:
-            message = parse_message(reply.content, self.zone, now_s, "the reply")
+            message = parse_message(
+                reply.content, self.zone, now_s, "the reply", self._shared_labels
+            )
         except ReplyError as error:
             if is_refusal:
                 raise self.client.refusal(reply, self._words(error)) from None

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from unbunch.errors import InputError
+from unbunch.feeds.cancellations import cancellation_changes
 from unbunch.feeds.recording import Recording
 from unbunch.feeds.route_names import shift_name
 from unbunch.journal import store
@@ -17,7 +18,7 @@ from unbunch.realtime.feed_connection import FeedConnection
 from unbunch.realtime.poller import Poller
 from unbunch.realtime.route_file import RouteFile
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Fix, coverage_changes
 from unbunch.tracking.fix_checks import GONE_AFTER_S, STALE_AFTER_S
 
 _LISTENING = "Recording the feed for up to four hours; press Ctrl+C to use what has come so far."
@@ -62,7 +63,10 @@ def _listen(settings: RouteFile, progress: Progress) -> Recording:
     if not fixes:
         raise InputError(f"{connection.host}: no bus on these routes reported")
     name = settings.name or shift_name([route.name for route in routes.values()])
-    return Recording(name, tuple(routes.values()), fixes, quality)
+    said = [word for poll in poller.polls for word in poll.cancellations]
+    coverage = coverage_changes(poll.coverage for poll in poller.polls if poll.coverage)
+    cancellations = cancellation_changes(said, fixes)
+    return Recording(name, tuple(routes.values()), fixes, quality, cancellations, coverage)
 
 
 def _wait_for_enough(poller: Poller, progress: Progress) -> None:

@@ -4,10 +4,12 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from unbunch.feeds.cancellations import CancellationLog
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.poller import Poll
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
+from unbunch.route.reports import Cancellation
 from unbunch.tracking.observations import Observation
 from unbunch.tracking.tracker import Tracker
 
@@ -20,9 +22,17 @@ class LiveSource:
     def __init__(self, routes: Sequence[Route], direction_id: str | None, clock: FeedClock) -> None:
         self.polls: deque[Poll] = deque()
         self.on_poll: Callable[[Poll, Sequence[Line], list[Observation]], None] = lambda *_: None
+        self._log = CancellationLog()
         self._tracker = Tracker(routes, direction_id)
         self._quality = Quality()
-        self.facts = replace(self._tracker.facts, is_current=lambda: clock.is_believed)
+        self._cancellations: list[Cancellation] = []
+        self._doubt: str | None = None
+        self.facts = replace(
+            self._tracker.facts,
+            is_current=lambda: clock.is_believed,
+            doubt=lambda: self._doubt,
+            cancellations=lambda: self._cancellations,
+        )
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -50,9 +60,19 @@ class LiveSource:
         self._quality += poll.quality
         # A note that quotes a count is new with every poll.
         del self._quality.notes[_MOST_NOTES:]
+        poll = self._take_notices(poll)
         for route in poll.routes:
             self._tracker.set_route(route)
         observations = self._tracker.observe(poll.fixes, poll.received_s)
         shown = {line.key for line in self.lines}
         self.on_poll(poll, self.lines, [each for each in observations if each.line in shown])
         return observations
+
+    def _take_notices(self, poll: Poll) -> Poll:
+        """Give back the poll with only what has changed, which is all that a journal needs."""
+        changes = self._log.changes([*poll.cancellations, *poll.fixes])
+        self._cancellations += changes
+        turn = poll.coverage if poll.coverage and poll.coverage.doubt != self._doubt else None
+        if turn:
+            self._doubt = turn.doubt
+        return replace(poll, cancellations=changes, coverage=turn)

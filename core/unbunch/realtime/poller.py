@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from operator import attrgetter
 
 from unbunch.errors import CancelledError
 from unbunch.realtime.background import BackgroundLoop, log_failure
@@ -14,7 +15,7 @@ from unbunch.realtime.feed_reader import FeedReader, FeedReply
 from unbunch.realtime.request_errors import RequestError, back_off_s
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Cancellation, Coverage, Fix
 from unbunch.tracking.fix_checks import STALE_AFTER_S
 
 _SHORTEST_WAIT_S = 0.02
@@ -23,6 +24,9 @@ _LONGEST_BACK_OFF_INTERVALS = 4
 _PROBES_S = (0.25, 0.25, 0.5, 0.5, 1, 1, 2, 4, 8)
 _FAR_BACK_S = 1800
 _REPLIES_TO_DOUBT = 3
+
+# Two operators' buses may have one id, and report in the same second.
+_identity = attrgetter("operator", "vehicle", "route_id", "trip_id", "time_s")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,10 @@ class Poll:
     quality: Quality = field(default_factory=Quality)
     routes: Sequence[Route] = ()
     """Those that have gained a pattern."""
+    cancellations: Sequence[Cancellation] = ()
+    """Whatever the reply says of whether trips run, be it news or not."""
+    coverage: Coverage | None = None
+    """None where no new reply came."""
 
 
 class Poller:
@@ -45,7 +53,7 @@ class Poller:
         self._has_polled = threading.Event()
         self._feed = feed
         self._asked_interval_s = interval_s
-        self._last_fixes_s: dict[str, float] = {}
+        self._last_fixes: set[tuple[object, ...]] = set()
         self._failure: RequestError | None = None
         self._failures = 0
         self._probes = self._replies = 0
@@ -150,9 +158,9 @@ class Poller:
         return self.clock.now_s() - stamp_s > max(STALE_AFTER_S, 2.5 * self.interval_s)
 
     def _news(self, reply: FeedReply) -> Poll:
-        fresh = [fix for fix in reply.fixes if self._last_fixes_s.get(fix.vehicle) != fix.time_s]
+        fresh = [fix for fix in reply.fixes if _identity(fix) not in self._last_fixes]
         if reply.fixes:
-            self._last_fixes_s = {fix.vehicle: fix.time_s for fix in reply.fixes}
+            self._last_fixes = set(map(_identity, reply.fixes))
         ours = self._feed.ours(fresh, reply.quality)
         if ours or (fresh and len(fresh) == len(reply.fixes)):
             self._has_only_others = not ours
@@ -161,7 +169,10 @@ class Poller:
         with suppress(RequestError):
             routes = self._feed.learn_routes(ours)
         now_s = self.clock.now_s()
-        return Poll(now_s, [replace(fix, received_s=now_s) for fix in ours], reply.quality, routes)
+        fixes = [replace(fix, received_s=now_s) for fix in ours]
+        said = [replace(word, time_s=now_s) for word in self._feed.cancellations_in(reply)]
+        coverage = Coverage(now_s, reply.is_partial) if reply.message else None
+        return Poll(now_s, fixes, reply.quality, routes, said, coverage)
 
     def _put_loss(self, cause: str) -> None:
         self._put(Poll(self.clock.now_s(), quality=Quality(dropped=Counter([cause]))))

@@ -1,8 +1,12 @@
 """What every feed is turned into: fixes and stop reports. POSIX seconds and metres."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from itertools import groupby
+
+_PARTIAL = "The feed says that its reply is incomplete, so buses may be missing."
 
 
 class StopEventKind(StrEnum):
@@ -75,11 +79,32 @@ class Cancellation:
     is_cancelled: bool = True
 
 
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    """Whether a feed's replies hold every bus, from `time_s` on."""
+
+    time_s: float
+    is_partial: bool
+
+    @property
+    def doubt(self) -> str | None:
+        """What it means for the dispatcher, if anything."""
+        return _PARTIAL if self.is_partial else None
+
+
 Report = Fix | StopReport
 
 
-def known_at_s(report: Report) -> float:
+def known_at_s(report: Report | Cancellation | Coverage) -> float:
     """The earliest moment at which a console could have had the report."""
     if isinstance(report, Fix) and report.received_s is not None:
         return report.received_s
     return report.time_s
+
+
+def coverage_changes(replies: Iterable[Coverage]) -> list[Coverage]:
+    """When replies became partial, and whole again. A last page completes those of its moment."""
+    in_order = sorted(replies, key=lambda reply: (reply.time_s, not reply.is_partial))
+    by_time = {reply.time_s: reply for reply in in_order}
+    changes = [next(run) for _, run in groupby(by_time.values(), lambda reply: reply.is_partial)]
+    return changes if changes and changes[0].is_partial else changes[1:]

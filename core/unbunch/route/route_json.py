@@ -11,7 +11,8 @@ from unbunch.errors import InputError
 from unbunch.route.network import Pattern, Route, RouteStop, Shape
 from unbunch.route.timetable import Frequency, Timetable, Trip
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 lacks only what has a default, and is read the same way."""
 
 
 def route_to_json(route: Route) -> str:
@@ -29,7 +30,7 @@ def route_to_json(route: Route) -> str:
 def route_from_json(text: str | bytes) -> Route:
     try:
         plain = json.loads(text)
-        if plain["format_version"] != FORMAT_VERSION:
+        if plain["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise ValueError(f"format_version is {plain['format_version']}")
         patterns = {pattern.id: pattern for pattern in map(_pattern, plain["patterns"])}
         timetable = plain["timetable"] and _timetable(plain["timetable"])
@@ -39,13 +40,15 @@ def route_from_json(text: str | bytes) -> Route:
 
 
 def _plain_pattern(pattern: Pattern) -> list[Any]:
-    stops = [
-        [stop.id, stop.name, stop.distance_m, stop.is_time_point, stop.latitude, stop.longitude]
-        for stop in pattern.stops
-    ]
+    stops = list(map(_plain_stop, pattern.stops))
     shape = pattern.shape
     points = shape and [a.tolist() for a in (shape.latitudes, shape.longitudes, shape.distances_m)]
     return [pattern.id, pattern.direction_id, pattern.headsign, stops, points]
+
+
+def _plain_stop(stop: RouteStop) -> list[Any]:
+    plain = [stop.id, stop.name, stop.distance_m, stop.is_time_point, stop.latitude, stop.longitude]
+    return [*plain, stop.picks_up, stop.drops_off]
 
 
 def _pattern(plain: list[Any]) -> Pattern:

@@ -1,7 +1,9 @@
 """Plays a recording through the tracker, as if it were a live feed."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +12,7 @@ from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import known_at_s
+from unbunch.route.reports import Cancellation, known_at_s
 from unbunch.tracking.observations import Observation
 from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceInfo, SourceKind
 from unbunch.tracking.tracker import Tracker
@@ -27,7 +29,10 @@ class RecordingSource:
         self._recording = recording
         self._tracker = Tracker(recording.routes, direction_id)
         self._played = 0
-        self.facts = self._tracker.facts
+        self._now_s = -math.inf
+        self.facts = replace(
+            self._tracker.facts, doubt=self._doubt, cancellations=self._cancellations
+        )
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -45,7 +50,17 @@ class RecordingSource:
     def observe_until(self, time_s: float) -> list[Observation]:
         reports, start = self._recording.reports, self._played
         self._played = bisect_right(reports, time_s, lo=start, key=known_at_s)
+        self._now_s = max(self._now_s, time_s)
         return self._tracker.observe(reports[start : self._played], time_s)
+
+    def _cancellations(self) -> Sequence[Cancellation]:
+        changes = self._recording.cancellations
+        return changes[: bisect_right(changes, self._now_s, key=known_at_s)]
+
+    def _doubt(self) -> str | None:
+        changes = self._recording.coverage
+        count = bisect_right(changes, self._now_s, key=known_at_s)
+        return changes[count - 1].doubt if count else None
 
 
 def recording_replay(recording: Recording, direction_id: str | None = None) -> Replay:

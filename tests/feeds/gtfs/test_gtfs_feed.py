@@ -1,3 +1,4 @@
+import json
 import math
 from datetime import UTC, date, datetime
 
@@ -236,8 +237,26 @@ def test_a_changed_feed_or_a_damaged_cache_is_read_afresh(tmp_path):
     )
 
 
+def test_trips_that_differ_in_where_riders_may_board_are_different_patterns(tmp_path):
+    rules = {"a": (",", ",", "2,3", ","), "b": ("0,1", "0,0", "0,0", "1,0")}
+    rules["express"] = (",", "1,1", "1,0", ",")
+    calls = (
+        (trip, *[f"0{hour}:0{n}:00"] * 2, f"n{n}", n, rule)
+        for hour, trip in enumerate(rules, 6)
+        for n, rule in enumerate(rules[trip], 1)
+    )
+    columns = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type"
+    trips = table("route_id,service_id,trip_id", *(("r9", "all", trip) for trip in rules))
+    route = route_9(tmp_path, trips=trips, stop_times=table(columns, *calls))
+    patterns = route_from_json(route_to_json(route)).patterns.values()
+    assert [[(stop.picks_up, stop.drops_off) for stop in each.stops] for each in patterns] == [
+        [(True, True)] * 4,
+        [(True, True), (False, False), (False, True), (True, True)],
+    ]
+
+
 def test_a_route_stored_by_a_newer_release_is_refused(tmp_path):
-    text = route_to_json(route_9(tmp_path)).replace('"format_version":1', '"format_version":2')
+    text = json.dumps(json.loads(route_to_json(route_9(tmp_path))) | {"format_version": 99})
     with pytest.raises(InputError, match="newer release"):
         route_from_json(text)
 

@@ -106,3 +106,4 @@ def test_a_name_that_is_too_long_keeps_the_part_that_tells_it_apart():
 def test_names_in_capitals_are_calmed():
     assert title_case("MLK BLVD & QUEEN'S STATION (NB)") == "MLK BLVD & Queen's Station (NB)"
     assert title_case("Main St & UCLA") == "Main St & UCLA"
+    assert (title_case("HHGAT"), title_case("DEPOT BAY A12B")) == ("HHGAT", "Depot Bay A12B")

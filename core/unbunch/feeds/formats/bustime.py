@@ -72,6 +72,10 @@ def _fix(node: Node, context: ReadContext) -> Fix | None:
         service_date=context.clock.day(text(node, "stsd")),
         bearing_deg=number(node, "hdg"),
         speed_m_per_s=values.scaled(number(node, "spd"), values.M_PER_S_PER_MPH),
+        block_id=values.trip_identifier(text(node, "tablockid")),
+        destination=text(node, "des") or None,
+        trip_start_s=context.clock.into_service_day_s(text(node, "stst"), None),
+        operator=text(node, "rtpidatafeed") or None,
     )
     context.hints.headsigns.setdefault(PathKey.of(fix), text(node, "des"))
     return fix

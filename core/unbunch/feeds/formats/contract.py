@@ -11,9 +11,10 @@ from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.route_hints import RouteHints
 from unbunch.progress import Progress, no_progress
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Fix, Report
+from unbunch.route.reports import Cancellation, Coverage, Fix, Report
 
 NO_TIME = "time missing or unreadable"
+NOT_OBSERVED = "position worked out from the timetable, not reported by a bus"
 
 
 @dataclass
@@ -30,6 +31,13 @@ class ReadContext:
     """Set when a table is only being sampled."""
     trip_tables: list[CsvTable] = field(default_factory=list)
     """The TIDES `trips_performed` tables beside the source."""
+    shared_labels: set[str] = field(default_factory=set)
+    """Labels that several buses have had at once."""
+    cancellations: list[Cancellation] = field(default_factory=list)
+    """What the saved replies that have been read say of trips that were ever cancelled."""
+    cancelled_trip_ids: set[str] = field(default_factory=set)
+    coverage: list[Coverage] = field(default_factory=list)
+    """One for each saved reply."""
 
     def drop_fix(self, vehicle: str | None, blame_time: bool) -> None:
         """Count a record that lacks its vehicle id, or else its time or its position."""
@@ -65,6 +73,9 @@ class Contents(NamedTuple):
     header_time_s: float | None
     fixes: Sequence[Fix]
     errors: Sequence[ReplyError] = ()
+    cancellations: Sequence[Cancellation] = ()
+    """Trips said to be cancelled, or to run. They get their time from the reply's."""
+    is_partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +90,9 @@ class Message:
     quality: Quality
     warnings: tuple[ReplyError, ...] = ()
     """Errors that came beside data, or that only say that no bus is running."""
+    cancellations: tuple[Cancellation, ...] = ()
+    is_partial: bool = False
+    """Whether the server says that it has left buses out."""
 
 
 class TableFormat(NamedTuple):

@@ -41,6 +41,7 @@ class PositionCells(NamedTuple):
     distance_to_stop: str
     stop_status: str
     status: str
+    monitored: str
     scheduled_trip: str
     block: str
     trip_start: str

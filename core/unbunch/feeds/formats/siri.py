@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from zoneinfo import ZoneInfo
 
 from unbunch.feeds.formats.contract import (
+    NOT_OBSERVED,
     Contents,
     ReadContext,
     ReplyError,
@@ -18,10 +20,16 @@ from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.io.trees import Node, children, number, text
 from unbunch.feeds.route_hints import NextStop, PathKey
+from unbunch.feeds.vehicle_names import NAMED_BY_TRIP, named_by_trip
 from unbunch.route.network import RouteStop
-from unbunch.route.reports import Fix
+from unbunch.route.reports import Cancellation, Fix
 
 _JOURNEY = "MonitoredVehicleJourney"
+_ESTIMATED_JOURNEYS = (
+    "EstimatedTimetableDelivery",
+    "EstimatedJourneyVersionFrame",
+    "EstimatedVehicleJourney",
+)
 _DIRECTIONS = {"in": "inbound", "out": "outbound"}
 _ERROR_KINDS = (
     (("usageexceeded", "limit", "quota", "too many"), ReplyErrorKind.QUOTA),
@@ -60,6 +68,7 @@ _LAYOUT = Layout(
         "trip_start": ("OriginAimedDepartureTime",),
         "operator": ("OperatorRef",),
         "status": ("ProgressStatus", "inferred_phase"),
+        "monitored": ("Monitored",),
     }
 )
 _MARKS = ("RecordedAtTime", "VehicleRef", "distance_along_trip", "dist_from_stop")
@@ -90,6 +99,16 @@ def _is_on_named_trip(progress_status: str) -> bool:
     return "prevtrip" not in progress_status.lower()
 
 
+def _is_false(flag: str) -> bool:
+    """SIRI's flags are true where they are left out."""
+    return flag.strip().lower() in ("false", "0")
+
+
+def _is_observed(monitored: str, progress_status: str) -> bool:
+    """For a bus that it can't hear, a server may give the place that the timetable has it at."""
+    return not _is_false(monitored) and "spooking" not in progress_status.lower()
+
+
 def _deliveries(reply: Node) -> list[Node]:
     return children(reply, "Siri", "ServiceDelivery") or children(reply, "ServiceDelivery")
 
@@ -98,15 +117,19 @@ def _read_reply(reply: Node, context: ReadContext) -> Contents:
     service = _deliveries(reply)
     monitoring = children(service, "VehicleMonitoringDelivery")
     activities = children(monitoring, "VehicleActivity")
-    operators = {text(activity, _JOURNEY, "OperatorRef") for activity in activities} - {""}
     activities = [bus for bus in activities if context.wants_route(_line(children(bus, _JOURNEY)))]
     for location in children(activities, _JOURNEY, "VehicleLocation")[:20]:
         context.clock.locate(number(location, "Latitude"), number(location, "Longitude"))
     stamp = text(service, "ResponseTimestamp") or text(monitoring, "ResponseTimestamp")
     header_s = context.clock.time_s(stamp) if activities or _has_offset(stamp) else None
-    fixes = (_fix(activity, header_s, len(operators) > 1, context) for activity in activities)
-    errors = [_error(node) for node in children(service + monitoring, "ErrorCondition") if node]
-    return Contents(header_s, [fix for fix in fixes if fix], errors)
+    fixes = [fix for activity in activities if (fix := _fix(activity, header_s, context))]
+    parts = service + monitoring
+    errors = [_error(node) for node in children(parts, "ErrorCondition") if node]
+    if not errors and any(_is_false(text(part, "Status")) for part in parts):
+        errors.append(ReplyError("its Status is false, with no reason", ReplyErrorKind.SERVER))
+    said = list(_cancellations(service, children(activities, _JOURNEY), context))
+    is_partial = any(values.is_true(text(part, "MoreData")) for part in parts)
+    return Contents(header_s, fixes, errors, said, is_partial)
 
 
 def _line(journey: Node) -> str:
@@ -117,11 +140,14 @@ def _has_offset(stamp: str) -> bool:
     return any(mark in stamp.partition("T")[2] for mark in "Z+-")
 
 
-def _fix(
-    activity: Node, header_s: float | None, is_shared: bool, context: ReadContext
-) -> Fix | None:
+def _fix(activity: Node, header_s: float | None, context: ReadContext) -> Fix | None:
     journey = children(activity, _JOURNEY)
-    vehicle, line = text(journey, "VehicleRef"), _line(journey)
+    line, status = _line(journey), str(children(journey, "ProgressStatus"))
+    if not _is_observed(text(journey, "Monitored"), status):
+        context.quality.dropped[NOT_OBSERVED] += 1
+        return None
+    trip_id, service_date, trip_start_s = _trip_of(journey, context)
+    vehicle = text(journey, "VehicleRef") or _run_name(journey, trip_id, context)
     time_s = context.clock.time_s(text(activity, "RecordedAtTime")) or header_s
     latitude = number(journey, "VehicleLocation", "Latitude")
     longitude = number(journey, "VehicleLocation", "Longitude")
@@ -133,39 +159,68 @@ def _fix(
     if not (vehicle and is_placed and time_s):
         context.drop_fix(vehicle, blame_time=is_placed)
         return None
-    framed = children(journey, "FramedVehicleJourneyRef")
-    trip = text(framed, "DatedVehicleJourneyRef") or text(journey, "VehicleJourneyRef")
     counts = children(journey, "MonitoredCall", "Extensions", "Capacities")
-    vehicle_id, label = _vehicle_id_and_label(vehicle, text(journey, "OperatorRef"), is_shared)
+    operator = text(journey, "OperatorRef")
+    is_prefixed = operator and vehicle.startswith(f"{operator}_")
     fix = Fix(
         time_s,
-        vehicle_id,
+        vehicle,
         latitude,
         longitude,
         route_id=line or None,
-        trip_id=values.trip_identifier(trip),
+        trip_id=trip_id,
         pattern_id=text(journey, "JourneyPatternRef") or None,
         direction_id=_direction(text(journey, "DirectionRef")),
         distance_m=along_m,
-        label=label,
-        service_date=context.clock.day(text(framed, "DataFrameRef")),
+        label=vehicle.removeprefix(f"{operator}_") if is_prefixed else None,
+        service_date=service_date,
         bearing_deg=_compass_deg(number(journey, "Bearing"), line),
         speed_m_per_s=number(journey, "Velocity"),
         load=number(counts, "EstimatedPassengerCount"),
-        in_service=_is_on_named_trip(str(children(journey, "ProgressStatus"))),
+        in_service=_is_on_named_trip(status) and not _is_cancelled(journey),
         received_s=header_s,
+        block_id=values.trip_identifier(text(journey, "BlockRef")),
+        destination=text(journey, "DestinationName") or None,
+        trip_start_s=trip_start_s,
+        operator=operator or None,
     )
     _add_hints(journey, fix, context)
     return fix
 
 
-def _vehicle_id_and_label(reference: str, operator: str, is_shared: bool) -> tuple[str, str | None]:
-    """Operators that share a feed number their buses alike, so an id includes its operator."""
-    if not operator:
-        return reference, None
-    if reference.startswith(f"{operator}_"):
-        return reference, reference.removeprefix(f"{operator}_")
-    return (f"{operator}_{reference}", reference) if is_shared else (reference, None)
+def _trip_of(journey: Node, context: ReadContext) -> tuple[str | None, date | None, float | None]:
+    """A journey's trip, its service day, and when in that day it is to start."""
+    framed = children(journey, "FramedVehicleJourneyRef")
+    trip = (
+        text(framed, "DatedVehicleJourneyRef")
+        or text(journey, "DatedVehicleJourneyRef")
+        or text(journey, "VehicleJourneyRef")
+    )
+    day = context.clock.day(text(framed, "DataFrameRef"))
+    start_s = context.clock.into_service_day_s(text(journey, "OriginAimedDepartureTime"), day)
+    return values.trip_identifier(trip), day, start_s
+
+
+def _run_name(journey: Node, trip_id: str | None, context: ReadContext) -> str | None:
+    start_time = text(journey, "OriginAimedDepartureTime").partition("T")[2][:8]
+    by_line = f"{_line(journey)}/{text(journey, 'DirectionRef')}" if start_time else None
+    if name := named_by_trip(trip_id or by_line, start_time):
+        context.quality.note(NAMED_BY_TRIP)
+    return name
+
+
+def _is_cancelled(journey: Node) -> bool:
+    statuses = str(children(journey, "VehicleStatus") + children(journey, "ProgressStatus"))
+    return values.is_true(text(journey, "Cancellation")) or "cancel" in statuses.lower()
+
+
+def _cancellations(service: Node, journeys: Node, context: ReadContext) -> Iterator[Cancellation]:
+    """A `VehicleActivityCancellation` is none: it takes back a position, as at a trip's end."""
+    for journey in [*filter(_is_cancelled, journeys), *children(service, *_ESTIMATED_JOURNEYS)]:
+        trip_id, day, start_s = _trip_of(journey, context)
+        if trip_id:
+            line = _line(journey) or None
+            yield Cancellation(0, line, trip_id, day, start_s, _is_cancelled(journey))
 
 
 def _add_hints(journey: Node, fix: Fix, context: ReadContext) -> None:
@@ -207,6 +262,9 @@ def _read_table(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
         # New York's own archive writes UTC without saying so.
         context = replace(context, clock=TimestampReader(ZoneInfo("UTC"), context.quality))
     for fix, cells in _LAYOUT.rows(table, context):
+        if not _is_observed(cells.monitored, cells.status):
+            context.quality.dropped[NOT_OBSERVED] += 1
+            continue
         along_m, short_m = fix.distance_m, table.number(cells.distance_to_stop)
         if along_m is None:
             along_m = _distance_m(table.number(cells.stop_distance), short_m)

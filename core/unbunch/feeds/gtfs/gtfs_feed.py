@@ -22,7 +22,7 @@ from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.files import user_folder, write_file
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.network import Route, RouteStop
-from unbunch.route.route_json import route_from_json, route_to_json
+from unbunch.route.route_json import FORMAT_VERSION, route_from_json, route_to_json
 from unbunch.route.timetable import Timetable
 from unbunch.version import __version__
 
@@ -34,7 +34,8 @@ class _RouteCache:
 
     def __init__(self, fingerprint: str) -> None:
         # Another release may read the same feed differently.
-        self._folder = user_folder("cache") / "gtfs" / f"{__version__}-{fingerprint}"
+        name = f"{__version__}-{FORMAT_VERSION}-{fingerprint}"
+        self._folder = user_folder("cache") / "gtfs" / name
 
     def get(self, route_id: str) -> Route | None:
         with suppress(OSError, InputError):

@@ -29,6 +29,8 @@ _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _TIME = re.compile(r"(\d{1,3}):(\d\d?)(?::(\d\d?)(?:\.\d+)?)?\s*([AP]M)?", re.IGNORECASE)
 # Some calendars run to 2099 or 9999, which would be a great many dates.
 _LONGEST_CALENDAR_DAYS = 30 * 366
+# Of `pickup_type` and `drop_off_type`. A stop on request is still served.
+_NOT_OFFERED = 1
 
 
 class TripRow(NamedTuple):
@@ -53,6 +55,12 @@ class StopTimes(NamedTuple):
     time_points: tuple[str, ...]
     distances: tuple[float, ...]
     """In the unit of the feed's shapes, whatever that is."""
+    picks_up: tuple[bool, ...]
+    drops_off: tuple[bool, ...]
+
+    def stopping(self) -> tuple[tuple[bool, ...], tuple[bool, ...]]:
+        """Where riders may board and alight. Feeds differ on the two ends, where it is moot."""
+        return (*self.picks_up[:-1], True), (True, *self.drops_off[1:])
 
 
 def key(text: str) -> str:
@@ -85,11 +93,13 @@ def read_calls(
     times = "arrival_time", "departure_time"
     table = archive.table("stop_times", "trip_id", "stop_sequence", "stop_id")
     columns = "trip_id", "stop_sequence", "stop_id", *times, "timepoint", "shape_dist_traveled"
-    rows = table.select(*columns, only=rows_with(table, "trip_id", trip_ids), progress=progress)
+    only = rows_with(table, "trip_id", trip_ids)
+    rows = table.select(*columns, "pickup_type", "drop_off_type", only=only, progress=progress)
     # Few values are distinct: each is parsed once, and then shared by all the trips that have it.
     as_key, as_time = cache(key), cache(_time_s)
     as_number = cache(lambda text: math.nan if (value := table.number(text)) is None else value)
-    parsers = as_number, as_key, as_time, as_time, as_key, as_number
+    is_offered = cache(lambda text: table.number(text) != _NOT_OFFERED)
+    parsers = as_number, as_key, as_time, as_time, as_key, as_number, is_offered, is_offered
     pieces: defaultdict[str, list[StopTimes]] = defaultdict(list)
     for trip_id, run in groupby(rows, itemgetter(0)):
         cells = list(zip(*run, strict=True))[1:]

@@ -50,8 +50,8 @@ class PatternBuilder:
     def _groups(self, rows: Iterable[TripRow]) -> list[list[TripRow]]:
         groups = defaultdict(list)
         for row in rows:
-            if row.id in self.calls:
-                groups[row.direction_id, row.shape_id, self.calls[row.id].stop_ids].append(row)
+            if calls := self.calls.get(row.id):
+                groups[row.direction_id, row.shape_id, calls.stop_ids, calls.stopping()].append(row)
         drawable = (
             group
             for group in groups.values()
@@ -64,8 +64,11 @@ class PatternBuilder:
 
     def _pattern(self, pattern_id: str, direction_id: str, group: Sequence[TripRow]) -> Pattern:
         calls = self.calls[group[0].id]
-        marks = zip(self._stops_of(group[0]), _time_points(calls), strict=True)
-        marked = [replace(stop, is_time_point=mark) for stop, mark in marks]
+        marks = zip(self._stops_of(group[0]), _time_points(calls), *calls.stopping(), strict=True)
+        marked = [
+            replace(stop, is_time_point=is_timed, picks_up=picks_up, drops_off=drops_off)
+            for stop, is_timed, picks_up, drops_off in marks
+        ]
         stops, shape = _place_stops(marked, self.shapes.get(group[0].shape_id), calls.distances)
         headsign = Counter(row.headsign for row in group).most_common(1)[0][0]
         return Pattern(pattern_id, direction_id, headsign or stops[-1].name, stops, shape)
