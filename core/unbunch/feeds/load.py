@@ -13,6 +13,7 @@ from unbunch.feeds.detect import Kind, take_inventory
 from unbunch.feeds.formats.contract import ReadContext
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.infer_route.inference import bare_route, infer_route
+from unbunch.feeds.infer_route.shared_streets import share_streets
 from unbunch.feeds.io import limits, values
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.io.timestamps import TimestampReader
@@ -124,7 +125,10 @@ class _Source:
         )
         if not by_route.keys() >= set(route_ids):
             raise self._no_reports_on(route_ids, context.quality)
-        routes = tuple(_inferred_route(id, by_route[id], context) for id in route_ids)
+        routes = share_streets(
+            [_inferred_route(id, by_route[id], context) for id in route_ids],
+            named={id for id in route_ids if any(each.direction_id for each in by_route[id])},
+        )
         return routes, _matched(reports, RouteFilter(routes, (), unnamed_id), context)
 
     def _read(self, is_wanted: Callable[[str], bool], context: ReadContext) -> list[Report]:

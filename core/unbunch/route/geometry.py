@@ -37,6 +37,17 @@ def point_at(shape: Shape, distance_m: float) -> tuple[float, float]:
     )
 
 
+def part_between(shape: Shape, from_m: float, to_m: float) -> Shape:
+    """The part of a shape between two distances along it, which keeps its distances."""
+    inner_m = shape.distances_m[(shape.distances_m > from_m) & (shape.distances_m < to_m)]
+    kept_m = np.concatenate(([from_m], inner_m, [to_m]))
+    return Shape(
+        np.interp(kept_m, shape.distances_m, shape.latitudes),
+        np.interp(kept_m, shape.distances_m, shape.longitudes),
+        kept_m,
+    )
+
+
 def metres_between(a: tuple[float, float], b: tuple[float, float]) -> float:
     """The distance between two nearby points, each a latitude and a longitude."""
     east = (b[1] - a[1]) * math.cos(math.radians((a[0] + b[0]) / 2))

@@ -61,9 +61,9 @@ def _main_pattern(patterns: Sequence[Pattern], trip_counts: Mapping[str, int]) -
         served.update(dict.fromkeys((stop.id for stop in pattern.stops), weights[pattern.id]))
     rare = _RARE_SHARE * sum(weights.values()) if trip_counts else 0
 
-    def merit(pattern: Pattern) -> tuple[float, int, str]:
+    def merit(pattern: Pattern) -> tuple[bool, float, int, str]:
         coverage = sum(served[stop.id] - rare for stop in pattern.stops)
-        return round(coverage, 6), weights[pattern.id], pattern.id
+        return pattern.is_axis, round(coverage, 6), weights[pattern.id], pattern.id
 
     return max(patterns, key=merit)
 

@@ -1,7 +1,7 @@
 """The fixed facts of a route: its stops, the patterns that buses drive, and its lines."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -41,6 +41,8 @@ class Pattern:
     headsign: str
     stops: tuple[RouteStop, ...]
     shape: Shape | None = None
+    is_axis: bool = False
+    """Whether it was drawn to be the line on which its direction's patterns are measured."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,10 @@ class Route:
     timezone: ZoneInfo
     patterns: Mapping[str, Pattern]
     timetable: Timetable | None = None
+    former_stops: Mapping[str, str] = field(default_factory=dict)
+    """For an inferred route: today's stop at the place of an id that saved plans may have."""
+    former_directions: Mapping[str, str] = field(default_factory=dict)
+    """Likewise, today's direction for an id that saved plans may have."""
 
 
 class LineKey(NamedTuple):

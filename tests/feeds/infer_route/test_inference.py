@@ -70,7 +70,8 @@ def test_with_no_patterns_a_short_turn_joins_the_direction_that_it_follows(tmp_p
     (route,) = opened(
         write(tmp_path / "day.csv", table("vid,tmstmp,lat,lon,pid,rt,pdist", *rows))
     ).routes
-    assert {id: p.direction_id for id, p in route.patterns.items()} == {"1": "0", "3": "1"}
+    directions = {id: pattern.direction_id for id, pattern in route.patterns.items()}
+    assert directions == {"1": "0", "2": "0", "3": "1"}
 
 
 def test_trips_with_stops_missing_make_one_pattern_and_a_branch_another(tmp_path):

@@ -7,23 +7,27 @@ from itertools import count, pairwise
 
 from unbunch.route.network import Pattern, RouteStop
 
+COMMON_SHARE = 0.2
+"""A way that fewer trips take, against the busiest one's, does not lengthen a line."""
+
+# The two ways of a route may share the stops of a one-way loop at its end.
+_LEAST_SHARED = 0.2
+
 
 def directions_by_stops(
     paths: Sequence[Sequence[RouteStop]], given: Sequence[str | None]
 ) -> list[str]:
     """A direction for each path: the one given, that of the path most like it, or a new one."""
-    known = [(path, name) for path, name in zip(paths, given, strict=True) if name is not None]
-    directions = []
-    for path, name in zip(paths, given, strict=True):
-        if name is None:
-            scores = [(_likeness(path, other), direction) for other, direction in known]
-            score, name = max(scores, key=lambda pair: pair[0], default=(0.0, ""))
-            if score <= 0:
-                taken = {direction for _, direction in known}
-                name = next(str(n) for n in count() if str(n) not in taken)
-            known.append((path, name))
-        directions.append(name)
-    return directions
+    known = {at: name for at, name in enumerate(given) if name is not None}
+    while left := [at for at in range(len(paths)) if at not in known]:
+        # Two halves of a street are one direction through a third path that overlaps both.
+        linked = (at for at in left if any(_overlaps(paths[at], paths[each]) for each in known))
+        at = next(linked, left[0])
+        scores = [(likeness(paths[at], paths[each]), name) for each, name in known.items()]
+        score, name = max(scores, key=lambda pair: pair[0], default=(0.0, ""))
+        free = (str(number) for number in count() if str(number) not in known.values())
+        known[at] = name if score > 0 else next(free)
+    return [known[at] for at in range(len(paths))]
 
 
 def with_directions(patterns: Sequence[Pattern]) -> list[Pattern]:
@@ -33,15 +37,23 @@ def with_directions(patterns: Sequence[Pattern]) -> list[Pattern]:
     return [replace(p, direction_id=d) for p, d in zip(patterns, directions, strict=True)]
 
 
-def _likeness(path: Sequence[RouteStop], other: Sequence[RouteStop]) -> float:
+def likeness(path: Sequence[RouteStop], other: Sequence[RouteStop]) -> float:
     """Positive for paths that run the same way: by their shared stops, or else by the compass."""
-    places = {stop.id: place for place, stop in reversed(list(enumerate(other)))}
-    shared = [places[stop.id] for stop in path if stop.id in places]
-    agreement = sum(1 if after > before else -1 for before, after in pairwise(shared))
-    if agreement:
+    if agreement := _agreement(path, other):
         return agreement
     (east, north), (other_east, other_north) = _heading(path), _heading(other)
     return (east * other_east + north * other_north) / 2
+
+
+def _overlaps(path: Sequence[RouteStop], other: Sequence[RouteStop]) -> bool:
+    return _agreement(path, other) >= max(1, _LEAST_SHARED * min(len(path), len(other)))
+
+
+def _agreement(path: Sequence[RouteStop], other: Sequence[RouteStop]) -> int:
+    """The steps between shared stops that both take, less those that they take opposite ways."""
+    places = {stop.id: place for place, stop in reversed(list(enumerate(other)))}
+    shared = [places[stop.id] for stop in path if stop.id in places]
+    return sum(1 if after > before else -1 for before, after in pairwise(shared))
 
 
 def _heading(path: Sequence[RouteStop]) -> tuple[float, float]:

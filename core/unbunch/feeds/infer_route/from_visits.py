@@ -2,17 +2,19 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import SequenceMatcher
 from itertools import accumulate, pairwise
 from statistics import median
 
-from unbunch.feeds.infer_route.directions import with_directions
-from unbunch.feeds.route_hints import HintedCall, PathKey, RouteHints, TripKey
+from unbunch.feeds.infer_route.directions import COMMON_SHARE, with_directions
+from unbunch.feeds.infer_route.visit_trips import TripCalls, trips_of
+from unbunch.feeds.route_hints import HintedCall, PathKey, RouteHints
 from unbunch.route.alignment import numbered
 from unbunch.route.geometry import metres_between
+from unbunch.route.lines import lines_of
 from unbunch.route.network import Pattern, Route, RouteStop
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Report, StopReport
@@ -22,8 +24,6 @@ _USUAL_M_PER_S = 5.0
 _USUAL_LINK_M = 400.0
 _LEAST_LINK_M = 10.0
 
-_TripCalls = tuple[TripKey, list[HintedCall]]
-
 
 @dataclass
 class _Draft:
@@ -31,7 +31,7 @@ class _Draft:
 
     path: PathKey
     stop_ids: list[str]
-    journeys: list[_TripCalls] = field(default_factory=list)
+    journeys: list[TripCalls] = field(default_factory=list)
 
 
 def route_from_visits(
@@ -39,14 +39,11 @@ def route_from_visits(
 ) -> Route | None:
     """Fill in a route from the trips of its stop reports. None if no trip has two stops."""
     names = {report.route_id for report in reports if isinstance(report, StopReport)}
-    journeys = [
-        (key, visits)
-        for key, unordered in hints.visits.items()
-        if key.path.route_id in names
-        for visits in _journeys(key, unordered)
-    ]
-    drafts = _drafts(journeys)
+    visits = {key: calls for key, calls in hints.visits.items() if key.path.route_id in names}
+    drafts = _drafts(trips_of(visits, hints.stops))
     patterns = with_directions([_pattern(draft, hints, quality) for draft in drafts])
+    driven = len(patterns)
+    patterns += _axes(route, patterns, drafts, hints, quality)
     uses: Counter[str] = Counter()
     for place, pattern in enumerate(patterns):
         name = pattern.id or pattern.direction_id
@@ -54,25 +51,13 @@ def route_from_visits(
         patterns[place] = replace(pattern, id=numbered(name, uses[name]))
     if not patterns:
         return None
-    timetable = _timetable(route, zip(patterns, drafts, strict=True))
+    timetable = _timetable(route, zip(patterns[:driven], drafts, strict=True))
     return replace(
         route, patterns={pattern.id: pattern for pattern in patterns}, timetable=timetable
     )
 
 
-def _journeys(key: TripKey, unordered: Iterable[HintedCall]) -> list[list[HintedCall]]:
-    """A trip's visits in order. With no trip ids, a bus's day is cut where a stop comes again."""
-    journeys: list[list[HintedCall]] = [[]]
-    for visit in sorted(unordered, key=lambda visit: visit.order):
-        stop_ids = [earlier.stop_id for earlier in journeys[-1]]
-        if not key.trip_id and visit.stop_id in stop_ids:
-            journeys.append([])
-        if visit.stop_id not in stop_ids[-1:] or not journeys[-1]:
-            journeys[-1].append(visit)
-    return [visits for visits in journeys if len(visits) > 1]
-
-
-def _drafts(journeys: Iterable[_TripCalls]) -> list[_Draft]:
+def _drafts(journeys: Iterable[TripCalls]) -> list[_Draft]:
     """Trips with stops missing join the fuller ones; a trip by other streets starts a pattern."""
     alike = defaultdict(list)
     for key, visits in journeys:
@@ -87,6 +72,33 @@ def _drafts(journeys: Iterable[_TripCalls]) -> list[_Draft]:
         else:
             drafts.append(_Draft(path, list(stop_ids), own))
     return drafts
+
+
+def _axes(
+    route: Route,
+    patterns: Sequence[Pattern],
+    drafts: Sequence[_Draft],
+    hints: RouteHints,
+    quality: Quality,
+) -> Iterator[Pattern]:
+    """For a direction that no one pattern runs the length of, its patterns laid end to end."""
+    for direction_id in dict.fromkeys(pattern.direction_id for pattern in patterns):
+        own = {str(at): p for at, p in enumerate(patterns) if p.direction_id == direction_id}
+        members = [drafts[int(at)] for at in own]
+        least = COMMON_SHARE * max(len(draft.journeys) for draft in members)
+        lines = lines_of(replace(route, patterns=own))
+        main_ids = [stop.id for stop in lines[0].stops]
+        stop_ids = main_ids
+        # A pattern may reach the axis only once another has lengthened it.
+        for draft in members * len(members):
+            is_wanted = len(draft.journeys) >= least or len(lines) > 1
+            merged = _merged(stop_ids, draft.stop_ids) if is_wanted else None
+            if merged and merged.index(stop_ids[-1]) - merged.index(stop_ids[0]) < len(stop_ids):
+                stop_ids = merged
+        if stop_ids != main_ids and not lines[0].is_loop:
+            journeys = [journey for draft in members for journey in draft.journeys]
+            axis = _Draft(PathKey(None, direction_id, None), stop_ids, journeys)
+            yield replace(_pattern(axis, hints, quality), is_axis=True)
 
 
 def _merged(known: Sequence[str], seen: Sequence[str]) -> list[str] | None:

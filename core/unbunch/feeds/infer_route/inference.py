@@ -6,9 +6,13 @@ from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.infer_route.directions import with_directions
-from unbunch.feeds.infer_route.from_positions import patterns_from_distances, patterns_from_traces
+from unbunch.feeds.infer_route.from_distances import sketches_from_distances
+from unbunch.feeds.infer_route.from_paths import sketches_from_paths
 from unbunch.feeds.infer_route.from_visits import route_from_visits
+from unbunch.feeds.infer_route.joining import route_from_sketches
+from unbunch.feeds.infer_route.stop_marks import is_mark
 from unbunch.feeds.route_hints import PathKey, RouteHints
+from unbunch.route.lines import lines_of
 from unbunch.route.network import Pattern, Route, RouteStop
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix, Report
@@ -31,19 +35,21 @@ def infer_route(
     if not patterns and sum(abs(fix.latitude or 0) > _POLAR_DEG for fix in fixes) > len(fixes) / 2:
         raise InputError("latitude and longitude look swapped, or are not in degrees")
     fixes = [fix for fix in fixes if _is_plausible(fix)]
-    if not patterns and (visited := route_from_visits(route, reports, hints, quality)):
-        return visited
-    patterns = (
-        patterns
-        or patterns_from_distances(fixes, hints, quality)
-        or patterns_from_traces(fixes, hints, quality)
-    )
-    if not patterns:
+    if patterns:
+        route = replace(route, patterns={pattern.id: pattern for pattern in patterns})
+    elif visited := route_from_visits(route, reports, hints, quality):
+        route = visited
+    elif sketches := (
+        sketches_from_distances(fixes, hints, quality) or sketches_from_paths(fixes, hints, quality)
+    ):
+        route = route_from_sketches(route, sketches, quality)
+    else:
         raise InputError(
             f"the data does not show where route {route_id} runs; "
             "give its timetable with --gtfs, or record at least one whole trip"
         )
-    return replace(route, patterns={pattern.id: pattern for pattern in patterns})
+    _explain_extra_lines(route, quality)
+    return route
 
 
 def bare_route(
@@ -56,6 +62,23 @@ def bare_route(
         stops = RouteStop("start", "Start", 0.0), RouteStop("end", headsign, _NOMINAL_LENGTH_M)
         patterns[direction_id] = Pattern(direction_id, direction_id, headsign, stops)
     return Route(route_id, hints.route_names.get(route_id, route_id), zone, patterns)
+
+
+def _explain_extra_lines(route: Route, quality: Quality) -> None:
+    lines = lines_of(route)
+    if len(lines) <= 2:
+        return
+    if not all(is_mark(line.stops[0]) for line in lines):
+        cause = "they have no two stops in common, in the same order and direction"
+    elif all(line.shape for line in lines):
+        cause = "they share too little of a street in the same direction"
+    else:
+        cause = "the data has too few positions to show which of them share a street"
+    names = list_choices(f"{line.key.direction_id} ({line.name})" for line in lines)
+    quality.note(
+        f"Route {route.id} has {len(lines)} lines, not two, because {cause}: {names}. "
+        "Headways on one leave out the buses of the others. Give --gtfs for the real route."
+    )
 
 
 def _is_plausible(fix: Fix) -> bool:
