@@ -13,7 +13,7 @@ import windows
 from environment import BUILD, QT_PACKAGES, ROOT, call, install_system_packages, prepare, say
 
 DIST = ROOT / "dist"
-LIMIT_BYTES = 100_000_000
+LIMIT_BYTES = 130_000_000
 
 _WRITERS = {
     "linux": (debian.write_package, debian.write_archive),

@@ -60,7 +60,13 @@ def hidden_imports() -> list[str]:
     )
     return [
         *(name.removesuffix(".__init__") for name in own),
-        *("osqp.ext_builtin", "tzdata", "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),
+        *(
+            "arro3.core",
+            "osqp.ext_builtin",
+            "tzdata",
+            "PySide6.QtOpenGL",
+            "PySide6.QtOpenGLWidgets",
+        ),
     ]
 
 

@@ -158,7 +158,7 @@ def test_other_things_that_are_not_recordings(folder):
         (folder / "missing.csv", "can't be read"),
         (folder / "empty", "holds no recordings"),
         (folder / "gtfs.zip", "GTFS timetable, but no positions"),
-        (write_zip(folder / "book.xlsx", {"[Content_Types].xml": ""}), "save the sheet as CSV"),
+        (write_zip(folder / "memo.docx", {"[Content_Types].xml": ""}), "a document"),
     ]:
         with pytest.raises(InputError, match=complaint):
             opened(path)

@@ -24,7 +24,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FIELD=COLUMN",
-        help="which column of an unknown CSV holds a field; repeat for each",
+        help="which column of a table holds a field, by name or number from 1; repeat for each",
     )
 
 

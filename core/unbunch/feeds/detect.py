@@ -1,5 +1,6 @@
 """Sorts the files of a source, and those beside it, by what they hold."""
 
+import re
 import zipfile
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -8,18 +9,20 @@ from pathlib import Path
 
 from unbunch.errors import InputError
 from unbunch.feeds.formats.bustime import is_point_table
-from unbunch.feeds.formats.tides import is_trip_table
-from unbunch.feeds.io import trees, values
+from unbunch.feeds.formats.tides import is_trip_table, is_unused_table
+from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.streams import file_stream, reading
-from unbunch.files import decode, detect_encoding
+from unbunch.feeds.io.table_files import SNIFFED_BYTES, TableFile, find_table
+from unbunch.files import decode
 from unbunch.progress import Progress
 
 _GTFS_TABLES = ("stop_times.txt", "trips.txt", "routes.txt")
 _NOT_DATA = (".md", ".toml", ".py", ".png", ".pdf", ".html", ".log")
 _COMPANION_WORDS = ("gtfs", "google_transit", "pattern", "stops", "trips", "routes")
 _NEIGHBOURS_EXAMINED = 40
-_SNIFFED_BYTES = 4096
+_PACKAGE_DESCRIPTION = "datapackage.json"
+_PATTERN_FILE = re.compile(r"pid_(\d+)")
 
 
 class Kind(Enum):
@@ -31,6 +34,7 @@ class Kind(Enum):
     PERFORMED_TRIPS = auto()
     PATTERN_POINTS = auto()
     PATTERN_DIRECTIONS = auto()
+    UNUSED = auto()
 
 
 _RECORDED = (Kind.REPLY, Kind.TABLE)
@@ -41,6 +45,7 @@ _DESCRIPTIONS = {
     Kind.PATTERN_POINTS: "patterns",
     Kind.PATTERN_DIRECTIONS: "patterns",
     Kind.GTFS: "a GTFS timetable",
+    Kind.UNUSED: "part of a TIDES package",
 }
 
 
@@ -52,12 +57,21 @@ class Inventory:
     kinds: dict[Path, Kind] = field(default_factory=dict)
     refusals: list[InputError] = field(default_factory=list)
     """Why each of a folder's other files can't be read."""
+    table_files: dict[Path, TableFile] = field(default_factory=dict)
+
+    def add(self, path: Path, kind: Kind, table_file: TableFile | None) -> None:
+        self.kinds[path] = kind
+        if table_file:
+            self.table_files[path] = table_file
 
     def of(self, *kinds: Kind) -> list[Path]:
         return [path for path, kind in self.kinds.items() if kind in kinds]
 
+    def table(self, path: Path) -> CsvTable:
+        return CsvTable(self.table_files[path].stream)
+
     def tables(self, kind: Kind) -> list[CsvTable]:
-        return [CsvTable(file_stream(path)) for path in self.of(kind)]
+        return [self.table(path) for path in self.of(kind)]
 
     @property
     def recorded(self) -> list[Path]:
@@ -72,8 +86,10 @@ def take_inventory(source: Path, progress: Progress) -> Inventory:
         if source.is_dir():
             _add_folder(inventory, progress)
         else:
-            inventory.kinds[source] = kind_of(source)
+            inventory.add(source, *_examine(source))
             _add_neighbours(inventory)
+    if inventory.kinds.get(source) is Kind.UNUSED and source.name.lower() == _PACKAGE_DESCRIPTION:
+        return take_inventory(source.parent, progress)
     if inventory.recorded:
         return inventory
     if inventory.refusals:
@@ -87,42 +103,40 @@ def take_inventory(source: Path, progress: Progress) -> Inventory:
     )
 
 
-def kind_of(path: Path) -> Kind:
-    """Judge a file by its first bytes."""
+def _examine(path: Path, quick_only: bool = False) -> tuple[Kind, TableFile | None]:
+    """Judge a file by its first bytes, or by the header of its table."""
     if _is_gtfs(path):
-        return Kind.GTFS
-    stream = file_stream(path)
-    head = stream.head()
-    start = head[:_SNIFFED_BYTES]
-    if start.startswith(b"PAR1"):
-        raise InputError(f"{path}: Parquet files are not read; save the table as CSV")
-    if not head.strip():
-        raise InputError(f"{path}: the file is empty")
-    if trees.looks_like_tree(start):
-        words = decode(start)[:300]
-        lists_routes = "bustime-response" in words and any(
-            mark in words for mark in ('"ptr"', "<ptr>", '"routes"', "<route>")
-        )
-        return Kind.ROUTE_REPLY if lists_routes else Kind.REPLY
-    return Kind.REPLY if _is_binary(start) else _kind_of_table(CsvTable(stream, head))
+        return Kind.GTFS, None
+    if path.name.lower() == _PACKAGE_DESCRIPTION:
+        return Kind.UNUSED, None
+    if found := find_table(path, quick_only):
+        return _kind_of_table(CsvTable(found.stream), path), found
+    words = decode(file_stream(path).head()[:SNIFFED_BYTES])[:300]
+    lists_routes = "bustime-response" in words and any(
+        mark in words for mark in ('"ptr"', "<ptr>", '"routes"', "<route>")
+    )
+    return Kind.ROUTE_REPLY if lists_routes else Kind.REPLY, None
 
 
-def _kind_of_table(table: CsvTable) -> Kind:
+def pattern_named_by(path: Path) -> str | None:
+    """StopWatch keeps each pattern in a file such as `pid_6662_raw.parquet`, with no pid inside."""
+    named = _PATTERN_FILE.match(path.name)
+    return named[1] if named else None
+
+
+def _kind_of_table(table: CsvTable, path: Path) -> Kind:
     is_timed = any(
         "time" in values.name_key(name).replace("timezone", "") for name in table.columns
     )
-    if is_point_table(table):
+    if is_unused_table(table, path.name):
+        return Kind.UNUSED
+    if is_point_table(table) or (pattern_named_by(path) and table.has("seq", "typ", "stpid")):
         return Kind.PATTERN_POINTS
     if table.has("pid", "route_direction"):
         return Kind.PATTERN_DIRECTIONS
     if table.has("stop_id", "stop_lat", "stop_lon") and not is_timed:
         return Kind.STOPS
     return Kind.PERFORMED_TRIPS if is_trip_table(table) else Kind.TABLE
-
-
-def _is_binary(start: bytes) -> bool:
-    is_wide_text = detect_encoding(start).startswith(("utf-16", "utf-32")) and start[:1] != b"\n"
-    return not is_wide_text and min(start[:64]) < ord("\t")
 
 
 def _is_gtfs(path: Path) -> bool:
@@ -141,7 +155,7 @@ def _add_folder(inventory: Inventory, progress: Progress) -> None:
         progress(done / len(paths), f"Looking through {inventory.source}")
         try:
             with reading(path):
-                inventory.kinds[path] = kind_of(path)
+                inventory.add(path, *_examine(path))
         except InputError as refusal:
             inventory.refusals.append(refusal)
 
@@ -152,7 +166,7 @@ def _walk(folder: Path) -> list[Path]:
     found = [folder] if is_gtfs else []
     for path in sorted(folder.iterdir(), key=lambda path: values.natural_order(path.name)):
         suffix = path.suffix.lower()
-        if path.name.startswith((".", "__MACOSX")) or suffix in _NOT_DATA:
+        if path.name.startswith((".", "~$", "__MACOSX")) or suffix in _NOT_DATA:
             continue
         if path.is_dir() and not path.is_symlink():
             found += _walk(path)
@@ -173,8 +187,10 @@ def _add_neighbours(inventory: Inventory) -> None:
     for path in paths:
         with suppress(InputError, OSError):
             is_candidate = _is_gtfs(path) if path.is_dir() else path.is_file()
-            if is_candidate and (kind := kind_of(path)) not in _RECORDED:
-                inventory.kinds[path] = kind
+            if is_candidate:
+                kind, table_file = _examine(path, quick_only=not _is_likely_companion(path))
+                if kind not in _RECORDED:
+                    inventory.add(path, kind, table_file)
 
 
 def _is_likely_companion(path: Path) -> bool:

@@ -1,13 +1,13 @@
 """Reads the reports in a source's files, whatever their formats."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from unbunch.errors import InputError
-from unbunch.feeds.detect import Inventory, Kind
+from unbunch.feeds.detect import Inventory, Kind, pattern_named_by
 from unbunch.feeds.formats import TABLE_FORMATS, column_mapping
 from unbunch.feeds.formats.bustime import read_point_table
 from unbunch.feeds.formats.contract import Message, ReadContext, TableFormat
@@ -17,7 +17,7 @@ from unbunch.feeds.io.csv_table import CsvTable
 from unbunch.feeds.io.streams import file_stream
 from unbunch.feeds.reply_parser import read_message
 from unbunch.progress import part_of
-from unbunch.route.reports import Coverage, Report
+from unbunch.route.reports import Coverage, Fix, Report
 
 
 def read_files(
@@ -26,14 +26,20 @@ def read_files(
     """The reports in some files. Among several, one that is unreadable is noted and passed over."""
     context.trip_tables = inventory.tables(Kind.PERFORMED_TRIPS)
     failures, has_reports = [], False
+    # A table is often kept twice, as CSV and as Parquet or a workbook.
+    may_have_copies = len({path.suffix for path in paths if path in inventory.table_files}) > 1
+    sources: dict[Hashable, Path] = {}
     for done, path in enumerate(paths):
         progress = part_of(context.progress, done / len(paths), (done + 1) / len(paths))
         progress(0, f"Reading {path}")
         own_context = replace(context, progress=progress)
         try:
-            for report in _read_file(path, inventory.kinds[path], explained, own_context):
+            for report in _read_file(inventory, path, explained, own_context):
                 has_reports = True
-                yield report
+                if may_have_copies and sources.setdefault(_identity(report), path) != path:
+                    context.quality.dropped["also in another file"] += 1
+                else:
+                    yield report
         except InputError as failure:
             failures.append(failure)
     if failures and (len(paths) == 1 or not has_reports):
@@ -59,27 +65,37 @@ def read_companions(inventory: Inventory, context: ReadContext) -> None:
         for table in inventory.tables(Kind.PATTERN_DIRECTIONS)
         for pattern_id, direction in table.select("pid", "route_direction")
     }
-    for table in inventory.tables(Kind.PATTERN_POINTS):
-        hints.patterns |= read_point_table(table, directions)
+    for path in inventory.of(Kind.PATTERN_POINTS):
+        patterns = read_point_table(inventory.table(path), directions)
+        if (unnamed := patterns.pop("", None)) and (id := pattern_named_by(path)):
+            direction_id = directions.get(id, "")
+            hints.patterns.setdefault(id, replace(unnamed, id=id, direction_id=direction_id))
+        hints.patterns |= patterns
+
+
+def _identity(report: Report) -> Hashable:
+    stop = None if isinstance(report, Fix) else (report.stop_id, report.kind)
+    return report.vehicle, round(report.time_s), stop
 
 
 def _read_file(
-    path: Path, kind: Kind, explained: Mapping[str, str], context: ReadContext
+    inventory: Inventory, path: Path, explained: Mapping[str, str], context: ReadContext
 ) -> Iterator[Report]:
-    stream = file_stream(path)
-    if kind is Kind.REPLY:
-        message = read_message(stream.whole(limits.REPLY_BYTES), context, str(path))
+    if inventory.kinds[path] is Kind.REPLY:
+        message = read_message(file_stream(path).whole(limits.REPLY_BYTES), context, str(path))
         if message.warnings and not message.fixes:
             context.quality.note(str(message.warnings[0]).removeprefix(f"{path}: "))
         _keep_notices(message, context)
         yield from message.fixes
         return
-    table = CsvTable(stream)
+    table = inventory.table(path)
+    if note := inventory.table_files[path].note:
+        context.quality.note(note)
     table_format = _format_of(table, explained)
     try:
         reports = table_format.read(table, context)
         for first in islice(reports, 1):
-            if explained and column_mapping.recall(table) != explained:
+            if explained:
                 column_mapping.remember(table, explained)
             yield first
         yield from reports

@@ -18,6 +18,15 @@ Check = Callable[[], str]
 _WORKER_PATIENCE_S = 120
 _LEAST_CURVE_PIXELS = 200
 _LEAST_COLORS_IN_A_VIEW = 20
+_WORKBOOK = {
+    "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+    "META-INF/manifest.xml": "<manifest/>",
+    "content.xml": (
+        '<table:table table:name="Buses"><table:table-row>'
+        '<table:table-cell office:value-type="float" office:value="1432"/>'
+        "</table:table-row></table:table>"
+    ),
+}
 
 
 def _require(is_true: object, fault: str) -> None:
@@ -67,6 +76,27 @@ def _encodings() -> str:
     text = "остановка,название\n1,Центральный железнодорожный вокзал\n2,Городская больница"
     _require(decode(text.encode("cp1251")) == text, "text in a Windows code page is garbled")
     return "a Windows code page is recognised"
+
+
+def _tables() -> str:
+    import zipfile
+
+    from arro3.core import Array, DataType, Table
+    from arro3.io import write_parquet
+
+    from unbunch.feeds.io.table_files import find_table
+
+    folder = user_folder("cache")
+    folder.mkdir(parents=True, exist_ok=True)
+    buses = Table.from_pydict({"bus": Array([1432], DataType.int32())})
+    write_parquet(buses, folder / "buses.parquet", compression="snappy")
+    with zipfile.ZipFile(folder / "buses.ods", "w") as book:
+        for name, text in _WORKBOOK.items():
+            book.writestr(name, text)
+    for name in ("buses.parquet", "buses.ods"):
+        table = find_table(folder / name)
+        _require(table and b"1432" in table.stream.head(), f"bus 1432 was not found in {name}")
+    return "Parquet and a workbook are read"
 
 
 def _journal() -> str:
@@ -159,6 +189,7 @@ CHECKS: dict[str, Check] = {
     "time zones": _time_zones,
     "feed": _feed,
     "encodings": _encodings,
+    "tables": _tables,
     "journal": _journal,
     "https": _https,
     "keyring": _keyring,

@@ -1,4 +1,4 @@
-"""Open route, for a CSV of unknown layout: which column is which."""
+"""Open route, for a table of unknown layout: which column is which."""
 
 from itertools import pairwise
 
@@ -9,7 +9,8 @@ from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
 from unbunch_gui.widgets.inputs import choice_box, offer_choices
 from unbunch_gui.widgets.table import Table, TableColumn
 
-_FIELDS_A_COLUMN = 7
+_FIELDS_A_COLUMN = 6
+_EXAMPLE_CHARACTERS = 30
 _SAMPLE_ROWS = 4
 
 
@@ -30,6 +31,9 @@ class ColumnsPage(QWidget):
         self._sample.set_columns([TableColumn(heading) for heading in unknown.columns])
         self._sample.show_rows(unknown.sample_rows[:_SAMPLE_ROWS])
         headings = {"": "—"} | {heading: heading for heading in unknown.columns}
+        if not unknown.has_header:
+            first_row = zip(unknown.columns, unknown.sample_rows[0], strict=False)
+            headings |= {number: f"{number}: {c[:_EXAMPLE_CHARACTERS]}" for number, c in first_row}
         for name, box in self.boxes.items():
             offer_choices(box, headings, unknown.guesses.get(name, ""))
 
@@ -40,11 +44,12 @@ class ColumnsPage(QWidget):
     def _make_boxes(self) -> None:
         """Make the boxes on first use: they would double the dialog's time to open."""
         for number, (name, meaning) in enumerate(FIELDS.items()):
-            box = self.boxes[name] = choice_box(name.capitalize())
+            title = name.capitalize().replace("_", " ")
+            box = self.boxes[name] = choice_box(title)
             box.setToolTip(plain_tooltip(meaning))
             box.setAccessibleDescription(meaning)
             across, down = divmod(number, _FIELDS_A_COLUMN)
-            self._grid.addWidget(Label(name.capitalize(), "muted"), down, 2 * across)
+            self._grid.addWidget(Label(title, "muted"), down, 2 * across)
             self._grid.addWidget(box, down, 2 * across + 1)
             self._grid.setColumnStretch(2 * across + 1, 1)
         for before, after in pairwise([self._sample, *self.boxes.values()]):

@@ -81,7 +81,7 @@ class OpenRouteDialog(JobDialog):
         columns = (
             "Positions need a time, a vehicle, and latitude and longitude or a distance. Stop "
             "events need a stop, a vehicle or trip, and an arrival or departure. Your answer is "
-            "remembered for files with the same columns."
+            "remembered for files with the same header."
         )
         routes = "Each route that you tick is watched in both directions, with one queue for all."
         lines = (

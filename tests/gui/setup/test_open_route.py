@@ -134,6 +134,19 @@ def test_an_unknown_csv_asks_which_column_is_which(dialog, enter, agency, tmp_pa
     assert open_session(dialog.heard[0]).recording.reports
 
 
+def test_a_file_with_no_header_shows_its_first_rows(dialog, enter, tmp_path):
+    rows = [f"{1780000000 + 60 * n},B7,{41.88 + n / 500:.3f},-87.63" for n in range(9)]
+    (tmp_path / "log.csv").write_text("\n".join(rows))
+    dialog.source_page.source.setText(str(tmp_path / "log.csv"))
+    enter()
+    answers = {"time": "1: 1780000000", "vehicle": "2: B7"}
+    for field, text in (answers | {"latitude": "3: 41.880", "longitude": "4: -87.63"}).items():
+        dialog.columns_page.boxes[field].setCurrentText(text)
+    for _ in range(4):
+        enter()
+    assert len(open_session(dialog.heard[0]).recording.reports) == len(rows)
+
+
 def test_a_saved_route_can_be_changed_in_place(qtbot, agency, request):
     path = unused_route_path("ours")
     save_route(agency.settings, path)

@@ -1,4 +1,4 @@
-"""CSV of an unknown layout: the user says which column is which, and that is remembered."""
+"""A table of an unknown layout: the user says which column is which, and that is remembered."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -62,13 +62,22 @@ _AS_TIDES = {
 
 
 class UnknownColumnsError(InputError):
-    """A CSV whose columns must be explained, through `SourceSpec.columns`."""
+    """A table whose columns must be explained, through `SourceSpec.columns`."""
 
     def __init__(self, table: CsvTable, guesses: Mapping[str, str]) -> None:
-        super().__init__(
-            f"{table.origin}: can't tell which column is which among "
-            f"{list_choices(table.columns)}. Say so with --column FIELD=COLUMN. {_NEEDS}"
-        )
+        if table.has_header:
+            problem = (
+                f"can't tell which column is which among {list_choices(table.columns)}. "
+                "Say so with --column FIELD=COLUMN"
+            )
+        else:
+            cells = (f"{number}={cell[:40]!r}" for number, cell in enumerate(table.sample[0], 1))
+            problem = (
+                f"there is no header, and the first row is {list_choices(cells)}. "
+                "Say which column is which by number, as in --column time=1"
+            )
+        super().__init__(f"{table.origin}: {problem}. {_NEEDS}")
+        self.has_header = table.has_header
         self.columns = tuple(table.columns)
         self.sample_rows = table.sample[:5]
         self.fields = FIELDS
@@ -117,10 +126,20 @@ def recall(table: CsvTable) -> dict[str, str]:
 
 def remember(table: CsvTable, columns: Mapping[str, str]) -> None:
     """Save the user's columns for this header, unless the file of saved ones is unreadable."""
+    names = _by_name(table, columns)
+    # Nothing would tell one file with no header from another.
+    if not table.has_header or recall(table) == names:
+        return
     with suppress(InputError):
         header = _header_key(table)
         others = [known for known in _load().layouts if known.header != header]
-        _MEMORY_FORMAT.save(_Memory([*others, _Explained(header, dict(columns))]), _memory_path())
+        _MEMORY_FORMAT.save(_Memory([*others, _Explained(header, names)]), _memory_path())
+
+
+def _by_name(table: CsvTable, columns: Mapping[str, str]) -> dict[str, str]:
+    """The user's columns, with a name in place of each number."""
+    places = {name: table.find(column) if column else None for name, column in columns.items()}
+    return {name: "" if place is None else table.columns[place] for name, place in places.items()}
 
 
 def _read_visits(

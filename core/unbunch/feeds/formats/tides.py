@@ -1,5 +1,6 @@
 """TIDES `vehicle_locations` and `stop_visits`. Only `trips_performed` names their routes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -21,6 +22,12 @@ _TRIP_COLUMNS = (
     "shape_id",
     "block_id",
     "schedule_trip_start",
+)
+
+_UNUSED_TABLES = (
+    "consist_vehicles crew device_events device_status devices fare_transactions operators "
+    "passenger_events station_activities train_cars vehicle_assignments vehicle_crew "
+    "vehicle_groups vehicle_train_cars vehicles"
 )
 
 _LOCATIONS = Layout(
@@ -63,6 +70,15 @@ def is_trip_table(table: CsvTable) -> bool:
     """Whether a table has a row for each performed trip, and not for each visit or ping."""
     others = "trip_stop_sequence", "event_timestamp", "stop_id"
     return table.has("trip_id_performed") and table.find(*others) is None
+
+
+def is_unused_table(table: CsvTable, file_name: str) -> bool:
+    """Whether a table is one of a package's others, such as its fares. TIDES fixes their names."""
+    is_named_so = file_name.lower().partition(".")[0] in _UNUSED_TABLES.split()
+    # Anyone's positions may be called `vehicles.csv` too.
+    is_keyed = any(name.endswith("_id") for name in table.columns)
+    is_placed = any(re.match("(gps)?lat|.*latitude", values.name_key(n)) for n in table.columns)
+    return is_named_so and is_keyed and not is_placed
 
 
 def _is_in_service(trip_type: str) -> bool:
@@ -153,7 +169,8 @@ class VisitCells(NamedTuple):
 
 def _is_visit_table(table: CsvTable) -> bool:
     is_timed = table.find("actual_arrival_time", "actual_departure_time") is not None
-    return is_timed and table.has("trip_id_performed", "stop_id")
+    is_unfilled = table.has("trip_id_performed", "trip_stop_sequence") and not table.sample
+    return is_unfilled or (is_timed and table.has("trip_id_performed", "stop_id"))
 
 
 def _read_visits(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:

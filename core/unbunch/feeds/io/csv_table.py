@@ -20,6 +20,8 @@ _SEPARATORS = ",;\t|"
 _SAMPLE_LINES = 200
 _MOST_PREFIXES = 8
 _DECIMAL_COMMA = re.compile(r"-?\d+,(\d{1,2}|\d{4,})")
+_FIGURE = re.compile(r"[-+(\u2212]?\d[-+\d\s.,/Ee)]*")
+_CLOCK_TIME = re.compile(r"\d:\d\d")
 # Exports flatten nested records into names such as `vehicle_position_latitude`.
 _NESTING_WORDS = re.compile(r"(?:entity|vehicle|position|trip)_", re.IGNORECASE)
 
@@ -34,7 +36,10 @@ class RowFilter(NamedTuple):
 
 
 class CsvTable:
-    """A CSV file: its header and first rows at once, the rest on demand."""
+    """A CSV file: its header and first rows at once, the rest on demand.
+
+    Any column can be found by its number, from 1. One with no name of its own is called that.
+    """
 
     def __init__(self, stream: Stream, head: bytes | None = None) -> None:
         self.origin = stream.origin
@@ -45,9 +50,12 @@ class CsvTable:
         if not any(map(str.strip, lines)):
             raise InputError(f"{self.origin}: the file is empty")
         self._separator, rows = _split_best(lines)
-        self._header_line = _header_line(rows)
-        self.columns = [name.strip().strip("\ufeff") for name in rows[self._header_line]]
-        self.sample = [row for row in rows[self._header_line + 1 :] if any(map(str.strip, row))]
+        top = header_line(rows)
+        self.has_header = not _is_data(rows[top], rows[top + 1 :])
+        self._first_line = top + 1 if self.has_header else _first_data_line(rows, top)
+        self.sample = [row for row in rows[self._first_line :] if any(map(str.strip, row))]
+        names = rows[top] if self.has_header else [""] * max(map(len, self.sample))
+        self.columns = _distinct_names(names)
         has_commas = any(_DECIMAL_COMMA.fullmatch(cell) for row in self.sample for cell in row)
         self.number = values.comma_number if has_commas else values.number
         self.is_cut_off = False
@@ -108,7 +116,7 @@ class CsvTable:
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(self._encoding)("replace"), translate=True
         )
-        rest, lines_to_skip = "", self._header_line + 1
+        rest, lines_to_skip = "", self._first_line
         for chunk, share_read in self._stream.chunks():
             progress(share_read, f"Reading {self.origin}")
             block, line_end, rest = (rest + decoder.decode(chunk)).rpartition("\n")
@@ -177,20 +185,58 @@ def _split_best(lines: Sequence[str]) -> tuple[str, list[list[str]]]:
     return separator, _split(lines, separator)
 
 
-def _header_line(rows: Sequence[Sequence[str]]) -> int:
+def header_line(rows: Sequence[Sequence[str]]) -> int:
     """Titles and comments above a header fill fewer cells than the rows of the table do."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     return next(line for line, count in enumerate(filled) if count >= 0.6 * max(filled))
 
 
+def _is_data(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether a first row is like the rest. A header has words above columns of figures."""
+    cells = [cell.strip() for cell in row]
+    if cells == [str(place) for place in range(len(row))]:
+        return False  # pandas numbers the columns that it has no names for
+    figure_count = sum(map(_is_figure, cells))
+    heading_count = 0
+    for place, cell in enumerate(cells):
+        if values.identifier(cell) and not _is_figure(cell):
+            others = [other[place] for other in below[:30] if len(other) > place and other[place]]
+            heading_count += sum(map(_is_figure, others)) > len(others) / 2
+    is_telling = figure_count > 1 or any(map(_CLOCK_TIME.search, cells))
+    return is_telling and heading_count < min(2, figure_count)
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(_FIGURE.fullmatch(cell.strip()) or _CLOCK_TIME.search(cell))
+
+
+def _first_data_line(rows: Sequence[Sequence[str]], top: int) -> int:
+    """With no header, rows above the first full one may be data with gaps, and not titles."""
+    while top and len(rows[top - 1]) == len(rows[top]) and sum(map(_is_figure, rows[top - 1])) > 1:
+        top -= 1
+    return top
+
+
+def _distinct_names(header: Sequence[str]) -> list[str]:
+    names: dict[str, None] = {}
+    for number, cell in enumerate(header, 1):
+        name = cell.strip().strip("\ufeff") or str(number)
+        while name in names:
+            name = f"{name} ({number})"
+        names[name] = None
+    return list(names)
+
+
 def _places_by_name(columns: Sequence[str]) -> dict[str, int]:
-    """Each column under its whole name, and under what is left as prefixes are dropped."""
+    """Each column under its whole name, its number, and what is left as prefixes are dropped."""
     places: dict[str, int] = {}
-    names = list(columns)
-    for _ in range(_MOST_PREFIXES + 1):
+    spellings = [list(columns)]
+    for _ in range(_MOST_PREFIXES):
+        spellings.append([_without_prefix(name) for name in spellings[-1]])
+    spellings.insert(1, [str(number) for number in range(1, len(columns) + 1)])
+    for names in spellings:
         for place, name in enumerate(names):
             places.setdefault(values.name_key(name), place)
-        names = [_without_prefix(name) for name in names]
     return places
 
 

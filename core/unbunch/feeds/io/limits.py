@@ -11,6 +11,9 @@ PACKING_RATIO = 500
 """Real tables shrink 5 to 50 times. Files made to exhaust memory shrink 1,000 times or more."""
 ZIP_ENTRIES = 10_000
 INNER_ZIP_BYTES = 500 * MEGABYTE
+WORKBOOK_BYTES = 500 * MEGABYTE
+"""As stored, and unpacked. A workbook is read whole."""
+SHEET_CELLS = 20_000_000
 LINE_CHARACTERS = 1_000_000
 REPLY_BYTES = 100 * MEGABYTE
 """One reply of a live feed, saved or fetched: protobuf, JSON or XML."""

@@ -130,7 +130,7 @@ def _only_entry(archive: zipfile.ZipFile, origin: str) -> zipfile.ZipInfo:
             "give it as --gtfs, beside recorded positions or a feed's URL"
         )
     if "[Content_Types].xml" in names:
-        raise InputError(f"{origin}: workbooks are not read; save the sheet as CSV")
+        raise InputError(f"{origin}: this is a document, not a table")
     if len(entries) != 1:
         raise InputError(
             f"{origin}: a zip of several files ({list_choices(names)}); unpack it first"
