@@ -22,7 +22,7 @@ from tests.support.feeds import (
     write_zip,
 )
 from unbunch.errors import CancelledError, InputError
-from unbunch.feeds.formats.column_mapping import UnknownColumnsError
+from unbunch.feeds.formats.fields import UnknownColumnsError
 from unbunch.feeds.io import limits
 from unbunch.feeds.load import list_routes, open_recording
 from unbunch.feeds.recording import RouteNeededError, SourceSpec

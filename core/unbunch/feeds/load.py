@@ -22,6 +22,8 @@ from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, So
 from unbunch.feeds.route_filter import RouteFilter
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.feeds.sample import UNNAMED_ROUTE, nothing_usable, take_sample
+from unbunch.feeds.stop_names import with_stop_ids
+from unbunch.feeds.unnamed_routes import note_assumed_route, without_other_routes
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Route
@@ -86,8 +88,11 @@ class _Source:
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
         reports = self._read(
             lambda name: name in aliases or not route_ids.isdisjoint(known.find(name)),
-            replace(context, progress=part_of(progress, 0.5, 1)),
+            replace(context, progress=part_of(progress, 0.5, 1), literal_ids=_odd_ids(routes)),
         )
+        reports = with_stop_ids(reports, routes, context.quality)
+        if not self._sample.route_names:
+            reports = without_other_routes(reports, routes, feed, context.quality)
         names_no_route = not self._sample.route_names and self._data_names.keys() <= route_ids
         route_filter = RouteFilter(
             routes, catalog, routes[0].id if names_no_route and len(routes) == 1 else None
@@ -115,6 +120,8 @@ class _Source:
             replace(context, progress=part_of(progress, 0, 0.9)),
         )
         read_companions(self._inventory, context)
+        if unnamed_id and unnamed_id != UNNAMED_ROUTE:
+            note_assumed_route([unnamed_id], context.quality)
         by_route: dict[str, list[Report]] = {}
         for report in reports:
             if route_id := report.route_id or unnamed_id:
@@ -176,6 +183,13 @@ def _matched(reports: list[Report], routes: RouteFilter, context: ReadContext) -
     """Keep the reports, and the context's cancellations, that are of the routes."""
     context.cancellations[:] = routes.match_cancellations(context.cancellations)
     return routes.match(sorted(reports, key=known_at_s), context.quality)
+
+
+def _odd_ids(routes: Sequence[Route]) -> frozenset[str]:
+    """The ids of stops and trips that a table's reader would take for blanks or numbers."""
+    ids = {stop.id for route in routes for p in route.patterns.values() for stop in p.stops}
+    ids.update(id for route in routes if route.timetable for id in route.timetable.trips)
+    return frozenset(id for id in ids if id and values.identifier(id) != id)
 
 
 def _inferred_route(route_id: str, reports: Sequence[Report], context: ReadContext) -> Route:

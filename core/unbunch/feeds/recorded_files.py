@@ -59,7 +59,7 @@ def read_companions(inventory: Inventory, context: ReadContext) -> None:
         except InputError as failure:
             context.quality.note(f"Patterns could not be read from {failure}")
     for table in inventory.tables(Kind.STOPS):
-        hints.stops |= read_stops(table)
+        hints.stops |= {stop.id: stop for stop in read_stops(table).values()}
     directions = {
         values.identifier(pattern_id) or "": direction.strip()
         for table in inventory.tables(Kind.PATTERN_DIRECTIONS)
@@ -91,9 +91,10 @@ def _read_file(
     table = inventory.table(path)
     if note := inventory.table_files[path].note:
         context.quality.note(note)
-    table_format = _format_of(table, explained)
+    columns = _columns_of(table, explained)
+    table_format = _format_of(table, columns)
     try:
-        reports = table_format.read(table, context)
+        reports = table_format.read(table, replace(context, route_column=columns.get("route")))
         for first in islice(reports, 1):
             if explained:
                 column_mapping.remember(table, explained)
@@ -117,13 +118,21 @@ def _keep_notices(message: Message, context: ReadContext) -> None:
         context.coverage.append(Coverage(message.time_s, message.is_partial))
 
 
-def _format_of(table: CsvTable, explained: Mapping[str, str]) -> TableFormat:
-    if explained:
-        return column_mapping.explained_format(table, explained)
-    if recalled := column_mapping.recall(table):
-        with suppress(InputError):
-            return column_mapping.explained_format(table, recalled)
+def _columns_of(table: CsvTable, explained: Mapping[str, str]) -> Mapping[str, str]:
+    """What the user says of a table's columns, or else said before."""
+    column_mapping.check(table, explained)
+    with suppress(InputError):
+        columns = explained or column_mapping.recall(table)
+        column_mapping.check(table, columns)
+        return columns
+    return {}
+
+
+def _format_of(table: CsvTable, columns: Mapping[str, str]) -> TableFormat:
+    # Any format can be told where its route is.
+    if columns.keys() - {"route"}:
+        return column_mapping.explained_format(table, columns)
     known = (candidate for candidate in TABLE_FORMATS if candidate.recognises(table))
     if len(table.columns) < 3:
         raise InputError(f"{table.origin}: not a recording in any format that Unbunch reads")
-    return next(known, None) or column_mapping.explained_format(table, {})
+    return next(known, None) or column_mapping.explained_format(table, columns)

@@ -67,9 +67,10 @@ class SourceSample:
         stops = [
             (s.latitude, s.longitude) for s in feed.stops.values() if s.latitude and s.longitude
         ]
+        names = {values.name_key(stop.name) for stop in feed.stops.values()}
         for report in sample:
             if not isinstance(report, Fix):
-                if report.stop_id in feed.stops:
+                if report.stop_id in feed.stops or values.name_key(report.stop_id) in names:
                     return True
             elif report.latitude and report.longitude:
                 # Swapped axes fit too, so that tracking can say what is wrong with them.

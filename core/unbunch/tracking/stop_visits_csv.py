@@ -6,24 +6,11 @@ from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from unbunch.export.spreadsheet import csv_text
+from unbunch.feeds.formats.visit_csv import WRITTEN_COLUMNS
 from unbunch.route.alignment import numbered
 from unbunch.route.network import Line, Route
 from unbunch.tracking.journeys import Journey, StopVisit
 
-COLUMNS = (
-    "service_date",
-    "trip_id_performed",
-    "trip_stop_sequence",
-    "vehicle_id",
-    "dwell",
-    "stop_id",
-    "timepoint",
-    "actual_arrival_time",
-    "actual_departure_time",
-    "boarding_1",
-    "alighting_1",
-    "departure_load",
-)
 # With nothing else to go by, a trip that starts before this belongs to the day before.
 _SERVICE_DAY_START = timedelta(hours=3)
 
@@ -44,7 +31,7 @@ def stop_visits_csv(
         performed[day, name] += 1
         name = numbered(name, performed[day, name])
         rows += _rows(journey, day, name, lines_by_key[journey.line], zone)
-    return csv_text(COLUMNS, rows)
+    return csv_text(WRITTEN_COLUMNS, rows)
 
 
 def _rows(

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from unbunch.feeds.formats.column_mapping import FIELDS, UnknownColumnsError
+from unbunch.feeds.formats.fields import FIELDS, UnknownColumnsError
 from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
 from unbunch_gui.widgets.inputs import choice_box, offer_choices
 from unbunch_gui.widgets.table import Table, TableColumn

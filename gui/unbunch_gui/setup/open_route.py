@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from unbunch.engine.probe import ProbeResult, first_snapshot, probe_source, save_route
 from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
-from unbunch.feeds.formats.column_mapping import UnknownColumnsError
+from unbunch.feeds.formats.fields import UnknownColumnsError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.feeds.route_names import shift_name
 from unbunch.journal.database import is_database
@@ -33,6 +34,7 @@ from unbunch_gui.setup.source_page import SourcePage
 from unbunch_gui.widgets.basic import Label, Tone, button
 
 _ANYWAY = "Open anyway"
+_Found = TypeVar("_Found")
 
 
 class _Step(NamedTuple):
@@ -145,7 +147,7 @@ class OpenRouteDialog(JobDialog):
 
     def _test(self) -> None:
         settings = self._settings
-        self.run_job(lambda progress: _findings(settings, progress), self._show_findings)
+        self.run_job(partial(_or_question, probe_source, settings), self._show_findings)
 
     def _show_findings(self, findings: ProbeResult | UnknownColumnsError) -> None:
         if isinstance(findings, ProbeResult):
@@ -162,9 +164,13 @@ class OpenRouteDialog(JobDialog):
         if not (route_ids := self.routes_page.route_ids()):
             raise InputError("Tick at least one route.")
         settings = self._settings = replace(self._settings, routes=route_ids)
-        self.run_job(lambda progress: first_snapshot(settings, progress), self._show_snapshot)
+        self.run_job(partial(_or_question, first_snapshot, settings), self._show_snapshot)
 
-    def _show_snapshot(self, snapshot: Snapshot) -> None:
+    def _show_snapshot(self, snapshot: Snapshot | UnknownColumnsError) -> None:
+        if isinstance(snapshot, UnknownColumnsError):
+            self._show_findings(snapshot)
+            self.banner.say("One column seems to name routes. Check the choice for Route.")
+            return
         names = {each.line.key.route_id: each.route_name for each in snapshot.lines}
         self._settings = self._settings.matched_to([each.line for each in snapshot.lines], names)
         self.lines_page.show_lines(snapshot.lines)
@@ -198,8 +204,10 @@ class OpenRouteDialog(JobDialog):
         )
 
 
-def _findings(settings: RouteFile, progress: Progress) -> ProbeResult | UnknownColumnsError:
+def _or_question(
+    job: Callable[[RouteFile, Progress], _Found], settings: RouteFile, progress: Progress
+) -> _Found | UnknownColumnsError:
     try:
-        return probe_source(settings, progress)
+        return job(settings, progress)
     except UnknownColumnsError as unknown:
         return unknown

@@ -10,7 +10,7 @@ from arro3.io import write_parquet
 from tests.support.commands import unbunch
 from tests.support.feeds import WEST, T, north, opened, table, write, write_gtfs
 from unbunch.errors import InputError
-from unbunch.feeds.formats.column_mapping import UnknownColumnsError
+from unbunch.feeds.formats.fields import UnknownColumnsError
 from unbunch.feeds.io import limits, parquet
 
 HEADER = ["vehicle_id", "timestamp", "route_id", "trip_id", "latitude", "longitude"]

@@ -32,13 +32,36 @@ CHICAGO = ZoneInfo("America/Chicago")
         "28-May-26 15:26:40",
         "May 28, 2026 3:26:40 pm",
         "46170.643518519",
+        "28MAY2026:15:26:40",
+        "28MAY26:15:26:40.000",
+        "28-MAY-26 03.26.40.000000 PM",
+        "2026-05-28-15.26.40",
+        "May 28 2026  3:26:40:000PM",
+        "28/May/2026:15:26:40 -0500",
+        "Thu, 28 May 2026 20:26:40 GMT",
+        "Thu May 28 16:26:40 EDT 2026",
+        "Thursday, May 28th, 2026 3:26:40 PM",
+        "2026-05-28 15:26:40 CDT",
+        "/Date(1780000000000-0500)/",
     ],
 )
 def test_one_moment_in_many_spellings(text):
     assert TimestampReader(CHICAGO, Quality()).time_s(text) == T
 
 
-@pytest.mark.parametrize("text", ["", "0", "NA", "2026-05-28", "15:26", "1970-01-01T00:00:00Z"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "0",
+        "55600.0",
+        "2026-05-28 15:26 XYT",
+        "NA",
+        "2026-05-28",
+        "15:26",
+        "1970-01-01T00:00:00Z",
+    ],
+)
 def test_what_is_not_a_time(text):
     assert TimestampReader(CHICAGO, Quality()).time_s(text) is None
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 
+from tests.support.feeds import WEST, T, north, table, write, write_gtfs
 from tests.support.live import KEY, Answer, everything_written
 from tests.support.scripted import setups_of
 from unbunch.engine.open import open_session
@@ -145,6 +146,20 @@ def test_a_file_with_no_header_shows_its_first_rows(dialog, enter, tmp_path):
     for _ in range(4):
         enter()
     assert len(open_session(dialog.heard[0]).recording.reports) == len(rows)
+
+
+def test_a_column_that_seems_to_name_routes_is_asked_about(dialog, enter, tmp_path):
+    rows = [(f"B{r}", T + 60 * n, north(250 * n), WEST, r) for r in (4, 9) for n in range(9)]
+    write_gtfs(tmp_path)
+    write(tmp_path / "log.csv", table("vehicle,time,lat,lon,Svc", *rows))
+    dialog.source_page.source.setText(str(tmp_path / "log.csv"))
+    enter()
+    dialog.routes_page.route_ids = lambda: ("r9",)
+    enter()
+    assert dialog.columns_page.boxes["route"].currentText() == "Svc"
+    for _ in range(4):
+        enter()
+    assert {fix.vehicle for fix in open_session(dialog.heard[0]).recording.reports} == {"B9"}
 
 
 def test_a_saved_route_can_be_changed_in_place(qtbot, agency, request):

@@ -31,6 +31,10 @@ class ReadContext:
     """Set when a table is only being sampled."""
     trip_tables: list[CsvTable] = field(default_factory=list)
     """The TIDES `trips_performed` tables beside the source."""
+    route_column: str | None = None
+    """The column that the user says names routes; blank if they say that none does."""
+    literal_ids: frozenset[str] = frozenset()
+    """The timetable's ids that look like something else, such as `NA`."""
     shared_labels: set[str] = field(default_factory=set)
     """Labels that several buses have had at once."""
     cancellations: list[Cancellation] = field(default_factory=list)

@@ -154,7 +154,7 @@ def _named_trip(trip: Any) -> _NamedTrip:
     if not trip_id and (detour := getattr(trip, "modified_trip", None)) and detour.affected_trip_id:
         trip, trip_id = detour, detour.affected_trip_id
     return _NamedTrip(
-        values.trip_identifier(_id(trip_id) or ""),
+        values.trip_identifier(_id(trip_id) or "", values.exact_identifier),
         _id(getattr(trip, "start_date", "")),
         _id(getattr(trip, "start_time", "")),
     )

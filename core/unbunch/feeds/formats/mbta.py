@@ -6,8 +6,10 @@ from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
 from unbunch.feeds.formats.contract import NO_TIME, ReadContext, TableFormat
+from unbunch.feeds.formats.route_column import route_place
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable
+from unbunch.feeds.io.time_columns import note_unreadable
 from unbunch.feeds.route_hints import HintedCall, PathKey, TripKey
 from unbunch.route.network import RouteStop
 from unbunch.route.reports import StopEventKind, StopReport
@@ -42,11 +44,14 @@ def _recognises(table: CsvTable) -> bool:
 def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
     context.clock.suggest(ZoneInfo(_BOSTON))
     places = [table.find(*names) for names in _COLUMNS]
+    places[0] = route_place(table, places[0], context)
     times = _Times(table, context)
     for row in table.cells(places, context.route_filter(places[0]), context.progress):
         route_id, day_text, direction, trip_id, stop_id, name = map(values.identifier, row[:6])
         order, block, point_type, scheduled, actual = row[6:]
         day = context.clock.day(day_text or "")
+        if not day:
+            note_unreadable(context.quality, "dates", day_text or "")
         if not (day and trip_id and stop_id):
             context.quality.dropped["no trip or stop id" if day else NO_TIME] += 1
             continue
@@ -58,6 +63,7 @@ def _read(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
         if stop_id not in context.hints.stops:
             context.hints.stops[stop_id] = RouteStop(stop_id, name or stop_id, 0.0)
         if time_s is None:
+            note_unreadable(context.quality, "times", actual)
             context.quality.dropped["visit with no observed time"] += 1
             continue
         is_last = point_type.strip().lower() == "endpoint"

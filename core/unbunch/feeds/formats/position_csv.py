@@ -5,14 +5,24 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from unbunch.feeds.formats.contract import ReadContext, TableFormat
+from unbunch.feeds.formats.route_column import refuse_if_route_is_elsewhere, route_place
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
-from unbunch.feeds.io.timestamps import on_date
+from unbunch.feeds.io.id_columns import buses_named_like_blanks, id_reader
+from unbunch.feeds.io.time_columns import TimeColumn, date_in_parts, note_unreadable
 from unbunch.feeds.route_hints import NextStop, PathKey
 from unbunch.route.network import RouteStop
 from unbunch.route.reports import Fix
 
 _STOPPED = ("stoppedat", "1")
+# What any layout may have besides its own columns.
+_IN_ANY: dict[str, tuple[str, ...]] = {
+    "date": ("date",),
+    "year": ("year", "yyyy", "yr"),
+    "month": ("month", "mm", "mon"),
+    "day": ("day_of_month", "day", "dd"),
+    "stop_name": ("stop_name",),
+}
 
 
 class PositionCells(NamedTuple):
@@ -20,6 +30,9 @@ class PositionCells(NamedTuple):
 
     time: str
     date: str
+    year: str
+    month: str
+    day: str
     received: str
     vehicle: str
     label: str
@@ -60,7 +73,7 @@ class Layout:
 
     def places(self, table: CsvTable) -> dict[str, int]:
         """The column number of each field that the table has."""
-        found = {name: table.find(*names) for name, names in self.columns.items()}
+        found = {name: table.find(*names) for name, names in (_IN_ANY | {**self.columns}).items()}
         return {name: place for name, place in found.items() if place is not None}
 
     def fits(self, table: CsvTable) -> bool:
@@ -75,12 +88,17 @@ class Layout:
     ) -> Iterator[tuple[Fix, PositionCells]]:
         """Each usable row as a fix, and as text for a format that has more to do."""
         places = self.places(table)
+        if (route := route_place(table, places.pop("route", None), context)) is not None:
+            places["route"] = route
+        if only is None:
+            refuse_if_route_is_elsewhere(table, places, context)
         _locate(table, places, context)
+        reader = _FixReader(self, table, places, context)
         only = only or context.route_filter(places.get("route"))
         columns = [places.get(name) for name in PositionCells._fields]
         for row in table.cells(columns, only, context.progress):
             cells = PositionCells._make(row)
-            if fix := self._fix(cells, table, context):
+            if fix := reader.fix(cells):
                 yield fix, cells
 
     def read(self, table: CsvTable, context: ReadContext) -> Iterator[Fix]:
@@ -110,19 +128,40 @@ class Layout:
         """The format that needs nothing beyond this layout."""
         return TableFormat(name, self.fits, self.read)
 
-    def _fix(self, cells: PositionCells, table: CsvTable, context: ReadContext) -> Fix | None:
-        def number(text: str, unit: float = 1.0) -> float | None:
-            return values.scaled(table.number(text), unit) if text else None
 
-        clock, identifier = context.clock, values.identifier
+class _FixReader:
+    """Turns the rows of one table into fixes."""
+
+    def __init__(
+        self, layout: Layout, table: CsvTable, places: Mapping[str, int], context: ReadContext
+    ) -> None:
+        self._layout, self._table, self._context = layout, table, context
+        bus_place, time_place = places.get("vehicle", places.get("label")), places.get("time")
+        self._times = TimeColumn(table, time_place, context.clock, context.quality)
+        self._times.refuse_if_rounded(bus_place)
+        self._receipts = TimeColumn(table, places.get("received"), context.clock, context.quality)
+        self._vehicle = id_reader(
+            table, bus_place, buses_named_like_blanks(table, bus_place, time_place)
+        )
+        self._trip = id_reader(table, places.get("trip"), context.literal_ids)
+
+    def fix(self, cells: PositionCells) -> Fix | None:
+        def number(text: str, unit: float = 1.0) -> float | None:
+            return values.scaled(self._table.number(text), unit) if text else None
+
+        context, clock, identifier = self._context, self._context.clock, values.identifier
         label = identifier(cells.label)
-        vehicle = identifier(cells.vehicle) or label
-        received_s = clock.time_s(cells.received) if cells.received else None
-        time_s = clock.time_s(on_date(cells.date, cells.time)) or received_s
+        vehicle = self._vehicle(cells.vehicle) or label
+        received_s = self._receipts.time_s(cells.received)
+        day_text = date_in_parts(cells.year, cells.month, cells.day) if cells.year else ""
+        day_text = cells.date or day_text or cells.service_date
+        time_s = self._times.time_s(cells.time, day_text) or received_s
         latitude, longitude = number(cells.latitude), number(cells.longitude)
         if latitude is None or longitude is None:
+            text = cells.latitude if latitude is None else cells.longitude
+            note_unreadable(context.quality, "positions", text)
             latitude = longitude = None
-        distance_m = number(cells.distance, self.metres_per_unit)
+        distance_m = number(cells.distance, self._layout.metres_per_unit)
         if not (vehicle and time_s) or (latitude is distance_m is None and not cells.stop_distance):
             context.drop_fix(vehicle, blame_time=not time_s)
             return None
@@ -133,14 +172,14 @@ class Layout:
             latitude,
             longitude,
             route_id=identifier(cells.route),
-            trip_id=values.trip_identifier(cells.trip),
+            trip_id=values.trip_identifier(cells.trip, self._trip),
             pattern_id=identifier(cells.pattern),
             direction_id=identifier(cells.direction),
             distance_m=distance_m,
             label=label if label != vehicle else None,
             service_date=service_date,
             bearing_deg=number(cells.bearing),
-            speed_m_per_s=number(cells.speed, self.m_per_s_per_unit),
+            speed_m_per_s=number(cells.speed, self._layout.m_per_s_per_unit),
             load=number(cells.load),
             received_s=received_s,
             block_id=values.trip_identifier(cells.block),

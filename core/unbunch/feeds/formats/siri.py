@@ -198,7 +198,7 @@ def _trip_of(journey: Node, context: ReadContext) -> tuple[str | None, date | No
     )
     day = context.clock.day(text(framed, "DataFrameRef"))
     start_s = context.clock.into_service_day_s(text(journey, "OriginAimedDepartureTime"), day)
-    return values.trip_identifier(trip), day, start_s
+    return values.trip_identifier(trip, values.exact_identifier), day, start_s
 
 
 def _run_name(journey: Node, trip_id: str | None, context: ReadContext) -> str | None:

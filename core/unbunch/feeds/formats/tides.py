@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
 
 from unbunch.feeds.formats.contract import ReadContext, TableFormat
 from unbunch.feeds.formats.position_csv import Layout
+from unbunch.feeds.formats.route_column import route_place
+from unbunch.feeds.formats.visit_csv import PerformedTrip, VisitCells, VisitReader
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
-from unbunch.feeds.route_hints import HintedCall, PathKey, TripKey
-from unbunch.route.reports import Fix, StopEventKind, StopReport
+from unbunch.feeds.io.id_columns import id_reader
+from unbunch.route.reports import Fix, StopReport
 
 _TRIP_COLUMNS = (
     "trip_id_scheduled",
@@ -53,19 +54,6 @@ _LOCATIONS = Layout(
 )
 
 
-class PerformedTrip(NamedTuple):
-    """What `trips_performed` adds to a ping or a visit."""
-
-    scheduled_id: str | None = None
-    vehicle: str | None = None
-    route_id: str | None = None
-    direction_id: str | None = None
-    pattern_id: str | None = None
-    block_id: str | None = None
-    scheduled_start: str | None = None
-    in_service: bool = True
-
-
 def is_trip_table(table: CsvTable) -> bool:
     """Whether a table has a row for each performed trip, and not for each visit or ping."""
     others = "trip_stop_sequence", "event_timestamp", "stop_id"
@@ -95,9 +83,10 @@ class _PerformedTrips:
         self._reading = context
         for table in context.trip_tables:
             rows = table.select("service_date", "trip_id_performed", "trip_type", *_TRIP_COLUMNS)
+            readers = [id_reader(table, table.find(n), context.literal_ids) for n in _TRIP_COLUMNS]
             for day, performed, trip_type, *cells in rows:
-                scheduled, vehicle, route, direction, pattern, shape, block, start = map(
-                    values.identifier, cells
+                scheduled, vehicle, route, direction, pattern, shape, block, start = (
+                    read(text) for read, text in zip(readers, cells, strict=True)
                 )
                 ids = scheduled, vehicle, route, direction, pattern or shape, block, start
                 trip = PerformedTrip(*ids, _is_in_service(trip_type))
@@ -105,11 +94,14 @@ class _PerformedTrips:
                 self._trips.setdefault((None, values.identifier(performed)), trip)
                 self._routes.setdefault(values.identifier(performed), set()).add(route or "")
 
+    def route_place(self, table: CsvTable) -> int | None:
+        return route_place(table, table.find("route_id"), self._reading)
+
     def row_filter(self, table: CsvTable) -> RowFilter | None:
         """Picks the pings or visits of the wanted routes."""
         column = table.find("trip_id_performed")
-        if table.has("route_id") or column is None or not self._routes:
-            return self._reading.route_filter(table.find("route_id"))
+        if (own := self.route_place(table)) is not None or column is None or not self._routes:
+            return self._reading.route_filter(own)
 
         def is_wanted(trip_id: str) -> bool:
             routes = self._routes.get(values.identifier(trip_id), [""])
@@ -118,18 +110,19 @@ class _PerformedTrips:
         return RowFilter(column, is_wanted, self._reading.rows_per_run)
 
     def get(self, day: date | None, performed_id: str | None) -> PerformedTrip:
-        return self._trips.get((day, performed_id)) or PerformedTrip()
+        return self._trips.get((day, values.identifier(performed_id or ""))) or PerformedTrip()
 
 
 def _read_locations(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
     trips = _PerformedTrips(context)
+    scheduled_id = id_reader(table, table.find("trip_id_scheduled"), context.literal_ids)
     for fix, cells in _LOCATIONS.rows(table, context, trips.row_filter(table)):
         _LOCATIONS.add_hints(fix, cells, table, context)
         trip = trips.get(fix.service_date, fix.trip_id)
         yield replace(
             fix,
             route_id=fix.route_id or trip.route_id,
-            trip_id=values.identifier(cells.scheduled_trip) or trip.scheduled_id or fix.trip_id,
+            trip_id=scheduled_id(cells.scheduled_trip) or trip.scheduled_id or fix.trip_id,
             pattern_id=fix.pattern_id or trip.pattern_id,
             direction_id=fix.direction_id or trip.direction_id,
             block_id=fix.block_id or trip.block_id,
@@ -140,123 +133,22 @@ def _read_locations(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
         )
 
 
-class VisitCells(NamedTuple):
-    """One row's text. The last four are not TIDES's, but are often joined to it."""
-
-    service_date: str
-    trip_id_performed: str
-    trip_stop_sequence: str
-    pattern_id: str
-    vehicle_id: str
-    stop_id: str
-    timepoint: str
-    dwell: str
-    schedule_arrival_time: str
-    schedule_departure_time: str
-    actual_arrival_time: str
-    actual_departure_time: str
-    distance: str
-    boarding_1: str
-    boarding_2: str
-    alighting_1: str
-    alighting_2: str
-    departure_load: str
-    trip_id_scheduled: str
-    route_id: str
-    direction_id: str
-    block_id: str
-
-
 def _is_visit_table(table: CsvTable) -> bool:
     is_timed = table.find("actual_arrival_time", "actual_departure_time") is not None
+    is_placed = table.find("stop_id", "stop_name") is not None
     is_unfilled = table.has("trip_id_performed", "trip_stop_sequence") and not table.sample
-    return is_unfilled or (is_timed and table.has("trip_id_performed", "stop_id"))
+    return is_unfilled or (is_timed and is_placed and table.has("trip_id_performed"))
 
 
 def _read_visits(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
     trips = _PerformedTrips(context)
-    for row in table.select(
-        *VisitCells._fields, only=trips.row_filter(table), progress=context.progress
-    ):
-        cells = VisitCells._make(row)
-        day = context.clock.day(cells.service_date)
-        trip = trips.get(day, values.identifier(cells.trip_id_performed))
+    found = {name: table.find(name) for name in VisitCells._fields}
+    found["route_id"] = trips.route_place(table)
+    reader = VisitReader(table, {n: at for n, at in found.items() if at is not None}, context)
+    for cells in reader.rows(trips.row_filter(table)):
+        trip = trips.get(context.clock.day(cells.service_date), cells.trip_id_performed)
         if trip.in_service:
-            yield from read_visit(cells, trip, table, context)
-
-
-def read_visit(
-    cells: VisitCells, trip: PerformedTrip, table: CsvTable, context: ReadContext
-) -> list[StopReport]:
-    """A row's arrival and departure. Its place in its trip is kept even if it has neither."""
-    clock, identifier = context.clock, values.identifier
-    performed, stop_id = identifier(cells.trip_id_performed), identifier(cells.stop_id)
-    vehicle = identifier(cells.vehicle_id) or trip.vehicle or performed
-    if not (stop_id and vehicle):
-        context.quality.dropped["no stop id" if vehicle else "no vehicle or trip id"] += 1
-        return []
-    arrival_s = clock.time_s(cells.actual_arrival_time)
-    departure_s = clock.time_s(cells.actual_departure_time)
-    if arrival_s and not departure_s and (dwell_s := table.number(cells.dwell)) is not None:
-        departure_s = arrival_s + dwell_s
-    report = StopReport(
-        departure_s or arrival_s or 0.0,
-        vehicle,
-        stop_id,
-        StopEventKind.DEPARTURE,
-        route_id=identifier(cells.route_id) or trip.route_id,
-        trip_id=identifier(cells.trip_id_scheduled) or trip.scheduled_id or performed,
-        pattern_id=identifier(cells.pattern_id) or trip.pattern_id,
-        direction_id=identifier(cells.direction_id) or trip.direction_id,
-        service_date=clock.day(cells.service_date),
-        load=table.number(cells.departure_load),
-        boardings=_both_doors(table, cells.boarding_1, cells.boarding_2),
-        alightings=_both_doors(table, cells.alighting_1, cells.alighting_2),
-        block_id=identifier(cells.block_id) or trip.block_id,
-    )
-    _add_visit(report, cells, table, context)
-    if not report.time_s:
-        context.quality.dropped["visit with no observed time"] += 1
-    return _events(report, arrival_s, departure_s)
-
-
-def _both_doors(table: CsvTable, *cells: str) -> float | None:
-    counts = [count for text in cells if text and (count := table.number(text)) is not None]
-    return sum(counts) if counts else None
-
-
-def _add_visit(
-    report: StopReport, cells: VisitCells, table: CsvTable, context: ReadContext
-) -> None:
-    key = TripKey(PathKey.of(report), report.trip_id or "", report.service_date, report.vehicle)
-    scheduled = values.identifier(cells.schedule_departure_time) or cells.schedule_arrival_time
-    order = table.number(cells.trip_stop_sequence)
-    visit = HintedCall(
-        report.time_s if order is None else order,
-        report.stop_id,
-        context.clock.time_s(scheduled),
-        report.time_s or None,
-        table.number(cells.distance),
-        values.is_true(cells.timepoint),
-    )
-    context.hints.visits.setdefault(key, []).append(visit)
-
-
-def _events(
-    departure: StopReport, arrival_s: float | None, departure_s: float | None
-) -> list[StopReport]:
-    if not arrival_s:
-        return [departure] if departure_s else []
-    load = departure.load
-    if load is not None:
-        load = max(0.0, load - (departure.boardings or 0) + (departure.alightings or 0))
-    arrival = replace(departure, time_s=arrival_s, kind=StopEventKind.ARRIVAL, load=load)
-    if not departure_s:
-        return [arrival]
-    return [
-        replace(arrival, boardings=None),
-        replace(departure, time_s=max(arrival_s, departure_s), alightings=None),
-    ]
+            yield from reader.events(cells, trip)
 
 
 FORMATS = (

@@ -18,6 +18,7 @@ from unbunch.errors import InputError
 from unbunch.feeds.gtfs.archive import Archive
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
+from unbunch.feeds.io.id_columns import id_reader
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.progress import Progress
 from unbunch.route.geometry import make_shape
@@ -43,6 +44,8 @@ class TripRow(NamedTuple):
     shape_id: str
     block_id: str
     headsign: str
+    spelling: str = ""
+    """The id as the table has it. Tables are joined on `id`, in which `7.0` is `7`."""
 
 
 class StopTimes(NamedTuple):
@@ -79,7 +82,8 @@ def read_trips(archive: Archive, route_ids: Collection[str]) -> dict[str, TripRo
     rows = table.select(
         "trip_id", "route_id", *columns, only=rows_with(table, "route_id", route_ids)
     )
-    trips = (TripRow(*map(key, row)) for row in rows)
+    spelt = id_reader(table, table.find("trip_id"))
+    trips = (TripRow._make((*map(key, row), spelt(row[0]) or key(row[0]))) for row in rows)
     return {trip.id: trip for trip in trips if trip.route_id in route_ids}
 
 
@@ -189,13 +193,13 @@ class MeasuredShape(NamedTuple):
 
 def read_stops(table: CsvTable) -> dict[str, RouteStop]:
     """The stops in a table with the columns of stops.txt, each at distance 0."""
-    stops = {}
+    stops, spelt = {}, id_reader(table, table.find("stop_id"))
     for stop_id, name, north, east in table.select("stop_id", "stop_name", "stop_lat", "stop_lon"):
         latitude, longitude = table.number(north), table.number(east)
         if latitude is None or longitude is None or not 0 < abs(latitude) + abs(longitude) < 270:
             latitude = longitude = None
-        stop_id = key(stop_id)
-        stops[stop_id] = RouteStop(
+        stop_id = spelt(stop_id) or key(stop_id)
+        stops[key(stop_id)] = RouteStop(
             stop_id, name.strip() or stop_id, 0.0, False, latitude, longitude
         )
     return stops

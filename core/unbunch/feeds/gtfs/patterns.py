@@ -78,7 +78,8 @@ class PatternBuilder:
         if (times_s := fill_times(calls.arrivals_s, calls.departures_s, distances_m)) is None:
             return None
         frequencies = self.frequencies.get(row.id, ())
-        return Trip(row.id, pattern_id, row.service_id, *times_s, row.block_id or None, frequencies)
+        id, block_id = row.spelling or row.id, row.block_id or None
+        return Trip(id, pattern_id, row.service_id, *times_s, block_id, frequencies)
 
 
 def _time_points(calls: StopTimes) -> list[bool]:

@@ -11,19 +11,14 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from unbunch.errors import InputError, list_choices
-from unbunch.feeds.io import limits, values
+from unbunch.feeds.io import header, limits, values
 from unbunch.feeds.io.streams import Stream
 from unbunch.files import decode, detect_encoding
 from unbunch.progress import Progress, no_progress
 
 _SEPARATORS = ",;\t|"
 _SAMPLE_LINES = 200
-_MOST_PREFIXES = 8
 _DECIMAL_COMMA = re.compile(r"-?\d+,(\d{1,2}|\d{4,})")
-_FIGURE = re.compile(r"[-+(\u2212]?\d[-+\d\s.,/Ee)]*")
-_CLOCK_TIME = re.compile(r"\d:\d\d")
-# Exports flatten nested records into names such as `vehicle_position_latitude`.
-_NESTING_WORDS = re.compile(r"(?:entity|vehicle|position|trip)_", re.IGNORECASE)
 
 
 class RowFilter(NamedTuple):
@@ -50,22 +45,26 @@ class CsvTable:
         if not any(map(str.strip, lines)):
             raise InputError(f"{self.origin}: the file is empty")
         self._separator, rows = _split_best(lines)
-        top = header_line(rows)
-        self.has_header = not _is_data(rows[top], rows[top + 1 :])
-        self._first_line = top + 1 if self.has_header else _first_data_line(rows, top)
+        top = header.header_line(rows)
+        self.has_header = not header.is_data(rows[top], rows[top + 1 :])
+        self._first_line = top + 1 if self.has_header else header.first_data_line(rows, top)
         self.sample = [row for row in rows[self._first_line :] if any(map(str.strip, row))]
         names = rows[top] if self.has_header else [""] * max(map(len, self.sample))
-        self.columns = _distinct_names(names)
+        self.columns = header.distinct_names(names)
         has_commas = any(_DECIMAL_COMMA.fullmatch(cell) for row in self.sample for cell in row)
         self.number = values.comma_number if has_commas else values.number
         self.is_cut_off = False
         """Whether the last reading ended in part of a row, which was left out."""
-        self._places = _places_by_name(self.columns)
+        self._places = header.places_by_name(self.columns)
 
     def find(self, *names: str) -> int | None:
         """The place of the first of these columns that the table has."""
         keys = map(values.name_key, names)
         return next((self._places[key] for key in keys if key in self._places), None)
+
+    def sampled(self, place: int | None) -> list[str]:
+        """A column's cell in each of the first rows; blank where there is none."""
+        return [row[place] if place is not None and place < len(row) else "" for row in self.sample]
 
     def has(self, *names: str) -> bool:
         return all(self.find(name) is not None for name in names)
@@ -183,65 +182,3 @@ def _split_best(lines: Sequence[str]) -> tuple[str, list[list[str]]]:
 
     separator = max(_SEPARATORS, key=evenness)
     return separator, _split(lines, separator)
-
-
-def header_line(rows: Sequence[Sequence[str]]) -> int:
-    """Titles and comments above a header fill fewer cells than the rows of the table do."""
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    return next(line for line, count in enumerate(filled) if count >= 0.6 * max(filled))
-
-
-def _is_data(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether a first row is like the rest. A header has words above columns of figures."""
-    cells = [cell.strip() for cell in row]
-    if cells == [str(place) for place in range(len(row))]:
-        return False  # pandas numbers the columns that it has no names for
-    figure_count = sum(map(_is_figure, cells))
-    heading_count = 0
-    for place, cell in enumerate(cells):
-        if values.identifier(cell) and not _is_figure(cell):
-            others = [other[place] for other in below[:30] if len(other) > place and other[place]]
-            heading_count += sum(map(_is_figure, others)) > len(others) / 2
-    is_telling = figure_count > 1 or any(map(_CLOCK_TIME.search, cells))
-    return is_telling and heading_count < min(2, figure_count)
-
-
-def _is_figure(cell: str) -> bool:
-    return bool(_FIGURE.fullmatch(cell.strip()) or _CLOCK_TIME.search(cell))
-
-
-def _first_data_line(rows: Sequence[Sequence[str]], top: int) -> int:
-    """With no header, rows above the first full one may be data with gaps, and not titles."""
-    while top and len(rows[top - 1]) == len(rows[top]) and sum(map(_is_figure, rows[top - 1])) > 1:
-        top -= 1
-    return top
-
-
-def _distinct_names(header: Sequence[str]) -> list[str]:
-    names: dict[str, None] = {}
-    for number, cell in enumerate(header, 1):
-        name = cell.strip().strip("\ufeff") or str(number)
-        while name in names:
-            name = f"{name} ({number})"
-        names[name] = None
-    return list(names)
-
-
-def _places_by_name(columns: Sequence[str]) -> dict[str, int]:
-    """Each column under its whole name, its number, and what is left as prefixes are dropped."""
-    places: dict[str, int] = {}
-    spellings = [list(columns)]
-    for _ in range(_MOST_PREFIXES):
-        spellings.append([_without_prefix(name) for name in spellings[-1]])
-    spellings.insert(1, [str(number) for number in range(1, len(columns) + 1)])
-    for names in spellings:
-        for place, name in enumerate(names):
-            places.setdefault(values.name_key(name), place)
-    return places
-
-
-def _without_prefix(name: str) -> str:
-    if "." in name:
-        return name.partition(".")[2]
-    prefix = _NESTING_WORDS.match(name)
-    return name[prefix.end() :] if prefix else ""

@@ -76,7 +76,7 @@ def _as_csv(batch: "RecordBatch", has_header: bool) -> bytes:
     columns = zip(batch.column_names, batch.columns, strict=True)
     flat = {name: leaf for column in columns for name, leaf in _leaves(*column)}
     text = io.BytesIO()
-    write_csv(RecordBatch.from_pydict(flat), text, header=has_header)
+    write_csv(RecordBatch.from_pydict({**flat}), text, header=has_header)
     return text.getvalue()
 
 

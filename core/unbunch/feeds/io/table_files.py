@@ -1,4 +1,4 @@
-"""Opens a table in any kind of file. Each kind is turned into CSV, so that one reader serves all."""
+"""Opens a table in any kind of file. Each is turned into CSV, so that one reader serves all."""
 
 import csv
 import io

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from itertools import islice
 from zoneinfo import ZoneInfo
 
@@ -16,19 +16,29 @@ from unbunch.route.timetable import service_day_start_s
 
 _EARLIEST_S = 1e8  # 1973
 _LATEST_S = 1e10  # 2286
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SPREADSHEET_DAYS = (25_000, 80_000)
 _DATE_AND_TIME = re.compile(
-    r"(?P<date>.+?)(?:[T\s,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?P<zone>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?)?",
+    r"(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,?\s+)?(?P<date>.{6,}?)"
+    r"(?:[T\s,:_-]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,:]\d+)?))?"
+    r"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?P<zone>Z|UTC|[A-Z]{2,3}T)?"
+    r"\s*(?P<offset>[+-]\d\d(?::?\d\d)?)?(?:\s(?P<year>\d{4}))?)?",
     re.IGNORECASE,
 )
+_DOT_NET_DATE = re.compile(r"/Date\((\d+)(?:[+-]\d{4})?\)/")
+_ZONE_HOURS = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2},
+    **{"EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8},
+}
 _TIME_OF_DAY = re.compile(
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[AP])\.?M\.?)?",
     re.IGNORECASE,
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)")
-_DATE_FORMATS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_DATE_FORMATS = (
+    *("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %b %y", "%d %B %Y"),
+    *("%b %d %Y", "%B %d %Y", "%Y %b %d", "%Y %B %d"),
+)
 
 
 def epoch_s(count: float, quality: Quality) -> float | None:
@@ -43,11 +53,6 @@ def epoch_s(count: float, quality: Quality) -> float | None:
     return None
 
 
-def on_date(day: str, time: str) -> str:
-    """Join a bare time of day to the date in another column."""
-    return f"{day.strip()} {time.strip()}" if day and ":" in time.strip()[:3] else time
-
-
 class TimestampReader:
     """Reads one source's times. With no zone given, it works one out from what it has seen."""
 
@@ -59,6 +64,7 @@ class TimestampReader:
         self._offset_example: datetime | None = None
         self._is_day_first: bool | None = None
         self._dates: dict[str, date | None] = {}
+        self._spelt_dates: dict[str, datetime | None] = {}
 
     def locate(self, latitude: float | None, longitude: float | None) -> None:
         """Learn where the buses are. The first position that could be real counts."""
@@ -98,10 +104,14 @@ class TimestampReader:
     def time_s(self, text: str) -> float | None:
         """The POSIX time that a text stands for; None if it is no time."""
         text = text.strip()
+        if text.startswith("/") and (wrapped := _DOT_NET_DATE.fullmatch(text)):
+            text = wrapped[1]
         is_count = ":" not in text and not (len(text) == 14 and text.startswith("20"))
         if is_count and (count := values.number(text)) and count > _EARLIEST_S:
             return epoch_s(count, self._quality)
-        moment = self.moment(text) if len(text) > len("2016-12-16") or "." in text else None
+        # A whole number may be a day, or seconds since midnight, but is no time by itself.
+        is_fraction = is_count and bool((values.number(text) or 0) % 1)
+        moment = self.moment(text) if len(text) > len("2016-12-16") or is_fraction else None
         if moment is None or not 1973 < moment.year < 2286:
             return None
         if moment.tzinfo is None:
@@ -148,13 +158,17 @@ class TimestampReader:
         with suppress(ValueError):
             return datetime.fromisoformat(text)
         if (days := values.number(text)) and _SPREADSHEET_DAYS[0] < days < _SPREADSHEET_DAYS[1]:
-            return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * DAY_S))
+            return SPREADSHEET_EPOCH + timedelta(seconds=round(days * DAY_S))
         parts = _DATE_AND_TIME.fullmatch(text.strip()) if len(text) < 60 else None
-        day = self._spelt_date(parts["date"]) if parts else None
-        return _at_time(day, parts) if parts and day else None
+        if parts is None:
+            return None
+        spelt = f"{parts['date']} {parts['year']}" if parts["year"] else parts["date"]
+        if spelt not in self._spelt_dates:
+            self._spelt_dates[spelt] = self._spelt_date(spelt)
+        return _at_time(day, parts) if (day := self._spelt_dates[spelt]) else None
 
     def _spelt_date(self, text: str) -> datetime | None:
-        words = " ".join(re.findall(r"\w+", text))
+        words = " ".join(re.findall(r"\d+|[^\W\d_]{3,}", text))
         formats: tuple[str, ...] = _DATE_FORMATS
         if parts := _YEAR_LAST.fullmatch(text):
             order = "%d %m" if self._has_day_first(parts) else "%m %d"
@@ -185,7 +199,7 @@ def _since_midnight(parts: re.Match[str]) -> timedelta:
     hour = int(parts["hour"] or 0)
     if parts["half"]:
         hour = hour % 12 + (12 if parts["half"] in "Pp" else 0)
-    seconds = float((parts["second"] or "0").replace(",", "."))
+    seconds = float((parts["second"] or "0").replace(",", ".").replace(":", "."))
     return timedelta(hours=hour, minutes=int(parts["minute"] or 0), seconds=seconds)
 
 
@@ -196,4 +210,7 @@ def _at_time(day: datetime, parts: re.Match[str]) -> datetime | None:
             return datetime.fromisoformat(moment.isoformat() + parts["offset"])
     except (OverflowError, ValueError):
         return None
-    return moment.replace(tzinfo=UTC) if parts["zone"] else moment
+    if not parts["zone"]:
+        return moment
+    hours = _ZONE_HOURS.get(parts["zone"].upper())
+    return None if hours is None else moment.replace(tzinfo=timezone(timedelta(hours=hours)))

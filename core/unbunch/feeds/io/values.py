@@ -1,6 +1,7 @@
 """Numbers, ids and names out of the text of a cell or a reply."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from unicodedata import normalize
 
@@ -22,15 +23,27 @@ def identifier(text: str) -> str | None:
     text = text.strip()
     if text.lower() in _BLANKS:
         return None
+    if (plain := unguarded(text)) != text:
+        return plain
     if _FORMATTED_WHOLE.fullmatch(text) and (value := number(text)):
         return f"{value:.0f}"
     whole = _WHOLE_FLOAT.fullmatch(text)
     return whole[1] if whole else text
 
 
-def trip_identifier(text: str) -> str | None:
+def exact_identifier(text: str) -> str | None:
+    """An id that no spreadsheet has touched, where only a blank is missing."""
+    return unguarded(text.strip()) or None
+
+
+def unguarded(text: str) -> str:
+    """Text without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
+def trip_identifier(text: str, read: Callable[[str], str | None] = identifier) -> str | None:
     """A trip's id, or None for a placeholder such as `******`."""
-    trip_id = identifier(text)
+    trip_id = read(text)
     return trip_id if trip_id and trip_id.strip("*?-# ") else None
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from unbunch.errors import InputError
 from unbunch.feeds.io import limits, values
-from unbunch.feeds.io.csv_table import header_line
+from unbunch.feeds.io.header import header_line
 from unbunch.feeds.io.streams import ZIP_MARK, reading
 
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
