@@ -77,9 +77,10 @@ def test_the_departures_of_a_frequency_are_cancelled_one_by_one(tmp_path):
     ]
 
 
-def test_a_bus_on_a_cancelled_trip_is_not_in_service():
-    (fix,) = parse_message(realtime(bus("A", trip=cancelled()))).fixes
-    assert not fix.in_service
+def test_a_bus_on_a_cancelled_trip_is_still_heard():
+    message = parse_message(realtime(bus("A", trip=cancelled())))
+    assert [fix.trip_id for fix in message.fixes] == ["t2"]
+    assert message.cancellations == (Cancellation(T, None, "t2"),)
 
 
 def test_siri_cancels_in_a_journey_or_in_an_estimated_timetable():

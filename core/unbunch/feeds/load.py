@@ -9,6 +9,7 @@ from pathlib import Path
 
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.cancellations import cancellation_changes
+from unbunch.feeds.clock_offsets import restamped, with_clocks_repaired
 from unbunch.feeds.detect import Kind, take_inventory
 from unbunch.feeds.formats.contract import ReadContext
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
@@ -17,12 +18,14 @@ from unbunch.feeds.infer_route.shared_streets import share_streets
 from unbunch.feeds.io import limits, values
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.io.timestamps import TimestampReader
+from unbunch.feeds.other_operators import of_main_area
 from unbunch.feeds.recorded_files import read_companions, read_files
 from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, SourceSpec
 from unbunch.feeds.route_filter import RouteFilter
 from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.feeds.sample import UNNAMED_ROUTE, nothing_usable, take_sample
 from unbunch.feeds.stop_names import with_stop_ids
+from unbunch.feeds.timetable_notes import timetable_notes
 from unbunch.feeds.unnamed_routes import note_assumed_route, without_other_routes
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.day_clock import DAY_S
@@ -46,10 +49,16 @@ def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Record
         routes, reports = source.with_timetable(source.feed, context, part_of(progress, 0.2, 1))
     else:
         routes, reports = source.without_timetable(context, part_of(progress, 0.2, 1))
-    reports = _without_strays(sorted(reports, key=known_at_s), quality)
+    reports, headers_s = with_clocks_repaired(reports, quality)
+    reports = _without_strays(reports, quality)
+    cancellations = cancellation_changes(restamped(context.cancellations, headers_s), reports)
+    coverage = coverage_changes(restamped(context.coverage, headers_s))
+    for route in routes if source.feed else ():
+        for report in (reports[0], reports[-1]):
+            for sentence in timetable_notes(route, known_at_s(report)):
+                quality.note(sentence)
     progress(1, "Done")
-    cancellations = cancellation_changes(context.cancellations, reports)
-    name, coverage = Path(spec.location).resolve().name, coverage_changes(context.coverage)
+    name = Path(spec.location).resolve().name
     return Recording(name, routes, reports, quality, cancellations, coverage)
 
 
@@ -68,13 +77,16 @@ class _Source:
         self._inventory = take_inventory(Path(spec.location), part_of(progress, 0, 0.2))
         self._sample = take_sample(self._inventory, spec.columns, part_of(progress, 0.2, 1))
         self.feed = given_feed or self._feed_beside()
+        if self.feed:
+            self.feed.times_in_use = lambda: map(known_at_s, self._sample.reports)
         self._data_names = self._sample.routes_in(self.feed) if self.feed else {}
 
     def choices(self) -> list[RouteChoice]:
         if self.feed is None:
             return self._sample.choices() or [RouteChoice(UNNAMED_ROUTE, "The only route")]
         catalog = self.feed.choices()
-        return [route for route in catalog if route.id in self._data_names] or catalog
+        heard = [route for route in catalog if route.id in self._data_names] or catalog
+        return self.feed.in_force(heard) or heard
 
     def with_timetable(
         self, feed: GtfsFeed, context: ReadContext, progress: Progress
@@ -83,7 +95,7 @@ class _Source:
         if not names or names == (ALL_ROUTES,):
             names = tuple(RouteNames(self.choices()).choose(names, self._spec.location))
         routes = feed.load(names, part_of(progress, 0, 0.5))
-        catalog, route_ids = feed.choices(), {route.id for route in routes}
+        catalog, route_ids = feed.catalog(routes), {route.id for route in routes}
         known = RouteNames(catalog)
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
         reports = self._read(
@@ -132,6 +144,10 @@ class _Source:
         )
         if not by_route.keys() >= set(route_ids):
             raise self._no_reports_on(route_ids, context.quality)
+        by_route = {id: of_main_area(id, by_route[id], context.quality) for id in route_ids}
+        reports = [report for own in by_route.values() for report in own] + [
+            report for report in reports if not (report.route_id or unnamed_id)
+        ]
         routes = share_streets(
             [_inferred_route(id, by_route[id], context) for id in route_ids],
             named={id for id in route_ids if any(each.direction_id for each in by_route[id])},

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import groupby
 from typing import NamedTuple
 
+from unbunch.feeds.other_operators import OTHER_ROUTE, OtherOperators
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import RouteNames
 from unbunch.feeds.vehicle_names import number_in
 from unbunch.route.network import Pattern, Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Cancellation, Fix, Report, StopReport
+from unbunch.route.reports import Cancellation, Fix, Report, StopReport, known_at_s
 from unbunch.route.timetable import Trip
 
 _MBTA_DIRECTIONS = {"outbound": "0", "inbound": "1"}
@@ -46,6 +48,14 @@ class RouteFilter:
             if route.timetable
             for trip in route.timetable.trips.values()
         }
+        self._twins = {
+            trip_id: [self._trips[id] for id in (trip_id, *kept_ids) if id in self._trips]
+            for route in routes
+            if route.timetable
+            for trip_id, kept_ids in route.timetable.twins.items()
+        }
+        self._screens = {route.id: OtherOperators(route) for route in routes if route.timetable}
+        self._has_several_operators = len({route.operator for route in routes}) > 1
         self._patterns = {route.id: _patterns_by_name(route) for route in routes}
         self._directions = {
             route.id: {p.direction_id.lower(): p.direction_id for p in route.patterns.values()}
@@ -59,9 +69,12 @@ class RouteFilter:
         }
 
     def match(self, reports: Iterable[Report], quality: Quality) -> list[Report]:
-        """The reports that belong to these routes. They are counted in `quality`."""
+        """Of reports in order of time, those of these routes. They are counted in `quality`."""
+        placed = (self._restated(each, place) for each in reports if (place := self._place(each)))
         matched = [
-            self._restated(report, place) for report in reports if (place := self._place(report))
+            report
+            for _, moment in groupby(placed, known_at_s)
+            for report in self._screened(list(moment), quality)
         ]
         quality.reports_read += len(matched)
         return matched
@@ -70,7 +83,13 @@ class RouteFilter:
         """Those that are of these routes' trips, with a start only where a trip has several."""
         matched = []
         for word in said:
-            probe = Fix(word.time_s, "", route_id=word.route_id, trip_id=word.trip_id)
+            probe = Fix(
+                word.time_s,
+                "",
+                route_id=word.route_id,
+                trip_id=word.trip_id,
+                service_date=word.service_date,
+            )
             if (place := self._place(probe)) and (place.trip or word.route_id):
                 is_single = place.trip and not place.trip.frequencies
                 restated = replace(
@@ -83,10 +102,30 @@ class RouteFilter:
                 matched.append(restated)
         return matched
 
+    def _screened(self, moment: list[Report], quality: Quality) -> list[Report]:
+        by_route: dict[str, list[Fix]] = {}
+        for report in moment:
+            if isinstance(report, Fix) and report.route_id and report.route_id in self._screens:
+                by_route.setdefault(report.route_id, []).append(report)
+        foreign = [
+            fix for id, fixes in by_route.items() for fix in self._screens[id].foreign(fixes)
+        ]
+        if not foreign:
+            return moment
+        quality.dropped[OTHER_ROUTE] += len(foreign)
+        identities = set(map(id, foreign))
+        return [report for report in moment if id(report) not in identities]
+
+    def _trip_place(self, trip_id: str, report: Report) -> _Place | None:
+        """Of a trip's twins, the one that runs that day."""
+        if not (twins := self._twins.get(trip_id)):
+            return self._trips.get(trip_id)
+        return next((place for place in twins if _runs(place, report)), twins[0])
+
     def _place(self, report: Report) -> _Place | None:
         named = self._names.find(report.route_id) if report.route_id else []
         for trip_id in _with_and_without_prefix(report.trip_id):
-            place = self._trips.get(trip_id)
+            place = self._trip_place(trip_id, report)
             if place and self._is_believable(place, report, named):
                 return place
         if report.route_id:
@@ -113,8 +152,10 @@ class RouteFilter:
 
     def _restated(self, report: Report, place: _Place) -> Report:
         route, pattern, trip = place
-        if isinstance(report, Fix) and not report.label and (label := number_in(report.vehicle)):
+        if isinstance(report, Fix) and (label := _number_on_bus(report)):
             report = replace(report, label=label)
+        if isinstance(report, Fix) and not report.operator and self._has_several_operators:
+            report = replace(report, operator=route.operator)
         return replace(
             report,
             route_id=route.id,
@@ -137,6 +178,12 @@ def _short_name(route: Route) -> str:
     return route.name.partition(" ")[0]
 
 
+def _number_on_bus(fix: Fix) -> str | None:
+    """For a fix with no label. The end of a trip's id, where that names the bus, is no number."""
+    is_named_by_trip = fix.trip_id and fix.vehicle.startswith(fix.trip_id)
+    return None if fix.label or is_named_by_trip else number_in(fix.vehicle)
+
+
 def _direction(pattern: Pattern | None) -> str | None:
     return pattern.direction_id if pattern else None
 
@@ -145,6 +192,12 @@ def _service_date(report: Report, place: _Place) -> date | None:
     if place.trip is None or place.route.timetable is None:
         return None
     return place.route.timetable.service_date(place.trip, report.time_s, place.route.timezone)
+
+
+def _runs(place: _Place, report: Report) -> bool:
+    if report.service_date and place.trip and place.route.timetable:
+        return report.service_date in place.route.timetable.service_dates[place.trip.service_id]
+    return _service_date(report, place) is not None
 
 
 def _with_and_without_prefix(name: str | None) -> Iterator[str]:

@@ -68,6 +68,10 @@ class FeedClock:
                 self.keeps_wall_time = abs(last_s - written_wall_s) < _FAR_OFF_S
                 self._heard_wall_s = written_wall_s
 
+    def read_wall_s(self) -> float:
+        """This computer's time."""
+        return self._wall()
+
     def behind_wall_s(self) -> float:
         """How far this clock is behind the computer's."""
         return self._wall() - self.now_s()

@@ -62,7 +62,7 @@ class FeedConnection:
 
     def choices(self) -> list[RouteChoice]:
         if self._gtfs is not None:
-            return self._gtfs.choices()
+            return self._gtfs.in_force(self._gtfs.choices())
         if isinstance(self.feed, bustime_reader.BusTimeReader):
             return self._patiently(self.feed.choices)
         names = self.first.message.hints.route_names if self.first.message else {}
@@ -74,8 +74,8 @@ class FeedConnection:
     def routes(self) -> Sequence[Route]:
         """The routes that the settings name. The feed is then ready to be polled for them."""
         if self._gtfs is not None:
-            self._catalog = self._gtfs.choices()
             routes: Sequence[Route] = self._gtfs.load(self._route_names, self._progress)
+            self._catalog = self._gtfs.catalog(routes)
         else:
             choices = {choice.id: choice for choice in self.choices()}
             ids = RouteNames(choices.values()).choose(self._route_names, self.host)
@@ -101,7 +101,13 @@ class FeedConnection:
         self.notes += notes
         gtfs = GtfsFeed(path, self._zone)
         self.feed.zone = gtfs.timezone
+        gtfs.times_in_use = lambda: [self._feed_time_s()]
         return gtfs
+
+    def _feed_time_s(self) -> float:
+        """BusTime can't be polled before its routes are known."""
+        is_bustime = isinstance(self.feed, bustime_reader.BusTimeReader)
+        return (None if is_bustime else self.first.stamp_s) or time.time()
 
     def _offered_gtfs(self) -> str | None:
         """`unbunch serve-feed` links to its timetable, on the same server."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from unbunch.feeds.cancellations import CancellationLog
+from unbunch.feeds.timetable_notes import timetable_notes
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.poller import Poll
 from unbunch.route.network import Line, Route
@@ -14,6 +15,7 @@ from unbunch.tracking.observations import Observation
 from unbunch.tracking.tracker import Tracker
 
 _MOST_NOTES = 20
+_TIMETABLE_CHECK_S = 3600
 
 
 class LiveSource:
@@ -26,6 +28,7 @@ class LiveSource:
         self._tracker = Tracker(routes, direction_id)
         self._quality = Quality()
         self._cancellations: list[Cancellation] = []
+        self._checked_s = 0.0
         self._doubt: str | None = None
         self.facts = replace(
             self._tracker.facts,
@@ -61,12 +64,20 @@ class LiveSource:
         # A note that quotes a count is new with every poll.
         del self._quality.notes[_MOST_NOTES:]
         poll = self._take_notices(poll)
+        if poll.fixes and poll.received_s > self._checked_s + _TIMETABLE_CHECK_S:
+            self._check_timetables(poll.received_s)
         for route in poll.routes:
             self._tracker.set_route(route)
         observations = self._tracker.observe(poll.fixes, poll.received_s)
         shown = {line.key for line in self.lines}
         self.on_poll(poll, self.lines, [each for each in observations if each.line in shown])
         return observations
+
+    def _check_timetables(self, now_s: float) -> None:
+        self._checked_s = now_s
+        for route in self.routes:
+            for sentence in timetable_notes(route, now_s):
+                self.note(sentence)
 
     def _take_notices(self, poll: Poll) -> Poll:
         """Give back the poll with only what has changed, which is all that a journal needs."""

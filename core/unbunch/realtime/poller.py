@@ -9,6 +9,7 @@ from datetime import datetime
 from operator import attrgetter
 
 from unbunch.errors import CancelledError
+from unbunch.feeds.clock_offsets import ClockOffsets
 from unbunch.realtime.background import BackgroundLoop, log_failure
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.feed_reader import FeedReader, FeedReply
@@ -54,6 +55,7 @@ class Poller:
         self._feed = feed
         self._asked_interval_s = interval_s
         self._last_fixes: set[tuple[object, ...]] = set()
+        self._offsets = ClockOffsets()
         self._failure: RequestError | None = None
         self._failures = 0
         self._probes = self._replies = 0
@@ -77,6 +79,7 @@ class Poller:
             self.note_failure(error)
 
     def take(self, reply: FeedReply) -> None:
+        reply = self._screened(reply)
         known_s, stamp_s = self.clock.stamp_s, reply.stamp_s
         self._failure, self._failures = None, 0
         self._replies += 1
@@ -157,13 +160,22 @@ class Poller:
             return self._replies >= _REPLIES_TO_DOUBT
         return self.clock.now_s() - stamp_s > max(STALE_AFTER_S, 2.5 * self.interval_s)
 
+    def _screened(self, reply: FeedReply) -> FeedReply:
+        """The reply with the watched routes' buses alone, and its wrong clocks put right."""
+        if not reply.fixes:
+            return reply
+        ours, stamp_s = self._feed.ours(reply.fixes, reply.quality), reply.stamp_s
+        self._has_only_others = not ours
+        if ours and stamp_s is not None:
+            wall_s = self.clock.read_wall_s()
+            ours, stamp_s = self._offsets.repair(ours, stamp_s, reply.quality, wall_s)
+        return replace(reply, fixes=ours, stamp_s=stamp_s)
+
     def _news(self, reply: FeedReply) -> Poll:
-        fresh = [fix for fix in reply.fixes if _identity(fix) not in self._last_fixes]
+        ours = [fix for fix in reply.fixes if _identity(fix) not in self._last_fixes]
         if reply.fixes:
             self._last_fixes = set(map(_identity, reply.fixes))
-        ours = self._feed.ours(fresh, reply.quality)
-        if ours or (fresh and len(fresh) == len(reply.fixes)):
-            self._has_only_others = not ours
+        reply.quality.reports_read = len(ours)
         routes: Sequence[Route] = ()
         # Until its pattern comes, a bus is placed by its movement.
         with suppress(RequestError):

@@ -54,6 +54,8 @@ class Route:
     timezone: ZoneInfo
     patterns: Mapping[str, Pattern]
     timetable: Timetable | None = None
+    operator: str | None = None
+    """Its agency's id, where the timetable gives one."""
     former_stops: Mapping[str, str] = field(default_factory=dict)
     """For an inferred route: today's stop at the place of an id that saved plans may have."""
     former_directions: Mapping[str, str] = field(default_factory=dict)

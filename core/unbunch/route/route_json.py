@@ -23,6 +23,7 @@ def route_to_json(route: Route) -> str:
         "timezone": route.timezone.key,
         "patterns": [_plain_pattern(pattern) for pattern in route.patterns.values()],
         "timetable": route.timetable and _plain_timetable(route.timetable),
+        "operator": route.operator,
     }
     return json.dumps(plain, separators=(",", ":"))
 
@@ -34,8 +35,9 @@ def route_from_json(text: str | bytes) -> Route:
             raise ValueError(f"format_version is {plain['format_version']}")
         patterns = {pattern.id: pattern for pattern in map(_pattern, plain["patterns"])}
         timetable = plain["timetable"] and _timetable(plain["timetable"])
-        return Route(plain["id"], plain["name"], ZoneInfo(plain["timezone"]), patterns, timetable)
-    except (LookupError, RecursionError, TypeError, ValueError) as error:
+        zone = ZoneInfo(plain["timezone"])
+        return Route(plain["id"], plain["name"], zone, patterns, timetable, plain.get("operator"))
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise InputError(f"a stored route is damaged, or from a newer release: {error}") from error
 
 
@@ -64,6 +66,7 @@ def _plain_timetable(timetable: Timetable) -> dict[str, Any]:
             service_id: sorted(day.toordinal() for day in days)
             for service_id, days in timetable.service_dates.items()
         },
+        "twins": timetable.twins,
     }
 
 
@@ -71,7 +74,8 @@ def _timetable(plain: dict[str, Any]) -> Timetable:
     dates = {
         id: frozenset(map(date.fromordinal, days)) for id, days in plain["service_days"].items()
     }
-    return Timetable({trip.id: trip for trip in map(_trip, plain["trips"])}, dates)
+    twins = {id: tuple(kept) for id, kept in plain.get("twins", {}).items()}
+    return Timetable({trip.id: trip for trip in map(_trip, plain["trips"])}, dates, twins)
 
 
 def _plain_trip(trip: Trip) -> list[Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -52,6 +52,8 @@ class Timetable:
 
     trips: Mapping[str, Trip]
     service_dates: Mapping[str, Collection[date]]
+    twins: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For a trip that was listed twice, the trips that stand for it on some days or all."""
 
     def departures(self, zone: ZoneInfo, from_s: float, until_s: float) -> list[Departure]:
         """The departures within a span of POSIX time, in order."""

@@ -94,7 +94,6 @@ def _fix(entity: Any, header_s: float | None, context: ReadContext) -> Fix | Non
         service_date=service_date,
         bearing_deg=position.bearing if position.HasField("bearing") else None,
         speed_m_per_s=position.speed if position.HasField("speed") else None,
-        in_service=not is_cancelled,
         received_s=header_s,
         destination=destination,
         trip_start_s=trip_start_s,

@@ -11,6 +11,7 @@ from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 from unbunch.feeds.io.id_columns import buses_named_like_blanks, id_reader
 from unbunch.feeds.io.time_columns import TimeColumn, date_in_parts, note_unreadable
 from unbunch.feeds.route_hints import NextStop, PathKey
+from unbunch.feeds.vehicle_names import NAMED_BY_TRIP, is_fleet_number, named_by_trip
 from unbunch.route.network import RouteStop
 from unbunch.route.reports import Fix
 
@@ -96,8 +97,12 @@ class Layout:
         reader = _FixReader(self, table, places, context)
         only = only or context.route_filter(places.get("route"))
         columns = [places.get(name) for name in PositionCells._fields]
+        has_ids = _is_filled(table, places.get("vehicle"))
         for row in table.cells(columns, only, context.progress):
             cells = PositionCells._make(row)
+            # Among rows with ids, one that lacks it is of a bus that is known already.
+            if not cells.vehicle.strip() and (cells.label or not has_ids):
+                cells = cells._replace(vehicle=_stand_in_id(cells, context) or "")
             if fix := reader.fix(cells):
                 yield fix, cells
 
@@ -176,7 +181,7 @@ class _FixReader:
             pattern_id=identifier(cells.pattern),
             direction_id=identifier(cells.direction),
             distance_m=distance_m,
-            label=label if label != vehicle else None,
+            label=label if label and label != vehicle and is_fleet_number(label) else None,
             service_date=service_date,
             bearing_deg=number(cells.bearing),
             speed_m_per_s=number(cells.speed, self._layout.m_per_s_per_unit),
@@ -187,6 +192,22 @@ class _FixReader:
             trip_start_s=clock.into_service_day_s(cells.trip_start, service_date),
             operator=identifier(cells.operator),
         )
+
+
+def _is_filled(table: CsvTable, place: int | None) -> bool:
+    return place is not None and any(
+        "".join(row[place : place + 1]).strip() for row in table.sample
+    )
+
+
+def _stand_in_id(cells: PositionCells, context: ReadContext) -> str | None:
+    """For a bus with no id: the number on it, or else its trip."""
+    label = values.identifier(cells.label)
+    by_trip = named_by_trip(values.trip_identifier(cells.trip), cells.trip_start.strip())
+    if not by_trip or (label and is_fleet_number(label, values.identifier(cells.route))):
+        return label
+    context.quality.note(NAMED_BY_TRIP)
+    return by_trip
 
 
 def _locate(table: CsvTable, places: Mapping[str, int], context: ReadContext) -> None:

@@ -177,7 +177,7 @@ def _fix(activity: Node, header_s: float | None, context: ReadContext) -> Fix | 
         bearing_deg=_compass_deg(number(journey, "Bearing"), line),
         speed_m_per_s=number(journey, "Velocity"),
         load=number(counts, "EstimatedPassengerCount"),
-        in_service=_is_on_named_trip(status) and not _is_cancelled(journey),
+        in_service=_is_on_named_trip(status),
         received_s=header_s,
         block_id=values.trip_identifier(text(journey, "BlockRef")),
         destination=text(journey, "DestinationName") or None,

@@ -4,9 +4,10 @@ import hashlib
 import os
 import shutil
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -15,6 +16,8 @@ from unbunch.errors import InputError
 from unbunch.feeds.gtfs import gtfs_tables
 from unbunch.feeds.gtfs.archive import open_archive
 from unbunch.feeds.gtfs.patterns import PatternBuilder
+from unbunch.feeds.gtfs.route_versions import superseded
+from unbunch.feeds.gtfs.twin_trips import without_twins
 from unbunch.feeds.io import values
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.recording import RouteChoice
@@ -64,6 +67,9 @@ class GtfsFeed:
         self._archive = open_archive(Path(path))
         self._zone = zone
         self.origin = self._archive.origin
+        self.times_in_use: Callable[[], Iterable[float]] = tuple
+        """When the buses run. It is asked only to choose among routes that have one number."""
+        self._superseded: dict[str, set[str]] = {}
 
     @cached_property
     def timezone(self) -> ZoneInfo:
@@ -96,6 +102,20 @@ class GtfsFeed:
             raise InputError(f"{table.origin}: there are no routes")
         return sorted(choices.values(), key=lambda r: values.natural_order(r.short_name or r.id))
 
+    def in_force(self, routes: Iterable[RouteChoice]) -> list[RouteChoice]:
+        """The routes, less those that give way to a version for the days in use."""
+        routes = list(routes)
+        self._compare_versions({route.short_name for route in routes})
+        return [route for route in routes if route.id not in self._superseded[route.short_name]]
+
+    def catalog(self, routes: Iterable[Route]) -> list[RouteChoice]:
+        """Every route but other periods' versions of these, whose ids a feed may still use."""
+        choices, ids = self.choices(), {route.id for route in routes}
+        numbers = {choice.short_name for choice in choices if choice.id in ids}
+        self._compare_versions(numbers)
+        hidden = set().union(*(self._superseded[number] for number in numbers)) - ids
+        return [choice for choice in choices if choice.id not in hidden]
+
     def routes_of_trips(self, trip_ids: Collection[str]) -> dict[str, str]:
         """The route of each of these trips that the feed has."""
         table = self._archive.table("trips", "route_id", "trip_id")
@@ -108,7 +128,7 @@ class GtfsFeed:
     def load(self, names: Sequence[str], progress: Progress = no_progress) -> tuple[Route, ...]:
         """Routes by id or short name, or the only one. Those not cached are read in one pass."""
         choices = {choice.id: choice for choice in self.choices()}
-        route_ids = RouteNames(choices.values()).choose(names, self.origin)
+        route_ids = self._choose(names, list(choices.values()))
         cache = _RouteCache(self._archive.fingerprint)
         routes = {id: route for id in route_ids if (route := cache.get(id))}
         if unread := [choices[id] for id in route_ids if id not in routes]:
@@ -116,9 +136,53 @@ class GtfsFeed:
         empty = [id for id in route_ids if not routes[id].patterns]
         if len(empty) == len(route_ids) or (empty and ALL_ROUTES not in names):
             raise InputError(f"{self.origin}: route {empty[0]} has no trips between known stops")
+        agencies = self._archive.table("routes", "route_id").select("route_id", "agency_id")
+        operators = {gtfs_tables.key(id): gtfs_tables.key(name) or None for id, name in agencies}
         return tuple(
-            replace(routes[id], timezone=self.timezone) for id in route_ids if id not in empty
+            without_twins(replace(routes[id], timezone=self.timezone, operator=operators[id]))
+            for id in route_ids
+            if id not in empty
         )
+
+    def _choose(self, names: Sequence[str], choices: Sequence[RouteChoice]) -> list[str]:
+        """A number means the version in force. An id that is not the number means that version."""
+        everything = RouteNames(choices)
+        numbered = {id for name in names for id in everything.find(name)} - set(names)
+        is_open = not names or ALL_ROUTES in names
+        doubtful = [
+            choice
+            for choice in choices
+            if choice.short_name in names
+            or choice.id in numbered
+            or (is_open and choice.id not in names)
+        ]
+        hidden = set(doubtful) - set(self.in_force(doubtful))
+        return RouteNames(c for c in choices if c not in hidden).choose(names, self.origin)
+
+    def _compare_versions(self, numbers: Collection[str]) -> None:
+        """Find the superseded routes of each number, in one pass over the trips if need be."""
+        if not (unknown := set(numbers) - self._superseded.keys()):
+            return
+        namesakes: dict[str, list[str]] = {number: [] for number in unknown}
+        for choice in self.choices():
+            if choice.short_name and choice.short_name in unknown:
+                namesakes[choice.short_name].append(choice.id)
+        ids = {id for group in namesakes.values() if len(group) > 1 for id in group}
+        times_s = self.times_in_use() if ids else ()
+        days = {datetime.fromtimestamp(time_s, self.timezone).date() for time_s in times_s}
+        dates = self._dates_of(ids) if days else {}
+        for number, group in namesakes.items():
+            self._superseded[number] = superseded({id: dates.get(id, ()) for id in group}, days)
+
+    def _dates_of(self, route_ids: Collection[str]) -> dict[str, set[date]]:
+        trips = gtfs_tables.read_trips(self._archive, route_ids).values()
+        pairs = {(trip.route_id, trip.service_id) for trip in trips}
+        services = {service_id for _, service_id in pairs}
+        by_service = gtfs_tables.read_service_dates(self._archive, services, self.timezone)
+        dates: defaultdict[str, set[date]] = defaultdict(set)
+        for route_id, service_id in pairs:
+            dates[route_id] |= by_service[service_id]
+        return dates
 
     def _read(
         self, wanted: Sequence[RouteChoice], cache: _RouteCache, progress: Progress
