@@ -9,6 +9,7 @@ from pathlib import Path
 from unbunch.cli import options
 from unbunch.errors import InputError, UnbunchError
 from unbunch.progress import no_progress
+from unbunch.realtime.keys import refuse_bare_address
 from unbunch.route.scenario import load_scenario
 from unbunch_gui import qt_check
 
@@ -60,6 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace) -> None:
     options.control_plan(arguments)
+    for location in filter(None, (arguments.source, arguments.gtfs)):
+        refuse_bare_address(location)
     for name in ("gtfs", "route", "direction", "timezone", "column"):
         if arguments.source is None and getattr(arguments, name):
             raise InputError(f"--{name} goes with a SOURCE: a recording, a feed or a route file")

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 from contextlib import closing
+from datetime import datetime
 
 import httpx
 import pytest
+from google.transit import gtfs_realtime_pb2
 
 from tests.support.commands import unbunch
 from tests.support.live import SCENARIO, ZONE, T, running
@@ -14,6 +16,7 @@ from unbunch.engine.open import open_session, read_recording
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.feeds.reply_parser import parse_message
 from unbunch.realtime.demo.feed_server import FeedServer
+from unbunch.realtime.demo.gtfs_realtime_writer import vehicle_positions
 from unbunch.realtime.demo.programmes import RecordedProgramme, SimulatedProgramme
 from unbunch.realtime.feed_reader import PACE_HEADER
 from unbunch.realtime.route_file import RouteFile
@@ -146,3 +149,18 @@ def test_bad_arguments_end_with_one_message(arguments, words):
 def test_a_port_in_use_is_named(server):
     outcome = unbunch("serve-feed", "cta-2006", "--port", server.server_port)
     assert f"port {server.server_port} can't be used" in outcome.err
+
+
+@pytest.mark.parametrize("hour", [0, 8])
+def test_trips_on_a_frequency_are_told_apart_by_a_start_that_stays(hour):
+    now_s = datetime(2026, 5, 29, hour, 10, tzinfo=ZONE).timestamp()
+    programme, starts = SimulatedProgramme(SCENARIO, now_s, ZONE), {}
+    for time_s in (now_s, now_s + 120):
+        content = vehicle_positions(programme.fixes_at(time_s), time_s)
+        message = gtfs_realtime_pb2.FeedMessage.FromString(content)
+        assert message.header.HasField("incrementality")
+        for bus in (entity.vehicle for entity in message.entity):
+            start = datetime.strptime(bus.trip.start_date + bus.trip.start_time, "%Y%m%d%H:%M:%S")
+            assert 0 <= time_s - start.replace(tzinfo=ZONE).timestamp() < 3600
+            assert starts.setdefault(bus.vehicle.id, start) == start
+    assert len(set(starts.values())) == len(starts) > 3

@@ -1,10 +1,14 @@
 """Timetables on the web."""
 
 import hashlib
+import io
+import os
+import threading
+import zipfile
 
 import pytest
 
-from tests.support.live import KEY, Answer
+from tests.support.live import KEY, Answer, Server, running
 from unbunch.engine.probe import save_route
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
@@ -12,6 +16,7 @@ from unbunch.files import user_folder, write_file
 from unbunch.progress import no_progress
 from unbunch.realtime import keys
 from unbunch.realtime.downloads import local_gtfs
+from unbunch.realtime.file_transfer import Patience
 from unbunch.realtime.keys import Endpoint, timetable_at
 from unbunch.realtime.route_file import RouteFile, rememberable, settings_for
 
@@ -102,3 +107,85 @@ def test_two_addresses_never_share_a_copy(portal, tail):
     portal.script.append(Answer(status=503))
     with pytest.raises(InputError, match="503"):
         local_gtfs(portal.url + tail.format(OTHER_ID), None, no_progress)
+
+
+def redirect_to(url):
+    return Answer(status=302, headers={"Location": url})
+
+
+def test_a_redirect_to_another_host_is_followed_without_the_key(portal, monkeypatch):
+    monkeypatch.setenv("UNBUNCH_FEED_KEY", KEY)
+    there = f"{portal.url}/{ID}?a={{key}}&api_key={KEY}&Signature=a%2Fb"
+    with running(Server(lambda request: redirect_to(there))) as agency:
+        url = agency.url.replace("//", f"//me:{KEY}@") + f"/gtfs?api_key={KEY}"
+        assert not local_gtfs(url, None, no_progress).notes
+    assert portal.requests[0].query == {"a": "{key}", "Signature": "a/b"}
+    assert "Authorization" not in portal.requests[0].headers
+
+
+def test_a_redirect_that_the_key_is_part_of_is_refused(portal):
+    with (
+        running(Server(lambda request: redirect_to(f"{portal.url}/{KEY}/{ID}"))) as agency,
+        pytest.raises(InputError, match="redirects to"),
+    ):
+        local_gtfs(f"{agency.url}/gtfs?api_key={KEY}", None, no_progress)
+    assert not portal.requests
+
+
+def test_hosts_that_redirect_to_each_other_are_given_up(server):
+    with running(Server(lambda request: redirect_to(server.url))) as other:
+        server.usual = lambda request: redirect_to(other.url)
+        with pytest.raises(InputError, match="in a circle"):
+            local_gtfs(server.url, None, no_progress)
+
+
+def zip_of_a_notice(_):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("readme.txt", "We have moved.")
+    return Answer(content.getvalue())
+
+
+def flipped(good):
+    at = good.index(b"stop_times.txt") + 30
+    return Answer(good[:at] + bytes([good[at] ^ 0xFF]) + good[at + 1 :])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda good: Answer(good[: len(good) // 2]), "no whole zip"),
+        (lambda good: Answer(b"<html>"), "no whole zip"),
+        (flipped, "damaged"),
+        (zip_of_a_notice, "not a GTFS timetable"),
+        (lambda good: Answer(status=404), "404"),
+        (lambda good: lambda handler: threading.Event().wait(2), "nothing came"),
+    ],
+)
+def test_a_bad_answer_leaves_the_good_copy_in_use_with_its_date(
+    agency, portal, monkeypatch, spoil, cause
+):
+    url, good = f"{portal.url}/{ID}", agency.gtfs.read_bytes()
+    path = local_gtfs(url, None, no_progress).path
+    os.utime(path, (0, 1_778_846_400))
+    if cause == "nothing came":
+        monkeypatch.setattr("unbunch.realtime.downloads._WITH_A_COPY", Patience(60, 0.1, 1))
+    portal.script.append(spoil(good))
+    (alert,) = agency.open(gtfs=url).session.snapshot().alerts
+    assert cause in alert
+    assert "May 2026 is in use" in alert
+    assert path.read_bytes() == good
+    assert {each.suffix for each in path.parent.iterdir()} == {".zip", ".json"}
+
+
+def test_a_copy_is_fetched_again_only_if_it_has_changed_or_is_damaged(agency, server):
+    good = agency.gtfs.read_bytes()
+    server.usual = lambda request: (
+        Answer(status=304)
+        if "If-None-Match" in request.headers
+        else Answer(good, headers={"ETag": '"1"'})
+    )
+    path = local_gtfs(server.url, None, no_progress).path
+    assert local_gtfs(server.url, None, no_progress) == (path, ())
+    assert "If-None-Match" in server.requests[-1].headers
+    path.write_bytes(good[:100])
+    assert local_gtfs(server.url, None, no_progress).path.read_bytes() == good

@@ -12,6 +12,8 @@ from tests.support.live import KEY, ZONE, Answer, T
 from tests.support.shared import shared
 from unbunch.engine.lockstep import Lockstep
 from unbunch.errors import InputError
+from unbunch.feeds.recording import RouteChoice
+from unbunch.realtime.bustime_routes import bustime_ids
 from unbunch.realtime.route_file import RouteFile
 
 FEET_A_METRE = 1 / 0.3048
@@ -30,6 +32,7 @@ class BusTime:
 
     def __init__(self, agency, zone=ZONE):
         self.agency, self.zone, self.pid, self.error = agency, zone, 100, None
+        self.rt, self.listed = "9", [{"rt": str(rt), "rtnm": "Ashland"} for rt in range(1, 26)]
         agency.feed.usual = self.answer
         self.url = f"{agency.feed.url}/bustime/api/v3"
 
@@ -52,7 +55,7 @@ class BusTime:
         return {"tm": self.local(datetime.now().timestamp())}
 
     def getroutes(self, query):
-        return {"routes": [{"rt": str(rt), "rtnm": "Ashland"} for rt in range(1, 26)]}
+        return {"routes": self.listed}
 
     def getpatterns(self, query):
         (pattern,) = self.agency.programme.routes[0].patterns.values()
@@ -68,12 +71,12 @@ class BusTime:
         routes = query["rt"].split(",")
         assert len(routes) <= 10
         vehicles = [
-            {"vid": fix.vehicle, "tmstmp": self.local(fix.time_s), "rt": "9", "pid": self.pid}
-            | {"lat": str(fix.latitude), "lon": str(fix.longitude)}
+            {"vid": fix.vehicle, "tmstmp": self.local(fix.time_s), "rt": self.rt}
+            | {"pid": self.pid, "lat": str(fix.latitude), "lon": str(fix.longitude)}
             for fix in self.agency.fixes()
         ]
-        empty = [{"rt": rt, "msg": "No data found for parameter"} for rt in routes if rt != "9"]
-        return {"error": empty} | ({"vehicle": vehicles} if "9" in routes else {})
+        empty = [{"rt": rt, "msg": "No data found for parameter"} for rt in routes if rt != self.rt]
+        return {"error": empty} | ({"vehicle": vehicles} if self.rt in routes else {})
 
 
 @pytest.fixture
@@ -143,6 +146,42 @@ def test_a_spent_quota_under_http_200_is_told_and_waited_out(agency, bustime):
 def test_bustime_refusals_say_what_to_do(bustime, tail, routes, words):
     with pytest.raises(InputError, match=words):
         open_bustime(bustime, tail, routes)
+
+
+@pytest.mark.parametrize("has_timetable", [True, False])
+@pytest.mark.parametrize("tail", ["", "/getvehicles?rt=ASH"])
+def test_a_route_is_found_by_the_number_on_the_bus(agency, bustime, has_timetable, tail):
+    bustime.rt = "ASH"
+    bustime.listed = [{"rt": "ASH", "rtdd": "9"}, {"rt": "WES", "rtdd": "49"}]
+    desk = agency.open(
+        source=f"{bustime.url}{tail}{'&' if tail else '?'}key={KEY}",
+        gtfs=str(agency.gtfs) if has_timetable else None,
+        routes=() if tail else ("9",),
+    )
+    assert agency.play(desk, 2).lines[0].buses
+    assert {call["rt"] for call in bustime.calls("getvehicles")} == {"ASH"}
+    assert len(bustime.calls("getroutes")) == 1
+
+
+def test_an_rt_that_is_shown_as_another_route_is_not_taken():
+    catalog = [RouteChoice("a", "9", "9"), RouteChoice("b", "49", "49"), RouteChoice("7", "X", "X")]
+    offered = [RouteChoice("9", "49", "49"), RouteChoice("7", "Exp", "Exp")]
+    assert [bustime_ids(route, catalog, offered) for route in catalog] == [[], ["9"], ["7"]]
+
+
+def test_a_route_that_bustime_does_not_list_is_an_alert_until_it_does(agency, bustime):
+    bustime.rt, bustime.listed = "ASH", [{"rt": "WES", "rtdd": "49"}]
+    desk = agency.open(source=f"{bustime.url}?key={KEY}")
+    assert "BusTime lists no route 9" in desk.session.snapshot().alerts[0]
+    bustime.listed.append({"rt": "ASH", "rtdd": "09"})
+    snapshot = agency.play(desk, 32)
+    assert snapshot.lines[0].buses
+    assert not snapshot.alerts
+
+
+def test_a_server_that_will_not_list_its_routes_is_asked_by_number(agency, bustime):
+    agency.feed.script.append(Answer(status=404))
+    assert agency.open(source=f"{bustime.url}?key={KEY}").session.snapshot().lines[0].buses
 
 
 @pytest.mark.parametrize("is_json", [True, False])

@@ -9,7 +9,9 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from unbunch.cli.surplus import quote_surplus
 from unbunch.errors import InputError, UnbunchError
+from unbunch.realtime.keys import hide_keys_of
 from unbunch.version import __version__
 
 BAD_INPUT_STATUS = 2
@@ -54,11 +56,14 @@ def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: C
     try:
         module = importlib.import_module(command.module)
         module.add_arguments(parser)
-        status = int(module.run(parser.parse_args(argv)))
+        arguments, surplus = parser.parse_known_args(argv)
+        if surplus:
+            parser.error(f"unrecognized arguments: {quote_surplus(surplus)}")
+        status = int(module.run(arguments))
         print(end="", flush=True)  # so that a failure to write is met here, and not at exit
         return status
     except UnbunchError as error:
-        return _refuse(str(error))
+        return _refuse(str(error), argv)
     except MemoryError:
         return _refuse("there is not enough memory; try less data, or fewer routes or mornings")
     except KeyboardInterrupt:
@@ -66,11 +71,12 @@ def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: C
     except OSError as error:
         _drop_unwritable_output()
         place = "" if error.filename is None else f"{error.filename}: "
-        return 0 if _is_closed_pipe(error) else _refuse(f"{place}{error.strerror or error}")
+        return 0 if _is_closed_pipe(error) else _refuse(f"{place}{error.strerror or error}", argv)
 
 
-def _refuse(message: str) -> int:
-    print(f"unbunch: {message}", file=sys.stderr)
+def _refuse(message: str, argv: Sequence[str] = ()) -> int:
+    values = (each.partition("=")[2] if each.startswith("--") else each for each in argv)
+    print(f"unbunch: {hide_keys_of(values, message)}", file=sys.stderr)
     return BAD_INPUT_STATUS
 
 

@@ -9,9 +9,9 @@ from unbunch.cli import options
 from unbunch.engine.open import read_recording
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.io.time_zones import find_zone
+from unbunch.realtime.addresses import is_url
 from unbunch.realtime.demo.feed_server import GTFS_PATH, WEBHOOK_PATH, FeedServer
 from unbunch.realtime.demo.programmes import Programme, RecordedProgramme, SimulatedProgramme
-from unbunch.realtime.keys import is_url
 from unbunch.realtime.route_file import is_route_file, is_scenario_file
 from unbunch.route.scenario import load_scenario
 from unbunch.simulation.peak import PEAK_ZONE

@@ -12,13 +12,13 @@ from unbunch.feeds.load import list_routes
 from unbunch.feeds.recording import RouteChoice
 from unbunch.feeds.route_names import RouteNames
 from unbunch.progress import Progress
+from unbunch.realtime.addresses import is_url
 from unbunch.realtime.bustime_reader import BusTimeReader
 from unbunch.realtime.feed_connection import FeedConnection
 from unbunch.realtime.keys import (
     FEED_KEY_VARIABLE,
     GTFS_KEY_VARIABLE,
     WEBHOOK_KEY_VARIABLE,
-    is_url,
     keep_key,
     timetable_at,
 )

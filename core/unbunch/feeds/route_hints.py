@@ -57,6 +57,8 @@ class RouteHints:
 
     patterns: dict[str, Pattern] = field(default_factory=dict)
     route_names: dict[str, str] = field(default_factory=dict)
+    route_numbers: dict[str, str] = field(default_factory=dict)
+    """The number on the bus, by route id."""
     headsigns: dict[PathKey, str] = field(default_factory=dict)
     path_stops: dict[PathKey, dict[str, RouteStop]] = field(default_factory=dict)
     """Stops whose distance along a path the feed gave."""

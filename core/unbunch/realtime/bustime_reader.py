@@ -12,15 +12,17 @@ from zoneinfo import ZoneInfo
 
 import httpx
 
+from unbunch.errors import list_choices
 from unbunch.feeds.infer_route.directions import with_directions
 from unbunch.feeds.io.time_zones import guess_zone
 from unbunch.feeds.recording import RouteChoice
 from unbunch.progress import Progress
+from unbunch.realtime.addresses import PLACEHOLDER
+from unbunch.realtime.bustime_routes import bustime_ids
 from unbunch.realtime.feed_reader import FeedReader, FeedReply, newest_fix_s
 from unbunch.realtime.http_client import Client
-from unbunch.realtime.keys import PLACEHOLDER, Endpoint
+from unbunch.realtime.keys import Endpoint
 from unbunch.realtime.request_errors import RequestError
-from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Pattern, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix
@@ -28,8 +30,7 @@ from unbunch.route.reports import Fix
 _PATH = re.compile(r"(?P<root>.*/bustime/api/v\d+|.*(?=/getvehicles))(/get[a-z]+)?/?", re.I)
 _PER_CALL_PARAMETERS = ("rt", "vid", "pid", "tmres")
 _IDS_A_CALL = 10
-# The rest is left for patterns, retries and restarts.
-_QUOTA_SHARE = 0.9
+_POLLS_BETWEEN_LISTS = 30
 _PATTERN_RETRY_S = 1800
 _LOCAL_TIME = re.compile(rb"\d{8} \d\d:\d\d")
 _ZONE_STEP_S = 900
@@ -58,15 +59,24 @@ class BusTimeReader(FeedReader):
     """Call `watch` before polling."""
 
     def __init__(self, client: Client, zone: ZoneInfo | None, daily_quota: int) -> None:
-        super().__init__(client, zone)
-        self._daily_quota = daily_quota
-        self._route_ids: Sequence[str] = ()
+        super().__init__(client, zone, daily_quota)
+        self._route_names: dict[str, str] = {}
+        """What the watched routes are called here, by the `rt` that is polled for each."""
+        self._offered: list[RouteChoice] = []
+        self._catalog: Sequence[RouteChoice] = ()
+        self._timetabled: list[RouteChoice] = []
+        self._unlisted: list[RouteChoice] = []
+        self._polls = 0
         self._routes: dict[str, Route] = {}
         self._patterns_asked_s: dict[str, float] = {}
 
     def choices(self) -> list[RouteChoice]:
-        names = self._read(self._call("getroutes")).hints.route_names
-        return [RouteChoice(rt, name, rt) for rt, name in names.items()]
+        hints = self._read(self._call("getroutes")).hints
+        self._offered = [
+            RouteChoice(rt, name, hints.route_numbers.get(rt, rt))
+            for rt, name in hints.route_names.items()
+        ]
+        return self._offered
 
     def fetch_routes(self, choices: Sequence[RouteChoice], progress: Progress) -> list[Route]:
         """Routes with the patterns that are in use now. Others are fetched as buses take them."""
@@ -84,22 +94,74 @@ class BusTimeReader(FeedReader):
         ]
 
     def watch(self, routes: Sequence[Route], catalog: Sequence[RouteChoice] = ()) -> None:
-        """Poll these routes. One from a timetable is known to BusTime by the number on the bus."""
+        """Poll these routes. One from a timetable is looked up by the number on the bus."""
         super().watch(routes, catalog)
-        numbers = {choice.id: choice.short_name for choice in catalog if choice.short_name}
+        known = {choice.id: choice for choice in catalog}
+        self._catalog = catalog
         self._routes = {route.id: route for route in routes if route.timetable is None}
-        self._route_ids = list(dict.fromkeys(numbers.get(route.id, route.id) for route in routes))
-        calls = math.ceil(len(self._route_ids) / _IDS_A_CALL)
-        self.least_interval_s = calls * DAY_S / (self._daily_quota * _QUOTA_SHARE)
+        self._timetabled = [
+            known.get(route.id) or RouteChoice(route.id, route.name, route.name.partition(" ")[0])
+            for route in routes
+            if route.timetable
+        ]
+        self._look_up_routes()
+
+    def numbers_of(self, route_ids: Sequence[str]) -> tuple[str, ...]:
+        """The number on the bus for each `rt`, where BusTime will say."""
+        with suppress(RequestError):
+            self.choices()
+        numbers = {choice.id: choice.short_name for choice in self._offered}
+        return tuple(numbers.get(rt, rt) for rt in route_ids)
+
+    def alerts(self) -> list[str]:
+        return [
+            f"BusTime lists no route {route.short_name or route.id}. If it is running, "
+            "check that the timetable is the one that goes with this feed."
+            for route in self._unlisted
+        ]
+
+    @property
+    def _requests_a_poll(self) -> int:
+        return math.ceil(len(self._route_names) / _IDS_A_CALL)
+
+    def _look_up_routes(self) -> None:
+        """Until BusTime has listed its routes, each `rt` is taken to be the number on the bus."""
+        self._route_names, self._unlisted = {rt: rt for rt in self._routes}, []
+        shown_as_others = {choice.id for choice in self._offered}
+        for route in self._timetabled:
+            number = route.short_name or route.id
+            ids = bustime_ids(route, self._catalog, self._offered)
+            if self._offered and not ids:
+                self._unlisted.append(route)
+            for rt in ids or ([] if number in shown_as_others else [number]):
+                # Versions of a route share an `rt`, and are told apart by their trips.
+                self._route_names[rt] = number if rt in self._route_names else route.id
+
+    def _refresh_routes(self) -> None:
+        """Some servers list only the routes that are running, so a missing one may yet come."""
+        is_unsettled = self._unlisted or (self._timetabled and not self._offered)
+        if is_unsettled and self._polls % _POLLS_BETWEEN_LISTS == 0:
+            with suppress(RequestError):
+                self.choices()
+            self._look_up_routes()
+        self._polls += 1
 
     def poll(self, now_s: float | None = None) -> FeedReply:
         """Ask for the buses, ten routes at a time."""
         fixes: list[Fix] = []
         quality, is_partial = Quality(), False
-        for batch in _batches(self._route_ids):
+        self._refresh_routes()
+        if not self._route_names:
+            numbers = list_choices(choice.short_name for choice in self._offered)
+            cause = f"BusTime has none of these routes, only {numbers}"
+            raise RequestError(self.client.host, cause, "check the timetable", lasts=True)
+        for batch in _batches(list(self._route_names)):
             reply = self.client.get(self._call("getvehicles", rt=batch, tmres="s"))
             message = self._parse(reply, now_s)
-            fixes += message.fixes
+            fixes += (
+                replace(fix, route_id=self._route_names.get(fix.route_id or "", fix.route_id))
+                for fix in message.fixes
+            )
             quality += self._quality_of(message)
             is_partial |= message.is_partial
         return FeedReply(reply, message, fixes, newest_fix_s(fixes), quality, is_partial)

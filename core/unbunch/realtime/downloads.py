@@ -7,30 +7,34 @@ with `{key}` in it, and took public ids for keys: such a copy serves only where 
 import hashlib
 import json
 import os
-from contextlib import closing, suppress
+import zipfile
+from contextlib import suppress
 from datetime import datetime
 from http import HTTPStatus
 from pathlib import Path
 from typing import NamedTuple
 
-from unbunch.feeds.io.limits import INNER_ZIP_BYTES
+from unbunch.errors import InputError
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
+from unbunch.feeds.io.streams import reading
 from unbunch.files import user_folder, write_file
 from unbunch.progress import Progress
+from unbunch.realtime.addresses import is_plainly_key, is_url
 from unbunch.realtime.bustime_reader import is_bustime
+from unbunch.realtime.file_transfer import Patience, fetch_file
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.keys import (
     FEED_KEY_VARIABLE,
     GTFS_KEY_VARIABLE,
     Endpoint,
     MissingKeyError,
-    is_url,
-    looks_like_key,
     timetable_at,
     unlock,
 )
 from unbunch.realtime.request_errors import RequestError
 
-_TIMEOUT_S = 600
+_WITH_A_COPY = Patience(whole_s=120, span_s=8, least_bytes=500_000)
+_WITH_NO_COPY = Patience(whole_s=600, span_s=30, least_bytes=10_000)
 _KEY_REMEDY = (
     "Give the timetable's whole address again, "
     f"or put what belongs in place of {{key}} in the environment variable {GTFS_KEY_VARIABLE}."
@@ -54,20 +58,19 @@ def local_gtfs(location: str, feed: Endpoint | None, progress: Progress) -> Loca
         path = _copy_path(unlock(endpoint, variable).url)
     except MissingKeyError:
         cause = f"{endpoint.host}: the timetable's address lacks a key or an id. {_KEY_REMEDY}"
-        if not _copy_path(endpoint.url).exists():
+        if not zipfile.is_zipfile(_copy_path(endpoint.url)):
             raise MissingKeyError(cause) from None
         return _old_copy(_copy_path(endpoint.url), cause)
-    with closing(Client(endpoint, variable)) as client:
-        client.timeout_s, client.limit_bytes = _TIMEOUT_S, INNER_ZIP_BYTES
-        client.heartbeat = lambda: progress(0, f"Fetching the timetable from {client.host}")
-        try:
-            _refresh(client, path)
-        except RequestError as error:
-            if not path.exists() and endpoint.url == location.strip():
-                path = _copy_path(endpoint.url)
-            if not path.exists():
-                raise
-            return _old_copy(path, f"The timetable could not be fetched: {error}.")
+    is_stored_form = endpoint.url == location.strip()
+    copies = (path, _copy_path(endpoint.url)) if is_stored_form else (path,)
+    copy = next(filter(zipfile.is_zipfile, copies), None)
+    try:
+        patience = _WITH_A_COPY if copy else _WITH_NO_COPY
+        _refresh(Client(endpoint, variable), path, patience, progress)
+    except RequestError as error:
+        if copy is None:
+            raise
+        return _old_copy(copy, f"The timetable could not be fetched: {error}.")
     return LocalGtfs(path)
 
 
@@ -81,7 +84,7 @@ def _key_variable(timetable: Endpoint, feed: Endpoint | None) -> str:
         return GTFS_KEY_VARIABLE
     # Nothing else here takes a key, and the first release had no other variable for this one.
     if timetable.has_unnamed_key:
-        may_be_the_id = looks_like_key(os.environ.get(FEED_KEY_VARIABLE, "").strip())
+        may_be_the_id = is_plainly_key(os.environ.get(FEED_KEY_VARIABLE, "").strip())
         if _copy_path(timetable.url).exists() or not may_be_the_id:
             return GTFS_KEY_VARIABLE
     return FEED_KEY_VARIABLE
@@ -97,17 +100,32 @@ def _old_copy(path: Path, cause: str) -> LocalGtfs:
     return LocalGtfs(path, (f"{cause} The copy of {fetched:%d %b %Y} is in use.",))
 
 
-def _refresh(client: Client, path: Path) -> None:
+def _refresh(client: Client, path: Path, patience: Patience, progress: Progress) -> None:
     conditions_path = path.with_suffix(".json")
     conditions: dict[str, str] = {}
     with suppress(OSError, ValueError):
-        conditions = json.loads(conditions_path.read_bytes()) if path.exists() else {}
-    reply = client.get(headers=conditions)
-    if reply.status == HTTPStatus.NOT_MODIFIED and conditions:
+        conditions = json.loads(conditions_path.read_bytes()) if zipfile.is_zipfile(path) else {}
+    reply = fetch_file(client, conditions, patience, progress)
+    if reply.status == HTTPStatus.NOT_MODIFIED:
         return
-    if reply.status != HTTPStatus.OK:
-        raise client.refusal(reply)
-    if not reply.content.startswith(b"PK"):
-        raise RequestError(client.host, "the timetable's address does not give a zip file")
-    write_file(path, reply.content)
+    draft = path.with_suffix(f".{os.urandom(8).hex()}.tmp")
+    try:
+        write_file(draft, reply.content)
+        if fault := _fault_in(draft):
+            raise RequestError(client.host, f"the timetable's address gives {fault}")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
     write_file(conditions_path, json.dumps(reply.conditions))
+
+
+def _fault_in(path: Path) -> str | None:
+    """Why a download must not take the place of a good copy."""
+    if not zipfile.is_zipfile(path):
+        return "no whole zip file"
+    try:
+        GtfsFeed(path).choices()
+        with reading(path), zipfile.ZipFile(path) as archive:
+            return "a damaged zip file" if archive.testzip() else None
+    except InputError as error:
+        return f"a zip that can't be used ({str(error).replace(str(path), '').lstrip(':/ ')})"

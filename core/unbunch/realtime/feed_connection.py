@@ -18,15 +18,18 @@ from unbunch.progress import Progress, no_progress
 from unbunch.realtime import bustime_reader
 from unbunch.realtime.downloads import local_gtfs
 from unbunch.realtime.feed_reader import FeedReader, FeedReply
-from unbunch.realtime.http_client import Client
-from unbunch.realtime.request_errors import RequestError, back_off_s
-from unbunch.realtime.route_file import RouteFile
+from unbunch.realtime.http_client import Client, Reply
+from unbunch.realtime.request_errors import RequestError, UnreachedError, back_off_s
+from unbunch.realtime.route_file import USUAL_QUOTA, RouteFile
 from unbunch.route.network import Route
 
 T = TypeVar("T")
 
 _LONGEST_PAUSE_S = 10
+_LONGEST_INTERVAL_WAITED_S = 60
 _HEARTBEAT_S = 0.1
+
+_last_opening: list[tuple[object, float, Reply]] = []
 
 
 class FeedConnection:
@@ -42,6 +45,7 @@ class FeedConnection:
         self._zone = find_zone(settings.timezone) if settings.timezone else None
         self._route_names = settings.routes
         self._catalog: Sequence[RouteChoice] = ()
+        own_quota = None if settings.daily_quota == USUAL_QUOTA else settings.daily_quota
         if bustime_reader.is_bustime(endpoint):
             client = Client(bustime_reader.with_key_parameter(endpoint))
             self.feed: FeedReader = bustime_reader.BusTimeReader(
@@ -49,7 +53,8 @@ class FeedConnection:
             )
             self._route_names = settings.routes or bustime_reader.routes_named_in(endpoint)
         else:
-            self.feed = FeedReader(Client(endpoint), self._zone)
+            self.feed = FeedReader(Client(endpoint), self._zone, own_quota)
+        self.feed.may_hurry &= own_quota is None
         self.host = endpoint.host
         self.notes: list[str] = []
         """What the user must be told of the opening, such as that the timetable is an old copy."""
@@ -58,7 +63,16 @@ class FeedConnection:
     @cached_property
     def first(self) -> FeedReply:
         """The first poll. BusTime's needs `routes` to have been called."""
-        return self._patiently(self.feed.poll)
+        feed = self.feed
+        if feed.may_hurry or isinstance(feed, bustime_reader.BusTimeReader):
+            return self._patiently(feed.poll)
+        # Open route tests a feed, shows its buses and opens it, all within one interval.
+        for identity, asked_s, reply in _last_opening:
+            if identity == feed.client.identity and time.monotonic() - asked_s < self._interval_s:
+                return feed.take(reply)
+        first = self._patiently(feed.poll)
+        _last_opening[:] = [(feed.client.identity, time.monotonic(), first.reply)]
+        return first
 
     def choices(self) -> list[RouteChoice]:
         if self._gtfs is not None:
@@ -74,7 +88,10 @@ class FeedConnection:
     def routes(self) -> Sequence[Route]:
         """The routes that the settings name. The feed is then ready to be polled for them."""
         if self._gtfs is not None:
-            routes: Sequence[Route] = self._gtfs.load(self._route_names, self._progress)
+            names = self._route_names
+            if isinstance(self.feed, bustime_reader.BusTimeReader) and not self._settings.routes:
+                names = self.feed.numbers_of(names)
+            routes: Sequence[Route] = self._gtfs.load(names, self._progress)
             self._catalog = self._gtfs.catalog(routes)
         else:
             choices = {choice.id: choice for choice in self.choices()}
@@ -89,6 +106,10 @@ class FeedConnection:
 
     def close(self) -> None:
         self.feed.client.close()
+
+    @property
+    def _interval_s(self) -> float:
+        return max(self._settings.poll_interval_s, self.feed.least_interval_s)
 
     @cached_property
     def _gtfs(self) -> GtfsFeed | None:
@@ -142,6 +163,11 @@ class FeedConnection:
                 if error.lasts or failures > self._retries or error.wait_s > _LONGEST_PAUSE_S:
                     raise
                 wait_s = max(error.wait_s, back_off_s(failures, 0.5, _LONGEST_PAUSE_S))
+                if not (self.feed.may_hurry or isinstance(error, UnreachedError)):
+                    # Such a wait is long, so there is only one.
+                    wait_s, failures = max(wait_s, self._interval_s), self._retries
+                    if wait_s > _LONGEST_INTERVAL_WAITED_S:
+                        raise
                 self._pause(wait_s, f"Trying again: {error}")
 
     def _pause(self, wait_s: float, activity: str) -> None:

@@ -15,6 +15,7 @@ from unbunch.feeds.reply_parser import parse_message
 from unbunch.feeds.route_filter import RouteFilter
 from unbunch.realtime.http_client import Client, Reply
 from unbunch.realtime.request_errors import RequestError
+from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation, Fix
@@ -22,6 +23,8 @@ from unbunch.route.reports import Cancellation, Fix
 PACE_HEADER = "Unbunch-Speed"
 """How `unbunch serve-feed` says how fast it plays."""
 
+# The rest is left for patterns, retries and restarts.
+_QUOTA_SHARE = 0.9
 _QUOTA_WAIT_S = 900
 _REPORT_CYCLE_S = 90
 _AGREEMENT_S = 120
@@ -56,15 +59,33 @@ class FeedReply:
 class FeedReader:
     """Every failure is a `RequestError`."""
 
-    def __init__(self, client: Client, zone: ZoneInfo | None) -> None:
+    def __init__(
+        self, client: Client, zone: ZoneInfo | None, daily_quota: int | None = None
+    ) -> None:
         self.client = client
         self.zone = zone
         """The time zone of times that come without one."""
-        self.least_interval_s = 0.0
-        """What the provider's quota allows."""
+        self.may_hurry = client.is_local
+        """Whether it may be polled faster than the interval, as a recording played fast needs."""
+        self._daily_quota = daily_quota
         self._matcher = RouteFilter(())
         self._conditions: dict[str, str] = {}
         self._shared_labels: set[str] = set()
+
+    @property
+    def least_interval_s(self) -> float:
+        """What the provider's quota allows."""
+        if self._daily_quota is None:
+            return 0.0
+        return self._requests_a_poll * DAY_S / (self._daily_quota * _QUOTA_SHARE)
+
+    @property
+    def _requests_a_poll(self) -> int:
+        return 1
+
+    def alerts(self) -> list[str]:
+        """What keeps a feed that answers from giving some of the routes' buses."""
+        return []
 
     def watch(self, routes: Sequence[Route], catalog: Sequence[RouteChoice] = ()) -> None:
         """Follow these routes, out of the agency's whole `catalog`."""
@@ -82,7 +103,10 @@ class FeedReader:
 
     def poll(self, now_s: float | None = None) -> FeedReply:
         """Ask for the buses, unless they have not changed."""
-        reply = self.client.get(headers=self._conditions)
+        return self.take(self.client.get(headers=self._conditions))
+
+    def take(self, reply: Reply) -> FeedReply:
+        """Read the answer to a poll."""
         if reply.status == HTTPStatus.NOT_MODIFIED and self._conditions:
             return FeedReply(reply)
         message = self._parse(reply)

@@ -3,7 +3,6 @@
 import logging
 import math
 import re
-import ssl
 import threading
 import time
 import urllib.request
@@ -11,7 +10,6 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
-from functools import cache
 from http import HTTPStatus
 from typing import Any
 
@@ -21,12 +19,13 @@ from unbunch.errors import CancelledError
 from unbunch.feeds.io.limits import REPLY_BYTES
 from unbunch.files import MEGABYTE
 from unbunch.realtime.keys import FEED_KEY_VARIABLE, Endpoint, unlock
-from unbunch.realtime.request_errors import RequestError
+from unbunch.realtime.request_errors import RequestError, UnreachedError
+from unbunch.realtime.tls import tls_failure, trusted_authorities
 from unbunch.version import __version__
 
 TIMEOUT_S = 20.0
+MOST_REDIRECTS = 5
 
-_MOST_REDIRECTS = 5
 _LONGEST_RETRY_AFTER_S = 3600
 _HEARTBEAT_S = 0.1
 _LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
@@ -75,6 +74,16 @@ class Reply:
         return min(max(wait_s, 0), _LONGEST_RETRY_AFTER_S) if math.isfinite(wait_s) else 0
 
 
+class RedirectError(RequestError):
+    """The server points to another, at `url`, which may have the key in it."""
+
+    def __init__(self, client: "Client", url: httpx.URL) -> None:
+        cause = client.scrub(f"redirects to {url.scheme}://{url.netloc.decode()}")
+        remedy = "if you trust that server, give its address instead"
+        super().__init__(client.host, cause, remedy, lasts=True)
+        self.url = url
+
+
 class Client:
     """Talks to one endpoint's host and to no other. Failures raise `RequestError`.
 
@@ -86,6 +95,7 @@ class Client:
         self.timeout_s = TIMEOUT_S
         self.limit_bytes = REPLY_BYTES
         self.heartbeat: Callable[[], None] = lambda: None
+        self.received_bytes = 0
         self._access = unlock(endpoint, default_variable)
         try:
             self.url = httpx.URL(self._access.url)
@@ -95,18 +105,24 @@ class Client:
         self._session: httpx.Client | None = None
         self._is_closed = False
 
+    @property
+    def identity(self) -> object:
+        """Equal for clients that make the same request, with the same key."""
+        return self._access
+
     def get(self, url: httpx.URL | None = None, headers: Mapping[str, str] | None = None) -> Reply:
         """Fetch the endpoint, or another address on its host."""
         url = url or self.url
-        for _ in range(_MOST_REDIRECTS):
+        for _ in range(MOST_REDIRECTS):
             if not self.may_visit(url):
-                cause = self.scrub(f"redirects to {url.scheme}://{url.netloc.decode()}")
-                remedy = "if you trust that server, give its address instead"
-                raise RequestError(self.host, cause, remedy, lasts=True)
+                raise RedirectError(self, url)
             reply = self._request("GET", url, headers=headers)
             if not (httpx.codes.is_redirect(reply.status) and "Location" in reply.headers):
                 return reply
-            url = url.join(reply.headers["Location"])
+            was_secure, url = url.scheme == "https", url.join(reply.headers["Location"])
+            if was_secure and url.scheme != "https":
+                cause = "redirects to an address that is not encrypted"
+                raise RequestError(self.host, cause, "ask its provider for another", lasts=True)
         raise RequestError(self.host, "redirects in a circle", "check the address", lasts=True)
 
     def post(self, body: Mapping[str, Any]) -> Reply:
@@ -175,6 +191,7 @@ class Client:
         self._check_size(int(declared) if declared.isdecimal() else 0)
         for chunk in response.iter_bytes():
             content += chunk
+            self.received_bytes += len(chunk)
             self._check_size(len(content))
         return Reply(response.status_code, response.headers, bytes(content))
 
@@ -188,7 +205,7 @@ class Client:
             return httpx.Client(
                 headers={"User-Agent": f"unbunch/{__version__}", **self._access.headers},
                 timeout=self.timeout_s,
-                verify=_trusted_authorities(),
+                verify=trusted_authorities(),
                 proxy=None if self.is_local else _system_proxy(self.url),
                 trust_env=False,
             )
@@ -203,6 +220,8 @@ class Client:
 
     def _explain(self, error: Exception) -> RequestError:
         detail = _ERROR_NUMBER.sub("", self.scrub(str(error)))
+        if failure := tls_failure(error):
+            return RequestError(self.host, *failure, lasts=True)
         match error:
             case RequestError():
                 return error
@@ -212,21 +231,10 @@ class Client:
                 return RequestError(
                     self.host, f"the proxy refused ({detail})", "check its settings"
                 )
-            case httpx.ConnectError() if "CERTIFICATE" in detail:
-                remedy = "check this computer's clock and its trusted certificates"
-                return RequestError(self.host, "its certificate is not trusted", remedy, lasts=True)
             case httpx.ConnectError():
                 remedy = "check the address and the network"
-                return RequestError(self.host, f"can't connect ({detail})", remedy)
+                return UnreachedError(self.host, f"can't connect ({detail})", remedy)
         return RequestError(self.host, "the reply was cut off or garbled")
-
-
-@cache
-def _trusted_authorities() -> ssl.SSLContext:
-    """httpx's own, and the system's: an agency's proxy often signs with a private one."""
-    context = httpx.create_ssl_context()
-    context.load_default_certs()
-    return context
 
 
 def _system_proxy(url: httpx.URL) -> str | None:

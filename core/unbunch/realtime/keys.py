@@ -2,26 +2,34 @@
 
 import os
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from urllib.parse import parse_qsl, quote, quote_plus, unquote, urlsplit
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from urllib.parse import parse_qsl, quote, quote_plus, urlsplit
 
 from unbunch.errors import InputError
+from unbunch.realtime.addresses import (
+    PLACEHOLDER,
+    SECRET_NAME,
+    UUID,
+    KeyTest,
+    is_plainly_key,
+    is_public_id,
+    is_url,
+    looks_like_address,
+    may_be_key,
+    split_keys,
+)
 
-PLACEHOLDER = "{key}"
 FEED_KEY_VARIABLE = "UNBUNCH_FEED_KEY"
 WEBHOOK_KEY_VARIABLE = "UNBUNCH_WEBHOOK_KEY"
 GTFS_KEY_VARIABLE = "UNBUNCH_GTFS_KEY"
 
 _KEYRING_SERVICE = "unbunch"
-_SECRET_NAME = re.compile(
-    r"key|token|secret|passw|pwd|credential|auth(?!orit)|^(sig|signature|code|app_?id)$", re.I
-)
-_RANDOM_TEXT = re.compile(r"[0-9a-fA-F]{32,}|(?=.*[a-z])(?=.*[A-Z])(?=(.*\d){2})[A-Za-z0-9]{20,}")
-_HEX_ID = re.compile(r"[0-9a-f]{32,}", re.I)
-_ID_NAME = re.compile(r"(id|dataset|resource|item|file|feed)$", re.I)
 _HEADER_NAME = re.compile(r"[A-Za-z0-9_-]+")
-_URL_IN_TEXT = re.compile(r"https?://[^\s'\"<>]+", re.I)
+_URL_IN_TEXT = re.compile(r"https?://[^\s'\"<>]+|\?[\w.-]+=[^\s'\"<>]+", re.I)
+_ACCOUNT_NUMBER = re.compile(r"#\d+$")
 _SHORTEST_SCRUBBED = 4
 
 _keys_of_this_run: dict[str, str] = {}
@@ -67,7 +75,7 @@ class Endpoint:
         """Whether a `{key}` stands where nothing calls it a key, so that it may be a mere id."""
         parts = urlsplit(self.url)
         names = (name for name, value in parse_qsl(parts.query) if PLACEHOLDER in value)
-        return PLACEHOLDER in parts.path or not all(map(_SECRET_NAME.search, names))
+        return PLACEHOLDER in parts.path or not all(map(SECRET_NAME.search, names))
 
     def shares_server_with(self, other: "Endpoint") -> bool:
         """Whether both have the same scheme, host and port."""
@@ -76,7 +84,7 @@ class Endpoint:
 
     @property
     def account(self) -> str:
-        return self.host + urlsplit(self.url).path
+        return self.host + urlsplit(self.url).path + _account_number(self.url)
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,8 +106,17 @@ class Access:
 
 def hide_keys(text: str) -> str:
     """Text for a log: without any key met since the start, nor what looks like one in a URL."""
-    text = _URL_IN_TEXT.sub(lambda url: split_keys(url[0])[0], text)
-    return Access("", {}, _known_keys()).scrub(text)
+    return _without(text, _known_keys())
+
+
+def hide_keys_of(locations: Iterable[str], text: str) -> str:
+    """Text without the keys of those locations that are meant as addresses, nor any in a URL."""
+    addresses = filter(looks_like_address, locations)
+    return _without(text, tuple(key for address in addresses for key in split_keys(address)[1]))
+
+
+def _without(text: str, secrets: tuple[str, ...]) -> str:
+    return Access("", {}, secrets).scrub(_URL_IN_TEXT.sub(lambda url: split_keys(url[0])[0], text))
 
 
 def _known_keys() -> tuple[str, ...]:
@@ -108,62 +125,73 @@ def _known_keys() -> tuple[str, ...]:
     return tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
 
 
-def is_url(location: str) -> bool:
-    """Whether a location is on the web, and not a file."""
-    return location.strip().lower().startswith(("http://", "https://"))
+def refuse_bare_address(location: str, folder: Path = Path()) -> None:
+    """Refuse an address with no scheme, which would be quoted and stored as a path, key and all."""
+    if is_url(location) or not looks_like_address(location) or os.path.lexists(folder / location):
+        return
+    raise InputError(
+        f"{split_keys(location)[0]}: there is no such file or folder; "
+        "an address must begin with https:// or http://"
+    )
 
 
 def endpoint_at(
     url: str, key_header: str | None = None, key_variable: str | None = None
 ) -> Endpoint:
     """The endpoint of an address as a user gave it. A key in it is kept until the program ends."""
-    template, secrets = split_keys(url)
+    # Where the user has said that the key goes elsewhere, a UUID is an id.
+    is_placed = key_header or key_variable or PLACEHOLDER in url
+    template, secrets = _split(url, is_plainly_key if is_placed else may_be_key)
     return _using(Endpoint(template, key_header or None, key_variable or None), secrets)
 
 
 def timetable_at(url: str) -> Endpoint:
     """As `endpoint_at`, but a data portal's public id for the file stays in the address."""
-    template, secrets = split_keys(url, _is_timetable_key)
+    could_be_key = is_plainly_key if PLACEHOLDER in url else may_be_key
+
+    def is_key(text: str, name: str) -> bool:
+        return could_be_key(text, name) and (text in _known_keys() or not is_public_id(text, name))
+
+    template, secrets = _split(url, is_key)
     return _using(Endpoint(template), secrets)
 
 
+def _split(url: str, is_key: KeyTest) -> tuple[str, list[str]]:
+    template, secrets = split_keys(url, is_key)
+    return template + (_account_number(url) if PLACEHOLDER in url else ""), secrets
+
+
+def _account_number(url: str) -> str:
+    return found[0] if (found := _ACCOUNT_NUMBER.search(url.strip())) else ""
+
+
 def _using(endpoint: Endpoint, secrets: list[str]) -> Endpoint:
-    if secrets:
-        use_key(endpoint, " ".join(secrets))
+    """Two addresses may differ only in an id that is taken for a key. The second ends in `#2`."""
+    if not secrets:
+        return endpoint
+    key, template, number = " ".join(secrets), endpoint.url.partition("#")[0], 1
+    while endpoint.has_unnamed_key and _given_key(endpoint) not in (None, key.strip()):
+        number += 1
+        endpoint = replace(endpoint, url=f"{template}#{number}")
+    use_key(endpoint, key)
     return endpoint
 
 
-def looks_like_key(text: str, name: str = "") -> bool:
-    """Whether a part of an address may be a key, by its parameter's name or its randomness."""
-    return bool(_SECRET_NAME.search(name) or _RANDOM_TEXT.fullmatch(text))
+def _given_key(endpoint: Endpoint) -> str | None:
+    return _keys_of_this_run.get(endpoint.account) or _from_keyring(endpoint)
 
 
-def _is_timetable_key(text: str, name: str) -> bool:
-    is_id = _ID_NAME.search(name) if name else _HEX_ID.fullmatch(text)
-    is_public = is_id and not _SECRET_NAME.search(name) and text not in _known_keys()
-    return looks_like_key(text, name) and not is_public
+def feed_identity(url: str, key_variable: str | None) -> str:
+    """What tells a feed from others, whether its address is pasted or stored. Never show it.
 
-
-def split_keys(
-    url: str, is_key: Callable[[str, str], bool] = looks_like_key
-) -> tuple[str, list[str]]:
-    """An address with `{key}` in place of whatever looks like a key, and those parts in order."""
-    secrets: list[str] = []
-
-    def hide(text: str, name: str = "") -> str:
-        if not text or PLACEHOLDER in text or not is_key(text, name):
-            return text
-        secrets.append(unquote(text))
-        return PLACEHOLDER
-
-    address, mark, query = url.strip().partition("#")[0].partition("?")
-    scheme, slashes, rest = address.partition("://")
-    authority, *segments = rest.split("/")
-    login, at, host = authority.rpartition("@")
-    path = "/".join([hide(login, "password") + at + host, *map(hide, segments)])
-    fields = (field.partition("=") for field in query.split("&"))
-    query = "&".join(name + equals + hide(value, name) for name, equals, value in fields)
-    return scheme + slashes + path + mark + query, secrets
+    A UUID is part of it, since two feeds may differ in nothing else.
+    """
+    endpoint = Endpoint(url.strip(), key_variable=key_variable)
+    with suppress(InputError):
+        if endpoint.has_unnamed_key:
+            filled = unlock(endpoint).url
+            url = filled if UUID.findall(filled) != UUID.findall(url) else url
+    return split_keys(url, is_plainly_key)[0].rstrip("/")
 
 
 def use_key(endpoint: Endpoint, key: str) -> None:
@@ -195,7 +223,7 @@ def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Acc
     if not key.isprintable() or (endpoint.key_header and not key.isascii()):
         raise InputError(f"{endpoint.host}: the key has a line break or another stray character")
     # Several keys, such as an application's id and its secret, are separated by spaces.
-    url, parts = endpoint.url, key.split()
+    url, parts = endpoint.url.partition("#")[0], key.split()
     for part in parts if len(parts) == url.count(PLACEHOLDER) else [key] * url.count(PLACEHOLDER):
         url = url.replace(PLACEHOLDER, quote(part, safe=":"), 1)
     headers = {endpoint.key_header: key} if endpoint.key_header else {}

@@ -106,10 +106,12 @@ class Poller:
 
     def wait_s(self) -> float:
         """How long, by the wall, until the next poll."""
-        interval_s = max(self.interval_s / self.clock.pace, _SHORTEST_WAIT_S)
+        least_s = _SHORTEST_WAIT_S if self._feed.may_hurry else self.interval_s
+        interval_s = max(self.interval_s / self.clock.pace, least_s)
         if self._failure is not None:
             longest_s = _LONGEST_BACK_OFF_INTERVALS * interval_s
-            return max(self._failure.wait_s, back_off_s(self._failures, interval_s, longest_s))
+            back_s = back_off_s(self._failures, interval_s, longest_s)
+            return max(self._failure.wait_s, back_s, least_s)
         return min(interval_s, _PROBES_S[self._probes]) if self._is_probing else interval_s
 
     def alerts(self) -> list[str]:
@@ -133,15 +135,14 @@ class Poller:
                 "The feed has buses, but none on these routes. If some are running, "
                 "check that the timetable is the one that goes with this feed."
             ]
-        return []
+        return self._feed.alerts()
 
     def close(self) -> None:
         self._loop.stop(self._feed.client.close)
 
     @property
     def _is_probing(self) -> bool:
-        is_ordinary = self.clock.keeps_wall_time and not self._feed.client.is_local
-        return (self._is_leaping or not is_ordinary) and self._probes < len(_PROBES_S)
+        return self._feed.may_hurry and self._probes < len(_PROBES_S)
 
     def _step(self) -> None:
         if self._loop.stopping.wait(self.wait_s()):

@@ -21,6 +21,10 @@ class RequestError(InputError):
         """Trying again at once is useless: someone has to change something."""
 
 
+class UnreachedError(RequestError):
+    """No connection was made, so the request counts against no quota."""
+
+
 def back_off_s(failures: int, first_s: float, longest_s: float) -> float:
     """Doubles with each failure. The jitter keeps several consoles from retrying in step."""
     wait_s = min(longest_s, first_s * 2.0 ** min(failures - 1, _MOST_DOUBLINGS))

@@ -16,11 +16,22 @@ from unbunch.files import decode, file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress
-from unbunch.realtime.keys import Endpoint, endpoint_at, is_url, keep_key, split_keys, timetable_at
+from unbunch.realtime.addresses import is_url, split_keys
+from unbunch.realtime.keys import (
+    Endpoint,
+    endpoint_at,
+    feed_identity,
+    keep_key,
+    refuse_bare_address,
+    timetable_at,
+)
 from unbunch.realtime.saved_lines import match_lines
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario, load_scenario
 from unbunch.typed_toml import DOUBLE_QUOTES, SINGLE_QUOTES
+
+USUAL_QUOTA = 10_000
+"""BusTime's. Every saved file has it unless it was changed, so it binds no other kind of feed."""
 
 _SNIFFED_BYTES = 8192
 _QUOTE = f"[{DOUBLE_QUOTES}{SINGLE_QUOTES}]"
@@ -70,8 +81,8 @@ class RouteFile:
     key_header: str | None = None
     key_variable: str | None = None
     poll_interval_s: float = 30.0
-    daily_quota: int = 10_000
-    """BusTime's limit on requests."""
+    daily_quota: int = USUAL_QUOTA
+    """The provider's limit on requests."""
     webhook: str | None = None
     webhook_key_header: str | None = None
     webhook_key_variable: str | None = None
@@ -101,7 +112,8 @@ class RouteFile:
     @property
     def desk(self) -> tuple[object, ...]:
         """What tells one live desk from another, each with its own journals."""
-        return split_keys(self.source)[0].rstrip("/"), sorted(self.routes), self.direction
+        source = feed_identity(self.source, self.key_variable) if self.is_live else self.source
+        return source, sorted(self.routes), self.direction
 
     def feed_endpoint(self) -> Endpoint:
         return endpoint_at(self.source, self.key_header, self.key_variable)
@@ -186,6 +198,8 @@ def _opening_text(location: str) -> str:
 
 def settings_for(spec: SourceSpec) -> RouteFile:
     """The settings of any SOURCE: its route file's, if it is one, overruled by its options."""
+    for location in filter(None, (spec.location, spec.gtfs)):
+        refuse_bare_address(location)
     match _format_of(spec.location):
         case None:
             saved = RouteFile(spec.location)
@@ -244,6 +258,7 @@ def rememberable(spec: SourceSpec) -> SourceSpec:
 
 def _keyless(location: str, endpoint_of: Callable[[str], Endpoint]) -> str:
     if not is_url(location):
+        refuse_bare_address(location)
         return str(Path(location).absolute())
     endpoint = endpoint_of(location)
     keep_key(endpoint)
@@ -280,6 +295,7 @@ def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:
     def full(location: str) -> str:
         if is_url(location) or PureWindowsPath(location).is_absolute():
             return location
+        refuse_bare_address(location, folder)
         path = folder / Path(location).expanduser()
         # A file that was typed on Windows may be opened elsewhere.
         return str(

@@ -5,8 +5,9 @@ from urllib.parse import quote
 from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from unbunch.errors import InputError
+from unbunch.realtime.addresses import PLACEHOLDER, is_plainly_key, is_url, may_be_key, split_keys
 from unbunch.realtime.bustime_reader import is_bustime
-from unbunch.realtime.keys import PLACEHOLDER, Endpoint, endpoint_at, is_url, split_keys, use_key
+from unbunch.realtime.keys import Endpoint, endpoint_at, use_key
 from unbunch_gui.widgets.basic import button
 from unbunch_gui.widgets.dialogs import pick_path
 from unbunch_gui.widgets.inputs import add_field, choice_box, text_box
@@ -88,7 +89,9 @@ class KeyFields:
         if self._key_host not in (None, self._host()):
             self.key.clear()  # It was given for another host.
         self._note_key_host()
-        template, secrets = split_keys(typed(self._address) or "")
-        if secrets and is_url(template):
-            self._address.setText(template)
+        # A UUID stays for now: it is only an id if the user goes on to give a key.
+        url = typed(self._address) or ""
+        if self._host() and split_keys(url, is_plainly_key)[1]:
+            _, secrets = split_keys(url, is_plainly_key if PLACEHOLDER in url else may_be_key)
+            self._address.setText(endpoint_at(url).url)
             self.key.setText(" ".join(secrets))

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from unbunch.errors import InputError
-from unbunch.realtime.keys import FEED_KEY_VARIABLE, is_url, timetable_at
+from unbunch.realtime.addresses import is_url
+from unbunch.realtime.keys import FEED_KEY_VARIABLE, refuse_bare_address, timetable_at
 from unbunch.realtime.route_file import RouteFile
 from unbunch_gui.setup.job_dialog import keyed_button
 from unbunch_gui.setup.source_fields import KeyFields, browse_buttons, typed
@@ -81,4 +82,5 @@ class SourcePage(QWidget):
 def _storable(location: str) -> str:
     if is_url(location):
         return timetable_at(location).url
+    refuse_bare_address(location)
     return str(Path(location).expanduser().absolute())

@@ -42,7 +42,8 @@ def _read(reply: Node, context: ReadContext) -> Contents:
         _add_pattern(node, context)
     for node in children(root, "routes") + children(root, "route"):
         if route_id := text(node, "rt"):
-            hints.route_names[route_id] = f"{route_id} {text(node, 'rtnm')}".strip()
+            shown = hints.route_numbers[route_id] = text(node, "rtdd") or route_id
+            hints.route_names[route_id] = f"{shown} {text(node, 'rtnm')}".strip()
     vehicles = [bus for bus in children(root, "vehicle") if context.wants_route(text(bus, "rt"))]
     for node in vehicles:
         context.clock.locate(number(node, "lat"), number(node, "lon"))

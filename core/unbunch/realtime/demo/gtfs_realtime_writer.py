@@ -5,6 +5,7 @@ from typing import Any
 
 from google.transit import gtfs_realtime_pb2 as realtime
 
+from unbunch.realtime.demo.gtfs_writer import gtfs_time
 from unbunch.route.reports import Fix
 
 
@@ -12,6 +13,7 @@ def vehicle_positions(fixes: Iterable[Fix], time_s: float) -> bytes:
     """One full snapshot. A direction that is not "0" or "1" is left out."""
     message = realtime.FeedMessage()
     message.header.gtfs_realtime_version = "2.0"
+    message.header.incrementality = realtime.FeedHeader.FULL_DATASET
     message.header.timestamp = int(time_s)
     for fix in fixes:
         _describe(message.entity.add(id=fix.vehicle).vehicle, fix)
@@ -26,6 +28,7 @@ def _describe(bus: Any, fix: Fix) -> None:
         trip_id=fix.trip_id,
         route_id=fix.route_id,
         direction_id={"0": 0, "1": 1}.get(fix.direction_id or ""),
+        start_time=None if fix.trip_start_s is None else gtfs_time(fix.trip_start_s),
         start_date=fix.service_date and f"{fix.service_date:%Y%m%d}",
     )
     if fix.latitude is not None and fix.longitude is not None:

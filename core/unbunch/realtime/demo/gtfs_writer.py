@@ -93,11 +93,14 @@ def _place_rows(pattern: Pattern) -> Iterator[tuple[str, _Row]]:
 def _time_rows(trip: Trip, pattern: Pattern) -> Iterator[tuple[str, _Row]]:
     calls = zip(pattern.stops, trip.arrivals_s, trip.departures_s, strict=True)
     for number, (stop, arrival_s, departure_s) in enumerate(calls):
-        times = _clock(arrival_s), _clock(departure_s)
+        times = gtfs_time(arrival_s), gtfs_time(departure_s)
         place = stop.id, number, int(stop.is_time_point), f"{stop.distance_m:.1f}"
         yield "stop_times", (trip.id, *times, *place)
     for span in trip.frequencies:
-        yield "frequencies", (trip.id, _clock(span.start_s), _clock(span.end_s), span.headway_s)
+        yield (
+            "frequencies",
+            (trip.id, gtfs_time(span.start_s), gtfs_time(span.end_s), span.headway_s),
+        )
 
 
 def _template(pattern: Pattern) -> Trip:
@@ -106,6 +109,7 @@ def _template(pattern: Pattern) -> Trip:
     return Trip(f"pattern-{pattern.id}", pattern.id, _NEVER, times_s, times_s)
 
 
-def _clock(time_s: float) -> str:
+def gtfs_time(time_s: float) -> str:
+    """Seconds into a service day as HH:MM:SS, which runs on past 24:00."""
     minutes, seconds = divmod(round(time_s), 60)
     return f"{hours_and_minutes(minutes)}:{seconds:02}"

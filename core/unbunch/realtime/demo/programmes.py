@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -18,7 +18,7 @@ from unbunch.route.geometry import point_at
 from unbunch.route.network import Route
 from unbunch.route.reports import Fix, Report, known_at_s
 from unbunch.route.scenario import Scenario
-from unbunch.route.timetable import Frequency, Timetable, Trip
+from unbunch.route.timetable import Frequency, Timetable, Trip, service_day_start_s
 from unbunch.simulation.street.morning import draw_morning
 from unbunch.simulation.street_source import StreetSource
 from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent
@@ -108,6 +108,12 @@ class SimulatedProgramme(Programme):
         self._street = StreetSource(scenario, morning, start_s - run_up_s, zone)
         self._run_ids: dict[str, str] = {}
         route = _with_timetable(self._street.routes[0], scenario, start_s)
+        # Every bus runs the one repeating trip, so only its start tells them apart.
+        starts_s = (self._street.start_s + morning.starts_min * 60).tolist()
+        self._trip_starts = {
+            run_id: _in_service_day(time_s, zone)
+            for run_id, time_s in zip(self._street.run_ids, starts_s, strict=True)
+        }
         end_s = self._street.start_s + float(self._street.log.departures.max()) * 60
         super().__init__([route], start_s, end_s)
 
@@ -138,7 +144,17 @@ class SimulatedProgramme(Programme):
             case _:
                 return None
         self._run_ids[seen.vehicle] = seen.run_id
-        return Fix(seen.time_s, seen.vehicle, *place, route.id, trip_id=next(iter(route.patterns)))
+        fix = Fix(seen.time_s, seen.vehicle, *place, route.id, trip_id=next(iter(route.patterns)))
+        day, start_s = self._trip_starts[seen.run_id]
+        return replace(fix, service_date=day, trip_start_s=start_s)
+
+
+def _in_service_day(time_s: float, zone: ZoneInfo) -> tuple[date, int]:
+    """A time as a service day, and the seconds into it."""
+    day = datetime.fromtimestamp(time_s, zone).date()
+    if time_s < service_day_start_s(day, zone):
+        day -= timedelta(days=1)
+    return day, int(time_s - service_day_start_s(day, zone))
 
 
 def _with_timetable(route: Route, scenario: Scenario, start_s: float) -> Route:
