@@ -41,6 +41,7 @@ def test_a_file_names_its_format_and_version():
         ("name = ", "not a kit file in TOML"),
         ('format = "drill"', "this is a drill file, not a kit file"),
         ("format_version = 3", "needs a newer release"),
+        ('format = "Kit"\nformat_version = "3"', "needs a newer release"),
         ('format_version = "new"', "must be a whole number"),
         ("", "name: is missing"),
         ('name = "a"\n[[parts]]\nid = "b"\nsize = "big"', "parts, id 'b', size: .*'big'"),

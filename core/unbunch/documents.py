@@ -67,6 +67,8 @@ class DocumentFormat(Generic[T]):
     def _check_format(self, name: object, version: object) -> None:
         if str(name).strip().lower() != self.name:
             raise InputError(f"this is a {name} file, not a {self.name} file")
+        if isinstance(version, str) and version.isdecimal():
+            version = int(version[:9])
         if not isinstance(version, int) or version < 1:
             raise InputError(f"format_version must be a whole number from 1, not {version!r}")
         if version > self.version:
