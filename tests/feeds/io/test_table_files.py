@@ -81,10 +81,11 @@ def test_parquets_own_types_are_understood(folder, clean):
     ("spoil", "complaint"),
     [(lambda b: b[:-30], "cut off"), (lambda b: b[:4] + bytes(len(b) - 12) + b[-8:], "damaged")],
 )
-def test_spoilt_parquet_is_refused(folder, spoil, complaint):
+def test_spoilt_parquet_is_refused(folder, capfd, spoil, complaint):
     path = as_parquet(folder / "day.parquet")
     with pytest.raises(InputError, match=f"day.parquet: .*{complaint}"):
         opened(write(path, spoil(path.read_bytes())))
+    assert not capfd.readouterr().err
 
 
 def test_a_workbook_may_have_titles_dates_and_several_sheets(folder, clean):

@@ -31,6 +31,12 @@ def test_a_time_beside_a_date(day, cell):
     assert times_s([cell], day) == [T]
 
 
+@pytest.mark.parametrize("time", ["55.600", "1.780.000.000"])
+def test_points_group_thousands_where_commas_mark_decimals(tmp_path, time):
+    content = table("date;time;vehicle;lat;lon", f"28.05.2026;{time};A;41,88;-87,63")
+    assert opened(write(tmp_path / "day.csv", content)).reports[0].time_s == T
+
+
 def test_times_run_on_past_midnight():
     assert times_s([90_600, "25:10:00"]) == [MIDNIGHT_S + 90_600] * 2
 

@@ -51,8 +51,9 @@ class CsvTable:
         self.sample = [row for row in rows[self._first_line :] if any(map(str.strip, row))]
         names = rows[top] if self.has_header else [""] * max(map(len, self.sample))
         self.columns = header.distinct_names(names)
-        has_commas = any(_DECIMAL_COMMA.fullmatch(cell) for row in self.sample for cell in row)
-        self.number = values.comma_number if has_commas else values.number
+        cells = (cell for row in self.sample for cell in row)
+        self.has_decimal_commas = any(map(_DECIMAL_COMMA.fullmatch, cells))
+        self.number = values.comma_number if self.has_decimal_commas else values.number
         self.is_cut_off = False
         """Whether the last reading ended in part of a row, which was left out."""
         self._places = header.places_by_name(self.columns)

@@ -1,13 +1,15 @@
 """A Parquet file as CSV text, a batch of rows at a time.
 
-The reader is arro3, which is a quarter of the size of pyarrow.
+The reader is arro3, which is much smaller than pyarrow.
 """
 
 import io
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
+from threading import Lock
 from typing import IO, TYPE_CHECKING
 
 from unbunch.errors import InputError
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 MARK = b"PAR1"
 
 _BATCH_ROWS = 8192
+_STANDARD_ERROR = 2
+_MUTING = Lock()
 
 
 def parquet_stream(path: Path) -> Stream:
@@ -52,21 +56,38 @@ def _texts(file: IO[bytes], origin: Path) -> Iterator[bytes]:
 
     with _decoding(origin):
         batches = read_parquet(file, batch_size=_BATCH_ROWS)
-        # One at a time: under `read_all`, a damaged page would end the whole process.
-        for number, batch in enumerate(batches):
-            yield _as_csv(batch, has_header=number == 0)
+    # One at a time: under `read_all`, a damaged page would end the whole process.
+    for number in count():
+        with _decoding(origin):
+            if (batch := next(batches, None)) is None:
+                return
+            text = _as_csv(batch, has_header=number == 0)
+        yield text
 
 
 @contextmanager
 def _decoding(origin: Path) -> Iterator[None]:
     try:
-        yield
+        with _muted():
+            yield
     except BaseException as error:
         # Rust's panics are no `Exception`, and their class can't be imported.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         cause = str(error)[:120]
         raise InputError(f"{origin}: the Parquet file is damaged ({cause})") from error
+
+
+@contextmanager
+def _muted() -> Iterator[None]:
+    """A panic prints pages of its own to standard error, before it can be caught."""
+    with _MUTING, ExitStack() as stack:
+        with suppress(OSError):  # a program with no console has no standard error
+            original = os.dup(_STANDARD_ERROR)
+            stack.callback(os.close, original)
+            stack.callback(os.dup2, original, _STANDARD_ERROR)
+            os.dup2(stack.enter_context(Path(os.devnull).open("wb")).fileno(), _STANDARD_ERROR)
+        yield
 
 
 def _as_csv(batch: "RecordBatch", has_header: bool) -> bytes:

@@ -16,6 +16,7 @@ from unbunch.route.quality import Quality
 # Excel shows a long number to at most six digits, and saves what it shows.
 _ROUNDED = re.compile(r"\d(?:[.,]\d{1,5})?E\+(?:09|1\d)")
 _ROUNDED_AND_SPELT_OUT = re.compile(r"[1-9]\d{2}0{7}|[1-9]\d{5}0{7,}")
+_GROUPED_BY_POINTS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 _PLACES_AT_ONE_TIME = 5
 _LATEST_CLOCK_DIGITS = 295959
 _LATEST_HOUR_AND_MINUTE = 2959
@@ -68,6 +69,8 @@ class TimeColumn:
         if "E" in text and _ROUNDED.fullmatch(text):
             note_unreadable(self._quality, "times", text, ", which a spreadsheet has rounded")
             return None
+        if self._table.has_decimal_commas and _GROUPED_BY_POINTS.fullmatch(text):
+            text = text.replace(".", "")
         day = self._clock.day(day_text) if day_text else None
         time_s = self._on_day_s(text, day) if day else self._clock.time_s(text)
         if time_s is None:
