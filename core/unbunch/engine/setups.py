@@ -13,6 +13,7 @@ from unbunch.advising.model.model_stops import places_on
 from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
+from unbunch.realtime.former_lines import carried_over, scenario_on
 from unbunch.realtime.saved_lines import match_lines, routes_called
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
@@ -45,7 +46,9 @@ class ControlOptions:
         unasked = {line.key for line in hidden}
         if self.is_narrowed:
             unasked |= {key for key in matches.values() if not routes_called(key.route_id, names)}
-        return {key: saved[written] for written, key in matches.items() if key not in unasked}
+        matched = {key: saved[written] for written, key in matches.items()}
+        carried = carried_over(matched, [*source.lines, *hidden])
+        return {key: setup for key, setup in carried.items() if key not in unasked}
 
     def setups(
         self, lines: Sequence[Line], saved: Mapping[LineKey, LineSetup]
@@ -54,7 +57,7 @@ class ControlOptions:
         named = self.plan_changes.get("control_points")
         known = dict.fromkeys(stop.id for line in lines for stop in line.stops)
         for stop_id in named or ():
-            if stop_id not in known:
+            if stop_id not in known and not any(stop_id in line.former_stops for line in lines):
                 choices = list_choices(known)
                 raise InputError(f"no stop {stop_id!r} to hold at; the stops are {choices}")
         fresh, setups = LineSetup(self.default_plan(), proposes=True), dict(saved)
@@ -64,10 +67,11 @@ class ControlOptions:
             if changes.get("policy", setup.plan.policy) != setup.plan.policy:
                 changes.setdefault("parameters", {})
             if named is not None:
-                changes["control_points"] = tuple(s.id for s in line.stops if s.id in named)
+                points = {line.former_stops.get(stop_id, stop_id) for stop_id in named}
+                changes["control_points"] = tuple(s.id for s in line.stops if s.id in points)
                 setup = replace(setup, proposes=False)
-            if line.key in fitted:
-                setup = replace(setup, scenario=self.scenario, demand={})
+            if self.scenario and line.key in fitted:
+                setup = replace(setup, scenario=scenario_on(line, self.scenario), demand={})
             setups[line.key] = replace(setup, plan=replace(setup.plan, **changes))
         return setups
 
@@ -76,7 +80,7 @@ def _fitted_lines(lines: Sequence[Line], scenario: Scenario) -> set[LineKey]:
     fitted, misfits = set(), []
     for line in lines:
         try:
-            places_on(line, scenario)
+            places_on(line, scenario_on(line, scenario))
             fitted.add(line.key)
         except InputError as misfit:
             misfits.append(misfit)

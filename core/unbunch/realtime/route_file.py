@@ -16,6 +16,7 @@ from unbunch.files import decode, file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress
+from unbunch.realtime.former_lines import carried_over, home_keys
 from unbunch.realtime.addresses import is_url, split_keys
 from unbunch.realtime.keys import (
     Endpoint,
@@ -146,7 +147,7 @@ class RouteFile:
             replace(line, route=keys[line.key].route_id, direction=keys[line.key].direction_id)
             for line in self.lines
         )
-        return replace(self, lines=tuple(matched))
+        return replace(self, lines=_carried_over(list(matched), lines))
 
     def with_setups(
         self, setups: Mapping[LineKey, LineSetup], unchanged_scenarios: Container[LineKey] = ()
@@ -289,6 +290,17 @@ def _name_in(path: Path) -> str:
 
 def _routes_folder() -> Path:
     return user_folder("data") / "routes"
+
+
+def _carried_over(saved: Sequence[SavedLine], lines: Sequence[Line]) -> tuple[SavedLine, ...]:
+    """Saved lines under today's keys and stop ids. Their scenario files stay unread."""
+    setups = {line.key: replace(line, scenario_file=None).setup() for line in saved}
+    homes = home_keys(setups, lines)
+    files = {homes[line.key]: line.scenario_file for line in saved[::-1] if line.scenario_file}
+    return tuple(
+        SavedLine(*key, setup.plan, files.get(key), setup.demand, setup.reliefs, setup.scenario)
+        for key, setup in carried_over(setups, lines).items()
+    )
 
 
 def _with_full_paths(saved: RouteFile, folder: Path) -> RouteFile:

@@ -79,7 +79,15 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
         is_same_terminal(first, last) and last.distance_m - first.distance_m >= _SHORTEST_LOOP_M
     )
     name = main.headsign or f"to {last.name or last.id}"
-    line = Line(key, name, tuple(stops), shape_of(main), is_loop)
+    stop_ids = {stop.id for stop in stops}
+    former_stops = {old: new for old, new in route.former_stops.items() if new in stop_ids}
+    in_use = {pattern.direction_id for pattern in route.patterns.values()}
+    former_directions = tuple(
+        old
+        for old, new in route.former_directions.items()
+        if new == key.direction_id and old not in in_use
+    )
+    line = Line(key, name, tuple(stops), shape_of(main), is_loop, former_stops, former_directions)
     return replace(line, stops=_with_time_points(route, line))
 
 

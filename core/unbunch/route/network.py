@@ -59,7 +59,7 @@ class Route:
     former_stops: Mapping[str, str] = field(default_factory=dict)
     """For an inferred route: today's stop at the place of an id that saved plans may have."""
     former_directions: Mapping[str, str] = field(default_factory=dict)
-    """Likewise, today's direction for an id that saved plans may have."""
+    """Likewise, today's direction for an id or a name that saved plans may have."""
 
 
 class LineKey(NamedTuple):
@@ -82,3 +82,7 @@ class Line:
     stops: tuple[RouteStop, ...]
     shape: Shape | None = None
     is_loop: bool = False
+    former_stops: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Those of its route's `former_stops` that lead to this line."""
+    former_directions: tuple[str, ...] = ()
+    """Ids and names that stood for this line, and that no line has now."""

@@ -105,7 +105,7 @@ class Tracker:
         return observations
 
     def _is_shown(self, line: Line) -> bool:
-        names = (line.key.direction_id, direction_of(line), line.name)
+        names = (line.key.direction_id, direction_of(line), line.name, *line.former_directions)
         wanted = self._direction_id
         return wanted is None or wanted.casefold() in map(str.casefold, names)
 

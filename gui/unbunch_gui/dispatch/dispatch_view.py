@@ -13,6 +13,7 @@ from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import SetupChange
+from unbunch.realtime.former_lines import carried_over
 from unbunch.realtime.route_file import save_setups, share_a_desk
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -179,7 +180,9 @@ class DispatchView(View):
         model, opened = self.dispatch_screen.model, self._opened
         if opened and model.snapshot:
             kind = model.snapshot.source.kind
-            setups = {} if opened.keeps_own_setups else model.setups | opened.saved | self._changed
+            shown = [each.line for each in model.snapshot.lines] if model.snapshot else []
+            saved = carried_over(opened.saved, shown)
+            setups = {} if opened.keeps_own_setups else model.setups | saved | self._changed
             if kind is SourceKind.SIMULATION:  # It brings its own scenario.
                 setups = {key: replace(setup, scenario=None) for key, setup in setups.items()}
             lines = tuple(BookmarkedLine(*key, setup) for key, setup in setups.items())

@@ -12,6 +12,7 @@ from itertools import count
 import numpy as np
 
 from unbunch.feeds.infer_route.directions import COMMON_SHARE, likeness
+from unbunch.feeds.infer_route.former_names import with_former_names
 from unbunch.feeds.infer_route.overlap import same_way_m, shared_stretches
 from unbunch.feeds.infer_route.sketch import Sketch
 from unbunch.feeds.infer_route.stop_marks import (
@@ -47,14 +48,8 @@ def route_from_sketches(route: Route, sketches: Sequence[Sketch], quality: Quali
         by_id.setdefault(pattern.id, pattern)
     if any(is_mark(stop) for pattern in by_id.values() for stop in pattern.stops):
         quality.note(MARK_NOTE)
-    route = replace(route, patterns=by_id)
-    merged = [(s, p) for s, p in patterns.items() if isinstance(s, Sketch) and s.number]
-    merged = [(sketch, p) for sketch, p in merged if sketch.number != p.direction_id]
-    return replace(
-        route,
-        former_stops={old: new for s, p in merged for old, new in _renamed_marks(route, s, p)},
-        former_directions={sketch.number or "": p.direction_id for sketch, p in merged},
-    )
+    known = {s: p for s, p in patterns.items() if isinstance(s, Sketch) and s.number}
+    return with_former_names(replace(route, patterns=by_id), known)
 
 
 def _directions(sketches: Sequence[Sketch]) -> dict[str, list[Sketch]]:
@@ -228,15 +223,3 @@ def _shifted(pattern: Pattern, by_m: float) -> Pattern:
 def _from_zero(pattern: Pattern) -> Pattern:
     start_m = pattern.stops[0].distance_m
     return _shifted(pattern, -start_m) if start_m < 0 else pattern
-
-
-def _renamed_marks(route: Route, sketch: Sketch, pattern: Pattern) -> Iterator[tuple[str, str]]:
-    """For each mark that a sketch had as a line of its own, the line's stop at that place."""
-    lines = [line for line in lines_of(route) if line.key.direction_id == pattern.direction_id]
-    for line in lines if not sketch.stops else ():
-        indices = line_indices(pattern, line)
-        for mark in marks_along(sketch.number or "", sketch.length_m, None):
-            stop = nearest_stop(pattern.stops, mark.distance_m)
-            index = indices[pattern.stops.index(stop)]
-            if index is not None and abs(stop.distance_m - mark.distance_m) <= MARK_SPACING_M:
-                yield mark.id, line.stops[index].id
