@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -16,6 +17,7 @@ _BREAK_MIN = 45.0
 _BREAK_HEADWAYS = 4.0
 
 FEWEST_TRIPS = 3
+_TYPICAL_WITHIN = 0.15
 
 # A bus this close behind another is slowed by it, whatever the road would allow.
 _FOLLOWING_SHARE = 0.25
@@ -44,7 +46,8 @@ class CallTable:
         """Tabulate journeys. A load that was not reported is added up from the counts."""
         table = np.full((len(fields(cls)), len(journeys), stop_count), np.nan)
         for row, journey in enumerate(journeys):
-            load = 0.0 if journey.visits[0].stop_index == 0 else np.nan
+            is_counted = any(visit.boardings is not None for visit in journey.visits)
+            load = 0.0 if is_counted and journey.visits[0].stop_index == 0 else np.nan
             for visit in journey.visits:
                 load = load if visit.arrival_load is None else visit.arrival_load
                 if visit.stop_index is not None:
@@ -57,7 +60,22 @@ class CallTable:
     def at(self, stops: Sequence[int]) -> "CallTable":
         return CallTable(*(getattr(self, field.name)[:, stops] for field in fields(self)))
 
+    @cached_property
+    def typical_stop(self) -> int:
+        """The first stop whose mean headway is like that of most of the others."""
+        means = self.mean_headways
+        known = np.sort(means[means > 0])
+        usual = known[(len(known) - 1) // 2] if len(known) else 0.0
+        return int(np.argmax(np.abs(means - usual) <= _TYPICAL_WITHIN * usual))
+
     @property
+    def mean_headways(self) -> Floats:
+        """By stop; 0 where there are none."""
+        counts = np.isfinite(self.headways).sum(axis=0)
+        means: Floats = np.nansum(self.headways, axis=0) / np.maximum(counts, 1)
+        return means
+
+    @cached_property
     def headways(self) -> Floats:
         """From the departure before to each departure; NaN after a break in service."""
         return _since_last_departure(self.departures, self.departures)

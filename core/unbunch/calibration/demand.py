@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from unbunch.advising.model.first_guess import guessed_alighting, guessed_rates
+from unbunch.advising.model.first_guess import guessed_alighting, guessed_rates, scaled_to_loads
 from unbunch.arrays import Floats
 from unbunch.calibration.call_table import CallTable, LinkSamples, less_hourly_means
 
@@ -51,6 +51,19 @@ def counted_demand(every_call: CallTable, kept: Sequence[int], links_min: Floats
     if not fractions[kept[-1]]:
         staying[-1] = 0
     return Demand(rates, 1 - staying, False, "Demand is from passenger counts.")
+
+
+def demand_from_loads(calls: CallTable, links_min: Floats, headway: float) -> Demand | None:
+    """The guessed demand, scaled to the loads, if those alone were counted."""
+    loads, headways = calls.loads[:, 1:], calls.headways[:, :-1]
+    is_known = np.isfinite(loads + headways)
+    totals, gaps = (np.append(np.sum(x, axis=0, where=is_known), 0) for x in (loads, headways))
+    if is_known.sum() < _FEWEST_COUNTS or not totals.sum() > 0:
+        return None
+    into_min = np.append(0, links_min)
+    fractions = guessed_alighting(into_min)
+    rates = scaled_to_loads(guessed_rates(into_min, headway), fractions, totals, gaps)
+    return Demand(rates, fractions, True, "Only loads were counted: demand is scaled to them.")
 
 
 def estimated_demand(

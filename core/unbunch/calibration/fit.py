@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from unbunch.advising.model.first_guess import (
     scenario_name,
 )
 from unbunch.arrays import Floats
+from unbunch.calibration.agreement import FitCheck, check_fit
 from unbunch.calibration.call_table import (
     FEWEST_TRIPS,
     CallTable,
@@ -21,7 +24,13 @@ from unbunch.calibration.call_table import (
     link_samples,
     run_time,
 )
-from unbunch.calibration.demand import Demand, counted_demand, estimated_demand, fit_dwells
+from unbunch.calibration.demand import (
+    Demand,
+    counted_demand,
+    demand_from_loads,
+    estimated_demand,
+    fit_dwells,
+)
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.recording import Recording
 from unbunch.progress import Progress, no_progress
@@ -38,10 +47,35 @@ _SEEN_SHARE = 0.2
 _SHORTEST_HOLD_MIN = 0.5
 _HIGHEST_RHO = 0.8
 _HEADWAYS_AROUND = 4
+_LAYOVER_WITHIN = 0.2
+_SHORTEST_LAYOVER_MIN = 3.0
+
+
+class Calibration(NamedTuple):
+    """A fitted scenario, and how it compares with the recording. Its note has any disagreement."""
+
+    scenario: Scenario
+    checks: tuple[FitCheck, ...]
+
+    @property
+    def doubts(self) -> str:
+        """Where the scenario and the recording disagree, as sentences."""
+        return " ".join(check.sentence for check in self.checks if not check.agrees)
+
+    @property
+    def agreement(self) -> str:
+        """A sentence on the checks that were passed, if any were."""
+        passed = ", ".join(check.measure for check in self.checks if check.agrees)
+        return passed and f"Checked and in agreement: {passed}."
 
 
 def fit_scenario(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Scenario:
     """Fit one line of a recording. Raises `InputError` if too few buses were seen."""
+    return calibrate(recording, key, progress).scenario
+
+
+def calibrate(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Calibration:
+    """Fit one line of a recording, and check the fit."""
     source = RecordingSource(recording)
     line = next((line for line in source.lines if line.key == key), None)
     if line is None:
@@ -50,32 +84,63 @@ def fit_scenario(recording: Recording, key: LineKey, progress: Progress = no_pro
     return fit_line(recording, line, journeys_in(play_through(source, recording, progress)))
 
 
-def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> Scenario:
+def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> Calibration:
     """Fit a line to the journeys that were found in a recording."""
     route = next(route for route in recording.routes if route.id == line.key.route_id)
-    journeys = [journey for journey in journeys if journey.line == line.key]
+    journeys = _served_visits(route, [journey for journey in journeys if journey.line == line.key])
     every_call = CallTable.of(journeys, len(line.stops))
     reach_s = planned_reach_s(route, line)
-    kept = _model_stops(line, every_call, reach_s)
+    seen = _seen_stops(every_call)
+    start = _past_layover(every_call, seen, reach_s)
+    kept = _model_stops(line, seen[start:], reach_s)
     calls = every_call.at(kept)
     trip_count = int(np.median(np.sum(calls.links >= 0, axis=0))) if len(kept) >= 2 else 0
-    if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways) > 0:
+    if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways[:, calls.typical_stop]) > 0:
         raise InputError(
             f'{recording.name}: too little data to calibrate "{scenario_name(route, line)}": '
             f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
             "record for longer, such as a whole peak"
         )
+    scenario = _fitted(route, line, every_call, kept, reach_s)
+    fit = Calibration(scenario, check_fit(scenario, calls, route, line, kept))
+    layover = f"Buses lay over past the first stop, so it starts at {scenario.stops[0].label}."
+    notes = _origin(route, calls, trip_count), layover if start else "", scenario.note, fit.doubts
+    return fit._replace(scenario=replace(scenario, note=" ".join(filter(None, notes))))
+
+
+def _served_visits(route: Route, journeys: Sequence[Journey]) -> list[Journey]:
+    """Journeys without the stops at which their trips neither pick up nor set down.
+
+    A bus that was seen at one stop alone made no trip.
+    """
+    trips, served = route.timetable.trips if route.timetable else {}, []
+    for journey in journeys:
+        trip = trips.get(journey.trip_id or "")
+        stops = route.patterns[trip.pattern_id].stops if trip else ()
+        passed = {stop.id for stop in stops} - {s.id for s in stops if s.picks_up or s.drops_off}
+        visits = [visit for visit in journey.visits if visit.stop_id not in passed]
+        if len(visits) > 1:
+            served.append(replace(journey, visits=visits))
+    return served
+
+
+def _fitted(
+    route: Route, line: Line, every_call: CallTable, kept: Sequence[int], reach_s: Floats
+) -> Scenario:
+    calls = every_call.at(kept)
     headway, headway_variance = _first_headways(calls)
     dwell_model = fit_dwells(every_call)
     alpha, beta = dwell_model or (USUAL_ALPHA_MIN, USUAL_BETA_MIN)
     held = _holds(calls, alpha, beta) if dwell_model else np.zeros_like(calls.arrivals)
     links = link_samples(calls, held, headway, route.timezone)
     links_min = _link_lengths_min(links, np.diff(reach_s[kept]) / 60)
-    demand = counted_demand(every_call, kept, links_min) or estimated_demand(
-        links, links_min, headway, beta
+    demand = (
+        counted_demand(every_call, kept, links_min)
+        or demand_from_loads(calls, links_min, headway)
+        or estimated_demand(links, links_min, headway, beta)
     )
     demand = replace(demand, rates=np.minimum(demand.rates, _HIGHEST_RHO / beta))
-    notes = [_origin(route, calls, trip_count), demand.note]
+    notes = [demand.note]
     if dwell_model is None:
         notes.append("Alpha and beta are usual values, not measured.")
     if any(len(link.times) < FEWEST_TRIPS for link in links):
@@ -93,18 +158,34 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> S
     )
 
 
-def _model_stops(line: Line, calls: CallTable, reach_s: Floats) -> list[int]:
+def _seen_stops(calls: CallTable) -> list[int]:
     counts = np.isfinite(calls.departures).sum(axis=0)
-    seen = np.flatnonzero(counts >= max(FEWEST_TRIPS, _SEEN_SHARE * counts.max())).tolist()
+    return list(np.flatnonzero(counts >= max(FEWEST_TRIPS, _SEEN_SHARE * counts.max())).tolist())
+
+
+def _past_layover(calls: CallTable, seen: Sequence[int], reach_s: Floats) -> int:
+    """Where trips really start among the stops seen, if most buses stand long near the first."""
+    start = 0
+    for at, (before, stop) in enumerate(pairwise(seen[:-1]), 1):
+        if reach_s[stop] - reach_s[seen[0]] > _LAYOVER_WITHIN * np.ptp(reach_s[seen]):
+            break
+        taken = calls.departures[:, stop] - calls.departures[:, before]
+        planned = (reach_s[stop] - reach_s[before]) / 60
+        is_long = taken >= 2 * planned + _SHORTEST_LAYOVER_MIN
+        if is_long.sum() > np.isfinite(taken).sum() / 2:
+            start = at
+    return start
+
+
+def _model_stops(line: Line, seen: Sequence[int], reach_s: Floats) -> list[int]:
     if len(seen) <= _FEW_STOPS or np.diff(reach_s[seen]).mean() >= _LONG_LINK_S:
         return list(seen)
     return [at for at in seen if line.stops[at].is_time_point or at in (seen[0], seen[-1])]
 
 
 def _first_headways(calls: CallTable) -> tuple[float, float]:
-    """The mean and variance of the headway where the line starts."""
-    counts = np.sum(calls.headways > 0, axis=0)
-    stop = int(np.argmax(counts >= 0.7 * counts.max()))
+    """The mean and variance of the headway where most of the line's trips start."""
+    stop = calls.typical_stop
     headways = calls.headways[np.argsort(calls.departures[:, stop]), stop]
     headways = headways[np.isfinite(headways)]
     mean = max(0.1, round(float(headways.mean()), 2))

@@ -23,7 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
         cause = f"{recording.name}: too little data to calibrate: no bus was seen to visit a stop."
         raise InputError(" ".join([cause, *source.quality.notes]))
     line = max(source.lines, key=lambda line: visits[line.key])
-    scenario = fit_line(recording, line, journeys)
+    fit = fit_line(recording, line, journeys)
+    scenario = fit.scenario
     if len(source.lines) > 1:
         routes = {route.id: route for route in source.routes}
         others = (
@@ -37,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
             f"data. For another, add {list_choices(others)}.",
             file=sys.stderr,
         )
-    print(*source.quality.notes, scenario.note, sep="\n", file=sys.stderr)
+    remarks = filter(None, (*source.quality.notes, scenario.note, fit.agreement))
+    print(*remarks, sep="\n", file=sys.stderr)
     print(SCENARIO_FORMAT.dump(scenario), end="")
     return 0

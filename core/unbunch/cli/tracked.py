@@ -21,4 +21,4 @@ def track(arguments: argparse.Namespace) -> tuple[Recording, RecordingSource, li
     spec = options.source_spec(arguments)
     recording = read_recording(spec, no_progress)
     source = RecordingSource(recording, spec.direction_id)
-    return recording, source, journeys_in(play_through(source, recording))
+    return recording, source, journeys_in(play_through(source, recording), recording.quality)

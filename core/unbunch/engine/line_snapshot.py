@@ -32,6 +32,7 @@ def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
         regularity=monitor.headways.regularity(now_s),
         data_holes=monitor.headways.holes(now_s),
         notices=tuple(_notices(line, now_s)),
+        demand_source=monitor.model.demand_source,
     )
 
 

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
+from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
@@ -71,6 +72,7 @@ class LineSnapshot:
     """The times with no data that those figures leave out."""
     notices: tuple[str, ...]
     """Why advice is withheld or missing, as sentences."""
+    demand_source: DemandSource = DemandSource.GUESS
 
     @property
     def plan(self) -> ControlPlan:

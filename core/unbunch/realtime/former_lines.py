@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from unbunch.advising.line_setup import LineSetup
 from unbunch.errors import InputError
+from unbunch.route.alignment import REPEAT_MARK
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
 
@@ -54,13 +55,15 @@ def scenario_on(line: Line, scenario: Scenario) -> Scenario:
 def _home(key: LineKey, setup: LineSetup, lines: Sequence[Line]) -> LineKey:
     """The line that a setup is for: by its stops' former ids, its direction, or its stops."""
     stop_ids = _stop_ids(setup)
+    # Stop events could give a line too many, such as `2` or `0~2`. Other names are typing slips.
+    is_surplus = key.direction_id.replace(REPEAT_MARK, "").isdigit() and bool(stop_ids)
 
     def claims(line: Line) -> tuple[bool, ...]:
         return (
             not stop_ids.isdisjoint(line.former_stops),
             line.key == key,
             key.direction_id in line.former_directions,
-            bool(stop_ids) and stop_ids <= {stop.id for stop in line.stops},
+            is_surplus and stop_ids <= {stop.id for stop in line.stops},
         )
 
     own = [line for line in lines if line.key.route_id == key.route_id and any(claims(line))]

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.advising.advice_text import duration
-from unbunch.calibration.fit import fit_scenario
+from unbunch.calibration.fit import Calibration, calibrate
 from unbunch.engine.open import read_recording
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording, SourceSpec
@@ -22,6 +22,7 @@ from unbunch_gui.setup.source_fields import browse_buttons, typed
 from unbunch_gui.widgets.basic import Label, Tone, button, column, frame
 from unbunch_gui.widgets.dialogs import pick_path
 from unbunch_gui.widgets.inputs import add_field, choice_box, form, text_box
+from unbunch_gui.widgets.messages import Banner
 from unbunch_gui.widgets.table import Table
 
 _HEADER = ("Stop", "Running time to it", "Spread", "Riders a minute", "Getting off")
@@ -50,10 +51,11 @@ class CalibrateDialog(JobDialog):
         fit_button = keyed_button("Fit", "Ctrl+F", self.fit)
         add_field(fields, self.recording, *browse_buttons(self.recording), fit_button)
         self.summary = Label(wraps=True)
+        self.doubts = Banner()
         self.table = Table("The fitted stops", _HEADER)
         self.save_button = keyed_button("Save as a scenario…", "Ctrl+S", self._choose_path)
         self.use_button = default_button("Use for this line", self._use)
-        body = frame(column(fields, self.summary, self.table, margin=12))
+        body = frame(column(fields, self.summary, self.doubts, self.table, margin=12))
         close_button = button("Close", self.reject, "quiet", "Esc")
         self.lay_out(body, close_button, self.save_button, self.use_button)
         self.recording.textChanged.connect(lambda: self._show(None))
@@ -64,9 +66,9 @@ class CalibrateDialog(JobDialog):
         spec, other = self._spec, typed(self.recording)
         key = self._keys[self.line.currentIndex()]
 
-        def work(progress: Progress) -> tuple[LineKey, Scenario]:
+        def work(progress: Progress) -> tuple[LineKey, Calibration]:
             recording = _recording(spec, other, key, part_of(progress, 0, 0.5))
-            return key, fit_scenario(recording, key, part_of(progress, 0.5, 1))
+            return key, calibrate(recording, key, part_of(progress, 0.5, 1))
 
         self.run_job(work, self._show)
 
@@ -78,12 +80,13 @@ class CalibrateDialog(JobDialog):
                 lambda _: self.banner.say(path, Tone.ADVICE, "Saved"),
             )
 
-    def _show(self, fit: tuple[LineKey, Scenario] | None) -> None:
-        self._fit = fit
+    def _show(self, fit: tuple[LineKey, Calibration] | None) -> None:
+        self._fit = fit and (fit[0], fit[1].scenario)
         self.use_button.setEnabled(fit is not None)
         self.save_button.setEnabled(fit is not None)
         self.summary.setText(_summary(fit[1]) if fit else "")
-        self.table.show_rows(map(_cells, fit[1].stops if fit else ()))
+        self.doubts.say(fit[1].doubts if fit else "", Tone.WARNING, "Disagrees")
+        self.table.show_rows(map(_cells, fit[1].scenario.stops if fit else ()))
 
     def _use(self) -> None:
         if self._fit is not None:
@@ -102,15 +105,18 @@ def _recording(spec: SourceSpec, other: str | None, key: LineKey, progress: Prog
     if other is not None:
         return read_recording(SourceSpec(other, settings.gtfs, (key.route_id,)), progress)
     if not settings.is_live:
-        return read_recording(replace(settings, routes=(key.route_id,)), progress)
+        # With no timetable, a route's stops depend on the routes that it is opened with.
+        routes = (key.route_id,) if settings.gtfs else settings.routes
+        return read_recording(replace(settings, routes=routes), progress)
     if recording := journalled(settings, progress, [key.route_id]):
         return recording
     raise InputError("The journal has no positions yet. Try again later, or choose a recording.")
 
 
-def _summary(scenario: Scenario) -> str:
+def _summary(fit: Calibration) -> str:
+    scenario, note = fit.scenario, fit.scenario.note.removesuffix(fit.doubts).strip()
     dwell = f"{scenario.alpha * 60:.0f} s a stop and {scenario.beta * 60:.1f} s a boarder"
-    return f"A bus every {scenario.headway:.1f} min, standing {dwell}. {scenario.note}"
+    return f"A bus every {scenario.headway:.1f} min, standing {dwell}. {note} {fit.agreement}"
 
 
 def _cells(stop: ScenarioStop) -> tuple[str, ...]:

@@ -6,10 +6,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QSlider
 
 from tests.support.console import network_session, session_of, wait_until
+from tests.support.recorded_street import simulated, with_counts
 from tests.support.scripted import SPACING_M, Journey, at, bunch, session_on
 from unbunch.engine.open import open_session
+from unbunch.route.scenario import load_scenario
 from unbunch.simulation.peak import peak_replay
 from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.recording_source import recording_replay
 from unbunch_gui.charts.strokes import Dash
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 from unbunch_gui.dispatch.panels.demand_panel import DemandPanel
@@ -118,6 +121,16 @@ def test_demand_is_shown_as_an_estimate_and_can_be_corrected(user, context):
     assert panel.rate.value() == 120
     user.click(panel.reset_button)
     assert panel.table.item(4, 2).text() == "estimate"
+
+
+def test_the_demand_panel_says_when_it_rests_on_counts(sit_down):
+    recording = with_counts(simulated(load_scenario("cta-2006"), 12))
+    minute = (recording.reports[0].time_s - at(0)) / 60 + 70
+    user = sit_down(open_session(recording_replay(recording)), minute)
+    user.press("2")
+    panel = user.screen.side.page(DemandPanel)
+    assert "boardings counted" in panel.note.text()
+    assert panel.table.item(4, 2).text() == "counts"
 
 
 def test_stale_data_is_said_in_words(sit_down):

@@ -1,6 +1,8 @@
 from tests.support.scripted import setups_of
+from tests.support.unmapped import trips, written
 from unbunch.engine.commands import Accept, SetScenario
 from unbunch.feeds.recording import SourceSpec
+from unbunch.route.network import LineKey
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
@@ -28,6 +30,15 @@ def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, ag
     assert dialog.table.item(0, 2).text().endswith((" am", " pm"))
     dialog.replay_button.click()
     assert dialog.heard == [SourceSpec(str(model.session.recorder.journal.path))]
+
+
+def test_a_fit_that_disagrees_with_its_recording_says_so(qtbot, open_dialog, tmp_path):
+    rows = trips({1: [(0, 0), (0, 9000)], 2: [(0, 0), (0, 3000)]}, {1: 8, 2: 8})
+    spec = SourceSpec(str(written(tmp_path / "day.csv", rows)))
+    dialog = open_dialog(CalibrateDialog, spec, {LineKey("9", "0"): "North"})
+    qtbot.waitUntil(dialog.use_button.isEnabled, timeout=30_000)
+    assert "The fitted headway is 15.0 min, but" in dialog.doubts.text()
+    assert "in agreement: running time" in dialog.summary.text()
 
 
 def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, tmp_path):

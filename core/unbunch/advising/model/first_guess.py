@@ -6,7 +6,7 @@ from unbunch.arrays import Floats
 from unbunch.route.day_clock import DAY_MIN
 from unbunch.route.network import Line, Route
 from unbunch.route.planned_times import departures_around, planned_headway_s, planned_reach_s
-from unbunch.route.scenario import Scenario, ScenarioStop
+from unbunch.route.scenario import Scenario, ScenarioStop, carried_loads
 
 USUAL_ALPHA_MIN = 0.05
 USUAL_BETA_MIN = 0.08
@@ -20,6 +20,8 @@ _BOARDERS_PER_BUS_MIN = 0.7
 _BUSIEST_HEADWAY_MIN = 6.0
 _HIGHEST_RATE = 2.0
 _USUAL_RIDE_MIN = 15.0
+# Nearly three times the paper's crowded route. Higher loads are long rides, or a faulty counter.
+_MOST_SCALE = 8.0
 
 
 def first_guess(route: Route, line: Line, time_s: float) -> Scenario:
@@ -70,3 +72,14 @@ def guessed_rates(links_min: Floats, headway_min: float) -> Floats:
 def guessed_alighting(links_min: Floats) -> Floats:
     """The share who get off at each stop, if rides are of the usual length."""
     return np.append(1 - np.exp(-links_min[:-1] / _USUAL_RIDE_MIN), 1.0)
+
+
+def scaled_to_loads(
+    rates: Floats, alight_fractions: Floats, loads: Floats, gaps_min: Floats
+) -> Floats:
+    """Guessed rates, scaled so that buses carry as many as were counted on board.
+
+    `loads` is each stop's total of the loads that left it, and `gaps_min` of those buses' headways.
+    """
+    expected = float(carried_loads(rates, alight_fractions) @ gaps_min)
+    return rates * min(float(loads.sum()) / expected, _MOST_SCALE) if expected > 0 else rates

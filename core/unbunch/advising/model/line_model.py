@@ -12,6 +12,7 @@ from datetime import datetime
 
 import numpy as np
 
+from unbunch.advising.model.counted_demand import DemandSource, PassengerCounts
 from unbunch.advising.model.first_guess import first_guess
 from unbunch.advising.model.model_stops import condense, elapsed_min, places_on, spread
 from unbunch.advising.model.running_times import RunningTimes
@@ -39,6 +40,9 @@ class LineModel(ABC):
         self.distances_m = np.array([stop.distance_m for stop in line.stops])
         self.demand: dict[str, float] = {}
         """The user's own arrival rates, by the id of any of the line's stops."""
+        is_measured = given is not None and not given.demand_is_estimated
+        self.demand_source = DemandSource.SCENARIO if is_measured else DemandSource.GUESS
+        """What the rates rest on, where the user has not edited them."""
         self.reliefs_s: dict[str, int] = {}
         """Drivers' relief times in seconds after midnight, by trip id or run id."""
 
@@ -116,19 +120,23 @@ class ExactModel(LineModel):
 
 
 class LearntModel(LineModel):
-    """Starts from the timetable or a calibration, and learns running times from the buses."""
+    """Starts from the timetable or a calibration, and learns running times and counted demand."""
 
     def __init__(self, route: Route, line: Line, given: Scenario | None, now_s: float) -> None:
         super().__init__(route, line, given)
         self._make_profile(now_s)
         self.reached_s = elapsed_min(self.profile) * 60
         self.running_times = RunningTimes(self.reached_s)
+        self.counts = PassengerCounts(len(line.stops))
 
     def update(self, kept: Sequence[int], now_s: float, headway_s: float | None) -> Scenario:
         if now_s // _PROFILE_LIFE_S != self._profile_period:
             self._make_profile(now_s)
             self.running_times.set_prior(elapsed_min(self.profile) * 60)
         self.reached_s = self.running_times.expected_s(now_s)
+        if self.demand_source is not DemandSource.SCENARIO:
+            self.profile = self.counts.applied_to(self._prior)
+            self.demand_source = self.counts.source
         profile = self.edited_profile()
         if headway_s is not None:
             profile = replace(profile, headway=max(0.5, headway_s / 60), headway_spread=0.0)
@@ -139,11 +147,12 @@ class LearntModel(LineModel):
 
     def observe(self, event: StopEvent) -> None:
         self.running_times.observe(event)
+        self.counts.observe(event)
 
     def learn_from(self, earlier: LineModel) -> None:
         if isinstance(earlier, LearntModel):
-            self.running_times = earlier.running_times
-            self.running_times.set_prior(elapsed_min(self.profile) * 60)
+            self.running_times, self.counts = earlier.running_times, earlier.counts
+            self.running_times.set_prior(elapsed_min(self._prior) * 60)
 
     def _make_profile(self, now_s: float) -> None:
         self._profile_period: float = now_s // _PROFILE_LIFE_S
@@ -152,3 +161,4 @@ class LearntModel(LineModel):
         if self.given:
             hour = datetime.fromtimestamp(middle_s, self.route.timezone).hour
             self.profile = spread(self.given, self.profile, self.given_places, hour)
+        self._prior = self.profile

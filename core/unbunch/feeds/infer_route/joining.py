@@ -5,7 +5,7 @@ line's axis. The others are laid on it as short turns and branches. The first on
 their ids however it is lengthened, because saved plans name them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -14,7 +14,7 @@ import numpy as np
 from unbunch.feeds.infer_route.directions import COMMON_SHARE, likeness
 from unbunch.feeds.infer_route.former_names import with_former_names
 from unbunch.feeds.infer_route.overlap import same_way_m, shared_stretches
-from unbunch.feeds.infer_route.sketch import Sketch
+from unbunch.feeds.infer_route.sketch import Sketch, compass_name
 from unbunch.feeds.infer_route.stop_marks import (
     MARK_NOTE,
     MARK_SPACING_M,
@@ -22,11 +22,9 @@ from unbunch.feeds.infer_route.stop_marks import (
     laid_on,
     marks_along,
     moved_to,
-    nearest_stop,
 )
-from unbunch.route.alignment import line_indices, numbered
+from unbunch.route.alignment import numbered
 from unbunch.route.geometry import part_between
-from unbunch.route.lines import lines_of
 from unbunch.route.network import Pattern, Route, RouteStop, Shape
 from unbunch.route.quality import Quality
 
@@ -129,7 +127,8 @@ def _pattern(sketch: Sketch, direction_id: str, place: int) -> Pattern:
         # Nothing is known of where the pattern runs before its buses were first seen.
         seen = tuple(stop for stop in stops if stop.distance_m >= sketch.shape.distances_m[0])
         stops = seen if len(seen) >= 2 else stops[-2:]
-    name = sketch.headsign or stops[-1].name
+    name = compass_name(sketch.shape) if sketch.shape and not sketch.stops else stops[-1].name
+    name = sketch.headsign or name
     return Pattern(sketch.path.pattern_id or "", direction_id, name, stops, sketch.shape)
 
 

@@ -81,7 +81,9 @@ def _with_name(route: Route, direction_id: str, name: str) -> Route:
         for id, p in route.patterns.items()
     }
     former = {p.headsign: direction_id for p in _axes(route) if p.direction_id == direction_id}
-    return replace(route, patterns=patterns, former_directions={**former, **route.former_directions})
+    return replace(
+        route, patterns=patterns, former_directions={**former, **route.former_directions}
+    )
 
 
 def _with_direction_ids(route: Route, wanted: Mapping[str, str]) -> Route:

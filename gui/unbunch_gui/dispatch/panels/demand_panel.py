@@ -1,5 +1,6 @@
 """The demand that a line's advice rests on: shown for what it is, and open to correction."""
 
+from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.engine.commands import SetDemand
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.route.scenario import ScenarioStop
@@ -9,11 +10,21 @@ from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, row
 from unbunch_gui.widgets.inputs import NumberBox
 from unbunch_gui.widgets.table import Table
 
-_ESTIMATED = (
-    "Estimates: there are no passenger counts. They are on the low side, which keeps holds short. "
-    "Correct any that you know."
-)
-_GIVEN = "From the scenario in use. Select a stop to change it."
+_NOTES = {
+    DemandSource.GUESS: (
+        "Estimates: no passenger counts have come. They are on the low side, which keeps holds "
+        "short. Correct any that you know."
+    ),
+    DemandSource.LOADS: (
+        "Estimates, scaled to the loads that buses have reported. Boardings are not counted, so "
+        "correct any that you know."
+    ),
+    DemandSource.COUNTS: (
+        "From the boardings counted so far, mostly in the last two hours. Select a stop to "
+        "change it."
+    ),
+    DemandSource.SCENARIO: "From the scenario in use. Select a stop to change it.",
+}
 _MOST_AN_HOUR = 60_000
 
 
@@ -37,14 +48,14 @@ class DemandPanel(LinePanel):
 
     def show_line(self, line: LineSnapshot) -> None:
         edited, scenario = line.setup.demand, line.scenario
-        source = "estimate" if scenario.demand_is_estimated else "scenario"
+        source = line.demand_source.value
         rows = [
             (stop.label, f"{stop.arrival_rate * 60:.0f}", "edited" if stop.id in edited else source)
             for stop in reversed(scenario.stops)
         ]
         if rows != self._shown:
             self._shown = rows
-            self.note.setText(_ESTIMATED if scenario.demand_is_estimated else _GIVEN)
+            self.note.setText(_NOTES[line.demand_source])
             self.note.set_tone(Tone.WARNING if scenario.demand_is_estimated else Tone.PLAIN)
             self.table.show_rows(rows)
             self.reset_button.setEnabled(bool(edited))
