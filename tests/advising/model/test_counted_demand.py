@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.recorded_street import simulated, with_counts
-from tests.support.tracking import T
+from tests.support.tracking import DEPARTURE, T
 from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.engine.commands import SetDemand
 from unbunch.engine.open import open_session
@@ -38,7 +38,12 @@ def test_counts_set_the_demand_at_each_stop(counted):
     line = line_at(counted)
     assert line.demand_source is DemandSource.COUNTS
     assert not line.scenario.demand_is_estimated
-    assert line.scenario.arrival_rates == pytest.approx(PAPER.arrival_rates, rel=0.2, abs=0.15)
+    assert line.scenario.arrival_rates.sum() == pytest.approx(PAPER.arrival_rates.sum(), rel=0.1)
+    for stop in line.scenario.stops[:-1]:
+        left = [r for r in counted.reports if (r.stop_id, r.kind) == (stop.id, DEPARTURE)]
+        left = [report for report in left if report.time_s <= LATE_S]
+        rate = sum(r.boardings for r in left[1:]) / (left[-1].time_s - left[0].time_s) * 60
+        assert stop.arrival_rate == pytest.approx(rate, rel=0.1, abs=0.1)
     assert line.scenario.alight_fractions[1:-1] == pytest.approx(0.41, abs=0.07)
 
 
