@@ -16,8 +16,8 @@ from unbunch.files import decode, file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
 from unbunch.progress import Progress
-from unbunch.realtime.former_lines import carried_over, home_keys
 from unbunch.realtime.addresses import is_url, split_keys
+from unbunch.realtime.former_lines import carried_over, home_keys
 from unbunch.realtime.keys import (
     Endpoint,
     endpoint_at,

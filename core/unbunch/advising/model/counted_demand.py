@@ -14,9 +14,8 @@ from unbunch.tracking.observations import StopEvent
 _MEMORY_MIN = 120.0
 _LONGEST_GAP_MIN = 60.0
 _FEWEST_CALLS = 10
-# What the line's level is worth against a stop's own counts.
-_LINE_WORTH_MIN = 10.0
-_LINE_WORTH_RIDERS = 5.0
+# How many riders the line as a whole is worth against a stop's own counts.
+_GUESS_WORTH = 3.0
 _HIGHEST_RHO = 0.5
 _MOST_RUNS = 200
 
@@ -126,11 +125,11 @@ class PassengerCounts:
         level = boardings.sum() / max(guess.arrival_rates @ gaps_min, 1e-9)
         # The stops that are counted may be the busy ones, so the others are never raised.
         usual = guess.arrival_rates * np.where(gaps_min > 0, level, min(1.0, level))
-        rates: Floats = (boardings + _LINE_WORTH_MIN * usual) / (gaps_min + _LINE_WORTH_MIN)
+        rates: Floats = usual * (boardings + _GUESS_WORTH) / (usual * gaps_min + _GUESS_WORTH)
         return rates
 
     def _alight_fractions(self, guess: Scenario) -> Floats:
         if not self._alightings.is_telling:
             return guess.alight_fractions
-        alightings = self._alightings.counted + _LINE_WORTH_RIDERS * guess.alight_fractions
-        return np.minimum(alightings / (self._alightings.over + _LINE_WORTH_RIDERS), 1.0)
+        alightings = self._alightings.counted + _GUESS_WORTH * guess.alight_fractions
+        return np.minimum(alightings / (self._alightings.over + _GUESS_WORTH), 1.0)

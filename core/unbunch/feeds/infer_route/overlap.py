@@ -25,6 +25,10 @@ _LEAST_STRETCH_M = 300.0
 # Of the shorter shape. The two ways of a route may share a one-way loop at its end.
 _LEAST_SHARED = 0.2
 
+_CELL_DEG = 0.004
+_CELLS_A_ROW = 1_000_000
+_CELLS_AROUND = np.add.outer([-_CELLS_A_ROW, 0, _CELLS_A_ROW], [-1, 0, 1]).ravel()
+
 
 class Stretch(NamedTuple):
     """Pairs of distances, both rising, at which a shape and a street are in the same place."""
@@ -39,8 +43,10 @@ class _Samples(NamedTuple):
     """Latitude and longitude, in rows."""
     headings: Floats
     """Unit vectors, north and east."""
+    cells: Floats
 
 
+@lru_cache(maxsize=512)
 def shared_stretches(own: Shape, street: Shape) -> list[Stretch]:
     """Where a shape follows a street in the street's direction, in the shape's order."""
     runs: list[list[tuple[float, float]]] = []
@@ -101,7 +107,8 @@ def _sampled(shape: Shape) -> _Samples:
     steps = points_at(distances_m + _HEADING_OVER_M) - points_at(distances_m - _HEADING_OVER_M)
     steps *= _metres_per_degree(shape.latitudes[0])
     headings = steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-9)
-    return _Samples(distances_m, points_at(distances_m), headings)
+    points = points_at(distances_m)
+    return _Samples(distances_m, points, headings, (points // _CELL_DEG) @ [_CELLS_A_ROW, 1])
 
 
 def _metres_per_degree(latitude: float) -> Floats:
@@ -110,25 +117,30 @@ def _metres_per_degree(latitude: float) -> Floats:
 
 def _matches(own: _Samples, street: _Samples) -> Iterator[tuple[float, float]]:
     """For each sample that is on the street and heading its way: its distance along both."""
+    own, street = _beside(own, street), _beside(street, own)
+    if not (len(own.points) and len(street.points)):
+        return
     scale = _metres_per_degree(own.points[0, 0])
     here, there = own.points * scale, street.points * scale
-    is_inside = (here >= there.min(axis=0) - _SAME_STREET_M) & (
-        here <= there.max(axis=0) + _SAME_STREET_M
-    )
-    rows = np.flatnonzero(is_inside.all(axis=1))
-    apart_m = np.hypot(here[rows, :1] - there[:, 0], here[rows, 1:] - there[:, 1])
-    is_near = (apart_m <= _SAME_STREET_M) & (own.headings[rows] @ street.headings.T > _LEAST_COSINE)
-    lead_m = None
+    apart_m = np.sqrt((here[:, :1] - there[:, 0]) ** 2 + (here[:, 1:] - there[:, 1]) ** 2)
+    is_near = (apart_m <= _SAME_STREET_M) & (own.headings @ street.headings.T > _LEAST_COSINE)
+    costs_m = np.where(is_near, apart_m, np.inf)
+    nearest_m, lead_m = street.distances_m[costs_m.argmin(axis=1)], None
     for row in np.flatnonzero(is_near.any(axis=1)):
-        own_m, near = own.distances_m[rows[row]], np.flatnonzero(is_near[row])
-        costs_m = apart_m[row, near]
-        if lead_m is not None:
+        own_m, street_m = float(own.distances_m[row]), float(nearest_m[row])
+        if lead_m is not None and abs(street_m - own_m - lead_m) > _LONGEST_BREAK_M:
             # Where the street passes twice, stay on the same pass.
-            is_leap = np.abs(street.distances_m[near] - own_m - lead_m) > _LONGEST_BREAK_M
-            costs_m = costs_m + is_leap * _SAME_STREET_M
-        street_m = street.distances_m[near[costs_m.argmin()]]
+            is_leap = np.abs(street.distances_m - own_m - lead_m) > _LONGEST_BREAK_M
+            cheapest = (costs_m[row] + is_leap * _SAME_STREET_M).argmin()
+            street_m = float(street.distances_m[cheapest])
         lead_m = street_m - own_m
-        yield float(own_m), float(street_m)
+        yield own_m, street_m
+
+
+def _beside(samples: _Samples, other: _Samples) -> _Samples:
+    """The samples in or next to the other's cells of a grid. Most pairs of routes have few."""
+    is_kept = np.isin(samples.cells, np.unique(other.cells)[:, None] + _CELLS_AROUND)
+    return _Samples(*(column[is_kept] for column in samples))
 
 
 def _continues(own: Shape, last: tuple[float, float], pair: tuple[float, float]) -> bool:

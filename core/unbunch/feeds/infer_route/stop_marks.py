@@ -63,6 +63,8 @@ def laid_on(pattern: Pattern, streets: Iterable[Pattern]) -> Pattern:
         stops.extend([stop for stop in offered if not _is_within(stop.distance_m, taken)])
 
     for street in streets:
+        if all(_is_within(stop.distance_m, spans) for stop in pattern.stops):
+            break
         for stretch in shared_stretches(shape, street.shape) if street.shape else ():
             add(_borrowed(street, stretch, projector))
             spans.append((stretch.own_m[0], stretch.own_m[-1]))

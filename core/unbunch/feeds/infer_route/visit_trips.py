@@ -12,8 +12,9 @@ from unbunch.route.network import RouteStop
 TripCalls = tuple[TripKey, list[HintedCall]]
 _Link = tuple[str, str]
 
-# A link that takes this many times the usual has a layover in it.
-_LAYOVER_FACTOR = 2.5
+# A link that takes this many times the usual, and this much more, has a layover in it.
+_LAYOVER_FACTOR = 2.0
+_SHORTEST_LAYOVER_S = 240
 _LONGEST_LINK_S = 3600
 
 
@@ -76,7 +77,8 @@ def _turning_links(
         return set()
     if not has_directions and (turns := _turns_on_map(days, stops)):
         return turns
-    least_s = min(_LAYOVER_FACTOR * median(usual_s.values()), max(usual_s.values()))
+    least_s = _LAYOVER_FACTOR * median(usual_s.values()) + _SHORTEST_LAYOVER_S
+    least_s = min(least_s, max(usual_s.values()))
     return {link for link, taken_s in usual_s.items() if taken_s >= least_s}
 
 
