@@ -6,7 +6,7 @@ line. Never pool a real line's stops: where buses turn short, stops have differe
 headways, and an even service would look uneven. docs/measures.md explains each for users.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ _CLEAR_CHANGE = 12
 Axis = int | tuple[int, ...]
 Hole = tuple[float, float]
 """The start and end of a time in which a bus could have gone by unseen."""
+TargetAt = Callable[[float], float | None]
+"""The target headway at a time, where it changes through the day."""
 
 
 class Spacing(StrEnum):
@@ -121,7 +123,7 @@ def ratio(amounts: Floats, counts: Floats) -> Floats:
 def stop_headways(
     departures_s: Iterable[float],
     timetable_s: Sequence[float] = (),
-    target_s: float | None = None,
+    target_s: float | TargetAt | None = None,
     holes: Iterable[Hole] = (),
 ) -> list[Headway]:
     """One stop's headways in order of time, but for those that touch a hole in the data.
@@ -140,12 +142,17 @@ def stop_headways(
     due_s = np.sort(timetable_s)
     due_s = due_s[(due_s >= starts_s[0] - 3600) & (due_s <= ends_s[-1] + 3600)]
     if len(due_s) > 1:
-        reference, (usual_s, spans_s) = Reference.TIMETABLE, _timetabled(starts_s, ends_s, due_s)
+        usual_s, spans_s = _timetabled(starts_s, ends_s, due_s)
+        references = [Reference.TIMETABLE] * len(gaps_s)
     else:
-        reference = Reference.TARGET if target_s else Reference.EVEN_SERVICE
-        usual_s = spans_s = np.full(len(gaps_s), target_s) if target_s else _evened(gaps_s, ends_s)
-    rows = zip(ends_s.tolist(), gaps_s.tolist(), usual_s.tolist(), spans_s.tolist(), strict=True)
-    return [Headway(*row, reference) for row in rows]
+        targets_s = [target_s(at) if callable(target_s) else target_s for at in ends_s.tolist()]
+        references = [Reference.TARGET if each else Reference.EVEN_SERVICE for each in targets_s]
+        set_s = np.array([each or 0.0 for each in targets_s])
+        usual_s = spans_s = (
+            set_s if set_s.all() else np.where(set_s, set_s, _evened(gaps_s, ends_s))
+        )
+    columns = ends_s.tolist(), gaps_s.tolist(), usual_s.tolist(), spans_s.tolist(), references
+    return [Headway(*row) for row in zip(*columns, strict=True)]
 
 
 def regularity(stops: Iterable[Sequence[Headway]]) -> Regularity | None:
@@ -166,7 +173,8 @@ def regularity(stops: Iterable[Sequence[Headway]]) -> Regularity | None:
         bunched_share(gaps_s, usual_s),
     )
     headway_s, wait_s, excess_s, cv, share = np.mean(figures, axis=1).tolist()
-    used = tuple(each for each in Reference if any(stop[0].reference is each for stop in measured))
+    met = {gap.reference for stop in measured for gap in stop}
+    used = tuple(each for each in Reference if each in met)
     return Regularity(headway_s, wait_s, excess_s, cv, share, sum(map(len, measured)), used)
 
 

@@ -62,4 +62,6 @@ def test_advice_on_a_real_morning_never_uses_the_future(tmp_path):
     )
     assert 5 < len(cut) < len(longer)
     assert cut == [advice for advice in longer if advice["time"] < 1481892060]
-    assert all(30 <= advice["hold_seconds"] <= 300 for advice in longer)
+    assert all(
+        30 <= advice["hold_seconds"] <= 300 for advice in longer if "withdrawn" not in advice
+    )

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.scripted import KEY, Journey, advice_at, at, bunch, session_on
+from tests.support.scripted import KEY, Journey, advice_at, at, bunch, session_on, without_trip
 from unbunch.advising.advice import HoldKind
 from unbunch.engine.commands import ChangePlan, Exclude, SetDemand, SetScenario
 from unbunch.engine.dispatch import EngineListener
@@ -139,16 +139,9 @@ def test_a_bus_due_out_just_behind_a_late_one_is_sent_later_within_the_limit():
 
 def test_a_bus_behind_a_gap_is_sent_early_but_keeps_its_layover():
     journeys = [Journey("Z", -10, trip_id="t-10"), Journey("B", 10, layover_min=4, trip_id="t10")]
-    assert departure_advice(journeys, 7, min_layover_min=0).depart_at_s == at(8)
-    assert departure_advice(journeys, 7, min_layover_min=3).depart_at_s == at(9)
-
-
-def test_a_trip_that_has_not_been_seen_is_not_taken_for_a_gap_until_it_is_long_overdue():
-    journeys = [Journey(f"t{start}", start, trip_id=f"t{start}") for start in (-10, 0, 10, 30, 40)]
-    session = session_on(journeys, ("3", "6"))
-    assert advice_at(session, 24) == {}
-    assert "the 07:20 trip" in session.snapshot().lines[0].notices[0]
-    assert advice_at(session, 37)["t10"].hold.stop_id == "6"
+    for layover_min, leaves_min in (0, 8), (3, 9):
+        session = without_trip(session_on(journeys, ("0",), min_layover_min=layover_min), 0)
+        assert advice_at(session, 7)["B"].hold.depart_at_s == at(leaves_min)
 
 
 def test_the_first_bus_after_a_break_in_service_is_not_expected_to_board_hours_of_passengers():

@@ -2,7 +2,16 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.scripted import KEY, ZONE, Journey, advice_at, at, bunch, session_on
+from tests.support.scripted import (
+    KEY,
+    ZONE,
+    Journey,
+    advice_at,
+    at,
+    bunch,
+    session_on,
+    without_trip,
+)
 from unbunch.advising import advice_text
 from unbunch.advising.advice import HoldKind
 from unbunch.engine.commands import Accept, DropOffOnly, SetDemand, SetRelief, SetScenario, Undo
@@ -79,7 +88,7 @@ def test_a_bus_waits_for_a_connection_and_the_reason_says_so():
 def test_a_late_bus_with_another_close_behind_is_advised_to_set_down_only():
     def advice(**plan):
         journeys = [Journey(name, start) for name, start in {"A": -10, "B": 15, "C": 16}.items()]
-        session = session_on(journeys, (), **plan)
+        session = without_trip(session_on(journeys, (), **plan), 0)
         session.execute(SetDemand(KEY, dict.fromkeys(map(str, range(10)), 2.0)))
         return session, advice_at(session, 18)
 
@@ -95,9 +104,8 @@ def test_a_late_bus_with_another_close_behind_is_advised_to_set_down_only():
 def test_a_hold_is_kept_short_for_the_next_trip():
     def advice(max_late_min):
         trips = {"A": {"trip_id": "t-10"}, "B": {"trip_id": "t0"}}
-        return advice_at(session_on(bunch(**trips), is_loop=True, max_late_min=max_late_min), 23)[
-            "B"
-        ]
+        session = session_on(bunch(**trips), is_loop=True, max_late_min=max_late_min)
+        return advice_at(without_trip(session, 10), 23)["B"]
 
     assert advice(30).hold.hold_s > 120
     assert advice(3).hold.hold_s == 60

@@ -48,6 +48,9 @@ ONE_OF_EACH = [
     SetDemand(KEY, {"6": 2.5}),
     SetScenario(KEY, short_line(), ControlPlan(("b",), max_hold_min=math.inf)),
     SetRelief(KEY, "B", "07:53"),
+    commands.SetTargetHeadways(KEY, {"06:00": 7.5, "19:00": 0}),
+    commands.CancelTrip(KEY, f"t40/{at(40):.0f}"),
+    commands.AssignTrip(KEY, "B", f"t0/{at(0):.0f}"),
     Exclude("B"),
     SetAutomatic(120),
     EndShift(),
@@ -155,7 +158,7 @@ def test_looking_changes_nothing():
         watched.advance_to(time_s)
         unwatched.advance_to(time_s)
         watched.snapshot()
-        for line in watched.engine._lines.values():
+        for line in watched.engine._lines.shown.values():
             line.monitor.forecast(time_s + 300)
     assert state_of(watched) == state_of(unwatched)
 

@@ -8,6 +8,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.commands import CancelTrip
 from unbunch.engine.open import open_session
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import Line, LineKey, Pattern, Route, RouteStop
@@ -147,3 +148,13 @@ def advice_at(session, minute):
     """The open advice by vehicle."""
     session.advance_to(at(minute))
     return {advice.hold.vehicle: advice for advice in session.snapshot().recommendations}
+
+
+def trip_at(minute):
+    """The id by which snapshots and commands know the trip that leaves at a minute."""
+    return f"t{minute}/{at(minute):.0f}"
+
+
+def without_trip(session, minute):
+    session.execute(CancelTrip(KEY, trip_at(minute)))
+    return session

@@ -18,7 +18,7 @@ def test_departures_alone_make_whole_visits_and_a_run_that_ends():
     assert tracked.times("e4") == tracked.times("e4", DEPARTURE) == [400]
     assert (tracked.times("e10"), tracked.times("e10", DEPARTURE)) == ([1000], [])
     assert [end.time_s - T for end in tracked.ends] == [1000]
-    assert set(tracked.statuses) == {BusStatus.RUNNING}
+    assert tracked.statuses == [BusStatus.RUNNING] * 11 + [BusStatus.LAYOVER]
 
 
 def test_a_missing_departure_is_supplied_and_an_unreported_stop_is_not():
@@ -98,7 +98,7 @@ def test_each_lap_of_a_loop_is_a_run():
     ]
     tracked = Tracked(reports, loop)
     assert [e.stop_index for e in tracked.events if e.kind is ARRIVAL] == [0, 1, 2, 3] * 2
-    assert len(tracked.runs) == len(tracked.ends) == 2
+    assert len({event.run_id for event in tracked.events}) == len(tracked.ends) == 2
 
 
 def test_a_bus_that_turns_onto_a_branch_leaves_the_line():

@@ -106,6 +106,6 @@ class Advisor:
 
 def queue_from(forecasts: Sequence[TripForecast], run_id: str, stop: int) -> list[TripForecast]:
     """A trip's forecast and those behind it that will serve the stop; empty if it won't itself."""
-    coming = [each for each in forecasts if each.trip.next_stop <= stop <= each.trip.last_stop]
+    coming = [each for each in forecasts if each.trip.will_serve(stop)]
     ids = [forecast.trip.id for forecast in coming]
     return coming[ids.index(run_id) :] if run_id in ids else []

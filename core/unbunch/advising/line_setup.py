@@ -1,6 +1,6 @@
 """How a line is to be controlled, and how lines join at their terminals."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 
 from unbunch.advising.control_points import propose_control_points
@@ -13,6 +13,7 @@ from unbunch.route.day_clock import seconds_into_day
 from unbunch.route.geometry import metres_between
 from unbunch.route.network import Line, LineKey, Route, RouteStop
 from unbunch.route.scenario import Scenario
+from unbunch.route.target_periods import TargetPeriods
 from unbunch.tracking.source import SourceFacts
 
 _SAME_TERMINAL_M = 1000
@@ -31,10 +32,17 @@ class LineSetup:
     """Whether the plan's control points are yet to be proposed."""
     reliefs: dict[str, str] = field(default_factory=dict, hash=False)
     """When a driver is relieved at the last stop, as HH:MM, by trip id (else by run id)."""
+    target_headways: dict[str, float] = field(default_factory=dict, hash=False)
+    """The user's own target in minutes, by the HH:MM from which it holds. 0 is no target."""
 
 
 def open_monitor(
-    route: Route, line: Line, setup: LineSetup, now_s: float, facts: SourceFacts
+    route: Route,
+    line: Line,
+    setup: LineSetup,
+    now_s: float,
+    facts: SourceFacts,
+    excluded: Container[str] = (),
 ) -> LineMonitor:
     """Start following a line. Raises `InputError` if the setup does not fit it."""
     model = (
@@ -47,11 +55,12 @@ def open_monitor(
         trip: seconds_into_day(time, f"trip {trip!r}: the relief time")
         for trip, time in setup.reliefs.items()
     }
+    model.target_periods = TargetPeriods(setup.target_headways, route.timezone)
     plan = setup.plan
     if setup.proposes:
         at_time_points = model.update(model.kept_stops(()), now_s, None)
         plan = replace(plan, control_points=propose_control_points(at_time_points))
-    return LineMonitor(model, plan, now_s, facts)
+    return LineMonitor(model, plan, now_s, facts, excluded)
 
 
 def fit_setup(setup: LineSetup, line: Line) -> tuple[LineSetup, list[str]]:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from unbunch.advising import advice_text
@@ -17,6 +17,9 @@ from unbunch.cli import options
 from unbunch.errors import InputError
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.route.scenario import load_scenario
+
+if TYPE_CHECKING:
+    from unbunch.engine.snapshot import Snapshot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +62,7 @@ def _answer_events(arguments: argparse.Namespace) -> None:
 
 
 def _follow_source(arguments: argparse.Namespace) -> None:
-    """Print advice when it is first given, and again under the same `id` when it changes."""
+    """Print advice, and again under the same `id` when it changes or is withdrawn."""
     # A CAD system need not wait for these.
     from unbunch.engine.open import open_session
     from unbunch.engine.setups import ControlOptions
@@ -70,19 +73,38 @@ def _follow_source(arguments: argparse.Namespace) -> None:
     told, has_advised = set[str](), False
     with closing(open_session(options.source_spec(arguments), given, is_on_duty=False)) as session:
         for now in session.follow():
+            for advice in _withdrawn(shown, now):
+                _print(_withdrawal_keys(advice, now))
             places = {b.run_id: at for at, b in enumerate(b for ln in now.lines for b in ln.buses)}
             for advice in sorted(now.recommendations, key=lambda each: places[each.hold.run_id]):
                 if advice not in shown:
                     _print(_advice_keys(advice, now.timezone))
                     has_advised = True
             troubles = [*now.alerts, *now.quality.notes]
-            if now.source.end_s is None:
-                _warn(text for text in troubles if text not in told)
+            _warn(text for text in troubles if text not in told)
             shown, told = now.recommendations, set(troubles)
-    _warn(troubles)
+    _warn(now.quality.tallies())
     if not has_advised:
         notices = dict.fromkeys(text for line in now.lines for text in line.notices)
         _warn(["no hold was advised", *(f"at the end: {text}" for text in notices)])
+
+
+def _withdrawn(shown: Iterable[Recommendation], now: "Snapshot") -> list[Recommendation]:
+    """The advice that has gone for any reason but that its bus has left the stop."""
+    still_open = {advice.hold.id for advice in now.recommendations}
+    return [advice for advice in shown if advice.hold.id in now.withdrawn - still_open]
+
+
+def _withdrawal_keys(advice: Recommendation, now: "Snapshot") -> dict[str, Any]:
+    hold = advice.hold
+    return _advice_keys(advice, now.timezone) | {
+        "time": now.time_s,
+        "hold_seconds": 0,
+        "depart_at": hold.lasting(0.0).depart_at_s,
+        "text": f"Withdrawn: {advice_text.instruction(hold, now.timezone)}",
+        "reason": "it is no longer advised",
+        "withdrawn": True,
+    }
 
 
 def _advice_keys(advice: Recommendation, zone: ZoneInfo) -> dict[str, Any]:

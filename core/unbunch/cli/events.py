@@ -17,12 +17,7 @@ def run(arguments: argparse.Namespace) -> int:
     table = stop_visits_csv(journeys, source.routes, source.lines)
     # Standard output ends lines in the system's own way.
     sys.stdout.write(table.replace("\r\n", "\n"))
-    quality = source.quality
-    remarks = [
-        *quality.notes,
-        *(f"Dropped {count}: {cause}" for cause, count in quality.dropped.most_common()),
-        *(f"Repaired {count}: {cause}" for cause, count in quality.repaired.most_common()),
-    ]
+    remarks = [*source.quality.notes, *source.quality.tallies()]
     if not journeys:
         remarks.append(f"No bus in {recording.name} was seen to visit a stop.")
     sys.stderr.writelines(f"{remark}\n" for remark in remarks)

@@ -139,6 +139,36 @@ class SetRelief(_Command):
 
 
 @dataclass(frozen=True)
+class SetTargetHeadways(_Command):
+    """Set a line's target in minutes, by the HH:MM from which each holds. 0 is no target."""
+
+    line: LineKey
+    periods: dict[str, float]
+    action: Literal["set target headways"] = "set target headways"
+
+
+@dataclass(frozen=True)
+class CancelTrip(_Command):
+    """Say that a trip will not run, which makes its gap a real one; or that it will after all."""
+
+    line: LineKey
+    trip: str
+    """The `id` of one of the line's trips in a snapshot."""
+    is_cancelled: bool = True
+    action: Literal["cancel trip"] = "cancel trip"
+
+
+@dataclass(frozen=True)
+class AssignTrip(_Command):
+    """Say which trip a bus is on. None leaves that to the evidence again."""
+
+    line: LineKey
+    run_id: str
+    trip: str | None
+    action: Literal["assign trip"] = "assign trip"
+
+
+@dataclass(frozen=True)
 class Exclude(_Command):
     """Leave a bus out of the headway bars and the advice, or put it back."""
 
@@ -164,8 +194,13 @@ class EndShift(_Command):
 
 AdviceCommand = Accept | Override | Dismiss | Undo
 OrderCommand = HoldBus | EaseOff | DropOffOnly
-SetupCommand = ChangePlan | ToggleControlPoint | SetDemand | SetScenario | SetRelief
-Command = AdviceCommand | OrderCommand | SetupCommand | Exclude | SetAutomatic | EndShift
+SetupCommand = (
+    ChangePlan | ToggleControlPoint | SetDemand | SetScenario | SetRelief | SetTargetHeadways
+)
+TripCommand = CancelTrip | AssignTrip
+Command = (
+    AdviceCommand | OrderCommand | SetupCommand | TripCommand | Exclude | SetAutomatic | EndShift
+)
 COMMAND_JSON: JsonFormat[Command] = JsonFormat(
     "command", Annotated[Command, Field(discriminator="action")], other_keys="refused"
 )

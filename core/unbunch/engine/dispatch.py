@@ -13,16 +13,26 @@ from copy import deepcopy
 from dataclasses import replace
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold, tell
-from unbunch.advising.line_setup import LineSetup, feeder_of, fit_setup, open_monitor
+from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.automatic_mode import AutomaticMode
 from unbunch.engine.commands import Accept, Command
 from unbunch.engine.line_snapshot import line_snapshot
+from unbunch.engine.open_lines import OpenLines
 from unbunch.engine.snapshot import LineSnapshot, Snapshot, is_data_stale
 from unbunch.engine.validation import EngineView, check
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.journal.records import AutomaticSwitch, ControlSwitch, LogEntry, SetupChange, ShiftEnd
+from unbunch.journal.records import (
+    AutomaticSwitch,
+    ControlSwitch,
+    LogEntry,
+    SetupChange,
+    ShiftEnd,
+    TripAssignment,
+    TripEntry,
+    TripSwitch,
+)
 from unbunch.route.network import LineKey
 from unbunch.tracking.fix_checks import GONE_AFTER_S
 from unbunch.tracking.observations import MatchedPosition
@@ -72,15 +82,11 @@ class DispatchEngine:
         """Once it is, only settings can be changed."""
         self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
         self._decisions: tuple[Decision, ...] = ()
-        self._setups = dict(setups)
-        self._default_setup = LineSetup(default_plan, proposes=True)
-        self._losses: dict[LineKey, list[str]] = {}
         self._excluded: set[str] = set()
-        self._lines: dict[LineKey, LineAdvice] = {}
-        self._feeders: dict[LineKey, LineKey | None] = {}
-        self._line_snapshots: dict[LineKey, tuple[int, LineSnapshot]] = {}
+        self._lines = OpenLines(source, setups, default_plan, self._excluded)
+        self._line_snapshots: dict[LineKey, tuple[LineAdvice, int, LineSnapshot]] = {}
         self._newest_data_s: float | None = None
-        self._open_new_lines()
+        self._lines.follow_source(self.time_s)
 
     def observe_until(self, time_s: float) -> None:
         """Move time on without new advice, applying the log on the way."""
@@ -92,7 +98,7 @@ class DispatchEngine:
 
     def advise(self) -> None:
         """Work out the advice on every line where it could have changed, and issue what is due."""
-        for line in self._lines.values():
+        for line in self._lines.followed.values():
             if line.has_news or self.time_s - line.refreshed_s >= ADVICE_INTERVAL_S:
                 self._refresh(line)
         if self.automatic.limit_s is not None:
@@ -100,8 +106,9 @@ class DispatchEngine:
 
     def review_advice(self, older_than_s: float) -> None:
         """Withdraw advice that has come into doubt or grown old, without giving any."""
-        for line in self._lines.values():
-            if line.has_new_doubt or line.refreshed_s < self.time_s - older_than_s:
+        for line in self._lines.followed.values():
+            is_unsafe = line.has_new_doubt or (line.open and self.source.facts.doubt())
+            if is_unsafe or line.refreshed_s < self.time_s - older_than_s:
                 self._refresh(line, may_advise=False)
 
     def execute(self, command: Command) -> LogEntry:
@@ -110,15 +117,17 @@ class DispatchEngine:
 
     def open_advice(self) -> list[Recommendation]:
         """The advice that awaits a decision, line by line in route order."""
-        return [advice for line in self._lines.values() for advice in line.open.values()]
+        return [advice for line in self._lines.shown.values() for advice in line.open.values()]
 
     def snapshot(self) -> Snapshot:
         """Everything that a screen shows, as of `time_s`."""
-        lines, lost = self._lines.values(), tuple(self._lost_settings())
+        lines, lost = self._lines.shown.values(), tuple(self._lines.lost_settings())
         advice = map(self.automatic.with_issue_time, self.open_advice())
         standing = (decision for line in lines for decision in line.standing.values())
         quality = deepcopy(self.source.quality)
-        quality.notes += lost
+        for note in (*(note for line in lines for note in line.monitor.service.notes), *lost):
+            quality.note(note)
+        doubt = self.source.facts.doubt()
         return Snapshot(
             source=self.info,
             time_s=self.time_s,
@@ -131,14 +140,21 @@ class DispatchEngine:
             newest_data_s=self._newest_data_s,
             quality=quality,
             lost_settings=lost,
-            alerts=self.automatic.alerts,
+            alerts=(
+                *([f"{doubt} There is no advice meanwhile."] if doubt else ()),
+                *self.automatic.alerts,
+            ),
+            unplaced_buses=tuple(bus for buses in self._lines.unplaced().values() for bus in buses),
             automatic_limit_s=self.automatic.limit_s,
             is_over=self.is_over,
+            withdrawn=frozenset(key for line in lines for key in line.withdrawn),
         )
 
     def _view(self) -> EngineView:
         number = self._decisions[-1].number + 1 if self._decisions else 1
-        return EngineView(self.time_s, self._lines, number, self._is_data_stale(), self.is_over)
+        return EngineView(
+            self.time_s, self._lines.shown, number, self._is_data_stale(), self.is_over
+        )
 
     def _commit(self, entry: LogEntry) -> LogEntry:
         if isinstance(entry, AutomaticSwitch) and entry.limit_s is self.automatic.limit_s is None:
@@ -159,7 +175,10 @@ class DispatchEngine:
             case ControlSwitch():
                 return self._apply_exclusion(entry)
             case SetupChange():
-                return self._apply_setup(entry)
+                line = self._lines.set_up(entry.line, entry.setup, self.time_s)
+                return [line] if line else []
+            case TripSwitch() | TripAssignment():
+                return self._apply_to_trip(entry)
             case AutomaticSwitch():
                 self.automatic = AutomaticMode(entry.limit_s, entry.time_s)
             case ShiftEnd():
@@ -168,7 +187,7 @@ class DispatchEngine:
 
     def _apply_decision(self, decision: Decision) -> list[LineAdvice]:
         self._decisions += (decision,)
-        if (line := self._lines.get(decision.hold.line)) is None:
+        if (line := self._lines.shown.get(decision.hold.line)) is None:
             return []
         if line.is_ahead(decision.hold):
             line.apply(decision)
@@ -180,30 +199,31 @@ class DispatchEngine:
         (self._excluded.discard if switch.in_control else self._excluded.add)(switch.vehicle)
         touched = [
             line
-            for line in self._lines.values()
+            for line in self._lines.followed.values()
             if any(bus.position.vehicle == switch.vehicle for bus in line.monitor.buses.values())
         ]
         for line in touched:
             line.has_news = line.has_new_doubt = True
         return touched
 
-    def _apply_setup(self, change: SetupChange) -> list[LineAdvice]:
-        self._setups[change.line] = change.setup
-        if (line := self._lines.get(change.line)) is None:
+    def _apply_to_trip(self, entry: TripEntry) -> list[LineAdvice]:
+        if (line := self._lines.shown.get(entry.line)) is None:
             return []
-        setup, self._losses[change.line] = fit_setup(change.setup, line.monitor.line)
-        if setup != line.setup:
-            line.set_up(setup, self.time_s)
+        if isinstance(entry, TripSwitch):
+            line.monitor.service.cancel(entry.trip, entry.is_cancelled)
+        else:
+            line.monitor.service.tell(entry.run_id, entry.trip)
+        line.has_news = line.has_new_doubt = True
         return [line]
 
     def _observe(self, time_s: float) -> None:
         self.time_s = max(self.time_s, time_s)
         observations = self.source.observe_until(self.time_s)
-        self._open_new_lines()
+        self._lines.follow_source(self.time_s)
         for observation in observations:
             if isinstance(observation, MatchedPosition):
                 self._note_data_at(observation.time_s)
-            if line := self._lines.get(observation.line):
+            if line := self._lines.followed.get(observation.line):
                 for served in line.observe(observation):
                     self.served[served.hold.id] = served
                     self.listener.on_served(served)
@@ -211,58 +231,30 @@ class DispatchEngine:
     def _note_data_at(self, time_s: float) -> None:
         newest_s = self._newest_data_s or time_s
         if time_s - newest_s > GONE_AFTER_S and not self.source.facts.is_complete:
-            for line in self._lines.values():
+            for line in self._lines.followed.values():
                 line.monitor.headways.note_hole((newest_s, time_s))
         self._newest_data_s = max(time_s, newest_s)
 
-    def _open_new_lines(self) -> None:
-        """A live feed's lines can appear, or be replaced, as its patterns become known."""
-        lines = self.source.lines
-        new = [
-            line
-            for line in lines
-            if line.key not in self._lines or self._lines[line.key].monitor.line is not line
-        ]
-        routes = {route.id: route for route in self.source.routes} if new else {}
-        for line in new:
-            key, facts = line.key, self.source.facts
-            setup, self._losses[key] = fit_setup(self._setups.get(key, self._default_setup), line)
-            monitor = open_monitor(routes[key.route_id], line, setup, self.time_s, facts)
-            self._lines[key] = LineAdvice(monitor, setup, self._excluded)
-            if setup.proposes:
-                self._setups[key] = self._lines[key].setup
-            self._line_snapshots.pop(key, None)
-        if new:
-            self._feeders = {line.key: feeder_of(line, lines) for line in lines}
-
-    def _lost_settings(self) -> Iterable[str]:
-        for key in self._setups:
-            absent = f"Route {key[0]} has no direction {key[1]} here: its settings are unused."
-            yield from self._losses.get(key, [absent])
-
     def _refresh(self, line: LineAdvice, may_advise: bool = True) -> None:
-        if feeder_key := self._feeders.get(line.monitor.line.key):
-            feeder = self._lines[feeder_key]
-            line.inbound = feeder.finishing()
-            feeder.monitor.deadlines_s = line.monitor.inbound_deadlines_s
+        self._lines.link(line)
         for advice in line.refresh(self.time_s, may_advise and self.source.facts.is_current()):
             self.listener.on_advice(advice)
 
     def _line_snapshot(self, line: LineAdvice) -> LineSnapshot:
         key = line.monitor.line.key
-        if key not in self._line_snapshots or self._line_snapshots[key][0] != line.version:
-            self._line_snapshots[key] = line.version, line_snapshot(line, self.time_s)
-        return self._line_snapshots[key][1]
+        if key not in self._line_snapshots or self._line_snapshots[key][:2] != (line, line.version):
+            self._line_snapshots[key] = line, line.version, line_snapshot(line, self.time_s)
+        return self._line_snapshots[key][2]
 
     def _is_data_stale(self) -> bool:
-        buses = (bus for line in self._lines.values() for bus in line.monitor.buses.values())
+        buses = (bus for line in self._lines.shown.values() for bus in line.monitor.buses.values())
         return is_data_stale([bus.position.status for bus in buses])
 
     def _run_automatic_mode(self) -> None:
         if self._is_data_stale():
             self._stop_automatic_mode("stale data", "the data went stale")
             return
-        for line in self._lines.values():
+        for line in self._lines.followed.values():
             # Each decision changes the advice for the buses behind, so each is looked up anew.
             for hold_id in list(line.open):
                 if hold_id in line.open and self.automatic.is_due(line.open[hold_id], self.time_s):

@@ -1,6 +1,6 @@
 """Builds one line's snapshot: its buses in order, their headways and forecasts, and its notices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,61 +8,68 @@ from unbunch.advising.advice_text import clock
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
-from unbunch.advising.monitor.trust import doubtful_buses, is_warming_up
+from unbunch.advising.monitor.terminal import Start
 from unbunch.advising.proposals.line_advice import LineAdvice
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
+from unbunch.engine.line_gaps import Gap, LineGaps
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, TripSnapshot
+from unbunch.route.network import Pattern
 from unbunch.route.trace import Trace
+from unbunch.tracking.service.line_service import TripStatus
 
-# A standing bus seems to creep this far. One that is really leaving covers it in this time.
-_CREEP_M = 50
-_CLEARING_S = 45
+_NOT_RUNNING = TripStatus.CANCELLED, TripStatus.MISSING, TripStatus.UNKNOWN
 
 
 def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
     """The line as of its latest observations and forecast."""
-    monitor = line.monitor
+    monitor, target = line.monitor, line.monitor.target
+    in_order = _in_route_order(monitor)
+    gaps = LineGaps(line, in_order, now_s)
     return LineSnapshot(
         line=monitor.line,
         route_name=monitor.model.route.name,
         scenario=monitor.scenario,
         setup=line.setup,
-        target_headway_s=monitor.target_headway_s,
-        buses=tuple(_bus_snapshots(line)),
+        target_headway_s=target.headway_s if target else None,
+        buses=tuple(_bus_snapshots(line, in_order, gaps, now_s)),
         past=(*monitor.finished, *(bus.trace() for bus in monitor.buses.values())),
-        regularity=monitor.headways.regularity(now_s),
+        regularity=monitor.headways.regularity(monitor.service.timetable.route, now_s),
         data_holes=monitor.headways.holes(now_s),
-        notices=tuple(_notices(line, now_s)),
         demand_source=monitor.model.demand_source,
+        notices=tuple(_notices(line, gaps, now_s)),
+        target_source=target.source if target else None,
+        trips=tuple(_trip_snapshots(monitor, now_s)),
+        last_gap=gaps.last,
     )
 
 
-def _bus_snapshots(line: LineAdvice) -> Iterator[BusSnapshot]:
+def _bus_snapshots(
+    line: LineAdvice, in_order: Sequence[BusOnLine], gaps: LineGaps, now_s: float
+) -> Iterator[BusSnapshot]:
     monitor = line.monitor
     plain = {forecast.trip.id: forecast for forecast in line.forecasts}
     advised = {forecast.trip.id: forecast for forecast in line.advised_forecasts}
     has_advice = {advice.hold.run_id for advice in line.open.values()}
-    leader: BusOnLine | None = None
-    for bus in _in_route_order(monitor):
-        seen = bus.position
-        is_excluded = seen.vehicle in line.excluded
-        is_in_chain = not (is_excluded or bus.is_doubtful or bus.is_laying_over)
-        headway_s = _headway_s(monitor, leader, bus) if leader and is_in_chain else None
-        trip = monitor.advisor.state.trips.get(seen.run_id)
+    for bus in in_order:
+        seen, assignment = bus.position, bus.assignment
+        gap, (state, reason) = gaps.by_run.get(seen.run_id, Gap()), bus.state()
+        trip, start = monitor.advisor.state.trips.get(seen.run_id), monitor.starts.get(seen.run_id)
+        timetabled = assignment.trip if assignment else None
+        target = monitor.target_at(gaps.next_stop(bus), now_s)
         yield BusSnapshot(
             run_id=seen.run_id,
             vehicle=seen.vehicle,
             label=bus.label,
             status=seen.status,
-            is_excluded=is_excluded,
+            is_excluded=seen.vehicle in monitor.excluded,
             seen_s=seen.time_s,
             distance_m=seen.distance_m,
             latitude=seen.latitude,
             longitude=seen.longitude,
             load=bus.counted_load if bus.counted_load is not None or trip is None else trip.load,
             load_is_estimate=bus.counted_load is None,
-            leader_label=leader.label if leader and is_in_chain else None,
-            headway_s=headway_s,
-            target_headway_s=monitor.target_headway_s,
+            leader_label=gap.leader_label,
+            headway_s=gap.headway_s,
+            target_headway_s=target.headway_s if target else None,
             forecast=_forecast_trace(monitor, bus, advised.get(seen.run_id)),
             forecast_without_advice=(
                 _forecast_trace(monitor, bus, plain.get(seen.run_id))
@@ -70,34 +77,76 @@ def _bus_snapshots(line: LineAdvice) -> Iterator[BusSnapshot]:
                 else None
             ),
             relief_s=trip.relief * 60 if trip and trip.relief else None,
+            state=state,
+            reason=reason,
+            trip=timetabled.id if timetabled else None,
+            trip_id=timetabled.trip.id if timetabled else seen.trip_id,
+            trip_is_sure=bool(assignment and assignment.is_sure),
+            trip_is_set_by_hand=seen.run_id in monitor.service.told,
+            destination=_destination(monitor, bus),
+            block_id=seen.block_id or (timetabled.trip.block_id if timetabled else None),
+            late_s=_late_s(bus, start),
+            turns_at=_turning_stop(monitor, bus),
+            starts_s=start.expected_s if start else None,
+            gap_is_unknown=gap.is_unknown,
+            trips_ahead=gap.trips,
         )
-        if is_in_chain:
-            leader = bus
-        elif bus.is_doubtful and not is_excluded and not bus.has_been_passed:
-            leader = None
+
+
+def _destination(monitor: LineMonitor, bus: BusOnLine) -> str | None:
+    seen, assignment = bus.position, bus.assignment
+    if assignment and (seen.run_id in monitor.service.told or not seen.destination):
+        return _headsign(assignment.trip.stretch.pattern)
+    pattern = monitor.model.route.patterns.get(seen.pattern_id or "")
+    return seen.destination or (_headsign(pattern) if pattern else None)
+
+
+def _headsign(pattern: Pattern) -> str:
+    return pattern.headsign or pattern.stops[-1].name
+
+
+def _late_s(bus: BusOnLine, start: Start | None) -> float | None:
+    if bus.assignment is None:
+        return None
+    if bus.is_waiting:
+        return start.expected_s - bus.assignment.trip.start_s if start else None
+    return bus.position.time_s - bus.assignment.trip.due_s(bus.position.distance_m)
+
+
+def _turning_stop(monitor: LineMonitor, bus: BusOnLine) -> str | None:
+    if (leaves_m := bus.leaves_line_at_m) is None:
+        return None
+    return monitor.line.stops[int(np.abs(monitor.model.distances_m - leaves_m).argmin())].name
+
+
+def _trip_snapshots(monitor: LineMonitor, now_s: float) -> Iterator[TripSnapshot]:
+    labels = {start.run_id: start.label for start in monitor.terminal.starts}
+    labels |= {run_id: bus.label for run_id, bus in monitor.buses.items()}
+    for trip, status in monitor.service.statuses(now_s):
+        assignment = monitor.service.assignment_of(trip)
+        yield TripSnapshot(
+            id=trip.id,
+            trip_id=trip.trip.id,
+            status=status,
+            start_s=trip.start_s,
+            destination=_headsign(trip.stretch.pattern),
+            block_id=trip.trip.block_id,
+            bus_label=labels.get(assignment.bus.run_id) if assignment else None,
+            path=trip.trace if status in _NOT_RUNNING else None,
+        )
 
 
 def _in_route_order(monitor: LineMonitor) -> list[BusOnLine]:
     """The advisor's order allows for the age of each position. Other buses go by distance."""
     trips = (trip for trip in monitor.advisor.state.in_order() if not trip.is_ignored)
     followed = [
-        monitor.buses[trip.id] for trip in trips if trip.id in monitor.buses and trip.visits
+        bus
+        for trip in trips
+        if (bus := monitor.buses.get(trip.id)) and trip.visits and not bus.is_waiting
     ]
     in_turn = iter(followed)
     by_distance = sorted(monitor.buses.values(), key=lambda bus: -bus.position.distance_m)
     return [next(in_turn) if bus in followed else bus for bus in by_distance]
-
-
-def _headway_s(monitor: LineMonitor, leader: BusOnLine, bus: BusOnLine) -> float:
-    """How long ago the leader left the place where the bus is."""
-    seen = bus.position
-    left_s, clear_s = (leader.left_s(seen.distance_m + past_m) for past_m in (0, _CREEP_M))
-    if clear_s is None:
-        ahead_s = monitor.model.travel_s(seen.distance_m, leader.position.distance_m)
-        left_s = leader.position.time_s - ahead_s
-    elif left_s is None or clear_s - left_s > _CLEARING_S:
-        left_s = clear_s
-    return max(0.0, seen.time_s - left_s)
 
 
 def _forecast_trace(
@@ -115,16 +164,27 @@ def _forecast_trace(
     return Trace(seen.run_id, bus.label, np.maximum.accumulate(times_s), np.array(distances_m))
 
 
-def _notices(line: LineAdvice, now_s: float) -> Iterator[str]:
+def _notices(line: LineAdvice, gaps: LineGaps, now_s: float) -> Iterator[str]:
     monitor = line.monitor
     if not monitor.advisor.plan.control_points:
         yield "No control points are set, so there is no advice."
     if not monitor.buses:
         yield "No buses are reporting in this direction."
-    elif is_warming_up(monitor, now_s):
+        return
+    if monitor.is_warming_up(now_s):
         yield "No advice yet: waiting for every bus to report."
-    for due_s in monitor.missing_s if monitor.buses else ():
-        due = clock(due_s, monitor.model.route.timezone)[:5]
-        yield f"No bus has been seen on the {due} trip: no advice yet for the bus ahead of it."
-    for bus in doubtful_buses(monitor, line.excluded):
-        yield f"{bus.label} is {bus.position.status}: no advice for it or the buses next to it."
+        return
+    in_gaps = {trip for gap in gaps.by_run.values() for trip in gap.trips}
+    in_gaps.update(gaps.last.trips_ahead if gaps.last else ())
+    for bus in monitor.terminal.unseen:
+        if bus.trip and bus.trip.id in in_gaps:
+            due = clock(bus.trip.start_s, monitor.model.route.timezone)[:5]
+            yield (
+                f"No bus is seen on the {due} trip, so the buses next to it get no advice. "
+                "If it is not running, cancel it."
+            )
+    for doubt in line.doubts:
+        if doubt.distance_m is None:
+            yield f"{doubt.label} {doubt.reason}: no advice next to a gap that it may be in."
+        else:
+            yield f"{doubt.label} {doubt.reason}: no advice for it or the buses next to it."

@@ -12,7 +12,7 @@ from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.journal.records import ControlSwitch, LogEntry, SetupChange
+from unbunch.journal.records import ControlSwitch, LogEntry, SetupChange, TripEntry
 from unbunch.route.network import LineKey
 from unbunch.tracking.source import Replay
 
@@ -69,13 +69,13 @@ class Playback:
         )
 
     def follow(self) -> Iterator[Snapshot]:
-        """Play to the end, with a snapshot whenever the advice changes and one at the end."""
-        end_s, shown = self.info.end_s or self.engine.time_s, self.engine.open_advice()
-        for _ in self._step_until(end_s):
-            if (advice := self.engine.open_advice()) != shown:
-                shown = advice
+        """Play to the end, with a snapshot at each change of advice or doubt, and at the end."""
+        engine, shown = self.engine, None
+        for _ in self._step_until(self.info.end_s or engine.time_s):
+            if (news := (engine.open_advice(), engine.source.facts.doubt())) != shown:
+                shown = news
                 yield self.snapshot()
-        self.advance_to(end_s)
+        self.advance_to(self.info.end_s or engine.time_s)
         yield self.snapshot()
 
     def cue(self, at: time | None, left_s: float | None) -> float:
@@ -111,7 +111,7 @@ class Playback:
         past = set(map(id, self._history or ()))
         own = [entry for entry in self.engine.log if id(entry) not in past]
         self._setups |= {entry.line: entry.setup for entry in own if isinstance(entry, SetupChange)}
-        deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch))
+        deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch | TripEntry))
         by_command = self.engine.by_command
         self._restart([entry for entry in deeds if entry.time_s <= time_s])
         self.engine.by_command = by_command

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
+from unbunch.advising.monitor.target_headway import TargetSource
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
@@ -18,7 +19,8 @@ from unbunch.route.network import Line
 from unbunch.route.quality import Quality
 from unbunch.route.scenario import Scenario
 from unbunch.route.trace import Trace
-from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.observations import BusState, BusStatus, UnplacedBus
+from unbunch.tracking.service.line_service import TripStatus
 from unbunch.tracking.source import SourceInfo
 
 
@@ -47,10 +49,64 @@ class BusSnapshot:
     """Only for a bus that has advice open."""
     relief_s: float | None = None
     """When its driver is to be relieved."""
+    state: BusState = BusState.IN_SERVICE
+    reason: str = ""
+    """Why it has that state, as a phrase that follows its label."""
+    trip: str | None = None
+    """The `id` of the timetabled trip that it has."""
+    trip_id: str | None = None
+    """The agency's name for its trip: the timetabled one's, or else what the feed says."""
+    trip_is_sure: bool = False
+    """Its trip rests on a label, a block or a dispatcher's word, and not on place and time."""
+    trip_is_set_by_hand: bool = False
+    destination: str | None = None
+    block_id: str | None = None
+    late_s: float | None = None
+    """Against the timetable; negative if early. For one that waits, by its expected start."""
+    turns_at: str | None = None
+    """The name of the stop at which it leaves the line, if that is short of the end."""
+    starts_s: float | None = None
+    """When one that waits is expected to leave."""
+    gap_is_unknown: bool = False
+    """Another bus may be between it and its leader, so `headway_s` is None."""
+    trips_ahead: tuple[str, ...] = ()
+    """The cancelled, missing and unknown trips that belong in the gap ahead of it, by `id`."""
 
     def spacing(self, bunched_share: float) -> Spacing:
         """How its headway compares with the target, by the viewer's own limit for bunching."""
         return spacing(self.headway_s, self.target_headway_s, bunched_share)
+
+
+@dataclass(frozen=True)
+class TripSnapshot:
+    """A timetabled trip, from an hour back to an hour ahead."""
+
+    id: str
+    """Names one departure on one day, for commands."""
+    trip_id: str
+    status: TripStatus
+    start_s: float
+    destination: str
+    block_id: str | None
+    bus_label: str | None
+    """The bus that has it, or is expected to."""
+    path: Trace | None
+    """As timetabled. Only for one that is cancelled, missing or unknown."""
+
+
+@dataclass(frozen=True)
+class LastGap:
+    """The gap behind the last bus that is under way, up to the next start."""
+
+    leader_label: str
+    label: str | None
+    """The bus that will start next, where one is in sight."""
+    starts_s: float | None
+    headway_s: float | None
+    """None where it is not known."""
+    target_headway_s: float | None
+    trips_ahead: tuple[str, ...] = ()
+    """As a bus's."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +129,9 @@ class LineSnapshot:
     notices: tuple[str, ...]
     """Why advice is withheld or missing, as sentences."""
     demand_source: DemandSource = DemandSource.GUESS
+    target_source: TargetSource | None = None
+    trips: tuple[TripSnapshot, ...] = ()
+    last_gap: LastGap | None = None
 
     @property
     def plan(self) -> ControlPlan:
@@ -108,6 +167,9 @@ class Snapshot:
     """The longest hold that automatic mode issues; None while it is off."""
     is_over: bool = False
     """Whether the shift has ended, so that its decisions can't be changed."""
+    unplaced_buses: tuple[UnplacedBus, ...] = ()
+    withdrawn: frozenset[str] = frozenset()
+    """The hold ids of recent advice that was taken back, and did not just run its course."""
 
     @property
     def timezone(self) -> ZoneInfo:

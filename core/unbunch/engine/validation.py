@@ -22,8 +22,18 @@ from unbunch.documents import build
 from unbunch.engine import commands
 from unbunch.errors import InputError, require_between
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.journal.records import AutomaticSwitch, ControlSwitch, LogEntry, SetupChange, ShiftEnd
+from unbunch.journal.records import (
+    AutomaticSwitch,
+    ControlSwitch,
+    LogEntry,
+    SetupChange,
+    ShiftEnd,
+    TripAssignment,
+    TripEntry,
+    TripSwitch,
+)
 from unbunch.route.network import LineKey
+from unbunch.tracking.service.line_service import TripStatus
 
 LONGEST_TEXT = 10_000
 
@@ -65,6 +75,8 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
         raise InputError("This shift is over, so its decisions can't be changed.")
     if isinstance(command, commands.SetAutomatic):
         return _automatic_start(command.limit_s or 0, now)
+    if isinstance(command, commands.TripCommand):
+        return _trip_entry(command, now)
     if isinstance(command, commands.EndShift):
         if any(each.issues_hold for line in now.lines.values() for each in line.standing.values()):
             raise InputError("A hold is still in force. End the shift once its bus has left.")
@@ -89,6 +101,26 @@ def _automatic_start(limit_s: float, now: EngineView) -> AutomaticSwitch:
     if now.is_data_stale:
         raise InputError("Automatic mode can't start while the data is stale.")
     return AutomaticSwitch(now.time_s, limit_s, "dispatcher")
+
+
+def _trip_entry(command: commands.TripCommand, now: EngineView) -> TripEntry:
+    monitor = _line(command.line, now).monitor
+    known = {trip.id: (trip, status) for trip, status in monitor.service.statuses(now.time_s)}
+    if command.trip is not None and command.trip not in known:
+        raise InputError(f"The line has no trip {command.trip[:80]!r} within an hour of now.")
+    trip, status = known.get(command.trip or "", (None, None))
+    if isinstance(command, commands.CancelTrip):
+        if command.is_cancelled and status in (TripStatus.RUNNING, TripStatus.FINISHED):
+            raise InputError(f"That trip is {status}. To leave its bus out, exclude the bus.")
+        return TripSwitch(now.time_s, monitor.line.key, command.trip, command.is_cancelled)
+    if (bus := monitor.buses.get(command.run_id)) is None:
+        raise InputError("That bus has finished its trip.")
+    if status is TripStatus.CANCELLED:
+        raise InputError("That trip is cancelled. Put it back first.")
+    if trip and bus.position.distance_m > trip.stretch.end_m:
+        raise InputError(f"That trip ends short of where {bus.label} is.")
+    vehicle = bus.position.vehicle
+    return TripAssignment(now.time_s, monitor.line.key, command.run_id, vehicle, command.trip)
 
 
 def _answer(command: commands.AdviceCommand, now: EngineView) -> tuple[Action, Hold, float | None]:
@@ -163,7 +195,7 @@ def _forecast_calling_at(stop: int, run_id: str, line: LineAdvice, now_s: float)
     bus = monitor.buses.get(run_id)
     if forecast is None or bus is None or bus.is_doubtful:
         raise InputError("That bus can't be held: it is not being followed, or is in doubt.")
-    if not forecast.trip.next_stop <= stop <= forecast.trip.last_stop:
+    if not forecast.trip.will_serve(stop):
         raise InputError(f"{bus.label} has no call left at {monitor.scenario.stops[stop].label}.")
     return forecast
 
@@ -183,6 +215,8 @@ def _changed_setup(command: commands.SetupCommand, line: LineAdvice) -> LineSetu
             return replace(setup, demand=demand)
         case commands.SetScenario(plan=new_plan):
             return replace(setup, plan=new_plan or setup.plan, scenario=command.scenario, demand={})
+        case commands.SetTargetHeadways(periods=periods):
+            return replace(setup, target_headways=dict(periods))
         case commands.SetRelief():
             if (bus := monitor.buses.get(command.run_id)) is None:
                 raise InputError("That bus has finished its trip.")

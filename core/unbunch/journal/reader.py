@@ -23,6 +23,8 @@ from unbunch.journal.records import (
     LoggedDeparture,
     SetupChange,
     ShiftHeading,
+    TripAssignment,
+    TripSwitch,
     fix_from_row,
     from_json,
 )
@@ -164,6 +166,7 @@ class Journal:
     def log(self) -> list[LogEntry]:
         """What the dispatchers did to the buses and the lines, in order of time."""
         entries: list[LogEntry] = [*self.events(SetupChange), *self.events(ControlSwitch)]
+        entries += [*self.events(TripSwitch), *self.events(TripAssignment)]
         return sorted([*entries, *self.decisions()], key=lambda entry: entry.time_s)
 
     def served(self) -> dict[str, ServedHold]:

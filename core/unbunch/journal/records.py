@@ -57,13 +57,35 @@ class SetupChange(Authored):
 
 
 @dataclass(frozen=True)
+class TripSwitch(Authored):
+    """A dispatcher cancelled a timetabled trip, or put it back."""
+
+    time_s: float
+    line: LineKey
+    trip: str
+    is_cancelled: bool
+
+
+@dataclass(frozen=True)
+class TripAssignment(Authored):
+    """A dispatcher said which trip a bus was on, or (`trip` is None) took that back."""
+
+    time_s: float
+    line: LineKey
+    run_id: str
+    vehicle: str
+    trip: str | None
+
+
+@dataclass(frozen=True)
 class ShiftEnd(Authored):
     """The shift was ended, and will not be resumed."""
 
     time_s: float
 
 
-LogEntry = Decision | ControlSwitch | SetupChange | AutomaticSwitch | ShiftEnd
+TripEntry = TripSwitch | TripAssignment
+LogEntry = Decision | ControlSwitch | TripEntry | SetupChange | AutomaticSwitch | ShiftEnd
 """What a command comes to once it has been checked. The engine applies nothing else."""
 
 
@@ -75,11 +97,13 @@ class Outage:
     until_s: float
 
 
-Event = AutomaticSwitch | ControlSwitch | SetupChange | Outage | Cancellation | Coverage
+Event = AutomaticSwitch | ControlSwitch | TripEntry | SetupChange | Outage | Cancellation | Coverage
 EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
     SetupChange: "setup",
+    TripSwitch: "trip",
+    TripAssignment: "assignment",
     Outage: "outage",
     Cancellation: "agency cancellation",
     Coverage: "coverage",

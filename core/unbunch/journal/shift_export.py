@@ -10,7 +10,7 @@ from unbunch.advising.advice import Decision, Hold
 from unbunch.export.spreadsheet import write_csv
 from unbunch.files import write_file
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, ControlSwitch
+from unbunch.journal.records import AutomaticSwitch, ControlSwitch, TripAssignment, TripSwitch
 from unbunch.journal.shift_measures import HoldHistory, LineHeadways, hold_histories, line_headways
 from unbunch.journal.shift_report import shift_report
 from unbunch.progress import Progress, no_progress
@@ -108,6 +108,14 @@ def _switch_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:
     rows += [
         (s.time_s, f"bus {s.vehicle}", "in control" if s.in_control else "out of control", None)
         for s in journal.events(ControlSwitch)
+    ]
+    rows += [
+        (s.time_s, f"trip {s.trip}", "cancelled" if s.is_cancelled else "put back", None)
+        for s in journal.events(TripSwitch)
+    ]
+    rows += [
+        (s.time_s, f"bus {s.vehicle}", f"on trip {s.trip}" if s.trip else "on no set trip", None)
+        for s in journal.events(TripAssignment)
     ]
     return [(clock(time_s), *cells) for time_s, *cells in sorted(rows, key=lambda row: row[0])]
 

@@ -56,6 +56,7 @@ class SavedLine:
     demand: dict[str, float] = field(default_factory=dict, hash=False)
     reliefs: dict[str, str] = field(default_factory=dict, hash=False)
     scenario: Scenario | None = None
+    target_headways: dict[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         check_plan(self.plan)
@@ -66,7 +67,13 @@ class SavedLine:
 
     def setup(self) -> LineSetup:
         scenario = load_scenario(self.scenario_file) if self.scenario_file else self.scenario
-        return LineSetup(self.plan, scenario, self.demand, reliefs=self.reliefs)
+        return LineSetup(
+            self.plan,
+            scenario,
+            self.demand,
+            reliefs=self.reliefs,
+            target_headways=self.target_headways,
+        )
 
 
 @dataclass(frozen=True)
@@ -157,7 +164,9 @@ class RouteFile:
         for key, setup in setups.items():
             file = lines[key].scenario_file if key in unchanged_scenarios else None
             scenario = None if file else setup.scenario
-            lines[key] = SavedLine(*key, setup.plan, file, setup.demand, setup.reliefs, scenario)
+            lines[key] = SavedLine(
+                *key, setup.plan, file, setup.demand, setup.reliefs, scenario, setup.target_headways
+            )
         return replace(self, lines=tuple(lines.values()))
 
 

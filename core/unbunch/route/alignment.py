@@ -28,6 +28,21 @@ def line_indices(pattern: Pattern, line: Line) -> list[int | None]:
     return indices
 
 
+def skipped_stops(pattern: Pattern, line: Line) -> frozenset[int]:
+    """The line's stops where a pattern boards nobody, short of the one where it leaves the line.
+
+    They include those before it joins.
+    """
+    indices = line_indices(pattern, line)
+    served = {
+        index
+        for call, (index, stop) in enumerate(zip(indices, pattern.stops, strict=True))
+        if stop.picks_up or call == 0
+    }
+    last = max((index for index in indices if index is not None), default=0)
+    return frozenset(range(last)).difference(served)
+
+
 def runs_along(pattern: Pattern, line: Line) -> bool:
     """Whether a pattern has the line's direction, and a stretch in common with it."""
     if pattern.direction_id != direction_of(line) or len(pattern.stops) < 2:

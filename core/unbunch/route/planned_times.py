@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.route.alignment import line_indices, runs_along
+from unbunch.route.alignment import line_indices, runs_along, skipped_stops
 from unbunch.route.network import Line, Pattern, Route
 from unbunch.route.timetable import Departure, Trip
 
@@ -61,8 +61,9 @@ def planned_departures_s(
     for pattern in route.patterns.values():
         own = [departure for departure in departures if departure.trip.pattern_id == pattern.id]
         places = line_indices(pattern, line)[:-1] if own and runs_along(pattern, line) else ()
+        skipped = skipped_stops(pattern, line) if places else ()
         for call, place in enumerate(places):
-            if place is not None and line.stops[place].is_time_point:
+            if place is not None and line.stops[place].is_time_point and place not in skipped:
                 times_s[line.stops[place].id] += [
                     departure.time_s
                     + departure.trip.departures_s[call]

@@ -19,6 +19,13 @@ class Quality:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def tallies(self) -> list[str]:
+        """A line for each cause, the commonest first."""
+        return [
+            *(f"Dropped {count}: {cause}" for cause, count in self.dropped.most_common()),
+            *(f"Repaired {count}: {cause}" for cause, count in self.repaired.most_common()),
+        ]
+
     def __add__(self, other: "Quality") -> "Quality":
         return Quality(
             self.reports_read + other.reports_read,

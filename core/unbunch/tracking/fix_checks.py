@@ -67,23 +67,22 @@ def is_from_future(report: Report, now_s: float) -> bool:
     return not -math.inf < report.time_s <= now_s + _CLOCK_SKEW_S
 
 
-def has_usable_place(fix: Fix, area: Area, quality: Quality) -> bool:
-    """Whether a fix says where the bus is. If not, the cause is counted."""
+def fault_in_place(fix: Fix, area: Area, quality: Quality) -> str | None:
+    """Why a fix does not say where the bus is; None if it does."""
     latitude, longitude = fix.latitude, fix.longitude
     if latitude is None or longitude is None:
         if fix.distance_m is not None and math.isfinite(fix.distance_m):
-            return True
+            return None
         cause = "report with no position"
     elif abs(latitude) < _NULL_ISLAND_DEG and abs(longitude) < _NULL_ISLAND_DEG:
         cause = "position at (0, 0)"
     elif area.holds(latitude, longitude):
-        return True
+        return None
     elif area.holds(longitude, latitude):
         cause = "position with latitude and longitude swapped"
         quality.note(SWAPPED_NOTE)
     elif abs(latitude) <= 90 and abs(longitude) <= 180:
-        return True
+        return None
     else:
         cause = "position that is not on Earth"
-    quality.dropped[cause] += 1
-    return False
+    return cause

@@ -21,6 +21,7 @@ from unbunch.tracking.map_matching import (
 )
 from unbunch.tracking.observations import BusStatus, Observation
 from unbunch.tracking.route_paths import RoutePath, RoutePaths
+from unbunch.tracking.stale_label import StaleLabel
 from unbunch.tracking.tracked_trip import TrackedTrip
 from unbunch.tracking.trip_ends import ShortTurns
 
@@ -37,16 +38,22 @@ class FixTracker:
     """
 
     def __init__(
-        self, paths: RoutePaths, turns: ShortTurns, quality: Quality, out: list[Observation]
+        self,
+        paths: RoutePaths,
+        turns: ShortTurns,
+        label: StaleLabel,
+        quality: Quality,
+        out: list[Observation],
     ) -> None:
         self.paths = paths
         self.tracked: TrackedTrip | None = None
         self.heard_s = -math.inf
         """The time of the last fix that told where the bus is."""
         self._turns = turns
+        self._stale_label = label
         self._quality = quality
         self._out = out
-        self._trail: deque[Fix] = deque(maxlen=_TRAIL_LENGTH)
+        self.trail: deque[Fix] = deque(maxlen=_TRAIL_LENGTH)
         """The latest fix that fitted a trip, and those since."""
         self._misfits = 0
         self._has_jumped = False
@@ -55,9 +62,11 @@ class FixTracker:
 
     def take(self, fix: Fix, longest_gap_s: float) -> None:
         """Take in a fix, which must be newer than the last."""
-        self._trail.append(fix)
-        while fix.time_s - self._trail[0].time_s > longest_gap_s:
-            self._trail.popleft()
+        self.trail.append(self._stale_label.read(fix))
+        while fix.time_s - self.trail[0].time_s > longest_gap_s:
+            self.trail.popleft()
+        self._weigh_label()
+        fix = self.trail[-1]
         if not fix.in_service:
             self._withdraw(fix)
         elif self.tracked is None:
@@ -82,16 +91,28 @@ class FixTracker:
         else:
             tracked.mark(BusStatus.STALE)
 
-    def end(self, time_s: float) -> None:
+    def end(self, time_s: float, is_lost: bool = False) -> None:
         tracked, self.tracked, self._misfits = self.tracked, None, 0
         if tracked is None:
             return
-        tracked.end(time_s)
+        tracked.end(time_s, is_lost)
         if tracked.unknown_pattern_id is not None and tracked.has_moved:
-            is_sure = self._trail[-1].pattern_id not in (None, tracked.unknown_pattern_id)
+            is_sure = self.trail[-1].pattern_id not in (None, tracked.unknown_pattern_id)
             self._turns.note_end(
                 tracked.unknown_pattern_id, tracked.path, tracked.last.distance_m, is_sure
             )
+
+    def _weigh_label(self) -> None:
+        """Let a bus's movement outweigh a label that it does not fit."""
+        fix, tracked = self.trail[-1], self.tracked
+        is_leaving = bool(
+            tracked and tracked.is_waiting and self.paths.named(fix) is not tracked.path
+        )
+        is_adrift = tracked is None or self._misfits >= 2
+        may_be_stale = fix.in_service and (is_leaving or is_adrift)
+        if may_be_stale and self._stale_label.overrule(list(self.trail), is_leaving):
+            self._quality.repaired["bus that still names another trip: placed by its movement"] += 1
+            self.trail = deque(map(self._stale_label.without_label, self.trail), _TRAIL_LENGTH)
 
     def _continue_trip(self, tracked: TrackedTrip, fix: Fix) -> bool:
         """Move the bus on by a fix. Returns whether the fix fitted its trip."""
@@ -155,7 +176,9 @@ class FixTracker:
             is_next = tracked.trip_id is not None and trip_ends.is_finishing(tracked)
             if not is_next and not (tracked.is_waiting and self._is_old_trip(tracked, fix)):
                 tracked.take_trip(fix)
+        tracked.is_against_label = self._stale_label.is_set_aside
         if named is tracked.path:
+            tracked.is_path_named = True
             tracked.unknown_pattern_id = None
             tracked.expect_turn(None)
         elif named is None and fix.pattern_id is not None:
@@ -171,7 +194,7 @@ class FixTracker:
         is_reassigned = self.paths.named(fix) not in (None, tracked.path)
         is_reassigned |= is_relabelled(tracked.last.fix, fix)
         is_believed = self._misfits >= 2 or is_reassigned or not tracked.has_moved
-        match = match_trail(self.paths, list(self._trail), is_on_trip=True)
+        match = match_trail(self.paths, list(self.trail), is_on_trip=True)
         if match is not None and (is_believed or trip_ends.could_turn_round(tracked, match)):
             self._switch(tracked, match)
         elif tracked.is_near_end:
@@ -197,13 +220,13 @@ class FixTracker:
         self._quality.dropped[f"position {cause}"] += 1
         is_lost = fix.time_s - tracked.last.fix.time_s > _LONGEST_DETOUR_S
         if is_lost or (self._misfits >= 2 and not tracked.has_moved):
-            self.end(fix.time_s)
+            self.end(fix.time_s, is_lost)
         elif not is_on_road or self._misfits >= 2:
             self.heard_s = fix.time_s
             tracked.mark(BusStatus.OFF_ROUTE, fix)
 
     def _find_trip(self, fix: Fix) -> None:
-        match = match_trail(self.paths, list(self._trail), is_on_trip=False)
+        match = match_trail(self.paths, list(self.trail), is_on_trip=False)
         if match is not None:
             self._begin(match)
         elif not any(path.places(fix) for path in self.paths.all):
@@ -275,8 +298,8 @@ class FixTracker:
         self._restart_trail(fix)
 
     def _restart_trail(self, fix: Fix) -> None:
-        self._trail.clear()
-        self._trail.append(fix)
+        self.trail.clear()
+        self.trail.append(fix)
 
     def _is_at_turn(self, tracked: TrackedTrip) -> bool:
         return self._turns.is_at_turn(

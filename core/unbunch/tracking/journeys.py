@@ -10,7 +10,7 @@ from unbunch.progress import Progress, no_progress
 from unbunch.route.network import LineKey
 from unbunch.route.quality import Quality
 from unbunch.route.reports import StopEventKind, known_at_s
-from unbunch.tracking.observations import Observation, StopEvent
+from unbunch.tracking.observations import Observation, StopEvent, TripEnd
 from unbunch.tracking.recording_source import RecordingSource
 
 _REPORTS_A_STEP = 2000
@@ -77,6 +77,8 @@ def journeys_in(
             if event.run_id not in by_run:
                 by_run[event.run_id] = Journey(event.line, event.vehicle)
             by_run[event.run_id].add(event)
+        elif isinstance(event, TripEnd) and event.is_false_start:
+            by_run.pop(event.run_id, None)
     last_stops: Counter[LineKey] = Counter()
     by_vehicle = defaultdict(list)
     for journey in sorted(by_run.values(), key=_start_s):

@@ -56,7 +56,7 @@ def next_place(places: Sequence[Projection], last: Placed, fix: Fix) -> Projecti
 def match_trail(paths: RoutePaths, trail: Sequence[Fix], is_on_trip: bool) -> Match | None:
     """The path and the places that a bus's latest fixes point to.
 
-    A known trip or pattern is never overruled: a bus that goes against it is not in service.
+    A known trip or pattern is not overruled here: `StaleLabel` decides when to set one aside.
     """
     fix = trail[-1]
     likely, before = paths.likely(fix), _last_elsewhere(trail)
@@ -91,6 +91,11 @@ def is_jump(before: Fix, fix: Fix) -> bool:
     if fix.latitude is None and is_relabelled(before, fix):
         return False
     return _apart_m(before, fix) > _reach_m(fix.time_s - before.time_s)
+
+
+def has_gone(trail: Sequence[Fix]) -> bool:
+    """Whether a bus has been elsewhere than at its latest fix."""
+    return _last_elsewhere(trail) is not None
 
 
 def is_at_start(match: Match) -> bool:

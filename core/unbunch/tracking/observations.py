@@ -21,6 +21,17 @@ class BusStatus(StrEnum):
     STALE = "stale"
     OFF_ROUTE = "off route"
     STALLED = "stalled"
+    PARKED = "parked"
+    """It has stood by the line ever since it was first heard."""
+
+
+class BusState(StrEnum):
+    """What a bus is to the service."""
+
+    IN_SERVICE = "in service"
+    LAYING_OVER = "laying over"
+    NOT_IN_SERVICE = "not in service"
+    IN_DOUBT = "in doubt"
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +53,18 @@ class MatchedPosition:
     """Where a short turn or a branch leaves the line; None if it runs to the end."""
     follows_gap: bool = False
     """Nothing is known of how it came here from its last position."""
+    skipped_stops: frozenset[int] = frozenset()
+    """The line's stops where it boards nobody, with those before it joins the line."""
+    pattern_id: str | None = None
+    """None where the feed does not name its pattern or a known trip."""
+    block_id: str | None = None
+    destination: str | None = None
+    trip_start_s: float | None = None
+    """As a fix's."""
+    has_moved: bool = True
+    """False for a bus that was first heard part-way along, until it goes forward."""
+    is_against_label: bool = False
+    """The feed names a trip that goes the other way, and its movement was believed instead."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +85,8 @@ class StopEvent:
     load: float | None = None
     boardings: float | None = None
     alightings: float | None = None
+    picks_up: bool = True
+    """False where it only sets down, so that the call does not count in the stop's headways."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +97,25 @@ class TripEnd:
     line: LineKey
     run_id: str
     vehicle: str
+    is_lost: bool = False
+    """The bus went unseen, and may be running still."""
+    is_false_start: bool = False
+    """It only moved about the terminal: its stop events are taken back."""
 
 
 Observation = MatchedPosition | StopEvent | TripEnd
+
+
+@dataclass(frozen=True)
+class UnplacedBus:
+    """A bus that is heard on a route, and is on none of its lines."""
+
+    vehicle: str
+    label: str
+    route_id: str
+    state: BusState
+    reason: str
+    """A phrase that follows the bus's name, such as "is away from the route"."""
+    heard_s: float
+    places: tuple[tuple[LineKey, float | None], ...] = ()
+    """For one in doubt: each line that it may be serving, with how far along if that is known."""

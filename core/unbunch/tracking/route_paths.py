@@ -3,12 +3,20 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
 
-from unbunch.route.alignment import direction_of, is_same_terminal, line_indices, runs_along
+from unbunch.route.alignment import (
+    direction_of,
+    is_same_terminal,
+    line_indices,
+    runs_along,
+    skipped_stops,
+)
 from unbunch.route.geometry import Projection, Projector, metres_between
+from unbunch.route.line_timetable import LineTimetable
 from unbunch.route.lines import lines_of, shape_of
-from unbunch.route.network import Line, Pattern, Route
+from unbunch.route.network import Line, LineKey, Pattern, Route
 from unbunch.route.planned_times import USUAL_SPEED_M_PER_S, planned_reach_s
 from unbunch.route.reports import Fix, Report
 
@@ -20,6 +28,8 @@ TERMINAL_AREA_M = 500.0
 _ON_ROUGH_ROUTE_M = 400.0
 _START_ZONE_M = 250.0
 _SHORTEST_START_ZONE_M = 50.0
+_FALSE_START_M = 1000.0
+_BEYOND_STAND_M = 100.0
 _ON_LINE_MARGIN_M = 50.0
 # Timetables pad the links at a terminal, so their speeds there are not to be taken as they stand.
 _SLOWEST_M_PER_S = 4.0
@@ -42,6 +52,8 @@ class RoutePath:
         shared = {own: at for own, at in enumerate(self.line_indices) if at is not None}
         self._shared_m = [self.stops_m[own] for own in shared]
         self._shared_line_m = [line.stops[at].distance_m for at in shared.values()]
+        self.skipped_stops = skipped_stops(pattern, line)
+        self._false_starts_m: list[float] = []
         self.is_main = self.line_indices == list(range(len(line.stops)))
         runs_to_end = len(line.stops) - 1 in shared.values()
         self.leaves_line_at_m = None if runs_to_end else self._shared_line_m[-1]
@@ -66,7 +78,22 @@ class RoutePath:
         if there.latitude is None or there.longitude is None:
             return None
         apart_m = metres_between((fix.latitude, fix.longitude), (there.latitude, there.longitude))
-        return apart_m <= TERMINAL_AREA_M
+        return apart_m <= max(TERMINAL_AREA_M, self.under_way_m - self.start_m)
+
+    def is_within_false_start(self, distance_m: float) -> bool:
+        """Whether a bus that goes no further than a place has only been moving about."""
+        return distance_m - self.start_m <= min(_FALSE_START_M, (self.end_m - self.start_m) / 4)
+
+    def note_false_start(self, reached_m: float) -> None:
+        """Once two buses have gone this far and come back, none is under way short of there."""
+        self._false_starts_m = sorted([*self._false_starts_m, reached_m])[-2:]
+        if len(self._false_starts_m) == 2:
+            self.under_way_m = max(self.under_way_m, self._false_starts_m[0] + _BEYOND_STAND_M)
+
+    def is_call(self, stop: int) -> bool:
+        """Whether its buses stop at one of its stops, which a timetable may list only to pass."""
+        listed = self.pattern.stops[stop]
+        return listed.picks_up or listed.drops_off or stop in (0, len(self.stops_m) - 1)
 
     def starts_with(self, other: "RoutePath") -> bool:
         """Whether both paths start at the first stop of one line."""
@@ -148,6 +175,7 @@ class RoutePaths:
             lines = (line for line in self.lines if runs_along(pattern, line))
             if pattern.id not in self._by_pattern and (line := next(lines, None)):
                 self._by_pattern[pattern.id] = RoutePath(route, pattern, line)
+        self._timetables: dict[LineKey, LineTimetable] = {}
         self.all = sorted(self._by_pattern.values(), key=lambda path: not path.is_main)
 
     def named(self, report: Report) -> RoutePath | None:
@@ -167,6 +195,18 @@ class RoutePaths:
     def after(self, path: RoutePath) -> RoutePath | None:
         """The path that a bus most likely takes next."""
         return next((each for each in self.all if path.leads_to(each)), None)
+
+    def timetable_of(self, line: Line) -> LineTimetable:
+        if line.key not in self._timetables:
+            self._timetables[line.key] = LineTimetable(self.route, line)
+        return self._timetables[line.key]
+
+    def has_timetable(self, time_s: float) -> bool:
+        """Whether there is a timetable, and it has any service that day."""
+        timetable, day = self.route.timetable, datetime.fromtimestamp(time_s, self.route.timezone)
+        return bool(
+            timetable and any(day.date() in days for days in timetable.service_dates.values())
+        )
 
     def is_single_trip(self, trip_id: str | None) -> bool:
         """Whether the timetable has this trip, and runs it once a day."""

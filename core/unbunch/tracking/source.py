@@ -15,9 +15,10 @@ from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation
 from unbunch.route.scenario import Scenario
-from unbunch.tracking.observations import Observation
+from unbunch.tracking.observations import Observation, UnplacedBus
 
 ADVICE_INTERVAL_S = 10
+WARM_UP_S = 120.0
 
 
 class InboundBus(NamedTuple):
@@ -25,10 +26,10 @@ class InboundBus(NamedTuple):
 
     run_id: str
     arrival_s: float
-    trip_id: str | None = None
-    """The trip that it is waiting to start."""
+    label: str | None = None
     due_s: float | None = None
     """When the timetable has it arrive."""
+    block_id: str | None = None
     planned_s: float | None = None
     """When it is to leave again, where the source knows that."""
 
@@ -63,6 +64,9 @@ class SourceFacts:
     """Every one that is known so far, oldest first. It only ever grows."""
     hidden_lines: Callable[[], Sequence[Line]] = tuple
     """Lines that are observed only because their buses turn round onto those that are shown."""
+    unplaced_buses: Callable[[], Sequence[UnplacedBus]] = tuple
+    warm_up_s: Callable[[], float] = lambda: WARM_UP_S
+    """How long it takes for every bus to have reported. Until then one may look like a gap."""
     exact_scenario: Scenario | None = None
     """The running times and demand that the buses really have, so that none need be learnt."""
     turnarounds: Callable[[], Sequence[InboundBus]] | None = None

@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from unbunch.route.quality import Quality
 from unbunch.route.reports import StopEventKind, StopReport
+from unbunch.tracking.layovers import Layovers, names_no_vehicle
 from unbunch.tracking.observations import (
     BusStatus,
     MatchedPosition,
@@ -17,7 +18,10 @@ from unbunch.tracking.route_paths import RoutePath, RoutePaths
 from unbunch.tracking.tracked_trip import run_id
 
 _LONGEST_LAYOVER_S = 1800.0
+# With no vehicle ids, a bus that has gone to the garage can't be told from one that waits.
+_LONGEST_ASSUMED_LAYOVER_S = 1050.0
 _STRAGGLER_S = 600.0
+_SAME_DEPARTURE_S = 60.0
 _trip_of = attrgetter("trip_id", "service_date", "direction_id")
 
 
@@ -29,6 +33,8 @@ class _ReportedTrip:
     last: StopReport
     matched: MatchedPosition | None = None
     is_over: bool = False
+    is_restart: bool = False
+    is_false_start: bool = False
 
     @property
     def is_waiting(self) -> bool:
@@ -38,8 +44,11 @@ class _ReportedTrip:
 class StopReportTracker:
     """Puts a vehicle's stop reports in trips, with an arrival and a departure for each visit."""
 
-    def __init__(self, paths: RoutePaths, quality: Quality, out: list[Observation]) -> None:
+    def __init__(
+        self, paths: RoutePaths, layovers: Layovers, quality: Quality, out: list[Observation]
+    ) -> None:
         self.paths = paths
+        self._layovers = layovers
         self.heard_s = -math.inf
         self._quality = quality
         self._out = out
@@ -51,9 +60,11 @@ class StopReportTracker:
     def next_report_due_s(self) -> float:
         """How long after the last report the next one should come."""
         tracked = self._tracked
-        if tracked is None or tracked.is_over:
+        if tracked is None:
             return 0.0
-        if tracked.is_waiting:
+        if tracked.is_over and names_no_vehicle(tracked.last):
+            return _LONGEST_ASSUMED_LAYOVER_S / 2
+        if tracked.is_over or tracked.is_waiting:
             return _LONGEST_LAYOVER_S / 2
         return tracked.path.to_next_time_point_s(tracked.stop)
 
@@ -71,13 +82,20 @@ class StopReportTracker:
 
     def mark_stale(self, time_s: float) -> None:
         """Mark the bus stale, as its next report is long overdue."""
+        if self._tracked is not None:
+            self._layovers.end(self._tracked.last.vehicle, time_s)
         if self._tracked is not None and self._tracked.matched is not None:
             self._tracked.matched = replace(self._tracked.matched, status=BusStatus.STALE)
             self._out.append(self._tracked.matched)
 
-    def end(self, time_s: float) -> None:
+    def end(self, time_s: float, is_lost: bool = False) -> None:
         self._close(self._previous, time_s)
-        self._close(self._tracked, time_s)
+        if tracked := self._tracked:
+            # It was a parked bus, saying again and again that it had left.
+            tracked.is_false_start = tracked.is_restart and tracked.stop == 0
+            self._leave_line(tracked, time_s, is_lost)
+            tracked.is_over = True
+            self._layovers.end(tracked.last.vehicle, time_s)
 
     def _start(self, report: StopReport) -> None:
         found = self._locate(report)
@@ -86,8 +104,10 @@ class StopReportTracker:
             return
         self._close(self._previous, report.time_s)
         path, stop = found
-        name = f"{run_id(path.line.key, report)}/{report.trip_id or stop}"
+        name = self._layovers.claim(report, path, stop)
+        name = name or f"{run_id(path.line.key, report)}/{report.trip_id or stop}"
         self._previous, self._tracked = self._tracked, _ReportedTrip(name, path, stop, report)
+        self._tracked.is_restart = self._previous is not None and self._previous.is_false_start
         self._arrive(self._tracked, stop, report)
 
     def _close(self, tracked: _ReportedTrip | None, time_s: float) -> None:
@@ -99,6 +119,10 @@ class StopReportTracker:
         """Whether the report belongs to the trip, be it used or dropped."""
         stop_ids = [stop.id for stop in tracked.path.pattern.stops]
         has_trip = report.trip_id is not None
+        if _starts_again(tracked, report):
+            tracked.is_false_start = True
+            self._close(tracked, report.time_s)
+            return False
         if report.stop_id == stop_ids[tracked.stop]:
             has_arrived = tracked.last.kind is StopEventKind.ARRIVAL
             is_leaving = has_arrived and report.kind is StopEventKind.DEPARTURE
@@ -153,10 +177,18 @@ class StopReportTracker:
             self._call(tracked, replace(report, kind=StopEventKind.ARRIVAL))
             tracked.last = report
             self._close(tracked, report.time_s)
+            self._await_next_trip(tracked, report)
             return
         if report.kind is StopEventKind.DEPARTURE:
             self._call(tracked, _inferred(report, StopEventKind.ARRIVAL), is_seen=False)
         self._call(tracked, report)
+
+    def _await_next_trip(self, finished: _ReportedTrip, arrival: StopReport) -> None:
+        path, last = self.paths.after(finished.path), finished.path.pattern.stops[-1]
+        # With no map, nothing says where a short turn goes next.
+        is_known = last.latitude is not None or finished.path.leaves_line_at_m is None
+        if finished is self._tracked and is_known and path and path.line_indices[0] is not None:
+            self._layovers.begin(arrival, path)
 
     def _call(self, tracked: _ReportedTrip, report: StopReport, is_seen: bool = True) -> None:
         path, line = tracked.path, tracked.path.line
@@ -180,15 +212,25 @@ class StopReportTracker:
             report.load,
             report.boardings,
             report.alightings,
+            picks_up=index not in path.skipped_stops,
         )
         self._out.append(event)
 
-    def _leave_line(self, tracked: _ReportedTrip, time_s: float) -> None:
-        if tracked.matched is not None:
-            self._out.append(
-                TripEnd(time_s, tracked.matched.line, tracked.id, tracked.matched.vehicle)
-            )
+    def _leave_line(self, tracked: _ReportedTrip, time_s: float, is_lost: bool = False) -> None:
+        if (last := tracked.matched) is not None:
+            flags = is_lost, tracked.is_false_start
+            self._out.append(TripEnd(time_s, last.line, tracked.id, last.vehicle, *flags))
             tracked.matched = None
+
+
+def _starts_again(tracked: _ReportedTrip, report: StopReport) -> bool:
+    """Whether a bus that had seemed to leave its first stop is back there."""
+    return (
+        not (tracked.is_over or tracked.is_waiting)
+        and report.stop_id == tracked.path.pattern.stops[0].id
+        and report.time_s - tracked.last.time_s > _SAME_DEPARTURE_S
+        and tracked.path.is_within_false_start(tracked.path.stops_m[tracked.stop])
+    )
 
 
 def _matched(tracked: _ReportedTrip, report: StopReport) -> MatchedPosition:
@@ -205,6 +247,8 @@ def _matched(tracked: _ReportedTrip, report: StopReport) -> MatchedPosition:
         latitude=stop.latitude,
         longitude=stop.longitude,
         leaves_line_at_m=path.leaves_line_at_m,
+        skipped_stops=path.skipped_stops,
+        block_id=report.block_id,
     )
 
 

@@ -31,9 +31,13 @@ NEAR_END_M = 300.0
 STALLED_AFTER_S = 360.0
 STALLED_AT_STOP_AFTER_S = 600.0
 """Long enough to board a crowd and serve a hold."""
+SPARE_AFTER_S = 300.0
+"""A bus that has never been seen to move is taken for a spare after this long."""
 
 _BY_STOP_M = 75.0
 _PARKED_AFTER_S = 180.0
+# Further than a parked bus's position wanders.
+_SURELY_MOVED_M = 100.0
 _CREEP_M = 25.0
 _CREEP_S = 20.0
 
@@ -107,9 +111,15 @@ class _Passages:
         return max(0.0, duration_s - length_m / max(self._cruise_m_per_s, _SLOWEST_CRUISE_M_PER_S))
 
 
+def vehicle_key(report: Report) -> str:
+    """Tells a report's bus from every other, which its number alone may not."""
+    operator = report.operator if isinstance(report, Fix) else None
+    return report.vehicle if operator is None else f"{operator}/{report.vehicle}"
+
+
 def run_id(line: LineKey, first: Report) -> str:
     """An id that depends only on the trip's first report, so that a restart finds it again."""
-    return f"{line.route_id}/{line.direction_id}/{first.vehicle}/{first.time_s:.13g}"
+    return f"{line.route_id}/{line.direction_id}/{vehicle_key(first)}/{first.time_s:.13g}"
 
 
 class TrackedTrip:
@@ -123,8 +133,10 @@ class TrackedTrip:
         self.trip_id: str | None = None
         self.trip_taken_s = first.fix.time_s
         self.unknown_pattern_id: str | None = None
+        self.is_path_named = self.is_against_label = False
         self.leaves_line_at_m = path.leaves_line_at_m
         self.is_waiting = first.distance_m <= path.under_way_m
+        self._is_from_terminal = self.is_waiting
         self.matched: MatchedPosition | None = None
         self.arrived_s = math.inf
         self._out = out
@@ -196,7 +208,7 @@ class TrackedTrip:
 
     def leave_terminal(self, arrival_s: float, departure_s: float) -> None:
         """Start from the first stop, with times inferred by the caller."""
-        self.is_waiting = False
+        self.is_waiting, self._is_from_terminal = False, True
         self._passages = _Passages(self.path.stops_m, departure_s, self.path.start_m, 1)
         self._pass([_Passage(0, StopEventKind.ARRIVAL, min(arrival_s, departure_s))])
         self._pass([_Passage(0, StopEventKind.DEPARTURE, departure_s)])
@@ -221,10 +233,21 @@ class TrackedTrip:
             )
         self._out.append(self.matched)
 
-    def end(self, time_s: float) -> None:
-        if self.matched is not None:
-            self._out.append(TripEnd(time_s, self.matched.line, self.id, self.matched.vehicle))
-            self.matched = None
+    def end(self, time_s: float, is_lost: bool = False) -> None:
+        if self.matched is None:
+            return
+        reached_m = self.last.distance_m
+        is_false_start = (
+            self._is_from_terminal
+            and not (is_lost or self.is_waiting or self.path.is_past_line(reached_m))
+            and self.arrived_s == math.inf
+            and self.path.is_within_false_start(reached_m)
+        )
+        if is_false_start:
+            self.path.note_false_start(reached_m)
+        line, vehicle = self.matched.line, self.matched.vehicle
+        self._out.append(TripEnd(time_s, line, self.id, vehicle, is_lost, is_false_start))
+        self.matched = None
 
     def _wait_or_leave(self, place: Placed) -> None:
         start_m = self.path.start_m
@@ -254,6 +277,7 @@ class TrackedTrip:
         if path.is_past_line(place.distance_m):
             self.end(fix.time_s)
         elif not path.is_before_line(place.distance_m):
+            is_own_trip = fix.trip_id == self.trip_id
             self.matched = MatchedPosition(
                 fix.time_s,
                 path.line.key,
@@ -268,12 +292,27 @@ class TrackedTrip:
                 fix.longitude,
                 self.leaves_line_at_m,
                 follows_gap,
+                path.skipped_stops,
+                path.pattern.id if self.is_path_named else None,
+                fix.block_id,
+                fix.destination if is_own_trip else None,
+                fix.trip_start_s if is_own_trip else None,
+                self._has_been_driven,
+                self.is_against_label,
             )
             self._out.append(self.matched)
+
+    @property
+    def _has_been_driven(self) -> bool:
+        gone_m = self.last.distance_m - self.first.distance_m
+        return self._is_from_terminal or gone_m >= _SURELY_MOVED_M
 
     def _status(self) -> BusStatus:
         if self.is_waiting:
             return BusStatus.LAYOVER
+        heard_for_s = self.last.fix.time_s - self.first.fix.time_s
+        if not self._has_been_driven and heard_for_s >= SPARE_AFTER_S:
+            return BusStatus.PARKED
         if self.stood_s <= STALLED_AFTER_S:
             return BusStatus.RUNNING
         stops_m, here_m = self.path.stops_m, self.last.distance_m
@@ -284,6 +323,8 @@ class TrackedTrip:
     def _pass(self, passages: list[_Passage]) -> None:
         path = self.path
         for stop, kind, time_s in passages:
+            if not path.is_call(stop):
+                continue
             event = StopEvent(
                 time_s,
                 path.line.key,
@@ -294,6 +335,7 @@ class TrackedTrip:
                 kind,
                 self.trip_id,
                 self._service_date,
+                picks_up=path.line_indices[stop] not in path.skipped_stops,
             )
             self._out.append(event)
             self._last_event_s = time_s

@@ -84,16 +84,17 @@ def _drive(
     holds = {stop: hold for (run_id, stop), hold in advised.items() if run_id == trip.id}
     holds |= {stop: hold for stop, hold in trip.holds.items() if hold}
     alpha, beta, sets_down_only = scenario.alpha, scenario.beta, trip.sets_down_only
-    departure = now
+    departure, skipped = now, trip.skipped
     for index, stop in enumerate(scenario.stops[first:], first):
         leader = last_visits[index]
         arrival = trip.due(scenario) if index == first else departure + stop.run_time
         # A bus is served only once its leader has left, and what has not happened is yet to.
-        not_before = now if leader is None or leader.departure < now else leader.departure
+        is_clear = leader is None or leader.departure < now or index in skipped
+        not_before = now if leader is None or is_clear else leader.departure
         if arrival < not_before and (index > first or trip.standing_since is None):
             arrival = not_before
         left = arrival - scenario.headway if leader is None else leader.departure
-        boards = index not in sets_down_only
+        boards = index not in sets_down_only and index not in skipped
         rate = stop.arrival_rate if boards else 0.0
         rho = beta * rate
         departure = arrival + (alpha + rho * (arrival - left) * (arrival > left)) / (1 - rho)

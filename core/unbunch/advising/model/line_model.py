@@ -20,6 +20,7 @@ from unbunch.arrays import Floats
 from unbunch.errors import InputError, list_choices, require_between
 from unbunch.route.network import Line, Route
 from unbunch.route.scenario import Scenario
+from unbunch.route.target_periods import TargetPeriods
 from unbunch.tracking.observations import StopEvent
 
 _PROFILE_LIFE_S = 1800
@@ -45,14 +46,15 @@ class LineModel(ABC):
         """What the rates rest on, where the user has not edited them."""
         self.reliefs_s: dict[str, int] = {}
         """Drivers' relief times in seconds after midnight, by trip id or run id."""
+        self.target_periods = TargetPeriods({}, route.timezone)
 
     @abstractmethod
     def update(self, kept: Sequence[int], now_s: float, headway_s: float | None) -> Scenario:
         """Bring the model up to now, and return it at the kept stops."""
 
-    @abstractmethod
-    def target_headway_s(self, seen_s: float | None) -> float | None:
-        """The headway to aim for, given the timetable's or else the buses' own."""
+    def set_target_s(self, time_s: float) -> float | None:
+        """The headway that the user has set for a time, if any."""
+        return self.target_periods.at(time_s)
 
     def observe(self, event: StopEvent) -> None:  # noqa: B027
         """Learn from an arrival or a departure, if there is anything to learn."""
@@ -112,11 +114,11 @@ class ExactModel(LineModel):
         self.profile = given
         self.reached_s = np.cumsum(given.run_times) * 60
 
+    def set_target_s(self, time_s: float) -> float:
+        return super().set_target_s(time_s) or self.profile.headway * 60
+
     def update(self, kept: Sequence[int], now_s: float, headway_s: float | None) -> Scenario:
         return self.edited_profile()
-
-    def target_headway_s(self, seen_s: float | None) -> float:
-        return self.profile.headway * 60
 
 
 class LearntModel(LineModel):
@@ -141,9 +143,6 @@ class LearntModel(LineModel):
         if headway_s is not None:
             profile = replace(profile, headway=max(0.5, headway_s / 60), headway_spread=0.0)
         return condense(profile, kept, self.reached_s / 60)
-
-    def target_headway_s(self, seen_s: float | None) -> float | None:
-        return seen_s or (self.given.headway * 60 if self.given else None)
 
     def observe(self, event: StopEvent) -> None:
         self.running_times.observe(event)

@@ -35,6 +35,8 @@ class TripState:
     holds: dict[int, float] = field(default_factory=dict)
     sets_down_only: range = range(0)
     """The stops at which it boards nobody, leaving them to the bus behind."""
+    skipped: frozenset[int] = frozenset()
+    """The stops that its trip does not serve, with those before it joins the line."""
     relief: float | None = None
     """When its driver is to be relieved at the last stop."""
     is_ignored: bool = False
@@ -44,6 +46,12 @@ class TripState:
     def next_stop(self) -> int:
         """The first stop that it has not left."""
         return len(self.visits)
+
+    def will_serve(self, stop: int) -> bool:
+        return self.next_stop <= stop <= self.last_stop and stop not in self.skipped
+
+    def boards_at(self, stop: int) -> bool:
+        return stop not in self.skipped and stop not in self.sets_down_only
 
     def due(self, scenario: Scenario) -> float:
         """When it reached, or with a clear road would reach, `next_stop`."""
@@ -69,7 +77,7 @@ class LineState:
         self, run_id: str, stop: int, kind: StopEventKind, time: float, load: float | None = None
     ) -> None:
         """Take in an arrival or a departure. Stops that went unreported are filled in."""
-        trip = self._trip(run_id)
+        trip = self.trip(run_id)
         if stop < trip.next_stop:
             return
         self._pass_stops_before(trip, stop, time)
@@ -79,14 +87,14 @@ class LineState:
                 self.last_start = time
         if kind is StopEventKind.DEPARTURE:
             self._leave(trip, Visit(trip.standing_since, time, trip.load))
-            if stop not in trip.sets_down_only:
+            if trip.boards_at(stop):
                 self.note_departure(stop, trip.visits[-1])
         if load is not None:
             trip.load = load
 
     def place(self, run_id: str, next_stop: int, eta: float) -> TripState:
         """Take in a position: the bus is on its way to `next_stop`, unless known to be further."""
-        trip = self._trip(run_id)
+        trip = self.trip(run_id)
         if next_stop >= trip.next_stop:
             self._pass_stops_before(trip, next_stop, eta)
             trip.eta = eta
@@ -123,7 +131,8 @@ class LineState:
             ),
         )
 
-    def _trip(self, run_id: str) -> TripState:
+    def trip(self, run_id: str) -> TripState:
+        """A run's trip, which is begun if it is new."""
         if run_id not in self.trips:
             self.trips[run_id] = TripState(run_id, last_stop=len(self.scenario.stops) - 1)
         return self.trips[run_id]
@@ -142,7 +151,11 @@ class LineState:
             self._leave(trip, visit)
             last = self.last_visits[passed]
             is_latest = last is None or last.departure < left
-            if is_latest and not (has_joined and passed in self._seen_stops):
+            if (
+                is_latest
+                and passed not in trip.skipped
+                and not (has_joined and passed in self._seen_stops)
+            ):
                 self.last_visits[passed] = visit
 
     def _leave(self, trip: TripState, visit: Visit) -> None:
@@ -151,7 +164,7 @@ class LineState:
         if leader is not None and leader.departure > visit.departure:
             leader = None
         gap = self.scenario.headway if leader is None else visit.departure - leader.departure
-        boards = trip.next_stop not in trip.sets_down_only
+        boards = trip.boards_at(trip.next_stop)
         trip.load = trip.load * (1 - stop.alight_fraction) + stop.arrival_rate * gap * boards
         trip.visits.append(visit)
         trip.leaders.append(leader)

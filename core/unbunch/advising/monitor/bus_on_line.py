@@ -3,13 +3,22 @@
 import math
 from array import array
 from bisect import bisect_right
+from collections.abc import Collection
 
 import numpy as np
 
+from unbunch.route.line_timetable import PatternStretch, TimetabledTrip
 from unbunch.route.trace import Trace
-from unbunch.tracking.observations import BusStatus, MatchedPosition, StopEvent
+from unbunch.tracking.observations import BusState, BusStatus, MatchedPosition, StopEvent
+from unbunch.tracking.service.evidence import Candidate
+from unbunch.tracking.service.line_service import Assignment
+
+CLEAR_OF_STOP_M = 150
+"""Nearer than this, whether a bus has left a stop is for tracking to say."""
 
 _DOUBTFUL = (BusStatus.STALE, BusStatus.OFF_ROUTE, BusStatus.STALLED)
+_LONGEST_WAIT_S = 2700
+_MOST_TURNS_MISSED = 2
 
 
 class BusOnLine:
@@ -18,6 +27,8 @@ class BusOnLine:
     def __init__(self, position: MatchedPosition) -> None:
         self.position = position
         self.first_seen_s = position.time_s
+        self.first_vehicle = position.vehicle
+        """Where the data names no vehicles, this is the trip that brought it to the terminal."""
         self.events: list[StopEvent] = []
         self.counted_load: float | None = None
         self.trusted_s = position.time_s
@@ -26,6 +37,13 @@ class BusOnLine:
         """Another bus went by while this one's place was in doubt."""
         self.drop_off_m = 0.0, 0.0
         """From where, and until where, it has been told to board nobody."""
+        self.is_waiting = False
+        """When last in no doubt, it had yet to start."""
+        self.turns_missed = 0
+        """How many buses that came to the terminal after it have left before it."""
+        self.assignment: Assignment | None = None
+        self.lacks_trip = False
+        """The line has a timetable, and none of its trips fits."""
         self._times_s = array("d")
         self._distances_m = array("d")
         self._gap_starts: list[int] = []
@@ -44,7 +62,69 @@ class BusOnLine:
 
     @property
     def is_doubtful(self) -> bool:
-        return self.position.status in _DOUBTFUL
+        """Whether its place, or its being in service there, can't be counted on."""
+        return self.position.status in _DOUBTFUL or (
+            self.position.is_against_label and self.lacks_trip
+        )
+
+    @property
+    def is_spare(self) -> bool:
+        """Whether it stands by the line or at the terminal, with no sign that it will run."""
+        if self.position.status is BusStatus.PARKED:
+            return True
+        if not self.is_waiting or self.assignment:
+            return False
+        is_long = self.position.time_s - self.first_seen_s > _LONGEST_WAIT_S
+        return is_long or self.turns_missed >= _MOST_TURNS_MISSED
+
+    @property
+    def skipped_stops(self) -> frozenset[int]:
+        """The line's stops where it boards nobody."""
+        return stretch.skipped_stops if (stretch := self._stretch) else self.position.skipped_stops
+
+    @property
+    def leaves_line_at_m(self) -> float | None:
+        return (self._stretch or self.position).leaves_line_at_m
+
+    @property
+    def _stretch(self) -> PatternStretch | None:
+        return self.assignment.trip.stretch if self.assignment and self.assignment.is_sure else None
+
+    def state(self) -> tuple[BusState, str]:
+        """What it is to the service, and why, as a phrase that follows its name."""
+        position = self.position
+        if self.is_spare:
+            where = "at the terminal with no trip" if self.is_waiting else "by the line"
+            return BusState.NOT_IN_SERVICE, f"is parked {where}"
+        if position.status in _DOUBTFUL:
+            return BusState.IN_DOUBT, f"is {position.status}"
+        if self.is_doubtful:
+            return BusState.IN_DOUBT, "is going against its trip, with no other due there"
+        if not position.has_moved:
+            return BusState.IN_DOUBT, "has yet to be seen moving"
+        if self.is_waiting:
+            return (
+                BusState.LAYING_OVER,
+                "has no next trip here" if self.lacks_trip else "is waiting to start",
+            )
+        if position.is_against_label:
+            return BusState.IN_SERVICE, "is placed by its movement, as the feed names another trip"
+        return BusState.IN_SERVICE, "is an extra, on no trip" if self.lacks_trip else "is under way"
+
+    def as_candidate(self, before: TimetabledTrip | None = None) -> Candidate:
+        """The evidence of which trip it has. `before` is the one that brought it to the line."""
+        seen = self.position
+        return Candidate(
+            seen.run_id,
+            self.first_seen_s if self.is_waiting else seen.time_s,
+            seen.distance_m,
+            not self.is_waiting,
+            seen.trip_id,
+            seen.trip_start_s,
+            seen.pattern_id,
+            seen.block_id or (before.trip.block_id if before else None),
+            before.end_s if before else None,
+        )
 
     @property
     def is_laying_over(self) -> bool:
@@ -54,6 +134,7 @@ class BusOnLine:
         self.position = position
         if not self.is_doubtful:
             self.trusted_s, self.has_been_passed = position.time_s, False
+            self.is_waiting = self.is_laying_over
         if position.load is not None:
             self.counted_load = position.load
         if position.status is not BusStatus.OFF_ROUTE:
@@ -86,3 +167,15 @@ class BusOnLine:
                 distances_m = np.insert(distances_m, self._gap_starts, math.nan)
             self._trace = Trace(self.position.run_id, self.label, times_s, distances_m)
         return self._trace
+
+
+def mark_passed_buses(buses: Collection[BusOnLine]) -> None:
+    """Note each bus in doubt that another has gone by."""
+    for bus in buses:
+        if bus.is_doubtful and not bus.has_been_passed:
+            passings_s = (
+                other.left_s(bus.position.distance_m + CLEAR_OF_STOP_M) for other in buses
+            )
+            bus.has_been_passed = any(
+                passed_s is not None and passed_s > bus.trusted_s for passed_s in passings_s
+            )

@@ -5,68 +5,75 @@ Stop events reach the advisor as they come, but positions, coming starts and iss
 the line's stops; the advisor in minutes and the model's stops, which `kept` maps back.
 """
 
-from bisect import bisect_left
 from collections import deque
 from collections.abc import Container, Iterable, Mapping, Sequence
-from itertools import pairwise
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.model.line_model import LineModel
-from unbunch.advising.model.line_state import Visit
-from unbunch.advising.monitor.bus_on_line import BusOnLine
+from unbunch.advising.monitor.bus_on_line import BusOnLine, mark_passed_buses
+from unbunch.advising.monitor.forecast_inputs import ForecastInputs
 from unbunch.advising.monitor.recent_headways import RecentHeadways
-from unbunch.advising.monitor.terminal import Start, Terminal, planned_start
+from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target, TargetSource
+from unbunch.advising.monitor.terminal import (
+    NEXT_TRIP,
+    Arrivals,
+    Finish,
+    Start,
+    Terminal,
+    planned_start,
+)
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import followers_needed
-from unbunch.route.day_clock import midnight_s, nearest_s
+from unbunch.route.day_clock import midnight_s
 from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario
 from unbunch.route.trace import Trace
-from unbunch.tracking.observations import (
-    BusStatus,
-    MatchedPosition,
-    Observation,
-    StopEvent,
-    TripEnd,
-)
-from unbunch.tracking.source import InboundBus, SourceFacts
+from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent, TripEnd
+from unbunch.tracking.service.line_service import LineService
+from unbunch.tracking.source import SourceFacts
 
 PAST_KEPT_S = 4 * 3600
 LONGEST_GAP_S = 3600
 """After a longer wait than this, service had stopped, or the data had."""
-_NEXT_TRIP = "after "
-_CLOSE_MIN = 0.5
 _MODEL_LIFE_S = 60
-# Nearer than this, whether a bus has left a stop is for tracking to say.
-_CLEAR_OF_STOP_M = 150
+_FINISHES_KEPT = 200
 
 
 class LineMonitor:
     """The buses on one line, and the advisor that forecasts them."""
 
     def __init__(
-        self, model: LineModel, plan: ControlPlan, now_s: float, facts: SourceFacts
+        self,
+        model: LineModel,
+        plan: ControlPlan,
+        now_s: float,
+        facts: SourceFacts,
+        excluded: Container[str] = (),
     ) -> None:
         self.line = model.line
         self.facts = facts
+        self.excluded = excluded
+        """The vehicles that a dispatcher has left out."""
         self.buses: dict[str, BusOnLine] = {}
         self.finished: deque[Trace] = deque()
-        target_s = facts.exact_scenario.headway * 60 if facts.exact_scenario else None
-        self.headways = RecentHeadways(model.route, model.line, target_s)
+        self.finishes: dict[str, Finish] = {}
+        """By vehicle: the last, oldest first."""
+        self.headways = RecentHeadways(model.line)
+        self.service = LineService(model.route, model.line)
+        self.terminal = Terminal(self.service, model.line)
         self.starts: dict[str, Start] = {}
+        """Those of the coming starts that the forecast has."""
         self.inbound_deadlines_s: Mapping[str, float] = {}
         """By run id: when the buses that turn round onto this line must be back."""
         self.deadlines_s: Mapping[str, float] = {}
         """The same for this line's own buses, at its far end."""
-        self.missing_s: list[float] = []
-        """Timetabled departures that are overdue, with no bus seen to make them."""
         self.watched_since_s: float | None = None
         """Since when there have been buses, without a break."""
-        self.target_headway_s: float | None = None
-        self._terminal = Terminal(model.route, model.line)
-        self._order: list[str] = []
+        self.target: Target | None = None
+        """At the first stop."""
+        self._estimate = HeadwayEstimate()
         self._modelled_s = now_s
         self.rebuild(model, plan, now_s)
 
@@ -74,24 +81,26 @@ class LineMonitor:
     def scenario(self) -> Scenario:
         return self.advisor.state.scenario
 
+    def is_warming_up(self, now_s: float) -> bool:
+        """Whether buses may still be about that have not been heard from."""
+        if self.facts.is_complete:
+            return False
+        return self.watched_since_s is None or now_s - self.watched_since_s < self.facts.warm_up_s()
+
     def rebuild(self, model: LineModel, plan: ControlPlan, now_s: float) -> None:
         """Start a new advisor on what is known."""
         self.model = model
-        kept = self.model.kept_stops(plan.control_points)
-        self.advisor = Advisor(self._scenario_at(kept, now_s), plan)
-        self.advisor.expects_more_buses = self.facts.turnarounds is not None
-        self.kept = kept
+        self.headways.set_target(model.set_target_s)
+        self.kept = model.kept_stops(plan.control_points)
         """The line's index of each model stop."""
-        self._model_stops = {place: index for index, place in enumerate(kept)}
-        self._distances_m = [self.line.stops[place].distance_m for place in kept]
-        events = (event for bus in self.buses.values() for event in bus.events)
-        for event in sorted(events, key=lambda event: event.time_s):
-            self._record(event)
+        self.advisor = Advisor(self._scenario_at(now_s), plan)
+        self.advisor.expects_more_buses = self.facts.turnarounds is not None
+        self._inputs = ForecastInputs(self.advisor.state, model, self.kept)
+        calls = ((event, bus) for bus in self.buses.values() for event in bus.events)
+        for event, bus in sorted(calls, key=lambda call: call[0].time_s):
+            self._record(event, bus)
         for place, left_s in self.headways.last_departures_s.items():
-            if place in self._model_stops:
-                stop = self._model_stops[place]
-                left_min = left_s / 60 + self._boarding_on_the_way_min(stop)
-                self.advisor.state.note_departure(stop, Visit(left_s / 60, left_min, 0.0))
+            self._inputs.note_departure(place, left_s)
 
     def observe(self, observation: Observation) -> None:
         """Take in a position, a stop event or the end of a trip."""
@@ -103,60 +112,75 @@ class LineMonitor:
             case TripEnd():
                 self._end(observation)
 
-    def prepare(
-        self,
-        now_s: float,
-        inbound: Sequence[InboundBus],
-        issued: Sequence[Hold],
-        excluded: Container[str],
-    ) -> None:
+    def prepare(self, now_s: float, arrivals: Arrivals, issued: Sequence[Hold]) -> None:
         """Bring the advisor's state up to now, ready to forecast."""
-        state = self.advisor.state
-        if now_s - self._modelled_s >= _MODEL_LIFE_S:
-            state.scenario = self._scenario_at(self.kept, now_s)
+        state, buses = self.advisor.state, self.buses.values()
+        timetable = self.service.timetable
+        self.terminal.assign(buses, arrivals, self.excluded, now_s)
+        if now_s - self._modelled_s >= _MODEL_LIFE_S or self.service.timetable is not timetable:
+            state.scenario = self._scenario_at(now_s)
         self.advisor.midnight_min = midnight_s(now_s, self.model.route.timezone) / 60
         state.forget_departures_before((now_s - LONGEST_GAP_S) / 60)
-        state.trips = {run_id: trip for run_id, trip in state.trips.items() if run_id in self.buses}
-        for bus in self.buses.values():
-            self._place(bus, is_excluded=bus.position.vehicle in excluded)
-        self._keep_order_of_close_buses()
-        self._mark_passed_buses()
-        self._expect_starts(now_s, inbound, excluded)
+        present = {run_id: bus for run_id, bus in self.buses.items() if not bus.is_spare}
+        state.trips = {run_id: trip for run_id, trip in state.trips.items() if run_id in present}
+        self._expect_starts(now_s, arrivals)
+        for run_id, bus in present.items():
+            is_unexpected = (
+                bus.is_waiting and run_id not in self.starts and not self.facts.turnarounds
+            )
+            is_out = bus.is_doubtful or bus.position.vehicle in self.excluded
+            self._inputs.place_bus(bus, is_ignored=is_out or is_unexpected)
+        self._inputs.keep_order_of_close_buses()
+        mark_passed_buses(buses)
+        for start in self.starts.values():
+            self._inputs.place_start(start, self.buses.get(start.run_id), now_s)
         for hold in issued:
-            self._count_hold(hold)
+            self._inputs.count_hold(hold)
 
     def forecast(self, now_s: float, advised: Iterable[Hold] = ()) -> list[TripForecast]:
         """Every bus's forecast, as if the `advised` holds were issued too. It changes nothing."""
         holds_min, starts_min = {}, {}
         for hold in advised:
             if hold.kind is HoldKind.DEPARTURE:
-                starts_min[hold.run_id] = self._boarding_from_min(hold.depart_at_s)
+                starts_min[hold.run_id] = self._inputs.boarding_from_min(hold.depart_at_s)
             else:
                 holds_min[hold.run_id, self.scenario.stop_index(hold.stop_id)] = hold.hold_s / 60
         return self.advisor.forecast(now_s / 60, holds_min, starts_min)
 
-    def _start_at(self, run_id: str, depart_s: float) -> None:
-        self.advisor.state.place(run_id, 0, self._boarding_from_min(depart_s))
+    def target_at(self, place: int, now_s: float) -> Target | None:
+        """The headway to aim for at one of the line's stops."""
+        model = self.model
+        if set_s := model.target_periods.at(now_s):
+            return Target(set_s, TargetSource.USER)
+        if planned_s := self.service.timetable.headway_s(place, now_s):
+            return Target(planned_s, TargetSource.TIMETABLE)
+        seen_s = self.headways.mean_headway_s
+        if not self.facts.exact_scenario and (guess_s := self._estimate.headway_s(model, seen_s)):
+            return Target(guess_s, TargetSource.ESTIMATE)
+        return Target(model.given.headway * 60, TargetSource.SCENARIO) if model.given else None
 
-    def _boarding_from_min(self, depart_s: float) -> float:
-        """When a bus must start to board at the first stop, to leave it at a time."""
-        return depart_s / 60 - float(self.scenario.even_dwells[0])
-
-    def _scenario_at(self, kept: Sequence[int], now_s: float) -> Scenario:
+    def _scenario_at(self, now_s: float) -> Scenario:
         self._modelled_s = now_s
-        seen_s = self._terminal.scheduled_headway_s(now_s) or self.headways.mean_headway_s
-        self.target_headway_s = self.model.target_headway_s(seen_s)
-        return self.model.update(kept, now_s, self.target_headway_s)
+        self.target = self.target_at(0, now_s)
+        return self.model.update(self.kept, now_s, self.target.headway_s if self.target else None)
 
     def _see(self, position: MatchedPosition) -> None:
-        if position.run_id in self.buses:
-            self.buses[position.run_id].see(position)
+        if bus := self.buses.get(position.run_id):
+            was_spare = bus.is_spare
+            bus.see(position)
+            if bus.is_spare and not (was_spare or bus.is_waiting):
+                # It was taken to have come along the line, and so to be the leader at its stops.
+                self.rebuild(self.model, self.advisor.plan, position.time_s)
         else:
             self.buses[position.run_id] = BusOnLine(position)
         if self.watched_since_s is None:
             self.watched_since_s = position.time_s
-        if position.status is BusStatus.RUNNING:
-            self._terminal.note_trip(position.trip_id, position.time_s)
+            self.service.watch(position.time_s)
+        if self._estimate.is_due(position.time_s) and not self.is_warming_up(position.time_s):
+            running = (
+                each for each in self.buses.values() if not (each.is_waiting or each.is_spare)
+            )
+            self._estimate.sample(position.time_s, [each.position.distance_m for each in running])
 
     def _call(self, event: StopEvent, place: int) -> None:
         stop = self.line.stops[place]
@@ -172,128 +196,69 @@ class LineMonitor:
         if event.load is not None:
             bus.counted_load = event.load
         if event.kind is StopEventKind.DEPARTURE:
-            self.headways.note_departure(place, event.time_s)
+            if event.picks_up and place not in bus.skipped_stops and bus.position.has_moved:
+                self.headways.note_departure(place, event.time_s)
             if place == 0:
-                layover_s = event.time_s - bus.first_seen_s
-                self._terminal.note_start(event.trip_id, event.time_s, layover_s)
+                self.terminal.note_start(bus, event.time_s, self.buses.values())
         self.model.observe(event)
-        self._record(event)
+        self._record(event, bus)
 
-    def _record(self, event: StopEvent) -> None:
-        if event.stop_index not in self._model_stops:
-            return
-        stop, time_min = self._model_stops[event.stop_index], event.time_s / 60
-        is_arrival = event.kind is StopEventKind.ARRIVAL
-        if stop == 0 and is_arrival and not self.facts.turnarounds:
-            return  # It has come to lay over, not to board and go.
-        if not is_arrival:
-            time_min += self._boarding_on_the_way_min(stop)
-        self.advisor.record(event.run_id, stop, event.kind, time_min, event.load)
-
-    def _boarding_on_the_way_min(self, stop: int) -> float:
-        """The model boards a whole stretch at its first stop, so its buses leave it later.
-
-        Unless an observed departure is moved by as much, the gap behind it looks too long.
-        """
-        scenario = self.scenario
-        rate = scenario.stops[stop].arrival_rate
-        elsewhere = 1 - self.model.own_share_of_boarding(self.kept[stop], rate)
-        return elsewhere * scenario.beta * rate * scenario.headway if stop else 0.0
+    def _record(self, event: StopEvent, bus: BusOnLine) -> None:
+        is_first_arrival = event.stop_index == 0 and event.kind is StopEventKind.ARRIVAL
+        has_come_to_lay_over = is_first_arrival and not self.facts.turnarounds
+        if not (has_come_to_lay_over or (bus.is_spare and not bus.is_waiting)):
+            self._inputs.record(event, bus)
 
     def _end(self, end: TripEnd) -> None:
         self.advisor.state.trips.pop(end.run_id, None)
         if bus := self.buses.pop(end.run_id, None):
             self.finished.append(bus.trace())
+            self._end_service(bus, end)
         while self.finished and not any(self.finished[0].times_s[-1:] > end.time_s - PAST_KEPT_S):
             self.finished.popleft()
         if not self.buses:
             self.watched_since_s = None
+            if end.is_lost:
+                self.service.lose_sight()
 
-    def _place(self, bus: BusOnLine, is_excluded: bool) -> None:
-        state, position = self.advisor.state, bus.position
-        stop = bisect_left(self._distances_m, position.distance_m - _CLEAR_OF_STOP_M)
-        if known := state.trips.get(position.run_id):
-            stop = max(stop, known.next_stop)
-        stop = min(stop, len(self.kept) - 1)
-        to_go_s = max(0.0, self.model.travel_s(position.distance_m, self._distances_m[stop]))
-        since_s = max(position.time_s, bus.events[-1].time_s) if bus.events else position.time_s
-        trip = state.place(position.run_id, stop, (since_s + to_go_s) / 60)
-        if position.load is not None and trip.standing_since is None:
-            trip.load = position.load
-        leaves_m = position.leaves_line_at_m
-        trip.last_stop = len(self.kept) - 1
-        if leaves_m is not None:
-            trip.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1
-        # Nothing says when a short turn that is waiting part-way along will pull out.
-        waits_mid_line = bus.is_laying_over and trip.next_stop > 0
-        trip.is_ignored = bus.is_doubtful or waits_mid_line or is_excluded
-        trip.holds.clear()
-        trip.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
-        relief_s = self.model.reliefs_s.get(bus.trip)
-        zone = self.model.route.timezone
-        trip.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
+    def _end_service(self, bus: BusOnLine, end: TripEnd) -> None:
+        is_run = bus.position.has_moved and not (bus.is_waiting or end.is_false_start)
+        may_run_on = end.is_lost and not (bus.has_been_passed or end.vehicle in self.excluded)
+        trip = self.service.end(bus.as_candidate(), may_run_on, is_run)
+        if is_run:
+            self.finishes.pop(end.vehicle, None)
+            self.finishes[end.vehicle] = Finish(end.time_s, trip)
+            if len(self.finishes) > _FINISHES_KEPT:
+                del self.finishes[next(iter(self.finishes))]
+        if end.is_false_start:
+            for event in bus.events:
+                if event.kind is StopEventKind.DEPARTURE and event.stop_index is not None:
+                    self.headways.take_back(event.stop_index, event.time_s)
+            self.rebuild(self.model, self.advisor.plan, end.time_s)
 
-    def _keep_order_of_close_buses(self) -> None:
-        """Noise swaps buses that are nose to tail, and their advice would swap with them."""
-        trips = self.advisor.state.trips
-        for ahead, behind in pairwise(trips[run_id] for run_id in self._order if run_id in trips):
-            is_together = 0 < ahead.next_stop == behind.next_stop
-            if is_together and ahead.eta and behind.eta and ahead.eta - behind.eta < _CLOSE_MIN:
-                behind.eta = max(behind.eta, ahead.eta + 1e-4)
-        self._order = [trip.id for trip in self.advisor.state.in_order()]
-
-    def _mark_passed_buses(self) -> None:
-        for bus in self.buses.values():
-            if bus.is_doubtful and not bus.has_been_passed:
-                place_m = bus.position.distance_m
-                passings_s = (
-                    other.left_s(place_m + _CLEAR_OF_STOP_M) for other in self.buses.values()
-                )
-                bus.has_been_passed = any(
-                    passed_s is not None and passed_s > bus.trusted_s for passed_s in passings_s
-                )
-
-    def _expect_starts(
-        self, now_s: float, inbound: Sequence[InboundBus], excluded: Container[str]
-    ) -> None:
+    def _expect_starts(self, now_s: float, arrivals: Arrivals) -> None:
+        plan = self.advisor.plan
         if turnarounds := self.facts.turnarounds:
             boarded_s = now_s + float(self.scenario.even_dwells[0]) * 60
-            starts = [planned_start(bus, boarded_s, self.advisor.plan) for bus in turnarounds()]
+            starts = [planned_start(bus, boarded_s, plan) for bus in turnarounds()]
         else:
-            starts = self._timetabled_starts(now_s, inbound, excluded)
-        waiting_count = sum(start.run_id in self.buses for start in starts)
-        kept_count = waiting_count + followers_needed(self.advisor.plan)
+            self.terminal.expect(self.buses.values(), arrivals, self.excluded, now_s, plan)
+            last, target_s = (
+                self.advisor.state.last_visits[0],
+                self.target.headway_s if self.target else None,
+            )
+            self.terminal.allow_for_pull_outs(
+                last.departure * 60 if last else None, target_s, now_s
+            )
+            starts = self.terminal.starts
+            self.inbound_deadlines_s = {
+                s.run_id.removeprefix(NEXT_TRIP): s.back_by_s for s in starts
+            }
+        kept_count = sum(start.run_id in self.buses for start in starts) + followers_needed(plan)
+        # Buses that skip a stop, or start beyond it, are no followers there.
+        kept_count += sum(bool(start.trip and start.trip.stretch.skipped_stops) for start in starts)
         self.starts = {
             start.run_id: start
             for number, start in enumerate(starts)
             if number < kept_count or start.run_id in self.buses
         }
-        for start in self.starts.values():
-            self._start_at(start.run_id, start.expected_s)
-
-    def _timetabled_starts(
-        self, now_s: float, inbound: Sequence[InboundBus], excluded: Container[str]
-    ) -> list[Start]:
-        waiting = {
-            bus.position.vehicle: InboundBus(run_id, bus.first_seen_s, bus.position.trip_id)
-            for run_id, bus in self.buses.items()
-            if bus.is_laying_over
-            and self.advisor.state.trips[run_id].next_stop == 0
-            and bus.position.vehicle not in excluded
-        }
-        coming = [bus._replace(run_id=_NEXT_TRIP + bus.run_id) for bus in inbound]
-        candidates = [*waiting.values(), *coming]
-        starts, self.missing_s = self._terminal.starts(candidates, now_s, self.advisor.plan)
-        self.inbound_deadlines_s = {s.run_id.removeprefix(_NEXT_TRIP): s.back_by_s for s in starts}
-        return starts
-
-    def _count_hold(self, hold: Hold) -> None:
-        trip = self.advisor.state.trips.get(hold.run_id)
-        if trip is None or hold.kind is HoldKind.DROP_OFF:
-            return
-        if hold.kind is HoldKind.DEPARTURE:
-            self._start_at(hold.run_id, hold.depart_at_s)
-            return
-        # A stop that has since left the model delays the bus by the next one.
-        stop = bisect_left(self._distances_m, hold.distance_m)
-        trip.holds[stop] = trip.holds.get(stop, 0.0) + hold.hold_s / 60

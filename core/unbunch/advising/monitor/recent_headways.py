@@ -1,7 +1,7 @@
 """How evenly a line has been served of late.
 
 The figures of `regularity` are only shown. `mean_headway_s` is another thing: it pools the time
-points, and is the headway that advice aims for where there is no timetable.
+points, and stands in for the target on a line with no timetable and few buses.
 """
 
 from bisect import insort
@@ -9,7 +9,7 @@ from collections import defaultdict, deque
 from statistics import fmean
 
 from unbunch import metrics
-from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, Regularity
+from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, Regularity, TargetAt
 from unbunch.route.network import Line, Route
 from unbunch.route.planned_times import planned_departures_s
 
@@ -23,10 +23,13 @@ _KEPT_S = 4 * 3600
 class RecentHeadways:
     """The latest headways at a line's time points."""
 
-    def __init__(self, route: Route, line: Line, target_s: float | None) -> None:
+    def __init__(self, line: Line) -> None:
         self.last_departures_s: dict[int, float] = {}
         """When a bus last left each stop, by its index on the line."""
-        self._route, self._line, self._target_s = route, line, target_s
+        self._line = line
+        self._route: Route | None = None
+        self._target_s: TargetAt | None = None
+        self._departures_before_s: dict[int, float | None] = {}
         self._pooled_s: deque[float] = deque(maxlen=_HEADWAYS_KEPT)
         self._departures_s = defaultdict[str, list[float]](list)
         self._newest_s = self._timetable_until_s = 0.0
@@ -34,9 +37,14 @@ class RecentHeadways:
         self._holes: list[Hole] = []
         self._measured: dict[str, list[Headway]] = {}
 
+    def set_target(self, target_s: TargetAt) -> None:
+        self._target_s = target_s
+        self._measured.clear()
+
     def note_departure(self, place: int, time_s: float) -> None:
         """Take in a departure from any of the line's stops, by its index."""
         stop, previous_s = self._line.stops[place], self.last_departures_s.get(place)
+        self._departures_before_s[place] = previous_s
         self.last_departures_s[place] = max(time_s, previous_s or time_s)
         if not stop.is_time_point:
             return
@@ -48,6 +56,16 @@ class RecentHeadways:
         insort(own := self._departures_s[stop.id], time_s)
         own[:] = [each for each in own if each >= time_s - _KEPT_S]
         self._measured.pop(stop.id, None)
+
+    def take_back(self, place: int, time_s: float) -> None:
+        """Forget a departure that has turned out to be none."""
+        if self.last_departures_s.get(place) == time_s:
+            del self.last_departures_s[place]
+            if previous_s := self._departures_before_s.pop(place, None):
+                self.last_departures_s[place] = previous_s
+        if time_s in self._departures_s.get(stop_id := self._line.stops[place].id, ()):
+            self._departures_s[stop_id].remove(time_s)
+            self._measured.pop(stop_id, None)
 
     def note_hole(self, hole: Hole) -> None:
         """Leave out the gaps that touch a time in which a bus could have gone by unseen."""
@@ -64,12 +82,13 @@ class RecentHeadways:
         has_enough = len(self._pooled_s) >= _FEWEST_HEADWAYS
         return (fmean(self._pooled_s) or None) if has_enough else None
 
-    def regularity(self, now_s: float) -> Regularity | None:
-        """The figures for the hour up to now; None with too few headways."""
-        if self._newest_s > self._timetable_until_s:
+    def regularity(self, route: Route, now_s: float) -> Regularity | None:
+        """The figures for the hour up to now, against a route's timetable; None with too few."""
+        if self._newest_s > self._timetable_until_s or route is not self._route:
+            self._route, self._measured = route, {}
             self._timetable_until_s = self._newest_s + _KEPT_S
             span_s = self._newest_s - _KEPT_S, self._timetable_until_s + _SCORED_S
-            self._timetable_s = planned_departures_s(self._route, self._line, *span_s)
+            self._timetable_s = planned_departures_s(route, self._line, *span_s)
         for stop_id, times_s in self._departures_s.items():
             if stop_id not in self._measured:
                 given = self._timetable_s.get(stop_id, ()), self._target_s, self._holes

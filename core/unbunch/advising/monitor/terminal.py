@@ -1,24 +1,30 @@
-"""When the next buses will leave a line's first stop. POSIX seconds."""
+"""When the next buses will start along a line, and which may be on it unseen. POSIX seconds."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
+from typing import NamedTuple
 
+from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.route.network import Line, Route
-from unbunch.route.timetable import Departure
+from unbunch.route.line_timetable import TimetabledTrip
+from unbunch.route.network import Line
+from unbunch.tracking.service.evidence import Candidate
+from unbunch.tracking.service.line_service import LineService, TripStatus
 from unbunch.tracking.source import InboundBus
 
-_LOOK_AROUND_S = 3600
-_SCHEDULE_LIFE_S = 1800
-_LONGEST_OVERDUE_S = 900
-_GRACE_S = 180
-"""A bus that leaves on time is not always heard of at once."""
-_HEADWAYS_AROUND = 4
-_LAYOVER_LEARNING_RATE = 0.3
+NEXT_TRIP = "after "
+"""Before a run id, this names the trip that its bus will make next."""
+
+_LAYOVERS_KEPT = 5
 _LONGEST_USUAL_LAYOVER_S = 1800
+_LONGEST_TURN_S = 3600
+# In target headways.
+_ROOM_FOR_A_PULL_OUT = 1.8
+_PULL_OUT_DUE_BY = 1.5
 
 
 @dataclass(frozen=True)
@@ -31,99 +37,178 @@ class Start:
     latest_s: float
     back_by_s: float = math.inf
     """When its bus must reach the terminal, to leave no later than the timetable allows."""
+    label: str | None = None
+    """Its bus, where one is in sight."""
+    distance_m: float | None = None
+    """Where it starts, if that is not the line's first stop."""
+    trip: TimetabledTrip | None = None
+
+
+class UnseenBus(NamedTuple):
+    """A bus that may be in service unheard, and a place where it would have been at a time."""
+
+    time_s: float
+    distance_m: float
+    trip: TimetabledTrip | None = None
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """What the line that leads to this one knows of the buses that turn round."""
+
+    coming: Sequence[InboundBus] = ()
+    in_doubt: Sequence[InboundBus] = ()
+
+
+class Finish(NamedTuple):
+    """When a bus came off a line, and off which trip."""
+
+    time_s: float
+    trip: TimetabledTrip | None
 
 
 class Terminal:
-    """Matches the buses that turn round at a line's first stop with its timetable."""
+    """Gives a line's buses their trips, and works out the starts that follow from that."""
 
-    def __init__(self, route: Route, line: Line) -> None:
-        self._route = route
-        self._line = line
-        self._schedule: list[Departure] = []
-        self._schedule_period: float | None = None
-        self._started_trips_s: dict[str, float] = {}
-        self._last_unmatched_start_s = 0.0
-        self._usual_layover_s: float | None = None
+    def __init__(self, service: LineService, line: Line) -> None:
+        self.starts: list[Start] = []
+        """In order of time."""
+        self.unseen: list[UnseenBus] = []
+        self.finishes: Mapping[str, Finish] | None = None
+        """By vehicle, on the line that leads to this one; None if no line does."""
+        self._service = service
+        self._first_m = line.stops[0].distance_m
+        self._layovers_s: deque[float] = deque(maxlen=_LAYOVERS_KEPT)
 
-    def note_trip(self, trip_id: str | None, time_s: float) -> None:
-        """A bus is running this trip, so its place in the timetable is taken."""
-        if trip_id is not None:
-            self._started_trips_s[trip_id] = time_s
+    def note_start(self, bus: BusOnLine, time_s: float, others: Iterable[BusOnLine]) -> None:
+        """Learn from a bus's leaving the first stop."""
+        for other in others:
+            other.turns_missed += other.is_waiting and other.first_seen_s < bus.first_seen_s
+        # A bus from the garage, or one that was there when watching began, shows no layover.
+        if self.finishes is None or self._finish_before(bus):
+            self._layovers_s.append(min(time_s - bus.first_seen_s, _LONGEST_USUAL_LAYOVER_S))
 
-    def note_start(self, trip_id: str | None, time_s: float, layover_s: float) -> None:
-        timetable = self._route.timetable
-        trip = timetable.trips.get(trip_id or "") if timetable else None
-        if trip is None or trip.frequencies:
-            self._last_unmatched_start_s = time_s
-        layover_s = min(layover_s, _LONGEST_USUAL_LAYOVER_S)
-        usual_s = layover_s if self._usual_layover_s is None else self._usual_layover_s
-        self._usual_layover_s = usual_s + _LAYOVER_LEARNING_RATE * (layover_s - usual_s)
-
-    def scheduled_headway_s(self, now_s: float) -> float | None:
-        """The median gap between the departures nearest to now."""
-        times_s = [departure.time_s for departure in self._departures(now_s)]
-        gaps = sorted(pairwise(times_s), key=lambda gap: abs(sum(gap) / 2 - now_s))
-        lengths_s = [end - start for start, end in gaps[:_HEADWAYS_AROUND]]
-        return (median(lengths_s) or None) if lengths_s else None
-
-    def starts(
-        self, inbound: Sequence[InboundBus], now_s: float, plan: ControlPlan
-    ) -> tuple[list[Start], list[float]]:
-        """The coming departures in order, and the times of those that are overdue with no bus."""
-        slots = self._open_slots(now_s)
-        own_slots = {bus.run_id: _claim(slots, bus.trip_id) for bus in inbound}
-        starts = []
-        for bus in sorted(inbound, key=lambda bus: bus.arrival_s):
-            slot = own_slots[bus.run_id] or _claim_first(
-                slots, bus.due_s or bus.arrival_s - _LONGEST_OVERDUE_S
+    def assign(
+        self, buses: Iterable[BusOnLine], arrivals: Arrivals, excluded: Container[str], now_s: float
+    ) -> None:
+        """Give each bus on the line, and each on its way there, the trip that fits it best."""
+        buses, service = list(buses), self._service
+        candidates = [
+            bus.as_candidate(finish.trip if (finish := self._finish_before(bus)) else None)
+            for bus in buses
+            if bus.position.run_id in service.told or _may_have_trip(bus, excluded)
+        ]
+        candidates += [
+            Candidate(
+                NEXT_TRIP + bus.run_id,
+                bus.arrival_s,
+                self._first_m,
+                is_under_way=False,
+                block_id=bus.block_id,
+                due_s=bus.due_s,
             )
-            starts.append(self._start(bus, slot, now_s, plan))
+            for bus in arrivals.coming
+        ]
+        service.assign(candidates, now_s)
+        has_timetable = bool(service.timetable.trips(now_s))
+        for bus in buses:
+            bus.assignment = service.assignments.get(bus.position.run_id)
+            bus.lacks_trip = has_timetable and bus.assignment is None
+
+    def expect(
+        self,
+        buses: Iterable[BusOnLine],
+        arrivals: Arrivals,
+        excluded: Container[str],
+        now_s: float,
+        plan: ControlPlan,
+    ) -> None:
+        """Work out `starts` and `unseen`, once the buses have their trips."""
+        waiting = [
+            bus
+            for bus in buses
+            if bus.is_waiting and not (bus.is_spare or bus.position.vehicle in excluded)
+        ]
+        starts = [
+            self._start_of_waiting(bus, now_s, plan) for bus in waiting if not bus.is_doubtful
+        ]
         starts += [
-            Start(f"timetabled {number}", slot.time_s, slot.time_s, slot.time_s)
-            for number, slot in enumerate(slots)
-            if slot.time_s >= now_s - _GRACE_S
+            self._start(bus._replace(run_id=NEXT_TRIP + bus.run_id), now_s, plan)
+            for bus in arrivals.coming
         ]
-        missing_s = [slot.time_s for slot in slots if slot.time_s < now_s - _GRACE_S]
-        return sorted(starts, key=lambda start: start.expected_s), missing_s
+        self.unseen = []
+        if self._service.timetable.trips(now_s):
+            starts = [start for start in starts if start.trip]
+            starts += self._trips_with_no_bus(now_s)
+        else:
+            silent_s = [bus.first_seen_s for bus in waiting if bus.is_doubtful]
+            self.unseen = [
+                UnseenBus(max(now_s, arrival_s + self._usual_layover_s), self._first_m)
+                for arrival_s in (*silent_s, *(bus.arrival_s for bus in arrivals.in_doubt))
+            ]
+        self.starts = sorted(starts, key=lambda start: start.expected_s)
 
-    def _start(
-        self, bus: InboundBus, slot: Departure | None, now_s: float, plan: ControlPlan
-    ) -> Start:
-        rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
-        if slot is None:
-            expected_s = max(rested_s, bus.arrival_s + (self._usual_layover_s or 0.0))
-            return Start(bus.run_id, expected_s, rested_s, expected_s + plan.max_late_min * 60)
-        return planned_start(bus._replace(planned_s=slot.time_s), now_s, plan)
+    def allow_for_pull_outs(
+        self, last_s: float | None, target_s: float | None, now_s: float
+    ) -> None:
+        """With no timetable, a very long gap to come may be filled by a bus from the garage.
 
-    def _open_slots(self, now_s: float) -> list[Departure]:
-        # A bus with no trip of its own has taken the place nearest to when it left.
-        taken_until_s = self._last_unmatched_start_s + (self.scheduled_headway_s(now_s) or 0) / 2
-        return [
-            departure
-            for departure in self._departures(now_s)
-            if departure.time_s > max(now_s - _LONGEST_OVERDUE_S, taken_until_s)
-            and (departure.trip.frequencies or departure.trip.id not in self._started_trips_s)
-        ]
+        `last_s` is the latest departure. The gap counts as real once such a bus would be overdue.
+        Until a headway and a layover have been seen, no gap to come is known.
+        """
+        if last_s is None or self._service.timetable.trips(now_s):
+            return
+        coming_s = (start.expected_s for start in self.starts if start.distance_m is None)
+        for ahead_s, behind_s in pairwise((last_s, *coming_s)):
+            if not (target_s and self._layovers_s) or (
+                behind_s - ahead_s > _ROOM_FOR_A_PULL_OUT * target_s
+                and now_s < ahead_s + _PULL_OUT_DUE_BY * target_s
+            ):
+                self.unseen.append(UnseenBus((ahead_s + behind_s) / 2, self._first_m))
 
-    def _departures(self, now_s: float) -> list[Departure]:
-        period = now_s // _SCHEDULE_LIFE_S
-        if period != self._schedule_period and self._route.timetable is not None:
-            from_s = period * _SCHEDULE_LIFE_S - _LOOK_AROUND_S
-            until_s = (period + 1) * _SCHEDULE_LIFE_S + _LOOK_AROUND_S
-            departures = self._route.timetable.departures(self._route.timezone, from_s, until_s)
-            self._schedule = list(filter(self._starts_here, departures))
-            self._schedule_period = period
-            self._started_trips_s = {
-                trip: seen_s for trip, seen_s in self._started_trips_s.items() if seen_s > from_s
-            }
-        return self._schedule
+    def _trips_with_no_bus(self, now_s: float) -> list[Start]:
+        """Those to come are expected on time. Those that should be under way go in `unseen`."""
+        service, starts = self._service, []
+        for trip, status in service.statuses(now_s):
+            if status is TripStatus.YET_TO_START and service.assignment_of(trip) is None:
+                times_s = trip.start_s, trip.start_s, trip.start_s
+                place_m = self._mid_line_m(trip.stretch.start_m)
+                starts.append(
+                    Start(f"timetabled {trip.id}", *times_s, distance_m=place_m, trip=trip)
+                )
+            elif status is TripStatus.UNKNOWN and (last := service.lost.get(trip.id)):
+                self.unseen.append(UnseenBus(last.time_s, last.distance_m, trip))
+            elif status in (TripStatus.MISSING, TripStatus.UNKNOWN):
+                self.unseen.append(UnseenBus(trip.start_s, trip.stretch.start_m, trip))
+        return starts
 
-    def _starts_here(self, departure: Departure) -> bool:
-        pattern = self._route.patterns[departure.trip.pattern_id]
-        return (
-            pattern.direction_id == self._line.key.direction_id
-            and pattern.stops[0].id == self._line.stops[0].id
+    def _start_of_waiting(self, bus: BusOnLine, now_s: float, plan: ControlPlan) -> Start:
+        start = self._start(
+            InboundBus(bus.position.run_id, bus.first_seen_s, bus.label), now_s, plan
         )
+        return replace(start, distance_m=self._mid_line_m(bus.position.distance_m))
+
+    def _start(self, bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
+        if assignment := self._service.assignments.get(bus.run_id):
+            start = planned_start(bus._replace(planned_s=assignment.trip.start_s), now_s, plan)
+            return replace(start, trip=assignment.trip)
+        rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
+        expected_s = max(rested_s, bus.arrival_s + self._usual_layover_s)
+        latest_s = expected_s + plan.max_late_min * 60
+        return Start(bus.run_id, expected_s, rested_s, latest_s, label=bus.label)
+
+    @property
+    def _usual_layover_s(self) -> float:
+        return median(self._layovers_s) if self._layovers_s else 0.0
+
+    def _finish_before(self, bus: BusOnLine) -> Finish | None:
+        finish = (self.finishes or {}).get(bus.first_vehicle)
+        return (
+            finish if finish and abs(bus.first_seen_s - finish.time_s) < _LONGEST_TURN_S else None
+        )
+
+    def _mid_line_m(self, distance_m: float) -> float | None:
+        return distance_m if distance_m > self._first_m else None
 
 
 def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
@@ -133,19 +218,13 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
     earliest_s = max(rested_s, bus.planned_s - plan.max_early_min * 60)
     limit_s = bus.planned_s + plan.max_late_min * 60
     expected_s, back_by_s = max(rested_s, bus.planned_s), limit_s - plan.min_layover_min * 60
-    return Start(bus.run_id, expected_s, earliest_s, max(earliest_s, limit_s), back_by_s)
+    return Start(bus.run_id, expected_s, earliest_s, max(earliest_s, limit_s), back_by_s, bus.label)
 
 
-def _claim(slots: list[Departure], trip_id: str | None) -> Departure | None:
-    for index, slot in enumerate(slots):
-        if slot.trip.id == trip_id and not slot.trip.frequencies:
-            return slots.pop(index)
-    return None
-
-
-def _claim_first(slots: list[Departure], due_s: float) -> Departure | None:
-    """The first departure that the timetable could have meant for a bus due at `due_s`."""
-    for index, slot in enumerate(slots):
-        if slot.time_s >= due_s:
-            return slots.pop(index)
-    return None
+def _may_have_trip(bus: BusOnLine, excluded: Container[str]) -> bool:
+    """A bus under way keeps its trip through any doubt. One that waits may never start."""
+    if bus.is_waiting:
+        return not (bus.is_doubtful or bus.position.vehicle in excluded) and (
+            bus.position.trip_id is not None or not bus.is_spare
+        )
+    return not bus.is_spare

@@ -1,38 +1,52 @@
 """Whether the data around a bus is good enough to advise on."""
 
 import math
-from collections.abc import Container, Sequence
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LONGEST_GAP_S, LineMonitor
-
-# Long enough for every bus to have reported once: a missing one would look like a gap.
-_WARM_UP_S = 120
-
-
-def is_warming_up(monitor: LineMonitor, now_s: float) -> bool:
-    """Whether buses may still be about that have not been heard from."""
-    if monitor.facts.is_complete:
-        return False
-    return monitor.watched_since_s is None or now_s - monitor.watched_since_s < _WARM_UP_S
+from unbunch.advising.monitor.terminal import UnseenBus
+from unbunch.metrics import DEFAULT_BUNCHED_SHARE, Spacing, spacing
+from unbunch.route.line_timetable import TimetabledTrip
+from unbunch.tracking.observations import BusState, UnplacedBus
 
 
-def doubtful_buses(monitor: LineMonitor, excluded: Container[str]) -> list[BusOnLine]:
-    """The buses that may yet be in service somewhere other than where they were last seen.
+class Doubt(NamedTuple):
+    """A bus that may be in service on the line, somewhere other than where it is shown."""
 
-    One that others have gone past is plainly not between them any more, and one that went quiet
-    before starting is covered by the timetable.
+    label: str
+    reason: str
+    distance_m: float | None
+    """None where it could be anywhere."""
+
+
+class Passing(NamedTuple):
+    """When a bus leaves a place, and on which trip."""
+
+    time_s: float
+    trip: TimetabledTrip | None = None
+
+
+def doubts_on(monitor: LineMonitor, unplaced: Iterable[UnplacedBus], now_s: float) -> list[Doubt]:
+    """The buses that advice can neither count on nor count out.
+
+    With a timetable, one that can't be placed at all shows as a missing trip instead.
     """
-    trips = monitor.advisor.state.trips
-    return [
-        bus
-        for run_id, bus in monitor.buses.items()
-        if bus.is_doubtful
-        and not bus.has_been_passed
-        and bus.position.vehicle not in excluded
-        and (run_id not in trips or 0 < trips[run_id].next_stop <= trips[run_id].last_stop)
+    doubts = [
+        Doubt(bus.label, bus.state()[1], bus.position.distance_m)
+        for bus in monitor.buses.values()
+        if _is_in_doubt(monitor, bus)
+    ]
+    has_timetable = bool(monitor.service.timetable.trips(now_s))
+    return doubts + [
+        Doubt(bus.label, bus.reason, distance_m)
+        for bus in unplaced
+        if bus.state is BusState.IN_DOUBT and bus.vehicle not in monitor.excluded
+        for line, distance_m in bus.places
+        if line == monitor.line.key and not (distance_m is None and has_timetable)
     ]
 
 
@@ -41,48 +55,88 @@ def trusted_queue(
     forecasts: Sequence[TripForecast],
     queue: Sequence[TripForecast],
     stop: int,
-    doubtful: Sequence[BusOnLine],
+    doubts: Sequence[Doubt],
 ) -> list[TripForecast]:
-    """The bus and its followers up to the first in doubt; empty if a neighbour is in doubt."""
+    """The bus and its followers up to the first gap in doubt; empty if either of its own is."""
     if not monitor.advisor.can_hold(queue, stop):
         return []
     leader = queue[0].leaders[stop]
-    if leader and queue[0].visits[stop].arrival - leader.departure > LONGEST_GAP_S / 60:
+    if leader is None or queue[0].visits[stop].arrival - leader.departure > LONGEST_GAP_S / 60:
         return []
-    trusted = _clear_of_doubt(
-        monitor, forecasts, _before_missing_trip(monitor, queue), stop, doubtful
+    passings = [Passing(leader.departure * 60)]
+    passings += [Passing(each.visits[stop].departure * 60, _trip(monitor, each)) for each in queue]
+    known = takewhile(
+        lambda gap: is_gap_known(monitor, monitor.kept[stop], *gap, doubts), pairwise(passings)
     )
-    return trusted if len(trusted) >= min(2, len(queue)) else []
+    trusted = _clear_of_doubt(monitor, forecasts, queue[: len(list(known))], stop, doubts)
+    # Only a source that hears every bus can say that none follows.
+    fewest = min(2, len(queue)) if monitor.facts.is_complete else 2
+    return trusted if len(trusted) >= fewest else []
 
 
-def _before_missing_trip(monitor: LineMonitor, queue: Sequence[TripForecast]) -> list[TripForecast]:
-    """A trip that has not been seen may be running all the same, in what looks like a gap."""
-    started_s = queue[0].visits[0].departure * 60
-    missing_s = min((due_s for due_s in monitor.missing_s if due_s > started_s), default=math.inf)
-    return list(takewhile(lambda forecast: forecast.visits[0].departure * 60 < missing_s, queue))
+def is_gap_known(
+    monitor: LineMonitor, place: int, ahead: Passing, behind: Passing, doubts: Sequence[Doubt]
+) -> bool:
+    """Whether no other bus can be between two that leave one of the line's stops in turn."""
+    if monitor.target and any(doubt.distance_m is None for doubt in doubts):
+        gap_s = behind.time_s - ahead.time_s
+        if spacing(gap_s, monitor.target.headway_s, DEFAULT_BUNCHED_SHARE) is Spacing.GAPPED:
+            return False
+    return not any(unseen_between(monitor, monitor.terminal.unseen, place, ahead, behind))
+
+
+def unseen_between(
+    monitor: LineMonitor, unseen: Iterable[UnseenBus], place: int, ahead: Passing, behind: Passing
+) -> Iterator[UnseenBus]:
+    """Those that would leave a stop between two buses, by the clock or by the timetable's order."""
+    place_m = monitor.line.stops[place].distance_m
+    for bus in unseen:
+        trip = bus.trip
+        if bus.distance_m > place_m or (trip and not trip.stretch.serves(place)):
+            continue
+        due_s = bus.time_s + monitor.model.travel_s(bus.distance_m, place_m)
+        if ahead.time_s < due_s <= behind.time_s or (
+            trip
+            and ahead.trip
+            and behind.trip
+            and ahead.trip.due_s(place_m) < trip.due_s(place_m) < behind.trip.due_s(place_m)
+        ):
+            yield bus
+
+
+def _trip(monitor: LineMonitor, forecast: TripForecast) -> TimetabledTrip | None:
+    if start := monitor.starts.get(forecast.trip.id):
+        return start.trip
+    assignment = monitor.service.assignments.get(forecast.trip.id)
+    return assignment.trip if assignment else None
+
+
+def _is_in_doubt(monitor: LineMonitor, bus: BusOnLine) -> bool:
+    """One that others have passed is not between them, and the terminal answers for one there."""
+    if bus.is_waiting or bus.has_been_passed or bus.position.vehicle in monitor.excluded:
+        return False
+    trip = monitor.advisor.state.trips.get(bus.position.run_id)
+    return bus.state()[0] is BusState.IN_DOUBT and (not trip or trip.next_stop <= trip.last_stop)
 
 
 def _clear_of_doubt(
     monitor: LineMonitor,
     forecasts: Sequence[TripForecast],
-    queue: list[TripForecast],
+    queue: Sequence[TripForecast],
     stop: int,
-    doubtful: Sequence[BusOnLine],
+    doubts: Sequence[Doubt],
 ) -> list[TripForecast]:
-    if not doubtful:
-        return queue
+    places_m = [doubt.distance_m for doubt in doubts if doubt.distance_m is not None]
+    if not (places_m and queue):
+        return list(queue)
     here_m = _place_m(monitor, queue[0])
-    places_m = [bus.position.distance_m for bus in doubtful]
     ahead_m = [place for forecast in forecasts if (place := _place_m(monitor, forecast)) > here_m]
     horizon = min(stop + monitor.advisor.plan.n, len(monitor.kept) - 1)
     matters_until_m = min([*ahead_m, monitor.line.stops[monitor.kept[horizon]].distance_m])
     if any(here_m <= place <= matters_until_m for place in places_m):
         return []
-    behind_m = [place for place in places_m if place < here_m]
-    if not behind_m:
-        return queue
-    trusted = list(takewhile(lambda forecast: _place_m(monitor, forecast) > max(behind_m), queue))
-    return trusted if len(trusted) > 1 else []
+    behind_m = max((place for place in places_m if place < here_m), default=-math.inf)
+    return list(takewhile(lambda forecast: _place_m(monitor, forecast) > behind_m, queue))
 
 
 def _place_m(monitor: LineMonitor, forecast: TripForecast) -> float:

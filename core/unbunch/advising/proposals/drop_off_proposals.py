@@ -6,9 +6,8 @@ from dataclasses import replace
 from unbunch.advising.advice import NOTICE_S, Recommendation
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
-from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
-from unbunch.advising.monitor.trust import trusted_queue
+from unbunch.advising.monitor.trust import Doubt, trusted_queue
 from unbunch.advising.proposals.hold_proposals import Answer, explain
 from unbunch.advising.proposals.hysteresis import TIME_TO_RADIO_S
 from unbunch.advising.proposals.instructions import drop_off_id, make_drop_off
@@ -18,7 +17,7 @@ from unbunch.holding.drop_off import advise_drop_off, drop_off_stops
 def drop_off_advice(
     monitor: LineMonitor,
     forecasts: Sequence[TripForecast],
-    doubtful: Sequence[BusOnLine],
+    doubts: Sequence[Doubt],
     shown: Mapping[str, Recommendation],
     closed_ids: Container[str],
     now_s: float,
@@ -29,14 +28,14 @@ def drop_off_advice(
         trip, bus = forecast.trip, monitor.buses.get(forecast.trip.id)
         first = trip.next_stop + (trip.standing_since is not None)
         stop = next((stop for stop in stops if first <= stop < trip.last_stop), None)
-        if bus is None or stop is None or stop in trip.sets_down_only or trip.holds:
+        if bus is None or stop is None or not trip.boards_at(stop) or trip.holds:
             continue
         key = drop_off_id(trip.id, monitor.scenario.stops[stop].id)
         time_left_s = forecast.visits[stop].arrival * 60 - now_s
         if key in closed_ids or not (key in shown or TIME_TO_RADIO_S <= time_left_s <= NOTICE_S):
             continue
         queue = trusted_queue(
-            monitor, forecasts, queue_from(forecasts, trip.id, stop), stop, doubtful
+            monitor, forecasts, queue_from(forecasts, trip.id, stop), stop, doubts
         )
         if len(queue) > 1 and (advice := _recommend(monitor, queue, stop, now_s)):
             yield _steady(shown.get(key), advice)
@@ -46,7 +45,10 @@ def _recommend(
     monitor: LineMonitor, queue: Sequence[TripForecast], stop: int, now_s: float
 ) -> Recommendation | None:
     # Those passed by must have a bus behind that goes where this one does.
-    if queue[1].trip.last_stop < queue[0].trip.last_stop:
+    own, behind = queue[0].trip, queue[1].trip
+    if behind.last_stop < own.last_stop or any(
+        each > stop for each in behind.skipped - own.skipped
+    ):
         return None
     situation = monitor.advisor.situation(queue, stop)
     found = advise_drop_off(situation, queue[0].trip.last_stop, monitor.advisor.plan)

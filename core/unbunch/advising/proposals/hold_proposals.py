@@ -10,9 +10,8 @@ import numpy as np
 from unbunch.advising.advice import NOTICE_S, Hold, HoldKind, Recommendation
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
-from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
-from unbunch.advising.monitor.trust import trusted_queue
+from unbunch.advising.monitor.trust import Doubt, trusted_queue
 from unbunch.advising.proposals.instructions import as_easing, hold_id, make_departure, make_hold
 from unbunch.holding.policies import holds_min, remarks, saving_passenger_min
 
@@ -50,14 +49,15 @@ def nearing(
 ) -> Iterator[tuple[str, int]]:
     """Each bus near a control point, and the first such stop undecided, in route order."""
     for forecast in forecasts:
-        if forecast.trip.id not in monitor.buses:
+        bus, start = monitor.buses.get(forecast.trip.id), monitor.starts.get(forecast.trip.id)
+        if bus is None or (start and start.distance_m is not None):
             continue
         for stop in monitor.advisor.control_stops:
             key = hold_id(forecast.trip.id, monitor.scenario.stops[stop].id)
             if (
                 stop < forecast.trip.next_stop
                 or key in decided_ids
-                or stop in forecast.trip.sets_down_only
+                or not forecast.trip.boards_at(stop)
             ):
                 continue
             notice_s = NOTICE_S + (key in open_ids) * _NOTICE_SLACK_S
@@ -71,7 +71,7 @@ def propose(
     forecasts: Sequence[TripForecast],
     run_id: str,
     stop: int,
-    doubtful: Sequence[BusOnLine],
+    doubts: Sequence[Doubt],
     advised: Sequence[Hold],
     now_s: float,
 ) -> Proposal | None:
@@ -80,7 +80,7 @@ def propose(
     `forecasts` already count the holds `advised` for the buses ahead.
     """
     plan = monitor.advisor.plan
-    queue = trusted_queue(monitor, forecasts, queue_from(forecasts, run_id, stop), stop, doubtful)
+    queue = trusted_queue(monitor, forecasts, queue_from(forecasts, run_id, stop), stop, doubts)
     if not queue:
         return None
     if stop == 0 and (monitor.starts or not monitor.facts.turnarounds):

@@ -4,49 +4,60 @@ Buses are advised in route order, each as if the advice for those ahead were tak
 not changed stays the same object, which is how a change is told from a repeat.
 """
 
-from collections.abc import Container, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 from unbunch.advising.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup, open_monitor
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
-from unbunch.advising.monitor.trust import doubtful_buses, is_warming_up
+from unbunch.advising.monitor.terminal import Arrivals
+from unbunch.advising.monitor.trust import Doubt, doubts_on
 from unbunch.advising.proposals.drop_off_proposals import drop_off_advice
 from unbunch.advising.proposals.hold_proposals import nearing, propose
 from unbunch.advising.proposals.hysteresis import steady
 from unbunch.advising.proposals.instructions import hold_id
-from unbunch.route.day_clock import nearest_s
 from unbunch.route.reports import StopEventKind
-from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent, TripEnd
+from unbunch.tracking.observations import (
+    MatchedPosition,
+    Observation,
+    StopEvent,
+    TripEnd,
+    UnplacedBus,
+)
 from unbunch.tracking.source import InboundBus
 
 # Tracking can miss a departure, but a bus this far past a stop has left it.
 _SURELY_GONE_M = 400
+_WITHDRAWALS_KEPT = 50
 
 
 class LineAdvice:
     """One line's open advice and standing decisions, both by hold id."""
 
-    def __init__(self, monitor: LineMonitor, setup: LineSetup, excluded: Container[str]) -> None:
+    def __init__(self, monitor: LineMonitor, setup: LineSetup) -> None:
         self.monitor = monitor
         self.setup = replace(setup, plan=monitor.advisor.plan, proposes=False)
-        self.excluded = excluded
         self.open: dict[str, Recommendation] = {}
         self.standing: dict[str, Decision] = {}
         self.forecasts: list[TripForecast] = []
         """The forecast with the holds issued."""
         self.advised_forecasts: list[TripForecast] = []
         """The forecast with the open advice as well."""
-        self.inbound: Sequence[InboundBus] = ()
-        """The buses that will turn round onto this line."""
+        self.arrivals = Arrivals()
+        self.unplaced: Sequence[UnplacedBus] = ()
+        """The route's buses that are on no line."""
+        self.doubts: Sequence[Doubt] = ()
         self.version = 0
         """Goes up whenever a snapshot of the line would differ."""
         self.has_news = True
         self.has_new_doubt = False
         """Open advice may rest on a bus that can no longer be counted on."""
         self.refreshed_s = 0.0
-        self._withdrawn: dict[str, set[str]] = {}
+        self.withdrawn: deque[str] = deque(maxlen=_WITHDRAWALS_KEPT)
+        """The ids of the latest advice that was taken back before its time was up."""
+        self._dropped: dict[str, set[str]] = {}
         self._ready_s: dict[str, float] = {}
 
     def observe(self, observation: Observation) -> list[ServedHold]:
@@ -58,7 +69,7 @@ class LineAdvice:
         self.monitor.observe(observation)
         self.has_new_doubt |= bus is not None and bus.is_doubtful and not was_doubtful
         if isinstance(observation, TripEnd):
-            self._withdrawn.pop(observation.run_id, None)
+            self._dropped.pop(observation.run_id, None)
         if not (self.open or self.standing):
             return []
         holds = {key: advice.hold for key, advice in self.open.items()}
@@ -74,13 +85,16 @@ class LineAdvice:
         self._update_forecasts(now_s)
         self.has_news, self.has_new_doubt, self.refreshed_s = False, False, now_s
         shown, self.open = self.open, {}
-        if not is_warming_up(self.monitor, now_s):
+        if not (self.monitor.is_warming_up(now_s) or self.monitor.facts.doubt()):
             self._advise(shown, now_s, may_advise)
             if self.monitor.advisor.plan.drop_off:
                 self._advise_drop_offs(shown, now_s, may_advise)
         for advice in shown.values():
             if advice.hold.id not in self.open:
-                self._withdrawn.setdefault(advice.hold.run_id, set()).add(advice.hold.id)
+                self._dropped.setdefault(advice.hold.run_id, set()).add(advice.hold.id)
+                self._note_withdrawal(advice.hold, now_s)
+        for key in self.open.keys() & set(self.withdrawn):
+            self.withdrawn.remove(key)
         return [advice for key, advice in self.open.items() if advice is not shown.get(key)]
 
     def settle(self, setup: LineSetup, now_s: float) -> LineSetup:
@@ -94,7 +108,7 @@ class LineAdvice:
         self.monitor.rebuild(trial.model, trial.advisor.plan, now_s)
         self.setup = setup
         self.open.clear()
-        self._withdrawn.clear()
+        self._dropped.clear()
         self._update_forecasts(now_s)
         self.has_news = True
 
@@ -106,7 +120,7 @@ class LineAdvice:
     def apply(self, decision: Decision) -> None:
         self.open.pop(decision.hold.id, None)
         self.standing.pop(decision.hold.id, None)
-        self._withdrawn.get(decision.hold.run_id, set()).discard(decision.hold.id)
+        self._dropped.get(decision.hold.run_id, set()).discard(decision.hold.id)
         if decision.action is not Action.UNDO:
             self.standing[decision.hold.id] = decision
         if (hold := decision.hold).kind is HoldKind.DROP_OFF:
@@ -116,18 +130,32 @@ class LineAdvice:
         self.version += 1
         self.has_news = True
 
-    def finishing(self) -> list[InboundBus]:
+    def finishing(self) -> Arrivals:
         """The buses that will finish this line, with any holds that they have been given."""
-        last_stop = len(self.monitor.kept) - 1
-        return [
-            InboundBus(each.trip.id, each.visits[-1].arrival * 60, due_s=self._due_s(each.trip.id))
-            for each in self.forecasts
-            if each.trip.id in self.monitor.buses and each.trip.last_stop == last_stop
-        ]
+        monitor, end_m = self.monitor, self.monitor.line.stops[-1].distance_m
+        arrivals_s = {each.trip.id: each.visits[-1].arrival * 60 for each in self.forecasts}
+        coming, in_doubt = [], []
+        for run_id, bus in monitor.buses.items():
+            seen, trip = bus.position, bus.assignment.trip if bus.assignment else None
+            if bus.leaves_line_at_m is not None or seen.vehicle in monitor.excluded:
+                continue
+            if run_id in arrivals_s:
+                block_id = (trip.trip.block_id if trip else None) or seen.block_id
+                due_s = trip.end_s if trip else None
+                coming.append(InboundBus(run_id, arrivals_s[run_id], bus.label, due_s, block_id))
+            elif bus.is_doubtful and not bus.has_been_passed:
+                to_go_s = monitor.model.travel_s(seen.distance_m, end_m)
+                in_doubt.append(InboundBus(run_id, seen.time_s + to_go_s))
+        return Arrivals(coming, in_doubt)
+
+    def _note_withdrawal(self, hold: Hold, now_s: float) -> None:
+        if now_s < hold.depart_at_s:
+            self.withdrawn.append(hold.id)
 
     def _update_forecasts(self, now_s: float) -> None:
         issued = [decision.hold for decision in self.standing.values() if decision.issues_hold]
-        self.monitor.prepare(now_s, self.inbound, issued, self.excluded)
+        self.monitor.prepare(now_s, self.arrivals, issued)
+        self.doubts = doubts_on(self.monitor, self.unplaced, now_s)
         self.forecasts = self.advised_forecasts = self.monitor.forecast(now_s)
         self.version += 1
 
@@ -137,7 +165,6 @@ class LineAdvice:
 
     def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
         monitor, least_s = self.monitor, self.setup.plan.min_hold_s
-        doubtful = doubtful_buses(monitor, self.excluded)
         advised: list[Hold] = []
         for run_id, stop in nearing(monitor, self.forecasts, now_s, shown, self.standing):
             key = hold_id(run_id, monitor.scenario.stops[stop].id)
@@ -145,9 +172,9 @@ class LineAdvice:
                 continue
             forecasts, was_withdrawn = (
                 self.advised_forecasts,
-                key in self._withdrawn.get(run_id, ()),
+                key in self._dropped.get(run_id, ()),
             )
-            proposal = propose(monitor, forecasts, run_id, stop, doubtful, advised, now_s)
+            proposal = propose(monitor, forecasts, run_id, stop, self.doubts, advised, now_s)
             if advice := steady(shown.get(key), proposal, least_s, was_withdrawn):
                 self.open[key] = advice if may_advise else shown[key]
                 advised.append(self.open[key].hold)
@@ -156,11 +183,10 @@ class LineAdvice:
     def _advise_drop_offs(
         self, shown: dict[str, Recommendation], now_s: float, may_advise: bool
     ) -> None:
-        doubtful = doubtful_buses(self.monitor, self.excluded)
-        closed = set(self.standing).union(*self._withdrawn.values())
+        closed = set(self.standing).union(*self._dropped.values())
         to_be_held = {advice.hold.run_id for advice in self.open.values()}
         forecasts = self.advised_forecasts
-        for advice in drop_off_advice(self.monitor, forecasts, doubtful, shown, closed, now_s):
+        for advice in drop_off_advice(self.monitor, forecasts, self.doubts, shown, closed, now_s):
             key = advice.hold.id
             if advice.hold.run_id not in to_be_held and (may_advise or key in shown):
                 self.open[key] = advice if may_advise else shown[key]
@@ -187,7 +213,8 @@ class LineAdvice:
         return hold.arrive_at_s if is_departure else arrival.time_s + boarding_s
 
     def _close(self, hold: Hold, observation: Observation) -> ServedHold | None:
-        self.open.pop(hold.id, None)
+        if self.open.pop(hold.id, None) and isinstance(observation, TripEnd):
+            self._note_withdrawal(hold, observation.time_s)
         ready_s = self._ready_s.pop(hold.id, hold.depart_at_s - hold.hold_s)
         decision = self.standing.pop(hold.id, None)
         if decision is None or not decision.issues_hold or not isinstance(observation, StopEvent):
@@ -196,11 +223,3 @@ class LineAdvice:
         if not hold.is_wait or left_stop_id != hold.stop_id:
             return None
         return ServedHold(hold, observation.time_s, max(0.0, observation.time_s - ready_s))
-
-    def _due_s(self, run_id: str) -> float | None:
-        """When the timetable has a trip finish."""
-        route, bus = self.monitor.model.route, self.monitor.buses[run_id]
-        trip = route.timetable.trips.get(bus.position.trip_id or "") if route.timetable else None
-        if trip is None or trip.frequencies:
-            return None
-        return nearest_s(trip.arrivals_s[-1], bus.position.time_s, route.timezone)
