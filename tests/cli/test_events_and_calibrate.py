@@ -71,6 +71,15 @@ def test_events_say_why_there_are_none(tmp_path):
     assert "look swapped" in outcome.err
 
 
+def test_calibrate_says_what_it_dropped_and_what_it_checked(tmp_path):
+    source = recorded(tmp_path, 6)
+    rows = (tmp_path / "positions.csv").read_text().splitlines()
+    (tmp_path / "positions.csv").write_text("\n".join([*rows, rows[5]]))
+    remarks = unbunch("calibrate", *source).err
+    assert "Dropped 1: " in remarks
+    assert "in agreement: headway, running time" in remarks
+
+
 def test_calibrate_takes_the_direction_with_most_data_and_names_the_other(tmp_path):
     source = recorded(tmp_path, 4, 6)
     chosen = unbunch("calibrate", *source)

@@ -38,7 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
             f"data. For another, add {list_choices(others)}.",
             file=sys.stderr,
         )
-    remarks = filter(None, (*source.quality.notes, scenario.note, fit.agreement))
+    quality = source.quality
+    remarks = filter(None, (*quality.notes, *quality.tallies(), scenario.note, fit.agreement))
     print(*remarks, sep="\n", file=sys.stderr)
     print(SCENARIO_FORMAT.dump(scenario), end="")
     return 0

@@ -26,14 +26,6 @@ class Quality:
             *(f"Repaired {count}: {cause}" for cause, count in self.repaired.most_common()),
         ]
 
-    def remarks(self) -> list[str]:
-        """The notes and the counts, as lines for standard error."""
-        return [
-            *self.notes,
-            *(f"Dropped {count}: {cause}" for cause, count in self.dropped.most_common()),
-            *(f"Repaired {count}: {cause}" for cause, count in self.repaired.most_common()),
-        ]
-
     def __add__(self, other: "Quality") -> "Quality":
         return Quality(
             self.reports_read + other.reports_read,
