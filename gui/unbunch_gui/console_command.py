@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scenario", help="a calibrated route, as a file or a bundled name; simulated if no SOURCE"
     )
     options.add_source_options(parser)
-    options.add_plan_options(parser)
+    options.add_plan_options(parser, has_source=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -49,7 +49,14 @@ def run(arguments: argparse.Namespace) -> int:
     source = None if arguments.source is None else options.source_spec(arguments)
     changes = options.plan_changes(arguments)
     is_on_duty = qt_check.has_display() and not arguments.screenshot
-    request = Request(source, changes, scenario, arguments.at, is_on_duty=is_on_duty)
+    request = Request(
+        source,
+        changes,
+        scenario,
+        arguments.at,
+        is_on_duty=is_on_duty,
+        target_headway_min=arguments.target_headway_min,
+    )
     if not qt_check.has_display():
         # What is wrong with the command itself matters more, so it is looked for first.
         open_request(request, no_progress).session.close()

@@ -35,6 +35,7 @@ def test_every_line_in_gets_one_line_out():
         (("--scenario", "cta-2006", "-m", "11"), "m must be from 1 to 10"),
         (("--scenario", "cta-2006", "--max-hold", "long"), "neither minutes nor 'none'"),
         (("--scenario", "cta-2006", "--timezone", "Mars"), "Mars"),
+        (("--scenario", "cta-2006", "--target-headway", "6"), "goes with a SOURCE"),
     ],
 )
 def test_a_bad_option_gets_one_message(options, complaint):

@@ -2,12 +2,14 @@ import pytest
 
 from tests.support.service import EAST, console, day_of_positions, east_at, untimetabled
 from tests.support.shared import shared
-from unbunch.advising.monitor.target_headway import TargetSource
 from unbunch.engine.commands import SetTargetHeadways
+from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.open import open_session
+from unbunch.engine.setups import ControlOptions
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.metrics import Reference
+from unbunch.route.target_periods import TargetSource
 
 
 def target_at(session, minute):
@@ -55,3 +57,10 @@ def test_the_estimate_is_near_the_truth_nine_minutes_into_a_real_shift():
     session.advance_to(session.info.start_s + 9 * 60)
     westbound = next(ln for ln in session.snapshot().lines if ln.line.key[1] == "Westbound")
     assert westbound.target_headway_s == pytest.approx(360, abs=60)
+
+
+def test_a_line_that_is_learnt_later_gets_the_target_that_was_asked_for():
+    replay = console(day_of_positions())._replay
+    usual = ControlOptions(target_headway_min=7).default_setup()
+    engine = DispatchEngine(replay.start(), replay.info, {}, usual.plan, (), usual.target_headways)
+    assert [line.setup.target_headways for line in engine.snapshot().lines] == [{"00:00": 7}] * 2

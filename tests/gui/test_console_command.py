@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from tests.support.commands import unbunch
 from tests.support.console import Dispatcher, wait_until
 from tests.support.shared import shared
-from unbunch.engine.commands import ChangePlan
+from unbunch.engine.commands import ChangePlan, SetTargetHeadways
 from unbunch.files import user_folder
 from unbunch_gui import qt_check
 from unbunch_gui.theme import DARK
@@ -99,6 +99,9 @@ def test_missing_libraries_are_named_with_their_packages(monkeypatch):
         (["--control-points", "99"], "the stops are 1, 2"),
         (["--policy", "magic"], "p0"),
         (["-m", "11"], "m must be from 1 to 10"),
+        (["--target-headway", "0"], "minutes from 0.5 to 240"),
+        (["--target-headway", "nan"], "minutes from 0.5 to 240"),
+        (["--target-headway", "6:30"], "minutes from 0.5 to 240"),
         (["--size", "3x4"], "1366x768"),
         (["--scenario", "nowhere"], "cta-2006"),
         (["--gtfs", "gtfs.zip"], "goes with a SOURCE"),
@@ -142,6 +145,25 @@ def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     assert session(state) == left
     (tmp_path / "day.csv").unlink()
     assert "day.csv" in session(lambda window: window.dispatch.empty.advice.text())
+
+
+def test_the_target_headway_is_remembered_whether_set_by_option_or_on_screen(tmp_path):
+    def target(window):
+        line = window.dispatch.dispatch_screen.model.line
+        return line.target_headway_s, line.setup.target_headways
+
+    def change(window):
+        user = Dispatcher(window.dispatch.dispatch_screen)
+        user.model.send(SetTargetHeadways(user.model.line_key, {"07:00": 9, "12:00": 15}))
+        user.settle()
+
+    write_recording(tmp_path / "day.csv")
+    opening = tmp_path / "day.csv", "--at", "07:31", "--target-headway", "7.5"
+    assert session(target, *opening) == (450, {"00:00": 7.5})
+    session(change)
+    assert session(target) == (540, {"07:00": 9, "12:00": 15})
+    assert session(target, "--target-headway", "4") == (240, {"00:00": 4})
+    assert session(target) == (240, {"00:00": 4})
 
 
 def test_a_real_morning_in_austin_offers_holds_to_accept():

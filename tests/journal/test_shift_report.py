@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 from tests.support.scripted import KEY, ZONE, at, timetabled_route
+from unbunch.advising.line_setup import LineSetup
 from unbunch.journal.database import Database
-from unbunch.journal.records import LoggedDeparture, Outage, ShiftHeading
+from unbunch.journal.records import LoggedDeparture, Outage, SetupChange, ShiftHeading
 from unbunch.journal.shift_export import export_shift
 from unbunch.journal.writer import JournalWriter, create_journal
 from unbunch.route.lines import lines_of
@@ -15,7 +16,7 @@ from unbunch.route.lines import lines_of
 AN_HOUR_MISSED = (0, 10, 20, 30, 90, 100, 110, 120)
 
 
-def report(folder, times_min, has_timetable=True, outage=None):
+def report(folder, times_min, has_timetable=True, outage=None, changes=()):
     """The exported page for some departures from stop 2, where a bus is due every 10 minutes."""
     path, route = folder / "shift.sqlite", timetabled_route()
     route = route if has_timetable else replace(route, timetable=None)
@@ -27,6 +28,8 @@ def report(folder, times_min, has_timetable=True, outage=None):
             LoggedDeparture(*KEY, "2", "Street 2", str(time), str(time), at(time))
             for time in times_min
         )
+        for change in changes:
+            writer.note_event(change)
         if outage:
             writer.note_event(outage)
         writer.flush(at(times_min[-1]))
@@ -48,6 +51,27 @@ def test_an_hour_with_no_bus_is_excess_wait(tmp_path, has_timetable, excess, ref
     page = report(tmp_path, AN_HOUR_MISSED, has_timetable)
     assert waits(page) == ["17:30", excess, reference]
     assert "holes in the data" not in page
+
+
+def target_from(minute, minutes, line=KEY):
+    return SetupChange(at(minute), line, LineSetup(target_headways={"00:00": minutes}))
+
+
+@pytest.mark.parametrize(
+    ("has_timetable", "changes", "expected"),
+    [
+        (False, [target_from(15, 8)], ["1:00", "the target headway"]),
+        # Two gaps against 8 and two against 6: (2 * 64 + 2 * 36) / 28 / 2 = 3:34 of the 5:00.
+        (False, [target_from(0, 8), target_from(25, 6)], ["1:26", "the target headway"]),
+        (False, [target_from(0, 8, KEY._replace(route_id="other"))], ["0:00", "an even service"]),
+        (True, [target_from(0, 8)], ["0:00", "the timetable"]),
+    ],
+)
+def test_with_no_timetable_the_target_that_was_set_is_the_reference(
+    tmp_path, has_timetable, changes, expected
+):
+    page = report(tmp_path, (0, 10, 20, 30, 40), has_timetable, changes=changes)
+    assert waits(page) == ["5:00", *expected]
 
 
 def test_an_hour_with_no_data_is_left_out_and_reported(tmp_path):

@@ -6,7 +6,7 @@ from tests.support.commands import unbunch
 from tests.support.live import KEY, SCENARIO
 from tests.support.scripted import setups_of
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.commands import ChangePlan, SetDemand, SetRelief
+from unbunch.engine.commands import ChangePlan, SetDemand, SetRelief, SetTargetHeadways
 from unbunch.engine.open import open_session
 from unbunch.engine.setups import ControlOptions
 from unbunch.errors import InputError
@@ -54,6 +54,16 @@ def test_options_overrule_the_file_and_the_rest_stands(route_file):
     options = ControlOptions({"control_points": ("s3",), "m": 2})
     plan = setups_of(open_session(SourceSpec(str(route_file)), options))[LINE].plan
     assert (plan.control_points, plan.m, plan.policy) == (("s3",), 2, "even-headway")
+
+
+def test_target_periods_are_saved_and_the_option_overrules_them(route_file):
+    spec, periods = SourceSpec(str(route_file)), {"06:30": 7.5, "19:00": 0}
+    session = open_session(spec)
+    session.execute(SetTargetHeadways(LINE, periods))
+    save_setups(spec, setups_of(session))
+    assert setups_of(open_session(spec))[LINE].target_headways == periods
+    setup = setups_of(open_session(spec, ControlOptions(target_headway_min=4)))[LINE]
+    assert (setup.target_headways, setup.plan.policy) == ({"00:00": 4}, "even-headway")
 
 
 def test_changed_settings_are_saved_and_come_back(route_file):

@@ -22,8 +22,8 @@ STREET = (
     "--capacity --overtaking --compliance --cancel --fleet --trips --drop-off --ease-off"
 )
 OPTIONS = {
-    "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme",
-    "advise": f"{SOURCE} {PLAN}",
+    "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme --target-headway",
+    "advise": f"{SOURCE} {PLAN} --target-headway",
     "calibrate": SOURCE,
     "compare": f"{STREET} --policies --no-tuning",
     "events": SOURCE,

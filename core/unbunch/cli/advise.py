@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--scenario", help="a calibrated route: a file or a bundled name")
     options.add_source_options(parser)
-    options.add_plan_options(parser)
+    options.add_plan_options(parser, has_source=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -42,6 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _answer_events(arguments: argparse.Namespace) -> None:
     if arguments.scenario is None:
         raise InputError("reading stop events needs --scenario, such as --scenario cta-2006")
+    if arguments.target_headway_min is not None:
+        raise InputError("--target-headway goes with a SOURCE; stop events use the scenario's")
     scenario, plan = load_scenario(arguments.scenario), options.control_plan(arguments)
     if arguments.control_points is None:
         plan = replace(plan, control_points=propose_control_points(scenario))
@@ -68,7 +70,9 @@ def _follow_source(arguments: argparse.Namespace) -> None:
     from unbunch.engine.setups import ControlOptions
 
     scenario = load_scenario(arguments.scenario) if arguments.scenario else None
-    given = ControlOptions(options.plan_changes(arguments), scenario)
+    given = ControlOptions(
+        options.plan_changes(arguments), scenario, target_headway_min=arguments.target_headway_min
+    )
     shown: tuple[Recommendation, ...] = ()
     told, has_advised = set[str](), False
     with closing(open_session(options.source_spec(arguments), given, is_on_duty=False)) as session:

@@ -2,11 +2,13 @@
 
 import argparse
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.target_periods import LONGEST_TARGET_MIN, SHORTEST_TARGET_MIN
 
 _PLAN_FIELDS = ("control_points", "policy", "m", "n", "max_hold_min", "min_hold_s")
 
@@ -39,8 +41,8 @@ def source_spec(arguments: argparse.Namespace) -> SourceSpec:
     )
 
 
-def add_plan_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options of a command that runs a policy."""
+def add_plan_options(parser: argparse.ArgumentParser, has_source: bool = False) -> None:
+    """Add the options of a command that runs a policy, on a source or on a scenario alone."""
     group = parser.add_argument_group("holding")
     group.add_argument("--control-points", type=comma_list, metavar="IDS", help="such as 3,7")
     group.add_argument("--policy", metavar="NAME", help="default p0")
@@ -52,6 +54,14 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--min-hold", dest="min_hold_s", type=float, metavar="SECONDS", help="default 30"
     )
+    if has_source:
+        group.add_argument(
+            "--target-headway",
+            dest="target_headway_min",
+            type=_target_headway,
+            metavar="MINUTES",
+            help="all day; default: the timetable's, or else an estimate",
+        )
 
 
 def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -75,6 +85,15 @@ def _cap(text: str) -> float:
         return math.inf if text.strip().lower() == "none" else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is neither minutes nor 'none'") from None
+
+
+def _target_headway(text: str) -> float:
+    with suppress(ValueError):
+        if SHORTEST_TARGET_MIN <= float(text) <= LONGEST_TARGET_MIN:
+            return float(text)
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not a number of minutes from {SHORTEST_TARGET_MIN} to {LONGEST_TARGET_MIN}"
+    )
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -57,7 +57,8 @@ class EngineListener:
 class DispatchEngine:
     """Advises on every line of one source, as its time goes forward.
 
-    A line that `setups` leaves out gets `default_plan`, with proposed control points.
+    A line that `setups` leaves out gets `default_plan` and `default_targets`, with proposed
+    control points.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class DispatchEngine:
         setups: Mapping[LineKey, LineSetup],
         default_plan: ControlPlan,
         log: Iterable[LogEntry] = (),
+        default_targets: Mapping[str, float] | None = None,
     ) -> None:
         self.source = source
         self.info = info
@@ -83,7 +85,8 @@ class DispatchEngine:
         self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
         self._decisions: tuple[Decision, ...] = ()
         self._excluded: set[str] = set()
-        self._lines = OpenLines(source, setups, default_plan, self._excluded)
+        usual = LineSetup(default_plan, proposes=True, target_headways=dict(default_targets or {}))
+        self._lines = OpenLines(source, setups, usual, self._excluded)
         self._line_snapshots: dict[LineKey, tuple[LineAdvice, int, LineSnapshot]] = {}
         self._newest_data_s: float | None = None
         self._lines.follow_source(self.time_s)
@@ -248,7 +251,7 @@ class DispatchEngine:
 
     def _is_data_stale(self) -> bool:
         buses = (bus for line in self._lines.shown.values() for bus in line.monitor.buses.values())
-        return is_data_stale([bus.position.status for bus in buses])
+        return is_data_stale([bus.position.status for bus in buses if not bus.is_spare])
 
     def _run_automatic_mode(self) -> None:
         if self._is_data_stale():

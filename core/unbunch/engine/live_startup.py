@@ -134,7 +134,8 @@ def _new_session(
     info = SourceInfo(name, SourceKind.LIVE, routes[0].timezone, start_s, None, clock.now_s())
     setups = options.setups(source.lines, saved)
     deeds = (entry for entry in log if not isinstance(entry, SetupChange))
-    engine = DispatchEngine(source, info, setups, options.default_plan(), deeds)
+    usual = options.default_setup()
+    engine = DispatchEngine(source, info, setups, usual.plan, deeds, usual.target_headways)
     engine.by_command = {entry.command_id: entry for entry in log if entry.command_id}
     session = LiveSession(engine, source, poller)
     if poller.interval_s > settings.poll_interval_s:

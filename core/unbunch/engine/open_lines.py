@@ -5,20 +5,19 @@ from collections.abc import Container, Iterable, Mapping
 
 from unbunch.advising.line_setup import LineSetup, feeder_of, fit_setup, open_monitor
 from unbunch.advising.proposals.line_advice import LineAdvice
-from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
 from unbunch.tracking.observations import UnplacedBus
 from unbunch.tracking.source import Source
 
 
 class OpenLines:
-    """A line that `setups` leaves out gets `default_plan`, with proposed control points."""
+    """A line that `setups` leaves out gets `default_setup`."""
 
     def __init__(
         self,
         source: Source,
         setups: Mapping[LineKey, LineSetup],
-        default_plan: ControlPlan,
+        default_setup: LineSetup,
         excluded: Container[str],
     ) -> None:
         self.followed: dict[LineKey, LineAdvice] = {}
@@ -26,7 +25,7 @@ class OpenLines:
         self.shown: dict[LineKey, LineAdvice] = {}
         self._source = source
         self._setups = dict(setups)
-        self._default_setup = LineSetup(default_plan, proposes=True)
+        self._default_setup = default_setup
         self._excluded = excluded
         self._losses: dict[LineKey, list[str]] = {}
         self._feeders: dict[LineKey, LineKey | None] = {}

@@ -17,6 +17,7 @@ from unbunch.realtime.former_lines import carried_over, scenario_on
 from unbunch.realtime.saved_lines import match_lines, routes_called
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
+from unbunch.route.target_periods import ALL_DAY
 from unbunch.tracking.source import Source
 
 
@@ -29,12 +30,24 @@ class ControlOptions:
     scenario: Scenario | None = None
     is_narrowed: bool = False
     """Whether only some routes were asked for, so that the others are not missed."""
+    target_headway_min: float | None = None
+    """For every line and the whole day, in place of any periods that were saved."""
 
     def default_plan(self) -> ControlPlan:
         """The plan for any line, less its control points."""
         plan = replace(ControlPlan(**self.plan_changes), control_points=())
         check_plan(plan)
         return plan
+
+    def default_setup(self) -> LineSetup:
+        """The setup of a line that has none saved."""
+        return self.with_target(LineSetup(self.default_plan(), proposes=True))
+
+    def with_target(self, setup: LineSetup) -> LineSetup:
+        """A setup with the target headway that was asked for, if one was."""
+        if self.target_headway_min is None:
+            return setup
+        return replace(setup, target_headways={ALL_DAY: self.target_headway_min})
 
     def saved_for(
         self, source: Source, saved: Mapping[LineKey, LineSetup]
@@ -60,10 +73,10 @@ class ControlOptions:
             if stop_id not in known and not any(stop_id in line.former_stops for line in lines):
                 choices = list_choices(known)
                 raise InputError(f"no stop {stop_id!r} to hold at; the stops are {choices}")
-        fresh, setups = LineSetup(self.default_plan(), proposes=True), dict(saved)
+        fresh, setups = self.default_setup(), dict(saved)
         fitted = _fitted_lines(lines, self.scenario) if self.scenario else set()
         for line in lines:
-            setup, changes = saved.get(line.key, fresh), dict(self.plan_changes)
+            setup, changes = self.with_target(saved.get(line.key, fresh)), dict(self.plan_changes)
             if changes.get("policy", setup.plan.policy) != setup.plan.policy:
                 changes.setdefault("parameters", {})
             if named is not None:

@@ -11,13 +11,13 @@ from zoneinfo import ZoneInfo
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
-from unbunch.advising.monitor.target_headway import TargetSource
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
 from unbunch.route.scenario import Scenario
+from unbunch.route.target_periods import TargetSource
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusState, BusStatus, UnplacedBus
 from unbunch.tracking.service.line_service import TripStatus
@@ -180,5 +180,5 @@ SNAPSHOT_JSON: JsonFormat[Snapshot] = JsonFormat("snapshot", Snapshot)
 
 
 def is_data_stale(statuses: list[BusStatus]) -> bool:
-    """Whether the feed as a whole has gone quiet, and not just a bus or two."""
+    """Whether the feed as a whole has gone quiet, going by the buses that are not parked."""
     return statuses.count(BusStatus.STALE) * 2 > len(statuses)

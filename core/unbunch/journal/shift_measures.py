@@ -1,21 +1,25 @@
 """What a journal says of its shift: the headways at each time point, and each hold's history.
 
-Headways are judged against the timetable that the journal kept. Pruning removes it, so an old
-shift's figures are against an even service instead; each headway carries its reference.
+Headways are judged against the timetable that the journal kept, else the target that the user had
+set at the time, else an even service. Pruning removes the timetable, so an old shift's figures may
+change; each headway carries its reference.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import LoggedDeparture, Outage
-from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, stop_headways
+from unbunch.journal.records import LoggedDeparture, Outage, SetupChange
+from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, TargetAt, stop_headways
 from unbunch.route.lines import lines_of
 from unbunch.route.network import LineKey
 from unbunch.route.planned_times import planned_departures_s
+from unbunch.route.target_periods import TargetPeriods
 
 
 class LineHeadways(NamedTuple):
@@ -54,8 +58,9 @@ def line_headways(journal: Journal) -> list[LineHeadways]:
         for route in journal.routes()
         for line in lines_of(route)
     }
-    names, lines = journal.line_names(), []
+    names, changes, lines = journal.line_names(), journal.events(SetupChange), []
     for key, departures in by_line.items():
+        target = _target_in_force([each for each in changes if each.line == key], journal.timezone)
         silences = [
             (start_s, end_s)
             for start_s, end_s in pairwise(each.time_s for each in departures)
@@ -67,9 +72,18 @@ def line_headways(journal: Journal) -> list[LineHeadways]:
             line.departures[departure.stop_id].append(departure)
         for stop_id, own in line.departures.items():
             times_s, due_s = (each.time_s for each in own), timetables.get(key, {}).get(stop_id, ())
-            line.headways[stop_id] = stop_headways(times_s, due_s, holes=outages + silences)
+            line.headways[stop_id] = stop_headways(times_s, due_s, target, outages + silences)
         lines.append(line)
     return lines
+
+
+def _target_in_force(changes: list[SetupChange], zone: ZoneInfo) -> TargetAt | None:
+    """The user's target at each time. The first settings are noted just after the shift starts."""
+    if not changes:
+        return None
+    later_s = [change.time_s for change in changes[1:]]
+    periods = [TargetPeriods(change.setup.target_headways, zone) for change in changes]
+    return lambda time_s: periods[bisect_right(later_s, time_s)].at(time_s)
 
 
 def hold_histories(journal: Journal) -> list[HoldHistory]:

@@ -2,12 +2,24 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError, require_between
 from unbunch.route.day_clock import DAY_S, midnight_s, seconds_into_day
 
-LONGEST_TARGET_MIN = 240
+SHORTEST_TARGET_MIN, LONGEST_TARGET_MIN = 0.5, 240
+ALL_DAY = "00:00"
+"""The start of a period that stands alone."""
+
+
+class TargetSource(StrEnum):
+    """Where a target headway comes from."""
+
+    USER = "set by hand"
+    TIMETABLE = "timetable"
+    SCENARIO = "scenario"
+    ESTIMATE = "estimate"
 
 
 class TargetPeriods:
@@ -24,7 +36,7 @@ class TargetPeriods:
                 raise InputError(f"Two target headways start at {start}.")
             if minutes != 0:
                 name = f"The target headway from {start}, in minutes,"
-                require_between(name, minutes, 0.5, LONGEST_TARGET_MIN)
+                require_between(name, minutes, SHORTEST_TARGET_MIN, LONGEST_TARGET_MIN)
             by_start[start_s] = minutes * 60
         self._starts_s = sorted(by_start)
         self._headways_s = [by_start[start_s] for start_s in self._starts_s]

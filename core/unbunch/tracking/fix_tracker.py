@@ -88,7 +88,8 @@ class FixTracker:
             self.end(time_s)
         elif self._is_at_turn(tracked):
             self.end(time_s)
-        else:
+        elif tracked.matched is None or tracked.matched.status is not BusStatus.PARKED:
+            # A spare that is switched off is still a spare, and no cause for doubt.
             tracked.mark(BusStatus.STALE)
 
     def end(self, time_s: float, is_lost: bool = False) -> None:

@@ -30,6 +30,7 @@ class Request:
     """Where this source was left, and how it was controlled."""
     is_on_duty: bool = True
     """Off duty, as for a screenshot, nothing plays and nothing is recorded."""
+    target_headway_min: float | None = None
 
 
 class Opened(NamedTuple):
@@ -47,10 +48,15 @@ class Opened(NamedTuple):
 def open_request(request: Request, progress: Progress) -> Opened:
     source, is_on_duty, left = request.source, request.is_on_duty, request.bookmark or Bookmark()
     lines = () if request.plan_changes else left.lines
-    saved = {LineKey(line.route_id, line.direction_id): line.setup for line in lines}
+    options = ControlOptions(
+        request.plan_changes,
+        request.scenario if source else None,
+        target_headway_min=request.target_headway_min,
+    )
+    saved = {LineKey(ln.route_id, ln.direction_id): options.with_target(ln.setup) for ln in lines}
     session = open_session(
         source or peak_replay(request.scenario),
-        ControlOptions(request.plan_changes, request.scenario if source else None),
+        options,
         progress,
         saved=saved,
         is_on_duty=is_on_duty,

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import Snapshot, is_data_stale
+from unbunch.tracking.observations import BusState
 from unbunch.tracking.source import SourceKind
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
@@ -85,7 +86,8 @@ def _age_of(snapshot: Snapshot, silent_s: float) -> tuple[str, bool]:
     if snapshot.newest_data_s is None:
         return "No data yet", True
     age_s = max(0.0, snapshot.time_s + silent_s - snapshot.newest_data_s)
-    statuses = [bus.status for line in snapshot.lines for bus in line.buses]
+    buses = (bus for line in snapshot.lines for bus in line.buses)
+    statuses = [bus.status for bus in buses if bus.state is not BusState.NOT_IN_SERVICE]
     is_stale = is_data_stale(statuses) if statuses else age_s > _SILENCE_S
     is_stale |= silent_s > _STUCK_S or age_s > _ALWAYS_STALE_S
     age = duration(age_s) if age_s < 7200 else f"{age_s / 3600:.0f} hours"

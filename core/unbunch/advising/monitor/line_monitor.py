@@ -15,7 +15,7 @@ from unbunch.advising.model.line_model import LineModel
 from unbunch.advising.monitor.bus_on_line import BusOnLine, mark_passed_buses
 from unbunch.advising.monitor.forecast_inputs import ForecastInputs
 from unbunch.advising.monitor.recent_headways import RecentHeadways
-from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target, TargetSource
+from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target
 from unbunch.advising.monitor.terminal import (
     NEXT_TRIP,
     Arrivals,
@@ -29,6 +29,7 @@ from unbunch.holding.policies import followers_needed
 from unbunch.route.day_clock import midnight_s
 from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario
+from unbunch.route.target_periods import TargetSource
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent, TripEnd
 from unbunch.tracking.service.line_service import LineService

@@ -1,25 +1,16 @@
 """The headway that a line aims for: the user's, else the timetable's, else an estimate."""
 
 from collections.abc import Sequence
-from enum import StrEnum
 from typing import NamedTuple
 
 from unbunch.advising.model.line_model import LineModel
+from unbunch.route.target_periods import TargetSource
 
 _SAMPLE_S = 60
 _HALF_LIFE_S = 1200
 _FEWEST_BUSES = 2.5
 _ROUND_TO_S = 30
 _LEAST_CHANGE = 0.12
-
-
-class TargetSource(StrEnum):
-    """Where a target headway comes from."""
-
-    USER = "set by hand"
-    TIMETABLE = "timetable"
-    SCENARIO = "scenario"
-    ESTIMATE = "estimate"
 
 
 class Target(NamedTuple):
