@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.feeds import table, write
 from tests.support.tracking import coordinates
 from tests.support.unmapped import trips, written
 from unbunch.advising.line_setup import LineSetup
@@ -113,3 +114,21 @@ def test_former_ids_still_work_as_options(route_file):
     options = ControlOptions({"control_points": ("2-8400",)})
     places_m = points_m(open_session(route_file(["9"], {}), options).snapshot())
     assert places_m["9", "Northbound"] == pytest.approx([8400], abs=220)
+
+
+@pytest.mark.parametrize(
+    ("stop_ids", "kept"), [(("A", "7.0", "8.0", "Z"), "7.0"), (("A", "7.0", "7", "Z"), "7")]
+)
+def test_a_stop_that_was_saved_without_its_decimal_point_is_found(tmp_path, stop_ids, kept):
+    rows = (
+        ("2026-05-28", f"t{trip}", stop_id, f"2026-05-28T08:{10 * trip + 2 * at:02}:00-05:00")
+        for trip in range(4)
+        for at, stop_id in enumerate(stop_ids)
+    )
+    header = "service_date,trip_id_performed,stop_id,actual_departure_time"
+    spec = SourceSpec(str(write(tmp_path / "visits.csv", table(header, *rows))), route_ids=("9",))
+    setup = LineSetup(ControlPlan(("7",)), demand={"7": 3.0})
+    snapshot = open_session(spec, saved={LineKey("9", "0"): setup}).snapshot()
+    (line,) = snapshot.lines
+    assert (line.plan.control_points, line.setup.demand) == ((kept,), {kept: 3.0})
+    assert snapshot.lost_settings == ()

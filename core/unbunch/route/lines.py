@@ -1,5 +1,6 @@
 """Gives each direction of a route one axis, on which all of its patterns are measured."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +9,7 @@ import numpy as np
 
 from unbunch.arrays import Floats
 from unbunch.route.alignment import (
+    REPEAT_MARK,
     direction_of,
     is_same_terminal,
     numbered,
@@ -20,6 +22,7 @@ _TIME_POINT_SPACING_S = 300
 # A stop that fewer trips serve counts against a pattern: a school extra must not be the axis.
 _RARE_SHARE = 0.15
 _SHORTEST_LOOP_M = 1000
+_WHOLE_FLOAT = re.compile(rf"(?P<whole>\d+)[.,]0(?P<repeat>({REPEAT_MARK}\d+)?)")
 
 
 def lines_of(route: Route, known: Sequence[Line] = ()) -> tuple[Line, ...]:
@@ -80,7 +83,9 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
     )
     name = main.headsign or f"to {last.name or last.id}"
     stop_ids = {stop.id for stop in stops}
-    former_stops = {old: new for old, new in route.former_stops.items() if new in stop_ids}
+    former_stops = _former_spellings(route, stops) | {
+        old: new for old, new in route.former_stops.items() if new in stop_ids
+    }
     in_use = {pattern.direction_id for pattern in route.patterns.values()}
     former_directions = tuple(
         old
@@ -89,6 +94,16 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
     )
     line = Line(key, name, tuple(stops), shape_of(main), is_loop, former_stops, former_directions)
     return replace(line, stops=_with_time_points(route, line))
+
+
+def _former_spellings(route: Route, stops: Sequence[RouteStop]) -> dict[str, str]:
+    """A saved plan may have `7` for the stop `7.0`, unless another stop is called that."""
+    taken = {stop.id for pattern in route.patterns.values() for stop in pattern.stops}
+    return {
+        found["whole"] + found["repeat"]: stop.id
+        for stop in stops
+        if (found := _WHOLE_FLOAT.fullmatch(stop.id)) and found["whole"] not in taken
+    }
 
 
 def _with_time_points(route: Route, line: Line) -> tuple[RouteStop, ...]:

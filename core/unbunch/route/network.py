@@ -83,6 +83,6 @@ class Line:
     shape: Shape | None = None
     is_loop: bool = False
     former_stops: Mapping[str, str] = field(default_factory=dict, compare=False)
-    """Those of its route's `former_stops` that lead to this line."""
+    """Those of its route's `former_stops` that lead to this line, and former spellings."""
     former_directions: tuple[str, ...] = ()
     """Ids and names that stood for this line, and that no line has now."""
