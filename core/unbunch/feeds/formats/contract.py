@@ -38,7 +38,7 @@ class ReadContext:
     shared_labels: set[str] = field(default_factory=set)
     """Labels that several buses have had at once."""
     cancellations: list[Cancellation] = field(default_factory=list)
-    """What the saved replies that have been read say of trips that were ever cancelled."""
+    """What the files that have been read say of trips that were ever cancelled."""
     cancelled_trip_ids: set[str] = field(default_factory=set)
     coverage: list[Coverage] = field(default_factory=list)
     """One for each saved reply."""

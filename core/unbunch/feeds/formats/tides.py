@@ -12,7 +12,8 @@ from unbunch.feeds.formats.visit_csv import PerformedTrip, VisitCells, VisitRead
 from unbunch.feeds.io import values
 from unbunch.feeds.io.csv_table import CsvTable, RowFilter
 from unbunch.feeds.io.id_columns import id_reader
-from unbunch.route.reports import Fix, StopReport
+from unbunch.route.reports import Cancellation, Fix, StopReport
+from unbunch.route.timetable import service_day_start_s
 
 _TRIP_COLUMNS = (
     "trip_id_scheduled",
@@ -23,6 +24,12 @@ _TRIP_COLUMNS = (
     "shape_id",
     "block_id",
     "schedule_trip_start",
+)
+
+_CANCELLED = ("canceled", "cancelled", "deleted")
+_CANCELLED_NOTE = (
+    "trips_performed does not say when a trip was cancelled, so each cancellation is taken as "
+    "known from the start of its day."
 )
 
 _UNUSED_TABLES = (
@@ -80,11 +87,18 @@ class _PerformedTrips:
     def __init__(self, context: ReadContext) -> None:
         self._trips: dict[tuple[date | None, str | None], PerformedTrip] = {}
         self._routes: dict[str | None, set[str]] = {}
+        self._cancelled: list[tuple[date, str, PerformedTrip]] = []
         self._reading = context
         for table in context.trip_tables:
-            rows = table.select("service_date", "trip_id_performed", "trip_type", *_TRIP_COLUMNS)
+            rows = table.select(
+                "service_date",
+                "trip_id_performed",
+                "trip_type",
+                "schedule_relationship",
+                *_TRIP_COLUMNS,
+            )
             readers = [id_reader(table, table.find(n), context.literal_ids) for n in _TRIP_COLUMNS]
-            for day, performed, trip_type, *cells in rows:
+            for day, performed, trip_type, relationship, *cells in rows:
                 scheduled, vehicle, route, direction, pattern, shape, block, start = (
                     read(text) for read, text in zip(readers, cells, strict=True)
                 )
@@ -93,6 +107,21 @@ class _PerformedTrips:
                 self._trips[context.clock.day(day), values.identifier(performed)] = trip
                 self._trips.setdefault((None, values.identifier(performed)), trip)
                 self._routes.setdefault(values.identifier(performed), set()).add(route or "")
+                if values.name_key(relationship) in _CANCELLED and trip.in_service:
+                    trip_id = scheduled or values.identifier(performed)
+                    if trip_id and (service_date := context.clock.day(day)):
+                        self._cancelled.append((service_date, trip_id, trip))
+
+    def report_cancellations(self) -> None:
+        """Add them to the context. Call it last, when the rows have shown the time zone."""
+        context, clock = self._reading, self._reading.clock
+        for day, trip_id, trip in self._cancelled if clock.can_tell_zone else ():
+            if context.wants_route(trip.route_id or ""):
+                known_s = service_day_start_s(day, clock.zone())
+                start_s = clock.into_service_day_s(trip.scheduled_start or "", day)
+                word = Cancellation(known_s, trip.route_id, trip_id, day, start_s)
+                context.cancellations.append(word)
+                context.quality.note(_CANCELLED_NOTE)
 
     def route_place(self, table: CsvTable) -> int | None:
         return route_place(table, table.find("route_id"), self._reading)
@@ -131,6 +160,7 @@ def _read_locations(table: CsvTable, context: ReadContext) -> Iterator[Fix]:
             ),
             in_service=trip.in_service and _is_in_service(cells.status),
         )
+    trips.report_cancellations()
 
 
 def _is_visit_table(table: CsvTable) -> bool:
@@ -149,6 +179,7 @@ def _read_visits(table: CsvTable, context: ReadContext) -> Iterator[StopReport]:
         trip = trips.get(context.clock.day(cells.service_date), cells.trip_id_performed)
         if trip.in_service:
             yield from reader.events(cells, trip)
+    trips.report_cancellations()
 
 
 FORMATS = (
