@@ -11,6 +11,7 @@ from unbunch.advising.monitor.trust import Passing, is_gap_known, unseen_between
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.snapshot import LastGap
 from unbunch.route.line_timetable import TimetabledTrip
+from unbunch.route.reports import StopEventKind
 from unbunch.tracking.service.line_service import TripStatus
 
 # A standing bus seems to creep this far. One that is really leaving covers it in this time.
@@ -73,11 +74,12 @@ class LineGaps:
             return None
         target_s = monitor.target.headway_s if monitor.target else None
         start = next((each for each in monitor.starts.values() if each.distance_m is None), None)
+        leaves_s = max(self._now_s, start.expected_s) if start else self._now_s
+        headway_s = max(0.0, leaves_s - _started_s(monitor, leader, self._distances_m[0]))
+        behind = Passing(leaves_s, start.trip if start else None)
+        gap = self._gap(0, leader, self._distances_m[0], behind, headway_s)
         if start is None:
-            return LastGap(leader.label, None, None, None, target_s)
-        leaves_s = max(self._now_s, start.expected_s)
-        headway_s = max(0.0, leaves_s - _left_s(monitor, leader, self._distances_m[0]))
-        gap = self._gap(0, leader, self._distances_m[0], Passing(leaves_s, start.trip), headway_s)
+            return LastGap(leader.label, None, None, None, target_s, gap.trips, gap.headway_s)
         return LastGap(leader.label, start.label, leaves_s, gap.headway_s, target_s, gap.trips)
 
     def _gap(
@@ -100,6 +102,14 @@ class LineGaps:
 
 def _trip(bus: BusOnLine) -> TimetabledTrip | None:
     return bus.assignment.trip if bus.assignment else None
+
+
+def _started_s(monitor: LineMonitor, leader: BusOnLine, first_stop_m: float) -> float:
+    """Its path stays at the first stop until it is well clear, so its departure is used first."""
+    for event in reversed(leader.events):
+        if event.stop_index == 0 and event.kind is StopEventKind.DEPARTURE:
+            return event.time_s
+    return _left_s(monitor, leader, first_stop_m)
 
 
 def _left_s(monitor: LineMonitor, leader: BusOnLine, distance_m: float) -> float:

@@ -107,6 +107,8 @@ class LastGap:
     target_headway_s: float | None
     trips_ahead: tuple[str, ...] = ()
     """As a bus's."""
+    so_far_s: float | None = None
+    """With no next start in sight: how long the gap is already, if no bus can be in it."""
 
 
 @dataclass(frozen=True)
