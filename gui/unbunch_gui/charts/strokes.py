@@ -31,6 +31,7 @@ class Dash(Enum):
     DASHED = (6, 4)
     LONG = (15, 4)
     DOTTED = (2, 4)
+    DASH_DOT = (9, 3, 2, 3)
 
 
 class Stroke(NamedTuple):

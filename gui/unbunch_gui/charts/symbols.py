@@ -17,6 +17,10 @@ class Symbol(IntEnum):
     DOWN = auto()
     CROSS = auto()
     TICK = auto()
+    BOX = auto()
+    QUERY = auto()
+    BARRED = auto()
+    PARKING = auto()
 
 
 _CORNERS = {
@@ -26,8 +30,11 @@ _CORNERS = {
     Symbol.DOWN: ((0, 1.2), (1.2, -0.9), (-1.2, -0.9)),
     Symbol.CROSS: ((-0.8, -0.8), (0.8, 0.8), (0, 0), (-0.8, 0.8), (0.8, -0.8)),
     Symbol.TICK: ((-1, 0), (-0.3, 0.7), (1, -0.8)),
+    Symbol.BOX: ((-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9), (-0.9, -0.9)),
+    Symbol.QUERY: ((-0.7, -0.7), (-0.3, -1.2), (0.3, -1.2), (0.7, -0.7), (0, 0), (0, 0.35)),
+    Symbol.PARKING: ((-0.6, 1.1), (-0.6, -1.1), (0.4, -1.1), (0.8, -0.5), (0.4, 0.2), (-0.6, 0.2)),
 }
-_OUTLINED = (Symbol.RING, Symbol.CROSS, Symbol.TICK)
+_FILLED = (Symbol.DOT, Symbol.DIAMOND, Symbol.SQUARE, Symbol.UP, Symbol.DOWN)
 
 
 def draw_symbol(
@@ -55,7 +62,13 @@ def symbol_path(symbol: Symbol, radius_px: float) -> QPainterPath:
         path.addPolygon(QPolygonF([QPointF(x, y) * radius_px for x, y in corners]))
     else:
         path.addEllipse(QRectF(-radius_px, -radius_px, 2 * radius_px, 2 * radius_px))
-    if symbol not in _OUTLINED:
+    if symbol is Symbol.BARRED:
+        path.moveTo(-0.7 * radius_px, -0.7 * radius_px)
+        path.lineTo(0.7 * radius_px, 0.7 * radius_px)
+    elif symbol is Symbol.QUERY:
+        path.moveTo(0, 1.1 * radius_px)
+        path.lineTo(0, 1.2 * radius_px)
+    elif symbol in _FILLED:
         return path
     outliner = QPainterPathStroker()
     outliner.setWidth(radius_px / 2.5)
