@@ -1,4 +1,4 @@
-"""One colour, shape and word for each state of a bus, the same in every part of the screen."""
+"""One colour, shape and word for each state of a bus or a trip, the same all over the screen."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,8 @@ from unbunch.advising.advice import Action, Decision
 from unbunch.advising.advice_text import duration, title_case
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.metrics import Spacing
-from unbunch.tracking.observations import BusStatus
+from unbunch.tracking.observations import BusState, BusStatus
+from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.charts.symbols import Symbol
 
 
@@ -14,11 +15,20 @@ class BusStyle(NamedTuple):
     color: str
     symbol: Symbol
     word: str
+    is_absent: bool = False
+    """It stands for no bus that riders can board."""
 
 
 BUNCHED = BusStyle("bunched", Symbol.DOWN, "bunched")
 GAPPED = BusStyle("gapped", Symbol.UP, "gapped")
 DOUBTFUL = BusStyle("warning", Symbol.RING, "in doubt")
+PARKED = BusStyle("muted", Symbol.PARKING, "parked", is_absent=True)
+TRIP_STYLES = {
+    TripStatus.MISSING: BusStyle("warning", Symbol.BOX, "missing", is_absent=True),
+    TripStatus.UNKNOWN: BusStyle("muted", Symbol.QUERY, "unknown", is_absent=True),
+    TripStatus.CANCELLED: BusStyle("muted", Symbol.BARRED, "cancelled", is_absent=True),
+}
+"""For the trips that have no bus."""
 _ORDINARY = BusStyle("text", Symbol.DOT, "")
 _VERBS = {
     Action.ACCEPT: "Accepted",
@@ -31,19 +41,30 @@ _VERBS = {
 def style_of(bus: BusSnapshot, bunched_share: float) -> BusStyle:
     if bus.is_excluded:
         return BusStyle("muted", Symbol.CROSS, "excluded")
+    if bus.state is BusState.NOT_IN_SERVICE:
+        return PARKED
     if bus.status is BusStatus.LAYOVER:
         return BusStyle("muted", Symbol.SQUARE, bus.status.value)
     if bus.status is not BusStatus.RUNNING:
         return DOUBTFUL._replace(word=bus.status.value)
-    styles = {Spacing.BUNCHED: BUNCHED, Spacing.GAPPED: GAPPED}
-    return styles.get(bus.spacing(bunched_share), _ORDINARY)
+    if bus.state is BusState.IN_DOUBT:
+        return DOUBTFUL
+    return spacing_style(bus.spacing(bunched_share))
+
+
+def spacing_style(spacing: Spacing) -> BusStyle:
+    return {Spacing.BUNCHED: BUNCHED, Spacing.GAPPED: GAPPED}.get(spacing, _ORDINARY)
 
 
 def describe_bus(bus: BusSnapshot, now_s: float, bunched_share: float) -> str:
-    """Such as "2:10 behind 1428 · bunched · about 31 aboard (estimate) · seen 0:12 ago"."""
-    facts = [style_of(bus, bunched_share).word]
+    """Such as "2:10 behind 1428 · bunched · in service: under way · seen 0:12 ago"."""
+    facts = ["excluded"] if bus.is_excluded else []
     if bus.headway_s is not None:
-        facts.insert(0, f"{duration(bus.headway_s)} behind {bus.leader_label}")
+        facts.append(f"{duration(bus.headway_s)} behind {bus.leader_label}")
+        facts.append(spacing_style(bus.spacing(bunched_share)).word)
+    elif bus.gap_is_unknown:
+        facts.append(f"gap behind {bus.leader_label} unknown")
+    facts.append(f"{bus.state}: {bus.reason.removeprefix('is ')}")
     if bus.load is not None:
         aboard = f"{bus.load:.0f} aboard"
         facts.append(f"about {aboard} (estimate)" if bus.load_is_estimate else aboard)

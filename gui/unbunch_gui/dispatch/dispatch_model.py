@@ -1,16 +1,19 @@
 """What the parts of a dispatch screen share: the snapshot, the selection and the commands."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
 from unbunch.advising.advice import Decision, Hold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.commands import Accept, Command, SetAutomatic, SetupCommand
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot, TripSnapshot
 from unbunch.journal.records import LogEntry, SetupChange
 from unbunch.route.network import LineKey
+from unbunch.tracking.observations import UnplacedBus
 from unbunch_gui.context import Context
+from unbunch_gui.dispatch import bus_styles, service_text
 from unbunch_gui.dispatch.advice_mode import AdviceMode, without_advice
 from unbunch_gui.engine_worker import EngineWorker
 
@@ -23,11 +26,14 @@ class DispatchModel(QObject):
     changed = Signal()
     """There is a new snapshot, or another line is in view."""
     highlight_changed = Signal()
+    selection_changed = Signal()
+    """Another bus or trip is selected, or none."""
     bus_selected = Signal(object)
     decided = Signal(object)
     setup_changed = Signal(object)
     change_refused = Signal()
     override_requested = Signal(object)
+    panel_requested = Signal(str)
 
     def __init__(self, context: Context, parent: QObject) -> None:
         super().__init__(parent)
@@ -41,6 +47,7 @@ class DispatchModel(QObject):
         self.lines: dict[LineKey, LineSnapshot] = {}
         self.line_key: LineKey | None = None
         self.selected_run: str | None = None
+        self.selected_trip: str | None = None
         self.hovered_run: str | None = None
         self._cursor_run: str | None = None
 
@@ -86,11 +93,37 @@ class DispatchModel(QObject):
 
     @property
     def highlighted_run(self) -> str | None:
-        return self.hovered_run or self.selected_run or self._cursor_run
+        """The id of the run that is lit in every part, or of the trip."""
+        return self.hovered_run or self.selected_run or self.selected_trip or self._cursor_run
+
+    @property
+    def unplaced_buses(self) -> list[UnplacedBus]:
+        """Those of the route in view, in the order of their labels."""
+        route_ids = {line.line.key.route_id for line in self.route_lines}
+        buses = self.snapshot.unplaced_buses if self.snapshot else ()
+        return sorted((bus for bus in buses if bus.route_id in route_ids), key=lambda b: b.label)
 
     def find_bus(self, run_id: str | None) -> tuple[LineSnapshot, BusSnapshot] | None:
         pairs = ((line, bus) for line in self.lines.values() for bus in line.buses)
         return next((pair for pair in pairs if pair[1].run_id == run_id), None) if run_id else None
+
+    def find_trip(self, trip_id: str | None) -> tuple[LineSnapshot, TripSnapshot] | None:
+        """A trip may run along several lines. The one in view is preferred."""
+        lines = [*filter(None, [self.line]), *self.lines.values()] if trip_id else []
+        pairs = ((line, trip) for line in lines for trip in line.trips)
+        return next((pair for pair in pairs if pair[1].id == trip_id), None)
+
+    def describe(self, key: str | None) -> str:
+        """All that is known of a run or a trip, in two lines; nothing if it is gone."""
+        if self.snapshot and (found := self.find_bus(key)):
+            line, bus = found
+            facts = bus_styles.describe_bus(bus, self.snapshot.time_s, self.bunched_share)
+            return f"{bus.label}: {facts}\n{service_text.describe_service(bus, line, self.minute)}"
+        if timetabled := self.find_trip(key):
+            trip = timetabled[1]
+            name, status = service_text.trip_name(trip, self.minute), service_text.status_text(trip)
+            return f"{name}. {status}\n{service_text.describe_trip(trip)}"
+        return ""
 
     def require_selected_bus(self) -> tuple[LineSnapshot, BusSnapshot] | None:
         """The selected bus. With none, the user is told how to select one."""
@@ -102,6 +135,9 @@ class DispatchModel(QObject):
         assert self.worker
         return self.context.preferences.now.clock(time_s, self.worker.source.timezone, seconds)
 
+    def minute(self, time_s: float) -> str:
+        return self.clock(time_s, seconds=False)
+
     def show_line(self, key: LineKey) -> None:
         if key != self.line_key:
             self.line_key = key
@@ -112,13 +148,18 @@ class DispatchModel(QObject):
             self.hovered_run = run_id
             self.highlight_changed.emit()
 
-    def select(self, run_id: str | None) -> None:
-        """Single out a bus, and bring its line into view."""
-        if found := self.find_bus(run_id):
+    def select(self, key: str | None) -> None:
+        """Single out a bus by its run's id, or a trip by its own, and bring its line into view."""
+        bus = self.find_bus(key)
+        trip = None if bus else self.find_trip(key)
+        if found := bus or trip:
             self.show_line(found[0].line.key)
-        if (run_id := run_id if found else None) != self.selected_run:
-            self.selected_run = run_id
-            self.bus_selected.emit(run_id)
+        earlier = self.selected_run, self.selected_trip
+        self.selected_run, self.selected_trip = key if bus else None, key if trip else None
+        if self.selected_run != earlier[0]:
+            self.bus_selected.emit(self.selected_run)
+        if (self.selected_run, self.selected_trip) != earlier:
+            self.selection_changed.emit()
             self.highlight_changed.emit()
 
     def point_at(self, run_id: str | None) -> None:
@@ -127,11 +168,16 @@ class DispatchModel(QObject):
             self._cursor_run = run_id
             self.highlight_changed.emit()
 
-    def send(self, command: Command, on_refused: Callable[[str], object] | None = None) -> None:
-        """Pass a command to the engine. A refusal is shown, unless `on_refused` takes it."""
+    def send(
+        self, command: Command, on_refused: Callable[[str], object] | None = None, receipt: str = ""
+    ) -> None:
+        """Pass a command to the engine, and show `receipt` once it is done.
+
+        A refusal is shown, unless `on_refused` takes it.
+        """
         if self.worker:
             usual = self._refuse if isinstance(command, SetupCommand) else None
-            self.worker.send(command, self._announce, on_refused or usual)
+            self.worker.send(command, partial(self._announce, receipt), on_refused or usual)
 
     def accept(self, hold: Hold) -> None:
         """Issue a hold with the length that is on the screen, even if advice has moved on."""
@@ -144,7 +190,9 @@ class DispatchModel(QObject):
         """Sent whatever is on show, so that it also stops a start that is on its way."""
         self.send(SetAutomatic(None))
 
-    def _announce(self, entry: LogEntry) -> None:
+    def _announce(self, receipt: str, entry: LogEntry) -> None:
+        if receipt:
+            self.context.notify(receipt)
         if isinstance(entry, Decision):
             self.decided.emit(entry)
         elif isinstance(entry, SetupChange):
@@ -157,7 +205,7 @@ class DispatchModel(QObject):
         self.lines = {line.line.key: line for line in self.snapshot.lines}
         if self.line_key not in self.lines:
             self.line_key = next(iter(self.lines), None)
-        if self.selected_run and not self.find_bus(self.selected_run):
+        if not (self.find_bus(self.selected_run) or self.find_trip(self.selected_trip)):
             self.select(None)
         self.changed.emit()
 

@@ -14,6 +14,7 @@ from unbunch_gui.dispatch.diagrams.board import Board
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
 from unbunch_gui.dispatch.panels.side_panel import PAGES, SidePanel
 from unbunch_gui.dispatch.replay_bar import JUMP_S, ReplayBar
+from unbunch_gui.dispatch.trip_actions import release_bus, toggle_cancelled
 
 
 def add_decision_commands(
@@ -34,6 +35,11 @@ def add_decision_commands(
     add("Run it drop-off only…", "G", partial(advice.order_bus, OrderKind.DROP_OFF))
     add("Set its driver's &relief…", "R", partial(advice.order_bus, OrderKind.RELIEF))
     add("Exclude it, or include it again", "X", buses.toggle_excluded)
+    add("Say which &trip it is on…", "T", buses.choose_trip)
+    add("Let the data decide its trip", "Shift+T", partial(release_bus, buses.model))
+    add("Select the next trip", "}", partial(board.step_trip, 1), starts_group=True)
+    add("Select the trip before", "{", partial(board.step_trip, -1))
+    add("Cancel the trip, or put it back", "Shift+X", partial(toggle_cancelled, buses.model))
     add("Start automatic mode", "F8", advice.start_automatic, starts_group=True)
 
 

@@ -39,10 +39,10 @@ def test_a_bus_is_the_same_one_in_every_part(user):
     scale, bars = user.diagram.view_scale(), user.screen.board.panes[0].bars
     user.hover(user.diagram.viewport(), (scale.x(at(-5)), scale.y(SPACING_M)))
     assert user.model.highlighted_run == "Z"
-    assert [row.bus.label for row in bars.rows()] == ["Z", "A", "B", "C"]
-    user.hover(bars, (50, bars.rows()[3].y))
+    assert [bar.row.label for bar in bars.bars()] == ["06:40", "Z", "A", "B", "C", "next"]
+    user.hover(bars, (50, bars.bars()[4].y))
     assert user.model.highlighted_run == "C"
-    user.click(bars, (50, bars.rows()[2].y))
+    user.click(bars, (50, bars.bars()[3].y))
     assert user.screen.buses.facts.text().startswith("2:00 behind A · bunched")
     user.press("]")
     assert "gapped" in user.screen.buses.facts.text()

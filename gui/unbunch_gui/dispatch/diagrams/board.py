@@ -1,12 +1,16 @@
 """The directions of the route in view, on one time axis that follows the clock."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox
 
-from unbunch.engine.snapshot import LineSnapshot, Snapshot
+from unbunch.engine.snapshot import LineSnapshot, Snapshot, TripSnapshot
+from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.dispatch.diagrams.line_pane import LinePane
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.dispatch.trip_actions import can_be_switched
 from unbunch_gui.widgets.basic import button, column, frame, row
 from unbunch_gui.widgets.inputs import choice_box
 
@@ -70,10 +74,22 @@ class Board(DispatchPart):
 
     def step_bus(self, direction: int) -> None:
         """Select the next bus down the headway bars, or up."""
-        if run_ids := [bus.run_id for line in self.shown_lines() for bus in line.buses]:
+        keys = (key for pane in self.panes[: len(self.shown_lines())] for key in pane.bars.keys)
+        if run_ids := [key for key in keys if self.model.find_bus(key)]:
             run_id = self.model.selected_run
             place = run_ids.index(run_id) + direction if run_id in run_ids else min(0, direction)
             self.model.select(run_ids[place % len(run_ids)])
+
+    def step_trip(self, direction: int) -> None:
+        """Select the next trip that has no bus under way, starting with the likeliest to cancel."""
+        trips = [trip for ln in self.shown_lines() for trip in ln.trips if can_be_switched(trip)]
+        ids = [trip.id for trip in trips]
+        if not trips or self.model.snapshot is None:
+            self.model.context.notify("There is no timetabled trip to cancel or put back.")
+        elif (chosen := self.model.selected_trip) and chosen in ids:
+            self.model.select(ids[(ids.index(chosen) + direction) % len(ids)])
+        else:
+            self.model.select(min(trips, key=partial(_remoteness, self.model.snapshot.time_s)).id)
 
     def set_following(self, is_following: bool) -> None:
         self.is_following = is_following
@@ -146,3 +162,9 @@ class Board(DispatchPart):
         if (index := self.directions.currentIndex()) > 0:
             self.model.show_line(self.model.route_lines[index - 1].line.key)
         self.refresh()
+
+
+def _remoteness(now_s: float, trip: TripSnapshot) -> tuple[bool, float]:
+    """A missing trip that should still be on the line comes before any other."""
+    is_missed = trip.status is TripStatus.MISSING and trip.path and trip.path.times_s[-1] > now_s
+    return not is_missed, abs(trip.start_s - now_s)

@@ -1,6 +1,5 @@
 """A bar for the headway between each bus and the one ahead, against the target."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, Qt
@@ -8,10 +7,10 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unbunch.advising.advice_text import duration
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
-from unbunch.tracking.observations import BusStatus
+from unbunch.engine.snapshot import LineSnapshot
 from unbunch_gui.charts.draw_batch import DrawBatch, words
-from unbunch_gui.dispatch.bus_styles import BusStyle, describe_bus, style_of
+from unbunch_gui.dispatch import service_text
+from unbunch_gui.dispatch.diagrams.headway_rows import HeadwayRow, headway_rows
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import plain_tooltip
 
@@ -21,13 +20,14 @@ _ROW_RANGE_PX = (10, 40)
 _LONGEST_LABEL = 8
 _VALUE_PX = 62
 _TARGETS_ACROSS = 2.2
+_DASH_PX = 3
+_TICK_PX = 22
 
 
-class Row(NamedTuple):
-    bus: BusSnapshot
-    style: BusStyle
+class Bar(NamedTuple):
+    row: HeadwayRow
     y: float
-    """Where the middle of the bar is drawn."""
+    """Where its middle is drawn."""
     height: float
 
 
@@ -35,6 +35,9 @@ class _Track(NamedTuple):
     left: float
     width: float
     full_s: float
+
+    def length_px(self, headway_s: float) -> float:
+        return self.width * min(1, headway_s / self.full_s)
 
 
 class HeadwayBars(QWidget):
@@ -47,103 +50,139 @@ class HeadwayBars(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._model = model
         self._line: LineSnapshot | None = None
-        self._share = model.bunched_share
+        self._rows: list[HeadwayRow] = []
+        self._preferences = model.context.preferences.now
         model.highlight_changed.connect(self.update)
 
-    def show_line(self, line: LineSnapshot) -> None:
-        if line is not self._line or self._share != self._model.bunched_share:
-            self._line, self._share = line, self._model.bunched_share
-            words = ((bus.label, style_of(bus, self._share).word) for bus in line.buses)
-            self.setAccessibleDescription(", ".join(" ".join(pair) for pair in words if pair[1]))
+    def show_line(self, line: LineSnapshot, now_s: float) -> None:
+        model = self._model
+        if line is not self._line or self._preferences is not model.context.preferences.now:
+            self._line, self._preferences = line, model.context.preferences.now
+            self._rows = headway_rows(line, now_s, model.bunched_share, model.minute)
+            states = (
+                (row.label, "gap unknown" if row.is_unknown else row.style.word)
+                for row in self._rows
+            )
+            told = [" ".join(pair) for pair in states if pair[1]]
+            self.setAccessibleDescription(", ".join([*told, service_text.target_text(line)]))
             self.update()
 
-    def rows(self) -> list[Row]:
-        """Where room is short, buses that have yet to start are left out."""
-        buses: Sequence[BusSnapshot] = self._line.buses if self._line else ()
-        room_px = self.height() - _TOP_PX - _FOOT_PX
-        if len(buses) * _ROW_RANGE_PX[0] * 1.4 > room_px:
-            buses = [bus for bus in buses if bus.status is not BusStatus.LAYOVER]
-        height = min(_ROW_RANGE_PX[1], room_px / max(1, len(buses)))
-        return [
-            Row(bus, style_of(bus, self._share), _TOP_PX + (place + 0.5) * height, height)
-            for place, bus in enumerate(buses)
-        ]
+    @property
+    def keys(self) -> list[str]:
+        """The ids of the runs and trips, from the top down."""
+        return [row.key for row in self._rows if row.key]
+
+    def bars(self) -> list[Bar]:
+        """Where room is short, idle buses are left out."""
+        rows, room_px = self._rows, self.height() - _TOP_PX - _FOOT_PX
+        if len(rows) * _ROW_RANGE_PX[0] * 1.4 > room_px:
+            rows = [row for row in rows if not row.is_idle]
+        height = min(_ROW_RANGE_PX[1], room_px / max(1, len(rows)))
+        return [Bar(row, _TOP_PX + (at + 0.5) * height, height) for at, row in enumerate(rows)]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         batch = DrawBatch(self._model.context.theme.colors)
         batch.box(0, 0, self.width(), self.height(), "surface")
-        if self._line and (rows := self.rows()):
-            self._draw(batch, rows, self._line.target_headway_s)
+        if self._line:
+            if bars := self.bars():
+                self._draw(batch, bars, self._line.target_headway_s)
+            target = words(service_text.target_text(self._line))
+            batch.text(target, self.width() / 2, self._foot_y(), "muted", share_left=0.5)
         with QPainter(self) as painter:
             batch.draw(painter)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        bus, snapshot = self._bus_at(event.position()), self._model.snapshot
-        self._model.hover(bus.run_id if bus else None)
-        text = ""
-        if bus and snapshot:
-            text = f"{bus.label}: {describe_bus(bus, snapshot.time_s, self._share)}"
+        row = self._row_at(event.position())
+        self._model.hover(row.key if row else None)
+        text = self._describe(row) if row else ""
+        if self._is_on_foot(event.position()):
+            text = "Click to set the target headway."
         QToolTip.showText(event.globalPosition().toPoint(), plain_tooltip(text), self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        bus = self._bus_at(event.position())
-        self._model.select(bus.run_id if bus else None)
+        if self._line and self._is_on_foot(event.position()):
+            self._model.show_line(self._line.line.key)
+            self._model.panel_requested.emit("Target")
+        else:
+            row = self._row_at(event.position())
+            self._model.select(row.key if row else None)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._model.hover(None)
 
-    def _bus_at(self, point: QPointF) -> BusSnapshot | None:
-        return next(
-            (bus for bus, _, y, height in self.rows() if abs(point.y() - y) <= height / 2), None
-        )
+    def _describe(self, row: HeadwayRow) -> str:
+        text = self._model.describe(row.key)
+        if row.is_last_gap and self._line and (gap := self._line.last_gap):
+            text = f"{service_text.describe_last_gap(gap, self._model.minute)}\n{text}"
+        return text.strip()
 
-    def _draw(self, batch: DrawBatch, rows: list[Row], target_s: float | None) -> None:
-        height, size_px = rows[0].height, max(9, min(12, int(rows[0].height) - 1))
-        labels = [words(_short(row.bus.label), size_px) for row in rows]
+    def _foot_y(self) -> float:
+        bars = self.bars()
+        return (bars[-1].y + bars[-1].height / 2 if bars else _TOP_PX) + _FOOT_PX / 2
+
+    def _is_on_foot(self, point: QPointF) -> bool:
+        return abs(point.y() - self._foot_y()) < _FOOT_PX / 2
+
+    def _row_at(self, point: QPointF) -> HeadwayRow | None:
+        return next((row for row, y, tall in self.bars() if abs(point.y() - y) <= tall / 2), None)
+
+    def _draw(self, batch: DrawBatch, bars: list[Bar], target_s: float | None) -> None:
+        height, size_px = bars[0].height, max(9, min(12, int(bars[0].height) - 1))
+        labels = [words(_short(bar.row.label), size_px) for bar in bars]
         left = max(label.width for label in labels) + 14
-        longest_s = max(row.bus.headway_s or 1.0 for row in rows)
+        longest_s = max(bar.row.headway_s or 1.0 for bar in bars)
         track = _Track(
             left,
             self.width() - left - _VALUE_PX,
             target_s * _TARGETS_ACROSS if target_s else longest_s,
         )
-        lit = next((row for row in rows if row.bus.run_id == self._model.highlighted_run), None)
+        key = self._model.highlighted_run
+        lit = next((bar for bar in bars if key and bar.row.key == key), None)
         if lit:
             batch.box(0, lit.y - height / 2, self.width(), height, "selection")
-        for row, label in zip(rows, labels, strict=True):
-            _draw_bar(batch, row, track)
-            if row is lit or height >= _ROW_RANGE_PX[0]:
-                batch.text(label, 6, row.y, "text")
-                _draw_value(batch, row, track, size_px, row is rows[0])
-        if target_s:
-            x = track.left + track.width / _TARGETS_ACROSS
-            for row in rows:
-                if row.bus.headway_s is not None:
-                    batch.box(x, row.y - height / 2, 1, height + 1, "muted")
-            foot_y = rows[-1].y + (height + _FOOT_PX) / 2
-            batch.text(words(f"target {duration(target_s)}"), x, foot_y, "muted", share_left=0.5)
+        for bar, label in zip(bars, labels, strict=True):
+            _draw_bar(batch, bar, track)
+            if bar is lit or height >= _ROW_RANGE_PX[0]:
+                is_quiet = bar.row.style.is_absent or bar.row.key is None
+                batch.text(label, 6, bar.y, "muted" if is_quiet else "text")
+                _draw_value(batch, bar, track, size_px)
+        tick_px = min(height, _TICK_PX)
+        for row, y, _ in bars:
+            # Where some trips turn short, the target changes along the line.
+            if row.headway_s is not None and row.target_s:
+                x = track.left + track.length_px(row.target_s)
+                batch.box(x, y - tick_px / 2, 1, tick_px, "muted")
 
 
-def _draw_bar(batch: DrawBatch, row: Row, track: _Track) -> None:
-    if row.bus.headway_s is None:
-        return
-    style, height = row.style, max(2, min(14, row.height * 0.55))
-    width = max(2, track.width * min(1, row.bus.headway_s / track.full_s))
-    batch.box(track.left, row.y - height / 2, track.width, height, "grid")
-    batch.box(track.left, row.y - height / 2, width, height, style.color if style.word else "faint")
-    if style.word:
-        batch.symbol(style.symbol, track.left + track.width + 9, row.y, style.color, 3.5)
+def _draw_bar(batch: DrawBatch, bar: Bar, track: _Track) -> None:
+    row, height = bar.row, max(2, min(14, bar.height * 0.55))
+    style, top = row.style, bar.y - height / 2
+    if row.is_unknown:
+        for x in range(0, int(track.width) - _DASH_PX, 2 * _DASH_PX):
+            batch.box(track.left + x, top, _DASH_PX, 1, "faint")
+            batch.box(track.left + x, top + height - 1, _DASH_PX, 1, "faint")
+    elif row.headway_s is not None:
+        batch.box(track.left, top, track.width, height, "grid")
+    if row.headway_s is not None:
+        width, color = max(2, track.length_px(row.headway_s)), style.color
+        batch.box(track.left, top, width, height, color if style.word else "faint")
+        if style.word:
+            batch.symbol(style.symbol, track.left + track.width + 7, bar.y, color, 3.5)
+    elif style.is_absent:
+        batch.symbol(style.symbol, track.left + 4, bar.y, style.color, min(4, bar.height / 2.5))
 
 
-def _draw_value(batch: DrawBatch, row: Row, track: _Track, size_px: int, is_first: bool) -> None:
-    style = row.style
+def _draw_value(batch: DrawBatch, bar: Bar, track: _Track, size_px: int) -> None:
+    row, style = bar.row, bar.row.style
     color = style.color if style.word else "muted"
-    if row.bus.headway_s is None:
-        state = style.word or ("in front" if is_first else "gap unknown")
-        batch.text(words(state, size_px), track.left, row.y, color)
-    else:
-        right = track.left + track.width + _VALUE_PX - 6
-        batch.text(words(duration(row.bus.headway_s), size_px), right, row.y, color, share_left=1)
+    if row.headway_s is None and not row.is_unknown:
+        left = track.left + 14 * style.is_absent
+        batch.text(words(style.word or "in front", size_px), left, bar.y, color)
+        return
+    sign = "≥" if row.is_unknown else "~" * row.is_last_gap
+    value = "unknown" if row.headway_s is None else sign + duration(row.headway_s)
+    right = track.left + track.width + _VALUE_PX - 4
+    batch.text(words(value, size_px), right, bar.y, color, share_left=1)
 
 
 def _short(label: str) -> str:

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from unbunch.advising.advice import Decision, Hold
 from unbunch.advising.advice_text import duration
 from unbunch.engine.commands import ToggleControlPoint
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
 from unbunch.route.trace import Trace
+from unbunch.tracking.observations import BusState
+from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.charts.marks import HoldMark, Pin
 from unbunch_gui.charts.strokes import Dash, Stroke
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.charts.time_space import TimeSpaceChart
 from unbunch_gui.dispatch import bus_styles
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.service_text import Clock
 
 
 class LineDiagram(TimeSpaceChart):
@@ -41,17 +46,19 @@ class LineDiagram(TimeSpaceChart):
         advised = [_mark(hold)._replace(is_hollow=True) for hold in advice if hold.is_wait]
         pins = [_pin(bus, self._model.bunched_share) for bus in line.buses]
         pins += [_order_pin(hold) for hold in advice if not hold.is_wait]
+        pins += _trip_pins(line, snapshot.time_s, self._model.minute)
         issued, decided_pins = self._decided
         self.set_stops(line.line.stops, line.plan.control_points)
         self.set_content(list(_strokes(line)), advised + issued, pins + decided_pins)
         self._follow_highlight()
 
     def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
+        if self._model.find_trip(trace.run_id):
+            return self._model.describe(trace.run_id)
         text = super().describe(trace, time_s, distance_m)
         text += f" ({self.context.preferences.now.distance(distance_m)})"
-        if (found := self._model.find_bus(trace.run_id)) and self.now_s:
-            now = bus_styles.describe_bus(found[1], self.now_s, self._model.bunched_share)
-            text += f"\nNow: {now}"
+        if now := self._model.describe(trace.run_id):
+            text += f"\nNow, {now}"
         return text
 
     def _follow_highlight(self) -> None:
@@ -63,7 +70,12 @@ class LineDiagram(TimeSpaceChart):
 
 
 def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
-    under_way = {bus.run_id for bus in line.buses}
+    under_way = {bus.run_id for bus in line.buses if bus.state is not BusState.NOT_IN_SERVICE}
+    for trip in line.trips:
+        if trip.path:
+            color = bus_styles.TRIP_STYLES[trip.status].color
+            is_missing = trip.status is TripStatus.MISSING
+            yield Stroke(trip.path, color if is_missing else "faint", Dash.DASH_DOT, width_px=1)
     for trace in line.past:
         yield Stroke(trace, "trace" if trace.run_id in under_way else "faint")
     for bus in line.buses:
@@ -76,8 +88,21 @@ def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
 
 def _pin(bus: BusSnapshot, bunched_share: float) -> Pin:
     style = bus_styles.style_of(bus, bunched_share)
-    text = f"{bus.label} {style.word}" if style.symbol is bus_styles.DOUBTFUL.symbol else bus.label
+    is_named = style.symbol is bus_styles.DOUBTFUL.symbol or style.is_absent
+    text = f"{bus.label} {style.word}" if is_named else bus.label
     return Pin(bus.seen_s, bus.distance_m, text, style.color, style.symbol)
+
+
+def _trip_pins(line: LineSnapshot, now_s: float, clock: Clock) -> Iterator[Pin]:
+    """Each trip with no bus, where it would be now. One that is over is marked without words."""
+    for trip in line.trips:
+        if path := trip.path:
+            style, end_s = bus_styles.TRIP_STYLES[trip.status], float(path.times_s[-1])
+            time_s = min(max(now_s, trip.start_s), end_s)
+            distance_m = float(np.interp(time_s, path.times_s, path.distances_m))
+            start = f"{clock(trip.start_s)} " if trip.start_s < now_s else ""
+            text = start + style.word if now_s <= end_s else ""
+            yield Pin(time_s, distance_m, text, style.color, style.symbol, radius_px=4)
 
 
 def _mark(hold: Hold) -> HoldMark:

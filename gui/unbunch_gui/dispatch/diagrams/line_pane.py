@@ -13,7 +13,7 @@ from unbunch_gui.dispatch.diagrams.line_diagram import LineDiagram
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import ElidedLabel, Readout, Tone, column, plain_tooltip, row
 
-_BARS_RANGE_PX = (172, 280)
+_BARS_RANGE_PX = (188, 280)
 _ROOM_FOR_BARS_PX = 480
 
 
@@ -42,7 +42,7 @@ class LinePane(QFrame):
             self.notices.setToolTip(plain_tooltip("\n".join(line.notices)))
         self._show_excess_wait(line, snapshot.source.timezone)
         self.diagram.show_line(line, snapshot)
-        self.bars.show_line(line)
+        self.bars.show_line(line, snapshot.time_s)
 
     def _show_excess_wait(self, line: LineSnapshot, zone: ZoneInfo) -> None:
         text, tip = "–", "The last hour's mean wait at the time points, less the reference's."

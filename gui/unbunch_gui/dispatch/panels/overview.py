@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import LineSnapshot, Snapshot
 from unbunch.metrics import Spacing
+from unbunch.tracking.observations import BusState
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import Label, column
@@ -77,7 +78,8 @@ def _need(lines: list[LineSnapshot], bunched_share: float) -> tuple[float, int]:
 
 
 def _spacings(lines: list[LineSnapshot], bunched_share: float) -> list[Spacing]:
-    return [bus.spacing(bunched_share) for line in lines for bus in line.buses]
+    buses = (bus for line in lines for bus in line.buses)
+    return [bus.spacing(bunched_share) for bus in buses if bus.state is not BusState.NOT_IN_SERVICE]
 
 
 def _row(lines: list[LineSnapshot], advice_count: int, bunched_share: float) -> tuple[str, ...]:

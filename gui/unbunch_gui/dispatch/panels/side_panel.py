@@ -7,11 +7,14 @@ from PySide6.QtWidgets import QFrame, QStackedLayout
 
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.dispatch.panels.buses_panel import BusesPanel
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 from unbunch_gui.dispatch.panels.demand_panel import DemandPanel
 from unbunch_gui.dispatch.panels.map_panel import MapPanel
 from unbunch_gui.dispatch.panels.overview import Overview
 from unbunch_gui.dispatch.panels.quality_panel import QualityPanel
+from unbunch_gui.dispatch.panels.target_panel import TargetPanel
+from unbunch_gui.dispatch.panels.trips_panel import TripsPanel
 from unbunch_gui.widgets.basic import button, column, frame, row
 
 Page = TypeVar("Page", bound=DispatchPart)
@@ -22,6 +25,9 @@ PAGES: dict[str, type[DispatchPart]] = {
     "Map": MapPanel,
     "Data quality": QualityPanel,
     "Routes": Overview,
+    "Buses": BusesPanel,
+    "Trips": TripsPanel,
+    "Target": TargetPanel,
 }
 _WIDTH_PX = 292
 
@@ -49,6 +55,7 @@ class SidePanel(QFrame):
         self.buttons["Routes"].hide()
         self.show_page(None)
         model.changed.connect(self._offer_routes)
+        model.panel_requested.connect(self.show_page)
 
     def page(self, kind: type[Page]) -> Page:
         """Made on first use, so that the console starts sooner."""
