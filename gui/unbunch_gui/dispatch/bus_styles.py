@@ -65,10 +65,10 @@ def describe_bus(bus: BusSnapshot, now_s: float, bunched_share: float) -> str:
     elif bus.gap_is_unknown:
         facts.append(f"gap behind {bus.leader_label} unknown")
     facts.append(f"{bus.state}: {bus.reason.removeprefix('is ')}")
+    facts.append(f"seen {duration(max(0, now_s - bus.seen_s))} ago")
     if bus.load is not None:
         aboard = f"{bus.load:.0f} aboard"
         facts.append(f"about {aboard} (estimate)" if bus.load_is_estimate else aboard)
-    facts.append(f"seen {duration(max(0, now_s - bus.seen_s))} ago")
     return " · ".join(filter(None, facts))
 
 

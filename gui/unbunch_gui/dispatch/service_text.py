@@ -65,7 +65,7 @@ def status_text(trip: TripSnapshot) -> str:
 
 def describe_trip(trip: TripSnapshot) -> str:
     block = trip.block_id and f"block {trip.block_id}"
-    facts = f"to {title_case(trip.destination)}", block, f"trip id {trip.trip_id}"
+    facts = f"To {title_case(trip.destination)}", block, f"trip id {trip.trip_id}"
     return " · ".join(filter(None, facts))
 
 

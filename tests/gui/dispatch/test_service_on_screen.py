@@ -1,5 +1,7 @@
 """Trips, the states of buses and the target headway, as a dispatcher sees and changes them."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -167,6 +169,22 @@ def test_the_trips_panel_keeps_its_selection_as_trips_come_and_go(watch):
     assert rows_of(panel.table)[panel.table.currentRow()] == ["09:00", "missing", ""]
 
 
+def test_a_long_list_of_trips_opens_at_the_first_that_is_not_over(watch):
+    user = watch(day_of_positions(), 65)
+    user.screen.side.setMaximumHeight(260)
+    user.press("7")
+    table = user.screen.side.page(TripsPanel).table
+    assert rows_of(table)[table.rowAt(0)] == ["08:50", "running", "bus0"]
+
+
+def test_a_bus_that_follows_only_an_express_is_not_said_to_be_in_front(watch):
+    usual = eastbound()
+    ends = replace(usual, id="express", stops=(usual.stops[0], usual.stops[-1]))
+    user = watch(day_of_positions(), 65, timetabled(e50=ends))
+    first, second = (bar.row for bar in bars_of(user).bars()[:2])
+    assert (first.is_first, second.is_first, second.headway_s) == (True, False, None)
+
+
 def test_a_bus_is_put_on_a_trip_by_key_while_the_replay_goes_on(watch):
     user = watch(day_of_positions(), 63)
     menu = user.screen.buses.trip_menu
@@ -259,6 +277,17 @@ def test_an_estimated_target_is_marked_and_can_be_set_by_period(watch):
     click_row(user, panel.table, "7:30")
     user.click(panel.remove_button)
     assert [line.target_headway_s for line in user.model.route_lines] == [720, 450]
+
+
+def test_the_target_is_set_by_keys_alone(watch):
+    user = watch(day_of_positions(), 65)
+    user.press("8")
+    user.type("08:30")
+    user.press("Tab")
+    user.type("7")
+    user.press("Return", "8")
+    assert east(user).setup.target_headways == {"08:30": 7}
+    assert user.screen.side.open_page is None
 
 
 def test_a_bad_period_is_refused_and_twelve_hours_are_understood(watch, context):

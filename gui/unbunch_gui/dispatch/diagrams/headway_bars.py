@@ -177,7 +177,8 @@ def _draw_value(batch: DrawBatch, bar: Bar, track: _Track, size_px: int) -> None
     color = style.color if style.word else "muted"
     if row.headway_s is None and not row.is_unknown:
         left = track.left + 14 * style.is_absent
-        batch.text(words(style.word or "in front", size_px), left, bar.y, color)
+        word = style.word or ("in front" if row.is_first else "no leader")
+        batch.text(words(word, size_px), left, bar.y, color)
         return
     sign = "≥" if row.is_unknown else "~" * row.is_last_gap
     value = "unknown" if row.headway_s is None else sign + duration(row.headway_s)

@@ -22,6 +22,8 @@ class HeadwayRow(NamedTuple):
     is_unknown: bool = False
     """With a `headway_s`, the gap is at least that long."""
     is_last_gap: bool = False
+    is_first: bool = False
+    """A later bus has no leader either, if none ahead of it serves its next stop."""
     is_idle: bool = False
     """Its bus is parked, or waits behind the next to start."""
 
@@ -41,7 +43,8 @@ def headway_rows(
 
     rows = take(ahead)
     for bus in under_way:
-        rows += [*take(bus.trips_ahead), _bus_row(bus, bunched_share)]
+        own = _bus_row(bus, bunched_share)._replace(is_first=bus is under_way[0])
+        rows += [*take(bus.trips_ahead), own]
     rows += take([*(line.last_gap.trips_ahead if line.last_gap else ()), *behind])
     if gap := line.last_gap:
         starter = next((bus for bus in idle if bus.label == gap.label), None)

@@ -1,5 +1,6 @@
 """The base of the side panels that are about one direction."""
 
+from unbunch.advising.advice_text import title_case
 from unbunch.engine.snapshot import LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
@@ -22,7 +23,7 @@ class LinePanel(DispatchPart):
         raise NotImplementedError
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        names = {line.line.key: line.line.name for line in self.model.route_lines}
+        names = {line.line.key: title_case(line.line.name) for line in self.model.route_lines}
         if names != self._names:
             self._names = names
             self.direction.clear()

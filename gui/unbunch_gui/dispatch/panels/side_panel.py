@@ -55,7 +55,7 @@ class SidePanel(QFrame):
         self.buttons["Routes"].hide()
         self.show_page(None)
         model.changed.connect(self._offer_routes)
-        model.panel_requested.connect(self.show_page)
+        model.panel_requested.connect(self._enter_page)
 
     def page(self, kind: type[Page]) -> Page:
         """Made on first use, so that the console starts sooner."""
@@ -69,7 +69,7 @@ class SidePanel(QFrame):
 
     def toggle(self, name: str) -> None:
         if name != "Routes" or self._has_routes:
-            self.show_page(None if name == self.open_page else name)
+            self._enter_page(None if name == self.open_page else name)
 
     def show_page(self, name: str | None) -> None:
         self.open_page = name
@@ -78,6 +78,12 @@ class SidePanel(QFrame):
         if name:
             self._stack.setCurrentWidget(self.page(PAGES[name]))
         self.setVisible(name is not None)
+
+    def _enter_page(self, name: str | None) -> None:
+        """A page that is opened to be typed in takes the keyboard, as digits are shortcuts."""
+        self.show_page(name)
+        if name and (box := self.page(PAGES[name]).focusProxy()):
+            box.setFocus()
 
     def _offer_routes(self) -> None:
         if self._model.has_several_routes != self._has_routes:

@@ -34,6 +34,7 @@ class TargetPanel(LinePanel):
         self.table = Table.for_dispatch("Target headway by period", ("Period", "Headway"))
         self.table.itemSelectionChanged.connect(self._take_up_chosen)
         self.start = text_box("From", "midnight")
+        self.setFocusProxy(self.start)
         self.minutes = NumberBox("Headway", 0, LONGEST_TARGET_MIN, 0.5, 1, "min")
         self.minutes.setSpecialValueText(_NOT_SET)
         self.minutes.setToolTip("0 leaves the period to the timetable or the estimate")

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+from PySide6.QtCore import QTimer
+
 from unbunch.engine.snapshot import LineSnapshot, TripSnapshot
 from unbunch.route.network import LineKey
 from unbunch.tracking.service.line_service import TripStatus
@@ -39,8 +41,14 @@ class TripsPanel(RosterPanel):
         self._hint.setVisible(bool(line.trips))
         if line.trips and line.line.key != self._scrolled_for:
             self._scrolled_for = line.line.key
-            if model.selected_trip is None:
-                self.table.verticalScrollBar().setValue(_first_unfinished(line))
+            # The table can be scrolled only once it has been laid out.
+            QTimer.singleShot(0, self, self._scroll_to_now)
+
+    def _scroll_to_now(self) -> None:
+        if (line := self.model.line) and self.model.selected_trip is None:
+            first = self.table.model().index(_first_unfinished(line), 0)
+            self.table.doItemsLayout()
+            self.table.scrollTo(first, self.table.ScrollHint.PositionAtTop)
 
     def _row(self, trip: TripSnapshot) -> list[Cell]:
         colors = self.model.context.theme.colors
