@@ -70,7 +70,7 @@ def _check(arguments: argparse.Namespace) -> None:
     options.control_plan(arguments)
     for location in filter(None, (arguments.source, arguments.gtfs)):
         refuse_bare_address(location)
-    for name in ("gtfs", "route", "direction", "timezone", "column"):
+    for name in ("gtfs", "route", "corridor", "direction", "timezone", "column"):
         if arguments.source is None and getattr(arguments, name):
             raise InputError(f"--{name} goes with a SOURCE: a recording, a feed or a route file")
     if arguments.screenshot and arguments.screenshot.suffix.lower() != ".png":

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from unbunch.route.network import LineKey
 from unbunch.tracking.source import Drivers
@@ -21,6 +22,16 @@ class HoldKind(StrEnum):
     """The bus leaves as usual, and loses the time on the way to `until_stop_id`."""
     DROP_OFF = "drop-off only"
     """Nobody boards from the hold's stop until `until_stop_id`. It has no length."""
+
+
+class AgencyNames(NamedTuple):
+    """What the agency's own systems call the things in a hold."""
+
+    route_id: str
+    direction_id: str
+    label: str
+    stop_id: str
+    until_stop_id: str | None = None
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,14 @@ class Hold:
     kind: HoldKind = HoldKind.AT_STOP
     until_stop_id: str | None = None
     until_stop_name: str | None = None
+    own_names: AgencyNames | None = None
+    """On a corridor, where the line and its stops are not the bus's own route's."""
+
+    @property
+    def agency_names(self) -> AgencyNames:
+        """What to tell other programs."""
+        names = self.label, self.stop_id, self.until_stop_id
+        return self.own_names or AgencyNames(*self.line, *names)
 
     @property
     def is_wait(self) -> bool:

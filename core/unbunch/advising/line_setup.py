@@ -58,8 +58,9 @@ def open_monitor(
     model.target_periods = TargetPeriods(setup.target_headways, route.timezone)
     plan = setup.plan
     if setup.proposes:
+        trunk = {line.stops[at].id for at in line.trunk}
         at_time_points = model.update(model.kept_stops(()), now_s, None)
-        plan = replace(plan, control_points=propose_control_points(at_time_points))
+        plan = replace(plan, control_points=propose_control_points(at_time_points, trunk))
     return LineMonitor(model, plan, now_s, facts, excluded)
 
 

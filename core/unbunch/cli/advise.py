@@ -112,17 +112,17 @@ def _withdrawal_keys(advice: Recommendation, now: "Snapshot") -> dict[str, Any]:
 
 
 def _advice_keys(advice: Recommendation, zone: ZoneInfo) -> dict[str, Any]:
-    hold = advice.hold
+    hold, names = advice.hold, advice.hold.agency_names
     return {
         "time": advice.updated_s,
         "vehicle": hold.vehicle,
-        "stop": hold.stop_id,
+        "stop": names.stop_id,
         "hold_seconds": hold.hold_s,
         "depart_at": hold.depart_at_s,
         "id": hold.id,
         "kind": hold.kind.value,
-        "route": hold.line.route_id,
-        "direction": hold.line.direction_id,
+        "route": names.route_id,
+        "direction": names.direction_id,
         "text": advice_text.instruction(hold, zone),
         "reason": advice_text.reason(advice),
     }

@@ -8,6 +8,8 @@ from unbunch.advising.model.first_guess import scenario_name
 from unbunch.calibration.fit import fit_line
 from unbunch.cli.tracked import add_recording, track
 from unbunch.errors import InputError, list_choices
+from unbunch.route.corridor import members_of
+from unbunch.route.network import Route
 from unbunch.route.scenario import SCENARIO_FORMAT
 
 
@@ -28,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     if len(source.lines) > 1:
         routes = {route.id: route for route in source.routes}
         others = (
-            (f"--route {key.route_id} " if len(routes) > 1 else "")
+            (_route_option(routes[key.route_id]) if len(routes) > 1 else "")
             + f"--direction {key.direction_id} ({scenario_name(routes[key.route_id], other)})"
             for other in source.lines
             if (key := other.key) != line.key
@@ -43,3 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     print(*remarks, sep="\n", file=sys.stderr)
     print(SCENARIO_FORMAT.dump(scenario), end="")
     return 0
+
+
+def _route_option(route: Route) -> str:
+    return f"--route {','.join(member.id for member in members_of([route]))} "

@@ -10,14 +10,27 @@ from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.target_periods import LONGEST_TARGET_MIN, SHORTEST_TARGET_MIN
 
-_PLAN_FIELDS = ("control_points", "policy", "m", "n", "max_hold_min", "min_hold_s")
+_PLAN_FIELDS = (
+    "control_points",
+    "policy",
+    "m",
+    "n",
+    "max_hold_min",
+    "min_hold_s",
+    "either_route_share",
+)
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that go with SOURCE. The command adds `source` itself."""
     group = parser.add_argument_group("source (each needed only where SOURCE leaves it open)")
     group.add_argument("--gtfs", metavar="ZIP|DIR", help="the agency's timetable")
-    group.add_argument("--route", type=comma_list, default=(), metavar="ID", help="one or several")
+    group.add_argument(
+        "--route", type=comma_list, action="extend", default=[], metavar="ID", help="one or several"
+    )
+    group.add_argument(
+        "--corridor", action="store_true", help="open routes that share a trunk as one"
+    )
     group.add_argument("--direction", metavar="ID")
     group.add_argument("--timezone", metavar="ZONE", help="such as America/Chicago")
     group.add_argument(
@@ -34,10 +47,11 @@ def source_spec(arguments: argparse.Namespace) -> SourceSpec:
     return SourceSpec(
         arguments.source,
         arguments.gtfs,
-        arguments.route,
+        tuple(arguments.route),
         arguments.direction,
         arguments.timezone,
         dict(arguments.column),
+        arguments.corridor,
     )
 
 
@@ -62,6 +76,12 @@ def add_plan_options(parser: argparse.ArgumentParser, has_source: bool = False) 
             metavar="MINUTES",
             help="all day; default: the timetable's, or else an estimate",
         )
+    group.add_argument(
+        "--either-route-share",
+        type=float,
+        metavar="0..1",
+        help="of a corridor's riders, those who will take any of its routes (default 0.5)",
+    )
 
 
 def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.live import LiveSession
 from unbunch.engine.recorder import Recorder
 from unbunch.engine.setups import ControlOptions
+from unbunch.feeds.corridors.trunks import corridor_notes, joined
 from unbunch.feeds.route_names import shift_name
 from unbunch.journal import store
 from unbunch.journal.database import JournalError
@@ -50,18 +51,21 @@ def start_live(
         lock = DeskLock(folder) if is_on_duty else None
         if lock:
             on_failure.callback(lock.release)
-        earlier = _unfinished_journal(folder) if lock else None
+        earlier = _unfinished_journal(folder, settings.corridor) if lock else None
         if earlier:
             on_failure.callback(earlier.close)
         connection = FeedConnection(settings, progress, 0 if earlier else _RETRIES)
         on_failure.callback(connection.close)
         routes, poller = _first_poll(connection, settings, clock, earlier)
+        routes = joined(routes) if settings.corridor else routes
         if earlier and not _continues(earlier, clock):
             earlier.close()
             earlier = None
         session = _new_session(settings, routes, poller, earlier, options, saved)
         for note in connection.notes:
             session.remind(note)
+        for note in corridor_notes(routes):
+            session.source.note(note)
         if lock:
             info = session.info
             journal = earlier or on_failure.enter_context(_new_journal(folder, info, settings))
@@ -76,13 +80,15 @@ def start_live(
     return session
 
 
-def _unfinished_journal(folder: Path) -> Journal | None:
+def _unfinished_journal(folder: Path, is_corridor: bool) -> Journal | None:
+    """Routes that are joined or parted have other lines, and so begin another shift."""
     for path in store.journals_in(folder)[-1:]:
         try:
             journal = Journal(path)
         except JournalError:
             return None  # A damaged journal is left as it is, and must not stop the next shift.
-        if not journal.has_ended and time.time() - journal.written_wall_s < LONGEST_BREAK_S:
+        is_recent = not journal.has_ended and time.time() - journal.written_wall_s < LONGEST_BREAK_S
+        if is_recent and any(route.members for route in journal.routes()) == is_corridor:
             return journal
         journal.close()
     return None

@@ -16,6 +16,7 @@ from unbunch.engine.commands import Command
 from unbunch.engine.playback import Playback
 from unbunch.engine.setups import ControlOptions
 from unbunch.engine.snapshot import Snapshot
+from unbunch.feeds.corridors.trunks import corridor_notes, joined
 from unbunch.feeds.recording import Recording, SourceSpec
 from unbunch.journal.database import is_database
 from unbunch.journal.records import LogEntry, SetupChange
@@ -73,6 +74,7 @@ def open_session(
         return _play(source, options, saved)
     settings = source if isinstance(source, RouteFile) else settings_for(source)
     saved, is_plain = settings.setups() | saved, options == ControlOptions()
+    is_plain &= not settings.corridor
     if isinstance(source, SourceSpec) and source.route_ids:
         options = replace(options, is_narrowed=True)
     if settings.is_live:
@@ -91,6 +93,13 @@ def open_session(
 def read_recording(source: SourceSpec | RouteFile, progress: Progress = no_progress) -> Recording:
     """A source's reports. Of a feed: those of its latest shift, or else what it sends from now."""
     settings = source if isinstance(source, RouteFile) else settings_for(source)
+    recording = _read(settings, progress)
+    routes = joined(recording.routes) if settings.corridor else recording.routes
+    recording.quality.notes += corridor_notes(routes)
+    return replace(recording, routes=routes)
+
+
+def _read(settings: RouteFile, progress: Progress) -> Recording:
     if settings.is_live:
         from unbunch.realtime.feed_recording import record_feed
 

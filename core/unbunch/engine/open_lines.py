@@ -39,7 +39,7 @@ class OpenLines:
         cancellations = self._source.facts.cancellations()
         for cancellation in cancellations[self._cancellation_count :]:
             for key, line in self.followed.items():
-                if cancellation.route_id in (None, key.route_id):
+                if cancellation.route_id in (None, key.route_id, *line.members.by_route):
                     line.monitor.service.note_cancellation(cancellation)
                     line.has_news = True
         self._cancellation_count = len(cancellations)
@@ -58,6 +58,7 @@ class OpenLines:
         """Tell a line of the buses that are on their way to it, and of those that may be."""
         key = line.monitor.line.key
         line.unplaced = self.unplaced().get(key.route_id, ())
+        line.members.link(each.members for each in self.followed.values())
         if feeder_key := self._feeders.get(key):
             feeder = self.followed[feeder_key]
             line.arrivals = feeder.finishing()

@@ -23,11 +23,16 @@ class SourceSpec:
     timezone: str | None = None
     columns: dict[str, str] = field(default_factory=dict, hash=False)
     """For a CSV of unknown layout: the column that holds each field."""
+    corridor: bool = False
+    """Whether routes that share a trunk are opened as one."""
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Reports in the order they became known, each with the `route_id` of one of `routes`."""
+    """Reports in the order they became known, each with the `route_id` of one of `routes`.
+
+    Where that is a corridor, it is the id of one of its members.
+    """
 
     name: str
     routes: tuple[Route, ...]
@@ -53,6 +58,7 @@ class RouteChoice(NamedTuple):
 class RouteNeededError(InputError):
     """The source has several routes, and none of them was named."""
 
-    def __init__(self, problem: str, choices: Sequence[RouteChoice]) -> None:
-        super().__init__(f"{problem}; choose with --route from {list_choices(map(str, choices))}")
+    def __init__(self, problem: str, choices: Sequence[RouteChoice], hint: str = "") -> None:
+        choose = f"choose with --route from {list_choices(map(str, choices))}"
+        super().__init__("; ".join(filter(None, (problem, choose, hint))))
         self.choices = tuple(choices)

@@ -38,7 +38,9 @@ class RouteNames:
     def choose(self, names: Sequence[str], origin: str) -> list[str]:
         """The ids of the routes that a user named; with none named, of the only route."""
         if not names and len(self._routes) != 1:
-            raise RouteNeededError(f"{origin}: there are {len(self._routes)} routes", self._routes)
+            hint = "to open those that share a street as one, add --corridor"
+            problem = f"{origin}: there are {len(self._routes)} routes"
+            raise RouteNeededError(problem, self._routes, hint if self._routes else "")
         chosen = [id for name in names or [ALL_ROUTES] for id in self._choose_one(name, origin)]
         return list(dict.fromkeys(chosen))
 

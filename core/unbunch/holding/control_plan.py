@@ -34,6 +34,8 @@ class ControlPlan:
     """Whether a late bus may be told to set down only."""
     ease_off_share: float = 0.0
     """A hold within this share of the next link's running time is served by easing off."""
+    either_route_share: float = 0.5
+    """On a corridor's trunk: the share of riders who will board a bus of any of its routes."""
 
     def __post_init__(self) -> None:
         require_between("m", self.m, 1, LONGEST_HORIZON)
@@ -43,6 +45,7 @@ class ControlPlan:
         require_between("the limit on leaving early", self.max_early_min, 0)
         require_between("the limit on leaving late", self.max_late_min, 0)
         require_between("the share of a link for easing off", self.ease_off_share, 0, 1)
+        require_between("the share who take either route", self.either_route_share, 0, 1)
         if self.max_hold_min != math.inf:
             require_between("the longest hold", self.max_hold_min, 0)
         if len(set(self.control_points)) < len(self.control_points):

@@ -29,6 +29,7 @@ from unbunch.journal.records import (
     from_json,
 )
 from unbunch.progress import Progress, no_progress
+from unbunch.route.corridor import members_of, number_of
 from unbunch.route.network import LineKey, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation, Coverage, Fix
@@ -131,10 +132,13 @@ class Journal:
         """The shift's positions, as any other recording: on the named routes, or on all."""
         routes = {route.id: route for route in self.routes()}
         if routes and route_names:
-            choices = (RouteChoice(r.id, r.name, r.name.partition(" ")[0]) for r in routes.values())
+            routes |= {route.id: route for route in members_of(routes.values())}
+            choices = (RouteChoice(r.id, r.name, number_of(r)) for r in routes.values())
             ids = RouteNames(choices).choose(route_names, str(self.path))
-            routes = {route_id: routes[route_id] for route_id in ids}
-        fixes = [fix for fix in self.positions(progress=progress) if fix.route_id in routes]
+            within = {member.id for id in ids for member in routes[id].members}
+            routes = {id: routes[id] for id in ids if id not in within}
+        own_ids = {route.id for route in members_of(routes.values())}
+        fixes = [fix for fix in self.positions(progress=progress) if fix.route_id in own_ids]
         if not fixes:
             raise JournalError(
                 f"{self.path}: there are no positions to play: none came, or they have been "
@@ -145,7 +149,7 @@ class Journal:
             tuple(routes.values()),
             fixes,
             Quality(len(fixes)),
-            [change for change in self.events(Cancellation) if change.route_id in routes],
+            [change for change in self.events(Cancellation) if change.route_id in own_ids],
             self.events(Coverage),
         )
 

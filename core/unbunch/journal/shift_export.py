@@ -68,7 +68,8 @@ def _tables(
 
 
 def _hold_cells(hold: Hold) -> _Row:
-    return hold.id, *hold.line, hold.vehicle, hold.stop_id, hold.stop_name, hold.kind
+    route_id, direction_id, _, stop_id, _ = hold.agency_names
+    return hold.id, route_id, direction_id, hold.vehicle, stop_id, hold.stop_name, hold.kind
 
 
 def _history_row(history: HoldHistory, clock: _Clock) -> _Row:

@@ -10,6 +10,7 @@ import httpx
 from unbunch.errors import InputError
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.infer_route.inference import infer_route
+from unbunch.feeds.infer_route.shared_streets import share_streets
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.recording import RouteChoice
@@ -21,6 +22,7 @@ from unbunch.realtime.feed_reader import FeedReader, FeedReply
 from unbunch.realtime.http_client import Client, Reply
 from unbunch.realtime.request_errors import RequestError, UnreachedError, back_off_s
 from unbunch.realtime.route_file import USUAL_QUOTA, RouteFile
+from unbunch.route.corridor import members_of
 from unbunch.route.network import Route
 
 T = TypeVar("T")
@@ -101,7 +103,7 @@ class FeedConnection:
 
     def watch(self, routes: Sequence[Route]) -> Sequence[Route]:
         """Get the feed ready to be polled for routes, and give them back."""
-        self.feed.watch(routes, self._catalog)
+        self.feed.watch(members_of(routes), self._catalog)
         return routes
 
     def close(self) -> None:
@@ -140,7 +142,9 @@ class FeedConnection:
         feed = self.feed
         if isinstance(feed, bustime_reader.BusTimeReader):
             return self._patiently(lambda: feed.fetch_routes(choices, self._progress))
-        return [self._survey(choice) for choice in choices]
+        surveyed = [self._survey(choice) for choice in choices]
+        named = {fix.route_id for fix in self.first.fixes if fix.route_id and fix.direction_id}
+        return share_streets(surveyed, named)
 
     def _survey(self, choice: RouteChoice) -> Route:
         message = self.first.message

@@ -8,6 +8,7 @@ from unbunch.feeds.cancellations import CancellationLog
 from unbunch.feeds.timetable_notes import timetable_notes
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.poller import Poll
+from unbunch.route.corridor import members_of
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation
@@ -68,6 +69,11 @@ class LiveSource:
             self._check_timetables(poll.received_s)
         for route in poll.routes:
             self._tracker.set_route(route)
+        if poll.routes:
+            # The journal keeps a corridor, and not the member that has grown.
+            grown = {route.id for route in poll.routes}
+            routes = [r for r in self.routes if grown & {each.id for each in members_of([r])}]
+            poll = replace(poll, routes=routes)
         observations = self._tracker.observe(poll.fixes, poll.received_s)
         shown = {line.key for line in self.lines}
         self.on_poll(poll, self.lines, [each for each in observations if each.line in shown])
@@ -75,7 +81,7 @@ class LiveSource:
 
     def _check_timetables(self, now_s: float) -> None:
         self._checked_s = now_s
-        for route in self.routes:
+        for route in members_of(self.routes):
             for sentence in timetable_notes(route, now_s):
                 self.note(sentence)
 

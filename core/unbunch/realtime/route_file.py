@@ -12,6 +12,7 @@ from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import SourceSpec
+from unbunch.feeds.route_names import ALL_ROUTES
 from unbunch.files import decode, file_stem, user_folder
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
@@ -97,6 +98,8 @@ class RouteFile:
     retention_days: float = 30.0
     columns: dict[str, str] = field(default_factory=dict, hash=False)
     lines: tuple[SavedLine, ...] = ()
+    corridor: bool = False
+    """Whether routes that share a trunk are opened as one."""
 
     def __post_init__(self) -> None:
         require_between("poll_interval_s", self.poll_interval_s, 1, 600)
@@ -140,7 +143,8 @@ class RouteFile:
 
             path, notes = local_gtfs(gtfs, None, progress)
             gtfs = str(path)
-        options = self.routes, self.direction, self.timezone, self.columns
+        routes = self.routes or ((ALL_ROUTES,) if self.corridor else ())
+        options = routes, self.direction, self.timezone, self.columns
         return SourceSpec(self.source, gtfs, *options), notes
 
     def setups(self) -> dict[LineKey, LineSetup]:
@@ -222,6 +226,7 @@ def settings_for(spec: SourceSpec) -> RouteFile:
             raise InputError(
                 f"{spec.location}: this is a {other} file, not a recording or a route file{hint}"
             )
+    is_one_route = len(spec.route_ids) == 1 and spec.route_ids != (ALL_ROUTES,)
     return replace(
         saved,
         gtfs=spec.gtfs or saved.gtfs,
@@ -229,6 +234,7 @@ def settings_for(spec: SourceSpec) -> RouteFile:
         direction=spec.direction_id or saved.direction,
         timezone=spec.timezone or saved.timezone,
         columns=saved.columns | spec.columns,
+        corridor=spec.corridor or (saved.corridor and not is_one_route),
     )
 
 

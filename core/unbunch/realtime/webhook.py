@@ -182,20 +182,20 @@ class Webhook:
 
 
 def _body(decision: Decision) -> dict[str, Any]:
-    hold = decision.hold
+    hold, names = decision.hold, decision.hold.agency_names
     return {
         "id": str(uuid.uuid4()),
         "hold_id": hold.id,
         "action": "hold",
-        "route": hold.line.route_id,
+        "route": names.route_id,
         "vehicle": hold.vehicle,
-        "stop": _agency_id(hold.stop_id),
+        "stop": _agency_id(names.stop_id),
         "hold_seconds": round(hold.hold_s, 1),
         "depart_at": round(hold.depart_at_s, 1),
-        "direction": hold.line.direction_id,
-        "label": hold.label,
+        "direction": names.direction_id,
+        "label": names.label,
         "kind": hold.kind.value,
-        "until_stop": hold.until_stop_id and _agency_id(hold.until_stop_id),
+        "until_stop": names.until_stop_id and _agency_id(names.until_stop_id),
         "sequence": decision.number,
     }
 

@@ -13,7 +13,8 @@ _SAME_TERMINAL_M = 200
 
 def line_indices(pattern: Pattern, line: Line) -> list[int | None]:
     """The line's index of each of a pattern's stops; None for a stop on a branch."""
-    own_ids = [stop.id for stop in pattern.stops]
+    shared_ids = pattern.member.shared_ids if pattern.member else {}
+    own_ids = [shared_ids.get(stop.id, stop.id) for stop in pattern.stops]
     line_ids = _feed_ids(line.stops)
     if own_ids == line_ids:
         return list(range(len(own_ids)))

@@ -12,6 +12,7 @@ from unbunch.route.alignment import (
     REPEAT_MARK,
     direction_of,
     is_same_terminal,
+    line_indices,
     numbered,
     runs_along,
 )
@@ -32,8 +33,7 @@ def lines_of(route: Route, known: Sequence[Line] = ()) -> tuple[Line, ...]:
     gets a further line, whose direction is called `<id>~2`.
     """
     lines = list(known)
-    trips = route.timetable.trips.values() if route.timetable else ()
-    trip_counts = Counter(trip.pattern_id for trip in trips)
+    trip_counts = _trip_counts(route)
     left = [pattern for pattern in route.patterns.values() if len(pattern.stops) >= 2]
     while left := [each for each in left if not any(runs_along(each, line) for line in lines)]:
         direction_id = min(pattern.direction_id for pattern in left)
@@ -42,6 +42,12 @@ def lines_of(route: Route, known: Sequence[Line] = ()) -> tuple[Line, ...]:
         lines.append(_line(route, main, LineKey(route.id, numbered(direction_id, number))))
         left.remove(main)
     return tuple(lines)
+
+
+def main_pattern_of(route: Route, direction_id: str) -> Pattern:
+    """The pattern that a direction's first line follows."""
+    own = [p for p in route.patterns.values() if p.direction_id == direction_id and p.stops[1:]]
+    return _main_pattern(own, _trip_counts(route))
 
 
 def shape_of(pattern: Pattern) -> Shape | None:
@@ -54,6 +60,11 @@ def shape_of(pattern: Pattern) -> Shape | None:
         if stop.latitude is not None and stop.longitude is not None
     ]
     return Shape(*np.array(points).T) if len(points) >= 2 else None
+
+
+def _trip_counts(route: Route) -> Counter[str]:
+    trips = route.timetable.trips.values() if route.timetable else ()
+    return Counter(trip.pattern_id for trip in trips)
 
 
 def _main_pattern(patterns: Sequence[Pattern], trip_counts: Mapping[str, int]) -> Pattern:
@@ -93,7 +104,19 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
         if new == key.direction_id and old not in in_use
     )
     line = Line(key, name, tuple(stops), shape_of(main), is_loop, former_stops, former_directions)
-    return replace(line, stops=_with_time_points(route, line))
+    return replace(line, stops=_with_time_points(route, line), trunk=_trunk(route, line))
+
+
+def _trunk(route: Route, line: Line) -> tuple[int, ...]:
+    served = {
+        (index, pattern.member.route_id)
+        for pattern in route.patterns.values()
+        if pattern.member and runs_along(pattern, line)
+        for index, stop in zip(line_indices(pattern, line)[:-1], pattern.stops, strict=False)
+        if index is not None and stop.picks_up
+    }
+    counts = Counter(index for index, _ in served)
+    return tuple(sorted(index for index, count in counts.items() if count > 1))
 
 
 def _former_spellings(route: Route, stops: Sequence[RouteStop]) -> dict[str, str]:

@@ -33,6 +33,25 @@ class Shape:
 
 
 @dataclass(frozen=True)
+class Member:
+    """One direction of one of a corridor's routes, as the agency has it."""
+
+    route_id: str
+    number: str
+    """What the route is called on the bus."""
+    direction_id: str
+    main_pattern_id: str
+    shared_ids: Mapping[str, str] = field(compare=False, repr=False)
+    """By the id of one of its own stops: the corridor's id for that stop."""
+
+    def own_stop_id(self, shared_id: str) -> str:
+        """The route's id for one of the corridor's stops."""
+        if self.shared_ids.get(shared_id) == shared_id:
+            return shared_id
+        return next((own for own, id in self.shared_ids.items() if id == shared_id), shared_id)
+
+
+@dataclass(frozen=True)
 class Pattern:
     """One sequence of stops. With no shape, buses are placed by distance or by stop reports."""
 
@@ -43,6 +62,8 @@ class Pattern:
     shape: Shape | None = None
     is_axis: bool = False
     """Whether it was drawn to be the line on which its direction's patterns are measured."""
+    member: Member | None = None
+    """In a corridor: whose it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +81,8 @@ class Route:
     """For an inferred route: today's stop at the place of an id that saved plans may have."""
     former_directions: Mapping[str, str] = field(default_factory=dict)
     """Likewise, today's direction for an id or a name that saved plans may have."""
+    members: tuple["Route", ...] = ()
+    """For a corridor: the routes that it joins."""
 
 
 class LineKey(NamedTuple):
@@ -86,3 +109,5 @@ class Line:
     """Those of its route's `former_stops` that lead to this line, and former spellings."""
     former_directions: tuple[str, ...] = ()
     """Ids and names that stood for this line, and that no line has now."""
+    trunk: tuple[int, ...] = ()
+    """In a corridor: the indices of the stops at which more than one route picks up."""

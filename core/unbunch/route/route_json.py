@@ -1,6 +1,7 @@
 """A route as JSON text, for caches and journals. Reading it back runs no code."""
 
 import json
+from dataclasses import replace
 from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -8,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from unbunch.errors import InputError
+from unbunch.route.corridor import axes_of, corridor_of
 from unbunch.route.network import Pattern, Route, RouteStop, Shape
 from unbunch.route.timetable import Frequency, Timetable, Trip
 
@@ -16,7 +18,25 @@ FORMAT_VERSION = 2
 
 
 def route_to_json(route: Route) -> str:
-    plain = {
+    return json.dumps(_plain_route(route), separators=(",", ":"))
+
+
+def route_from_json(text: str | bytes) -> Route:
+    try:
+        return _route(json.loads(text))
+    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"a stored route is damaged, or from a newer release: {error}") from error
+
+
+def _plain_route(route: Route) -> dict[str, Any]:
+    """A corridor is stored as its axes and its members, from which the rest follows."""
+    if route.members:
+        return {
+            "format_version": FORMAT_VERSION,
+            "axes": list(map(_plain_pattern, axes_of(route))),
+            "members": list(map(_plain_route, route.members)),
+        }
+    return {
         "format_version": FORMAT_VERSION,
         "id": route.id,
         "name": route.name,
@@ -24,21 +44,23 @@ def route_to_json(route: Route) -> str:
         "patterns": [_plain_pattern(pattern) for pattern in route.patterns.values()],
         "timetable": route.timetable and _plain_timetable(route.timetable),
         "operator": route.operator,
+        "axis_ids": [pattern.id for pattern in route.patterns.values() if pattern.is_axis],
     }
-    return json.dumps(plain, separators=(",", ":"))
 
 
-def route_from_json(text: str | bytes) -> Route:
-    try:
-        plain = json.loads(text)
-        if plain["format_version"] not in range(1, FORMAT_VERSION + 1):
-            raise ValueError(f"format_version is {plain['format_version']}")
-        patterns = {pattern.id: pattern for pattern in map(_pattern, plain["patterns"])}
-        timetable = plain["timetable"] and _timetable(plain["timetable"])
-        zone = ZoneInfo(plain["timezone"])
-        return Route(plain["id"], plain["name"], zone, patterns, timetable, plain.get("operator"))
-    except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(f"a stored route is damaged, or from a newer release: {error}") from error
+def _route(plain: dict[str, Any]) -> Route:
+    if plain["format_version"] not in range(1, FORMAT_VERSION + 1):
+        raise ValueError(f"format_version is {plain['format_version']}")
+    if "members" in plain:
+        axes = [replace(_pattern(axis), is_axis=True) for axis in plain["axes"]]
+        return corridor_of(list(map(_route, plain["members"])), axes)
+    patterns = {
+        pattern.id: replace(pattern, is_axis=pattern.id in plain.get("axis_ids", ()))
+        for pattern in map(_pattern, plain["patterns"])
+    }
+    timetable = plain["timetable"] and _timetable(plain["timetable"])
+    zone = ZoneInfo(plain["timezone"])
+    return Route(plain["id"], plain["name"], zone, patterns, timetable, plain.get("operator"))
 
 
 def _plain_pattern(pattern: Pattern) -> list[Any]:

@@ -34,6 +34,7 @@ class Layovers:
             longitude=stop.longitude,
             skipped_stops=path.skipped_stops,
             block_id=arrival.block_id,
+            member=path.pattern.member,
         )
         self._out.append(waiting)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
-from unbunch.route.network import LineKey
+from unbunch.route.network import LineKey, Member
 from unbunch.route.reports import StopEventKind
 
 
@@ -65,6 +65,8 @@ class MatchedPosition:
     """False for a bus that was first heard part-way along, until it goes forward."""
     is_against_label: bool = False
     """The feed names a trip that goes the other way, and its movement was believed instead."""
+    member: Member | None = None
+    """On a corridor: the bus's own route."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,3 +121,5 @@ class UnplacedBus:
     heard_s: float
     places: tuple[tuple[LineKey, float | None], ...] = ()
     """For one in doubt: each line that it may be serving, with how far along if that is known."""
+    member_id: str | None = None
+    """On a corridor, whose id is `route_id`: the bus's own route."""

@@ -55,6 +55,8 @@ class RoutePath:
         self.skipped_stops = skipped_stops(pattern, line)
         self._false_starts_m: list[float] = []
         self.is_main = self.line_indices == list(range(len(line.stops)))
+        if pattern.member:
+            self.is_main = pattern.id == pattern.member.main_pattern_id
         runs_to_end = len(line.stops) - 1 in shared.values()
         self.leaves_line_at_m = None if runs_to_end else self._shared_line_m[-1]
 
@@ -96,8 +98,10 @@ class RoutePath:
         return listed.picks_up or listed.drops_off or stop in (0, len(self.stops_m) - 1)
 
     def starts_with(self, other: "RoutePath") -> bool:
-        """Whether both paths start at the first stop of one line."""
-        return other.line is self.line and self.line_indices[0] == other.line_indices[0] == 0
+        """Whether both paths start at the first stop of one line, or at one stop of a corridor."""
+        first = self.line_indices[0]
+        is_first = first == 0 or (first is not None and self.pattern.member is not None)
+        return other.line is self.line and is_first and other.line_indices[0] == first
 
     def leads_to(self, other: "RoutePath") -> bool:
         """Whether another path starts where this one ends; with no map, any other line does."""
@@ -162,18 +166,21 @@ class RoutePath:
 class RoutePaths:
     """Every path of one route, the main ones first."""
 
-    def __init__(self, route: Route) -> None:
-        self.lines: Sequence[Line] = ()
+    def __init__(self, route: Route, lines: Sequence[Line] = ()) -> None:
+        self.lines = lines
         self._by_pattern: dict[str, RoutePath] = {}
-        self.update(route)
+        self.update(route, lines)
 
-    def update(self, route: Route) -> None:
-        """Take a newer version of the route, keeping the lines and paths already in use."""
+    def update(self, route: Route, lines: Sequence[Line] = ()) -> None:
+        """Take a newer version of the route, keeping the lines and paths already in use.
+
+        A corridor's routes are given the `lines` that they share.
+        """
         self.route = route
-        self.lines = lines_of(route, self.lines)
+        self.lines = lines or lines_of(route, self.lines)
         for pattern in route.patterns.values():
-            lines = (line for line in self.lines if runs_along(pattern, line))
-            if pattern.id not in self._by_pattern and (line := next(lines, None)):
+            along = (line for line in self.lines if runs_along(pattern, line))
+            if pattern.id not in self._by_pattern and (line := next(along, None)):
                 self._by_pattern[pattern.id] = RoutePath(route, pattern, line)
         self._timetables: dict[LineKey, LineTimetable] = {}
         self.all = sorted(self._by_pattern.values(), key=lambda path: not path.is_main)

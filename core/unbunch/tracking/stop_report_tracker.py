@@ -249,6 +249,7 @@ def _matched(tracked: _ReportedTrip, report: StopReport) -> MatchedPosition:
         leaves_line_at_m=path.leaves_line_at_m,
         skipped_stops=path.skipped_stops,
         block_id=report.block_id,
+        member=path.pattern.member,
     )
 
 

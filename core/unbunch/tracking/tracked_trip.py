@@ -299,6 +299,7 @@ class TrackedTrip:
                 fix.trip_start_s if is_own_trip else None,
                 self._has_been_driven,
                 self.is_against_label,
+                path.pattern.member,
             )
             self._out.append(self.matched)
 

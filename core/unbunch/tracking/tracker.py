@@ -10,6 +10,8 @@ from itertools import groupby
 
 from unbunch.errors import InputError, list_choices
 from unbunch.route.alignment import direction_of
+from unbunch.route.corridor import part_for, restated, with_member
+from unbunch.route.lines import lines_of
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix, Report, StopEventKind, StopReport, known_at_s
@@ -58,7 +60,10 @@ class Tracker:
 
     def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
         self._direction_id = direction_id
+        self._routes: dict[str, Route] = {}
+        self._lines: dict[str, Sequence[Line]] = {}
         self._paths: dict[str, RoutePaths] = {}
+        """By the agency's route id. Each route of a corridor has its own, on the same lines."""
         self._turns: defaultdict[str, ShortTurns] = defaultdict(ShortTurns)
         self._areas: dict[str, Area] = {}
         self._vehicles: dict[str, _Vehicle] = {}
@@ -84,16 +89,15 @@ class Tracker:
         )
         for route in routes:
             self.set_route(route)
-        every_line = [line for paths in self._paths.values() for line in paths.lines]
-        if every_line and not self.lines:
-            choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in every_line)
+        if (hidden := self._hidden_lines) and not self.lines:
+            choices = dict.fromkeys(f"{direction_of(line)} ({line.name})" for line in hidden)
             raise InputError(
                 f"no direction {direction_id!r}; the directions are {list_choices(choices)}"
             )
 
     @property
     def routes(self) -> Sequence[Route]:
-        return [paths.route for paths in self._paths.values()]
+        return list(self._routes.values())
 
     @property
     def stale_after_s(self) -> float:
@@ -101,12 +105,19 @@ class Tracker:
 
     def set_route(self, route: Route) -> None:
         """Add a route, or take a newer version with more patterns. Lines stay as they are."""
-        if route.id in self._paths:
-            self._paths[route.id].update(route)
-        else:
-            self._paths[route.id] = RoutePaths(route)
-        self._areas[route.id] = Area(self._paths[route.id].lines)
-        every_line = [line for paths in self._paths.values() for line in paths.lines]
+        if route.id in self._paths and route.id not in self._routes:
+            route = with_member(self._routes[self._paths[route.id].route.id], route)
+        self._routes[route.id] = route
+        self._lines[route.id] = lines = lines_of(route, self._lines.get(route.id, ()))
+        parts = {member.id: part_for(route, member.id) for member in route.members}
+        for id, part in (parts or {route.id: route}).items():
+            if id in self._paths:
+                self._paths[id].update(part, lines)
+            else:
+                self._paths[id] = RoutePaths(part, lines)
+        branches = [line for member in route.members for line in lines_of(member)]
+        self._areas[route.id] = Area([*lines, *branches])
+        every_line = [line for own in self._lines.values() for line in own]
         self.lines = tuple(filter(self._is_shown, every_line))
         self._hidden_lines = tuple(line for line in every_line if not self._is_shown(line))
 
@@ -157,7 +168,7 @@ class Tracker:
         dropped = self.quality.dropped
         fixes: dict[str, Fix] = {}
         stop_reports: list[Report] = []
-        for report in reports:
+        for report in map(self._restated, reports):
             paths = self._paths_of(report)
             if paths is None:
                 dropped["report on a route with no known stops"] += 1
@@ -174,6 +185,11 @@ class Tracker:
                 if twin is None or report.time_s >= twin.time_s:
                     fixes[key] = report
         return [*fixes.values(), *stop_reports]
+
+    def _restated(self, report: Report) -> Report:
+        paths = self._paths.get(report.route_id or "")
+        is_in_corridor = paths and report.route_id != paths.route.id
+        return restated(report, paths.route) if paths and is_in_corridor else report
 
     def _drop(self, report: Report, known_s: float, cause: str) -> None:
         self.quality.dropped[cause] += 1

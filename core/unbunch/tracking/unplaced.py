@@ -64,4 +64,5 @@ def _bus(
     places: dict[LineKey, float | None] | None = None,
 ) -> UnplacedBus:
     label, where = fix.label or fix.vehicle, tuple((places or {}).items())
-    return UnplacedBus(fix.vehicle, label, paths.route.id, state, reason, heard_s, where)
+    member_id = None if fix.route_id == paths.route.id else fix.route_id
+    return UnplacedBus(fix.vehicle, label, paths.route.id, state, reason, heard_s, where, member_id)

@@ -52,8 +52,18 @@ class BusOnLine:
 
     @property
     def label(self) -> str:
-        """The number that people know the bus by."""
+        """The number that people know the bus by, and on a corridor its route."""
+        member = self.position.member
+        return f"{self.number} ({member.number})" if member else self.number
+
+    @property
+    def number(self) -> str:
         return self.position.label or self.position.vehicle
+
+    @property
+    def route_id(self) -> str:
+        """Its own route, which on a corridor is not the line's."""
+        return (self.position.member or self.position.line).route_id
 
     @property
     def trip(self) -> str:
@@ -124,6 +134,7 @@ class BusOnLine:
             seen.pattern_id,
             seen.block_id or (before.trip.block_id if before else None),
             before.end_s if before else None,
+            None if self.is_waiting else self.route_id,
         )
 
     @property

@@ -83,7 +83,9 @@ class ForecastInputs:
         if trip is None or hold.kind is HoldKind.DROP_OFF:
             return
         if hold.kind is HoldKind.DEPARTURE:
-            self._state.place(hold.run_id, 0, self.boarding_from_min(hold.depart_at_s))
+            # An order to start part-way along is counted in its `Start`.
+            if hold.distance_m <= self._distances_m[0]:
+                self._state.place(hold.run_id, 0, self.boarding_from_min(hold.depart_at_s))
             return
         # A stop that has since left the model delays the bus by the next one.
         stop = bisect_left(self._distances_m, hold.distance_m)

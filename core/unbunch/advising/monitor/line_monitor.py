@@ -19,6 +19,7 @@ from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target
 from unbunch.advising.monitor.terminal import (
     NEXT_TRIP,
     Arrivals,
+    Coming,
     Finish,
     Start,
     Terminal,
@@ -33,7 +34,7 @@ from unbunch.route.target_periods import TargetSource
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent, TripEnd
 from unbunch.tracking.service.line_service import LineService
-from unbunch.tracking.source import SourceFacts
+from unbunch.tracking.source import InboundBus, SourceFacts
 
 PAST_KEPT_S = 4 * 3600
 LONGEST_GAP_S = 3600
@@ -75,7 +76,7 @@ class LineMonitor:
         self.target: Target | None = None
         """At the first stop."""
         self._estimate = HeadwayEstimate()
-        self._modelled_s = now_s
+        self.modelled_s = now_s
         self.rebuild(model, plan, now_s)
 
     @property
@@ -113,18 +114,23 @@ class LineMonitor:
             case TripEnd():
                 self._end(observation)
 
-    def prepare(self, now_s: float, arrivals: Arrivals, issued: Sequence[Hold]) -> None:
-        """Bring the advisor's state up to now, ready to forecast."""
+    def prepare(
+        self, now_s: float, arrivals: Arrivals, issued: Sequence[Hold], coming: Coming | None = None
+    ) -> None:
+        """Bring the advisor's state up to now, ready to forecast.
+
+        A corridor's line is told what is `coming`, as its routes have terminals of their own.
+        """
         state, buses = self.advisor.state, self.buses.values()
         timetable = self.service.timetable
         self.terminal.assign(buses, arrivals, self.excluded, now_s)
-        if now_s - self._modelled_s >= _MODEL_LIFE_S or self.service.timetable is not timetable:
+        if now_s - self.modelled_s >= _MODEL_LIFE_S or self.service.timetable is not timetable:
             state.scenario = self._scenario_at(now_s)
         self.advisor.midnight_min = midnight_s(now_s, self.model.route.timezone) / 60
         state.forget_departures_before((now_s - LONGEST_GAP_S) / 60)
         present = {run_id: bus for run_id, bus in self.buses.items() if not bus.is_spare}
         state.trips = {run_id: trip for run_id, trip in state.trips.items() if run_id in present}
-        self._expect_starts(now_s, arrivals)
+        self._expect_starts(now_s, arrivals, coming)
         for run_id, bus in present.items():
             is_unexpected = (
                 bus.is_waiting and run_id not in self.starts and not self.facts.turnarounds
@@ -142,11 +148,29 @@ class LineMonitor:
         """Every bus's forecast, as if the `advised` holds were issued too. It changes nothing."""
         holds_min, starts_min = {}, {}
         for hold in advised:
-            if hold.kind is HoldKind.DEPARTURE:
-                starts_min[hold.run_id] = self._inputs.boarding_from_min(hold.depart_at_s)
-            else:
+            if hold.kind is not HoldKind.DEPARTURE:
                 holds_min[hold.run_id, self.scenario.stop_index(hold.stop_id)] = hold.hold_s / 60
+            elif hold.distance_m <= self.line.stops[0].distance_m:
+                starts_min[hold.run_id] = self._inputs.boarding_from_min(hold.depart_at_s)
         return self.advisor.forecast(now_s / 60, holds_min, starts_min)
+
+    def finishing(self, forecasts: Sequence[TripForecast]) -> Arrivals:
+        """The buses that will finish the line, by a forecast."""
+        end_m = self.line.stops[-1].distance_m
+        arrivals_s = {each.trip.id: each.visits[-1].arrival * 60 for each in forecasts}
+        coming, in_doubt = [], []
+        for run_id, bus in self.buses.items():
+            seen, trip = bus.position, bus.assignment.trip if bus.assignment else None
+            if bus.leaves_line_at_m is not None or seen.vehicle in self.excluded:
+                continue
+            if run_id in arrivals_s:
+                block_id = (trip.trip.block_id if trip else None) or seen.block_id
+                due_s = trip.end_s if trip else None
+                coming.append(InboundBus(run_id, arrivals_s[run_id], bus.label, due_s, block_id))
+            elif bus.is_doubtful and not bus.has_been_passed:
+                to_go_s = self.model.travel_s(seen.distance_m, end_m)
+                in_doubt.append(InboundBus(run_id, seen.time_s + to_go_s))
+        return Arrivals(coming, in_doubt)
 
     def target_at(self, place: int, now_s: float) -> Target | None:
         """The headway to aim for at one of the line's stops."""
@@ -161,9 +185,11 @@ class LineMonitor:
         return Target(model.given.headway * 60, TargetSource.SCENARIO) if model.given else None
 
     def _scenario_at(self, now_s: float) -> Scenario:
-        self._modelled_s = now_s
+        self.modelled_s = now_s
         self.target = self.target_at(0, now_s)
-        return self.model.update(self.kept, now_s, self.target.headway_s if self.target else None)
+        # A corridor's first stop may be on a branch, which has fewer buses than the trunk.
+        usual = self.target_at(self.line.trunk[0], now_s) if self.line.trunk else self.target
+        return self.model.update(self.kept, now_s, usual.headway_s if usual else None)
 
     def _see(self, position: MatchedPosition) -> None:
         if bus := self.buses.get(position.run_id):
@@ -237,11 +263,14 @@ class LineMonitor:
                     self.headways.take_back(event.stop_index, event.time_s)
             self.rebuild(self.model, self.advisor.plan, end.time_s)
 
-    def _expect_starts(self, now_s: float, arrivals: Arrivals) -> None:
+    def _expect_starts(self, now_s: float, arrivals: Arrivals, coming: Coming | None) -> None:
         plan = self.advisor.plan
         if turnarounds := self.facts.turnarounds:
             boarded_s = now_s + float(self.scenario.even_dwells[0]) * 60
             starts = [planned_start(bus, boarded_s, plan) for bus in turnarounds()]
+        elif coming:
+            starts, self.terminal.unseen = coming
+            self.terminal.starts = starts
         else:
             self.terminal.expect(self.buses.values(), arrivals, self.excluded, now_s, plan)
             last, target_s = (
@@ -258,6 +287,7 @@ class LineMonitor:
         kept_count = sum(start.run_id in self.buses for start in starts) + followers_needed(plan)
         # Buses that skip a stop, or start beyond it, are no followers there.
         kept_count += sum(bool(start.trip and start.trip.stretch.skipped_stops) for start in starts)
+        kept_count += len(starts) if coming else 0
         self.starts = {
             start.run_id: start
             for number, start in enumerate(starts)

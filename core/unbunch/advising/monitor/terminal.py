@@ -60,6 +60,13 @@ class Arrivals:
     in_doubt: Sequence[InboundBus] = ()
 
 
+class Coming(NamedTuple):
+    """The starts that are expected on a line, in order of time, and the buses that may be on it."""
+
+    starts: list[Start]
+    unseen: list[UnseenBus]
+
+
 class Finish(NamedTuple):
     """When a bus came off a line, and off which trip."""
 

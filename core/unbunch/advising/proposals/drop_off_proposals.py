@@ -66,5 +66,6 @@ def _steady(shown: Recommendation | None, new: Recommendation) -> Recommendation
         return new
     if shown.hold.depart_at_s > new.updated_s:
         return shown
-    stretch = {name: getattr(shown.hold, name) for name in ("until_stop_id", "until_stop_name")}
+    kept = "until_stop_id", "until_stop_name", "own_names"
+    stretch = {name: getattr(shown.hold, name) for name in kept}
     return replace(new, hold=replace(new.hold, **stretch), first_advised_s=shown.first_advised_s)

@@ -89,10 +89,8 @@ def propose(
     if (spare_min := _spare_min(monitor, queue[0], stop)) < answer.hold_min:
         answer = _ask_policy(monitor, queue, stop, spare_min)
         answer = answer._replace(remarks=(*answer.remarks, "kept short for its next trip"))
-    hold_s = _rounded_s(answer.hold_min * 60, plan.max_hold_min * 60)
-    hold = make_hold(monitor, queue[0], stop, hold_s)
-    if 0 < hold_s <= plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60:
-        hold = as_easing(monitor, hold, stop)
+    hold_s = rounded_s(answer.hold_min * 60, plan.max_hold_min * 60)
+    hold = hold_of_length(monitor, queue[0], stop, hold_s)
     trip = queue[0].trip
     # A bus that is overdue by its last position has probably been and gone.
     is_overdue = (
@@ -102,6 +100,16 @@ def propose(
         and trip.due(monitor.scenario) * 60 < now_s
     )
     return Proposal(explain(monitor, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
+
+
+def hold_of_length(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: float) -> Hold:
+    """A wait at the stop, or easing off where the plan allows it for so short a hold."""
+    hold, link_s = (
+        make_hold(monitor, forecast, stop, hold_s),
+        monitor.scenario.run_times[stop + 1] * 60,
+    )
+    is_short = 0 < hold_s <= monitor.advisor.plan.ease_off_share * link_s
+    return as_easing(monitor, hold, stop) if is_short else hold
 
 
 def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float:
@@ -132,7 +140,7 @@ def _propose_departure(
     usual_min = (start.expected_s - start.earliest_s) / 60
     usual_saving = saving_passenger_min(advisor.situation(early, 0), plan, usual_min)
     answer = answer._replace(saving=answer.saving - usual_saving)
-    hold = soonest.lasting(_rounded_s(answer.hold_min * 60, room_s))
+    hold = soonest.lasting(rounded_s(answer.hold_min * 60, room_s))
     hold = replace(hold, depart_at_s=float(round(hold.depart_at_s)))
     moved_s = abs(hold.depart_at_s - start.expected_s)
     return Proposal(explain(monitor, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
@@ -173,6 +181,6 @@ def explain(
     )
 
 
-def _rounded_s(hold_s: float, cap_s: float) -> float:
+def rounded_s(hold_s: float, cap_s: float) -> float:
     """To a length that is easy to say over the radio."""
     return min(float(round(hold_s / _ROUND_TO_S) * _ROUND_TO_S), cap_s)

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from unbunch.advising.advice import Hold, HoldKind
+from unbunch.advising.advice import AgencyNames, Hold, HoldKind
 from unbunch.advising.advice_text import title_case
 from unbunch.advising.model.forecast import TripForecast, end_of_boarding
+from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.advising.monitor.line_monitor import LineMonitor
 
 
@@ -35,6 +36,7 @@ def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: f
         arrive_at_s=arrival * 60,
         hold_s=hold_s,
         depart_at_s=float(round(ready * 60 + hold_s)),
+        own_names=_own_names(bus, place.id),
     )
 
 
@@ -69,4 +71,14 @@ def drop_off_id(run_id: str, stop_id: str) -> str:
 
 def _until(monitor: LineMonitor, hold: Hold, stop: int) -> Hold:
     place = monitor.line.stops[monitor.kept[stop]]
-    return replace(hold, until_stop_id=place.id, until_stop_name=title_case(place.name))
+    names = _own_names(monitor.buses[hold.run_id], hold.stop_id, place.id)
+    return replace(
+        hold, until_stop_id=place.id, until_stop_name=title_case(place.name), own_names=names
+    )
+
+
+def _own_names(bus: BusOnLine, *stop_ids: str) -> AgencyNames | None:
+    if (member := bus.position.member) is None:
+        return None
+    own_ids = map(member.own_stop_id, stop_ids)
+    return AgencyNames(member.route_id, member.direction_id, bus.number, *own_ids)

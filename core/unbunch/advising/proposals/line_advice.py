@@ -12,10 +12,11 @@ from unbunch.advising.advice import Action, Decision, Hold, HoldKind, Recommenda
 from unbunch.advising.line_setup import LineSetup, open_monitor
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
+from unbunch.advising.monitor.member_monitors import MemberMonitors
 from unbunch.advising.monitor.terminal import Arrivals
 from unbunch.advising.monitor.trust import Doubt, doubts_on
+from unbunch.advising.proposals.corridor_proposals import nearing_on, propose_for_riders
 from unbunch.advising.proposals.drop_off_proposals import drop_off_advice
-from unbunch.advising.proposals.hold_proposals import nearing, propose
 from unbunch.advising.proposals.hysteresis import steady
 from unbunch.advising.proposals.instructions import hold_id
 from unbunch.route.reports import StopEventKind
@@ -26,7 +27,6 @@ from unbunch.tracking.observations import (
     TripEnd,
     UnplacedBus,
 )
-from unbunch.tracking.source import InboundBus
 
 # Tracking can miss a departure, but a bus this far past a stop has left it.
 _SURELY_GONE_M = 400
@@ -39,6 +39,7 @@ class LineAdvice:
     def __init__(self, monitor: LineMonitor, setup: LineSetup) -> None:
         self.monitor = monitor
         self.setup = replace(setup, plan=monitor.advisor.plan, proposes=False)
+        self.members = MemberMonitors(monitor, self.setup)
         self.open: dict[str, Recommendation] = {}
         self.standing: dict[str, Decision] = {}
         self.forecasts: list[TripForecast] = []
@@ -67,6 +68,7 @@ class LineAdvice:
         bus = self.monitor.buses.get(observation.run_id)
         was_doubtful = bus is not None and bus.is_doubtful
         self.monitor.observe(observation)
+        self.members.observe(observation)
         self.has_new_doubt |= bus is not None and bus.is_doubtful and not was_doubtful
         if isinstance(observation, TripEnd):
             self._dropped.pop(observation.run_id, None)
@@ -106,6 +108,7 @@ class LineAdvice:
         trial = self._trial(setup, now_s)
         trial.model.learn_from(self.monitor.model)
         self.monitor.rebuild(trial.model, trial.advisor.plan, now_s)
+        self.members.set_up(setup, now_s)
         self.setup = setup
         self.open.clear()
         self._dropped.clear()
@@ -132,21 +135,7 @@ class LineAdvice:
 
     def finishing(self) -> Arrivals:
         """The buses that will finish this line, with any holds that they have been given."""
-        monitor, end_m = self.monitor, self.monitor.line.stops[-1].distance_m
-        arrivals_s = {each.trip.id: each.visits[-1].arrival * 60 for each in self.forecasts}
-        coming, in_doubt = [], []
-        for run_id, bus in monitor.buses.items():
-            seen, trip = bus.position, bus.assignment.trip if bus.assignment else None
-            if bus.leaves_line_at_m is not None or seen.vehicle in monitor.excluded:
-                continue
-            if run_id in arrivals_s:
-                block_id = (trip.trip.block_id if trip else None) or seen.block_id
-                due_s = trip.end_s if trip else None
-                coming.append(InboundBus(run_id, arrivals_s[run_id], bus.label, due_s, block_id))
-            elif bus.is_doubtful and not bus.has_been_passed:
-                to_go_s = monitor.model.travel_s(seen.distance_m, end_m)
-                in_doubt.append(InboundBus(run_id, seen.time_s + to_go_s))
-        return Arrivals(coming, in_doubt)
+        return self.monitor.finishing(self.forecasts)
 
     def _note_withdrawal(self, hold: Hold, now_s: float) -> None:
         if now_s < hold.depart_at_s:
@@ -154,7 +143,8 @@ class LineAdvice:
 
     def _update_forecasts(self, now_s: float) -> None:
         issued = [decision.hold for decision in self.standing.values() if decision.issues_hold]
-        self.monitor.prepare(now_s, self.arrivals, issued)
+        coming = self.members.prepare(now_s, issued, self.unplaced)
+        self.monitor.prepare(now_s, self.arrivals, issued, coming)
         self.doubts = doubts_on(self.monitor, self.unplaced, now_s)
         self.forecasts = self.advised_forecasts = self.monitor.forecast(now_s)
         self.version += 1
@@ -166,7 +156,8 @@ class LineAdvice:
     def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
         monitor, least_s = self.monitor, self.setup.plan.min_hold_s
         advised: list[Hold] = []
-        for run_id, stop in nearing(monitor, self.forecasts, now_s, shown, self.standing):
+        near = nearing_on(self.members, monitor, self.forecasts, now_s, shown, self.standing)
+        for run_id, stop in near:
             key = hold_id(run_id, monitor.scenario.stops[stop].id)
             if not (may_advise or key in shown):
                 continue
@@ -174,7 +165,9 @@ class LineAdvice:
                 self.advised_forecasts,
                 key in self._dropped.get(run_id, ()),
             )
-            proposal = propose(monitor, forecasts, run_id, stop, self.doubts, advised, now_s)
+            proposal = propose_for_riders(
+                self.members, monitor, forecasts, run_id, stop, self.doubts, advised, now_s
+            )
             if advice := steady(shown.get(key), proposal, least_s, was_withdrawn):
                 self.open[key] = advice if may_advise else shown[key]
                 advised.append(self.open[key].hold)
@@ -185,11 +178,15 @@ class LineAdvice:
     ) -> None:
         closed = set(self.standing).union(*self._dropped.values())
         to_be_held = {advice.hold.run_id for advice in self.open.values()}
-        forecasts = self.advised_forecasts
-        for advice in drop_off_advice(self.monitor, forecasts, self.doubts, shown, closed, now_s):
-            key = advice.hold.id
-            if advice.hold.run_id not in to_be_held and (may_advise or key in shown):
-                self.open[key] = advice if may_advise else shown[key]
+        # On a corridor, those who are passed by must have a bus of the same route behind.
+        services = [
+            (each.monitor, each.forecasts, each.doubts) for each in self.members.by_route.values()
+        ]
+        for service in services or [(self.monitor, self.advised_forecasts, self.doubts)]:
+            for advice in drop_off_advice(*service, shown, closed, now_s):
+                key = advice.hold.id
+                if advice.hold.run_id not in to_be_held and (may_advise or key in shown):
+                    self.open[key] = advice if may_advise else shown[key]
 
     def _is_over(self, hold: Hold, observation: Observation) -> bool:
         if hold.run_id != observation.run_id:

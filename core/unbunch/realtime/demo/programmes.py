@@ -13,6 +13,7 @@ from unbunch.advising.model.model_stops import elapsed_min
 from unbunch.errors import InputError, require_between
 from unbunch.feeds.recording import Recording
 from unbunch.realtime.demo.gtfs_writer import direction_numbers
+from unbunch.route.corridor import members_of
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.geometry import point_at
 from unbunch.route.network import Route
@@ -58,6 +59,7 @@ class RecordedProgramme(Programme):
     """A recording, at the times that it has. A stop event is served as a position at its stop."""
 
     def __init__(self, recording: Recording) -> None:
+        recording = replace(recording, routes=members_of(recording.routes))
         self._reports, self._played = recording.reports, 0
         self._routes = {route.id: route for route in recording.routes}
         self._directions = {route.id: direction_numbers(route) for route in recording.routes}

@@ -44,6 +44,8 @@ class Candidate(NamedTuple):
     block_id: str | None = None
     due_s: float | None = None
     """When the timetable has its last trip end."""
+    route_id: str | None = None
+    """On a corridor: the route that it is under way on."""
 
 
 class Evidence:
@@ -94,6 +96,9 @@ class Evidence:
             return math.inf
         last_m = trip.stretch.end_m if bus.is_under_way else trip.stretch.start_m
         if not trip.stretch.start_m - _SAME_PLACE_M <= bus.distance_m <= last_m + _SAME_PLACE_M:
+            return math.inf
+        member = trip.stretch.pattern.member
+        if member and bus.route_id not in (None, member.route_id):
             return math.inf
         is_label = self.is_label_of(bus, trip)
         cost = _HAVING_A_TRIP + _LABEL * is_label

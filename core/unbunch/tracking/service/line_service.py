@@ -71,6 +71,7 @@ class LineService:
         self._cancellations: dict[str, list[Cancellation]] = {}
         self._watched_since_s = math.inf
         self._weighed: object = None
+        self._followed: object = None
 
     def watch(self, time_s: float) -> None:
         """A bus has been heard, so one that starts from now on should be heard too."""
@@ -99,6 +100,17 @@ class LineService:
             self.told[run_id] = trip_id
         self.assignments.pop(run_id, None)
         self._weighed = None
+
+    def follow(self, other: "LineService") -> None:
+        """Take the agency's and the dispatcher's word from another service on the same line."""
+        self._cancellations, self._cancelled_by_hand = (
+            other._cancellations,
+            other._cancelled_by_hand,
+        )
+        self.told = dict(other.told)
+        self._watched_since_s = other._watched_since_s
+        if other._weighed is not self._followed:
+            self._followed, self._weighed = other._weighed, None
 
     def assign(self, buses: Sequence[Candidate], now_s: float) -> None:
         """Weigh every bus against every trip, unless nothing has changed in the last moments."""

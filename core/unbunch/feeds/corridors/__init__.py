@@ -1,0 +1,1 @@
+"""Finds the routes that share a trunk, and joins them into corridors."""
