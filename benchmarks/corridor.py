@@ -19,6 +19,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from unbunch.advising.advice import Decision
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.commands import SetAutomatic
 from unbunch.engine.open import open_session
@@ -145,15 +146,15 @@ def delay_min(seed, share, control, progress=no_progress):
         session.execute(SetAutomatic(plan.max_hold_min * 60))
         for time_s in moments_s:
             session.advance_to(time_s)
-            holds = (each.hold for each in session.snapshot().standing if each.issues_hold)
+            holds = (each.hold for each in session.engine.log if isinstance(each, Decision))
             street.orders_s = {(hold.vehicle, hold.stop_id): hold.depart_at_s for hold in holds}
     return street.totals["delay_s"] / street.totals["riders"] / 60
 
 
 def main():
-    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 30)
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 20)
     with Workers(patience_s=0) as workers:
-        for share in 1.0, 0.75, 0.5, 0.0:
+        for share in 1.0, 0.5:
             none, alone, corridor = (
                 np.array(workers.map(delay_min, [(s, share, control) for s in seeds], no_progress))
                 for control in ("none", "alone", "corridor")

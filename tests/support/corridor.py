@@ -13,6 +13,7 @@ from unbunch.engine.open import open_session
 from unbunch.feeds.corridors.trunks import joined
 from unbunch.feeds.recording import Recording
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.realtime.demo.gtfs_writer import gtfs_zip
 from unbunch.route.geometry import point_at
 from unbunch.route.network import LineKey, Route
 from unbunch.route.reports import Fix, known_at_s
@@ -101,3 +102,15 @@ def last_holds(session):
         holds = {vehicle: hold for vehicle, hold in holds.items() if hold.id not in now.withdrawn}
         holds |= {each.hold.vehicle: each.hold for each in now.recommendations}
     return holds
+
+
+def write_recording(folder):
+    """The positions as a table, with their timetable beside it."""
+    (folder / "gtfs.zip").write_bytes(gtfs_zip([route(id) for id in STARTS]))
+    rows = (
+        f"{fix.time_s},{fix.vehicle},{fix.latitude},{fix.longitude},{fix.route_id},{fix.trip_id}"
+        for fix in sorted(fixes(), key=known_at_s)
+    )
+    path = folder / "positions.csv"
+    path.write_text("\n".join(["timestamp,vehicle_id,latitude,longitude,route_id,trip_id", *rows]))
+    return path

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from unbunch.advising.line_setup import LineSetup
@@ -10,7 +11,7 @@ from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.live import LiveSession
 from unbunch.engine.recorder import Recorder
 from unbunch.engine.setups import ControlOptions
-from unbunch.feeds.corridors.trunks import corridor_notes, joined
+from unbunch.feeds.corridors.trunks import can_be_corridor, corridor_notes, joined
 from unbunch.feeds.route_names import shift_name
 from unbunch.journal import store
 from unbunch.journal.database import JournalError
@@ -138,6 +139,7 @@ def _new_session(
         clock.resume(earlier.last_s, earlier.written_wall_s)
     name = settings.name or shift_name([route.name for route in routes])
     info = SourceInfo(name, SourceKind.LIVE, routes[0].timezone, start_s, None, clock.now_s())
+    info = replace(info, can_be_corridor=can_be_corridor(routes))
     setups = options.setups(source.lines, saved)
     deeds = (entry for entry in log if not isinstance(entry, SetupChange))
     usual = options.default_setup()

@@ -11,7 +11,7 @@ from dataclasses import replace
 from unbunch.advising.line_setup import LineSetup
 from unbunch.errors import InputError
 from unbunch.route.alignment import REPEAT_MARK
-from unbunch.route.network import Line, LineKey
+from unbunch.route.network import Line, LineKey, Route
 from unbunch.route.scenario import Scenario
 
 
@@ -31,6 +31,33 @@ def carried_over(
             setup = _joined(carried[home], setup, line) if home in carried else setup
         carried[home] = setup
     return carried
+
+
+def on_corridors(
+    saved: Mapping[LineKey, LineSetup], routes: Sequence[Route], lines: Sequence[Line]
+) -> dict[LineKey, LineSetup]:
+    """Setups without those of a corridor's routes, whose plans it takes until it has its own.
+
+    Those of a corridor whose routes are open apart are left out too.
+    """
+    apart = {route.id for route in routes if not route.members}
+    kept = {
+        key: setup
+        for key, setup in saved.items()
+        if key.route_id in apart or not apart.issuperset(key.route_id.split("+"))
+    }
+    for route, pattern in ((r, each) for r in routes for each in r.patterns.values()):
+        member = pattern.member
+        if member is None or pattern.id != member.main_pattern_id:
+            continue
+        own = kept.pop(LineKey(member.route_id, member.direction_id), None)
+        key = LineKey(route.id, pattern.direction_id)
+        line = next((line for line in lines if line.key == key), None)
+        if own and line and key not in saved:
+            points = tuple(member.shared_ids.get(id, id) for id in own.plan.control_points)
+            setup = LineSetup(replace(own.plan, control_points=points), reliefs=own.reliefs)
+            kept[key] = _joined(kept.get(key, setup), setup, line)
+    return kept
 
 
 def home_keys(saved: Mapping[LineKey, LineSetup], lines: Sequence[Line]) -> dict[LineKey, LineKey]:

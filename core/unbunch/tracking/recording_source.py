@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from unbunch.errors import InputError
+from unbunch.feeds.corridors.trunks import can_be_corridor
 from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
@@ -76,6 +77,7 @@ def recording_replay(recording: Recording, direction_id: str | None = None) -> R
     note = "This is a recording: holds can't change what the buses do next."
     zone, span_s = recording.routes[0].timezone, (known_s[0], known_s[-1], _first_busy_s(known_s))
     info = SourceInfo(recording.name, SourceKind.RECORDING, zone, *span_s, note)
+    info = replace(info, can_be_corridor=can_be_corridor(recording.routes))
     return Replay(info, partial(RecordingSource, recording, direction_id), moments_s, recording)
 
 

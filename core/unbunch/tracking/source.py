@@ -120,6 +120,8 @@ class SourceInfo:
     opening_s: float
     """The time to show first."""
     note: str = ""
+    can_be_corridor: bool = False
+    """Some of its routes share a trunk, and are open apart."""
 
 
 @dataclass(frozen=True)

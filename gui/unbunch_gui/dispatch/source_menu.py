@@ -1,6 +1,7 @@
 """The File menu's ways to a source. Their dialogs load only when they are asked for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -12,6 +13,7 @@ from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.dispatch.bus_styles import line_title
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.widgets.dialogs import show_dialog
 
 if TYPE_CHECKING:
@@ -35,12 +37,13 @@ class SourceMenu:
         add("File", "&Open route…", "Ctrl+O", self.open_route)
         add("File", "Past s&hifts and reports…", "Ctrl+Shift+H", self.open_past_shift)
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
+        self.joining = add("File", "Open as one co&rridor", "Ctrl+J", self.join_routes, parent)
         add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
         self._ending = add(
             "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
         )
-        self._offer_ending()
-        model.opened.connect(self._offer_ending)
+        self._offer_what_applies()
+        model.opened.connect(self._offer_what_applies)
 
     def open_route(self) -> None:
         from unbunch_gui.setup.open_route import OpenRouteDialog
@@ -52,6 +55,10 @@ class SourceMenu:
 
         preferences = self._model.context.preferences.now
         self._choose_source_in(PastShiftsDialog, partial(PastShiftsDialog, preferences))
+
+    def join_routes(self) -> None:
+        if source := self._source():
+            self._open_source(replace(source, corridor=True))
 
     def calibrate(self) -> None:
         from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
@@ -81,8 +88,16 @@ class SourceMenu:
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
         self._model.send(SetScenario(line, scenario))
 
-    def _offer_ending(self) -> None:
-        self._ending.setEnabled(self._model.worker is not None and self._model.worker.is_live)
+    def _offer_what_applies(self) -> None:
+        worker = self._model.worker
+        self._ending.setEnabled(worker is not None and worker.is_live)
+        self.joining.setEnabled(worker is not None and worker.source.can_be_corridor)
+        if self.joining.isEnabled():
+            self._model.context.notify(
+                "These routes share a street, so a hold on one may bunch it with another. "
+                "File > Open as one corridor (Ctrl+J) evens them out together.",
+                Tone.WARNING,
+            )
 
     def _choose_source_in(self, kind: type[Chooser], make: Callable[[QWidget], Chooser]) -> None:
         def make_wired() -> Chooser:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from unbunch.advising.advice_text import title_case
 from unbunch.advising.line_setup import LineSetup
@@ -29,13 +29,17 @@ class LinesPage(QWidget):
         self.caption = Label(role="muted", wraps=True)
         self.stops = TickList("Control points")
         self.stops.itemChanged.connect(self._keep_points)
-        left = column(self.line, Grow(self.map), self.caption, margin=12)
+        self.corridor = QCheckBox("Open the routes that share a street as one corridor")
+        self.corridor.setToolTip("One diagram, and advice that evens out their combined headways")
+        left = column(self.corridor, self.line, Grow(self.map), self.caption, margin=12)
         right = column(Label("Control points", "heading"), self.stops, margin=12)
         self.setLayout(row(Grow(frame(left), 3), Grow(frame(right), 2)))
         self.setFocusProxy(self.line)
 
-    def show_lines(self, lines: Sequence[LineSnapshot]) -> None:
+    def show_lines(self, lines: Sequence[LineSnapshot], can_be_corridor: bool = False) -> None:
         self._lines = lines
+        self.corridor.setChecked(any(each.line.trunk for each in lines))
+        self.corridor.setVisible(can_be_corridor or self.corridor.isChecked())
         self._points = {each.line.key: each.plan.control_points for each in lines}
         self.line.clear()
         self.line.addItems([f"{each.route_name}, {each.line.name}" for each in lines])

@@ -71,6 +71,7 @@ class OpenRouteDialog(JobDialog):
         self.lay_out(self.pages, self._position, close_button, self.back_button, self.next_button)
         self.runner.busy_changed.connect(self.next_button.setDisabled)
         self.source_page.open_requested.connect(self._open)
+        self.lines_page.corridor.clicked.connect(self._join)
         self.source_page.change_requested.connect(self._change)
         self._go_to(self.source_page)
         self.run_job(lambda _: saved_routes(), self.source_page.show_saved_routes)
@@ -163,19 +164,28 @@ class OpenRouteDialog(JobDialog):
     def _preview(self) -> None:
         if not (route_ids := self.routes_page.route_ids()):
             raise InputError("Tick at least one route.")
-        settings = self._settings = replace(self._settings, routes=route_ids)
-        self.run_job(partial(_or_question, first_snapshot, settings), self._show_snapshot)
+        is_corridor = self._settings.corridor and route_ids == self._settings.routes
+        self._settings = replace(self._settings, routes=route_ids)
+        self._join(is_corridor)
 
-    def _show_snapshot(self, snapshot: Snapshot | UnknownColumnsError) -> None:
+    def _join(self, is_corridor: bool) -> None:
+        """Show the lines, with or without corridors. The choice stands once they have opened."""
+        settings = replace(self._settings, corridor=is_corridor)
+        self.lines_page.corridor.setChecked(self._settings.corridor)
+        job = partial(_or_question, first_snapshot, settings)
+        self.run_job(job, partial(self._show_snapshot, settings))
+
+    def _show_snapshot(self, settings: RouteFile, snapshot: Snapshot | UnknownColumnsError) -> None:
         if isinstance(snapshot, UnknownColumnsError):
             self._show_findings(snapshot)
             self.banner.say("One column seems to name routes. Check the choice for Route.")
             return
         names = {each.line.key.route_id: each.route_name for each in snapshot.lines}
-        self._settings = self._settings.matched_to([each.line for each in snapshot.lines], names)
-        self.lines_page.show_lines(snapshot.lines)
+        self._settings = settings.matched_to([each.line for each in snapshot.lines], names)
+        self.lines_page.show_lines(snapshot.lines, snapshot.source.can_be_corridor)
         self._default_name = shift_name([*dict.fromkeys(ln.route_name for ln in snapshot.lines)])
-        self._go_to(self.lines_page)
+        if self._trail[-1] is not self.lines_page:
+            self._go_to(self.lines_page)
         self.banner.say(" ".join([*snapshot.alerts, *snapshot.quality.notes]))
 
     def _confirm(self) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 
+from tests.support.corridor import write_recording
 from tests.support.feeds import WEST, T, north, table, write, write_gtfs
 from tests.support.live import KEY, Answer, everything_written
 from tests.support.scripted import setups_of
@@ -213,3 +214,20 @@ def test_a_key_does_not_follow_the_address_to_another_host(dialog):
     page.source.setText("https://b.example/v?key={key}")
     with pytest.raises(InputError, match="needs a key"):
         unlock(page.keys.endpoint())
+
+
+def test_routes_that_share_a_street_are_offered_as_one_corridor(qtbot, dialog, enter, tmp_path):
+    dialog.source_page.source.setText(str(write_recording(tmp_path)))
+    enter()
+    for item in dialog.routes_page.list.entries():
+        dialog.routes_page.list.toggle(item)
+    enter()
+    page = dialog.lines_page
+    assert (page.corridor.isVisible(), page.line.count()) == (True, 4)
+    page.corridor.click()
+    qtbot.waitUntil(lambda: not dialog.runner.is_busy, timeout=30_000)
+    assert (page.corridor.isChecked(), page.line.count()) == (True, 2)
+    enter()
+    enter()
+    with closing(open_session(dialog.heard[0])) as session:
+        assert {key.route_id for key in setups_of(session)} == {"A+B"}

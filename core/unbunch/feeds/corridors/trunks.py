@@ -58,9 +58,16 @@ def corridor_notes(routes: Sequence[Route]) -> list[str]:
     more = ", among others," * (len(pairs) > _PAIRS_NAMED)
     return [
         f"Routes {'; '.join(named)}{more} share a trunk and are controlled apart, so a hold on one "
-        "may bunch it with the other. To open them as one corridor, add --corridor, or tick it in "
-        "Open route."
+        "may bunch it with the other. To open them as one corridor, add --corridor, or choose "
+        "that in the console."
     ]
+
+
+def can_be_corridor(routes: Sequence[Route]) -> bool:
+    """Whether there is a corridor to offer."""
+    return (
+        len(routes) > 1 and members_of(routes) == tuple(routes) and any(overlapping_pairs(routes))
+    )
 
 
 def overlapping_pairs(routes: Sequence[Route]) -> Iterator[tuple[Route, Route]]:

@@ -16,7 +16,7 @@ from unbunch.route.network import Line
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.line_panel import LinePanel
 from unbunch_gui.theme import font
-from unbunch_gui.widgets.basic import Label, column, plain_tooltip, scrolling
+from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip, scrolling
 from unbunch_gui.widgets.inputs import NumberBox, add_field, choice_box, form
 
 _STOP_ID = Qt.ItemDataRole.UserRole
@@ -35,14 +35,17 @@ class ControlPanel(LinePanel):
         self.parameters: dict[str, NumberBox] = {}
         self._parameter_form = form()
         holding, terminal = _holding_boxes(), _terminal_boxes()
-        self.boxes = holding | terminal
+        share = NumberBox("Take either route", 0, 100, 10, 0, "%")
+        share.setToolTip("Of the riders on the trunk. At 0, each route is evened out alone.")
+        self._corridor = frame(column(Label("CORRIDOR", "caption"), form(share), spacing=5), "")
+        self.boxes = holding | terminal | {"either_route_share": share}
         for field, box in self.boxes.items():
             box.valueChanged.connect(partial(self._change_number, field))
         self.drop_off = QCheckBox("Advise drop-off only for late buses")
         self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.drop_off.clicked.connect(lambda: self._change(drop_off=self.drop_off.isChecked()))
         page = column(
-            *(self._caption, self.stops),
+            *(self._caption, self.stops, self._corridor),
             *(Label("HOLDING", "caption"), form(self.policy), self._parameter_form),
             *(form(*holding.values()), self.drop_off),
             *(Label("LEAVING THE TERMINAL", "caption"), form(*terminal.values())),
@@ -56,6 +59,7 @@ class ControlPanel(LinePanel):
         if line.line is not self._line:
             self._line, self._plan = line.line, None
             self._list_stops(line.line, line.plan.control_points)
+            self._corridor.setVisible(bool(line.line.trunk))
         if line.plan != self._plan:
             self._show_plan(line.plan)
 

@@ -1,0 +1,167 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support import corridor
+from tests.support.commands import unbunch
+from tests.support.corridor import EAST, WEST, console, last_holds, recording, route
+from tests.support.service import at
+from tests.support.shared import shared
+from tests.support.tracking import eastbound, pattern, route_of
+from unbunch.advising.line_setup import LineSetup
+from unbunch.engine.commands import Accept
+from unbunch.engine.open import open_session, read_recording
+from unbunch.errors import InputError
+from unbunch.feeds.corridors.trunks import can_be_corridor, joined
+from unbunch.feeds.recording import SourceSpec
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal import store
+from unbunch.realtime.demo.gtfs_writer import gtfs_zip
+from unbunch.route.lines import lines_of
+from unbunch.route.network import LineKey
+from unbunch.route.route_json import route_from_json, route_to_json
+from unbunch.tracking.observations import StopEvent
+from unbunch.tracking.recording_source import recording_replay
+
+
+def east(snapshot):
+    return next(each for each in snapshot.lines if each.line.key == EAST)
+
+
+def test_two_routes_make_two_lines_whatever_their_own_ids_for_stops_and_directions():
+    (both,) = joined([route("B"), route("A")])
+    lines = lines_of(both)
+    assert [line.key for line in lines] == [EAST, WEST]
+    trunk = [lines[0].stops[index].id for index in lines[0].trunk]
+    assert trunk == [f"a{metres}" for metres in range(2000, 5001, 500)]
+
+
+def test_a_stored_corridor_has_the_same_lines():
+    (both,) = joined([route("A"), route("B")])
+    again = route_from_json(route_to_json(both))
+    assert [(ln.key, ln.stops, ln.trunk) for ln in lines_of(again)] == [
+        (ln.key, ln.stops, ln.trunk) for ln in lines_of(both)
+    ]
+
+
+def test_routes_that_only_cross_make_no_corridor():
+    stops = [(f"n{north}", 2000, north) for north in range(-2000, 2001, 500)]
+    across = replace(route_of(pattern("up", "0", [(2000, -2000), (2000, 2000)], stops)), id="N")
+    routes = [route_of(eastbound()), across]
+    assert not can_be_corridor(routes)
+    with pytest.raises(InputError, match="make no corridor"):
+        joined(routes)
+
+
+def test_a_corridor_is_offered_only_while_its_routes_are_apart():
+    assert console(share=None).info.can_be_corridor
+    assert not console().info.can_be_corridor
+
+
+def test_on_the_trunk_the_headway_and_its_target_are_of_both_routes():
+    session = console()
+    session.advance_to(at(51))
+    bus = next(bus for bus in east(session.snapshot()).buses if bus.vehicle == "busA40")
+    assert (bus.label, bus.leader_label) == ("busA40 (A)", "busB33 (B)")
+    assert bus.headway_s == pytest.approx(620, abs=30)
+    assert bus.target_headway_s == pytest.approx(600, abs=30)
+
+
+@pytest.mark.parametrize("has_timetable", [True, False])
+def test_an_even_corridor_gets_no_holds(has_timetable):
+    assert not last_holds(console(recorded=recording(has_timetable=has_timetable)))
+
+
+def test_a_bus_behind_the_other_routes_late_one_is_held_for_those_who_take_either():
+    holds_s = [
+        hold.hold_s if (hold := last_holds(console(share, B53=8)).get("busA60")) else 0
+        for share in (0, 0.5, 1)
+    ]
+    assert 0 == holds_s[0] < holds_s[1] < holds_s[2]
+
+
+def test_a_bus_is_not_held_into_the_one_behind_it_on_the_other_route():
+    late = {"A40": 9, "A80": 9, "B73": -8}
+    assert "busA60" in last_holds(console(None, **late))
+    assert "busA60" not in last_holds(console(1.0, **{**late, "B53": -3}))
+
+
+def test_with_no_rider_taking_either_the_holds_are_those_of_each_route_alone():
+    late = {"A40": 9, "B53": 7}
+    alone, joint = (last_holds(console(share, **late)) for share in (None, 0.0))
+    assert alone
+    assert {bus: hold.hold_s for bus, hold in joint.items()} == {
+        bus: hold.hold_s for bus, hold in alone.items()
+    }
+
+
+def test_other_programs_are_told_the_buss_own_route_direction_and_stop():
+    hold = last_holds(console(1.0, A40=8))["busB53"]
+    assert (hold.line, hold.stop_id) == (EAST, "a3000")
+    assert hold.agency_names[:4] == ("B", "1", "busB53", "b3000")
+
+
+def test_a_corridor_starts_with_its_routes_control_points_and_can_be_parted_again():
+    saved = {
+        LineKey("A", "0"): LineSetup(ControlPlan(("a1000",), max_hold_min=3)),
+        LineKey("B", "1"): LineSetup(ControlPlan(("b3000",))),
+    }
+    now = open_session(recording_replay(recording()), saved=saved).snapshot()
+    assert east(now).plan == ControlPlan(("a1000", "a3000"), max_hold_min=3)
+    assert not now.lost_settings
+    saved[EAST] = LineSetup(ControlPlan(("a4000",)))
+    now = open_session(recording_replay(recording()), saved=saved).snapshot()
+    assert east(now).plan.control_points == ("a4000",)
+    now = open_session(recording_replay(recording(is_corridor=False)), saved=saved).snapshot()
+    assert now.lines[0].plan.control_points == ("a1000",)
+    assert not now.lost_settings
+
+
+def test_a_live_corridor_posts_a_routes_own_id_and_is_replayed_as_a_corridor(agency):
+    agency.gtfs.write_bytes(gtfs_zip([route("A"), route("B")]))
+    fixes = sorted(corridor.fixes(A40=8), key=lambda fix: fix.time_s)
+    agency.time_s = at(20)
+    agency.fixes = lambda: list(
+        {f.vehicle: f for f in fixes if 0 <= agency.time_s - f.time_s < 30}.values()
+    )
+    desk = agency.open(routes=("A", "B"), corridor=True)
+    hold = agency.advice(desk, time_left_s=100).hold
+    desk.session.execute(Accept(hold.id))
+    agency.play(desk)
+    (posted,) = agency.hook.posted()
+    assert posted["route"] == hold.vehicle[3] != hold.line.route_id
+    desk.close()
+    (path,) = [shift.path for shift in store.past_shifts()]
+    past = open_session(SourceSpec(str(path)))
+    past.advance_to(agency.time_s)
+    assert [each.line.key for each in past.snapshot().lines] == [EAST, WEST]
+    assert [each.hold.id for each in past.snapshot().decisions] == [hold.id]
+
+
+def test_one_route_is_no_corridor():
+    outcome = unbunch("events", shared("data/cta-9-x9"), "--route", "9", "--corridor")
+    assert outcome.status == 2
+    assert "two routes or more" in outcome.err
+
+
+def test_ashland_is_two_directions_with_the_passages_that_its_source_counts():
+    replay = recording_replay(
+        read_recording(SourceSpec(str(shared("data/cta-9-x9")), corridor=True))
+    )
+    source = replay.start()
+    events = [e for e in source.observe_until(replay.info.end_s) if isinstance(e, StopEvent)]
+    passages_s = {}
+    for line in source.lines:
+        place = np.argmin([abs(stop.latitude - 41.8814) for stop in line.stops])
+        here = (
+            e for e in events if (e.line, e.stop_index, e.kind) == (line.key, place, "departure")
+        )
+        passages_s[line.name] = sorted(event.time_s for event in here)
+    assert {name: len(times) for name, times in passages_s.items()} == {
+        "Northbound": 15,
+        "Southbound": 20,
+    }
+    gaps_s = np.diff(passages_s["Southbound"])
+    assert gaps_s.mean() == pytest.approx(549, rel=0.02)
+    assert gaps_s.std() / gaps_s.mean() == pytest.approx(0.97, abs=0.04)
