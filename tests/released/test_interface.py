@@ -15,15 +15,16 @@ from unbunch.holding.policies import POLICIES
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch_gui.main import _CONSOLE, _SELF_TEST, COMMANDS
 
-SOURCE = "source --gtfs --route --direction --timezone --column"
+SOURCE = "source --gtfs --route --direction --timezone --column --corridor"
 PLAN = "--scenario --control-points --policy -m -n --max-hold --min-hold"
+CONTROL = "--target-headway --either-route-share"
 STREET = (
     f"{PLAN} --replications --seed --json --demand --variance --headway --running-times "
     "--capacity --overtaking --compliance --cancel --fleet --trips --drop-off --ease-off"
 )
 OPTIONS = {
-    "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme --target-headway",
-    "advise": f"{SOURCE} {PLAN} --target-headway",
+    "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme {CONTROL}",
+    "advise": f"{SOURCE} {PLAN} {CONTROL}",
     "calibrate": SOURCE,
     "compare": f"{STREET} --policies --no-tuning",
     "events": SOURCE,

@@ -61,8 +61,9 @@ class Hold:
     @property
     def agency_names(self) -> AgencyNames:
         """What to tell other programs."""
-        names = self.label, self.stop_id, self.until_stop_id
-        return self.own_names or AgencyNames(*self.line, *names)
+        return self.own_names or AgencyNames(
+            self.line.route_id, self.line.direction_id, self.label, self.stop_id, self.until_stop_id
+        )
 
     @property
     def is_wait(self) -> bool:

@@ -76,17 +76,17 @@ def add_plan_options(parser: argparse.ArgumentParser, has_source: bool = False) 
             metavar="MINUTES",
             help="all day; default: the timetable's, or else an estimate",
         )
-    group.add_argument(
-        "--either-route-share",
-        type=float,
-        metavar="0..1",
-        help="of a corridor's riders, those who will take any of its routes (default 0.5)",
-    )
+        group.add_argument(
+            "--either-route-share",
+            type=float,
+            metavar="0..1",
+            help="of a corridor's riders, those who will take any of its routes (default 0.5)",
+        )
 
 
 def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """The fields of `ControlPlan` that the user set."""
-    values = {name: getattr(arguments, name) for name in _PLAN_FIELDS}
+    values = {name: getattr(arguments, name, None) for name in _PLAN_FIELDS}
     return {name: value for name, value in values.items() if value is not None}
 
 

@@ -14,7 +14,7 @@ from unbunch.route.lines import lines_of, main_pattern_of
 from unbunch.route.network import Member, Pattern, Route
 from unbunch.route.reports import Report
 from unbunch.route.shared_stops import common_calls, trunk_size
-from unbunch.route.timetable import Timetable
+from unbunch.route.timetable import Timetable, Trip
 
 
 def corridor_of(members: Sequence[Route], axes: Sequence[Pattern]) -> Route:
@@ -124,7 +124,8 @@ def _laid_on(route: Route, axes: Sequence[Pattern]) -> Iterable[Pattern]:
 
 def _merged_timetable(members: Sequence[Route]) -> Timetable | None:
     timetables = {route.id: route.timetable for route in members if route.timetable}
-    trips, twins = {}, {}
+    trips: dict[str, Trip] = {}
+    twins: dict[str, tuple[str, ...]] = {}
     dates: dict[str, frozenset[date]] = {}
     for route_id, timetable in timetables.items():
         trips |= {

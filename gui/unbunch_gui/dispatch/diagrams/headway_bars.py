@@ -187,5 +187,8 @@ def _draw_value(batch: DrawBatch, bar: Bar, track: _Track, size_px: int) -> None
 
 
 def _short(label: str) -> str:
-    """Long ids differ at their ends."""
-    return label if len(label) <= _LONGEST_LABEL else f"…{label[1 - _LONGEST_LABEL :]}"
+    """Long ids differ at their ends. A route's number after one is kept."""
+    number, bracket, route = label.partition(" (")
+    if len(number) > _LONGEST_LABEL:
+        number = f"…{number[1 - _LONGEST_LABEL :]}"
+    return number + bracket + route[:_LONGEST_LABEL]
