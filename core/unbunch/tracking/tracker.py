@@ -10,15 +10,12 @@ from itertools import groupby
 
 from unbunch.errors import InputError, list_choices
 from unbunch.route.alignment import direction_of
-from unbunch.route.corridor import part_for, restated, with_member
-from unbunch.route.lines import lines_of
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Fix, Report, StopEventKind, StopReport, known_at_s
 from unbunch.tracking.fix_checks import (
     GONE_AFTER_S,
     STALE_AFTER_S,
-    Area,
     ReportPace,
     fault_in_place,
     is_from_future,
@@ -26,7 +23,7 @@ from unbunch.tracking.fix_checks import (
 from unbunch.tracking.fix_tracker import FixTracker
 from unbunch.tracking.layovers import Layovers
 from unbunch.tracking.observations import Observation, TripEnd, UnplacedBus
-from unbunch.tracking.route_paths import RoutePaths
+from unbunch.tracking.route_index import RouteIndex
 from unbunch.tracking.source import WARM_UP_S, SourceFacts
 from unbunch.tracking.stale_label import StaleLabel
 from unbunch.tracking.stop_report_tracker import StopReportTracker
@@ -60,12 +57,8 @@ class Tracker:
 
     def __init__(self, routes: Iterable[Route], direction_id: str | None = None) -> None:
         self._direction_id = direction_id
-        self._routes: dict[str, Route] = {}
-        self._lines: dict[str, Sequence[Line]] = {}
-        self._paths: dict[str, RoutePaths] = {}
-        """By the agency's route id. Each route of a corridor has its own, on the same lines."""
+        self._index = RouteIndex()
         self._turns: defaultdict[str, ShortTurns] = defaultdict(ShortTurns)
-        self._areas: dict[str, Area] = {}
         self._vehicles: dict[str, _Vehicle] = {}
         self._checks: list[tuple[float, str]] = []
         self._trip_holders: dict[tuple[str, str], Fix] = {}
@@ -97,7 +90,7 @@ class Tracker:
 
     @property
     def routes(self) -> Sequence[Route]:
-        return list(self._routes.values())
+        return list(self._index.routes.values())
 
     @property
     def stale_after_s(self) -> float:
@@ -105,19 +98,8 @@ class Tracker:
 
     def set_route(self, route: Route) -> None:
         """Add a route, or take a newer version with more patterns. Lines stay as they are."""
-        if route.id in self._paths and route.id not in self._routes:
-            route = with_member(self._routes[self._paths[route.id].route.id], route)
-        self._routes[route.id] = route
-        self._lines[route.id] = lines = lines_of(route, self._lines.get(route.id, ()))
-        parts = {member.id: part_for(route, member.id) for member in route.members}
-        for id, part in (parts or {route.id: route}).items():
-            if id in self._paths:
-                self._paths[id].update(part, lines)
-            else:
-                self._paths[id] = RoutePaths(part, lines)
-        branches = [line for member in route.members for line in lines_of(member)]
-        self._areas[route.id] = Area([*lines, *branches])
-        every_line = [line for own in self._lines.values() for line in own]
+        self._index.add(route)
+        every_line = self._index.lines
         self.lines = tuple(filter(self._is_shown, every_line))
         self._hidden_lines = tuple(line for line in every_line if not self._is_shown(line))
 
@@ -144,7 +126,7 @@ class Tracker:
         buses = [
             unusable_bus(fix, known_s, cause, paths)
             for key, (fix, known_s, cause) in self._unusable.items()
-            if key not in self._vehicles and (paths := self._paths_of(fix))
+            if key not in self._vehicles and (paths := self._index.paths_of(fix))
         ]
         for vehicle in self._vehicles.values():
             if isinstance(tracker := vehicle.tracker, FixTracker):
@@ -168,15 +150,15 @@ class Tracker:
         dropped = self.quality.dropped
         fixes: dict[str, Fix] = {}
         stop_reports: list[Report] = []
-        for report in map(self._restated, reports):
-            paths = self._paths_of(report)
+        for report in map(self._index.restated, reports):
+            paths = self._index.paths_of(report)
             if paths is None:
                 dropped["report on a route with no known stops"] += 1
             elif is_from_future(report, known_s):
                 self._drop(report, known_s, "report stamped in the future")
             elif isinstance(report, StopReport):
                 stop_reports.append(report)
-            elif fault := fault_in_place(report, self._areas[paths.route.id], self.quality):
+            elif fault := fault_in_place(report, self._index.areas[paths.route.id], self.quality):
                 self._drop(report, known_s, fault)
             else:
                 twin = fixes.get(key := vehicle_key(report))
@@ -186,20 +168,10 @@ class Tracker:
                     fixes[key] = report
         return [*fixes.values(), *stop_reports]
 
-    def _restated(self, report: Report) -> Report:
-        paths = self._paths.get(report.route_id or "")
-        is_in_corridor = paths and report.route_id != paths.route.id
-        return restated(report, paths.route) if paths and is_in_corridor else report
-
     def _drop(self, report: Report, known_s: float, cause: str) -> None:
         self.quality.dropped[cause] += 1
         if isinstance(report, Fix):
             self._unusable[vehicle_key(report)] = report, known_s, cause
-
-    def _paths_of(self, report: Report) -> RoutePaths | None:
-        is_implied = report.route_id is None and len(self._paths) == 1
-        paths = self._paths.get(next(iter(self._paths)) if is_implied else report.route_id or "")
-        return paths if paths is not None and paths.all else None
 
     def _take(self, report: Report, known_s: float) -> None:
         if isinstance(report, Fix) and not self._is_news(report, known_s):
@@ -220,7 +192,7 @@ class Tracker:
 
     def _is_repeat(self, report: StopReport) -> bool:
         """Whether a bus says what it said last, as some do for as long as they are parked."""
-        last, paths = self._last_calls.get(report.vehicle), self._paths_of(report)
+        last, paths = self._last_calls.get(report.vehicle), self._index.paths_of(report)
         self._last_calls[report.vehicle] = report
         if not (last and paths) or report.time_s - last.time_s > _LONGEST_REPEAT_S:
             return False
@@ -253,7 +225,7 @@ class Tracker:
         return True
 
     def _vehicle_for(self, report: Report) -> _Vehicle:
-        paths, vehicle = self._paths_of(report), self._vehicles.get(vehicle_key(report))
+        paths, vehicle = self._index.paths_of(report), self._vehicles.get(vehicle_key(report))
         assert paths is not None
         # The agency's own record of a stop is exact, and may have counts: it outranks a position.
         is_outranked = isinstance(report, StopReport) and (
