@@ -9,6 +9,8 @@ from tests.support.feeds import (
     bustime_vehicle,
     opened,
     realtime,
+    table,
+    write,
     write_gtfs,
     write_polls,
 )
@@ -129,3 +131,20 @@ def test_no_repair_depends_on_a_later_reply(header_s, error_s, count):
     whole, _ = repaired(replies(10, header_s, B=error_s))
     start, _ = repaired(replies(count, header_s, B=error_s))
     assert whole[: len(start)] == start
+
+
+@pytest.mark.parametrize("header_s", [-3600, -6 * 3600])
+def test_a_header_that_is_hours_slow_is_found_out_when_a_second_bus_comes(header_s):
+    starts = {"A": 0, "B": 6, "C": 12}
+    heard = [f for f in replies(18, header_s, fleet="ABC") if f.distance_m >= starts[f.vehicle]]
+    fixes, quality = repaired(heard)
+    assert [errors_s(fixes, name)[-12:] for name in "AB"] == [[0] * 12] * 2
+    assert errors_s(fixes, "C") == [0] * 6
+    assert "header" in quality.notes[-1]
+
+
+def test_a_table_whose_times_of_fetching_are_named_has_its_clocks_repaired(tmp_path):
+    rows = [(f.vehicle, 9, f.time_s, 41.88, -87.63, f.received_s) for f in replies(8, B=244)]
+    path = write(tmp_path / "log.csv", table("vehicle,route,time,lat,lon,polled", *rows))
+    recording = opened(path, "9", gtfs=str(write_gtfs(tmp_path)), columns={"received": "polled"})
+    assert "The clock of bus B is about 4 min fast" in " ".join(recording.quality.notes)

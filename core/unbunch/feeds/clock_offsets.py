@@ -112,6 +112,10 @@ class ClockOffsets:
         }
         clocks = list(self._voters.values())
         leads_s = [clock.lead_s for clock in clocks] or [0.0]
+        # A lone bus takes the blame for a very slow header, until another agrees with it.
+        raw_s = [clock.stamp_s - clock.heard_s for clock in clocks]
+        if len(raw_s) > 1 and max(raw_s) - min(raw_s) <= _BUS_SLOW_S:
+            leads_s = raw_s
         # The header settles a tie.
         usual_s = min(median_low(leads_s), median_high(leads_s), key=abs)
         is_borne_out = len(clocks) != 1 or (

@@ -9,9 +9,9 @@ from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip
 from unbunch_gui.widgets.inputs import choice_box, offer_choices
 from unbunch_gui.widgets.table import Table, TableColumn
 
-_FIELDS_A_COLUMN = 8
+_FIELDS_A_COLUMN = 9
 _EXAMPLE_CHARACTERS = 30
-_SAMPLE_ROWS = 4
+_SAMPLE_ROWS = 3
 
 
 class ColumnsPage(QWidget):

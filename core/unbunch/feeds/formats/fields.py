@@ -14,6 +14,7 @@ FIELDS = {
     "year": "the year, where the date is in three columns",
     "month": "the month, where the date is in three columns",
     "day": "the day of the month, where the date is in three columns",
+    "received": "when the position was fetched, by which a bus's wrong clock is found",
     "route": "the route's id or number",
     "trip": "the trip's id",
     "block": "the id of the bus's run of trips for the day",
