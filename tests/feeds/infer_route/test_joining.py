@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.feeds import T, opened, table, write
+from tests.support.service import day_of_positions
 from tests.support.shared import shared
 from tests.support.tracking import coordinates
 from tests.support.unmapped import LABELS, passages, stop_near, tracked, trips, written
@@ -174,3 +175,17 @@ def test_the_ashland_routes_open_as_two_lines_each(route_ids):
             # The mark is up to 200 m from the latitude, which takes two minutes in traffic.
             assert time_s == pytest.approx(expected.timestamp(), abs=120)
     assert len({stop_near(line, point).id for line in lines}) == 2
+
+
+@pytest.mark.parametrize("has_directions", [True, False])
+def test_a_bus_whose_label_has_stuck_does_not_join_the_two_ways_into_one(tmp_path, has_directions):
+    def row(fix):
+        name = "e10" if fix.vehicle == "bus1" else fix.trip_id
+        direction = name[0] if has_directions else ""
+        return fix.vehicle, 9, name, direction, fix.time_s, fix.latitude, fix.longitude
+
+    header = "vehicle_id,route_id,trip_id,direction_id,timestamp,latitude,longitude"
+    path = write(tmp_path / "day.csv", table(header, *map(row, day_of_positions())))
+    (route,) = opened(path).routes
+    lengths_m = [line.stops[-1].distance_m for line in lines_of(route)]
+    assert lengths_m == pytest.approx([5000, 5000], abs=200)

@@ -18,6 +18,8 @@ _LONGEST_GAP_S = 900
 _FASTEST_M_PER_S = 40
 _LEAST_POINTS = 6
 _TURNED_BACK_M = 500
+_SAME_TERMINAL_M = 400
+_TRIP_ENDS_COMPARED = 200
 
 FixTrail = list[Fix]
 
@@ -26,6 +28,7 @@ def trips_in(fixes: Sequence[Fix]) -> list[FixTrail]:
     """The trips, longest first, without the fixes at which a bus stood still or jumped."""
     under_way: dict[str, FixTrail] = {}
     finished = []
+    relabelled_at = []
     for fix in sorted((f for f in fixes if f.latitude and f.longitude), key=lambda f: f.time_s):
         trip = under_way.setdefault(fix.vehicle, [fix])
         last = trip[-1]
@@ -33,12 +36,14 @@ def trips_in(fixes: Sequence[Fix]) -> list[FixTrail]:
         is_relabelled = fix.trip_id != last.trip_id or fix.direction_id != last.direction_id
         if is_relabelled or step_s > _LONGEST_GAP_S:
             finished.append(trip)
+            if is_relabelled:
+                relabelled_at.append(last)
             under_way[fix.vehicle] = [fix]
         elif _LEAST_STEP_M <= step_m <= _FASTEST_M_PER_S * step_s:
             trip.append(fix)
     measured = [
         (float(path_of(leg).distances_m[-1]), leg)
-        for trip in finished + list(under_way.values())
+        for trip in _cut_at_terminals([*finished, *under_way.values()], relabelled_at)
         for leg in ([trip] if is_labelled(trip) else _legs(trip))
         if len(leg) >= _LEAST_POINTS
     ]
@@ -96,6 +101,30 @@ def turning_points(places: Sequence[tuple[float, float]]) -> Iterator[int]:
         elif furthest_m - away_m > max(_TURNED_BACK_M, furthest_m / 3):
             yield furthest
             start, furthest = furthest, at
+
+
+def _cut_at_terminals(trips: Sequence[FixTrail], relabelled_at: Sequence[Fix]) -> list[FixTrail]:
+    """End each labelled trip where it turns back, if most buses that turn there change label.
+
+    Its label has stuck, and the route would be traced out and back as one line.
+    """
+    turns = [
+        list(turning_points([place_of(fix) for fix in trip])) if is_labelled(trip) else []
+        for trip in trips
+    ]
+    kept_label_at = [trip[at] for trip, own in zip(trips, turns, strict=True) for at in own]
+
+    def count_near(fix: Fix, others: Sequence[Fix]) -> int:
+        every = len(others) // _TRIP_ENDS_COMPARED + 1
+        return every * sum(_apart_m(fix, other) <= _SAME_TERMINAL_M for other in others[::every])
+
+    def is_terminal(fix: Fix) -> bool:
+        return count_near(fix, relabelled_at) > count_near(fix, kept_label_at)
+
+    return [
+        trip[: next((at + 1 for at in own if is_terminal(trip[at])), len(trip))]
+        for trip, own in zip(trips, turns, strict=True)
+    ]
 
 
 def _legs(trip: FixTrail) -> list[FixTrail]:
