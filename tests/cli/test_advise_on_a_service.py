@@ -64,3 +64,12 @@ def test_a_trip_that_tides_has_as_cancelled_is_a_real_gap(tmp_path, kind, word, 
     assert bool(lines) == is_gap
     assert all(at(45) < line["time"] < at(65) for line in lines)
     assert ("when a trip was cancelled" in err) == (word == "Canceled")
+
+
+def test_a_direction_with_no_control_points_is_not_blamed_for_the_lack_of_advice(tmp_path):
+    write_timetable(tmp_path)
+    write_positions(tmp_path, day_of_positions())
+    lines, err = advised(tmp_path, "--control-points", "e6")
+    assert not lines
+    assert "no hold was advised" in err
+    assert "No control points" not in err

@@ -89,7 +89,8 @@ def _follow_source(arguments: argparse.Namespace) -> None:
             shown, told = now.recommendations, set(troubles)
     _warn(now.quality.tallies())
     if not has_advised:
-        notices = dict.fromkeys(text for line in now.lines for text in line.notices)
+        controlled = [line for line in now.lines if line.plan.control_points] or now.lines
+        notices = dict.fromkeys(text for line in controlled for text in line.notices)
         _warn(["no hold was advised", *(f"at the end: {text}" for text in notices)])
 
 
