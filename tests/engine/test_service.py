@@ -106,6 +106,17 @@ def test_movement_outweighs_a_label_that_goes_the_other_way(old_trip):
     assert holds(console(day_of_positions(e60={"trip_id": old_trip}))) == {}
 
 
+def test_a_bus_with_an_old_label_that_had_no_trip_at_the_terminal_gets_one_as_it_runs():
+    stuck = {name: {"trip_id": "e10"} for name in ("w35", "e60")}
+    session = console(day_of_positions(**stuck))
+    e60 = trip_on(east_at(session, 54), "e60").id
+    session.execute(CancelTrip(EAST, e60))
+    assert bus_on(east_at(session, 56), "bus1").state is BusState.IN_DOUBT
+    session.execute(CancelTrip(EAST, e60, is_cancelled=False))
+    bus = bus_on(east_at(session, 66), "bus1")
+    assert (bus.trip_id, bus.state) == ("e60", BusState.IN_SERVICE)
+
+
 def test_a_bus_that_runs_empty_along_the_route_is_not_in_service():
     empty = positions("e60", late_min=5, vehicle="empty", trip_id="w35")
     session = console([*day_of_positions(), *empty])
@@ -132,6 +143,12 @@ def test_with_no_timetable_a_wrong_pattern_makes_no_gap():
 
 def test_with_no_timetable_the_buses_that_have_yet_to_leave_the_garage_are_no_gap():
     assert holds(console(without_timetable(), untimetabled(), ("e3",))) == {}
+
+
+def test_with_no_timetable_the_gap_that_a_short_turn_will_fill_is_unknown():
+    short = {f"w{minute + 25}": {"until_m": 3100} for minute in range(0, 110, 20)}
+    short |= {f"e{minute}": {"from_m": 1900} for minute in range(10, 110, 20)}
+    assert holds(console(without_timetable(**short), untimetabled(), ("e4",))) == {}
 
 
 @pytest.mark.parametrize("has_timetable", [True, False])

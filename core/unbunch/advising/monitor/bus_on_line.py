@@ -38,7 +38,7 @@ class BusOnLine:
         self.drop_off_m = 0.0, 0.0
         """From where, and until where, it has been told to board nobody."""
         self.is_waiting = False
-        """When last in no doubt, it had yet to start."""
+        """When its place was last known, it had yet to start."""
         self.turns_missed = 0
         """How many buses that came to the terminal after it have left before it."""
         self.assignment: Assignment | None = None
@@ -73,9 +73,12 @@ class BusOnLine:
     @property
     def is_doubtful(self) -> bool:
         """Whether its place, or its being in service there, can't be counted on."""
-        return self.position.status in _DOUBTFUL or (
-            self.position.is_against_label and self.lacks_trip
-        )
+        return self.is_place_in_doubt or (self.position.is_against_label and self.lacks_trip)
+
+    @property
+    def is_place_in_doubt(self) -> bool:
+        """Whether it is stale, off route or stalled."""
+        return self.position.status in _DOUBTFUL
 
     @property
     def is_spare(self) -> bool:
@@ -106,7 +109,7 @@ class BusOnLine:
         if self.is_spare:
             where = "at the terminal with no trip" if self.is_waiting else "by the line"
             return BusState.NOT_IN_SERVICE, f"is parked {where}"
-        if position.status in _DOUBTFUL:
+        if self.is_place_in_doubt:
             return BusState.IN_DOUBT, f"is {position.status}"
         if self.is_doubtful:
             return BusState.IN_DOUBT, "is going against its trip, with no other due there"
@@ -145,6 +148,7 @@ class BusOnLine:
         self.position = position
         if not self.is_doubtful:
             self.trusted_s, self.has_been_passed = position.time_s, False
+        if not self.is_place_in_doubt:
             self.is_waiting = self.is_laying_over
         if position.load is not None:
             self.counted_load = position.load

@@ -14,6 +14,7 @@ from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.model.line_model import LineModel
 from unbunch.advising.monitor.bus_on_line import BusOnLine, mark_passed_buses
 from unbunch.advising.monitor.forecast_inputs import ForecastInputs
+from unbunch.advising.monitor.joining_places import JoiningPlaces
 from unbunch.advising.monitor.recent_headways import RecentHeadways
 from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target
 from unbunch.advising.monitor.terminal import (
@@ -77,6 +78,7 @@ class LineMonitor:
         """At the first stop."""
         self._estimate = HeadwayEstimate()
         self.modelled_s = now_s
+        self._joining_places = JoiningPlaces(model.line)
         self.rebuild(model, plan, now_s)
 
     @property
@@ -199,7 +201,9 @@ class LineMonitor:
                 # It was taken to have come along the line, and so to be the leader at its stops.
                 self.rebuild(self.model, self.advisor.plan, position.time_s)
         else:
-            self.buses[position.run_id] = BusOnLine(position)
+            bus = self.buses[position.run_id] = BusOnLine(position)
+            if self.terminal.finish_before(bus):
+                self._joining_places.note(position.distance_m, position.time_s)
         if self.watched_since_s is None:
             self.watched_since_s = position.time_s
             self.service.watch(position.time_s)
@@ -281,6 +285,10 @@ class LineMonitor:
                 last.departure * 60 if last else None, target_s, now_s
             )
             starts = self.terminal.starts
+            if not self.service.timetable.trips(now_s):
+                self.terminal.unseen += self._joining_places.unseen(
+                    self.buses.values(), starts, self.model, self.headways, now_s
+                )
             self.inbound_deadlines_s = {
                 s.run_id.removeprefix(NEXT_TRIP): s.back_by_s for s in starts
             }

@@ -6,7 +6,8 @@ points, and stands in for the target on a line with no timetable and few buses.
 
 from bisect import insort
 from collections import defaultdict, deque
-from statistics import fmean
+from itertools import pairwise
+from statistics import fmean, median
 
 from unbunch import metrics
 from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, Regularity, TargetAt
@@ -15,6 +16,7 @@ from unbunch.route.planned_times import planned_departures_s
 
 _HEADWAYS_KEPT = 80
 _FEWEST_HEADWAYS = 4
+_HEADWAYS_AT_A_STOP = 8
 _SCORED_S = 3600
 # More than is scored, so that a change of headway can be seen from both of its sides.
 _KEPT_S = 4 * 3600
@@ -81,6 +83,13 @@ class RecentHeadways:
         """None until enough have been seen."""
         has_enough = len(self._pooled_s) >= _FEWEST_HEADWAYS
         return (fmean(self._pooled_s) or None) if has_enough else None
+
+    def usual_beyond_s(self, distance_m: float) -> float | None:
+        """The median of the last few headways at the first time point beyond a place."""
+        beyond = (s.id for s in self._line.stops if s.is_time_point and s.distance_m > distance_m)
+        times_s = self._departures_s.get(next(beyond, ""), [])[-_HEADWAYS_AT_A_STOP - 1 :]
+        headways_s = [after - before for before, after in pairwise(times_s)]
+        return median(headways_s) if len(headways_s) >= _FEWEST_HEADWAYS else None
 
     def regularity(self, route: Route, now_s: float) -> Regularity | None:
         """The figures for the hour up to now, against a route's timetable; None with too few."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
@@ -22,9 +22,9 @@ NEXT_TRIP = "after "
 _LAYOVERS_KEPT = 5
 _LONGEST_USUAL_LAYOVER_S = 1800
 _LONGEST_TURN_S = 3600
-# In target headways.
-_ROOM_FOR_A_PULL_OUT = 1.8
-_PULL_OUT_DUE_BY = 1.5
+# In headways.
+_ROOM_FOR_A_BUS = 1.8
+_UNSEEN_BUS_DUE_BY = 1.5
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Terminal:
         for other in others:
             other.turns_missed += other.is_waiting and other.first_seen_s < bus.first_seen_s
         # A bus from the garage, or one that was there when watching began, shows no layover.
-        if self.finishes is None or self._finish_before(bus):
+        if self.finishes is None or self.finish_before(bus):
             self._layovers_s.append(min(time_s - bus.first_seen_s, _LONGEST_USUAL_LAYOVER_S))
 
     def assign(
@@ -101,7 +101,7 @@ class Terminal:
         """Give each bus on the line, and each on its way there, the trip that fits it best."""
         buses, service = list(buses), self._service
         candidates = [
-            bus.as_candidate(finish.trip if (finish := self._finish_before(bus)) else None)
+            bus.as_candidate(finish.trip if (finish := self.finish_before(bus)) else None)
             for bus in buses
             if bus.position.run_id in service.told or _may_have_trip(bus, excluded)
         ]
@@ -166,12 +166,8 @@ class Terminal:
         if last_s is None or self._service.timetable.trips(now_s):
             return
         coming_s = (start.expected_s for start in self.starts if start.distance_m is None)
-        for ahead_s, behind_s in pairwise((last_s, *coming_s)):
-            if not (target_s and self._layovers_s) or (
-                behind_s - ahead_s > _ROOM_FOR_A_PULL_OUT * target_s
-                and now_s < ahead_s + _PULL_OUT_DUE_BY * target_s
-            ):
-                self.unseen.append(UnseenBus((ahead_s + behind_s) / 2, self._first_m))
+        usual_s = target_s if self._layovers_s else None
+        self.unseen += room_for_buses([last_s, *coming_s], self._first_m, usual_s, now_s)
 
     def _trips_with_no_bus(self, now_s: float) -> list[Start]:
         """Those to come are expected on time. Those that should be under way go in `unseen`."""
@@ -208,7 +204,8 @@ class Terminal:
     def _usual_layover_s(self) -> float:
         return median(self._layovers_s) if self._layovers_s else 0.0
 
-    def _finish_before(self, bus: BusOnLine) -> Finish | None:
+    def finish_before(self, bus: BusOnLine) -> Finish | None:
+        """How a bus lately came off the line that leads to this one, if it did."""
         finish = (self.finishes or {}).get(bus.first_vehicle)
         return (
             finish if finish and abs(bus.first_seen_s - finish.time_s) < _LONGEST_TURN_S else None
@@ -216,6 +213,23 @@ class Terminal:
 
     def _mid_line_m(self, distance_m: float) -> float | None:
         return distance_m if distance_m > self._first_m else None
+
+
+def room_for_buses(
+    passings_s: Sequence[float], place_m: float, headway_s: float | None, now_s: float
+) -> Iterator[UnseenBus]:
+    """One for each gap at a place that is long enough for a bus that is not yet overdue.
+
+    With no headway to judge by, that is every gap that has yet to end.
+    """
+    for ahead_s, behind_s in pairwise(passings_s):
+        if headway_s:
+            is_long = behind_s - ahead_s > _ROOM_FOR_A_BUS * headway_s
+            has_room = is_long and now_s < ahead_s + _UNSEEN_BUS_DUE_BY * headway_s
+        else:
+            has_room = now_s <= behind_s
+        if has_room:
+            yield UnseenBus((ahead_s + behind_s) / 2, place_m)
 
 
 def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
@@ -231,7 +245,7 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
 def _may_have_trip(bus: BusOnLine, excluded: Container[str]) -> bool:
     """A bus under way keeps its trip through any doubt. One that waits may never start."""
     if bus.is_waiting:
-        return not (bus.is_doubtful or bus.position.vehicle in excluded) and (
+        return not (bus.is_place_in_doubt or bus.position.vehicle in excluded) and (
             bus.position.trip_id is not None or not bus.is_spare
         )
     return not bus.is_spare
