@@ -11,7 +11,11 @@ from unbunch.advising.monitor.line_monitor import LONGEST_GAP_S, LineMonitor
 from unbunch.advising.monitor.terminal import UnseenBus
 from unbunch.metrics import DEFAULT_BUNCHED_SHARE, Spacing, spacing
 from unbunch.route.line_timetable import TimetabledTrip
+from unbunch.route.target_periods import TargetSource
 from unbunch.tracking.observations import BusState, UnplacedBus
+
+# An estimated headway leaves out a bus that can't be placed, which in a small fleet is a fifth.
+_TRUE_SHARE_OF_ESTIMATE = 0.8
 
 
 class Doubt(NamedTuple):
@@ -33,7 +37,8 @@ class Passing(NamedTuple):
 def doubts_on(monitor: LineMonitor, unplaced: Iterable[UnplacedBus], now_s: float) -> list[Doubt]:
     """The buses that advice can neither count on nor count out.
 
-    With a timetable, one that can't be placed at all shows as a missing trip instead.
+    One that has no place on this line may be anywhere on it, or about to turn onto it. With a
+    timetable, that shows as a missing trip instead.
     """
     doubts = [
         Doubt(bus.label, bus.state()[1], bus.position.distance_m)
@@ -41,13 +46,12 @@ def doubts_on(monitor: LineMonitor, unplaced: Iterable[UnplacedBus], now_s: floa
         if _is_in_doubt(monitor, bus)
     ]
     has_timetable = bool(monitor.service.timetable.trips(now_s))
-    return doubts + [
-        Doubt(bus.label, bus.reason, distance_m)
-        for bus in unplaced
-        if bus.state is BusState.IN_DOUBT and bus.vehicle not in monitor.excluded
-        for line, distance_m in bus.places
-        if line == monitor.line.key and not (distance_m is None and has_timetable)
-    ]
+    for bus in unplaced:
+        if bus.state is BusState.IN_DOUBT and bus.vehicle not in monitor.excluded:
+            distance_m = dict(bus.places).get(monitor.line.key)
+            if distance_m is not None or not has_timetable:
+                doubts.append(Doubt(bus.label, bus.reason, distance_m))
+    return doubts
 
 
 def trusted_queue(
@@ -78,9 +82,10 @@ def is_gap_known(
     monitor: LineMonitor, place: int, ahead: Passing, behind: Passing, doubts: Sequence[Doubt]
 ) -> bool:
     """Whether no other bus can be between two that leave one of the line's stops in turn."""
-    if monitor.target and any(doubt.distance_m is None for doubt in doubts):
+    if (target := monitor.target) and any(doubt.distance_m is None for doubt in doubts):
+        share = _TRUE_SHARE_OF_ESTIMATE if target.source is TargetSource.ESTIMATE else 1.0
         gap_s = behind.time_s - ahead.time_s
-        if spacing(gap_s, monitor.target.headway_s, DEFAULT_BUNCHED_SHARE) is Spacing.GAPPED:
+        if spacing(gap_s, share * target.headway_s, DEFAULT_BUNCHED_SHARE) is Spacing.GAPPED:
             return False
     return not any(unseen_between(monitor, monitor.terminal.unseen, place, ahead, behind))
 
