@@ -24,7 +24,7 @@ _DASH_PX = 3
 _TICK_PX = 22
 
 
-class Bar(NamedTuple):
+class HeadwayBar(NamedTuple):
     row: HeadwayRow
     y: float
     """Where its middle is drawn."""
@@ -72,13 +72,15 @@ class HeadwayBars(QWidget):
         """The ids of the runs and trips, from the top down."""
         return [row.key for row in self._rows if row.key]
 
-    def bars(self) -> list[Bar]:
+    def bars(self) -> list[HeadwayBar]:
         """Where room is short, idle buses are left out."""
         rows, room_px = self._rows, self.height() - _TOP_PX - _FOOT_PX
         if len(rows) * _ROW_RANGE_PX[0] * 1.4 > room_px:
             rows = [row for row in rows if not row.is_idle]
         height = min(_ROW_RANGE_PX[1], room_px / max(1, len(rows)))
-        return [Bar(row, _TOP_PX + (at + 0.5) * height, height) for at, row in enumerate(rows)]
+        return [
+            HeadwayBar(row, _TOP_PX + (at + 0.5) * height, height) for at, row in enumerate(rows)
+        ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         batch = DrawBatch(self._model.context.theme.colors)
@@ -126,7 +128,7 @@ class HeadwayBars(QWidget):
     def _row_at(self, point: QPointF) -> HeadwayRow | None:
         return next((row for row, y, tall in self.bars() if abs(point.y() - y) <= tall / 2), None)
 
-    def _draw(self, batch: DrawBatch, bars: list[Bar], target_s: float | None) -> None:
+    def _draw(self, batch: DrawBatch, bars: list[HeadwayBar], target_s: float | None) -> None:
         height, size_px = bars[0].height, max(9, min(12, int(bars[0].height) - 1))
         labels = [words(_short(bar.row.label), size_px) for bar in bars]
         left = max(label.width for label in labels) + 14
@@ -154,7 +156,7 @@ class HeadwayBars(QWidget):
                 batch.box(x, y - tick_px / 2, 1, tick_px, "muted")
 
 
-def _draw_bar(batch: DrawBatch, bar: Bar, track: _Track) -> None:
+def _draw_bar(batch: DrawBatch, bar: HeadwayBar, track: _Track) -> None:
     row, height = bar.row, max(2, min(14, bar.height * 0.55))
     style, top = row.style, bar.y - height / 2
     if row.is_unknown:
@@ -172,7 +174,7 @@ def _draw_bar(batch: DrawBatch, bar: Bar, track: _Track) -> None:
         batch.symbol(style.symbol, track.left + 4, bar.y, style.color, min(4, bar.height / 2.5))
 
 
-def _draw_value(batch: DrawBatch, bar: Bar, track: _Track, size_px: int) -> None:
+def _draw_value(batch: DrawBatch, bar: HeadwayBar, track: _Track, size_px: int) -> None:
     row, style = bar.row, bar.row.style
     color = style.color if style.word else "muted"
     if row.headway_s is None and not row.is_unknown:
