@@ -186,6 +186,17 @@ def test_a_parked_spare_that_is_signed_on_takes_no_place(east_m, from_min):
     assert trip_on(line, "e60").bus_label == "bus1"
 
 
+@pytest.mark.parametrize(("moved_m", "is_parked"), [(200, True), (600, False)])
+def test_a_spare_that_is_moved_along_the_kerb_is_still_parked(moved_m, is_parked):
+    spare = [
+        Fix(at(40) + after_s, "spare", *coordinates(1100 + gone_m, 20), "9", "e60")
+        for after_s in range(0, 1200, 30)
+        for gone_m in [min(moved_m, max(0, 4 * (after_s - 600)))]
+    ]
+    bus = bus_on(east_at(console([*day_of_positions(), *spare]), 54), "spare")
+    assert (bus.state is BusState.NOT_IN_SERVICE) == is_parked
+
+
 def test_trips_named_from_another_days_copy_are_todays():
     route = timetabled()
     copies = {

@@ -38,6 +38,8 @@ _BY_STOP_M = 75.0
 _PARKED_AFTER_S = 180.0
 # Further than a parked bus's position wanders.
 _SURELY_MOVED_M = 100.0
+# A spare may be moved along the kerb or to another bay.
+_PULLED_AWAY_M = 400.0
 _CREEP_M = 25.0
 _CREEP_S = 20.0
 
@@ -306,7 +308,9 @@ class TrackedTrip:
     @property
     def _has_been_driven(self) -> bool:
         gone_m = self.last.distance_m - self.first.distance_m
-        return self._is_from_terminal or gone_m >= _SURELY_MOVED_M
+        is_parked = self.matched is not None and self.matched.status is BusStatus.PARKED
+        least_m = _PULLED_AWAY_M if is_parked else _SURELY_MOVED_M
+        return self._is_from_terminal or gone_m >= least_m
 
     def _status(self) -> BusStatus:
         if self.is_waiting:
