@@ -66,7 +66,7 @@ class ClockOffsets:
     def repair(
         self, fixes: Sequence[Fix], header_s: float, quality: Quality, wall_s: float | None = None
     ) -> tuple[list[Fix], float]:
-        """A reply's fixes and its time, put right. `wall_s` is a live feed's third opinion."""
+        """A reply's fixes and its time, put right. `wall_s` is this computer's, if live."""
         news = [(fix, clock) for fix in fixes if (clock := self._hear(fix, header_s))]
         is_ordinary = all(
             not clock.offset_s and -_BUS_SLOW_S < clock.lead_s < _HEADER_SLOW_S for _, clock in news
@@ -81,7 +81,7 @@ class ClockOffsets:
             time_s = self._reply_time_s(fixes, header_s, usual_s, quality)
             for fix, clock in news:
                 self._learn(fix, clock, usual_s, time_s, quality)
-        # Time does not run back when the buses that outvoted a header are outvoted in their turn.
+        # A repaired header's time must not run back when later buses agree with the header.
         if 0 < self._repaired_header_s - time_s < _LONE_BUS_AT_MOST_S:
             time_s = self._repaired_header_s
         if time_s > header_s:

@@ -71,7 +71,7 @@ class OtherOperators:
         )
 
     def _is_elsewhere(self, fix: Fix, place: tuple[float, float]) -> bool:
-        """At work far away. Swapped axes are left for tracking to explain."""
+        """Whether a bus is on a trip far from the route, and not just with swapped axes."""
         is_at_work = (fix.trip_id or fix.operator) and fix.pattern_id not in self._patterns
         north, east = (round(degrees, _CELL_DECIMALS) for degrees in place)
         return bool(is_at_work) and (

@@ -110,9 +110,9 @@ def _read_file(
 
 
 def _keep_notices(message: Message, context: ReadContext) -> None:
-    """Trip updates name every running trip in every reply, which is too much to keep."""
+    """Keep a reply's coverage, and its notices of those trips that were ever cancelled."""
     cancelled = context.cancelled_trip_ids
-    cancelled.update(word.trip_id for word in message.cancellations if word.is_cancelled)
+    cancelled.update(notice.trip_id for notice in message.cancellations if notice.is_cancelled)
     context.cancellations.extend(w for w in message.cancellations if w.trip_id in cancelled)
     if message.time_s and (message.fixes or message.is_partial):
         context.coverage.append(Coverage(message.time_s, message.is_partial))

@@ -65,7 +65,9 @@ def read_message(
     fixes = [
         fix if fix.received_s == known_s else replace(fix, received_s=known_s) for fix in fixes
     ]
-    said = [replace(word, time_s=known_s) for word in contents.cancellations] if known_s else []
+    notices = (
+        [replace(notice, time_s=known_s) for notice in contents.cancellations] if known_s else []
+    )
     is_partial = contents.is_partial or bool(failures)
     if is_partial:
         context.quality.note(
@@ -78,7 +80,7 @@ def read_message(
         context.hints,
         context.quality,
         tuple(errors),
-        tuple(said),
+        tuple(notices),
         is_partial,
     )
 

@@ -79,25 +79,25 @@ class RouteFilter:
         quality.reports_read += len(matched)
         return matched
 
-    def match_cancellations(self, said: Iterable[Cancellation]) -> list[Cancellation]:
+    def match_cancellations(self, notices: Iterable[Cancellation]) -> list[Cancellation]:
         """Those that are of these routes' trips, with a start only where a trip has several."""
         matched = []
-        for word in said:
+        for notice in notices:
             probe = Fix(
-                word.time_s,
+                notice.time_s,
                 "",
-                route_id=word.route_id,
-                trip_id=word.trip_id,
-                service_date=word.service_date,
+                route_id=notice.route_id,
+                trip_id=notice.trip_id,
+                service_date=notice.service_date,
             )
-            if (place := self._place(probe)) and (place.trip or word.route_id):
+            if (place := self._place(probe)) and (place.trip or notice.route_id):
                 is_single = place.trip and not place.trip.frequencies
                 restated = replace(
-                    word,
+                    notice,
                     route_id=place.route.id,
-                    trip_id=place.trip.id if place.trip else word.trip_id,
-                    service_date=word.service_date or _service_date(probe, place),
-                    trip_start_s=None if is_single else word.trip_start_s,
+                    trip_id=place.trip.id if place.trip else notice.trip_id,
+                    service_date=notice.service_date or _service_date(probe, place),
+                    trip_start_s=None if is_single else notice.trip_start_s,
                 )
                 matched.append(restated)
         return matched
@@ -179,7 +179,7 @@ def _short_name(route: Route) -> str:
 
 
 def _number_on_bus(fix: Fix) -> str | None:
-    """For a fix with no label. The end of a trip's id, where that names the bus, is no number."""
+    """The fleet number in a long vehicle id, unless the bus has a label or goes by its trip."""
     is_named_by_trip = fix.trip_id and fix.vehicle.startswith(fix.trip_id)
     return None if fix.label or is_named_by_trip else number_in(fix.vehicle)
 

@@ -63,9 +63,9 @@ def _listen(settings: RouteFile, progress: Progress) -> Recording:
     if not fixes:
         raise InputError(f"{connection.host}: no bus on these routes reported")
     name = settings.name or shift_name([route.name for route in routes.values()])
-    said = [word for poll in poller.polls for word in poll.cancellations]
+    notices = [notice for poll in poller.polls for notice in poll.cancellations]
     coverage = coverage_changes(poll.coverage for poll in poller.polls if poll.coverage)
-    cancellations = cancellation_changes(said, fixes)
+    cancellations = cancellation_changes(notices, fixes)
     return Recording(name, tuple(routes.values()), fixes, quality, cancellations, coverage)
 
 

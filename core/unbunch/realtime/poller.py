@@ -183,9 +183,9 @@ class Poller:
             routes = self._feed.learn_routes(ours)
         now_s = self.clock.now_s()
         fixes = [replace(fix, received_s=now_s) for fix in ours]
-        said = [replace(word, time_s=now_s) for word in self._feed.cancellations_in(reply)]
+        notices = [replace(notice, time_s=now_s) for notice in self._feed.cancellations_in(reply)]
         coverage = Coverage(now_s, reply.is_partial) if reply.message else None
-        return Poll(now_s, fixes, reply.quality, routes, said, coverage)
+        return Poll(now_s, fixes, reply.quality, routes, notices, coverage)
 
     def _put_loss(self, cause: str) -> None:
         self._put(Poll(self.clock.now_s(), quality=Quality(dropped=Counter([cause]))))

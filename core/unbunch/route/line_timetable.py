@@ -109,6 +109,10 @@ class LineTimetable:
             self._period, self._departures_s = period, {}
         return self._trips
 
+    def has_trips(self, now_s: float) -> bool:
+        """Whether there is a timetable for the hours around now."""
+        return bool(self.trips(now_s))
+
     def headway_s(self, stop: int, now_s: float) -> float | None:
         """The median of the gaps nearest to now, between the trips that serve a stop."""
         trips = self.trips(now_s)

@@ -11,6 +11,9 @@ from enum import StrEnum
 from unbunch.route.network import LineKey, Member
 from unbunch.route.reports import StopEventKind
 
+AGAINST_ITS_TRIP = "is going against its trip, with no other due there"
+"""Why a bus that drives the wrong way for its label is not counted as in service."""
+
 
 class BusStatus(StrEnum):
     """What a bus is doing, and whether its place can be trusted."""

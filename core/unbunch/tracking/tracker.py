@@ -213,7 +213,7 @@ class Tracker:
                 self.quality.dropped["position older than the bus's last one"] += 1
             return False
         if known_s - fix.time_s >= self._pace.gone_after_s:
-            # A clock that runs is slow. One that has stopped belongs to a bus that is switched off.
+            # Old times that advance are a slow clock's. Frozen ones mean a bus switched off.
             last = self._old_fixes_s.get(key := vehicle_key(fix), fix.time_s)
             self._old_fixes_s[key] = fix.time_s
             if fix.time_s > last:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from unbunch.route.network import LineKey
 from unbunch.route.reports import Fix
 from unbunch.tracking.map_matching import has_gone
-from unbunch.tracking.observations import BusState, UnplacedBus
+from unbunch.tracking.observations import AGAINST_ITS_TRIP, BusState, UnplacedBus
 from unbunch.tracking.route_paths import RoutePath, RoutePaths
 from unbunch.tracking.tracked_trip import NEAR_END_M, SPARE_AFTER_S
 
@@ -43,7 +43,7 @@ def _judged(trail: Sequence[Fix], paths: RoutePaths, is_on_branch: bool) -> tupl
     if paths.named(fix) is None:
         return BusState.IN_DOUBT, "has yet to show which way it is going"
     if paths.has_timetable(fix.time_s):
-        return BusState.NOT_IN_SERVICE, "is going against its trip, with no other due there"
+        return BusState.NOT_IN_SERVICE, AGAINST_ITS_TRIP
     return BusState.IN_DOUBT, "is going against its trip"
 
 

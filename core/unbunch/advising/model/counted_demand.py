@@ -14,7 +14,7 @@ from unbunch.tracking.observations import StopEvent
 _MEMORY_MIN = 120.0
 _LONGEST_GAP_MIN = 60.0
 _FEWEST_CALLS = 10
-# How many riders the line as a whole is worth against a stop's own counts.
+# The weight, in riders, of the whole line's counts against one stop's own.
 _GUESS_WORTH = 3.0
 _HIGHEST_RHO = 0.5
 _MOST_RUNS = 200
@@ -115,7 +115,7 @@ class PassengerCounts:
             on_arrival = departure.load - (boardings or 0) + (alightings or 0)
             self._alightings.add(stop, alightings, max(0.0, on_arrival), time_min)
         if gap_min <= _LONGEST_GAP_MIN:
-            # A departure that is learnt after a later one has no gap left: that one took it.
+            # A departure reported out of order has no headway: the later one has counted it.
             self._boardings.add(stop, boardings, max(0.0, gap_min), time_min)
             load = arrival.load if departure.load is None else departure.load
             self._loads.add(stop, load, max(0.0, gap_min), time_min)

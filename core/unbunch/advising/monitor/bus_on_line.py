@@ -9,7 +9,13 @@ import numpy as np
 
 from unbunch.route.line_timetable import PatternStretch, TimetabledTrip
 from unbunch.route.trace import Trace
-from unbunch.tracking.observations import BusState, BusStatus, MatchedPosition, StopEvent
+from unbunch.tracking.observations import (
+    AGAINST_ITS_TRIP,
+    BusState,
+    BusStatus,
+    MatchedPosition,
+    StopEvent,
+)
 from unbunch.tracking.service.evidence import Candidate
 from unbunch.tracking.service.line_service import Assignment
 
@@ -112,7 +118,7 @@ class BusOnLine:
         if self.is_place_in_doubt:
             return BusState.IN_DOUBT, f"is {position.status}"
         if self.is_doubtful:
-            return BusState.IN_DOUBT, "is going against its trip, with no other due there"
+            return BusState.IN_DOUBT, AGAINST_ITS_TRIP
         if not position.has_moved:
             return BusState.IN_DOUBT, "has yet to be seen moving"
         if self.is_waiting:

@@ -60,7 +60,7 @@ class ForecastInputs:
         trip.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
 
     def place_start(self, start: Start, bus: BusOnLine | None, now_s: float) -> None:
-        """One that starts part-way along is put as far back as keeps it in order with the rest."""
+        """Place a coming start. A mid-line one is put upstream, to keep the buses in order."""
         if way := bus or (start.trip.stretch if start.trip else None):
             self._trip(start.run_id, way.skipped_stops, way.leaves_line_at_m)
         if start.distance_m is None:

@@ -62,7 +62,7 @@ class LineMonitor:
         self.buses: dict[str, BusOnLine] = {}
         self.finished: deque[Trace] = deque()
         self.finishes: dict[str, Finish] = {}
-        """By vehicle: the last, oldest first."""
+        """Each vehicle's latest finish, oldest first."""
         self.headways = RecentHeadways(model.line)
         self.service = LineService(model.route, model.line)
         self.terminal = Terminal(self.service, model.line)
@@ -75,7 +75,7 @@ class LineMonitor:
         self.watched_since_s: float | None = None
         """Since when there have been buses, without a break."""
         self.target: Target | None = None
-        """At the first stop."""
+        """The target headway at the first stop."""
         self._estimate = HeadwayEstimate()
         self.modelled_s = now_s
         self._joining_places = JoiningPlaces(model.line)
@@ -285,7 +285,7 @@ class LineMonitor:
                 last.departure * 60 if last else None, target_s, now_s
             )
             starts = self.terminal.starts
-            if not self.service.timetable.trips(now_s):
+            if not self.service.timetable.has_trips(now_s):
                 self.terminal.unseen += self._joining_places.unseen(
                     self.buses.values(), starts, self.model, self.headways, now_s
                 )

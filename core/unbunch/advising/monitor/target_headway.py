@@ -19,7 +19,7 @@ class Target(NamedTuple):
 
 
 class HeadwayEstimate:
-    """The time that the buses are spread over, shared among them.
+    """Estimates the headway as the running time that the buses span, over their number.
 
     Unlike the gaps seen at stops, that is right from the first minutes, however they are bunched.
     """

@@ -117,7 +117,7 @@ class Terminal:
             for bus in arrivals.coming
         ]
         service.assign(candidates, now_s)
-        has_timetable = bool(service.timetable.trips(now_s))
+        has_timetable = service.timetable.has_trips(now_s)
         for bus in buses:
             bus.assignment = service.assignments.get(bus.position.run_id)
             bus.lacks_trip = has_timetable and bus.assignment is None
@@ -144,7 +144,7 @@ class Terminal:
             for bus in arrivals.coming
         ]
         self.unseen = []
-        if self._service.timetable.trips(now_s):
+        if self._service.timetable.has_trips(now_s):
             starts = [start for start in starts if start.trip]
             starts += self._trips_with_no_bus(now_s)
         else:
@@ -163,14 +163,14 @@ class Terminal:
         `last_s` is the latest departure. The gap counts as real once such a bus would be overdue.
         Until a headway and a layover have been seen, no gap to come is known.
         """
-        if last_s is None or self._service.timetable.trips(now_s):
+        if last_s is None or self._service.timetable.has_trips(now_s):
             return
         coming_s = (start.expected_s for start in self.starts if start.distance_m is None)
         usual_s = target_s if self._layovers_s else None
         self.unseen += room_for_buses([last_s, *coming_s], self._first_m, usual_s, now_s)
 
     def _trips_with_no_bus(self, now_s: float) -> list[Start]:
-        """Those to come are expected on time. Those that should be under way go in `unseen`."""
+        """On-time starts for coming trips with no bus. Overdue ones are added to `unseen`."""
         service, starts = self._service, []
         for trip, status in service.statuses(now_s):
             if status is TripStatus.YET_TO_START and service.assignment_of(trip) is None:
@@ -243,7 +243,7 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
 
 
 def _may_have_trip(bus: BusOnLine, excluded: Container[str]) -> bool:
-    """A bus under way keeps its trip through any doubt. One that waits may never start."""
+    """Whether a bus may be given a trip. One that waits must be heard, and not excluded."""
     if bus.is_waiting:
         return not (bus.is_place_in_doubt or bus.position.vehicle in excluded) and (
             bus.position.trip_id is not None or not bus.is_spare

@@ -45,7 +45,7 @@ def doubts_on(monitor: LineMonitor, unplaced: Iterable[UnplacedBus], now_s: floa
         for bus in monitor.buses.values()
         if _is_in_doubt(monitor, bus)
     ]
-    has_timetable = bool(monitor.service.timetable.trips(now_s))
+    has_timetable = monitor.service.timetable.has_trips(now_s)
     for bus in unplaced:
         if bus.state is BusState.IN_DOUBT and bus.vehicle not in monitor.excluded:
             distance_m = dict(bus.places).get(monitor.line.key)
@@ -117,7 +117,7 @@ def _trip(monitor: LineMonitor, forecast: TripForecast) -> TimetabledTrip | None
 
 
 def _is_in_doubt(monitor: LineMonitor, bus: BusOnLine) -> bool:
-    """One that others have passed is not between them, and the terminal answers for one there."""
+    """Whether a bus's doubtful place matters: it is under way, and no other has passed it."""
     if bus.is_waiting or bus.has_been_passed or bus.position.vehicle in monitor.excluded:
         return False
     trip = monitor.advisor.state.trips.get(bus.position.run_id)

@@ -127,7 +127,7 @@ def _run_name(trip: Any) -> str | None:
 
 
 def _cancellations(entities: Iterable[Any], context: ReadContext) -> Iterator[Cancellation]:
-    """A trip update says whether its trip runs. A bus only says so if it does not."""
+    """Whether trips run, from every trip update and from positions marked cancelled."""
     for entity in entities:
         has_update = entity.HasField("trip_update")
         trip = entity.trip_update.trip if has_update else entity.vehicle.trip

@@ -215,7 +215,7 @@ def _is_cancelled(journey: Node) -> bool:
 
 
 def _cancellations(service: Node, journeys: Node, context: ReadContext) -> Iterator[Cancellation]:
-    """A `VehicleActivityCancellation` is none: it takes back a position, as at a trip's end."""
+    """Whether journeys run. A `VehicleActivityCancellation` only takes back a position."""
     for journey in [*filter(_is_cancelled, journeys), *children(service, *_ESTIMATED_JOURNEYS)]:
         trip_id, day, start_s = _trip_of(journey, context)
         if trip_id:

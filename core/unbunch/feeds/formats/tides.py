@@ -113,14 +113,14 @@ class _PerformedTrips:
                         self._cancelled.append((service_date, trip_id, trip))
 
     def report_cancellations(self) -> None:
-        """Add them to the context. Call it last, when the rows have shown the time zone."""
+        """Add cancelled trips to the context, once the rows have shown the time zone."""
         context, clock = self._reading, self._reading.clock
         for day, trip_id, trip in self._cancelled if clock.can_tell_zone else ():
             if context.wants_route(trip.route_id or ""):
                 known_s = service_day_start_s(day, clock.zone())
                 start_s = clock.into_service_day_s(trip.scheduled_start or "", day)
-                word = Cancellation(known_s, trip.route_id, trip_id, day, start_s)
-                context.cancellations.append(word)
+                notice = Cancellation(known_s, trip.route_id, trip_id, day, start_s)
+                context.cancellations.append(notice)
                 context.quality.note(_CANCELLED_NOTE)
 
     def route_place(self, table: CsvTable) -> int | None:

@@ -13,7 +13,7 @@ from functools import cache
 from unbunch.route.network import Route
 from unbunch.route.timetable import Timetable, Trip
 
-# With this share of a service's trips doubled, it is the listing that is, whatever the blocks say.
+# If more of a service's trips than this are doubled, they are twins even on different blocks.
 _WHOLESALE_SHARE = 0.5
 
 

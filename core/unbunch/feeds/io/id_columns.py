@@ -37,7 +37,7 @@ def buses_named_like_blanks(table: CsvTable, place: int | None, time_place: int 
 
 
 def _has_literal_floats(texts: list[str]) -> bool:
-    """A program that makes 7.0 of 7 does so to a whole column, though files may be joined."""
+    """Whether `7.0` is an id as it stands: a program that adds `.0` adds it to every id."""
     ids = {text.strip() for text in texts if values.identifier(text)}
     floats = set(filter(_WHOLE_FLOAT.fullmatch, ids))
     others = ids - floats

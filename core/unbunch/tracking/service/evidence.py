@@ -49,7 +49,7 @@ class Candidate(NamedTuple):
 
 
 class Evidence:
-    """What one route's timetable makes of buses."""
+    """Scores buses against the trips of one route's timetable."""
 
     def __init__(self, route: Route) -> None:
         self._zone = route.timezone
@@ -73,13 +73,13 @@ class Evidence:
             return named.departures_s[0] == trip.trip.departures_s[0]
         return self._starts_at(trip, bus.trip_start_s)
 
-    def is_about(self, word: Cancellation, trip: TimetabledTrip) -> bool:
+    def is_about(self, notice: Cancellation, trip: TimetabledTrip) -> bool:
         """Whether a cancellation of a trip's id means this departure of it."""
-        if word.service_date is None and abs(word.time_s - trip.start_s) > DAY_S / 2:
+        if notice.service_date is None and abs(notice.time_s - trip.start_s) > DAY_S / 2:
             return False
-        if word.service_date not in (None, trip.departure.service_date):
+        if notice.service_date not in (None, trip.departure.service_date):
             return False
-        return not trip.trip.frequencies or self._starts_at(trip, word.trip_start_s)
+        return not trip.trip.frequencies or self._starts_at(trip, notice.trip_start_s)
 
     def is_block_of(self, bus: Candidate, trip: TimetabledTrip) -> bool:
         return bus.block_id is not None and bus.block_id == trip.trip.block_id
@@ -122,6 +122,6 @@ class Evidence:
 
 
 def _lateness_cost(late_s: float) -> float:
-    """It grows faster than lateness does, so that buses take trips in the order that they run."""
+    """A cost that grows faster than lateness, so that buses take trips in running order."""
     share = late_s / _LATE_SCALE_S if late_s > 0 else -late_s / _EARLY_SCALE_S
     return share + share**2 / 4

@@ -206,9 +206,9 @@ class LineService:
     def _is_cancelled(self, trip: TimetabledTrip) -> bool:
         if trip.id in self._cancelled_by_hand:
             return self._cancelled_by_hand[trip.id]
-        for word in reversed(self._cancellations.get(trip.trip.id, ())):
-            if self._evidence.is_about(word, trip):
-                return word.is_cancelled
+        for notice in reversed(self._cancellations.get(trip.trip.id, ())):
+            if self._evidence.is_about(notice, trip):
+                return notice.is_cancelled
         return False
 
     def _follow_labels_to_their_day(self, buses: Sequence[Candidate], now_s: float) -> None:
