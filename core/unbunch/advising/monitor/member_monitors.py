@@ -107,7 +107,7 @@ class MemberMonitors:
         combined = self._combined
         for route_id, member in self.by_route.items():
             monitor = member.monitor
-            monitor.service.follow(combined.service)
+            monitor.service.share_changes_of(combined.service)
             for run_id, bus in monitor.buses.items():
                 bus.drop_off_m = combined.buses[run_id].drop_off_m
             monitor.prepare(now_s, member.arrivals, member.own_holds(issued))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from unbunch.route.line_timetable import LineTimetable, TimetabledTrip
 from unbunch.route.network import Line, Route
 from unbunch.route.reports import Cancellation
+from unbunch.tracking.service.cancelled_trips import CancelledTrips
 from unbunch.tracking.service.evidence import Candidate, Evidence
 from unbunch.tracking.service.pairing import cheapest_pairs
 from unbunch.tracking.service.service_day import as_on, day_named
@@ -67,31 +68,27 @@ class LineService:
         self._evidence = Evidence(route)
         self._by_trip: dict[str, Assignment] = {}
         self._finished: set[str] = set()
-        self._cancelled_by_hand: dict[str, bool] = {}
-        self._cancellations: dict[str, list[Cancellation]] = {}
-        self._watched_since_s = math.inf
+        self.cancelled = CancelledTrips(self._evidence)
+        self.watched_since_s = math.inf
         self._weighed: object = None
-        self._followed: object = None
 
     def watch(self, time_s: float) -> None:
         """A bus has been heard, so one that starts from now on should be heard too."""
-        self._watched_since_s = min(self._watched_since_s, time_s)
+        self.watched_since_s = min(self.watched_since_s, time_s)
 
     def lose_sight(self) -> None:
         """Every bus has fallen silent, so no trip is missing: nothing is known of any."""
-        self._watched_since_s = math.inf
+        self.watched_since_s = math.inf
 
     def note_cancellation(self, cancellation: Cancellation) -> None:
         """Take in the agency's word on any trip of the route."""
-        self._cancellations.setdefault(cancellation.trip_id, []).append(cancellation)
-        self._weighed = None
+        self.cancelled.note(cancellation)
 
     def cancel(self, trip_id: str, is_cancelled: bool) -> None:
         """Take a dispatcher's word on a trip, which outranks the agency's."""
-        self._cancelled_by_hand[trip_id] = is_cancelled
+        self.cancelled.set_by_hand(trip_id, is_cancelled)
         if is_cancelled:
             self.told = {run_id: own for run_id, own in self.told.items() if own != trip_id}
-        self._weighed = None
 
     def tell(self, run_id: str, trip_id: str | None) -> None:
         """Take a dispatcher's word on which trip a bus has. None leaves it to the evidence."""
@@ -101,20 +98,15 @@ class LineService:
         self.assignments.pop(run_id, None)
         self._weighed = None
 
-    def follow(self, other: "LineService") -> None:
-        """Take the agency's and the dispatcher's word from another service on the same line."""
-        self._cancellations, self._cancelled_by_hand = (
-            other._cancellations,
-            other._cancelled_by_hand,
-        )
-        self.told = dict(other.told)
-        self._watched_since_s = other._watched_since_s
-        if other._weighed is not self._followed:
-            self._followed, self._weighed = other._weighed, None
+    def share_changes_of(self, other: "LineService") -> None:
+        """Use the cancellations, hand-set trips and watching time of a corridor's whole line."""
+        self.cancelled, self.told = other.cancelled, dict(other.told)
+        self.watched_since_s = other.watched_since_s
 
     def assign(self, buses: Sequence[Candidate], now_s: float) -> None:
         """Weigh every bus against every trip, unless nothing has changed in the last moments."""
-        weighed = now_s // _LIFE_S, [(bus.run_id, bus.is_under_way, bus.trip_id) for bus in buses]
+        seen = [(bus.run_id, bus.is_under_way, bus.trip_id) for bus in buses]
+        weighed = now_s // _LIFE_S, seen, self.cancelled.version, dict(self.told)
         if weighed == self._weighed:
             return
         self._weighed = weighed
@@ -151,18 +143,18 @@ class LineService:
             return TripStatus.RUNNING if assignment.bus.is_under_way else TripStatus.YET_TO_START
         if trip.id in self._finished:
             return TripStatus.FINISHED
-        if self._is_cancelled(trip):
+        if trip in self.cancelled:
             return TripStatus.CANCELLED
         if trip.id in self.lost:
             return TripStatus.UNKNOWN
         if now_s <= trip.start_s + GRACE_S:
             return TripStatus.YET_TO_START
-        return TripStatus.MISSING if trip.start_s > self._watched_since_s else TripStatus.UNKNOWN
+        return TripStatus.MISSING if trip.start_s > self.watched_since_s else TripStatus.UNKNOWN
 
     def statuses(self, now_s: float) -> Iterator[tuple[TimetabledTrip, TripStatus]]:
         """The trips of the hours around now, but for those that ended before any bus was heard."""
         for trip in self.timetable.trips(now_s):
-            if trip.end_s > min(now_s, self._watched_since_s) or trip.id in self._by_trip:
+            if trip.end_s > min(now_s, self.watched_since_s) or trip.id in self._by_trip:
                 yield trip, self.status(trip, now_s)
 
     def _pair(
@@ -187,7 +179,7 @@ class LineService:
             return _SAID_BY_DISPATCHER if self.told[bus.run_id] == trip.id else math.inf
         if (cost := self._evidence.cost(bus, trip, now_s)) == math.inf:
             return cost
-        if trip.id in self._finished or self._is_cancelled(trip):
+        if trip.id in self._finished or trip in self.cancelled:
             # Only a bus that is seen to run it, under its name, says otherwise.
             is_running_it = bus.is_under_way and self._evidence.is_label_of(bus, trip)
             return cost + _RUN_ALREADY if is_running_it else math.inf
@@ -202,14 +194,6 @@ class LineService:
         evidence = self._evidence
         is_named = evidence.is_label_of(bus, trip) or evidence.is_block_of(bus, trip)
         return is_named or bus.run_id in self.told
-
-    def _is_cancelled(self, trip: TimetabledTrip) -> bool:
-        if trip.id in self._cancelled_by_hand:
-            return self._cancelled_by_hand[trip.id]
-        for notice in reversed(self._cancellations.get(trip.trip.id, ())):
-            if self._evidence.is_about(notice, trip):
-                return notice.is_cancelled
-        return False
 
     def _follow_labels_to_their_day(self, buses: Sequence[Candidate], now_s: float) -> None:
         """A calendar may have run out, or not know of a holiday. The buses' labels do."""
