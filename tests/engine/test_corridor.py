@@ -10,10 +10,11 @@ from tests.support.service import at
 from tests.support.shared import shared
 from tests.support.tracking import eastbound, pattern, route_of
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.commands import Accept
+from unbunch.engine.commands import Accept, CancelTrip
 from unbunch.engine.open import open_session, read_recording
 from unbunch.errors import InputError
 from unbunch.feeds.corridors.trunks import can_be_corridor, joined
+from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal import store
@@ -43,6 +44,17 @@ def test_a_stored_corridor_has_the_same_lines():
     assert [(ln.key, ln.stops, ln.trunk) for ln in lines_of(again)] == [
         (ln.key, ln.stops, ln.trunk) for ln in lines_of(both)
     ]
+
+
+@pytest.mark.parametrize("has_timetable", [True, False])
+def test_served_routes_keep_their_own_shapes_and_stops(tmp_path, has_timetable):
+    def outline(routes):
+        patterns = (each for own in routes for each in own.patterns.values())
+        return sorted((len(each.shape.latitudes), len(each.stops)) for each in patterns)
+
+    routes = [route(id, has_timetable) for id in "AB"]
+    (tmp_path / "gtfs.zip").write_bytes(gtfs_zip(routes))
+    assert outline(GtfsFeed(tmp_path / "gtfs.zip").load(["A", "B"])) == outline(routes)
 
 
 def test_routes_that_only_cross_make_no_corridor():
@@ -85,6 +97,17 @@ def test_a_bus_is_not_held_into_the_one_behind_it_on_the_other_route():
     late = {"A40": 9, "A80": 9, "B73": -8}
     assert "busA60" in last_holds(console(None, **late))
     assert "busA60" not in last_holds(console(1.0, **{**late, "B53": -3}))
+
+
+def test_a_trip_cancelled_on_the_corridor_becomes_a_real_gap_on_its_own_route():
+    whole = recording()
+    short = replace(whole, reports=[fix for fix in whole.reports if fix.vehicle != "busA60"])
+    assert "busA40" not in last_holds(console(0.0, recorded=short))
+    session = console(0.0, recorded=short)
+    session.advance_to(at(35))
+    trip = next(trip for trip in east(session.snapshot()).trips if trip.trip_id == "A60")
+    session.execute(CancelTrip(EAST, trip.id, True))
+    assert "busA40" in last_holds(session)
 
 
 def test_with_no_rider_taking_either_the_holds_are_those_of_each_route_alone():

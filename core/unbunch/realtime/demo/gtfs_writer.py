@@ -61,15 +61,15 @@ def _rows(route: Route) -> Iterator[tuple[str, _Row]]:
     yield "routes", (route.id, number, name, _BUS)
     directions = direction_numbers(route)
     for pattern in route.patterns.values():
-        yield from _place_rows(pattern)
+        yield from _place_rows(route, pattern)
     trips = (
         route.timetable.trips.values()
         if route.timetable
-        else map(_template, route.patterns.values())
+        else (_template(route, pattern) for pattern in route.patterns.values())
     )
     for trip in trips:
         pattern = route.patterns[trip.pattern_id]
-        shape_id = pattern.id if pattern.shape else None
+        shape_id = _feed_id(route, pattern) if pattern.shape else None
         described = pattern.headsign, directions[pattern.direction_id], shape_id, trip.block_id
         yield "trips", (route.id, trip.service_id, trip.id, *described)
         yield from _time_rows(trip, pattern)
@@ -80,14 +80,19 @@ def _rows(route: Route) -> Iterator[tuple[str, _Row]]:
         yield from (("calendar_dates", (service_id, f"{day:%Y%m%d}", 1)) for day in sorted(days))
 
 
-def _place_rows(pattern: Pattern) -> Iterator[tuple[str, _Row]]:
+def _feed_id(route: Route, pattern: Pattern) -> str:
+    """Two routes may use one id for different patterns."""
+    return f"{route.id}-{pattern.id}"
+
+
+def _place_rows(route: Route, pattern: Pattern) -> Iterator[tuple[str, _Row]]:
     for stop in pattern.stops:
         yield "stops", (stop.id, stop.name, stop.latitude, stop.longitude)
     if shape := pattern.shape:
         points = zip(shape.latitudes, shape.longitudes, shape.distances_m, strict=True)
         for number, (latitude, longitude, distance_m) in enumerate(points):
             place = f"{latitude:.6f}", f"{longitude:.6f}"
-            yield "shapes", (pattern.id, *place, number, f"{distance_m:.1f}")
+            yield "shapes", (_feed_id(route, pattern), *place, number, f"{distance_m:.1f}")
 
 
 def _time_rows(trip: Trip, pattern: Pattern) -> Iterator[tuple[str, _Row]]:
@@ -103,10 +108,10 @@ def _time_rows(trip: Trip, pattern: Pattern) -> Iterator[tuple[str, _Row]]:
         )
 
 
-def _template(pattern: Pattern) -> Trip:
+def _template(route: Route, pattern: Pattern) -> Trip:
     """GTFS knows a pattern only through its trips, so here is one that never runs."""
     times_s = tuple(stop.distance_m / USUAL_SPEED_M_PER_S for stop in pattern.stops)
-    return Trip(f"pattern-{pattern.id}", pattern.id, _NEVER, times_s, times_s)
+    return Trip(f"pattern-{_feed_id(route, pattern)}", pattern.id, _NEVER, times_s, times_s)
 
 
 def gtfs_time(time_s: float) -> str:
