@@ -84,6 +84,7 @@ class DispatchEngine:
         """Once it is, only settings can be changed."""
         self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
         self._decisions: tuple[Decision, ...] = ()
+        self._trip_entries: tuple[TripEntry, ...] = ()
         self._excluded: set[str] = set()
         usual = LineSetup(default_plan, proposes=True, target_headways=dict(default_targets or {}))
         self._lines = OpenLines(source, setups, usual, self._excluded)
@@ -137,6 +138,7 @@ class DispatchEngine:
             lines=tuple(map(self._line_snapshot, lines)),
             recommendations=tuple(sorted(advice, key=lambda a: (a.first_advised_s, a.hold.id))),
             decisions=self._decisions,
+            trip_entries=self._trip_entries,
             standing=tuple(sorted(standing, key=lambda decision: decision.number)),
             served=dict(self.served),
             excluded=frozenset(self._excluded),
@@ -210,6 +212,7 @@ class DispatchEngine:
         return touched
 
     def _apply_to_trip(self, entry: TripEntry) -> list[LineAdvice]:
+        self._trip_entries += (entry,)
         if (line := self._lines.shown.get(entry.line)) is None:
             return []
         if isinstance(entry, TripSwitch):

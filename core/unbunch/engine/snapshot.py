@@ -13,6 +13,7 @@ from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import TripEntry
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
@@ -172,6 +173,8 @@ class Snapshot:
     unplaced_buses: tuple[UnplacedBus, ...] = ()
     withdrawn: frozenset[str] = frozenset()
     """The hold ids of recent advice that was taken back, and did not just run its course."""
+    trip_entries: tuple[TripEntry, ...] = ()
+    """The trips that were cancelled, put back or given to a bus by hand, oldest first."""
 
     @property
     def timezone(self) -> ZoneInfo:

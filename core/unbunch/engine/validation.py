@@ -109,10 +109,11 @@ def _trip_entry(command: commands.TripCommand, now: EngineView) -> TripEntry:
     if command.trip is not None and command.trip not in known:
         raise InputError(f"The line has no trip {command.trip[:80]!r} within an hour of now.")
     trip, status = known.get(command.trip or "", (None, None))
+    key, start_s = monitor.line.key, trip.start_s if trip else None
     if isinstance(command, commands.CancelTrip):
         if command.is_cancelled and status in (TripStatus.RUNNING, TripStatus.FINISHED):
             raise InputError(f"That trip is {status}. To leave its bus out, exclude the bus.")
-        return TripSwitch(now.time_s, monitor.line.key, command.trip, command.is_cancelled)
+        return TripSwitch(now.time_s, key, command.trip, command.is_cancelled, start_s)
     if (bus := monitor.buses.get(command.run_id)) is None:
         raise InputError("That bus has finished its trip.")
     if status is TripStatus.CANCELLED:
@@ -120,7 +121,9 @@ def _trip_entry(command: commands.TripCommand, now: EngineView) -> TripEntry:
     if trip and bus.position.distance_m > trip.stretch.end_m:
         raise InputError(f"That trip ends short of where {bus.label} is.")
     vehicle = bus.position.vehicle
-    return TripAssignment(now.time_s, monitor.line.key, command.run_id, vehicle, command.trip)
+    return TripAssignment(
+        now.time_s, key, command.run_id, vehicle, command.trip, start_s, bus.label
+    )
 
 
 def _answer(command: commands.AdviceCommand, now: EngineView) -> tuple[Action, Hold, float | None]:

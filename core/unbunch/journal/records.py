@@ -64,6 +64,8 @@ class TripSwitch(Authored):
     line: LineKey
     trip: str
     is_cancelled: bool
+    start_s: float | None = None
+    """The trip's timetabled start, by which people know it."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,9 @@ class TripAssignment(Authored):
     run_id: str
     vehicle: str
     trip: str | None
+    start_s: float | None = None
+    """The trip's timetabled start, by which people know it."""
+    label: str | None = None
 
 
 @dataclass(frozen=True)

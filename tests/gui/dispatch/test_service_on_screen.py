@@ -19,7 +19,7 @@ from tests.support.service import (
     untimetabled,
 )
 from tests.support.tracking import coordinates, eastbound
-from unbunch.engine.commands import SetTargetHeadways
+from unbunch.engine.commands import AssignTrip, SetTargetHeadways
 from unbunch.route.reports import Fix
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.charts.strokes import Dash
@@ -306,3 +306,23 @@ def test_a_bad_period_is_refused_and_twelve_hours_are_understood(watch, context)
     set_period(user, "7 pm", "0")
     assert east(user).setup.target_headways == {"15:30": 6, "19:00": 0}
     assert rows_of(user.screen.side.page(TargetPanel).table)[0] == ["3:30 pm to 7:00 pm", "6:00"]
+
+
+def test_the_log_lists_changes_to_trips_until_the_replay_goes_back(watch):
+    user = watch(day_of_positions(**NO_NINE_O_CLOCK), 65)
+    user.press("}", "Shift+X", "Shift+X")
+    go_to(user, 66)
+    run_id, trip = bus_on(east(user), "bus0").run_id, trip_on(east(user), "e60").id
+    user.model.send(AssignTrip(EAST, run_id, trip))
+    user.model.send(AssignTrip(EAST, run_id, None))
+    user.settle()
+    assert [text.partition("\n")[0] for text in user.log] == [
+        "09:06:00  Left to the data: the trip of bus0",
+        "09:06:00  Assigned: bus0 to the 09:00 trip",
+        "09:05:00  Put back: the 09:00 trip",
+        "09:05:00  Cancelled: the 09:00 trip",
+    ]
+    user.click(user.screen.log.list.viewport(), (20, 10))
+    assert user.model.selected_run == run_id
+    go_to(user, 64)
+    assert user.log == []

@@ -1,4 +1,4 @@
-"""The log of decisions, newest first: what was advised, what was issued and what was served."""
+"""The log of decisions, newest first: holds as advised, issued and served, and changes to trips."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 from unbunch.advising.advice import Decision, HoldKind
 from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import Snapshot
+from unbunch.journal.records import TripAssignment, TripEntry, TripSwitch
 from unbunch_gui.dispatch.advice_mode import AdviceMode
-from unbunch_gui.dispatch.bus_styles import verb
+from unbunch_gui.dispatch.bus_styles import line_title, verb
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.theme import font
@@ -46,24 +47,32 @@ class DecisionLog(DispatchPart):
         self._look: object = None
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.entries.show_decisions(snapshot.decisions)
-        self.list.setVisible(bool(snapshot.decisions))
-        self._empty.setVisible(not snapshot.decisions)
+        self.entries.show_entries(snapshot.decisions, snapshot.trip_entries)
+        self.list.setVisible(self.entries.rowCount() > 0)
+        self._empty.setVisible(self.entries.rowCount() == 0)
         look = len(snapshot.served), dict(snapshot.deliveries), self.model.advice_mode
         if look != self._look:
             self._look = look
             self.list.viewport().update()
 
     def reset(self) -> None:
-        self.entries.show_decisions(())
+        self.entries.show_entries((), ())
 
     def _select(self, index: Index) -> None:
-        self.model.select(self.entries.decision(index).hold.run_id)
+        match self.entries.entry(index):
+            case Decision(hold=hold):
+                self.model.select(hold.run_id)
+            case TripSwitch(trip=key) | TripAssignment(run_id=key):
+                self.model.select(key)
 
     def _look_at(self, index: Index) -> None:
-        hold = self.entries.decision(index).hold
-        self.model.show_line(hold.line)
-        self.time_chosen.emit(hold.depart_at_s)
+        entry = self.entries.entry(index)
+        if isinstance(entry, Decision):
+            self.model.show_line(entry.hold.line)
+            self.time_chosen.emit(entry.hold.depart_at_s)
+        else:
+            self.model.show_line(entry.line)
+            self.time_chosen.emit(entry.time_s)
 
 
 class _LogModel(QAbstractListModel):
@@ -71,32 +80,54 @@ class _LogModel(QAbstractListModel):
         super().__init__(model)
         self._model = model
         self._decisions: Sequence[Decision] = ()
+        self._trip_entries: Sequence[TripEntry] = ()
+        self._entries: Sequence[Decision | TripEntry] = ()
         self._last_numbers: dict[str, int] = {}
 
-    def show_decisions(self, decisions: Sequence[Decision]) -> None:
-        if decisions is self._decisions:
+    def show_entries(
+        self, decisions: Sequence[Decision], trip_entries: Sequence[TripEntry]
+    ) -> None:
+        if decisions is self._decisions and trip_entries is self._trip_entries:
             return
+        self._decisions, self._trip_entries = decisions, trip_entries
         self._last_numbers = {each.hold.id: each.number for each in decisions}
-        known = len(self._decisions)
-        if 0 < known < len(decisions) and decisions[known - 1] is self._decisions[-1]:
-            self.beginInsertRows(QModelIndex(), 0, len(decisions) - known - 1)
-            self._decisions = decisions
+        both: list[Decision | TripEntry] = [*trip_entries, *decisions]
+        entries, known = sorted(both, key=lambda entry: entry.time_s), len(self._entries)
+        if 0 < known < len(entries) and entries[known - 1] is self._entries[-1]:
+            self.beginInsertRows(QModelIndex(), 0, len(entries) - known - 1)
+            self._entries = entries
             self.endInsertRows()
         else:
             self.beginResetModel()
-            self._decisions = decisions
+            self._entries = entries
             self.endResetModel()
 
-    def decision(self, index: Index) -> Decision:
-        return self._decisions[-1 - index.row()]
+    def entry(self, index: Index) -> Decision | TripEntry:
+        return self._entries[-1 - index.row()]
 
     def rowCount(self, parent: Index | None = None) -> int:
-        return len(self._decisions)
+        return len(self._entries)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return plain_tooltip(self._text(self.decision(index)))
-        return self._text(self.decision(index)) if role == Qt.ItemDataRole.DisplayRole else None
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+            return None
+        entry = self.entry(index)
+        text = self._text(entry) if isinstance(entry, Decision) else self._trip_text(entry)
+        return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
+
+    def _trip_text(self, entry: TripEntry) -> str:
+        model = self._model
+        if model.snapshot is None:
+            return ""
+        trip = f"the {model.minute(entry.start_s)} trip" if entry.start_s else f"trip {entry.trip}"
+        if isinstance(entry, TripSwitch):
+            heading = f"{'Cancelled' if entry.is_cancelled else 'Put back'}: {trip}"
+        elif entry.trip:
+            heading = f"Assigned: {entry.label or entry.vehicle} to {trip}"
+        else:
+            heading = f"Left to the data: the trip of {entry.label or entry.vehicle}"
+        line = model.lines.get(entry.line)
+        return f"{model.clock(entry.time_s)}  {heading}\n{line_title(line) if line else ''}"
 
     def _text(self, decision: Decision) -> str:
         hold, snapshot = decision.hold, self._model.snapshot
