@@ -90,7 +90,8 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> C
     journeys = _served_visits(route, [journey for journey in journeys if journey.line == line.key])
     every_call = CallTable.of(journeys, len(line.stops))
     reach_s = planned_reach_s(route, line)
-    seen = _seen_stops(every_call)
+    # No bus drives from one branch of a corridor to the one that is drawn beside it.
+    seen = [at for at in _seen_stops(every_call) if at in line.trunk or not line.trunk]
     start = _past_layover(every_call, seen, reach_s)
     kept = _model_stops(line, seen[start:], reach_s)
     calls = every_call.at(kept)
@@ -104,7 +105,8 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> C
     scenario = _fitted(route, line, every_call, kept, reach_s)
     fit = Calibration(scenario, check_fit(scenario, calls, route, line, kept))
     layover = f"Buses lay over past the first stop, so it starts at {scenario.stops[0].label}."
-    notes = _origin(route, calls, trip_count), layover if start else "", scenario.note, fit.doubts
+    extent = "It covers the stops that the routes share." if line.trunk else layover * bool(start)
+    notes = _origin(route, calls, trip_count), extent, scenario.note, fit.doubts
     return fit._replace(scenario=replace(scenario, note=" ".join(filter(None, notes))))
 
 

@@ -133,7 +133,7 @@ def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterat
     places_m = accumulate((_place_now_m(bus, moment.time_s) for bus in buses), min)
     for bus, place_m in zip(buses, places_m, strict=True):
         ahead = bisect_left(stops_m.tolist(), place_m - _AT_STOP_M)
-        if ahead == len(stops_m):
+        if ahead == len(stops_m) or place_m < _first_stop_m(moment.line, scenario) - _AT_STOP_M:
             continue
         link_m = stops_m[ahead] - stops_m[ahead - 1] if ahead else 0.0
         share = (stops_m[ahead] - place_m) / link_m if link_m else 0.0
@@ -145,6 +145,12 @@ def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterat
             load=None if bus.load_is_estimate else bus.load,
             left_min_ago={scenario.stops[stop].id: ago for stop, ago in left.items()},
         )
+
+
+def _first_stop_m(line: LineSnapshot, scenario: Scenario) -> float:
+    """Where buses enter the simulated street. A corridor's may begin at its trunk."""
+    own_m = scenario.stops[0].distance_m if line.line.trunk else None
+    return line.line.stops[0].distance_m if own_m is None else own_m
 
 
 def _place_now_m(bus: BusSnapshot, now_s: float) -> float:
@@ -170,8 +176,14 @@ def _left_min_ago(trace: Trace | None, stops_m: Floats, now_s: float) -> dict[in
 
 def _next_start_min(moment: Moment, scenario: Scenario, last: PlacedBus) -> float:
     """When Dispatch expects a waiting bus to leave; or else a headway behind the last to."""
-    waiting = (bus.forecast for bus in moment.line.buses if bus.status is BusStatus.LAYOVER)
-    first_m = moment.line.line.stops[0].distance_m + _AT_STOP_M
+    entry_m = _first_stop_m(moment.line, scenario)
+    waiting = (
+        bus.forecast
+        for bus in moment.line.buses
+        if bus.status is BusStatus.LAYOVER
+        or _place_now_m(bus, moment.time_s) < entry_m - _AT_STOP_M
+    )
+    first_m = entry_m + _AT_STOP_M
     leaves_s = [
         path.times_s[path.distances_m <= first_m].max()
         for path in waiting
