@@ -7,15 +7,19 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QLabel
 
 from tests.support.console import Dispatcher, session_of, wait_until
+from tests.support.corridor import EAST, write_recording
 from tests.support.feeds import T, positions, write, write_gtfs
 from tests.support.live import Answer, agency  # noqa: F401
+from tests.support.service import at
 from unbunch.engine.commands import ToggleControlPoint
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.realtime.route_file import settings_for
+from unbunch.route.network import LineKey
 from unbunch.route.scenario import load_scenario
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.open_request import Request
+from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.window import VIEW_NAMES, MainWindow
 
@@ -204,3 +208,29 @@ def test_changing_one_line_keeps_what_is_set_aside_on_another(window, tmp_path):
     work(window, source).screen.model.send(ToggleControlPoint(("r9", "0"), "n1"))
     wait_until(lambda: ("r9", "0") in settings_for(source).setups())
     assert settings_for(source).setups()["r9", "1"].plan.control_points == ("closed",)
+
+
+def test_joining_routes_keeps_the_time_and_their_control_points(window, tmp_path):
+    user = work(window, SourceSpec(str(write_recording(tmp_path)), route_ids=("A", "B")))
+    assert "Ctrl+J" in window.toast.text()
+    user.model.send(ToggleControlPoint(LineKey("B", "1"), "b4500"))
+    user.screen.worker.seek(at(50))
+    user.settle()
+    QTest.keySequence(user.screen, "Ctrl+J")
+    wait_until(lambda: EAST in user.model.lines and not window.context.is_opening)
+    assert at(50) <= user.model.snapshot.time_s < at(55)
+    assert "a4500" in user.model.lines[EAST].plan.control_points
+    assert "Ctrl+J" not in window.toast.text()
+    assert not window.dispatch.menu.joining.isEnabled()
+
+
+def test_the_share_of_riders_who_take_either_route_is_set_only_on_a_corridor(window, tmp_path):
+    user = work(window)
+    user.press("1")
+    share = user.screen.side.page(ControlPanel).boxes["either_route_share"]
+    assert not share.isVisible()
+    work(window, SourceSpec(str(write_recording(tmp_path)), corridor=True))
+    assert (share.isVisible(), share.value()) == (True, 50)
+    share.setFocus()
+    user.press("Up")
+    assert user.model.lines[EAST].plan.either_route_share == pytest.approx(0.6)

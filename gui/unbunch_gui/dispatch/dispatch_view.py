@@ -31,6 +31,7 @@ from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
 _BOOKMARK_INTERVAL_MS = 30_000
 _PANEL_STATE = "dispatch-panel"
+_JOINED = "The routes are now one corridor. In Control, set how many riders will take either route."
 
 
 class DispatchView(View):
@@ -44,7 +45,9 @@ class DispatchView(View):
         self._opened: Opened | None = None
         self._changed: dict[LineKey, LineSetup] = {}
         self._opener, self._saver = context.job_runner(), context.job_runner()
-        self.menu = SourceMenu(self, self.dispatch_screen.model, self.open_source, self._source)
+        self.menu = SourceMenu(
+            self, self.dispatch_screen.model, self.open_source, self._source, self._join_routes
+        )
         self.progress = JobProgress(self._opener)
         self.progress.setContentsMargins(12, 8, 12, 0)
         self._choices = (
@@ -105,6 +108,13 @@ class DispatchView(View):
     def _source(self) -> SourceSpec | None:
         return self._opened.bookmark.source if self._opened else None
 
+    def _join_routes(self) -> None:
+        """Open the same routes as a corridor, at the same time and with their control points."""
+        if source := self._source():
+            self._keep_bookmark()
+            left = self.context.preferences.now.bookmark
+            self.open(Request(replace(source, corridor=True), bookmark=left))
+
     def _is_same_desk(self, request: Request) -> bool:
         source, worker = self._source(), self.dispatch_screen.worker
         if not (worker and worker.is_live and source and request.source):
@@ -118,6 +128,13 @@ class DispatchView(View):
                 f"{earlier.source.name} is no longer watched. File > Open route resumes it.",
                 Tone.WARNING,
             )
+        elif (
+            earlier
+            and earlier.source.can_be_corridor
+            and request.source
+            and request.source.corridor
+        ):
+            self.context.notify(_JOINED)
         self._opened, self._changed, self.context.dispatch = opened, {}, None
         worker = EngineWorker(opened.session, opened.at_s)
         self.dispatch_screen.open(worker, request.is_on_duty)

@@ -1,7 +1,6 @@
 """The File menu's ways to a source. Their dialogs load only when they are asked for."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -30,6 +29,7 @@ class SourceMenu:
         model: DispatchModel,
         open_source: Callable[[SourceSpec | None], None],
         source: Callable[[], SourceSpec | None],
+        join_routes: Callable[[], None],
     ) -> None:
         self._parent, self._model = parent, model
         self._open_source, self._source = open_source, source
@@ -37,7 +37,7 @@ class SourceMenu:
         add("File", "&Open route…", "Ctrl+O", self.open_route)
         add("File", "Past s&hifts and reports…", "Ctrl+Shift+H", self.open_past_shift)
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
-        self.joining = add("File", "Open as one co&rridor", "Ctrl+J", self.join_routes, parent)
+        self.joining = add("File", "Open as one co&rridor", "Ctrl+J", join_routes, parent)
         add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
         self._ending = add(
             "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
@@ -55,10 +55,6 @@ class SourceMenu:
 
         preferences = self._model.context.preferences.now
         self._choose_source_in(PastShiftsDialog, partial(PastShiftsDialog, preferences))
-
-    def join_routes(self) -> None:
-        if source := self._source():
-            self._open_source(replace(source, corridor=True))
 
     def calibrate(self) -> None:
         from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
