@@ -10,7 +10,8 @@ from tests.support.service import at
 from tests.support.shared import shared
 from tests.support.tracking import eastbound, pattern, route_of
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.commands import Accept, CancelTrip
+from unbunch.calibration.fit import calibrate
+from unbunch.engine.commands import Accept, CancelTrip, SetScenario, SetTargetHeadways
 from unbunch.engine.open import open_session, read_recording
 from unbunch.errors import InputError
 from unbunch.feeds.corridors.trunks import can_be_corridor, joined
@@ -24,6 +25,7 @@ from unbunch.route.network import LineKey
 from unbunch.route.route_json import route_from_json, route_to_json
 from unbunch.tracking.observations import StopEvent
 from unbunch.tracking.recording_source import recording_replay
+from unbunch.training.takeover import Moment, calibrated, take_over
 
 
 def east(snapshot):
@@ -78,6 +80,44 @@ def test_on_the_trunk_the_headway_and_its_target_are_of_both_routes():
     assert (bus.label, bus.leader_label) == ("busA40 (A)", "busB33 (B)")
     assert bus.headway_s == pytest.approx(620, abs=30)
     assert bus.target_headway_s == pytest.approx(600, abs=30)
+
+
+def test_the_lines_target_is_the_trunks_and_one_set_by_hand_leaves_the_branches_alone():
+    session = console()
+    session.advance_to(at(43))
+    assert east(session.snapshot()).target_headway_s == pytest.approx(600, abs=30)
+    session.execute(SetTargetHeadways(EAST, {"00:00": 9}))
+    targets_s = {bus.vehicle: bus.target_headway_s for bus in east(session.snapshot()).buses}
+    assert (targets_s["busB33"], targets_s["busA40"]) == (540, 1200)
+
+
+def test_a_bus_that_runs_the_whole_of_the_shorter_route_does_not_turn_short():
+    session = console()
+    session.advance_to(at(51))
+    buses = east(session.snapshot()).buses
+    assert [bus.turns_at for bus in buses if bus.vehicle == "busA40"] == [None]
+
+
+def test_a_corridor_with_branches_is_calibrated_on_its_trunk():
+    fit = calibrate(recording(), EAST)
+    assert [stop.id for stop in fit.scenario.stops] == [f"a{m}" for m in range(2000, 5001, 500)]
+    assert fit.scenario.headway == pytest.approx(10, abs=0.2)
+    assert not fit.doubts
+    session = console()
+    session.execute(SetScenario(EAST, fit.scenario))
+    assert "a2500" in [stop.id for stop in east(session.snapshot()).scenario.stops]
+
+
+def test_a_takeover_starts_a_bus_from_a_branch_when_it_reaches_the_trunk():
+    session = console()
+    session.advance_to(at(43))
+    moment = Moment.of(session.snapshot(), EAST, recording())
+    drill = take_over(moment, calibrated(moment))
+    assert [bus.vehicle for bus in drill.on_street] == ["busB33 (B)"]
+    path = next(bus.forecast for bus in moment.line.buses if bus.vehicle == "busA40")
+    due_min = (np.interp(1999, path.distances_m, path.times_s) - at(43)) / 60
+    assert drill.first_dispatch_min == pytest.approx(due_min, abs=0.5)
+    assert drill.scenario.headway == pytest.approx(10, abs=0.5)
 
 
 @pytest.mark.parametrize("has_timetable", [True, False])

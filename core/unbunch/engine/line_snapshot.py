@@ -21,7 +21,7 @@ _NOT_RUNNING = TripStatus.CANCELLED, TripStatus.MISSING, TripStatus.UNKNOWN
 
 def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
     """The line as of its latest observations and forecast."""
-    monitor, target = line.monitor, line.monitor.target
+    monitor, target = line.monitor, line.monitor.usual_target(now_s)
     in_order = _in_route_order(monitor)
     gaps = LineGaps(line, in_order, now_s)
     return LineSnapshot(
@@ -54,7 +54,7 @@ def _bus_snapshots(
         gap, (state, reason) = gaps.by_run.get(seen.run_id, Gap()), bus.state()
         trip, start = monitor.advisor.state.trips.get(seen.run_id), monitor.starts.get(seen.run_id)
         timetabled = assignment.trip if assignment else None
-        target = monitor.target_at(gaps.next_stop(bus), now_s)
+        target = line.members.target_of(seen.run_id, gaps.next_stop(bus), now_s)
         yield BusSnapshot(
             run_id=seen.run_id,
             vehicle=seen.vehicle,
@@ -86,7 +86,7 @@ def _bus_snapshots(
             destination=_destination(monitor, bus),
             block_id=seen.block_id or (timetabled.trip.block_id if timetabled else None),
             late_s=_late_s(bus, start),
-            turns_at=_turning_stop(monitor, bus),
+            turns_at=_turning_stop(line, seen.run_id),
             starts_s=start.expected_s if start else None,
             gap_is_unknown=gap.is_unknown,
             trips_ahead=gap.trips,
@@ -113,8 +113,10 @@ def _late_s(bus: BusOnLine, start: Start | None) -> float | None:
     return bus.position.time_s - bus.assignment.trip.due_s(bus.position.distance_m)
 
 
-def _turning_stop(monitor: LineMonitor, bus: BusOnLine) -> str | None:
-    if (leaves_m := bus.leaves_line_at_m) is None:
+def _turning_stop(line: LineAdvice, run_id: str) -> str | None:
+    """On a corridor, a bus that runs to the end of its own route does not turn short."""
+    monitor = (line.members.of(run_id) or line).monitor
+    if (leaves_m := monitor.buses[run_id].leaves_line_at_m) is None:
         return None
     return monitor.line.stops[int(np.abs(monitor.model.distances_m - leaves_m).argmin())].name
 

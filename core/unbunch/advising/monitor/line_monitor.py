@@ -186,11 +186,14 @@ class LineMonitor:
             return Target(guess_s, TargetSource.ESTIMATE)
         return Target(model.given.headway * 60, TargetSource.SCENARIO) if model.given else None
 
+    def usual_target(self, now_s: float) -> Target | None:
+        """The target at the start of a corridor's trunk, or else of the line."""
+        return self.target_at(self.line.trunk[0], now_s) if self.line.trunk else self.target
+
     def _scenario_at(self, now_s: float) -> Scenario:
         self.modelled_s = now_s
         self.target = self.target_at(0, now_s)
-        # A corridor's first stop may be on a branch, which has fewer buses than the trunk.
-        usual = self.target_at(self.line.trunk[0], now_s) if self.line.trunk else self.target
+        usual = self.usual_target(now_s)
         return self.model.update(self.kept, now_s, usual.headway_s if usual else None)
 
     def _see(self, position: MatchedPosition) -> None:

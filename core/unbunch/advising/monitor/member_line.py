@@ -23,11 +23,12 @@ class MemberLine:
             if at is not None
         }
         self.line = Line(shared.key, alone.name, tuple(stops.values()), None, alone.is_loop)
-        self._own_indices = {at: own for own, at in enumerate(stops)}
+        self.own_indices = {at: own for own, at in enumerate(stops)}
+        """By a stop's index on the corridor's line: its index on this one."""
 
     def restated(self, observation: Observation) -> Observation:
         """An observation on the corridor's line, with its stops counted along this one."""
-        indices = self._own_indices
+        indices = self.own_indices
         match observation:
             case StopEvent(stop_index=int(place)):
                 return replace(observation, stop_index=indices.get(place))
@@ -50,7 +51,8 @@ class MemberLine:
             plan=replace(setup.plan, control_points=points),
             scenario=setup.scenario and _scenario_at(setup.scenario, ids, shares),
             demand={id: rate * shares[id] for id, rate in setup.demand.items() if id in ids},
-            target_headways={},
+            # A target that is set by hand is for all the routes together.
+            target_headways=setup.target_headways if min(shares.values()) == 1 else {},
         )
 
 

@@ -12,6 +12,7 @@ from unbunch.advising.line_setup import LineSetup, feeder_of, fit_setup, open_mo
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.member_line import MemberLine
+from unbunch.advising.monitor.target_headway import Target
 from unbunch.advising.monitor.terminal import Arrivals, Coming
 from unbunch.advising.monitor.trust import Doubt, doubts_on
 from unbunch.route.alignment import runs_along
@@ -71,6 +72,14 @@ class MemberMonitors:
     def of(self, run_id: str) -> MemberMonitor | None:
         """The monitor of a bus that is on the line."""
         return next((m for m in self.by_route.values() if run_id in m.monitor.buses), None)
+
+    def target_of(self, run_id: str, place: int, now_s: float) -> Target | None:
+        """A bus's target at one of the line's stops. Off the trunk, it is its own route's."""
+        if (member := self.of(run_id)) and place not in self._combined.line.trunk:
+            own_place = member.line.own_indices.get(place)
+            if own_place is not None:
+                return member.monitor.target_at(own_place, now_s)
+        return self._combined.target_at(place, now_s)
 
     def observe(self, observation: Observation) -> None:
         """Take in what the line's own monitor just has. A waiting bus may change route."""

@@ -53,7 +53,8 @@ class TargetPanel(LinePanel):
     def show_line(self, line: LineSnapshot) -> None:
         target_s, source = line.target_headway_s, line.target_source
         about = "about " if source is TargetSource.ESTIMATE else ""
-        self.heading.setText(f"Target: {about}{duration(target_s)}" if target_s else "No target")
+        name = "Combined target" if line.line.trunk else "Target"
+        self.heading.setText(f"{name}: {about}{duration(target_s)}" if target_s else "No target")
         self.source.setText(_SOURCES[source])
         self.source.set_tone(Tone.WARNING if about or not source else Tone.PLAIN)
         periods = {_tidy(start): each for start, each in line.setup.target_headways.items()}
