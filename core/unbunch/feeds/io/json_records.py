@@ -59,6 +59,17 @@ def _after_gap(text: str, place: int) -> int:
 def _records(document: trees.Node, document_count: int) -> Sequence[trees.Node]:
     if isinstance(document, list):
         return document
+    names, rows = (
+        (document.get(key) for key in ("columns", "data"))
+        if isinstance(document, dict)
+        else (None, None)
+    )
+    if (
+        isinstance(names, list)
+        and isinstance(rows, list)
+        and all(isinstance(r, list) for r in rows)
+    ):
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
     return [document] if document_count > 1 else trees.longest_list(document)
 
 
