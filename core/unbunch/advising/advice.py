@@ -56,11 +56,11 @@ class Hold:
     until_stop_id: str | None = None
     until_stop_name: str | None = None
     own_names: AgencyNames | None = None
-    """On a corridor, where the line and its stops are not the bus's own route's."""
+    """On a corridor: the bus's own route, direction and stop ids, which differ from the line's."""
 
     @property
     def agency_names(self) -> AgencyNames:
-        """What to tell other programs."""
+        """The ids that the webhook, `advise` and exports give."""
         return self.own_names or AgencyNames(
             self.line.route_id, self.line.direction_id, self.label, self.stop_id, self.until_stop_id
         )

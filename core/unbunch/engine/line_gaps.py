@@ -105,7 +105,7 @@ def _trip(bus: BusOnLine) -> TimetabledTrip | None:
 
 
 def _started_s(monitor: LineMonitor, leader: BusOnLine, first_stop_m: float) -> float:
-    """Its path stays at the first stop until it is well clear, so its departure is used first."""
+    """When a bus left the first stop: by its departure if that was seen, or else by its path."""
     for event in reversed(leader.events):
         if event.stop_index == 0 and event.kind is StopEventKind.DEPARTURE:
             return event.time_s

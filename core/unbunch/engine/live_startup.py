@@ -82,7 +82,7 @@ def start_live(
 
 
 def _unfinished_journal(folder: Path, is_corridor: bool) -> Journal | None:
-    """Routes that are joined or parted have other lines, and so begin another shift."""
+    """The journal to resume, if any. Joining or parting routes begins another shift."""
     for path in store.journals_in(folder)[-1:]:
         try:
             journal = Journal(path)

@@ -13,7 +13,7 @@ from unbunch.advising.model.model_stops import places_on
 from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan
-from unbunch.realtime.former_lines import carried_over, on_corridors, scenario_on
+from unbunch.realtime.former_lines import carried_over, scenario_on, setups_for_corridors
 from unbunch.realtime.saved_lines import match_lines, routes_called
 from unbunch.route.network import Line, LineKey
 from unbunch.route.scenario import Scenario
@@ -55,7 +55,7 @@ class ControlOptions:
         """Saved setups under their lines' own keys, less those of lines that were not asked for."""
         hidden = source.facts.hidden_lines()
         names = {route.id: route.name for route in source.routes}
-        saved = on_corridors(saved, source.routes, [*source.lines, *hidden])
+        saved = setups_for_corridors(saved, source.routes, [*source.lines, *hidden])
         matches = match_lines(saved, [*source.lines, *hidden], names)
         unasked = {line.key for line in hidden}
         if self.is_narrowed:

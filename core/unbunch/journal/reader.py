@@ -29,7 +29,7 @@ from unbunch.journal.records import (
     from_json,
 )
 from unbunch.progress import Progress, no_progress
-from unbunch.route.corridor import members_of, number_of
+from unbunch.route.corridor import members_of, route_number
 from unbunch.route.network import LineKey, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation, Coverage, Fix
@@ -133,7 +133,7 @@ class Journal:
         routes = {route.id: route for route in self.routes()}
         if routes and route_names:
             routes |= {route.id: route for route in members_of(routes.values())}
-            choices = (RouteChoice(r.id, r.name, number_of(r)) for r in routes.values())
+            choices = (RouteChoice(r.id, r.name, route_number(r)) for r in routes.values())
             ids = RouteNames(choices).choose(route_names, str(self.path))
             within = {member.id for id in ids for member in routes[id].members}
             routes = {id: routes[id] for id in ids if id not in within}

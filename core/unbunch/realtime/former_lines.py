@@ -33,12 +33,12 @@ def carried_over(
     return carried
 
 
-def on_corridors(
+def setups_for_corridors(
     saved: Mapping[LineKey, LineSetup], routes: Sequence[Route], lines: Sequence[Line]
 ) -> dict[LineKey, LineSetup]:
-    """Setups without those of a corridor's routes, whose plans it takes until it has its own.
+    """The saved setups that suit routes as they are open now, joined or apart.
 
-    Those of a corridor whose routes are open apart are left out too.
+    A corridor with no setup of its own takes its routes' plans.
     """
     apart = {route.id for route in routes if not route.members}
     kept = {

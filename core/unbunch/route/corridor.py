@@ -2,7 +2,7 @@
 
 A corridor has an axis for each direction, with the stops of all its members. Their patterns keep
 their own stops and distances, take the corridor's direction ids, and say in `Pattern.member` whose
-they are. Reports keep the agency's ids until the tracker has them `restated`.
+they are. Reports keep the agency's ids until the tracker applies `with_corridor_ids`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,13 +18,15 @@ from unbunch.route.timetable import Timetable, Trip
 
 
 def corridor_of(members: Sequence[Route], axes: Sequence[Pattern]) -> Route:
-    """Routes laid on axes, each direction on the one that it shares most with."""
+    """Join routes, putting each direction on the axis with which it shares the most stops."""
     patterns = {axis.id: axis for axis in axes}
     for route in members:
         patterns |= {pattern.id: pattern for pattern in _laid_on(route, axes)}
-    ids, numbers = [route.id for route in members], map(number_of, members)
+    ids, numbers = [route.id for route in members], map(route_number, members)
     streets = {route.name.partition(" ")[2] for route in members} - {""}
-    name = " ".join(["+".join(numbers), *([min(streets, key=len)] if _agree(streets) else [])])
+    name = " ".join(
+        ["+".join(numbers), *([min(streets, key=len)] if _have_common_start(streets) else [])]
+    )
     zone, timetable = members[0].timezone, _merged_timetable(members)
     return Route("+".join(ids), name, zone, patterns, timetable, members=tuple(members))
 
@@ -44,7 +46,7 @@ def members_of(routes: Iterable[Route]) -> tuple[Route, ...]:
     return tuple(member for route in routes for member in route.members or (route,))
 
 
-def part_for(corridor: Route, route_id: str) -> Route:
+def only_member(corridor: Route, route_id: str) -> Route:
     """The corridor with only one member's patterns and trips."""
     patterns = {
         id: pattern
@@ -55,8 +57,8 @@ def part_for(corridor: Route, route_id: str) -> Route:
     return replace(corridor, patterns=patterns, timetable=_merged_timetable(own), members=())
 
 
-def restated(report: Report, part: Route) -> Report:
-    """A member's report in the terms of its part of the corridor."""
+def with_corridor_ids(report: Report, part: Route) -> Report:
+    """A member's report, with the ids that its pattern and direction have in the corridor."""
     wanted = (report.direction_id or "").casefold()
     directions = (
         pattern.direction_id
@@ -67,13 +69,13 @@ def restated(report: Report, part: Route) -> Report:
     return replace(report, pattern_id=pattern_id, direction_id=next(directions, None))
 
 
-def number_of(route: Route) -> str:
+def route_number(route: Route) -> str:
     """A route's name starts with its number, if it has one."""
     return route.name.partition(" ")[0] or route.id
 
 
 def main_patterns(route: Route) -> dict[str, Pattern]:
-    """By direction: the pattern that its line follows, with the line's time points."""
+    """The pattern that each direction's line follows, with that line's time points."""
     mains: dict[str, Pattern] = {}
     for line in lines_of(route):
         if direction_of(line) not in mains:
@@ -85,9 +87,9 @@ def main_patterns(route: Route) -> dict[str, Pattern]:
     return mains
 
 
-def partners(mains: Mapping[str, Pattern], axes: Sequence[Pattern]) -> dict[str, Pattern]:
-    """By a route's own direction id: the axis that it runs along. No two take the same."""
-    # An axis that was made from a pattern alone is its partner, however few its stops.
+def matching_axes(mains: Mapping[str, Pattern], axes: Sequence[Pattern]) -> dict[str, Pattern]:
+    """The axis that each of a route's directions runs along. No two directions share one."""
+    # An axis that was made from a pattern alone matches it, however few its stops.
     sizes = [
         (trunk_size(main.stops, axis.stops) + (_ids(main) == _ids(axis)), direction_id, axis)
         for direction_id, main in mains.items()
@@ -102,7 +104,7 @@ def partners(mains: Mapping[str, Pattern], axes: Sequence[Pattern]) -> dict[str,
 
 def _laid_on(route: Route, axes: Sequence[Pattern]) -> Iterable[Pattern]:
     mains = main_patterns(route)
-    found = partners(mains, axes)
+    found = matching_axes(mains, axes)
     for own_id, main in mains.items():
         patterns = [p for p in route.patterns.values() if p.direction_id == own_id and p.stops]
         shared_ids: dict[str, str] = {}
@@ -111,7 +113,7 @@ def _laid_on(route: Route, axes: Sequence[Pattern]) -> Iterable[Pattern]:
                 pairs = common_calls(pattern.stops, axis.stops)
                 shared_ids |= {pattern.stops[own].id: axis.stops[at].id for own, at in pairs}
         main_id = _pattern_id(route.id, main.id)
-        member = Member(route.id, number_of(route), own_id, main_id, shared_ids)
+        member = Member(route.id, route_number(route), own_id, main_id, shared_ids)
         for pattern in patterns:
             yield replace(
                 pattern,
@@ -139,7 +141,7 @@ def _merged_timetable(members: Sequence[Route]) -> Timetable | None:
 
 
 def _pattern_id(route_id: str, own_id: str) -> str:
-    """Two routes may use one id for different patterns."""
+    """A pattern's id in a corridor, where two routes may use one id for different patterns."""
     return f"{route_id}/{own_id}"
 
 
@@ -147,6 +149,6 @@ def _ids(pattern: Pattern) -> list[str]:
     return [stop.id for stop in pattern.stops]
 
 
-def _agree(names: set[str]) -> bool:
+def _have_common_start(names: set[str]) -> bool:
     """Whether one name begins them all, as Ashland does Ashland Express."""
     return bool(names) and all(name.startswith(min(names, key=len)) for name in names)

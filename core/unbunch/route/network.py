@@ -63,7 +63,7 @@ class Pattern:
     is_axis: bool = False
     """Whether it was drawn to be the line on which its direction's patterns are measured."""
     member: Member | None = None
-    """In a corridor: whose it is."""
+    """In a corridor: the route that it belongs to."""
 
 
 @dataclass(frozen=True, eq=False)

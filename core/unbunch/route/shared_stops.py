@@ -47,7 +47,7 @@ def common_calls(own: Sequence[RouteStop], other: Sequence[RouteStop]) -> list[t
     return pairs[::-1]
 
 
-def fewest_for_trunk(*stop_counts: int) -> float:
+def fewest_trunk_stops(*stop_counts: int) -> float:
     """How many stops two patterns must share to run together, and not merely to cross."""
     return max(_FEWEST_STOPS, min(_ALWAYS_ENOUGH_STOPS, _LEAST_SHARE * min(stop_counts)))
 
@@ -55,7 +55,7 @@ def fewest_for_trunk(*stop_counts: int) -> float:
 def trunk_size(own: Sequence[RouteStop], other: Sequence[RouteStop]) -> int:
     """How many stops two patterns share; 0 if they are too few for a trunk."""
     count = len(common_calls(own, other))
-    return count if count >= fewest_for_trunk(len(own), len(other)) else 0
+    return count if count >= fewest_trunk_stops(len(own), len(other)) else 0
 
 
 def _apart_m(own: Sequence[RouteStop], other: Sequence[RouteStop]) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from unbunch.route.corridor import part_for, restated, with_member
+from unbunch.route.corridor import only_member, with_corridor_ids, with_member
 from unbunch.route.lines import lines_of
 from unbunch.route.network import Line, Route
 from unbunch.route.reports import Report
@@ -30,7 +30,7 @@ class RouteIndex:
             route = with_member(self.routes[self._paths[route.id].route.id], route)
         self.routes[route.id] = route
         self._lines[route.id] = lines = lines_of(route, self._lines.get(route.id, ()))
-        parts = {member.id: part_for(route, member.id) for member in route.members}
+        parts = {member.id: only_member(route, member.id) for member in route.members}
         for id, part in (parts or {route.id: route}).items():
             if id in self._paths:
                 self._paths[id].update(part, lines)
@@ -49,4 +49,4 @@ class RouteIndex:
         """A report in its corridor's terms, if its route is in one."""
         paths = self._paths.get(report.route_id or "")
         is_in_corridor = paths and report.route_id != paths.route.id
-        return restated(report, paths.route) if paths and is_in_corridor else report
+        return with_corridor_ids(report, paths.route) if paths and is_in_corridor else report

@@ -1,4 +1,4 @@
-"""A dispatcher's word on trips: which will not run, and which one a bus is on."""
+"""Lets a dispatcher cancel a trip, put it back, or say which trip a bus is on."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ from unbunch_gui.dispatch.service_text import trip_name
 _SETTLED = TripStatus.RUNNING, TripStatus.FINISHED
 
 
-def can_be_switched(trip: TripSnapshot) -> bool:
+def can_toggle_cancelled(trip: TripSnapshot) -> bool:
     """Whether it can be cancelled, or put back."""
     return trip.status not in _SETTLED
 
@@ -52,7 +52,7 @@ def _assign(
 
 
 class TripMenu(QMenu):
-    """The trips that the selected bus could be on. It holds still while the screen goes on."""
+    """The trips that the selected bus could be on. It is not updated while it is open."""
 
     def __init__(self, model: DispatchModel, parent: QWidget) -> None:
         super().__init__(parent)

@@ -71,7 +71,7 @@ class OpenRouteDialog(JobDialog):
         self.lay_out(self.pages, self._position, close_button, self.back_button, self.next_button)
         self.runner.busy_changed.connect(self.next_button.setDisabled)
         self.source_page.open_requested.connect(self._open)
-        self.lines_page.corridor.clicked.connect(self._join)
+        self.lines_page.corridor.clicked.connect(self._open_lines)
         self.source_page.change_requested.connect(self._change)
         self._go_to(self.source_page)
         self.run_job(lambda _: saved_routes(), self.source_page.show_saved_routes)
@@ -166,10 +166,10 @@ class OpenRouteDialog(JobDialog):
             raise InputError("Tick at least one route.")
         is_corridor = self._settings.corridor and route_ids == self._settings.routes
         self._settings = replace(self._settings, routes=route_ids)
-        self._join(is_corridor)
+        self._open_lines(is_corridor)
 
-    def _join(self, is_corridor: bool) -> None:
-        """Show the lines, with or without corridors. The choice stands once they have opened."""
+    def _open_lines(self, is_corridor: bool) -> None:
+        """Show the lines, with or without corridors. The choice is kept only if they open."""
         settings = replace(self._settings, corridor=is_corridor)
         self.lines_page.corridor.setChecked(self._settings.corridor)
         job = partial(_or_question, first_snapshot, settings)

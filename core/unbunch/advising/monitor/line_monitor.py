@@ -20,7 +20,7 @@ from unbunch.advising.monitor.target_headway import HeadwayEstimate, Target
 from unbunch.advising.monitor.terminal import (
     NEXT_TRIP,
     Arrivals,
-    Coming,
+    ExpectedBuses,
     Finish,
     Start,
     Terminal,
@@ -117,11 +117,15 @@ class LineMonitor:
                 self._end(observation)
 
     def prepare(
-        self, now_s: float, arrivals: Arrivals, issued: Sequence[Hold], coming: Coming | None = None
+        self,
+        now_s: float,
+        arrivals: Arrivals,
+        issued: Sequence[Hold],
+        coming: ExpectedBuses | None = None,
     ) -> None:
         """Bring the advisor's state up to now, ready to forecast.
 
-        A corridor's line is told what is `coming`, as its routes have terminals of their own.
+        On a corridor each route has its own terminal, so their starts are given as `coming`.
         """
         state, buses = self.advisor.state, self.buses.values()
         timetable = self.service.timetable
@@ -270,7 +274,9 @@ class LineMonitor:
                     self.headways.take_back(event.stop_index, event.time_s)
             self.rebuild(self.model, self.advisor.plan, end.time_s)
 
-    def _expect_starts(self, now_s: float, arrivals: Arrivals, coming: Coming | None) -> None:
+    def _expect_starts(
+        self, now_s: float, arrivals: Arrivals, coming: ExpectedBuses | None
+    ) -> None:
         plan = self.advisor.plan
         if turnarounds := self.facts.turnarounds:
             boarded_s = now_s + float(self.scenario.even_dwells[0]) * 60

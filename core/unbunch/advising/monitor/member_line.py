@@ -1,4 +1,4 @@
-"""One route's own stops among those of a corridor's line, and how to restate things for them."""
+"""One route's own stops among those of a corridor's line, and its share of the setup."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ class MemberLine:
         self.own_indices = {at: own for own, at in enumerate(stops)}
         """By a stop's index on the corridor's line: its index on this one."""
 
-    def restated(self, observation: Observation) -> Observation:
+    def with_own_indices(self, observation: Observation) -> Observation:
         """An observation on the corridor's line, with its stops counted along this one."""
         indices = self.own_indices
         match observation:
@@ -43,7 +43,7 @@ class MemberLine:
         return observation
 
     def setup_from(self, setup: LineSetup, shares: dict[str, float]) -> LineSetup:
-        """The corridor's setup, given the route's share of the buses at each stop."""
+        """This route's part of the corridor's setup, given its share of the buses at each stop."""
         ids = {stop.id for stop in self.line.stops}
         points = tuple(point for point in setup.plan.control_points if point in ids)
         return replace(

@@ -13,10 +13,10 @@ from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.member_line import MemberLine
 from unbunch.advising.monitor.target_headway import Target
-from unbunch.advising.monitor.terminal import Arrivals, Coming
+from unbunch.advising.monitor.terminal import Arrivals, ExpectedBuses
 from unbunch.advising.monitor.trust import Doubt, doubts_on
 from unbunch.route.alignment import runs_along
-from unbunch.route.corridor import part_for
+from unbunch.route.corridor import only_member
 from unbunch.route.network import Pattern, Route
 from unbunch.tracking.observations import Observation, TripEnd, UnplacedBus
 
@@ -30,13 +30,13 @@ class MemberMonitor:
         self.share = share
         """Its share of the buses on the trunk."""
         self.line = MemberLine(route, main, combined.line)
-        self._combined, self._part = combined, part_for(combined.model.route, route.id)
-        self.monitor = self.opened(setup, combined.modelled_s)
+        self._combined, self._part = combined, only_member(combined.model.route, route.id)
+        self.monitor = self.new_monitor(setup, combined.modelled_s)
         self.arrivals = Arrivals()
         self.forecasts: list[TripForecast] = []
         self.doubts: Sequence[Doubt] = ()
 
-    def opened(self, setup: LineSetup, now_s: float) -> LineMonitor:
+    def new_monitor(self, setup: LineSetup, now_s: float) -> LineMonitor:
         """A new monitor, under as much of the corridor's setup as is this route's."""
         combined, line, trunk = self._combined, self.line.line, set(self._combined.line.trunk)
         shares = {
@@ -82,24 +82,24 @@ class MemberMonitors:
         return self._combined.target_at(place, now_s)
 
     def observe(self, observation: Observation) -> None:
-        """Take in what the line's own monitor just has. A waiting bus may change route."""
+        """Pass an observation to its bus's route, after the combined monitor has had it."""
         run_id = observation.run_id
         bus, before = self._combined.buses.get(run_id), self.of(run_id)
         member = self.by_route.get(bus.route_id) if bus else before
-        if before and before is not member:
+        if before and before is not member:  # A waiting bus may change route.
             end = TripEnd(observation.time_s, observation.line, run_id, observation.vehicle)
             before.monitor.observe(end)
         if member:
-            member.monitor.observe(member.line.restated(observation))
+            member.monitor.observe(member.line.with_own_indices(observation))
 
     def set_up(self, setup: LineSetup, now_s: float) -> None:
         for member in self.by_route.values():
-            trial = member.opened(setup, now_s)
+            trial = member.new_monitor(setup, now_s)
             trial.model.learn_from(member.monitor.model)
             member.monitor.rebuild(trial.model, trial.advisor.plan, now_s)
 
     def link(self, others: Iterable["MemberMonitors"]) -> None:
-        """Tell each route of the buses that are on their way to it, along the `others`."""
+        """Tell each route which of its buses on other lines will turn round onto this one."""
         every = list(others) if self.by_route else []
         for route_id, member in self.by_route.items():
             own = [other.by_route[route_id] for other in every if route_id in other.by_route]
@@ -111,8 +111,8 @@ class MemberMonitors:
 
     def prepare(
         self, now_s: float, issued: Sequence[Hold], unplaced: Sequence[UnplacedBus]
-    ) -> Coming | None:
-        """Bring each route up to now, and return what they all expect."""
+    ) -> ExpectedBuses | None:
+        """Bring each route up to now, and return the starts and unseen buses of them all."""
         combined = self._combined
         for route_id, member in self.by_route.items():
             monitor = member.monitor
@@ -125,7 +125,7 @@ class MemberMonitors:
             member.forecasts = monitor.forecast(now_s)
         return self._coming(now_s, issued) if self.by_route else None
 
-    def _coming(self, now_s: float, issued: Sequence[Hold]) -> Coming:
+    def _coming(self, now_s: float, issued: Sequence[Hold]) -> ExpectedBuses:
         """The routes' starts and unseen buses, in the terms of the corridor's line."""
         combined, starts, unseen = self._combined, [], []
         trips = {trip.id: trip for trip in combined.service.timetable.trips(now_s)}
@@ -142,7 +142,7 @@ class MemberMonitors:
                 bus._replace(trip=trips.get(bus.trip.id) if bus.trip else None)
                 for bus in terminal.unseen
             ]
-        return Coming(sorted(starts, key=lambda start: start.expected_s), unseen)
+        return ExpectedBuses(sorted(starts, key=lambda start: start.expected_s), unseen)
 
 
 def _shares(routes: Sequence[Route]) -> list[float]:

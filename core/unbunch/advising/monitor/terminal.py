@@ -60,7 +60,7 @@ class Arrivals:
     in_doubt: Sequence[InboundBus] = ()
 
 
-class Coming(NamedTuple):
+class ExpectedBuses(NamedTuple):
     """The starts that are expected on a line, in order of time, and the buses that may be on it."""
 
     starts: list[Start]

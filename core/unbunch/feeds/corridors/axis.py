@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from unbunch.feeds.infer_route.stop_marks import moved_to
-from unbunch.route.corridor import main_patterns, partners
+from unbunch.route.corridor import main_patterns, matching_axes
 from unbunch.route.network import Pattern, Route, RouteStop, Shape
 from unbunch.route.shared_stops import common_calls
 
@@ -20,11 +20,11 @@ _TIME_POINTS_APART_M = 800.0
 
 
 def draw_axes(routes: Sequence[Route]) -> list[Pattern]:
-    """Each route must overlap an earlier one. The first gives the directions their ids."""
+    """One axis a direction, with the first route's ids. Each route must overlap an earlier one."""
     axes: dict[str, Pattern] = {}
     for route in routes:
         mains = main_patterns(route)
-        found = partners(mains, list(axes.values()))
+        found = matching_axes(mains, list(axes.values()))
         for own_id, main in mains.items():
             if axis := found.get(own_id):
                 axes[axis.id] = _widened(axis, main)
@@ -61,7 +61,7 @@ def _widened(axis: Pattern, pattern: Pattern) -> Pattern:
 
 
 def _with_time_points(axis: Pattern, pattern: Pattern, pairs: dict[int, int]) -> list[RouteStop]:
-    """The trunk needs time points that both routes serve: the junction, and the pattern's own."""
+    """The axis's stops, with time points added at the junction and where the pattern has them."""
     stops = list(axis.stops)
     for number, (own, at) in enumerate(pairs.items()):
         here_m = stops[at].distance_m

@@ -5,9 +5,9 @@ from itertools import combinations, islice, product
 
 from unbunch.errors import InputError, list_choices
 from unbunch.feeds.corridors.axis import draw_axes
-from unbunch.route.corridor import corridor_of, members_of, number_of
+from unbunch.route.corridor import corridor_of, members_of, route_number
 from unbunch.route.network import Pattern, Route
-from unbunch.route.shared_stops import fewest_for_trunk, trunk_size
+from unbunch.route.shared_stops import fewest_trunk_stops, trunk_size
 
 MOST_MEMBERS = 8
 
@@ -16,7 +16,7 @@ _CELL_DEG = 0.002
 
 
 def joined(routes: Sequence[Route]) -> tuple[Route, ...]:
-    """The routes, with each group that shares a trunk as one corridor. There must be one."""
+    """Join each group of routes that shares a trunk. Raises `InputError` if there is none."""
     if any(route.members for route in routes):
         return tuple(routes)
     groups = {route.id: [route] for route in routes}
@@ -47,14 +47,16 @@ def corridor_notes(routes: Sequence[Route]) -> list[str]:
     """Sentences on the routes that could be one corridor, or that were left out of one."""
     if any(route.members for route in routes):
         return [
-            f"Route {number_of(route)} shares no trunk with the others, and is controlled alone."
+            f"Route {route_number(route)} shares no trunk with the others, and is controlled alone."
             for route in routes
             if not route.members
         ]
     pairs = list(islice(overlapping_pairs(members_of(routes)), _PAIRS_NAMED + 1))
     if not pairs:
         return []
-    named = [f"{number_of(one)} and {number_of(other)}" for one, other in pairs[:_PAIRS_NAMED]]
+    named = [
+        f"{route_number(one)} and {route_number(other)}" for one, other in pairs[:_PAIRS_NAMED]
+    ]
     more = ", among others," * (len(pairs) > _PAIRS_NAMED)
     return [
         f"Routes {'; '.join(named)}{more} share a trunk and are controlled apart, so a hold on one "
@@ -76,14 +78,14 @@ def overlapping_pairs(routes: Sequence[Route]) -> Iterator[tuple[Route, Route]]:
     places = {route.id: _places(ways[route.id]) for route in routes}
     for one, other in combinations(routes, 2):
         # Most pairs in a city come nowhere near each other.
-        if len(places[one.id] & places[other.id]) >= fewest_for_trunk(0) and any(
+        if len(places[one.id] & places[other.id]) >= fewest_trunk_stops(0) and any(
             trunk_size(a.stops, b.stops) for a, b in product(ways[one.id], ways[other.id])
         ):
             yield one, other
 
 
 def _corridor(group: Sequence[Route]) -> Route:
-    """The same, whatever the order in which the routes were named."""
+    """A group as one corridor, which does not depend on the order that its routes came in."""
     members = sorted(group, key=lambda route: route.id)
     pairs = [{one.id, other.id} for one, other in overlapping_pairs(members)]
     in_turn = members[:1]
@@ -108,4 +110,4 @@ def _places(patterns: Sequence[Pattern]) -> set[object]:
 
 
 def _numbers(routes: Sequence[Route]) -> str:
-    return list_choices(map(number_of, routes))
+    return list_choices(map(route_number, routes))

@@ -10,7 +10,7 @@ from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.dispatch.diagrams.line_pane import LinePane
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.trip_actions import can_be_switched
+from unbunch_gui.dispatch.trip_actions import can_toggle_cancelled
 from unbunch_gui.widgets.basic import button, column, frame, row
 from unbunch_gui.widgets.inputs import choice_box
 
@@ -82,7 +82,9 @@ class Board(DispatchPart):
 
     def step_trip(self, direction: int) -> None:
         """Select the next trip that has no bus under way, starting with the likeliest to cancel."""
-        trips = [trip for ln in self.shown_lines() for trip in ln.trips if can_be_switched(trip)]
+        trips = [
+            trip for ln in self.shown_lines() for trip in ln.trips if can_toggle_cancelled(trip)
+        ]
         ids = [trip.id for trip in trips]
         if not trips or self.model.snapshot is None:
             self.model.context.notify("There is no timetabled trip to cancel or put back.")

@@ -12,7 +12,7 @@ from unbunch_gui.dispatch import bus_styles, service_text
 from unbunch_gui.dispatch.diagrams.legend import Legend
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.trip_actions import TripMenu, can_be_switched, toggle_cancelled
+from unbunch_gui.dispatch.trip_actions import TripMenu, can_toggle_cancelled, toggle_cancelled
 from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, button, column, frame, row
 
 _EXCLUDE_HINT = "An excluded bus counts in no headway, and gets no advice. Key: X"
@@ -73,4 +73,4 @@ class BusStrip(DispatchPart):
         self.service.setText(service_text.describe_trip(trip))
         is_cancelled = trip.status is TripStatus.CANCELLED
         self.cancel_button.setText("Put trip back" if is_cancelled else "Cancel trip")
-        self.cancel_button.setEnabled(can_be_switched(trip))
+        self.cancel_button.setEnabled(can_toggle_cancelled(trip))

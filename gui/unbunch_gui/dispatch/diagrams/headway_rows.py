@@ -23,7 +23,7 @@ class HeadwayRow(NamedTuple):
     """With a `headway_s`, the gap is at least that long."""
     is_last_gap: bool = False
     is_first: bool = False
-    """A later bus has no leader either, if none ahead of it serves its next stop."""
+    """Its bus is the furthest along. Others too may have no leader, where stops are skipped."""
     is_idle: bool = False
     """Its bus is parked, or waits behind the next to start."""
 

@@ -9,7 +9,7 @@ from unbunch_gui.widgets.table import Cell, Table, TableColumn
 
 
 class RosterPanel(LinePanel):
-    """Rows come and go, so each has a key, and the selection stays with that."""
+    """A table whose selection follows a row's key as rows are added and removed."""
 
     def __init__(self, model: DispatchModel, name: str, columns: Sequence[TableColumn]) -> None:
         super().__init__(model)
@@ -25,7 +25,7 @@ class RosterPanel(LinePanel):
         model.selection_changed.connect(self.refresh)
 
     def choose(self, key: str) -> None:
-        """The user has gone to a row."""
+        """Called when the user selects a row."""
         raise NotImplementedError
 
     def show_rows(self, rows: Mapping[str, Sequence[Cell | str]], chosen: str | None) -> None:
