@@ -14,7 +14,7 @@ from unbunch.feeds.infer_route.shared_streets import share_streets
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.feeds.io.timestamps import TimestampReader
 from unbunch.feeds.recording import RouteChoice
-from unbunch.feeds.route_names import RouteNames
+from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.progress import Progress, no_progress
 from unbunch.realtime import bustime_reader
 from unbunch.realtime.downloads import local_gtfs
@@ -56,6 +56,8 @@ class FeedConnection:
             self._route_names = settings.routes or bustime_reader.routes_named_in(endpoint)
         else:
             self.feed = FeedReader(Client(endpoint), self._zone, own_quota)
+        if settings.corridor and not self._route_names:
+            self._route_names = (ALL_ROUTES,)
         self.feed.may_hurry &= own_quota is None
         self.host = endpoint.host
         self.notes: list[str] = []
@@ -91,7 +93,8 @@ class FeedConnection:
         """The routes that the settings name. The feed is then ready to be polled for them."""
         if self._gtfs is not None:
             names = self._route_names
-            if isinstance(self.feed, bustime_reader.BusTimeReader) and not self._settings.routes:
+            is_from_address = not self._settings.routes and names != (ALL_ROUTES,)
+            if isinstance(self.feed, bustime_reader.BusTimeReader) and is_from_address:
                 names = self.feed.numbers_of(names)
             routes: Sequence[Route] = self._gtfs.load(names, self._progress)
             self._catalog = self._gtfs.catalog(routes)
