@@ -40,6 +40,13 @@ def test_two_routes_make_two_lines_whatever_their_own_ids_for_stops_and_directio
     assert trunk == [f"a{metres}" for metres in range(2000, 5001, 500)]
 
 
+def test_the_busiest_stop_is_where_the_last_of_three_routes_joins():
+    late_joiner = replace(route_of(eastbound(start_m=3000)), id="C")
+    (three,) = joined([route("A"), route("B"), late_joiner])
+    line = lines_of(three)[0]
+    assert [line.stops[at].id for at in (line.trunk[0], line.busiest_stop)] == ["a2000", "a3000"]
+
+
 def test_a_stored_corridor_has_the_same_lines():
     (both,) = joined([route("A"), route("B")])
     again = route_from_json(route_to_json(both))
@@ -181,14 +188,15 @@ def test_a_corridor_starts_with_its_routes_control_points_and_can_be_parted_agai
     assert not now.lost_settings
 
 
-def test_a_live_corridor_posts_a_routes_own_id_and_is_replayed_as_a_corridor(agency):
+@pytest.mark.parametrize("route_ids", [("A", "B"), ()])
+def test_a_live_corridor_posts_a_routes_own_id_and_is_replayed_as_a_corridor(agency, route_ids):
     agency.gtfs.write_bytes(gtfs_zip([route("A"), route("B")]))
     fixes = sorted(corridor.fixes(A40=8), key=lambda fix: fix.time_s)
     agency.time_s = at(20)
     agency.fixes = lambda: list(
         {f.vehicle: f for f in fixes if 0 <= agency.time_s - f.time_s < 30}.values()
     )
-    desk = agency.open(routes=("A", "B"), corridor=True)
+    desk = agency.open(routes=route_ids, corridor=True)
     hold = agency.advice(desk, time_left_s=100).hold
     desk.session.execute(Accept(hold.id))
     agency.play(desk)

@@ -125,7 +125,7 @@ def _trip_snapshots(monitor: LineMonitor, now_s: float) -> Iterator[TripSnapshot
     labels = {start.run_id: start.label for start in monitor.terminal.starts}
     labels |= {run_id: bus.label for run_id, bus in monitor.buses.items()}
     for trip, status in monitor.service.statuses(now_s):
-        assignment = monitor.service.assignment_of(trip)
+        assignment, member = monitor.service.assignment_of(trip), trip.stretch.pattern.member
         yield TripSnapshot(
             id=trip.id,
             trip_id=trip.trip.id,
@@ -135,6 +135,7 @@ def _trip_snapshots(monitor: LineMonitor, now_s: float) -> Iterator[TripSnapshot
             block_id=trip.trip.block_id,
             bus_label=labels.get(assignment.bus.run_id) if assignment else None,
             path=trip.trace if status in _NOT_RUNNING else None,
+            route_number=member.number if member else None,
         )
 
 

@@ -93,6 +93,8 @@ class TripSnapshot:
     """The bus that has it, or is expected to."""
     path: Trace | None
     """As timetabled. Only for one that is cancelled, missing or unknown."""
+    route_number: str | None = None
+    """On a corridor: the route that it belongs to."""
 
 
 @dataclass(frozen=True)

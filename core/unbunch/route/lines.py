@@ -104,19 +104,27 @@ def _line(route: Route, main: Pattern, key: LineKey) -> Line:
         if new == key.direction_id and old not in in_use
     )
     line = Line(key, name, tuple(stops), shape_of(main), is_loop, former_stops, former_directions)
-    return replace(line, stops=_with_time_points(route, line), trunk=_trunk(route, line))
+    return replace(_with_corridor_facts(route, line), stops=_with_time_points(route, line))
 
 
-def _trunk(route: Route, line: Line) -> tuple[int, ...]:
+def _with_corridor_facts(route: Route, line: Line) -> Line:
+    patterns = [each for each in route.patterns.values() if each.member and runs_along(each, line)]
     served = {
         (index, pattern.member.route_id)
-        for pattern in route.patterns.values()
-        if pattern.member and runs_along(pattern, line)
+        for pattern in patterns
+        if pattern.member
         for index, stop in zip(line_indices(pattern, line)[:-1], pattern.stops, strict=False)
         if index is not None and stop.picks_up
     }
     counts = Counter(index for index, _ in served)
-    return tuple(sorted(index for index, count in counts.items() if count > 1))
+    trunk = tuple(sorted(index for index, count in counts.items() if count > 1))
+    mains = (each for each in patterns if each.member and each.id == each.member.main_pattern_id)
+    return replace(
+        line,
+        trunk=trunk,
+        busiest_stop=max(trunk, key=counts.__getitem__, default=0),
+        member_shapes=tuple(filter(None, map(shape_of, mains))),
+    )
 
 
 def _former_spellings(route: Route, stops: Sequence[RouteStop]) -> dict[str, str]:

@@ -111,3 +111,7 @@ class Line:
     """Ids and names that stood for this line, and that no line has now."""
     trunk: tuple[int, ...] = ()
     """In a corridor: the indices of the stops at which more than one route picks up."""
+    busiest_stop: int = 0
+    """In a corridor: the index of the first stop that has the most routes."""
+    member_shapes: tuple[Shape, ...] = ()
+    """In a corridor: the way that each route drives, since `shape` follows only one branch."""

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from unbunch.advising.advice_text import title_case
 from unbunch.arrays import Floats
 from unbunch.route.geometry import METRES_PER_DEGREE
-from unbunch.route.network import Line, Shape
+from unbunch.route.network import Line, RouteStop, Shape
 from unbunch_gui.charts.marks import Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Dash, draw_path
@@ -77,6 +77,7 @@ class RouteMap(QWidget):
         if not self._lines:
             return
         colors, shapes = self._context.theme.colors, list(map(_drawn_shape, self._lines))
+        shapes += [shape for line in self._lines for shape in line.member_shapes]
         projection = _Projection(shapes[0], is_tall=self.height() > self.width())
         paths = [projection.metres(shape.latitudes, shape.longitudes) for shape in shapes]
         scale = self._fit(*np.hstack(paths))
@@ -133,10 +134,17 @@ def stop_pins(line: Line, control_points: Collection[str]) -> list[MapPin]:
     ends = [stop for stop in (line.stops[0], line.stops[-1]) if stop not in held]
     kinds = (held, "advice", Symbol.DIAMOND), (ends, "muted", Symbol.SQUARE)
     return [
-        MapPin(line, stop.distance_m, title_case(stop.name), color, symbol)
+        at_stop(MapPin(line, stop.distance_m, title_case(stop.name), color, symbol), stop)
         for stops, color, symbol in kinds
         for stop in stops
     ]
+
+
+def at_stop(pin: MapPin, stop: RouteStop) -> MapPin:
+    """On a corridor a distance does not say which branch is meant, so coordinates are used."""
+    if not pin.line.member_shapes:
+        return pin
+    return pin._replace(latitude=stop.latitude, longitude=stop.longitude)
 
 
 class _Projection:

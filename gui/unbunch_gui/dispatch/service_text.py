@@ -53,8 +53,13 @@ def describe_service(bus: BusSnapshot, line: LineSnapshot, clock: Clock) -> str:
     return " · ".join(facts) or "Its trip is not known"
 
 
+def trip_label(trip: TripSnapshot, clock: Clock) -> str:
+    """Its start, and on a corridor its route: "09:00 (X9)"."""
+    return clock(trip.start_s) + (f" ({trip.route_number})" if trip.route_number else "")
+
+
 def trip_name(trip: TripSnapshot, clock: Clock) -> str:
-    return f"{clock(trip.start_s)} trip"
+    return f"{trip_label(trip, clock)} trip"
 
 
 def status_text(trip: TripSnapshot) -> str:

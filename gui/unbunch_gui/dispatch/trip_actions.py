@@ -11,7 +11,7 @@ from unbunch.engine.commands import AssignTrip, CancelTrip
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, TripSnapshot
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
-from unbunch_gui.dispatch.service_text import trip_name
+from unbunch_gui.dispatch.service_text import trip_label, trip_name
 
 _SETTLED = TripStatus.RUNNING, TripStatus.FINISHED
 
@@ -81,7 +81,7 @@ class TripMenu(QMenu):
         self.setActiveAction(entries[nearest.id])
 
     def _add_trip(self, line: LineSnapshot, bus: BusSnapshot, trip: TripSnapshot) -> QAction:
-        name = f"{self._model.minute(trip.start_s)} to {title_case(trip.destination)}"
+        name = f"{trip_label(trip, self._model.minute)} to {title_case(trip.destination)}"
         status = ", ".join(filter(None, (trip.status, trip.bus_label)))
         entry = self.addAction(f"{name}\t{status}".replace("&", "&&"))
         entry.setCheckable(True)

@@ -9,7 +9,7 @@ from unbunch.advising.advice_text import title_case
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.route.network import LineKey
-from unbunch_gui.charts.route_map import MapPin, RouteMap, stop_pins
+from unbunch_gui.charts.route_map import MapPin, RouteMap, at_stop, stop_pins
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.context import Context
 from unbunch_gui.setup.tick_list import TickList
@@ -95,7 +95,19 @@ def _pins(shown: LineSnapshot, control_points: Sequence[str]) -> list[MapPin]:
         MapPin(line, stop.distance_m, "", "muted", Symbol.DOT, 2.5, place, title_case(stop.name))
         for place, stop in enumerate(line.stops)
     ]
-    buses = [MapPin(line, bus.distance_m, bus.label, "text", Symbol.DOT) for bus in shown.buses]
+    dots = list(map(at_stop, dots, line.stops))
+    buses = [
+        MapPin(
+            line,
+            bus.distance_m,
+            bus.label,
+            "text",
+            Symbol.DOT,
+            latitude=bus.latitude,
+            longitude=bus.longitude,
+        )
+        for bus in shown.buses
+    ]
     named = [
         pin._replace(text=f"From {pin.text}") if pin.distance_m == dots[0].distance_m else pin
         for pin in stop_pins(line, control_points)

@@ -4,7 +4,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from tests.support.corridor import recording
 from tests.support.pixels import pixel_count
+from unbunch.route.lines import lines_of
 from unbunch.route.network import Line, LineKey, RouteStop
 from unbunch_gui.charts.route_map import MapPin, RouteMap, stop_pins
 from unbunch_gui.charts.symbols import Symbol
@@ -45,3 +47,13 @@ def test_a_click_names_the_pin_within_reach_or_none(draw):
     for x in (48, 170, 300):
         QTest.mouseClick(route_map, Qt.MouseButton.LeftButton, pos=QPoint(x, 150))
     assert heard == [0, None, 1]
+
+
+def test_a_stop_on_a_corridors_shorter_branch_is_drawn_where_it_is(context, show):
+    line, route_map = lines_of(recording().routes[0])[0], show(RouteMap(context, "Map"), 600, 400)
+    pins = [pin._replace(key=pin.text) for pin in stop_pins(line, {"b2000/1000", "a2000"})]
+    route_map.show_lines([line], pins)
+    route_map.grab()
+    branch, junction = (route_map.points[f"Stop {id}"] for id in ("b2000/1000", "a2000"))
+    assert branch.x() == pytest.approx(junction.x(), abs=1)
+    assert 0 < branch.y() < junction.y() - 50

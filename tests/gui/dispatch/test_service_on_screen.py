@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from tests.support import scripted
+from tests.support import corridor, scripted
 from tests.support.service import (
     EAST,
     at,
@@ -326,3 +326,10 @@ def test_the_log_lists_changes_to_trips_until_the_replay_goes_back(watch):
     assert user.model.selected_run == run_id
     go_to(user, 64)
     assert user.log == []
+
+
+def test_a_corridors_trips_show_their_routes(sit_down):
+    user = sit_down(corridor.console(), (at(5) - scripted.at(0)) / 60)
+    user.press("7")
+    starts = [row[0] for row in rows_of(user.screen.side.page(TripsPanel).table)]
+    assert starts[:3] == ["08:00 (A)", "08:13 (B)", "08:20 (A)"]

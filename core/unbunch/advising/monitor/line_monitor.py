@@ -191,8 +191,8 @@ class LineMonitor:
         return Target(model.given.headway * 60, TargetSource.SCENARIO) if model.given else None
 
     def usual_target(self, now_s: float) -> Target | None:
-        """The target at the start of a corridor's trunk, or else of the line."""
-        return self.target_at(self.line.trunk[0], now_s) if self.line.trunk else self.target
+        """The target where most of a corridor's routes run, or else at the start of the line."""
+        return self.target_at(self.line.busiest_stop, now_s) if self.line.trunk else self.target
 
     def _scenario_at(self, now_s: float) -> Scenario:
         self.modelled_s = now_s

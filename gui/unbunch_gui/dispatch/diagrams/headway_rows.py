@@ -7,7 +7,7 @@ from unbunch.engine.snapshot import BusSnapshot, LastGap, LineSnapshot, TripSnap
 from unbunch.metrics import spacing
 from unbunch.tracking.observations import BusState, BusStatus
 from unbunch_gui.dispatch.bus_styles import TRIP_STYLES, BusStyle, spacing_style, style_of
-from unbunch_gui.dispatch.service_text import Clock
+from unbunch_gui.dispatch.service_text import Clock, trip_label
 
 
 class HeadwayRow(NamedTuple):
@@ -39,7 +39,7 @@ def headway_rows(
 
     def take(ids: Iterable[str]) -> list[HeadwayRow]:
         found = (trips.pop(each) for each in ids if each in trips)
-        return [HeadwayRow(t.id, clock(t.start_s), TRIP_STYLES[t.status]) for t in found]
+        return [HeadwayRow(t.id, trip_label(t, clock), TRIP_STYLES[t.status]) for t in found]
 
     rows = take(ahead)
     for bus in under_way:

@@ -54,7 +54,7 @@ class TripsPanel(RosterPanel):
         colors = self.model.context.theme.colors
         style = TRIP_STYLES.get(trip.status)
         ink = style.color if style else "muted" if trip.status is TripStatus.FINISHED else "text"
-        texts = self.model.minute(trip.start_s), trip.status, trip.bus_label or ""
+        texts = service_text.trip_label(trip, self.model.minute), trip.status, trip.bus_label or ""
         tooltip = f"{service_text.status_text(trip)}\n{service_text.describe_trip(trip)}"
         return [Cell(text, color=colors.resolve(ink), tooltip=tooltip) for text in texts]
 
