@@ -23,6 +23,7 @@ from tests.support.service import (
 )
 from tests.support.tracking import DAY, coordinates, eastbound
 from unbunch.advising.advice import HoldKind
+from unbunch.advising.monitor.trust import Passing, is_gap_known
 from unbunch.engine.commands import AssignTrip, CancelTrip, Exclude
 from unbunch.engine.snapshot import SNAPSHOT_JSON
 from unbunch.errors import InputError
@@ -332,3 +333,14 @@ def test_the_picture_of_the_service_can_be_sent_as_json():
     session.advance_to(at(72))
     again = SNAPSHOT_JSON.parse(SNAPSHOT_JSON.dump(session.snapshot()))
     assert trip_on(again.lines[0], "e60").status is TripStatus.MISSING
+
+
+def test_with_no_timetable_a_gap_of_over_an_hour_is_not_known():
+    session = console(without_timetable(), untimetabled())
+    east_at(session, 72)
+    monitor = session.engine._lines.followed[EAST].monitor
+    known = [
+        is_gap_known(monitor, 6, Passing(at(72)), Passing(at(72 + gap_min)), ())
+        for gap_min in (10, 61)
+    ]
+    assert known == [True, False]
