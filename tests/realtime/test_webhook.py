@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.live import Answer, wait_until
 from unbunch.engine.commands import Accept, Dismiss, Override, Undo
+from unbunch.tracking.observations import Whereabouts
 
 
 @pytest.fixture
@@ -93,6 +94,43 @@ def test_nothing_is_sent_once_the_time_to_leave_has_passed(agency, desk, hold):
     assert max(tried_s) < hold.depart_at_s
     assert snapshot.deliveries[decision.number].startswith("not delivered")
     assert "never reached the webhook" in snapshot.alerts[0]
+
+
+@pytest.mark.parametrize("trouble", ["none", "restart", "dead feed"])
+def test_a_webhook_that_recovers_is_not_told_of_a_bus_that_has_left(agency, desk, hold, trouble):
+    agency.hook.usual = lambda request: Answer(status=503)
+    decision = desk.session.execute(Override(hold.id, 1500))
+    desk.deliver()
+    if trouble == "dead feed":
+        agency.feed.usual = lambda request: Answer(status=503)
+    if trouble == "restart":
+        desk.close()
+        agency.time_s = hold.depart_at_s + 120
+    while agency.time_s < hold.depart_at_s + 120:
+        agency.play(desk)
+    tries, agency.hook.usual = len(agency.hook.requests), lambda request: Answer()
+    if trouble == "restart":
+        desk = agency.open()
+    agency.play(desk)
+    agency.feed.usual = lambda request: agency.snapshot()
+    snapshot = agency.play(desk, 3)
+    assert agency.time_s < decision.hold.depart_at_s
+    assert len(agency.hook.requests) == tries
+    assert snapshot.deliveries[decision.number].endswith("the bus had left")
+
+
+def test_a_retry_that_waited_for_the_feed_goes_once_the_bus_is_heard(agency, desk, hold):
+    webhook = desk.session.recorder.webhook
+    agency.hook.script.append(Answer(status=503))
+    long = desk.session.execute(Override(hold.id, 600)).hold
+    desk.deliver()
+    desk._clock.wall_s = long.depart_at_s - 300
+    counts = []
+    for bus in Whereabouts.UNHEARD, Whereabouts.YET_TO_LEAVE:
+        webhook.review(lambda _, bus=bus: bus)
+        desk.deliver()
+        counts.append(len(agency.hook.requests))
+    assert counts == [1, 2]
 
 
 def test_a_hold_that_failed_is_not_retried_after_its_undo(agency, desk, hold):

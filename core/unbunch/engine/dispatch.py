@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 
-from unbunch.advising.advice import Decision, Recommendation, ServedHold, tell
+from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold, tell
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.automatic_mode import AutomaticMode
@@ -21,6 +21,7 @@ from unbunch.engine.line_snapshot import line_snapshot
 from unbunch.engine.open_lines import OpenLines
 from unbunch.engine.snapshot import LineSnapshot, Snapshot, is_data_stale
 from unbunch.engine.validation import EngineView, check
+from unbunch.engine.whereabouts import whereabouts_on
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import (
@@ -35,7 +36,7 @@ from unbunch.journal.records import (
 )
 from unbunch.route.network import LineKey
 from unbunch.tracking.fix_checks import GONE_AFTER_S
-from unbunch.tracking.observations import MatchedPosition
+from unbunch.tracking.observations import MatchedPosition, Whereabouts
 from unbunch.tracking.source import ADVICE_INTERVAL_S, Source, SourceInfo
 
 _AUTOMATIC_AUTHOR = "automatic mode"
@@ -122,6 +123,10 @@ class DispatchEngine:
     def open_advice(self) -> list[Recommendation]:
         """The advice that awaits a decision, line by line in route order."""
         return [advice for line in self._lines.shown.values() for advice in line.open.values()]
+
+    def whereabouts(self, hold: Hold) -> Whereabouts:
+        """Whether the bus of an order has left its stop."""
+        return whereabouts_on(self._lines.shown.get(hold.line), hold)
 
     def snapshot(self) -> Snapshot:
         """Everything that a screen shows, as of `time_s`."""

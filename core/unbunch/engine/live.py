@@ -8,6 +8,7 @@ from datetime import time
 from heapq import merge
 from itertools import groupby
 
+from unbunch.advising.advice import Decision
 from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.commands import Command
 from unbunch.engine.dispatch import DispatchEngine
@@ -20,6 +21,7 @@ from unbunch.progress import Progress
 from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poll, Poller
 from unbunch.route.reports import Cancellation, Coverage, Fix, known_at_s
+from unbunch.tracking.observations import Whereabouts
 
 _REMINDER_S = 120
 _OFF_CLOCK_S = 25 * 60
@@ -68,6 +70,8 @@ class LiveSession:
 
     def advance_to(self, time_s: float = math.inf) -> None:
         self.engine.observe_until(min(time_s, self.poller.clock.now_s()))
+        if self.recorder and self.recorder.webhook:
+            self.recorder.webhook.review(self._whereabouts)
         # Positions go first: a hold can be resumed only if its bus is in the journal.
         self._flush()
         self.engine.advise()
@@ -111,6 +115,14 @@ class LiveSession:
         if self.recorder:
             self.recorder.close(self.engine.time_s)
             self.recorder = None
+
+    def _whereabouts(self, hold_id: str) -> Whereabouts:
+        for entry in reversed(self.engine.log):
+            if isinstance(entry, Decision) and entry.hold.id == hold_id:
+                seen = self.engine.whereabouts(entry.hold)
+                is_old = seen is Whereabouts.YET_TO_LEAVE and self.poller.is_failing
+                return Whereabouts.UNHEARD if is_old else seen
+        return Whereabouts.LEFT
 
     def _flush(self) -> None:
         if self.recorder:

@@ -114,6 +114,11 @@ class Poller:
             return max(self._failure.wait_s, back_s, least_s)
         return min(interval_s, _PROBES_S[self._probes]) if self._is_probing else interval_s
 
+    @property
+    def is_failing(self) -> bool:
+        """Whether the latest poll came to nothing."""
+        return bool(self._failure or self._loop.failure)
+
     def alerts(self) -> list[str]:
         """What is wrong with the feed, and what to do."""
         stamp_s = self.clock.stamp_s

@@ -16,6 +16,7 @@ from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.request_errors import RequestError, back_off_s
 from unbunch.route.alignment import REPEAT_MARK
+from unbunch.tracking.observations import Whereabouts
 
 TIMEOUT_S = 5.0
 
@@ -31,6 +32,9 @@ class _Pending:
     failures: int = 0
     due_s: float = 0.0
     cause: str = ""
+    is_from_journal: bool = False
+    bus: Whereabouts | None = Whereabouts.YET_TO_LEAVE
+    """None after a restart, until the feed's latest word has been taken in."""
 
 
 class Webhook:
@@ -59,6 +63,8 @@ class Webhook:
         self._loop = BackgroundLoop("webhook", self._step, client.scrub)
         for delivery in earlier:
             self.queue(delivery)
+        for pending in self._pending:
+            pending.is_from_journal, pending.bus = True, None
 
     def start(self) -> None:
         """Deliver from now on, on a thread of its own."""
@@ -86,6 +92,13 @@ class Webhook:
                 self._pending.append(_Pending(delivery))
         self._wake.set()
 
+    def review(self, whereabouts: Callable[[str], Whereabouts]) -> None:
+        """Learn, by hold id, where the bus of each unsent message is now."""
+        with self._lock:
+            for pending in self._pending:
+                if pending.bus is not Whereabouts.LEFT:
+                    pending.bus = whereabouts(pending.delivery.body["hold_id"])
+
     def statuses(self) -> dict[int, str]:
         """How each message is faring, by decision number."""
         with self._lock:
@@ -98,10 +111,11 @@ class Webhook:
         if cause := self._loop.failure:
             return [f"Nothing can be sent to the webhook ({cause}). Give holds by radio."]
         with self._lock:
-            failing = [pending for pending in self._pending if pending.failures]
+            failing = [each for each in self._pending if each.failures or self._may_be_gone(each)]
         if failing:
             buses = ", ".join(dict.fromkeys(pending.delivery.body["label"] for pending in failing))
-            return [f"The webhook is failing ({failing[-1].cause}). Tell {buses} by radio."]
+            cause = failing[-1].cause or "unsent since the restart"
+            return [f"The webhook is failing ({cause}). Tell {buses} by radio."]
         if self._last_loss and self._clock.now_s() - self._last_loss[0] < _FAILURE_SHOWN_S:
             return [self._last_loss[1]]
         return []
@@ -114,8 +128,12 @@ class Webhook:
             body = pending.delivery.body
             if self._is_replaced(pending):
                 continue
-            if self._clock.now_s() >= body["depart_at"]:
-                self._give_up(pending)
+            if pending.bus is Whereabouts.LEFT:
+                self._give_up(pending, "the bus had left")
+            elif self._clock.now_s() >= body["depart_at"]:
+                self._give_up(pending, "the time to leave had passed")
+            elif pending.bus is None or self._may_be_gone(pending):
+                continue
             elif self._clock.now_s() >= pending.due_s and self._is_first_of_hold(pending):
                 self._try(pending)
 
@@ -135,6 +153,12 @@ class Webhook:
         if is_replaced:
             self._settle(pending, "replaced before it got through")
         return is_replaced
+
+    def _may_be_gone(self, pending: _Pending) -> bool:
+        """A driver who has not had the order leaves at the usual time, seen or not."""
+        body, is_retry = pending.delivery.body, pending.failures > 0 or pending.is_from_journal
+        is_due = self._clock.now_s() >= body["depart_at"] - body["hold_seconds"]
+        return is_retry and is_due and pending.bus is Whereabouts.UNHEARD
 
     def _is_first_of_hold(self, pending: _Pending) -> bool:
         hold_id = pending.delivery.body["hold_id"]
@@ -165,8 +189,8 @@ class Webhook:
         with self._lock:
             self._statuses[pending.delivery.number] = f"failed, retrying: {cause}"
 
-    def _give_up(self, pending: _Pending) -> None:
-        cause = pending.cause or "the time to leave had passed"
+    def _give_up(self, pending: _Pending, why: str) -> None:
+        cause = f"{pending.cause}; {why}" if pending.cause else why
         self._settle(pending, f"not delivered: {cause}")
         body = pending.delivery.body
         sentence = f"The {body['action']} for {body['label']} never reached the webhook ({cause})."

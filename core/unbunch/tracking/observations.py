@@ -28,6 +28,15 @@ class BusStatus(StrEnum):
     """It has stood by the line ever since it was first heard."""
 
 
+class Whereabouts(StrEnum):
+    """Where a bus is, as against the stop of an order."""
+
+    YET_TO_LEAVE = "yet to leave"
+    UNHEARD = "unheard"
+    """It had not left when it was last heard, which is too long ago to count on."""
+    LEFT = "left"
+
+
 class BusState(StrEnum):
     """What a bus is to the service."""
 
