@@ -16,7 +16,7 @@ from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch_gui.main import _CONSOLE, _SELF_TEST, COMMANDS
 
 SOURCE = "source --gtfs --route --direction --timezone --column --corridor"
-PLAN = "--scenario --control-points --policy -m -n --max-hold --min-hold"
+PLAN = "--scenario --control-points --policy -m -n --parameter --max-hold --min-hold"
 CONTROL = "--target-headway --either-route-share"
 STREET = (
     f"{PLAN} --replications --seed --json --demand --variance --headway --running-times "

@@ -12,8 +12,9 @@ from unbunch.cli.progress_bar import shown_progress
 from unbunch.cli.street_options import give_or_take, interval_json, outcome_json, print_table
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.holding.policies import with_parameters
 from unbunch.progress import part_of
-from unbunch.simulation.control.control_room import check_simulated_plan
+from unbunch.simulation.control.control_room import SIMULATED_POLICIES, check_simulated_plan
 from unbunch.simulation.experiments.comparison import compare, tune
 from unbunch.simulation.experiments.experiment import Experiment, Outcome
 from unbunch.simulation.experiments.measures import MEASURES
@@ -35,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     experiment = street_options.experiment_of(arguments)
-    plans = _plans(arguments, experiment)
+    asked = _plans(arguments, experiment)
+    plans = list(asked)
     started_s = time.perf_counter()
     with Workers() as workers, shown_progress() as progress:
         if not arguments.no_tuning:
@@ -52,6 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         _print_json(experiment, outcomes, time.perf_counter() - started_s)
     else:
         _print_for_people(experiment, outcomes)
+        _print_parameters(asked, plans)
     return 0
 
 
@@ -62,10 +65,11 @@ def _plans(arguments: argparse.Namespace, experiment: Experiment) -> list[Contro
     names = ("none", plan.policy) if arguments.policies is None else arguments.policies
     if not names:
         raise InputError("--policies names no policy; try --policies none,p0")
+    given, plan = plan.parameters, replace(plan, parameters={})
     plans = [replace(plan, policy=name) for name in dict.fromkeys(names)]
     for each in (plan, *plans):
         check_simulated_plan(each, experiment.scenario)
-    return plans
+    return with_parameters(plans, given, SIMULATED_POLICIES)
 
 
 def _print_json(experiment: Experiment, outcomes: Sequence[Outcome], seconds: float) -> None:
@@ -108,7 +112,16 @@ def _print_for_people(experiment: Experiment, outcomes: Sequence[Outcome]) -> No
             changes = (give_or_take(other.minus(first, name)) for name in _COMPARED)
             rows.append([other.plan.policy, *changes])
         print_table(rows)
-    if tuned := [outcome.plan for outcome in outcomes if outcome.plan.parameters]:
-        print("\nTuned on other mornings:")
-        for plan in tuned:
-            print(f"{plan.policy}:", ", ".join(f"{k} = {v:g}" for k, v in plan.parameters.items()))
+
+
+def _print_parameters(asked: Sequence[ControlPlan], used: Sequence[ControlPlan]) -> None:
+    for heading, is_given in ("As given:", True), ("Tuned on other mornings:", False):
+        lines = []
+        for given, plan in zip(asked, used, strict=True):
+            own = [
+                (k, v) for k, v in plan.parameters.items() if (k in given.parameters) == is_given
+            ]
+            if own:
+                lines.append(f"{plan.policy}: " + ", ".join(f"{k} = {v:g}" for k, v in own))
+        if lines:
+            print("", heading, *lines, sep="\n")

@@ -60,6 +60,14 @@ def add_plan_options(parser: argparse.ArgumentParser, has_source: bool = False) 
     group = parser.add_argument_group("holding")
     group.add_argument("--control-points", type=comma_list, metavar="IDS", help="such as 3,7")
     group.add_argument("--policy", metavar="NAME", help="default p0")
+    group.add_argument(
+        "--parameter",
+        dest="parameters",
+        type=_parameter,
+        action="append",
+        metavar="NAME=VALUE",
+        help="a setting of the policy, such as c=1.5; repeat for each",
+    )
     group.add_argument("-m", type=int, help="buses planned together (default 3)")
     group.add_argument("-n", type=int, help="stops looked ahead (default 3)")
     group.add_argument(
@@ -87,6 +95,8 @@ def add_plan_options(parser: argparse.ArgumentParser, has_source: bool = False) 
 def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """The fields of `ControlPlan` that the user set."""
     values = {name: getattr(arguments, name, None) for name in _PLAN_FIELDS}
+    if arguments.parameters:
+        values["parameters"] = dict(arguments.parameters)
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -114,6 +124,16 @@ def _target_headway(text: str) -> float:
     raise argparse.ArgumentTypeError(
         f"{text!r} is not a number of minutes from {SHORTEST_TARGET_MIN} to {LONGEST_TARGET_MIN}"
     )
+
+
+def _parameter(text: str) -> tuple[str, float]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as c=1.5")
+    with suppress(ValueError):
+        if math.isfinite(float(value)):
+            return name, float(value)
+    raise argparse.ArgumentTypeError(f"{name} must be a number, not {value!r}")
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -12,7 +12,7 @@ from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.model_stops import places_on
 from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.holding.policies import check_plan
+from unbunch.holding.policies import check_plan, with_parameters
 from unbunch.realtime.former_lines import carried_over, scenario_on, setups_for_corridors
 from unbunch.realtime.saved_lines import match_lines, routes_called
 from unbunch.route.network import Line, LineKey
@@ -36,8 +36,10 @@ class ControlOptions:
     def default_plan(self) -> ControlPlan:
         """The plan for any line, less its control points."""
         plan = replace(ControlPlan(**self.plan_changes), control_points=())
+        given, plan = plan.parameters, replace(plan, parameters={})
         check_plan(plan)
-        return plan
+        # With no policy named, the parameters are for the policies that the lines have saved.
+        return with_parameters([plan], given)[0] if "policy" in self.plan_changes else plan
 
     def default_setup(self) -> LineSetup:
         """The setup of a line that has none saved."""
@@ -78,8 +80,8 @@ class ControlOptions:
         fitted = _fitted_lines(lines, self.scenario) if self.scenario else set()
         for line in lines:
             setup, changes = self.with_target(saved.get(line.key, fresh)), dict(self.plan_changes)
-            if changes.get("policy", setup.plan.policy) != setup.plan.policy:
-                changes.setdefault("parameters", {})
+            is_same_policy = changes.get("policy", setup.plan.policy) == setup.plan.policy
+            changes["parameters"] = setup.plan.parameters if is_same_policy else {}
             if named is not None:
                 points = {line.former_stops.get(stop_id, stop_id) for stop_id in named}
                 changes["control_points"] = tuple(s.id for s in line.stops if s.id in points)
@@ -87,6 +89,10 @@ class ControlOptions:
             if self.scenario and line.key in fitted:
                 setup = replace(setup, scenario=scenario_on(line, self.scenario), demand={})
             setups[line.key] = replace(setup, plan=replace(setup.plan, **changes))
+        if lines and (given := self.plan_changes.get("parameters")):
+            plans = with_parameters([setups[line.key].plan for line in lines], given)
+            for line, plan in zip(lines, plans, strict=True):
+                setups[line.key] = replace(setups[line.key], plan=plan)
         return setups
 
 

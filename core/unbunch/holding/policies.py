@@ -1,7 +1,7 @@
 """The holding policies by name, and the limits that all of them keep to."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,13 +40,36 @@ def check_plan(
     known = _policy(plan.policy, policies).parameters
     for name, value in plan.parameters.items():
         if name not in known:
-            raise InputError(
-                f"{plan.policy} has no parameter {name!r}; it has {list_choices(known)}"
-            )
+            raise _unknown_parameter(name, [plan.policy], policies)
         require_between(f"{plan.policy}'s {name}", value, 0, known[name].most)
     if scenario is not None:
         for stop_id in plan.control_points:
             scenario.stop_index(stop_id)
+
+
+def with_parameters(
+    plans: Sequence[ControlPlan],
+    given: Mapping[str, float],
+    policies: Mapping[str, Policy] = POLICIES,
+) -> list[ControlPlan]:
+    """Give each plan those of the parameters that its policy has. Refuse one that none has.
+
+    A name such as `daganzo.c` is for that policy alone, and overrules a plain `c`.
+    """
+    unused, changed = dict(given), []
+    for plan in plans:
+        own = dict(plan.parameters)
+        for name in _policy(plan.policy, policies).parameters:
+            for written in name, f"{plan.policy}.{name}":
+                if written in given:
+                    own[name] = given[written]
+                    unused.pop(written, None)
+        changed.append(replace(plan, parameters=own))
+        if given:
+            check_plan(changed[-1], policies=policies)
+    for name in unused:
+        raise _unknown_parameter(name, [plan.policy for plan in plans], policies)
+    return changed
 
 
 def tuning_grid(policy: str) -> list[dict[str, float]]:
@@ -104,6 +127,19 @@ def _own_holds(situation: Situation, plan: ControlPlan) -> Floats:
     if policy.parameters:
         plan = replace(plan, parameters=policy.settings(plan))
     return plan.limit(policy.decide(situation, plan))
+
+
+def _unknown_parameter(
+    name: str, in_use: Sequence[str], policies: Mapping[str, Policy]
+) -> InputError:
+    lacks = [
+        f"{each} has no parameter {name!r}; it has {list_choices(policies[each].parameters)}"
+        for each in dict.fromkeys(in_use)
+        if each != "none" or len(set(in_use)) == 1
+    ]
+    if owners := [each for each, policy in policies.items() if name in policy.parameters]:
+        lacks.append(f"{name} belongs to {list_choices(owners)}")
+    return InputError(". ".join(lacks))
 
 
 def _policy(name: str, policies: Mapping[str, Policy] = POLICIES) -> Policy:
