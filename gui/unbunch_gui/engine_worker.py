@@ -138,7 +138,8 @@ class EngineWorker(QObject):
     def _tick(self) -> None:
         if not self._is_sought:
             passed_s = max(0, min(time.monotonic() - self._stepped_at, _LONGEST_TICK_S))
-            self.target_s = self._within_span(self.target_s + passed_s * self.speed)
+            later_s = self.source.moved_s(self.target_s, passed_s * self.speed)
+            self.target_s = self._within_span(later_s)
         self._step()
 
     def _step(self) -> None:

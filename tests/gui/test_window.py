@@ -153,13 +153,17 @@ def test_a_live_feed_cannot_be_paused_and_its_outage_is_shown(window, agency):  
     agency.time_s += 3000
     source = SourceSpec(agency.feed.url, str(agency.gtfs))
     user = work(window, source)
-    assert (user.screen.status.kind.text(), user.screen.replay.isVisible()) == ("LIVE", False)
+    assert not user.screen.replay.isVisible()
     assert user.screen.worker.is_playing
     work(window, source)
     assert window.context.said == []
+    agency.time_s += 10
+    session_of(user.screen.worker).poller.poll()
+    wait_until(lambda: user.screen.status.kind.text() == "LIVE")
     agency.feed.usual = lambda request: Answer(status=500)
     session_of(user.screen.worker).poller.poll()
     wait_until(lambda: "500" in user.screen.alerts.text())
+    assert user.screen.status.kind.text() == "NO LIVE DATA"
 
 
 def test_escape_closes_an_error(window):

@@ -107,6 +107,7 @@ class LiveSession:
                 "Unless this is a recording being played, check the time zone."
             )
         deliveries = recorder.webhook.statuses() if recorder and recorder.webhook else {}
+        now = replace(now, is_feed_down=self.poller.is_down)
         return replace(now, alerts=tuple(alerts), deliveries=deliveries, newest_data_s=newest_s)
 
     def close(self) -> None:

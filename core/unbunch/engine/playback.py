@@ -64,7 +64,7 @@ class Playback:
         known = {advice.hold.id for advice in self.engine.open_advice()}
         return any(
             advice.hold.id not in known
-            for _ in self._step_until(self.engine.time_s + within_s)
+            for _ in self._step_until(self.info.moved_s(self.engine.time_s, within_s))
             for advice in self.engine.open_advice()
         )
 

@@ -166,6 +166,8 @@ class Snapshot:
     """The saved settings that no longer fit, as sentences."""
     alerts: tuple[str, ...] = ()
     """What is wrong with the feed, the journal or the webhook, as sentences."""
+    is_feed_down: bool = False
+    """Whether a live feed is failing, or answers with nothing new."""
     deliveries: Mapping[int, str] = field(default_factory=dict)
     """By decision number: how its message to the webhook is faring."""
     automatic_limit_s: float | None = None

@@ -119,6 +119,13 @@ class Poller:
         """Whether the latest poll came to nothing."""
         return bool(self._failure or self._loop.failure)
 
+    @property
+    def is_down(self) -> bool:
+        """Whether the last poll failed, or the feed has stopped moving on."""
+        stamp_s = self.clock.stamp_s
+        is_frozen = self._has_gone_back or (stamp_s is not None and self._is_frozen(stamp_s))
+        return self.is_failing or is_frozen
+
     def alerts(self) -> list[str]:
         """What is wrong with the feed, and what to do."""
         stamp_s = self.clock.stamp_s

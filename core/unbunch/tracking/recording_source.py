@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from unbunch.tracking.observations import Observation
 from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceInfo, SourceKind
 from unbunch.tracking.tracker import Tracker
 
+_LEAST_BREAK_S = 2 * 3600
+_SHOWN_SILENCE_S = 300
 _BUSY_SHARE = 0.6
 _BUSY_WINDOW_S = 900
 _SHOWN_HISTORY_S = 1800
@@ -77,7 +80,12 @@ def recording_replay(recording: Recording, direction_id: str | None = None) -> R
     note = "This is a recording: holds can't change what the buses do next."
     zone, span_s = recording.routes[0].timezone, (known_s[0], known_s[-1], _first_busy_s(known_s))
     info = SourceInfo(recording.name, SourceKind.RECORDING, zone, *span_s, note)
-    info = replace(info, can_be_corridor=can_be_corridor(recording.routes))
+    breaks_s = tuple(
+        (last_s + _SHOWN_SILENCE_S, next_s)
+        for last_s, next_s in pairwise(moments_s)
+        if next_s - last_s > _LEAST_BREAK_S
+    )
+    info = replace(info, can_be_corridor=can_be_corridor(recording.routes), breaks_s=breaks_s)
     return Replay(info, partial(RecordingSource, recording, direction_id), moments_s, recording)
 
 

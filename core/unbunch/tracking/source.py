@@ -122,6 +122,21 @@ class SourceInfo:
     note: str = ""
     can_be_corridor: bool = False
     """Some of its routes share a trunk, and are open apart."""
+    breaks_s: tuple[tuple[float, float], ...] = ()
+    """The start and end of each long stretch with no data, in order. A replay skips them."""
+
+    def elapsed_s(self, time_s: float) -> float:
+        """How far into the source a time is, not counting the breaks."""
+        skipped_s = sum(max(0.0, min(time_s, end_s) - start_s) for start_s, end_s in self.breaks_s)
+        return time_s - self.start_s - skipped_s
+
+    def moved_s(self, time_s: float, by_s: float) -> float:
+        """A time so much later, or earlier if negative, not counting the breaks."""
+        moved_s = self.start_s + self.elapsed_s(time_s) + by_s
+        for start_s, end_s in self.breaks_s:
+            if moved_s >= start_s:
+                moved_s += end_s - start_s
+        return moved_s
 
 
 @dataclass(frozen=True)

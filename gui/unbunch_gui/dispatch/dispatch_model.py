@@ -1,6 +1,6 @@
 """What the parts of a dispatch screen share: the snapshot, the selection and the commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -31,6 +31,8 @@ class DispatchModel(QObject):
     bus_selected = Signal(object)
     decided = Signal(object)
     setup_changed = Signal(object)
+    plan_changed = Signal(object, object)
+    """The user's `SetupChange`, and the plan that the line had before it."""
     change_refused = Signal()
     override_requested = Signal(object)
     panel_requested = Signal(str)
@@ -177,7 +179,8 @@ class DispatchModel(QObject):
         """
         if self.worker:
             usual = self._refuse if isinstance(command, SetupCommand) else None
-            self.worker.send(command, partial(self._announce, receipt), on_refused or usual)
+            on_done = partial(self._announce, receipt, self.lines)
+            self.worker.send(command, on_done, on_refused or usual)
 
     def accept(self, hold: Hold) -> None:
         """Issue a hold with the length that is on the screen, even if advice has moved on."""
@@ -190,13 +193,17 @@ class DispatchModel(QObject):
         """Sent whatever is on show, so that it also stops a start that is on its way."""
         self.send(SetAutomatic(None))
 
-    def _announce(self, receipt: str, entry: LogEntry) -> None:
+    def _announce(
+        self, receipt: str, earlier: Mapping[LineKey, LineSnapshot], entry: LogEntry
+    ) -> None:
         if receipt:
             self.context.notify(receipt)
         if isinstance(entry, Decision):
             self.decided.emit(entry)
         elif isinstance(entry, SetupChange):
             self.setup_changed.emit(entry)
+            if entry.line in earlier and earlier[entry.line].plan != entry.setup.plan:
+                self.plan_changed.emit(entry, earlier[entry.line].plan)
 
     def _show(self, snapshot: Snapshot) -> None:
         self.snapshot = (

@@ -13,18 +13,20 @@ from unbunch_gui.dispatch.cards.hold_editor import OrderKind
 from unbunch_gui.dispatch.diagrams.board import Board
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
 from unbunch_gui.dispatch.panels.side_panel import PAGES, SidePanel
+from unbunch_gui.dispatch.removed_points import RemovedPoints
 from unbunch_gui.dispatch.replay_bar import JUMP_S, ReplayBar
 from unbunch_gui.dispatch.trip_actions import release_bus, toggle_cancelled
 
 
 def add_decision_commands(
-    screen: QWidget, advice: AdvicePanel, buses: BusStrip, board: Board
+    screen: QWidget, advice: AdvicePanel, buses: BusStrip, board: Board, removed: RemovedPoints
 ) -> None:
     add = partial(advice.model.context.actions.add, "Dispatch", scope=screen)
     add("&Accept advice", "A", advice.accept)
     add("&Override…", "O", advice.override)
     add("&Dismiss advice", ["D", "Del"], advice.dismiss)
     add("&Undo decision", ["U", "Ctrl+Z"], advice.undo)
+    add("Put a control point back", "Shift+U", removed.undo)
     add("&Copy radio text", "C", advice.copy_radio_text)
     add("Next in the queue\tDown or J", "J", partial(advice.queue.step, 1), starts_group=True)
     add("Previous in the queue\tUp or K", "K", partial(advice.queue.step, -1))

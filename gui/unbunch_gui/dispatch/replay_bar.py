@@ -1,5 +1,7 @@
 """Play, pause, speed and seek, for a recording or a simulation."""
 
+from datetime import datetime
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCursor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QToolTip
@@ -14,6 +16,7 @@ from unbunch_gui.widgets.inputs import choice_box
 
 JUMP_S = 300
 _HANDLE_PX = 14
+_DAY_S = 24 * 3600
 
 
 class ReplayBar(DispatchPart):
@@ -64,12 +67,12 @@ class ReplayBar(DispatchPart):
         restyle(self.play_button, "role", "" if worker.is_playing else "primary")
         self.speed.setCurrentText(f"{worker.speed}×")
         self.skip_button.setVisible(self.model.advice_mode is AdviceMode.SHOWN)
-        self._start.setText(self.model.clock(start_s, seconds=False))
-        self._end.setText(self.model.clock(end_s, seconds=False))
+        self._start.setText(self._name(start_s))
+        self._end.setText(self._name(end_s))
         if not self.slider.isSliderDown():
             self.slider.blockSignals(True)
-            self.slider.setMaximum(round(end_s - start_s))
-            self.slider.setValue(round(worker.target_s - start_s))
+            self.slider.setMaximum(round(worker.source.elapsed_s(end_s)))
+            self.slider.setValue(round(worker.source.elapsed_s(worker.target_s)))
             self.slider.blockSignals(False)
 
     def toggle_playing(self) -> None:
@@ -85,7 +88,7 @@ class ReplayBar(DispatchPart):
 
     def jump(self, seconds: float) -> None:
         if worker := self.model.worker:
-            worker.seek(worker.target_s + seconds)
+            worker.seek(worker.source.moved_s(worker.target_s, seconds))
 
     def skip_to_advice(self) -> None:
         if self.model.worker and self.model.advice_mode is AdviceMode.SHOWN:
@@ -97,12 +100,21 @@ class ReplayBar(DispatchPart):
 
     def _seek(self, offset_s: int) -> None:
         if worker := self.model.worker:
-            worker.seek(worker.source.start_s + offset_s)
+            worker.seek(worker.source.moved_s(worker.source.start_s, offset_s))
 
     def _preview(self, offset_s: int) -> None:
         if worker := self.model.worker:
-            text = self.model.clock(worker.source.start_s + offset_s, seconds=False)
+            text = self._name(worker.source.moved_s(worker.source.start_s, offset_s))
             QToolTip.showText(QCursor.pos(), text, self.slider)
+
+    def _name(self, time_s: float) -> str:
+        """A time of day, with its date where the replay has that time of day twice."""
+        assert self.model.worker
+        source, minute = self.model.worker.source, self.model.minute(time_s)
+        if (source.end_s or time_s) - source.start_s < _DAY_S:
+            return minute
+        moment = datetime.fromtimestamp(time_s, source.timezone)
+        return f"{moment.day} {moment:%b %Y}, {minute}"
 
 
 class _SeekSlider(QSlider):

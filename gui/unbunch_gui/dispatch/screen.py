@@ -20,6 +20,7 @@ from unbunch_gui.dispatch.diagrams.board import Board
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.side_panel import SidePanel
+from unbunch_gui.dispatch.removed_points import RemovedPoints
 from unbunch_gui.dispatch.replay_bar import ReplayBar
 from unbunch_gui.dispatch.status_strip import StatusStrip
 from unbunch_gui.engine_worker import EngineWorker
@@ -46,6 +47,8 @@ class DispatchScreen(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.model = model = DispatchModel(context, self)
         self.status = StatusStrip(model, is_training)
+        self.removed_points = RemovedPoints(model)
+        self.status.add_widget(self.removed_points)
         self.alerts = Banner()
         self.lost_settings = Banner(is_closable=True)
         self.board = Board(model)
@@ -155,7 +158,7 @@ class DispatchScreen(QWidget):
         self.advice.editor.refused.connect(self._stray_typing.expect)
         self.log.time_chosen.connect(self.board.look_at)
         context.automatic_stopped.connect(self.model.stop_automatic)
-        menus.add_decision_commands(self, self.advice, self.buses, self.board)
+        menus.add_decision_commands(self, self.advice, self.buses, self.board, self.removed_points)
         menus.add_view_commands(self, self.board, self.side)
         menus.add_replay_commands(self.replay)
 

@@ -18,6 +18,8 @@ from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
 _SILENCE_S = 150
 _STUCK_S = 10
 _ALWAYS_STALE_S = 1200
+# Room for a button, so that one can come and go without moving the diagram.
+_HEIGHT_PX = 28
 
 
 class StatusStrip(DispatchPart):
@@ -46,6 +48,7 @@ class StatusStrip(DispatchPart):
         layout.setStretch(2, 1)
         layout.setContentsMargins(2, 0, 6, 0)
         self.setLayout(layout)
+        self.setMinimumHeight(_HEIGHT_PX)
         self._timer = QTimer(self, interval=1000)
         self._timer.timeout.connect(self.refresh)
 
@@ -55,11 +58,7 @@ class StatusStrip(DispatchPart):
     def reset(self) -> None:
         self._timer.stop()
         if worker := self.model.worker:
-            self.kind.setText("TRAINING" if self._is_training else worker.source.kind.value.upper())
-            is_live = worker.is_live and not self._is_training
-            self.kind.set_tone(
-                Tone.WARNING if self._is_training else Tone.ADVICE if is_live else Tone.PLAIN
-            )
+            self._show_badge(worker.source.kind, is_dead=worker.is_live)
             self.name.setText(worker.source.name)
             self.note.setText(worker.source.note)
             worker.playback_changed.connect(self.refresh)
@@ -79,6 +78,16 @@ class StatusStrip(DispatchPart):
         is_seeking = self.model.worker is not None and self.model.worker.is_seeking
         self.age.setText("Seeking…" if is_seeking else text)
         self.age.set_tone(Tone.WARNING if is_warning else Tone.PLAIN)
+        self._show_badge(snapshot.source.kind, is_dead=is_warning or snapshot.is_feed_down)
+
+    def _show_badge(self, kind: SourceKind, is_dead: bool) -> None:
+        text, tone = kind.value.upper(), Tone.PLAIN
+        if self._is_training:
+            text, tone = "TRAINING", Tone.WARNING
+        elif kind is SourceKind.LIVE:
+            text, tone = ("NO LIVE DATA", Tone.WARNING) if is_dead else (text, Tone.ADVICE)
+        self.kind.setText(text)
+        self.kind.set_tone(tone)
 
 
 def _age_of(snapshot: Snapshot, silent_s: float) -> tuple[str, bool]:

@@ -12,7 +12,16 @@ from unbunch_gui.dispatch.cards.advice_queue import AdviceQueue
 from unbunch_gui.dispatch.cards.hold_editor import HoldEditor, OrderKind
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.widgets.basic import ElidedLabel, Label, button, column, frame, restyle, row
+from unbunch_gui.widgets.basic import (
+    ElidedLabel,
+    Label,
+    WholeLabel,
+    button,
+    column,
+    frame,
+    restyle,
+    row,
+)
 
 _RADIO_LINGER_S = 60
 
@@ -24,7 +33,7 @@ class AdvicePanel(DispatchPart):
         self.editor = HoldEditor(model)
         self._heading = Label(role="heading")
         self.automatic_button = button("", self._switch_automatic, "quiet")
-        self.radio_text = Label(wraps=True)
+        self.radio_text = WholeLabel()
         self.radio_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._radio_caption = ElidedLabel(role="caption")
         words = column(self._radio_caption, self.radio_text, spacing=2)
