@@ -19,6 +19,7 @@ from unbunch.engine.automatic_mode import AutomaticMode
 from unbunch.engine.commands import Accept, Command
 from unbunch.engine.line_snapshot import line_snapshot
 from unbunch.engine.open_lines import OpenLines
+from unbunch.engine.outcomes import Outcomes
 from unbunch.engine.snapshot import LineSnapshot, Snapshot, is_data_stale
 from unbunch.engine.validation import EngineView, check
 from unbunch.engine.whereabouts import whereabouts_on
@@ -80,6 +81,7 @@ class DispatchEngine:
         self.by_command: dict[str, LogEntry] = {}
         """What each command came to, by its id. It outlives a rewind and a restart."""
         self.served: dict[str, ServedHold] = {}
+        self.outcomes = Outcomes()
         self.automatic = AutomaticMode()
         self.is_over = False
         """Once it is, only settings can be changed."""
@@ -146,6 +148,7 @@ class DispatchEngine:
             trip_entries=self._trip_entries,
             standing=tuple(sorted(standing, key=lambda decision: decision.number)),
             served=dict(self.served),
+            outcomes=self.outcomes.latest,
             excluded=frozenset(self._excluded),
             newest_data_s=self._newest_data_s,
             quality=quality,
@@ -201,6 +204,7 @@ class DispatchEngine:
             return []
         if line.is_ahead(decision.hold):
             line.apply(decision)
+            self.outcomes.follow(line, self.time_s)
             if drivers := self.source.facts.drivers:
                 tell(drivers, decision)
         return [line]
@@ -237,7 +241,9 @@ class DispatchEngine:
             if line := self._lines.followed.get(observation.line):
                 for served in line.observe(observation):
                     self.served[served.hold.id] = served
+                    self.outcomes.note_served(served, self.time_s)
                     self.listener.on_served(served)
+                self.outcomes.follow(line, self.time_s, has_moved=True)
 
     def _note_data_at(self, time_s: float) -> None:
         newest_s = self._newest_data_s or time_s
@@ -250,6 +256,7 @@ class DispatchEngine:
         self._lines.link(line)
         for advice in line.refresh(self.time_s, may_advise and self.source.facts.is_current()):
             self.listener.on_advice(advice)
+        self.outcomes.follow(line, self.time_s)
 
     def _line_snapshot(self, line: LineAdvice) -> LineSnapshot:
         key = line.monitor.line.key

@@ -11,6 +11,7 @@ from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.terminal import Start
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.line_gaps import Gap, LineGaps
+from unbunch.engine.next_chance import next_chance
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, TripSnapshot
 from unbunch.route.network import Pattern
 from unbunch.route.trace import Trace
@@ -55,6 +56,8 @@ def _bus_snapshots(
         trip, start = monitor.advisor.state.trips.get(seen.run_id), monitor.starts.get(seen.run_id)
         timetabled = assignment.trip if assignment else None
         target = line.members.target_of(seen.run_id, gaps.next_stop(bus), now_s)
+        is_close = target and gap.headway_s is not None and gap.headway_s < target.headway_s
+        unheld = plain.get(seen.run_id) if is_close and seen.run_id not in has_advice else None
         yield BusSnapshot(
             run_id=seen.run_id,
             vehicle=seen.vehicle,
@@ -76,6 +79,7 @@ def _bus_snapshots(
                 if seen.run_id in has_advice
                 else None
             ),
+            next_chance=next_chance(line, unheld, now_s) if unheld else None,
             relief_s=trip.relief * 60 if trip and trip.relief else None,
             state=state,
             reason=reason,

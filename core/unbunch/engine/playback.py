@@ -9,6 +9,7 @@ from unbunch.advising.advice_text import clock
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.commands import Command
 from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.outcomes import Outcomes
 from unbunch.engine.snapshot import Snapshot
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
@@ -90,6 +91,7 @@ class Playback:
             is_quick = len(self.engine.source.lines) <= _MOST_LINES_SEARCHED
             if is_quick and not (self.engine.open_advice() or self.advance_to_advice(_SEARCH_S)):
                 self.advance_to(info.opening_s)
+        self.engine.outcomes.latest = ()  # Nobody was there to decide.
         return self.engine.time_s
 
     def execute(self, command: Command) -> LogEntry:
@@ -112,9 +114,9 @@ class Playback:
         own = [entry for entry in self.engine.log if id(entry) not in past]
         self._setups |= {entry.line: entry.setup for entry in own if isinstance(entry, SetupChange)}
         deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch | TripEntry))
-        by_command = self.engine.by_command
+        by_command, outcomes = self.engine.by_command, self.engine.outcomes.latest
         self._restart([entry for entry in deeds if entry.time_s <= time_s])
-        self.engine.by_command = by_command
+        self.engine.by_command, self.engine.outcomes = by_command, Outcomes(outcomes, time_s)
 
     def _restart(self, own: Sequence[LogEntry]) -> None:
         log = sorted([*(self._history or ()), *own], key=lambda entry: entry.time_s)

@@ -6,9 +6,10 @@ in the next snapshot, so a screen can skip it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Decision, Recommendation, ServedHold
+from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.documents import JsonFormat
@@ -23,6 +24,38 @@ from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusState, BusStatus, UnplacedBus
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch.tracking.source import SourceInfo
+
+
+class OutcomeKind(StrEnum):
+    """How advice can come to nothing without being dismissed."""
+
+    LAPSED = "lapsed"
+    """Its bus went by before anyone decided."""
+    WITHDRAWN = "withdrawn"
+    NOT_OBEYED = "not obeyed"
+    """It was issued, and the bus left well before its time."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Advice that came to nothing."""
+
+    time_s: float
+    kind: OutcomeKind
+    hold: Hold
+    """As it was last shown, or as it was issued."""
+    why: str
+
+
+@dataclass(frozen=True)
+class NextChance:
+    """Where a bus with no advice can next be held, and why not sooner."""
+
+    stop_name: str | None
+    """None if its trip has no further control point."""
+    time_s: float | None
+    """When it is due there, or else at the end of its trip."""
+    why_not_now: str = ""
 
 
 @dataclass(frozen=True)
@@ -72,6 +105,8 @@ class BusSnapshot:
     """Another bus may be between it and its leader, so `headway_s` is None."""
     trips_ahead: tuple[str, ...] = ()
     """The cancelled, missing and unknown trips that belong in the gap ahead of it, by `id`."""
+    next_chance: NextChance | None = None
+    """Only for a bus that is closer to its leader than the target."""
 
     def spacing(self, bunched_share: float) -> Spacing:
         """How its headway compares with the target, by the viewer's own limit for bunching."""
@@ -179,6 +214,8 @@ class Snapshot:
     """The hold ids of recent advice that was taken back, and did not just run its course."""
     trip_entries: tuple[TripEntry, ...] = ()
     """The trips that were cancelled, put back or given to a bus by hand, oldest first."""
+    outcomes: tuple[Outcome, ...] = ()
+    """The latest advice that lapsed, was withdrawn or was not obeyed, oldest first."""
 
     @property
     def timezone(self) -> ZoneInfo:

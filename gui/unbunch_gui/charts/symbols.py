@@ -21,6 +21,8 @@ class Symbol(IntEnum):
     QUERY = auto()
     BARRED = auto()
     PARKING = auto()
+    HOURGLASS = auto()
+    DASH = auto()
 
 
 _CORNERS = {
@@ -32,6 +34,8 @@ _CORNERS = {
     Symbol.TICK: ((-1, 0), (-0.3, 0.7), (1, -0.8)),
     Symbol.BOX: ((-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9), (-0.9, -0.9)),
     Symbol.QUERY: ((-0.7, -0.7), (-0.3, -1.2), (0.3, -1.2), (0.7, -0.7), (0, 0), (0, 0.35)),
+    Symbol.HOURGLASS: ((-0.8, -1), (0.8, -1), (-0.8, 1), (0.8, 1), (-0.8, -1)),
+    Symbol.DASH: ((-1, -0.3), (1, -0.3), (1, 0.3), (-1, 0.3), (-1, -0.3)),
     Symbol.PARKING: ((-0.6, 1.1), (-0.6, -1.1), (0.4, -1.1), (0.8, -0.5), (0.4, 0.2), (-0.6, 0.2)),
 }
 _FILLED = (Symbol.DOT, Symbol.DIAMOND, Symbol.SQUARE, Symbol.UP, Symbol.DOWN)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from unbunch.advising.advice import Recommendation
-from unbunch.engine.snapshot import BusSnapshot, Snapshot
+from unbunch.engine.snapshot import BusSnapshot, OutcomeKind, Snapshot
 
 
 class AdviceMode(StrEnum):
@@ -17,7 +17,8 @@ class AdviceMode(StrEnum):
 def without_advice(snapshot: Snapshot) -> Snapshot:
     """The snapshot with nothing that gives the advice away."""
     lines = (replace(line, buses=tuple(map(_unadvised, line.buses))) for line in snapshot.lines)
-    return replace(snapshot, recommendations=(), lines=tuple(lines))
+    outcomes = tuple(each for each in snapshot.outcomes if each.kind is OutcomeKind.NOT_OBEYED)
+    return replace(snapshot, recommendations=(), outcomes=outcomes, lines=tuple(lines))
 
 
 def passed_over(earlier: Snapshot, later: Snapshot) -> list[Recommendation]:
@@ -33,4 +34,4 @@ def passed_over(earlier: Snapshot, later: Snapshot) -> list[Recommendation]:
 
 def _unadvised(bus: BusSnapshot) -> BusSnapshot:
     forecast = bus.forecast_without_advice or bus.forecast
-    return replace(bus, forecast=forecast, forecast_without_advice=None)
+    return replace(bus, forecast=forecast, forecast_without_advice=None, next_chance=None)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from unbunch.advising.advice import Action, Decision
 from unbunch.advising.advice_text import duration, title_case
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, OutcomeKind
 from unbunch.metrics import Spacing
 from unbunch.tracking.observations import BusState, BusStatus
 from unbunch.tracking.service.line_service import TripStatus
@@ -29,6 +29,14 @@ TRIP_STYLES = {
     TripStatus.CANCELLED: BusStyle("muted", Symbol.BARRED, "cancelled", is_absent=True),
 }
 """For the trips that have no bus."""
+OUTCOME_STYLES = {
+    kind: BusStyle(color, symbol, kind.value)
+    for kind, color, symbol in (
+        (OutcomeKind.LAPSED, "warning", Symbol.HOURGLASS),
+        (OutcomeKind.WITHDRAWN, "muted", Symbol.DASH),
+        (OutcomeKind.NOT_OBEYED, "error", Symbol.CROSS),
+    )
+}
 _ORDINARY = BusStyle("text", Symbol.DOT, "")
 _VERBS = {
     Action.ACCEPT: "Accepted",
@@ -79,6 +87,11 @@ def line_title(line: LineSnapshot) -> str:
         if f" {line.route_name} ".casefold() in f" {name} ".casefold()
         else f"{line.route_name} · {name}"
     )
+
+
+def route_title(line: LineSnapshot) -> str:
+    """A bare number would be taken for a bus's."""
+    return line.route_name if " " in line.route_name else f"Route {line.route_name}"
 
 
 def verb(decision: Decision) -> str:

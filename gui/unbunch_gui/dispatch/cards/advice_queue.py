@@ -8,6 +8,7 @@ from unbunch.advising.advice import Decision
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.card import Card, Entry
+from unbunch_gui.dispatch.cards.quiet_queue import chances, why_quiet
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import Label, column, frame, scrolling
@@ -16,7 +17,6 @@ from unbunch_gui.widgets.messages import EmptyState
 _MOST_OPEN_CARDS = 30
 _MOST_DECIDED_CARDS = 15
 _NEW_CARDS_A_PICTURE = 4
-_MOST_NOTICES = 3
 _CATCH_UP_MS = 30
 _REACTION_S = 0.6
 _UNLIMITED_PX = 16_777_215
@@ -35,11 +35,13 @@ class AdviceQueue(DispatchPart):
         self._pointed_at: Card | None = None
         self._slipped_at = -_REACTION_S
         self._list = column(spacing=6)
-        self._more = Label(role="muted")
+        self.footnote = Label(role="muted", wraps=True)
+        self.footnote.setContentsMargins(4, 4, 4, 0)
         self.empty = EmptyState()
         self._pile = frame(self._list, "")
-        self._area = scrolling(column(self._pile, self._more, None, spacing=6))
-        self.setLayout(column(self._area, self.empty, spacing=0))
+        self._area = scrolling(column(self._pile, self.footnote, None, spacing=6))
+        self._quiet = scrolling(column(self.empty))
+        self.setLayout(column(self._area, self._quiet, spacing=0))
         self._catch_up = QTimer(self, singleShot=True, interval=_CATCH_UP_MS)
         self._catch_up.timeout.connect(self.refresh)
         model.highlight_changed.connect(self._show_selection)
@@ -66,10 +68,8 @@ class AdviceQueue(DispatchPart):
             card.setMinimumHeight(least_px)
             card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
             card.show_entry(entries.get(card.hold.id), snapshot)
-        unshown = len(snapshot.recommendations) - _MOST_OPEN_CARDS
-        self._more.setText(f"{unshown} newer will follow" if unshown > 0 else "")
         self._keep_cursor(was_open, entries)
-        self._explain_emptiness()
+        self._explain_rest(len(snapshot.recommendations))
 
     @property
     def has_just_slipped(self) -> bool:
@@ -128,7 +128,7 @@ class AdviceQueue(DispatchPart):
                 self._list.insertWidget(place, card)
         self.cards = cards
         self._area.setVisible(bool(cards))
-        self.empty.setVisible(not cards)
+        self._quiet.setVisible(not cards)
 
     def _keep_cursor(self, was_open: bool, entries: dict[str, Entry]) -> None:
         card = self.cursor_card
@@ -173,17 +173,12 @@ class AdviceQueue(DispatchPart):
         for card in self.cards:
             card.show_selection(card is self.cursor_card)
 
-    def _explain_emptiness(self) -> None:
-        lines = self.model.lines.values()
-        if self.model.advice_mode is not AdviceMode.SHOWN:
-            self.empty.say("Advice is hidden", "To hold a bus, select it and press H.")
-        elif not any(line.buses for line in lines):
-            self.empty.say("No buses", "Advice starts once buses report on the route.")
-        elif not any(line.plan.control_points for line in lines):
-            self.empty.say("No control points", "Click a stop's name on the diagram to hold there.")
+    def _explain_rest(self, open_count: int) -> None:
+        """Under the cards: the advice that is not shown yet, or else the next chances."""
+        if not self.cards:
+            self.empty.say(*why_quiet(self.model))
+        elif (unshown := open_count - _MOST_OPEN_CARDS) > 0:
+            self.footnote.setText(f"{unshown} more will follow")
         else:
-            notices = dict.fromkeys(
-                each for line in self.model.route_lines for each in line.notices
-            )
-            why = "\n".join(list(notices)[:_MOST_NOTICES])
-            self.empty.say("Nothing to decide", why or "Advice appears here before the bus is due.")
+            is_quiet = not open_count and self.model.advice_mode is AdviceMode.SHOWN
+            self.footnote.setText("\n\n".join(chances(self.model)) if is_quiet else "")

@@ -1,4 +1,4 @@
-"""The log of decisions, newest first: holds as advised, issued and served, and changes to trips."""
+"""The log, newest first: decisions, advice that came to nothing, and changes to trips."""
 
 from collections.abc import Sequence
 
@@ -6,12 +6,12 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from unbunch.advising.advice import Decision, HoldKind
+from unbunch.advising.advice import Decision, Hold, HoldKind
 from unbunch.advising.advice_text import duration
-from unbunch.engine.snapshot import Snapshot
+from unbunch.engine.snapshot import Outcome, OutcomeKind, Snapshot
 from unbunch.journal.records import TripAssignment, TripEntry, TripSwitch
 from unbunch_gui.dispatch.advice_mode import AdviceMode
-from unbunch_gui.dispatch.bus_styles import line_title, verb
+from unbunch_gui.dispatch.bus_styles import line_title, route_title, verb
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.theme import font
@@ -19,6 +19,7 @@ from unbunch_gui.widgets.basic import Label, column, plain_tooltip
 from unbunch_gui.widgets.messages import EmptyState
 
 Index = QModelIndex | QPersistentModelIndex
+Entry = Decision | Outcome | TripEntry
 
 _ROW_PX = 42
 
@@ -47,7 +48,7 @@ class DecisionLog(DispatchPart):
         self._look: object = None
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.entries.show_entries(snapshot.decisions, snapshot.trip_entries)
+        self.entries.show_entries(snapshot.trip_entries, snapshot.decisions, snapshot.outcomes)
         self.list.setVisible(self.entries.rowCount() > 0)
         self._empty.setVisible(self.entries.rowCount() == 0)
         look = len(snapshot.served), dict(snapshot.deliveries), self.model.advice_mode
@@ -56,18 +57,18 @@ class DecisionLog(DispatchPart):
             self.list.viewport().update()
 
     def reset(self) -> None:
-        self.entries.show_entries((), ())
+        self.entries.show_entries((), (), ())
 
     def _select(self, index: Index) -> None:
         match self.entries.entry(index):
-            case Decision(hold=hold):
+            case Decision(hold=hold) | Outcome(hold=hold):
                 self.model.select(hold.run_id)
             case TripSwitch(trip=key) | TripAssignment(run_id=key):
                 self.model.select(key)
 
     def _look_at(self, index: Index) -> None:
         entry = self.entries.entry(index)
-        if isinstance(entry, Decision):
+        if isinstance(entry, Decision | Outcome):
             self.model.show_line(entry.hold.line)
             self.time_chosen.emit(entry.hold.depart_at_s)
         else:
@@ -79,20 +80,26 @@ class _LogModel(QAbstractListModel):
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)
         self._model = model
-        self._decisions: Sequence[Decision] = ()
-        self._trip_entries: Sequence[TripEntry] = ()
-        self._entries: Sequence[Decision | TripEntry] = ()
+        self._parts: tuple[Sequence[Entry], ...] = (), (), ()
+        self._entries: Sequence[Entry] = ()
         self._last_numbers: dict[str, int] = {}
+        self._trip_routes: dict[str, str] = {}
 
     def show_entries(
-        self, decisions: Sequence[Decision], trip_entries: Sequence[TripEntry]
+        self,
+        trip_entries: Sequence[TripEntry],
+        decisions: Sequence[Decision],
+        outcomes: Sequence[Outcome],
     ) -> None:
-        if decisions is self._decisions and trip_entries is self._trip_entries:
+        if (parts := (trip_entries, decisions, outcomes)) == self._parts:
             return
-        self._decisions, self._trip_entries = decisions, trip_entries
+        self._parts = parts
         self._last_numbers = {each.hold.id: each.number for each in decisions}
-        both: list[Decision | TripEntry] = [*trip_entries, *decisions]
-        entries, known = sorted(both, key=lambda entry: entry.time_s), len(self._entries)
+        for each in trip_entries:  # A trip is in the snapshots for only an hour.
+            if (found := self._model.find_trip(each.trip)) and found[1].route_number:
+                self._trip_routes[found[1].id] = found[1].route_number
+        every: list[Entry] = [*trip_entries, *decisions, *outcomes]
+        entries, known = sorted(every, key=lambda entry: entry.time_s), len(self._entries)
         if 0 < known < len(entries) and entries[known - 1] is self._entries[-1]:
             self.beginInsertRows(QModelIndex(), 0, len(entries) - known - 1)
             self._entries = entries
@@ -102,7 +109,7 @@ class _LogModel(QAbstractListModel):
             self._entries = entries
             self.endResetModel()
 
-    def entry(self, index: Index) -> Decision | TripEntry:
+    def entry(self, index: Index) -> Entry:
         return self._entries[-1 - index.row()]
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -112,7 +119,10 @@ class _LogModel(QAbstractListModel):
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
         entry = self.entry(index)
-        text = self._text(entry) if isinstance(entry, Decision) else self._trip_text(entry)
+        if isinstance(entry, Outcome):
+            text = self._outcome_text(entry)
+        else:
+            text = self._text(entry) if isinstance(entry, Decision) else self._trip_text(entry)
         return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
 
     def _trip_text(self, entry: TripEntry) -> str:
@@ -120,6 +130,8 @@ class _LogModel(QAbstractListModel):
         if model.snapshot is None:
             return ""
         trip = f"the {model.minute(entry.start_s)} trip" if entry.start_s else f"trip {entry.trip}"
+        if route := self._trip_routes.get(entry.trip or ""):
+            trip += f" of the {route}"
         if isinstance(entry, TripSwitch):
             heading = f"{'Cancelled' if entry.is_cancelled else 'Put back'}: {trip}"
         elif entry.trip:
@@ -143,9 +155,22 @@ class _LogModel(QAbstractListModel):
             if served and self._last_numbers[hold.id] == decision.number:
                 facts.append(f"served {duration(served.served_s)}")
         facts += [snapshot.deliveries.get(decision.number, ""), decision.reason]
-        kind = "" if hold.kind is HoldKind.AT_STOP else f" {hold.kind}"
-        heading = f"{verb(decision)}: {hold.label}{kind} at {hold.stop_name}"
-        return f"{self._model.clock(decision.time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
+        return self._hold_text(decision.time_s, verb(decision), hold, facts)
+
+    def _outcome_text(self, outcome: Outcome) -> str:
+        hold = outcome.hold
+        given = "issued" if outcome.kind is OutcomeKind.NOT_OBEYED else "advised"
+        facts = [given + _length(hold.hold_s), outcome.why]
+        return self._hold_text(outcome.time_s, outcome.kind.capitalize(), hold, facts)
+
+    def _hold_text(self, time_s: float, what: str, hold: Hold, facts: list[str]) -> str:
+        model, kind = self._model, "" if hold.kind is HoldKind.AT_STOP else f" {hold.kind}"
+        if model.snapshot is None:
+            return ""
+        if model.has_several_routes and (line := model.lines.get(hold.line)):
+            facts = [route_title(line), *facts]
+        heading = f"{what}: {hold.label}{kind} at {hold.stop_name}"
+        return f"{model.clock(time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
 
 
 def _length(seconds: float) -> str:

@@ -6,7 +6,14 @@ from PySide6.QtWidgets import QWidget
 
 from unbunch_gui.charts.strokes import Dash
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
-from unbunch_gui.dispatch.bus_styles import BUNCHED, DOUBTFUL, GAPPED, PARKED, TRIP_STYLES
+from unbunch_gui.dispatch.bus_styles import (
+    BUNCHED,
+    DOUBTFUL,
+    GAPPED,
+    OUTCOME_STYLES,
+    PARKED,
+    TRIP_STYLES,
+)
 from unbunch_gui.theme import Theme, font
 
 Entry = tuple[str, Dash | Symbol, str]
@@ -22,6 +29,7 @@ _ROWS: tuple[list[Entry], ...] = (
         ("advice", Dash.LONG, "with the hold"),
         ("faint", Dash.DOTTED, "without it"),
         ("muted", Dash.DASH_DOT, "timetabled, with no bus"),
+        *((each.color, each.symbol, each.word) for each in OUTCOME_STYLES.values()),
     ],
 )
 

@@ -20,6 +20,8 @@ from unbunch_gui.dispatch import bus_styles
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.service_text import Clock
 
+_OUTCOME_NAMED_S = 20 * 60
+
 
 class LineDiagram(TimeSpaceChart):
     def __init__(self, model: DispatchModel) -> None:
@@ -49,7 +51,11 @@ class LineDiagram(TimeSpaceChart):
         pins += _trip_pins(line, snapshot.time_s, self._model.minute)
         issued, decided_pins = self._decided
         self.set_stops(line.line.stops, line.plan.control_points)
-        self.set_content(list(_strokes(line)), advised + issued, pins + decided_pins)
+        self.set_content(
+            list(_strokes(line)),
+            advised + issued,
+            [*pins, *decided_pins, *_outcome_pins(snapshot, key)],
+        )
         self._follow_highlight()
 
     def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
@@ -103,6 +109,19 @@ def _trip_pins(line: LineSnapshot, now_s: float, clock: Clock) -> Iterator[Pin]:
             start = f"{clock(trip.start_s)} " if trip.start_s < now_s else ""
             text = start + style.word if now_s <= end_s else ""
             yield Pin(time_s, distance_m, text, style.color, style.symbol, radius_px=4)
+
+
+def _outcome_pins(snapshot: Snapshot, key: LineKey) -> Iterator[Pin]:
+    """Newest first, and older ones without words. Advice that has come back has no such mark."""
+    last = {each.hold.id: each for each in snapshot.outcomes if each.hold.line == key}
+    back = {each.hold.id for each in snapshot.recommendations}
+    decided_s = {each.hold.id: each.time_s for each in snapshot.decisions}
+    for each in reversed(last.values()):
+        hold, style = each.hold, bus_styles.OUTCOME_STYLES[each.kind]
+        if hold.id not in back and decided_s.get(hold.id, 0) <= each.time_s:
+            text = style.word if snapshot.time_s - each.time_s < _OUTCOME_NAMED_S else ""
+            time_s = hold.depart_at_s - hold.hold_s
+            yield Pin(time_s, hold.distance_m, text, style.color, style.symbol, radius_px=4)
 
 
 def _mark(hold: Hold) -> HoldMark:

@@ -1,0 +1,67 @@
+"""Keeps the advice that came to nothing, so that no card vanishes without a trace."""
+
+import math
+from collections.abc import Iterable
+
+from unbunch.advising.advice import Hold, HoldKind, Recommendation, ServedHold
+from unbunch.advising.advice_text import duration
+from unbunch.advising.proposals.line_advice import LineAdvice
+from unbunch.engine.next_chance import has_known_gaps
+from unbunch.engine.snapshot import Outcome, OutcomeKind
+from unbunch.route.network import LineKey
+
+_MOST_KEPT = 1000
+# A departure is timed from positions, which are up to a minute apart.
+_LEAST_EARLY_S = 45
+
+
+class Outcomes:
+    """It sees advice go by comparing each line's with what was open when it last looked."""
+
+    def __init__(self, earlier: Iterable[Outcome] = (), until_s: float = -math.inf) -> None:
+        """Up to `until_s`, the `earlier` outcomes stand in for any that are seen."""
+        self.latest = tuple(each for each in earlier if each.time_s <= until_s)
+        self._since_s = until_s
+        self._open: dict[LineKey, dict[str, Recommendation]] = {}
+
+    def follow(self, line: LineAdvice, now_s: float, has_moved: bool = False) -> None:
+        """Look after any change to a line. `has_moved` says that the change was an observation."""
+        key = line.monitor.line.key
+        for hold_id, advice in self._open.get(key, {}).items():
+            if hold_id not in line.open and hold_id not in line.standing:
+                self._add(_ending(line, advice.hold, now_s, has_moved))
+        self._open[key] = dict(line.open)
+
+    def note_served(self, served: ServedHold, now_s: float) -> None:
+        hold = served.hold
+        early_s = hold.depart_at_s - served.departed_s
+        if early_s >= _LEAST_EARLY_S:
+            self._add(
+                Outcome(now_s, OutcomeKind.NOT_OBEYED, hold, f"left {duration(early_s)} early")
+            )
+
+    def _add(self, outcome: Outcome) -> None:
+        if outcome.time_s > self._since_s:
+            self.latest = (*self.latest[1 - _MOST_KEPT :], outcome)
+
+
+def _ending(line: LineAdvice, hold: Hold, now_s: float, has_moved: bool) -> Outcome:
+    if now_s >= hold.depart_at_s or (has_moved and hold.id not in line.withdrawn):
+        why = "the bus left before a decision" if has_moved else "its time passed with no decision"
+        return Outcome(now_s, OutcomeKind.LAPSED, hold, why)
+    return Outcome(now_s, OutcomeKind.WITHDRAWN, hold, _why_withdrawn(line, hold))
+
+
+def _why_withdrawn(line: LineAdvice, hold: Hold) -> str:
+    monitor = line.monitor
+    if (bus := monitor.buses.get(hold.run_id)) is None:
+        return "the bus is no longer on the line"
+    if hold.vehicle in monitor.excluded:
+        return "the bus was excluded"
+    if hold.kind is not HoldKind.DROP_OFF and hold.stop_id not in line.setup.plan.control_points:
+        return "the control point was removed"
+    if bus.is_doubtful or monitor.facts.doubt():
+        return "the data is in doubt"
+    if hold.is_wait and not has_known_gaps(line, hold.run_id, hold.stop_id):
+        return "a gap next to it is unknown"
+    return "no longer expected to help"
