@@ -82,7 +82,7 @@ def recording_replay(recording: Recording, direction_id: str | None = None) -> R
     info = SourceInfo(recording.name, SourceKind.RECORDING, zone, *span_s, note)
     breaks_s = tuple(
         (last_s + _SHOWN_SILENCE_S, next_s)
-        for last_s, next_s in pairwise(moments_s)
+        for last_s, next_s in pairwise(known_s)
         if next_s - last_s > _LEAST_BREAK_S
     )
     info = replace(info, can_be_corridor=can_be_corridor(recording.routes), breaks_s=breaks_s)
