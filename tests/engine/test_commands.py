@@ -19,6 +19,7 @@ from unbunch.engine.commands import (
     EndShift,
     Exclude,
     HoldBus,
+    LogHold,
     Override,
     SetAutomatic,
     SetDemand,
@@ -54,6 +55,7 @@ ONE_OF_EACH = [
     Exclude("B"),
     SetAutomatic(120),
     EndShift(),
+    LogHold(KEY, "1432", "5", 60),
 ]
 
 

@@ -20,6 +20,8 @@ from unbunch.route.scenario import load_scenario
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.open_request import Request
 from unbunch_gui.dispatch.panels.control_panel import ControlPanel
+from unbunch_gui.dispatch.radio_hold_dialog import RadioHoldDialog
+from unbunch_gui.setup.hand_over_dialog import HandOverDialog
 from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.window import VIEW_NAMES, MainWindow
 
@@ -124,11 +126,25 @@ def test_a_source_that_failed_can_be_tried_again(window, agency):  # noqa: F811
 
 def test_ending_a_live_shift_starts_another_journal(window, agency):  # noqa: F811
     user = work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
-    first = session_of(user.screen.worker).recorder.journal.path
+    worker = user.screen.worker
+    first = session_of(worker).recorder.journal.path
     QTest.keySequence(user.screen, "Ctrl+Shift+N")
-    wait_until(lambda: window.context.is_opening)
-    wait_until(lambda: not window.context.is_opening)
-    assert session_of(user.screen.worker).recorder.journal.path != first
+    wait_until(lambda: "ISSUED: 0" in [label.text() for label in window.findChildren(QLabel)])
+    assert window.findChild(HandOverDialog).journal == first
+    assert user.screen.worker is worker
+    assert session_of(worker).recorder.journal.path != first
+
+
+def test_a_hold_given_by_radio_is_logged_from_a_dialog(window, agency):  # noqa: F811
+    user = work(window, SourceSpec(agency.feed.url, str(agency.gtfs)))
+    QTest.keySequence(user.screen, "Shift+H")
+    dialog = window.findChild(RadioHoldDialog)
+    dialog.log_button.click()
+    wait_until(lambda: "Say which bus" in dialog.banner.text())
+    dialog.bus.setText("<b>4417")
+    dialog.log_button.click()
+    wait_until(lambda: not window.findChildren(RadioHoldDialog) or dialog.isHidden())
+    assert "<b>4417" in user.log[0]
 
 
 def test_a_view_with_unsaved_work_can_keep_the_window_open(window, monkeypatch):

@@ -85,7 +85,7 @@ def test_a_shift_exports_advised_issued_and_served_holds_as_inert_text(worked, t
     report = Path(outcome.out.strip()).read_text("utf-8")
     assert "<b>" not in report
     assert "Excess wait" in report
-    assert "1 (100%)" in report
+    assert (held["advice"], held["manual"], held["compliance"]) == ("overridden", "no", "on time")
     assert str(worked.path) in unbunch("shifts").out
 
 

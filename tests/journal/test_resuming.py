@@ -13,7 +13,6 @@ from tests.support.live import Agency, Answer, T, running
 from unbunch.engine.commands import (
     Accept,
     ChangePlan,
-    EndShift,
     Exclude,
     HoldBus,
     Override,
@@ -211,14 +210,3 @@ def test_a_folder_that_cannot_be_made_is_named(agency):
     (Path(os.environ["UNBUNCH_HOME"]) / "data").write_text("a file")
     with pytest.raises(InputError, match="the journal can't be kept here"):
         agency.open()
-
-
-def test_a_shift_that_was_ended_is_not_resumed(agency):
-    desk = agency.open()
-    hold = desk.session.execute(Accept(agency.advice(desk).hold.id)).hold
-    with pytest.raises(InputError, match="still in force"):
-        desk.session.execute(EndShift())
-    desk.session.execute(Undo(hold.id))
-    desk.session.execute(EndShift())
-    desk.close()
-    assert agency.open().session.snapshot().decisions == ()

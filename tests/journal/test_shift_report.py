@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 from tests.support.scripted import KEY, ZONE, at, timetabled_route
+from unbunch.advising.advice import Action, Decision, Hold, Recommendation, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.journal.database import Database
-from unbunch.journal.records import LoggedDeparture, Outage, SetupChange, ShiftHeading
+from unbunch.journal.records import LoggedDeparture, Outage, SetupChange, ShiftHeading, Withdrawal
 from unbunch.journal.shift_export import export_shift
 from unbunch.journal.writer import JournalWriter, create_journal
 from unbunch.route.lines import lines_of
@@ -87,3 +88,63 @@ def test_a_line_that_closes_for_the_night_is_reported(tmp_path):
     page = report(tmp_path, (0, 10, 20, 320, 330), has_timetable=False)
     assert waits(page) == ["5:00", "0:00", "an even service"]
     assert "07:20 to 12:20, when no bus was seen on 9" in page
+
+
+def hold(name, leave_min=20):
+    return Hold(name, KEY, name, name, name, "2", "Street 2", 0, at(17), 120, at(leave_min))
+
+
+def counts(table):
+    names, cells = (re.findall(rf"<{tag}>(.*?)</", table) for tag in ("th", "td"))
+    return {name: int(cell) for name, cell in zip(names, cells, strict=True) if cell != "0"}
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_every_hold_is_counted_once(tmp_path, is_new):
+    path = tmp_path / "shift.sqlite"
+    create_journal(path, ShiftHeading("9", ZONE.key, at(0), records_withdrawals=is_new))
+    decided = [
+        *((name, Action.ACCEPT, 120) for name in ("kept", "early", "late", "slow", "undone")),
+        *(("changed", Action.OVERRIDE, 120), ("manual", Action.OVERRIDE, None)),
+        *(("dismissed", Action.DISMISS, 120), ("undone", Action.UNDO, 120)),
+    ]
+    advised = {name for name, _, _ in decided} - {"manual"} | {"ignored", "withdrawn", "back"}
+    with closing(Database(path)) as database:
+        writer = JournalWriter(database, retention_days=30)
+        if is_new:
+            writer.note_event(Withdrawal(at(16), "withdrawn"))
+            writer.note_event(Withdrawal(at(14), "back"))
+        for each in *map(hold, advised), hold("open", leave_min=45):
+            writer.note_advice(Recommendation(each, at(15), at(15), 60, 600, 10, True))
+        for number, (name, action, advised_s) in enumerate(decided, start=1):
+            writer.record_decision(Decision(number, at(16), action, hold(name), advised_s), None)
+        # The slow bus left three minutes after its time, but as soon as it had boarded.
+        left = {"kept": (20, 30), "early": (19, 200), "late": (22, 240), "slow": (23, 0)}
+        for name, (left_min, stood_s) in left.items():
+            writer.note_served(ServedHold(hold(name), at(left_min), stood_s))
+        writer.flush(at(40))
+    page = export_shift(path, tmp_path).read_text("utf-8")
+    advice, orders, compliance = map(counts, re.findall(r"<table>.*?</table>", page))
+    undecided = {"Withdrawn": 1, "Ignored": 2} if is_new else {"Withdrawn or ignored": 3}
+    assert advice == undecided | {
+        "Advised": 11,
+        "Accepted": 4,
+        "Overridden": 1,
+        "Dismissed": 1,
+        "Undone": 1,
+        "Open at the end": 1,
+    }
+    assert list(orders.values()) == [6, 4, 1, 1]
+    assert compliance == {
+        "Issued": 6,
+        "Left on time": 2,
+        "Left early": 1,
+        "Left late": 1,
+        "Not seen to leave": 2,
+    }
+
+
+def test_a_short_outage_is_named_and_loses_no_headway(tmp_path):
+    page = report(tmp_path, (0, 10, 20, 30), outage=Outage(at(12), at(16), "the feed was failing"))
+    assert "07:12 to 07:16, when the feed was failing" in page
+    assert len((tmp_path / "headways.csv").read_text("utf-8-sig").splitlines()) == 4

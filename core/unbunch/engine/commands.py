@@ -68,6 +68,19 @@ class HoldBus(_Command):
 
 
 @dataclass(frozen=True)
+class LogHold(_Command):
+    """Record a hold that was given by radio, to a bus that need not be heard or on the line."""
+
+    line: LineKey
+    bus: str
+    """Its number."""
+    stop_id: str
+    hold_s: float
+    reason: str = ""
+    action: Literal["log hold"] = "log hold"
+
+
+@dataclass(frozen=True)
 class EaseOff(_Command):
     """Have a bus lose time on the way from one time point to the next."""
 
@@ -187,13 +200,13 @@ class SetAutomatic(_Command):
 
 @dataclass(frozen=True)
 class EndShift(_Command):
-    """Finish the shift, so that opening its feed again begins another."""
+    """Finish the shift. On a live feed the next begins at once, and only the journal changes."""
 
     action: Literal["end shift"] = "end shift"
 
 
 AdviceCommand = Accept | Override | Dismiss | Undo
-OrderCommand = HoldBus | EaseOff | DropOffOnly
+OrderCommand = HoldBus | LogHold | EaseOff | DropOffOnly
 SetupCommand = (
     ChangePlan | ToggleControlPoint | SetDemand | SetScenario | SetRelief | SetTargetHeadways
 )

@@ -194,7 +194,7 @@ class DispatchEngine:
                 return self._apply_to_trip(entry)
             case AutomaticSwitch():
                 self.automatic = AutomaticMode(entry.limit_s, entry.time_s)
-            case ShiftEnd():
+            case ShiftEnd() if self.info.end_s is not None:  # A feed goes on into the next shift.
                 self.is_over, self.automatic = True, AutomaticMode()
         return []
 

@@ -16,7 +16,7 @@ from unbunch.engine.recorder import Recorder
 from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import Recording
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, LogEntry, SetupChange
+from unbunch.journal.records import AutomaticSwitch, LogEntry, SetupChange, ShiftEnd
 from unbunch.progress import Progress
 from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poll, Poller
@@ -26,6 +26,7 @@ from unbunch.tracking.observations import Whereabouts
 _REMINDER_S = 120
 _OFF_CLOCK_S = 25 * 60
 _LONGEST_STEP_S = 1.0
+_POLLS_MISSED = 2.5
 _MOST_POSITIONS_RESUMED = 150_000
 _LEAST_RESUMED_S = 900
 
@@ -47,6 +48,8 @@ class LiveSession:
         engine, journal = self.engine, recorder.journal
         self._catch_up(journal, progress)
         self.recorder = engine.listener = recorder
+        recorder.whereabouts = engine.whereabouts
+        recorder.quiet_s = max(recorder.quiet_s, _POLLS_MISSED * self.poller.interval_s)
         self.source.on_poll = recorder.note_poll
         recorder.note_routes(self.source.routes, self.source.lines)
         for line in engine.snapshot().lines:
@@ -75,6 +78,10 @@ class LiveSession:
         # Positions go first: a hold can be resumed only if its bus is in the journal.
         self._flush()
         self.engine.advise()
+        if self.recorder:
+            self.recorder.note_outcomes(self.engine.outcomes.latest)
+            if self.poller.is_failing:
+                self.recorder.note_failing_feed(self.engine.time_s)
         self._flush()
 
     def advance_to_advice(self, within_s: float) -> bool:
@@ -90,7 +97,15 @@ class LiveSession:
             yield self.snapshot()
 
     def execute(self, command: Command) -> LogEntry:
-        return self.engine.execute(command)
+        entry, recorder = self.engine.execute(command), self.recorder
+        if recorder:
+            recorder.note_outcomes(self.engine.outcomes.latest)
+        if isinstance(entry, ShiftEnd) and recorder and entry.journal is None:
+            entry = replace(entry, journal=str(recorder.ended_path))
+            self.engine.by_command[command.id] = entry
+            for advice in self.engine.open_advice():
+                recorder.on_advice(advice)
+        return entry
 
     def snapshot(self) -> Snapshot:
         """The engine's snapshot, with what is wrong with the feed, the journal or the webhook."""

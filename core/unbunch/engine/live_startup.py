@@ -134,7 +134,7 @@ def _new_session(
     source = LiveSource(routes, settings.direction, clock)
     saved = options.saved_for(source, saved)
     if earlier:
-        start_s, saved = earlier.heading.start_s, earlier.setups() | saved
+        start_s, saved = earlier.heading.first_s, earlier.setups() | saved
         log = earlier.log()
         clock.resume(earlier.last_s, earlier.written_wall_s)
     name = settings.name or shift_name([route.name for route in routes])
@@ -156,7 +156,12 @@ def _new_session(
 
 def _new_journal(folder: Path, info: SourceInfo, settings: RouteFile) -> Journal:
     heading = ShiftHeading(
-        info.name, info.timezone.key, info.start_s, settings.direction, settings.retention_days
+        info.name,
+        info.timezone.key,
+        info.start_s,
+        settings.direction,
+        settings.retention_days,
+        records_withdrawals=True,
     )
     path = store.new_journal_path(folder, heading)
     create_journal(path, heading)

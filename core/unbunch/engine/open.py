@@ -137,11 +137,11 @@ def _play_past_shift(path: Path, progress: Progress) -> Playback:
 
     with Journal(path) as journal:
         replay = recording_replay(journal.recording(progress), journal.heading.direction_id)
-        log, last_s = journal.log(), journal.last_s
+        log, last_s, start_s = journal.log(), journal.last_s, journal.heading.start_s
     first = {entry.line: entry for entry in reversed(log) if isinstance(entry, SetupChange)}
     info = replace(
         replay.info,
-        opening_s=replay.info.start_s,
+        opening_s=max(replay.info.start_s, start_s),
         end_s=max(replay.info.end_s or last_s, last_s),
         note="This is a past shift, with the decisions that were made in it.",
     )

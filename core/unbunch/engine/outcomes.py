@@ -8,11 +8,10 @@ from unbunch.advising.advice_text import duration
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.next_chance import has_known_gaps
 from unbunch.engine.snapshot import Outcome, OutcomeKind
+from unbunch.journal.compliance import Compliance, compliance, early_s
 from unbunch.route.network import LineKey
 
 _MOST_KEPT = 1000
-# A departure is timed from positions, which are up to a minute apart.
-_LEAST_EARLY_S = 45
 
 
 class Outcomes:
@@ -33,12 +32,9 @@ class Outcomes:
         self._open[key] = dict(line.open)
 
     def note_served(self, served: ServedHold, now_s: float) -> None:
-        hold = served.hold
-        early_s = hold.depart_at_s - served.departed_s
-        if early_s >= _LEAST_EARLY_S:
-            self._add(
-                Outcome(now_s, OutcomeKind.NOT_OBEYED, hold, f"left {duration(early_s)} early")
-            )
+        if compliance(served) is Compliance.EARLY:
+            why = f"left {duration(early_s(served))} early"
+            self._add(Outcome(now_s, OutcomeKind.NOT_OBEYED, served.hold, why))
 
     def _add(self, outcome: Outcome) -> None:
         if outcome.time_s > self._since_s:

@@ -1,19 +1,28 @@
 """Writes what a live engine does to the journal, and passes its decisions on to the webhook."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
 
-from unbunch.advising.advice import Decision, Recommendation, ServedHold
+from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
+from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.dispatch import EngineListener
+from unbunch.engine.snapshot import Outcome, OutcomeKind
 from unbunch.journal.database import JournalError
+from unbunch.journal.hand_over import next_journal
 from unbunch.journal.lock import DeskLock
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import (
     AutomaticSwitch,
+    Delivery,
     LogEntry,
     LoggedDeparture,
     Outage,
     SetupChange,
     ShiftEnd,
+    Withdrawal,
 )
 from unbunch.journal.writer import JournalWriter
 from unbunch.realtime.feed_clock import FeedClock
@@ -22,8 +31,11 @@ from unbunch.realtime.poller import Poll
 from unbunch.realtime.webhook import Webhook
 from unbunch.route.network import Line, LineKey, Route
 from unbunch.route.reports import StopEventKind
-from unbunch.tracking.fix_checks import GONE_AFTER_S
-from unbunch.tracking.observations import Observation, StopEvent
+from unbunch.tracking.fix_checks import STALE_AFTER_S
+from unbunch.tracking.observations import Observation, StopEvent, Whereabouts
+
+_CLOSED = "the console was closed"
+_FAILING = "the feed was failing"
 
 
 class Recorder(EngineListener):
@@ -40,13 +52,25 @@ class Recorder(EngineListener):
         self.journal = journal
         self.writer = JournalWriter(journal.database, retention_days)
         self.webhook = (
-            Webhook(webhook_client, clock, self.writer.record_delivery, journal.deliveries())
+            Webhook(webhook_client, clock, self._record_delivery, journal.deliveries())
             if webhook_client
             else None
         )
+        self.whereabouts: Callable[[Hold], Whereabouts] = lambda _: Whereabouts.YET_TO_LEAVE
+        self.quiet_s = STALE_AFTER_S
+        """A longer spell with no positions is an outage."""
+        self.ended_path: Path | None = None
+        """The journal of the last shift that was ended."""
         self._lock = lock
+        self._retention_days = retention_days
+        self._last_outcome: Outcome | None = None
         self._lines: dict[LineKey, Line] = {}
         self._positions_s = journal.newest_position_s() or journal.heading.start_s
+        outages = journal.events(Outage)
+        self._positions_s = max(
+            [self._positions_s, journal.heading.start_s, *(each.until_s for each in outages)]
+        )
+        self._cause: str | None = _CLOSED if journal.newest_position_s() else None
 
     def on_entry(self, entry: LogEntry) -> None:
         """Make an entry durable before it counts, unless a full disk must not stop it."""
@@ -58,7 +82,7 @@ class Recorder(EngineListener):
                     self.writer.note_event(entry)
                     self.writer.flush(entry.time_s)
                 case ShiftEnd():
-                    self.writer.record_end()
+                    self._hand_over(entry.time_s)
                 case _:
                     self.writer.record_event(entry)
         except JournalError as error:
@@ -74,6 +98,20 @@ class Recorder(EngineListener):
     def on_served(self, served: ServedHold) -> None:
         self.writer.note_served(served)
 
+    def note_outcomes(self, latest: Sequence[Outcome]) -> None:
+        """Keep the withdrawals among the outcomes that have come since the last call."""
+        new = list(takewhile(lambda each: each is not self._last_outcome, reversed(latest)))
+        for outcome in reversed(new):
+            self._last_outcome = outcome
+            if outcome.kind is OutcomeKind.WITHDRAWN:
+                self.writer.note_event(Withdrawal(outcome.time_s, outcome.hold.id))
+
+    def note_failing_feed(self, now_s: float) -> None:
+        """The feed can't be read, which is the cause of any outage that follows."""
+        if self._cause == _CLOSED:
+            self._note_outage(now_s)
+        self._cause = _FAILING
+
     def note_routes(self, routes: Sequence[Route], lines: Sequence[Line]) -> None:
         """Keep routes, so that the shift can be replayed when the timetable has moved on."""
         self._lines = {line.key: line for line in lines}
@@ -87,9 +125,11 @@ class Recorder(EngineListener):
         if poll.routes:
             self.note_routes(poll.routes, lines)
         if poll.fixes:
-            if poll.received_s - self._positions_s > GONE_AFTER_S:
-                self.writer.note_event(Outage(self._positions_s, poll.received_s))
-            self._positions_s = poll.received_s
+            self._note_outage(poll.received_s)
+            self._positions_s, self._cause = poll.received_s, None
+        elif self._cause == _CLOSED and not poll.routes:
+            self._note_outage(poll.received_s)
+            self._cause = None
         for notice in filter(None, (*poll.cancellations, poll.coverage)):
             self.writer.note_event(notice)
         self.writer.note_positions(poll.fixes)
@@ -104,12 +144,35 @@ class Recorder(EngineListener):
         """Write what is waiting, and release the lock."""
         if self.webhook:
             self.webhook.close()
+        self._note_outage(now_s)
         self.writer.flush(now_s)
         self.journal.close()
         self._lock.release()
 
+    def _hand_over(self, now_s: float) -> None:
+        """Go on in a new journal. Once that exists the old one can't be resumed, marked or not."""
+        self._note_outage(now_s)
+        self.writer.flush(now_s)
+        ended, writer = self.journal, self.writer
+        self.journal = next_journal(ended, now_s, PAST_KEPT_S)
+        self.writer = JournalWriter(self.journal.database, self._retention_days)
+        self.ended_path = ended.path
+        with suppress(JournalError):
+            writer.record_end(now_s)
+        ended.close()
+
+    def _note_outage(self, until_s: float) -> None:
+        if until_s - self._positions_s > self.quiet_s:
+            outage = Outage(self._positions_s, until_s)
+            self.writer.note_event(replace(outage, cause=self._cause or outage.cause))
+            self._positions_s = until_s
+
+    def _record_delivery(self, delivery: Delivery) -> None:
+        self.writer.record_delivery(delivery)
+
     def _record_and_send(self, decision: Decision) -> None:
-        delivery = self.webhook.compose(decision) if self.webhook else None
+        bus = self.whereabouts(decision.hold)
+        delivery = self.webhook.compose(decision, bus) if self.webhook else None
         self.writer.record_decision(decision, delivery)
         if self.webhook and delivery:
             self.webhook.queue(delivery)

@@ -11,6 +11,8 @@ from dataclasses import asdict, dataclass, replace
 from unbunch.advising.advice import LONGEST_HOLD_S, Action, Decision, Hold, HoldKind
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.forecast import TripForecast
+from unbunch.advising.monitor.bus_on_line import BusOnLine
+from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.proposals.instructions import (
     as_easing,
     make_departure,
@@ -20,6 +22,7 @@ from unbunch.advising.proposals.instructions import (
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.documents import build
 from unbunch.engine import commands
+from unbunch.engine.radio_holds import bus_called, unheard_hold
 from unbunch.errors import InputError, require_between
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import (
@@ -33,6 +36,7 @@ from unbunch.journal.records import (
     TripSwitch,
 )
 from unbunch.route.network import LineKey
+from unbunch.tracking.observations import BusStatus
 from unbunch.tracking.service.line_service import TripStatus
 
 LONGEST_TEXT = 10_000
@@ -53,7 +57,7 @@ def check(command: commands.Command, now: EngineView) -> LogEntry:
     """The entry that a command comes to. Raises `InputError` if it can't be carried out."""
     if not command.id:
         raise InputError("A command needs an id.")
-    for name in "id", "author", "reason", "vehicle":
+    for name in "id", "author", "reason", "vehicle", "bus":
         if len(getattr(command, name, "")) > LONGEST_TEXT:
             raise InputError(f"The {name} is longer than the limit of {LONGEST_TEXT:,} characters.")
     return replace(_entry(command, now), author=command.author, command_id=command.id)
@@ -78,8 +82,6 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
     if isinstance(command, commands.TripCommand):
         return _trip_entry(command, now)
     if isinstance(command, commands.EndShift):
-        if any(each.issues_hold for line in now.lines.values() for each in line.standing.values()):
-            raise InputError("A hold is still in force. End the shift once its bus has left.")
         return ShiftEnd(now.time_s)
     action, hold, advised_s = (
         _order(command, now)
@@ -169,6 +171,11 @@ def _order(command: commands.OrderCommand, now: EngineView) -> tuple[Action, Hol
     """An order at any of the model's stops that the bus has yet to leave."""
     line = _line(command.line, now)
     monitor, stop = line.monitor, line.monitor.scenario.stop_index(command.stop_id)
+    if isinstance(command, commands.LogHold):
+        return _logged_hold(command, line, stop, now)
+    bus = monitor.buses.get(command.run_id)
+    if isinstance(command, commands.HoldBus) and bus and bus.position.status is BusStatus.STALE:
+        return _unheard_order(monitor, bus, stop, command.hold_s, now)
     forecast = _forecast_calling_at(stop, command.run_id, line, now.time_s)
     trip = forecast.trip
     match command:
@@ -190,6 +197,27 @@ def _order(command: commands.OrderCommand, now: EngineView) -> tuple[Action, Hol
             hold = _resized(make_hold(monitor, forecast, stop, 0.0), command.hold_s)
     advice = line.open.get(hold.id)
     return Action.OVERRIDE, hold, advice.hold.hold_s if advice else None
+
+
+def _logged_hold(
+    command: commands.LogHold, line: LineAdvice, stop: int, now: EngineView
+) -> tuple[Action, Hold, float | None]:
+    """For a bus that can still be held there, it is an order like any other."""
+    if not (name := command.bus.strip()):
+        raise InputError("Say which bus was held.")
+    bus = bus_called(line.monitor, name)
+    forecasts = line.monitor.forecast(now.time_s) if bus and not bus.is_doubtful else ()
+    if bus and any(f.trip.id == bus.position.run_id and f.trip.will_serve(stop) for f in forecasts):
+        order = command.line, bus.position.run_id, command.stop_id, command.hold_s
+        return _order(commands.HoldBus(*order), now)
+    return _unheard_order(line.monitor, bus or name, stop, command.hold_s, now)
+
+
+def _unheard_order(
+    monitor: LineMonitor, bus: BusOnLine | str, stop: int, hold_s: float, now: EngineView
+) -> tuple[Action, Hold, None]:
+    require_between("The hold, in seconds,", hold_s, 1, LONGEST_HOLD_S)
+    return Action.OVERRIDE, unheard_hold(monitor, bus, stop, hold_s, now.time_s), None
 
 
 def _forecast_calling_at(stop: int, run_id: str, line: LineAdvice, now_s: float) -> TripForecast:

@@ -167,6 +167,11 @@ class Journal:
         """The log of decisions, in order."""
         return self._records(Decision, "decisions")
 
+    def own_decisions(self) -> list[Decision]:
+        """The decisions of this shift, without those that it took over from the one before."""
+        last = self.heading.last_earlier_decision
+        return [decision for decision in self.decisions() if decision.number > last]
+
     def log(self) -> list[LogEntry]:
         """What the dispatchers did to the buses and the lines, in order of time."""
         entries: list[LogEntry] = [*self.events(SetupChange), *self.events(ControlSwitch)]

@@ -27,6 +27,16 @@ class ShiftHeading:
     start_s: float
     direction_id: str | None = None
     retention_days: float = 30.0
+    records_withdrawals: bool = False
+    lead_in_from_s: float | None = None
+    """After a hand-over: since when it also has the positions and decisions of the shift before."""
+    last_earlier_decision: int = 0
+    """Decisions up to this number belong to the shift before."""
+
+    @property
+    def first_s(self) -> float:
+        """Where resuming and replaying begin."""
+        return self.start_s if self.lead_in_from_s is None else self.lead_in_from_s
 
 
 @dataclass(frozen=True)
@@ -84,9 +94,11 @@ class TripAssignment(Authored):
 
 @dataclass(frozen=True)
 class ShiftEnd(Authored):
-    """The shift was ended, and will not be resumed."""
+    """The shift was ended, and will not be resumed. On a live feed the next one began."""
 
     time_s: float
+    journal: str | None = None
+    """The path of the journal that was closed."""
 
 
 TripEntry = TripSwitch | TripAssignment
@@ -100,9 +112,19 @@ class Outage:
 
     time_s: float
     until_s: float
+    cause: str = "no positions came"
 
 
-Event = AutomaticSwitch | ControlSwitch | TripEntry | SetupChange | Outage | Cancellation | Coverage
+@dataclass(frozen=True)
+class Withdrawal:
+    """The console took back a piece of advice before its time was up."""
+
+    time_s: float
+    hold_id: str
+
+
+Switch = AutomaticSwitch | ControlSwitch | TripEntry
+Event = Switch | SetupChange | Outage | Withdrawal | Cancellation | Coverage
 EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
@@ -110,6 +132,7 @@ EVENT_KINDS: dict[type, str] = {
     TripSwitch: "trip",
     TripAssignment: "assignment",
     Outage: "outage",
+    Withdrawal: "withdrawal",
     Cancellation: "agency cancellation",
     Coverage: "coverage",
 }

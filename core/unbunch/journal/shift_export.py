@@ -1,5 +1,6 @@
 """Writes a shift out of its journal: a report, and tables for a spreadsheet."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import pairwise
@@ -9,9 +10,10 @@ from typing import Any
 from unbunch.advising.advice import Decision, Hold
 from unbunch.export.spreadsheet import write_csv
 from unbunch.files import write_file
+from unbunch.journal.hold_histories import HoldHistory, hold_histories
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import AutomaticSwitch, ControlSwitch, TripAssignment, TripSwitch
-from unbunch.journal.shift_measures import HoldHistory, LineHeadways, hold_histories, line_headways
+from unbunch.journal.shift_measures import LineHeadways, line_headways
 from unbunch.journal.shift_report import shift_report
 from unbunch.progress import Progress, no_progress
 from unbunch.route.reports import Fix
@@ -43,9 +45,14 @@ def _tables(
         return datetime.fromtimestamp(round(time_s), journal.timezone).isoformat()
 
     statuses = {delivery.number: delivery.status for delivery in journal.deliveries()}
+    has_lead_in = journal.heading.lead_in_from_s is not None
+    since_s = math.nextafter(journal.heading.start_s, math.inf) if has_lead_in else -math.inf
     return {
         "holds": (
-            (*_HOLD, "depart_at", "outcome", "advised_seconds", "issued_seconds", "served_seconds"),
+            (
+                *(*_HOLD, "depart_at", "outcome", "advised_seconds", "issued_seconds"),
+                *("served_seconds", "advice", "manual", "left_at", "compliance"),
+            ),
             (_history_row(history, clock) for history in holds),
         ),
         "decisions": (
@@ -53,7 +60,7 @@ def _tables(
                 *("number", "time", "action", *_HOLD, "advised_seconds", "hold_seconds"),
                 *("depart_at", "reason", "automatic", "webhook"),
             ),
-            (_decision_row(decision, statuses, clock) for decision in journal.decisions()),
+            (_decision_row(decision, statuses, clock) for decision in journal.own_decisions()),
         ),
         "headways": (
             (*_DEPARTURE, "seconds", "reference_seconds", "reference"),
@@ -62,7 +69,7 @@ def _tables(
         "switches": (("time", "switch", "state", "cause"), _switch_rows(journal, clock)),
         "positions": (
             ("timestamp", "vehicle_id", "route_id", "trip_id", "latitude", "longitude"),
-            (_position_row(fix, clock) for fix in journal.positions(progress=progress)),
+            (_position_row(fix, clock) for fix in journal.positions(since_s, progress)),
         ),
     }
 
@@ -77,7 +84,11 @@ def _history_row(history: HoldHistory, clock: _Clock) -> _Row:
     served_s = history.served.served_s if history.served else None
     outcome = history.decision.action if history.decision else "not acted on"
     lengths = map(_whole, (advised_s, history.issued_s, served_s))
-    return *_hold_cells(history.hold), clock(history.hold.depart_at_s), outcome, *lengths
+    left_at = clock(history.served.departed_s) if history.served else None
+    return (
+        *(*_hold_cells(history.hold), clock(history.hold.depart_at_s), outcome, *lengths),
+        *(history.outcome, "yes" if history.is_manual else "no", left_at, history.compliance),
+    )
 
 
 def _decision_row(decision: Decision, statuses: Mapping[int, str], clock: _Clock) -> _Row:

@@ -1,4 +1,4 @@
-"""What a journal says of its shift: the headways at each time point, and each hold's history.
+"""What a journal says of its shift: the headways at each time point.
 
 Headways are judged against the timetable that the journal kept, else the target that the user had
 set at the time, else an even service. Pruning removes the timetable, so an old shift's figures may
@@ -7,12 +7,10 @@ change; each headway carries its reference.
 
 from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import LoggedDeparture, Outage, SetupChange
 from unbunch.metrics import LONGEST_SILENCE_S, Headway, Hole, TargetAt, stop_headways
@@ -20,6 +18,7 @@ from unbunch.route.lines import lines_of
 from unbunch.route.network import LineKey
 from unbunch.route.planned_times import planned_departures_s
 from unbunch.route.target_periods import TargetPeriods
+from unbunch.tracking.fix_checks import GONE_AFTER_S
 
 
 class LineHeadways(NamedTuple):
@@ -32,27 +31,12 @@ class LineHeadways(NamedTuple):
     """The holes in this line's data that are not outages of the whole feed."""
 
 
-@dataclass
-class HoldHistory:
-    """One hold: as last advised, as last decided on, and as served."""
-
-    hold: Hold
-    advice: Recommendation | None = None
-    decision: Decision | None = None
-    served: ServedHold | None = None
-
-    @property
-    def issued_s(self) -> float | None:
-        """The length of the hold that the driver was last given; None if none stands."""
-        return self.decision.hold.hold_s if self.decision and self.decision.issues_hold else None
-
-
 def line_headways(journal: Journal) -> list[LineHeadways]:
     """The headways of each line on which a bus was seen to leave a time point."""
     by_line = defaultdict(list)
     for departure in journal.departures():
         by_line[LineKey(departure.route_id, departure.direction_id)].append(departure)
-    outages = [(outage.time_s, outage.until_s) for outage in journal.events(Outage)]
+    outages = holes_of(journal.events(Outage))
     timetables = {
         line.key: planned_departures_s(route, line, journal.heading.start_s, journal.last_s + 3600)
         for route in journal.routes()
@@ -77,6 +61,15 @@ def line_headways(journal: Journal) -> list[LineHeadways]:
     return lines
 
 
+def holes_of(outages: list[Outage]) -> list[Hole]:
+    """The outages that were long enough for buses to be lost. Those that touch count as one."""
+    holes: list[Hole] = []
+    for outage in outages:
+        from_s = holes.pop()[0] if holes and outage.time_s <= holes[-1][1] else outage.time_s
+        holes.append((from_s, outage.until_s))
+    return [(from_s, until_s) for from_s, until_s in holes if until_s - from_s > GONE_AFTER_S]
+
+
 def _target_in_force(changes: list[SetupChange], zone: ZoneInfo) -> TargetAt | None:
     """The user's target at each time. The first settings are noted just after the shift starts."""
     if not changes:
@@ -84,15 +77,3 @@ def _target_in_force(changes: list[SetupChange], zone: ZoneInfo) -> TargetAt | N
     later_s = [change.time_s for change in changes[1:]]
     periods = [TargetPeriods(change.setup.target_headways, zone) for change in changes]
     return lambda time_s: periods[bisect_right(later_s, time_s)].at(time_s)
-
-
-def hold_histories(journal: Journal) -> list[HoldHistory]:
-    """Every hold that was advised or decided on, in the order of their times to leave."""
-    histories = {advice.hold.id: HoldHistory(advice.hold, advice) for advice in journal.advice()}
-    for decision in journal.decisions():
-        history = histories.setdefault(decision.hold.id, HoldHistory(decision.hold))
-        history.hold, history.decision = decision.hold, decision
-    for hold_id, served in journal.served().items():
-        if hold_id in histories:
-            histories[hold_id].served = served
-    return sorted(histories.values(), key=lambda history: history.hold.depart_at_s)

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Action
 from unbunch.advising.advice_text import duration
 from unbunch.export.html_page import Html, element, join, page, table
 from unbunch.export.svg_charts import Series, bar_chart, figure
+from unbunch.journal.compliance import EARLY_S, LATE_S
+from unbunch.journal.hold_histories import HoldHistory
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import AutomaticSwitch, Outage
-from unbunch.journal.shift_measures import HoldHistory, LineHeadways
+from unbunch.journal.shift_measures import LineHeadways
+from unbunch.journal.shift_summary import Breakdown, ShiftSummary, summary_of
 from unbunch.metrics import Headway, Hole, Regularity, regularity
-
-COMPLIANT_SHARE = 0.75
-"""A hold counts as served when the bus waited at least this share of it."""
+from unbunch.tracking.fix_checks import GONE_AFTER_S
 
 _MOST_LINES = 10
 _MOST_REASONS = 3
@@ -26,15 +26,18 @@ _METHOD = (
     "of its time points'. Excess wait is the mean wait less that of the reference: the timetable, "
     "or where the journal has none (or no longer has it), an even service at the mean headway "
     "around that time. A bunched headway is under half of the reference's. CV is the standard "
-    "deviation from the reference, over the mean. Times are min:s. Time served is inferred from "
-    "positions, so it is only as fine as the feed."
+    "deviation from the reference, over the mean. Times are min:s. Advice is withdrawn when the "
+    "console takes it back, and ignored when it stands undecided until its bus leaves. A bus is on "
+    f"time from {EARLY_S} s before the time ordered to {LATE_S} s after it, or after its boarding "
+    "if that ends later. Departures are inferred from positions, so are only as fine as the feed."
 )
 
 
 def shift_report(
     journal: Journal, lines: Sequence[LineHeadways], holds: Sequence[HoldHistory]
 ) -> Html:
-    """The page: regularity by line and by hour, holes in the data, holds and compliance."""
+    """The page: regularity by line and by hour, advice, orders and outages."""
+    summary = summary_of(journal, lines, holds)
     start = datetime.fromtimestamp(journal.heading.start_s, journal.timezone)
     until = _clock(journal, journal.last_s)
     return page(
@@ -42,12 +45,13 @@ def shift_report(
         element("p", f"{start:%A %d %B %Y, %H:%M} to {until} ({journal.heading.timezone})"),
         element("h2", "Regularity"),
         _regularity(lines),
-        _holes(journal, lines),
         _hour_chart(lines, journal.timezone),
-        element("h2", "Holds"),
-        _holds(holds),
-        element("h2", "Compliance"),
-        _compliance(holds),
+        element("h2", "Advice"),
+        _advice(summary, holds),
+        element("h2", "Orders and compliance"),
+        _orders(summary, holds),
+        element("h2", "Outages"),
+        _holes(journal, lines),
         element("p", " ".join([*_circumstances(journal), _METHOD]), class_="note"),
     )
 
@@ -79,16 +83,26 @@ def _cells(figures: Regularity) -> Iterator[object]:
 
 
 def _holes(journal: Journal, lines: Sequence[LineHeadways]) -> Html:
+    outages = journal.events(Outage)
     holes: list[tuple[Hole, str]] = [
-        *(((each.time_s, each.until_s), "no positions came") for each in journal.events(Outage)),
+        *(((each.time_s, each.until_s), each.cause) for each in outages),
         *((hole, f"no bus was seen on {line.name}") for line in lines for hole in line.silences),
     ]
+    if not holes:
+        return element("p", "None.")
+    longest = sorted(holes, key=lambda hole: hole[0][0] - hole[0][1])[:_MOST_HOLES]
     said = [
         f"{_clock(journal, from_s)} to {_clock(journal, until_s)}, when {cause}"
-        for (from_s, until_s), cause in sorted(holes)[:_MOST_HOLES]
-    ] + [f"and {len(holes) - _MOST_HOLES} more"] * (len(holes) > _MOST_HOLES)
-    sentence = f"Headways across holes in the data are left out: {'; '.join(said)}."
-    return element("p", sentence) if holes else Html()
+        for (from_s, until_s), cause in sorted(longest)
+    ] + [f"and {len(holes) - _MOST_HOLES} shorter ones"] * (len(holes) > _MOST_HOLES)
+    total_s = sum(each.until_s - each.time_s for each in outages)
+    return _paragraph(
+        [
+            f"{'; '.join(said)}.",
+            *[f"In all, the feed was not heard for {total_s / 60:.0f} min."] * bool(outages),
+            f"Headways across holes in the data of over {GONE_AFTER_S / 60:.0f} min are left out.",
+        ]
+    )
 
 
 def _hour_chart(lines: Sequence[LineHeadways], zone: ZoneInfo) -> Html:
@@ -109,46 +123,50 @@ def _hour_chart(lines: Sequence[LineHeadways], zone: ZoneInfo) -> Html:
     return figure(chart, "Over all lines, by the hour in which each headway ended.")
 
 
-def _holds(holds: Sequence[HoldHistory]) -> Html:
+def _breakdown(breakdown: Breakdown) -> Html:
+    return table([breakdown.name, *breakdown.parts], [[breakdown.total, *breakdown.parts.values()]])
+
+
+def _advice(summary: ShiftSummary, holds: Sequence[HoldHistory]) -> Html:
     decisions = [each.decision for each in holds if each.decision]
-    actions = Counter(decision.action for decision in decisions)
-    counts = {
-        "Advised": sum(each.advice is not None for each in holds),
-        "Accepted": actions[Action.ACCEPT],
-        "of those, automatically": sum(decision.is_automatic for decision in decisions),
-        "Overridden": actions[Action.OVERRIDE],
-        "Dismissed": actions[Action.DISMISS],
-        "Undone": actions[Action.UNDO],
-        "Not acted on": len(holds) - len(decisions),
-    }
-    reasons = Counter(decision.reason for decision in decisions if decision.reason)
-    listed = "; ".join(f"{text} ({count})" for text, count in reasons.most_common(_MOST_REASONS))
-    remark = element("p", f"Commonest reasons given: {listed}.") if listed else ""
-    return join([table(list(counts), [list(counts.values())]), remark])
+    sentences = []
+    if automatic := sum(decision.is_automatic for decision in decisions):
+        sentences.append(f"Automatic mode accepted {automatic} of those accepted.")
+    if reasons := Counter(decision.reason for decision in decisions if decision.reason):
+        listed = "; ".join(f"{text} ({n})" for text, n in reasons.most_common(_MOST_REASONS))
+        sentences.append(f"Commonest reasons given: {listed}.")
+    return join([_breakdown(summary.advice), _paragraph(sentences)])
 
 
-def _compliance(holds: Sequence[HoldHistory]) -> Html:
-    issued_s = [each.issued_s for each in holds if each.issued_s is not None]
-    seen = [(s.issued_s, s.served.served_s) for s in holds if s.served and s.issued_s is not None]
-    if not issued_s:
-        return element("p", "No holds were issued.")
-    kept = sum(served_s >= COMPLIANT_SHARE * asked_s for asked_s, served_s in seen)
-    figures = {
-        "Issued": len(issued_s),
-        "Time issued": duration(sum(issued_s)),
-        "Seen to leave": len(seen),
-        "Their time issued": duration(sum(asked_s for asked_s, _ in seen)),
-        "Their time served": duration(sum(served_s for _, served_s in seen)),
-        f"Served {COMPLIANT_SHARE:.0%} or more": f"{kept} ({kept / len(seen):.0%})" if seen else 0,
-    }
-    return table(list(figures), [list(figures.values())])
+def _orders(summary: ShiftSummary, holds: Sequence[HoldHistory]) -> Html:
+    sentences = []
+    if undone := sum(each.is_manual and each.issued_s is None for each in holds):
+        sentences.append(f"Manual holds that were undone, and are not counted: {undone}.")
+    if not summary.orders.total:
+        return _paragraph(["No holds were issued.", *sentences])
+    issued_s = sum(each.issued_s or 0 for each in holds)
+    sentences.append(f"Time issued: {duration(issued_s)}.")
+    if seen := [(h.issued_s or 0, h.served.served_s) for h in holds if h.served and h.compliance]:
+        asked, served = (duration(sum(lengths_s)) for lengths_s in zip(*seen, strict=True))
+        sentences.append(
+            f"The buses that were seen to leave were given {asked}, and stood {served}."
+        )
+    return join([_breakdown(summary.orders), _breakdown(summary.compliance), _paragraph(sentences)])
+
+
+def _paragraph(sentences: Sequence[str]) -> Html:
+    return element("p", " ".join(sentences)) if sentences else Html()
 
 
 def _circumstances(journal: Journal) -> list[str]:
-    sentences = []
-    if starts := sum(switch.limit_s is not None for switch in journal.events(AutomaticSwitch)):
+    sentences, heading = [], journal.heading
+    starts_s = [each.time_s for each in journal.events(AutomaticSwitch) if each.limit_s is not None]
+    if starts_s and starts_s[0] < heading.start_s:
+        sentences.append("Automatic mode was on as the shift began.")
+    if starts := sum(start_s >= heading.start_s for start_s in starts_s):
         times = "once" if starts == 1 else f"{starts} times"
         sentences.append(f"Automatic mode was switched on {times}.")
-    if lost := sum(sent.status.startswith("not delivered") for sent in journal.deliveries()):
+    own = (sent for sent in journal.deliveries() if sent.number > heading.last_earlier_decision)
+    if lost := sum(sent.status.startswith("not delivered") for sent in own):
         sentences.append(f"{lost} of the webhook's messages did not get through.")
     return sentences

@@ -72,7 +72,7 @@ def _prune(journal: Journal, retention_s: float) -> None:
     age_s = time.time() - journal.written_wall_s
     cutoff_s = journal.last_s + age_s - retention_s
     # A journal that is being written prunes itself.
-    if age_s > _QUIET_S and cutoff_s > journal.heading.start_s:
+    if age_s > _QUIET_S and cutoff_s > journal.heading.first_s:
         with journal.database.writing(durably=False) as connection:
             connection.execute("DELETE FROM positions WHERE received_s < ?", (cutoff_s,))
             if cutoff_s > journal.last_s:
@@ -86,7 +86,9 @@ def _summaries(paths: Iterator[Path]) -> Iterator[PastShift]:
         with suppress(JournalError), Journal(path) as journal:
             with journal.database.reading() as connection:
                 decision_count, has_positions = connection.execute(
-                    "SELECT count(*), EXISTS (SELECT 1 FROM positions) FROM decisions"
+                    "SELECT count(*), EXISTS (SELECT 1 FROM positions) FROM decisions "
+                    "WHERE number > ?",
+                    (journal.heading.last_earlier_decision,),
                 ).fetchone()
             start, end = (
                 datetime.fromtimestamp(time_s, journal.timezone)

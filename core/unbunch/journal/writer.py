@@ -5,7 +5,7 @@ import sqlite3
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
@@ -33,7 +33,9 @@ _PRUNING_INTERVAL_S = 3600
 Row = Sequence[object]
 
 
-def create_journal(path: Path, heading: ShiftHeading) -> None:
+def create_journal(
+    path: Path, heading: ShiftHeading, fill: Callable[[sqlite3.Connection], None] = lambda _: None
+) -> None:
     """Start a shift's journal. A kill on the way leaves no half-made one."""
     draft = path.with_suffix(".draft")
     try:
@@ -42,6 +44,7 @@ def create_journal(path: Path, heading: ShiftHeading) -> None:
         database = Database(draft, creates=True)
         try:
             with database.writing() as connection:
+                fill(connection)
                 row = to_json(heading), heading.start_s, time.time(), False
                 _insert(connection, "shift", [row])
         finally:
@@ -49,6 +52,11 @@ def create_journal(path: Path, heading: ShiftHeading) -> None:
         draft.replace(path)
     except OSError as error:
         raise JournalError(f"{path}: can't be written: {error.strerror}") from error
+
+
+def insert_events(connection: sqlite3.Connection, events: Iterable[Event]) -> None:
+    """Add events, within a transaction."""
+    _insert(connection, "events", [_event_row(event) for event in events])
 
 
 class JournalWriter:
@@ -118,7 +126,7 @@ class JournalWriter:
         """Something that the dispatcher did, besides a decision."""
         self.flush(event.time_s)
         with self._database.writing() as connection:
-            _insert(connection, "events", [_event_row(event)])
+            insert_events(connection, [event])
             _touch(connection, event.time_s)
 
     def record_delivery(self, delivery: Delivery) -> None:
@@ -126,10 +134,11 @@ class JournalWriter:
         with self._database.writing() as connection:
             _insert(connection, "deliveries", [(delivery.number, to_json(delivery))])
 
-    def record_end(self) -> None:
+    def record_end(self, now_s: float) -> None:
         """The shift is over, and will not be resumed."""
         with self._database.writing() as connection:
             connection.execute("UPDATE shift SET has_ended = 1")
+            _touch(connection, now_s)
 
     def _write_waiting(self, connection: sqlite3.Connection, now_s: float) -> None:
         for table, rows in self._waiting.items():

@@ -24,6 +24,7 @@ _FIRST_RETRY_S = 1
 _LONGEST_RETRY_S = 15
 _IDLE_S = 0.2
 _FAILURE_SHOWN_S = 300
+_NOT_SENT = "not sent: radio only"
 
 
 @dataclass
@@ -70,11 +71,13 @@ class Webhook:
         """Deliver from now on, on a thread of its own."""
         self._loop.start()
 
-    def compose(self, decision: Decision) -> Delivery | None:
+    def compose(self, decision: Decision, bus: Whereabouts) -> Delivery | None:
         """The message for a decision; None if the driver has nothing to be told."""
         earlier = self._latest.get(decision.hold.id)
         body = _body(decision)
         is_holding = earlier is not None and earlier["action"] == "hold"
+        if decision.issues_hold and not is_holding and bus is not Whereabouts.YET_TO_LEAVE:
+            return Delivery(decision.number, body, _NOT_SENT, is_settled=True)
         if decision.issues_hold and (body["depart_at"] > self._clock.now_s() or not is_holding):
             return Delivery(decision.number, body)
         if earlier is None or not is_holding:
@@ -86,7 +89,8 @@ class Webhook:
     def queue(self, delivery: Delivery) -> None:
         """Send a message that is safely in the journal."""
         with self._lock:
-            self._latest[delivery.body["hold_id"]] = delivery.body
+            if delivery.status != _NOT_SENT:
+                self._latest[delivery.body["hold_id"]] = delivery.body
             self._statuses[delivery.number] = delivery.status
             if not delivery.is_settled:
                 self._pending.append(_Pending(delivery))

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog, QWidget
 
 from unbunch.engine.commands import EndShift, SetScenario
 from unbunch.feeds.recording import SourceSpec
+from unbunch.journal.records import LogEntry, ShiftEnd
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.dispatch.bus_styles import line_title
@@ -42,6 +44,7 @@ class SourceMenu:
         self._ending = add(
             "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
         )
+        add("Dispatch", "&Log a hold given by radio…", "Shift+H", self.log_radio_hold, parent)
         self._offer_what_applies()
         model.opened.connect(self._offer_what_applies)
 
@@ -73,13 +76,29 @@ class SourceMenu:
 
     def end_shift(self) -> None:
         """Close the live shift's journal, so that it has a report of its own."""
-        worker, source = self._model.worker, self._source()
-        if worker and worker.is_live:
-            worker.send(EndShift(), lambda _: self._open_source(source))
+        if (worker := self._model.worker) and worker.is_live:
+            worker.send(EndShift(), self._hand_over)
+
+    def log_radio_hold(self) -> None:
+        from unbunch_gui.dispatch.radio_hold_dialog import RadioHoldDialog
+
+        if self._model.lines:
+            make = partial(RadioHoldDialog, self._model, self._parent)
+            show_dialog(RadioHoldDialog, self._parent, make)
 
     def close_dialogs(self) -> None:
         for dialog in self._parent.findChildren(QDialog):
             dialog.close()
+
+    def _hand_over(self, end: LogEntry) -> None:
+        from unbunch_gui.setup.hand_over_dialog import HandOverDialog
+
+        now, preferences = self._model.snapshot, self._model.context.preferences.now
+        if now and isinstance(end, ShiftEnd) and end.journal:
+            for earlier in self._parent.findChildren(HandOverDialog):
+                earlier.close()
+            make = partial(HandOverDialog, Path(end.journal), now, preferences, self._parent)
+            show_dialog(HandOverDialog, self._parent, make)
 
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
         self._model.send(SetScenario(line, scenario))

@@ -1,25 +1,22 @@
 """The live shifts that were journalled: replay one, or export it."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from PySide6.QtCore import QUrl, Signal
-from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from unbunch.feeds.recording import SourceSpec
-from unbunch.journal.shift_export import export_shift
 from unbunch.journal.store import PastShift, past_shifts
 from unbunch_gui.preferences import Preferences
-from unbunch_gui.setup.job_dialog import JobDialog, default_button, keyed_button
-from unbunch_gui.widgets.basic import Tone, button, column, frame
-from unbunch_gui.widgets.dialogs import pick_path
+from unbunch_gui.setup.exporting_dialog import ExportingDialog
+from unbunch_gui.setup.job_dialog import default_button
+from unbunch_gui.widgets.basic import button, column, frame
 from unbunch_gui.widgets.messages import EmptyState
 from unbunch_gui.widgets.table import Table
 
 
-class PastShiftsDialog(JobDialog):
+class PastShiftsDialog(ExportingDialog):
     """Emits `chosen(SourceSpec)` for a shift to replay, and closes."""
 
     chosen = Signal(object)
@@ -32,14 +29,10 @@ class PastShiftsDialog(JobDialog):
         )
         self._preferences = preferences
         self._shifts: Sequence[PastShift] = ()
-        self._report = Path()
         self.table = Table("Shifts", ("Routes", "Day", "Time", "Decisions", "Positions"))
         self.table.itemSelectionChanged.connect(self._follow_selection)
         self.replay_button = default_button("Replay", self._replay)
         self.table.itemDoubleClicked.connect(lambda _: self.replay_button.click())
-        self.export_button = keyed_button("Export…", "Ctrl+E", self._choose_folder)
-        self.report_button = keyed_button("Show the report", "Ctrl+R", self._show_report)
-        self.report_button.hide()
         self._body = QStackedWidget()
         self._body.addWidget(self.table)
         self._body.addWidget(
@@ -51,15 +44,6 @@ class PastShiftsDialog(JobDialog):
         self._follow_selection()
         self.run_job(lambda _: past_shifts(), self._show_shifts)
 
-    def export_into(self, parent_folder: str) -> None:
-        """Export the selected shift to a folder of its own."""
-        journal = self._shifts[self.table.currentRow()].path
-        folder = (
-            Path(parent_folder)
-            / f"shift-{journal.stem.partition('-')[2]}-{journal.parent.name[:4]}"
-        )
-        self.run_job(lambda progress: export_shift(journal, folder, progress), self._show_export)
-
     def _show_shifts(self, shifts: Sequence[PastShift]) -> None:
         self._shifts = shifts
         self.table.show_rows(_cells(shift, self._preferences) for shift in shifts)
@@ -68,6 +52,8 @@ class PastShiftsDialog(JobDialog):
 
     def _follow_selection(self) -> None:
         is_chosen = bool(self.table.selectedItems())
+        if is_chosen:
+            self.journal = self._shifts[self.table.currentRow()].path
         self.export_button.setEnabled(is_chosen)
         self.replay_button.setEnabled(
             is_chosen and self._shifts[self.table.currentRow()].can_replay
@@ -76,19 +62,6 @@ class PastShiftsDialog(JobDialog):
     def _replay(self) -> None:
         self.chosen.emit(SourceSpec(str(self._shifts[self.table.currentRow()].path)))
         self.accept()
-
-    def _choose_folder(self) -> None:
-        pick_path(self, "Export the shift into", QFileDialog.FileMode.Directory, self.export_into)
-
-    def _show_export(self, report: Path) -> None:
-        self._report = report
-        self.report_button.show()
-        self.banner.say(
-            f"The report and the tables are in {report.parent}", Tone.ADVICE, "Exported"
-        )
-
-    def _show_report(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(self._report))
 
 
 def _cells(shift: PastShift, preferences: Preferences) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from unbunch.advising.advice_text import title_case
 from unbunch.engine import commands
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.route.network import LineKey, RouteStop
+from unbunch.tracking.observations import BusStatus
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
 from unbunch_gui.widgets.inputs import DurationBox, choice_box, in_24_hours
@@ -88,7 +89,8 @@ class HoldEditor(QFrame):
 
     def edit_bus(self, line: LineSnapshot, bus: BusSnapshot, order: OrderKind) -> None:
         stops = _stops_ahead(line, bus)
-        if bus.forecast is None or len(stops) < 2:
+        is_by_radio = bus.status is BusStatus.STALE and order is OrderKind.HOLD
+        if (bus.forecast is None and not is_by_radio) or len(stops) < 2:
             why = "it is in doubt or excluded" if stops[1:] else "its trip is nearly over"
             self._model.context.notify(f"{bus.label} can't be given an order: {why}.")
             self.refused.emit()
@@ -100,7 +102,8 @@ class HoldEditor(QFrame):
             for stop in choices:
                 box.addItem(title_case(stop.name), stop.id)
         self.relief.setText(self._model.clock(bus.relief_s, seconds=False) if bus.relief_s else "")
-        self._begin(f"Bus {bus.label}", _DEFAULT_HOLD_S)
+        remark = " is stale: give this by radio" * is_by_radio
+        self._begin(f"Bus {bus.label}{remark}", _DEFAULT_HOLD_S)
 
     def finish(self) -> None:
         if not self.isHidden():
