@@ -1,7 +1,7 @@
 import csv
 import sqlite3
 from contextlib import closing
-from datetime import date
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,7 +75,9 @@ def test_a_shift_exports_advised_issued_and_served_holds_as_inert_text(worked, t
     (held,) = (row for row in rows(tmp_path / "out/holds.csv") if row["issued_seconds"])
     assert float(held["advised_seconds"]) == worked.last.decisions[0].advised_s
     assert float(held["issued_seconds"]) == 180
-    assert float(held["served_seconds"]) == pytest.approx(180, abs=60)
+    ordered, left = (datetime.fromisoformat(held[name]) for name in ("depart_at", "left_at"))
+    assert abs(left - ordered) <= timedelta(seconds=30)
+    assert float(held["served_seconds"]) > 0
     decisions = rows(tmp_path / "out/decisions.csv")
     assert [(row["action"], row["reason"], row["webhook"]) for row in decisions] == [
         ("override", f"'{REASON}", "delivered"),

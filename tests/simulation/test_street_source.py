@@ -89,6 +89,28 @@ def test_a_hold_may_come_early_or_late_and_be_changed(orders, leaves_min):
     np.testing.assert_array_equal(replayed.departures, source.log.departures)
 
 
+@pytest.mark.parametrize(
+    ("orders", "leaves_min"),
+    [
+        ([(0, 16, 300)], 16),
+        ([(0, 16, 60)], 15.2),
+        ([(0, 13, 300)], 14.2),
+        ([(0, 18, 300), (15, 14.5, 300)], 15),
+        ([(0, 18, 300), (16, 18, 60)], 16),
+        ([(0, 16, 300), (15, 17.5, 300)], 17.5),
+    ],
+)
+def test_a_driver_leaves_at_the_time_ordered_or_after_the_longest_wait(orders, leaves_min):
+    # The second bus has boarded at stop 2 by 14.2.
+    source = street_source(even_route())
+    for minute, leave_min, longest_s in orders:
+        at_minute(source, minute)
+        source.apply_hold("trip-2", "2", longest_s, START_S + leave_min * 60)
+    replayed = play(source.scenario, source.morning, [source.orders])
+    assert replayed.departures[0, 1, 1] == pytest.approx(leaves_min)
+    assert replayed.held[0, 1, 1] == pytest.approx(leaves_min - 14.2)
+
+
 def test_easing_off_loses_its_time_between_stops():
     source = street_source(even_route())
     source.apply_easing("trip-1", "2", 60)

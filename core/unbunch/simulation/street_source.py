@@ -17,7 +17,7 @@ from unbunch.route.scenario import Scenario
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import Morning
-from unbunch.simulation.street.orders import Order, follow
+from unbunch.simulation.street.orders import LONGEST_STAND_MIN, Order, follow
 from unbunch.simulation.street.trajectories import StreetPosition, StreetPositions, silences_s
 from unbunch.simulation.street.turnarounds import layovers_min, turnarounds
 from unbunch.simulation.synthetic_route import LINE_KEY, synthetic_route, vehicle_numbers
@@ -106,24 +106,33 @@ class StreetSource:
         self.quality.reports_read += len(told)
         return [observation for _, observation in sorted(told, key=lambda pair: pair[0])]
 
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        """Tell a driver to wait after boarding; 0 withdraws it. Time already stood stays lost."""
+    def apply_hold(
+        self, run_id: str, stop_id: str, hold_s: float, leave_s: float | None = None
+    ) -> None:
+        """Tell a driver to wait after boarding, or until `leave_s` if that comes first.
+
+        A length of 0 withdraws it. Time already stood stays lost.
+        """
         bus, stop = self.run_ids.index(run_id), self.scenario.stop_index(stop_id)
         if self._is_to_come(self.log.departures[0, bus, stop]):
             stood_min = self._now_s / 60 - self.log.ready[0, bus, stop]
-            self._amend(bus, stop, hold_min=float(max(hold_s / 60, stood_min, 0.0)))
+            hold_min = float(max(hold_s / 60, stood_min, 0.0))
+            leave_min = None if leave_s is None else max(leave_s - self.start_s, self._now_s) / 60
+            self._amend(bus, stop, hold_min=hold_min, leave_min=leave_min)
 
     def apply_departure(self, run_id: str, leave_s: float | None) -> None:
         """Tell a driver when to leave the first stop; None withdraws it.
 
-        The bus lays over until it is time to board. If it is boarding already, it is held.
+        The bus lays over until it should start boarding, and waits out any time that is then left.
         """
         bus, now_min = self.run_ids.index(run_id), self._now_s / 60
         leave_min = None if leave_s is None else (leave_s - self.start_s) / 60
-        if not self._is_to_come(self.log.arrivals[0, bus, 0]):
-            hold_min = 0.0 if leave_min is None else leave_min - self.log.ready[0, bus, 0]
-            self.apply_hold(run_id, self.scenario.stops[0].id, hold_min * 60)
-        elif leave_min is not None:
+        is_laying_over = self._is_to_come(self.log.arrivals[0, bus, 0])
+        longest_s = 0.0 if leave_s is None else LONGEST_STAND_MIN * 60
+        self.apply_hold(run_id, self.scenario.stops[0].id, longest_s, leave_s)
+        if not is_laying_over:
+            return
+        if leave_min is not None:
             self._amend(bus, 0, start_min=max(now_min, leave_min - self.scenario.even_dwells[0]))
         elif (bus, 0) in self._orders and self._orders[bus, 0].start_min is not None:
             is_overdue = self.morning.starts_min[bus] < now_min

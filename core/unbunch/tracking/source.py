@@ -37,8 +37,10 @@ class InboundBus(NamedTuple):
 class Drivers(Protocol):
     """Drivers who hear orders directly. A length of 0, or None, withdraws an order."""
 
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        """Wait after boarding."""
+    def apply_hold(
+        self, run_id: str, stop_id: str, hold_s: float, leave_s: float | None = None
+    ) -> None:
+        """Wait this long after boarding, or until `leave_s` if that comes first."""
 
     def apply_departure(self, run_id: str, leave_s: float | None) -> None:
         """Leave the first stop at a time."""

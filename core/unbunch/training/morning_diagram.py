@@ -58,8 +58,9 @@ def _standing_spells(
     for bus, stop in np.argwhere((log.advised[index] > 0) & drill.morning.obeys):
         ready_min, held_min = log.ready[index, bus, stop], log.held[index, bus, stop]
         span_min = ready_min, ready_min + held_min
-        if not (stop or held_min or log.eased[index, bus, stop]):
-            span_min = drill.morning.starts_min[bus], log.arrivals[index, bus, stop]
+        moved_min = log.arrivals[index, bus, stop] - drill.morning.starts_min[bus]
+        if not (stop or log.eased[index, bus, stop]) and (moved_min or not held_min):
+            span_min = drill.morning.starts_min[bus], log.arrivals[index, bus, stop] + held_min
         start_s, end_s = sorted(drill.minute_zero_s + 60 * float(time) for time in span_min)
         yield StandingSpell(start_s, end_s, stops[stop].distance_m)
 

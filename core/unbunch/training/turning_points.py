@@ -7,7 +7,7 @@ from typing import Any
 
 from unbunch.advising.advice import Action, Decision, Hold, HoldKind, tell
 from unbunch.advising.advice_text import duration
-from unbunch.simulation.street.orders import Order
+from unbunch.simulation.street.orders import LONGEST_STAND_MIN, Order
 from unbunch.training.attempt import Attempt
 from unbunch.training.drill import Drill
 
@@ -78,13 +78,18 @@ class _OrderBook:
         self._scenario, self._minute_zero_s = drill.scenario, drill.minute_zero_s
         self.orders = {(order.trip, order.stop_id): order for order in orders}
 
-    def apply_hold(self, run_id: str, stop_id: str, hold_s: float) -> None:
-        self._amend(run_id, stop_id, hold_min=hold_s / 60)
+    def apply_hold(
+        self, run_id: str, stop_id: str, hold_s: float, leave_s: float | None = None
+    ) -> None:
+        leave_min = None if leave_s is None else (leave_s - self._minute_zero_s) / 60
+        self._amend(run_id, stop_id, hold_min=hold_s / 60, leave_min=leave_min)
 
     def apply_departure(self, run_id: str, leave_s: float | None) -> None:
         boarded_s = self._minute_zero_s + self._scenario.even_dwells[0] * 60
         start_min = None if leave_s is None else (leave_s - boarded_s) / 60
-        self._amend(run_id, self._scenario.stops[0].id, start_min=start_min, hold_min=0.0)
+        stop_id = self._scenario.stops[0].id
+        self._amend(run_id, stop_id, start_min=start_min)
+        self.apply_hold(run_id, stop_id, 0 if leave_s is None else LONGEST_STAND_MIN * 60, leave_s)
 
     def apply_easing(self, run_id: str, stop_id: str, lose_s: float) -> None:
         self._amend(run_id, stop_id, ease_min=lose_s / 60)
@@ -139,7 +144,7 @@ def _standing(attempt: Attempt) -> dict[str, Decision]:
 def _deed(hold: Hold, clock: Callable[[float], str]) -> str:
     length, stretch = duration(hold.hold_s), f"from {hold.stop_name} to {hold.until_stop_name}"
     return {
-        HoldKind.AT_STOP: f"held {hold.label} at {hold.stop_name} for {length}",
+        HoldKind.AT_STOP: f"held {hold.label} at {hold.stop_name} until {clock(hold.depart_at_s)}",
         HoldKind.DEPARTURE: f"sent {hold.label} from {hold.stop_name} at {clock(hold.depart_at_s)}",
         HoldKind.EASE_OFF: f"eased {hold.label} off by {length} {stretch}",
         HoldKind.DROP_OFF: f"made {hold.label} drop-off only {stretch}",

@@ -12,6 +12,9 @@ from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.morning import Morning
 from unbunch.simulation.street.street import Street
 
+LONGEST_STAND_MIN = 60.0
+"""No cap limits the wait for a time to leave the first stop."""
+
 
 @dataclass(frozen=True)
 class Order:
@@ -26,6 +29,8 @@ class Order:
     """False to set down only."""
     start_min: float | None = None
     """At the first stop, with a fixed fleet: lay over until then, and only then start boarding."""
+    leave_min: float | None = None
+    """When to leave, which makes `hold_min` the longest that the bus waits for that time."""
 
     def __post_init__(self) -> None:
         require_between("hold_min", self.hold_min, 0, DAY_MIN)
@@ -52,6 +57,7 @@ def follow(
             street.log.advised[cell] = order.hold_min + order.ease_min
             if batch.obeys[cell]:
                 street.holds[cell] = order.hold_min
+                street.leave_times[cell] = math.inf if order.leave_min is None else order.leave_min
                 street.easings[cell] = order.ease_min
                 street.boards[cell] = order.boards
             if order.start_min is not None:

@@ -92,6 +92,7 @@ class SkippingStreet(Street):
         self._refused_came_min[calls.queues] -= (1 - kept) * queues.minutes_until(first, last, 0.0)
         self._refusers[calls.queues[asked > boarded]] = calls.buses[asked > boarded]
         self.log.ready.put(calls.cells, departures)
+        self.log.held.put(calls.cells, 0.0)
         self.log.left_behind.put(calls.cells, come - first - boarded)
         self._count(
             calls,

@@ -35,14 +35,16 @@ class Calls(NamedTuple):
 class Street:
     """Drives a batch of mornings into `log`.
 
-    Drivers follow `holds`, `easings` and `boards`, indexed [morning, bus, stop], which may be
-    changed for any call that has not been served.
+    Drivers follow `holds`, `leave_times`, `easings` and `boards`, indexed [morning, bus, stop],
+    which may be changed for any call that has not been served.
     """
 
     def __init__(self, batch: Batch, min_layover_min: float = ControlPlan.min_layover_min) -> None:
         self.batch = batch
         self.log = empty_log(batch)
         self.holds = np.zeros(batch.shape)
+        self.leave_times = np.full(batch.shape, np.inf)
+        """A hold ends at this time, if it has not run its length by then."""
         self.easings = np.zeros(batch.shape)
         """Time to lose on the way to the next stop."""
         self.boards = np.ones(batch.shape, dtype=bool)
@@ -136,7 +138,9 @@ class Street:
         opened = calls.arrivals + scenario.alpha + busy_min
         boarded = np.minimum(queues.boarded_until(calls.queues, first, opened), limit)
         ready = opened + scenario.beta * (boarded - first)
-        departures: Floats = ready + self.holds.take(cells)
+        held = np.clip(self.leave_times.take(cells) - ready, 0.0, self.holds.take(cells))
+        self.log.held.put(cells, held)
+        departures: Floats = ready + held
         # Those who come during a hold board at no cost in time, as in the paper's model P.
         come = queues.come_since(calls.queues, boarded, departures)
         last = self._places[calls.queues] = np.minimum(come, limit)
@@ -182,7 +186,6 @@ class Street:
         self.loads.put(calls.buses, loads)
         log.boarded.put(cells, boarded)
         log.waited.put(cells, waited)
-        log.held.put(cells, self.holds.take(cells))
         log.eased.put(cells, easings)
         log.held_on_board.put(cells, held_on_board + loads * easings)
         log.until_departure.put(cells, until_departure)
