@@ -10,14 +10,12 @@ own output. Twenty seeds take about 20 minutes on two cores.
 import sys
 import tempfile
 from concurrent.futures import Executor, ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from sumo_street.days import PLAN, calibrate, run_day
+from sumo_street.days import Changes, calibrate, run_day
 
-from unbunch.holding.control_plan import ControlPlan
 from unbunch.simulation.experiments.estimates import estimate
 
 # The plan's limits were chosen on seeds from 900 up, which are never scored.
@@ -29,15 +27,15 @@ SHOWN = ("excess wait", "wait", "wait plus ride", "trips completed", "headway CV
 Days = dict[str, np.ndarray]
 
 
-def run_days(pool: Executor, folder: Path, seeds: range, plan: ControlPlan | None) -> Days:
-    days = list(pool.map(partial(run_day, folder, plan=plan), seeds))
+def run_days(pool: Executor, folder: Path, seeds: range, changes: Changes | None) -> Days:
+    days = list(pool.map(partial(run_day, folder, changes=changes), seeds))
     return {name: np.array([day[name] for day in days]) for name in SHOWN}
 
 
-def tuned_even_headway(pool: Executor, folder: Path) -> ControlPlan:
-    plans = [replace(PLAN, policy="even-headway", parameters={"c": c}) for c in EVEN_HEADWAY_GRID]
+def tuned_even_headway(pool: Executor, folder: Path) -> Changes:
+    plans = [{"policy": "even-headway", "parameters": {"c": c}} for c in EVEN_HEADWAY_GRID]
 
-    def cost(plan: ControlPlan) -> float:
+    def cost(plan: Changes) -> float:
         days = run_days(pool, folder, TUNING_SEEDS, plan)
         return float(np.mean(days["excess wait"] + days["wait plus ride"]))
 
@@ -65,11 +63,13 @@ def main(seed_count: int) -> None:
         uncontrolled = run_days(pool, folder, seeds, None)
         report("no control", uncontrolled, uncontrolled)
         for policy in "p0", "joint":
-            days = run_days(pool, folder, seeds, replace(PLAN, policy=policy))
+            days = run_days(pool, folder, seeds, {"policy": policy})
             report(policy, days, uncontrolled)
         rival = tuned_even_headway(pool, folder)
         report(
-            f"even-headway {rival.parameters}", run_days(pool, folder, seeds, rival), uncontrolled
+            f"even-headway {rival['parameters']}",
+            run_days(pool, folder, seeds, rival),
+            uncontrolled,
         )
 
 

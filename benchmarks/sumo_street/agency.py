@@ -30,6 +30,7 @@ class Agency:
         self._messages: list[dict] = []
         self.fixes: list[Fix] = []
         """All that the feed has carried."""
+        self.calls = 0
         self.held_s = 0.0
         """What drivers were asked for on the road, obeyed or not."""
         self._server = HTTPServer(("127.0.0.1", 0), self._handler())
@@ -58,6 +59,7 @@ class Agency:
     def _tell_driver(self, message: dict) -> None:
         if message["action"] != "hold":
             raise NotImplementedError("nobody withdraws a hold in this trial")
+        self.calls += 1
         if message["kind"] == "at stop":
             self.held_s += message["hold_seconds"]
         if random.Random(f"{self._seed} {message['hold_id']}").random() < COMPLIANCE:

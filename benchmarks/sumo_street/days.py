@@ -4,12 +4,15 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
+from unbunch.advising.advice import LONGEST_HOLD_S
+from unbunch.advising.proposed_plan import propose_plan
 from unbunch.engine.commands import SetAutomatic
 from unbunch.engine.lockstep import Lockstep
 from unbunch.export.spreadsheet import write_csv
@@ -22,8 +25,8 @@ from .agency import MIDNIGHT_S, POLL_S, Agency
 from .measures import measure
 from .world import World
 
-# Many short holds, as automatic mode allows. The layover includes setting down and turning.
-PLAN = ControlPlan(n=6, max_hold_min=2.5, min_hold_s=10, min_layover_min=4.5, max_late_min=3)
+Changes = Mapping[str, Any]
+"""Fields of the plan that are to differ from what Unbunch proposes."""
 
 _GTFS = "gtfs.zip"
 _DIRECTION_IDS = ("0", "1")
@@ -55,38 +58,40 @@ def calibrate(folder: Path, seed: int, end_s: int = layout.END_S) -> None:
 
 
 def run_day(
-    folder: Path, seed: int, plan: ControlPlan | None, end_s: int = layout.END_S
+    folder: Path, seed: int, changes: Changes | None, end_s: int = layout.END_S
 ) -> dict[str, float]:
-    """The measures of one day, under a plan or with no control. `folder` is calibrated."""
+    """The measures of one day, or with None for no control. `folder` is calibrated."""
     with _scratch() as scratch:
         with _agency(scratch, seed) as agency:
-            if plan is None:
+            if changes is None:
                 agency.run_until(end_s)
             else:
-                _control(agency, _settings(folder, agency.address, plan), plan, end_s)
+                _control(agency, _settings(folder, agency.address, changes), end_s)
         measures = measure(scratch, end_s)
     trip_count = sum(trip.start_s < end_s for day in layout.blocks().values() for trip in day)
-    return measures | {"hold a trip": agency.held_s / 60 / trip_count}
+    return measures | {
+        "hold a trip": agency.held_s / 60 / trip_count,
+        "calls a trip": agency.calls / trip_count,
+    }
 
 
-def _control(agency: Agency, settings: RouteFile, plan: ControlPlan, end_s: int) -> None:
+def _control(agency: Agency, settings: RouteFile, end_s: int) -> None:
     first_s, *later_s = _polls_s(end_s)
     agency.run_until(first_s)
     with closing(Lockstep(settings, MIDNIGHT_S + first_s)) as console:
         # Long enough that no advice waits for a dispatcher.
-        console.session.execute(SetAutomatic((plan.max_hold_min + plan.max_early_min) * 60))
+        console.session.execute(SetAutomatic(LONGEST_HOLD_S))
         for time_s in later_s:
             agency.run_until(time_s)
             console.poll_at(MIDNIGHT_S + time_s)
 
 
-def _settings(folder: Path, address: str, plan: ControlPlan) -> RouteFile:
-    """Every time point is a control point, the terminal too, whatever the policy."""
+def _settings(folder: Path, address: str, changes: Changes) -> RouteFile:
     lines = []
     for direction in _DIRECTION_IDS:
         scenario = load_scenario(folder / f"{direction}.toml")
-        points = tuple(stop.id for stop in scenario.stops[:-1])
-        own_plan = replace(plan, control_points=points)
+        usual = ControlPlan(calls_an_hour=changes.get("calls_an_hour", ControlPlan.calls_an_hour))
+        own_plan = replace(propose_plan(scenario, usual), **changes)
         lines.append(SavedLine(layout.ROUTE_ID, direction, own_plan, scenario=scenario))
     return RouteFile(
         f"{address}/positions",

@@ -13,7 +13,7 @@ def test_holds_go_from_a_late_feed_through_the_webhook_to_sumos_drivers(tmp_path
     days.calibrate(tmp_path, seed=900, end_s=END_S)
     uncontrolled, held = (
         pd.DataFrame(days.run_day(tmp_path, seed, plan, END_S) for seed in (901, 902, 903)).mean()
-        for plan in (None, days.PLAN)
+        for plan in (None, {})
     )
     assert uncontrolled["hold a trip"] == 0 < held["hold a trip"]
     assert held["headway CV"] < uncontrolled["headway CV"]

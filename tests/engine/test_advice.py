@@ -109,10 +109,10 @@ def test_the_plan_changes_while_the_shift_runs():
     session = session_on(bunch())
     advice_at(session, 23)
     session.execute(ChangePlan(KEY, {"max_hold_min": 1}))
-    assert advice_at(session, 23)["B"].hold.hold_s == 60
+    assert 45 < advice_at(session, 23)["B"].hold.hold_s <= 60
     with pytest.raises(InputError, match="no stop '77'"):
         session.execute(ChangePlan(KEY, {"control_points": ["77"]}))
-    assert advice_at(session, 23.5)["B"].hold.hold_s == 60
+    assert 45 < advice_at(session, 23.5)["B"].hold.hold_s <= 60
 
 
 def test_edited_demand_reaches_the_model_and_impossible_demand_does_not():

@@ -108,5 +108,5 @@ def test_a_hold_is_kept_short_for_the_next_trip():
         return advice_at(without_trip(session, 10), 23)["B"]
 
     assert advice(30).hold.hold_s > 120
-    assert advice(3).hold.hold_s == 60
+    assert 45 < advice(3).hold.hold_s <= 60
     assert "kept short for its next trip" in advice_text.reason(advice(3))

@@ -37,7 +37,7 @@ UNLABELLED = {"trip_id": None, "direction_id": None}
 
 def test_an_even_service_gets_no_hold_and_an_early_bus_gets_one():
     assert holds(console(day_of_positions())) == {}
-    assert holds(console(day_of_positions(**EARLY))) == {"e60": pytest.approx(260, abs=45)}
+    assert holds(console(day_of_positions(**EARLY))) == {"e60": pytest.approx(220, abs=45)}
 
 
 def test_a_bus_shows_its_trip_destination_block_lateness_and_turning_place():

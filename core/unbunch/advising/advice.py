@@ -7,7 +7,7 @@ from typing import NamedTuple
 from unbunch.route.network import LineKey
 from unbunch.tracking.source import Drivers
 
-NOTICE_S = 300
+NOTICE_S = 240
 """How long before a bus reaches a control point its hold is first worked out."""
 LONGEST_HOLD_S = 3600
 
@@ -36,7 +36,7 @@ class AgencyNames(NamedTuple):
 
 @dataclass(frozen=True)
 class Hold:
-    """A wait for one bus at one stop, counted from the end of ordinary boarding."""
+    """An order for one bus at one stop. A wait is an order to leave at `depart_at_s`."""
 
     id: str
     """The same for one trip at one stop, through every change of advice or decision."""
@@ -51,10 +51,13 @@ class Hold:
     distance_m: float
     arrive_at_s: float
     hold_s: float
+    """How long that is expected to keep the bus, from the end of ordinary boarding."""
     depart_at_s: float
     kind: HoldKind = HoldKind.AT_STOP
     until_stop_id: str | None = None
     until_stop_name: str | None = None
+    longest_s: float = LONGEST_HOLD_S
+    """A bus that is early leaves after waiting this long."""
     own_names: AgencyNames | None = None
     """On a corridor: the bus's own route, direction and stop ids, which differ from the line's."""
 
@@ -73,7 +76,23 @@ class Hold:
     def lasting(self, hold_s: float) -> "Hold":
         """The same hold with another length."""
         later_s = hold_s - self.hold_s if self.is_wait else 0.0
-        return replace(self, hold_s=hold_s, depart_at_s=self.depart_at_s + later_s)
+        longest_s = max(self.longest_s, hold_s)
+        return replace(
+            self, hold_s=hold_s, depart_at_s=self.depart_at_s + later_s, longest_s=longest_s
+        )
+
+    def leaving_at(self, leave_s: float) -> "Hold":
+        """The same wait, until another time."""
+        hold_s = min(max(0.0, round(self.hold_s + leave_s - self.depart_at_s)), self.longest_s)
+        return replace(self, hold_s=float(hold_s), depart_at_s=leave_s)
+
+    def is_same_order(self, other: "Hold") -> bool:
+        """Whether a driver would be told the same."""
+        if (self.id, self.kind, self.until_stop_id) != (other.id, other.kind, other.until_stop_id):
+            return False
+        return (
+            self.depart_at_s == other.depart_at_s if self.is_wait else self.hold_s == other.hold_s
+        )
 
 
 @dataclass(frozen=True)
@@ -84,6 +103,7 @@ class Recommendation:
     first_advised_s: float
     """The queue's order, which therefore never changes."""
     updated_s: float
+    """When the order last changed. Its length and its gaps follow the forecast in between."""
     gap_ahead_s: float
     gap_behind_s: float | None
     saving_passenger_min: float
@@ -93,6 +113,23 @@ class Recommendation:
     """Whatever else shaped it, as phrases to follow the reason."""
     automatic_at_s: float | None = None
     """When automatic mode will issue it, unless it is dismissed first."""
+    gaps_after_s: tuple[float, float | None] | None = None
+    """The gaps ahead and behind if it is obeyed."""
+    worth_s: float = 0.0
+    """What it is expected to take off the mean wait at its stop, over one headway."""
+
+
+@dataclass(frozen=True)
+class Revision:
+    """An issued order that has become wrong, and what to tell the driver instead."""
+
+    hold: Hold
+    """As it was issued."""
+    leave_s: float | None
+    """None to release the bus."""
+    since_s: float
+    gap_behind_s: float | None
+    """What the order as it stands would leave."""
 
 
 class Action(StrEnum):

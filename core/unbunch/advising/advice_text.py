@@ -4,7 +4,14 @@ import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation
+from unbunch.advising.advice import (
+    LONGEST_HOLD_S,
+    Decision,
+    Hold,
+    HoldKind,
+    Recommendation,
+    Revision,
+)
 
 _WORD = re.compile(r"\b(?=\w*[AEIOUY])(?!\w*[\d_])[^\W\d][\w']{2,}")
 _WITHDRAWALS = {
@@ -36,7 +43,7 @@ def title_case(name: str) -> str:
 
 
 def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
-    """What to do: "Hold 1432 at Madison 2:00, leave 08:14:30"."""
+    """What to do: "Hold 1432 at Madison until 08:14:30"."""
     leave = clock(hold.depart_at_s, zone, twelve_hour)
     if hold.kind is HoldKind.DEPARTURE:
         return f"Send {hold.label} from {hold.stop_name} at {leave}"
@@ -45,18 +52,23 @@ def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
         return f"Run {hold.label} drop-off only {stretch}"
     if hold.kind is HoldKind.EASE_OFF:
         return f"Ease {hold.label} off by {duration(hold.hold_s)} {stretch}"
-    # "Stop 7 1:20" would be misread.
-    length = f"{'for ' * hold.stop_name[-1:].isdigit()}{duration(hold.hold_s)}"
-    return f"Hold {hold.label} at {hold.stop_name} {length}, leave {leave}"
+    return f"Hold {hold.label} at {hold.stop_name} until {leave}"
 
 
 def reason(recommendation: Recommendation) -> str:
-    """Why: "gap ahead 2 min, behind 13; saves about 85 passenger-minutes"."""
-    ahead_min = round(recommendation.gap_ahead_s / 60)
-    gaps = f"gap ahead {ahead_min or 'under 1'} min"
-    if recommendation.gap_behind_s is not None:
-        gaps += f", behind {round(recommendation.gap_behind_s / 60) or 'under 1'}"
-    return "; ".join((gaps, _saving(recommendation), *recommendation.remarks))
+    """Why: "about 2 min; gaps 2 ahead and 13 behind become 4 and 11 min"."""
+    phrases = _length(recommendation.hold), _gaps(recommendation), _saving(recommendation)
+    return "; ".join(filter(None, (*phrases, *recommendation.remarks)))
+
+
+def revision_text(revision: Revision, zone: ZoneInfo, twelve_hour: bool = False) -> str:
+    """What to do about an order that has become wrong."""
+    hold = revision.hold
+    was = clock(hold.depart_at_s, zone, twelve_hour)
+    if revision.leave_s is None:
+        return f"Release {hold.label} at {hold.stop_name}: waiting until {was} no longer helps"
+    leave = clock(revision.leave_s, zone, twelve_hour)
+    return f"Have {hold.label} leave {hold.stop_name} at {leave}, not {was}"
 
 
 def radio_text(decision: Decision, zone: ZoneInfo, twelve_hour: bool = False) -> str:
@@ -73,19 +85,44 @@ def radio_text(decision: Decision, zone: ZoneInfo, twelve_hour: bool = False) ->
     elif hold.kind is HoldKind.DEPARTURE:
         order = f"leave {hold.stop_name} at {leave}"
     else:
-        order = (
-            f"hold at {hold.stop_name} for {_spoken(hold.hold_s)} after boarding, leave at {leave}"
-        )
+        order = f"wait at {hold.stop_name} and leave at {leave}"
+        if hold.longest_s < LONGEST_HOLD_S:
+            order += f", or after {_spoken(hold.longest_s)} if that is sooner"
     return f"Control to {hold.label}: {order}."
 
 
-def _saving(recommendation: Recommendation) -> str:
-    saving = recommendation.saving_passenger_min
-    if saving < 1.5:
-        return "keeps the buses apart, with little saved nearby"
-    rounded = round(saving) if saving < 20 else round(saving / 5) * 5
-    estimated = " (estimated demand)" if recommendation.saving_is_estimate else ""
-    return f"saves about {rounded} passenger-minutes{estimated}"
+def _length(hold: Hold) -> str:
+    if hold.kind is not HoldKind.AT_STOP:
+        return ""
+    return (
+        f"about {duration(round(hold.hold_s / 15) * 15)}" if hold.hold_s >= 15 else "may be in time"
+    )
+
+
+def _gaps(advice: Recommendation) -> str:
+    before = [each for each in (advice.gap_ahead_s, advice.gap_behind_s) if each is not None]
+    after = [each for each in advice.gaps_after_s or () if each is not None]
+    # Whole minutes would hide a short hold.
+    is_fine = list(map(_minutes, before)) == list(map(_minutes, after))
+    word, unit = (duration, "") if is_fine else (_minutes, " min")
+    sides = zip(map(word, before), ("ahead", "behind"), strict=False)
+    now = " and ".join(f"{length} {side}" for length, side in sides)
+    if len(after) != len(before):
+        return f"gap{'s' * (len(before) > 1)}, in minutes: {now}"
+    verb = "gaps {} become" if len(before) > 1 else "gap {} becomes"
+    return f"{verb.format(now)} {' and '.join(map(word, after))}{unit}"
+
+
+def _minutes(seconds: float) -> str:
+    return str(round(seconds / 60))
+
+
+def _saving(advice: Recommendation) -> str:
+    """One hold's saving is seldom within a factor of two, so it gets one figure."""
+    if advice.saving_is_estimate or advice.saving_passenger_min < 1:
+        return ""
+    rounded = round(float(f"{advice.saving_passenger_min:.1g}"))
+    return f"saves {rounded} passenger-minute{'s' * (rounded > 1)} on average"
 
 
 def _spoken(seconds: float) -> str:

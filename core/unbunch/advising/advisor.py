@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbunch.advising.model.forecast import Holds, TripForecast, forecast_trips
+from unbunch.advising.model.forecast import Holds, TripForecast, Waits, forecast_trips
 from unbunch.advising.model.line_state import LineState, Visit
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policies import check_plan, followers_needed, holds_min
@@ -55,10 +55,11 @@ class Advisor:
         now_min: float,
         advised: Holds | None = None,
         starts_min: Mapping[str, float] | None = None,
+        waits: Waits | None = None,
     ) -> list[TripForecast]:
         """Every bus's forecast in route order, were these holds and starts ordered as well."""
         unseen_count = followers_needed(self.plan) if self.expects_more_buses else 0
-        return forecast_trips(self.state, now_min, advised or {}, unseen_count, starts_min)
+        return forecast_trips(self.state, now_min, advised or {}, unseen_count, starts_min, waits)
 
     @staticmethod
     def can_hold(forecasts: Sequence[TripForecast], stop: int) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 
-from unbunch.advising.control_points import propose_control_points
 from unbunch.advising.model.line_model import ExactModel, LearntModel
 from unbunch.advising.model.model_stops import places_on
 from unbunch.advising.monitor.line_monitor import LineMonitor
+from unbunch.advising.proposed_plan import propose_plan
 from unbunch.errors import InputError, list_choices
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.day_clock import seconds_into_day
@@ -34,6 +34,8 @@ class LineSetup:
     """When a driver is relieved at the last stop, as HH:MM, by trip id (else by run id)."""
     target_headways: dict[str, float] = field(default_factory=dict, hash=False)
     """The user's own target in minutes, by the HH:MM from which it holds. 0 is no target."""
+    given: tuple[str, ...] = ()
+    """The fields of the plan that the user has set, and that a proposal leaves alone."""
 
 
 def open_monitor(
@@ -58,9 +60,13 @@ def open_monitor(
     model.target_periods = TargetPeriods(setup.target_headways, route.timezone)
     plan = setup.plan
     if setup.proposes:
-        trunk = {line.stops[at].id for at in line.trunk}
-        at_time_points = model.update(model.kept_stops(()), now_s, None)
-        plan = replace(plan, control_points=propose_control_points(at_time_points, trunk))
+        at_time_points = model.update(model.kept_stops(()), now_s, model.set_target_s(now_s))
+        # On a corridor, every route must be able to wait at a control point.
+        is_open = [
+            stop.picks_up and at in (line.trunk or [at]) for at, stop in enumerate(line.stops)
+        ]
+        closed = {stop.id for at, stop in enumerate(line.stops) if at and not is_open[at]}
+        plan = propose_plan(at_time_points, plan, setup.given, closed)
     return LineMonitor(model, plan, now_s, facts, excluded)
 
 

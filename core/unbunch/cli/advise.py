@@ -81,7 +81,7 @@ def _follow_source(arguments: argparse.Namespace) -> None:
                 _print(_withdrawal_keys(advice, now))
             places = {b.run_id: at for at, b in enumerate(b for ln in now.lines for b in ln.buses)}
             for advice in sorted(now.recommendations, key=lambda each: places[each.hold.run_id]):
-                if advice not in shown:
+                if not any(advice.hold.is_same_order(each.hold) for each in shown):
                     _print(_advice_keys(advice, now.timezone))
                     has_advised = True
             troubles = [*now.alerts, *now.quality.notes]

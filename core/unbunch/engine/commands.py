@@ -21,20 +21,23 @@ class _Command:
 
 @dataclass(frozen=True)
 class Accept(_Command):
-    """Issue a hold as advised. `hold_s` is the length that the dispatcher was looking at."""
+    """Issue a hold as advised. The other fields say what the dispatcher was looking at."""
 
     hold_id: str
     hold_s: float | None = None
+    depart_at_s: float | None = None
+    """For a wait, this is the order, and `hold_s` is then passed over."""
     action: Literal["accept"] = "accept"
 
 
 @dataclass(frozen=True)
 class Override(_Command):
-    """Issue a hold of another length than was advised, or than was decided on before."""
+    """Issue another order than was advised, or decided on before: a length, or a time to leave."""
 
     hold_id: str
-    hold_s: float
+    hold_s: float | None = None
     reason: str = ""
+    depart_at_s: float | None = None
     action: Literal["override"] = "override"
 
 
@@ -111,6 +114,14 @@ class ChangePlan(_Command):
     line: LineKey
     changes: dict[str, Any]
     action: Literal["change plan"] = "change plan"
+
+
+@dataclass(frozen=True)
+class ProposePlan(_Command):
+    """Have a line's control points, n and cap proposed again, for its calls an hour."""
+
+    line: LineKey
+    action: Literal["propose plan"] = "propose plan"
 
 
 @dataclass(frozen=True)
@@ -208,7 +219,13 @@ class EndShift(_Command):
 AdviceCommand = Accept | Override | Dismiss | Undo
 OrderCommand = HoldBus | LogHold | EaseOff | DropOffOnly
 SetupCommand = (
-    ChangePlan | ToggleControlPoint | SetDemand | SetScenario | SetRelief | SetTargetHeadways
+    ChangePlan
+    | ProposePlan
+    | ToggleControlPoint
+    | SetDemand
+    | SetScenario
+    | SetRelief
+    | SetTargetHeadways
 )
 TripCommand = CancelTrip | AssignTrip
 Command = (

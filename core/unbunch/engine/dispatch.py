@@ -161,6 +161,7 @@ class DispatchEngine:
             automatic_limit_s=self.automatic.limit_s,
             is_over=self.is_over,
             withdrawn=frozenset(key for line in lines for key in line.withdrawn),
+            revisions=tuple(each for line in lines for each in line.revisions.values()),
         )
 
     def _view(self) -> EngineView:

@@ -94,6 +94,7 @@ def _bus_snapshots(
             starts_s=start.expected_s if start else None,
             gap_is_unknown=gap.is_unknown,
             trips_ahead=gap.trips,
+            forecast_range=monitor.errors.range_of(*monitor.basis_of(seen.run_id, now_s)),
         )
 
 

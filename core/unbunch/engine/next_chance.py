@@ -29,8 +29,8 @@ def has_known_gaps(line: LineAdvice, run_id: str, stop_id: str) -> bool:
     is_on_trunk = monitor.kept[monitor.scenario.stop_index(stop_id)] in monitor.line.trunk
     for each in (line,) if member is None else (line, member) if is_on_trunk else (member,):
         stop = each.monitor.scenario.stop_index(stop_id)
-        queue = queue_from(each.forecasts, run_id, stop)
-        if not trusted_queue(each.monitor, each.forecasts, queue, stop, each.doubts):
+        queue = queue_from(each.monitor.forecasts, run_id, stop)
+        if not trusted_queue(each.monitor, each.monitor.forecasts, queue, stop, each.doubts):
             return False
     return True
 

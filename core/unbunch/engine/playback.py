@@ -73,7 +73,8 @@ class Playback:
         """Play to the end, with a snapshot at each change of advice or doubt, and at the end."""
         engine, shown = self.engine, None
         for _ in self._step_until(self.info.end_s or engine.time_s):
-            if (news := (engine.open_advice(), engine.source.facts.doubt())) != shown:
+            holds = [advice.hold for advice in engine.open_advice()]
+            if (news := (holds, engine.source.facts.doubt())) != shown:
                 shown = news
                 yield self.snapshot()
         self.advance_to(self.info.end_s or engine.time_s)

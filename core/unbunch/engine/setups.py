@@ -43,7 +43,9 @@ class ControlOptions:
 
     def default_setup(self) -> LineSetup:
         """The setup of a line that has none saved."""
-        return self.with_target(LineSetup(self.default_plan(), proposes=True))
+        return self.with_target(
+            LineSetup(self.default_plan(), proposes=True, given=tuple(self.plan_changes))
+        )
 
     def with_target(self, setup: LineSetup) -> LineSetup:
         """A setup with the target headway that was asked for, if one was."""

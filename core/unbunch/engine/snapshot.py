@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
+from unbunch.advising.advice import Decision, Hold, Recommendation, Revision, ServedHold
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
+from unbunch.advising.model.forecast_errors import ForecastRange
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import TripEntry
@@ -107,6 +108,8 @@ class BusSnapshot:
     """The cancelled, missing and unknown trips that belong in the gap ahead of it, by `id`."""
     next_chance: NextChance | None = None
     """Only for a bus that is closer to its leader than the target."""
+    forecast_range: ForecastRange | None = None
+    """How far it may be from its `forecast`."""
 
     def spacing(self, bunched_share: float) -> Spacing:
         """How its headway compares with the target, by the viewer's own limit for bunching."""
@@ -212,6 +215,8 @@ class Snapshot:
     unplaced_buses: tuple[UnplacedBus, ...] = ()
     withdrawn: frozenset[str] = frozenset()
     """The hold ids of recent advice that was taken back, and did not just run its course."""
+    revisions: tuple[Revision, ...] = ()
+    """The standing orders that have become wrong. Answer one with `Override` or `Undo`."""
     trip_entries: tuple[TripEntry, ...] = ()
     """The trips that were cancelled, put back or given to a bus by hand, oldest first."""
     outcomes: tuple[Outcome, ...] = ()

@@ -139,20 +139,39 @@ def _answer(command: commands.AdviceCommand, now: EngineView) -> tuple[Action, H
         case commands.Undo():
             raise InputError("There is nothing to undo: that bus has left.")
         case commands.Override() if earlier:
-            return Action.OVERRIDE, _resized(earlier.hold, command.hold_s), earlier.advised_s
+            return (
+                Action.OVERRIDE,
+                _overridden(earlier.hold, command, now.time_s),
+                earlier.advised_s,
+            )
         case commands.Override() if advised:
-            return Action.OVERRIDE, _resized(advised, command.hold_s), advised.hold_s
+            return Action.OVERRIDE, _overridden(advised, command, now.time_s), advised.hold_s
         case commands.Dismiss() if advised:
             return Action.DISMISS, advised.lasting(0.0), advised.hold_s
         case commands.Accept() if advised:
-            hold = _as_shown(advised, command.hold_s, now.lines[advised.line].setup.plan)
+            hold = _as_shown(advised, command, now.lines[advised.line].setup.plan)
             return Action.ACCEPT, hold, hold.hold_s
     raise InputError("That has been decided already." if earlier else "That advice has expired.")
 
 
-def _as_shown(hold: Hold, shown_s: float | None, plan: ControlPlan) -> Hold:
-    """The advice at the length on the screen, which must be one that could have been advised."""
-    if shown_s is None or shown_s == hold.hold_s:
+def _overridden(hold: Hold, command: commands.Override, now_s: float) -> Hold:
+    if command.depart_at_s is None or not hold.is_wait:
+        if command.hold_s is None:
+            raise InputError("Give the hold a length, or a wait a time to leave.")
+        return _resized(hold, command.hold_s)
+    if not now_s < command.depart_at_s < now_s + 2 * LONGEST_HOLD_S:
+        raise InputError("The time to leave must be later than now, and within two hours.")
+    length_s = min(command.depart_at_s - hold.depart_at_s + hold.hold_s, LONGEST_HOLD_S)
+    return replace(hold.lasting(max(0.0, length_s)), depart_at_s=command.depart_at_s)
+
+
+def _as_shown(hold: Hold, command: commands.Accept, plan: ControlPlan) -> Hold:
+    """The advice as it was on the screen, which must be one that could have been advised."""
+    if hold.is_wait and (leave_s := command.depart_at_s) is not None:
+        moved_s = abs(leave_s - hold.depart_at_s)
+        require_between("The change in the time to leave, in seconds,", moved_s, 0, hold.longest_s)
+        return hold.leaving_at(leave_s)
+    if (shown_s := command.hold_s) is None or shown_s == hold.hold_s:
         return hold
     least_s, most_s = 1.0, max(plan.max_hold_min * 60, plan.min_hold_s)
     if hold.kind is HoldKind.DEPARTURE:
@@ -237,6 +256,12 @@ def _changed_setup(command: commands.SetupCommand, line: LineAdvice) -> LineSetu
         case commands.ChangePlan():
             plan = build(ControlPlan, asdict(setup.plan) | command.changes, "refused")
             return replace(setup, plan=plan)
+        case commands.ProposePlan():
+            usual = ControlPlan()
+            plan = replace(
+                setup.plan, control_points=(), n=usual.n, max_hold_min=usual.max_hold_min
+            )
+            return replace(setup, plan=plan, proposes=True)
         case commands.ToggleControlPoint():
             points = set(setup.plan.control_points) ^ {command.stop_id}
             in_order = tuple(sorted(points, key=monitor.model.profile.stop_index))

@@ -15,12 +15,15 @@ from unbunch.feeds.recording import Recording
 from unbunch.route.network import Line, Route
 from unbunch.route.quality import Quality
 from unbunch.route.reports import Cancellation, known_at_s
+from unbunch.tracking.fix_checks import GONE_AFTER_S
 from unbunch.tracking.observations import Observation
 from unbunch.tracking.source import ADVICE_INTERVAL_S, Replay, SourceInfo, SourceKind
 from unbunch.tracking.tracker import Tracker
 
 _LEAST_BREAK_S = 2 * 3600
 _SHOWN_SILENCE_S = 300
+# Buses draw near to control points between sparse reports too.
+_LONGEST_PAUSE_S = 60
 _BUSY_SHARE = 0.6
 _BUSY_WINDOW_S = 900
 _SHOWN_HISTORY_S = 1800
@@ -74,7 +77,9 @@ def recording_replay(recording: Recording, direction_id: str | None = None) -> R
         raise InputError(f"{recording.name}: there are no positions or stop events to play")
     # Each moment depends only on the reports before it, so cutting a recording short moves none.
     moments_s = known_s[:1]
-    for time_s in known_s:
+    for last_s, time_s in pairwise(known_s):
+        while moments_s[-1] + _LONGEST_PAUSE_S < min(time_s, last_s + GONE_AFTER_S):
+            moments_s.append(moments_s[-1] + _LONGEST_PAUSE_S)
         if time_s >= moments_s[-1] + ADVICE_INTERVAL_S:
             moments_s.append(time_s)
     note = "This is a recording: holds can't change what the buses do next."

@@ -39,7 +39,7 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
     hold_s = card.hold.hold_s
     user.click(card.accept_button) if by == "mouse" else user.press("A")
     assert session_of(user.screen.worker).engine.source.holds_s == {("B", "5"): hold_s}
-    assert user.screen.advice.radio_text.text().startswith("Control to B: hold at Street 5 for")
+    assert user.screen.advice.radio_text.text().startswith("Control to B: wait at Street 5 and")
     assert [(mark.end_s - mark.start_s, mark.is_hollow) for mark in user.diagram.holds] == [
         (hold_s, False)
     ]
@@ -50,9 +50,9 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
 
 
 def test_the_log_shows_what_was_served(sit_down):
-    user = sit_down(session_on(bunch(B={"waits_s": ((5, 90),)})))
+    user = sit_down(session_on(bunch(B={"waits_s": ((5, 300),)})))
     user.press("A")
-    user.go_to(32)
+    user.go_to(34)
     (served,) = user.model.snapshot.served.values()
     assert user.log[0].endswith(f"served {advice_text.duration(served.served_s)}")
     assert not user.queue.cards

@@ -98,7 +98,7 @@ def test_the_plan_changes_while_it_runs(user):
     panel = user.screen.side.page(ControlPanel)
     enter(user, panel.boxes["m"], "2")
     enter(user, panel.boxes["max_hold_min"], "1")
-    assert user.queue.cards[0].hold.hold_s == 60
+    assert 45 < user.queue.cards[0].hold.hold_s <= 60
     panel.policy.setFocus()
     user.type("thr")
     enter(user, panel.parameters["c"], "0.5")

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from unbunch.advising.model.line_state import LineState, TripState, Visit
+from unbunch.advising.model.line_state import LineState, TripState, Visit, Wait
 from unbunch.route.scenario import Scenario
 
 Holds = Mapping[tuple[str, int], float]
 """Minutes, by run id and stop."""
+Waits = Mapping[tuple[str, int], Wait]
 
 _visit = partial(tuple.__new__, Visit)
 
@@ -36,15 +37,16 @@ def forecast_trips(
     advised: Holds,
     unseen_count: int,
     starts: Mapping[str, float] | None = None,
+    waits: Waits | None = None,
 ) -> list[TripForecast]:
     """The forecast of each bus in route order, then of buses expected at the scenario's headway.
 
-    Holds already given count, and so do the `advised` ones and `starts`. Nothing is changed.
+    Orders already given count, and so do `advised`, `starts` and `waits`. Nothing is changed.
     """
     trips = [trip for trip in state.in_order(starts) if not trip.is_ignored]
     last_visits = list(state.last_visits)
     return [
-        _drive(state.scenario, trip, last_visits, now, advised)
+        _drive(state.scenario, trip, last_visits, now, advised, waits or {})
         for trip in trips + _unseen_trips(state, trips, now, unseen_count)
     ]
 
@@ -73,7 +75,12 @@ def _unseen_trips(
 
 
 def _drive(
-    scenario: Scenario, trip: TripState, last_visits: list[Visit | None], now: float, advised: Holds
+    scenario: Scenario,
+    trip: TripState,
+    last_visits: list[Visit | None],
+    now: float,
+    advised: Holds,
+    advised_waits: Waits,
 ) -> TripForecast:
     """Roll one trip to the end of the line, leaving its departures in `last_visits`.
 
@@ -83,11 +90,14 @@ def _drive(
     visits, leaders = list(trip.visits), trip.leaders + last_visits[first:]
     holds = {stop: hold for (run_id, stop), hold in advised.items() if run_id == trip.id}
     holds |= {stop: hold for stop, hold in trip.holds.items() if hold}
+    waits = trip.waits | {
+        stop: wait for (run_id, stop), wait in advised_waits.items() if run_id == trip.id
+    }
     alpha, beta, sets_down_only = scenario.alpha, scenario.beta, trip.sets_down_only
-    departure, skipped = now, trip.skipped
+    departure, skipped, pace = now, trip.skipped, trip.pace
     for index, stop in enumerate(scenario.stops[first:], first):
         leader = last_visits[index]
-        arrival = trip.due(scenario) if index == first else departure + stop.run_time
+        arrival = trip.due(scenario) if index == first else departure + stop.run_time * pace
         # A bus is served only once its leader has left, and what has not happened is yet to.
         is_clear = leader is None or leader.departure < now or index in skipped
         not_before = now if leader is None or is_clear else leader.departure
@@ -100,6 +110,8 @@ def _drive(
         departure = arrival + (alpha + rho * (arrival - left) * (arrival > left)) / (1 - rho)
         if index in holds:
             departure += holds[index]
+        if index in waits and departure < waits[index].until:
+            departure = min(waits[index].until, departure + waits[index].longest)
         if departure < not_before:
             departure = not_before
         visit = _visit((arrival, departure, load))

@@ -16,6 +16,15 @@ class Visit(NamedTuple):
     load: float
 
 
+class Wait(NamedTuple):
+    """An order to leave a stop at a time."""
+
+    until: float
+    """On the model's clock, by which a bus leaves after boarding a whole stretch."""
+    longest: float
+    leave_s: float
+
+
 @dataclass
 class TripState:
     """One bus's journey so far."""
@@ -33,6 +42,9 @@ class TripState:
     """Its arrival at `next_stop` as its position suggests, where that is known."""
     load: float = 0.0
     holds: dict[int, float] = field(default_factory=dict)
+    waits: dict[int, Wait] = field(default_factory=dict)
+    pace: float = 1.0
+    """Its running times over the line's."""
     sets_down_only: range = range(0)
     """The stops at which it boards nobody, leaving them to the bus behind."""
     skipped: frozenset[int] = frozenset()

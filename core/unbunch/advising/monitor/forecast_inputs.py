@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.model.line_model import LineModel
-from unbunch.advising.model.line_state import LineState, TripState, Visit
+from unbunch.advising.model.line_state import LineState, TripState, Visit, Wait
 from unbunch.advising.monitor.bus_on_line import CLEAR_OF_STOP_M, BusOnLine
 from unbunch.advising.monitor.terminal import Start
 from unbunch.route.day_clock import nearest_s
@@ -30,14 +30,14 @@ class ForecastInputs:
             return
         stop, time_min = self._model_stops[event.stop_index], event.time_s / 60
         if event.kind is StopEventKind.DEPARTURE:
-            time_min += self._boarding_on_the_way_min(stop)
+            time_min += self.boarding_on_the_way_min(stop)
         self._trip(event.run_id, bus.skipped_stops, bus.leaves_line_at_m)
         self._state.record(event.run_id, stop, event.kind, time_min, event.load)
 
     def note_departure(self, place: int, left_s: float) -> None:
         """Take in a departure whose bus may be long gone."""
         if (stop := self._model_stops.get(place)) is not None:
-            left_min = left_s / 60 + self._boarding_on_the_way_min(stop)
+            left_min = left_s / 60 + self.boarding_on_the_way_min(stop)
             self._state.note_departure(stop, Visit(left_s / 60, left_min, 0.0))
 
     def place_bus(self, bus: BusOnLine, is_ignored: bool) -> None:
@@ -55,6 +55,7 @@ class ForecastInputs:
             trip.load = position.load
         trip.is_ignored = is_ignored
         trip.holds.clear()
+        trip.waits.clear()
         trip.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
         relief_s, zone = model.reliefs_s.get(bus.trip), model.route.timezone
         trip.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
@@ -89,7 +90,14 @@ class ForecastInputs:
             return
         # A stop that has since left the model delays the bus by the next one.
         stop = bisect_left(self._distances_m, hold.distance_m)
-        trip.holds[stop] = trip.holds.get(stop, 0.0) + hold.hold_s / 60
+        if hold.is_wait and self._distances_m[stop] == hold.distance_m:
+            trip.waits[stop] = self.wait_of(hold, stop)
+        else:
+            trip.holds[stop] = trip.holds.get(stop, 0.0) + hold.hold_s / 60
+
+    def wait_of(self, hold: Hold, stop: int) -> Wait:
+        until_min = hold.depart_at_s / 60 + self.boarding_on_the_way_min(stop)
+        return Wait(until_min, hold.longest_s / 60, hold.depart_at_s)
 
     def keep_order_of_close_buses(self) -> None:
         """Noise swaps buses that are nose to tail, and their advice would swap with them."""
@@ -112,7 +120,7 @@ class ForecastInputs:
             trip.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1
         return trip
 
-    def _boarding_on_the_way_min(self, stop: int) -> float:
+    def boarding_on_the_way_min(self, stop: int) -> float:
         """The model boards a whole stretch at its first stop, so its buses leave it later.
 
         Unless an observed departure is moved by as much, the gap behind it looks too long.

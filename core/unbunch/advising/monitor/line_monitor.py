@@ -7,10 +7,12 @@ the line's stops; the advisor in minutes and the model's stops, which `kept` map
 
 from collections import deque
 from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advisor import Advisor
 from unbunch.advising.model.forecast import TripForecast
+from unbunch.advising.model.forecast_errors import ForecastErrors
 from unbunch.advising.model.line_model import LineModel
 from unbunch.advising.monitor.bus_on_line import BusOnLine, mark_passed_buses
 from unbunch.advising.monitor.forecast_inputs import ForecastInputs
@@ -76,6 +78,11 @@ class LineMonitor:
         """Since when there have been buses, without a break."""
         self.target: Target | None = None
         """The target headway at the first stop."""
+        self.forecasts: list[TripForecast] = []
+        """As of the last `prepare`, with the holds issued."""
+        self.errors = ForecastErrors()
+        self.sent: dict[str, float] = {}
+        """By run id: when a waiting bus has been told to leave."""
         self._estimate = HeadwayEstimate()
         self.modelled_s = now_s
         self._joining_places = JoiningPlaces(model.line)
@@ -147,23 +154,61 @@ class LineMonitor:
         mark_passed_buses(buses)
         for start in self.starts.values():
             self._inputs.place_start(start, self.buses.get(start.run_id), now_s)
+        self.sent = {h.run_id: h.depart_at_s for h in issued if h.kind is HoldKind.DEPARTURE}
         for hold in issued:
             self._inputs.count_hold(hold)
+        self.forecasts = self.forecast(now_s)
+        self._note_forecasts(now_s)
 
     def forecast(self, now_s: float, advised: Iterable[Hold] = ()) -> list[TripForecast]:
         """Every bus's forecast, as if the `advised` holds were issued too. It changes nothing."""
-        holds_min, starts_min = {}, {}
+        holds_min, starts_min, waits = {}, {}, {}
         for hold in advised:
-            if hold.kind is not HoldKind.DEPARTURE:
-                holds_min[hold.run_id, self.scenario.stop_index(hold.stop_id)] = hold.hold_s / 60
-            elif hold.distance_m <= self.line.stops[0].distance_m:
-                starts_min[hold.run_id] = self._inputs.boarding_from_min(hold.depart_at_s)
-        return self.advisor.forecast(now_s / 60, holds_min, starts_min)
+            if hold.kind is HoldKind.DEPARTURE:
+                if hold.distance_m <= self.line.stops[0].distance_m:
+                    starts_min[hold.run_id] = self._inputs.boarding_from_min(hold.depart_at_s)
+                continue
+            stop = self.scenario.stop_index(hold.stop_id)
+            if hold.is_wait:
+                waits[hold.run_id, stop] = self._inputs.wait_of(hold, stop)
+            else:
+                holds_min[hold.run_id, stop] = hold.hold_s / 60
+        return self.advisor.forecast(now_s / 60, holds_min, starts_min, waits)
 
-    def finishing(self, forecasts: Sequence[TripForecast]) -> Arrivals:
-        """The buses that will finish the line, by a forecast."""
+    def voided(self, issued: Hold) -> Hold:
+        """An order that undoes an issued wait, in a forecast."""
+        if (start := self.starts.get(issued.run_id)) and issued.kind is HoldKind.DEPARTURE:
+            return replace(issued, depart_at_s=start.expected_s)
+        return replace(issued, longest_s=0.0)
+
+    def _note_forecasts(self, now_s: float) -> None:
+        """Keep the forecasts of arrivals and starts now and then, to learn from their errors."""
+        if not self.errors.begin_round(now_s):
+            return
+        for forecast in self.forecasts:
+            trip = forecast.trip
+            seen_s, is_under_way = self.basis_of(trip.id, now_s)
+            for stop in range(
+                trip.next_stop + (trip.standing_since is not None), trip.last_stop + 1
+            ):
+                visit = forecast.visits[stop]
+                due_s = (visit.arrival if stop else visit.departure) * 60
+                self.errors.note(trip.id, self.kept[stop], seen_s, due_s, is_under_way)
+
+    def basis_of(self, run_id: str, now_s: float) -> tuple[float, bool]:
+        """The time from which a bus's forecast runs, and whether it was under way by then."""
+        bus = self.buses.get(run_id)
+        return (now_s, False) if bus is None or bus.is_waiting else (bus.position.time_s, True)
+
+    def left_s(self, follower: TripForecast, stop: int) -> float:
+        """When a bus's leader left one of the model's stops."""
+        leader = follower.leaders[stop] or follower.visits[stop]
+        return (leader.departure - self._inputs.boarding_on_the_way_min(stop)) * 60
+
+    def finishing(self) -> Arrivals:
+        """The buses that will finish the line, with any holds that they have been given."""
         end_m = self.line.stops[-1].distance_m
-        arrivals_s = {each.trip.id: each.visits[-1].arrival * 60 for each in forecasts}
+        arrivals_s = {each.trip.id: each.visits[-1].arrival * 60 for each in self.forecasts}
         coming, in_doubt = [], []
         for run_id, bus in self.buses.items():
             seen, trip = bus.position, bus.assignment.trip if bus.assignment else None
@@ -238,6 +283,10 @@ class LineMonitor:
                 self.headways.note_departure(place, event.time_s)
             if place == 0:
                 self.terminal.note_start(bus, event.time_s, self.buses.values())
+                if event.run_id not in self.sent:
+                    self.terminal.learn_layover(bus, event.time_s, self.advisor.plan)
+        if (event.kind is StopEventKind.DEPARTURE) == (place == 0):
+            self.errors.score(self.terminal.names_of(bus), place, event.time_s)
         self.model.observe(event)
         self._record(event, bus)
 
@@ -265,7 +314,7 @@ class LineMonitor:
         trip = self.service.end(bus.as_candidate(), may_run_on, is_run)
         if is_run:
             self.finishes.pop(end.vehicle, None)
-            self.finishes[end.vehicle] = Finish(end.time_s, trip)
+            self.finishes[end.vehicle] = Finish(end.time_s, end.run_id, trip)
             if len(self.finishes) > _FINISHES_KEPT:
                 del self.finishes[next(iter(self.finishes))]
         if end.is_false_start:

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.line_setup import LineSetup, feeder_of, fit_setup, open_monitor
-from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.member_line import MemberLine
 from unbunch.advising.monitor.target_headway import Target
@@ -22,7 +21,7 @@ from unbunch.tracking.observations import Observation, TripEnd, UnplacedBus
 
 
 class MemberMonitor:
-    """One route's monitor, with its latest forecast and doubts."""
+    """One route's monitor, with its latest doubts."""
 
     def __init__(
         self, combined: LineMonitor, route: Route, main: Pattern, share: float, setup: LineSetup
@@ -33,7 +32,6 @@ class MemberMonitor:
         self._combined, self._part = combined, only_member(combined.model.route, route.id)
         self.monitor = self.new_monitor(setup, combined.modelled_s)
         self.arrivals = Arrivals()
-        self.forecasts: list[TripForecast] = []
         self.doubts: Sequence[Doubt] = ()
 
     def new_monitor(self, setup: LineSetup, now_s: float) -> LineMonitor:
@@ -105,7 +103,7 @@ class MemberMonitors:
             own = [other.by_route[route_id] for other in every if route_id in other.by_route]
             key = feeder_of(member.line.line, [each.line.line for each in own])
             if feeder := next((each for each in own if each.line.line.key == key), None):
-                member.arrivals = feeder.monitor.finishing(feeder.forecasts)
+                member.arrivals = feeder.monitor.finishing()
                 member.monitor.terminal.finishes = feeder.monitor.finishes
                 feeder.monitor.deadlines_s = member.monitor.inbound_deadlines_s
 
@@ -122,7 +120,6 @@ class MemberMonitors:
             monitor.prepare(now_s, member.arrivals, member.own_holds(issued))
             own = [bus for bus in unplaced if bus.member_id == route_id]
             member.doubts = doubts_on(monitor, own, now_s)
-            member.forecasts = monitor.forecast(now_s)
         return self._coming(now_s, issued) if self.by_route else None
 
     def _coming(self, now_s: float, issued: Sequence[Hold]) -> ExpectedBuses:

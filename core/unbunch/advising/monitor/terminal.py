@@ -20,6 +20,10 @@ NEXT_TRIP = "after "
 """Before a run id, this names the trip that its bus will make next."""
 
 _LAYOVERS_KEPT = 5
+_STARTS_WITHOUT_PULL_OUT = 3
+_LONGEST_USUAL_DELAY_S = 180
+_LONGEST_QUICK_TURN_S = 600
+_TIMETABLED = "timetabled "
 _LONGEST_USUAL_LAYOVER_S = 1800
 _LONGEST_TURN_S = 3600
 # In headways.
@@ -71,6 +75,7 @@ class Finish(NamedTuple):
     """When a bus came off a line, and off which trip."""
 
     time_s: float
+    run_id: str
     trip: TimetabledTrip | None
 
 
@@ -85,15 +90,38 @@ class Terminal:
         """By vehicle, on the line that leads to this one; None if no line does."""
         self._service = service
         self._first_m = line.stops[0].distance_m
+        self._delays_s: deque[float] = deque([0.0], maxlen=2 * _LAYOVERS_KEPT)
+        """How late buses have left that had time to rest."""
+        self._turns_s: deque[float] = deque(maxlen=2 * _LAYOVERS_KEPT)
+        """How long the others have stayed."""
+        self._came_round: deque[bool] = deque(maxlen=_STARTS_WITHOUT_PULL_OUT)
+        """For each of the latest starts: whether its bus had come off the other direction."""
         self._layovers_s: deque[float] = deque(maxlen=_LAYOVERS_KEPT)
 
     def note_start(self, bus: BusOnLine, time_s: float, others: Iterable[BusOnLine]) -> None:
-        """Learn from a bus's leaving the first stop."""
+        """A bus has left the first stop."""
+        self._came_round.append(self.finish_before(bus) is not None)
         for other in others:
             other.turns_missed += other.is_waiting and other.first_seen_s < bus.first_seen_s
+
+    def learn_layover(self, bus: BusOnLine, time_s: float, plan: ControlPlan) -> None:
+        """Learn when drivers leave if they have no order."""
+        if bus.assignment and time_s > bus.first_seen_s:
+            planned_s = bus.assignment.trip.start_s
+            if bus.first_seen_s + plan.min_layover_min * 60 <= planned_s:
+                self._delays_s.append(min(time_s - planned_s, _LONGEST_USUAL_DELAY_S))
+            else:
+                self._turns_s.append(min(time_s - bus.first_seen_s, _LONGEST_QUICK_TURN_S))
         # A bus from the garage, or one that was there when watching began, shows no layover.
         if self.finishes is None or self.finish_before(bus):
             self._layovers_s.append(min(time_s - bus.first_seen_s, _LONGEST_USUAL_LAYOVER_S))
+
+    def names_of(self, bus: BusOnLine) -> list[str]:
+        """A bus's run id, and those under which its trip was forecast before it got here."""
+        names = [bus.position.run_id]
+        if finish := self.finish_before(bus):
+            names.append(NEXT_TRIP + finish.run_id)
+        return [*names, _TIMETABLED + bus.assignment.trip.id] if bus.assignment else names
 
     def assign(
         self, buses: Iterable[BusOnLine], arrivals: Arrivals, excluded: Container[str], now_s: float
@@ -161,9 +189,12 @@ class Terminal:
         """With no timetable, a very long gap to come may be filled by a bus from the garage.
 
         `last_s` is the latest departure. The gap counts as real once such a bus would be overdue.
-        Until a headway and a layover have been seen, no gap to come is known.
+        Until a headway and a layover have been seen, no gap to come is known. Once several buses in
+        a row have come round from the other direction, none is expected from the garage.
         """
         if last_s is None or self._service.timetable.has_trips(now_s):
+            return
+        if sum(self._came_round) == _STARTS_WITHOUT_PULL_OUT:
             return
         coming_s = (start.expected_s for start in self.starts if start.distance_m is None)
         usual_s = target_s if self._layovers_s else None
@@ -176,9 +207,7 @@ class Terminal:
             if status is TripStatus.YET_TO_START and service.assignment_of(trip) is None:
                 times_s = trip.start_s, trip.start_s, trip.start_s
                 place_m = self._mid_line_m(trip.stretch.start_m)
-                starts.append(
-                    Start(f"timetabled {trip.id}", *times_s, distance_m=place_m, trip=trip)
-                )
+                starts.append(Start(_TIMETABLED + trip.id, *times_s, distance_m=place_m, trip=trip))
             elif status is TripStatus.UNKNOWN and (last := service.lost.get(trip.id)):
                 self.unseen.append(UnseenBus(last.time_s, last.distance_m, trip))
             elif status in (TripStatus.MISSING, TripStatus.UNKNOWN):
@@ -194,7 +223,10 @@ class Terminal:
     def _start(self, bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
         if assignment := self._service.assignments.get(bus.run_id):
             start = planned_start(bus._replace(planned_s=assignment.trip.start_s), now_s, plan)
-            return replace(start, trip=assignment.trip)
+            turn_s = median(self._turns_s) if self._turns_s else plan.min_layover_min * 60
+            due_s = assignment.trip.start_s + median(self._delays_s)
+            expected_s = max(now_s, due_s, bus.arrival_s + turn_s)
+            return replace(start, expected_s=expected_s, trip=assignment.trip)
         rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
         expected_s = max(rested_s, bus.arrival_s + self._usual_layover_s)
         latest_s = expected_s + plan.max_late_min * 60

@@ -8,9 +8,8 @@ from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import Doubt, trusted_queue
-from unbunch.advising.proposals.hold_proposals import Answer, explain
-from unbunch.advising.proposals.hysteresis import TIME_TO_RADIO_S
 from unbunch.advising.proposals.instructions import drop_off_id, make_drop_off
+from unbunch.advising.proposals.orders import TIME_TO_RADIO_S
 from unbunch.holding.drop_off import advise_drop_off, drop_off_stops
 
 
@@ -28,7 +27,7 @@ def drop_off_advice(
         trip, bus = forecast.trip, monitor.buses.get(forecast.trip.id)
         first = trip.next_stop + (trip.standing_since is not None)
         stop = next((stop for stop in stops if first <= stop < trip.last_stop), None)
-        if bus is None or stop is None or not trip.boards_at(stop) or trip.holds:
+        if bus is None or stop is None or not trip.boards_at(stop) or trip.holds or trip.waits:
             continue
         key = drop_off_id(trip.id, monitor.scenario.stops[stop].id)
         time_left_s = forecast.visits[stop].arrival * 60 - now_s
@@ -55,9 +54,16 @@ def _recommend(
     if (until := int(found.until_stops[0])) == stop:
         return None
     remark = f"about {max(1, round(found.passed_by[0]))} left for the bus behind"
-    answer = Answer(0.0, float(found.savings_passenger_min[0]), (remark,))
-    return explain(
-        monitor, queue, stop, make_drop_off(monitor, queue[0], stop, until), answer, now_s
+    call, leader = queue[0].visits[stop], queue[0].leaders[stop]
+    return Recommendation(
+        hold=make_drop_off(monitor, queue[0], stop, until),
+        first_advised_s=now_s,
+        updated_s=now_s,
+        gap_ahead_s=max(0.0, call.departure - (leader or call).departure) * 60,
+        gap_behind_s=(queue[1].visits[stop].departure - call.departure) * 60,
+        saving_passenger_min=float(found.savings_passenger_min[0]),
+        saving_is_estimate=monitor.scenario.demand_is_estimated,
+        remarks=(remark,),
     )
 
 

@@ -7,29 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.advising.advice import NOTICE_S, Hold, HoldKind, Recommendation
+from unbunch.advising.advice import LONGEST_HOLD_S, NOTICE_S, Hold, HoldKind
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import Doubt, trusted_queue
-from unbunch.advising.proposals.instructions import as_easing, hold_id, make_departure, make_hold
+from unbunch.advising.proposals.instructions import hold_id, make_departure, make_hold
 from unbunch.holding.policies import holds_min, remarks, saving_passenger_min
 
-_NOTICE_SLACK_S = 120
-_ROUND_TO_S = 5
+KEPT_SHORT = "kept short for its next trip"
+
+_NOTICE_SLACK_S = 300
 # Enough to part two buses that are both late.
 _ALWAYS_SPARE_MIN = 1.0
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """A recommendation before it is steadied."""
-
-    recommendation: Recommendation
-    size_s: float
-    """How much it changes: the hold, or how far a departure is moved either way."""
-    is_timely: bool
-    """Whether there is still time to tell the driver."""
 
 
 class Answer(NamedTuple):
@@ -38,6 +28,30 @@ class Answer(NamedTuple):
     hold_min: float
     saving: float
     remarks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The policy's order for one bus, before it is weighed, rounded and steadied."""
+
+    monitor: LineMonitor
+    forecasts: Sequence[TripForecast]
+    """Those that it was made on."""
+    hold: Hold
+    answer: Answer
+    queue: Sequence[TripForecast]
+    """The bus and the followers that can be counted on."""
+    stop: int
+    latest_s: float
+    """The plan's limits allow no later time to leave."""
+    is_timely: bool = True
+    """Whether there is still time to tell the driver."""
+    moves_s: float = 0.0
+    """How much earlier or later than otherwise it has the bus leave."""
+    own_route: "Proposal | None" = None
+    """On a corridor's trunk: the same for the bus's own route."""
+    own_route_weight: float = 0.0
+    """The share of the riders waiting for this bus who will take no other route."""
 
 
 def nearing(
@@ -84,13 +98,12 @@ def propose(
     if not queue:
         return None
     if stop == 0 and (monitor.starts or not monitor.facts.turnarounds):
-        return _propose_departure(monitor, queue, advised, now_s)
+        return _propose_departure(monitor, forecasts, queue, advised, now_s)
     answer = _ask_policy(monitor, queue, stop, plan.max_hold_min)
     if (spare_min := _spare_min(monitor, queue[0], stop)) < answer.hold_min:
         answer = _ask_policy(monitor, queue, stop, spare_min)
-        answer = answer._replace(remarks=(*answer.remarks, "kept short for its next trip"))
-    hold_s = rounded_s(answer.hold_min * 60, plan.max_hold_min * 60)
-    hold = hold_of_length(monitor, queue[0], stop, hold_s)
+        answer = answer._replace(remarks=(*answer.remarks, KEPT_SHORT))
+    hold = make_hold(monitor, queue[0], stop, answer.hold_min * 60)
     trip = queue[0].trip
     # A bus that is overdue by its last position has probably been and gone.
     is_overdue = (
@@ -99,17 +112,10 @@ def propose(
         and trip.standing_since is None
         and trip.due(monitor.scenario) * 60 < now_s
     )
-    return Proposal(explain(monitor, queue, stop, hold, answer, now_s), hold_s, not is_overdue)
-
-
-def hold_of_length(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: float) -> Hold:
-    """A wait at the stop, or easing off where the plan allows it for so short a hold."""
-    hold, link_s = (
-        make_hold(monitor, forecast, stop, hold_s),
-        monitor.scenario.run_times[stop + 1] * 60,
+    latest_s = hold.lasting(min(plan.max_hold_min, spare_min, LONGEST_HOLD_S / 60) * 60).depart_at_s
+    return Proposal(
+        monitor, forecasts, hold, answer, queue, stop, latest_s, not is_overdue, hold.hold_s
     )
-    is_short = 0 < hold_s <= monitor.advisor.plan.ease_off_share * link_s
-    return as_easing(monitor, hold, stop) if is_short else hold
 
 
 def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float:
@@ -124,7 +130,11 @@ def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float
 
 
 def _propose_departure(
-    monitor: LineMonitor, queue: list[TripForecast], advised: Sequence[Hold], now_s: float
+    monitor: LineMonitor,
+    forecasts: Sequence[TripForecast],
+    queue: list[TripForecast],
+    advised: Sequence[Hold],
+    now_s: float,
 ) -> Proposal | None:
     """Plan from the earliest that the bus may leave, so that it can also be sent early."""
     run_id, advisor, plan = queue[0].trip.id, monitor.advisor, monitor.advisor.plan
@@ -136,14 +146,21 @@ def _propose_departure(
     if not advisor.can_hold(early, 0):
         return None
     room_s = min(start.latest_s, start.expected_s + plan.max_hold_min * 60) - start.earliest_s
-    answer = _ask_policy(monitor, early, 0, room_s / 60)
-    usual_min = (start.expected_s - start.earliest_s) / 60
+    answer = _ask_policy(monitor, early, 0, max(0.0, room_s) / 60)
+    usual_min = max(0.0, start.expected_s - start.earliest_s) / 60
     usual_saving = saving_passenger_min(advisor.situation(early, 0), plan, usual_min)
     answer = answer._replace(saving=answer.saving - usual_saving)
-    hold = soonest.lasting(rounded_s(answer.hold_min * 60, room_s))
-    hold = replace(hold, depart_at_s=float(round(hold.depart_at_s)))
-    moved_s = abs(hold.depart_at_s - start.expected_s)
-    return Proposal(explain(monitor, queue, 0, hold, answer, now_s), moved_s, is_timely=True)
+    hold = replace(soonest.lasting(answer.hold_min * 60), longest_s=LONGEST_HOLD_S)
+    return Proposal(
+        monitor,
+        forecasts,
+        hold,
+        answer,
+        queue,
+        0,
+        start.earliest_s + room_s,
+        moves_s=abs(hold.depart_at_s - start.expected_s),
+    )
 
 
 def _ask_policy(
@@ -157,30 +174,3 @@ def _ask_policy(
         return Answer(0.0, 0.0, ())
     saving = saving_passenger_min(situation, plan, hold_min)
     return Answer(hold_min, saving, remarks(situation, plan, hold_min))
-
-
-def explain(
-    monitor: LineMonitor,
-    queue: Sequence[TripForecast],
-    stop: int,
-    hold: Hold,
-    answer: Answer,
-    now_s: float,
-) -> Recommendation:
-    """An instruction for the first bus of a queue, with the gaps on either side of it."""
-    own, leader = queue[0].visits[stop], queue[0].leaders[stop]
-    return Recommendation(
-        hold=hold,
-        first_advised_s=now_s,
-        updated_s=now_s,
-        gap_ahead_s=max(0.0, own.departure - (leader or own).departure) * 60,
-        gap_behind_s=(queue[1].visits[stop].departure - own.departure) * 60 if queue[1:] else None,
-        saving_passenger_min=answer.saving,
-        saving_is_estimate=monitor.scenario.demand_is_estimated,
-        remarks=answer.remarks,
-    )
-
-
-def rounded_s(hold_s: float, cap_s: float) -> float:
-    """To a length that is easy to say over the radio."""
-    return min(float(round(hold_s / _ROUND_TO_S) * _ROUND_TO_S), cap_s)

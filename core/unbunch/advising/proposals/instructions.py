@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from unbunch.advising.advice import AgencyNames, Hold, HoldKind
+from unbunch.advising.advice import LONGEST_HOLD_S, AgencyNames, Hold, HoldKind
 from unbunch.advising.advice_text import title_case
 from unbunch.advising.model.forecast import TripForecast, end_of_boarding
 from unbunch.advising.monitor.bus_on_line import BusOnLine
@@ -14,16 +14,33 @@ def hold_id(run_id: str, stop_id: str) -> str:
     return f"{run_id}@{stop_id}"
 
 
-def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: float) -> Hold:
-    """A hold of a given length at one of the model's stops."""
-    bus, place = monitor.buses[forecast.trip.id], monitor.line.stops[monitor.kept[stop]]
-    arrival = forecast.visits[stop].arrival
-    scenario = monitor.scenario
+def ready_s(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float:
+    """When a bus would leave one of the model's stops with no order there.
+
+    The model boards a whole stretch at the stop, and only a part of that really happens there.
+    """
+    if stop == 0 and (start := monitor.starts.get(forecast.trip.id)):
+        return start.expected_s
+    scenario, arrival = monitor.scenario, forecast.visits[stop].arrival
     boarding = end_of_boarding(scenario, stop, arrival, forecast.leaders[stop]) - arrival
-    share = monitor.model.own_share_of_boarding(
-        monitor.kept[stop], scenario.stops[stop].arrival_rate
-    )
-    ready = arrival + scenario.alpha + (boarding - scenario.alpha) * share
+    rate = scenario.stops[stop].arrival_rate
+    share = monitor.model.own_share_of_boarding(monitor.kept[stop], rate)
+    return (arrival + scenario.alpha + (boarding - scenario.alpha) * share) * 60
+
+
+def leaves_s(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float:
+    """When a bus will leave one of the model's stops, with the order that it has been given."""
+    unheld_s = ready_s(monitor, forecast, stop)
+    if stop == 0 and forecast.trip.id in monitor.sent:
+        return monitor.sent[forecast.trip.id]
+    wait = forecast.trip.waits.get(stop)
+    return min(max(unheld_s, wait.leave_s), unheld_s + wait.longest * 60) if wait else unheld_s
+
+
+def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: float) -> Hold:
+    """A hold of about a given length at one of the model's stops."""
+    bus, place = monitor.buses[forecast.trip.id], monitor.line.stops[monitor.kept[stop]]
+    arrival, cap_s = forecast.visits[stop].arrival, monitor.advisor.plan.max_hold_min * 60
     return Hold(
         id=hold_id(forecast.trip.id, place.id),
         line=monitor.line.key,
@@ -35,7 +52,8 @@ def make_hold(monitor: LineMonitor, forecast: TripForecast, stop: int, hold_s: f
         distance_m=place.distance_m,
         arrive_at_s=arrival * 60,
         hold_s=hold_s,
-        depart_at_s=float(round(ready * 60 + hold_s)),
+        depart_at_s=float(round(ready_s(monitor, forecast, stop) + hold_s)),
+        longest_s=min(max(cap_s, hold_s), LONGEST_HOLD_S),
         own_names=_own_names(bus, place.id),
     )
 

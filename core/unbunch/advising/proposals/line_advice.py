@@ -4,11 +4,20 @@ Buses are advised in route order, each as if the advice for those ahead were tak
 not changed stays the same object, which is how a change is told from a repeat.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from unbunch.advising.advice import Action, Decision, Hold, HoldKind, Recommendation, ServedHold
+from unbunch.advising.advice import (
+    Action,
+    Decision,
+    Hold,
+    HoldKind,
+    Recommendation,
+    Revision,
+    ServedHold,
+)
 from unbunch.advising.line_setup import LineSetup, open_monitor
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
@@ -17,8 +26,9 @@ from unbunch.advising.monitor.terminal import Arrivals
 from unbunch.advising.monitor.trust import Doubt, doubts_on
 from unbunch.advising.proposals.corridor_proposals import nearing_on, propose_for_riders
 from unbunch.advising.proposals.drop_off_proposals import drop_off_advice
-from unbunch.advising.proposals.hysteresis import steady
+from unbunch.advising.proposals.hold_proposals import Proposal
 from unbunch.advising.proposals.instructions import hold_id
+from unbunch.advising.proposals.orders import OrderChoice
 from unbunch.route.reports import StopEventKind
 from unbunch.tracking.observations import (
     MatchedPosition,
@@ -31,6 +41,8 @@ from unbunch.tracking.observations import (
 # Tracking can miss a departure, but a bus this far past a stop has left it.
 _SURELY_GONE_M = 400
 _WITHDRAWALS_KEPT = 50
+_BAR_TO_RETURN = 3.0
+_BAR_FOR_THE_LAST_CALL = 8.0
 
 
 class LineAdvice:
@@ -38,10 +50,11 @@ class LineAdvice:
 
     def __init__(self, monitor: LineMonitor, setup: LineSetup) -> None:
         self.monitor = monitor
-        self.setup = replace(setup, plan=monitor.advisor.plan, proposes=False)
+        self.setup = replace(setup, plan=monitor.advisor.plan, proposes=False, given=())
         self.members = MemberMonitors(monitor, self.setup)
         self.open: dict[str, Recommendation] = {}
         self.standing: dict[str, Decision] = {}
+        self.revisions: dict[str, Revision] = {}
         self.forecasts: list[TripForecast] = []
         """The forecast with the holds issued."""
         self.advised_forecasts: list[TripForecast] = []
@@ -59,6 +72,7 @@ class LineAdvice:
         self.withdrawn: deque[str] = deque(maxlen=_WITHDRAWALS_KEPT)
         """The ids of the latest advice that was taken back before its time was up."""
         self._dropped: dict[str, set[str]] = {}
+        self._calls_s: deque[float] = deque()
         self._ready_s: dict[str, float] = {}
 
     def observe(self, observation: Observation) -> list[ServedHold]:
@@ -89,6 +103,7 @@ class LineAdvice:
         shown, self.open = self.open, {}
         if not (self.monitor.is_warming_up(now_s) or self.monitor.facts.doubt()):
             self._advise(shown, now_s, may_advise)
+            self._watch_orders(now_s)
             if self.monitor.advisor.plan.drop_off:
                 self._advise_drop_offs(shown, now_s, may_advise)
         for advice in shown.values():
@@ -97,7 +112,11 @@ class LineAdvice:
                 self._note_withdrawal(advice.hold, now_s)
         for key in self.open.keys() & set(self.withdrawn):
             self.withdrawn.remove(key)
-        return [advice for key, advice in self.open.items() if advice is not shown.get(key)]
+        return [
+            advice
+            for key, advice in self.open.items()
+            if key not in shown or not advice.hold.is_same_order(shown[key].hold)
+        ]
 
     def settle(self, setup: LineSetup, now_s: float) -> LineSetup:
         """The setup as it would be used. It changes nothing, and raises `InputError` if unfit."""
@@ -122,6 +141,8 @@ class LineAdvice:
 
     def apply(self, decision: Decision) -> None:
         self.open.pop(decision.hold.id, None)
+        self.revisions.pop(decision.hold.id, None)
+        self.monitor.errors.forget(decision.hold.run_id)
         self.standing.pop(decision.hold.id, None)
         self._dropped.get(decision.hold.run_id, set()).discard(decision.hold.id)
         if decision.action is not Action.UNDO:
@@ -135,7 +156,7 @@ class LineAdvice:
 
     def finishing(self) -> Arrivals:
         """The buses that will finish this line, with any holds that they have been given."""
-        return self.monitor.finishing(self.forecasts)
+        return self.monitor.finishing()
 
     def _note_withdrawal(self, hold: Hold, now_s: float) -> None:
         if now_s < hold.depart_at_s:
@@ -146,7 +167,7 @@ class LineAdvice:
         coming = self.members.prepare(now_s, issued, self.unplaced)
         self.monitor.prepare(now_s, self.arrivals, issued, coming)
         self.doubts = doubts_on(self.monitor, self.unplaced, now_s)
-        self.forecasts = self.advised_forecasts = self.monitor.forecast(now_s)
+        self.forecasts = self.advised_forecasts = self.monitor.forecasts
         self.version += 1
 
     def _trial(self, setup: LineSetup, now_s: float) -> LineMonitor:
@@ -154,24 +175,62 @@ class LineAdvice:
         return open_monitor(model.route, model.line, setup, now_s, self.monitor.facts)
 
     def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
-        monitor, least_s = self.monitor, self.setup.plan.min_hold_s
+        monitor = self.monitor
         advised: list[Hold] = []
         near = nearing_on(self.members, monitor, self.forecasts, now_s, shown, self.standing)
         for run_id, stop in near:
             key = hold_id(run_id, monitor.scenario.stops[stop].id)
-            if not (may_advise or key in shown):
+            bar = self._bar(now_s) * (_BAR_TO_RETURN if key in self._dropped.get(run_id, ()) else 1)
+            if key not in shown and not (may_advise and bar < math.inf):
                 continue
-            forecasts, was_withdrawn = (
-                self.advised_forecasts,
-                key in self._dropped.get(run_id, ()),
-            )
-            proposal = propose_for_riders(
-                self.members, monitor, forecasts, run_id, stop, self.doubts, advised, now_s
-            )
-            if advice := steady(shown.get(key), proposal, least_s, was_withdrawn):
+            proposal = self._propose(self.advised_forecasts, run_id, stop, advised, now_s)
+            if proposal is None or not (
+                key in shown or proposal.moves_s >= self.setup.plan.min_hold_s - 1
+            ):
+                continue
+            if advice := OrderChoice(proposal, now_s, bar).advice(shown.get(key)):
                 self.open[key] = advice if may_advise else shown[key]
+                if key not in shown:
+                    self._calls_s.append(now_s)
                 advised.append(self.open[key].hold)
                 self.advised_forecasts = monitor.forecast(now_s, advised)
+
+    def _watch_orders(self, now_s: float) -> None:
+        """Find the issued waits that have become wrong. What is asked for then stands too."""
+        monitor, asked, self.revisions = self.monitor, self.revisions, {}
+        for key, decision in self.standing.items():
+            hold = decision.hold
+            if not (decision.issues_hold and hold.is_wait and decision.advised_s is not None):
+                continue
+            if hold.stop_id not in self.setup.plan.control_points:
+                continue
+            stop = monitor.scenario.stop_index(hold.stop_id)
+            member = self.members.of(hold.run_id)
+            void = [(member.monitor if member else monitor).voided(hold)]
+            proposal = self._propose(monitor.forecast(now_s, void), hold.run_id, stop, void, now_s)
+            if proposal and (
+                revision := OrderChoice(proposal, now_s, is_issued=True).revision(hold)
+            ):
+                self.revisions[key] = asked.get(key, revision)
+
+    def _propose(
+        self,
+        forecasts: Sequence[TripForecast],
+        run_id: str,
+        stop: int,
+        advised: Sequence[Hold],
+        now_s: float,
+    ) -> Proposal | None:
+        return propose_for_riders(
+            self.members, self.monitor, forecasts, run_id, stop, self.doubts, advised, now_s
+        )
+
+    def _bar(self, now_s: float) -> float:
+        """How much more than usual an order must be worth, as the hour's calls run out."""
+        while self._calls_s and self._calls_s[0] <= now_s - 3600:
+            self._calls_s.popleft()
+        used = (len(self._calls_s) + 1) / self.setup.plan.calls_an_hour
+        return math.inf if used > 1 else 1 + (_BAR_FOR_THE_LAST_CALL - 1) * used**4
 
     def _advise_drop_offs(
         self, shown: dict[str, Recommendation], now_s: float, may_advise: bool
@@ -180,7 +239,8 @@ class LineAdvice:
         to_be_held = {advice.hold.run_id for advice in self.open.values()}
         # On a corridor, those who are passed by must have a bus of the same route behind.
         services = [
-            (each.monitor, each.forecasts, each.doubts) for each in self.members.by_route.values()
+            (each.monitor, each.monitor.forecasts, each.doubts)
+            for each in self.members.by_route.values()
         ]
         for service in services or [(self.monitor, self.advised_forecasts, self.doubts)]:
             for advice in drop_off_advice(*service, shown, closed, now_s):
@@ -213,6 +273,7 @@ class LineAdvice:
         if self.open.pop(hold.id, None) and isinstance(observation, TripEnd):
             self._note_withdrawal(hold, observation.time_s)
         ready_s = self._ready_s.pop(hold.id, hold.depart_at_s - hold.hold_s)
+        self.revisions.pop(hold.id, None)
         decision = self.standing.pop(hold.id, None)
         if decision is None or not decision.issues_hold or not isinstance(observation, StopEvent):
             return None

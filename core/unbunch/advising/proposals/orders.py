@@ -1,0 +1,167 @@
+"""Turns a policy's hold into one order that is worth a call, and lets that order stand.
+
+The policy says how long, on the forecast. On a real line the order is cut back to where it is
+unlikely to do harm however the forecast misses. Where the model is known to be exact, or a
+connection is at stake, the policy's word is taken as it is.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from unbunch.advising.advice import Hold, HoldKind, Recommendation, Revision
+from unbunch.advising.proposals.hold_proposals import Proposal
+from unbunch.advising.proposals.instructions import as_easing
+from unbunch.advising.proposals.outlook import Outlook, Prospect
+
+TIME_TO_RADIO_S = 20
+
+_MOST_RISK = 0.05
+_WRONG_RISK = 0.5
+# Of the least hold: how much an order must take off the mean wait over one headway.
+_LEAST_WORTH_SHARE = 0.25
+_NEARLY_BEST = 0.97
+_WORTH_A_CHANGE = 3.0
+_SHARE_KEPT = 0.6
+_ROUND_TO_S = 30
+_SHORT_HOLD_S = 90
+_SHORTEST_HOLD_S = 5
+_LEAST_RETIMING_S = 60
+_LEAST_DRIFT_S = 20
+
+
+class OrderChoice:
+    """The orders that one bus could be given at one stop."""
+
+    def __init__(
+        self, proposal: Proposal, now_s: float, bar: float = 1.0, is_issued: bool = False
+    ) -> None:
+        """`bar` is how many times the usual worth a new order must have."""
+        monitor = proposal.monitor
+        self._monitor, self._proposal = monitor, proposal
+        self._outlook = Outlook(proposal, now_s, is_issued)
+        self._now_s, self._bar = now_s, bar
+        self._least_s = max(monitor.advisor.plan.min_hold_s, _SHORTEST_HOLD_S)
+        self._gain_per_s = 2 * monitor.scenario.headway * 60
+        self._least_gain = _LEAST_WORTH_SHARE * self._least_s * self._gain_per_s
+        has_connection = bool(monitor.scenario.stops[proposal.stop].connections)
+        self._is_weighed = not (monitor.facts.exact_scenario or has_connection)
+
+    def advice(self, shown: Recommendation | None) -> Recommendation | None:
+        """What to show now, given what is on show. Unchanged advice is the same object."""
+        best = self._best()
+        if shown is None:
+            is_due = best and best.gain >= self._bar * self._least_gain
+            is_wanted = self._proposal.is_timely and (is_due or not self._is_weighed)
+            return self._recommend(best) if best and is_wanted else None
+        if self._stands(shown.hold, best):
+            return self._followed(shown)
+        return best and replace(self._recommend(best), first_advised_s=shown.first_advised_s)
+
+    def revision(self, issued: Hold) -> Revision | None:
+        """What to tell a driver instead, if an order has clearly come to do harm."""
+        kept = self._prospect(issued.depart_at_s)
+        is_wrong = kept.risk > _WRONG_RISK and kept.gain < -self._least_gain
+        if not is_wrong or issued.depart_at_s < self._now_s + TIME_TO_RADIO_S:
+            return None
+        if self._monitor.scenario.stops[self._proposal.stop].connections:
+            return None
+        best, gap_s = self._best(), self._outlook.gaps_s(issued.depart_at_s)[1]
+        return Revision(issued, best.leave_s if best else None, self._now_s, gap_s)
+
+    def _best(self) -> Prospect | None:
+        """The order nearest to the policy's that is safe, and gains nearly as much as any."""
+        times_s = self._times_s()
+        if not self._is_weighed:
+            return self._prospect(times_s[0]) if times_s else None
+        safe = [each for each in map(self._prospect, times_s) if each.risk <= _MOST_RISK]
+        most = max((each.gain for each in safe), default=0.0)
+        if most < self._least_gain:
+            return None
+        return next(each for each in safe if each.gain >= _NEARLY_BEST * most)
+
+    def _times_s(self) -> list[float]:
+        """Round times, from the policy's towards when the bus would leave anyway."""
+        hold, ready_s = self._proposal.hold, self._outlook.ready_s
+        moved_s = hold.depart_at_s - ready_s
+        if abs(moved_s) < self._least_s - 1:
+            return []
+        step_s = _ROUND_TO_S if abs(moved_s) >= _SHORT_HOLD_S else _ROUND_TO_S // 2
+        first_s = round(hold.depart_at_s / step_s) * step_s
+        if moved_s < 0:
+            first_s += step_s * (first_s < hold.arrive_at_s)
+        else:
+            first_s -= step_s * (first_s > self._proposal.latest_s + 1)
+        if moved_s > 0 and first_s < ready_s + self._least_s:
+            first_s += step_s * (first_s + step_s <= self._proposal.latest_s)
+        times_s = np.arange(first_s, ready_s, -math.copysign(step_s, moved_s)).tolist()
+        return [
+            time_s
+            for time_s in times_s
+            if abs(time_s - ready_s) >= self._least_s
+            and time_s >= max(self._now_s + TIME_TO_RADIO_S, hold.arrive_at_s)
+        ]
+
+    def _stands(self, shown: Hold, best: Prospect | None) -> bool:
+        if shown.depart_at_s <= self._now_s and shown.is_wait:
+            return False
+        leave_s = shown.depart_at_s if shown.is_wait else self._outlook.ready_s + shown.hold_s
+        if not self._is_weighed:
+            wanted_s = max(self._proposal.hold.depart_at_s, self._now_s)
+            return abs(leave_s - wanted_s) < _LEAST_RETIMING_S
+        kept = self._prospect(leave_s)
+        if kept.risk > _WRONG_RISK:
+            return False
+        if best is None:
+            return True
+        is_much_better = best.gain - kept.gain >= _WORTH_A_CHANGE * self._least_gain
+        return not (is_much_better and kept.gain < _SHARE_KEPT * best.gain)
+
+    def _followed(self, shown: Recommendation) -> Recommendation:
+        """The same order, with its length and its gaps brought up to date if they have drifted."""
+        hold, own = shown.hold, self._proposal.hold
+        if not hold.is_wait:
+            usual = own.lasting(0.0)
+            if abs(usual.depart_at_s - hold.depart_at_s) < _LEAST_DRIFT_S:
+                return shown
+            timed = replace(hold, arrive_at_s=usual.arrive_at_s, depart_at_s=usual.depart_at_s)
+            return replace(shown, hold=timed)
+        ahead_s, behind_s = self._outlook.gaps_s(self._outlook.ready_s)
+        drifts_s = (
+            own.leaving_at(hold.depart_at_s).hold_s - hold.hold_s,
+            (ahead_s - shown.gap_ahead_s) / 2,
+            ((behind_s or 0.0) - (shown.gap_behind_s or 0.0)) / 2,
+        )
+        if max(map(abs, drifts_s)) < _LEAST_DRIFT_S:
+            return shown
+        now = self._recommend(self._prospect(hold.depart_at_s), may_ease_off=False)
+        return replace(now, first_advised_s=shown.first_advised_s, updated_s=shown.updated_s)
+
+    def _prospect(self, leave_s: float) -> Prospect:
+        hold = self._proposal.hold
+        return self._outlook.prospect(leave_s, hold.longest_s, hold.kind is HoldKind.DEPARTURE)
+
+    def _recommend(self, prospect: Prospect, may_ease_off: bool = True) -> Recommendation:
+        monitor, proposal, outlook = self._monitor, self._proposal, self._outlook
+        hold, stop = proposal.hold.leaving_at(float(prospect.leave_s)), proposal.stop
+        ease_s = monitor.advisor.plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60
+        leaves_s = hold.depart_at_s
+        if hold.kind is HoldKind.AT_STOP:
+            leaves_s = outlook.ready_s + hold.hold_s
+            if may_ease_off and hold.hold_s <= ease_s:
+                length_s = min(hold.longest_s, max(1, round(hold.hold_s / 15)) * 15.0)
+                hold = as_easing(monitor, hold.lasting(length_s), stop)
+        ahead_s, behind_s = outlook.gaps_s(outlook.ready_s)
+        return Recommendation(
+            hold=hold,
+            first_advised_s=self._now_s,
+            updated_s=self._now_s,
+            gap_ahead_s=ahead_s,
+            gap_behind_s=behind_s,
+            saving_passenger_min=proposal.answer.saving,
+            saving_is_estimate=monitor.scenario.demand_is_estimated and not monitor.model.demand,
+            remarks=proposal.answer.remarks,
+            gaps_after_s=outlook.gaps_s(leaves_s),
+            worth_s=max(0.0, prospect.gain) / self._gain_per_s,
+        )

@@ -1,0 +1,1 @@
+"""What really happened on a recording, and what Unbunch would have advised."""
