@@ -131,7 +131,9 @@ def test_the_terminal_is_worked_by_departures_with_nobody_held_on_board():
     assert {each.hold.kind for each in keen("terminal").decisions} == {HoldKind.DEPARTURE}
     judged = judge("terminal", keen("terminal"))
     # A bus that has boarded sooner than usual waits out the last seconds until its time.
-    assert judged.yours.held_min < drill.scenario.even_dwells[0] * judged.yours.hold_count / 2
+    assert (
+        judged.yours.held_min < judged.drill.scenario.even_dwells[0] * judged.yours.hold_count / 2
+    )
     assert judged.turning_points[0].saved > 100
 
 

@@ -24,7 +24,7 @@ class RadioHoldDialog(QDialog):
         self.setWindowTitle("Log a hold given by radio")
         self._model, self._lines = model, list(model.lines.values())
         self.line = choice_box("Line", self._offer_stops)
-        titles = [f"{line.route_name}, {line_title(line)}" for line in self._lines]
+        titles = [line_title(line) for line in self._lines]
         in_view = list(model.lines).index(model.line_key) if model.line_key else 0
         offer_choices(self.line, dict(enumerate(titles)), in_view)
         self.bus, self.stop = text_box("Bus", "Its number"), choice_box("Stop")
