@@ -27,6 +27,11 @@ def _nothing_leaks(qapp):
     assert not [widget for widget in left if widget not in widgets and widget.parent() is None]
 
 
+@pytest.fixture(autouse=True)
+def _cards_are_read_at_once(monkeypatch):
+    monkeypatch.setattr("unbunch_gui.dispatch.cards.card.READING_S", 0)
+
+
 @pytest.fixture
 def context(qtbot, _nothing_leaks):
     """A context with no window. What it was asked to tell the user is in `context.said`."""

@@ -8,7 +8,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.support.scripted import ScriptedSource, at, scripted_session
+from tests.support.scripted import ScriptedSource, at, bunch, scripted_session
 from unbunch.advising.line_setup import LineSetup
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
@@ -114,6 +114,16 @@ def network_session(journeys_by_line):
     journeys = {LineKey(*name): each for name, each in journeys_by_line.items()}
     setups = {key: LineSetup(ControlPlan(("5",))) for key in journeys}
     return scripted_session(lambda: _Network(journeys), setups, "Network")
+
+
+def bunches(**starts_of_b):
+    """A bunch on each line, such as r10, with the minute at which its B starts."""
+    return network_session(
+        {
+            line[1:]: [replace(bus, start_min=b) if bus.vehicle == "B" else bus for bus in bunch()]
+            for line, b in starts_of_b.items()
+        }
+    )
 
 
 def session_of(worker):

@@ -49,4 +49,6 @@ def _why_not(line: LineAdvice, run_id: str, stop_id: str, name: str, now_s: floa
         return "the data is in doubt"
     if not has_known_gaps(line, run_id, stop_id):
         return f"a gap next to it at {name} is unknown"
+    if not line.has_calls_left(now_s):
+        return "the calls for this hour are used up"
     return f"no hold at {name} is likely to be worth a call"

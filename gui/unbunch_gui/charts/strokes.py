@@ -5,14 +5,14 @@ a wide line is drawn as a few hairlines side by side, and all lines of one look 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen, QPolygonF
 
 from unbunch.route.trace import Trace
 from unbunch_gui.charts.scale import Scale
@@ -41,6 +41,22 @@ class Stroke(NamedTuple):
     color: str = "trace"
     dash: Dash = Dash.SOLID
     width_px: int = 2
+
+
+class Band(NamedTuple):
+    """The earliest and the latest time at which a bus may be at each of some places."""
+
+    earliest_s: Sequence[float]
+    latest_s: Sequence[float]
+    distances_m: Sequence[float]
+
+
+def draw_band(painter: QPainter, band: Band, scale: Scale, color: QColor) -> None:
+    times_s = *band.earliest_s, *reversed(band.latest_s)
+    distances_m = *band.distances_m, *reversed(band.distances_m)
+    path = QPainterPath()
+    path.addPolygon(QPolygonF(list(map(scale.point, times_s, distances_m))))
+    painter.fillPath(path, color)
 
 
 def paths_by_look(

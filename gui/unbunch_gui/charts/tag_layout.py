@@ -10,7 +10,7 @@ from typing import NamedTuple
 Sides = tuple[tuple[int, int], ...]
 """Where a tag may go, as steps right and down from its mark, in order of preference."""
 
-BESIDE: Sides = ((-1, 0), (1, 0), (-1, -1), (1, 1), (-1, 1), (1, -1), (-1, -2), (1, 2))
+BESIDE: Sides = ((-1, 0), (1, 0), (-1, -1), (1, 1), (-1, 1), (1, -1), (-1, -2), (1, 2), (1, -2))
 UNDER: Sides = ((1, 0), (1, 1), (1, -1), (1, 2))
 
 _HALF_HEIGHT_PX = 6

@@ -15,14 +15,24 @@ from unbunch_gui.charts import axes
 from unbunch_gui.charts.draw_batch import DrawBatch
 from unbunch_gui.charts.marks import HoldMark, Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.strokes import Dash, Stroke, draw_path, paths_by_look, trace_near
+from unbunch_gui.charts.strokes import (
+    Band,
+    Dash,
+    Stroke,
+    draw_band,
+    draw_path,
+    paths_by_look,
+    trace_near,
+)
 from unbunch_gui.context import Context
+from unbunch_gui.theme import translucent
 from unbunch_gui.widgets.basic import plain_tooltip
 
 _SPAN_RANGE_S = (120, 36 * 3600)
 _EDGE_PX = 6
 _END_ROOM_SHARE = 0.035
 _STOP_REACH_PX = 7
+_BAND_OPACITY = 0.28
 
 
 class TimeSpaceChart(pg.GraphicsView):
@@ -56,6 +66,7 @@ class TimeSpaceChart(pg.GraphicsView):
         self.strokes: Sequence[Stroke] = ()
         self.holds: Sequence[HoldMark] = ()
         self.pins: Sequence[Pin] = ()
+        self.band: Band | None = None
         self._highlighted: Collection[str] = ()
         self._labels: list[axes.StopLabel] | None = None
         self._hovered_stop: RouteStop | None = None
@@ -74,6 +85,10 @@ class TimeSpaceChart(pg.GraphicsView):
         self, strokes: Sequence[Stroke], holds: Sequence[HoldMark] = (), pins: Sequence[Pin] = ()
     ) -> None:
         self.strokes, self.holds, self.pins = strokes, holds, pins
+        self._repaint_soon()
+
+    def show_band(self, band: Band | None) -> None:
+        self.band = band
         self._repaint_soon()
 
     def highlight(self, run_ids: Collection[str]) -> None:
@@ -114,6 +129,8 @@ class TimeSpaceChart(pg.GraphicsView):
         painter.fillRect(self.rect(), QColor(colors.surface))
         self._draw_axes(painter, scale)
         painter.setClipRect(scale.area.toAlignedRect(), Qt.ClipOperation.IntersectClip)
+        if self.band:
+            draw_band(painter, self.band, scale, translucent(colors.trace, _BAND_OPACITY))
         lit = [
             stroke._replace(width_px=stroke.width_px + 2, color=_lit(stroke.color))
             for stroke in self.strokes

@@ -18,7 +18,9 @@ def without_advice(snapshot: Snapshot) -> Snapshot:
     """The snapshot with nothing that gives the advice away."""
     lines = (replace(line, buses=tuple(map(_unadvised, line.buses))) for line in snapshot.lines)
     outcomes = tuple(each for each in snapshot.outcomes if each.kind is OutcomeKind.NOT_OBEYED)
-    return replace(snapshot, recommendations=(), outcomes=outcomes, lines=tuple(lines))
+    return replace(
+        snapshot, recommendations=(), revisions=(), outcomes=outcomes, lines=tuple(lines)
+    )
 
 
 def passed_over(earlier: Snapshot, later: Snapshot) -> list[Recommendation]:

@@ -1,13 +1,14 @@
 """What the parts of a dispatch screen share: the snapshot, the selection and the commands."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from unbunch.advising.advice import Decision, Hold
+from unbunch.advising.advice import Decision, Hold, Recommendation, Revision
 from unbunch.advising.line_setup import LineSetup
-from unbunch.engine.commands import Accept, Command, SetAutomatic, SetupCommand
+from unbunch.engine.commands import Accept, Command, Override, SetAutomatic, SetupCommand, Undo
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot, TripSnapshot
 from unbunch.journal.records import LogEntry, SetupChange
 from unbunch.route.network import LineKey
@@ -16,6 +17,8 @@ from unbunch_gui.context import Context
 from unbunch_gui.dispatch import bus_styles, service_text
 from unbunch_gui.dispatch.advice_mode import AdviceMode, without_advice
 from unbunch_gui.engine_worker import EngineWorker
+
+_REVISED = "The forecast changed"
 
 
 class DispatchModel(QObject):
@@ -41,6 +44,8 @@ class DispatchModel(QObject):
         super().__init__(parent)
         self.context = context
         self.advice_mode = AdviceMode.SHOWN
+        self.is_line_in_use = False
+        """A side panel is open on the line in view, which must then not change by itself."""
         self.worker: EngineWorker | None = None
         self._clear()
 
@@ -52,6 +57,7 @@ class DispatchModel(QObject):
         self.selected_trip: str | None = None
         self.hovered_run: str | None = None
         self._cursor_run: str | None = None
+        self._kept_orders: set[Hold] = set()
 
     def open(self, worker: EngineWorker | None) -> None:
         """Close the worker in use, and take up another."""
@@ -182,9 +188,21 @@ class DispatchModel(QObject):
             on_done = partial(self._announce, receipt, self.lines)
             self.worker.send(command, on_done, on_refused or usual)
 
-    def accept(self, hold: Hold) -> None:
-        """Issue a hold with the length that is on the screen, even if advice has moved on."""
-        self.send(Accept(hold.id, hold.hold_s))
+    def accept(self, shown: Recommendation | Revision) -> None:
+        """Do exactly what a card says, even if the advice has moved on since it was drawn."""
+        hold = shown.hold
+        if isinstance(shown, Recommendation):
+            self.send(Accept(hold.id, hold.hold_s, hold.depart_at_s))
+        elif shown.leave_s is None:
+            self.send(Undo(hold.id))
+        else:
+            self.send(Override(hold.id, reason=_REVISED, depart_at_s=shown.leave_s))
+
+    def keep_order(self, revision: Revision) -> None:
+        """Leave an order as it was issued, and be asked no more about it."""
+        self._kept_orders.add(revision.hold)
+        if self.worker and self.worker.snapshot:
+            self._show(self.worker.snapshot)
 
     def start_automatic(self) -> None:
         self.send(SetAutomatic(self.context.preferences.now.automatic_limit_s))
@@ -206,6 +224,9 @@ class DispatchModel(QObject):
                 self.plan_changed.emit(entry, earlier[entry.line].plan)
 
     def _show(self, snapshot: Snapshot) -> None:
+        if snapshot.revisions:
+            asked = tuple(each for each in snapshot.revisions if each.hold not in self._kept_orders)
+            snapshot = replace(snapshot, revisions=asked)
         self.snapshot = (
             snapshot if self.advice_mode is AdviceMode.SHOWN else without_advice(snapshot)
         )

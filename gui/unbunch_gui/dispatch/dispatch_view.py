@@ -156,7 +156,7 @@ class DispatchView(View):
             self._keep_bookmark()
             self.mark_ready()
             self._finish_opening()
-        self.advice_counted.emit(len(snapshot.recommendations))
+        self.advice_counted.emit(len(snapshot.recommendations) + len(snapshot.revisions))
 
     def _finish_opening(self) -> None:
         self.context.is_opening = False

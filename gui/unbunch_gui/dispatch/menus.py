@@ -23,6 +23,7 @@ def add_decision_commands(
 ) -> None:
     add = partial(advice.model.context.actions.add, "Dispatch", scope=screen)
     add("&Accept advice", "A", advice.accept)
+    add("Release or retime the bus whose order is wrong", "L", advice.accept_revision)
     add("&Override…", "O", advice.override)
     add("&Dismiss advice", ["D", "Del"], advice.dismiss)
     add("&Undo decision", ["U", "Ctrl+Z"], advice.undo)

@@ -13,6 +13,7 @@ from unbunch_gui.context import Context
 from unbunch_gui.dispatch import menus
 from unbunch_gui.dispatch.advice_mode import AdviceMode, passed_over
 from unbunch_gui.dispatch.cards.advice_panel import AdvicePanel
+from unbunch_gui.dispatch.cards.attention import Attention
 from unbunch_gui.dispatch.cards.chime import Chime
 from unbunch_gui.dispatch.cards.decision_log import DecisionLog
 from unbunch_gui.dispatch.cards.stray_typing import StrayTyping, is_command
@@ -64,6 +65,7 @@ class DispatchScreen(QWidget):
             "replay": self.replay,
         }
         self._chime = Chime(context.job_runner())
+        self._attention = Attention(model, self, self._chime)
         self._stray_typing = StrayTyping()
         self._last_snapshot: Snapshot | None = None
         self._plays_when_shown = False
@@ -181,6 +183,7 @@ class DispatchScreen(QWidget):
             self.lost_settings.say("\n".join(snapshot.lost_settings), Tone.WARNING)
         if earlier:
             self._announce(earlier, snapshot)
+        self._attention.call()
         self.updated.emit(snapshot)
 
     def _announce(self, earlier: Snapshot, snapshot: Snapshot) -> None:

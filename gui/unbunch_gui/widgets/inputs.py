@@ -23,7 +23,7 @@ from unbunch_gui.widgets.text_fitting import elided
 
 _DURATION = re.compile(r"(\d{0,3}):([0-5]\d)|(\d{1,4})")
 _TWELVE_HOUR = re.compile(r"(1[0-2]|[1-9])(?::([0-5]\d))? ?(?:([ap])\.?m?\.?)?", re.IGNORECASE)
-_STEP_S = 15
+STEP_S = 15
 _ARROW_ROOM_PX = 36
 _LABEL_PX = 118
 _MOST_BARE_MINUTES = 9
@@ -76,11 +76,7 @@ class DurationBox(QLineEdit):
         self.setFixedWidth(68)
 
     def seconds(self) -> int | None:
-        match = _DURATION.fullmatch(self.text().strip())
-        if match is None:
-            return None
-        minutes, seconds, bare = (int(group or 0) for group in match.groups())
-        return minutes * 60 + seconds + bare * (60 if bare <= _MOST_BARE_MINUTES else 1)
+        return typed_seconds(self.text())
 
     def set_seconds(self, seconds: float) -> None:
         self.setText(duration(seconds))
@@ -88,10 +84,18 @@ class DurationBox(QLineEdit):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            step_s = _STEP_S if event.key() == Qt.Key.Key_Up else -_STEP_S
-            self.set_seconds(max(_STEP_S, (self.seconds() or 0) + step_s))
+            step_s = STEP_S if event.key() == Qt.Key.Key_Up else -STEP_S
+            self.set_seconds(max(STEP_S, (self.seconds() or 0) + step_s))
         else:
             super().keyPressEvent(event)
+
+
+def typed_seconds(typed: str) -> int | None:
+    """A length such as 2:30. A bare number is minutes up to 9, and seconds from 10."""
+    if (match := _DURATION.fullmatch(typed.strip())) is None:
+        return None
+    minutes, seconds, bare = (int(group or 0) for group in match.groups())
+    return minutes * 60 + seconds + bare * (60 if bare <= _MOST_BARE_MINUTES else 1)
 
 
 def in_24_hours(typed: str, is_twelve_hour: bool) -> str | None:

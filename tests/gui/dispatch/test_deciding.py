@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
-from tests.support.console import network_session, session_of, wait_until
+from tests.support.console import bunches, session_of, wait_until
 from tests.support.scripted import Journey, at, bunch, session_on
 from unbunch.advising import advice_text
 from unbunch.advising.advice import HoldKind
@@ -13,14 +13,8 @@ from unbunch_gui.dispatch.screen import AdviceMode
 
 
 def three_bunches():
-    """On route 1 the advice lapses first."""
-    starts = {"10": 0, "20": 1, "30": 2}
-    return network_session(
-        {
-            line: [Journey(bus.vehicle, bus.start_min + later) for bus in bunch()]
-            for line, later in starts.items()
-        }
-    )
+    """On route 1 the advice is worth most, and lapses first."""
+    return bunches(r10=2, r20=3, r30=3.4)
 
 
 def test_advice_is_a_sentence_with_a_reason_and_a_countdown(user):
@@ -44,7 +38,8 @@ def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by
         (hold_s, False)
     ]
     length = advice_text.duration(hold_s)
-    assert user.log == [f"07:24:00  Accepted: B at Street 5\nadvised {length} · issued {length}"]
+    lengths = f"advised {length} · issued {length} to {user.model.clock(card.hold.depart_at_s)}"
+    assert user.log == [f"07:24:00  Accepted: B at Street 5\n{lengths}"]
     user.press("C")
     assert QApplication.clipboard().text() == user.screen.advice.radio_text.text()
 
@@ -58,25 +53,26 @@ def test_the_log_shows_what_was_served(sit_down):
     assert not user.queue.cards
 
 
-@pytest.mark.parametrize(("typed", "seconds"), [("1:30", 90), ("2", 120), ("45", 45), (":20", 20)])
-def test_overriding_by_keyboard_alone(user, typed, seconds):
+@pytest.mark.parametrize(("typed", "minute"), [("7:30", 30), ("072915", 29.25), ("-1:30", None)])
+def test_overriding_by_keyboard_alone(user, typed, minute):
+    leave_s = at(minute) if minute else user.queue.cards[0].hold.depart_at_s - 90
     user.press("O")
     user.type(typed)
     user.press("Tab")
     user.type("a dark day")
     user.press("Return")
     (decision,) = user.model.snapshot.decisions
-    assert (decision.action, decision.hold.hold_s, decision.reason) == (
+    assert (decision.action, decision.hold.depart_at_s, decision.reason) == (
         "override",
-        seconds,
+        leave_s,
         "a dark day",
     )
     assert user.screen.advice.editor.isHidden()
     assert user.screen.hasFocus()
 
 
-@pytest.mark.parametrize("typed", ["1:75", "soon", "0", "99:00"])
-def test_an_impossible_length_is_refused_in_the_editor(user, typed):
+@pytest.mark.parametrize("typed", ["1:75", "soon", "0", "2:30", "7:20"])
+def test_an_impossible_time_is_refused_in_the_editor(user, typed):
     user.click(user.queue.cards[0].override_button)
     user.type(typed)
     user.press("Return")

@@ -19,7 +19,7 @@ from tests.support.service import (
     untimetabled,
 )
 from tests.support.tracking import coordinates, eastbound
-from unbunch.engine.commands import AssignTrip, SetTargetHeadways
+from unbunch.engine.commands import AssignTrip, CancelTrip, SetTargetHeadways
 from unbunch.route.reports import Fix
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.charts.strokes import Dash
@@ -333,3 +333,7 @@ def test_a_corridors_trips_show_their_routes(sit_down):
     user.press("7")
     starts = [row[0] for row in rows_of(user.screen.side.page(TripsPanel).table)]
     assert starts[:3] == ["08:00 (A)", "08:13 (B)", "08:20 (A)"]
+    trip = user.model.line.trips[1]
+    user.model.send(CancelTrip(user.model.line_key, trip.id))
+    user.settle()
+    assert "Cancelled: the 08:13 trip of the B" in user.log[0]

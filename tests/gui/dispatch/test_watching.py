@@ -225,3 +225,30 @@ def test_every_input_has_a_name_and_the_screen_fits_a_laptop(user):
         assert all(each.accessibleName() for each in own)
     assert user.screen.minimumSizeHint().width() <= 1366
     assert user.screen.minimumSizeHint().height() <= 680
+
+
+def test_the_selected_bus_has_a_range_that_widens_about_its_forecast(user):
+    assert user.diagram.band is None
+    user.press("]", "]", "]")
+    band, (_, bus) = user.diagram.band, user.model.find_bus("B")
+    widths_s = [late - early for early, late in zip(band.earliest_s, band.latest_s, strict=True)]
+    assert widths_s == sorted(widths_s)
+    assert widths_s[-1] > 4 * widths_s[0]
+    due_s = bus.forecast.times_s[bus.forecast.distances_m == 7 * SPACING_M][0]
+    place = band.distances_m.index(7 * SPACING_M)
+    assert band.earliest_s[place] < due_s < band.latest_s[place]
+    user.press("Esc")
+    assert user.diagram.band is None
+
+
+def test_the_plan_is_proposed_again_for_the_calls_an_hour_and_can_be_put_back(user):
+    user.press("1")
+    panel, counts = user.screen.side.page(ControlPanel), []
+    for calls in ("20", "5"):
+        earlier = user.model.line.plan
+        enter(user, panel.boxes["calls_an_hour"], calls)
+        user.click(panel.propose_button)
+        counts.append(len(user.model.line.plan.control_points))
+    assert counts[0] > counts[1] > 0
+    user.click(user.screen.removed_points.undo_button)
+    assert user.model.line.plan == replace(earlier, calls_an_hour=5)

@@ -154,6 +154,10 @@ class LineAdvice:
         self.version += 1
         self.has_news = True
 
+    def has_calls_left(self, now_s: float) -> bool:
+        """Whether the plan's calls an hour allow one more order."""
+        return self._bar(now_s) < math.inf
+
     def finishing(self) -> Arrivals:
         """The buses that will finish this line, with any holds that they have been given."""
         return self.monitor.finishing()

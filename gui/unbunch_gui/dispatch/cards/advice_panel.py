@@ -5,16 +5,18 @@ from PySide6.QtWidgets import QApplication, QSizePolicy
 
 from unbunch.advising import advice_text
 from unbunch.advising.advice import Action, Decision
-from unbunch.engine.commands import Dismiss, Undo
+from unbunch.engine.commands import Undo
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.advice_queue import AdviceQueue
 from unbunch_gui.dispatch.cards.hold_editor import HoldEditor, OrderKind
+from unbunch_gui.dispatch.cards.urgency import calls_for_attention
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Label,
+    Tone,
     WholeLabel,
     button,
     column,
@@ -31,7 +33,7 @@ class AdvicePanel(DispatchPart):
         super().__init__(model, "panel")
         self.queue = AdviceQueue(model)
         self.editor = HoldEditor(model)
-        self._heading = Label(role="heading")
+        self.heading = Label(role="heading")
         self.automatic_button = button("", self._switch_automatic, "quiet")
         self.radio_text = WholeLabel()
         self.radio_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -42,7 +44,7 @@ class AdvicePanel(DispatchPart):
         radio.setStretch(0, 1)
         self._radio = frame(radio, "banner")
         self._radio.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
-        header = row(self._heading, None, self.automatic_button)
+        header = row(self.heading, None, self.automatic_button)
         header.setContentsMargins(4, 0, 0, 0)
         layout = column(header, self.queue, self._radio, self.editor, spacing=6, margin=8)
         layout.setStretch(1, 1)
@@ -52,18 +54,28 @@ class AdvicePanel(DispatchPart):
             signal.connect(self.refresh)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        count = len(snapshot.recommendations)
-        self._heading.setText(f"{count} to decide" if count else "Advice")
+        count = len(snapshot.recommendations) + len(snapshot.revisions)
+        self.heading.setText(f"{count} to decide" if count else "Advice")
+        self.heading.set_tone(Tone.WARNING if calls_for_attention(snapshot) else Tone.PLAIN)
         self._show_automatic_mode(snapshot.automatic_limit_s)
         decision = self._decision_to_read(snapshot)
+        if decision and any(each.hold == decision.hold for each in snapshot.revisions):
+            decision = None  # An order that has become wrong is not to be read out.
         self._radio.setVisible(decision is not None and self.editor.isHidden())
         self.radio_text.setText(self._words(decision, snapshot) if decision else "")
         delivery = snapshot.deliveries.get(decision.number) if decision else None
         self._radio_caption.setText("RADIO" + (f" · webhook: {delivery}" if delivery else ""))
 
     def accept(self) -> None:
-        if (card := self.queue.card_for_keys()) and card.is_open:
-            self.model.accept(card.hold)
+        if card := self.queue.card_for_keys():
+            card.accept()
+
+    def accept_revision(self) -> None:
+        """Wherever the cursor is."""
+        if card := self.queue.first_revision():
+            card.accept()
+        else:
+            self.model.context.notify("No order needs changing.")
 
     def override(self) -> None:
         if card := self.queue.card_for_keys():
@@ -74,8 +86,8 @@ class AdvicePanel(DispatchPart):
         self.editor.refused.emit()
 
     def dismiss(self) -> None:
-        if (card := self.queue.card_for_keys()) and card.is_open:
-            self.model.send(Dismiss(card.hold.id))
+        if card := self.queue.card_for_keys():
+            card.dismiss()
 
     def undo(self) -> None:
         """The selected decision, or else the newest."""

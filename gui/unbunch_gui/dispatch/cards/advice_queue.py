@@ -1,14 +1,17 @@
-"""The queue: open advice, oldest first, and then the decisions that can still be undone."""
+"""The queue: what waits for an answer, and then the decisions that can still be undone."""
 
 import time
 
 from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QResizeEvent
 
-from unbunch.advising.advice import Decision
+from unbunch.advising.advice import Decision, Revision
 from unbunch.engine.snapshot import Snapshot
+from unbunch.route.network import LineKey
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.card import Card, Entry
 from unbunch_gui.dispatch.cards.quiet_queue import chances, why_quiet
+from unbunch_gui.dispatch.cards.urgency import in_queue_order
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import Label, column, frame, scrolling
@@ -19,6 +22,8 @@ _MOST_DECIDED_CARDS = 15
 _NEW_CARDS_A_PICTURE = 4
 _CATCH_UP_MS = 30
 _REACTION_S = 0.6
+_OPEN_CARD_PX = 132
+_DECIDED_CARD_PX = 76
 _UNLIMITED_PX = 16_777_215
 
 
@@ -34,7 +39,9 @@ class AdviceQueue(DispatchPart):
         self._is_cursor_chosen = False
         self._pointed_at: Card | None = None
         self._slipped_at = -_REACTION_S
-        self._list = column(spacing=6)
+        self._answered_id: str | None = None
+        self._followed_line: LineKey | None = None
+        self._list = column(spacing=4)
         self.footnote = Label(role="muted", wraps=True)
         self.footnote.setContentsMargins(4, 4, 4, 0)
         self.empty = EmptyState()
@@ -49,27 +56,27 @@ class AdviceQueue(DispatchPart):
         model.decided.connect(self._move_on)
 
     def reset(self) -> None:
-        self.cursor_card = None
+        self.cursor_card = self._followed_line = None
         self._arrange([])
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        shown: list[Entry] = [
-            *snapshot.recommendations[:_MOST_OPEN_CARDS],
-            *snapshot.standing[: -_MOST_DECIDED_CARDS - 1 : -1],
-        ]
-        pinned = self._pinned_cards()
-        was_open = self.cursor_card is not None and self.cursor_card.is_open
+        waiting = in_queue_order(snapshot, self.model.has_several_routes)
+        revised = {each.hold.id for each in snapshot.revisions}
+        decided = [each for each in reversed(snapshot.standing) if each.hold.id not in revised]
+        shown: list[Entry] = [*waiting[:_MOST_OPEN_CARDS], *decided[:_MOST_DECIDED_CARDS]]
+        every: list[Entry] = [*waiting, *decided]
+        entries, pinned = {each.hold.id: each for each in every}, self._pinned_cards()
+        asked = self.cursor_card.entry if self.cursor_card and self.cursor_card.is_open else None
         cards = pinned + self._cards_for(shown, {card.hold.id for card in pinned})
-        entries: dict[str, Entry] = {each.hold.id: each for each in snapshot.recommendations}
-        entries |= {each.hold.id: each for each in snapshot.standing}
         self._arrange(cards)
         for place, card in enumerate(cards):
             least_px = card.height() if place < len(pinned) else 0
             card.setMinimumHeight(least_px)
             card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
             card.show_entry(entries.get(card.hold.id), snapshot)
-        self._keep_cursor(was_open, entries)
-        self._explain_rest(len(snapshot.recommendations))
+        self._keep_cursor(asked, entries)
+        self._explain_rest(len(waiting))
+        self._follow_by_itself()
 
     @property
     def has_just_slipped(self) -> bool:
@@ -82,10 +89,16 @@ class AdviceQueue(DispatchPart):
             return None
         return self.cursor_card
 
+    def first_revision(self) -> Card | None:
+        return next((card for card in self.cards if isinstance(card.entry, Revision)), None)
+
     def step(self, direction: int) -> None:
         if cards := [card for card in self.cards if card.entry]:
             place = cards.index(self.cursor_card) + direction if self.cursor_card in cards else 0
             self._pick(cards[max(0, min(len(cards) - 1, place))])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fold()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._catch_up.start()
@@ -130,10 +143,12 @@ class AdviceQueue(DispatchPart):
         self._area.setVisible(bool(cards))
         self._quiet.setVisible(not cards)
 
-    def _keep_cursor(self, was_open: bool, entries: dict[str, Entry]) -> None:
+    def _keep_cursor(self, asked: Entry | None, entries: dict[str, Entry]) -> None:
         card = self.cursor_card
         entry = entries.get(card.hold.id) if card else None
-        if was_open and (entry is None or (isinstance(entry, Decision) and entry.is_automatic)):
+        if asked and isinstance(entry, Decision):
+            self._answered_id = asked.hold.id
+        if asked and _has_slipped(asked, entry):
             self._slipped_at, self._is_cursor_chosen = time.monotonic(), False
         if not (card in self.cards and card.entry and (card.is_open or self._is_cursor_chosen)):
             self.cursor_card = next((card for card in self.cards if card.is_open), None)
@@ -142,12 +157,30 @@ class AdviceQueue(DispatchPart):
 
     def _move_on(self, decision: Decision) -> None:
         """After a decision the keys go to the next advice; after an undo, back to that advice."""
+        was_on_cursor = decision.hold.id == self._answered_id
         self._is_cursor_chosen = False
         reopened = (
             card for card in self.cards if card.hold.id == decision.hold.id and card.is_open
         )
         self.cursor_card = next(reopened, self.cursor_card)
         self.refresh()
+        if was_on_cursor:
+            self._follow_cursor()
+
+    def _follow_by_itself(self) -> None:
+        """Keep the cursor's line in view, unless the user has turned to something else."""
+        model = self.model
+        self._followed_line = self._followed_line or model.line_key
+        is_busy = model.is_line_in_use or model.selected_run or model.selected_trip
+        if model.line_key == self._followed_line and not is_busy:
+            self._follow_cursor()
+
+    def _follow_cursor(self) -> None:
+        if card := self.cursor_card:
+            self._followed_line = card.hold.line
+            if card.hold.line != self.model.line_key:
+                self.model.select(None)
+                self.model.show_line(card.hold.line)
 
     def _pick(self, card: Card) -> None:
         self.model.select(card.hold.run_id)
@@ -161,13 +194,26 @@ class AdviceQueue(DispatchPart):
         if card.entry and card in self.cards:
             self.cursor_card, self._is_cursor_chosen = card, True
             self._slipped_at = -_REACTION_S
-            if not card.underMouse():
-                self._area.ensureWidgetVisible(card, 0, 0)
+            self._followed_line = card.hold.line
             self._show_cursor()
+            if not card.underMouse():
+                self._list.activate()
+                self._area.ensureWidgetVisible(card, 0, 0)
 
     def _show_cursor(self) -> None:
         self.model.point_at(self.cursor_card.hold.run_id if self.cursor_card else None)
         self._show_selection()
+        self._fold()
+
+    def _fold(self) -> None:
+        """Where the cards would not all fit, only the cursor's is shown in full."""
+        needed_px = sum(_OPEN_CARD_PX if card.is_open else _DECIDED_CARD_PX for card in self.cards)
+        is_crowded, pinned = needed_px > self.height(), self._pinned_cards()
+        for card in self.cards:
+            if card not in pinned:
+                card.fold(is_crowded and card is not self.cursor_card)
+            elif card is pinned[-1] is self.cursor_card:
+                card.fold(False)
 
     def _show_selection(self) -> None:
         for card in self.cards:
@@ -182,3 +228,10 @@ class AdviceQueue(DispatchPart):
         else:
             is_quiet = not open_count and self.model.advice_mode is AdviceMode.SHOWN
             self.footnote.setText("\n\n".join(chances(self.model)) if is_quiet else "")
+
+
+def _has_slipped(asked: Entry, entry: Entry | None) -> bool:
+    """Whether a card's question has gone without the user answering it."""
+    if isinstance(entry, Decision):
+        return entry.is_automatic or (isinstance(asked, Revision) and entry.hold == asked.hold)
+    return entry is None

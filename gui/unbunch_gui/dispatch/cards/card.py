@@ -1,14 +1,18 @@
 """One hold in the queue, from advice through decision to expiry."""
 
+import math
+from time import monotonic
+
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QEnterEvent, QMouseEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from unbunch.advising import advice_text
-from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation
+from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation, Revision
 from unbunch.engine.commands import Dismiss, Undo
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.bus_styles import line_title, verb
+from unbunch_gui.dispatch.cards.urgency import URGENT_S, is_last_call
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
@@ -21,10 +25,12 @@ from unbunch_gui.widgets.basic import (
     row,
 )
 
-Entry = Recommendation | Decision
+Entry = Recommendation | Revision | Decision
 
-_URGENT_S = 60
+READING_S = 1.0
+"""A key or click that comes sooner than this was meant for something else."""
 _DELIVERED = "delivered"
+_WHY_REVISED = "The forecast has changed: as issued, the order would make the gaps worse. Key: L"
 
 
 class Card(QFrame):
@@ -39,48 +45,70 @@ class Card(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hold = hold
         self.entry: Entry | None = None
+        self.is_folded = False
+        """Two lines and no buttons, for a long queue."""
         self._model = model
         self._is_twelve_hour = False
+        self._asked_at = -math.inf
         self._line = ElidedLabel(role="caption")
         self.sentence = Label(role="heading", wraps=True)
         self.reason = Label(role="muted", wraps=True)
         self.countdown = Readout(role="strong")
-        self._outcome = ElidedLabel(role="muted")
-        self.accept_button = button("Accept", lambda: model.accept(self.hold), "primary", "Key: A")
+        self._remark = ElidedLabel(role="muted")
+        self.accept_button = button("Accept", self.accept, "primary", "Key: A")
         self.override_button = button("Override", self._override, tooltip="Key: O")
-        self.dismiss_button = button(
-            "Dismiss", lambda: model.send(Dismiss(self.hold.id)), "quiet", "Key: D"
-        )
+        self.dismiss_button = button("Dismiss", self.dismiss, "quiet", "Key: D")
         self.change_button = button("Change", self._override, "quiet", "Key: O")
         self.undo_button = button("Undo", lambda: model.send(Undo(self.hold.id)), tooltip="Key: U")
         # Undo is far from the other buttons, so that a double click can't take a decision back.
-        foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
-        foot.setContentsMargins(0, 3, 0, 0)
-        foot.addWidget(self._outcome, 1)
-        foot.addStretch()
-        foot.addWidget(self.countdown)
-        foot.addWidget(self.change_button)
-        foot.addWidget(self.undo_button)
-        self.setLayout(
-            column(self._line, self.sentence, self.reason, None, foot, spacing=4, margin=8)
-        )
+        self._foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
+        self._foot.addWidget(self._remark, 1)
+        self._foot.addStretch()
+        for widget in (self.countdown, self.change_button, self.undo_button):
+            self._foot.addWidget(widget)
+        self._body = column(self._line, self.sentence, self.reason, None, self._foot)
+        self.setLayout(self._body)
 
     @property
     def is_open(self) -> bool:
-        return isinstance(self.entry, Recommendation)
+        """Whether it waits for an answer."""
+        return isinstance(self.entry, Recommendation | Revision)
+
+    def accept(self) -> None:
+        if isinstance(self.entry, Recommendation | Revision) and self._has_been_read():
+            self._model.accept(self.entry)
+
+    def dismiss(self) -> None:
+        if isinstance(self.entry, Revision) and self._has_been_read():
+            self._model.keep_order(self.entry)
+        elif isinstance(self.entry, Recommendation) and self._has_been_read():
+            self._model.send(Dismiss(self.hold.id))
 
     def show_entry(self, entry: Entry | None, snapshot: Snapshot) -> None:
-        preferences = self._model.context.preferences.now
-        if type(entry) is not type(self.entry):
-            self._show_controls(entry)
-        if entry != self.entry or preferences.twelve_hour != self._is_twelve_hour:
-            self.entry, self._is_twelve_hour = entry, preferences.twelve_hour
+        earlier, is_twelve_hour = self.entry, self._model.context.preferences.now.twelve_hour
+        if entry != earlier or is_twelve_hour != self._is_twelve_hour:
+            self.entry, self._is_twelve_hour = entry, is_twelve_hour
             self.hold = entry.hold if entry else self.hold
             self._show_words(snapshot)
+        if type(entry) is not type(earlier):
+            self._show_controls()
+        if _asks_anew(earlier, entry):
+            self._asked_at = monotonic()
+        is_pressing = isinstance(entry, Revision)
         if isinstance(entry, Recommendation):
-            self._count_down(entry, snapshot.time_s)
+            is_pressing = is_last_call(entry, snapshot.time_s)
+            self._count_down(entry, snapshot.time_s, is_pressing)
+        elif isinstance(entry, Revision):
+            self.countdown.setText("urgent")
+            self.countdown.set_tone(Tone.WARNING)
         else:
-            self._outcome.setText(_outcome(entry, snapshot) if entry else "No longer applies")
+            self._remark.setText(_outcome(entry, snapshot) if entry else "No longer applies")
+        restyle(self, "tone", Tone.WARNING.value if is_pressing else "")
+
+    def fold(self, is_folded: bool) -> None:
+        if is_folded != self.is_folded:
+            self.is_folded = is_folded
+            self._show_controls()
 
     def show_selection(self, is_cursor: bool) -> None:
         is_linked = self.hold.run_id == self._model.highlighted_run
@@ -96,44 +124,79 @@ class Card(QFrame):
     def leaveEvent(self, event: QEvent) -> None:
         self._model.hover(None)
 
+    def _has_been_read(self) -> bool:
+        if is_too_soon := monotonic() - self._asked_at < READING_S:
+            self._model.context.notify(
+                "That card is new, or has just changed. Nothing was decided."
+            )
+        return not is_too_soon
+
     def _override(self) -> None:
         self._model.override_requested.emit(self.hold)
 
-    def _show_controls(self, entry: Entry | None) -> None:
-        is_open, is_decided = isinstance(entry, Recommendation), isinstance(entry, Decision)
-        has_length = self.hold.kind is not HoldKind.DROP_OFF
-        for widget in (self.accept_button, self.dismiss_button, self.countdown, self.reason):
-            widget.setVisible(is_open)
-        self._line.setVisible(len(self._model.lines) > 1 and not is_decided)
-        self._outcome.setVisible(not is_open)
-        self.override_button.setVisible(is_open and has_length)
-        self.change_button.setVisible(is_decided and has_length)
-        self.undo_button.setVisible(is_decided)
-        restyle(self.sentence, "role", "heading" if is_open else "" if is_decided else "muted")
+    def _show_controls(self) -> None:
+        is_open, is_decided = self.is_open, isinstance(self.entry, Decision)
+        is_full, has_length = not self.is_folded, self.hold.kind is not HoldKind.DROP_OFF
+        shown: dict[QWidget, bool] = {
+            self._line: is_full and len(self._model.lines) > 1 and not is_decided,
+            self.reason: is_full and is_open,
+            self.accept_button: is_full and is_open,
+            self.override_button: is_full and is_open and has_length,
+            self.dismiss_button: is_full and is_open,
+            self._remark: not (is_full and is_open),
+            self.countdown: is_open,
+            self.change_button: is_full and is_decided and has_length,
+            self.undo_button: is_full and is_decided,
+        }
+        for widget, is_shown in shown.items():
+            widget.setVisible(is_shown)
+        self._body.setContentsMargins(*((8, 8, 8, 8) if is_full else (8, 3, 8, 3)))
+        self._body.setSpacing(4 if is_full else 0)
+        self._foot.setContentsMargins(0, 3 * is_full, 0, 0)
+        open_role = "heading" if is_full else "strong"
+        restyle(self.sentence, "role", open_role if is_open else "" if is_decided else "muted")
 
     def _show_words(self, snapshot: Snapshot) -> None:
-        hold, line = self.hold, self._model.lines.get(self.hold.line)
+        hold, entry, line = self.hold, self.entry, self._model.lines.get(self.hold.line)
         sentence = advice_text.instruction(hold, snapshot.timezone, self._is_twelve_hour)
-        if isinstance(self.entry, Recommendation):
-            self.reason.setText(advice_text.reason(self.entry))
-        elif self.entry and not self.entry.issues_hold:
+        answers = "Accept", "Dismiss"
+        if isinstance(entry, Recommendation):
+            self.reason.setText(advice_text.reason(entry))
+        elif isinstance(entry, Revision):
+            sentence = advice_text.revision_text(entry, snapshot.timezone, self._is_twelve_hour)
+            self.reason.setText(_WHY_REVISED)
+            answers = "Release" if entry.leave_s is None else "Change", "Keep"
+        elif entry and not entry.issues_hold:
             sentence = f"{hold.label} carries on as normal at {hold.stop_name}"
+        self.accept_button.setText(answers[0])
+        self.dismiss_button.setText(answers[1])
         self._line.setText(line_title(line) if line else "")
+        self._remark.setText(self._line.text())
         self.sentence.setText(sentence)
         self.setAccessibleName(sentence)
 
-    def _count_down(self, advice: Recommendation, now_s: float) -> None:
+    def _count_down(self, advice: Recommendation, now_s: float, is_pressing: bool) -> None:
         hold = advice.hold
         left_s = hold.arrive_at_s - now_s
         if advice.automatic_at_s is not None:
             text = f"auto {advice_text.duration(max(0, advice.automatic_at_s - now_s))}"
         elif left_s > 0:
-            text = f"in {advice_text.duration(left_s)}"
+            text = f"{'last call' if is_pressing else 'in'} {advice_text.duration(left_s)}"
         else:
             text = "due now" if hold.kind is HoldKind.DEPARTURE else "at the stop"
         self.countdown.setText(text)
-        is_urgent = left_s < _URGENT_S or advice.automatic_at_s is not None
-        self.countdown.set_tone(Tone.ADVICE if is_urgent else Tone.PLAIN)
+        is_urgent = left_s < URGENT_S or advice.automatic_at_s is not None
+        tone = Tone.ADVICE if is_urgent else Tone.PLAIN
+        self.countdown.set_tone(Tone.WARNING if is_pressing else tone)
+
+
+def _asks_anew(earlier: Entry | None, entry: Entry | None) -> bool:
+    """Whether there is a new question to read. Advice that is back after an undo is not one."""
+    if isinstance(entry, Revision):
+        return not isinstance(earlier, Revision) or earlier.leave_s != entry.leave_s
+    if isinstance(entry, Recommendation) and isinstance(earlier, Recommendation):
+        return not entry.hold.is_same_order(earlier.hold)
+    return isinstance(entry, Recommendation) and not isinstance(earlier, Decision)
 
 
 def _outcome(decision: Decision, snapshot: Snapshot) -> str:
@@ -143,4 +206,6 @@ def _outcome(decision: Decision, snapshot: Snapshot) -> str:
         facts.append(delivery)
     elif decision.issues_hold and left_s > 0:
         facts.append(f"leaves in {advice_text.duration(left_s)}")
+    elif decision.issues_hold and decision.hold.is_wait:
+        facts.append(f"due out {advice_text.duration(-left_s)} ago")
     return " · ".join(facts)

@@ -150,7 +150,8 @@ class _LogModel(QAbstractListModel):
             advised_s = decision.advised_s
             facts.append("not advised" if advised_s is None else f"advised{_length(advised_s)}")
         if decision.issues_hold:
-            facts.append(f"issued{_length(hold.hold_s)}")
+            until = f" to {self._model.clock(hold.depart_at_s)}" if hold.is_wait else ""
+            facts.append(f"issued{_length(hold.hold_s)}{until}")
             served = snapshot.served.get(hold.id)
             if served and self._last_numbers[hold.id] == decision.number:
                 facts.append(f"served {duration(served.served_s)}")

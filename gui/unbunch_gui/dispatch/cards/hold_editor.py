@@ -12,8 +12,9 @@ from unbunch.engine import commands
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.route.network import LineKey, RouteStop
 from unbunch.tracking.observations import BusStatus
+from unbunch_gui.dispatch.cards import leave_box
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
-from unbunch_gui.widgets.basic import ElidedLabel, Label, Tone, button, column, row
+from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Tone, button, column, row
 from unbunch_gui.widgets.inputs import DurationBox, choice_box, in_24_hours
 
 _USUAL_REASONS = (
@@ -62,6 +63,7 @@ class HoldEditor(QFrame):
         self.relief = QLineEdit(placeholderText="A time, or empty")
         self.relief.setAccessibleName("Time of relief")
         self.length = DurationBox("Length")
+        self._leave_word, self.leave = Label("Leave", "muted"), leave_box.LeaveBox()
         self.reason = _reason_box()
         # The completer keeps Enter for itself when it has something to complete.
         self.reason.returnPressed.connect(self._issue)
@@ -71,9 +73,15 @@ class HoldEditor(QFrame):
         self.dismiss_button = button("Dismiss", self._dismiss, tooltip="No hold, with this reason")
         cancel = button("Cancel", self.finish, "quiet", "Key: Esc")
         what = row(self.order, self.stop, self.relief, spacing=6)
-        details = row(self._until_word, self.until, self.length, self.reason, spacing=6)
-        for place in (1, 3):
-            details.setStretch(place, 1)
+        details = row(
+            self._until_word,
+            Grow(self.until),
+            self.length,
+            self._leave_word,
+            self.leave,
+            Grow(self.reason),
+            spacing=6,
+        )
         buttons = row(self.issue_button, self.dismiss_button, None, cancel, spacing=6)
         self.setLayout(
             column(self._title, what, details, self.complaint, buttons, spacing=6, margin=8)
@@ -85,6 +93,9 @@ class HoldEditor(QFrame):
 
     def edit_hold(self, hold: Hold) -> None:
         self._subject = hold
+        if snapshot := self._model.snapshot:
+            is_twelve_hour = self._model.context.preferences.now.twelve_hour
+            self.leave.offer(hold.depart_at_s, snapshot.timezone, is_twelve_hour)
         self._begin(f"{hold.label} at {hold.stop_name}", hold.hold_s)
 
     def edit_bus(self, line: LineSnapshot, bus: BusSnapshot, order: OrderKind) -> None:
@@ -126,7 +137,7 @@ class HoldEditor(QFrame):
         self.show()
         self.opened.emit()
         self._show_fields()
-        fields = self.length, self.relief, self.stop, self.reason
+        fields = self.leave, self.length, self.relief, self.stop, self.reason
         next(field for field in fields if not field.isHidden()).setFocus()
 
     def _show_fields(self) -> None:
@@ -135,9 +146,12 @@ class HoldEditor(QFrame):
         is_drop_off = order is OrderKind.DROP_OFF or (
             hold is not None and hold.kind is HoldKind.DROP_OFF
         )
+        is_wait = hold is not None and hold.is_wait
         advice = self._model.snapshot.recommendations if self._model.snapshot else ()
         shown: dict[QWidget, bool] = {
-            self.length: not is_drop_off and order is not OrderKind.RELIEF,
+            self.leave: is_wait,
+            self._leave_word: is_wait,
+            self.length: not (is_wait or is_drop_off) and order is not OrderKind.RELIEF,
             self.relief: order is OrderKind.RELIEF,
             self.until: order is OrderKind.DROP_OFF,
             self.reason: order is not OrderKind.RELIEF,
@@ -161,10 +175,18 @@ class HoldEditor(QFrame):
         elif length_s is None and not self.length.isHidden():
             self._complain("Give the length as minutes and seconds, such as 2:30.")
         elif isinstance(subject, Hold):
-            reason = self.reason.text().strip()
-            self._send(commands.Override(subject.id, length_s or 0, reason))
+            self._override(subject, length_s)
         else:
             self._give_order(subject[0].line.key, subject[1].run_id, length_s or 0)
+
+    def _override(self, hold: Hold, length_s: int | None) -> None:
+        reason = self.reason.text().strip()
+        if not hold.is_wait:
+            self._send(commands.Override(hold.id, length_s, reason))
+        elif (leave_s := self.leave.leave_s()) is None:
+            self._complain(leave_box.HINT)
+        else:
+            self._send(commands.Override(hold.id, reason=reason, depart_at_s=leave_s))
 
     def _give_order(self, line: LineKey, run_id: str, length_s: int) -> None:
         stop, until = self.stop.currentData(), self.until.currentData()

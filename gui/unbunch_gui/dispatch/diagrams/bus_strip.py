@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout
 
+from unbunch.advising.model.forecast_errors import RANGE_SHARE
 from unbunch.engine.commands import Exclude
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot, TripSnapshot
 from unbunch.tracking.service.line_service import TripStatus
@@ -31,7 +32,9 @@ class BusStrip(DispatchPart):
         self.exclude_button = button("", self.toggle_excluded, tooltip=_EXCLUDE_HINT)
         self.cancel_button = button("", partial(toggle_cancelled, model), tooltip=_CANCEL_HINT)
         self._bus_buttons = frame(row(self.trip_button, self.hold_button, self.exclude_button), "")
-        text = column(row(self.name, Grow(self.facts)), self.service, spacing=1)
+        self._range_note = Label(f"shaded: {RANGE_SHARE:.0%} range", "muted")
+        below = row(Grow(self.service), self._range_note)
+        text = column(row(self.name, Grow(self.facts)), below, spacing=1)
         details = row(Grow(text), self._bus_buttons, self.cancel_button)
         details.setContentsMargins(10, 0, 0, 0)
         self._pages = QStackedLayout(self)
@@ -45,6 +48,7 @@ class BusStrip(DispatchPart):
         self._pages.setCurrentIndex(int(bool(bus or trip)))
         self._bus_buttons.setVisible(bus is not None)
         self.cancel_button.setVisible(trip is not None)
+        self._range_note.setVisible(bool(bus and bus[1].forecast and bus[1].forecast_range))
         if bus:
             self._show_bus(*bus, snapshot.time_s)
         elif trip:

@@ -6,6 +6,7 @@ import numpy as np
 
 from unbunch.advising.advice import Decision, Hold
 from unbunch.advising.advice_text import duration
+from unbunch.advising.model.forecast_errors import LONGEST_LEAD_S
 from unbunch.engine.commands import ToggleControlPoint
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
@@ -13,7 +14,7 @@ from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusState
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.charts.marks import HoldMark, Pin
-from unbunch_gui.charts.strokes import Dash, Stroke
+from unbunch_gui.charts.strokes import Band, Dash, Stroke
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.charts.time_space import TimeSpaceChart
 from unbunch_gui.dispatch import bus_styles
@@ -21,6 +22,7 @@ from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.service_text import Clock
 
 _OUTCOME_NAMED_S = 20 * 60
+_BAND_STEPS = 20
 
 
 class LineDiagram(TimeSpaceChart):
@@ -35,6 +37,7 @@ class LineDiagram(TimeSpaceChart):
         self.run_clicked.connect(model.select)
         self.stop_clicked.connect(self._toggle_control_point)
         model.highlight_changed.connect(self._follow_highlight)
+        model.selection_changed.connect(self._show_range)
 
     def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
         key = line.line.key
@@ -50,13 +53,15 @@ class LineDiagram(TimeSpaceChart):
         pins += [_order_pin(hold) for hold in advice if not hold.is_wait]
         pins += _trip_pins(line, snapshot.time_s, self._model.minute)
         issued, decided_pins = self._decided
+        bars = [self._with_time(mark, snapshot.time_s) for mark in advised + issued]
         self.set_stops(line.line.stops, line.plan.control_points)
         self.set_content(
             list(_strokes(line)),
-            advised + issued,
+            bars,
             [*pins, *decided_pins, *_outcome_pins(snapshot, key)],
         )
         self._follow_highlight()
+        self._show_range()
 
     def describe(self, trace: Trace, time_s: float, distance_m: float) -> str:
         if self._model.find_trip(trace.run_id):
@@ -67,8 +72,16 @@ class LineDiagram(TimeSpaceChart):
             text += f"\nNow, {now}"
         return text
 
+    def _with_time(self, mark: HoldMark, now_s: float) -> HoldMark:
+        """A wait that is still to end goes by its time to leave, and a past one by its length."""
+        return mark._replace(text=self._model.clock(mark.end_s)) if mark.end_s > now_s else mark
+
     def _follow_highlight(self) -> None:
         self.highlight({run_id} if (run_id := self._model.highlighted_run) else set())
+
+    def _show_range(self) -> None:
+        found = self._model.find_bus(self._model.selected_run)
+        self.show_band(_range_band(found[1]) if found and found[0].line.key == self._key else None)
 
     def _toggle_control_point(self, stop_id: str) -> None:
         if self._key in self._model.lines:
@@ -90,6 +103,20 @@ def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
         if bus.forecast:
             style = ("advice", Dash.LONG) if bus.forecast_without_advice else ("trace", Dash.DASHED)
             yield Stroke(bus.forecast, *style)
+
+
+def _range_band(bus: BusSnapshot) -> Band | None:
+    """As far ahead as the forecast's errors are measured."""
+    if bus.forecast is None or bus.forecast_range is None:
+        return None
+    times_s, distances_m = bus.forecast.times_s, bus.forecast.distances_m
+    end_s = min(float(times_s[-1]), bus.seen_s + LONGEST_LEAD_S)
+    due_s = np.union1d(times_s[times_s <= end_s], np.linspace(times_s[0], end_s, _BAND_STEPS))
+    earliest_s, latest_s = np.transpose([bus.forecast_range.around(each) for each in due_s])
+    earliest_s = np.maximum.accumulate(np.maximum(earliest_s, bus.seen_s))
+    return Band(
+        earliest_s.tolist(), latest_s.tolist(), np.interp(due_s, times_s, distances_m).tolist()
+    )
 
 
 def _pin(bus: BusSnapshot, bunched_share: float) -> Pin:
@@ -120,13 +147,15 @@ def _outcome_pins(snapshot: Snapshot, key: LineKey) -> Iterator[Pin]:
         hold, style = each.hold, bus_styles.OUTCOME_STYLES[each.kind]
         if hold.id not in back and decided_s.get(hold.id, 0) <= each.time_s:
             text = style.word if snapshot.time_s - each.time_s < _OUTCOME_NAMED_S else ""
-            time_s = hold.depart_at_s - hold.hold_s
+            time_s = min(hold.depart_at_s - hold.hold_s, each.time_s)
             yield Pin(time_s, hold.distance_m, text, style.color, style.symbol, radius_px=4)
 
 
 def _mark(hold: Hold) -> HoldMark:
     start_s = hold.depart_at_s - hold.hold_s
-    return HoldMark(start_s, hold.depart_at_s, hold.distance_m, duration(hold.hold_s))
+    return HoldMark(
+        start_s, hold.depart_at_s, hold.distance_m, duration(hold.hold_s) if hold.hold_s else ""
+    )
 
 
 def _order_pin(hold: Hold) -> Pin:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem
 
 from unbunch.advising.advice_text import title_case
-from unbunch.engine.commands import ChangePlan, ToggleControlPoint
+from unbunch.engine.commands import ChangePlan, ProposePlan, ToggleControlPoint
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.holding.control_plan import LONGEST_HORIZON, ControlPlan
 from unbunch.holding.policies import POLICIES
@@ -16,11 +16,12 @@ from unbunch.route.network import Line
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.line_panel import LinePanel
 from unbunch_gui.theme import font
-from unbunch_gui.widgets.basic import Label, column, frame, plain_tooltip, scrolling
+from unbunch_gui.widgets.basic import Label, button, column, frame, plain_tooltip, scrolling
 from unbunch_gui.widgets.inputs import NumberBox, add_field, choice_box, form
 
 _STOP_ID = Qt.ItemDataRole.UserRole
 _NO_CAP = -0.5
+_PROPOSE_HINT = "Choose control points, n and the longest hold to suit the line and its calls"
 
 
 class ControlPanel(LinePanel):
@@ -38,14 +39,17 @@ class ControlPanel(LinePanel):
         share = NumberBox("Take either route", 0, 100, 10, 0, "%")
         share.setToolTip("Of the riders on the trunk. At 0, each route is evened out alone.")
         self._corridor = frame(column(Label("CORRIDOR", "caption"), form(share), spacing=5), "")
-        self.boxes = holding | terminal | {"either_route_share": share}
+        calls = NumberBox("Calls an hour", 1, 1000)
+        calls.setToolTip("The most orders that are put to you in an hour, in this direction")
+        self.propose_button = button("Propose a plan again", self._propose, tooltip=_PROPOSE_HINT)
+        self.boxes = holding | terminal | {"either_route_share": share, "calls_an_hour": calls}
         for field, box in self.boxes.items():
             box.valueChanged.connect(partial(self._change_number, field))
         self.drop_off = QCheckBox("Advise drop-off only for late buses")
         self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.drop_off.clicked.connect(lambda: self._change(drop_off=self.drop_off.isChecked()))
         page = column(
-            *(self._caption, self.stops, self._corridor),
+            *(self._caption, self.stops, form(calls), self.propose_button, self._corridor),
             *(Label("HOLDING", "caption"), form(self.policy), self._parameter_form),
             *(form(*holding.values()), self.drop_off),
             *(Label("LEAVING THE TERMINAL", "caption"), form(*terminal.values())),
@@ -115,6 +119,11 @@ class ControlPanel(LinePanel):
     def _toggle_stop(self, item: QListWidgetItem) -> None:
         if self._line:
             self.model.send(ToggleControlPoint(self._line.key, item.data(_STOP_ID)))
+
+    def _propose(self) -> None:
+        if self._line:
+            self.propose_button.setFocus()  # A number that is still being typed counts.
+            self.model.send(ProposePlan(self._line.key), receipt="The proposed plan is in force.")
 
     def _choose_policy(self) -> None:
         if self._plan and self.policy.currentText() != self._plan.policy:

@@ -73,6 +73,7 @@ class SidePanel(QFrame):
 
     def show_page(self, name: str | None) -> None:
         self.open_page = name
+        self._model.is_line_in_use = name not in (None, "Routes")
         for each, switch in self.buttons.items():
             switch.setChecked(each == name)
         if name:
