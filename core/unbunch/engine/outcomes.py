@@ -7,7 +7,7 @@ from unbunch.advising.advice import Hold, HoldKind, Recommendation, ServedHold
 from unbunch.advising.advice_text import duration
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.next_chance import has_known_gaps
-from unbunch.engine.snapshot import Outcome, OutcomeKind
+from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind
 from unbunch.journal.compliance import Compliance, compliance, early_s
 from unbunch.route.network import LineKey
 
@@ -17,7 +17,7 @@ _MOST_KEPT = 1000
 class Outcomes:
     """It sees advice go by comparing each line's with what was open when it last looked."""
 
-    def __init__(self, earlier: Iterable[Outcome] = (), until_s: float = -math.inf) -> None:
+    def __init__(self, earlier: Iterable[AdviceOutcome] = (), until_s: float = -math.inf) -> None:
         """Up to `until_s`, the `earlier` outcomes stand in for any that are seen."""
         self.latest = tuple(each for each in earlier if each.time_s <= until_s)
         self._since_s = until_s
@@ -34,18 +34,18 @@ class Outcomes:
     def note_served(self, served: ServedHold, now_s: float) -> None:
         if compliance(served) is Compliance.EARLY:
             why = f"left {duration(early_s(served))} early"
-            self._add(Outcome(now_s, OutcomeKind.NOT_OBEYED, served.hold, why))
+            self._add(AdviceOutcome(now_s, OutcomeKind.NOT_OBEYED, served.hold, why))
 
-    def _add(self, outcome: Outcome) -> None:
+    def _add(self, outcome: AdviceOutcome) -> None:
         if outcome.time_s > self._since_s:
             self.latest = (*self.latest[1 - _MOST_KEPT :], outcome)
 
 
-def _ending(line: LineAdvice, hold: Hold, now_s: float, has_moved: bool) -> Outcome:
+def _ending(line: LineAdvice, hold: Hold, now_s: float, has_moved: bool) -> AdviceOutcome:
     if now_s >= hold.depart_at_s or (has_moved and hold.id not in line.withdrawn):
         why = "the bus left before a decision" if has_moved else "its time passed with no decision"
-        return Outcome(now_s, OutcomeKind.LAPSED, hold, why)
-    return Outcome(now_s, OutcomeKind.WITHDRAWN, hold, _why_withdrawn(line, hold))
+        return AdviceOutcome(now_s, OutcomeKind.LAPSED, hold, why)
+    return AdviceOutcome(now_s, OutcomeKind.WITHDRAWN, hold, _why_withdrawn(line, hold))
 
 
 def _why_withdrawn(line: LineAdvice, hold: Hold) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
 from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.dispatch import EngineListener
-from unbunch.engine.snapshot import Outcome, OutcomeKind
+from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind
 from unbunch.journal.database import JournalError
 from unbunch.journal.hand_over import next_journal
 from unbunch.journal.lock import DeskLock
@@ -63,7 +63,7 @@ class Recorder(EngineListener):
         """The journal of the last shift that was ended."""
         self._lock = lock
         self._retention_days = retention_days
-        self._last_outcome: Outcome | None = None
+        self._last_outcome: AdviceOutcome | None = None
         self._lines: dict[LineKey, Line] = {}
         self._positions_s = journal.newest_position_s() or journal.heading.start_s
         outages = journal.events(Outage)
@@ -98,7 +98,7 @@ class Recorder(EngineListener):
     def on_served(self, served: ServedHold) -> None:
         self.writer.note_served(served)
 
-    def note_outcomes(self, latest: Sequence[Outcome]) -> None:
+    def note_outcomes(self, latest: Sequence[AdviceOutcome]) -> None:
         """Keep the withdrawals among the outcomes that have come since the last call."""
         new = list(takewhile(lambda each: each is not self._last_outcome, reversed(latest)))
         for outcome in reversed(new):

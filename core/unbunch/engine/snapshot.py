@@ -38,7 +38,7 @@ class OutcomeKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class AdviceOutcome:
     """Advice that came to nothing."""
 
     time_s: float
@@ -219,7 +219,7 @@ class Snapshot:
     """The standing orders that have become wrong. Answer one with `Override` or `Undo`."""
     trip_entries: tuple[TripEntry, ...] = ()
     """The trips that were cancelled, put back or given to a bus by hand, oldest first."""
-    outcomes: tuple[Outcome, ...] = ()
+    outcomes: tuple[AdviceOutcome, ...] = ()
     """The latest advice that lapsed, was withdrawn or was not obeyed, oldest first."""
 
     @property

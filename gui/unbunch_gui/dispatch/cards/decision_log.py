@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 
 from unbunch.advising.advice import Decision, Hold, HoldKind
 from unbunch.advising.advice_text import duration
-from unbunch.engine.snapshot import Outcome, OutcomeKind, Snapshot
+from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind, Snapshot
 from unbunch.journal.records import TripAssignment, TripEntry, TripSwitch
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.bus_styles import line_title, route_title, verb
@@ -19,7 +19,7 @@ from unbunch_gui.widgets.basic import Label, column, plain_tooltip
 from unbunch_gui.widgets.messages import EmptyState
 
 Index = QModelIndex | QPersistentModelIndex
-Entry = Decision | Outcome | TripEntry
+Entry = Decision | AdviceOutcome | TripEntry
 
 _ROW_PX = 42
 
@@ -61,14 +61,14 @@ class DecisionLog(DispatchPart):
 
     def _select(self, index: Index) -> None:
         match self.entries.entry(index):
-            case Decision(hold=hold) | Outcome(hold=hold):
+            case Decision(hold=hold) | AdviceOutcome(hold=hold):
                 self.model.select(hold.run_id)
             case TripSwitch(trip=key) | TripAssignment(run_id=key):
                 self.model.select(key)
 
     def _look_at(self, index: Index) -> None:
         entry = self.entries.entry(index)
-        if isinstance(entry, Decision | Outcome):
+        if isinstance(entry, Decision | AdviceOutcome):
             self.model.show_line(entry.hold.line)
             self.time_chosen.emit(entry.hold.depart_at_s)
         else:
@@ -89,7 +89,7 @@ class _LogModel(QAbstractListModel):
         self,
         trip_entries: Sequence[TripEntry],
         decisions: Sequence[Decision],
-        outcomes: Sequence[Outcome],
+        outcomes: Sequence[AdviceOutcome],
     ) -> None:
         if (parts := (trip_entries, decisions, outcomes)) == self._parts:
             return
@@ -119,7 +119,7 @@ class _LogModel(QAbstractListModel):
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
         entry = self.entry(index)
-        if isinstance(entry, Outcome):
+        if isinstance(entry, AdviceOutcome):
             text = self._outcome_text(entry)
         else:
             text = self._text(entry) if isinstance(entry, Decision) else self._trip_text(entry)
@@ -158,7 +158,7 @@ class _LogModel(QAbstractListModel):
         facts += [snapshot.deliveries.get(decision.number, ""), decision.reason]
         return self._hold_text(decision.time_s, verb(decision), hold, facts)
 
-    def _outcome_text(self, outcome: Outcome) -> str:
+    def _outcome_text(self, outcome: AdviceOutcome) -> str:
         hold = outcome.hold
         given = "issued" if outcome.kind is OutcomeKind.NOT_OBEYED else "advised"
         facts = [given + _length(hold.hold_s), outcome.why]
