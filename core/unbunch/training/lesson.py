@@ -69,7 +69,7 @@ STEPS = {
     Stage.ALONE: Step(
         "Now on your own",
         "That is the job: watch the gaps and hold early. A accepts advice, O gives another "
-        "length, D dismisses it and U undoes. Shift+Left goes back five minutes.",
+        "time, D dismisses it and U undoes. Shift+Left goes back five minutes.",
         "Press Space and work to the end. The debrief shows what your holds saved.",
         "queue",
     ),

@@ -70,6 +70,14 @@ def test_the_diagram_follows_the_cursor_unless_the_user_has_turned_away(sit_down
     assert user.model.line_key.route_id != "1"
 
 
+def test_the_diagram_goes_on_to_the_next_card_when_a_clicked_one_lapses(sit_down):
+    user = sit_down(bunches(r10=3.5, r20=1.5), 25.5)
+    user.press("Up")
+    assert user.model.selected_run == user.queue.cards[0].hold.run_id
+    user.go_to(27)
+    assert user.model.line_key.route_id == "1"
+
+
 @pytest.mark.parametrize("key", "AD")
 def test_a_card_cannot_be_decided_in_its_first_second(sit_down, context, monkeypatch, key):
     wall_s = [0.0]

@@ -39,6 +39,7 @@ class AdviceQueue(DispatchPart):
         self._is_cursor_chosen = False
         self._pointed_at: Card | None = None
         self._slipped_at = -_REACTION_S
+        self._picked_run: str | None = None
         self._answered_id: str | None = None
         self._followed_line: LineKey | None = None
         self._list = column(spacing=4)
@@ -171,7 +172,8 @@ class AdviceQueue(DispatchPart):
         """Keep the cursor's line in view, unless the user has turned to something else."""
         model = self.model
         self._followed_line = self._followed_line or model.line_key
-        is_busy = model.is_line_in_use or model.selected_run or model.selected_trip
+        has_own_bus = model.selected_run not in (None, self._picked_run)
+        is_busy = model.is_line_in_use or has_own_bus or model.selected_trip
         if model.line_key == self._followed_line and not is_busy:
             self._follow_cursor()
 
@@ -183,6 +185,7 @@ class AdviceQueue(DispatchPart):
                 self.model.show_line(card.hold.line)
 
     def _pick(self, card: Card) -> None:
+        self._picked_run = card.hold.run_id
         self.model.select(card.hold.run_id)
         self._put_cursor(card)
 
