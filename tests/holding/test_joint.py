@@ -8,8 +8,10 @@ from tests.support.holding import even_route, random_starts, situation_of
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.joint import JointModel
 from unbunch.holding.policies import followers_needed, holds_min, stops_read
+from unbunch.route.scenario import load_scenario
 from unbunch.simulation.experiments.comparison import compare
 from unbunch.simulation.experiments.experiment import Experiment
+from unbunch.simulation.street.conditions import Conditions, Fleet, WhatIf
 
 JOINT = ControlPlan(policy="joint", max_hold_min=math.inf, min_hold_s=0)
 EARLY = [0, 5, 20, 30, 40, 50]
@@ -78,3 +80,24 @@ def test_on_short_headways_with_many_stops_it_beats_p0():
     joint, p0 = compare(experiment, plans, 30)
     assert joint.minus(p0, "delay").high < 0
     assert joint.minus(p0, "journey").high < 0
+
+
+def test_with_a_fixed_fleet_it_spares_the_layovers():
+    scenario = WhatIf(demand_factor=0.5).applied_to(load_scenario("cta-2006"))
+    experiment = Experiment(scenario, Conditions(fleet=Fleet(19)), seed=3)
+    plan = ControlPlan(("1", "3", "7"), "joint")
+    plans = plan, replace(plan, parameters={"fleet_weight": 0})
+    priced, free = compare(experiment, plans, 120)
+    assert priced.minus(free, "hold_per_trip").high < 0
+    assert priced.minus(free, "delay").high < 0
+
+
+def test_bus_time_is_priced_only_where_the_first_stop_is_a_control_point():
+    def holds(*points):
+        plans = JOINT, replace(JOINT, parameters={"fleet_weight": 0})
+        return [hold(even_route(), EARLY, plan, stop=2, control_stops=points) for plan in plans]
+
+    priced, free = holds(2)
+    assert priced == free
+    priced, free = holds(0, 2)
+    assert 0 < priced < free

@@ -25,6 +25,13 @@ _LATER_POINT_TRUST = 0.7
 _HOLD_PRICE = 0.68
 """Under 1 since, with traffic, part of a hold only brings forward one that would come anyway."""
 
+# Where the first stop is a control point the buses go round, so time held comes off a layover.
+# Both are shares of a trip's boardings, chosen on the paper's route and on CapMetro 801.
+_BUS_TIME_SHARE = 0.04
+"""What a minute of the bus's own time costs, in riders held for a minute."""
+_LATE_START_SHARE = 0.04
+"""More at the first stop. An empty bus is otherwise free to hold, and every start drifts later."""
+
 _SPLITTING_STEPS = 60
 _STEP_PENALTY = 0.1
 
@@ -43,6 +50,7 @@ class JointModel:
         stop: int,
         bus_count: int,
         ride_weight: float,
+        fleet_weight: float = 0.0,
     ) -> None:
         self.stops, self.points = _stretch(scenario, control_stops, stop)
         self._offsets = self.points - self.stops.start
@@ -65,6 +73,9 @@ class JointModel:
 
         prices = _HOLD_PRICE * trust * scenario.rider_weights[self.stops]
         self._prices = prices[self._offsets]
+        boardings = scenario.arrival_rates.sum() * scenario.headway
+        shares = _BUS_TIME_SHARE + _LATE_START_SHARE * (self.points == 0)
+        self._bus_prices = fleet_weight * boardings * shares
         loads = carried_loads(self._rates * headway_slopes, scenario.alight_fractions[self.stops])
         on_board = (loads * prices)[:, :-1, self._offsets].reshape(len(holds), -1).T
         waiting = self._weighted_slopes @ gap_slopes.reshape(len(holds), -1).T
@@ -90,7 +101,7 @@ class JointModel:
         number of steps here, so that every decision takes the same short time.
         """
         count = len(gaps)
-        on_board = (loads * self._prices).reshape(count, -1)
+        on_board = (loads * self._prices + self._bus_prices).reshape(count, -1)
         linear = apply(self._weighted_slopes, gaps.reshape(count, -1)) + on_board - self._spill
         holds, excess = np.zeros_like(linear), np.zeros_like(linear)
         flat_caps = caps.reshape(count, -1)
@@ -142,7 +153,8 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
     if bus_count <= FOLLOWER:
         return np.zeros(len(situation.arrivals))
     ride_weight = plan.parameters["ride_weight"]
-    model = _model(scenario, situation.control_stops, stop, bus_count, ride_weight)
+    fleet_weight = plan.parameters["fleet_weight"] if 0 in situation.control_stops else 0.0
+    model = _model(scenario, situation.control_stops, stop, bus_count, ride_weight, fleet_weight)
     headways, points = _headways(situation)[:, :bus_count], model.points
     dwells = (situation.departures - situation.arrivals)[:, :bus_count]
     # The forecast queues bunched buses, which hides how far apart they have to be pulled.
@@ -181,7 +193,7 @@ _model = lru_cache(maxsize=2048)(JointModel)
 POLICY = Policy(
     _decide,
     "plans all control points together, for the whole journey",
-    {"ride_weight": Parameter(0.5, 1)},
+    {"ride_weight": Parameter(0.5, 1), "fleet_weight": Parameter(1.0, 10)},
     least_followers=_FOLLOWERS,
     weighs_riders=True,
     reads_whole_line=True,
