@@ -39,7 +39,7 @@ def believing(share):
 
 def report(name):
     scenario, points = route(name)
-    if name in ("paper", "short-headway"):
+    if name == "paper":
         scenario = WhatIf(0.5).applied_to(scenario)  # At full demand, 70 places are too few.
     plan = ControlPlan(tuple(dict.fromkeys((scenario.stops[0].id, *points))), "joint")
     size = math.ceil((2 * scenario.even_arrivals[-1] + plan.min_layover_min) / scenario.headway)
@@ -60,7 +60,7 @@ def report(name):
 def main():
     print("Route, share of demand believed; delay / minutes held a trip, for P0, for joint with")
     print("no price and for joint; then joint's delay less that with no price, and less P0's")
-    names = ["paper", "short-headway", "long-headway", *(RECORDINGS if DATA.exists() else ())]
+    names = ["paper", "long-headway", *(RECORDINGS if DATA.exists() else ())]
     for name in sys.argv[1:] or names:
         report(name)
 

@@ -30,7 +30,8 @@ def test_an_accepted_hold_reaches_the_street_and_leaves_the_queue():
     session = advised_session(max_hold_min=2)
     decision = session.execute(Accept(HOLD_ID))
     assert (decision.action, decision.advised_s) == (Action.ACCEPT, decision.hold.hold_s)
-    assert session.engine.source.holds_s == {("B", "5"): pytest.approx(105, abs=15)}
+    assert session.engine.source.holds_s == {("B", "5"): 120}
+    assert session.engine.source.leaves_s == {("B", "5"): decision.hold.depart_at_s}
     assert "B" not in advice_at(session, 25)
 
 
@@ -103,10 +104,10 @@ def test_a_decision_that_cannot_be_recorded_does_not_take_effect():
 
 def test_going_back_keeps_earlier_decisions_and_forgets_later_ones():
     session = advised_session()
-    session.execute(Override(HOLD_ID, 90))
+    hold = session.execute(Override(HOLD_ID, 90)).hold
     session.advance_to(at(60))
     assert "B" not in advice_at(session, 24)
-    assert session.engine.source.holds_s == {("B", "5"): 90}
+    assert session.engine.source.leaves_s == {("B", "5"): hold.depart_at_s}
     session.advance_to(at(22.5))
     assert (session.snapshot().decisions, session.engine.source.holds_s) == ((), {})
     assert "B" in advice_at(session, 23)

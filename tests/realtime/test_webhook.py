@@ -27,6 +27,7 @@ def test_an_issued_hold_is_posted_once(agency, desk, hold):
         "stop": hold.stop_id,
         "hold_seconds": hold.hold_s,
         "depart_at": pytest.approx(hold.depart_at_s, abs=0.1),
+        "longest_seconds": hold.longest_s,
     }
     assert {name: message[name] for name in expected} == expected
     others = "id", "direction", "label", "kind", "until_stop", "sequence"

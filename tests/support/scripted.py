@@ -101,7 +101,7 @@ class ScriptedSource:
         self.routes = (timetabled_route(),)
         self.lines = (Line(KEY, "To Street 10", STOPS, is_loop=is_loop),)
         self.quality, self.facts = Quality(), SourceFacts(drivers=self)
-        self.departures_s = {}
+        self.departures_s, self.leaves_s = {}, {}
         self.holds_s, self.easings_s, self.drop_offs = {}, {}, {}
         timed = [item for journey in journeys for item in journey.observations()]
         self._waiting = sorted(timed, key=lambda item: item[0])
@@ -111,8 +111,8 @@ class ScriptedSource:
         self._waiting = self._waiting[len(due) :]
         return due
 
-    def apply_hold(self, run_id, stop_id, hold_s):
-        self.holds_s[run_id, stop_id] = hold_s
+    def apply_hold(self, run_id, stop_id, hold_s, leave_s=None):
+        self.holds_s[run_id, stop_id], self.leaves_s[run_id, stop_id] = hold_s, leave_s
 
     def apply_departure(self, run_id, leave_s):
         self.departures_s[run_id] = leave_s

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from types import SimpleNamespace
 
 from tests.support.recorded_street import positions_alone, simulated
 from unbunch.engine.commands import Accept, HoldBus
@@ -60,6 +61,11 @@ def give_holds(drill, *holds):
         session.execute(HoldBus(LINE_KEY, f"trip-{trip}", stop_id, hold_s))
     session.engine.observe_until(drill.end_s)
     return Attempt.of(drill, session.snapshot())
+
+
+def attempt_of(drill, decisions):
+    """The whole drill, with just these decisions made."""
+    return Attempt.of(drill, SimpleNamespace(time_s=drill.end_s, decisions=tuple(decisions)))
 
 
 def even_out_by_eye(drill):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.training import accept_at_once, do_nothing, even_out_by_eye
+from tests.support.training import accept_at_once, attempt_of, do_nothing, even_out_by_eye
 from unbunch.advising.advice import HoldKind
 from unbunch.engine.commands import HoldBus, SetAutomatic
 from unbunch.simulation.street.orders import Order, play
@@ -91,11 +91,11 @@ def test_the_bus_to_hold_after_a_surge_is_the_one_behind_the_full_one():
 def test_a_blockage_calls_for_holds_both_while_it_lasts_and_after():
     drill = COURSE["blocked-street"]
     opens_s = drill.start_s + 60 * (drill.incidents[0].start_min + drill.incidents[0].length_min)
-    points = judge("blocked-street", p0("blocked-street")).turning_points
-    assert {point.decision.time_s < opens_s for point in points if point.saved > 100} == {
-        True,
-        False,
-    }
+    whole = p0("blocked-street")
+    total = judge("blocked-street", whole).score.yours
+    for is_after in False, True:
+        half = tuple(each for each in whole.decisions if (each.time_s > opens_s) == is_after)
+        assert judge("blocked-street", attempt_of(drill, half)).score.yours > total + 100
 
 
 def test_the_ignored_hold_is_an_advised_one_and_the_log_shows_it():
@@ -113,7 +113,9 @@ def test_in_the_outage_there_is_no_advice_and_deciding_before_it_pays():
     outage, session = drill.incidents[1], open_drill(drill)
     session.advance_to(drill.start_s + 60 * (outage.start_min + outage.length_min - 1))
     assert session.snapshot().recommendations == ()
-    assert judge("feed-outage", keen("feed-outage")).score.points > 120
+    best = judge("feed-outage", keen("feed-outage")).turning_points[0]
+    assert best.decision.time_s < drill.start_s + 60 * outage.start_min
+    assert best.saved > 400
 
 
 def test_with_full_buses_the_right_answer_is_not_to_hold():

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.training import do_nothing, give_holds, short_line, small_drill
+from tests.support.training import attempt_of, do_nothing, give_holds, short_line, small_drill
 from unbunch.engine.commands import Accept, Dismiss, DropOffOnly, EaseOff, HoldBus, Undo
 from unbunch.route.scenario import Connection
 from unbunch.simulation.experiments.measures import measure
@@ -100,11 +100,12 @@ def test_doing_nothing_is_no_control_and_is_shown_its_chances():
 
 def test_each_decision_is_worth_what_the_morning_loses_without_it():
     holds = [(0, 3, "d", 10), (2, 4, "c", 240), (5, 5, "b", 120), (6, 5, "d", 60)]
-    judged = debrief(DRILL, give_holds(DRILL, *holds), P0)
-    worth = {}
-    for hold in holds:
-        without = debrief(DRILL, give_holds(DRILL, *(h for h in holds if h is not hold)), P0)
-        worth[f"trip-{hold[1]}@{hold[2]}"] = without.score.yours - judged.score.yours
+    attempt = give_holds(DRILL, *holds)
+    judged, worth = debrief(DRILL, attempt, P0), {}
+    for decision in attempt.decisions:
+        others = (each for each in attempt.decisions if each is not decision)
+        without = debrief(DRILL, attempt_of(DRILL, others), P0)
+        worth[decision.hold.id] = without.score.yours - judged.score.yours
     most = sorted(worth, key=lambda key: -abs(worth[key]))[:3]
     assert [point.decision.hold.id for point in judged.turning_points] == most
     assert [point.saved for point in judged.turning_points] == pytest.approx(

@@ -190,4 +190,7 @@ def tell(drivers: Drivers, decision: Decision) -> None:
         return
     is_easing = hold.kind is HoldKind.EASE_OFF
     drivers.apply_easing(hold.run_id, hold.stop_id, hold.hold_s if is_easing else 0.0)
-    drivers.apply_hold(hold.run_id, hold.stop_id, 0.0 if is_easing else hold.hold_s)
+    if decision.issues_hold and not is_easing:
+        drivers.apply_hold(hold.run_id, hold.stop_id, hold.longest_s, hold.depart_at_s)
+    else:
+        drivers.apply_hold(hold.run_id, hold.stop_id, 0.0)

@@ -44,4 +44,5 @@ def unheard_hold(
         arrive_at_s=arrival_s,
         hold_s=hold_s,
         depart_at_s=float(round(arrival_s + hold_s)),
+        longest_s=hold_s,
     )

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from unbunch.advising.advice import ServedHold
+from unbunch.advising.advice import HoldKind, ServedHold
 
 # A departure is timed from positions, which are up to a minute apart.
 EARLY_S = 45
@@ -19,7 +19,10 @@ class Compliance(StrEnum):
 
 def early_s(served: ServedHold) -> float:
     """How long before its order allowed a bus left; negative if it stayed on for no reason."""
-    early_s = served.hold.depart_at_s - served.departed_s
+    hold = served.hold
+    early_s = hold.depart_at_s - served.departed_s
+    if hold.kind is HoldKind.AT_STOP:
+        early_s = min(early_s, hold.longest_s - served.served_s)
     # A bus that was still boarding at the time ordered is not late until it has finished.
     return max(early_s, -served.served_s)
 

@@ -29,7 +29,8 @@ _METHOD = (
     "deviation from the reference, over the mean. Times are min:s. Advice is withdrawn when the "
     "console takes it back, and ignored when it stands undecided until its bus leaves. A bus is on "
     f"time from {EARLY_S} s before the time ordered to {LATE_S} s after it, or after its boarding "
-    "if that ends later. Departures are inferred from positions, so are only as fine as the feed."
+    "if that ends later. One that has stood for the longest hold may leave. "
+    "Departures are inferred from positions, so are only as fine as the feed."
 )
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from unbunch.advising.advice import Decision
+from unbunch.advising.advice import Decision, HoldKind
 from unbunch.errors import CancelledError, InputError
 from unbunch.journal.records import Delivery
 from unbunch.realtime.background import BackgroundLoop, log_failure
@@ -220,6 +220,7 @@ def _body(decision: Decision) -> dict[str, Any]:
         "stop": _agency_id(names.stop_id),
         "hold_seconds": round(hold.hold_s, 1),
         "depart_at": round(hold.depart_at_s, 1),
+        "longest_seconds": round(hold.longest_s, 1) if hold.kind is HoldKind.AT_STOP else None,
         "direction": names.direction_id,
         "label": names.label,
         "kind": hold.kind.value,

@@ -54,15 +54,15 @@ STEPS = {
     ),
     Stage.HOLD: Step(
         "Your first hold",
-        "The card says what to tell the driver, and why. On the diagram the hold is the hollow "
+        "The card says when the bus should leave, and why. On the diagram the wait is the hollow "
         "bar; the coloured line is the bus with the hold, and the dotted one without it.",
         "Click Accept, or press A.",
         "queue",
     ),
     Stage.RESPONSE: Step(
         "The street answers",
-        "The words to read over the radio are under the card. While the bus waits, its line goes "
-        "flat and the bar for the gap ahead of it grows.",
+        "Read out the words under the card. The driver waits until that time, whether the bus "
+        "comes early or late: its line goes flat, and the bar for the gap ahead of it grows.",
         "Press Space, and watch it stand at the stop.",
         "diagram",
     ),

@@ -30,9 +30,9 @@ def test_advice_is_a_sentence_with_a_reason_and_a_countdown(user):
 @pytest.mark.parametrize("by", ["mouse", "key"])
 def test_accepting_reaches_the_street_the_radio_the_diagram_and_the_log(user, by):
     card = user.queue.cards[0]
-    hold_s = card.hold.hold_s
+    hold_s, leave_s = card.hold.hold_s, card.hold.depart_at_s
     user.click(card.accept_button) if by == "mouse" else user.press("A")
-    assert session_of(user.screen.worker).engine.source.holds_s == {("B", "5"): hold_s}
+    assert session_of(user.screen.worker).engine.source.leaves_s == {("B", "5"): leave_s}
     assert user.screen.advice.radio_text.text().startswith("Control to B: wait at Street 5 and")
     assert [(mark.end_s - mark.start_s, mark.is_hollow) for mark in user.diagram.holds] == [
         (hold_s, False)

@@ -132,7 +132,7 @@ class SimulatedProgramme(Programme):
                 self._street.apply_easing(run_id, stop_id, hold_s)
             case _ if is_order and "depart_at" in message:
                 leave_s = float(message["depart_at"])
-                longest_s = float(message.get("longest_seconds", LONGEST_HOLD_S))
+                longest_s = float(message.get("longest_seconds") or LONGEST_HOLD_S)
                 require_between("depart_at", leave_s, 0)
                 require_between("longest_seconds", longest_s, 0, LONGEST_HOLD_S)
                 self._street.apply_hold(run_id, stop_id, longest_s, leave_s)
