@@ -62,3 +62,13 @@ def test_a_parameter_is_added_to_a_saved_policy():
     assert setups[KEY].plan == replace(plan, parameters={"slack": 0.3, "f": 0.5})
     with pytest.raises(InputError, match="p0 has no parameter 'f'"):
         options.setups(lines, {})
+
+
+def test_on_stop_events_joint_prices_bus_time_only_if_asked():
+    def hold_s(*given):
+        policy = "--policy", "joint", "--control-points", "1,3", "--max-hold", "none", *given
+        out = unbunch("advise", "-", "--scenario", "cta-2006", *policy, stdin=EVENTS).out
+        return json.loads(out.splitlines()[-1])["hold_seconds"]
+
+    free, priced = (hold_s("--parameter", f"fleet_weight={weight}") for weight in (0, 1))
+    assert hold_s() == free != priced

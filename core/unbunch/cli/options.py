@@ -102,7 +102,11 @@ def plan_changes(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def control_plan(arguments: argparse.Namespace) -> ControlPlan:
     """The plan that the options give, with no control points if none were named."""
-    return replace(ControlPlan(), **plan_changes(arguments))
+    plan = replace(ControlPlan(), **plan_changes(arguments))
+    if plan.policy == "joint" and getattr(arguments, "source", None) == "-":
+        # Stop events are of one-way trips, which have no layover to spare.
+        return replace(plan, parameters={"fleet_weight": 0.0} | plan.parameters)
+    return plan
 
 
 def comma_list(text: str) -> tuple[str, ...]:
