@@ -6,20 +6,17 @@ Each recording is played in the console's own desk, with no holds. Every two min
 forecast of each running bus is read off at the time points, and scored by mean absolute error
 against the arrivals that came 5 to 15 minutes later. The yardstick starts from the same position:
 it adds the running times of the bus's own trip in the timetable, or with no timetable, each
-link's average so far. Breakdowns and drivers' own waits are left in.
+link's average so far. Breakdowns and drivers' own waits are left in. The forecast's 80% range
+should hold 75 to 85% of the same arrivals.
 """
 
-import sys
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
+from recordings import RECORDINGS, data_folder, recording
 
 from unbunch.engine.open import open_session
 from unbunch.engine.setups import ControlOptions
-from unbunch.feeds.load import open_recording
-from unbunch.feeds.recording import SourceSpec
-from unbunch.progress import no_progress
 from unbunch.route.alignment import line_indices
 from unbunch.route.planned_times import planned_reach_s
 from unbunch.route.reports import StopEventKind, known_at_s
@@ -29,13 +26,6 @@ from unbunch.tracking.recording_source import RecordingSource, recording_replay
 TARGET_GAIN = 0.25
 HORIZON_S = (300, 900)
 EVERY_S = 120
-RECORDINGS = {
-    "capmetro-801": ("capmetro-801/vehicle_positions_2016-12-16.csv", "capmetro-801/gtfs.zip"),
-    "cta-66": ("cta-66", None),
-    "mbta-1 2018": ("mbta-1/arrival_departure_2018-10-01.csv", None),
-    "mbta-1 2021": ("mbta-1/arrival_departure_2021-04-01.csv", None),
-    "mbta-1 2023": ("mbta-1/arrival_departure_2023-01-01.csv", None),
-}
 
 
 class Yardstick:
@@ -85,17 +75,18 @@ def forecasts_in(snapshot, yardsticks):
                 for due_s, place_m in arrivals:
                     if place_m > bus.distance_m and place_m in yardstick.stops_m:
                         stop = int(np.searchsorted(yardstick.stops_m, place_m))
-                        both_s = due_s, yardstick.due_s(bus, place_m, snapshot.time_s)
-                        yield snapshot.time_s, yardstick.reached_s[bus.run_id], stop, both_s
+                        range_s = bus.forecast_range.around(due_s)
+                        times_s = due_s, yardstick.due_s(bus, place_m, snapshot.time_s), *range_s
+                        yield snapshot.time_s, yardstick.reached_s[bus.run_id], stop, times_s
 
 
-def errors_s(recording):
-    """One row a forecast: the console's error, and the yardstick's."""
-    session = open_session(recording_replay(recording), ControlOptions({"control_points": ()}))
-    source, (route,) = RecordingSource(recording), recording.routes
+def errors_s(recorded):
+    """One row a forecast: the errors of the console, the yardstick, and the range's two ends."""
+    session = open_session(recording_replay(recorded), ControlOptions({"control_points": ()}))
+    source, (route,) = RecordingSource(recorded), recorded.routes
     yardsticks = {line.key: Yardstick(route, line) for line in source.lines}
     forecasts = []
-    periods = dict.fromkeys(known_at_s(report) // EVERY_S for report in recording.reports)
+    periods = dict.fromkeys(known_at_s(report) // EVERY_S for report in recorded.reports)
     for now_s in ((period + 1) * EVERY_S for period in periods):
         for event in source.observe_until(now_s):
             if isinstance(event, StopEvent) and event.stop_index is not None:
@@ -105,30 +96,28 @@ def errors_s(recording):
         forecasts += forecasts_in(session.snapshot(), yardsticks)
     return np.array(
         [
-            np.subtract(both_s, reached_s[stop])
-            for now_s, reached_s, stop, both_s in forecasts
+            np.subtract(times_s, reached_s[stop])
+            for now_s, reached_s, stop, times_s in forecasts
             if HORIZON_S[0] <= reached_s.get(stop, now_s) - now_s <= HORIZON_S[1]
         ]
     )
 
 
 def main():
-    default = Path(__file__).resolve().parents[2] / "shared" / "data"
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else default
-    if not folder.is_dir():
-        sys.exit(f"{folder}: no such folder; name the one that holds the recordings")
+    folder = data_folder()
     print(
         f"{'recording':14}{'forecasts':>10}{'console':>9}{'yardstick':>21}{'gain':>7}{'target':>8}"
+        f"{'in the 80% range':>18}"
     )
-    for name, (location, gtfs) in RECORDINGS.items():
-        spec = SourceSpec(str(folder / location), gtfs and str(folder / gtfs))
-        recording = open_recording(spec, no_progress)
-        errors = np.abs(errors_s(recording))
-        learnt_s, yardstick_s = errors.mean(axis=0)
-        basis = "scheduled" if recording.routes[0].timetable else "average"
+    for name in RECORDINGS:
+        recorded = recording(folder, name)
+        errors = errors_s(recorded)
+        learnt_s, yardstick_s = np.abs(errors[:, :2]).mean(axis=0)
+        in_range = np.mean((errors[:, 2] <= 0) & (errors[:, 3] >= 0))
+        basis = "scheduled" if recorded.routes[0].timetable else "average"
         print(
             f"{name:14}{len(errors):10}{learnt_s:7.1f} s{basis:>12}{yardstick_s:7.1f} s"
-            f"{1 - learnt_s / yardstick_s:7.0%}{TARGET_GAIN:8.0%}"
+            f"{1 - learnt_s / yardstick_s:7.0%}{TARGET_GAIN:8.0%}{in_range:18.0%}"
         )
 
 

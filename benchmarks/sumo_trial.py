@@ -3,8 +3,8 @@
     python benchmarks/sumo_trial.py [SEEDS]
 
 Unbunch sees only a GTFS file and a late, noisy GTFS-Realtime feed, is calibrated on one
-uncontrolled day, and sends holds to the webhook in automatic mode. Every figure comes from SUMO's
-own output. Twenty seeds take about 20 minutes on two cores.
+uncontrolled day, proposes its own plan, and sends orders to the webhook in automatic mode. Every
+figure comes from SUMO's own output. Forty seeds take about 25 minutes on two cores.
 """
 
 import sys
@@ -18,11 +18,20 @@ from sumo_street.days import Changes, calibrate, run_day
 
 from unbunch.simulation.experiments.estimates import estimate
 
-# The plan's limits were chosen on seeds from 900 up, which are never scored.
+# The proposed plan's constants were chosen on seeds from 900 up, which are never scored.
+FIRST_SEED = 101
 CALIBRATION_SEED = 900
-TUNING_SEEDS = range(901, 904)
+TUNING_SEEDS = range(901, 905)
 EVEN_HEADWAY_GRID = (1.0, 1.25, 2.0)
-SHOWN = ("excess wait", "wait", "wait plus ride", "trips completed", "headway CV", "hold a trip")
+SHOWN = (
+    "excess wait",
+    "wait",
+    "wait plus ride",
+    "trips completed",
+    "headway CV",
+    "hold a trip",
+    "calls a trip",
+)
 
 Days = dict[str, np.ndarray]
 
@@ -54,24 +63,22 @@ def report(name: str, days: Days, uncontrolled: Days) -> None:
 
 
 def main(seed_count: int) -> None:
-    seeds = range(1, seed_count + 1)
+    seeds = range(FIRST_SEED, FIRST_SEED + seed_count)
     print(f"{seed_count} seeds; minutes, with 95% intervals, and the change from no control.")
-    print("Aim: excess wait down 40%, and wait plus ride down too.")
+    print("Aim: excess wait down 55%; wait plus ride down, and no worse than even-headway's.")
     with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor() as pool:
         folder = Path(name)
         calibrate(folder, CALIBRATION_SEED)
         uncontrolled = run_days(pool, folder, seeds, None)
         report("no control", uncontrolled, uncontrolled)
-        for policy in "p0", "joint":
-            days = run_days(pool, folder, seeds, {"policy": policy})
-            report(policy, days, uncontrolled)
+        own = run_days(pool, folder, seeds, {})
+        report("p0", own, uncontrolled)
         rival = tuned_even_headway(pool, folder)
-        report(
-            f"even-headway {rival['parameters']}",
-            run_days(pool, folder, seeds, rival),
-            uncontrolled,
-        )
+        days = run_days(pool, folder, seeds, rival)
+        report(f"even-headway {rival['parameters']}", days, uncontrolled)
+        lead = estimate(own["wait plus ride"] - days["wait plus ride"])
+        print(f"p0's wait plus ride, less even-headway's: {lead.mean:+.2f} +- {lead.margin:.2f}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 20)
+    main(int(sys.argv[1]) if sys.argv[1:] else 40)

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -90,8 +89,7 @@ def _settings(folder: Path, address: str, changes: Changes) -> RouteFile:
     lines = []
     for direction in _DIRECTION_IDS:
         scenario = load_scenario(folder / f"{direction}.toml")
-        usual = ControlPlan(calls_an_hour=changes.get("calls_an_hour", ControlPlan.calls_an_hour))
-        own_plan = replace(propose_plan(scenario, usual), **changes)
+        own_plan = propose_plan(scenario, ControlPlan(**changes), given=changes)
         lines.append(SavedLine(layout.ROUTE_ID, direction, own_plan, scenario=scenario))
     return RouteFile(
         f"{address}/positions",

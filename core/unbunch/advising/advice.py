@@ -128,8 +128,6 @@ class Revision:
     leave_s: float | None
     """None to release the bus."""
     since_s: float
-    gap_behind_s: float | None
-    """What the order as it stands would leave."""
 
 
 class Action(StrEnum):

@@ -95,7 +95,9 @@ def _length(hold: Hold) -> str:
     if hold.kind is not HoldKind.AT_STOP:
         return ""
     return (
-        f"about {duration(round(hold.hold_s / 15) * 15)}" if hold.hold_s >= 15 else "may be in time"
+        f"about {duration(round(hold.hold_s / 15) * 15)}"
+        if hold.hold_s >= 15
+        else "the bus may be too late to wait at all"
     )
 
 

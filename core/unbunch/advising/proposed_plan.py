@@ -7,17 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.holding.control_plan import LONGEST_HORIZON, ControlPlan
+from unbunch.holding.policies import POLICIES
 from unbunch.route.scenario import Scenario
 
 # About this share of the buses get an order at each control point.
 _SHARE_ORDERED = 0.4
-_LEAST_SPACING_MIN = 7.0
+_LEAST_SPACING_MIN = 4.0
 _MOST_POINTS = 8
 # A hold needs riders downstream to pay for it.
-_USEFUL_SHARE_OF_TRIP = 0.55
+_USEFUL_SHARE_OF_TRIP = 0.9
 _LOOK_AHEAD_MIN = 45.0
 _CAP_IN_HEADWAYS = 0.7
 _SHORTEST_CAP_MIN = 2.0
+# Problem P stops at the end of the trip, and counts no ride that even loads make quicker. With
+# those gains left out, the paper's weight of 1 holds too little on a real street.
+_ON_BOARD_WEIGHT = 0.25
 
 
 def propose_plan(
@@ -46,4 +50,6 @@ def propose_plan(
     if "max_hold_min" not in given:
         cap_min = max(_SHORTEST_CAP_MIN, round(2 * _CAP_IN_HEADWAYS * scenario.headway) / 2)
         plan = replace(plan, max_hold_min=min(plan.max_hold_min, cap_min))
+    if "on_board_weight" in POLICIES[plan.policy].parameters:
+        plan = replace(plan, parameters={"on_board_weight": _ON_BOARD_WEIGHT} | plan.parameters)
     return plan

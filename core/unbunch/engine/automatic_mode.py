@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from unbunch.advising.advice import HoldKind, Recommendation
+from unbunch.advising.advice import NOTICE_S, HoldKind, Recommendation
 
 VETO_S = 20
 """The least time that a hold is on show before it is issued."""
@@ -18,6 +18,11 @@ class AutomaticMode:
     since_s: float = 0.0
     alerts: tuple[str, ...] = ()
     """Why it has stopped by itself."""
+
+    @property
+    def notice_s(self) -> float:
+        """An order stands once it is shown, so with no call to make it is shown later."""
+        return NOTICE_S if self.limit_s is None else _BEFORE_ARRIVAL_S + 3 * VETO_S
 
     def with_issue_time(self, advice: Recommendation) -> Recommendation:
         """Advice with when it will be issued: as late as is safe, to use the newest positions."""

@@ -255,6 +255,7 @@ class DispatchEngine:
 
     def _refresh(self, line: LineAdvice, may_advise: bool = True) -> None:
         self._lines.link(line)
+        line.notice_s = self.automatic.notice_s
         for advice in line.refresh(self.time_s, may_advise and self.source.facts.is_current()):
             self.listener.on_advice(advice)
         self.outcomes.follow(line, self.time_s)

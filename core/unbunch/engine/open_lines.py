@@ -104,4 +104,6 @@ class OpenLines:
         for key, feeder_key in self._feeders.items():
             finishes = self.followed[feeder_key].monitor.finishes if feeder_key else None
             self.followed[key].monitor.terminal.finishes = finishes
+            if feeder_key:
+                self.followed[key].monitor.paces = self.followed[feeder_key].monitor.paces
         self._cancellation_count = 0

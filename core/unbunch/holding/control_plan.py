@@ -36,8 +36,10 @@ class ControlPlan:
     """A hold within this share of the next link's running time is served by easing off."""
     either_route_share: float = 0.5
     """On a corridor's trunk: the share of riders who will board a bus of any of its routes."""
-    calls_an_hour: float = 20.0
+    calls_an_hour: float = 30.0
     """The most orders that the console puts forward in an hour, in this direction."""
+    harm_share: float = 0.035
+    """The console gives no order that leaves the gaps worse in more than this share of cases."""
 
     def __post_init__(self) -> None:
         require_between("m", self.m, 1, LONGEST_HORIZON)
@@ -49,6 +51,7 @@ class ControlPlan:
         require_between("the share of a link for easing off", self.ease_off_share, 0, 1)
         require_between("the share who take either route", self.either_route_share, 0, 1)
         require_between("the number of calls an hour", self.calls_an_hour, 1, 1000)
+        require_between("the chance of harm", self.harm_share, 0, 0.5)
         if self.max_hold_min != math.inf:
             require_between("the longest hold", self.max_hold_min, 0)
         if len(set(self.control_points)) < len(self.control_points):

@@ -5,18 +5,20 @@ from functools import lru_cache, partial
 
 from unbunch.arrays import Floats
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.holding.policy import Policy
+from unbunch.holding.policy import Parameter, Policy
 from unbunch.holding.situation import BUS, LEADER, Situation
 from unbunch.holding.solvers.methods import Method, final_holds
 from unbunch.holding.solvers.qp_model import Cases, QpModel
 
+# What a minute held on board counts for, beside a minute at a stop. The paper has 1.
+_PARAMETERS = {"on_board_weight": Parameter(1.0, 5)}
 # Room for every control point of a control centre's lines.
 _model = lru_cache(maxsize=2048)(QpModel)
 
 
 def method_policy(method: Method, summary: str) -> Policy:
     """Plan m buses by one of the four methods, and keep only the first one's hold."""
-    return Policy(partial(_decide, method), summary, weighs_riders=True)
+    return Policy(partial(_decide, method), summary, _PARAMETERS, weighs_riders=True)
 
 
 def cases_of(situation: Situation, m: int, n: int) -> Cases:
@@ -38,4 +40,5 @@ def cases_of(situation: Situation, m: int, n: int) -> Cases:
 
 def _decide(method: Method, situation: Situation, plan: ControlPlan) -> Floats:
     cases = cases_of(situation, plan.m, plan.n)
+    cases = replace(cases, loads=cases.loads * plan.parameters["on_board_weight"])
     return final_holds(method, cases, plan.max_hold_min)[:, 0]

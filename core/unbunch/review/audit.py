@@ -4,17 +4,21 @@ Each order is judged alone, riders on board are ignored and the buses did not re
 beside closed-loop trials, and never in place of them.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from unbunch.advising.advice import Hold
+from unbunch.engine.open import Session
 from unbunch.engine.snapshot import Snapshot
 from unbunch.route.network import LineKey
 from unbunch.route.reports import StopEventKind
 from unbunch.tracking.observations import Observation, StopEvent, TripEnd
+from unbunch.tracking.source import Replay
 
 LONGEST_AUDITED_HOLD_S = 300
 _LONGEST_GAP_S = 3600
@@ -31,9 +35,10 @@ class ShownOrder:
     changes: int = 0
 
 
-class Verdict(NamedTuple):
+class AuditedCall(NamedTuple):
     """One bus at one control point. Gains are falls in the sum of squared gaps, in s²."""
 
+    is_at_terminal: bool
     order: ShownOrder | None
     gain: float
     best_gain: float
@@ -46,6 +51,7 @@ class _RealCall(NamedTuple):
     deadline_s: float
     """An order must come before this to count."""
     run_id: str
+    is_first: bool
 
 
 @dataclass
@@ -72,8 +78,8 @@ class OrderLog:
             self.orders[key].changes += before[key].id in now.withdrawn
 
 
-def audit(log: OrderLog, observations: Iterable[Observation]) -> Iterator[Verdict]:
-    """A verdict on each call at a control point whose gaps are both under an hour."""
+def audit(log: OrderLog, observations: Iterable[Observation]) -> Iterator[AuditedCall]:
+    """Each call at a control point whose gaps are both under an hour."""
     for (_, stop_id), calls in _calls(observations, log.control_points).items():
         times_s = [call.departure_s for call in calls]
         for at, call in enumerate(calls[1:-1], start=1):
@@ -83,10 +89,12 @@ def audit(log: OrderLog, observations: Iterable[Observation]) -> Iterator[Verdic
             best_gain = _gain(times_s, at, (behind_s - ahead_s) / 2)
             order = log.orders.get((call.run_id, stop_id))
             if order is None or order.shown_s >= call.deadline_s:
-                yield Verdict(None, 0.0, best_gain, None)
+                yield AuditedCall(call.is_first, None, 0.0, best_gain, None)
             else:
                 gain = _gain(times_s, at, order.hold.depart_at_s - call.departure_s)
-                yield Verdict(order, gain, best_gain, call.deadline_s - order.shown_s)
+                yield AuditedCall(
+                    call.is_first, order, gain, best_gain, call.deadline_s - order.shown_s
+                )
 
 
 def _gain(times_s: Sequence[float], at: int, hold_s: float) -> float:
@@ -116,9 +124,40 @@ def _calls(
         elif event.kind is StopEventKind.DEPARTURE and event.picks_up:
             deadline_s = arrivals_s.pop((event.run_id, event.stop_id), event.time_s)
             calls[event.line, event.stop_id].append(
-                _RealCall(event.time_s, deadline_s, event.run_id)
+                _RealCall(event.time_s, deadline_s, event.run_id, event.stop_index == 0)
             )
     return {
         place: sorted(call for call in own if call.run_id not in false_starts)
         for place, own in calls.items()
     }
+
+
+class AuditSummary(NamedTuple):
+    """The figures of an audit. Shares are of 1, and NaN where there is nothing to share."""
+
+    order_count: int
+    harmful_share: float
+    share_of_best_gain: float
+    changes_an_order: float
+    median_notice_s: float
+
+
+def summarise(calls: Sequence[AuditedCall]) -> AuditSummary:
+    orders = [call.order for call in calls if call.order]
+    notices_s = [call.notice_s for call in calls if call.notice_s is not None]
+    best_gain, count = sum(call.best_gain for call in calls), len(orders) or math.nan
+    return AuditSummary(
+        len(orders),
+        sum(call.gain < 0 for call in calls) / count,
+        sum(call.gain for call in calls) / (best_gain or math.nan),
+        sum(order.changes for order in orders) / count,
+        median(notices_s or [math.nan]),
+    )
+
+
+def audit_replay(session: Session, replay: Replay) -> list[AuditedCall]:
+    """Play a session that was opened on a replay to its end, and audit its orders."""
+    log = OrderLog()
+    for now in session.follow():
+        log.read(now)
+    return list(audit(log, replay.start().observe_until(replay.info.end_s or math.inf)))

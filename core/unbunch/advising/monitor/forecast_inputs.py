@@ -40,7 +40,7 @@ class ForecastInputs:
             left_min = left_s / 60 + self.boarding_on_the_way_min(stop)
             self._state.note_departure(stop, Visit(left_s / 60, left_min, 0.0))
 
-    def place_bus(self, bus: BusOnLine, is_ignored: bool) -> None:
+    def place_bus(self, bus: BusOnLine, is_ignored: bool, pace: float) -> None:
         position, model = bus.position, self._model
         if bus.is_waiting and position.distance_m > self._distances_m[0]:
             self._state.trips.pop(position.run_id, None)  # `place_start` will say where it is.
@@ -50,10 +50,10 @@ class ForecastInputs:
         stop = min(max(stop, trip.next_stop), len(self._kept) - 1)
         to_go_s = max(0.0, model.travel_s(position.distance_m, self._distances_m[stop]))
         since_s = max(position.time_s, bus.events[-1].time_s) if bus.events else position.time_s
-        self._state.place(position.run_id, stop, (since_s + to_go_s) / 60)
+        self._state.place(position.run_id, stop, (since_s + to_go_s * pace) / 60)
         if position.load is not None and trip.standing_since is None:
             trip.load = position.load
-        trip.is_ignored = is_ignored
+        trip.is_ignored, trip.pace = is_ignored, pace
         trip.holds.clear()
         trip.waits.clear()
         trip.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
@@ -106,7 +106,7 @@ class ForecastInputs:
             is_together = 0 < ahead.next_stop == behind.next_stop
             if is_together and ahead.eta and behind.eta and ahead.eta - behind.eta < _CLOSE_MIN:
                 behind.eta = max(behind.eta, ahead.eta + 1e-4)
-        self._order = [trip.id for trip in self._state.in_order()]
+        self._order = [trip.id for trip in self._state.in_order() if not trip.is_ignored]
 
     def boarding_from_min(self, depart_s: float) -> float:
         """When a bus must start to board at the first stop, to leave it at a time."""

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advisor import Advisor
+from unbunch.advising.model.bus_paces import BusPaces
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.model.forecast_errors import ForecastErrors
 from unbunch.advising.model.line_model import LineModel
@@ -81,6 +82,8 @@ class LineMonitor:
         self.forecasts: list[TripForecast] = []
         """As of the last `prepare`, with the holds issued."""
         self.errors = ForecastErrors()
+        self.paces = BusPaces()
+        """Shared with the line that leads to this one."""
         self.sent: dict[str, float] = {}
         """By run id: when a waiting bus has been told to leave."""
         self._estimate = HeadwayEstimate()
@@ -149,11 +152,12 @@ class LineMonitor:
                 bus.is_waiting and run_id not in self.starts and not self.facts.turnarounds
             )
             is_out = bus.is_doubtful or bus.position.vehicle in self.excluded
-            self._inputs.place_bus(bus, is_ignored=is_out or is_unexpected)
+            self._inputs.place_bus(bus, is_out or is_unexpected, self._pace(bus.label, now_s))
         self._inputs.keep_order_of_close_buses()
         mark_passed_buses(buses)
         for start in self.starts.values():
             self._inputs.place_start(start, self.buses.get(start.run_id), now_s)
+            state.trips[start.run_id].pace = self._pace(start.label, now_s)
         self.sent = {h.run_id: h.depart_at_s for h in issued if h.kind is HoldKind.DEPARTURE}
         for hold in issued:
             self._inputs.count_hold(hold)
@@ -274,6 +278,7 @@ class LineMonitor:
                 )
             )
         bus = self.buses[event.run_id]
+        self._learn_pace(bus, event, place)
         bus.events.append(event)
         bus.extend_path(event.time_s, stop.distance_m)
         if event.load is not None:
@@ -289,6 +294,16 @@ class LineMonitor:
             self.errors.score(self.terminal.names_of(bus), place, event.time_s)
         self.model.observe(event)
         self._record(event, bus)
+
+    def _learn_pace(self, bus: BusOnLine, event: StopEvent, place: int) -> None:
+        """From leaving one of the model's stops to reaching another, which leaves out holds."""
+        last = next((each for each in bus.events[::-1] if each.stop_index in self.kept), None)
+        if place in self.kept and last and last.stop_index is not None and last.stop_index < place:
+            expected_s = float(self.model.reached_s[place] - self.model.reached_s[last.stop_index])
+            self.paces.observe(bus.label, event.time_s - last.time_s, expected_s, event.time_s)
+
+    def _pace(self, label: str | None, now_s: float) -> float:
+        return 1.0 if self.facts.exact_scenario else self.paces.pace(label, now_s)
 
     def _record(self, event: StopEvent, bus: BusOnLine) -> None:
         is_first_arrival = event.stop_index == 0 and event.kind is StopEventKind.ARRIVAL

@@ -28,13 +28,14 @@ def nearing_on(
     now_s: float,
     open_ids: Container[str],
     decided_ids: Container[str],
+    notice_s: float,
 ) -> list[tuple[str, int]]:
     """As `nearing`. On a corridor each route is asked, as its terminal may be part-way along."""
-    near = list(nearing(monitor, forecasts, now_s, open_ids, decided_ids))
+    near = list(nearing(monitor, forecasts, now_s, open_ids, decided_ids, notice_s))
     stops = {run_id: stop for run_id, stop in near if members.of(run_id) is None}
     for member in members.by_route.values():
         own = member.monitor
-        for run_id, stop in nearing(own, own.forecasts, now_s, open_ids, decided_ids):
+        for run_id, stop in nearing(own, own.forecasts, now_s, open_ids, decided_ids, notice_s):
             stops[run_id] = monitor.scenario.stop_index(own.scenario.stops[stop].id)
     return [(each.trip.id, stops[each.trip.id]) for each in forecasts if each.trip.id in stops]
 

@@ -9,7 +9,7 @@ from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import Doubt, trusted_queue
 from unbunch.advising.proposals.instructions import drop_off_id, make_drop_off
-from unbunch.advising.proposals.orders import TIME_TO_RADIO_S
+from unbunch.advising.proposals.order_choice import TIME_TO_RADIO_S
 from unbunch.holding.drop_off import advise_drop_off, drop_off_stops
 
 

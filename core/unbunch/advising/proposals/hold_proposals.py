@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.advising.advice import LONGEST_HOLD_S, NOTICE_S, Hold, HoldKind
+from unbunch.advising.advice import LONGEST_HOLD_S, Hold, HoldKind
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
@@ -60,6 +60,7 @@ def nearing(
     now_s: float,
     open_ids: Container[str],
     decided_ids: Container[str],
+    notice_s: float,
 ) -> Iterator[tuple[str, int]]:
     """Each bus near a control point, and the first such stop undecided, in route order."""
     for forecast in forecasts:
@@ -74,8 +75,8 @@ def nearing(
                 or not forecast.trip.boards_at(stop)
             ):
                 continue
-            notice_s = NOTICE_S + (key in open_ids) * _NOTICE_SLACK_S
-            if forecast.visits[stop].arrival * 60 <= now_s + notice_s:
+            ahead_s = notice_s + (key in open_ids) * _NOTICE_SLACK_S
+            if forecast.visits[stop].arrival * 60 <= now_s + ahead_s:
                 yield forecast.trip.id, stop
                 break
 

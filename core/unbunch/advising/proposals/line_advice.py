@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from unbunch.advising.advice import (
+    NOTICE_S,
     Action,
     Decision,
     Hold,
@@ -28,7 +29,7 @@ from unbunch.advising.proposals.corridor_proposals import nearing_on, propose_fo
 from unbunch.advising.proposals.drop_off_proposals import drop_off_advice
 from unbunch.advising.proposals.hold_proposals import Proposal
 from unbunch.advising.proposals.instructions import hold_id
-from unbunch.advising.proposals.orders import OrderChoice
+from unbunch.advising.proposals.order_choice import OrderChoice
 from unbunch.route.reports import StopEventKind
 from unbunch.tracking.observations import (
     MatchedPosition,
@@ -69,6 +70,8 @@ class LineAdvice:
         self.has_new_doubt = False
         """Open advice may rest on a bus that can no longer be counted on."""
         self.refreshed_s = 0.0
+        self.notice_s: float = NOTICE_S
+        """How long before a bus is due its order is worked out."""
         self.withdrawn: deque[str] = deque(maxlen=_WITHDRAWALS_KEPT)
         """The ids of the latest advice that was taken back before its time was up."""
         self._dropped: dict[str, set[str]] = {}
@@ -181,7 +184,9 @@ class LineAdvice:
     def _advise(self, shown: dict[str, Recommendation], now_s: float, may_advise: bool) -> None:
         monitor = self.monitor
         advised: list[Hold] = []
-        near = nearing_on(self.members, monitor, self.forecasts, now_s, shown, self.standing)
+        near = nearing_on(
+            self.members, monitor, self.forecasts, now_s, shown, self.standing, self.notice_s
+        )
         for run_id, stop in near:
             key = hold_id(run_id, monitor.scenario.stops[stop].id)
             bar = self._bar(now_s) * (_BAR_TO_RETURN if key in self._dropped.get(run_id, ()) else 1)

@@ -41,15 +41,18 @@ class ControlPanel(LinePanel):
         self._corridor = frame(column(Label("CORRIDOR", "caption"), form(share), spacing=5), "")
         calls = NumberBox("Calls an hour", 1, 1000)
         calls.setToolTip("The most orders that are put to you in an hour, in this direction")
+        harm = NumberBox("Chance of harm", 0, 50, 0.5, 1, "%")
+        harm.setToolTip("No order is put to you that is likelier than this to leave the gaps worse")
         self.propose_button = button("Propose a plan again", self._propose, tooltip=_PROPOSE_HINT)
-        self.boxes = holding | terminal | {"either_route_share": share, "calls_an_hour": calls}
+        self.boxes = holding | terminal
+        self.boxes |= {"either_route_share": share, "calls_an_hour": calls, "harm_share": harm}
         for field, box in self.boxes.items():
             box.valueChanged.connect(partial(self._change_number, field))
         self.drop_off = QCheckBox("Advise drop-off only for late buses")
         self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.drop_off.clicked.connect(lambda: self._change(drop_off=self.drop_off.isChecked()))
         page = column(
-            *(self._caption, self.stops, form(calls), self.propose_button, self._corridor),
+            *(self._caption, self.stops, form(calls, harm), self.propose_button, self._corridor),
             *(Label("HOLDING", "caption"), form(self.policy), self._parameter_form),
             *(form(*holding.values()), self.drop_off),
             *(Label("LEAVING THE TERMINAL", "caption"), form(*terminal.values())),

@@ -17,10 +17,9 @@ from unbunch.advising.proposals.outlook import Outlook, Prospect
 
 TIME_TO_RADIO_S = 20
 
-_MOST_RISK = 0.05
 _WRONG_RISK = 0.5
 # Of the least hold: how much an order must take off the mean wait over one headway.
-_LEAST_WORTH_SHARE = 0.25
+_LEAST_WORTH_SHARE = 0.15
 _NEARLY_BEST = 0.97
 _WORTH_A_CHANGE = 3.0
 _SHARE_KEPT = 0.6
@@ -67,15 +66,16 @@ class OrderChoice:
             return None
         if self._monitor.scenario.stops[self._proposal.stop].connections:
             return None
-        best, gap_s = self._best(), self._outlook.gaps_s(issued.depart_at_s)[1]
-        return Revision(issued, best.leave_s if best else None, self._now_s, gap_s)
+        best = self._best()
+        return Revision(issued, best.leave_s if best else None, self._now_s)
 
     def _best(self) -> Prospect | None:
         """The order nearest to the policy's that is safe, and gains nearly as much as any."""
         times_s = self._times_s()
         if not self._is_weighed:
             return self._prospect(times_s[0]) if times_s else None
-        safe = [each for each in map(self._prospect, times_s) if each.risk <= _MOST_RISK]
+        most_risk = self._monitor.advisor.plan.harm_share
+        safe = [each for each in map(self._prospect, times_s) if each.risk <= most_risk]
         most = max((each.gain for each in safe), default=0.0)
         if most < self._least_gain:
             return None
@@ -159,9 +159,13 @@ class OrderChoice:
             updated_s=self._now_s,
             gap_ahead_s=ahead_s,
             gap_behind_s=behind_s,
-            saving_passenger_min=proposal.answer.saving,
+            saving_passenger_min=proposal.answer.saving * self._share_of_policys_gain(prospect),
             saving_is_estimate=monitor.scenario.demand_is_estimated and not monitor.model.demand,
             remarks=proposal.answer.remarks,
             gaps_after_s=outlook.gaps_s(leaves_s),
             worth_s=max(0.0, prospect.gain) / self._gain_per_s,
         )
+
+    def _share_of_policys_gain(self, prospect: Prospect) -> float:
+        whole = self._prospect(self._proposal.hold.depart_at_s).gain
+        return min(1.0, max(0.0, prospect.gain) / whole) if whole > 0 else 1.0
