@@ -3,9 +3,9 @@
     python benchmarks/order_audit.py [FOLDER OF RECORDINGS]
 
 Each recording is played with the plan that Unbunch proposes, and nothing is accepted. A bus's order
-at a control point is the first shown before it arrived. It is harmful if waiting until its time, for
-300 s at most, would have raised the sum of the squared gaps there. The best hold is half of the gap
-behind less half of the gap ahead.
+at a control point is the first shown before it arrived. It is harmful if waiting until its time,
+for 300 s at most, would have raised the sum of the squared gaps there. The best hold is half
+of the gap behind less half of the gap ahead.
 
 The chance of harm is the constant that was chosen on these recordings. So it is also chosen on all
 but one of them, as the highest that keeps harmful orders to the target, and tried on that one.

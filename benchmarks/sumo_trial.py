@@ -23,6 +23,7 @@ FIRST_SEED = 101
 CALIBRATION_SEED = 900
 TUNING_SEEDS = range(901, 905)
 EVEN_HEADWAY_GRID = (1.0, 1.25, 2.0)
+BOLDER = {"harm_share": 0.1, "min_hold_s": 15}
 SHOWN = (
     "excess wait",
     "wait",
@@ -78,6 +79,7 @@ def main(seed_count: int) -> None:
         report(f"even-headway {rival['parameters']}", days, uncontrolled)
         lead = estimate(own["wait plus ride"] - days["wait plus ride"])
         print(f"p0's wait plus ride, less even-headway's: {lead.mean:+.2f} +- {lead.margin:.2f}")
+        report(f"p0, {BOLDER}", run_days(pool, folder, seeds, BOLDER), uncontrolled)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ RANGE_SHARE = 0.8
 """The share of arrivals that a forecast's range is meant to hold."""
 LONGEST_LEAD_S = 1800
 
+_WIDENING = 0.02
 _NOTE_EVERY_S = 120
 _ERRORS_KEPT = 600
 _LEAST_LEAD_S = {True: 20.0, False: 240.0}
@@ -89,7 +90,8 @@ class ForecastErrors:
         return self._quantiles(shares, is_under_way) * _scale(seen_s, due_s, is_under_way)
 
     def range_of(self, seen_s: float, is_under_way: bool) -> ForecastRange:
-        shares = np.array([1 - RANGE_SHARE, 1 + RANGE_SHARE]) / 2
+        # Errors come in runs, so those seen so far understate the ones to come.
+        shares = np.array([1 - RANGE_SHARE - _WIDENING, 1 + RANGE_SHARE + _WIDENING]) / 2
         early, late = self._quantiles(shares, is_under_way).tolist()
         return ForecastRange(seen_s - _LEAST_LEAD_S[is_under_way], early, late)
 

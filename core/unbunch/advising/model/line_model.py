@@ -56,7 +56,7 @@ class LineModel(ABC):
         """The headway that the user has set for a time, if any."""
         return self.target_periods.at(time_s)
 
-    def observe(self, event: StopEvent) -> None:  # noqa: B027
+    def observe(self, event: StopEvent, was_held: bool = False) -> None:  # noqa: B027
         """Learn from an arrival or a departure, if there is anything to learn."""
 
     def learn_from(self, earlier: "LineModel") -> None:  # noqa: B027
@@ -144,8 +144,8 @@ class LearntModel(LineModel):
             profile = replace(profile, headway=max(0.5, headway_s / 60), headway_spread=0.0)
         return condense(profile, kept, self.reached_s / 60)
 
-    def observe(self, event: StopEvent) -> None:
-        self.running_times.observe(event)
+    def observe(self, event: StopEvent, was_held: bool = False) -> None:
+        self.running_times.observe(event, was_held)
         self.counts.observe(event)
 
     def learn_from(self, earlier: LineModel) -> None:

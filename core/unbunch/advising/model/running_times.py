@@ -15,6 +15,7 @@ _LASTING_WORTH = 3.0
 _PRIOR_WORTH_S = 1500.0
 # A longer stand is a hold or a breakdown, which the next bus will not repeat.
 _LONGEST_DWELL_S = 90.0
+_USUAL_DWELL_S = 25.0
 # One bus is believed only so far beyond the one before it; a real jam slows the next one too.
 _MOST_GROWTH = 1.5
 _MOST_DELAY_S = 90.0
@@ -60,7 +61,7 @@ class RunningTimes:
         self._prior_links_s = np.maximum(np.diff(prior_s), 1.0)
         self._prior_s: list[float] = [0.0, *np.cumsum(self._prior_links_s).tolist()]
 
-    def observe(self, event: StopEvent) -> None:
+    def observe(self, event: StopEvent, was_held: bool = False) -> None:
         stop = event.stop_index
         if stop is None or (stop == 0 and event.kind is StopEventKind.ARRIVAL):
             return
@@ -70,7 +71,8 @@ class RunningTimes:
                 self._learn(last_stop, stop, event.time_s - since_s, event.time_s)
             last_stop, since_s = stop, event.time_s
         elif stop == last_stop:
-            since_s = max(since_s, event.time_s - _LONGEST_DWELL_S)
+            dwell_s = _USUAL_DWELL_S if was_held else _LONGEST_DWELL_S
+            since_s = max(since_s, event.time_s - dwell_s)
         self._last_calls[event.run_id] = last_stop, since_s
         if len(self._last_calls) > _MOST_RUNS:
             del self._last_calls[next(iter(self._last_calls))]

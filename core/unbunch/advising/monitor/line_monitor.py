@@ -86,6 +86,7 @@ class LineMonitor:
         """Shared with the line that leads to this one."""
         self.sent: dict[str, float] = {}
         """By run id: when a waiting bus has been told to leave."""
+        self._held: Container[tuple[str, str]] = ()
         self._estimate = HeadwayEstimate()
         self.modelled_s = now_s
         self._joining_places = JoiningPlaces(model.line)
@@ -158,6 +159,7 @@ class LineMonitor:
         for start in self.starts.values():
             self._inputs.place_start(start, self.buses.get(start.run_id), now_s)
             state.trips[start.run_id].pace = self._pace(start.label, now_s)
+        self._held = {(hold.run_id, hold.stop_id) for hold in issued if hold.is_wait}
         self.sent = {h.run_id: h.depart_at_s for h in issued if h.kind is HoldKind.DEPARTURE}
         for hold in issued:
             self._inputs.count_hold(hold)
@@ -292,7 +294,7 @@ class LineMonitor:
                     self.terminal.learn_layover(bus, event.time_s, self.advisor.plan)
         if (event.kind is StopEventKind.DEPARTURE) == (place == 0):
             self.errors.score(self.terminal.names_of(bus), place, event.time_s)
-        self.model.observe(event)
+        self.model.observe(event, (event.run_id, stop.id) in self._held)
         self._record(event, bus)
 
     def _learn_pace(self, bus: BusOnLine, event: StopEvent, place: int) -> None:

@@ -75,7 +75,8 @@ class LineAdvice:
         self.withdrawn: deque[str] = deque(maxlen=_WITHDRAWALS_KEPT)
         """The ids of the latest advice that was taken back before its time was up."""
         self._dropped: dict[str, set[str]] = {}
-        self._calls_s: deque[float] = deque()
+        self._calls_s: dict[str, float] = {}
+        """By hold id: when each of the last hour's orders was first put to the dispatcher."""
         self._ready_s: dict[str, float] = {}
 
     def observe(self, observation: Observation) -> list[ServedHold]:
@@ -145,6 +146,8 @@ class LineAdvice:
     def apply(self, decision: Decision) -> None:
         self.open.pop(decision.hold.id, None)
         self.revisions.pop(decision.hold.id, None)
+        if decision.is_automatic:
+            self._calls_s.pop(decision.hold.id, None)
         self.monitor.errors.forget(decision.hold.run_id)
         self.standing.pop(decision.hold.id, None)
         self._dropped.get(decision.hold.run_id, set()).discard(decision.hold.id)
@@ -200,7 +203,7 @@ class LineAdvice:
             if advice := OrderChoice(proposal, now_s, bar).advice(shown.get(key)):
                 self.open[key] = advice if may_advise else shown[key]
                 if key not in shown:
-                    self._calls_s.append(now_s)
+                    self._calls_s[key] = now_s
                 advised.append(self.open[key].hold)
                 self.advised_forecasts = monitor.forecast(now_s, advised)
 
@@ -236,8 +239,7 @@ class LineAdvice:
 
     def _bar(self, now_s: float) -> float:
         """How much more than usual an order must be worth, as the hour's calls run out."""
-        while self._calls_s and self._calls_s[0] <= now_s - 3600:
-            self._calls_s.popleft()
+        self._calls_s = {key: at_s for key, at_s in self._calls_s.items() if at_s > now_s - 3600}
         used = (len(self._calls_s) + 1) / self.setup.plan.calls_an_hour
         return math.inf if used > 1 else 1 + (_BAR_FOR_THE_LAST_CALL - 1) * used**4
 
