@@ -1,6 +1,4 @@
-"""A reasonable first choice of control points, for a line that has none."""
-
-from collections.abc import Container
+"""A few control points for a simulated line. A real one gets a whole plan, in `proposed_plan`."""
 
 import numpy as np
 
@@ -12,14 +10,10 @@ _MOST_POINTS = 3
 _USEFUL_SHARE_OF_TRIP = 0.8
 
 
-def propose_control_points(scenario: Scenario, trunk: Container[str] = ()) -> tuple[str, ...]:
-    """One for each half hour of the trip, spread evenly over its first four fifths.
-
-    On a corridor they are among the stops of its `trunk`, where every route can be held.
-    """
+def propose_control_points(scenario: Scenario) -> tuple[str, ...]:
+    """One for each half hour of the trip, spread evenly over its first four fifths."""
     elapsed_min = np.cumsum(scenario.run_times)
     allowed = [index for index, stop in enumerate(scenario.stops[:-1]) if stop.can_hold]
-    allowed = [index for index in allowed if scenario.stops[index].id in trunk] or allowed
     candidates = [index for index in allowed if index > 0] or allowed
     if not candidates:
         return ()

@@ -122,6 +122,7 @@ def _play(replay: Replay, options: ControlOptions, saved: Mapping[LineKey, LineS
     usual = LineSetup(
         replace(plan, control_points=replay.control_points or ()),
         proposes=replay.control_points is None,
+        given=tuple(options.plan_changes),
         reliefs=dict(replay.reliefs),
     )
     saved = {line.key: usual for line in source.lines} | options.saved_for(source, saved)
