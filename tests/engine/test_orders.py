@@ -14,13 +14,12 @@ def buses(*starts_min, **changes):
     ]
 
 
-def test_the_time_is_round_and_stands_while_the_bus_loses_time():
-    session = session_on(buses(-10, 0, 2, 14, 24, 34, B={"waits_s": ((4, 100),)}))
-    shown = [advice_at(session, minute / 2).get("B") for minute in range(44, 57)]
-    holds = [advice.hold for advice in shown if advice]
-    (leave_s,) = {hold.depart_at_s for hold in holds}
-    assert leave_s % 15 == 0
-    assert holds[-1].hold_s < holds[0].hold_s
+def test_the_time_is_round_and_stands_while_the_gap_behind_drifts():
+    session = session_on(buses(-10, 0, 2, 14, 24, 34, C={"waits_s": ((2, 100),)}))
+    shown = [advice_at(session, minute / 2)["B"] for minute in range(47, 54)]
+    (leave_s,) = {advice.hold.depart_at_s for advice in shown}
+    assert leave_s % 30 == 0
+    assert shown[-1].gap_behind_s > shown[0].gap_behind_s + 60
 
 
 def test_a_slight_unevenness_is_left_alone_unless_more_harm_is_allowed():
@@ -48,7 +47,7 @@ def test_no_more_orders_are_put_forward_than_the_calls_an_hour():
 def test_the_reason_is_in_gaps_and_claims_a_saving_only_where_demand_is_given():
     session = session_on(bunch())
     reason = advice_text.reason(advice_at(session, 23)["B"])
-    assert reason == "about 5:00; gaps 2 ahead and 18 behind become 7 and 14 min"
+    assert reason == "about 5:00; gaps 2 ahead and 19 behind become 7 and 14 min"
     stop_ids = [stop.id for stop in session.snapshot().lines[0].scenario.stops[:-1]]
     session.execute(SetDemand(KEY, dict.fromkeys(stop_ids, 1.0)))
     saving = advice_text.reason(advice_at(session, 23.5)["B"]).split("; ")[2].split()
@@ -70,8 +69,8 @@ def test_an_order_is_revised_once_it_has_become_wrong():
     session = session_on(buses(-10, -4, 4, 9, 28, 38))
     session.advance_to(at(20))
     session.execute(Exclude("C"))
-    hold = session.execute(Accept(advice_at(session, 26)["B"].hold.id)).hold
-    session.advance_to(at(27))
+    hold = session.execute(Accept(advice_at(session, 28)["B"].hold.id)).hold
+    session.advance_to(at(28.3))
     assert not session.snapshot().revisions
     session.execute(Exclude("C", is_excluded=False))
     (revision,) = session.snapshot().revisions
