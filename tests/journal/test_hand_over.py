@@ -146,3 +146,17 @@ def test_advice_that_is_taken_back_is_not_counted_as_ignored(agency, desk):
     desk.session.execute(Exclude(agency.advice(desk).hold.vehicle))
     advice = read_summary(Path(desk.session.execute(EndShift()).journal)).advice
     assert advice.parts["Withdrawn"] >= 1
+
+
+@pytest.mark.parametrize("hands_over", [False, True])
+def test_advice_that_came_to_nothing_is_still_in_the_log_after_restarts(agency, desk, hands_over):
+    desk.session.execute(Exclude(agency.advice(desk).hold.vehicle))
+    outcomes = agency.play(desk, 40).outcomes
+    assert {each.kind for each in outcomes} == {"withdrawn", "lapsed"}
+    if hands_over:
+        desk.session.execute(EndShift())
+    for _ in range(2):
+        desk.close()
+        desk = agency.open()
+        desk.session.advance_to()
+        assert desk.session.snapshot().outcomes == outcomes

@@ -6,10 +6,18 @@ from dataclasses import replace
 import pytest
 
 from tests.support.scripted import KEY, ZONE, at, timetabled_route
-from unbunch.advising.advice import Action, Decision, Hold, Recommendation, ServedHold
+from unbunch.advising.advice import (
+    Action,
+    AdviceOutcome,
+    Decision,
+    Hold,
+    OutcomeKind,
+    Recommendation,
+    ServedHold,
+)
 from unbunch.advising.line_setup import LineSetup
 from unbunch.journal.database import Database
-from unbunch.journal.records import LoggedDeparture, Outage, SetupChange, ShiftHeading, Withdrawal
+from unbunch.journal.records import LoggedDeparture, Outage, SetupChange, ShiftHeading
 from unbunch.journal.shift_export import export_shift
 from unbunch.journal.writer import JournalWriter, create_journal
 from unbunch.route.lines import lines_of
@@ -112,8 +120,9 @@ def test_every_hold_is_counted_once(tmp_path, is_new):
     with closing(Database(path)) as database:
         writer = JournalWriter(database, retention_days=30)
         if is_new:
-            writer.note_event(Withdrawal(at(16), "withdrawn"))
-            writer.note_event(Withdrawal(at(14), "back"))
+            for minute, name in (16, "withdrawn"), (14, "back"):
+                writer.note_event(AdviceOutcome(at(minute), OutcomeKind.WITHDRAWN, hold(name), ""))
+            writer.note_event(AdviceOutcome(at(20), OutcomeKind.LAPSED, hold("ignored"), ""))
         for each in *map(hold, advised), hold("open", leave_min=45):
             writer.note_advice(Recommendation(each, at(15), at(15), 60, 600, 10, True))
         for number, (name, action, advised_s) in enumerate(decided, start=1):

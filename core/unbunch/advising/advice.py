@@ -130,6 +130,27 @@ class Revision:
     since_s: float
 
 
+class OutcomeKind(StrEnum):
+    """How advice can come to nothing without being dismissed."""
+
+    LAPSED = "lapsed"
+    """Its bus went by before anyone decided."""
+    WITHDRAWN = "withdrawn"
+    NOT_OBEYED = "not obeyed"
+    """It was issued, and the bus left well before its time."""
+
+
+@dataclass(frozen=True)
+class AdviceOutcome:
+    """Advice that came to nothing."""
+
+    time_s: float
+    kind: OutcomeKind
+    hold: Hold
+    """As it was last shown, or as it was issued."""
+    why: str
+
+
 class Action(StrEnum):
     """What a dispatcher can do about a hold."""
 

@@ -8,10 +8,11 @@ from datetime import time
 from heapq import merge
 from itertools import groupby
 
-from unbunch.advising.advice import Decision
+from unbunch.advising.advice import AdviceOutcome, Decision
 from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.commands import Command
 from unbunch.engine.dispatch import DispatchEngine
+from unbunch.engine.outcomes import Outcomes
 from unbunch.engine.recorder import Recorder
 from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import Recording
@@ -152,6 +153,7 @@ class LiveSession:
             self.engine.observe_until(poll.received_s)
         self.engine.observe_until(journal.last_s)
         self.engine.served |= journal.served()
+        self.engine.outcomes = Outcomes(journal.events(AdviceOutcome))
         self.source.polls = self.poller.polls
 
 

@@ -3,11 +3,17 @@
 import math
 from collections.abc import Iterable
 
-from unbunch.advising.advice import Hold, HoldKind, Recommendation, ServedHold
+from unbunch.advising.advice import (
+    AdviceOutcome,
+    Hold,
+    HoldKind,
+    OutcomeKind,
+    Recommendation,
+    ServedHold,
+)
 from unbunch.advising.advice_text import duration
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.next_chance import has_known_gaps
-from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind
 from unbunch.journal.compliance import Compliance, compliance, early_s
 from unbunch.route.network import LineKey
 
@@ -15,16 +21,16 @@ _MOST_KEPT = 1000
 
 
 class Outcomes:
-    """It sees advice go by comparing each line's with what was open when it last looked."""
+    """Finds the advice that has gone, by comparing a line's open advice with the last look."""
 
-    def __init__(self, earlier: Iterable[AdviceOutcome] = (), until_s: float = -math.inf) -> None:
-        """Up to `until_s`, the `earlier` outcomes stand in for any that are seen."""
-        self.latest = tuple(each for each in earlier if each.time_s <= until_s)
-        self._since_s = until_s
+    def __init__(self, earlier: Iterable[AdviceOutcome] = (), since_s: float = -math.inf) -> None:
+        """It starts with the `earlier` outcomes, and adds only those that come after `since_s`."""
+        self.latest = tuple(earlier)[-_MOST_KEPT:]
+        self._since_s = since_s
         self._open: dict[LineKey, dict[str, Recommendation]] = {}
 
     def follow(self, line: LineAdvice, now_s: float, has_moved: bool = False) -> None:
-        """Look after any change to a line. `has_moved` says that the change was an observation."""
+        """Call after any change to a line. `has_moved` says that the change was an observation."""
         key = line.monitor.line.key
         for hold_id, advice in self._open.get(key, {}).items():
             if hold_id not in line.open and hold_id not in line.standing:

@@ -115,7 +115,8 @@ class Playback:
         own = [entry for entry in self.engine.log if id(entry) not in past]
         self._setups |= {entry.line: entry.setup for entry in own if isinstance(entry, SetupChange)}
         deeds = (entry for entry in own if isinstance(entry, Decision | ControlSwitch | TripEntry))
-        by_command, outcomes = self.engine.by_command, self.engine.outcomes.latest
+        by_command = self.engine.by_command
+        outcomes = [each for each in self.engine.outcomes.latest if each.time_s <= time_s]
         self._restart([entry for entry in deeds if entry.time_s <= time_s])
         self.engine.by_command, self.engine.outcomes = by_command, Outcomes(outcomes, time_s)
 

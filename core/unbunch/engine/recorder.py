@@ -6,10 +6,9 @@ from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
-from unbunch.advising.advice import Decision, Hold, Recommendation, ServedHold
+from unbunch.advising.advice import AdviceOutcome, Decision, Hold, Recommendation, ServedHold
 from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.dispatch import EngineListener
-from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind
 from unbunch.journal.database import JournalError
 from unbunch.journal.hand_over import next_journal
 from unbunch.journal.lock import DeskLock
@@ -22,7 +21,6 @@ from unbunch.journal.records import (
     Outage,
     SetupChange,
     ShiftEnd,
-    Withdrawal,
 )
 from unbunch.journal.writer import JournalWriter
 from unbunch.realtime.feed_clock import FeedClock
@@ -63,7 +61,7 @@ class Recorder(EngineListener):
         """The journal of the last shift that was ended."""
         self._lock = lock
         self._retention_days = retention_days
-        self._last_outcome: AdviceOutcome | None = None
+        self._last_outcome = next(reversed(journal.events(AdviceOutcome)), None)
         self._lines: dict[LineKey, Line] = {}
         self._positions_s = journal.newest_position_s() or journal.heading.start_s
         outages = journal.events(Outage)
@@ -99,12 +97,11 @@ class Recorder(EngineListener):
         self.writer.note_served(served)
 
     def note_outcomes(self, latest: Sequence[AdviceOutcome]) -> None:
-        """Keep the withdrawals among the outcomes that have come since the last call."""
-        new = list(takewhile(lambda each: each is not self._last_outcome, reversed(latest)))
+        """Keep the outcomes that have come since the last call."""
+        new = list(takewhile(lambda each: each != self._last_outcome, reversed(latest)))
         for outcome in reversed(new):
             self._last_outcome = outcome
-            if outcome.kind is OutcomeKind.WITHDRAWN:
-                self.writer.note_event(Withdrawal(outcome.time_s, outcome.hold.id))
+            self.writer.note_event(outcome)
 
     def note_failing_feed(self, now_s: float) -> None:
         """The feed can't be read, which is the cause of any outage that follows."""

@@ -6,10 +6,15 @@ in the next snapshot, so a screen can skip it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from unbunch.advising.advice import Decision, Hold, Recommendation, Revision, ServedHold
+from unbunch.advising.advice import (
+    AdviceOutcome,
+    Decision,
+    Recommendation,
+    Revision,
+    ServedHold,
+)
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.advising.model.forecast_errors import ForecastRange
@@ -25,27 +30,6 @@ from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusState, BusStatus, UnplacedBus
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch.tracking.source import SourceInfo
-
-
-class OutcomeKind(StrEnum):
-    """How advice can come to nothing without being dismissed."""
-
-    LAPSED = "lapsed"
-    """Its bus went by before anyone decided."""
-    WITHDRAWN = "withdrawn"
-    NOT_OBEYED = "not obeyed"
-    """It was issued, and the bus left well before its time."""
-
-
-@dataclass(frozen=True)
-class AdviceOutcome:
-    """Advice that came to nothing."""
-
-    time_s: float
-    kind: OutcomeKind
-    hold: Hold
-    """As it was last shown, or as it was issued."""
-    why: str
 
 
 @dataclass(frozen=True)

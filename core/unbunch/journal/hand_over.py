@@ -8,6 +8,7 @@ says where the lead-in ends, and its report and tables leave the lead-in out.
 import sqlite3
 from dataclasses import replace
 
+from unbunch.advising.advice import AdviceOutcome
 from unbunch.journal import store
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import (
@@ -65,6 +66,7 @@ def _in_force(journal: Journal, since_s: float, now_s: float) -> list[Event]:
         *(switch for switch in journal.events(AutomaticSwitch)[-1:] if switch.limit_s),
         *(each for each in journal.events(TripSwitch) if each.time_s >= since_s),
         *(each for each in journal.events(TripAssignment) if each.time_s >= since_s),
+        *(each for each in journal.events(AdviceOutcome) if each.time_s >= since_s),
         *(each for each in journal.events(Cancellation) if each.time_s >= now_s - DAY_S),
         *journal.events(Coverage)[-1:],
     ]

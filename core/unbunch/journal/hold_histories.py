@@ -3,10 +3,18 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from unbunch.advising.advice import Action, Decision, Hold, Recommendation, ServedHold
+from unbunch.advising.advice import (
+    Action,
+    AdviceOutcome,
+    Decision,
+    Hold,
+    OutcomeKind,
+    Recommendation,
+    ServedHold,
+)
 from unbunch.journal.compliance import Compliance, compliance
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import Outage, Withdrawal
+from unbunch.journal.records import Outage
 
 
 class AdviceEnd(StrEnum):
@@ -63,7 +71,11 @@ def hold_histories(journal: Journal) -> list[HoldHistory]:
     for decision in journal.own_decisions():
         history = histories.setdefault(decision.hold.id, HoldHistory(decision.hold))
         history.hold, history.decision = decision.hold, decision
-    withdrawn_s = {each.hold_id: each.time_s for each in journal.events(Withdrawal)}
+    withdrawn_s = {
+        each.hold.id: each.time_s
+        for each in journal.events(AdviceOutcome)
+        if each.kind is OutcomeKind.WITHDRAWN
+    }
     served, outages = journal.served(), journal.events(Outage)
     for hold_id, history in histories.items():
         history.outcome = _outcome(history, withdrawn_s.get(hold_id), journal)

@@ -9,7 +9,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
-from unbunch.advising.advice import Authored, Decision
+from unbunch.advising.advice import AdviceOutcome, Authored, Decision
 from unbunch.advising.line_setup import LineSetup
 from unbunch.documents import adapter
 from unbunch.route.network import LineKey
@@ -115,16 +115,8 @@ class Outage:
     cause: str = "no positions came"
 
 
-@dataclass(frozen=True)
-class Withdrawal:
-    """The console took back a piece of advice before its time was up."""
-
-    time_s: float
-    hold_id: str
-
-
 Switch = AutomaticSwitch | ControlSwitch | TripEntry
-Event = Switch | SetupChange | Outage | Withdrawal | Cancellation | Coverage
+Event = Switch | SetupChange | Outage | AdviceOutcome | Cancellation | Coverage
 EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
@@ -132,7 +124,7 @@ EVENT_KINDS: dict[type, str] = {
     TripSwitch: "trip",
     TripAssignment: "assignment",
     Outage: "outage",
-    Withdrawal: "withdrawal",
+    AdviceOutcome: "outcome",
     Cancellation: "agency cancellation",
     Coverage: "coverage",
 }

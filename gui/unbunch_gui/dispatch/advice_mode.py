@@ -3,8 +3,8 @@
 from dataclasses import replace
 from enum import StrEnum
 
-from unbunch.advising.advice import Recommendation
-from unbunch.engine.snapshot import BusSnapshot, OutcomeKind, Snapshot
+from unbunch.advising.advice import OutcomeKind, Recommendation
+from unbunch.engine.snapshot import BusSnapshot, Snapshot
 
 
 class AdviceMode(StrEnum):

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from unbunch.advising.advice import Action, Decision
+from unbunch.advising.advice import Action, Decision, OutcomeKind
 from unbunch.advising.advice_text import duration, title_case
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, OutcomeKind
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.metrics import Spacing
 from unbunch.tracking.observations import BusState, BusStatus
 from unbunch.tracking.service.line_service import TripStatus

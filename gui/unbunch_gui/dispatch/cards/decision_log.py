@@ -6,9 +6,9 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelInde
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from unbunch.advising.advice import Decision, Hold, HoldKind
+from unbunch.advising.advice import AdviceOutcome, Decision, Hold, HoldKind, OutcomeKind
 from unbunch.advising.advice_text import duration
-from unbunch.engine.snapshot import AdviceOutcome, OutcomeKind, Snapshot
+from unbunch.engine.snapshot import Snapshot
 from unbunch.journal.records import TripAssignment, TripEntry, TripSwitch
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.bus_styles import line_title, route_title, verb
