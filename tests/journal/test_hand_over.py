@@ -160,3 +160,23 @@ def test_advice_that_came_to_nothing_is_still_in_the_log_after_restarts(agency, 
         desk = agency.open()
         desk.session.advance_to()
         assert desk.session.snapshot().outcomes == outcomes
+
+
+@pytest.mark.parametrize("hand_overs", [1, 2])
+def test_an_order_in_force_at_the_hand_over_is_judged_in_the_shift_that_sees_its_bus_leave(
+    agency, desk, order, hand_overs, tmp_path
+):
+    for _ in range(hand_overs):
+        ended = read_summary(Path(desk.session.execute(EndShift()).journal))
+        assert ended.compliance.parts["In force at the end"] == 1
+        agency.play(desk)
+    assert order.hold.id in agency.play(desk, 30).served
+    journal = desk.session.execute(EndShift()).journal
+    summary = read_summary(Path(journal))
+    assert summary.orders.parts["Taken over from the shift before"] == summary.orders.total == 1
+    assert summary.compliance.parts["Left early"] == summary.compliance.total == 1
+    assert summary.advice.parts["Accepted"] == 0
+    (row,) = (row for row in rows(journal, "holds", tmp_path) if row["hold_id"] == order.hold.id)
+    assert (row["outcome"], row["compliance"]) == ("taken over", "early")
+    agency.play(desk)
+    assert read_summary(Path(desk.session.execute(EndShift()).journal)).orders.total == 0

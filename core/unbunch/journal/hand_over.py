@@ -2,7 +2,8 @@
 
 The new journal opens with a lead-in: the last hours' positions and decisions, and the settings in
 force. So it resumes and replays on its own, with trails, trips and standing orders. Its heading
-says where the lead-in ends, and its report and tables leave the lead-in out.
+says where the lead-in ends, and its report and tables leave the lead-in out, but for the orders
+that were still in force: only the new shift sees whether they are kept.
 """
 
 import sqlite3
@@ -10,6 +11,7 @@ from dataclasses import replace
 
 from unbunch.advising.advice import AdviceOutcome
 from unbunch.journal import store
+from unbunch.journal.hold_histories import hold_histories
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import (
     AutomaticSwitch,
@@ -44,6 +46,9 @@ def next_journal(earlier: Journal, now_s: float, lead_in_s: float) -> Journal:
         lead_in_from_s=since_s,
         last_earlier_decision=last,
         records_withdrawals=True,
+        orders_taken_over=tuple(
+            each.hold.id for each in hold_histories(earlier) if each.is_in_force_at(now_s)
+        ),
     )
     events = _in_force(earlier, since_s, now_s)
 

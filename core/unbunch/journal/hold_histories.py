@@ -50,9 +50,16 @@ class HoldHistory:
     decision: Decision | None = None
     served: ServedHold | None = None
     outcome: AdviceEnd | None = None
-    """None if it was never advised."""
+    """None if it was not advised in this shift."""
     compliance: Compliance | None = None
     """None unless a wait was issued, and its bus was seen to leave."""
+    is_taken_over: bool = False
+    """Whether the last decision on it was made in the shift before."""
+
+    def is_in_force_at(self, time_s: float) -> bool:
+        """Whether it is an issued wait whose time is yet to come, for a bus that has not left."""
+        is_waiting = self.issued_s is not None and self.hold.is_wait and not self.served
+        return is_waiting and self.hold.depart_at_s > time_s
 
     @property
     def is_manual(self) -> bool:
@@ -66,11 +73,15 @@ class HoldHistory:
 
 
 def hold_histories(journal: Journal) -> list[HoldHistory]:
-    """Every hold that was advised or decided on, in the order of their times to leave."""
+    """Every hold that was advised, decided on or taken over, by its time to leave."""
     histories = {advice.hold.id: HoldHistory(advice.hold, advice) for advice in journal.advice()}
-    for decision in journal.own_decisions():
+    heading = journal.heading
+    for decision in journal.decisions():
+        is_earlier = decision.number <= heading.last_earlier_decision
+        if is_earlier and decision.hold.id not in heading.orders_taken_over:
+            continue
         history = histories.setdefault(decision.hold.id, HoldHistory(decision.hold))
-        history.hold, history.decision = decision.hold, decision
+        history.hold, history.decision, history.is_taken_over = decision.hold, decision, is_earlier
     withdrawn_s = {
         each.hold.id: each.time_s
         for each in journal.events(AdviceOutcome)
@@ -88,6 +99,8 @@ def hold_histories(journal: Journal) -> list[HoldHistory]:
 
 
 def _outcome(history: HoldHistory, withdrawn_s: float | None, journal: Journal) -> AdviceEnd | None:
+    if history.is_taken_over:
+        return None
     if history.decision and not history.is_manual:
         return _OUTCOMES[history.decision.action]
     if (advice := history.advice) is None:

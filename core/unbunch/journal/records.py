@@ -32,6 +32,8 @@ class ShiftHeading:
     """After a hand-over: since when it also has the positions and decisions of the shift before."""
     last_earlier_decision: int = 0
     """Decisions up to this number belong to the shift before."""
+    orders_taken_over: tuple[str, ...] = ()
+    """The ids of the waits that were in force at the hand-over."""
 
     @property
     def first_s(self) -> float:

@@ -83,6 +83,7 @@ def _history_row(history: HoldHistory, clock: _Clock) -> _Row:
     advised_s = history.advice.hold.hold_s if history.advice else None
     served_s = history.served.served_s if history.served else None
     outcome = history.decision.action if history.decision else "not acted on"
+    outcome = "taken over" if history.is_taken_over else outcome
     lengths = map(_whole, (advised_s, history.issued_s, served_s))
     left_at = clock(history.served.departed_s) if history.served else None
     return (

@@ -129,7 +129,7 @@ def _breakdown(breakdown: Breakdown) -> Html:
 
 
 def _advice(summary: ShiftSummary, holds: Sequence[HoldHistory]) -> Html:
-    decisions = [each.decision for each in holds if each.decision]
+    decisions = [each.decision for each in holds if each.decision and not each.is_taken_over]
     sentences = []
     if automatic := sum(decision.is_automatic for decision in decisions):
         sentences.append(f"Automatic mode accepted {automatic} of those accepted.")
@@ -145,7 +145,7 @@ def _orders(summary: ShiftSummary, holds: Sequence[HoldHistory]) -> Html:
         sentences.append(f"Manual holds that were undone, and are not counted: {undone}.")
     if not summary.orders.total:
         return _paragraph(["No holds were issued.", *sentences])
-    issued_s = sum(each.issued_s or 0 for each in holds)
+    issued_s = sum(each.issued_s or 0 for each in holds if not each.is_taken_over)
     sentences.append(f"Time issued: {duration(issued_s)}.")
     if seen := [(h.issued_s or 0, h.served.served_s) for h in holds if h.served and h.compliance]:
         asked, served = (duration(sum(lengths_s)) for lengths_s in zip(*seen, strict=True))

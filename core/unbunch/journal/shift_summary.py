@@ -61,8 +61,10 @@ def summary_of(
     orders = {
         "As advised": outcomes[AdviceEnd.ACCEPTED],
         "Overrides of advice": outcomes[AdviceEnd.OVERRIDDEN],
-        "Manual, with no advice": sum(each.is_manual for each in issued),
+        "Manual, with no advice": sum(each.is_manual and not each.is_taken_over for each in issued),
     }
+    if taken_over := sum(each.is_taken_over for each in issued):
+        orders["Taken over from the shift before"] = taken_over
     return ShiftSummary(
         journal.heading.start_s,
         journal.last_s,
@@ -83,5 +85,5 @@ def _compliance(issued: Sequence[HoldHistory], end_s: float) -> dict[str, int]:
         elif not each.hold.is_wait:
             counts[no_wait] += 1
         else:
-            counts[standing if each.hold.depart_at_s > end_s and not each.served else unseen] += 1
+            counts[standing if each.is_in_force_at(end_s) else unseen] += 1
     return counts
