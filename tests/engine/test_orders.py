@@ -47,7 +47,7 @@ def test_no_more_orders_are_put_forward_than_the_calls_an_hour():
 def test_the_reason_is_in_gaps_and_claims_a_saving_only_where_demand_is_given():
     session = session_on(bunch())
     reason = advice_text.reason(advice_at(session, 23)["B"])
-    assert reason == "about 5:00; gaps 2 ahead and 19 behind become 7 and 14 min"
+    assert reason == "waits about 5:00; gaps 2 ahead and 19 behind become 7 and 14 min"
     stop_ids = [stop.id for stop in session.snapshot().lines[0].scenario.stops[:-1]]
     session.execute(SetDemand(KEY, dict.fromkeys(stop_ids, 1.0)))
     saving = advice_text.reason(advice_at(session, 23.5)["B"]).split("; ")[2].split()

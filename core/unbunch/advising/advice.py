@@ -10,6 +10,7 @@ from unbunch.tracking.source import Drivers
 NOTICE_S = 240
 """How long before a bus reaches a control point its hold is first worked out."""
 LONGEST_HOLD_S = 3600
+_SHORTEST_WAIT_S = 10
 
 
 class HoldKind(StrEnum):
@@ -117,6 +118,11 @@ class Recommendation:
     """The gaps ahead and behind if it is obeyed."""
     worth_s: float = 0.0
     """What it is expected to take off the mean wait at its stop, over one headway."""
+
+    @property
+    def is_too_late(self) -> bool:
+        """Whether its bus is now forecast to be too late to wait. It may yet make up the time."""
+        return self.hold.kind is HoldKind.AT_STOP and self.hold.hold_s < _SHORTEST_WAIT_S
 
 
 @dataclass(frozen=True)

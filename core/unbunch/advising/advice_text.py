@@ -56,7 +56,9 @@ def instruction(hold: Hold, zone: ZoneInfo, twelve_hour: bool = False) -> str:
 
 
 def reason(recommendation: Recommendation) -> str:
-    """Why: "about 2 min; gaps 2 ahead and 13 behind become 4 and 11 min"."""
+    """Why: "waits about 2:00; gaps 2 ahead and 13 behind become 4 and 11 min"."""
+    if recommendation.is_too_late:
+        return "the bus is now forecast too late to wait; no call is needed unless it makes up time"
     phrases = _length(recommendation.hold), _gaps(recommendation), _saving(recommendation)
     return "; ".join(filter(None, (*phrases, *recommendation.remarks)))
 
@@ -92,27 +94,27 @@ def radio_text(decision: Decision, zone: ZoneInfo, twelve_hour: bool = False) ->
 
 
 def _length(hold: Hold) -> str:
-    if hold.kind is not HoldKind.AT_STOP:
-        return ""
-    return (
-        f"about {duration(round(hold.hold_s / 15) * 15)}"
-        if hold.hold_s >= 15
-        else "the bus may be too late to wait at all"
-    )
+    return f"waits about {_quarter_minutes(hold.hold_s)}" if hold.kind is HoldKind.AT_STOP else ""
 
 
 def _gaps(advice: Recommendation) -> str:
     before = [each for each in (advice.gap_ahead_s, advice.gap_behind_s) if each is not None]
     after = [each for each in advice.gaps_after_s or () if each is not None]
-    # Whole minutes would hide a short hold.
-    is_fine = list(map(_minutes, before)) == list(map(_minutes, after))
-    word, unit = (duration, "") if is_fine else (_minutes, " min")
+    # In whole minutes, a short hold can seem to change one gap and not the other, or neither.
+    is_fine = len(after) == len(before) and any(
+        _minutes(a) == _minutes(b) for a, b in zip(before, after, strict=True)
+    )
+    word, unit = (_quarter_minutes, "") if is_fine else (_minutes, " min")
     sides = zip(map(word, before), ("ahead", "behind"), strict=False)
     now = " and ".join(f"{length} {side}" for length, side in sides)
     if len(after) != len(before):
         return f"gap{'s' * (len(before) > 1)}, in minutes: {now}"
     verb = "gaps {} become" if len(before) > 1 else "gap {} becomes"
     return f"{verb.format(now)} {' and '.join(map(word, after))}{unit}"
+
+
+def _quarter_minutes(seconds: float) -> str:
+    return duration(round(seconds / 15) * 15)
 
 
 def _minutes(seconds: float) -> str:

@@ -183,7 +183,7 @@ class DispatchScreen(QWidget):
             self.lost_settings.say("\n".join(snapshot.lost_settings), Tone.WARNING)
         if earlier:
             self._announce(earlier, snapshot)
-        self._attention.call()
+        self._attention.call(is_opening=earlier is None)
         self.updated.emit(snapshot)
 
     def _announce(self, earlier: Snapshot, snapshot: Snapshot) -> None:

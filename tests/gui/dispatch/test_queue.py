@@ -7,7 +7,9 @@ from tests.support.scripted import Journey, at, bunch, session_on
 from unbunch.advising.advice import Revision
 from unbunch.engine.commands import Exclude
 from unbunch_gui.dispatch.cards import card as card_module
-from unbunch_gui.dispatch.screen import AdviceMode
+from unbunch_gui.dispatch.cards.urgency import calls_for_attention
+from unbunch_gui.dispatch.screen import AdviceMode, DispatchScreen
+from unbunch_gui.engine_worker import EngineWorker
 
 
 def vehicles(user):
@@ -149,3 +151,12 @@ def test_a_wrong_order_can_be_kept_and_is_hidden_with_the_advice(wrong_order):
     user.go_to(24.5)
     assert not card.is_open
     assert user.decisions == [("accept", "B")]
+
+
+def test_opening_on_a_last_call_puts_no_message_over_the_diagram(context, show):
+    screen = DispatchScreen(context)
+    screen.open(EngineWorker(session_on(bunch()), at(26)), is_playing=False)
+    wait_until(lambda: screen.model.snapshot)
+    assert calls_for_attention(screen.model.snapshot)
+    show(screen)
+    assert context.said == []

@@ -104,6 +104,7 @@ def propose(
     if (spare_min := _spare_min(monitor, queue[0], stop)) < answer.hold_min:
         answer = _ask_policy(monitor, queue, stop, spare_min)
         answer = answer._replace(remarks=(*answer.remarks, KEPT_SHORT))
+    answer = answer._replace(remarks=(*answer.remarks, *_passed_over(monitor, forecasts, queue)))
     hold = make_hold(monitor, queue[0], stop, answer.hold_min * 60)
     trip = queue[0].trip
     # A bus that is overdue by its last position has probably been and gone.
@@ -117,6 +118,18 @@ def propose(
     return Proposal(
         monitor, forecasts, hold, answer, queue, stop, latest_s, not is_overdue, hold.hold_s
     )
+
+
+def _passed_over(
+    monitor: LineMonitor, forecasts: Sequence[TripForecast], queue: Sequence[TripForecast]
+) -> list[str]:
+    """A remark on the buses that a dispatcher sees just behind, and that the gap leaves out."""
+    if len(queue) < 2:
+        return []
+    ids = [each.trip.id for each in forecasts]
+    between = ids[ids.index(queue[0].trip.id) + 1 : ids.index(queue[1].trip.id)]
+    labels = [monitor.buses[run_id].label for run_id in between if run_id in monitor.buses]
+    return [f"{' and '.join(labels)}, behind it, will not call there"] if labels else []
 
 
 def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float:

@@ -15,8 +15,8 @@ class Attention:
         self._model, self._screen, self._chime = model, screen, chime
         self._called: set[tuple[str, bool]] = set()
 
-    def call(self) -> None:
-        """A message is added where the queue may not be watched, or an order has to be changed."""
+    def call(self, is_opening: bool = False) -> None:
+        """Alert the user. A revision also gets a message, as does a card that may go unwatched."""
         snapshot, context = self._model.snapshot, self._model.context
         if snapshot is None:
             return
@@ -33,6 +33,6 @@ class Attention:
         more = f" And {len(new) - 1} more." * (len(new) > 1)
         if isinstance(first, Revision):
             context.notify(f"{advice_text.revision_text(first, *clock)}.{more}", Tone.WARNING)
-        elif snapshot.automatic_limit_s is not None or not self._screen.isVisible():
+        elif snapshot.automatic_limit_s is not None or not (is_opening or self._screen.isVisible()):
             order = advice_text.instruction(first.hold, *clock)
             context.notify(f"About to lapse unless you decide: {order}.{more}", Tone.WARNING)

@@ -12,7 +12,7 @@ from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation, Re
 from unbunch.engine.commands import Dismiss, Undo
 from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.bus_styles import line_title, verb
-from unbunch_gui.dispatch.cards.urgency import URGENT_S, is_last_call
+from unbunch_gui.dispatch.cards.urgency import is_last_call, is_urgent
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
@@ -168,6 +168,8 @@ class Card(QFrame):
             answers = "Release" if entry.leave_s is None else "Change", "Keep"
         elif entry and not entry.issues_hold:
             sentence = f"{hold.label} carries on as normal at {hold.stop_name}"
+        is_idle = isinstance(entry, Recommendation) and entry.is_too_late
+        restyle(self.accept_button, "role", "" if is_idle else "primary")
         self.accept_button.setText(answers[0])
         self.dismiss_button.setText(answers[1])
         self._line.setText(line_title(line) if line else "")
@@ -180,13 +182,17 @@ class Card(QFrame):
         left_s = hold.arrive_at_s - now_s
         if advice.automatic_at_s is not None:
             text = f"auto {advice_text.duration(max(0, advice.automatic_at_s - now_s))}"
+        elif advice.is_too_late:
+            text = "too late"
         elif left_s > 0:
             text = f"{'last call' if is_pressing else 'in'} {advice_text.duration(left_s)}"
+        elif hold.kind is HoldKind.DEPARTURE:
+            text = f"leave in {advice_text.duration(max(0, hold.depart_at_s - now_s))}"
         else:
-            text = "due now" if hold.kind is HoldKind.DEPARTURE else "at the stop"
+            text = "at the stop"
         self.countdown.setText(text)
-        is_urgent = left_s < URGENT_S or advice.automatic_at_s is not None
-        tone = Tone.ADVICE if is_urgent else Tone.PLAIN
+        is_soon = is_urgent(advice, now_s) or advice.automatic_at_s is not None
+        tone = Tone.ADVICE if is_soon else Tone.PLAIN
         self.countdown.set_tone(Tone.WARNING if is_pressing else tone)
 
 

@@ -145,23 +145,28 @@ class _LogModel(QAbstractListModel):
         hold, snapshot = decision.hold, self._model.snapshot
         if snapshot is None:
             return ""
-        facts = []
+        facts, clock, is_departure = [], self._model.clock, hold.kind is HoldKind.DEPARTURE
         if self._model.advice_mode is not AdviceMode.HIDDEN:
             advised_s = decision.advised_s
-            facts.append("not advised" if advised_s is None else f"advised{_length(advised_s)}")
+            facts.append(
+                "not advised" if advised_s is None else f"advised{_length(hold, advised_s)}"
+            )
         if decision.issues_hold:
-            until = f" to {self._model.clock(hold.depart_at_s)}" if hold.is_wait else ""
-            facts.append(f"issued{_length(hold.hold_s)}{until}")
+            until = f" {'for' if is_departure else 'to'} {clock(hold.depart_at_s)}" * hold.is_wait
+            facts.append(f"issued{_length(hold, hold.hold_s)}{until}")
             served = snapshot.served.get(hold.id)
             if served and self._last_numbers[hold.id] == decision.number:
-                facts.append(f"served {duration(served.served_s)}")
+                left, stood = clock(served.departed_s), duration(served.served_s)
+                facts.append(f"left {left}" if is_departure else f"served {stood}")
         facts += [snapshot.deliveries.get(decision.number, ""), decision.reason]
         return self._hold_text(decision.time_s, verb(decision), hold, facts)
 
     def _outcome_text(self, outcome: AdviceOutcome) -> str:
         hold = outcome.hold
         given = "issued" if outcome.kind is OutcomeKind.NOT_OBEYED else "advised"
-        facts = [given + _length(hold.hold_s), outcome.why]
+        if hold.kind is HoldKind.DEPARTURE:
+            given += f" for {self._model.clock(hold.depart_at_s)}"
+        facts = [given + _length(hold, hold.hold_s), outcome.why]
         return self._hold_text(outcome.time_s, outcome.kind.capitalize(), hold, facts)
 
     def _hold_text(self, time_s: float, what: str, hold: Hold, facts: list[str]) -> str:
@@ -174,8 +179,9 @@ class _LogModel(QAbstractListModel):
         return f"{model.clock(time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
 
 
-def _length(seconds: float) -> str:
-    return f" {duration(seconds)}" if seconds else ""
+def _length(hold: Hold, seconds: float) -> str:
+    """A departure's length is left out, as it counts from the earliest that the bus could go."""
+    return f" {duration(seconds)}" if seconds and hold.kind is not HoldKind.DEPARTURE else ""
 
 
 class _TwoLines(QStyledItemDelegate):

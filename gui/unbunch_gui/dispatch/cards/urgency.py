@@ -3,7 +3,7 @@
 from unbunch.advising.advice import Recommendation, Revision
 from unbunch.engine.snapshot import Snapshot
 
-URGENT_S = 60
+_URGENT_S = 60
 """A driver has to be reached before the bus is at its stop."""
 VALUABLE_S = 120
 """Off the mean wait at the stop."""
@@ -12,7 +12,7 @@ VALUABLE_S = 120
 def is_last_call(advice: Recommendation, now_s: float) -> bool:
     """Whether valuable advice is about to lapse, with nobody but the dispatcher to issue it."""
     is_waiting = advice.automatic_at_s is None
-    return is_waiting and advice.worth_s >= VALUABLE_S and _is_urgent(advice, now_s)
+    return is_waiting and advice.worth_s >= VALUABLE_S and is_urgent(advice, now_s)
 
 
 def calls_for_attention(snapshot: Snapshot) -> list[Revision | Recommendation]:
@@ -24,9 +24,9 @@ def in_queue_order(snapshot: Snapshot, has_several_routes: bool) -> list[Revisio
     """Orders that have become wrong come first. One route's few cards then stay oldest first."""
     advice = list(snapshot.recommendations)
     if has_several_routes:
-        advice.sort(key=lambda each: (not _is_urgent(each, snapshot.time_s), -each.worth_s))
+        advice.sort(key=lambda each: (not is_urgent(each, snapshot.time_s), -each.worth_s))
     return [*sorted(snapshot.revisions, key=lambda each: each.since_s), *advice]
 
 
-def _is_urgent(advice: Recommendation, now_s: float) -> bool:
-    return advice.hold.arrive_at_s - now_s < URGENT_S
+def is_urgent(advice: Recommendation, now_s: float) -> bool:
+    return not advice.is_too_late and advice.hold.arrive_at_s - now_s < _URGENT_S
