@@ -10,7 +10,7 @@ from unbunch.tracking.source import Drivers
 NOTICE_S = 240
 """How long before a bus reaches a control point its hold is first worked out."""
 LONGEST_HOLD_S = 3600
-_SHORTEST_WAIT_S = 10
+_SHORTEST_WAIT_S = 5
 
 
 class HoldKind(StrEnum):

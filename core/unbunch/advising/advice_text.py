@@ -94,7 +94,8 @@ def radio_text(decision: Decision, zone: ZoneInfo, twelve_hour: bool = False) ->
 
 
 def _length(hold: Hold) -> str:
-    return f"waits about {_quarter_minutes(hold.hold_s)}" if hold.kind is HoldKind.AT_STOP else ""
+    length = _quarter_minutes(max(15, hold.hold_s))
+    return f"waits about {length}" if hold.kind is HoldKind.AT_STOP else ""
 
 
 def _gaps(advice: Recommendation) -> str:

@@ -193,7 +193,20 @@ _model = lru_cache(maxsize=2048)(JointModel)
 POLICY = Policy(
     _decide,
     "plans all control points together, for the whole journey",
-    {"ride_weight": Parameter(0.5, 1), "fleet_weight": Parameter(1.0, 10)},
+    {
+        "ride_weight": Parameter(
+            0.5,
+            1,
+            title="Riding weight",
+            meaning="A minute added to a ride by long dwells, in minutes of waiting at a stop.",
+        ),
+        "fleet_weight": Parameter(
+            1.0,
+            10,
+            title="Fleet weight",
+            meaning="Scales the price of a held bus's own time, where the terminal is controlled.",
+        ),
+    },
     least_followers=_FOLLOWERS,
     weighs_riders=True,
     reads_whole_line=True,

@@ -16,6 +16,9 @@ class Parameter(NamedTuple):
     most: float
     grid: tuple[float, ...] = ()
     """The values that tuning tries; none for a setting that is a choice, and not tuned."""
+    title: str = ""
+    """What a screen calls it, where its name in the formula would not do."""
+    meaning: str = ""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,14 @@ from unbunch.holding.situation import BUS, LEADER, Situation
 from unbunch.holding.solvers.methods import Method, final_holds
 from unbunch.holding.solvers.qp_model import Cases, QpModel
 
-# What a minute held on board counts for, beside a minute at a stop. The paper has 1.
-_PARAMETERS = {"on_board_weight": Parameter(1.0, 5)}
+_PARAMETERS = {
+    "on_board_weight": Parameter(
+        1.0,
+        5,
+        title="On-board weight",
+        meaning="A minute held on board, in minutes of waiting at a stop. Less gives longer holds.",
+    )
+}
 # Room for every control point of a control centre's lines.
 _model = lru_cache(maxsize=2048)(QpModel)
 

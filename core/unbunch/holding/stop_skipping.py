@@ -16,11 +16,15 @@ from unbunch.route.scenario import Scenario
 NAME = "stop-skipping"
 SUMMARY = "every other bus may skip stops; nobody is held, so it needs no control points"
 PARAMETERS = {
-    # What a minute of waiting and a minute of a bus's time cost, in minutes of riding.
-    "wait_weight": Parameter(2.0, 100),
-    "bus_weight": Parameter(5.0, 1000),
-    # Braking and pulling out.
-    "stop_loss_min": Parameter(0.33, 5),
+    "wait_weight": Parameter(
+        2.0, 100, title="Waiting weight", meaning="A minute of waiting, in minutes of riding."
+    ),
+    "bus_weight": Parameter(
+        5.0, 1000, title="Bus weight", meaning="A minute of a bus's time, in minutes of riding."
+    ),
+    "stop_loss_min": Parameter(
+        0.33, 5, title="Minutes lost a stop", meaning="In braking and pulling out."
+    ),
 }
 MOST_SAVED_SHARE = 0.5
 """Skipping a stop takes no more than this share off the running time to the next."""

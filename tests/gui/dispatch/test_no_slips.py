@@ -1,14 +1,18 @@
 from dataclasses import replace
 
+import pytest
+
 from tests.support.console import session_of
 from tests.support.recorded_street import simulated, with_counts
 from tests.support.scripted import SPACING_M, Journey, at, bunch, session_on
 from unbunch.engine.commands import ChangePlan
 from unbunch.engine.open import open_session
+from unbunch.holding.policies import POLICIES
 from unbunch.route.scenario import load_scenario
 from unbunch.tracking.observations import BusStatus
 from unbunch.tracking.recording_source import recording_replay
 from unbunch.tracking.source import SourceKind
+from unbunch_gui.dispatch.panels.control_panel import ControlPanel
 
 WEEK_S = 7 * 24 * 3600
 
@@ -75,3 +79,15 @@ def test_a_replay_skips_the_days_with_no_data(sit_down):
     assert abs(worker.target_s - last_s) < 1
     user.click(slider, (slider.width() * 0.75, 10))
     assert later[0].time_s < worker.target_s < later[-1].time_s
+
+
+@pytest.mark.parametrize("policy", [name for name, each in POLICIES.items() if each.parameters])
+def test_the_control_panel_names_and_explains_a_policys_parameters(sit_down, policy):
+    user = sit_down(session_on(bunch(), policy=policy))
+    panel = ControlPanel(user.model)
+    panel.show_line(user.model.line)
+    assert panel.parameters.keys() == POLICIES[policy].parameters.keys()
+    for box in panel.parameters.values():
+        assert box.accessibleName()[0].isupper()
+        assert box.toolTip()
+    panel.setParent(user.screen)

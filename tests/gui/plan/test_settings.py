@@ -62,7 +62,7 @@ def test_options_belong_to_the_plan(planner):
     planner.model.begin(small_study(3, policy="threshold"))
     planner.view.tabs.show_page(Options)
     planner.enter("Ease off by up to", "20")
-    planner.enter("c", "0.7")
+    planner.enter("Least gap (c)", "0.7")
     planner.field("Drop-off only for late buses").click()
     planner.view.tabs.page(Options).hold_everywhere()
     changes = {"ease_off_share": 0.2, "drop_off": True, "parameters": {"c": 0.7}}

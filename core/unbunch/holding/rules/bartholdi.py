@@ -20,7 +20,15 @@ POLICY = Policy(
     _decide,
     "holds for a share of the gap behind",
     {
-        "c": Parameter(0.2, 1, (0.0, 0.1, 0.2, 0.35, 0.5)),
-        "g": Parameter(0.6, 2, (0.3, 0.6, 0.75, 0.9)),
+        "c": Parameter(
+            0.2, 1, (0.0, 0.1, 0.2, 0.35, 0.5), title="Share held (c)", meaning="Of the gap behind."
+        ),
+        "g": Parameter(
+            0.6,
+            2,
+            (0.3, 0.6, 0.75, 0.9),
+            title="Least gap (g)",
+            meaning="To the bus ahead, in headways.",
+        ),
     },
 )

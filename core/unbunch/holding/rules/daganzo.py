@@ -17,7 +17,19 @@ POLICY = Policy(
     _decide,
     "corrects part of the gap ahead",
     {
-        "c": Parameter(0.4, 2, (0.2, 0.4, 0.6, 0.9)),
-        "slack": Parameter(0.1, 2, (0.0, 0.1, 0.2, 0.3, 0.45)),
+        "c": Parameter(
+            0.4,
+            2,
+            (0.2, 0.4, 0.6, 0.9),
+            title="Correction (c)",
+            meaning="The share of a short gap ahead that is made up.",
+        ),
+        "slack": Parameter(
+            0.1,
+            2,
+            (0.0, 0.1, 0.2, 0.3, 0.45),
+            title="Slack",
+            meaning="The hold of a bus that is on time, in headways.",
+        ),
     },
 )

@@ -18,5 +18,13 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
 POLICY = Policy(
     _decide,
     "evens the gaps ahead and behind",
-    {"c": Parameter(1.0, 10, (0.7, 0.8, 0.9, 1.0, 1.2, 1.5, 3.0))},
+    {
+        "c": Parameter(
+            1.0,
+            10,
+            (0.7, 0.8, 0.9, 1.0, 1.2, 1.5, 3.0),
+            title="Longest gap (c)",
+            meaning="No bus is held beyond this gap to the bus ahead, in headways.",
+        )
+    },
 )

@@ -14,5 +14,13 @@ def _decide(situation: Situation, plan: ControlPlan) -> Floats:
 POLICY = Policy(
     _decide,
     "keeps a least gap to the bus ahead",
-    {"c": Parameter(0.8, 2, (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1))},
+    {
+        "c": Parameter(
+            0.8,
+            2,
+            (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1),
+            title="Least gap (c)",
+            meaning="To the bus ahead, in headways.",
+        )
+    },
 )

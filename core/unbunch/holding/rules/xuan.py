@@ -37,7 +37,19 @@ POLICY = Policy(
     _decide,
     "corrects part of the lateness against an even schedule",
     {
-        "f": Parameter(0.2, 1, (0.0, 0.2, 0.4, 0.7)),
-        "slack": Parameter(0.1, 2, (0.0, 0.1, 0.2, 0.3, 0.45)),
+        "f": Parameter(
+            0.2,
+            1,
+            (0.0, 0.2, 0.4, 0.7),
+            title="Lateness kept (f)",
+            meaning="The share that is carried on to the next stop.",
+        ),
+        "slack": Parameter(
+            0.1,
+            2,
+            (0.0, 0.1, 0.2, 0.3, 0.45),
+            title="Slack",
+            meaning="The hold of a bus that is on time, in headways.",
+        ),
     },
 )

@@ -114,8 +114,10 @@ class ControlPanel(LinePanel):
             self._parameter_form.removeRow(0)
         self.parameters = {}
         for name, parameter in POLICIES[policy].parameters.items():
-            title = f"Setting: {name.replace('_', ' ')}"
-            self.parameters[name] = box = NumberBox(title, 0, parameter.most, 0.05, 2)
+            self.parameters[name] = box = NumberBox(
+                parameter.title or name, 0, parameter.most, 0.05, 2
+            )
+            box.setToolTip(plain_tooltip(parameter.meaning))
             box.valueChanged.connect(self._change_parameters)
             add_field(self._parameter_form, box)
 

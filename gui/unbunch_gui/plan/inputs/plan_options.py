@@ -77,13 +77,15 @@ class Options(PlanPart):
         )
 
     def _parameters(self, policy: str) -> QWidget:
-        boxes = []
-        for name, parameter in SIMULATED_POLICIES[policy].parameters.items():
-            title = name.replace("_", " ")
+        boxes, parameters = [], SIMULATED_POLICIES[policy].parameters
+        for name, parameter in parameters.items():
+            title = parameter.title or name
             box = NumberBox(title, -_PARAMETER_STEP, parameter.most, _PARAMETER_STEP, 2)
             with_special(box, "tuned" if parameter.grid else f"usual, {parameter.default:g}")
-            boxes.append(self._fields.number(box, partial(_read, name), partial(_write, name)))
-        note = "Step below zero to leave a parameter to Unbunch."
+            read, write = partial(_read, name), partial(_write, name)
+            boxes.append(self._fields.number(box, read, write, parameter.meaning))
+        meanings = (f"{each.title}: {each.meaning}" for each in parameters.values() if each.meaning)
+        note = "\n".join([*meanings, "Step below zero to leave a parameter to Unbunch."])
         return group(f"{policy.upper()}: PARAMETERS", note, *boxes)
 
 
