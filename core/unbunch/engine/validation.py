@@ -254,7 +254,10 @@ def _changed_setup(command: commands.SetupCommand, line: LineAdvice) -> LineSetu
     setup, monitor = line.setup, line.monitor
     match command:
         case commands.ChangePlan():
-            plan = build(ControlPlan, asdict(setup.plan) | command.changes, "refused")
+            fields = asdict(setup.plan)
+            if command.changes.get("policy", setup.plan.policy) != setup.plan.policy:
+                fields["parameters"] = {}
+            plan = build(ControlPlan, fields | command.changes, "refused")
             return replace(setup, plan=plan)
         case commands.ProposePlan():
             usual = ControlPlan()

@@ -132,7 +132,7 @@ class ControlPanel(LinePanel):
 
     def _choose_policy(self) -> None:
         if self._plan and self.policy.currentText() != self._plan.policy:
-            self._change(policy=self.policy.currentText(), parameters={})
+            self._change(policy=self.policy.currentText())
 
     def _change_number(self, field: str, value: float) -> None:
         if field in ("m", "n"):
