@@ -79,6 +79,8 @@ class MatchedPosition:
     """The feed names a trip that goes the other way, and its movement was believed instead."""
     member: Member | None = None
     """On a corridor: the bus's own route."""
+    operator: str | None = None
+    """As a fix's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,3 +137,8 @@ class UnplacedBus:
     """For one in doubt: each line that it may be serving, with how far along if that is known."""
     member_id: str | None = None
     """On a corridor, whose id is `route_id`: the bus's own route."""
+
+
+def with_operator(name: str, operator: str | None) -> str:
+    """A bus's id or number, told apart from another operator's."""
+    return name if operator is None else f"{operator}/{name}"

@@ -32,6 +32,8 @@ class InboundBus(NamedTuple):
     block_id: str | None = None
     planned_s: float | None = None
     """When it is to leave again, where the source knows that."""
+    key: str | None = None
+    """Tells it from every other bus, which its label alone may not."""
 
 
 class Drivers(Protocol):

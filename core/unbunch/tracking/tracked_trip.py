@@ -15,6 +15,7 @@ from unbunch.tracking.observations import (
     Observation,
     StopEvent,
     TripEnd,
+    with_operator,
 )
 from unbunch.tracking.route_paths import RoutePath
 
@@ -115,8 +116,7 @@ class _Passages:
 
 def vehicle_key(report: Report) -> str:
     """Tells a report's bus from every other, which its number alone may not."""
-    operator = report.operator if isinstance(report, Fix) else None
-    return report.vehicle if operator is None else f"{operator}/{report.vehicle}"
+    return with_operator(report.vehicle, report.operator if isinstance(report, Fix) else None)
 
 
 def run_id(line: LineKey, first: Report) -> str:
@@ -302,6 +302,7 @@ class TrackedTrip:
                 self._has_been_driven,
                 self.is_against_label,
                 path.pattern.member,
+                fix.operator,
             )
             self._out.append(self.matched)
 

@@ -28,16 +28,16 @@ class _Record(NamedTuple):
 
 
 class BusPaces:
-    """Buses go by their labels, which they keep from one direction to the other."""
+    """Buses go by their keys, which they keep from one direction to the other."""
 
     def __init__(self) -> None:
         self._records: dict[str, _Record] = {}
         self._taken_s = self._expected_s = _USUAL_WORTH_S
         self._foretold = self._foretelling = 0.0
 
-    def observe(self, label: str, taken_s: float, expected_s: float, time_s: float) -> None:
+    def observe(self, key: str, taken_s: float, expected_s: float, time_s: float) -> None:
         """A bus has driven a stretch."""
-        record = self._record(label, time_s)
+        record = self._record(key, time_s)
         limit_s, usual_s = (
             _MOST_EXCESS_SHARE * expected_s,
             expected_s * self._taken_s / self._expected_s,
@@ -48,20 +48,20 @@ class BusPaces:
         self._foretold = _LINE_FADE * self._foretold + record.slowness * excess_s
         self._foretelling = _LINE_FADE * self._foretelling + record.slowness**2 * expected_s
         kept = 2 ** (-expected_s / _MEMORY_S)
-        self._records.pop(label, None)
-        self._records[label] = _Record(
+        self._records.pop(key, None)
+        self._records[key] = _Record(
             kept * record.excess_s + excess_s, kept * record.expected_s + expected_s, time_s
         )
         if len(self._records) > _MOST_BUSES:
             del self._records[next(iter(self._records))]
 
-    def pace(self, label: str | None, now_s: float) -> float:
+    def pace(self, key: str | None, now_s: float) -> float:
         """A bus's running times over the line's."""
         trust = (self._foretold + _FIRST_TRUST * _FIRST_TRUST_WORTH) / (
             self._foretelling + _FIRST_TRUST_WORTH
         )
-        return 1 + min(max(trust, 0.0), 1.0) * self._record(label or "", now_s).slowness
+        return 1 + min(max(trust, 0.0), 1.0) * self._record(key or "", now_s).slowness
 
-    def _record(self, label: str, now_s: float) -> _Record:
-        record = self._records.get(label, _Record())
+    def _record(self, key: str, now_s: float) -> _Record:
+        record = self._records.get(key, _Record())
         return record if now_s - record.time_s < _LONGEST_BREAK_S else _Record()

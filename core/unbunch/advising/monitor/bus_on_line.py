@@ -15,6 +15,7 @@ from unbunch.tracking.observations import (
     BusStatus,
     MatchedPosition,
     StopEvent,
+    with_operator,
 )
 from unbunch.tracking.service.evidence import Candidate
 from unbunch.tracking.service.line_service import Assignment
@@ -33,7 +34,7 @@ class BusOnLine:
     def __init__(self, position: MatchedPosition) -> None:
         self.position = position
         self.first_seen_s = position.time_s
-        self.first_vehicle = position.vehicle
+        self.first_key = with_operator(position.vehicle, position.operator)
         """Where the data names no vehicles, this is the trip that brought it to the terminal."""
         self.events: list[StopEvent] = []
         self.counted_load: float | None = None
@@ -61,6 +62,11 @@ class BusOnLine:
         """The number that people know the bus by, and on a corridor its route."""
         member = self.position.member
         return f"{self.number} ({member.number})" if member else self.number
+
+    @property
+    def key(self) -> str:
+        """Tells it from every other bus, which its label alone may not."""
+        return with_operator(self.label, self.position.operator)
 
     @property
     def number(self) -> str:

@@ -36,7 +36,13 @@ from unbunch.route.reports import StopEventKind
 from unbunch.route.scenario import Scenario
 from unbunch.route.target_periods import TargetSource
 from unbunch.route.trace import Trace
-from unbunch.tracking.observations import MatchedPosition, Observation, StopEvent, TripEnd
+from unbunch.tracking.observations import (
+    MatchedPosition,
+    Observation,
+    StopEvent,
+    TripEnd,
+    with_operator,
+)
 from unbunch.tracking.service.line_service import LineService
 from unbunch.tracking.source import InboundBus, SourceFacts
 
@@ -153,12 +159,12 @@ class LineMonitor:
                 bus.is_waiting and run_id not in self.starts and not self.facts.turnarounds
             )
             is_out = bus.is_doubtful or bus.position.vehicle in self.excluded
-            self._inputs.place_bus(bus, is_out or is_unexpected, self._pace(bus.label, now_s))
+            self._inputs.place_bus(bus, is_out or is_unexpected, self._pace(bus.key, now_s))
         self._inputs.keep_order_of_close_buses()
         mark_passed_buses(buses)
         for start in self.starts.values():
             self._inputs.place_start(start, self.buses.get(start.run_id), now_s)
-            state.trips[start.run_id].pace = self._pace(start.label, now_s)
+            state.trips[start.run_id].pace = self._pace(start.key, now_s)
         self._held = {(hold.run_id, hold.stop_id) for hold in issued if hold.is_wait}
         self.sent = {h.run_id: h.depart_at_s for h in issued if h.kind is HoldKind.DEPARTURE}
         for hold in issued:
@@ -223,7 +229,9 @@ class LineMonitor:
             if run_id in arrivals_s:
                 block_id = (trip.trip.block_id if trip else None) or seen.block_id
                 due_s = trip.end_s if trip else None
-                coming.append(InboundBus(run_id, arrivals_s[run_id], bus.label, due_s, block_id))
+                coming.append(
+                    InboundBus(run_id, arrivals_s[run_id], bus.label, due_s, block_id, key=bus.key)
+                )
             elif bus.is_doubtful and not bus.has_been_passed:
                 to_go_s = self.model.travel_s(seen.distance_m, end_m)
                 in_doubt.append(InboundBus(run_id, seen.time_s + to_go_s))
@@ -302,10 +310,10 @@ class LineMonitor:
         last = next((each for each in bus.events[::-1] if each.stop_index in self.kept), None)
         if place in self.kept and last and last.stop_index is not None and last.stop_index < place:
             expected_s = float(self.model.reached_s[place] - self.model.reached_s[last.stop_index])
-            self.paces.observe(bus.label, event.time_s - last.time_s, expected_s, event.time_s)
+            self.paces.observe(bus.key, event.time_s - last.time_s, expected_s, event.time_s)
 
-    def _pace(self, label: str | None, now_s: float) -> float:
-        return 1.0 if self.facts.exact_scenario else self.paces.pace(label, now_s)
+    def _pace(self, key: str | None, now_s: float) -> float:
+        return 1.0 if self.facts.exact_scenario else self.paces.pace(key, now_s)
 
     def _record(self, event: StopEvent, bus: BusOnLine) -> None:
         is_first_arrival = event.stop_index == 0 and event.kind is StopEventKind.ARRIVAL
@@ -330,8 +338,9 @@ class LineMonitor:
         may_run_on = end.is_lost and not (bus.has_been_passed or end.vehicle in self.excluded)
         trip = self.service.end(bus.as_candidate(), may_run_on, is_run)
         if is_run:
-            self.finishes.pop(end.vehicle, None)
-            self.finishes[end.vehicle] = Finish(end.time_s, end.run_id, trip)
+            vehicle = with_operator(end.vehicle, bus.position.operator)
+            self.finishes.pop(vehicle, None)
+            self.finishes[vehicle] = Finish(end.time_s, end.run_id, trip)
             if len(self.finishes) > _FINISHES_KEPT:
                 del self.finishes[next(iter(self.finishes))]
         if end.is_false_start:

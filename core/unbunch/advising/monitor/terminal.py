@@ -46,6 +46,8 @@ class Start:
     distance_m: float | None = None
     """Where it starts, if that is not the line's first stop."""
     trip: TimetabledTrip | None = None
+    key: str | None = None
+    """As an inbound bus's."""
 
 
 class UnseenBus(NamedTuple):
@@ -216,7 +218,7 @@ class Terminal:
 
     def _start_of_waiting(self, bus: BusOnLine, now_s: float, plan: ControlPlan) -> Start:
         start = self._start(
-            InboundBus(bus.position.run_id, bus.first_seen_s, bus.label), now_s, plan
+            InboundBus(bus.position.run_id, bus.first_seen_s, bus.label, key=bus.key), now_s, plan
         )
         return replace(start, distance_m=self._mid_line_m(bus.position.distance_m))
 
@@ -230,7 +232,7 @@ class Terminal:
         rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
         expected_s = max(rested_s, bus.arrival_s + self._usual_layover_s)
         latest_s = expected_s + plan.max_late_min * 60
-        return Start(bus.run_id, expected_s, rested_s, latest_s, label=bus.label)
+        return Start(bus.run_id, expected_s, rested_s, latest_s, label=bus.label, key=bus.key)
 
     @property
     def _usual_layover_s(self) -> float:
@@ -238,7 +240,7 @@ class Terminal:
 
     def finish_before(self, bus: BusOnLine) -> Finish | None:
         """How a bus lately came off the line that leads to this one, if it did."""
-        finish = (self.finishes or {}).get(bus.first_vehicle)
+        finish = (self.finishes or {}).get(bus.first_key)
         return (
             finish if finish and abs(bus.first_seen_s - finish.time_s) < _LONGEST_TURN_S else None
         )
@@ -271,7 +273,8 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
     earliest_s = max(rested_s, bus.planned_s - plan.max_early_min * 60)
     limit_s = bus.planned_s + plan.max_late_min * 60
     expected_s, back_by_s = max(rested_s, bus.planned_s), limit_s - plan.min_layover_min * 60
-    return Start(bus.run_id, expected_s, earliest_s, max(earliest_s, limit_s), back_by_s, bus.label)
+    latest_s = max(earliest_s, limit_s)
+    return Start(bus.run_id, expected_s, earliest_s, latest_s, back_by_s, bus.label, key=bus.key)
 
 
 def _may_have_trip(bus: BusOnLine, excluded: Container[str]) -> bool:
