@@ -42,7 +42,7 @@ def test_compare_gives_each_policy_its_own():
 @pytest.mark.parametrize(
     ("policy", "text", "complaint"),
     [
-        ("p0", "c=1", "p0 has no parameter 'c'; it has none. c belongs to threshold, even-headway"),
+        ("p0", "c=1", "p0 has no parameter 'c'; it has on_board_weight. c belongs to threshold"),
         ("xuan", "slak=1", "xuan has no parameter 'slak'; it has f, slack"),
         ("xuan", "f=2", "xuan's f must be from 0 to 1, not 2"),
         ("xuan", "f=nan", "f must be a number, not 'nan'"),

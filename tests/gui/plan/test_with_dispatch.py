@@ -65,7 +65,8 @@ def test_a_recording_is_calibrated_for_planning_and_gets_the_plan(window, contex
     planner_in(window)
     wait_until(lambda: planner.view.route_choice.caveats[0].text() == "Estimated demand")
     planner_in(window)
-    planner.click(6)
+    planner.enter("Buses planned (m)", "2")
+    assert context.lines[0].plan != planner.study.plan
     planner.press("Ctrl+D")
     wait_until(lambda: context.lines[0].plan == planner.study.plan)
     assert session_of(context.dispatch) is session

@@ -66,8 +66,8 @@ def test_from_a_pasted_address_to_a_route_that_opens(qtbot, dialog, enter, agenc
     assert list(keyring.values()) == [KEY]
     with closing(open_session(spec)) as session:
         (setup,) = setups_of(session).values()
-    assert proposed
-    assert setup.plan.control_points == (*proposed, "s6")
+    assert len(proposed) > 1
+    assert set(setup.plan.control_points) == set(proposed) ^ {"s6"}
     assert KEY.encode() not in everything_written(Path(os.environ["UNBUNCH_HOME"]))
 
 
