@@ -4,7 +4,7 @@
 
 The engine is opened as the console opens it, on a simulated street that obeys what is accepted.
 Plan decides as a bus arrives, so the first dispatcher accepts each card once its bus is 200 m
-from the stop. The second leaves it to automatic mode, which decides 100 s before the bus is due.
+from the stop. The second leaves it to automatic mode, which decides 160 s before the bus is due.
 """
 
 import sys
