@@ -4,11 +4,17 @@ import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
+from unbunch.arrays import Floats
 from unbunch.errors import InputError
 
 DAY_MIN = 24 * 60
 DAY_S = DAY_MIN * 60
+SERVICE_DAY_START_S = 3 * 3600
+"""With nothing else to go by, what happens before this belongs to the day before."""
 
+_OFFSET_STEP_S = 1800
 _TIME_OF_DAY = re.compile(r"\s*([0-3]?[0-9]):([0-5][0-9])\s*")
 
 
@@ -16,6 +22,14 @@ def midnight_s(time_s: float, zone: ZoneInfo) -> float:
     """When the clock would have shown 00:00 today, had it not been changed since."""
     moment = datetime.fromtimestamp(time_s // 1, zone)
     return time_s // 1 - (moment.hour * 3600 + moment.minute * 60 + moment.second)
+
+
+def clock_times_s(times_s: Floats, zone: ZoneInfo) -> Floats:
+    """What the clock showed at each time, in seconds since it showed 1 January 1970."""
+    steps, places = np.unique(np.nan_to_num(times_s) // _OFFSET_STEP_S, return_inverse=True)
+    offsets = (datetime.fromtimestamp(step * _OFFSET_STEP_S, zone).utcoffset() for step in steps)
+    offsets_s = np.array([offset.total_seconds() if offset else 0.0 for offset in offsets])
+    return np.asarray(times_s + offsets_s[places])
 
 
 def seconds_into_day(text: str, name: str) -> int:

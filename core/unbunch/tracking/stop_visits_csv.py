@@ -8,11 +8,9 @@ from zoneinfo import ZoneInfo
 from unbunch.export.spreadsheet import csv_text
 from unbunch.feeds.formats.visit_csv import WRITTEN_COLUMNS
 from unbunch.route.alignment import numbered
+from unbunch.route.day_clock import SERVICE_DAY_START_S
 from unbunch.route.network import Line, Route
 from unbunch.tracking.journeys import Journey, StopVisit
-
-# With nothing else to go by, a trip that starts before this belongs to the day before.
-_SERVICE_DAY_START = timedelta(hours=3)
 
 
 def stop_visits_csv(
@@ -26,7 +24,7 @@ def stop_visits_csv(
     for journey in journeys:
         zone = zones[journey.line.route_id]
         start = datetime.fromtimestamp(journey.visits[0].time_s, zone)
-        day = journey.service_date or (start - _SERVICE_DAY_START).date()
+        day = journey.service_date or (start - timedelta(seconds=SERVICE_DAY_START_S)).date()
         name = journey.trip_id or f"{journey.vehicle}-{start:%H%M%S}"
         performed[day, name] += 1
         name = numbered(name, performed[day, name])
