@@ -40,12 +40,12 @@ def small_drill(**changes):
     return Drill(**settings | changes)
 
 
-def recorded_session(bus_count=12):
+def recorded_session(bus_count=12, **changes):
     """A replay of the positions of a morning on a line that takes about 40 minutes."""
     stops = tuple(
         replace(stop, run_time=stop.run_time * 3) for stop in short_line(variance=0.3).stops
     )
-    morning = simulated(short_line(stops=stops, headway=8), bus_count)
+    morning = simulated(short_line(stops=stops, headway=8, **changes), bus_count)
     return open_session(recording_replay(positions_alone(morning)))
 
 

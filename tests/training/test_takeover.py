@@ -8,11 +8,12 @@ from tests.support.live import _no_keys_left_over, agency  # noqa: F401
 from tests.support.scripted import setups_of
 from tests.support.shared import shared
 from tests.support.training import do_nothing, recorded_session
-from unbunch.engine.commands import SetDemand
+from unbunch.engine.commands import SetDemand, SetScenario, ToggleControlPoint
 from unbunch.engine.open import open_session
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.files import user_folder
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.simulation.peak import PEAK_DAY, peak_replay
 from unbunch.simulation.synthetic_route import LINE_KEY
 from unbunch.tracking.observations import BusStatus
@@ -70,6 +71,35 @@ def test_demand_that_the_user_gave_is_kept():
     assert fork(session, session.info.start_s + 3000)[1].scenario.stops[
         0
     ].arrival_rate == pytest.approx(4)
+
+
+def test_a_scenario_sent_to_dispatch_keeps_its_uneven_departures():
+    session = recorded_session()
+    moment, fitted = fork(session, session.info.start_s + 3000)
+    sent = replace(fitted.scenario, headway=16, headway_spread=12)
+    session.execute(SetScenario(moment.line.line.key, sent))
+    taken = fork(session, moment.time_s + 60)[1].scenario
+    assert taken.headway_spread == pytest.approx(0.75 * taken.headway, abs=0.01)
+
+
+def test_a_control_point_within_a_sent_scenarios_link_does_not_lengthen_the_trip():
+    session = recorded_session()
+    moment, fitted = fork(session, session.info.start_s + 3000)
+    a, b, c, *rest = fitted.scenario.stops
+    link_min = b.run_time + c.run_time
+    c = replace(c, run_time=link_min, run_time_by_hour={str(h): link_min for h in range(24)})
+    key = moment.line.line.key
+    session.execute(SetScenario(key, replace(fitted.scenario, stops=(a, c, *rest)), ControlPlan()))
+    session.execute(ToggleControlPoint(key, b.id))
+    taken = fork(session, moment.time_s + 60)[1].scenario
+    assert taken.run_times[1:3].sum() == pytest.approx(link_min, abs=2)
+
+
+@pytest.mark.parametrize(("spread", "least", "most"), [(0, 0, 1.5), (6, 3, 8)])
+def test_with_no_calibration_departures_are_as_uneven_as_was_seen(spread, least, most):
+    session = recorded_session(headway_spread=spread)
+    moment, _ = fork(session, session.info.start_s + 4200)
+    assert least <= calibrated(replace(moment, recording=None)).headway_spread <= most
 
 
 def test_an_empty_street_is_refused_with_advice():

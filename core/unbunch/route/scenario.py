@@ -1,7 +1,7 @@
 """A scenario: one direction of a route, calibrated. Minutes, and passengers a minute."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import resources
 from pathlib import Path
@@ -119,6 +119,11 @@ class Scenario:
             )
         for stop in self.stops:
             require_boardable(f"stop {stop.id!r}: ", stop.arrival_rate, self.beta)
+
+    def with_headway(self, headway: float) -> "Scenario":
+        """At another headway, with departures as uneven in proportion."""
+        spread = min(headway, self.headway_spread / self.headway * headway)
+        return replace(self, headway=headway, headway_spread=spread)
 
     def stop_index(self, stop_id: str) -> int:
         """A stop's place in `stops`. Raises `InputError` for an unknown id."""

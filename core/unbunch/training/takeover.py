@@ -1,5 +1,6 @@
 """Take over from here: a moment in Dispatch becomes a drill, with the buses where they were."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.metrics import headway_cv
 from unbunch.progress import Progress, no_progress
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -27,6 +29,8 @@ _LENGTH_MIN = 60
 _SHORTEST_HEADWAY_MIN = 1.0
 # A bus this near a stop is taken to be at it.
 _AT_STOP_M = 30.0
+_FEWEST_DEPARTURES = 3
+_MOST_DEPARTURES = 12
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,13 @@ class Moment:
     time_s: float
     zone: ZoneInfo
     recording: Recording | None
-    """What to calibrate on; None where Dispatch's own model is the better one."""
+    """What is being replayed, where that is real data."""
 
     @classmethod
     def of(cls, snapshot: Snapshot, key: LineKey, recording: Recording | None) -> "Moment":
-        """A line of a snapshot. A scenario or demand that the user has given is kept."""
+        """A line of a snapshot."""
         line = next(each for each in snapshot.lines if each.line.key == key)
         source = snapshot.source
-        recording = None if line.setup.scenario or line.setup.demand else recording
         name = source.name if source.kind is SourceKind.SIMULATION else line_name(line)
         return cls(name, line, snapshot.time_s, source.timezone, recording)
 
@@ -85,9 +88,12 @@ def take_over(moment: Moment, scenario: Scenario) -> Drill:
 
 
 def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
-    """The line fitted to its recording; failing that, the model that Dispatch is using."""
-    model = moment.line.scenario
-    if moment.recording is None:
+    """The line fitted to its recording, or else the model that Dispatch is using.
+
+    A scenario or demand that the user has given is kept.
+    """
+    model, setup = _desk_model(moment), moment.line.setup
+    if moment.recording is None or setup.scenario or setup.demand:
         return model
     from unbunch.calibration.fit import fit_scenario  # slow to import, and seldom needed
 
@@ -96,6 +102,35 @@ def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
     except InputError:
         note = "Too few buses were recorded to calibrate, so this is Dispatch's own estimate."
         return replace(model, note=f"{note} {model.note}".strip())
+
+
+def _desk_model(moment: Moment) -> Scenario:
+    """Dispatch's model, whose running times are already those of the moment.
+
+    Unless it rests on a scenario it knows nothing of departures, so they are taken as seen.
+    """
+    line = moment.line
+    stops = tuple(
+        replace(stop, run_time_by_hour={}, run_time_variance_by_hour={})
+        for stop in line.scenario.stops
+    )
+    model = replace(line.scenario, stops=stops)
+    if line.setup.scenario:
+        return model
+    # The spread of a uniform gap is √3 standard deviations.
+    spread_share = min(1.0, math.sqrt(3) * _departure_cv(moment))
+    return replace(model, headway_spread=spread_share * model.headway)
+
+
+def _departure_cv(moment: Moment) -> float:
+    """How uneven the gaps have been at the first stop that enough buses were seen to leave."""
+    stops_m = np.array([stop.distance_m for stop in moment.line.line.stops])
+    left = [_left_min_ago(trace, stops_m, moment.time_s) for trace in moment.line.past]
+    for stop in range(len(stops_m)):
+        ago_min = [each[stop] for each in left if stop in each]
+        if len(ago_min) >= _FEWEST_DEPARTURES:
+            return float(headway_cv(np.diff(sorted(ago_min)[:_MOST_DEPARTURES])))
+    return 0.0
 
 
 def _at_hour(scenario: Scenario, line: LineSnapshot, hour: int) -> Scenario:
@@ -117,8 +152,8 @@ def _at_hour(scenario: Scenario, line: LineSnapshot, hour: int) -> Scenario:
     )
     target_min = line.target_headway_s / 60 if line.target_headway_s else scenario.headway
     headway = round(max(target_min, _SHORTEST_HEADWAY_MIN), 2)
-    spread = min(headway, round(scenario.headway_spread / scenario.headway * headway, 2))
-    return replace(scenario, stops=stops, headway=headway, headway_spread=spread)
+    scenario = scenario.with_headway(headway)
+    return replace(scenario, stops=stops, headway_spread=round(scenario.headway_spread, 2))
 
 
 def _placed_buses(moment: Moment, scenario: Scenario, stops_m: Floats) -> Iterator[PlacedBus]:

@@ -141,7 +141,7 @@ class LearntModel(LineModel):
             self.demand_source = self.counts.source
         profile = self.edited_profile()
         if headway_s is not None:
-            profile = replace(profile, headway=max(0.5, headway_s / 60), headway_spread=0.0)
+            profile = profile.with_headway(max(0.5, headway_s / 60))
         return condense(profile, kept, self.reached_s / 60)
 
     def observe(self, event: StopEvent, was_held: bool = False) -> None:
