@@ -10,7 +10,7 @@ from tests.support.commands import unbunch
 from tests.support.shared import shared
 from unbunch.cli.progress_bar import ProgressBar
 from unbunch.errors import CancelledError
-from unbunch.paper.claims import ClaimVerdict, Finding
+from unbunch.paper.claims import ClaimVerdict, Finding, StandIn
 from unbunch.paper.paper_study import run_study
 from unbunch.simulation.experiments.estimates import Estimate
 
@@ -60,13 +60,48 @@ def test_our_values_have_margins_and_the_published_ones_none(study):
 def test_every_verdict_follows_from_the_numbers_saved_with_it(study):
     claims = {}
     for row in rows_of(study[0] / "verdicts.csv"):
-        ours = Estimate(float(row["Ours"]), float(row["Ours, 95% margin"]))
+        ours, *others = (
+            Estimate(float(row[key]), float(row[f"{key}, 95% margin"]))
+            for key in ("Ours", "Second reading", "Third reading")
+            if row[key]
+        )
+        stand_in = StandIn(row["Stand-in"]) if row["Stand-in"] else None
         published, limit = (float(row[key]) if row[key] else None for key in ("Published", "Limit"))
-        verdict = Finding("", ours, published, limit).judge()[0]
+        verdict = Finding("", ours, published, limit, stand_in, others).judge().verdict
         claims.setdefault((row["Claim"], row["Source"], row["Verdict"]), []).append(verdict)
     for (*_, said), verdicts in claims.items():
         assert said == max(verdicts, key=list(ClaimVerdict).index)
     assert {said for *_, said in claims} == set(ClaimVerdict)
+
+
+def test_our_stop_skipping_decides_no_claim_either_way(study):
+    rows = [row for row in rows_of(study[0] / "verdicts.csv") if row["Part"][-1] in "45"]
+    skipping = [row for row in rows if "skipping" in row["Claim"]]
+    assert len({row["Claim"] for row in skipping}) == 4
+    assert {row["Verdict"] for row in skipping} == {"can't be tested here"}
+    assert not any(row["Stand-in"] for row in rows if row not in skipping)
+
+
+def test_the_released_columns_and_counts_keep_their_places(study):
+    folder, (_, out, _) = study
+    assert list(rows_of(folder / "verdicts.csv")[0])[:11] == [
+        *("Part", "Claim", "Source", "Verdict", "Quantity", "Published", "Limit", "Ours"),
+        *("Ours, 95% margin", "By the rule", "Likely reason"),
+    ]
+    counts = re.fullmatch(
+        r"With p0, (\d+) of the 29 claims hold, (\d+) holds? in direction only and (\d+) do(?:es)? "
+        r"not hold here\. For (\d+) we can't tell, and (\d+) can't be tested here\.",
+        out.splitlines()[1],
+    )
+    assert sum(map(int, counts.groups())) == 29
+
+
+def test_the_page_opens_with_the_measured_trip_beside_the_papers(study):
+    published, ours = (float(row["Trip (min)"]) for row in rows_of(study[0] / "trip-time.csv"))
+    opening = (study[0] / "index.html").read_text("utf-8").partition("<h2>")[0]
+    assert published == 80
+    assert ours == pytest.approx(101, abs=6)
+    assert f"trip takes {ours:.0f} minutes" in opening
 
 
 @pytest.mark.parametrize("name", ["table-3", "table-4", "table-6", "table-7", "table-8"])

@@ -27,6 +27,13 @@ def test_only_the_group_is_held_and_as_the_simulator_would_hold_it():
     assert log.held[:, 1:4] == pytest.approx(drive(BATCH, plan).held[:, 1:4])
 
 
+def test_added_boarding_stretches_a_hold_as_equation_23_has_it():
+    plan = paper_plan("traditional", [7], m=1)
+    plain, longer = (run_trials(ROUTE, 0, MORNINGS, [plan], adds)[0] for adds in (False, True))
+    assert plain.holds_min(7).any()
+    assert longer.holds_min(7) == pytest.approx(plain.holds_min(7) / (1 - 0.08 * 3.07))
+
+
 def test_the_measures_cover_the_group_and_its_follower_over_n_stops():
     plan = paper_plan("p0", [7], m=2, n=3)
     trial, logs = trial_of(plan), (hold_group(BATCH, plan), drive(BATCH, paper_plan("none", [])))

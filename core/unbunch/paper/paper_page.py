@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from unbunch.export.html_page import Html, element, page
-from unbunch.paper.claims import RULE, Claim, ClaimVerdict, Finding
+from unbunch.paper.claims import RULES, Claim, ClaimVerdict, Finding
 from unbunch.paper.sections import Cell, Section, Sheet, estimate_html, ruled_table, sheet_html
 from unbunch.paper.trial_runner import METHODS, TrialRunner
 from unbunch.paper.trials import BUS_COUNT
@@ -26,13 +27,15 @@ tr.published { background: #eef1f5 }
 .margin { display: inline-block; text-align: left; white-space: pre; color: #5d6877;
   font-size: .88em }
 .summary :is(td, th), .claims :is(td, th) { text-align: left }
-.summary td:nth-child(2), .claims td[colspan], td.quantity { white-space: normal }
+.summary td:nth-child(2), .claims td[colspan], td.quantity, td.grounds { white-space: normal }
 .claims :is(td.number, th:nth-child(4), th:nth-child(5)) { text-align: right }
-.claims td.quantity { width: 100% }
+.claims td.quantity { width: 100% } .claims td.grounds { min-width: 10rem }
 .claims tbody { break-inside: avoid } h3 { margin-bottom: 0 }
 .statement td { font-weight: 600; padding-top: .5rem }
 .reason td { color: #465160; padding-bottom: .6rem }
 .holds { color: #00694c } .direction_only { color: #855400 } .does_not_hold { color: #a83200 }
+.cant_tell, .cant_be_tested { color: #465160 }
+.rules dt { font-style: normal }
 .panels { display: grid; grid-template-columns: 1fr 1fr; gap: .5rem 1.5rem }
 .panels svg:first-child:nth-last-child(odd) { grid-column: 1 / -1; justify-self: center }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .3rem 1.25rem }
@@ -54,9 +57,12 @@ _TERMS = {
     "CPU time": "Measure 5: building and solving one problem, on the computer that made this page.",
     "±": "A 95% interval for the mean. It allows for chance, but not for errors of reconstruction.",
 }
+_OTHER_READINGS = ("Second reading", "Third reading")
 _MARKS = {
     ClaimVerdict.HOLDS: "●",
     ClaimVerdict.DIRECTION_ONLY: "◐",
+    ClaimVerdict.CANT_TELL: "?",
+    ClaimVerdict.CANT_BE_TESTED: "–",
     ClaimVerdict.DOES_NOT_HOLD: "○",
 }
 
@@ -65,7 +71,7 @@ def study_page(runner: TrialRunner, parts: Sequence[Section]) -> Html:
     """The verdicts, how they were reached, and then each part."""
     return page(
         "Bus holding: the Chicago case study, rebuilt",
-        *_opening(runner),
+        *_opening(runner, parts),
         *_verdicts(parts),
         *_method(runner),
         *(element("section", *_part(part), id=part.anchor) for part in parts),
@@ -73,7 +79,7 @@ def study_page(runner: TrialRunner, parts: Sequence[Section]) -> Html:
     )
 
 
-def _opening(runner: TrialRunner) -> Iterator[Html]:
+def _opening(runner: TrialRunner, parts: Sequence[Section]) -> Iterator[Html]:
     title = (
         "Implementation of an Iterative Headway-based Bus Holding Strategy with Real-time "
         "Information"
@@ -90,7 +96,9 @@ def _opening(runner: TrialRunner) -> Iterator[Html]:
         element("strong", "A reconstruction. "),
         "The Chicago Transit Authority's records of September 2006 are not public. Every morning "
         "here is simulated from the paper's calibration, and nothing is tuned to match its "
-        "results. A claim that does not hold here may still have held on those records.",
+        "results. ",
+        *(f"{part.caveat} " for part in parts if part.caveat),
+        "A claim that does not hold here may still have held on those records.",
         class_="notice",
     )
 
@@ -101,7 +109,11 @@ def _verdicts(parts: Sequence[Section]) -> Iterator[Html]:
         "p",
         "Each claim is tried with the paper's heuristic as printed (p0-printed), and with the form "
         "that Unbunch uses by default (p0). ",
-        *(f"{tally(parts, method)} " for method in METHODS),
+    )
+    yield element("ul", *(element("li", tally(parts, method)) for method in METHODS))
+    yield element(
+        "p",
+        f"{_agreement(parts)} ",
         "The evidence is under each part, and in ",
         element("a", "verdicts.csv", href="verdicts.csv"),
         ".",
@@ -121,11 +133,28 @@ def _method(runner: TrialRunner) -> Iterator[Html]:
     )
     terms = (part for term, text in _TERMS.items() for part in (("dt", term), ("dd", text)))
     yield element("dl", *(element(*part) for part in terms))
+    yield from _rules()
+
+
+def _rules() -> Iterator[Html]:
+    yield element("h3", "The rules for verdicts")
     yield element(
         "p",
-        element("strong", "The rule for verdicts. "),
-        RULE,
-        " Verdicts are computed. The likely reasons are our reading of the default run.",
+        "A claim is put as one or more measured quantities. Each is judged by these rules, and "
+        "the one that comes lowest in the list decides the claim.",
+    )
+    rules = (
+        part
+        for verdict, rule in RULES.items()
+        for part in (_verdict(verdict, "dt"), element("dd", rule))
+    )
+    yield element("dl", *rules, class_="rules")
+    yield element(
+        "p",
+        "The reconstructed and stand-in routes are the setting of every experiment. They bar a "
+        "verdict only on a claim about the route itself. A star marks a close call on size, which "
+        "another seed might decide differently. Verdicts are computed. The likely reasons are our "
+        "reading of the default run.",
     )
 
 
@@ -139,12 +168,28 @@ def _part(part: Section) -> Iterator[Html]:
 
 
 def tally(parts: Sequence[Section], method: str) -> str:
-    """A sentence that says how many claims get each verdict."""
+    """How many claims get each verdict, in words."""
     counts = Counter(claim.verdict(method) for part in parts for claim in part.claims)
-    whole, partly, failed = (counts[verdict] for verdict in ClaimVerdict)
+    whole, partly, unclear, untested, failed = (counts[verdict] for verdict in ClaimVerdict)
     return (
-        f"With {method}, {whole} of the {counts.total()} claims hold, {partly} hold in direction "
-        f"only and {failed} do not hold here."
+        f"With {method}, {whole} of the {counts.total()} claims {_hold(whole)}, {partly} "
+        f"{_hold(partly)} in direction only and {failed} {'does' if failed == 1 else 'do'} not "
+        f"hold here. For {unclear} we can't tell, and {untested} can't be tested here."
+    )
+
+
+def _hold(count: int) -> str:
+    return "holds" if count == 1 else "hold"
+
+
+def _agreement(parts: Sequence[Section]) -> str:
+    pairs = [set(map(claim.verdict, METHODS)) for part in parts for claim in part.claims]
+    upheld = sum(pair <= {ClaimVerdict.HOLDS, ClaimVerdict.DIRECTION_ONLY} for pair in pairs)
+    refuted = pairs.count({ClaimVerdict.DOES_NOT_HOLD})
+    return (
+        "Each form is a reading of the paper, so the firmest results are those that they share. "
+        f"With both, {upheld} of the claims {_hold(upheld)} at least in direction, and "
+        f"{refuted or 'none'} {'fail' if refuted > 1 else 'fails'}."
     )
 
 
@@ -162,7 +207,10 @@ def _claims_table(claims: Sequence[Claim]) -> Html:
 def verdicts_sheet(parts: Sequence[Section]) -> Sheet:
     """A row for each quantity behind each verdict."""
     rows: list[Sequence[Cell]] = [
-        [part.number, claim.statement, policy, claim.verdict(policy), *_cells(each), claim.reason]
+        [
+            *(part.number, claim.statement, policy, claim.verdict(policy)),
+            *(*_cells(each), claim.reason, each.stand_in, *_other_readings(each)),
+        ]
         for part in parts
         for claim in part.claims
         for policy, findings in claim.findings.items()
@@ -170,23 +218,27 @@ def verdicts_sheet(parts: Sequence[Section]) -> Sheet:
     ]
     evidence = "Quantity", "Published", "Limit", "Ours", "By the rule"
     header = ["Part", "Claim", "Source", "Verdict", *evidence, "Likely reason"]
-    return Sheet("verdicts", "", header, rows)
+    return Sheet("verdicts", "", [*header, "Stand-in", *_OTHER_READINGS], rows)
 
 
 def _cells(finding: Finding) -> list[Cell]:
     return [finding.quantity, finding.published, finding.limit, finding.ours, _ruling(finding)]
 
 
+def _other_readings(finding: Finding) -> list[Cell]:
+    return [value for _, value in zip_longest(_OTHER_READINGS, finding.other_readings)]
+
+
 def _ruling(finding: Finding) -> str:
-    return finding.judge()[1] + "*" * finding.is_close_call
+    return finding.judge().grounds + "*" * finding.is_close_call
 
 
 def _headings(*names: str) -> Html:
     return element("tr", *(element("th", name) for name in names))
 
 
-def _verdict(verdict: ClaimVerdict, **span: int) -> Html:
-    return element("td", f"{_MARKS[verdict]} {verdict}", class_=verdict.name.lower(), **span)
+def _verdict(verdict: ClaimVerdict, tag: str = "td", **span: int) -> Html:
+    return element(tag, f"{_MARKS[verdict]} {verdict}", class_=verdict.name.lower(), **span)
 
 
 def _summary_rows(parts: Sequence[Section]) -> Iterator[Html]:
@@ -214,5 +266,6 @@ def _finding_cells(finding: Finding) -> Iterator[Html]:
     published = "–" if finding.published is None else f"{finding.published:.3g}"
     yield element("td", finding.quantity + limit, class_="quantity")
     yield element("td", published, class_="number")
-    yield element("td", estimate_html(finding.ours), class_="number")
-    yield element("td", _ruling(finding))
+    ours, *others = map(estimate_html, dict.fromkeys(finding.readings))
+    yield element("td", ours, *(element("div", "or ", each) for each in others), class_="number")
+    yield element("td", _ruling(finding), class_="grounds")

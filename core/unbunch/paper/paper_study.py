@@ -33,11 +33,11 @@ _MOST_MORNINGS = 20_000
 
 # Each part's builder, what to say meanwhile, and roughly how many seconds it takes.
 _PARTS = (
-    (table2_route.build, "Tables 2 and 5: the route", 0),
+    (table2_route.build, "Tables 2 and 5: the route", 1),
     (table1_convergence.build, "Table 1: convergence", 10),
     (table3_rolling_horizon.build, "Table 3: the rolling horizon", 6),
     (table4_control_points.build, "Table 4: control points", 2),
-    (table6_traditional.build, "Table 6: P against T", 6),
+    (table6_traditional.build, "Table 6: P against T", 8),
     (table7_horizons.build, "Tables 7 and 8: m by n", 14),
     (figure2_loads.build, "Figure 2: loads", 1),
     (table4_control_points.build_trajectories, "Figure 3: trajectories", 2),

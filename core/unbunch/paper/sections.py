@@ -37,6 +37,8 @@ class Section(NamedTuple):
     method: str
     exhibits: Sequence[Sheet | Html]
     claims: Sequence[Claim] = ()
+    caveat: str = ""
+    """What it finds that bears on the whole study, for the top of the page."""
 
     @property
     def anchor(self) -> str:

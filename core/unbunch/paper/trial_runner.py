@@ -62,11 +62,13 @@ class TrialRunner:
         stops = tuple(replace(stop, arrival_rate=_FLAT_RATE) for stop in self.scenario.stops)
         return replace(self, scenario=replace(self.scenario, stops=stops))
 
-    def trials(self, plans: Mapping[Key, ControlPlan]) -> dict[Key, GroupTrial]:
-        """Hold the paper's group of buses under each plan."""
-        mornings = range(self.morning_count)
+    def trials(
+        self, plans: Mapping[Key, ControlPlan], adds_boarding: bool = False
+    ) -> dict[Key, GroupTrial]:
+        """Hold the paper's group of buses under each plan, as `hold_group` does."""
+        mornings, listed = range(self.morning_count), list(plans.values())
         tasks = [
-            (self.scenario, self.seed, mornings[start:][:_MORNINGS_A_TASK], list(plans.values()))
+            (self.scenario, self.seed, mornings[start:][:_MORNINGS_A_TASK], listed, adds_boarding)
             for start in mornings[::_MORNINGS_A_TASK]
         ]
         parts = self.workers.map(run_trials, tasks, self.progress)

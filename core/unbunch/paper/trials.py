@@ -93,12 +93,21 @@ def draw_batch(scenario: Scenario, seed: int, mornings: range) -> Batch:
     return Batch(scenario, [draw_morning(scenario, seed, index, BUS_COUNT) for index in mornings])
 
 
+def boarding_stretch(scenario: Scenario, stop: int) -> float:
+    """The minutes by which model T expects a minute's hold to delay a bus, at a stop's index."""
+    return 1 / (1 - scenario.beta * scenario.stops[stop].arrival_rate)
+
+
 def hold_group(
     batch: Batch,
     plan: ControlPlan,
     watch: Callable[[DecisionPoint, Situation], object] | None = None,
+    adds_boarding: bool = False,
 ) -> CallLog:
-    """Hold only the m buses of the group, each as it arrives. `watch` sees every decision."""
+    """Hold only the m buses of the group, each as it arrives. `watch` sees every decision.
+
+    `adds_boarding` lengthens each hold by the boarding that equation (23) expects it to cause.
+    """
     street, scenario = Street(batch), batch.scenario
     points = tuple(sorted(map(scenario.stop_index, plan.control_points)))
     is_held = (batch.trips >= FIRST_HELD) & (batch.trips < FIRST_HELD + plan.m)
@@ -110,6 +119,8 @@ def hold_group(
         known, last_stop = ObservedState(street, question), last_stop_read(question.stop)
         situation = situation_of(known, points, followers_needed(plan), last_stop)
         holds = holds_min(situation, plan)
+        if adds_boarding:
+            holds = holds * boarding_stretch(scenario, question.stop)
         street.holds[question.cells] = street.log.advised[question.cells] = holds
         if watch:
             watch(question, situation)
@@ -123,6 +134,7 @@ def run_trials(
     seed: int,
     mornings: range,
     plans: Sequence[ControlPlan],
+    adds_boarding: bool = False,
     progress: Progress = no_progress,
 ) -> list[GroupTrial]:
     """Each plan on the same mornings."""
@@ -130,7 +142,7 @@ def run_trials(
     unheld = drive(batch, NO_CONTROL)
     for plan in plans:
         progress(len(trials) / len(plans), "simulating")
-        logs = hold_group(batch, plan), unheld
+        logs = hold_group(batch, plan, adds_boarding=adds_boarding), unheld
         trials.append(GroupTrial(plan, *(_tally(scenario, log, plan.m) for log in logs)))
     return trials
 

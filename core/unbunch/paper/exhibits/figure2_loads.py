@@ -7,7 +7,7 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.export.html_page import Html
 from unbunch.export.svg_charts import bar_chart, figure, series_of
-from unbunch.paper.claims import Claim, Finding
+from unbunch.paper.claims import Claim, Finding, StandIn
 from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
 from unbunch.paper.trial_runner import TrialRunner
 from unbunch.paper.trials import draw_batch
@@ -32,12 +32,14 @@ def build(runner: TrialRunner) -> Section:
     }
     ours = next(iter(readings.values()))
     crowded = estimate(_crowded_trips_percent(ours))
-    finding = Finding(f"Trips ever over {_CROWDED} (%)", crowded, _PUBLISHED_CROWDED_PERCENT, 50)
+    quantity = f"Trips ever over {_CROWDED} (%)"
+    finding = Finding(quantity, crowded, _PUBLISHED_CROWDED_PERCENT, 50, StandIn.LOADS)
     return Section(
         "Figure 2",
         "Passenger loads",
         f"All 12 buses on {len(runner.fewer_mornings):,} mornings with no holding. "
         "The paper's figure is of passenger counts, and its text gives one number from it. The "
+        "counts are not public, so our loads test the reconstruction and not the paper. The "
         "rest of this study uses the first reading of the alighting share q.",
         [_chart(readings), _sheet(readings)],
         [

@@ -9,7 +9,7 @@ from unbunch.arrays import Floats
 from unbunch.export.html_page import Html, element
 from unbunch.export.svg_charts import figure, line_chart, series_of
 from unbunch.holding.stop_skipping import NAME as SKIPPING
-from unbunch.paper.claims import Claim, Finding
+from unbunch.paper.claims import Claim, Finding, StandIn
 from unbunch.paper.exhibits.table2_route import STAND_IN_CVS, stand_in
 from unbunch.paper.exhibits.table4_control_points import MULTIPLE
 from unbunch.paper.sections import Cell, Section, Sheet
@@ -45,19 +45,21 @@ def build_by_headway(runner: TrialRunner) -> Section:
         "Holding against stop-skipping, by headway (stand-in route)",
         f"{_STAND_IN} Every bus of 24 is controlled and the 4th to the 20th are scored, along the "
         f"whole route, on {len(runner.fewer_mornings):,} mornings. Holding is at stops 3 "
-        "and 7 with m = n = 3. Under stop-skipping, every other bus may leave out stops.",
+        "and 7 with m = n = 3. The paper takes its stop-skipping results from that other "
+        "study. Ours is a stand-in too: every other bus may leave out whole time points, with "
+        "weights of our choosing. It is charted, but decides no verdict, for or against.",
         _exhibits("figure-4", "Headway (min)", runs),
         [
             Claim(
                 "Holding saves more as the headway grows.",
-                {each: [_step(delay[each], short, long, "min")] for each in METHODS},
+                {each: [_step(delay, each, short, long, "min")] for each in METHODS},
                 "At short headways buses bunch again soon after any hold, so p0 gains more at "
                 "long ones. p0-printed's holds grow with the headway and with the load that they "
                 "delay, which outweighs that.",
             ),
             Claim(
                 "Stop-skipping saves less as the headway grows.",
-                {SKIPPING: [_step(delay[SKIPPING], long, short, "min")]},
+                {SKIPPING: [_step(delay, SKIPPING, long, short, "min")]},
                 "On this route a skipped stop stands for a whole time point, so skipping barely "
                 "pays at any headway. What it saves is a dwell, which is shortest when buses come "
                 "often. The paper's curve is taken from another route and another program.",
@@ -65,8 +67,8 @@ def build_by_headway(runner: TrialRunner) -> Section:
             Claim(
                 "At long headways, holding does better than stop-skipping.",
                 {each: [_lead(delay, each, long, "min")] for each in METHODS},
-                "A hold acts on the gaps as they are, twice along the route. Skipping is decided "
-                "at the first stop, before most delay has come about, and passes people by.",
+                "Our stop-skipping saves next to nothing on this route, so any useful holding "
+                "beats it. That says nothing of the curve that the paper compares with.",
             ),
         ],
     )
@@ -86,14 +88,14 @@ def build_by_demand(runner: TrialRunner) -> Section:
         [
             Claim(
                 "Holding saves more with every rise in demand.",
-                {each: [_step(delay[each], *step, "×") for step in steps] for each in METHODS},
+                {each: [_step(delay, each, *step, "×") for step in steps] for each in METHODS},
                 "More boarding makes bunching grow faster, so there is more to save. Near twice "
                 "the demand the line breaks down with or without control, and the saving levels "
                 "off.",
             ),
             Claim(
                 "Stop-skipping saves most at a middling demand.",
-                {SKIPPING: _peak(delay[SKIPPING])},
+                {SKIPPING: _peak(delay)},
                 "Skipping saves next to nothing here at any demand, and its results scatter "
                 "widely once the line breaks down. A peak of the size that it might have would be "
                 "lost in that.",
@@ -101,8 +103,8 @@ def build_by_demand(runner: TrialRunner) -> Section:
             Claim(
                 "At high demand, holding does better than stop-skipping.",
                 {each: [_lead(delay, each, _DEMAND_FACTORS[-1], "×")] for each in METHODS},
-                "Holding still delays the growth of a gap, while those who are skipped add to the "
-                "load of a bus that is likely to be late itself.",
+                "As in Figure 4, the lead is little more than holding's own saving, since our "
+                "stop-skipping saves next to nothing.",
             ),
         ],
     )
@@ -154,17 +156,26 @@ def _chart(varied: str, title: str, savings: Savings) -> Html:
     return line_chart(list(savings[SKIPPING]), series, varied, title, size_px=_PANEL_PX)
 
 
-def _step(savings: Mapping[float, Floats], start: float, end: float, unit: str) -> Finding:
+def _step(savings: Savings, policy: str, start: float, end: float, unit: str) -> Finding:
     quantity = f"Saving at {end:g} {unit} less at {start:g} {unit} (points)"
-    return Finding(quantity, estimate(savings[end] - savings[start]))
+    return _difference(quantity, savings, (policy, end), (policy, start))
 
 
 def _lead(savings: Savings, method: str, value: float, unit: str) -> Finding:
-    lead = estimate(savings[method][value] - savings[SKIPPING][value])
-    return Finding(f"Saving at {value:g} {unit}, holding less skipping (points)", lead)
+    quantity = f"Saving at {value:g} {unit}, holding less skipping (points)"
+    return _difference(quantity, savings, (method, value), (SKIPPING, value))
 
 
-def _peak(savings: Mapping[float, Floats]) -> list[Finding]:
-    least, *middling, most = savings
-    best = max(middling, key=lambda value: float(np.mean(savings[value])))
-    return [_step(savings, least, best, "×"), _step(savings, most, best, "×")]
+def _peak(savings: Savings) -> list[Finding]:
+    least, *middling, most = savings[SKIPPING]
+    best = max(middling, key=lambda value: float(np.mean(savings[SKIPPING][value])))
+    return [_step(savings, SKIPPING, end, best, "×") for end in (least, most)]
+
+
+def _difference(quantity: str, savings: Savings, *runs: tuple[str, float]) -> Finding:
+    """The first run's saving less the second's. It rests on stop-skipping if either run does."""
+    first, second = (savings[policy][value] for policy, value in runs)
+    skips = any(policy == SKIPPING for policy, _ in runs)
+    return Finding(
+        quantity, estimate(first - second), stand_in=StandIn.STOP_SKIPPING if skips else None
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.holding.problem import Solution
 from unbunch.holding.solvers.methods import MOST_STEPS
-from unbunch.paper.claims import Claim, Finding
+from unbunch.paper.claims import Claim, Finding, StandIn
 from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
 from unbunch.paper.trial_runner import METHODS, TrialRunner, paper_plan
 from unbunch.simulation.experiments.estimates import Estimate, estimate
@@ -154,7 +154,8 @@ def _nearer_start(solved: Solved, method: str) -> list[Finding]:
         extra_steps.append([far.iterations - near.iterations for near, far in ordered])
     published = mean(abs(one[0] - other[0]) for one, other in _PUBLISHED.values())
     quantity = "Extra iterations for the farther of two starts"
-    return [Finding(quantity, estimate(np.mean(extra_steps, axis=0)), published)]
+    extra = estimate(np.mean(extra_steps, axis=0))
+    return [Finding(quantity, extra, published, stand_in=StandIn.STARTS)]
 
 
 def _speed(solutions: Sequence[Solution]) -> list[Finding]:

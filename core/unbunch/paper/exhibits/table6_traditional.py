@@ -1,6 +1,6 @@
 """Table 6: model P against model T, at the control points of Table 5."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ from unbunch.arrays import Floats
 from unbunch.paper.claims import Claim, Finding
 from unbunch.paper.sections import PUBLISHED, Cell, Section, Sheet
 from unbunch.paper.trial_runner import METHODS, TrialRunner, paper_plan
-from unbunch.paper.trials import GroupTrial
+from unbunch.paper.trials import GroupTrial, boarding_stretch
+from unbunch.route.scenario import Scenario
 from unbunch.simulation.experiments.estimates import estimate
 
 Place = tuple[int, int]
@@ -46,27 +47,50 @@ _POINTS = {n: [point for own, point in _PUBLISHED if own == n] for n, _ in _PUBL
 _MODEL_T = "traditional"
 _M = 4
 _BUSIEST_STOP = 7
+_CAPTION = (
+    "Average holds, then how far P beats T: in passenger-minutes, and in points of headway "
+    "stability at each later stop. The paper prints three stabilities after stop 11, but the "
+    "route has only two more stops."
+)
+_THIRD = "The same under the third reading, in which T's buses are held for the whole delay."
 
 
 def build(runner: TrialRunner) -> Section:
     """Hold buses 2 to 5 by each model, on a street where people do board during a hold."""
     keys = [(n, policy) for n in _POINTS for policy in (*METHODS, _MODEL_T)]
-    trials = runner.trials(
-        {(n, policy): paper_plan(policy, _POINTS[n], _M, n) for n, policy in keys}
-    )
-    ours: dict[str, Rows] = {
-        method: {(n, at): _row(trials[n, method], trials[n, _MODEL_T], at) for n, at in _PUBLISHED}
-        for method in METHODS
-    }
+    plans = {(n, policy): paper_plan(policy, _POINTS[n], _M, n) for n, policy in keys}
+    trials = runner.stage(0, 2).trials(plans)
+    t_plans = {n: plans[n, _MODEL_T] for n in _POINTS}
+
+    def against(t: Mapping[int, GroupTrial]) -> dict[str, Rows]:
+        return {
+            method: {(n, at): _row(trials[n, method], t[n], at) for n, at in _PUBLISHED}
+            for method in METHODS
+        }
+
+    ours = against({n: trials[n, _MODEL_T] for n in _POINTS})
+    second = {method: _counting_boarding(rows, runner.scenario) for method, rows in ours.items()}
+    third = against(runner.stage(1, 2).trials(t_plans, adds_boarding=True))
     return Section(
         "Table 6",
         "Model P against model T",
-        "Model T leaves out boarding during a hold. Each model holds buses 2 to 5 (m = 4) at the "
-        "control points of the paper's Table 5. Both are judged on the same street, which behaves "
-        "as model P says.",
-        [_sheet(ours)],
-        _claims(ours),
+        "Each model holds buses 2 to 5 (m = 4) at the control points of the paper's Table 5. Both "
+        "are judged on the same street, which behaves as model P says. The paper's text "
+        "says that model T leaves out boarding during a hold, but under its equation (23) a hold t "
+        "lengthens boarding, and the bus leaves t / (1 − β r) later. So every claim is tried under "
+        "three readings. In ours, to the letter, T's hold is t. In the second, that whole delay is "
+        "reported as the hold. In the third it is also applied. Where they differ, the claims show "
+        "each result, in that order.",
+        [_sheet("table-6", _CAPTION, ours), _sheet("table-6-third-reading", _THIRD, third)],
+        _claims(ours, second, third),
     )
+
+
+def _counting_boarding(rows: Rows, route: Scenario) -> Rows:
+    return {
+        (n, at): row._replace(t_hold_min=row.t_hold_min * boarding_stretch(route, at - 1))
+        for (n, at), row in rows.items()
+    }
 
 
 def _row(p: GroupTrial, t: GroupTrial, point: int) -> _Table6Row:
@@ -75,7 +99,7 @@ def _row(p: GroupTrial, t: GroupTrial, point: int) -> _Table6Row:
     return _Table6Row(*holds, t.cost(point) - p.cost(point), [own - other for own, other in pairs])
 
 
-def _sheet(ours: Mapping[str, Rows]) -> Sheet:
+def _sheet(name: str, caption: str, ours: Mapping[str, Rows]) -> Sheet:
     rows: list[Sequence[Cell]] = []
     for n, point in _PUBLISHED:
         for source, results in ({PUBLISHED: _PUBLISHED} | dict(ours)).items():
@@ -86,24 +110,21 @@ def _sheet(ours: Mapping[str, Rows]) -> Sheet:
             rows.append([f"n = {n}, stop {point}", source, *cells, *blanks])
     after = (f"Stability +{count + 1}" for count in range(max(_POINTS)))
     return Sheet(
-        "table-6",
-        "Average holds, then how far P beats T: in passenger-minutes, and in points of headway "
-        "stability at each later stop. The paper prints three stabilities after stop 11, but the "
-        "route has only two more stops.",
+        name,
+        caption,
         ["Scenario", "Source", "Hold, P (min)", "Hold, T (min)", "P saves (pass.-min)", *after],
         rows,
     )
 
 
-def _claims(ours: Mapping[str, Rows]) -> list[Claim]:
-    def findings(measures: Measures, rows: Rows) -> list[Finding]:
-        return [
-            Finding(quantity, estimate(np.asarray(measure(rows))), float(measure(_PUBLISHED)))
-            for quantity, measure in measures.items()
-        ]
+def _claims(*readings: Mapping[str, Rows]) -> list[Claim]:
+    def findings(measures: Measures, method: str) -> Iterator[Finding]:
+        for quantity, measure in measures.items():
+            ours, *others = (estimate(np.asarray(measure(each[method]))) for each in readings)
+            yield Finding(quantity, ours, float(measure(_PUBLISHED)), other_readings=others)
 
     return [
-        Claim(statement, {method: findings(measures, ours[method]) for method in ours}, reason)
+        Claim(statement, {method: list(findings(measures, method)) for method in METHODS}, reason)
         for statement, measures, reason in _CLAIMS
     ]
 
@@ -133,8 +154,8 @@ _CLAIMS: Sequence[tuple[str, Measures, str]] = (
         "Model P saves passengers more time than model T.",
         {"P saves, mean of the 11 rows (passenger-min)": _saving},
         "p0 comes close to the minimum of P, the model that the street follows, while T misjudges "
-        "what a hold does. p0-printed does not minimise P: its long holds cost riders more than "
-        "T's error does.",
+        "what a hold does. The third reading undoes most of that error. p0-printed does not "
+        "minimise P: its long holds cost riders more than T's error does.",
     ),
     (
         "Model P leaves headways more even than model T.",
@@ -145,9 +166,8 @@ _CLAIMS: Sequence[tuple[str, Measures, str]] = (
     (
         "Model T holds buses for longer than model P.",
         {"Average hold, T less P, mean of the rows (min)": _extra_hold},
-        "We read equations (22) and (23) to mean that a hold lengthens boarding, so T expects a "
-        "shorter hold to do the same work. The paper may have counted that added boarding as "
-        "holding.",
+        "Read to the letter, T expects a shorter hold to do the same work. With the added boarding "
+        "counted in, its holds are close to p0's, on either side. p0-printed's are far longer.",
     ),
     (
         "P gains most over T where demand is highest.",
@@ -158,7 +178,8 @@ _CLAIMS: Sequence[tuple[str, Measures, str]] = (
             ),
         },
         "The two models differ only in those who come during a hold, and stop 7 has most of them. "
-        "p0-printed has no gain over T to begin with.",
+        "Under the third reading too little gain is left to compare. p0-printed has no gain "
+        "over T to begin with.",
     ),
     (
         "P gains more over T when it looks further ahead.",
@@ -167,6 +188,6 @@ _CLAIMS: Sequence[tuple[str, Measures, str]] = (
             "That, less what it saves with n = 2": lambda r: r[5, 2].saving - r[2, 2].saving,
         },
         "A misjudged hold does harm at every later stop, and a larger n counts more of them. "
-        "p0-printed only loses less.",
+        "Under the third reading too little gain is left to compare. p0-printed only loses less.",
     ),
 )
