@@ -12,19 +12,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unbunch.arrays import Bools, Floats
+from unbunch.arrays import Bools, Floats, Ints
 
 DEFAULT_BUNCHED_SHARE = 0.5
 LONGEST_SILENCE_S = 2 * 3600
 """A line on which no bus leaves any stop for longer than this has closed, or lost its data."""
 
-_GAPPED_SHARE = 1.5
+GAPPED_SHARE = 1.5
 _LONGEST_PERIOD_S = 3 * 3600
 _FEWEST_IN_A_PERIOD = 3
 _CLEAR_CHANGE = 12
 """The square of a t statistic. Bunching alone seldom reaches it."""
 
-Axis = int | tuple[int, ...]
+
+class Groups:
+    """Stands for an axis where flat values, none of them NaN, each belong to a numbered group."""
+
+    def __init__(self, numbers: Ints, count: int) -> None:
+        self.numbers = numbers
+        self.sizes = np.bincount(numbers, minlength=count)
+
+    def sum(self, values: Floats | Bools) -> Floats:
+        return np.bincount(self.numbers, values, len(self.sizes)).astype(float)
+
+
+Axis = int | tuple[int, ...] | Groups
 Hole = tuple[float, float]
 """The start and end of a time in which a bus could have gone by unseen."""
 TargetAt = Callable[[float], float | None]
@@ -59,6 +71,31 @@ class Headway(NamedTuple):
     reference: Reference
 
 
+class HeadwayColumns(NamedTuple):
+    """The fields of many a `Headway`, as arrays of one shape."""
+
+    lengths_s: Floats
+    references_s: Floats
+    reference_spans_s: Floats
+    references: Ints
+    """Each is a place in `REFERENCES`."""
+
+
+REFERENCES = tuple(Reference)
+
+
+class StopFigures(NamedTuple):
+    """The figures of each of some groups of headways, such as stops. NaN for an empty group."""
+
+    counts: Ints
+    mean_headway_s: Floats
+    mean_wait_s: Floats
+    excess_wait_s: Floats
+    headway_cv: Floats
+    bunched_share: Floats
+    gapped_share: Floats
+
+
 class Regularity(NamedTuple):
     """A line's figures, each the mean of its stops', and the references that they rest on."""
 
@@ -76,7 +113,7 @@ def spacing(headway_s: float | None, target_s: float | None, bunched_share: floa
         return Spacing.UNKNOWN
     if headway_s < bunched_share * target_s:
         return Spacing.BUNCHED
-    return Spacing.GAPPED if headway_s > _GAPPED_SHARE * target_s else Spacing.EVEN
+    return Spacing.GAPPED if headway_s > GAPPED_SHARE * target_s else Spacing.EVEN
 
 
 def headways(departures: Floats, axis: int = -1) -> Floats:
@@ -94,13 +131,14 @@ def mean_wait(gaps: Floats, axis: Axis = -1) -> Floats:
 
 def excess_wait(gaps: Floats, reference: Floats | float, axis: Axis = -1) -> Floats:
     """The mean wait, less that of a service which keeps the reference headway."""
-    return mean_wait(gaps, axis) - reference / 2 * np.isfinite(gaps).any(axis)
+    return mean_wait(gaps, axis) - reference / 2 * (mean(np.isfinite(gaps), axis) > 0)
 
 
 def headway_cv(gaps: Floats, references: Floats | float = 0.0, axis: Axis = -1) -> Floats:
     """The standard deviation over the mean. What the references vary by is not counted."""
     deviations = gaps - references
-    deviations -= np.expand_dims(mean(deviations, axis), axis)
+    means = mean(deviations, axis)
+    deviations -= means[axis.numbers] if isinstance(axis, Groups) else np.expand_dims(means, axis)
     return ratio(np.sqrt(mean(deviations**2, axis)), mean(gaps, axis))
 
 
@@ -111,11 +149,13 @@ def bunched_share(gaps: Floats, references: Floats | float, axis: Axis = -1) -> 
 
 def mean(values: Floats | Bools, axis: Axis = -1) -> Floats:
     """The mean of the values that are known, or 0 if none is."""
+    if isinstance(axis, Groups):
+        return ratio(axis.sum(values), axis.sizes)
     is_known = np.isfinite(values)
     return ratio(np.where(is_known, values, 0.0).sum(axis), is_known.sum(axis))
 
 
-def ratio(amounts: Floats, counts: Floats) -> Floats:
+def ratio(amounts: Floats, counts: Floats | Ints) -> Floats:
     """Each amount over its count, or 0 where the count is 0."""
     return np.asarray(amounts / np.where(counts > 0, counts, np.inf))
 
@@ -132,50 +172,72 @@ def stop_headways(
     the target, else an even service.
     """
     times_s = np.array(sorted(departures_s), dtype=float)
-    starts_s, ends_s, gaps_s = times_s[:-1], times_s[1:], headways(times_s)[1:]
-    is_seen = np.ones(len(gaps_s), dtype=bool)
-    for from_s, until_s in holes:
-        is_seen &= (ends_s <= from_s) | (until_s <= starts_s)
+    is_seen = avoids_holes(times_s[:-1], times_s[1:], np.reshape(list(holes), (-1, 2)))
     if not is_seen.any():
         return []
-    starts_s, ends_s, gaps_s = starts_s[is_seen], ends_s[is_seen], gaps_s[is_seen]
-    due_s = np.sort(timetable_s)
-    due_s = due_s[(due_s >= starts_s[0] - 3600) & (due_s <= ends_s[-1] + 3600)]
-    if len(due_s) > 1:
-        usual_s, spans_s = _timetabled(starts_s, ends_s, due_s)
-        references = [Reference.TIMETABLE] * len(gaps_s)
-    else:
-        targets_s = [target_s(at) if callable(target_s) else target_s for at in ends_s.tolist()]
-        references = [Reference.TARGET if each else Reference.EVEN_SERVICE for each in targets_s]
-        set_s = np.array([each or 0.0 for each in targets_s])
-        usual_s = spans_s = (
-            set_s if set_s.all() else np.where(set_s, set_s, _evened(gaps_s, ends_s))
-        )
-    columns = ends_s.tolist(), gaps_s.tolist(), usual_s.tolist(), spans_s.tolist(), references
-    return [Headway(*row) for row in zip(*columns, strict=True)]
+    starts_s, ends_s = times_s[:-1][is_seen], times_s[1:][is_seen]
+    targets_s = [(target_s(at) if callable(target_s) else target_s) or 0 for at in ends_s.tolist()]
+    *lengths_s, places = headway_columns(
+        starts_s, ends_s, np.sort(timetable_s), np.array(targets_s)
+    )
+    columns = (each.tolist() for each in (ends_s, *lengths_s))
+    return list(map(Headway, *columns, (REFERENCES[place] for place in places)))
+
+
+def avoids_holes(starts_s: Floats, ends_s: Floats, holes: Floats) -> Bools:
+    """Which gaps touch none of the holes, each of which is a row of a start and an end."""
+    begun = np.searchsorted(np.sort(holes[:, 0]), ends_s, side="left")
+    ended = np.searchsorted(np.sort(holes[:, 1]), starts_s, side="right")
+    return np.asarray(begun <= ended)
+
+
+def headway_columns(
+    starts_s: Floats, ends_s: Floats, due_s: Floats, targets_s: Floats
+) -> HeadwayColumns:
+    """Give one stop's gaps their references. Times are in order; a target of 0 is none."""
+    gaps_s = ends_s - starts_s
+    first, last = np.searchsorted(due_s, [starts_s[0] - 3600, ends_s[-1] + 3600 + 1e-6])
+    if last - first > 1:
+        places = np.full(len(gaps_s), REFERENCES.index(Reference.TIMETABLE))
+        return HeadwayColumns(gaps_s, *_timetabled(starts_s, ends_s, due_s[first:last]), places)
+    is_set = targets_s > 0
+    usual_s = np.where(is_set, targets_s, 0.0 if is_set.all() else _evened(gaps_s, ends_s))
+    places = np.where(is_set, *map(REFERENCES.index, (Reference.TARGET, Reference.EVEN_SERVICE)))
+    return HeadwayColumns(gaps_s, usual_s, usual_s, places)
+
+
+def stop_figures(gaps: HeadwayColumns, groups: Groups) -> StopFigures:
+    """The figures of each group, which must hold the headways of one stop only."""
+    gaps_s, usual_s = gaps.lengths_s, gaps.references_s
+    # A stop that has seen only one bunch stands for none of the timetable, yet needs a reference.
+    spans_s = np.maximum(gaps.reference_spans_s, 1e-9)
+    figures = (
+        mean(gaps_s, groups),
+        mean_wait(gaps_s, groups),
+        excess_wait(gaps_s, ratio(groups.sum(usual_s * spans_s), groups.sum(spans_s)), groups),
+        headway_cv(gaps_s, usual_s, groups),
+        bunched_share(gaps_s, usual_s, groups),
+        mean(gaps_s > GAPPED_SHARE * usual_s, groups),
+    )
+    return StopFigures(groups.sizes, *np.where(groups.sizes > 0, figures, np.nan))
 
 
 def regularity(stops: Iterable[Sequence[Headway]]) -> Regularity | None:
     """The figures of a line from each of its stops' headways; None if there are none."""
     if not (measured := [stop for stop in stops if stop]):
         return None
-    table = np.full((len(measured), max(map(len, measured)), 3), np.nan)
-    for row, stop in zip(table, measured, strict=True):
-        row[: len(stop)] = [(gap.length_s, gap.reference_s, gap.reference_span_s) for gap in stop]
-    gaps_s, usual_s, spans_s = table.transpose(2, 0, 1)
-    # A stop that has seen only one bunch stands for none of the timetable, yet needs a reference.
-    spans_s = np.maximum(spans_s, 1e-9)
-    figures = (
-        mean(gaps_s),
-        mean_wait(gaps_s),
-        excess_wait(gaps_s, ratio(mean(usual_s * spans_s), mean(spans_s))),
-        headway_cv(gaps_s, usual_s),
-        bunched_share(gaps_s, usual_s),
-    )
-    headway_s, wait_s, excess_s, cv, share = np.mean(figures, axis=1).tolist()
-    met = {gap.reference for stop in measured for gap in stop}
-    used = tuple(each for each in Reference if each in met)
-    return Regularity(headway_s, wait_s, excess_s, cv, share, sum(map(len, measured)), used)
+    gaps = [gap for stop in measured for gap in stop]
+    places = np.array([REFERENCES.index(gap.reference) for gap in gaps])
+    lengths_s, usual_s, spans_s = np.array([gap[1:4] for gap in gaps], dtype=float).T
+    numbers = np.repeat(np.arange(len(measured)), list(map(len, measured)))
+    columns = HeadwayColumns(lengths_s, usual_s, spans_s, places)
+    figures = stop_figures(columns, Groups(numbers, len(measured)))
+    headway_s, wait_s, excess_s, cv, share, _ = np.mean(figures[1:], axis=1).tolist()
+    return Regularity(headway_s, wait_s, excess_s, cv, share, len(gaps), references_in(columns))
+
+
+def references_in(gaps: HeadwayColumns) -> tuple[Reference, ...]:
+    return tuple(REFERENCES[place] for place in np.flatnonzero(np.bincount(gaps.references)))
 
 
 def _timetabled(starts_s: Floats, ends_s: Floats, due_s: Floats) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -78,13 +79,22 @@ class Inventory:
         """The files that may hold positions or stop events."""
         return self.of(*_RECORDED)
 
+    @property
+    def has_timetable(self) -> bool:
+        return Kind.GTFS in self.kinds.values()
 
-def take_inventory(source: Path, progress: Progress) -> Inventory:
-    """Look into a folder; or at one file, and for its companions beside it."""
+    @property
+    def companions(self) -> list[Path]:
+        """The files that describe routes, stops and trips."""
+        return [path for path, kind in self.kinds.items() if kind not in _RECORDED]
+
+
+def take_inventory(source: Path, progress: Progress, files: Sequence[Path] = ()) -> Inventory:
+    """Look into a folder, or at some `files` of it; or at one file, and its companions."""
     inventory = Inventory(source)
     with reading(source):
         if source.is_dir():
-            _add_folder(inventory, progress)
+            _add_files(inventory, files or files_in(source), progress)
         else:
             inventory.add(source, *_examine(source))
             _add_neighbours(inventory)
@@ -149,8 +159,7 @@ def _is_gtfs(path: Path) -> bool:
         return any(name.lower().endswith("stop_times.txt") for name in archive.namelist())
 
 
-def _add_folder(inventory: Inventory, progress: Progress) -> None:
-    paths = _walk(inventory.source)
+def _add_files(inventory: Inventory, paths: Sequence[Path], progress: Progress) -> None:
     for done, path in enumerate(paths):
         progress(done / len(paths), f"Looking through {inventory.source}")
         try:
@@ -160,8 +169,8 @@ def _add_folder(inventory: Inventory, progress: Progress) -> None:
             inventory.refusals.append(refusal)
 
 
-def _walk(folder: Path) -> list[Path]:
-    """Every file, to any depth. A folder of GTFS tables counts as one."""
+def files_in(folder: Path) -> list[Path]:
+    """Every file that may be data, to any depth. A folder of GTFS tables counts as one."""
     is_gtfs = _is_gtfs(folder)
     found = [folder] if is_gtfs else []
     for path in sorted(folder.iterdir(), key=lambda path: values.natural_order(path.name)):
@@ -169,7 +178,7 @@ def _walk(folder: Path) -> list[Path]:
         if path.name.startswith((".", "~$", "__MACOSX")) or suffix in _NOT_DATA:
             continue
         if path.is_dir() and not path.is_symlink():
-            found += _walk(path)
+            found += files_in(path)
         elif path.is_file() and not (is_gtfs and suffix == ".txt"):
             found.append(path)
     return found

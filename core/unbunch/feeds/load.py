@@ -38,17 +38,28 @@ _STRAY_SHARE = 0.02
 _STRAY_COUNT = 3
 
 
-def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Recording:
-    """Read a file or folder of positions or stop events, with the routes that they are on."""
-    source = _Source(spec, part_of(progress, 0, 0.2))
+def open_recording(
+    spec: SourceSpec,
+    progress: Progress = no_progress,
+    files: Sequence[Path] = (),
+    routes: tuple[Route, ...] = (),
+) -> Recording:
+    """Read a file or folder of positions or stop events, with the routes that they are on.
+
+    To read a long folder in parts, give each part's `files`, and the `routes` found before.
+    """
+    source = _Source(spec, part_of(progress, 0, 0.2), files)
     quality = Quality()
     context = ReadContext(
         TimestampReader(source.feed.timezone if source.feed else source.zone, quality), quality
     )
-    if source.feed:
-        routes, reports = source.with_timetable(source.feed, context, part_of(progress, 0.2, 1))
+    reading = part_of(progress, 0.2, 1)
+    if source.feed and all(route.timetable for route in routes):
+        routes, reports = source.with_timetable(source.feed, routes, context, reading)
+    elif routes:
+        reports = source.on_routes(routes, context, reading)
     else:
-        routes, reports = source.without_timetable(context, part_of(progress, 0.2, 1))
+        routes, reports = source.without_timetable(context, reading)
     reports, headers_s = with_clocks_repaired(reports, quality)
     reports = _without_strays(reports, quality)
     cancellations = cancellation_changes(restamped(context.cancellations, headers_s), reports)
@@ -59,7 +70,7 @@ def open_recording(spec: SourceSpec, progress: Progress = no_progress) -> Record
                 quality.note(sentence)
     progress(1, "Done")
     name = Path(spec.location).resolve().name
-    return Recording(name, routes, reports, quality, cancellations, coverage)
+    return Recording(name, routes, reports, quality, cancellations, coverage, context.unread)
 
 
 def list_routes(spec: SourceSpec, progress: Progress = no_progress) -> list[RouteChoice]:
@@ -70,11 +81,11 @@ def list_routes(spec: SourceSpec, progress: Progress = no_progress) -> list[Rout
 class _Source:
     """A source that has been looked into, but not yet read in full."""
 
-    def __init__(self, spec: SourceSpec, progress: Progress) -> None:
+    def __init__(self, spec: SourceSpec, progress: Progress, files: Sequence[Path] = ()) -> None:
         self._spec = spec
         self.zone = find_zone(spec.timezone) if spec.timezone else None
         given_feed = GtfsFeed(spec.gtfs, self.zone) if spec.gtfs else None
-        self._inventory = take_inventory(Path(spec.location), part_of(progress, 0, 0.2))
+        self._inventory = take_inventory(Path(spec.location), part_of(progress, 0, 0.2), files)
         self._sample = take_sample(self._inventory, spec.columns, part_of(progress, 0.2, 1))
         self.feed = given_feed or self._feed_beside()
         if self.feed:
@@ -89,12 +100,12 @@ class _Source:
         return self.feed.in_force(heard) or heard
 
     def with_timetable(
-        self, feed: GtfsFeed, context: ReadContext, progress: Progress
+        self, feed: GtfsFeed, routes: tuple[Route, ...], context: ReadContext, progress: Progress
     ) -> tuple[tuple[Route, ...], list[Report]]:
         names = self._spec.route_ids
-        if not names or names == (ALL_ROUTES,):
+        if not routes and names in ((), (ALL_ROUTES,)):
             names = tuple(RouteNames(self.choices()).choose(names, self._spec.location))
-        routes = feed.load(names, part_of(progress, 0, 0.5))
+        routes = routes or feed.load(names, part_of(progress, 0, 0.5))
         catalog, route_ids = feed.catalog(routes), {route.id for route in routes}
         known = RouteNames(catalog)
         aliases = {name for id in route_ids for name in self._data_names.get(id, ())}
@@ -113,6 +124,17 @@ class _Source:
         if not reports:
             raise self._no_reports_on(route_ids, context.quality)
         return routes, reports
+
+    def on_routes(
+        self, routes: Sequence[Route], context: ReadContext, progress: Progress
+    ) -> list[Report]:
+        """The reports of routes that were worked out from other files of the same source."""
+        ids = [route.id for route in routes]
+        reports = self._read(ids.__contains__, replace(context, progress=progress))
+        unnamed_id = None if self._sample.route_names else ids[0]
+        if not (reports := _matched(reports, RouteFilter(routes, (), unnamed_id), context)):
+            raise self._no_reports_on(ids, context.quality)
+        return reports
 
     def without_timetable(
         self, context: ReadContext, progress: Progress

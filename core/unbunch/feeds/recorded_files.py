@@ -45,9 +45,12 @@ def read_files(
     if failures and (len(paths) == 1 or not has_reports):
         raise failures[0]
     if skipped := failures + inventory.refusals:
-        context.quality.note(
-            f"{len(skipped)} of the files could not be read. The first is {skipped[0]}"
-        )
+        context.unread += map(str, skipped)
+        context.quality.note(unread_note(context.unread))
+
+
+def unread_note(causes: Sequence[str]) -> str:
+    return f"{len(causes)} of the files could not be read. The first is {causes[0]}"
 
 
 def read_companions(inventory: Inventory, context: ReadContext) -> None:

@@ -42,6 +42,8 @@ class Recording:
     """Each change, in order, in the terms of `routes`."""
     coverage: Sequence[Coverage] = ()
     """Each change, in order. Replies are whole until the first."""
+    unread: Sequence[str] = ()
+    """For each of a folder's files that could not be read: its path and the cause."""
 
 
 class RouteChoice(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError
@@ -112,6 +113,15 @@ def take_sample(
     return SourceSample(
         reports, {name: context.hints.route_names.get(name, name) for name in names}
     )
+
+
+def first_report_s(inventory: Inventory, path: Path, explained: Mapping[str, str]) -> float:
+    """Roughly when one of a source's files begins: a local time is taken for UTC."""
+    quality = Quality()
+    context = ReadContext(TimestampReader(ZoneInfo("UTC"), quality), quality)
+    for report in read_files(inventory, [path], explained, context):
+        return report.time_s
+    raise nothing_usable(path, quality)
 
 
 def nothing_usable(origin: object, quality: Quality, subject: str = "") -> InputError:

@@ -85,10 +85,10 @@ class Journal:
             rows = connection.execute("SELECT route_id, direction_id, name FROM lines")
             return {LineKey(route_id, direction_id): name for route_id, direction_id, name in rows}
 
-    def position_count(self, since_s: float = -math.inf) -> int:
+    def position_count(self, since_s: float = -math.inf, until_s: float = math.inf) -> int:
         with self.database.reading() as connection:
-            query = "SELECT count(*) FROM positions WHERE received_s >= ?"
-            return int(connection.execute(query, (since_s,)).fetchone()[0])
+            query = "SELECT count(*) FROM positions WHERE received_s BETWEEN ? AND ?"
+            return int(connection.execute(query, (since_s, until_s)).fetchone()[0])
 
     def positions(
         self, since_s: float = -math.inf, progress: Progress = no_progress

@@ -44,7 +44,7 @@ def line_headways(journal: Journal) -> list[LineHeadways]:
     }
     names, changes, lines = journal.line_names(), journal.events(SetupChange), []
     for key, departures in by_line.items():
-        target = _target_in_force([each for each in changes if each.line == key], journal.timezone)
+        target = target_in_force([each for each in changes if each.line == key], journal.timezone)
         silences = [
             (start_s, end_s)
             for start_s, end_s in pairwise(each.time_s for each in departures)
@@ -70,7 +70,7 @@ def holes_of(outages: list[Outage]) -> list[Hole]:
     return [(from_s, until_s) for from_s, until_s in holes if until_s - from_s > GONE_AFTER_S]
 
 
-def _target_in_force(changes: list[SetupChange], zone: ZoneInfo) -> TargetAt | None:
+def target_in_force(changes: list[SetupChange], zone: ZoneInfo) -> TargetAt | None:
     """The user's target at each time. The first settings are noted just after the shift starts."""
     if not changes:
         return None

@@ -47,6 +47,7 @@ class Journey:
     trip_id: str | None = None
     service_date: date | None = None
     visits: list[StopVisit] = field(default_factory=list)
+    run_id: str = ""
 
     def add(self, event: StopEvent) -> None:
         self.trip_id = event.trip_id or self.trip_id
@@ -75,7 +76,7 @@ def journeys_in(
     for event in observations:
         if isinstance(event, StopEvent):
             if event.run_id not in by_run:
-                by_run[event.run_id] = Journey(event.line, event.vehicle)
+                by_run[event.run_id] = Journey(event.line, event.vehicle, run_id=event.run_id)
             by_run[event.run_id].add(event)
         elif isinstance(event, TripEnd) and event.is_false_start:
             by_run.pop(event.run_id, None)

@@ -94,7 +94,7 @@ def remember(table: CsvTable, columns: Mapping[str, str]) -> None:
     with suppress(InputError):
         header = _header_key(table)
         others = [known for known in _load().layouts if known.header != header]
-        _MEMORY_FORMAT.save(_Memory([*others, _Explained(header, names)]), _memory_path())
+        _MEMORY_FORMAT.save(_Memory([*others, _Explained(header, names)]), memory_path())
 
 
 def _by_name(table: CsvTable, columns: Mapping[str, str]) -> dict[str, str]:
@@ -120,9 +120,9 @@ def _header_key(table: CsvTable) -> list[str]:
     return sorted(map(values.name_key, table.columns))
 
 
-def _memory_path() -> Path:
+def memory_path() -> Path:
     return user_folder("data") / "columns.toml"
 
 
 def _load() -> _Memory:
-    return _MEMORY_FORMAT.load(_memory_path()) if _memory_path().exists() else _Memory()
+    return _MEMORY_FORMAT.load(memory_path()) if memory_path().exists() else _Memory()

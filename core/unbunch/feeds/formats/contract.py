@@ -42,6 +42,8 @@ class ReadContext:
     cancelled_trip_ids: set[str] = field(default_factory=set)
     coverage: list[Coverage] = field(default_factory=list)
     """One for each saved reply."""
+    unread: list[str] = field(default_factory=list)
+    """For each file that was passed over: its path and the cause."""
 
     def drop_fix(self, vehicle: str | None, blame_time: bool) -> None:
         """Count a record that lacks its vehicle id, or else its time or its position."""

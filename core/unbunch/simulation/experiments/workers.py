@@ -64,27 +64,31 @@ class Workers:
             self._pool = None
 
     def map(
-        self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], progress: Progress
+        self,
+        function: Callable[..., T],
+        tasks: Sequence[tuple[Any, ...]],
+        progress: Progress,
+        activity: str = "simulating",
     ) -> list[T]:
         """`function(*task)` for each task. In this thread it is also given a `Progress`."""
         waiting, results = deque(range(len(tasks))), dict[int, T]()
         sent: dict[Future[T], int] = {}
 
-        def report(share: float, activity: str) -> None:
+        def report(share: float, doing: str) -> None:
             self._collect(sent, results, waiting)
             self._send(function, tasks, waiting, sent)
-            progress((len(results) + share) / len(tasks), activity)
+            progress((len(results) + share) / len(tasks), doing)
 
         try:
             while waiting or sent:
                 if waiting:
                     number, started_s = waiting.popleft(), time.perf_counter()
-                    report(0.0, "simulating")
+                    report(0.0, activity)
                     results[number] = function(*tasks[number], report)
                     self._consider_pool(time.perf_counter() - started_s, len(waiting))
                 else:
                     wait(sent, _POLL_S)
-                    report(0.0, "simulating")
+                    report(0.0, activity)
         finally:
             for future in sent:
                 future.cancel()
