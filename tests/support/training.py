@@ -1,11 +1,13 @@
 """Small drills, and ways of playing them."""
 
+import re
 from dataclasses import replace
 from datetime import datetime
 from types import SimpleNamespace
 
 from tests.support.recorded_street import positions_alone, simulated
-from unbunch.engine.commands import Accept, HoldBus
+from unbunch.advising.advice_text import clock
+from unbunch.engine.commands import Accept, Dismiss, HoldBus
 from unbunch.engine.open import open_session
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import Scenario, ScenarioStop
@@ -68,7 +70,7 @@ def attempt_of(drill, decisions):
     return Attempt.of(drill, SimpleNamespace(time_s=drill.end_s, decisions=tuple(decisions)))
 
 
-def even_out_by_eye(drill):
+def even_out_by_eye(drill, minds=lambda now, bus, stop_id: True):
     """Play from the headway bars alone: hold for half of what the gap behind has over the gap
     ahead, to the half minute, as each bus nears a control point."""
     session, seen = open_drill(drill), set()
@@ -85,7 +87,8 @@ def even_out_by_eye(drill):
                     and (bus.run_id, stop.id) not in seen
                 ):
                     seen.add((bus.run_id, stop.id))
-                    _hold_to_the_middle(session, line, bus, follower, stop)
+                    if minds(session.snapshot(), bus, stop.id):
+                        _hold_to_the_middle(session, line, bus, follower, stop)
     return Attempt.of(drill, session.snapshot())
 
 
@@ -106,3 +109,43 @@ def accept_at_once(drill, minds=lambda advice: True):
         while wanted := list(filter(minds, session.snapshot().recommendations)):
             session.execute(Accept(wanted[0].hold.id))
     return Attempt.of(drill, session.snapshot())
+
+
+def read_the_screen(drill):
+    """Take each card unless the radio, the forecast or the bus's load speaks against it.
+
+    It is given what the desk shows, and nothing of the incidents or of the morning to come. Where
+    the drill keeps the cards back, it goes by the headway bars, with the same objections.
+    """
+    if drill.advice != "shown":
+        return even_out_by_eye(drill, lambda now, bus, stop: not objection(now, [], bus, stop))
+    session = open_drill(drill)
+    for time_s in range(round(drill.start_s), round(drill.end_s) + 1, 30):
+        session.engine.observe_until(time_s)
+        session.engine.advise()
+        while (now := session.snapshot()).recommendations:
+            hold = now.recommendations[0].hold
+            bus = next(bus for bus in now.lines[0].buses if bus.run_id == hold.run_id)
+            is_wrong = objection(now, drill.heard_by(time_s), bus, hold.stop_id)
+            session.execute((Dismiss if is_wrong else Accept)(hold.id))
+    return Attempt.of(drill, session.snapshot())
+
+
+def objection(now, calls, bus, stop_id):
+    """What the screen has against holding a bus at a stop, if anything."""
+    (line,) = now.lines
+    place = line.scenario.stop_index(stop_id)
+    for call in (call for call in calls if call.caller == f"Bus {bus.label}"):
+        stop = next((stop for stop in line.line.stops[place + 1 :] if stop.name in call.text), None)
+        if stop is None:
+            continue
+        if re.search(r"lose about \d+ minutes", call.text):
+            return "it is about to lose time anyway"
+        if train := re.search(r"(\d\d:\d\d) train", call.text):
+            due_s = bus.forecast.times_s[bus.forecast.distances_m.searchsorted(stop.distance_m)]
+            if clock(due_s + 60, now.timezone) > train[1]:
+                return "it would have under a minute for its train"
+    ahead = line.scenario.arrival_rates[place:]
+    if (bus.load or 0) > ahead.sum() * line.scenario.headway * 5:
+        return "it has five times as many aboard as are still to board"
+    return None

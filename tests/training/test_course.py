@@ -8,17 +8,28 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.training import accept_at_once, attempt_of, do_nothing, even_out_by_eye
-from unbunch.advising.advice import HoldKind
+from tests.support.training import (
+    accept_at_once,
+    attempt_of,
+    do_nothing,
+    even_out_by_eye,
+    read_the_screen,
+)
+from unbunch.advising.advice import Action, HoldKind
 from unbunch.engine.commands import HoldBus, SetAutomatic
 from unbunch.simulation.street.orders import Order, play
-from unbunch.training.attempt import Attempt, follow_p0, open_drill
+from unbunch.training.attempt import Attempt, follow_advice, follow_p0, open_drill
 from unbunch.training.debrief import debrief
 from unbunch.training.drill import read_drill
 from unbunch.training.library import LESSON, blank, course
 
 COURSE = course()
-WITH_ADVICE = [name for name, drill in COURSE.items() if drill.advice == "shown"]
+WITH_WRONG_ADVICE = ["radio-call", "unknown-train", "simple-rule"]
+WITH_SOUND_ADVICE = [
+    name
+    for name, drill in COURSE.items()
+    if drill.advice == "shown" and name not in WITH_WRONG_ADVICE
+]
 
 
 @cache
@@ -29,6 +40,11 @@ def p0(name):
 @cache
 def keen(name):
     return accept_at_once(COURSE[name])
+
+
+@cache
+def reader(name):
+    return read_the_screen(COURSE[name])
 
 
 def judge(name, attempt):
@@ -55,9 +71,54 @@ def test_doing_nothing_misses_the_goal(name):
     assert judge(name, do_nothing(COURSE[name])).score.points < COURSE[name].goal.score - 30
 
 
-@pytest.mark.parametrize("name", WITH_ADVICE)
+@pytest.mark.parametrize("name", WITH_SOUND_ADVICE)
 def test_taking_the_advice_meets_the_goal(name):
     assert judge(name, keen(name)).is_passed
+
+
+@pytest.mark.parametrize("name", COURSE)
+def test_a_dispatcher_who_reads_the_screen_passes_every_part(name):
+    assert judge(name, reader(name)).is_passed
+
+
+@pytest.mark.parametrize("name", WITH_WRONG_ADVICE)
+def test_accepting_every_card_fails_however_it_is_done(name):
+    drill = COURSE[name]
+    automatic = open_drill(drill)
+    automatic.execute(SetAutomatic(drill.plan.max_hold_min * 60))
+    automatic.advance_to(drill.end_s)
+    ways = keen(name), follow_advice(drill, drill.end_s), Attempt.of(drill, automatic.snapshot())
+    assert all(attempt.orders for attempt in ways)
+    assert not any(judge(name, attempt).is_passed for attempt in ways)
+
+
+@pytest.mark.parametrize("name", WITH_WRONG_ADVICE)
+def test_dismissing_some_other_bus_than_the_right_one_fails(name):
+    decisions = reader(name).decisions
+    wrong = {each.hold.run_id for each in decisions if each.action is Action.DISMISS}
+    others = {each.hold.run_id for each in decisions} - wrong
+    assert wrong
+    assert others
+    for other in others:
+        attempt = accept_at_once(COURSE[name], lambda it, bus=other: it.hold.run_id != bus)
+        assert not judge(name, attempt).is_passed
+
+
+@pytest.mark.parametrize("name", ["radio-call", "unknown-train"])
+def test_sparing_every_bus_that_calls_fails(name):
+    callers = {f"trip-{call.trip}" for call in COURSE[name].radio_calls}
+    attempt = accept_at_once(COURSE[name], lambda advice: advice.hold.run_id not in callers)
+    assert not judge(name, attempt).is_passed
+
+
+@pytest.mark.parametrize("name", WITH_WRONG_ADVICE)
+def test_the_reason_holds_on_other_mornings_too(name):
+    saved = 0
+    for drill in (replace(COURSE[name], seed=seed) for seed in range(100, 104)):
+        accepting = accept_at_once(drill)
+        score = debrief(drill, read_the_screen(drill), accepting).score
+        saved += score.p0 - score.yours
+    assert saved > 0
 
 
 def test_the_lesson_is_passed_by_its_one_hold():

@@ -8,6 +8,7 @@ from tests.support.training import small_drill
 from unbunch.errors import InputError
 from unbunch.files import user_folder
 from unbunch.training import library
+from unbunch.training.class_standing import class_standings
 from unbunch.training.drill import DRILL_FORMAT
 from unbunch.training.results import Result, Standing, enrol, load_trainees
 from unbunch.training.results_report import export_csv, export_report
@@ -26,6 +27,30 @@ def test_results_add_up_for_each_trainee_and_last():
     assert (sorted(by_name), complaints) == (["Trainee A", "Trainee B"], [])
     assert by_name["Trainee A"].standings == {"A late bus": Standing(3, 40, 95, 60, True)}
     assert by_name["Trainee A"].passed_count(["A late bus", "Another"]) == 1
+
+
+def test_only_the_first_attempt_at_a_test_counts(tmp_path):
+    passed = replace(RESULT, score=95, is_passed=True)
+    trainee = enrol("A", passed, replace(RESULT, is_test=True), replace(passed, is_test=True))
+    standing = trainee.standings[RESULT.drill]
+    assert (standing.mark, standing.is_passed, standing.attempts) == (40, False, 2)
+    assert trainee.passed_count([RESULT.drill]) == 0
+    export_report(trainee, [], tmp_path / "r.html")
+    assert "test failed at the first attempt" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_class_is_counted_in_the_course_and_in_any_test_that_was_taken():
+    trainees = [
+        enrol("A", RESULT, replace(RESULT, drill="Own practice")),
+        enrol("B", replace(RESULT, is_passed=True), replace(RESULT, drill="Exam", is_test=True)),
+        enrol("C"),
+    ]
+    rows = class_standings(trainees, [RESULT.drill, "Next"])
+    assert [(row.title, row.passed_count, row.stuck_count) for row in rows] == [
+        (RESULT.drill, 1, 1),
+        ("Next", 0, 0),
+        ("Exam", 0, 1),
+    ]
 
 
 @pytest.mark.parametrize("name", ["../../out", "CON", "a/b\\c:d", "<b>x</b>", "訓練生"])

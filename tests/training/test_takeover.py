@@ -137,3 +137,41 @@ def test_route_801_goes_on_much_as_it_really_did():
     arrivals = open_drill(drill).engine.source.log.arrivals[0, :, drill.scenario.stop_index("5867")]
     coming_min = arrivals[np.isfinite(arrivals) & (arrivals > 3)][:4]
     assert coming_min == pytest.approx([6.5, 11.2, 32.5, 42.4], abs=6)
+
+
+def test_a_calm_moment_gives_no_pass_and_says_why():
+    session = recorded_session()
+    _, drill = fork(session, session.info.start_s + 3000)
+    calm = replace(drill, plan=replace(drill.plan, min_hold_s=280))
+    judged = debrief(calm, do_nothing(calm))
+    assert judged.score.points >= calm.goal.score
+    assert not judged.is_passed
+    assert "no pass is given" in judged.little_to_gain
+
+
+def test_the_debrief_has_what_the_recorded_buses_did_next():
+    session = recorded_session(bus_count=20, headway_spread=5)
+    moment, drill = fork(session, session.info.start_s + 3000)
+    real = debrief(drill, do_nothing(drill)).real
+    stop = drill.scenario.stops[2]
+    session.advance_to(drill.end_s)
+    later = {trace.label: trace for trace in session.snapshot().lines[0].past}
+    coming = [bus.label for bus in moment.line.buses if bus.distance_m < stop.distance_m]
+    drawn = {trace.label: trace for trace in real.sketch.traces.values()}
+    assert coming
+    for label in coming:
+        was_s, shown_s = (
+            np.interp(stop.distance_m + 30, each[label].distances_m, each[label].times_s)
+            for each in (later, drawn)
+        )
+        assert shown_s == pytest.approx(was_s, abs=45)
+    assert real.until_s == drill.end_s
+
+
+def test_at_the_end_of_a_recording_nothing_is_said_to_have_followed():
+    session = recorded_session()
+    moment, drill = fork(session, session.info.start_s + 3000)
+    reports = [each for each in moment.recording.reports if each.time_s <= moment.time_s]
+    cut = replace(moment, recording=replace(moment.recording, reports=reports))
+    assert drill.real_trips
+    assert take_over(cut, drill.scenario).real_trips == ()

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from unbunch.advising.advice import Decision, tell
-from unbunch.engine.commands import Accept
+from unbunch.advising.advice import Decision, Hold, tell
+from unbunch.engine.commands import Accept, Dismiss
 from unbunch.engine.open import Session, open_session
 from unbunch.engine.setups import ControlOptions
 from unbunch.engine.snapshot import Snapshot
@@ -45,6 +45,9 @@ class _DrillSource(StreetSource):
 
     def __init__(self, drill: Drill) -> None:
         super().__init__(drill.scenario, drill.morning, drill.minute_zero_s, drill.zone)
+        if not drill.advisor_knows_connections:
+            stops = tuple(replace(stop, connections=()) for stop in drill.scenario.stops)
+            self.facts = replace(self.facts, exact_scenario=replace(drill.scenario, stops=stops))
         self._past = sorted(self._past_events(), key=lambda event: event.time_s)
 
     def observe_until(self, time_s: float) -> list[Observation]:
@@ -84,16 +87,18 @@ def follow_p0(drill: Drill, until_s: float, progress: Progress = no_progress) ->
     return follow_advice(replace(drill, plan=plan), until_s, progress)
 
 
-def follow_advice(drill: Drill, until_s: float, progress: Progress = no_progress) -> Attempt:
-    """Work a drill by taking all of the advice, each piece as late as it can be taken."""
+def follow_advice(
+    drill: Drill, until_s: float, progress: Progress = no_progress, spared: str = ""
+) -> Attempt:
+    """Work a drill by taking the advice as late as it can be taken, but for the `spared` run's."""
     moments_s = [*range(round(drill.start_s), round(until_s), _P0_INTERVAL_S), until_s]
     replay = replace(_replay(drill), moments_s=moments_s)
     session = open_session(replay, ControlOptions(asdict(drill.plan)))
     for time_s in moments_s:
         progress((time_s - drill.start_s) / (drill.end_s - drill.start_s), "Replaying with P0…")
         session.advance_to(time_s)
-        while hold_id := _due_advice(session.snapshot()):
-            session.execute(Accept(hold_id, author="P0"))
+        while hold := _due_advice(session.snapshot()):
+            session.execute((Dismiss if hold.run_id == spared else Accept)(hold.id, author="P0"))
     return Attempt.of(drill, session.snapshot())
 
 
@@ -101,6 +106,6 @@ def _replay(drill: Drill) -> Replay:
     return street_replay(partial(_DrillSource, drill), drill.title, drill.start_s, drill.end_s)
 
 
-def _due_advice(now: Snapshot) -> str | None:
+def _due_advice(now: Snapshot) -> Hold | None:
     holds = (advice.hold for advice in now.recommendations)
-    return next((h.id for h in holds if h.arrive_at_s <= now.time_s + 3 * _P0_INTERVAL_S), None)
+    return next((h for h in holds if h.arrive_at_s <= now.time_s + 3 * _P0_INTERVAL_S), None)

@@ -9,12 +9,14 @@ from unbunch.simulation.street.orders import play
 from unbunch.training.attempt import Attempt, follow_p0
 from unbunch.training.drill import Drill
 from unbunch.training.morning_diagram import MorningDiagram, morning_diagram
+from unbunch.training.order_effect import Played
 from unbunch.training.passenger_time import PassengerTime, passenger_times
+from unbunch.training.real_outcome import RealOutcome, real_outcome
 from unbunch.training.score import Check, Score
 from unbunch.training.turning_points import Choice, TurningPoint, forks, weigh
 
 TURNING_POINT_COUNT = 3
-_NAMES = "No control", "You", "P0, the advisor"
+_NAMES = "No control", "You", "P0"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Debrief:
     turning_points: tuple[TurningPoint, ...]
     p0_attempt: Attempt
     """Kept so that a retry need not work out P0's attempt again."""
+    real: RealOutcome | None
+    """For a take-over whose recording goes on."""
 
     @property
     def score(self) -> Score:
@@ -51,7 +55,23 @@ class Debrief:
         )
         if self.until_s < self.drill.end_s:
             checks.append(Check("Stay to the end", is_met=False))
+        if self.little_to_gain:
+            checks.append(Check("Take over where there is more to gain", is_met=False))
         return checks
+
+    @property
+    def little_to_gain(self) -> str:
+        """Why no pass can be given for this morning; empty if one can."""
+        score = self.score
+        if self.until_s < self.drill.end_s or not self.drill.goal.is_little_to_gain(score):
+            return ""
+        gain = score.no_control - score.p0
+        saves = f"only {gain:,.0f} of {score.no_control:,.0f} passenger-minutes"
+        return (
+            f"P0 saves {saves if gain >= 1 else 'nothing'} here, and doing nothing scores "
+            f"{score.idle_points}, so no pass is given. Take over shortly before buses bunch, or "
+            "make it a drill and add an incident."
+        )
 
     @property
     def is_passed(self) -> bool:
@@ -71,11 +91,20 @@ def debrief(
     span_min = drill.run_up_min, (attempt.until_s - drill.minute_zero_s) / 60
     times = passenger_times(drill.scenario, drill.morning, log, span_min)
     no_control, yours, by_p0 = (_outcome(drill, log, index, times[index]) for index in range(3))
+    played = [Played(log, index, time) for index, time in enumerate(times)]
     points = [
-        weigh(drill, fork, saved=otherwise.total - yours.time.total)
-        for fork, otherwise in zip(choices, times[3:], strict=True)
+        weigh(drill, fork, played[1], otherwise)
+        for fork, otherwise in zip(choices, played[3:], strict=True)
     ]
-    return Debrief(drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points), p0)
+    real = real_outcome(drill, log, attempt.until_s)
+    return Debrief(
+        drill, attempt.until_s, no_control, yours, by_p0, _most_telling(points), p0, real
+    )
+
+
+def idle_debrief(drill: Drill, progress: Progress = no_progress) -> Debrief:
+    """The debrief of doing nothing, which shows what there is to gain."""
+    return debrief(drill, Attempt(drill.end_s, (), ()), progress=progress)
 
 
 def _outcome(drill: Drill, log: CallLog, index: int, time: PassengerTime) -> ControlOutcome:

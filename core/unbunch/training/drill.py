@@ -20,6 +20,9 @@ from unbunch.route.scenario import Scenario
 from unbunch.simulation.street.conditions import BusOnStreet, Conditions, Fleet, Relief
 from unbunch.simulation.street.incidents import BlockedStreet, FeedOutage, Incident, Surge
 from unbunch.simulation.street.morning import Morning, draw_morning
+from unbunch.simulation.synthetic_route import vehicle_numbers
+from unbunch.training.radio import HeardCall, RadioCall
+from unbunch.training.real_trips import RealTrip
 from unbunch.training.score import Goal
 
 DRILL_LIMIT_BYTES = MEGABYTE
@@ -67,6 +70,9 @@ class Drill:
     run_up_min: float = 0
     seed: int = 0
     advice: AdviceShown = "shown"
+    is_test: bool = False
+    """The trainee can't change `advice` or go back, and only the first attempt counts."""
+    advisor_knows_connections: bool = True
     compliance: float = 1.0
     capacity: int | None = None
     first_dispatch_min: float = 0.0
@@ -76,7 +82,10 @@ class Drill:
     fleet: Fleet | None = None
     incidents: tuple[Incident, ...] = ()
     reliefs: tuple[Relief, ...] = ()
+    radio_calls: tuple[RadioCall, ...] = ()
     on_street: tuple[PlacedBus, ...] = ()
+    real_trips: tuple[RealTrip, ...] = ()
+    """For the debrief of a take-over. They have no effect on the street."""
     scenario: Scenario
 
     def __post_init__(self) -> None:
@@ -85,13 +94,7 @@ class Drill:
         self._check_size()
         check_plan(self.plan, self.scenario)
         self.conditions.check(self.scenario, self._dispatch_count)
-        for bus in self.on_street:
-            next_stop = self.scenario.stop_index(bus.next_stop_id)
-            if any(self.scenario.stop_index(left) >= next_stop for left in bus.left_min_ago):
-                raise InputError(
-                    f"on_street: a bus on its way to stop {bus.next_stop_id!r} can only have "
-                    "left the stops before it"
-                )
+        self._check_references()
 
     @cached_property
     def zone(self) -> ZoneInfo:
@@ -140,6 +143,23 @@ class Drill:
         drawn = draw_morning(self.scenario, self.seed, 0, self._dispatch_count, self.conditions)
         return replace(drawn, min_layover_min=self.plan.min_layover_min)
 
+    def heard_by(self, time_s: float) -> list[HeardCall]:
+        """The radio calls up to a time, the oldest first."""
+        return [call for call in self._heard_calls if call.time_s <= time_s]
+
+    @cached_property
+    def _heard_calls(self) -> list[HeardCall]:
+        vehicles = zip(self.morning.trips.tolist(), vehicle_numbers(self.morning), strict=True)
+        callers = {trip: f"Bus {vehicle}" for trip, vehicle in vehicles}
+        return sorted(
+            HeardCall(
+                self.start_s + call.start_min * 60,
+                callers.get(call.trip, "Supervisor"),
+                " ".join(call.text.split()),
+            )
+            for call in self.radio_calls
+        )
+
     @property
     def _local_start(self) -> datetime:
         if self.start.tzinfo is None:
@@ -149,6 +169,20 @@ class Drill:
     @property
     def _dispatch_count(self) -> int:
         return int((self.run_up_min + self.length_min) / self.scenario.headway) + _SPARE_TRIPS
+
+    def _check_references(self) -> None:
+        for call in self.radio_calls:
+            if call.trip is not None:
+                require_between("radio call: trip", call.trip, 1, self.trip_count)
+        for stop_id in {stop_id for trip in self.real_trips for stop_id in trip.left_min}:
+            self.scenario.stop_index(stop_id)
+        for bus in self.on_street:
+            next_stop = self.scenario.stop_index(bus.next_stop_id)
+            if any(self.scenario.stop_index(left) >= next_stop for left in bus.left_min_ago):
+                raise InputError(
+                    f"on_street: a bus on its way to stop {bus.next_stop_id!r} can only have "
+                    "left the stops before it"
+                )
 
     def _check_words(self) -> None:
         if not self.title.strip():
@@ -170,6 +204,7 @@ class Drill:
     def _check_size(self) -> None:
         require_between("the number of stops", len(self.scenario.stops), 2, _MOST_STOPS)
         require_between("the number of incidents", len(self.incidents), 0, MOST_INCIDENTS)
+        require_between("the number of radio calls", len(self.radio_calls), 0, MOST_INCIDENTS)
         require_between("the number of trips", self.trip_count, 1, _MOST_TRIPS)
         span_min = self.run_up_min + self.first_dispatch_min + self.length_min
         passengers = float(self.scenario.arrival_rates.sum()) * span_min

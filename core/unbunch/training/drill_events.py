@@ -1,4 +1,4 @@
-"""What a trainer can put on a drill's timeline: incidents, reliefs and connections.
+"""What a trainer can put on a drill's timeline: incidents, reliefs, connections and radio calls.
 
 Times are minutes from the drill's start. An event that names a trip happens when that trip does.
 """
@@ -23,6 +23,7 @@ from unbunch.simulation.street.incidents import (
 )
 from unbunch.training.drill import Drill, TimedIncident
 from unbunch.training.morning_diagram import morning_diagram
+from unbunch.training.radio import RadioCall
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Train:
 
 
 _TripIncident = LateBus | Bunch | CancelledTrip | IgnoresHolds
-Event = _TripIncident | TimedIncident | Relief | Train
+Event = _TripIncident | TimedIncident | Relief | Train | RadioCall
 
 EVENT_NAMES: dict[type[Event], str] = {
     LateBus: "Late bus",
@@ -48,6 +49,7 @@ EVENT_NAMES: dict[type[Event], str] = {
     FeedOutage: "Feed outage",
     Train: "Connection",
     Relief: "Relief",
+    RadioCall: "Radio call",
 }
 
 
@@ -64,7 +66,7 @@ def events_of(drill: Drill) -> list[Event]:
         for each in stop.connections
         if _is_single_departure(each)
     ]
-    return [*drill.incidents, *drill.reliefs, *trains]
+    return [*drill.incidents, *drill.reliefs, *trains, *drill.radio_calls]
 
 
 def with_events(drill: Drill, events: Sequence[Event]) -> Drill:
@@ -82,7 +84,10 @@ def with_events(drill: Drill, events: Sequence[Event]) -> Drill:
     )
     return replace(
         drill,
-        incidents=tuple(event for event in events if not isinstance(event, Train | Relief)),
+        incidents=tuple(
+            event for event in events if isinstance(event, _TripIncident | TimedIncident)
+        ),
+        radio_calls=tuple(event for event in events if isinstance(event, RadioCall)),
         reliefs=tuple(event for event in events if isinstance(event, Relief)),
         scenario=replace(drill.scenario, stops=stops),
     )
@@ -114,7 +119,7 @@ class UsualTimes:
             distance_m = float(np.mean(list(self._stops_m.values())[ahead - 1 : ahead + 1]))
         if isinstance(event, TimedIncident):
             return EventPlace(event.start_min, event.start_min + event.length_min, distance_m)
-        if isinstance(event, Train):
+        if isinstance(event, Train | RadioCall):
             return EventPlace(event.start_min, event.start_min, distance_m)
         trace = self._traces[event.trip]
         if isinstance(event, Relief):
@@ -128,7 +133,7 @@ class UsualTimes:
 
     def moved(self, event: Event, to_min: float) -> Event:
         """The event at another time: for one that names a trip, on the trip nearest to it."""
-        if isinstance(event, TimedIncident | Train):
+        if isinstance(event, TimedIncident | Train | RadioCall):
             return replace(event, start_min=max(0, round(to_min)))
         if isinstance(event, Relief):
             return replace(event, by_min=max(0, round(to_min)))
@@ -139,7 +144,7 @@ class UsualTimes:
 
     def stepped(self, event: Event, steps: int) -> Event:
         """The event a minute or a trip sooner or later."""
-        if isinstance(event, TimedIncident | Train | Relief):
+        if isinstance(event, TimedIncident | Train | RadioCall | Relief):
             return self.moved(event, self.place(event).start_min + steps)
         options = self._on_each_trip(event)
         return next((each for each in options if each.trip == event.trip + steps), event)
@@ -162,6 +167,7 @@ class UsualTimes:
             FeedOutage(soon_min, 8),
             Train(scenario.stops[-1].id, round(drill.length_min * 0.75)),
             Relief(trip, float(np.ceil(due_min[trip - 1])) + 2),
+            RadioCall(soon_min, "I am going to lose a few minutes.", trip),
         )
         return next(event for event in usual if isinstance(event, kind))
 

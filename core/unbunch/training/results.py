@@ -33,6 +33,7 @@ class Result:
     ride_min: float
     no_control_journey_min: float
     p0_journey_min: float
+    is_test: bool = False
 
     @classmethod
     def of(cls, debrief: Debrief, finished: datetime, advice: str, is_retry: bool) -> "Result":
@@ -51,6 +52,7 @@ class Result:
                 no_control.each(no_control.waiting + no_control.riding), 2
             ),
             p0_journey_min=round(p0.each(p0.waiting + p0.riding), 2),
+            is_test=debrief.drill.is_test,
         )
 
 
@@ -62,6 +64,12 @@ class Standing(NamedTuple):
     best: int
     latest: int
     is_passed: bool
+    is_test: bool = False
+
+    @property
+    def mark(self) -> int:
+        """The score that counts. A test's morning is no surprise the second time."""
+        return self.first if self.is_test else self.best
 
 
 @dataclass(frozen=True)
@@ -84,7 +92,8 @@ class Trainee:
         return {title: _standing(results) for title, results in by_drill.items()}
 
     def passed_count(self, titles: Iterable[str]) -> int:
-        return len({result.drill for result in self.results if result.is_passed} & set(titles))
+        passed = {title for title, standing in self.standings.items() if standing.is_passed}
+        return len(passed & set(titles))
 
 
 TRAINEE_FORMAT = DocumentFormat("training results", 1, Trainee)
@@ -115,8 +124,11 @@ def enrol(name: str, *results: Result) -> Trainee:
 
 
 def _standing(results: list[Result]) -> Standing:
-    scores, is_passed = [r.score for r in results], any(r.is_passed for r in results)
-    return Standing(len(scores), scores[0], max(scores), scores[-1], is_passed)
+    """Once a drill has been taken as a test, practice under the same title does not count."""
+    tests = [result for result in results if result.is_test]
+    scores = [result.score for result in tests or results]
+    is_passed = any(result.is_passed for result in tests[:1] or results)
+    return Standing(len(scores), scores[0], max(scores), scores[-1], is_passed, bool(tests))
 
 
 def _folder() -> Path:

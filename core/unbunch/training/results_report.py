@@ -22,6 +22,7 @@ _COLUMNS = {
     "ride_min": "Ride",
     "no_control_journey_min": "Both, no control",
     "p0_journey_min": "Both, P0",
+    "test": "Test",
 }
 
 
@@ -67,13 +68,16 @@ def _row(result: Result) -> tuple[object, ...]:
         f"{result.ride_min:.2f}",
         f"{result.no_control_journey_min:.2f}",
         f"{result.p0_journey_min:.2f}",
+        "yes" if result.is_test else "no",
     )
 
 
 def _standing_row(standing: Standing | None) -> tuple[object, ...]:
     if standing is None:
         return 0, None, None, None, "not tried"
-    *figures, is_passed = standing
+    *figures, is_passed, is_test = standing
+    if is_test:
+        return *figures, f"test {'passed' if is_passed else 'failed'} at the first attempt"
     return *figures, "met" if is_passed else "not yet"
 
 

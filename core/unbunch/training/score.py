@@ -8,6 +8,8 @@ from unbunch.errors import require_between
 HIGHEST_SCORE = 150
 # Where control makes next to no difference, a trifle must not decide the score.
 _LEAST_STAKE_SHARE = 0.01
+# A goal that doing nothing comes this near to can be reached by luck.
+_LEAST_POINTS_TO_GAIN = 20
 
 FORMULA = "100 + 100 × (best − yours) ÷ stake"
 FORMULA_TERMS = (
@@ -41,6 +43,11 @@ class Score(NamedTuple):
         return max(0, min(HIGHEST_SCORE, round(100 + 100 * (self.best - self.yours) / self.stake)))
 
     @property
+    def idle_points(self) -> int:
+        """What doing nothing scores."""
+        return self._replace(yours=self.no_control).points
+
+    @property
     def worked(self) -> str:
         """`FORMULA` with these figures in it."""
         return f"100 + 100 × ({self.best:,.0f} − {self.yours:,.0f}) ÷ {self.stake:,.0f}"
@@ -57,6 +64,8 @@ class Goal:
     most_holds: int | None = None
     keep_connections: bool = False
     """No connection or relief may be missed that would have been made with no control."""
+    needs_gain: bool = False
+    """No pass is given on a morning with little to gain, as nobody chose it for its lesson."""
 
     def __post_init__(self) -> None:
         require_between("goal: score", self.score, 0, HIGHEST_SCORE)
@@ -66,6 +75,9 @@ class Goal:
     def text(self) -> str:
         parts = [check.text for check in self.checks(0, 0, 0)]
         return "; ".join(parts).capitalize() + "."
+
+    def is_little_to_gain(self, score: Score) -> bool:
+        return self.needs_gain and score.idle_points > self.score - _LEAST_POINTS_TO_GAIN
 
     def checks(self, points: int, hold_count: int, missed_count: int) -> list[Check]:
         checks = [Check(f"Score {self.score} or more", points >= self.score)]

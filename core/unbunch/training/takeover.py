@@ -24,6 +24,8 @@ from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusStatus
 from unbunch.tracking.source import SourceKind
 from unbunch.training.drill import LONGEST_TITLE, Drill, PlacedBus
+from unbunch.training.real_trips import RealTrip, real_trips
+from unbunch.training.score import Goal
 
 _LENGTH_MIN = 60
 _SHORTEST_HEADWAY_MIN = 1.0
@@ -60,7 +62,7 @@ def line_name(line: LineSnapshot) -> str:
     return direction if is_named else f"{line.route_name}, {direction}"
 
 
-def take_over(moment: Moment, scenario: Scenario) -> Drill:
+def take_over(moment: Moment, scenario: Scenario, progress: Progress = no_progress) -> Drill:
     """Fork a moment into a simulation on `scenario`, as `calibrated` gives it."""
     line, start = moment.line, datetime.fromtimestamp(int(moment.time_s), moment.zone)
     scenario = _at_hour(scenario, line, start.hour)
@@ -82,7 +84,9 @@ def take_over(moment: Moment, scenario: Scenario) -> Drill:
         seed=int(f"{start:%Y%m%d}"),
         first_dispatch_min=_next_start_min(moment, scenario, placed[-1]),
         plan=_plan_on(line, scenario, stops_m),
+        goal=Goal(needs_gain=True),
         on_street=placed,
+        real_trips=_what_followed(moment, scenario, progress),
         scenario=scenario,
     )
 
@@ -102,6 +106,15 @@ def calibrated(moment: Moment, progress: Progress = no_progress) -> Scenario:
     except InputError:
         note = "Too few buses were recorded to calibrate, so this is Dispatch's own estimate."
         return replace(model, note=f"{note} {model.note}".strip())
+
+
+def _what_followed(moment: Moment, scenario: Scenario, progress: Progress) -> tuple[RealTrip, ...]:
+    """Until the buses that start during the drill have finished, as the debrief shows those."""
+    if moment.recording is None:
+        return ()
+    start_s = int(moment.time_s)
+    span_s = start_s, start_s + (_LENGTH_MIN + float(scenario.even_arrivals[-1])) * 60
+    return real_trips(moment.recording, moment.line.line.key, scenario, span_s, progress)
 
 
 def _desk_model(moment: Moment) -> Scenario:

@@ -10,6 +10,7 @@ from unbunch.advising.advice_text import duration
 from unbunch.simulation.street.orders import LONGEST_STAND_MIN, Order
 from unbunch.training.attempt import Attempt
 from unbunch.training.drill import Drill
+from unbunch.training.order_effect import OrderEffect, Played, order_effect
 
 _NOTICE_S = 120
 
@@ -42,6 +43,8 @@ class TurningPoint:
     saved: float
     was_ignored: bool
     """The driver did not, or would not have, obeyed."""
+    order_effect: OrderEffect
+    """Of the order, whether it was given or not."""
 
     @property
     def retry_s(self) -> float:
@@ -69,6 +72,13 @@ class TurningPoint:
             return "Made no difference"
         verb = "Saved" if self.saved > 0 else "Cost"
         return f"{verb} {minutes:,} passenger-minute{'s' * (minutes != 1)}"
+
+    @property
+    def why(self) -> str:
+        """How that came about."""
+        if self.was_ignored:
+            return "The bus left when it would have anyway."
+        return self.order_effect.text(was_given=self.choice is Choice.GAVE)
 
 
 class _OrderBook:
@@ -126,10 +136,18 @@ def forks(drill: Drill, attempt: Attempt, p0: Attempt) -> Iterator[Fork]:
             yield Fork(Choice.LET_PASS, decision, taken)
 
 
-def weigh(drill: Drill, fork: Fork, saved: float) -> TurningPoint:
-    bus = drill.morning.bus_of(_trip_of(fork.decision.hold.run_id))
-    obeys = drill.morning.obeys[bus, drill.scenario.stop_index(fork.decision.hold.stop_id)]
-    return TurningPoint(fork.choice, fork.decision, saved, was_ignored=not obeys)
+def weigh(drill: Drill, fork: Fork, yours: Played, otherwise: Played) -> TurningPoint:
+    hold = fork.decision.hold
+    bus, stop = drill.morning.bus_of(_trip_of(hold.run_id)), drill.scenario.stop_index(hold.stop_id)
+    assert bus is not None
+    without, given = (otherwise, yours) if fork.choice is Choice.GAVE else (yours, otherwise)
+    return TurningPoint(
+        fork.choice,
+        fork.decision,
+        saved=otherwise.time.total - yours.time.total,
+        was_ignored=not drill.morning.obeys[bus, stop],
+        order_effect=order_effect(drill.scenario, bus, stop, without, given),
+    )
 
 
 def _trip_of(run_id: str) -> int:

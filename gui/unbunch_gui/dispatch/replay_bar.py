@@ -22,6 +22,8 @@ _DAY_S = 24 * 3600
 class ReplayBar(DispatchPart):
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model, "panel")
+        self.why_not_back = ""
+        """If set, going back is refused with these words."""
         self.play_button = button("Pause", self.toggle_playing, tooltip="Key: Space")
         self.play_button.setFixedWidth(76)
         self.speed = choice_box("Speed", self._choose_speed)
@@ -88,7 +90,15 @@ class ReplayBar(DispatchPart):
 
     def jump(self, seconds: float) -> None:
         if worker := self.model.worker:
-            worker.seek(worker.source.moved_s(worker.target_s, seconds))
+            self.go_to(worker.source.moved_s(worker.target_s, seconds))
+
+    def go_to(self, time_s: float) -> None:
+        worker = self.model.worker
+        if worker and self.why_not_back and time_s < worker.target_s:
+            self.model.context.notify(self.why_not_back)
+            self.refresh()
+        elif worker:
+            worker.seek(time_s)
 
     def skip_to_advice(self) -> None:
         if self.model.worker and self.model.advice_mode is AdviceMode.SHOWN:
@@ -100,7 +110,7 @@ class ReplayBar(DispatchPart):
 
     def _seek(self, offset_s: int) -> None:
         if worker := self.model.worker:
-            worker.seek(worker.source.moved_s(worker.source.start_s, offset_s))
+            self.go_to(worker.source.moved_s(worker.source.start_s, offset_s))
 
     def _preview(self, offset_s: int) -> None:
         if worker := self.model.worker:

@@ -1,11 +1,14 @@
 """What a drill is about, what passes it, and the street as the trainee will find it."""
 
+from functools import partial
 from textwrap import shorten
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QStackedLayout
 
+from unbunch.training.debrief import Debrief, idle_debrief
+from unbunch.training.drill import Drill
 from unbunch.training.morning_diagram import MorningDiagram, morning_diagram
 from unbunch.training.results import Standing
 from unbunch_gui.context import Context
@@ -17,6 +20,7 @@ from unbunch_gui.widgets.basic import (
     Grow,
     Label,
     Panel,
+    Tone,
     button,
     captioned,
     column,
@@ -25,12 +29,13 @@ from unbunch_gui.widgets.basic import (
     scrolling,
 )
 from unbunch_gui.widgets.inputs import choose
-from unbunch_gui.widgets.messages import EmptyState
+from unbunch_gui.widgets.messages import Banner, EmptyState
 
 _SHORTEST_TEXT_PX = 72
 _MARGIN_PX = 18
 _LONGEST_NOTE = 400
-_YARDSTICK = "100 matches the advisor, P0."
+_YARDSTICK = "100 matches the method P0."
+_TEST_RULES = "The advice is fixed, there is no going back, and only your first attempt counts."
 
 
 class Briefing(Panel):
@@ -42,7 +47,7 @@ class Briefing(Panel):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
-        self._sketcher = context.job_runner()
+        self._sketcher, self._appraiser = context.job_runner(), context.job_runner()
         self._origin = Label(role="caption")
         self.title = ElidedLabel(role="title")
         self.text = Label(wraps=True)
@@ -51,6 +56,7 @@ class Briefing(Panel):
         self.goal = Label(wraps=True)
         self._when, self._record = Label(), Label()
         self._note = Label(role="muted", wraps=True)
+        self.notice = Banner()
         self.chart = MorningChart(context)
         self.advice = advice_box()
         self.start_button = button("Start", self.started.emit, "primary", "Key: Ctrl+Enter")
@@ -67,6 +73,7 @@ class Briefing(Panel):
     def say(self, title: str, advice: str = "") -> None:
         """Show a message in place of a drill that is missing or still loading."""
         self._sketcher.cancel()
+        self._appraiser.cancel()
         self.waiting.say(title, advice)
         self._pages.setCurrentIndex(0)
 
@@ -82,8 +89,10 @@ class Briefing(Panel):
             shorten(f"The street as you will find it. {drill.scenario.note}", _LONGEST_NOTE)
         )
         choose(self.advice, drill.advice)
-        self.advice.setEnabled(not is_lesson)
-        self.start_button.setText("Start the lesson" if is_lesson else "Take the desk")
+        self.advice.setEnabled(not (is_lesson or drill.is_test))
+        verb = "Start the test" if drill.is_test else "Take the desk"
+        self.start_button.setText("Start the lesson" if is_lesson else verb)
+        self._show_notice(drill)
         edits = {Origin.FILE: "Edit…", Origin.TAKEOVER: "Make it a drill…"}
         self.edit_button.setText(edits.get(offer.origin, "Edit a copy…"))
         self.forget_button.setVisible(offer.origin is Origin.FILE)
@@ -97,10 +106,21 @@ class Briefing(Panel):
             self._record.setText("Not tried yet")
         else:
             tries = f"{standing.attempts} attempt{'s' * (standing.attempts != 1)}"
-            self._record.setText(f"Best {standing.best} in {tries}")
+            which = "First" if standing.is_test else "Best"
+            self._record.setText(f"{which} {standing.mark} in {tries}")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_text()
+
+    def _show_notice(self, drill: Drill) -> None:
+        self.notice.say(_TEST_RULES if drill.is_test else "", heading="Test")
+        self._appraiser.cancel()
+        if drill.goal.needs_gain:
+            self._appraiser.start(partial(idle_debrief, drill), self._warn_of_little_gain)
+
+    def _warn_of_little_gain(self, idle: Debrief) -> None:
+        if idle.little_to_gain:
+            self.notice.say(idle.little_to_gain, Tone.WARNING, "Little to gain")
 
     def _fit_text(self) -> None:
         """A long briefing scrolls, and leaves the diagram its room."""
@@ -140,5 +160,5 @@ class Briefing(Panel):
             self.edit_button,
         )
         heading = column(self._origin, self.title, spacing=2)
-        parts = heading, self._text_area, facts, Grow(self.chart), self._note, buttons
+        parts = heading, self._text_area, facts, self.notice, Grow(self.chart), self._note, buttons
         return frame(column(*parts, spacing=10, margin=_MARGIN_PX), "")

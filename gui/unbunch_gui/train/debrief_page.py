@@ -10,7 +10,7 @@ from unbunch_gui.charts.marks import Pin
 from unbunch_gui.charts.symbols import Symbol
 from unbunch_gui.charts.time_space import link_charts
 from unbunch_gui.context import Context
-from unbunch_gui.train.debrief_parts import DecisionCard, OutcomePanel, ScorePanel
+from unbunch_gui.train.debrief_parts import DecisionCard, OutcomePanel, RealPanel, ScorePanel
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Grow,
@@ -45,6 +45,7 @@ class DebriefPage(QWidget):
         self._note = ElidedLabel(role="muted")
         self.takeaway = Banner()
         self.panels = [OutcomePanel(context) for _ in range(3)]
+        self.real = RealPanel(context)
         self.score = ScorePanel()
         self.cards = [DecisionCard(number) for number in range(1, TURNING_POINT_COUNT + 1)]
         self._no_decisions = Label(role="muted", wraps=True)
@@ -52,30 +53,33 @@ class DebriefPage(QWidget):
         self.resume_button = button("Carry on", self._resume, "primary", "Key: Ctrl+Enter")
         self.next_button = button("Next drill", self.went_on.emit, tooltip="Key: Ctrl+Enter")
         self.leave_button = button("Close", self.left.emit, tooltip="Key: Ctrl+W")
-        link_charts(*(panel.chart for panel in self.panels))
+        link_charts(self.real.chart, *(panel.chart for panel in self.panels))
         for place, card in enumerate(self.cards):
             card.picked.connect(partial(self.pick, place))
             card.retried.connect(partial(self._retry, place))
         self._lay_out()
         self._add_commands()
 
-    def show_debrief(self, debrief: Debrief, has_next: bool) -> None:
+    def show_debrief(self, debrief: Debrief, has_next: bool, is_resit: bool = False) -> None:
         self.debrief, drill = debrief, debrief.drill
         is_early = debrief.until_s < drill.end_s
-        verdict = "GOAL MET" if debrief.is_passed else "ENDED EARLY" if is_early else "NOT YET"
-        self.verdict.setText(verdict)
+        self.verdict.setText(_verdict(debrief, is_resit))
         self.verdict.set_tone(Tone.ADVICE if debrief.is_passed else Tone.WARNING)
         self._title.setText(drill.title)
         self._note.setText(
             f"The same {debrief.yours.time.passengers:,.0f} passengers and the same traffic, three "
             f"ways. Shaded: after you left the desk. {drill.scenario.note}"
         )
-        self.takeaway.say(" ".join(drill.takeaway.split()), heading="To take away")
+        if debrief.little_to_gain:
+            self.takeaway.say(debrief.little_to_gain, Tone.WARNING, "Little to gain")
+        else:
+            self.takeaway.say(" ".join(drill.takeaway.split()), heading="To take away")
         self.score.show_debrief(debrief)
         self.next_button.setVisible(has_next and not is_early)
         self.resume_button.setVisible(is_early)
         restyle(self.next_button, "role", "primary" if debrief.is_passed else "")
-        restyle(self.again_button, "role", "" if debrief.is_passed or is_early else "primary")
+        is_done = debrief.is_passed or is_early or drill.is_test or debrief.little_to_gain
+        restyle(self.again_button, "role", "" if is_done else "primary")
         self._show_mornings(debrief)
         self._show_decisions(debrief)
         self.pick(None)
@@ -101,7 +105,9 @@ class DebriefPage(QWidget):
             chart.show_span(self.debrief.drill, self.debrief.until_s)
 
     def _retry(self, place: int) -> None:
-        if self.debrief and place < len(self.debrief.turning_points):
+        if self.debrief and self.debrief.drill.is_test:
+            self._context.notify("A test can only be taken again from its start.")
+        elif self.debrief and place < len(self.debrief.turning_points):
             self.retried.emit(self.debrief.turning_points[place].retry_s)
 
     def _resume(self) -> None:
@@ -121,11 +127,15 @@ class DebriefPage(QWidget):
         self.panels[0].show_outcome(debrief, debrief.no_control)
         self.panels[1].show_outcome(debrief, debrief.yours, pins)
         self.panels[2].show_outcome(debrief, debrief.p0)
+        self.real.setVisible(debrief.real is not None)
+        if debrief.real:
+            self.real.show_real(debrief, debrief.real)
 
     def _show_decisions(self, debrief: Debrief) -> None:
         points, clock = debrief.turning_points, self._context.preferences.now.clock
         for place, card in enumerate(self.cards):
             card.setVisible(place < len(points))
+            card.retry_button.setVisible(not debrief.drill.is_test)
         for card, point in zip(self.cards, points, strict=False):
             card.show_point(point, partial(clock, zone=debrief.drill.zone))
         why = "none of P0's would have helped by itself" if debrief.p0.hold_count else "nor did P0"
@@ -142,7 +152,7 @@ class DebriefPage(QWidget):
             column(caption, *self.cards, self._no_decisions, None, spacing=6, margin=12)
         )
         self.score.setFixedWidth(_SCORE_PX)
-        mornings = Grow(row(*map(Grow, self.panels)))
+        mornings = Grow(row(Grow(self.real), *map(Grow, self.panels)))
         self.setLayout(
             column(header, mornings, row(self.score, decisions), self.takeaway, margin=8)
         )
@@ -158,3 +168,14 @@ class DebriefPage(QWidget):
         add("Try &again", "Ctrl+R", self.restarted.emit, starts_group=True)
         add("Carry on, or go to the &next drill", ["Ctrl+Return", "Ctrl+Enter"], self._go_on)
         add("&Close the debrief", "Ctrl+W", self.left.emit)
+
+
+def _verdict(debrief: Debrief, is_resit: bool) -> str:
+    if debrief.until_s < debrief.drill.end_s:
+        return "ENDED EARLY"
+    if debrief.little_to_gain:
+        return "LITTLE TO GAIN"
+    if debrief.drill.is_test and not is_resit:
+        return "TEST PASSED" if debrief.is_passed else "TEST FAILED"
+    verdict = "GOAL MET" if debrief.is_passed else "NOT YET"
+    return f"{verdict} · THE FIRST ATTEMPT STANDS" if is_resit else verdict

@@ -7,6 +7,7 @@ from PySide6.QtGui import QMouseEvent
 
 from unbunch.training.debrief import ControlOutcome, Debrief
 from unbunch.training.passenger_time import PassengerTime
+from unbunch.training.real_outcome import RealOutcome
 from unbunch.training.score import FORMULA, FORMULA_TERMS
 from unbunch.training.turning_points import TurningPoint
 from unbunch_gui.charts.marks import Pin
@@ -25,6 +26,12 @@ from unbunch_gui.widgets.basic import (
     column,
     restyle,
     row,
+)
+
+_WAIT_BY_GAPS = (
+    "The mean wait in minutes, from the gaps between buses during the drill. The real day had its "
+    "own traffic and its own dispatcher, so a difference is not all yours. A bus that the "
+    "recording lacks counts as a gap."
 )
 
 
@@ -64,6 +71,32 @@ class OutcomePanel(Panel):
         self.chart.show_span(debrief.drill, debrief.until_s)
 
 
+class RealPanel(Panel):
+    """What the recording's buses did after a take-over."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.note = ElidedLabel(role="muted")
+        self.note.setAlignment(RIGHT)
+        self.waits = Label(role="strong")
+        self.waits.setToolTip(_WAIT_BY_GAPS)
+        self.chart = MorningChart(context)
+        self.chart.setAccessibleName("Time-space diagram: what really happened")
+        heading = row(Label("What really happened", "heading"), Grow(self.note))
+        top = column(heading, captioned("WAIT BY THE GAPS ALONE, MIN", self.waits), spacing=6)
+        top.setContentsMargins(6, 4, 6, 0)
+        self.setLayout(column(top, Grow(self.chart), spacing=4, margin=6))
+
+    def show_real(self, debrief: Debrief, real: RealOutcome) -> None:
+        waits = "Real {:.2f} · no control {:.2f} · you {:.2f}"
+        self.waits.setText(waits.format(*real.waits_min) if real.waits_min else "Too few buses")
+        ends = self._context.preferences.now.clock(real.until_s, debrief.drill.zone, seconds=False)
+        self.note.setText(f"Data ends {ends}" if real.until_s < debrief.until_s - 1 else "")
+        self.chart.show_morning(debrief.drill, real.sketch)
+        self.chart.show_span(debrief.drill, debrief.until_s)
+
+
 class ScorePanel(Panel):
     def __init__(self) -> None:
         super().__init__()
@@ -94,11 +127,13 @@ class DecisionCard(Panel):
         super().__init__("card")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.what = ElidedLabel()
-        self.effect = ElidedLabel(role="strong")
+        self.effect = Label(role="strong")
+        self.why = Label(role="muted", wraps=True)
+        self.why.setFont(font(12))
         self.show_button = button("Show", self.picked.emit, "quiet", f"Key: {number}")
         hint = f"Take the desk again just before it. Key: Alt+{number}"
         self.retry_button = button("Retry from here", self.retried.emit, tooltip=hint)
-        words = column(self.effect, self.what, spacing=1)
+        words = column(row(self.effect, Grow(self.what)), self.why, spacing=1)
         badge = Label(str(number), "badge")
         layout = row(badge, Grow(words), self.show_button, self.retry_button)
         layout.setAlignment(badge, Qt.AlignmentFlag.AlignVCenter)
@@ -110,7 +145,8 @@ class DecisionCard(Panel):
         self.effect.setText(point.effect)
         self.effect.set_tone(Tone.ADVICE if point.saved >= 1 else Tone.WARNING)
         self.what.setText(f"{when}  {what}")
-        self.setAccessibleName(f"{what} {point.effect}")
+        self.why.setText(point.why)
+        self.setAccessibleName(f"{what} {point.effect}. {point.why}")
 
     def set_selected(self, is_selected: bool) -> None:
         restyle(self, "state", "selected" if is_selected else "")

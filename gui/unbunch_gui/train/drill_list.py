@@ -19,7 +19,6 @@ class DrillList(Table):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Drills", ("Drill", ""))
         self.horizontalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(28)
         self._theme = theme
         self._rows: list[tuple[str, Offer | None]] = []
         """A heading's row has no offer."""
@@ -35,6 +34,7 @@ class DrillList(Table):
                 self._rows.append((heading, None))
             for number, offer in enumerate(section, start=1):
                 prefix = f"{number:{_DIGIT_SPACE}>2}   " if origin is Origin.COURSE else ""
+                prefix += "Test: " * offer.drill.is_test
                 self._rows.append((prefix + offer.drill.title, offer))
         self._show()
 
@@ -59,7 +59,7 @@ class DrillList(Table):
         standing = self._standings.get(offer.drill.title)
         title = Cell(text, tooltip=f"{text}\n{offer.path}" if offer.path else "")
         color = colors.advice if standing and standing.is_passed else colors.muted
-        return title, Cell(best_score(standing), color=color)
+        return title, Cell(mark_text(standing), color=color)
 
     def _report_selection(self) -> None:
         for index in self.selectionModel().selectedRows():
@@ -70,5 +70,5 @@ def score_text(score: int, is_passed: bool) -> str:
     return f"✓ {score}" if is_passed else str(score)
 
 
-def best_score(standing: Standing | None) -> str:
-    return "" if standing is None else score_text(standing.best, standing.is_passed)
+def mark_text(standing: Standing | None) -> str:
+    return "" if standing is None else score_text(standing.mark, standing.is_passed)

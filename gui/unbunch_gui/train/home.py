@@ -26,7 +26,7 @@ from unbunch_gui.train.takeover_panel import TakeoverPanel
 from unbunch_gui.train.trainee_panel import TraineePanel
 from unbunch_gui.widgets.basic import Grow, Tone, button, column, frame, row
 
-_LEFT_PX = 300
+_LEFT_PX = 316
 _RIGHT_PX = 300
 
 
@@ -40,6 +40,7 @@ class Home(QWidget):
     started = Signal(object, str)
     """An `Offer`, and how its advice is to be shown."""
     edit_requested = Signal(object)
+    class_requested = Signal()
     settled = Signal()
     """A briefing has been drawn."""
 
@@ -77,6 +78,16 @@ class Home(QWidget):
         """The next part of the course."""
         course = self._course
         return next(iter(course[course.index(offer) + 1 :]), None) if offer in course else None
+
+    @property
+    def titles_to_pass(self) -> tuple[list[str], list[str]]:
+        """Those of the course, and those of the tests on the list."""
+        tests = [offer.drill.title for offer in self._offers if offer.drill.is_test]
+        return [offer.drill.title for offer in self._course], tests
+
+    def has_taken_test(self, title: str) -> bool:
+        standing = self.progress.trainee.standings.get(title)
+        return standing is not None and standing.is_test
 
     def start(self) -> None:
         if self.offer:
@@ -200,6 +211,7 @@ class Home(QWidget):
         self.briefing.edit_requested.connect(self.edit)
         self.briefing.forget_requested.connect(self._forget)
         self.briefing.drawn.connect(self.settled)
+        self.progress.class_requested.connect(self.class_requested)
         self.progress.trainee_changed.connect(self._show_standings)
 
     def _add_commands(self) -> None:
@@ -212,6 +224,7 @@ class Home(QWidget):
         add("O&pen a drill…", "Ctrl+Shift+O", self.ask_for_file)
         add("Take this drill off the list", "Ctrl+Del", self._forget)
         add("New t&rainee…", "Ctrl+Shift+N", self.progress.ask_for_name, starts_group=True)
+        add("The c&lass at a glance", "Ctrl+L", self.class_requested.emit)
         add("Export results as &CSV…", "Ctrl+Shift+E", self.progress.export_csv)
         add("Export the trainee's report…", "Ctrl+P", self.progress.export_report)
 

@@ -35,6 +35,11 @@ class Offer:
     origin: Origin
     path: Path | None = None
 
+    @property
+    def must_be_marked(self) -> bool:
+        """A test gets a result however it ends, unless its author is trying it."""
+        return self.drill.is_test and self.origin is not Origin.EDITOR
+
 
 def advice_box(on_choice: Callable[[], object] | None = None) -> QComboBox:
     box = choice_box("Advice", on_choice)

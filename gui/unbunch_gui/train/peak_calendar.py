@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QPushButton
 
 from unbunch.training.peaks import PEAK_DAYS, peak_title
 from unbunch.training.results import Standing
-from unbunch_gui.train.drill_list import best_score
+from unbunch_gui.train.drill_list import mark_text
 from unbunch_gui.widgets.basic import CENTRE, Label, Panel, button, column
 
 _WEEKDAYS = "Mon", "Tue", "Wed", "Thu", "Fri"
@@ -41,7 +41,7 @@ class PeakCalendar(Panel):
             standing = standings.get(peak_title(day))
             mark = "" if standing is None else " ✓" if standing.is_passed else " ·"
             day_button.setText(f"{day.day}{mark}")
-            best = f"\nBest score: {best_score(standing)}" if standing else ""
+            best = f"\nBest score: {mark_text(standing)}" if standing else ""
             day_button.setToolTip(peak_title(day) + best)
 
     def show_choice(self, chosen: date | None) -> None:

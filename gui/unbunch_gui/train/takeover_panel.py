@@ -61,7 +61,7 @@ class TakeoverPanel(Panel):
 
     def _fork(self, moment: Moment) -> None:
         def fork(progress: Progress) -> Drill:
-            return take_over(moment, calibrated(moment, progress))
+            return take_over(moment, calibrated(moment, progress), progress)
 
         if self._is_wanted:
             self._calibrator.start(fork, self.made.emit, self.failed.emit)

@@ -1,16 +1,19 @@
 """The Train view: from the choice of a drill, through the desk, to its debrief."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property, partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from unbunch.engine.snapshot import Snapshot
-from unbunch.progress import Progress
+from unbunch.progress import Progress, no_progress
 from unbunch.training.attempt import Attempt
 from unbunch.training.debrief import Debrief, debrief
+from unbunch.training.drill import Drill
 from unbunch.training.results import Result
 from unbunch_gui.context import Context
+from unbunch_gui.train.class_page import ClassPage
 from unbunch_gui.train.debrief_page import DebriefPage
 from unbunch_gui.train.editor.drill_editor import DrillEditor
 from unbunch_gui.train.home import Home
@@ -33,9 +36,11 @@ class TrainView(View):
         self.home = Home(context)
         self.home.started.connect(self.start)
         self.home.edit_requested.connect(self.edit)
+        self.home.class_requested.connect(self._show_class)
         self.home.settled.connect(self.mark_ready)
         progress = JobProgress(self._judge)
-        progress.cancel_button.clicked.connect(lambda: self._show(self.session))
+        self._cancel_button = progress.cancel_button
+        self._cancel_button.clicked.connect(lambda: self._show(self.session))
         self._judging = EmptyState(
             "Replaying your morning…", "With no control, and with P0.", progress
         )
@@ -70,15 +75,25 @@ class TrainView(View):
         page.left.connect(partial(self._show, self.home))
         return page
 
+    @cached_property
+    def class_page(self) -> ClassPage:
+        page = ClassPage(self.context)
+        page.export_requested.connect(self.home.progress.export_csv)
+        page.left.connect(partial(self._show, self.home))
+        return page
+
     def start(self, offer: Offer, advice: str) -> None:
         if offer is not self._offer:
             self._p0 = None
         self._offer, self._judged = offer, None
+        self._cancel_button.setVisible(not offer.must_be_marked)
         self._show(self.session)
         self.session.begin(offer, advice)
 
     def take_over(self) -> None:
         """Offer the moment that Dispatch is showing, unless that would cut something short."""
+        if isinstance(self.page, ClassPage):
+            self._show(self.home)
         if self.page is self.home:
             self.home.takeover.take_over()
         else:
@@ -89,11 +104,31 @@ class TrainView(View):
         self.editor.begin(offer)
 
     def may_close(self) -> bool:
+        if self._is_test_open and not self.session.may_hand_in():
+            return False
         return not self._has_made("editor") or self.editor.may_close()
 
     def shutdown(self) -> None:
+        if self._is_test_open:
+            self._mark_now()
         if self._has_made("session"):
             self.session.shutdown()
+
+    @property
+    def _is_test_open(self) -> bool:
+        return self._offer is not None and self._offer.must_be_marked and self._judged is None
+
+    def _mark_now(self) -> None:
+        """Closing the window must not be a way to see a test and have no result."""
+        assert self._offer
+        self._judge.cancel()
+        worker = self.session.dispatch_screen.worker
+        if worker and worker.snapshot:
+            self._keep(*_judged(self._offer.drill, worker.snapshot, self._p0))
+
+    def _show_class(self) -> None:
+        self.class_page.show_class(self.home.progress.trainees, *self.home.titles_to_pass)
+        self._show(self.class_page)
 
     def _has_made(self, page: str) -> bool:
         return page in vars(self)
@@ -105,12 +140,7 @@ class TrainView(View):
 
     def _judge_attempt(self, snapshot: Snapshot) -> None:
         assert self._offer
-        drill, p0 = self._offer.drill, self._p0
-
-        def judge(progress: Progress) -> tuple[Attempt, Debrief]:
-            attempt = Attempt.of(drill, snapshot)
-            return attempt, debrief(drill, attempt, p0, progress)
-
+        judge = partial(_judged, self._offer.drill, snapshot, self._p0)
         self._show(self._judging)
         self._judge.start(judge, lambda both: self._show_debrief(*both), self._fail_to_judge)
 
@@ -120,14 +150,19 @@ class TrainView(View):
 
     def _show_debrief(self, attempt: Attempt, judged: Debrief) -> None:
         assert self._offer
+        is_resit = self._offer.must_be_marked and self.home.has_taken_test(judged.drill.title)
+        self._keep(attempt, judged)
+        self._show(self.debrief)
+        self.debrief.show_debrief(judged, self.home.after(self._offer) is not None, is_resit)
+
+    def _keep(self, attempt: Attempt, judged: Debrief) -> None:
+        assert self._offer
         is_whole = attempt.until_s >= judged.drill.end_s
         if is_whole and attempt != self._judged and self._offer.origin is not Origin.EDITOR:
             advice, is_retry = self.session.most_advice, self._judged is not None
             result = Result.of(judged, datetime.now(), advice, is_retry)
             self.home.progress.record(self.home.progress.trainee.name, result)
         self._judged, self._p0 = attempt, judged.p0_attempt
-        self._show(self.debrief)
-        self.debrief.show_debrief(judged, has_next=self.home.after(self._offer) is not None)
 
     def _retry(self, time_s: float) -> None:
         self._show(self.session)
@@ -146,3 +181,13 @@ class TrainView(View):
         is_trial = self._offer is not None and self._offer.origin is Origin.EDITOR
         self._show(self.editor if is_trial else self.home)
         self.session.shutdown()
+
+
+def _judged(
+    drill: Drill, snapshot: Snapshot, p0: Attempt | None, progress: Progress = no_progress
+) -> tuple[Attempt, Debrief]:
+    """A test is judged on its whole morning, whenever it was handed in."""
+    attempt = Attempt.of(drill, snapshot)
+    if drill.is_test:
+        attempt = replace(attempt, until_s=drill.end_s)
+    return attempt, debrief(drill, attempt, p0, progress)

@@ -28,6 +28,7 @@ _MOST_LISTED = 100
 
 class TraineePanel(Panel):
     trainee_changed = Signal()
+    class_requested = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -53,14 +54,22 @@ class TraineePanel(Panel):
         self.history.horizontalHeader().hide()
         self.csv_button = button("CSV…", self.export_csv, tooltip="Every trainee's results")
         self.report_button = button("Report…", self.export_report, tooltip="A page to print")
+        self.class_button = button(
+            "Class", self.class_requested.emit, tooltip="Everyone at a glance. Key: Ctrl+L"
+        )
         who = row(Label("Trainee", "heading"), Grow(self.names), self.new_name, self.add_button)
-        exports = row(Label("Export", "muted"), None, self.csv_button, self.report_button)
+        exports = row(self.class_button, None, self.csv_button, self.report_button)
         progress = self.summary, self._bar, self.chart, self._invitation
         self.setLayout(column(who, *progress, Grow(self.history), exports, margin=12))
 
     @property
     def trainee(self) -> Trainee:
         return self._trainees[max(0, self.names.currentIndex())]
+
+    @property
+    def trainees(self) -> list[Trainee]:
+        """Everyone who has been added or has a result."""
+        return [trainee for trainee in self._trainees if trainee != Trainee(GUEST)]
 
     def fill(self, trainees: Sequence[Trainee], course_titles: Sequence[str]) -> None:
         """The first trainee is the one at the desk."""
@@ -79,11 +88,7 @@ class TraineePanel(Panel):
         except InputError as error:
             self._context.show_error(f"{'The result was not kept. ' * bool(results)}{error}")
             return
-        others = [
-            other
-            for other in self._trainees
-            if other.name != trainee.name and other != Trainee(GUEST)
-        ]
+        others = [other for other in self.trainees if other.name != trainee.name]
         self.fill([trainee, *others], self._course)
 
     def ask_for_name(self) -> None:
@@ -157,4 +162,5 @@ class _ScoreChart(SmallChart):
 
 def _describe(result: Result) -> str:
     when = f"{result.finished:%Y-%m-%d %H:%M}, advice {result.advice}"
+    when += ", as a test" * result.is_test
     return f"{result.drill}: {result.score}\n{when}"

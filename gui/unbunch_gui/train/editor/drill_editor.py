@@ -118,6 +118,7 @@ class DrillEditor(QWidget):
     def _finish_typing(self) -> None:
         if isinstance(box := self.focusWidget(), NumberBox):
             box.interpretText()
+        self.morning.event_form.finish_typing()
 
     def _try(self) -> None:
         self._finish_typing()

@@ -47,6 +47,11 @@ class DrillForm(Panel):
             "Must keep connections and reliefs", _set("keep_connections", "goal")
         )
         self.drop_off = self._tick("Advise drop-off only for late buses", _set("drop_off", "plan"))
+        self.is_test = self._tick("A test: advice fixed, no going back", _set("is_test"))
+        self.is_test.setToolTip("Only a trainee's first attempt counts.")
+        self.knows_connections = self._tick(
+            "The advisor knows the connections", _set("advisor_knows_connections")
+        )
         self._lay_out()
 
     def show_words(self, drill: Drill) -> None:
@@ -74,6 +79,8 @@ class DrillForm(Panel):
         choose(self.advice, drill.advice)
         self.connections.setChecked(drill.goal.keep_connections)
         self.drop_off.setChecked(drill.plan.drop_off)
+        self.is_test.setChecked(drill.is_test)
+        self.knows_connections.setChecked(drill.advisor_knows_connections)
         self._list_control_points(drill)
 
     def _list_control_points(self, drill: Drill) -> None:
@@ -123,7 +130,8 @@ class DrillForm(Panel):
         rules = form(
             self.length, self.points, self.advice, self.score, self.obeyed, self.fleet, self.seed
         )
-        page = column(Grow(words), rules, self.connections, self.drop_off, margin=12)
+        ticks = self.is_test, self.connections, self.knows_connections, self.drop_off
+        page = column(Grow(words), rules, *ticks, margin=12)
         self.setLayout(column(scrolling(page)))
 
 

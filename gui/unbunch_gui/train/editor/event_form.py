@@ -6,15 +6,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from unbunch.advising.advice_text import title_case
 from unbunch.route.day_clock import DAY_MIN
 from unbunch.simulation.street.incidents import BlockedStreet, FeedOutage, LateBus
 from unbunch.training.drill import Drill
 from unbunch.training.drill_events import EVENT_NAMES, Event
-from unbunch_gui.widgets.basic import Label, Panel, button, captioned, frame, row
-from unbunch_gui.widgets.inputs import NumberBox, choice_box, offer_choices
+from unbunch.training.radio import LONGEST_CALL, RadioCall
+from unbunch_gui.widgets.basic import Grow, Label, Panel, button, captioned, frame, row
+from unbunch_gui.widgets.inputs import NumberBox, choice_box, offer_choices, text_box
 
 
 class _Number(NamedTuple):
@@ -45,11 +46,14 @@ class EventForm(Panel):
         super().__init__("card")
         self._event: Event | None = None
         self._name = Label(role="heading")
-        self.inputs: dict[str, QComboBox | NumberBox] = {
+        self.words = text_box("Says", "What is heard on the radio")
+        self.words.setMaxLength(LONGEST_CALL)
+        self.words.editingFinished.connect(self.finish_typing)
+        self.inputs: dict[str, QComboBox | NumberBox | QLineEdit] = {
             "trip": choice_box("Trip", partial(self._choose, "trip")),
             "stop_id": choice_box("Stop", partial(self._choose, "stop_id")),
         }
-        self.inputs |= {key: self._number_box(key) for key in _NUMBERS}
+        self.inputs |= {key: self._number_box(key) for key in _NUMBERS} | {"text": self.words}
         self._fields = {
             key: frame(captioned(box.accessibleName().upper(), box), "")
             for key, box in self.inputs.items()
@@ -59,7 +63,8 @@ class EventForm(Panel):
         self.remove_button = button(
             "Remove", self.removed.emit, tooltip="Key: Delete, on the timeline"
         )
-        parts = self._name, *self._fields.values(), None, self.remove_button
+        *boxes, words = self._fields.values()
+        parts = self._name, *boxes, Grow(words, 100), None, self.remove_button
         self.setLayout(row(*parts, spacing=14, margin=8))
         self.setFixedHeight(68)
         for field in self._fields.values():
@@ -78,6 +83,13 @@ class EventForm(Panel):
                 box.show_value(getattr(event, key) or 0)
             elif key in keys and isinstance(box, QComboBox):
                 offer_choices(box, choices[key], getattr(event, key))
+        self.words.setText(event.text if isinstance(event, RadioCall) else "")
+        self.words.setCursorPosition(0)
+
+    def finish_typing(self) -> None:
+        if self.words.isModified():
+            self.words.setModified(False)
+            self._change("text", self.words.text().strip() or getattr(self._event, "text", ""))
 
     def _number_box(self, key: str) -> NumberBox:
         number = _NUMBERS[key]
@@ -107,7 +119,8 @@ def _choices(
     event: Event | None, drill: Drill, trips: Mapping[int, str]
 ) -> dict[str, Mapping[Any, str]]:
     stops = drill.scenario.stops
-    by_trip: dict[int | None, str] = {None: "Every bus"} if isinstance(event, FeedOutage) else {}
+    no_trip = {FeedOutage: "Every bus", RadioCall: "A supervisor"}.get(type(event))
+    by_trip: dict[int | None, str] = {None: no_trip} if no_trip else {}
     by_stop: dict[str | None, str] = {stop.id: title_case(stop.label) for stop in stops}
     if isinstance(event, BlockedStreet | LateBus):
         at_once: dict[str | None, str] = (

@@ -6,8 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 
 from unbunch.progress import Progress
-from unbunch.training.attempt import Attempt
-from unbunch.training.debrief import Debrief, debrief
+from unbunch.training.difficulty import Difficulty, difficulty
 from unbunch.training.drill import Drill
 from unbunch.training.drill_events import (
     EVENT_NAMES,
@@ -24,7 +23,7 @@ from unbunch_gui.context import Context
 from unbunch_gui.train.editor.event_form import EventForm
 from unbunch_gui.train.editor.timeline import Bar, Timeline
 from unbunch_gui.train.morning_chart import MorningChart
-from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Panel, Tone, button, column, row
+from unbunch_gui.widgets.basic import RIGHT, Grow, Label, Panel, Tone, button, column, row
 
 
 class MorningPanel(Panel):
@@ -39,9 +38,11 @@ class MorningPanel(Panel):
         self.chart.stop_hint = "Click to add or remove a control point."
         self.timeline = Timeline(self.chart)
         self.event_form = EventForm()
-        self.verdict = ElidedLabel(role="muted")
+        self.verdict = Label(role="muted", wraps=True)
+        self.verdict.setAlignment(RIGHT)
+        self.verdict.setMinimumHeight(2 * self.verdict.fontMetrics().lineSpacing() + 2)
         self.add_buttons = {
-            kind: button(name, partial(self.add, kind), tooltip=f"Key: Alt+{number}")
+            kind: button(name, partial(self.add, kind), tooltip=f"Key: Alt+{number % 10}")
             for number, (kind, name) in enumerate(EVENT_NAMES.items(), start=1)
         }
         self.reset()
@@ -118,16 +119,13 @@ class MorningPanel(Panel):
             f"Trip {trip}, starts {self._context.preferences.now.clock(start_s, drill.zone, False)}"
         )
 
-    def _show_result(self, result: MorningDiagram | Debrief) -> None:
+    def _show_result(self, result: MorningDiagram | Difficulty) -> None:
         assert self._drill
         if isinstance(result, MorningDiagram):
             self.chart.show_morning(self._drill, result, list(self._pins()))
             return
-        gain = result.score.no_control - result.score.p0
-        p0 = f"P0 saves {gain:,.0f} passenger-minutes" if gain >= 1 else "P0 saves nothing"
-        idle = "passes" if result.is_passed else "does not pass"
-        self.verdict.setText(f"{p0}. Doing nothing scores {result.score.points} and {idle}.")
-        self.verdict.set_tone(Tone.WARNING if result.is_passed else Tone.ADVICE)
+        self.verdict.setText(result.text)
+        self.verdict.set_tone(Tone.WARNING if result.is_flawed else Tone.ADVICE)
 
     def _pins(self) -> Iterator[Pin]:
         assert self._drill
@@ -140,7 +138,7 @@ class MorningPanel(Panel):
 
     def _lay_out(self) -> None:
         heading = row(
-            Label("The morning with no control", "heading"), None, self.verdict, spacing=16
+            Label("The morning with no control", "heading"), Grow(self.verdict), spacing=16
         )
         heading.setContentsMargins(4, 2, 4, 0)
         adding = row(Label("Add", "muted"), *self.add_buttons.values(), None, spacing=5)
@@ -157,7 +155,7 @@ class MorningPanel(Panel):
         self.event_form.changed.connect(self._replace)
         for number, (kind, name) in enumerate(EVENT_NAMES.items(), start=1):
             text, add = f"Add: {name.lower()}", partial(self.add, kind)
-            self._context.actions.add("Edit", text, f"Alt+{number}", add, self)
+            self._context.actions.add("Edit", text, f"Alt+{number % 10}", add, self)
 
 
 def _bar(drill: Drill, event: Event, place: EventPlace) -> Bar:
@@ -165,6 +163,6 @@ def _bar(drill: Drill, event: Event, place: EventPlace) -> Bar:
     return Bar(start_s, end_s, EVENT_NAMES[type(event)])
 
 
-def _simulate(drill: Drill, progress: Progress) -> Iterator[MorningDiagram | Debrief]:
+def _simulate(drill: Drill, progress: Progress) -> Iterator[MorningDiagram | Difficulty]:
     yield morning_diagram(drill)
-    yield debrief(drill, Attempt(drill.end_s, (), ()), progress=progress)
+    yield difficulty(drill, progress)
