@@ -25,7 +25,7 @@ STREET = (
 OPTIONS = {
     "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme {CONTROL}",
     "advise": f"{SOURCE} {PLAN} {CONTROL}",
-    "calibrate": SOURCE,
+    "calibrate": f"{SOURCE} --from --to --days --boardings-a-day",
     "compare": f"{STREET} --policies --no-tuning",
     "events": SOURCE,
     "place": f"{STREET} --count",

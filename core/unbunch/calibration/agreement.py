@@ -1,7 +1,7 @@
 """Checks a fitted scenario against the recording that it came from. Minutes.
 
-A scenario has one headway, and runs every bus from end to end. Where the line does not, or the
-data misleads, the fit is still made, and these checks say what not to trust.
+Where the line does what the scenario can't, or the data misleads, the fit is still made, and these
+checks say what not to trust.
 """
 
 from collections.abc import Iterator, Sequence
@@ -52,14 +52,14 @@ def _is_close(fitted: float, recorded: float, tolerance: float) -> bool:
 
 def _headway_elsewhere(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
     # Many feeds drop a bus before its last stop.
-    means = calls.mean_headways[:-1]
-    is_odd = (means > 0) & (np.abs(means - scenario.headway) > _HEADWAY_TOLERANCE * means)
-    misses = np.abs(np.log(np.maximum(means, 0.01) / scenario.headway))
+    means, fitted = calls.mean_headways[:-1], scenario.stop_headways[:-1]
+    is_odd = (means > 0) & (np.abs(means - fitted) > _HEADWAY_TOLERANCE * means)
+    misses = np.abs(np.log(np.maximum(means, 0.01) / fitted))
     worst = int(np.argmax(misses * (means > 0)))
     yield FitCheck(
         "headway",
         not (is_odd[0] or is_odd.mean() >= _ODD_SHARE_OF_STOPS),
-        f"The fitted headway is {scenario.headway:.1f} min, but it is far from that at "
+        f"The fitted headway is {fitted[worst]:.1f} min, but it is far from that at "
         f"{is_odd.sum()} of {len(means)} stops: {means[worst]:.1f} min at "
         f"{scenario.stops[worst].label}. Trips may turn short, or go unrecorded there.",
     )
@@ -107,7 +107,7 @@ def _fleet(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
         starts = np.sort(np.fmin.reduce(calls.departures, axis=1))
         ends = np.sort(np.fmax.reduce(calls.departures, axis=1))
         recorded = float(np.mean(np.searchsorted(starts, moments) - np.searchsorted(ends, moments)))
-        fitted = trip_min / scenario.headway
+        fitted = trip_min * float(np.mean(1 / scenario.stop_headways))
         yield FitCheck(
             "fleet",
             _is_close(fitted, recorded, _FLEET_TOLERANCE),
@@ -122,7 +122,7 @@ def _loads(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
     counts = np.isfinite(staying).sum(axis=0)
     is_counted = counts >= FEWEST_TRIPS
     if is_counted.any() and np.nansum(staying) > 0:
-        boarders = scenario.arrival_rates * scenario.headway
+        boarders = scenario.arrival_rates * scenario.stop_headways
         modelled = carried_loads(boarders, scenario.alight_fractions)
         modelled = (modelled - boarders)[1:-1] if np.nansum(calls.alightings) else modelled[:-2]
         fitted = float(modelled[is_counted].mean())

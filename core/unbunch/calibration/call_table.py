@@ -98,9 +98,13 @@ def _since_last_departure(times: Floats, departures: Floats) -> Floats:
     before = np.full_like(times, np.nan)
     np.put_along_axis(before, order[1:], cleared[:-1], axis=0)
     waits = np.maximum(0, times - before)
-    known = waits[np.isfinite(waits)]
-    usual = float(np.median(known)) if len(known) else 0.0
-    return np.where(waits <= max(_BREAK_MIN, _BREAK_HEADWAYS * usual), waits, np.nan)
+    return np.where(waits <= longest_headway(waits), waits, np.nan)
+
+
+def longest_headway(gaps: Floats) -> float:
+    """The longest of some gaps that is still a headway, and not a break."""
+    known = gaps[np.isfinite(gaps)]
+    return max(_BREAK_MIN, _BREAK_HEADWAYS * float(np.median(known)) if len(known) else 0.0)
 
 
 def _hours_of(times_min: Floats, zone: ZoneInfo) -> Floats:
@@ -176,7 +180,7 @@ def run_time(link: LinkSamples, alpha: float, rho: float, beta: float) -> RunTim
     """What is left of a link's times once the model's dwell at its start is taken out."""
     running = link.times - (alpha + rho * link.gaps) / (1 - rho)
     # Chance in the number of boarders is simulated apart from the running time.
-    boarding_variance = beta * rho * float(link.gaps.mean()) / (1 - rho) ** 3
+    chance = float(boarding_variance(beta, rho, link.gaps.mean()))
     squares = less_hourly_means(running, link.hours) ** 2
     has_hours = link.freedom >= FEWEST_TRIPS
     variance = squares.sum() / link.freedom if has_hours else running.var(ddof=1)
@@ -188,8 +192,23 @@ def run_time(link: LinkSamples, alpha: float, rho: float, beta: float) -> RunTim
             means[f"{hour:.0f}"] = _tidy(total / (count + _DAY_WORTH_FOR_MEAN))
             total = squares[is_then].sum() + _DAY_WORTH_FOR_VARIANCE * variance
             pooled = total / (count - 1 + _DAY_WORTH_FOR_VARIANCE)
-            variances[f"{hour:.0f}"] = _tidy(pooled - boarding_variance)
-    return RunTime(_tidy(running.mean()), _tidy(variance - boarding_variance), means, variances)
+            variances[f"{hour:.0f}"] = _tidy(pooled - chance)
+    return RunTime(_tidy(running.mean()), _tidy(variance - chance), means, variances)
+
+
+def boarding_variance(beta: float, rho: Floats | float, gaps: Floats | float) -> Floats:
+    """The variance of a dwell that comes of chance in the number of boarders."""
+    return np.asarray(beta * rho * gaps / (1 - rho) ** 3)
+
+
+def long_delays(calls: CallTable) -> Floats:
+    """[journey, link]: the time lost where `link_samples` sees a breakdown; 0 elsewhere."""
+    delays = np.zeros(calls.links.shape)
+    for link, (times, gaps) in enumerate(zip(calls.links.T, calls.gaps.T, strict=False)):
+        if (is_sound := _is_sound(times, gaps)).any():
+            is_long = (times >= 0) & ~is_sound
+            delays[is_long, link] = times[is_long] - times[is_sound].mean()
+    return delays
 
 
 def _is_sound(times: Floats, gaps: Floats) -> np.ndarray:

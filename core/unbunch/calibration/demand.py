@@ -1,5 +1,6 @@
 """Demand and dwell times: from passenger counts, or else from how a long gap slows a bus."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -25,6 +26,9 @@ _LEAST_SHARE_OF_GUESS = 0.5
 # Rho for each minute of running: nearly twice that of the paper's crowded route.
 _HIGHEST_LEVEL = 0.05
 _HIGHEST_RHO = 0.5
+_DEMAND_NOTE = re.compile(
+    r" ?(Nobody was counted|Only loads were|Demand is (set to|from)|Arrival rates are)[^.]*\."
+)
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,11 @@ def estimated_demand(
     basis = "how much a longer gap slows a bus" if is_from_data else "the frequency of service"
     note = f"Nobody was counted: demand is a low estimate, from {basis}."
     return Demand(np.append(rhos / beta, 0), guessed_alighting(into_min), True, note)
+
+
+def without_demand_note(note: str) -> str:
+    """A scenario's note, less its sentence on where the demand comes from."""
+    return _DEMAND_NOTE.sub("", note).strip()
 
 
 def _has_counts(calls: CallTable) -> bool:

@@ -68,6 +68,21 @@ class Calibration(NamedTuple):
         passed = ", ".join(check.measure for check in self.checks if check.agrees)
         return passed and f"Checked and in agreement: {passed}."
 
+    @property
+    def regularity(self) -> str:
+        """How close the simulated headways are to the observed ones, unless that is a doubt."""
+        return " ".join(c.sentence for c in self.checks if c.agrees and c.measure == "regularity")
+
+
+class StreetFit(NamedTuple):
+    """A line's running times, dwells and demand, and the calls that they were fitted to."""
+
+    scenario: Scenario
+    calls: CallTable
+    """At the scenario's stops."""
+    kept: list[int]
+    """The places of those stops on the line."""
+
 
 def fit_scenario(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Scenario:
     """Fit one line of a recording. Raises `InputError` if too few buses were seen."""
@@ -87,7 +102,12 @@ def calibrate(recording: Recording, key: LineKey, progress: Progress = no_progre
 def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> Calibration:
     """Fit a line to the journeys that were found in a recording."""
     route = next(route for route in recording.routes if route.id == line.key.route_id)
-    journeys = _served_visits(route, [journey for journey in journeys if journey.line == line.key])
+    journeys = served_visits(route, [journey for journey in journeys if journey.line == line.key])
+    return checked(fit_street(recording.name, route, line, journeys), route, line)
+
+
+def fit_street(name: str, route: Route, line: Line, journeys: Sequence[Journey]) -> StreetFit:
+    """Fit a line to its own journeys. `name` says what they are from, in an error."""
     every_call = CallTable.of(journeys, len(line.stops))
     reach_s = planned_reach_s(route, line)
     # No bus drives from one branch of a corridor to the one that is drawn beside it.
@@ -98,19 +118,25 @@ def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> C
     trip_count = int(np.median(np.sum(calls.links >= 0, axis=0))) if len(kept) >= 2 else 0
     if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways[:, calls.typical_stop]) > 0:
         raise InputError(
-            f'{recording.name}: too little data to calibrate "{scenario_name(route, line)}": '
+            f'{name}: too little data to calibrate "{scenario_name(route, line)}": '
             f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
             "record for longer, such as a whole peak"
         )
     scenario = _fitted(route, line, every_call, kept, reach_s)
-    fit = Calibration(scenario, check_fit(scenario, calls, route, line, kept))
     layover = f"Buses lay over past the first stop, so it starts at {scenario.stops[0].label}."
     extent = "It covers the stops that the routes share." if line.trunk else layover * bool(start)
-    notes = _origin(route, calls, trip_count), extent, scenario.note, fit.doubts
-    return fit._replace(scenario=replace(scenario, note=" ".join(filter(None, notes))))
+    notes = _origin(route, calls, trip_count), extent, scenario.note
+    return StreetFit(replace(scenario, note=" ".join(filter(None, notes))), calls, kept)
 
 
-def _served_visits(route: Route, journeys: Sequence[Journey]) -> list[Journey]:
+def checked(street: StreetFit, route: Route, line: Line, *more: FitCheck) -> Calibration:
+    """A fit with its checks, and with any disagreement added to its note."""
+    scenario, calls, kept = street
+    fit = Calibration(scenario, (*check_fit(scenario, calls, route, line, kept), *more))
+    return fit._replace(scenario=replace(scenario, note=f"{scenario.note} {fit.doubts}".strip()))
+
+
+def served_visits(route: Route, journeys: Sequence[Journey]) -> list[Journey]:
     """Journeys without the stops at which their trips neither pick up nor set down.
 
     A bus that was seen at one stop alone made no trip.

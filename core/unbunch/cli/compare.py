@@ -18,6 +18,7 @@ from unbunch.simulation.control.control_room import SIMULATED_POLICIES, check_si
 from unbunch.simulation.experiments.comparison import compare, tune
 from unbunch.simulation.experiments.experiment import Experiment, Outcome
 from unbunch.simulation.experiments.measures import MEASURES
+from unbunch.simulation.experiments.model_fit import OBSERVED_MEASURES, ModelFit, model_fit
 from unbunch.simulation.experiments.workers import Workers
 
 _COMPARED = ("delay", "wait", "excess_wait", "journey")
@@ -54,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         _print_json(experiment, outcomes, time.perf_counter() - started_s)
     else:
         _print_for_people(experiment, outcomes)
+        _print_observed(experiment, outcomes)
         _print_parameters(asked, plans)
     return 0
 
@@ -92,6 +94,8 @@ def _print_json(experiment: Experiment, outcomes: Sequence[Outcome], seconds: fl
         "baseline": first.plan.policy,
         "policies": policies,
     }
+    if fit := _fit(experiment, outcomes):
+        answer["observed"] = {name: fit.means(name)[0] for name in OBSERVED_MEASURES}
     print(json.dumps(answer))
 
 
@@ -112,6 +116,20 @@ def _print_for_people(experiment: Experiment, outcomes: Sequence[Outcome]) -> No
             changes = (give_or_take(other.minus(first, name)) for name in _COMPARED)
             rows.append([other.plan.policy, *changes])
         print_table(rows)
+
+
+def _print_observed(experiment: Experiment, outcomes: Sequence[Outcome]) -> None:
+    if fit := _fit(experiment, outcomes):
+        rows = [["", *(MEASURES[name].label for name in OBSERVED_MEASURES)]]
+        for side, title in enumerate(("Observed", "Simulated with no control")):
+            rows.append([title, *(f"{fit.means(name)[side]:.2f}" for name in OBSERVED_MEASURES)])
+        print()
+        print_table(rows)
+
+
+def _fit(experiment: Experiment, outcomes: Sequence[Outcome]) -> ModelFit | None:
+    uncontrolled = next((each for each in outcomes if each.plan.policy == "none"), None)
+    return uncontrolled and model_fit(experiment.scenario, uncontrolled)
 
 
 def _print_parameters(asked: Sequence[ControlPlan], used: Sequence[ControlPlan]) -> None:

@@ -11,12 +11,13 @@ from unbunch.cli import options
 from unbunch.errors import require_between
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
-from unbunch.simulation.experiments.comparison import MOST_MORNINGS, breaks_down
+from unbunch.simulation.experiments.comparison import MOST_MORNINGS, breaks_down, impossible_load
 from unbunch.simulation.experiments.estimates import Estimate
 from unbunch.simulation.experiments.experiment import Experiment, Outcome
 from unbunch.simulation.experiments.measures import MEASURES
 from unbunch.simulation.street.conditions import Conditions, Fleet, WhatIf
 from unbunch.simulation.street.incidents import CancelledTrip
+from unbunch.simulation.street.real_conditions import bus_places, real_conditions
 
 
 def add_street_options(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +47,7 @@ def add_street_options(parser: argparse.ArgumentParser) -> None:
 def experiment_of(arguments: argparse.Namespace) -> Experiment:
     require_between("--replications", arguments.replications, 1, MOST_MORNINGS)
     what_if = WhatIf(arguments.demand, arguments.variance, arguments.headway)
+    scenario = what_if.applied_to(load_scenario(arguments.scenario))
     conditions = Conditions(
         running_times=arguments.running_times,
         capacity=arguments.capacity,
@@ -54,7 +56,12 @@ def experiment_of(arguments: argparse.Namespace) -> Experiment:
         fleet=None if arguments.fleet is None else Fleet(arguments.fleet),
         incidents=tuple(map(CancelledTrip, arguments.cancel)),
     )
-    scenario = what_if.applied_to(load_scenario(arguments.scenario))
+    if scenario.recorded:
+        # It was fitted with buses that pass each other, and its connections go by its own clock.
+        real = real_conditions(scenario)
+        conditions = replace(conditions, overtaking=True, clock_min=real.clock_min)
+        if real.fleet and conditions.fleet:
+            conditions = replace(conditions, fleet=replace(real.fleet, size=arguments.fleet))
     return Experiment(scenario, conditions, arguments.seed, arguments.trips)
 
 
@@ -71,6 +78,13 @@ def warn_if_misleading(experiment: Experiment, outcomes: Sequence[Outcome]) -> N
         print(
             "unbunch: this line breaks down, and its buses run on after passengers have stopped "
             "coming, so delay is understated; check the demand and beta",
+            file=sys.stderr,
+        )
+    if load := impossible_load(experiment, outcomes):
+        print(
+            f"unbunch: with no limit on capacity the fullest bus carries {load:.0f} people, which "
+            f"no bus can, so the gains of holding are overstated; add --capacity "
+            f"{bus_places(experiment.scenario)} --overtaking",
             file=sys.stderr,
         )
 

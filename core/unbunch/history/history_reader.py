@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -54,6 +55,17 @@ def read_history(source: SourceSpec | RouteFile, progress: Progress = no_progres
     own_name = shift_name([route.name for route in parts.routes])
     name = settings.name or (own_name if journals else Path(settings.source).resolve().name)
     return RouteHistory(name, settings, parts)
+
+
+def history_of(
+    recording: Recording, progress: Progress = no_progress, direction: str | None = None
+) -> RouteHistory:
+    """The past of a recording that is already in memory, which is left as it is."""
+    settings, routes = RouteFile(source=recording.name, direction=direction), list(recording.routes)
+    part = tracked_part(replace(recording, quality=deepcopy(recording.quality)), progress)
+    trips, gaps, heard_s, quality = join_parts(settings, routes, [part])
+    parts = JoinedParts(routes, trips, gaps, heard_s, [], [], quality, part.unread)
+    return RouteHistory(recording.name, settings, parts)
 
 
 def recording_between(

@@ -43,10 +43,15 @@ def planned_reach_s(route: Route, line: Line, departures: Sequence[Departure] = 
 
 def departures_around(route: Route, line: Line, time_s: float) -> list[Departure]:
     """The line's timetabled departures within an hour of a time."""
+    return departures_between(route, line, time_s - _AROUND_S, time_s + _AROUND_S)
+
+
+def departures_between(route: Route, line: Line, from_s: float, until_s: float) -> list[Departure]:
+    """The line's timetabled departures in a span of time."""
     if route.timetable is None:
         return []
     own = {pattern.id for pattern in route.patterns.values() if runs_along(pattern, line)}
-    departures = route.timetable.departures(route.timezone, time_s - _AROUND_S, time_s + _AROUND_S)
+    departures = route.timetable.departures(route.timezone, from_s, until_s)
     return [departure for departure in departures if departure.trip.pattern_id in own]
 
 

@@ -9,10 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from unbunch.arrays import Floats
+from unbunch.arrays import Bools, Floats
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError, list_choices, require_between
 from unbunch.route.day_clock import DAY_MIN, seconds_into_day
+from unbunch.route.recorded_service import ObservedStop, RecordedService
 
 MOST_STOPS = 1000
 _HIGHEST_RATE = 1000
@@ -72,6 +73,11 @@ class ScenarioStop:
     transfer_weight: float = 0.0
     """A minute's delay to someone who gets off here counts as one minute and this many more."""
     connections: tuple[Connection, ...] = ()
+    outside: tuple[int, ...] = ()
+    """The stretches of recorded trips that end before this stop, or start after it."""
+    long_delays: dict[str, float] = field(default_factory=dict, hash=False)
+    """By a recorded trip's number, from 1: what it lost on this link to a breakdown or the like."""
+    observed: ObservedStop | None = None
 
     def __post_init__(self) -> None:
         place = f"stop {self.id!r}: "
@@ -82,7 +88,7 @@ class ScenarioStop:
         require_between(place + "transfer_weight", self.transfer_weight, 0, 100)
         for connection in self.connections:
             connection.check(place + "connections: ")
-        for key in ("run_time_by_hour", "run_time_variance_by_hour"):
+        for key in ("run_time_by_hour", "run_time_variance_by_hour", "long_delays"):
             for hour, value in getattr(self, key).items():
                 require_between(f"{place}{key}.{hour}", value, 0, DAY_MIN)
 
@@ -104,12 +110,17 @@ class Scenario:
     demand_is_estimated: bool = False
     note: str = ""
     """Shown wherever the scenario is: what it is, and how far to trust it."""
+    run_time_correlation: float = 0.0
+    """Of a bus's luck on successive links: above 0 a slow bus stays slow, below it catches up."""
+    recorded: RecordedService | None = None
+    """Real departures, which take the place of `headway_spread`."""
 
     def __post_init__(self) -> None:
         require_between("alpha", self.alpha, 0, 60)
         require_between("beta", self.beta, 0, 60)
         require_between("headway", self.headway, 0.1, DAY_MIN)
         require_between("headway_spread", self.headway_spread, 0, self.headway)
+        require_between("run_time_correlation", self.run_time_correlation, -1, 1)
         require_between("the number of stops", len(self.stops), 2, MOST_STOPS)
         stop_id, count = Counter(stop.id for stop in self.stops).most_common(1)[0]
         if count > 1:
@@ -172,9 +183,68 @@ class Scenario:
         return weights
 
     @cached_property
+    def trip_gaps(self) -> Floats:
+        """The gap before each recorded trip; with none, one gap of a headway."""
+        shares = [trip.gap for trip in self.recorded.trips] if self.recorded else [1.0]
+        return self.headway * np.array(shares)
+
+    @cached_property
+    def trip_stops(self) -> Bools:
+        """[trip, stop]: where each recorded trip runs, from its first stop to its last."""
+        runs = self._within([trip.runs for trip in self.recorded.trips] if self.recorded else [0])
+        # Stops may have been taken out since the fit.
+        runs[~runs.any(axis=1)] = True
+        return runs
+
+    @cached_property
+    def counted_stops(self) -> Bools:
+        """[trip, stop]: where each recorded trip is measured."""
+        stretches = [trip.counts for trip in self.recorded.trips] if self.recorded else [0]
+        counted = self._within(stretches) & self.trip_stops
+        return np.where(counted.any(axis=0), counted, self.trip_stops)
+
+    def _within(self, stretches: list[int]) -> Bools:
+        inside = np.array([~np.isin(stretches, stop.outside) for stop in self.stops]).T
+        filled: Bools = (inside.cumsum(1) > 0) & (inside[:, ::-1].cumsum(1)[:, ::-1] > 0)
+        return filled
+
+    @cached_property
+    def trip_delays(self) -> Floats:
+        """[trip, stop]: each recorded trip's long delay on the way to each stop."""
+        numbers = [str(trip + 1) for trip in range(len(self.trip_gaps))]
+        return np.array([[stop.long_delays.get(n, 0.0) for n in numbers] for stop in self.stops]).T
+
+    @property
+    def dispatch_headway(self) -> float:
+        """The mean gap between trips, short ones included."""
+        return float(self.trip_gaps.mean())
+
+    @cached_property
+    def stop_headways(self) -> Floats:
+        """The mean headway at each stop, which is longer beyond a short turn."""
+        headways, times = np.full(len(self.stops), float(self.headway)), self.trip_gaps.cumsum()
+        for stop, calls in enumerate(self.trip_stops.T) if self.recorded else ():
+            if calls.any():
+                gaps = np.diff(times[calls], prepend=times[calls][-1] - times[-1])
+                headways[stop] = max(0.1, gaps[self.counted_stops[calls, stop]].mean())
+        return headways
+
+    @cached_property
+    def planned_headways(self) -> Floats:
+        """What each stop's headways are judged against: the timetable's, where trips go missing."""
+        seen = [stop.observed for stop in self.stops]
+        shares = [each.planned_headway / each.mean_headway if each else 1.0 for each in seen]
+        return self.stop_headways * np.array(shares)
+
+    @cached_property
     def even_dwells(self) -> Floats:
         """The dwell at each stop with buses evenly spaced."""
-        return self.alpha + self.beta * self.arrival_rates * self.headway
+        return self.alpha + self.beta * self.arrival_rates * self.stop_headways
+
+    @cached_property
+    def even_loads(self) -> Floats:
+        """The load on leaving each stop with buses evenly spaced."""
+        return carried_loads(self.arrival_rates * self.stop_headways, self.alight_fractions)
 
     @cached_property
     def even_arrivals(self) -> Floats:

@@ -1,6 +1,9 @@
 """What a control room knows when a bus reaches a control point, on many mornings at once.
 
 The street has worked out calls that lie in the future. None of them may show here.
+
+A short trip is seen as a whole one that boards nobody outside its own stops: one that is to join
+part-way is where it would be had it come from the first stop.
 """
 
 from functools import cached_property
@@ -26,6 +29,11 @@ class ObservedState:
             self.has_left[..., -1], street.batch.shape[2], self.has_left.argmin(axis=2)
         )
         """The first stop that each bus has not left."""
+        self._covers = street.batch.covers[point.mornings]
+        if street.batch.has_short_trips:
+            # A bus that will not call here is no follower, so it counts as gone.
+            is_elsewhere = ~self._covers[..., point.stop] & (self.next_stops <= point.stop)
+            self.next_stops[is_elsewhere] = street.batch.shape[2]
         self._cases = np.arange(len(point.buses))
         self._at_next = self._cells(np.minimum(self.next_stops, len(self.scenario.stops) - 1))
         self._since = street.log.arrivals.take(self._at_next)
@@ -36,6 +44,8 @@ class ObservedState:
         """Where each bus has been told to board nobody, under a plan that may say so."""
         if may_pass:
             self.passes = street.told_to_pass[point.mornings] <= self.now[..., None]
+        if street.batch.has_short_trips:
+            self.passes = ~self._covers if self.passes is None else self.passes | ~self._covers
 
     @cached_property
     def due(self) -> Floats:
@@ -62,7 +72,7 @@ class ObservedState:
         A place before the first bus or after the last gets that bus.
         """
         own, last = self.point.buses[:, None], self.is_seen.shape[1] - 1
-        if not self.street.batch.conditions.overtaking:
+        if not (self.street.batch.conditions.overtaking or self.street.batch.has_short_trips):
             return own + offsets, np.maximum(np.minimum(own + offsets, last), 0)
         due = np.where(self.is_seen, self.due, np.inf)
         order = np.lexsort((due, ~self.is_standing, -self.next_stops))
@@ -88,7 +98,7 @@ class ObservedState:
         visits = np.array(
             [log.arrivals.take(cells), log.departures.take(cells), log.loads.take(cells)]
         )
-        if batch.first_stops.any():
+        if batch.first_stops.any() or batch.has_short_trips:
             passed = self.departures[self._cases, buses, stops]
             visits[:2] = np.where(np.isnan(visits[:2]), passed, visits[:2])
         return visits
@@ -101,10 +111,11 @@ class ObservedState:
         else:
             started = self.street.log.arrivals[mornings, :, 0]
             started = np.where(self.next_stops == 0, self._since, started)
-        has_started = self.is_seen & (batch.first_stops == 0)
+        has_started = self.is_seen & (batch.first_stops == 0) & self._covers[..., 0]
+        has_started &= np.isfinite(started)
         latest = np.where(has_started, started, -np.inf).max(axis=1, keepdims=True)
         latest = np.where(np.isfinite(latest), latest, self.now)
-        headway = self.scenario.headway
+        headway = self.scenario.stop_headways[self.point.stop]
         starts: Floats = np.maximum(self.now, latest + headway) + numbers * headway
         return np.maximum(starts, self._expected_rested(buses))
 
@@ -139,4 +150,16 @@ class ObservedState:
             ago = scenario.even_arrivals[first] - left
             starts = batch.starts_min[self.point.mornings, bus, None]
             departures[:, bus, :first] = np.minimum(starts - ago, 0.0)
-        return departures
+        return self._with_missed_stops(departures) if batch.has_short_trips else departures
+
+    def _with_missed_stops(self, departures: Floats) -> Floats:
+        """When short trips would have left the stops before their first, and after their last."""
+        scenario, batch, mornings = self.scenario, self.street.batch, self.point.mornings
+        covers = batch.covers[mornings]
+        firsts = covers.argmax(axis=2)
+        zeros = batch.starts_min[mornings] - scenario.even_arrivals[firsts]
+        before = zeros[..., None] + scenario.even_arrivals + scenario.even_dwells
+        is_before = np.arange(covers.shape[2]) < firsts[..., None]
+        # It is NaN until the trip's last call has been worked out.
+        after = np.where(covers, departures, -np.inf).max(axis=2, keepdims=True)
+        return np.where(covers, departures, np.where(is_before, before, after))

@@ -11,6 +11,7 @@ from unbunch.simulation.control.control_room import check_simulated_plan
 from unbunch.simulation.experiments.experiment import Experiment, Outcome, join, outcome_of
 from unbunch.simulation.experiments.workers import Workers
 from unbunch.simulation.street.morning import closings_min
+from unbunch.simulation.street.real_conditions import LARGEST_BUS_PLACES
 
 MOST_MORNINGS = 100_000
 NO_CONTROL = ControlPlan(policy="none")
@@ -81,6 +82,12 @@ def best_of(
 def ranked(outcomes: Sequence[Outcome], objective: str) -> list[Outcome]:
     """The best first. Ties keep their order."""
     return sorted(outcomes, key=lambda outcome: outcome.mean(objective))
+
+
+def impossible_load(experiment: Experiment, outcomes: Sequence[Outcome]) -> float | None:
+    """The load of a usual morning's fullest bus, if nothing limits it and no bus could carry it."""
+    load = max(float(each.profiles["peak_load"].max(axis=1).mean()) for each in outcomes)
+    return load if experiment.conditions.capacity is None and load > LARGEST_BUS_PLACES else None
 
 
 def breaks_down(experiment: Experiment, outcomes: Sequence[Outcome]) -> bool:

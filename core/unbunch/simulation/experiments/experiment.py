@@ -12,17 +12,20 @@ from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.control_room import drive
 from unbunch.simulation.experiments.estimates import Estimate, estimate
-from unbunch.simulation.experiments.measures import measure, profile
+from unbunch.simulation.experiments.measures import measure, profile, scored_buses
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.conditions import MOST_BUSES, Conditions
 from unbunch.simulation.street.morning import BUS_COUNT, draw_morning
+from unbunch.simulation.street.recorded_returns import time_returns
 
 _MOST_MORNINGS_A_BATCH = 250
 _MOST_CALLS_A_BATCH = 800_000
 _MOST_PASSENGERS_A_BATCH = 10_000_000
 # A fleet's later trips are the ones that its earlier ones can delay.
 _TRIPS_A_BUS = 3
+_RECORDED_TRIPS_A_BUS = 2
+_LEAST_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,10 @@ class Experiment:
     conditions: Conditions = field(default_factory=Conditions)
     seed: int = 0
     bus_count: int | None = None
-    """Dispatches a morning. None for 24, or for three trips of each bus in a fixed fleet."""
+    """Dispatches a morning. None for 24, or for three trips of each bus in a fixed fleet.
+
+    A recorded service has as many more as go unmeasured at a stop, and two trips of each bus.
+    """
 
     def __post_init__(self) -> None:
         self.conditions.check(self.scenario, self.dispatch_count)
@@ -42,8 +48,12 @@ class Experiment:
     def dispatch_count(self) -> int:
         if self.bus_count is not None:
             return self.bus_count
-        fleet = self.conditions.fleet
-        return min(MOST_BUSES, max(BUS_COUNT, _TRIPS_A_BUS * fleet.size if fleet else 0))
+        scenario, fleet = self.scenario, self.conditions.fleet
+        counted_share = max(float(np.median(scenario.counted_stops.mean(axis=0))), _LEAST_SHARE)
+        scored_count = int(scored_buses(np.arange(1, BUS_COUNT + 1)).sum())
+        least = BUS_COUNT + round(scored_count * (1 / counted_share - 1))
+        rounds = _RECORDED_TRIPS_A_BUS if scenario.recorded else _TRIPS_A_BUS
+        return min(MOST_BUSES, max(least, rounds * fleet.size if fleet else 0))
 
     def log(self, plan: ControlPlan, mornings: range, progress: Progress = no_progress) -> CallLog:
         return drive(_batch(self, mornings), plan, progress)
@@ -117,5 +127,12 @@ def join(parts: Sequence[Outcome]) -> Outcome:
 @lru_cache(maxsize=4)
 def _batch(experiment: Experiment, mornings: range) -> Batch:
     scenario, seed, count = experiment.scenario, experiment.seed, experiment.dispatch_count
-    drawn = [draw_morning(scenario, seed, i, count, experiment.conditions) for i in mornings]
-    return Batch(scenario, drawn)
+    conditions, recorded = experiment.conditions, scenario.recorded
+    drawn = [
+        draw_morning(scenario, seed, index, count, conditions, has_short_trips=True)
+        for index in mornings
+    ]
+    batch = Batch(scenario, drawn)
+    if conditions.fleet and recorded and recorded.round_trip:
+        time_returns(batch, conditions.fleet, recorded.round_trip)
+    return batch

@@ -2,6 +2,7 @@
 
 The formulas are those of `unbunch.metrics`, against the scenario's headway. `headway_cv` and
 `bunched_share` apply them to arrivals, at all stops at once, as the reference figures do.
+A scenario with a recorded service is measured as the real line was: on departures, stop by stop.
 """
 
 from typing import NamedTuple
@@ -33,8 +34,8 @@ MEASURES = {
     "held_on_board": Measure("Held on board", "min", "A passenger's time in a held or eased bus"),
     "journey": Measure("Journey", "min", "A passenger's wait plus ride"),
     "excess_wait": Measure("Excess wait", "min", "The mean wait at a stop, beyond the timetable's"),
-    "headway_cv": Measure("Headway CV", "", "The spread of arrival headways, over their mean"),
-    "bunched_share": Measure("Bunched", "share", "Arrivals within half a headway of the last"),
+    "headway_cv": Measure("Headway CV", "", "The spread of headways, over their mean"),
+    "bunched_share": Measure("Bunched", "share", "Buses within half a headway of the last"),
     "hold_per_trip": Measure("Held a trip", "min", "Time held or eased off on each trip"),
     "trip_time": Measure("Trip time", "min", "From reaching the first stop to reaching the last"),
     "buses": Measure("Buses", "buses", "Trip time over headway: the buses that one way takes"),
@@ -52,6 +53,7 @@ PROFILES = {
     "held_share": Measure("Buses held", "share", "The buses that are held or eased off"),
     "wait": MEASURES["wait"],
     "excess_wait": MEASURES["excess_wait"],
+    "bunched_share": MEASURES["bunched_share"],
 }
 
 RELIEF_PASSENGERS = 30.0
@@ -74,26 +76,23 @@ def measure(
     calls = _Calls(log, scored)
     passengers = calls.total(log.boarded)
     held, waited = calls.total(log.held_on_board), calls.total(log.waited)
-    riding, trip_time = _times_on_the_road(log, calls)
+    riding, stop_times = _times_on_the_road(log, calls)
     transfers = calls.total(
         (log.waited + log.held_on_board) * (scenario.rider_weights - 1)
         + _missed_connections_min(scenario, conditions, log)
     )
     overruns = _relief_overruns_min(conditions, log)
     cost = waited + held + transfers + RELIEF_PASSENGERS * overruns
-    gaps = calls.departure_gaps[..., :-1]  # Nobody waits at the last stop.
-    excess_waits = metrics.excess_wait(gaps, scenario.headway, axis=1)
+    trip_shares = scenario.headway / scenario.stop_headways[:-1]
     return {
         "delay": ratio(waited + held, passengers),
         "wait": ratio(waited, passengers),
         "held_on_board": ratio(held, passengers),
         "journey": ratio(calls.total(log.until_departure) + riding, passengers),
-        "excess_wait": metrics.mean(np.where(np.isfinite(gaps).any(axis=1), excess_waits, np.nan)),
-        "headway_cv": metrics.headway_cv(calls.only(log.headways), axis=(1, 2)),
-        "bunched_share": metrics.bunched_share(calls.only(log.headways), scenario.headway, (1, 2)),
+        **_line_regularity(scenario, log, calls),
         "hold_per_trip": calls.mean(log.held + log.eased, axis=1).sum(axis=1),
-        "trip_time": trip_time,
-        "buses": trip_time / scenario.headway,
+        "trip_time": stop_times.sum(axis=1),
+        "buses": (stop_times * trip_shares).sum(axis=1) / scenario.headway,
         "left_behind_share": ratio(calls.total(log.left_behind), passengers),
         "transfer_delay": ratio(transfers, passengers),
         "relief_overrun": overruns / max(1, len(conditions.reliefs)),
@@ -106,13 +105,12 @@ def profile(scenario: Scenario, log: CallLog) -> dict[str, Floats]:
     """Each of `PROFILES`, indexed [morning, stop]."""
     calls, lost = _Calls(log, None), log.held + log.eased
     return {
-        "headway_cv": metrics.headway_cv(calls.only(log.headways), axis=1),
+        **_stop_regularity(scenario, log, calls),
         "load": calls.mean(log.leaving_loads, axis=1),
         "peak_load": (log.leaving_loads * calls.counted).max(axis=1),
         "hold": calls.mean(lost, axis=1),
         "held_share": calls.mean(lost > 0, axis=1),
         "wait": ratio(calls.total(log.waited, axis=1), calls.total(log.boarded, axis=1)),
-        "excess_wait": metrics.excess_wait(calls.departure_gaps, scenario.headway, axis=1),
     }
 
 
@@ -122,6 +120,7 @@ class _Calls:
     def __init__(self, log: CallLog, scored: Bools | None) -> None:
         scored = scored_buses(log.trips) if scored is None else scored
         self.counted = np.isfinite(log.arrivals) & (scored[:, None] if scored.ndim == 1 else scored)
+        self.counted &= log.counts
         departures = np.where(log.serves, log.departures, np.nan)
         self.departure_gaps = self.only(metrics.headways(departures, axis=1))
 
@@ -135,15 +134,40 @@ class _Calls:
         return metrics.mean(self.only(values), axis)
 
 
+def _stop_regularity(scenario: Scenario, log: CallLog, calls: _Calls) -> dict[str, Floats]:
+    """Excess wait, headway CV and the share bunched, indexed [morning, stop]."""
+    planned = scenario.planned_headways
+    gaps = calls.departure_gaps if scenario.recorded else calls.only(log.headways)
+    return {
+        "excess_wait": metrics.excess_wait(calls.departure_gaps, planned, axis=1),
+        "headway_cv": metrics.headway_cv(gaps, axis=1),
+        "bunched_share": metrics.bunched_share(gaps, planned, axis=1),
+    }
+
+
+def _line_regularity(scenario: Scenario, log: CallLog, calls: _Calls) -> dict[str, Floats]:
+    """The same for the whole line, indexed [morning]. Nobody waits at the last stop."""
+    is_served = np.isfinite(calls.departure_gaps).any(axis=1)
+    figures = {
+        name: metrics.mean(np.where(is_served, values, np.nan)[:, :-1])
+        for name, values in _stop_regularity(scenario, log, calls).items()
+    }
+    if scenario.recorded is None:
+        gaps = calls.only(log.headways)
+        figures["headway_cv"] = metrics.headway_cv(gaps, axis=(1, 2))
+        figures["bunched_share"] = metrics.bunched_share(gaps, scenario.headway, (1, 2))
+    return figures
+
+
 def _times_on_the_road(log: CallLog, calls: _Calls) -> tuple[Floats, Floats]:
-    """Each morning's passenger-minutes of riding, and its mean trip time."""
+    """Each morning's passenger-minutes of riding, and its mean time from each stop to the next."""
     dwells = log.departures - log.arrivals
     standing = (log.loads - log.alighted) * dwells
     running = np.roll(log.arrivals, -1, axis=2) - log.departures
     running[..., -1] = standing[..., -1] = 0.0
     # Stop by stop, so that a bus which is scored for part of its trip counts for that part.
-    trip_time = calls.mean(dwells + running, axis=1)[:, :-1].sum(axis=1)
-    return calls.total(standing + log.leaving_loads * running), trip_time
+    stop_times = calls.mean(dwells + running, axis=1)[:, :-1]
+    return calls.total(standing + log.leaving_loads * running), stop_times
 
 
 def _relief_overruns_min(conditions: Conditions, log: CallLog) -> Floats:

@@ -26,6 +26,12 @@ class Batch:
         self.start_loads = np.stack([morning.start_loads for morning in mornings])
         self.run_times_min = np.stack([morning.run_times_min for morning in mornings])
         self.returns_min = np.stack([morning.returns_min for morning in mornings])
+        self.soonest_backs_min = np.full(self.returns_min.shape, -np.inf)
+        """[morning, bus]: it is not back at the first stop before this, however early it ends."""
+        self.layovers_min = np.stack([morning.layovers_min for morning in mornings])
+        self.covers = np.stack([morning.covers for morning in mornings])
+        self.counts = np.stack([morning.counts for morning in mornings])
+        self.has_short_trips = not self.covers.all()
         self.obeys = np.stack([morning.obeys for morning in mornings])
         self.alighting_draws = np.stack([morning.alighting_draws for morning in mornings])
         self.opens_min = np.stack([morning.opens_min for morning in mornings])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from unbunch.arrays import Floats, Ints
+from unbunch.arrays import Bools, Floats, Ints
 from unbunch.simulation.street.batch import Batch
 
 
@@ -17,6 +17,8 @@ class CallLog:
 
     trips: Ints
     """[bus]: its trip number."""
+    counts: Bools
+    """Whether a call is within the period that is measured."""
     reached: Floats
     """When it would have arrived had the stop been clear."""
     arrivals: Floats
@@ -67,6 +69,6 @@ def empty_log(batch: Batch) -> CallLog:
     arrays = {
         name: np.full(batch.shape, np.nan) if name in _TIMES else np.zeros(batch.shape)
         for name in _PER_CALL
-        if name != "leaders"
+        if name not in ("leaders", "counts")
     }
-    return CallLog(trips=batch.trips, leaders=np.full(batch.shape, -1), **arrays)
+    return CallLog(batch.trips, batch.counts, leaders=np.full(batch.shape, -1), **arrays)

@@ -13,6 +13,7 @@ from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import Scenario, carried_loads
 from unbunch.simulation.street.conditions import BusOnStreet, Conditions
+from unbunch.simulation.street.dispatches import draw_dispatches
 from unbunch.simulation.street.incidents import Bunch, CancelledTrip, IgnoresHolds, LateBus
 from unbunch.simulation.street.passengers import Passengers, draw_passengers
 
@@ -34,6 +35,12 @@ class Morning:
     starts_min: Floats
     """When it is to reach its first stop."""
     start_loads: Floats
+    covers: Bools
+    """The stops that its trip runs by: all of them, unless it joins part-way or turns short."""
+    counts: Bools
+    """The calls that are measured: a recorded trip's, where it was seen within the period."""
+    layovers_min: Floats
+    """[bus, 2]: the recorded layovers before and after its trip."""
     run_times_min: Floats
     """The running time into each stop."""
     returns_min: Floats
@@ -61,27 +68,35 @@ def draw_morning(
     index: int = 0,
     bus_count: int = BUS_COUNT,
     conditions: Conditions = Conditions(),  # noqa: B008 (frozen)
+    has_short_trips: bool = False,
 ) -> Morning:
     """Morning `index` of a seed, with `bus_count` dispatches. Raises `InputError`.
 
     Incidents change only what they name: the rest of the morning is as it was without them.
+    Unless it `has_short_trips`, every trip runs the whole line, at the scenario's mean headway.
     """
     conditions.check(scenario, bus_count)
     random = np.random.default_rng([seed % 2**64, index])
     under_way = _furthest_first(scenario, conditions.on_street)
     shape = len(under_way) + bus_count, len(scenario.stops)
-    run_times = _run_times(
-        scenario.run_times, scenario.run_time_variances, conditions, random.standard_normal(shape)
+    luck = _correlated(random.standard_normal(shape), scenario.run_time_correlation)
+    planned = draw_dispatches(scenario, shape[0], bus_count, has_short_trips, random)
+    run_times = _run_times(scenario.run_times, scenario.run_time_variances, conditions, luck)
+    run_times += planned.delays_min
+    first_stops, starts, loads = _starts(
+        scenario, conditions, under_way, run_times, planned.gaps_min
     )
-    first_stops, starts, loads = _starts(scenario, conditions, under_way, run_times, random)
     opens = _openings_min(scenario, first_stops, starts)
     closes = closings_min(scenario, _last_start_min(scenario, conditions, starts))
     morning = Morning(
         conditions=conditions,
         trips=np.arange(1, shape[0] + 1),
         first_stops=first_stops,
-        starts_min=starts,
+        starts_min=starts + scenario.even_arrivals[planned.covers.argmax(axis=1)],
         start_loads=loads,
+        covers=planned.covers,
+        counts=planned.counts,
+        layovers_min=planned.layovers_min,
         run_times_min=run_times,
         returns_min=_returns_min(scenario, conditions, random.standard_normal(shape[0])),
         obeys=random.random(shape) < conditions.compliance,
@@ -99,6 +114,14 @@ def _furthest_first(scenario: Scenario, buses: Sequence[BusOnStreet]) -> tuple[B
     return tuple(
         sorted(buses, key=lambda bus: (-scenario.stop_index(bus.next_stop_id), bus.share_to_go))
     )
+
+
+def _correlated(normals: Floats, correlation: float) -> Floats:
+    """Standard normals, [bus, stop], each with this correlation to the one before it."""
+    for stop in range(1, normals.shape[1]) if correlation else ():
+        normals[:, stop] *= np.sqrt(1 - correlation**2)
+        normals[:, stop] += correlation * normals[:, stop - 1]
+    return normals
 
 
 def _run_times(means: Floats, variances: Floats, conditions: Conditions, normals: Floats) -> Floats:
@@ -122,12 +145,11 @@ def _starts(
     conditions: Conditions,
     under_way: Sequence[BusOnStreet],
     run_times: Floats,
-    random: np.random.Generator,
+    gaps: Floats,
 ) -> tuple[Ints, Floats, Floats]:
     """Each bus's first stop, and its time and load there."""
     count, joined = len(run_times), len(under_way)
     first_stops, starts, loads = np.zeros(count, np.intp), np.zeros(count), np.zeros(count)
-    gaps = scenario.headway + scenario.headway_spread * random.uniform(-1, 1, count - joined)
     starts[joined:] = conditions.first_dispatch_min + np.cumsum(gaps) - gaps[0]
     # The load on reaching each stop, for each minute of headway.
     gathered = np.append(0.0, carried_loads(scenario.arrival_rates, scenario.alight_fractions))
@@ -174,7 +196,7 @@ def _add_incidents(scenario: Scenario, morning: Morning) -> None:
         starts[:] = starts.mean() + gap * (np.arange(bunch.count) - (bunch.count - 1) / 2)
     for late in conditions.incidents_of(LateBus):
         stop = 0 if late.stop_id is None else scenario.stop_index(late.stop_id)
-        if stop <= morning.first_stops[late.trip - 1]:
+        if stop <= max(morning.first_stops[late.trip - 1], morning.covers[late.trip - 1].argmax()):
             morning.starts_min[late.trip - 1] += late.delay_min
         else:
             morning.run_times_min[late.trip - 1, stop] += late.delay_min
@@ -195,6 +217,9 @@ def _without_cancelled_trips(morning: Morning) -> Morning:
         first_stops=morning.first_stops[runs],
         starts_min=morning.starts_min[runs],
         start_loads=morning.start_loads[runs],
+        covers=morning.covers[runs],
+        counts=morning.counts[runs],
+        layovers_min=morning.layovers_min[runs],
         run_times_min=morning.run_times_min[runs],
         returns_min=morning.returns_min[runs],
         obeys=morning.obeys[runs],

@@ -39,7 +39,12 @@ class Street:
     which may be changed for any call that has not been served.
     """
 
-    def __init__(self, batch: Batch, min_layover_min: float = ControlPlan.min_layover_min) -> None:
+    def __init__(
+        self,
+        batch: Batch,
+        min_layover_min: float = ControlPlan.min_layover_min,
+        has_fleet: bool = True,
+    ) -> None:
         self.batch = batch
         self.log = empty_log(batch)
         self.holds = np.zeros(batch.shape)
@@ -52,7 +57,8 @@ class Street:
         self.told_to_pass = np.full(batch.shape, np.inf)
         """When its driver was told to board nobody there, obeyed or not."""
         mornings, self._bus_count, self._stop_count = batch.shape
-        self.next_stops = np.tile(batch.first_stops, (mornings, 1))
+        self.next_stops = np.maximum(batch.first_stops, batch.covers.argmax(axis=2))
+        self._last_stops = self._stop_count - 1 - batch.covers[..., ::-1].argmax(axis=2)
         self.reach = batch.starts_min.copy()
         """[morning, bus]: when it gets to its next stop; infinite if done or not yet back."""
         self.earliest_starts = batch.starts_min.copy()
@@ -61,7 +67,8 @@ class Street:
         """[morning, bus]: when it is at the first stop again, in a fixed fleet."""
         self.loads = batch.start_loads.copy()
         self.min_layover_min = min_layover_min
-        self._fleet_size = batch.conditions.fleet.size if batch.conditions.fleet else None
+        fleet = batch.conditions.fleet
+        self._fleet_size = fleet.size if fleet and has_fleet else None
         if self._fleet_size is not None:
             self.reach[:, self._fleet_size :] = np.inf
         self._queue_starts = np.arange(mornings)[:, None] * self._stop_count
@@ -78,9 +85,9 @@ class Street:
 
     def allow_early_starts(self, early_min: float) -> None:
         """Have buses ready at the first stop before their time. Call it before driving."""
-        is_dispatched = self.batch.first_stops == 0
-        self.earliest_starts[:, is_dispatched] -= early_min
-        self.reach[:, is_dispatched] -= early_min
+        is_dispatched = self.next_stops == 0
+        self.earliest_starts[is_dispatched] -= early_min
+        self.reach[is_dispatched] -= early_min
 
     def leaders(self) -> tuple[Ints, Floats]:
         """[morning, bus]: the last bus to take people on at its next stop, and when it left.
@@ -101,7 +108,10 @@ class Street:
         if self.batch.conditions.overtaking:
             arrivals[self._may_be_passed(arrivals)] = np.inf
         else:
-            arrivals[:, 1:][self.next_stops[:, 1:] >= self.next_stops[:, :-1]] = np.inf
+            ahead = self.next_stops[:, :-1]
+            if self.batch.has_short_trips:
+                ahead = np.minimum.accumulate(ahead, axis=1)
+            arrivals[:, 1:][self.next_stops[:, 1:] >= ahead] = np.inf
         return arrivals
 
     def serve(self, chosen: Bools, arrivals: Floats) -> None:
@@ -191,7 +201,7 @@ class Street:
         log.until_departure.put(cells, until_departure)
 
     def _drive_on(self, calls: Calls, departures: Floats) -> None:
-        is_done = calls.stops == self._stop_count - 1
+        is_done = calls.stops == self._last_stops.take(calls.buses)
         running = self._running_min(calls)
         for stop, block in self._blocks:
             until_open = block.start_min + block.length_min - (departures + running / 2)
@@ -201,7 +211,7 @@ class Street:
             self.log.blocked.reshape(-1)[calls.cells] += lost * is_caught
             departures = departures + lost * is_caught
         self.reach.put(calls.buses, np.where(is_done, np.inf, departures + running))
-        self.next_stops.put(calls.buses, calls.stops + 1)
+        self.next_stops.put(calls.buses, np.where(is_done, self._stop_count, calls.stops + 1))
         if self._fleet_size is not None:
             self._turn_round(calls.buses[is_done], departures[is_done], self._fleet_size)
 
@@ -213,7 +223,8 @@ class Street:
 
     def _turn_round(self, buses: Ints, ends: Floats, fleet_size: int) -> None:
         has_more = buses % self._bus_count + fleet_size < self._bus_count
-        self.back.put(buses, ends + self.batch.returns_min.take(buses))
+        backs = ends + self.batch.returns_min.take(buses)
+        self.back.put(buses, np.maximum(backs, self.batch.soonest_backs_min.take(buses)))
         rested = self.back.take(buses[has_more]) + self.min_layover_min
         again = buses[has_more] + fleet_size
         self.reach.put(again, np.maximum(rested, self.earliest_starts.take(again)))
@@ -221,7 +232,7 @@ class Street:
     def _may_be_passed(self, arrivals: Floats) -> Bools:
         """Whether another bus could reach each bus's next stop first. Indexed [morning, bus]."""
         stops = np.minimum(self.next_stops, self._stop_count - 1)
-        is_out = np.isinf(self.reach) & (self.next_stops == 0)
+        is_out = np.isinf(self.reach) & (self.next_stops < self._stop_count)
         soonest = np.maximum(self.earliest_starts, arrivals.min(axis=1, keepdims=True))
         leaves = np.where(is_out, soonest, arrivals)
         # [morning, rival, bus]: the least running time from the first stop to the bus's next.
@@ -229,7 +240,7 @@ class Street:
         least = (least - least.diagonal(axis1=1, axis2=2)[:, :, None]) * (1 - MOST_SAVED_SHARE)
         own, rival = self.reach[:, None, :], self.reach[:, :, None]
         lead = self.next_stops[:, None, :] - self.next_stops[:, :, None]
-        from_behind = ((lead > 0) | is_out[:, :, None]) & (leaves[:, :, None] + least < own)
+        from_behind = (lead + is_out[:, :, None] > 0) & (leaves[:, :, None] + least < own)
         wins_ties = np.tri(self._bus_count, k=-1, dtype=bool).T
         alongside = (lead == 0) & ((rival < own) | ((rival == own) & wins_ties))
         is_open: Bools = (from_behind | alongside).any(axis=1)

@@ -1,0 +1,131 @@
+"""Sets how many people a scenario carries, without changing how long its trips take.
+
+Recorded times already hold the real boarding. So what more passengers add to the dwells is taken
+out of the running times, which had stood in for it.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from unbunch.calibration.call_table import boarding_variance
+from unbunch.calibration.demand import without_demand_note
+from unbunch.calibration.headway_match import (
+    HIGHEST_CORRELATION,
+    TUNING_MORNINGS,
+    matched_to_observed,
+    simulated_fit,
+)
+from unbunch.errors import InputError, require_between
+from unbunch.progress import Progress, no_progress
+from unbunch.route.scenario import Scenario, ScenarioStop
+from unbunch.simulation.experiments.model_fit import CV_TOLERANCE
+
+MOST_BOARDINGS_A_DAY = 1_000_000
+
+_DIRECTIONS = 2
+# Service is thinner early and late, so a whole day is worth this long at the scenario's headway.
+_DAY_MIN = 15 * 60
+_MOST_ADDED_SHARE = 0.03
+_HIGHEST_RHO = 0.8
+_RAISING_STEP, _MOST_STEPS = 1.3, 4
+_FEWEST_TELLING_HEADWAYS = 100
+
+
+def boardings_a_day(scenario: Scenario) -> float:
+    """On the whole route, if every trip of the day, either way, boards as many as these do."""
+    trips = scenario.recorded.trips_a_day if scenario.recorded else None
+    trips = trips or _DAY_MIN / scenario.dispatch_headway
+    return _DIRECTIONS * trips * scenario.dispatch_headway * float(scenario.arrival_rates.sum())
+
+
+def with_boardings_a_day(
+    scenario: Scenario, boardings: float, progress: Progress = no_progress
+) -> Scenario:
+    """The scenario refitted to the route's ridership, which then no longer counts as a guess."""
+    require_between("boardings a day", boardings, 1, MOST_BOARDINGS_A_DAY)
+    if not (present := boardings_a_day(scenario)):
+        raise InputError("Nobody boards at any stop. Give the stops some demand to scale first.")
+    scaled = with_demand_scaled(scenario, boardings / present, progress)
+    note = (
+        f"{without_demand_note(scenario.note)} Demand is set to {boardings:,.0f} boardings a day."
+    )
+    return replace(scaled, demand_is_estimated=False, note=note.strip())
+
+
+def with_revealed_demand(scenario: Scenario, progress: Progress = no_progress) -> Scenario:
+    """Raise a guessed demand, no further than it takes, where traffic can't explain the bunching.
+
+    Only boarding keeps a bunch together. Too high a demand gives holds that do harm, so this needs
+    many headways, and a model that is too even although slow buses stay as slow as they can.
+    """
+    with suppress(InputError):
+        for _ in range(_MOST_STEPS):
+            if not _is_short_of_demand(scenario):
+                break
+            scenario = with_demand_scaled(scenario, _RAISING_STEP, progress)
+            note = "Nobody was counted: demand is a low estimate, from how buses stay bunched."
+            scenario = replace(scenario, note=f"{without_demand_note(scenario.note)} {note}")
+    return scenario
+
+
+def _is_short_of_demand(scenario: Scenario) -> bool:
+    if not scenario.demand_is_estimated or scenario.run_time_correlation < HIGHEST_CORRELATION:
+        return False
+    fit = simulated_fit(scenario, TUNING_MORNINGS)
+    if fit is None or fit.headway_count < _FEWEST_TELLING_HEADWAYS:
+        return False
+    observed, simulated = fit.means("headway_cv")
+    return observed - simulated > CV_TOLERANCE / 2
+
+
+def with_demand_scaled(
+    scenario: Scenario, factor: float, progress: Progress = no_progress
+) -> Scenario:
+    """Raises `InputError` if that many could not have boarded in the time that trips take."""
+    rhos = scenario.beta * scenario.arrival_rates
+    too_many = InputError(
+        f"{factor * boardings_a_day(scenario):,.0f} boardings a day are more than could board in "
+        "the time that these trips take. Check the figure, and the time for each boarder."
+    )
+    if factor * rhos.max() > max(_HIGHEST_RHO, rhos.max()):
+        raise too_many
+    gaps = scenario.stop_headways
+    variances = [boarding_variance(scenario.beta, each, gaps) for each in (rhos, factor * rhos)]
+    # A link follows the dwell at its start, but the first is timed from the departure.
+    dwells, spreads = (
+        [0.0, 0.0, *added[1:-1].tolist()]
+        for added in ((factor - 1) * rhos * gaps, variances[1] - variances[0])
+    )
+    stops = zip(scenario.stops, dwells, spreads, strict=True)
+    scaled = replace(scenario, stops=tuple(_refitted(*each, factor) for each in stops))
+    trips_min = [each.even_arrivals[-1] - each.even_dwells[0] for each in (scenario, scaled)]
+    if trips_min[1] > (1 + _MOST_ADDED_SHARE) * trips_min[0]:
+        raise too_many
+    return matched_to_observed(_with_recovery_kept(scaled, scenario), progress)
+
+
+def _refitted(stop: ScenarioStop, dwell: float, variance: float, factor: float) -> ScenarioStop:
+    def less(value: float, amount: float) -> float:
+        return round(max(0.0, value - amount), 3)
+
+    return replace(
+        stop,
+        arrival_rate=float(np.round(stop.arrival_rate * factor, 4)),
+        run_time=less(stop.run_time, dwell),
+        run_time_variance=less(stop.run_time_variance, variance),
+        run_time_by_hour={at: less(each, dwell) for at, each in stop.run_time_by_hour.items()},
+        run_time_variance_by_hour={
+            at: less(each, variance) for at, each in stop.run_time_variance_by_hour.items()
+        },
+    )
+
+
+def _with_recovery_kept(scaled: Scenario, scenario: Scenario) -> Scenario:
+    """Boarding at the first stop was part of the recorded layovers, which stay as they were."""
+    if not (scaled.recorded and (round_trip := scaled.recorded.round_trip)):
+        return scaled
+    added_min = float(scaled.even_arrivals[-1] - scenario.even_arrivals[-1])
+    round_trip = replace(round_trip, recovery=round(round_trip.recovery - added_min, 2))
+    return replace(scaled, recorded=replace(scaled.recorded, round_trip=round_trip))
