@@ -24,9 +24,9 @@ OLDEST_FIX_S = 25
 class City(Programme):
     """Each bus goes back and forth. A trip runs up to 15% fast or slow, which makes bunches."""
 
-    def __init__(self, route_count, bus_count, hours):
+    def __init__(self, route_count, bus_count, hours, seed=1):
         self._midnight_s = service_day_start_s(START.date(), ZONE)
-        self._random = np.random.default_rng(1)
+        self._random = np.random.default_rng(seed)
         start_s = START.timestamp()
         self._trip_numbers = range(3, math.ceil(START.hour + hours + 1))
         self._fleets = [len(range(route, bus_count, route_count)) for route in range(route_count)]

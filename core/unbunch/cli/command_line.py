@@ -31,6 +31,7 @@ COMMANDS = {
     "compare": Command("unbunch.cli.compare", "compare policies on simulated mornings"),
     "events": Command("unbunch.cli.events", "list the stop visits in a recording"),
     "place": Command("unbunch.cli.place", "find the best control points"),
+    "review": Command("unbunch.cli.review", "show where, when and why a route bunched"),
     "serve-feed": Command("unbunch.cli.serve_feed", "serve a recording or scenario as a feed"),
     "shifts": Command("unbunch.cli.shifts", "list past shifts, or export one"),
     "solve": Command("unbunch.cli.solve", "solve holding problems"),

@@ -9,6 +9,7 @@ from typing import Any
 
 from unbunch.cli import options
 from unbunch.errors import require_between
+from unbunch.export.text_table import text_table
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.scenario import load_scenario
 from unbunch.simulation.experiments.comparison import MOST_MORNINGS, breaks_down, impossible_load
@@ -108,7 +109,4 @@ def give_or_take(estimate: Estimate) -> str:
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """The first column to the left, and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *others in rows:
-        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
+    print(text_table(rows[0], rows[1:]))

@@ -24,10 +24,8 @@ from unbunch.history.source_files import (
     split_recording,
     split_shifts,
 )
-from unbunch.journal.reader import Journal
 from unbunch.progress import Progress, no_progress, part_of
 from unbunch.realtime.route_file import RouteFile, settings_for
-from unbunch.route.reports import known_at_s
 from unbunch.route.route_json import route_to_json
 from unbunch.simulation.experiments.workers import Workers, core_count
 
@@ -36,20 +34,34 @@ _READING = "Following the buses"
 _MOST_CORES = 4
 
 
-def read_history(source: SourceSpec | RouteFile, progress: Progress = no_progress) -> RouteHistory:
-    """Files that can't be read are named in the result, unless that is all of them."""
+def read_history(
+    source: SourceSpec | RouteFile,
+    progress: Progress = no_progress,
+    target_headway_min: float | None = None,
+) -> RouteHistory:
+    """Files that can't be read are named in the result, unless that is all of them.
+
+    A target headway is the reference where there is no timetable, in place of any that was saved.
+    """
     settings = source if isinstance(source, RouteFile) else settings_for(source)
     files = source_files(settings)
     journals = journals_among(files)
     read = [*files, *([] if journals else _files_beside(settings, progress))]
-    key = array_cache.cache_key(read, replace(settings, direction=None), _column_names())
+    key = array_cache.cache_key(
+        read, replace(settings, direction=None), target_headway_min, _column_names()
+    )
     if (parts := array_cache.recall(JoinedParts, key)) is None:
         with _without_collection():
             finding = part_of(progress, 0, 0.1 if len(files) > 3 else 0.5)
             split = (
                 split_shifts(settings, journals) if journals else split_recording(settings, finding)
             )
-            parts = _joined(settings, split, part_of(progress, 0.1 if len(files) > 3 else 0.5, 1))
+            parts = _joined(
+                settings,
+                target_headway_min,
+                split,
+                part_of(progress, 0.1 if len(files) > 3 else 0.5, 1),
+            )
         array_cache.keep(parts, key)
         array_cache.forget_the_oldest()
     own_name = shift_name([route.name for route in parts.routes])
@@ -63,29 +75,9 @@ def history_of(
     """The past of a recording that is already in memory, which is left as it is."""
     settings, routes = RouteFile(source=recording.name, direction=direction), list(recording.routes)
     part = tracked_part(replace(recording, quality=deepcopy(recording.quality)), progress)
-    trips, gaps, heard_s, quality = join_parts(settings, routes, [part])
+    trips, gaps, heard_s, quality = join_parts(settings, None, routes, [part])
     parts = JoinedParts(routes, trips, gaps, heard_s, [], [], quality, part.unread)
     return RouteHistory(recording.name, settings, parts)
-
-
-def recording_between(
-    history: RouteHistory, from_s: float, until_s: float, progress: Progress = no_progress
-) -> Recording:
-    """The reports of a span of time, read again. Of past shifts: of the one that has most of it."""
-    places = [p for p in history.parts.places if p.from_s <= until_s and from_s <= p.until_s]
-    if not places:
-        raise InputError(f"{history.name}: nothing was recorded then")
-    files = [Path(name) for place in places for name in place.files]
-    if journals_among(files):
-        most = max(places, key=lambda p: min(p.until_s, until_s) - max(p.from_s, from_s))
-        with Journal(Path(most.files[0])) as journal:
-            recording = journal.recording(progress)
-    else:
-        spec, _ = history.settings.recording_spec(progress)
-        companions = tuple(map(Path, history.parts.companions))
-        recording = PartReader(spec, companions, history.routes).recording(files, progress)
-    reports = [each for each in recording.reports if from_s <= known_at_s(each) <= until_s]
-    return replace(recording, name=history.name, reports=reports)
 
 
 def _files_beside(settings: RouteFile, progress: Progress) -> list[Path]:
@@ -112,7 +104,9 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _joined(settings: RouteFile, split: SplitSource, progress: Progress) -> JoinedParts:
+def _joined(
+    settings: RouteFile, target_min: float | None, split: SplitSource, progress: Progress
+) -> JoinedParts:
     reader, reading = split.reader, part_of(progress, 0, 0.95, _READING)
     results = [tracked_part(split.whole, reading)] if split.whole else _read_parts(split, reading)
     read = [
@@ -125,7 +119,7 @@ def _joined(settings: RouteFile, split: SplitSource, progress: Progress) -> Join
         raise InputError(failures[0])
     progress(0.95, "Measuring the gaps")
     parts = [part for _, part in read]
-    trips, gaps, heard_s, quality = join_parts(settings, reader.routes, parts)
+    trips, gaps, heard_s, quality = join_parts(settings, target_min, reader.routes, parts)
     quality.notes = list(dict.fromkeys([*split.notes, *quality.notes]))
     places = [
         PartPlace(_names(files), float(part.heard_s[0, 0]), float(part.heard_s[-1, 1]))

@@ -46,12 +46,17 @@ class LineHistory:
         return scenario_name(self.route, self.line)
 
     @cached_property
+    def seen_stops(self) -> Ints:
+        """The stops that have any headway."""
+        return np.flatnonzero(np.bincount(self.gaps.stops))
+
+    @cached_property
     def time_points(self) -> Ints:
         """The stops whose mean is the line's figure: time points from which buses were seen to go.
 
         The last stop is one only on a line that has no other. A corridor's are on its trunk.
         """
-        seen = np.unique(self.gaps.stops).tolist()
+        seen = self.seen_stops.tolist()
         boarded = [at for at in seen if at < len(self.line.stops) - 1] or seen
         shared = [at for at in boarded if at in self.line.trunk] or boarded
         chosen = [at for at in shared if self.line.stops[at].is_time_point] or shared
@@ -64,6 +69,14 @@ class LineHistory:
         columns = gaps.lengths_s, gaps.references_s, gaps.reference_spans_s, gaps.references
         every = PeriodGaps(gaps.rows, gaps.stops, gaps.clock_s, HeadwayColumns(*columns))
         return every if is_inside.all() else every.where(is_inside)
+
+    def posix_s(self, gaps: PeriodGaps) -> Floats:
+        """When each gap ended, in POSIX seconds."""
+        ahead_s = self._middles_clock_s - (self.trips.starts_s + self.trips.ends_s) / 2
+        seen_s = self.trips.times_s[gaps.rows, gaps.stops]
+        near_s = gaps.clock_s - ahead_s[gaps.rows]
+        # The clocks may change in the middle of a trip.
+        return np.asarray(near_s + np.round(np.nan_to_num(seen_s - near_s) / 1800) * 1800)
 
     def figures(self, period: Period) -> StopFigures:
         """For each of the line's stops."""

@@ -80,7 +80,7 @@ class RouteHistory:
 
 
 def join_parts(
-    settings: RouteFile, routes: Sequence[Route], parts: Sequence[Part]
+    settings: RouteFile, target_min: float | None, routes: Sequence[Route], parts: Sequence[Part]
 ) -> tuple[list[TripTable], list[StopGaps], Floats, Quality]:
     """Each line's trips and gaps, the stretches that were heard, and what was dropped."""
     quality = reduce(add, (part.quality for part in parts))
@@ -88,11 +88,14 @@ def join_parts(
     silence_s = GONE_AFTER_S if all(part.has_positions for part in parts) else LONGEST_SILENCE_S
     spans_s = np.concatenate([part.heard_s for part in parts])
     heard_s, tables, gaps = stretches_s(spans_s[:, 0], spans_s[:, 1], silence_s), [], []
+    holes_s = _between(np.vstack(([0.0, 0.0], heard_s)))
     for route, line in _lines(routes):
         trips, due_s = _on_line(line, parts)
         _set_targets(trips, settings, route, line)
+        if target_min:
+            trips.targets_s[:] = target_min * 60
         tables.append(trips)
-        gaps.append(stop_gaps(line, trips, due_s, _between(heard_s), route.timezone))
+        gaps.append(stop_gaps(line, trips, due_s, holes_s, route.timezone))
     return tables, gaps, heard_s, quality
 
 

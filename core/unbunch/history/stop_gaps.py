@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
+from unbunch.history.missed_trips import missed_trips_s
 from unbunch.history.trip_table import TripTable
 from unbunch.metrics import (
     LONGEST_SILENCE_S,
@@ -22,6 +23,9 @@ from unbunch.route.planned_times import USUAL_SPEED_M_PER_S
 from unbunch.tracking.fix_checks import GONE_AFTER_S
 
 _DUE_IN_A_REAL_GAP = 4
+_LATE_SIGN_ON_S = 900
+# A stop at which this many trips are first seen is where they start.
+_USUAL_START_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +39,12 @@ class StopGaps:
     references_s: Floats
     reference_spans_s: Floats
     references: Ints
-    due_starts_s: Floats
-    """Each timetabled trip's start, by `usual_starts_s`, in order."""
+    missed_s: Floats
+    """The timetabled trips that no bus was seen to run, indexed [trip, stop]."""
     reach_s: Floats
     """For each stop: the usual time from the line's first."""
     unseen_count: int
-    """Passages of a stop that were not seen, and are too uncertain to measure from."""
+    """Gaps that were left out, as the bus at one end went by unheard."""
 
 
 def stop_gaps(
@@ -51,13 +55,16 @@ def stop_gaps(
     passed_s, is_guessed = _passages_s(trips, reach_s)
     clock_s = clock_times_s(passed_s, zone)
     pieces: list[tuple[Ints, Ints, HeadwayColumns]] = []
+    unseen_count = 0
     for stop in range(len(line.stops)):
         rows = np.flatnonzero(np.isfinite(passed_s[:, stop]))
         rows = rows[np.argsort(passed_s[rows, stop], kind="stable")]
         own_due_s = np.sort(due_s[np.isfinite(due_s[:, stop]), stop])
         starts_s, ends_s = passed_s[rows[:-1], stop], passed_s[rows[1:], stop]
         is_kept = avoids_holes(starts_s, ends_s, holes_s) & ~_is_break(starts_s, ends_s, own_due_s)
-        is_kept &= ~(is_guessed[rows[:-1], stop] | is_guessed[rows[1:], stop])
+        is_unsure = is_guessed[rows[:-1], stop] | is_guessed[rows[1:], stop]
+        unseen_count += int(np.sum(is_kept & is_unsure))
+        is_kept &= ~is_unsure
         rows, starts_s, ends_s = rows[1:][is_kept], starts_s[is_kept], ends_s[is_kept]
         # A timetable may cover some of the days only.
         days = Period().day_numbers(clock_s[rows, stop])
@@ -79,31 +86,24 @@ def stop_gaps(
         usual_s,
         spans_s,
         references,
-        np.sort(usual_starts_s(due_s, reach_s)),
+        missed_trips_s(due_s, trips.times_s, reach_s),
         reach_s,
-        int(is_guessed.sum()),
+        unseen_count,
     )
-
-
-def usual_starts_s(times_s: Floats, reach_s: Floats) -> Floats:
-    """When each trip left the line's first stop, or would have if it joined further on."""
-    first = np.isfinite(times_s).argmax(axis=1)
-    return np.asarray(times_s[np.arange(len(times_s)), first] - reach_s[first])
 
 
 def _reach_s(line: Line, times_s: Floats) -> Floats:
     """From the stops that buses were seen at, and by distance between and beyond them."""
     stops_m = np.array([stop.distance_m for stop in line.stops])
     seen = np.flatnonzero(np.isfinite(times_s).any(axis=0))
-    by_distance_s = (stops_m - stops_m[0]) / USUAL_SPEED_M_PER_S
+    by_distance_s: Floats = (stops_m - stops_m[0]) / USUAL_SPEED_M_PER_S
     if len(seen) < 2:
         return by_distance_s
     links_s = mean(np.diff(times_s[:, seen]), axis=0)
     links_s = np.where(links_s > 0, links_s, np.diff(by_distance_s[seen]))
     seen_s = by_distance_s[seen[0]] + np.concatenate(([0.0], np.cumsum(links_s)))
-    return by_distance_s + np.interp(
-        by_distance_s, by_distance_s[seen], seen_s - by_distance_s[seen]
-    )
+    offsets_s = np.interp(by_distance_s, by_distance_s[seen], seen_s - by_distance_s[seen])
+    return np.asarray(by_distance_s + offsets_s)
 
 
 def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
@@ -125,7 +125,18 @@ def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
             (unseen_s > 2 * GONE_AFTER_S) | (abs(unseen_s - usual_s) > GONE_AFTER_S / 4)
         )
         times_s[row, unseen] = np.interp(reach_s[unseen], reach_s[seen], times_s[row, seen])
-    return np.where(trips.picks_up, times_s, np.nan), is_guessed
+    is_early = _signed_on_late(trips, reach_s)[:, None] & (stops < trips.first_stops[:, None])
+    usual_s = (trips.starts_s - reach_s[trips.first_stops])[:, None] + reach_s
+    is_early &= is_seen.any(axis=0)
+    times_s[is_early] = usual_s[is_early]
+    return np.where(trips.picks_up, times_s, np.nan), is_guessed | is_early
+
+
+def _signed_on_late(trips: TripTable, reach_s: Floats) -> Bools:
+    """Which trips' buses were first heard just past the terminal, and may have served it."""
+    is_rare = np.bincount(trips.first_stops) < _USUAL_START_SHARE * len(trips)
+    is_near = reach_s[trips.first_stops] <= _LATE_SIGN_ON_S
+    return np.asarray(np.isnan(trips.ready_s) & is_near & is_rare[trips.first_stops])
 
 
 def _is_break(starts_s: Floats, ends_s: Floats, due_s: Floats) -> Bools:

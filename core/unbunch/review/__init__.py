@@ -1,1 +1,4 @@
-"""What really happened on a recording, and what Unbunch would have advised."""
+"""Where, when and why a line bunched, what advice would have done, and whether a change helped.
+
+Figures are worked out at each stop and only then averaged, over the line's time points.
+"""

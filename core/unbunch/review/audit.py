@@ -15,6 +15,7 @@ from typing import NamedTuple
 from unbunch.advising.advice import Hold
 from unbunch.engine.open import Session
 from unbunch.engine.snapshot import Snapshot
+from unbunch.progress import Progress, no_progress
 from unbunch.route.network import LineKey
 from unbunch.route.reports import StopEventKind
 from unbunch.tracking.observations import Observation, StopEvent, TripEnd
@@ -44,6 +45,11 @@ class AuditedCall(NamedTuple):
     best_gain: float
     notice_s: float | None
     """From the order to the bus's arrival; at a terminal, to its departure."""
+    line: LineKey
+    stop_id: str
+    departure_s: float
+    ahead_s: float
+    """The gap that its departure ended."""
 
 
 class _RealCall(NamedTuple):
@@ -80,7 +86,7 @@ class OrderLog:
 
 def audit(log: OrderLog, observations: Iterable[Observation]) -> Iterator[AuditedCall]:
     """Each call at a control point whose gaps are both under an hour."""
-    for (_, stop_id), calls in _calls(observations, log.control_points).items():
+    for (line, stop_id), calls in _calls(observations, log.control_points).items():
         times_s = [call.departure_s for call in calls]
         for at, call in enumerate(calls[1:-1], start=1):
             ahead_s, behind_s = times_s[at] - times_s[at - 1], times_s[at + 1] - times_s[at]
@@ -88,13 +94,13 @@ def audit(log: OrderLog, observations: Iterable[Observation]) -> Iterator[Audite
                 continue
             best_gain = _gain(times_s, at, (behind_s - ahead_s) / 2)
             order = log.orders.get((call.run_id, stop_id))
+            facts = line, stop_id, call.departure_s, ahead_s
             if order is None or order.shown_s >= call.deadline_s:
-                yield AuditedCall(call.is_first, None, 0.0, best_gain, None)
+                yield AuditedCall(call.is_first, None, 0.0, best_gain, None, *facts)
             else:
                 gain = _gain(times_s, at, order.hold.depart_at_s - call.departure_s)
-                yield AuditedCall(
-                    call.is_first, order, gain, best_gain, call.deadline_s - order.shown_s
-                )
+                notice_s = call.deadline_s - order.shown_s
+                yield AuditedCall(call.is_first, order, gain, best_gain, notice_s, *facts)
 
 
 def _gain(times_s: Sequence[float], at: int, hold_s: float) -> float:
@@ -155,9 +161,13 @@ def summarise(calls: Sequence[AuditedCall]) -> AuditSummary:
     )
 
 
-def audit_replay(session: Session, replay: Replay) -> list[AuditedCall]:
+def audit_replay(
+    session: Session, replay: Replay, progress: Progress = no_progress
+) -> list[AuditedCall]:
     """Play a session that was opened on a replay to its end, and audit its orders."""
-    log = OrderLog()
+    log, info = OrderLog(), replay.info
+    length_s = max(1.0, info.elapsed_s(info.end_s or math.inf))
     for now in session.follow():
+        progress(info.elapsed_s(now.time_s) / length_s, "Advising")
         log.read(now)
     return list(audit(log, replay.start().observe_until(replay.info.end_s or math.inf)))

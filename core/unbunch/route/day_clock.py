@@ -1,7 +1,7 @@
 """Between POSIX times and times of day on the agency's clock."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -26,10 +26,21 @@ def midnight_s(time_s: float, zone: ZoneInfo) -> float:
 
 def clock_times_s(times_s: Floats, zone: ZoneInfo) -> Floats:
     """What the clock showed at each time, in seconds since it showed 1 January 1970."""
-    steps, places = np.unique(np.nan_to_num(times_s) // _OFFSET_STEP_S, return_inverse=True)
+    is_known = np.isfinite(times_s)
+    if not is_known.any():
+        return times_s
+    first = times_s[is_known].min() // _OFFSET_STEP_S
+    places = np.where(is_known, times_s / _OFFSET_STEP_S - first, 0).astype(np.intp)
+    used = np.flatnonzero(np.bincount(places.ravel()))
+    steps, offsets_s = (used + first).tolist(), np.zeros(used[-1] + 1)
     offsets = (datetime.fromtimestamp(step * _OFFSET_STEP_S, zone).utcoffset() for step in steps)
-    offsets_s = np.array([offset.total_seconds() if offset else 0.0 for offset in offsets])
+    offsets_s[used] = [offset.total_seconds() if offset else 0.0 for offset in offsets]
     return np.asarray(times_s + offsets_s[places])
+
+
+def time_on_day_s(day: date, into_day_s: float, zone: ZoneInfo) -> float:
+    """The POSIX time at which the clock shows a time of day, which may run on past 24:00."""
+    return (datetime.combine(day, time(), zone) + timedelta(seconds=into_day_s)).timestamp()
 
 
 def seconds_into_day(text: str, name: str) -> int:

@@ -66,35 +66,54 @@ class Projector:
                 shape.latitudes[[0, 0]], shape.longitudes[[0, 0]]
             )
             kept = np.array([0])
-        self._latitudes, self._longitudes = shape.latitudes[kept], shape.longitudes[kept]
-        self._east_m, self._north_m = east_m[kept], north_m[kept]
-        self._east_scales = east_scales[kept]
-        self._squares_m2 = np.maximum(self._east_m**2 + self._north_m**2, 1e-12)
+        self._origin = float(shape.latitudes[0]), float(shape.longitudes[0])
+        self._half_chords_m = np.maximum(np.hypot(east_m, north_m)[kept], 1e-6) / 2
+        bearings = np.arctan2(east_m[kept], north_m[kept])
+        east, north = np.sin(bearings), np.cos(bearings)
+        per_degree = np.array([np.full(len(kept), METRES_PER_DEGREE), east_scales[kept]])
+        axes = np.array([[north, east], [-east, north]]) * per_degree
+        starts = np.array([shape.latitudes[kept], shape.longitudes[kept]]).T - self._origin
+        shifts_m = -np.sum(axes * starts.T, axis=1, keepdims=True)
+        shifts_m[0] -= self._half_chords_m
+        self._frames = np.hstack(np.concatenate((axes, shifts_m), axis=1))
+        """Turns degrees from the origin into metres along, then across, from each middle."""
         self._starts_m = shape.distances_m[kept]
         self._lengths_m = np.diff(shape.distances_m, append=shape.distances_m[-1])[kept]
-        self._bearings_deg = np.degrees(np.arctan2(self._east_m, self._north_m)) % 360
+        self._bearings_deg = np.degrees(bearings) % 360
 
     def candidates(self, latitude: float, longitude: float, within_m: float) -> list[Projection]:
         """The nearest place of each pass that the shape makes by the point, in route order."""
-        along_m, offsets_m = self.onto_segments(latitude, longitude)
-        walled_m = np.concatenate(([math.inf], offsets_m, [math.inf]))
-        is_nearest = (offsets_m <= walled_m[:-2]) & (offsets_m <= walled_m[2:])
+        # This runs for every fix, so it makes as few calls to NumPy as it can.
+        along_m, squares_m2 = self._from_middles(latitude, longitude)
+        near = (squares_m2 <= within_m * within_m).nonzero()[0]
+        by_segment = dict(zip(near.tolist(), squares_m2[near].tolist(), strict=True))
         found: list[Projection] = []
-        for segment in np.flatnonzero(is_nearest & (offsets_m <= within_m)):
-            if not found or along_m[segment] - found[-1].distance_m > 0.01:
-                place = along_m[segment], offsets_m[segment], self._bearings_deg[segment]
-                found.append(Projection(*map(float, place)))
+        for at, square in by_segment.items():
+            if square <= by_segment.get(at + 1, square) and square <= by_segment.get(
+                at - 1, square
+            ):
+                share = min(
+                    1.0, max(0.0, (along_m.item(at) / self._half_chords_m.item(at) + 1) / 2)
+                )
+                distance_m = self._starts_m.item(at) + share * self._lengths_m.item(at)
+                if not found or distance_m - found[-1].distance_m > 0.01:
+                    found.append(Projection(distance_m, square**0.5, self._bearings_deg.item(at)))
         return found
 
     def onto_segments(self, latitude: float, longitude: float) -> tuple[Floats, Floats]:
         """For each segment: its nearest place to the point, and how far away that is."""
-        east_m = (longitude - self._longitudes) * self._east_scales
-        north_m = (latitude - self._latitudes) * METRES_PER_DEGREE
-        shares = (east_m * self._east_m + north_m * self._north_m) / self._squares_m2
-        shares = np.minimum(np.maximum(shares, 0), 1)
-        east_m -= shares * self._east_m
-        north_m -= shares * self._north_m
-        return self._starts_m + shares * self._lengths_m, np.sqrt(east_m**2 + north_m**2)
+        along_m, squares_m2 = self._from_middles(latitude, longitude)
+        shares = np.clip((along_m / self._half_chords_m + 1) / 2, 0, 1)
+        return self._starts_m + shares * self._lengths_m, np.sqrt(squares_m2)
+
+    def _from_middles(self, latitude: float, longitude: float) -> tuple[Floats, Floats]:
+        """For each segment: how far on from its middle the point is, and its squared offset."""
+        both_m = np.dot(
+            (latitude - self._origin[0], longitude - self._origin[1], 1.0), self._frames
+        )
+        along_m, across_m = both_m[: len(self._starts_m)], both_m[len(self._starts_m) :]
+        beyond_m = np.maximum(abs(along_m) - self._half_chords_m, 0.0)
+        return along_m, beyond_m * beyond_m + across_m * across_m
 
 
 def place_in_order(

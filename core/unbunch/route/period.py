@@ -16,6 +16,7 @@ from unbunch.route.day_clock import (
     clock_times_s,
     hours_and_minutes,
     seconds_into_day,
+    time_on_day_s,
 )
 
 DAYS_HINT = "weekdays, weekends, sat, mon-thu, 2026-03-02 or 2026-03-02..2026-03-13"
@@ -108,6 +109,10 @@ class Period:
     def day_numbers(self, clock_s: Floats) -> Ints:
         """The day that each of `clock_times_s` belongs to, for `numbered_day`."""
         return np.floor((np.nan_to_num(clock_s) - self.from_s) / DAY_S).astype(np.intp)
+
+    def span_s(self, day: date, zone: ZoneInfo) -> tuple[float, float]:
+        """Its start and end on one day, in POSIX seconds."""
+        return time_on_day_s(day, self.from_s, zone), time_on_day_s(day, self.until_s, zone)
 
     def describe(self) -> str:
         """Such as "16:00 to 19:00, weekdays"."""

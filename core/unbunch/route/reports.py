@@ -1,10 +1,11 @@
 """What every feed is turned into: fixes and stop reports. POSIX seconds and metres."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from enum import StrEnum
 from itertools import groupby
+from operator import attrgetter
 
 _PARTIAL = "The feed says that its reply is incomplete, so buses may be missing."
 
@@ -93,6 +94,20 @@ class Coverage:
 
 
 Report = Fix | StopReport
+
+
+_FIELDS = {kind: [field.name for field in fields(kind)] for kind in (Fix, StopReport)}
+_VALUES = {kind: attrgetter(*names) for kind, names in _FIELDS.items()}
+_PLACES = {kind: {name: at for at, name in enumerate(names)} for kind, names in _FIELDS.items()}
+
+
+def with_ids(report: Report, **changes: object) -> Report:
+    """`dataclasses.replace` at half the cost, for the step that every report goes through."""
+    kind = type(report)
+    values, places = list(_VALUES[kind](report)), _PLACES[kind]
+    for name, value in changes.items():
+        values[places[name]] = value
+    return kind(*values)
 
 
 def known_at_s(report: Report | Cancellation | Coverage) -> float:

@@ -40,6 +40,18 @@ def estimate(samples: Floats) -> Estimate:
     return Estimate(mean, _t_quantile(count - 1) * float(np.std(samples, ddof=1)) / count**0.5)
 
 
+def difference(before: Floats, after: Floats) -> Estimate:
+    """The second mean less the first, of two independent sets of samples, by Welch's method."""
+    change = float(np.mean(after) - np.mean(before))
+    if min(len(before), len(after)) < 2:
+        return Estimate(change, math.inf)
+    parts = [(float(np.var(each, ddof=1)) / len(each), len(each) - 1) for each in (before, after)]
+    if not (variance := sum(part for part, _ in parts)):
+        return Estimate(change, 0.0)
+    freedom = variance**2 / sum(part**2 / own for part, own in parts)
+    return Estimate(change, _t_quantile(max(1, int(freedom + 1e-9))) * variance**0.5)
+
+
 def _t_quantile(freedom: int) -> float:
     """Student's t at 97.5%, to 0.2%, without the second that importing SciPy takes.
 

@@ -127,7 +127,7 @@ class _Calls:
     def only(self, values: Floats | Bools) -> Floats:
         return np.where(self.counted, values, np.nan)
 
-    def total(self, values: Floats, axis: Axis = (1, 2)) -> Floats:
+    def total(self, values: Floats, axis: int | tuple[int, ...] = (1, 2)) -> Floats:
         return np.asarray(np.nansum(self.only(values), axis))
 
     def mean(self, values: Floats | Bools, axis: Axis) -> Floats:

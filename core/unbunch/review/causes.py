@@ -1,0 +1,147 @@
+"""Where a line's excess wait comes from, in shares that add up.
+
+What is there at the terminal is shared among its long gaps, as each short gap mirrors a long one.
+Whatever the line has beyond that grew along the route.
+"""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from unbunch.arrays import Floats
+from unbunch.metrics import Reference
+from unbunch.review.line_review import LineReview
+
+SHORTEST_TURN_S = 120
+"""A bus can leave this long after it reached the terminal."""
+
+_FEWEST_GAPS = 6
+_LEAST_EXCESS_S = 6
+_TERMINAL_SHARE = 0.5
+
+
+class Cause(Enum):
+    """Each has a title, a phrase to follow "comes from", and what would help."""
+
+    MISSING = (
+        "Missing trips",
+        "trips that did not run",
+        "Fill those trips, or spread the gap over the buses on either side. Holding can't "
+        "replace a bus.",
+    )
+    LATE = (
+        "Late arrival at the terminal",
+        "buses that reached the terminal too late to leave on time",
+        "More running time or layover would help, or a spare bus at the terminal.",
+    )
+    LEAVING = (
+        "Leaving unevenly, though a bus was there",
+        "buses that left the terminal unevenly, though one was there",
+        "Timed departures would help, and cost riders nothing: make the terminal a control point.",
+    )
+    UNSEEN = (
+        "At the terminal, cause not seen",
+        "uneven departures whose cause the data does not show",
+        "Those buses were not heard there before they left, as on a first trip from the garage, "
+        "or where one direction alone is recorded.",
+    )
+    GROWTH = (
+        "Growth along the route",
+        "growth along the route",
+        "Holding on the way would help, a little before the stops where it grows.",
+    )
+
+    def __init__(self, title: str, phrase: str, remedy: str) -> None:
+        self.title, self.phrase, self.remedy = title, phrase, remedy
+
+
+class Causes(NamedTuple):
+    shares: dict[Cause, float]
+    """They add up to 1. Empty where there is too little data, or nothing to explain."""
+    sentence: str
+    remedy: str = ""
+    caveat: str = ""
+
+    def percentages(self) -> dict[Cause, int]:
+        return _percentages(self.shares)
+
+
+def causes_of(review: LineReview) -> Causes:
+    counts, excess_s = review.stops.counts, float(review.whole.excess_wait_s)
+    if counts.max(initial=0) < _FEWEST_GAPS or np.isnan(excess_s):
+        return Causes({}, "Too few buses were seen to say where unevenness comes from.")
+    if excess_s < _LEAST_EXCESS_S:
+        return Causes({}, "Riders waited no longer than they should: there is nothing to explain.")
+    trunk = review.line.trunk
+    is_busy = counts >= _TERMINAL_SHARE * counts.max()
+    terminal = next((at for at in trunk if is_busy[at]), int(is_busy.argmax()))
+    at_terminal = float(np.clip(review.stops.excess_wait_s[terminal] / excess_s, 0, 1))
+    shares = {cause: at_terminal * share for cause, share in _at_terminal(review, terminal).items()}
+    shares[Cause.GROWTH] = 1 - at_terminal
+    has_timetable = Reference.TIMETABLE in review.references
+    shown = {
+        cause: share
+        for cause, share in shares.items()
+        if share or cause not in (Cause.UNSEEN, None if has_timetable else Cause.MISSING)
+    }
+    first, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
+    percents = _percentages(shares)
+    sentence = f"{percents[first]}% of the excess wait comes from {first.phrase}"
+    if shares[second] >= 0.15:
+        sentence += f", and {percents[second]}% from {second.phrase}"
+    caveats = (
+        f"The terminal is taken to be {review.line.stops[terminal].name}, the first stop that "
+        f"{'the routes share' if trunk else 'most buses serve'}." * bool(terminal),
+        "With no timetable, a missing trip can't be told from a late one." * (not has_timetable),
+        "A trip that ran unheard counts as missing." * (shares[Cause.MISSING] > 0),
+    )
+    return Causes(shown, f"{sentence}.", first.remedy, " ".join(filter(None, caveats)))
+
+
+def _percentages(shares: dict[Cause, float]) -> dict[Cause, int]:
+    """Whole numbers that still add up to 100."""
+    whole = {cause: int(100 * share + 1e-9) for cause, share in shares.items()}
+    by_rest = sorted(shares, key=lambda cause: whole[cause] - 100 * shares[cause])
+    raised = by_rest[: 100 - sum(whole.values())]
+    return {cause: percent + (cause in raised) for cause, percent in whole.items()}
+
+
+def _at_terminal(review: LineReview, terminal: int) -> dict[Cause, float]:
+    """Each cause's share of the excess wait at the terminal."""
+    trips, gaps = review.history.trips, review.gaps.where(review.gaps.stops == terminal)
+    lengths_s, usual_s = gaps.columns.lengths_s, gaps.columns.references_s
+    ends_s = review.history.posix_s(gaps)
+    starts_s, over_s = ends_s - lengths_s, np.maximum(lengths_s - usual_s, 0)
+    missing_s = _missed_in_each(review.history.gaps.missed_s[:, terminal], starts_s, ends_s, over_s)
+    missing_s = np.minimum(missing_s * usual_s, over_s)
+    # A bus that left early makes the next one look late.
+    follows_on = np.isclose(starts_s, np.roll(ends_s, 1), rtol=0, atol=1)
+    early_s = follows_on * np.roll(np.maximum(usual_s - lengths_s, 0), 1)
+    was_late = np.roll(over_s, 2) * follows_on * np.roll(follows_on, 1)
+    due_s = starts_s + usual_s + missing_s + np.maximum(early_s - was_late, 0)
+    ready_s = np.where(trips.first_stops[gaps.rows] == terminal, trips.ready_s[gaps.rows], np.nan)
+    ready_s = np.minimum(ready_s + SHORTEST_TURN_S, ends_s)
+    rest_s = over_s - missing_s
+    late_s = np.clip(np.nan_to_num(ready_s - due_s), 0, rest_s)
+    parts_s = {
+        Cause.MISSING: missing_s,
+        Cause.LATE: late_s,
+        Cause.LEAVING: np.isfinite(ready_s) * (rest_s - late_s),
+        Cause.UNSEEN: np.isnan(ready_s) * rest_s,
+    }
+    # Riders who come during a gap lose time in proportion to its length.
+    weights = {cause: float(np.sum(part_s * lengths_s)) for cause, part_s in parts_s.items()}
+    if not (total := sum(weights.values())):
+        return weights | {Cause.UNSEEN: 1.0}
+    return {cause: weight / total for cause, weight in weights.items()}
+
+
+def _missed_in_each(missed_s: Floats, starts_s: Floats, ends_s: Floats, over_s: Floats) -> Floats:
+    """How many missed trips each gap stands for. Where all run late, it is the gap after."""
+    places = np.searchsorted(ends_s, missed_s)
+    is_inside = places < len(ends_s)
+    places = places[is_inside][starts_s[places[is_inside]] <= missed_s[is_inside]]
+    after = np.minimum(places + 1, len(ends_s) - 1)
+    is_next = (over_s[after] > over_s[places]) & (starts_s[after] - ends_s[places] < 1)
+    return np.bincount(np.where(is_next, after, places), minlength=len(ends_s)).astype(float)
