@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenuBar, QWidget
 
-_MENUS = ("&File", "&Edit", "&Dispatch", "&Plan", "&Train", "&Replay", "&View", "&Help")
+_MENUS = ("&File", "&Edit", "&Dispatch", "Revie&w", "&Plan", "&Train", "&Replay", "&View", "&Help")
 
 
 class ActionRegistry(QObject):
@@ -34,7 +34,7 @@ class ActionRegistry(QObject):
         *,
         starts_group: bool = False,
     ) -> QAction:
-        """Add a command to File, Edit, Dispatch, Plan, Train, Replay, View or Help."""
+        """Add a command to File, Edit, Dispatch, Review, Plan, Train, Replay, View or Help."""
         action = QAction(text, scope or self)
         action.setShortcuts([QKeySequence(k) for k in ([keys] if isinstance(keys, str) else keys)])
         action.setAutoRepeat(False)

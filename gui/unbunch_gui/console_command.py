@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SOURCE",
         help="a recording, a feed's URL or a route file; default: where the console was left",
     )
-    parser.add_argument("--view", choices=("dispatch", "plan", "train"))
+    parser.add_argument("--view", choices=("dispatch", "review", "plan", "train"))
     parser.add_argument("--at", type=_time_of_day, metavar="HH:MM", help="in the agency's time")
     parser.add_argument(
         "--screenshot", type=Path, metavar="FILE.png", help="save a picture of the view, and exit"
@@ -59,7 +59,8 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if not qt_check.has_display():
         # What is wrong with the command itself matters more, so it is looked for first.
-        open_request(request, no_progress).session.close()
+        if arguments.view != "review":
+            open_request(request, no_progress).session.close()
         raise UnbunchError(qt_check.NO_DISPLAY)
     return Launch(
         request, arguments.view, arguments.screenshot, arguments.size, arguments.theme

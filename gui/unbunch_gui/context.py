@@ -4,6 +4,7 @@ from PySide6.QtCore import QByteArray, QObject, Signal
 from PySide6.QtWidgets import QSplitter
 
 from unbunch.engine.snapshot import LineSnapshot
+from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
@@ -21,6 +22,12 @@ class Context(QObject):
     notified = Signal(str, object)
     view_requested = Signal(str)
     plan_sent = Signal(object, object, object)
+    excerpt_sent = Signal(object, float, object)
+    """For Dispatch: an `Excerpt`, the time to show, and the line."""
+    moment_sent = Signal(object)
+    """For Train: a `Moment` to make a drill of."""
+    history_sent = Signal(object, object, object)
+    """For Plan: a `RouteHistory`, the line and the period."""
     source_changed = Signal()
     """The Dispatch view has the first snapshot of another source, or has given up opening one."""
     automatic_stopped = Signal()
@@ -32,6 +39,8 @@ class Context(QObject):
         self.actions = ActionRegistry(self)
         self.dispatch: EngineWorker | None = None
         """The Dispatch view's worker. None until it has a snapshot."""
+        self.source: SourceSpec | None = None
+        """What Dispatch has open, unless that is a simulation."""
         self.is_opening = False
         self._runners: list[JobRunner] = []
         self.preferences.changed.connect(self._follow_theme)

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QApplication
 
 from unbunch.cli.command_line import BAD_INPUT_STATUS, INTERRUPTED_STATUS
 from unbunch.errors import InputError
+from unbunch.feeds.recording import SourceSpec
 from unbunch.files import write_file
 from unbunch.version import __version__
 from unbunch_gui import qt_check
@@ -99,7 +100,7 @@ class Launch:
         context = Context(keeps_preferences=self.screenshot is None)
         if self.screenshot:
             context.notified.connect(self._fail_on_error)
-            context.preferences.update(layout={}, bookmark=None, view="dispatch")
+            context.preferences.update(layout={}, bookmark=None, reviewed=None, view="dispatch")
         if self.theme:
             context.preferences.update(theme=self.theme)
         window = MainWindow(context)
@@ -117,6 +118,9 @@ class Launch:
         is_resuming = bookmark and not (request.source or request.scenario)
         self.view = self.view or (context.preferences.now.view if is_resuming else "dispatch")
         context.preferences.update(view=self.view)
+        if self.view == "review" and request.source:
+            self._review(request.source)
+            return
         context.source_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
         if bookmark and is_resuming:
             resumed = replace(
@@ -126,6 +130,21 @@ class Launch:
             self.window.dispatch.open(resumed, self._fail if is_users_fault else None)
         else:
             self.window.dispatch.open(request, self._fail)
+
+    def _review(self, source: SourceSpec) -> None:
+        """Dispatch is left empty: it would hold every report of a month at once."""
+        from unbunch_gui.review.review_view import ReviewView
+
+        if isinstance(view := self.window.view("review"), ReviewView):
+            view.model.failed.connect(self._fail)
+            view.model.opened.connect(
+                lambda: view.model.failed.disconnect(self._fail),
+                Qt.ConnectionType.SingleShotConnection,
+            )
+            if self.screenshot:
+                view.model.route_needed.connect(lambda _, error: self._fail(str(error)))
+            view.open(source)
+        self._show_view()
 
     def _run_until_closed(self) -> int:
         # Python runs a signal's handler only when it has control, which the timer gives it.

@@ -45,10 +45,12 @@ class Preferences:
     bunched_share: float = DEFAULT_BUNCHED_SHARE
     sound: bool = False
     automatic_limit_s: float = 90.0
-    view: Literal["dispatch", "plan", "train"] = "dispatch"
+    view: Literal["dispatch", "plan", "train", "review"] = "dispatch"
     bookmark: Bookmark | None = None
     layout: dict[str, str] = field(default_factory=dict)
     """Window and splitter states by name, in base 64."""
+    reviewed: SourceSpec | None = None
+    """What the Review view last had open."""
 
     def __post_init__(self) -> None:
         require_between("bunched_share", self.bunched_share, 0, 1)

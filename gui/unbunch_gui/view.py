@@ -1,4 +1,4 @@
-"""What the main window asks of Dispatch, Plan and Train."""
+"""What the main window asks of Dispatch, Review, Plan and Train."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget

@@ -1,11 +1,14 @@
-"""The main window: menus, the three views, and messages in passing."""
+"""The main window: menus, the four views, and messages in passing."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QMainWindow, QStackedWidget, QTabBar
 
+from unbunch.route.network import LineKey
+from unbunch.route.period import Period
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch.dispatch_view import DispatchView
 from unbunch_gui.help.about import AboutDialog
@@ -18,13 +21,17 @@ from unbunch_gui.widgets.basic import Label, Tone, column, frame
 from unbunch_gui.widgets.dialogs import show_dialog
 from unbunch_gui.widgets.messages import Toast
 
-VIEW_NAMES = ("dispatch", "plan", "train")
+if TYPE_CHECKING:
+    from unbunch.history.route_history import RouteHistory
+    from unbunch.training.takeover import Moment
+
+VIEW_NAMES = ("dispatch", "plan", "train", "review")
 _DEFAULT_SIZE = (1600, 900)
 _LEAST_SIZE = (1040, 560)
 
 
 class MainWindow(QMainWindow):
-    """Plan and Train are imported and made when they are first asked for."""
+    """Views other than Dispatch are imported and made when they are first asked for."""
 
     closed = Signal()
 
@@ -52,6 +59,8 @@ class MainWindow(QMainWindow):
         self._add_last_commands()
         context.notified.connect(self.toast.say)
         context.view_requested.connect(self.show_view)
+        context.moment_sent.connect(self._take_over)
+        context.history_sent.connect(self._plan_for)
         context.source_changed.connect(self._name_window)
         self.dispatch.advice_counted.connect(self._count_advice)
         if not self.restoreGeometry(context.layout_state("window")):
@@ -59,12 +68,17 @@ class MainWindow(QMainWindow):
         if context.preferences.complaint:
             context.notify(context.preferences.complaint, Tone.WARNING)
 
+    def view(self, name: str) -> View:
+        """A view, without showing it."""
+        if name not in self.views:
+            self.views[name] = self._make_view(name)
+            self._stack.addWidget(self.views[name])
+        return self.views[name]
+
     def show_view(self, name: str) -> View | None:
         """None if the view could not be made; the console carries on without it."""
         try:
-            if name not in self.views:
-                self.views[name] = self._make_view(name)
-                self._stack.addWidget(self.views[name])
+            self.view(name)
         except Exception as error:
             self.context.show_error(describe_failure(error))
         else:
@@ -98,6 +112,10 @@ class MainWindow(QMainWindow):
             from unbunch_gui.plan.plan_view import PlanView
 
             return PlanView(self.context)
+        if name == "review":
+            from unbunch_gui.review.review_view import ReviewView
+
+            return ReviewView(self.context)
         from unbunch_gui.train.train_view import TrainView
 
         return TrainView(self.context)
@@ -155,11 +173,17 @@ class MainWindow(QMainWindow):
     def _show(self, kind: type[AboutDialog | PreferencesDialog | ShortcutsDialog]) -> None:
         show_dialog(kind, self, lambda: kind(self.context, self))
 
-    def _take_over(self) -> None:
+    def _take_over(self, moment: "Moment | None" = None) -> None:
         from unbunch_gui.train.train_view import TrainView
 
         if isinstance(view := self.show_view("train"), TrainView):
-            view.take_over()
+            view.take_over(moment)
+
+    def _plan_for(self, history: "RouteHistory", line: LineKey, period: Period) -> None:
+        from unbunch_gui.plan.plan_view import PlanView
+
+        if isinstance(view := self.show_view("plan"), PlanView):
+            view.plan_for(history, line, period)
 
     def _switch_theme(self) -> None:
         preferences = self.context.preferences

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unbunch.errors import InputError
-from unbunch.history.line_history import LineHistory
 from unbunch.review.line_review import DayTrend, Indicator, LineReview
-from unbunch.route.period import Days, Period
+from unbunch.route.period import Days
 from unbunch.simulation.experiments.estimates import Estimate, difference, estimate
 
 FEWEST_DAYS = 5
@@ -34,11 +33,9 @@ class BeforeAfter(NamedTuple):
     caveats: list[str]
 
 
-def before_and_after(
-    history: LineHistory, period: Period, before: Days, after: Days
-) -> BeforeAfter:
-    """Compare the period's hours on two sets of days, each narrowed by the period's own days."""
-    every = LineReview(history, period).by_day
+def before_and_after(review: LineReview, before: Days, after: Days) -> BeforeAfter:
+    """Compare two sets of days, each narrowed to the review's own period."""
+    every = review.by_day
     chosen = [_on(every, days) for days in (before, after)]
     if shared := sorted(set(chosen[0].days) & set(chosen[1].days)):
         raise InputError(f"{shared[0]} is both before and after; give each day to one set only")

@@ -50,7 +50,7 @@ class Review:
 
     def compared(self, line: LineReview) -> BeforeAfter | None:
         days = self.compared_days
-        return before_and_after(line.history, self.period, *days) if days else None
+        return before_and_after(line, *days) if days else None
 
     def record(self) -> records.Record:
         lines = [records.line_record(line) for line in self.lines]

@@ -29,7 +29,6 @@ ADVICE_HEADINGS = (
 )
 CHANGE_HEADINGS = ("Measure", "Before", "After", "Change", "Verdict")
 
-_FEWEST_IN_A_CELL = 3
 _LONGEST_HOLE_S = 3 * 3600
 _MOST_HOLES_NAMED = 20
 
@@ -130,10 +129,9 @@ def data_notes(history: RouteHistory) -> list[str]:
 
 def _worst_place(review: LineReview) -> str:
     cells = review.by_hour(Indicator.EXCESS_WAIT)
-    values = np.where(cells.counts >= _FEWEST_IN_A_CELL, cells.values, 0)
-    if values.size < 2 or values.max() < 0.1:
+    if (worst := cells.worst()) is None or cells.values.size < 2 or cells.values[worst] < 0.1:
         return ""
-    row, column = np.unravel_index(values.argmax(), values.shape)
+    row, column = worst
     name, hour = stop_name(review.line, cells.stops[row]), cells.hours[column] % 24
     return f"It was worst at {name}, in the hour from {hour:02}:00."
 

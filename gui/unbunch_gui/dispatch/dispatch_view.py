@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
@@ -24,10 +25,13 @@ from unbunch_gui.dispatch.panels.side_panel import PAGES
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.dispatch.source_menu import SourceMenu
 from unbunch_gui.engine_worker import EngineWorker
-from unbunch_gui.preferences import BookmarkedLine
+from unbunch_gui.preferences import Bookmark, BookmarkedLine
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
+
+if TYPE_CHECKING:
+    from unbunch.history.excerpt import Excerpt
 
 _BOOKMARK_INTERVAL_MS = 30_000
 _PANEL_STATE = "dispatch-panel"
@@ -54,7 +58,7 @@ class DispatchView(View):
             button("Open route…", self.menu.open_route, "primary"),
             button("Play the bundled peak", partial(self.open_source, None)),
         )
-        self._request = Request()
+        self._request = self._taken_up = Request()
         self.retry_button = button("Try again", lambda: self.open(self._request))
         self.empty = EmptyState("", "", *self._choices, self.retry_button)
         self._pages = QStackedWidget()
@@ -104,6 +108,7 @@ class DispatchView(View):
         self.dispatch_screen.model.setup_changed.connect(self._keep_setup)
         self._timer.timeout.connect(self._keep_bookmark)
         context.plan_sent.connect(self._take_plan)
+        context.excerpt_sent.connect(self._take_excerpt)
 
     def _source(self) -> SourceSpec | None:
         return self._opened.bookmark.source if self._opened else None
@@ -136,6 +141,7 @@ class DispatchView(View):
         ):
             self.context.notify(_JOINED)
         self._opened, self._changed, self.context.dispatch = opened, {}, None
+        self._taken_up, self.context.source = request, opened.bookmark.source
         worker = EngineWorker(opened.session, opened.at_s)
         self.dispatch_screen.open(worker, request.is_on_duty)
         self._timer.start()
@@ -145,7 +151,7 @@ class DispatchView(View):
     def _close_source(self) -> None:
         self._keep_bookmark()
         self._timer.stop()
-        self._opened = self.context.dispatch = None
+        self._opened = self.context.dispatch = self.context.source = None
         self._pages.setCurrentWidget(self.empty)
         self.dispatch_screen.shutdown()
 
@@ -153,6 +159,8 @@ class DispatchView(View):
         if self.context.dispatch is not self.dispatch_screen.worker:
             self.context.dispatch = self.dispatch_screen.worker
             self._pages.setCurrentWidget(self.dispatch_screen)
+            if self._taken_up.line:
+                self.dispatch_screen.model.show_line(self._taken_up.line)
             self._keep_bookmark()
             self.mark_ready()
             self._finish_opening()
@@ -195,7 +203,7 @@ class DispatchView(View):
 
     def _keep_bookmark(self) -> None:
         model, opened = self.dispatch_screen.model, self._opened
-        if opened and model.snapshot:
+        if opened and model.snapshot and not self._taken_up.excerpt:
             kind = model.snapshot.source.kind
             shown = [each.line for each in model.snapshot.lines] if model.snapshot else []
             saved = carried_over(opened.saved, shown)
@@ -207,6 +215,16 @@ class DispatchView(View):
             self.context.preferences.update(
                 bookmark=replace(opened.bookmark, time_s=time_s, lines=lines)
             )
+
+    def _take_excerpt(self, excerpt: "Excerpt", time_s: float, line: LineKey) -> None:
+        if (worker := self.dispatch_screen.worker) and worker.is_live:
+            self.context.show_error(
+                "Dispatch is watching a live route, which stays open. Replay this gap in another "
+                "console, or make a drill of it."
+            )
+        else:
+            self.context.view_requested.emit("dispatch")
+            self.open(Request(bookmark=Bookmark(time_s=time_s), excerpt=excerpt, line=line))
 
     def _take_plan(self, plan: ControlPlan, scenario: Scenario, key: LineKey | None) -> None:
         model = self.dispatch_screen.model

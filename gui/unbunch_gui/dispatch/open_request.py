@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import time
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.open import Session, open_session
@@ -16,6 +16,9 @@ from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.peak import peak_replay
 from unbunch_gui.preferences import Bookmark
+
+if TYPE_CHECKING:
+    from unbunch.history.excerpt import Excerpt
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Request:
     is_on_duty: bool = True
     """Off duty, as for a screenshot, nothing plays and nothing is recorded."""
     target_headway_min: float | None = None
+    excerpt: "Excerpt | None" = None
+    """Some hours of a long source, in place of all of it. Nothing of it is remembered."""
+    line: LineKey | None = None
+    """The line to show first."""
 
 
 class Opened(NamedTuple):
@@ -47,6 +54,10 @@ class Opened(NamedTuple):
 
 def open_request(request: Request, progress: Progress) -> Opened:
     source, is_on_duty, left = request.source, request.is_on_duty, request.bookmark or Bookmark()
+    if request.excerpt:
+        session, replay = request.excerpt.open(progress=progress)
+        at_s = session.cue(None, max(replay.info.start_s, left.time_s or 0))
+        return Opened(session, at_s, Bookmark(), False, {})
     lines = () if request.plan_changes else left.lines
     options = ControlOptions(
         request.plan_changes,

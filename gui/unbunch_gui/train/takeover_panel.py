@@ -37,9 +37,13 @@ class TakeoverPanel(Panel):
         """Whether Dispatch is somewhere other than where it was last taken over."""
         return self._taken != self._dispatch_place()
 
-    def take_over(self) -> None:
+    def take_over(self, moment: Moment | None = None) -> None:
         worker, lines = self._context.dispatch, self._context.lines
         self.began.emit()
+        if moment:
+            self._taken, self._is_wanted = self._dispatch_place(), True
+            self._fork(moment)
+            return
         if worker is None or not lines:
             self.failed.emit("Open a recording or a past shift in Dispatch, and go to the moment.")
             return

@@ -12,6 +12,7 @@ from unbunch.training.attempt import Attempt
 from unbunch.training.debrief import Debrief, debrief
 from unbunch.training.drill import Drill
 from unbunch.training.results import Result
+from unbunch.training.takeover import Moment
 from unbunch_gui.context import Context
 from unbunch_gui.train.class_page import ClassPage
 from unbunch_gui.train.debrief_page import DebriefPage
@@ -90,12 +91,12 @@ class TrainView(View):
         self._show(self.session)
         self.session.begin(offer, advice)
 
-    def take_over(self) -> None:
-        """Offer the moment that Dispatch is showing, unless that would cut something short."""
+    def take_over(self, moment: Moment | None = None) -> None:
+        """Offer a moment, by default Dispatch's, unless that would cut something short."""
         if isinstance(self.page, ClassPage):
             self._show(self.home)
         if self.page is self.home:
-            self.home.takeover.take_over()
+            self.home.takeover.take_over(moment)
         else:
             self.context.notify("Close the drill that is open first, then take over.")
 
