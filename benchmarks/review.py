@@ -17,7 +17,6 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
-import psutil
 from city import START, City
 
 from unbunch.export.spreadsheet import csv_text
@@ -35,10 +34,10 @@ DIFFERENT_DAYS = 3
 HEADER = "vehicle_id", "route_id", "trip_id", "timestamp", "latitude", "longitude"
 
 
-def write_days(folder, day_count):
+def write_days(folder, day_count, bus_count=BUSES, different_count=DIFFERENT_DAYS):
     """A few different days are repeated, to keep the set-up short."""
     days = [START + timedelta(days=number) for number in range(day_count)]
-    cities = [City(1, BUSES, HOURS, seed) for seed in range(DIFFERENT_DAYS)]
+    cities = [City(1, bus_count, HOURS, seed) for seed in range(different_count)]
     route = cities[0].routes[0]
     timetable = replace(route.timetable, service_dates={"day": {day.date() for day in days}})
     (folder / "gtfs.zip").write_bytes(gtfs_zip([replace(route, timetable=timetable)]))
@@ -48,7 +47,7 @@ def write_days(folder, day_count):
         later_s = day.timestamp() - START.timestamp()
         rows = (
             (f.vehicle, "1", f.trip_id, int(f.time_s + later_s), *map("{:.6f}".format, place))
-            for f in fixes[number % DIFFERENT_DAYS]
+            for f in fixes[number % different_count]
             for place in [(f.latitude, f.longitude)]
         )
         (folder / f"{day:%Y-%m-%d}.csv").write_text(csv_text(HEADER, rows), newline="")
@@ -57,6 +56,8 @@ def write_days(folder, day_count):
 
 def run_review(folder):
     """Seconds on the wall, and the peak of memory in bytes."""
+    import psutil
+
     command = [sys.executable, "-m", "unbunch_gui", "review", str(folder), "--json"]
     started_s, peak = time.perf_counter(), 0
     with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:

@@ -1,4 +1,4 @@
-"""Redraws the manual's pictures from the bundled data: `python docs/screenshots.py`."""
+"""Redraws the manual's pictures from bundled and made-up data: `python docs/screenshots.py`."""
 
 import os
 import subprocess
@@ -12,7 +12,16 @@ from PySide6.QtGui import QImage
 
 FOLDER = Path(__file__).parent / "pictures"
 SIZE = "1366x768"
-OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:16"], "plan": [], "train": []}
+OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:16"], "plan": [], "train": [], "review": []}
+
+
+def made_up_month(folder: Path) -> Path:
+    sys.path.append(str(FOLDER.parents[1] / "benchmarks"))
+    from review import write_days
+
+    folder.mkdir()
+    write_days(folder, day_count=28, bus_count=12, different_count=28)
+    return folder
 
 
 def draw(view: str, path: Path) -> None:
@@ -20,6 +29,8 @@ def draw(view: str, path: Path) -> None:
     options = ["--view", view, "--size", SIZE, "--screenshot", str(path), *OPTIONS_BY_VIEW[view]]
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"UNBUNCH_HOME": home}
+        if view == "review":
+            options.append(str(made_up_month(Path(home) / "Route 1, made up")))
         subprocess.run([sys.executable, "-m", "unbunch_gui", *options], env=environment, check=True)
 
 

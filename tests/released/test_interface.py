@@ -29,6 +29,8 @@ OPTIONS = {
     "compare": f"{STREET} --policies --no-tuning",
     "events": SOURCE,
     "place": f"{STREET} --count",
+    "review": f"{SOURCE} --from --to --days --json --out --before --after --audit {CONTROL} "
+    + PLAN.removeprefix("--scenario "),
     "self-test": "",
     "serve-feed": f"{SOURCE} --scenario --port --speed --skip --seed",
     "shifts": "journal --out",
@@ -65,6 +67,7 @@ def recording(tmp_path):
 
 def test_the_library():
     public = "Bus InputError Problem Solution Stop UnbunchError __version__ solve"
+    public += " headways regularity visits"
     assert set(library.__all__) == names(public)
     assert list(inspect.signature(library.solve).parameters) == ["problem", "method"]
     assert issubclass(library.InputError, library.UnbunchError)

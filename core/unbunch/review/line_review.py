@@ -29,7 +29,9 @@ class Indicator(Enum):
     RUNNING_TIME = "Running time", "min", 60.0
 
     def __init__(self, title: str, unit: str, size: float) -> None:
-        self.title, self.unit, self._size = title, unit, size
+        self.title: str = title
+        self.unit: str = unit
+        self._size = size
 
     @property
     def heading(self) -> str:
@@ -133,14 +135,16 @@ class LineReview:
     def references(self) -> tuple[Reference, ...]:
         return references_in(self.time_point_gaps.columns)
 
-    def map_stops(self, is_every_stop: bool) -> Ints:
-        """The stops at which buses were seen, or of those the time points and the last."""
-        seen = self.history.seen_stops
-        return seen if is_every_stop else np.union1d(self.history.time_points, seen[-1:])
+    def map_stops(self, indicator: Indicator, is_every_stop: bool = False) -> Ints:
+        """The stops at which buses were seen, or the time points. A trip's time runs to its end."""
+        seen, points = self.history.seen_stops, self.history.time_points
+        if is_every_stop:
+            return seen
+        return np.union1d(points, seen[-1:]) if indicator is Indicator.RUNNING_TIME else points
 
     def by_hour(self, indicator: Indicator, is_every_stop: bool = False) -> StopHourMap:
         """A gap counts in the hour in which it ended. A running time is from the row before."""
-        stops, first = self.map_stops(is_every_stop), self.period.from_s // _HOUR_S
+        stops, first = self.map_stops(indicator, is_every_stop), self.period.from_s // _HOUR_S
         hours = np.arange(first, self.period.until_s // _HOUR_S + 1)
         if indicator is Indicator.RUNNING_TIME:
             places, clock_s, lengths_s = self._links(stops)
@@ -154,7 +158,8 @@ class LineReview:
             )
             groups = _cells(places, columns, len(stops), len(hours))
             values = indicator.of(stop_figures(gaps.columns, groups))
-        values, counts = (each.reshape(len(stops), len(hours)) for each in (values, groups.sizes))
+        shape = len(stops), len(hours)
+        values, counts = values.reshape(shape), groups.sizes.reshape(shape)
         used = np.flatnonzero(counts.any(axis=0))
         kept = slice(used[0], used[-1] + 1) if len(used) else slice(0)
         return StopHourMap(indicator, stops, hours[kept], values[:, kept], counts[:, kept])
@@ -168,7 +173,7 @@ class LineReview:
             each.reshape(len(points), len(numbers)) for each in stop_figures(gaps.columns, groups)
         )
         figures = _mean_of_stops(StopFigures._make(by_stop))
-        values = {
+        values: dict[Indicator, Floats] = {
             each: each.of(figures) for each in Indicator if each is not Indicator.RUNNING_TIME
         }
         values[Indicator.RUNNING_TIME] = self._running_times_min(numbers)
@@ -192,8 +197,7 @@ class LineReview:
         return self.gaps.where(is_wanted[self.gaps.stops])
 
     def _links(self, stops: Ints) -> tuple[Ints, Floats, Floats]:
-        """For each drive from one of some stops to the next: the place and time of its end, and
-        its length, which includes the wait there."""
+        """Each drive from one stop to the next, with the wait there: its row, end and length."""
         trips = self.history.trips
         times_s = trips.times_s[:, stops]
         if len(stops):
@@ -206,7 +210,7 @@ class LineReview:
 
     def _running_times_min(self, day_numbers: Ints) -> Floats:
         """From end to end: the sum of the links' means, on the days that have every link."""
-        stops = self.map_stops(is_every_stop=False)
+        stops = self.map_stops(Indicator.RUNNING_TIME)
         places, clock_s, lengths_s = self._links(stops)
         numbers = self.period.day_numbers(clock_s)
         is_known = np.isin(numbers, day_numbers)

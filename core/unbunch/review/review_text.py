@@ -115,7 +115,7 @@ def data_notes(history: RouteHistory) -> list[str]:
     """Sentences on what was assumed, dropped or left out."""
     holes_s = history.holes_s[np.diff(history.holes_s)[:, 0] <= _LONGEST_HOLE_S].tolist()
     notes = [*history.quality.notes]
-    notes += [f"No data {_span(*hole_s, history.zone)}." for hole_s in holes_s[:_MOST_HOLES_NAMED]]
+    notes += [f"No data {_span(a, b, history.zone)}." for a, b in holes_s[:_MOST_HOLES_NAMED]]
     if len(holes_s) > _MOST_HOLES_NAMED:
         notes.append(f"There are {len(holes_s) - _MOST_HOLES_NAMED} more such holes.")
     if breaks := len(history.holes_s) - len(holes_s):

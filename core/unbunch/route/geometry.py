@@ -75,7 +75,7 @@ class Projector:
         starts = np.array([shape.latitudes[kept], shape.longitudes[kept]]).T - self._origin
         shifts_m = -np.sum(axes * starts.T, axis=1, keepdims=True)
         shifts_m[0] -= self._half_chords_m
-        self._frames = np.hstack(np.concatenate((axes, shifts_m), axis=1))
+        self._frames = np.hstack(list(np.concatenate((axes, shifts_m), axis=1)))
         """Turns degrees from the origin into metres along, then across, from each middle."""
         self._starts_m = shape.distances_m[kept]
         self._lengths_m = np.diff(shape.distances_m, append=shape.distances_m[-1])[kept]

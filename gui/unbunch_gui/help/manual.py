@@ -12,7 +12,12 @@ from unbunch_gui.help.manual_pages import read_pages, search
 from unbunch_gui.help.page_view import PageView
 from unbunch_gui.widgets.basic import Label, button, column, frame, row
 
-_PAGES_BY_VIEW = {"dispatch": "dispatching.md", "plan": "planning.md", "train": "training.md"}
+_PAGES_BY_VIEW = {
+    "dispatch": "dispatching.md",
+    "plan": "planning.md",
+    "train": "training.md",
+    "review": "reviewing.md",
+}
 _SIZE = QSize(1180, 820)
 _SIDE_PX = 260
 _SHORTEST_SEARCH = 2

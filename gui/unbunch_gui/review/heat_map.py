@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from unbunch.review.line_review import Indicator, StopHourMap
@@ -13,7 +13,9 @@ from unbunch_gui.widgets.basic import CENTRE
 from unbunch_gui.widgets.table import STRETCH, Cell, Index, Table, even_columns
 from unbunch_gui.widgets.text_fitting import draw_text, elided
 
-_NAME_PX = 190
+_LEAST_NAME_PX = 140
+_CELL_PX = 30
+_KEEP_ENDS = Qt.TextElideMode.ElideMiddle
 _LEAST_CELL_PX = 20
 _DEEPEST_SHADE = 0.62
 
@@ -27,6 +29,7 @@ class HeatMap(Table):
         self.map: StopHourMap | None = None
         self.shades = np.empty((0, 0))
         """Indexed as the rows and columns on the screen."""
+        self._names = self._labels = list[str]()
         self.setItemDelegate(_ShadeDelegate(self))
         self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -51,9 +54,22 @@ class HeatMap(Table):
             ]
             for name, values, counts in zip(names, cells.values, cells.counts, strict=True)
         ]
+        self._names = self._labels = list(reversed(names))
         self.set_columns(even_columns(hours))
-        self.show_rows(rows[::-1], [elided(name, font(12), _NAME_PX) for name in names][::-1])
+        self.show_rows(rows[::-1], self._names)
+        self._name_rows()
         self.viewport().update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._name_rows()
+
+    def _name_rows(self) -> None:
+        room_px = max(_LEAST_NAME_PX, self.width() - _CELL_PX * self.columnCount() - 24)
+        labels = [elided(name, font(12), room_px, _KEEP_ENDS) for name in self._names]
+        if labels != self._labels:
+            self._labels = labels
+            self.setVerticalHeaderLabels(labels)
 
     def place(self) -> tuple[int, int] | None:
         """The chosen cell's stop and hour."""
@@ -89,6 +105,11 @@ class _ShadeDelegate(QStyledItemDelegate):
             shade = 0.03 + _DEEPEST_SHADE * table.shades[index.row(), index.column()]
             painter.fillRect(box, translucent(colors.gapped if is_gaps else colors.bunched, shade))
             size_px = 13 if box.width() >= 40 else 11 if box.width() >= 28 else 9
+            text = (
+                f"{float(text):.0f}"
+                if box.width() < 34 and len(text) > 3 and abs(float(text)) > 1
+                else text
+            )
             draw_text(painter, box, text, colors.text, CENTRE, font(size_px))
         if option.state & QStyle.StateFlag.State_Selected:
             painter.setPen(QPen(QColor(colors.text), 2))

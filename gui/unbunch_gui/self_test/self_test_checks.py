@@ -197,5 +197,5 @@ CHECKS: dict[str, Check] = {
     "commands": _commands,
     "assets": _assets,
     "chart": _chart,
-    **{name: partial(_view, name) for name in ("dispatch", "plan", "train")},
+    **{name: partial(_view, name) for name in ("dispatch", "plan", "train", "review")},
 }
