@@ -29,9 +29,7 @@ class Indicator(Enum):
     RUNNING_TIME = "Running time", "min", 60.0
 
     def __init__(self, title: str, unit: str, size: float) -> None:
-        self.title: str = title
-        self.unit: str = unit
-        self._size = size
+        self.title, self.unit, self._size = title, unit, size
 
     @property
     def heading(self) -> str:
@@ -53,8 +51,8 @@ class Indicator(Enum):
         return "" if np.isnan(value) else f"{round(value, places) + 0.0:.{places}f}"
 
     def text(self, value: float) -> str:
-        unit = f" {self.unit}" if self.unit == "min" else self.unit
-        return "" if np.isnan(value) else self.digits(value) + unit
+        space = " " * (self.unit == "min")
+        return "" if np.isnan(value) else f"{self.digits(value)}{space}{self.unit}"
 
 
 class StopHourMap(NamedTuple):
