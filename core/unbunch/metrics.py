@@ -21,6 +21,7 @@ LONGEST_SILENCE_S = 2 * 3600
 GAPPED_SHARE = 1.5
 _LONGEST_PERIOD_S = 3 * 3600
 _FEWEST_IN_A_PERIOD = 3
+_BREAK_FACTOR = 3
 _CLEAR_CHANGE = 12
 """The square of a t statistic. Bunching alone seldom reaches it."""
 
@@ -249,6 +250,9 @@ def _timetabled(starts_s: Floats, ends_s: Floats, due_s: Floats) -> tuple[Floats
     first, last = np.searchsorted(due_s[:-1] + planned_s / 2, [starts_s, ends_s])
     squares, spans_s = np.cumsum([0.0, *planned_s**2]), due_s[last] - due_s[first]
     current_s = planned_s[np.searchsorted(due_s[1:-1], (starts_s + ends_s) / 2)]
+    # Buses that run late after the last trip before a break are not due hours apart.
+    shorter_s = np.minimum(np.r_[np.inf, planned_s], np.r_[planned_s, np.inf])[last]
+    current_s = np.where(current_s > _BREAK_FACTOR * shorter_s, shorter_s, current_s)
     return np.where(spans_s > 0, ratio(squares[last] - squares[first], spans_s), current_s), spans_s
 
 

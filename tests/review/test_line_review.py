@@ -9,10 +9,12 @@ from tests.support.past import (
     review_of,
     visits,
     write_days,
+    write_fixes,
     write_rows,
     write_street_days,
 )
-from tests.support.service import at
+from tests.support.service import STARTS, at, positions
+from tests.support.tracking import DAY
 from unbunch.errors import InputError
 from unbunch.review.before_after import before_and_after
 from unbunch.review.causes import Cause, causes_of
@@ -59,13 +61,20 @@ def test_a_period_takes_the_gaps_that_lie_wholly_within_it(tmp_path):
         ({"e60": None}, Cause.MISSING),
         ({"e60": {"late_min": 7}}, Cause.LEAVING),
         ({"w35": {"late_min": 14}, "e60": {"late_min": 7}}, Cause.LATE),
-        ({"e20": {"late_min": 7}}, Cause.LATE),
+        ({"e20": {"late_min": 7}}, Cause.UNSEEN),
     ],
 )
 def test_a_gap_at_the_terminal_is_put_down_to_its_cause(tmp_path, changes, cause):
     causes = causes_of(review_of(write_street_days(tmp_path, changes)))
     assert causes.shares[cause] > 0.9
     assert cause.phrase in causes.sentence
+
+
+def test_a_bus_that_is_silent_through_its_layover_was_still_there(tmp_path):
+    write_street_days(tmp_path, {})
+    fixes = [fix for name in STARTS for fix in positions(name, late_min=7 * (name == "e60"))]
+    write_fixes(tmp_path / f"{DAY}.csv", fixes)
+    assert causes_of(review_of(tmp_path)).shares[Cause.LEAVING] > 0.9
 
 
 def test_unevenness_that_was_not_there_at_the_terminal_is_growth(tmp_path):

@@ -70,7 +70,10 @@ def open_recording(
                 quality.note(sentence)
     progress(1, "Done")
     name = Path(spec.location).resolve().name
-    return Recording(name, routes, reports, quality, cancellations, coverage, context.unread)
+    scheduled = () if source.feed else context.hints.scheduled_trips(routes[0].id)
+    return Recording(
+        name, routes, reports, quality, cancellations, coverage, context.unread, scheduled
+    )
 
 
 def list_routes(spec: SourceSpec, progress: Progress = no_progress) -> list[RouteChoice]:
@@ -204,7 +207,8 @@ class _Source:
 
     def _no_reports_on(self, route_ids: Iterable[str], quality: Quality) -> InputError:
         subject = f" on route {list_choices(sorted(route_ids))}"
-        if self._data_names and self._data_names.keys().isdisjoint(route_ids):
+        heard = self._data_names if self.feed else self._sample.route_names
+        if heard and heard.keys().isdisjoint(route_ids):
             return RouteNeededError(
                 f"{self._spec.location}: there is nothing{subject}", self.choices()
             )

@@ -27,6 +27,14 @@ class SourceSpec:
     """Whether routes that share a trunk are opened as one."""
 
 
+class ScheduledTrip(NamedTuple):
+    """A trip's calls as a table of stop events lists them. POSIX seconds; NaN for a blank."""
+
+    route_id: str
+    stop_ids: tuple[str, ...]
+    times_s: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Recording:
     """Reports in the order they became known, each with the `route_id` of one of `routes`.
@@ -44,6 +52,8 @@ class Recording:
     """Each change, in order. Replies are whole until the first."""
     unread: Sequence[str] = ()
     """For each of a folder's files that could not be read: its path and the cause."""
+    scheduled_trips: Sequence[ScheduledTrip] = ()
+    """With no GTFS: the scheduled times that came with the reports."""
 
 
 class RouteChoice(NamedTuple):

@@ -1,9 +1,11 @@
 """What a source says of its routes in passing. With no GTFS, routes are built from this."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from unbunch.feeds.recording import ScheduledTrip
 from unbunch.route.network import Pattern, RouteStop
 from unbunch.route.reports import Fix, Report
 
@@ -67,6 +69,19 @@ class RouteHints:
     stops: dict[str, RouteStop] = field(default_factory=dict)
     """Names and positions, from a list of stops."""
     visits: dict[TripKey, list[HintedCall]] = field(default_factory=dict)
+
+    def scheduled_trips(self, unnamed_route_id: str) -> list[ScheduledTrip]:
+        """The trips whose visits came with scheduled times, whether or not they ran."""
+        trips = []
+        for key, calls in self.visits.items():
+            if key.trip_id and any(call.scheduled_s for call in calls):
+                ordered = sorted(calls, key=lambda call: call.order)
+                stop_ids = tuple(call.stop_id for call in ordered)
+                times_s = tuple(call.scheduled_s or math.nan for call in ordered)
+                trips.append(
+                    ScheduledTrip(key.path.route_id or unnamed_route_id, stop_ids, times_s)
+                )
+        return trips
 
     def add_stop(self, path: PathKey, stop: RouteStop) -> None:
         """Add a stop to a path, unless it is already there."""

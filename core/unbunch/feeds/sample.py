@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from random import Random
 from zoneinfo import ZoneInfo
 
 from unbunch.errors import InputError
@@ -103,7 +104,8 @@ def take_sample(
     reports: list[Report] = []
     if len(paths) > _FILES_SAMPLED:
         with suppress(InputError):
-            spread = paths[:: len(paths) // _FILES_SAMPLED]
+            # At even steps, a folder with a file for each route and day could show one route only.
+            spread = sorted(Random(0).sample(paths, _FILES_SAMPLED))
             reports += islice(read_files(inventory, spread, explained, context), _MOST_REPORTS)
     if not reports:
         reports += islice(read_files(inventory, paths, explained, context), _MOST_REPORTS)

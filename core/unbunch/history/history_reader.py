@@ -10,7 +10,7 @@ from pathlib import Path
 from unbunch.errors import InputError
 from unbunch.feeds.detect import take_inventory
 from unbunch.feeds.formats.column_mapping import memory_path
-from unbunch.feeds.recording import Recording, SourceSpec
+from unbunch.feeds.recording import Recording, RouteNeededError, SourceSpec
 from unbunch.feeds.route_names import shift_name
 from unbunch.history import array_cache
 from unbunch.history.part import Part, tracked_part
@@ -52,16 +52,14 @@ def read_history(
     )
     if (parts := array_cache.recall(JoinedParts, key)) is None:
         with _without_collection():
-            finding = part_of(progress, 0, 0.1 if len(files) > 3 else 0.5)
+            # A source of few files may be read whole to find its routes.
+            found_at = 0.1 if len(files) > 3 else 0.5
             split = (
-                split_shifts(settings, journals) if journals else split_recording(settings, finding)
+                split_shifts(settings, journals)
+                if journals
+                else split_recording(settings, part_of(progress, 0, found_at))
             )
-            parts = _joined(
-                settings,
-                target_headway_min,
-                split,
-                part_of(progress, 0.1 if len(files) > 3 else 0.5, 1),
-            )
+            parts = _joined(settings, target_headway_min, split, part_of(progress, found_at, 1))
         array_cache.keep(parts, key)
         array_cache.forget_the_oldest()
     own_name = shift_name([route.name for route in parts.routes])
@@ -116,11 +114,13 @@ def _joined(
     ]
     failures = [each for each in results if isinstance(each, str)]
     if not read:
-        raise InputError(failures[0])
+        raise InputError(failures[0] if failures else f"{settings.source}: no bus was seen")
     progress(0.95, "Measuring the gaps")
     parts = [part for _, part in read]
     trips, gaps, heard_s, quality = join_parts(settings, target_min, reader.routes, parts)
     quality.notes = list(dict.fromkeys([*split.notes, *quality.notes]))
+    if others := sum(len(split.parts[at]) for at, each in enumerate(results) if each is None):
+        quality.note(f"Files that have only other routes: {others:,}.")
     places = [
         PartPlace(_names(files), float(part.heard_s[0, 0]), float(part.heard_s[-1, 1]))
         for files, part in read
@@ -137,7 +137,7 @@ def _names(files: Sequence[Path]) -> list[str]:
     return [str(path.absolute()) for path in files]
 
 
-def _read_parts(split: SplitSource, progress: Progress) -> list[Part | str]:
+def _read_parts(split: SplitSource, progress: Progress) -> list[Part | str | None]:
     reader = split.reader
     gtfs = [Path(reader.spec.gtfs)] if reader.spec and reader.spec.gtfs else []
     routes = list(map(route_to_json, reader.routes)) if reader.spec else None
@@ -145,7 +145,7 @@ def _read_parts(split: SplitSource, progress: Progress) -> list[Part | str]:
         [*reader.companions, *gtfs], reader.spec, routes, _column_names()
     )
     keys = [array_cache.cache_key(files, shared) for files in split.parts]
-    known: list[Part | str | None] = [array_cache.recall(Part, key) for key in keys]
+    known = [array_cache.recall(Part, key) for key in keys]
     tasks = [(reader, split.parts[at], keys[at]) for at, each in enumerate(known) if each is None]
     with Workers(min(core_count(), _MOST_CORES)) as workers:
         fresh = iter(workers.map(_read_part, tasks, progress, _READING))
@@ -154,8 +154,8 @@ def _read_parts(split: SplitSource, progress: Progress) -> list[Part | str]:
 
 def _read_part(
     reader: PartReader, files: Sequence[Path], key: str, progress: Progress = no_progress
-) -> Part | str:
-    """A part, or why it can't be read. This runs in any process."""
+) -> Part | str | None:
+    """A part, or why it can't be read; None if it is of other routes. This runs in any process."""
     try:
         with _without_collection():
             if reader.spec is None:
@@ -163,6 +163,8 @@ def _read_part(
             else:
                 recording = reader.recording(files, part_of(progress, 0, 0.4))
                 part = tracked_part(recording, part_of(progress, 0.4, 1))
+    except RouteNeededError:
+        return None
     except InputError as error:
         return _naming(files, str(error), reader)
     array_cache.keep(part, key)

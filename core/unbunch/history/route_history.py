@@ -11,9 +11,10 @@ import numpy as np
 from unbunch.arrays import Floats
 from unbunch.history.line_history import LineHistory
 from unbunch.history.part import Part, stretches_s
+from unbunch.history.record_holes import record_holes_s
 from unbunch.history.stop_gaps import StopGaps, stop_gaps
 from unbunch.history.trip_table import TripTable, joined_trips
-from unbunch.metrics import LONGEST_SILENCE_S
+from unbunch.metrics import LONGEST_SILENCE_S, avoids_holes
 from unbunch.realtime.route_file import RouteFile
 from unbunch.route.lines import lines_of
 from unbunch.route.network import Line, LineKey, Route
@@ -85,18 +86,26 @@ def join_parts(
     """Each line's trips and gaps, the stretches that were heard, and what was dropped."""
     quality = reduce(add, (part.quality for part in parts))
     parts = _of_one_kind(parts, quality)
-    silence_s = GONE_AFTER_S if all(part.has_positions for part in parts) else LONGEST_SILENCE_S
-    spans_s = np.concatenate([part.heard_s for part in parts])
-    heard_s, tables, gaps = stretches_s(spans_s[:, 0], spans_s[:, 1], silence_s), [], []
+    on_lines = [_on_line(line, parts) for _, line in _lines(routes)]
+    tables, gaps = [trips for trips, _ in on_lines], []
+    heard_s = _all_heard_s(parts, tables)
     holes_s = _between(np.vstack(([0.0, 0.0], heard_s)))
-    for route, line in _lines(routes):
-        trips, due_s = _on_line(line, parts)
+    for (route, line), (trips, due_s) in zip(_lines(routes), on_lines, strict=True):
         _set_targets(trips, settings, route, line)
         if target_min:
             trips.targets_s[:] = target_min * 60
-        tables.append(trips)
         gaps.append(stop_gaps(line, trips, due_s, holes_s, route.timezone))
     return tables, gaps, heard_s, quality
+
+
+def _all_heard_s(parts: Sequence[Part], tables: Sequence[TripTable]) -> Floats:
+    spans_s = np.concatenate([part.heard_s for part in parts])
+    if all(part.has_positions for part in parts):
+        return stretches_s(spans_s[:, 0], spans_s[:, 1], GONE_AFTER_S)
+    heard_s = stretches_s(spans_s[:, 0], spans_s[:, 1], LONGEST_SILENCE_S)
+    holes_s = record_holes_s(tables)
+    holes_s = holes_s[avoids_holes(holes_s[:, 0], holes_s[:, 1], _between(heard_s))]
+    return np.sort(np.concatenate((heard_s, holes_s)), axis=None).reshape(-1, 2)
 
 
 def _lines(routes: Sequence[Route]) -> list[tuple[Route, Line]]:
@@ -135,10 +144,12 @@ def _on_line(line: Line, parts: Sequence[Part]) -> tuple[TripTable, Floats]:
             due_s.append(np.where(places >= 0, own.due_s[:, places], np.nan))
     every_s = np.concatenate(due_s)
     every_s = every_s[np.isfinite(every_s).any(axis=1)]
+    # Parts that are near in time have the same timetabled trips.
     marks = np.column_stack(
         (np.nanmin(every_s, axis=1, initial=np.inf), np.nansum(every_s, axis=1))
     )
-    return joined_trips(tables), every_s[np.unique(marks, axis=0, return_index=True)[1]]
+    firsts = np.unique(marks, axis=0, return_index=True)[1]
+    return joined_trips(tables), every_s[firsts]
 
 
 def _set_targets(trips: TripTable, settings: RouteFile, route: Route, line: Line) -> None:

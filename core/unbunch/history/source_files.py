@@ -11,9 +11,9 @@ from statistics import median
 from unbunch.errors import InputError
 from unbunch.feeds.corridors.trunks import corridor_notes, joined
 from unbunch.feeds.detect import Inventory, files_in, take_inventory
-from unbunch.feeds.load import open_recording
+from unbunch.feeds.load import list_routes, open_recording
 from unbunch.feeds.recording import Recording, RouteChoice, RouteNeededError, SourceSpec
-from unbunch.feeds.route_names import RouteNames
+from unbunch.feeds.route_names import ALL_ROUTES, RouteNames
 from unbunch.feeds.sample import first_report_s
 from unbunch.history.shift_part import shift_routes
 from unbunch.journal import store
@@ -100,12 +100,21 @@ def split_recording(settings: RouteFile, progress: Progress) -> SplitSource:
     inventory = take_inventory(Path(spec.location), part_of(progress, 0.1, 0.2))
     files, size = inventory.recorded, _files_a_part(inventory, spec)
     parts = [files[start : start + size] for start in range(0, len(files), size)]
+    if len(parts) > 1 and spec.route_ids in ((), (ALL_ROUTES,)):
+        spec = _with_routes_named(spec)
     first = _first_reading(spec, inventory, parts, part_of(progress, 0.2, 1))
     routes = joined(first.routes) if settings.corridor else first.routes
     reader = PartReader(spec, tuple(inventory.companions), routes)
     notes = [*fetch_notes, *_route_notes(first, routes)]
     whole = replace(first, routes=routes) if len(parts) == 1 else None
     return SplitSource(reader, parts, notes, list(map(str, inventory.refusals)), whole)
+
+
+def _with_routes_named(spec: SourceSpec) -> SourceSpec:
+    """Look all through a folder for its routes, as one part may have only some of them."""
+    if len(choices := list_routes(spec)) == 1:
+        return spec
+    return replace(spec, route_ids=tuple(RouteNames(choices).choose(spec.route_ids, spec.location)))
 
 
 def _is_fuller(route: Route, other: Route) -> bool:
@@ -146,8 +155,11 @@ def _first_reading(
         try:
             recording = open_recording(spec, progress, files)
         except InputError as error:
-            is_choice = isinstance(error, RouteNeededError) and not spec.route_ids
-            if count == len(parts) or is_choice or count > 4 * _PARTS_TO_INFER_FROM:
+            # A route that was named may be in the files that have not been tried yet.
+            most = 4 * _PARTS_TO_INFER_FROM
+            if isinstance(error, RouteNeededError):
+                most = len(parts) if spec.route_ids else 0
+            if count == len(parts) or count > most:
                 raise
         else:
             is_enough = all(route.timetable for route in recording.routes) or count > 1

@@ -11,21 +11,24 @@ from unbunch.history.missed_trips import missed_trips_s
 from unbunch.history.trip_table import TripTable
 from unbunch.metrics import (
     LONGEST_SILENCE_S,
-    HeadwayColumns,
     avoids_holes,
     headway_columns,
     mean,
 )
-from unbunch.route.day_clock import clock_times_s
+from unbunch.route.day_clock import DAY_S, clock_times_s
 from unbunch.route.network import Line
 from unbunch.route.period import Period
 from unbunch.route.planned_times import USUAL_SPEED_M_PER_S
 from unbunch.tracking.fix_checks import GONE_AFTER_S
 
-_DUE_IN_A_REAL_GAP = 4
 _LATE_SIGN_ON_S = 900
-# A stop at which this many trips are first seen is where they start.
-_USUAL_START_SHARE = 0.2
+_LONGEST_GAP_S = 2 * LONGEST_SILENCE_S
+_FEWEST_DUE_AN_HOUR = 1
+_SHORTEST_NIGHT_S = 3000
+_NIGHT_ENDS_S = 6 * 3600
+_NIGHT_FACTOR = 3
+_NO_PLACES, _NO_TIMES = np.empty(0, dtype=np.intp), np.empty(0)
+_NO_GAPS = _NO_PLACES, _NO_PLACES, _NO_TIMES, _NO_TIMES, _NO_TIMES, _NO_PLACES
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,29 +57,26 @@ def stop_gaps(
     reach_s = _reach_s(line, trips.times_s)
     passed_s, is_guessed = _passages_s(trips, reach_s)
     clock_s = clock_times_s(passed_s, zone)
-    pieces: list[tuple[Ints, Ints, HeadwayColumns]] = []
-    unseen_count = 0
+    holes_s = np.concatenate((holes_s, _line_holes_s(passed_s)))
+    pieces, unseen_count = [_NO_GAPS], 0
     for stop in range(len(line.stops)):
         rows = np.flatnonzero(np.isfinite(passed_s[:, stop]))
         rows = rows[np.argsort(passed_s[rows, stop], kind="stable")]
         own_due_s = np.sort(due_s[np.isfinite(due_s[:, stop]), stop])
         starts_s, ends_s = passed_s[rows[:-1], stop], passed_s[rows[1:], stop]
-        is_kept = avoids_holes(starts_s, ends_s, holes_s) & ~_is_break(starts_s, ends_s, own_due_s)
+        is_kept = avoids_holes(starts_s, ends_s, holes_s)
+        is_kept &= ~_is_break(starts_s, ends_s, clock_s[rows[1:], stop], own_due_s)
         is_unsure = is_guessed[rows[:-1], stop] | is_guessed[rows[1:], stop]
         unseen_count += int(np.sum(is_kept & is_unsure))
         is_kept &= ~is_unsure
         rows, starts_s, ends_s = rows[1:][is_kept], starts_s[is_kept], ends_s[is_kept]
         # A timetable may cover some of the days only.
-        days = Period().day_numbers(clock_s[rows, stop])
-        for first, last in pairwise([*np.unique(days, return_index=True)[1].tolist(), len(days)]):
-            own, targets_s = slice(first, last), np.nan_to_num(trips.targets_s[rows[first:last]])
-            columns = headway_columns(starts_s[own], ends_s[own], own_due_s, targets_s)
-            pieces.append((rows[own], np.full(last - first, stop), columns))
-    none = np.empty(0, dtype=np.intp)
-    pieces = pieces or [(none, none, HeadwayColumns(*np.empty((3, 0)), none))]  # type: ignore[call-arg]
-    flat = [(own_rows, own_stops, *columns) for own_rows, own_stops, columns in pieces]
+        for day in _days(clock_s[rows, stop]):
+            targets_s = np.nan_to_num(trips.targets_s[rows[day]])
+            columns = headway_columns(starts_s[day], ends_s[day], own_due_s, targets_s)
+            pieces.append((rows[day], np.full(len(targets_s), stop), *columns))
     rows, stops, lengths_s, usual_s, spans_s, references = map(
-        np.concatenate, zip(*flat, strict=True)
+        np.concatenate, zip(*pieces, strict=True)
     )
     return StopGaps(
         rows,
@@ -90,6 +90,19 @@ def stop_gaps(
         reach_s,
         unseen_count,
     )
+
+
+def _days(clock_s: Floats) -> list[slice]:
+    """Times that are in order, cut into service days."""
+    firsts = np.unique(Period().day_numbers(clock_s), return_index=True)[1]
+    return [slice(*ends) for ends in pairwise([*firsts.tolist(), len(clock_s)])]
+
+
+def _line_holes_s(passed_s: Floats) -> Floats:
+    """One line's data may be lost while another's goes on."""
+    times_s = np.sort(passed_s[np.isfinite(passed_s)])
+    lasts = np.flatnonzero(np.diff(times_s) > LONGEST_SILENCE_S)
+    return np.column_stack((times_s[lasts], times_s[lasts + 1]))
 
 
 def _reach_s(line: Line, times_s: Floats) -> Floats:
@@ -129,20 +142,28 @@ def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
     usual_s = (trips.starts_s - reach_s[trips.first_stops])[:, None] + reach_s
     is_early &= is_seen.any(axis=0)
     times_s[is_early] = usual_s[is_early]
+    # Records may give a short turn's last stop a departure, though nobody can board.
+    turns_short = np.flatnonzero(
+        trips.ends_as_usual & (trips.last_stops < trips.last_stops.max(initial=0))
+    )
+    times_s[turns_short, trips.last_stops[turns_short]] = np.nan
     return np.where(trips.picks_up, times_s, np.nan), is_guessed | is_early
 
 
 def _signed_on_late(trips: TripTable, reach_s: Floats) -> Bools:
     """Which trips' buses were first heard just past the terminal, and may have served it."""
-    is_rare = np.bincount(trips.first_stops) < _USUAL_START_SHARE * len(trips)
     is_near = reach_s[trips.first_stops] <= _LATE_SIGN_ON_S
-    return np.asarray(np.isnan(trips.ready_s) & is_near & is_rare[trips.first_stops])
+    return np.asarray(np.isnan(trips.ready_s) & is_near & ~trips.starts_as_usual)
 
 
-def _is_break(starts_s: Floats, ends_s: Floats, due_s: Floats) -> Bools:
-    """Whether a stop had no service for hours, and none was due for most of that time."""
-    margin_s = LONGEST_SILENCE_S / 4
+def _is_break(starts_s: Floats, ends_s: Floats, clock_s: Floats, due_s: Floats) -> Bools:
+    """Whether each gap at a stop is a break in its service. `clock_s` is when each ended."""
+    lengths_s = ends_s - starts_s
+    margin_s = np.minimum(lengths_s, LONGEST_SILENCE_S) / 4
     due = np.searchsorted(due_s, ends_s - margin_s) - np.searchsorted(due_s, starts_s + margin_s)
-    is_long = ends_s - starts_s > LONGEST_SILENCE_S
-    is_due_throughout = due * LONGEST_SILENCE_S >= _DUE_IN_A_REAL_GAP * (ends_s - starts_s) / 2
-    return np.asarray(is_long & ~is_due_throughout)
+    is_unserved = due < _FEWEST_DUE_AN_HOUR * lengths_s / 3600
+    beside_s = np.maximum(np.roll(lengths_s, 1), np.roll(lengths_s, -1))
+    is_night = (clock_s - lengths_s / 2) % DAY_S < _NIGHT_ENDS_S
+    is_night &= lengths_s > np.maximum(_SHORTEST_NIGHT_S, _NIGHT_FACTOR * beside_s)
+    is_long = is_night | (lengths_s > LONGEST_SILENCE_S)
+    return np.asarray((is_long & is_unserved) | (lengths_s > _LONGEST_GAP_S))

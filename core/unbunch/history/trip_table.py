@@ -14,6 +14,10 @@ COUNTS = ("boardings", "alightings", "arrival_load", "departure_load")
 
 _SAME_VISIT_S = 120
 _LONGEST_BREAK_S = 3600
+# A stop at which this many trips are first or last seen is where they start or end.
+_USUAL_END_SHARE = 0.2
+# An agency's records may be of time points alone, and a limited bus passes stops by.
+_USUAL_CALL_SHARE = 0.8
 _BY_STOP = ("arrivals_s", "departures_s", "picks_up", "counts")
 
 
@@ -71,6 +75,14 @@ class TripTable:
     def ends_s(self) -> Floats:
         return self.times_s[np.arange(len(self)), self.last_stops]
 
+    @cached_property
+    def starts_as_usual(self) -> Bools:
+        return _is_common(self.first_stops)
+
+    @cached_property
+    def ends_as_usual(self) -> Bools:
+        return _is_common(self.last_stops)
+
     def rows(self, chosen: Ints | Bools) -> "TripTable":
         return TripTable(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
@@ -82,6 +94,14 @@ class TripTable:
         for name, cells in moved.items():
             cells[:, places < 0] = False if name == "picks_up" else np.nan
         return replace(self, **moved)
+
+
+def usually_called(is_called: Bools, may_call: Bools | bool = True) -> Bools:
+    """For each stop: whether nearly all of the trips that went by, and might call, did."""
+    has_begun = np.logical_or.accumulate(is_called, axis=1)
+    goes_on = np.logical_or.accumulate(is_called[:, ::-1], axis=1)[:, ::-1]
+    expected = (has_begun & goes_on & may_call).sum(axis=0)
+    return np.asarray((is_called & may_call).sum(axis=0) >= _USUAL_CALL_SHARE * expected)
 
 
 def joined_trips(tables: Sequence[TripTable]) -> TripTable:
@@ -102,6 +122,10 @@ def joined_trips(tables: Sequence[TripTable]) -> TripTable:
             whole, last_stop, end_s = row, trips.last_stops[row], trips.ends_s[row]
     order = np.argsort(trips.starts_s, kind="stable")
     return trips.rows(order[is_kept[order]])
+
+
+def _is_common(stops: Ints) -> Bools:
+    return np.asarray(np.bincount(stops)[stops] >= _USUAL_END_SHARE * len(stops))
 
 
 def _with_counts(table: TripTable) -> TripTable:

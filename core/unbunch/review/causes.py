@@ -19,6 +19,7 @@ SHORTEST_TURN_S = 120
 _FEWEST_GAPS = 6
 _LEAST_EXCESS_S = 6
 _TERMINAL_SHARE = 0.5
+_SHARE_WORTH_NAMING = 0.15
 
 
 class Cause(Enum):
@@ -79,24 +80,29 @@ def causes_of(review: LineReview) -> Causes:
     at_terminal = float(np.clip(review.stops.excess_wait_s[terminal] / excess_s, 0, 1))
     shares = {cause: at_terminal * share for cause, share in _at_terminal(review, terminal).items()}
     shares[Cause.GROWTH] = 1 - at_terminal
-    has_timetable = Reference.TIMETABLE in review.references
-    shown = {
-        cause: share
-        for cause, share in shares.items()
-        if share or cause not in (Cause.UNSEEN, None if has_timetable else Cause.MISSING)
-    }
+    if not shares[Cause.UNSEEN]:
+        del shares[Cause.UNSEEN]
+    if Reference.TIMETABLE not in review.references and not shares[Cause.MISSING]:
+        del shares[Cause.MISSING]
     first, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
     percents = _percentages(shares)
     sentence = f"{percents[first]}% of the excess wait comes from {first.phrase}"
-    if shares[second] >= 0.15:
+    if shares[second] >= _SHARE_WORTH_NAMING:
         sentence += f", and {percents[second]}% from {second.phrase}"
-    caveats = (
-        f"The terminal is taken to be {review.line.stops[terminal].name}, the first stop that "
-        f"{'the routes share' if trunk else 'most buses serve'}." * bool(terminal),
-        "With no timetable, a missing trip can't be told from a late one." * (not has_timetable),
-        "A trip that ran unheard counts as missing." * (shares[Cause.MISSING] > 0),
-    )
-    return Causes(shown, f"{sentence}.", first.remedy, " ".join(filter(None, caveats)))
+    return Causes(shares, f"{sentence}.", first.remedy, _caveat(review, terminal, shares))
+
+
+def _caveat(review: LineReview, terminal: int, shares: dict[Cause, float]) -> str:
+    caveats = []
+    if terminal:
+        served = "the routes share" if review.line.trunk else "most buses serve"
+        name = review.line.stops[terminal].name
+        caveats.append(f"The terminal is taken to be {name}, the first stop that {served}.")
+    if Cause.MISSING not in shares:
+        caveats.append("With no timetable, a missing trip is put down to the other causes.")
+    elif shares[Cause.MISSING]:
+        caveats.append("A trip that ran unheard counts as missing.")
+    return " ".join(caveats)
 
 
 def _percentages(shares: dict[Cause, float]) -> dict[Cause, int]:

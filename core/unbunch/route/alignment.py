@@ -56,9 +56,14 @@ def numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name}{REPEAT_MARK}{number}"
 
 
+def unnumbered(id: str) -> str:
+    """The name that `numbered` was given."""
+    return id.partition(REPEAT_MARK)[0]
+
+
 def direction_of(line: Line) -> str:
     """The feed's id for a line's direction, which a second line in that direction shares."""
-    return line.key.direction_id.partition(REPEAT_MARK)[0]
+    return unnumbered(line.key.direction_id)
 
 
 def is_same_terminal(a: RouteStop, b: RouteStop, within_m: float = _SAME_TERMINAL_M) -> bool:

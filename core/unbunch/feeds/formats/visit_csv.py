@@ -147,10 +147,11 @@ class VisitReader:
         key = TripKey(PathKey.of(report), report.trip_id or "", report.service_date, report.vehicle)
         scheduled = values.identifier(cells.schedule_departure_time) or cells.schedule_arrival_time
         order = self._table.number(cells.trip_stop_sequence)
+        scheduled_s = self._planned.time_s(scheduled, cells.service_date)
         visit = HintedCall(
-            report.time_s if order is None else order,
+            (report.time_s or scheduled_s or 0.0) if order is None else order,
             stop_id,
-            self._planned.time_s(scheduled, cells.service_date),
+            scheduled_s,
             report.time_s or None,
             self._table.number(cells.distance),
             values.is_true(cells.timepoint),
