@@ -97,3 +97,9 @@ def test_a_delay_that_means_nothing_comes_with_a_warning(route_file, command, de
     status, _, err = unbunch(*command, "--scenario", route_file, "--demand", demand, *QUICK)
     assert status == 0
     assert warning in err
+
+
+def test_loads_that_no_bus_can_carry_are_warned_of():
+    command = "compare", "--scenario", "cta-2006", "--policies", "none", "--replications", 10
+    assert "add --capacity 70 --overtaking" in unbunch(*command).err
+    assert "no bus can" not in unbunch(*command, "--capacity", 70).err

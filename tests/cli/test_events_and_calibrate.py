@@ -8,6 +8,8 @@ import pytest
 from tests.support.commands import unbunch
 from tests.support.shared import shared
 from tests.support.tracking import drive, eastbound, westbound
+from unbunch.calibration.demand_level import boardings_a_day
+from unbunch.route.day_clock import hours_and_minutes
 from unbunch.route.scenario import SCENARIO_FORMAT
 
 FEET_PER_M = 1 / 0.3048
@@ -80,6 +82,19 @@ def test_calibrate_says_what_it_dropped_and_what_it_checked(tmp_path):
     assert "in agreement: headway, running time" in remarks
 
 
+def test_calibrate_fits_the_hours_and_the_ridership_that_are_asked_for(tmp_path):
+    source = recorded(tmp_path, 18)
+    whole = SCENARIO_FORMAT.parse(unbunch("calibrate", *source).out, "")
+    start = hours_and_minutes(whole.recorded.start_min + 90)
+    outcome = unbunch("calibrate", *source, "--from", start, "--boardings-a-day", 3000)
+    later = SCENARIO_FORMAT.parse(outcome.out, "")
+    assert len(later.recorded.trips) == pytest.approx(len(whole.recorded.trips) / 2, abs=2)
+    assert boardings_a_day(later) == pytest.approx(3000, rel=0.01)
+    assert "the observed service" in outcome.err
+    refused = unbunch("calibrate", *source, "--days", "2001-01-01")
+    assert (refused.status, "no bus was recorded" in refused.err) == (2, True)
+
+
 def test_calibrate_takes_the_direction_with_most_data_and_names_the_other(tmp_path):
     source = recorded(tmp_path, 4, 6)
     chosen = unbunch("calibrate", *source)
@@ -104,5 +119,9 @@ def test_a_real_calibration_can_be_simulated(tmp_path, source):
     path = tmp_path / "route.toml"
     path.write_text(unbunch("calibrate", shared(f"data/{source}")).out, encoding="utf-8")
     options = "--policies", "none,p0", "--replications", 5, "--json"
-    policies = json.loads(unbunch("compare", "--scenario", path, *options).out)["policies"]
+    answer = json.loads(unbunch("compare", "--scenario", path, *options).out)
+    policies = answer["policies"]
+    assert policies["none"]["headway_cv"] == pytest.approx(
+        answer["observed"]["headway_cv"], abs=0.2
+    )
     assert policies["p0"]["headway_cv"] <= policies["none"]["headway_cv"]

@@ -85,6 +85,8 @@ def test_another_policy_drops_the_parameters_of_the_last():
 def test_what_ifs_are_all_named_and_can_be_cleared():
     assert plan_text.what_ifs(rich_study()) == [
         "a bus every 8 min",
+        "no limit to a bus's load",
+        "no overtaking",
         "a fleet of 12 on round trips",
         "trip 9 cancelled",
         "trip 7 relieved by minute 68",

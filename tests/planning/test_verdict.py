@@ -16,12 +16,12 @@ MORNINGS = np.linspace(3, 7, 20)
 NOISE = np.resize([1.0, -1.0], 20)
 
 
-def evaluation_of(study, *shifts):
+def evaluation_of(study, *shifts, load=60):
     """Each plan's measures are five on average, plus its shifts."""
     evaluation = Evaluation(study)
     for contender, shift in zip(study.contenders, [{}, *shifts], strict=True):
         measures = {name: MORNINGS + shift.get(name, 0) for name in MEASURES}
-        outcome = Outcome(contender.plan, measures, {})
+        outcome = Outcome(contender.plan, measures, {"peak_load": np.full((20, 7), load)})
         evaluation = evaluation.with_trial(PlanTrial(contender, outcome, None, outcome, True))
     return evaluation
 
@@ -38,6 +38,37 @@ def test_a_gain_comes_with_its_price():
         "Journeys are 30 s longer. Buses are held 5.0 min a trip; "
         "the trip lasts 9.0 min more, which takes 1.5 buses."
     )
+
+
+@pytest.mark.parametrize(
+    ("load", "is_guess", "ending"),
+    [
+        (60, False, "which frees 0.66 of a bus."),
+        (
+            200,
+            False,
+            "less. With buses that carry 200 people, gains are overstated: set a capacity.",
+        ),
+        (60, True, "the trip lasts 6.0 min less."),
+    ],
+)
+def test_a_bus_is_freed_only_by_loads_that_are_known_and_possible(load, is_guess, ending):
+    study = small_study(3)
+    study = study.with_scenario(replace(study.scenario, demand_is_estimated=is_guess))
+    evaluation = evaluation_of(study, {"delay": -1, "trip_time": -6, "buses": -0.66}, load=load)
+    assert verdict(evaluation, evaluation.own, evaluation.baseline).detail.endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("shares", "headline"),
+    [((-0.115, -0.305), "11 to 31% less"), ((0.04, -0.3), "From 30% less to 4% more")],
+)
+def test_a_guessed_demand_gives_a_range(shares, headline):
+    study = small_study(3)
+    study = study.with_scenario(replace(study.scenario, demand_is_estimated=True))
+    evaluation = replace(evaluation_of(study, {"delay": -1}), other_demands=shares)
+    said = verdict(evaluation, evaluation.own, evaluation.baseline)
+    assert said.headline == f"{headline} delay than no control"
 
 
 def test_a_small_steady_difference_shows_through_mornings_that_vary_far_more():

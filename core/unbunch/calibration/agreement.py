@@ -41,7 +41,8 @@ def check_fit(
         *_headway_elsewhere(scenario, calls),
         *_timetabled_headway(scenario, calls, route, line, kept),
         *_running_time(scenario, calls),
-        *_fleet(scenario, calls),
+        # A period cuts through trips, so the buses on the line can't be counted from them.
+        *(() if scenario.recorded else _fleet(scenario, calls)),
         *_loads(scenario, calls),
     )
 
@@ -107,7 +108,7 @@ def _fleet(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
         starts = np.sort(np.fmin.reduce(calls.departures, axis=1))
         ends = np.sort(np.fmax.reduce(calls.departures, axis=1))
         recorded = float(np.mean(np.searchsorted(starts, moments) - np.searchsorted(ends, moments)))
-        fitted = trip_min * float(np.mean(1 / scenario.stop_headways))
+        fitted = trip_min / scenario.headway
         yield FitCheck(
             "fleet",
             _is_close(fitted, recorded, _FLEET_TOLERANCE),

@@ -12,15 +12,14 @@ import numpy as np
 from unbunch.calibration.call_table import boarding_variance
 from unbunch.calibration.demand import without_demand_note
 from unbunch.calibration.headway_match import (
-    HIGHEST_CORRELATION,
-    TUNING_MORNINGS,
     matched_to_observed,
     simulated_fit,
+    tuning_mornings,
 )
 from unbunch.errors import InputError, require_between
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario, ScenarioStop
-from unbunch.simulation.experiments.model_fit import CV_TOLERANCE
+from unbunch.simulation.experiments.model_fit import ModelFit
 
 MOST_BOARDINGS_A_DAY = 1_000_000
 
@@ -29,8 +28,11 @@ _DIRECTIONS = 2
 _DAY_MIN = 15 * 60
 _MOST_ADDED_SHARE = 0.03
 _HIGHEST_RHO = 0.8
-_RAISING_STEP, _MOST_STEPS = 1.3, 4
+# The guess is low on purpose.
+_LEAST_FACTOR, _GREATEST_FACTORS = 0.5, (3.0, 2.0, 1.5)
+_RAISING_STEP, _MOST_STEPS = 1.5, 2
 _FEWEST_TELLING_HEADWAYS = 100
+_LEAST_TELLING_MISS, _CLEAR_GAIN = 0.05, 0.01
 
 
 def boardings_a_day(scenario: Scenario) -> float:
@@ -54,30 +56,44 @@ def with_boardings_a_day(
     return replace(scaled, demand_is_estimated=False, note=note.strip())
 
 
+def plausible_demands(scenario: Scenario, progress: Progress = no_progress) -> list[Scenario]:
+    """A guessed scenario refitted at half of its demand, and at up to three times as much."""
+    scenarios = [with_demand_scaled(scenario, _LEAST_FACTOR, progress)]
+    for factor in _GREATEST_FACTORS:
+        with suppress(InputError):
+            return [*scenarios, with_demand_scaled(scenario, factor, progress)]
+    return scenarios
+
+
+def has_set_boardings(scenario: Scenario) -> bool:
+    """Whether its demand came from `with_boardings_a_day`."""
+    return "Demand is set to" in scenario.note
+
+
 def with_revealed_demand(scenario: Scenario, progress: Progress = no_progress) -> Scenario:
     """Raise a guessed demand, no further than it takes, where traffic can't explain the bunching.
 
     Only boarding keeps a bunch together. Too high a demand gives holds that do harm, so this needs
-    many headways, and a model that is too even although slow buses stay as slow as they can.
+    many headways, a model that is too even, and a clear gain from each step.
     """
+    note = "Nobody was counted: demand is a low estimate, from how buses stay bunched."
     with suppress(InputError):
-        for _ in range(_MOST_STEPS):
-            if not _is_short_of_demand(scenario):
+        for _ in range(_MOST_STEPS if scenario.demand_is_estimated else 0):
+            fit = simulated_fit(scenario, tuning_mornings(scenario))
+            if fit is None or not _is_too_even(fit):
                 break
-            scenario = with_demand_scaled(scenario, _RAISING_STEP, progress)
-            note = "Nobody was counted: demand is a low estimate, from how buses stay bunched."
-            scenario = replace(scenario, note=f"{without_demand_note(scenario.note)} {note}")
+            busier = with_demand_scaled(scenario, _RAISING_STEP, progress)
+            other = simulated_fit(busier, tuning_mornings(busier)) or fit
+            if other.miss("headway_cv") > fit.miss("headway_cv") - _CLEAR_GAIN:
+                break
+            scenario = replace(busier, note=f"{without_demand_note(scenario.note)} {note}")
     return scenario
 
 
-def _is_short_of_demand(scenario: Scenario) -> bool:
-    if not scenario.demand_is_estimated or scenario.run_time_correlation < HIGHEST_CORRELATION:
-        return False
-    fit = simulated_fit(scenario, TUNING_MORNINGS)
-    if fit is None or fit.headway_count < _FEWEST_TELLING_HEADWAYS:
-        return False
+def _is_too_even(fit: ModelFit) -> bool:
     observed, simulated = fit.means("headway_cv")
-    return observed - simulated > CV_TOLERANCE / 2
+    is_telling = fit.headway_count >= _FEWEST_TELLING_HEADWAYS
+    return is_telling and observed > simulated and fit.miss("headway_cv") > _LEAST_TELLING_MISS
 
 
 def with_demand_scaled(

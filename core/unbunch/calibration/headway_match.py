@@ -10,7 +10,7 @@ import numpy as np
 
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
-from unbunch.simulation.experiments.comparison import NO_CONTROL, SCREENING_MORNINGS
+from unbunch.simulation.experiments.comparison import MOST_MORNINGS, NO_CONTROL
 from unbunch.simulation.experiments.experiment import Experiment, outcome_of
 from unbunch.simulation.experiments.model_fit import (
     CV_TOLERANCE,
@@ -20,10 +20,10 @@ from unbunch.simulation.experiments.model_fit import (
 )
 from unbunch.simulation.street.real_conditions import real_conditions
 
-HIGHEST_CORRELATION = 0.9
-_TRIED = HIGHEST_CORRELATION * np.array([-1, -0.45, 0.1, 0.6, 1])
-_CHOICES = HIGHEST_CORRELATION * np.linspace(-1, 1, 37)
-TUNING_MORNINGS = range(SCREENING_MORNINGS.start, SCREENING_MORNINGS.start + 60)
+_HIGHEST = 0.9
+_TRIED = _HIGHEST * np.array([-1, -0.45, 0.1, 0.6, 1])
+_CHOICES = _HIGHEST * np.linspace(-1, 1, 37)
+_TUNING_COUNTS = 60, 200
 # Where the headways hardly depend on it, the correlation stays near zero.
 _PULL_TO_ZERO = 0.1
 
@@ -34,11 +34,17 @@ def matched_to_observed(scenario: Scenario, progress: Progress = no_progress) ->
     for done, correlation in enumerate(_TRIED.tolist()):
         progress(done / len(_TRIED), "Matching the observed headways")
         trial = replace(scenario, run_time_correlation=correlation)
-        if (fit := simulated_fit(trial, TUNING_MORNINGS)) is None:
+        if (fit := simulated_fit(trial, tuning_mornings(scenario))) is None:
             return scenario
         fits.append(fit)
     costs = [_cost(_between(fits, each)) + _PULL_TO_ZERO * each**2 for each in _CHOICES]
     return replace(scenario, run_time_correlation=round(float(_CHOICES[np.argmin(costs)]), 2) + 0.0)
+
+
+def tuning_mornings(scenario: Scenario) -> range:
+    """Mornings that no result is judged on: more of them for more recorded trips."""
+    count = int(np.clip(len(scenario.trip_gaps) // 2, *_TUNING_COUNTS))
+    return range(MOST_MORNINGS, MOST_MORNINGS + count)
 
 
 def simulated_fit(scenario: Scenario, mornings: range = range(200)) -> ModelFit | None:

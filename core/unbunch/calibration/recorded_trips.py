@@ -23,6 +23,7 @@ _EDGE_MIN = 3.0
 _USUAL_PERCENTILES = (10, 90)
 # After longer than this a bus is as good as withdrawn, and its riders take another.
 _LONGEST_DELAY_MIN = 30.0
+_LONGEST_RUN = 50
 
 
 def with_recorded_trips(
@@ -40,10 +41,11 @@ def with_recorded_trips(
     order = np.argsort(times[:, 0])
     rows, times, references = rows[order], times[order], references[rows[order]][:, kept]
     starts = np.diff(times[:, 0], prepend=np.nan)
-    is_then = np.isfinite(references).any(axis=1) & (starts <= longest_headway(starts))
-    chosen = _thinned(np.flatnonzero(is_then))
-    if len(chosen) < FEWEST_TRIPS - 1 or not starts[chosen].any():
+    starts[starts > longest_headway(starts)] = np.nan
+    chosen = _thinned(_with_leaders(np.isfinite(references), np.isfinite(seen[rows])))
+    if len(chosen) < FEWEST_TRIPS or not np.nansum(starts[chosen]) > 0:
         return scenario, rows[:0]
+    starts = np.nan_to_num(starts, nan=float(np.nanmean(starts[chosen])))
     ends = np.column_stack(_ends(seen[rows], times))[chosen]
     rows, references = rows[chosen], references[chosen]
     # A planned change of headway is not unevenness.
@@ -53,26 +55,48 @@ def with_recorded_trips(
     return _with_long_delays(_at_observed_headways(scenario), long_delays(calls)), rows
 
 
-def _thinned(places: Ints) -> Ints:
-    """At most `MOST_RECORDED_TRIPS` trips: whole runs of them, from all through the period."""
-    if len(places) <= MOST_RECORDED_TRIPS:
-        return places
-    run = MOST_RECORDED_TRIPS // 20
-    firsts = np.linspace(0, len(places) - run, MOST_RECORDED_TRIPS // run).astype(np.intp)
-    return places[(firsts[:, None] + np.arange(run)).ravel()]
+def _with_leaders(is_counted: Bools, is_seen: Bools) -> Ints:
+    """The trips that end a counted gap, those that start one, and any that come in between.
+
+    Both arrays are indexed [trip, stop], in the order of starting.
+    """
+    is_needed = is_counted.any(axis=1)
+    for counted, seen in zip(is_counted.T, is_seen.T, strict=True):
+        calls = np.flatnonzero(seen)
+        for before in np.flatnonzero(~counted[calls[:-1]] & counted[calls[1:]]):
+            is_needed[calls[before] : calls[before + 1]] = True
+    return np.flatnonzero(is_needed)
+
+
+def _thinned(trips: Ints) -> Ints:
+    """At most `MOST_RECORDED_TRIPS`: unbroken runs, such as days, from all through the period."""
+    if len(trips) <= MOST_RECORDED_TRIPS:
+        return trips
+    runs = [
+        part
+        for run in np.split(trips, np.flatnonzero(np.diff(trips) > 1) + 1)
+        for part in np.array_split(run, -(-len(run) // _LONGEST_RUN))
+    ]
+    count = len(runs) * MOST_RECORDED_TRIPS // len(trips)
+    chosen = np.linspace(0, len(runs) - 1, max(1, count)).round().astype(np.intp)
+    return np.concatenate([runs[at] for at in chosen])[:MOST_RECORDED_TRIPS]
 
 
 def _levels(references: Floats) -> Floats:
     """[trip]: the reference headway in its time, beside the usual one at the same stops."""
-    known = references[:, np.isfinite(references).any(axis=0)]
-    levels: Floats = np.nanmedian(known / np.maximum(np.nanmean(known, axis=0), 0.01), axis=1)
-    return np.maximum(levels, 0.1)
+    is_known = np.isfinite(references)
+    trips = np.flatnonzero(is_known.any(axis=1))
+    known = references[trips][:, is_known.any(axis=0)]
+    levels = np.nanmedian(known / np.maximum(np.nanmean(known, axis=0), 0.01), axis=1)
+    following = np.minimum(np.searchsorted(trips, np.arange(len(references))), len(trips) - 1)
+    return np.asarray(np.maximum(levels[following], 0.1))
 
 
 def _with_trips(scenario: Scenario, gaps: Floats, ends: Ints, references: Floats) -> Scenario:
     """`ends` has each trip's first and last stop. It counts where it has a reference."""
     is_counted, end = np.isfinite(references), len(scenario.stops) - 1
     counted = np.column_stack((is_counted.argmax(axis=1), end - is_counted[:, ::-1].argmax(axis=1)))
+    counted[~is_counted.any(axis=1)] = -1
     spans = [[tuple(span) for span in each.tolist()] for each in (ends, counted)]
     numbers = {span: n for n, span in enumerate(dict.fromkeys([(0, end), *spans[0], *spans[1]]))}
     trips = (

@@ -22,6 +22,9 @@ _INK, _GRID = "#1c2430", "#e3e7ec"
 _LETTER_PX = 6.6
 _LINE_PX = 18
 _LONGEST_NAME = 24
+_LONGEST_STOP_NAME = 60
+_SHORT_NAME_PX = 60
+_SLANT_DEGREES = 45
 _MOST_DOTS = 30
 
 
@@ -55,8 +58,8 @@ def line_chart(
     names = [x for x in xs if isinstance(x, str)]
     places = np.arange(len(names), dtype=float) if names else np.asarray(xs, dtype=float)
     x_range = (-0.5, len(names) - 0.5) if names else _padded(_extent([places]))
-    x_ticks = _name_ticks(names, size_px[0]) if names else _number_ticks(*x_range)
-    frame = _value_frame(series, x_range, size_px)
+    frame = _value_frame(series, x_range, size_px, names)
+    x_ticks = _name_ticks(names, frame) if names else _number_ticks(*x_range)
     lines = (_line(frame, places, each, look) for each, look in _looks(series))
     axes = frame.axes(x_ticks, _number_ticks(*frame.y_range), x_title, y_title)
     return frame.svg(y_title, *axes, *lines, *_legend(series, size_px[0], has_dashes=True))
@@ -71,14 +74,14 @@ def bar_chart(
     size_px: tuple[int, int] = (720, 300),
 ) -> Html:
     """A group of bars for each name, in the legend's order. Intervals are whiskers."""
-    frame = _value_frame(series, (-0.5, max(len(names), 1) - 0.5), size_px)
+    frame = _value_frame(series, (-0.5, max(len(names), 1) - 0.5), size_px, names)
     width = min(0.8 / max(len(series), 1), 48 / (frame.x(1) - frame.x(0)))
     bars = (
         _bars(frame, each, look, (place - (len(series) - 1) / 2) * width, width)
         for place, (each, look) in enumerate(_looks(series))
     )
     y_ticks = _number_ticks(*frame.y_range)
-    axes = frame.axes(_name_ticks(names, size_px[0]), y_ticks, x_title, y_title)
+    axes = frame.axes(_name_ticks(names, frame), y_ticks, x_title, y_title)
     return frame.svg(y_title, *axes, *bars, *_legend(series, size_px[0], has_dashes=False))
 
 
@@ -91,20 +94,28 @@ def time_space_chart(
     span_min: tuple[float, float] | None = None,
     look: int = -1,
     size_px: tuple[int, int] = (720, 280),
+    holds: Sequence[tuple[float, float, float]] = (),
+    clock_min: float | None = None,
 ) -> Html:
-    """Paths are (minutes, distances) and stops (distance, name). `marked` distances stand out."""
+    """Paths are (minutes, distances) and stops (distance, name). `marked` distances stand out.
+
+    Holds are (from, until, distance). With `clock_min`, the time at minute 0, it shows the clock.
+    """
     span_min = span_min or _extent(times for times, _ in paths)
-    left = 26 + _LETTER_PX * max((len(_short(name)) for _, name in stops), default=0)
+    left = 26 + _LETTER_PX * max((len(_whole(name)) for _, name in stops), default=0)
     frame = _Frame(size_px, left, 28, span_min, _padded(_extent([[at for at, _ in stops]])))
-    named = [(at, ("◆ " if at in marked else "") + _short(name)) for at, name in stops]
+    named = [(at, ("◆ " if at in marked else "") + _whole(name)) for at, name in stops]
     y_ticks = _spaced(sorted(named, key=lambda tick: tick[0] not in marked), frame)
     lines = "".join(frame.path(*_within(path, span_min)) for path in paths)
     rules = "".join(frame.path(span_min, (at, at)) for at in marked)
+    bars = "".join(frame.path(*_within((times, (at, at)), span_min)) for *times, at in holds)
+    x_ticks = _number_ticks(*span_min) if clock_min is None else _clock_ticks(span_min, clock_min)
     return frame.svg(
         title,
-        *frame.axes(_number_ticks(*span_min), y_ticks, "Minutes", title),
+        *frame.axes(x_ticks, y_ticks, "Minutes" if clock_min is None else "", title),
         element("path", d=rules, stroke=GREY, stroke_dasharray="3 3", stroke_width=0.7),
         element("path", d=lines, fill="none", stroke=_color(look), stroke_width=1.2),
+        *[element("path", d=bars, stroke=_INK, stroke_width=5, class_="holds")] * bool(bars),
     )
 
 
@@ -128,13 +139,15 @@ class _Frame:
     top: float
     x_range: tuple[float, float]
     y_range: tuple[float, float]
+    slant_px: int = 0
+    """The room under the axis for names that are too long to be written level."""
 
     def x(self, value: float) -> float:
         low, high = self.x_range
         return self.left + (value - low) / (high - low) * (self.size_px[0] - 16 - self.left)
 
     def y(self, value: float) -> float:
-        (low, high), bottom = self.y_range, self.size_px[1] - 42
+        (low, high), bottom = self.y_range, self.size_px[1] - 42 - self.slant_px
         return bottom - (value - low) / (high - low) * (bottom - self.top)
 
     def path(self, xs: Iterable[float], ys: Iterable[float]) -> str:
@@ -151,7 +164,12 @@ class _Frame:
         for at, name in y_ticks:
             yield _text(name, self.left - 6, self.y(at) + 4, "end")
         for at, name in x_ticks:
-            yield _text(name, self.x(at), self.size_px[1] - 25, "middle")
+            x, y = self.x(at), self.size_px[1] - 25 - self.slant_px
+            if self.slant_px:
+                turn = f"rotate(-{_SLANT_DEGREES} {x:.1f} {y})"
+                yield element("g", _text(name, x, y, "end"), transform=turn)
+            else:
+                yield _text(name, x, y, "middle")
         yield _text(x_title, self.x(sum(self.x_range) / 2), self.size_px[1] - 6, "middle")
         yield element("text", y_title, x=0, y=14, fill=_INK, font_weight="bold")
 
@@ -173,14 +191,25 @@ class _Frame:
 
 
 def _value_frame(
-    series: Sequence[Series], x_range: tuple[float, float], size: tuple[int, int]
+    series: Sequence[Series],
+    x_range: tuple[float, float],
+    size: tuple[int, int],
+    names: Sequence[str],
 ) -> _Frame:
     parts = [part for each in series for part in each[1:4] if part is not None]
     low, high = _extent([*parts, [0.0]])
     padded_low, padded_high = _padded((low, high))
     legend_rows = max((row + 1 for _, row in _legend_places(series, size[0])), default=0)
     y_range = (0.0 if low == 0 else padded_low, padded_high)
-    return _Frame(size, 48, 28 + legend_rows * _LINE_PX, x_range, y_range)
+    longest_px = _LETTER_PX * max((len(_whole(name)) for name in names), default=0)
+    left, slant_px, slant = 48.0, 0, math.radians(_SLANT_DEGREES)
+    if longest_px > max(_SHORT_NAME_PX, (size[0] - 64) / max(len(names), 1)):
+        left, slant_px = (
+            max(left, longest_px * math.cos(slant)),
+            round(longest_px * math.sin(slant)),
+        )
+    top = 28 + legend_rows * _LINE_PX
+    return _Frame((size[0], size[1] + slant_px), left, top, x_range, y_range, slant_px)
 
 
 def _line(frame: _Frame, xs: Floats, series: Series, look: int) -> Html:
@@ -265,14 +294,23 @@ def _number_ticks(low: float, high: float) -> Ticks:
     return [(value, f"{value:,.10g}") for value in round_ticks(low, high, most=7)]
 
 
-def _name_ticks(names: Sequence[str], width_px: int) -> Ticks:
+def _clock_ticks(span_min: tuple[float, float], clock_min: float) -> Ticks:
+    start, end = (clock_min + each for each in span_min)
+    step = 30 * math.ceil((end - start) / 360)
+    times = range(step * math.ceil(start / step), math.floor(end) + 1, step)
+    return [(time - clock_min, f"{time // 60 % 24:02}:{time % 60:02}") for time in times]
+
+
+def _name_ticks(names: Sequence[str], frame: _Frame) -> Ticks:
     """Evenly spaced names, as many as fit, less any that would run off the right edge."""
-    room_px = _LETTER_PX * max((len(_short(name)) for name in names), default=0) + 4
-    step_px = (width_px - 64) / max(len(names), 1)
+    step_px = frame.x(1) - frame.x(0)
+    if frame.slant_px:
+        return list(enumerate(map(_whole, names)))[:: math.ceil(_LINE_PX / step_px)]
+    room_px = _LETTER_PX * max((len(_whole(name)) for name in names), default=0) + 4
     every = math.ceil(room_px / step_px)
     first = math.ceil(max(0, room_px / 2 - 48 - step_px / 2) / step_px)
     last = len(names) - math.ceil(max(0, room_px / 2 - 16 - step_px / 2) / step_px)
-    return [(place, _short(names[place])) for place in range(first, last, every)]
+    return [(place, _whole(names[place])) for place in range(first, last, every)]
 
 
 def _spaced(ticks: Ticks, frame: _Frame) -> Ticks:
@@ -293,5 +331,10 @@ def _within(path: tuple[Values, Values], span: tuple[float, float]) -> tuple[Flo
     return cut, np.where(cut == times, distances, np.interp(cut, times, distances))
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+def _short(name: str, longest: int = _LONGEST_NAME) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
+
+
+def _whole(name: str) -> str:
+    """A stop's name, unless it is too long to be a real one."""
+    return _short(name, _LONGEST_STOP_NAME)

@@ -4,8 +4,10 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeVar
 
+from unbunch.calibration.demand_level import plausible_demands
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.planning.plan_study import THIS_PLAN, Contender, PlanStudy
 from unbunch.progress import Progress, no_progress, part_of
@@ -17,6 +19,7 @@ from unbunch.simulation.street.call_log import CallLog
 T = TypeVar("T")
 
 EARLY_MORNINGS = 20
+_RANGE_MORNINGS = 60
 
 # Counted in stops times mornings; about 100 MB.
 _CACHE_ROOM = 2_000_000
@@ -49,6 +52,8 @@ class Evaluation:
     morning: int = 0
     """The number of the morning that the diagrams show."""
     trials: Mapping[str, PlanTrial] = field(default_factory=dict)
+    other_demands: tuple[float, ...] | None = None
+    """Where demand is a guess: the share by which the plan changes delay at less and at more."""
 
     @property
     def in_order(self) -> list[PlanTrial]:
@@ -67,9 +72,13 @@ class Evaluation:
 
     @property
     def is_final(self) -> bool:
-        """Whether every plan is tuned and has met every morning."""
+        """Whether every plan is tuned and has met every morning, at each demand."""
         complete = sum(trial.is_complete(self.study) for trial in self.trials.values())
-        return complete == len(self.study.contenders)
+        return complete == len(self.study.contenders) and not self.awaits_other_demands
+
+    @property
+    def awaits_other_demands(self) -> bool:
+        return self.study.scenario.demand_is_estimated and self.other_demands is None
 
     def with_trial(self, trial: PlanTrial) -> "Evaluation":
         return replace(self, trials={**self.trials, trial.contender.name: trial})
@@ -114,11 +123,14 @@ class Evaluator:
             if tunes:
                 tuning = part_of(progress, *share, f"tuning {contender.plan.policy}")
                 self.tuned(study.experiment, contender.plan, tuning)
-            running = part_of(progress, *share, f"running {count} mornings")
+            running = part_of(progress, *share, f"running {count} days")
             trial = self._trial(evaluation, contender, count, running)
             if _is_news(trial, evaluation.trials.get(contender.name)):
                 evaluation = evaluation.with_trial(trial)
                 yield evaluation
+        if evaluation.awaits_other_demands:
+            trying = part_of(progress, 1, 1, "trying other demands")
+            yield replace(evaluation, other_demands=self._other_demands(evaluation, trying))
 
     def finish(
         self, study: PlanStudy, morning: int = 0, progress: Progress = no_progress
@@ -152,6 +164,18 @@ class Evaluator:
                 self._cache.put(key, len(run) * len(study.scenario.stops), part)
             parts.append(part)
         return join(parts)
+
+    def _other_demands(self, evaluation: Evaluation, progress: Progress) -> tuple[float, ...]:
+        study, shares = evaluation.study, []
+        scaled = partial(plausible_demands, study.scenario, progress)
+        for scenario in self._cache.fetch(("demands", study.scenario), 1, scaled):
+            other = replace(study, scenario=scenario, mornings=min(study.mornings, _RANGE_MORNINGS))
+            own, baseline = (
+                self.outcome(other, trial.outcome.plan, other.mornings, progress).mean("delay")
+                for trial in (evaluation.own, evaluation.baseline)
+            )
+            shares.append(own / baseline - 1 if baseline else 0.0)
+        return tuple(shares)
 
     def _best_known(self, experiment: Experiment, plan: ControlPlan) -> tuple[ControlPlan, bool]:
         """A plan as tuned, or failing that as its policy was last tuned; and which it is."""

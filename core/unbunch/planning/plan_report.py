@@ -1,6 +1,5 @@
 """A page that makes the case for a plan to someone who was not at the screen."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +9,7 @@ from unbunch.export.html_page import Html, element, page, table
 from unbunch.planning import plan_text
 from unbunch.planning.changes import KEY, Change, changes_between, mark, measures_of, spell
 from unbunch.planning.evaluation import Evaluation, PlanTrial
+from unbunch.planning.observed import OBSERVED, fit_remark, observed_figures
 from unbunch.planning.plan_study import PlanStudy
 from unbunch.planning.result_tables import scenario_table
 from unbunch.planning.scenario_edits import STOP_COLUMNS
@@ -20,11 +20,17 @@ from unbunch.simulation.experiments.comparison import ranked
 from unbunch.simulation.experiments.estimates import estimate
 from unbunch.simulation.experiments.experiment import Outcome
 from unbunch.simulation.experiments.measures import MEASURES, PROFILES
+from unbunch.simulation.experiments.model_fit import observed_profile
+from unbunch.simulation.street.call_log import CallLog
 from unbunch.simulation.street.trajectories import trajectories
 from unbunch.simulation.synthetic_route import stop_distances_m
 from unbunch.version import __version__
 
 _WIDE_PX = (940, 270)
+# The one look that no plan has.
+_OBSERVED_SVG_LOOK = 5
+_STOP_PX, _TALLEST_PX = 24, 700
+_FIGURE_STYLE = "text-align: right; white-space: nowrap"
 
 
 def report(
@@ -34,8 +40,10 @@ def report(
     by_policy: Variants | None = None,
 ) -> Html:
     """The finding first, then the evidence, then what it rests on."""
+    scenario = evaluation.study.scenario
+    period = scenario.recorded.period if scenario.recorded else ""
     return page(
-        f"Holding plan: {evaluation.study.scenario.name}",
+        f"Holding plan: {scenario.name}{period and f', {period}'}",
         *_finding(evaluation),
         *_gains_and_costs(evaluation),
         *_same_morning(evaluation),
@@ -58,18 +66,16 @@ def _finding(evaluation: Evaluation) -> Iterator[Html]:
     yield element("p", element("b", "The plan. "), _instruction(study))
     yield element("p", element("b", "For passengers. "), _delay_saved(evaluation))
     yield element("p", element("b", "For the service. "), said.detail)
-    if what_ifs := plan_text.what_ifs(study):
-        yield element("p", element("b", "Assuming "), plan_text.listed(what_ifs), ".")
+    yield element(
+        "p", element("b", "Assuming "), plan_text.listed(plan_text.assumptions(study)), "."
+    )
+    yield element("p", element("b", "Against the real line. "), fit_remark(evaluation))
 
 
 def _instruction(study: PlanStudy) -> str:
-    plan = study.plan
-    policy = f"{plan.policy} ({SIMULATED_POLICIES[plan.policy].summary})"
-    if not (plan_text.uses_control_points(plan.policy) and plan.control_points):
-        return f"Hold no bus. The policy is {policy}."
-    cap = f", for up to {plan.max_hold_min:g} minutes" * math.isfinite(plan.max_hold_min)
-    where = plan_text.where(plan, study.scenario)
-    return f"Hold a bus that is too close to the one ahead at {where}{cap}, as advised by {policy}."
+    policy = study.plan.policy
+    summary = SIMULATED_POLICIES[policy].summary
+    return f"{plan_text.instruction(study)} The policy is {policy} ({summary})."
 
 
 def _delay_saved(evaluation: Evaluation) -> str:
@@ -78,27 +84,32 @@ def _delay_saved(evaluation: Evaluation) -> str:
         "Delay, which is the wait at the stop and any time held on board, goes from "
         f"{delay.before:.2f} to {delay.after:.2f} minutes a passenger ({delay.spelled})."
     )
-    if not delay.difference.is_significant:
+    if not delay.difference.is_significant or evaluation.study.scenario.demand_is_estimated:
         return start
     riders = evaluation.own.outcome.mean("passengers")
     hours = abs(delay.difference.mean) * riders / 60
     way = "saved" if delay.judgement == "better" else "lost"
-    return f"{start} That is {hours:,.1f} hours {way} by a morning's {riders:,.0f} passengers."
+    return f"{start} That is {hours:,.1f} hours {way} by a simulated day's {riders:,.0f} riders."
 
 
 def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:
     trials, baseline = evaluation.in_order, evaluation.baseline
     columns = [(changes_between(evaluation, each, baseline), each is baseline) for each in trials]
+    route = evaluation.study.scenario
+    observed = observed_figures(route)
     rows = (
-        [_measure_heading(name), *(_figure(changes[name], is_base) for changes, is_base in columns)]
+        [
+            _measure_heading(name),
+            *[_observed_figure(name, observed.get(name))] * bool(observed),
+            *(_figure(changes[name], is_base) for changes, is_base in columns),
+        ]
         for name in measures_of(evaluation.study)
     )
-    route = evaluation.study.scenario
     plans = ((t.contender.name, plan_text.plan_in_full(t.outcome.plan, route)) for t in trials[1:])
     against = plan_text.in_a_sentence(baseline.contender.name)
     yield element("h2", "Gains and costs")
     yield element("p", ranking(evaluation))
-    yield table(["", *(trial.contender.name for trial in trials)], rows)
+    yield table(["", *[OBSERVED] * bool(observed), *(each.contender.name for each in trials)], rows)
     yield element("p", f"Under each figure is its change from {against}; {KEY}.", class_="note")
     yield element("ul", *(element("li", element("b", name), f": {how}") for name, how in plans))
 
@@ -108,11 +119,12 @@ def _same_morning(evaluation: Evaluation) -> Iterator[Html]:
     distances_m = stop_distances_m(street).tolist()
     stops = list(zip(distances_m, (stop.label for stop in street.stops), strict=True))
     times_min = np.concatenate([trial.shown.departures.ravel() for trial in evaluation.in_order])
-    yield element("h2", "The same morning under each plan")
+    yield element("h2", "The same simulated day under each plan")
     yield element(
         "p",
-        f"Each line is a bus, on morning {evaluation.morning + 1}. Lines that run together are "
-        "bunched buses; the white space beside them is a long wait. ◆ marks a control point.",
+        f"Each line is a bus, on day {evaluation.morning + 1}. Lines that run together are "
+        "bunched buses; the white space beside them is a long wait. ◆ marks a control point, and "
+        "a thick bar a hold.",
     )
     for trial in evaluation.in_order:
         plan = trial.contender.plan
@@ -124,9 +136,18 @@ def _same_morning(evaluation: Evaluation) -> Iterator[Html]:
             marked={distances_m[street.stop_index(point)] for point in points},
             span_min=(0, max(1, float(np.nanmax(times_min)))),
             look=trial.contender.look,
-            size_px=_WIDE_PX,
+            size_px=(_WIDE_PX[0], min(max(_WIDE_PX[1], _STOP_PX * len(stops) + 70), _TALLEST_PX)),
+            holds=_holds(trial.shown, distances_m),
+            clock_min=evaluation.study.conditions.clock_min,
         )
         yield element("figure", chart)
+
+
+def _holds(log: CallLog, distances_m: list[float]) -> list[tuple[float, float, float]]:
+    return [
+        (log.ready[0, bus, stop], log.departures[0, bus, stop], distances_m[stop])
+        for bus, stop in np.argwhere(log.held[0])
+    ]
 
 
 def _along_the_route(evaluation: Evaluation) -> Iterator[Html]:
@@ -135,6 +156,9 @@ def _along_the_route(evaluation: Evaluation) -> Iterator[Html]:
     yield element("h2", "Along the route")
     for name in ("excess_wait", "headway_cv", "peak_load"):
         series = [_series(trial, name, list(range(len(stops)))) for trial in trials]
+        seen = observed_profile(evaluation.study.scenario, name)
+        if np.isfinite(seen).any():
+            series.append(svg_charts.Series(OBSERVED, seen, look=_OBSERVED_SVG_LOOK))
         chart = svg_charts.line_chart(names, series, "", plan_text.heading(name), size_px=_WIDE_PX)
         yield svg_charts.figure(chart, f"{PROFILES[name].meaning}. Bands are 95% intervals.")
     held = np.flatnonzero(sum(trial.outcome.profile("hold") for trial in trials)).tolist()
@@ -157,7 +181,7 @@ def _placement(suggestion: Suggestion) -> Iterator[Html]:
         for fewer, outcome in zip(placement.outcomes, placement.outcomes[1:], strict=False)
     )
     yield element("h2", "What each further control point is worth")
-    yield element("p", "These were chosen on other mornings than those that judge them here.")
+    yield element("p", "These were chosen on other days than those that judge them here.")
     yield table(("Best control points", "Delay, min", "Change", "Held a trip, min"), rows)
 
 
@@ -194,15 +218,22 @@ def _basis(evaluation: Evaluation) -> Iterator[Html]:
     yield element("h2", "What this rests on")
     yield element(
         "p",
-        f"Every plan met the same {study.mornings} simulated mornings (seed {study.seed}, Unbunch "
-        f"{__version__}), with the same passengers and traffic. Each morning has "
+        f"Every plan met the same {study.mornings} simulated days (seed {study.seed}, Unbunch "
+        f"{__version__}), with the same passengers and traffic. Each day has "
         f"{study.experiment.dispatch_count} trips, of which the first three and the last four are "
-        "not scored. Rules with parameters were tuned on other mornings. The intervals cover the "
-        "luck of the mornings, not errors in the model below, so confirm the gain on the street.",
+        "not scored. Rules with parameters were tuned on other days. The intervals cover the "
+        "luck of the days, not errors in the model below, so confirm the gain on the street.",
     )
+    leaving = f"A bus leaves every {scenario.headway:g} ± {scenario.headway_spread:g} minutes"
+    if scenario.recorded:
+        short_count = int((~scenario.trip_stops.all(axis=1)).sum())
+        leaving = (
+            f"Buses leave as {len(scenario.recorded.trips)} recorded trips did, of which "
+            f"{short_count} ran part of the line"
+        )
     yield element(
         "p",
-        f"A bus leaves every {scenario.headway:g} ± {scenario.headway_spread:g} minutes, and "
+        f"{leaving}. A bus "
         f"stands for {scenario.alpha * 60:.1f} s and {scenario.beta * 60:.1f} s for each boarder.",
     )
     rows = ([_plain(value) for value in row] for row in scenario_table(scenario).rows)
@@ -223,7 +254,12 @@ def _figure(change: Change, is_baseline: bool) -> Html:
     parts = [element("b", spell(change.name, change.after, with_unit=True))]
     if not is_baseline:
         parts.append(element("div", mark(change.name, change.difference), class_="note"))
-    return element("div", *parts, style="text-align: right; white-space: nowrap")
+    return element("div", *parts, style=_FIGURE_STYLE)
+
+
+def _observed_figure(name: str, value: float | None) -> Html:
+    text = "" if value is None else spell(name, value, with_unit=True)
+    return element("div", element("b", text), style=_FIGURE_STYLE)
 
 
 def _plain(value: object) -> object:

@@ -15,6 +15,7 @@ from unbunch.route.scenario import SCENARIO_FORMAT, Scenario
 from unbunch.simulation.control.control_room import check_simulated_plan
 from unbunch.simulation.experiments.experiment import Experiment
 from unbunch.simulation.street.conditions import Conditions, WhatIf
+from unbunch.simulation.street.real_conditions import real_conditions
 from unbunch.typed_toml import parse_toml
 
 NO_CONTROL = "No control"
@@ -143,9 +144,10 @@ def _fitted(plan: ControlPlan, scenario: Scenario) -> ControlPlan:
 def start_study(
     scenario: Scenario, plan: ControlPlan | None = None, line: LineKey | None = None
 ) -> PlanStudy:
-    """A new study. With no plan, control points are proposed."""
+    """A new study, on buses that fill and overtake. With no plan, control points are proposed."""
     plan = plan or ControlPlan(propose_control_points(scenario))
-    return PlanStudy(scenario, _fitted(plan, scenario), line=line)
+    conditions = real_conditions(scenario)
+    return PlanStudy(scenario, _fitted(plan, scenario), conditions=conditions, line=line)
 
 
 def open_study(path: Path) -> tuple[PlanStudy, bool]:

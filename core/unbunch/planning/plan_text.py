@@ -10,7 +10,9 @@ from unbunch.planning.plan_study import NO_CONTROL, THIS_PLAN, PlanStudy
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.control_room import SIMULATED_POLICIES
 from unbunch.simulation.experiments.measures import MEASURES, PROFILES
+from unbunch.simulation.street.conditions import Conditions
 from unbunch.simulation.street.incidents import CancelledTrip
+from unbunch.simulation.street.real_conditions import real_conditions
 
 _MOST_STOPS_NAMED = 6
 
@@ -74,7 +76,7 @@ def policy_remark(plan: ControlPlan, used: ControlPlan, is_tuned: bool) -> str:
     """What a policy is, or how it has been tuned. `used` has the parameters that were run."""
     tuned = {name: value for name, value in used.parameters.items() if name not in plan.parameters}
     if not is_tuned:
-        return "Tuning on separate mornings…"
+        return "Tuning on separate days…"
     if tuned:
         return "Tuned: " + ", ".join(f"{name} = {value:g}" for name, value in tuned.items())
     summary = SIMULATED_POLICIES[plan.policy].summary
@@ -106,17 +108,16 @@ def caveats(scenario: Scenario) -> list[str]:
 
 
 def what_ifs(study: PlanStudy) -> list[str]:
-    """Each way in which the study's street differs from its scenario."""
-    what_if, conditions, fleet = study.what_if, study.conditions, study.conditions.fleet
+    """Each way in which the study's street differs from the one that a new study opens with."""
+    what_if, conditions = study.what_if, study.conditions
+    usual = _vehicles(real_conditions(study.scenario))
     phrases = (
         what_if.demand_factor != 1 and f"demand {what_if.demand_factor:.0%}",
         what_if.headway_min and f"a bus every {what_if.headway_min:g} min",
         what_if.variance_factor != 1 and f"running-time variance {what_if.variance_factor:.0%}",
-        conditions.capacity and f"room for {conditions.capacity} on a bus",
+        *(phrase for phrase in _vehicles(conditions) if phrase not in usual),
         conditions.compliance != 1 and f"{conditions.compliance:.0%} of holds obeyed",
-        conditions.overtaking and "buses overtake",
         conditions.running_times == "lognormal" and "lognormal running times",
-        fleet and f"a fleet of {fleet.size} on round trips",
         *(
             f"trip {each.trip} cancelled" if isinstance(each, CancelledTrip) else each.kind
             for each in conditions.incidents
@@ -126,11 +127,39 @@ def what_ifs(study: PlanStudy) -> list[str]:
     return [phrase for phrase in phrases if isinstance(phrase, str)]
 
 
+def assumptions(study: PlanStudy) -> list[str]:
+    """What the buses are taken to be like, and then the what-ifs."""
+    return list(dict.fromkeys([*_vehicles(study.conditions), *what_ifs(study)]))
+
+
+def instruction(study: PlanStudy) -> str:
+    """The plan in hand, as one would say it to a driver's supervisor."""
+    plan = study.plan
+    if plan.policy == stop_skipping.NAME:
+        return "Let a late bus skip some stops. No bus is held."
+    if not (uses_control_points(plan.policy) and plan.control_points):
+        return "Hold no bus."
+    cap = f", for up to {plan.max_hold_min:g} minutes" * math.isfinite(plan.max_hold_min)
+    places = sorted(map(study.scenario.stop_index, plan.control_points))
+    names = [study.scenario.stops[place].label for place in places]
+    stops = listed(names) if len(names) <= _MOST_STOPS_NAMED else f"{len(names)} stops"
+    return f"Hold a bus that is too close to the one ahead{cap}, at {stops}."
+
+
 def figure_note(study: PlanStudy) -> str:
-    """The caveats and what-ifs to print under an exported figure."""
-    assumed = listed(what_ifs(study))
-    parts = ["Simulated", *caveats(study.scenario), assumed and f"What if: {assumed}"]
-    return " · ".join(filter(None, parts))
+    """The caveats and assumptions to print under an exported figure."""
+    period = study.scenario.recorded.period if study.scenario.recorded else ""
+    assumed = f"Assuming {listed(assumptions(study))}"
+    return " · ".join(filter(None, ["Simulated", period, *caveats(study.scenario), assumed]))
+
+
+def _vehicles(conditions: Conditions) -> list[str]:
+    capacity, fleet = conditions.capacity, conditions.fleet
+    return [
+        f"room for {capacity} on a bus" if capacity else "no limit to a bus's load",
+        "overtaking" if conditions.overtaking else "no overtaking",
+        f"a fleet of {fleet.size} on round trips" if fleet else "a bus ready for every trip",
+    ]
 
 
 def _parameters(plan: ControlPlan) -> list[str]:

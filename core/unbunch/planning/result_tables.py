@@ -6,6 +6,7 @@ from typing import NamedTuple
 from unbunch.planning import plan_text
 from unbunch.planning.changes import changes_between
 from unbunch.planning.evaluation import Evaluation
+from unbunch.planning.observed import OBSERVED, observed_figures
 from unbunch.planning.scenario_edits import STOP_COLUMNS
 from unbunch.planning.searches import POLICY_MEASURES, Suggestion, Variants
 from unbunch.route.scenario import Scenario
@@ -22,7 +23,7 @@ class ResultTable(NamedTuple):
 
 def comparison_table(evaluation: Evaluation) -> ResultTable:
     """A row for each plan and measure, with its difference from the baseline."""
-    study = evaluation.study
+    study, observed = evaluation.study, observed_figures(evaluation.study.scenario)
     rows = [
         (
             trial.contender.name,
@@ -34,22 +35,27 @@ def comparison_table(evaluation: Evaluation) -> ResultTable:
             *_figures(change.difference),
             change.judgement,
             trial.outcome.morning_count,
+            round(observed[change.name], 4) if change.name in observed else None,
         )
         for trial in evaluation.in_order
         for change in changes_between(evaluation, trial, evaluation.baseline).values()
     ]
     header = ("plan", "settings", "measure", "unit", "mean", "low_95", "high_95", "baseline")
-    return ResultTable((*header, *_DIFFERENCE, "judgement", "mornings"), rows)
+    return ResultTable((*header, *_DIFFERENCE, "judgement", "mornings", "observed"), rows)
 
 
 def route_table(evaluation: Evaluation) -> ResultTable:
-    """A row for each plan and stop."""
+    """A row for each plan and stop, and then for each stop that was observed."""
     rows = []
     for trial in evaluation.in_order:
         profiles = [trial.outcome.profile(name).round(4).tolist() for name in PROFILES]
         for stop, *values in zip(evaluation.study.scenario.stops, *profiles, strict=True):
             holds_here = "yes" if stop.id in trial.contender.plan.control_points else "no"
             rows.append((trial.contender.name, stop.id, stop.label, holds_here, *values))
+    scenario = evaluation.study.scenario
+    for stop in (each for each in scenario.stops if each.observed):
+        seen = (getattr(stop.observed, name, None) for name in PROFILES)
+        rows.append((OBSERVED, stop.id, stop.label, "no", *seen))
     return ResultTable(("plan", "stop_id", "stop", "control_point", *PROFILES), rows)
 
 

@@ -42,7 +42,7 @@ STOP_COLUMNS = (
 CONNECTION_COLUMNS = (
     Column("stop", "Stop id", str, "Where people change"),
     Column("kind", "Arrives or departs", str, "Whether it brings people or takes them on"),
-    Column("time", "At", str, "HH:MM. The morning's first bus starts at 07:00"),
+    Column("time", "At", str, "HH:MM. Buses start at 07:00, or with the fitted period"),
     Column("every_min", "Every, min", float, "How often it repeats; 0 for never"),
     Column("passengers", "Passengers", float, "How many people change"),
     Column("missed_min", "Lost if missed, min", float, "What missing a departure costs each"),
@@ -90,6 +90,7 @@ def add_stop(scenario: Scenario, after: int) -> Scenario:
     new_id = next(str(n) for n in itertools.count(len(ids) + 1) if str(n) not in ids)
     link = stops[max(after, 1)]
     new = replace(link, id=new_id, name="", distance_m=None, connections=(), transfer_weight=0)
+    new = replace(new, long_delays={}, observed=None)
     return replace(scenario, stops=(*stops[: after + 1], new, *stops[after + 1 :]))
 
 

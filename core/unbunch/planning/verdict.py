@@ -1,12 +1,15 @@
 """The comparison of two plans, in sentences."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from unbunch.planning.changes import Change, changes_between, spell
 from unbunch.planning.evaluation import Evaluation, PlanTrial
 from unbunch.planning.plan_text import in_a_sentence, listed
-from unbunch.simulation.experiments.comparison import breaks_down
+from unbunch.simulation.experiments.comparison import breaks_down, impossible_load
+
+_LEAST_SHARE_OF_A_BUS = 0.1
 
 
 class Verdict(NamedTuple):
@@ -23,18 +26,24 @@ def verdict(evaluation: Evaluation, trial: PlanTrial, baseline: PlanTrial) -> Ve
     changes = changes_between(evaluation, trial, baseline)
     delay, other = changes["delay"], in_a_sentence(baseline.contender.name)
     if breaks_down(evaluation.study.experiment, [trial.outcome, baseline.outcome]):
-        detail = "Trips outlast the morning, so delay is understated. Check the demand and beta."
+        detail = "Trips outlast the simulation, so delay is understated. Check the demand and beta."
         return Verdict("This line breaks down", detail, "unclear")
     if all(change.judgement == "same" for change in changes.values()):
         return Verdict(f"The same as {other}", _why_the_same(trial), "same")
     if not delay.has_interval:
         figures = f"{spell('delay', delay.after)} min against {spell('delay', delay.before)}"
-        detail = f"On one morning, delay is {figures}. More mornings are on their way."
+        detail = f"On one day, delay is {figures}. More days are on their way."
         return Verdict("A first look", detail, "unclear")
-    detail = f"{_journey(changes['journey'])} {_price(changes)}"
+    load = impossible_load(evaluation.study.experiment, [trial.outcome, baseline.outcome])
+    is_guess = evaluation.study.scenario.demand_is_estimated
+    detail = f"{_journey(changes['journey'])} {_price(changes, may_free=not (load or is_guess))}"
+    if load:
+        detail += f" With buses that carry {load:.0f} people, gains are overstated: set a capacity."
     if not delay.difference.is_significant:
         interval = f"The difference in delay is {delay.spelled} min."
         return Verdict(f"Can't be told apart from {other}", f"{interval} {detail}", "unclear")
+    if is_guess and (trial, baseline) == (evaluation.own, evaluation.baseline):
+        return _over_demands(evaluation, delay, other, detail)
     share = f"{abs(delay.difference.mean) / delay.before:.0%}" if delay.before else "Much"
     share = "Under 1%" if share == "0%" else share
     way = "less" if delay.judgement == "better" else "more"
@@ -45,7 +54,7 @@ def ranking(evaluation: Evaluation) -> str:
     """Which plan has least delay, and which can't be told apart from it."""
     count = min(trial.outcome.morning_count for trial in evaluation.in_order)
     if count < 2:
-        return "More mornings are on their way."
+        return "More days are on their way."
     best, *others = sorted(
         evaluation.in_order, key=lambda trial: trial.outcome.measures["delay"][:count].mean()
     )
@@ -65,10 +74,27 @@ def standing(evaluation: Evaluation) -> str:
     pair, total = (evaluation.own, evaluation.baseline), evaluation.study.mornings
     count = min(trial.outcome.morning_count for trial in pair)
     if not all(trial.is_tuned for trial in pair):
-        return f"Tuning… {count} of {total} mornings so far, untuned"
+        return f"Tuning… {count} of {total} days so far, untuned"
     if count < total:
-        return f"Refining… {count} of {total} mornings"
-    return f"The same {total} mornings; ± is a 95% interval"
+        return f"Refining… {count} of {total} days"
+    if evaluation.awaits_other_demands:
+        return "Trying a lower and a higher demand…"
+    return f"The same {total} simulated days; ± is a 95% interval"
+
+
+def _over_demands(evaluation: Evaluation, delay: Change, other: str, detail: str) -> Verdict:
+    """The verdict as a range, from a lower demand than the guess to a higher one."""
+    way = "less" if delay.judgement == "better" else "more"
+    if evaluation.other_demands is None:
+        return Verdict(f"{way.title()} delay than {other}…", detail, delay.judgement)
+    shares = [delay.difference.mean / delay.before, *evaluation.other_demands]
+    detail += " The range is for demand, which is a guess."
+    if min(shares) < 0 < max(shares):
+        span = f"From {-min(shares):.0%} less to {max(shares):.0%} more"
+        return Verdict(f"{span} delay than {other}", detail, "unclear")
+    sizes = 100 * min(map(abs, shares)), 100 * max(map(abs, shares))
+    span = f"{math.floor(sizes[0])} to {math.ceil(sizes[1])}%"
+    return Verdict(f"{span} {way} delay than {other}", detail, delay.judgement)
 
 
 def _why_the_same(trial: PlanTrial) -> str:
@@ -89,13 +115,16 @@ def _journey(journey: Change) -> str:
     return f"Journeys are {_minutes(journey)} {way}."
 
 
-def _price(changes: Mapping[str, Change]) -> str:
+def _price(changes: Mapping[str, Change], may_free: bool) -> str:
+    """Buses are freed by shorter dwells, which only a known and possible load can show."""
     held, trip, buses = (changes[name] for name in ("hold_per_trip", "trip_time", "buses"))
     holding = f"Buses are held {held.after:.1f} min a trip"
     if not trip.difference.is_significant:
         return f"{holding}; the trip takes about as long, so no more buses are needed."
     way, effect = ("more", "takes") if trip.judgement == "worse" else ("less", "frees")
     amount = abs(buses.difference.mean)
+    if amount < _LEAST_SHARE_OF_A_BUS or (way == "less" and not may_free):
+        return f"{holding}; the trip lasts {_minutes(trip)} {way}."
     fleet = f"{amount:.2f} of a bus" if amount < 1 else f"{amount:.1f} buses"
     return f"{holding}; the trip lasts {_minutes(trip)} {way}, which {effect} {fleet}."
 

@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 
 from unbunch.planning.plan_study import PlanStudy
-from unbunch.simulation.street.conditions import Conditions, Fleet, Relief, WhatIf
+from unbunch.simulation.street.conditions import Fleet, Relief, WhatIf
 from unbunch.simulation.street.incidents import CancelledTrip
+from unbunch.simulation.street.real_conditions import real_conditions
 
 _RECOVERY_SHARE = 0.15
 
 
 def without_what_ifs(study: PlanStudy) -> PlanStudy:
-    return replace(study, what_if=WhatIf(), conditions=Conditions())
+    return replace(study, what_if=WhatIf(), conditions=real_conditions(study.scenario))
 
 
 def with_headway(study: PlanStudy, headway_min: float) -> PlanStudy:
@@ -36,11 +37,13 @@ def cancelling(study: PlanStudy, trip: int) -> PlanStudy:
 
 def way_back_min(study: PlanStudy) -> float:
     """How long a bus takes from the last stop back to the first."""
-    return (study.conditions.fleet or Fleet(1)).usual_return_min(study.street)
+    return _fleet(study).usual_return_min(study.street)
 
 
 def usual_fleet(study: PlanStudy) -> int:
     """Enough buses for the round trip, with time to recover. Without it, lateness compounds."""
+    if own := real_conditions(study.scenario).fleet:
+        return own.size
     driving_min = study.street.even_arrivals[-1] + way_back_min(study)
     round_min = driving_min * (1 + _RECOVERY_SHARE) + study.plan.min_layover_min
     return max(1, math.ceil(round_min / study.street.headway))
@@ -48,7 +51,7 @@ def usual_fleet(study: PlanStudy) -> int:
 
 def with_fleet(study: PlanStudy, size: int) -> PlanStudy:
     """Have a fixed number of buses make round trips."""
-    fleet = replace(study.conditions.fleet or Fleet(1), size=size) if size else None
+    fleet = replace(_fleet(study), size=size) if size else None
     return replace(study, conditions=replace(study.conditions, fleet=fleet))
 
 
@@ -67,6 +70,10 @@ def relieving(study: PlanStudy, trip: int) -> PlanStudy:
 def with_relief_time(study: PlanStudy, by_min: float) -> PlanStudy:
     first = study.conditions.reliefs[:1]
     return _with_first_relief(study, tuple(replace(each, by_min=by_min) for each in first))
+
+
+def _fleet(study: PlanStudy) -> Fleet:
+    return study.conditions.fleet or real_conditions(study.scenario).fleet or Fleet(1)
 
 
 def _with_first_relief(study: PlanStudy, first: tuple[Relief, ...]) -> PlanStudy:

@@ -21,6 +21,8 @@ _PAINTING_MS = 40
 
 
 class PlanModel(QObject):
+    begun = Signal()
+    """Another study has taken the place of the one in hand."""
     study_changed = Signal()
     evaluated = Signal()
     failed = Signal(str)
@@ -56,6 +58,7 @@ class PlanModel(QObject):
         self.history, self.study, self.saved, self.path = History(study), study, study, path
         self.morning, self.evaluation = 0, None
         self._evaluate()
+        self.begun.emit()
         self.study_changed.emit()
 
     def change(

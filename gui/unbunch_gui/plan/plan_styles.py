@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 
 from unbunch.planning.changes import judge, mark
+from unbunch.planning.observed import OBSERVED_LOOK
 from unbunch.simulation.experiments.estimates import Estimate
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
 from unbunch_gui.theme import Colors, font
@@ -24,10 +25,14 @@ _NAME_GAP_PX = 10
 
 
 def plan_color(look: int, colors: Colors) -> str:
+    if look == OBSERVED_LOOK:
+        return colors.text
     return colors.trace if look < 0 else colors.series[look % len(colors.series)]
 
 
 def plan_symbol(look: int) -> Symbol:
+    if look == OBSERVED_LOOK:
+        return Symbol.DIAMOND
     return Symbol.RING if look < 0 else _SYMBOLS[look % len(_SYMBOLS)]
 
 

@@ -1,6 +1,7 @@
 """The Plan view: the route above, the evidence beneath, and the verdict beside them."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
@@ -12,10 +13,13 @@ from unbunch.holding.policies import POLICIES
 from unbunch.planning import plan_text
 from unbunch.planning.plan_report import report
 from unbunch.planning.plan_study import PlanStudy
-from unbunch.planning.study_from_line import bundled_study
+from unbunch.planning.study_from_line import bundled_study, study_of_period
+from unbunch.route.network import LineKey
+from unbunch.route.period import Period
 from unbunch_gui.context import Context
 from unbunch_gui.plan.figure_export import Figure
 from unbunch_gui.plan.file_actions import FileActions
+from unbunch_gui.plan.inputs.period_bar import PeriodBar
 from unbunch_gui.plan.inputs.route_panel import RoutePanel
 from unbunch_gui.plan.inputs.route_picker import RoutePicker
 from unbunch_gui.plan.plan_list import PlanList
@@ -29,9 +33,12 @@ from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Grow, Tone, button, column, frame, plain_tooltip, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
-_SIDE_PX = 364
-_SCORECARD_MOST_PX = 520
-_PLAN_LIST_PX = 218
+if TYPE_CHECKING:
+    from unbunch.history.route_history import RouteHistory
+
+_SIDE_PX = 404
+_SCORECARD_MOST_PX = 600
+_PLAN_LIST_PX = 170
 _PANEL_MARGIN_PX = 10
 
 
@@ -40,7 +47,8 @@ class PlanView(View):
         super().__init__(context)
         self.model = model = PlanModel(context, bundled_study(), self)
         self.file_actions, self._sender = FileActions(model, self), context.job_runner()
-        self.route_choice = RoutePicker(model, self.file_actions)
+        self.period_bar = PeriodBar(model)
+        self.route_choice = RoutePicker(model, self.file_actions, self.period_bar)
         self.route = RoutePanel(model, self.suggest)
         self.scorecard, self.plans = Scorecard(model), PlanList(model)
         self.tabs = Tabs(model, self)
@@ -56,6 +64,11 @@ class PlanView(View):
         model.evaluated.connect(self._note_results)
         self.route_choice.runner.busy_changed.connect(self._show_loading)
         context.source_changed.connect(self._follow_dispatch)
+
+    def plan_for(self, history: "RouteHistory", line_key: LineKey, period: Period) -> None:
+        """Start a study of one line, fitted for some hours and days of its past."""
+        self.route_choice.stay_with_choice()
+        self.route_choice.load(partial(study_of_period, history, line_key, period))
 
     def suggest(self) -> None:
         suggestions = self.tabs.show_page(Suggestions)
@@ -80,6 +93,7 @@ class PlanView(View):
         return self.file_actions.may_leave()
 
     def shutdown(self) -> None:
+        self.period_bar.runner.cancel()
         self.model.stop()
 
     def _send(self, study: PlanStudy, plan: ControlPlan) -> None:
@@ -102,7 +116,7 @@ class PlanView(View):
         bar = row(Grow(self.route_choice), *jobs, *edits, spacing=6)
         evidence = column(self.tabs)
         evidence.setContentsMargins(_PANEL_MARGIN_PX, 5, _PANEL_MARGIN_PX, _PANEL_MARGIN_PX)
-        left = column(Grow(_panel(self.route), 2), Grow(frame(evidence), 5))
+        left = column(self.period_bar, Grow(_panel(self.route), 2), Grow(frame(evidence), 5))
         figures = _panel(self.scorecard)
         figures.setMaximumHeight(_SCORECARD_MOST_PX)
         beside = column(Grow(figures, 100), Grow(_panel(self.plans)))
@@ -129,6 +143,8 @@ class PlanView(View):
         by_key = Qt.FocusReason.ShortcutFocusReason
         add("Plan", "Go to the &route", "Ctrl+L", lambda: self.route.strip.setFocus(by_key))
         add("Plan", "Go to the p&lans", "Ctrl+Shift+L", lambda: self.plans.table.setFocus(by_key))
+        add("Plan", "Choose the &hours and days", "Ctrl+H", self.period_bar.focus_period)
+        add("Plan", "Set the &boardings a day", "Ctrl+B", self.period_bar.focus_boardings)
         add("Plan", "&Pin this plan", "Ctrl+P", self.plans.pin)
         add("Plan", "Su&ggest control points", "Ctrl+G", self.suggest)
         add("Plan", "Send to &Dispatch", "Ctrl+D", self.send)

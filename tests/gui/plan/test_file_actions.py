@@ -102,7 +102,7 @@ def test_tables_and_reports_have_final_figures_however_early_they_are_asked_for(
     assert {row["mornings"] for row in rows} == {"30"}
     path = choose_file(tmp_path / "report.html")
     export(planner, "Ctrl+R")
-    assert "same 30 simulated mornings" in path.read_text("utf-8")
+    assert "same 30 simulated days" in path.read_text("utf-8")
 
 
 def test_figures_are_exported_as_pixels_and_as_clipped_vectors(

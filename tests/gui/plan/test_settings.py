@@ -1,3 +1,4 @@
+from dataclasses import replace
 from operator import attrgetter
 
 import pytest
@@ -5,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.support.planning import small_study
 from unbunch.planning.what_ifs import usual_fleet
+from unbunch.simulation.street.conditions import Conditions
 from unbunch.simulation.street.incidents import CancelledTrip
 from unbunch_gui.plan.inputs.plan_options import Options
 from unbunch_gui.plan.inputs.scenario_editor import ScenarioEditor
@@ -34,7 +36,9 @@ def test_each_what_if_reaches_the_street(what_if):
     assert "demand 150%" in what_if.view.route_choice.what_ifs.text()
     assert what_if.wait().own.outcome.mean("hold_per_trip") == 0
     what_if.view.tabs.page(WhatIfs).reset()
-    assert what_if.study == small_study(3)
+    assert what_if.study == replace(
+        small_study(3), conditions=Conditions(capacity=70, overtaking=True)
+    )
 
 
 def test_an_impossible_what_if_is_refused_and_its_box_goes_back(what_if, context):

@@ -95,4 +95,4 @@ def spread(scenario: Scenario, guess: Scenario, places: Sequence[int], hour: int
                 run_time_variance=there.run_time_variance * float(share),
                 alight_fraction=1 - (1 - there.alight_fraction) ** (1 / count),
             )
-    return replace(scenario, stops=tuple(stops))
+    return replace(scenario, stops=tuple(stops), recorded=None)

@@ -7,6 +7,8 @@ import numpy as np
 from unbunch.arrays import Bools, Floats
 from unbunch.route.scenario import Scenario
 
+_GOLDEN_SHARE = (5**0.5 - 1) / 2
+
 
 class Dispatches(NamedTuple):
     """The gap before each dispatch, then arrays for every bus, as `Morning` describes them."""
@@ -25,11 +27,12 @@ def draw_dispatches(
     dispatch_count: int,
     has_short_trips: bool,
     random: np.random.Generator,
+    number: int,
 ) -> Dispatches:
     """The last `dispatch_count` buses are dispatched; any before them are under way.
 
-    Recorded trips are repeated in order from a random one, since a short gap tends to follow a
-    long one, and a short turn a whole trip.
+    Recorded trips are repeated in their order, since a short gap tends to follow a long one, and a
+    short turn a whole trip. Mornings of successive `number` start evenly all through them.
     """
     shape, own = (bus_count, len(scenario.stops)), slice(-dispatch_count, None)
     covers, counts = np.ones((2, *shape), dtype=bool)
@@ -38,7 +41,7 @@ def draw_dispatches(
         gaps = scenario.headway + scenario.headway_spread * random.uniform(-1, 1, dispatch_count)
         return Dispatches(gaps, covers, counts, layovers, delays)
     trips = scenario.recorded.trips
-    chosen = (random.integers(len(trips)) + np.arange(dispatch_count)) % len(trips)
+    chosen = (int(number * _GOLDEN_SHARE % 1 * len(trips)) + np.arange(dispatch_count)) % len(trips)
     gaps, delays[own] = scenario.trip_gaps[chosen], scenario.trip_delays[chosen]
     layovers[own] = [(trips[at].layover, trips[at].far_layover) for at in chosen]
     if has_short_trips:

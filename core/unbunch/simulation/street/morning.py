@@ -80,7 +80,9 @@ def draw_morning(
     under_way = _furthest_first(scenario, conditions.on_street)
     shape = len(under_way) + bus_count, len(scenario.stops)
     luck = _correlated(random.standard_normal(shape), scenario.run_time_correlation)
-    planned = draw_dispatches(scenario, shape[0], bus_count, has_short_trips, random)
+    planned = draw_dispatches(
+        scenario, shape[0], bus_count, has_short_trips, random, seed % 2**31 + index
+    )
     run_times = _run_times(scenario.run_times, scenario.run_time_variances, conditions, luck)
     run_times += planned.delays_min
     first_stops, starts, loads = _starts(

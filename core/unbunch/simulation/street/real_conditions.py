@@ -12,8 +12,8 @@ LARGEST_BUS_PLACES = 120
 """On an 18 m articulated bus."""
 
 _ROOM_OVER_MEAN_LOAD = 1.25
-# The first trips of a morning fill the street, and are not scored.
-_RUN_UP_TRIPS = 3
+RUN_UP_TRIPS = 3
+"""These fill the street before the period starts, and are not scored."""
 
 
 def real_conditions(scenario: Scenario) -> Conditions:
@@ -22,7 +22,7 @@ def real_conditions(scenario: Scenario) -> Conditions:
     if (recorded := scenario.recorded) is None:
         return conditions
     round_trip = recorded.round_trip
-    run_up_min = round(_RUN_UP_TRIPS * scenario.dispatch_headway)
+    run_up_min = round(RUN_UP_TRIPS * scenario.dispatch_headway)
     return Conditions(
         capacity=conditions.capacity,
         overtaking=True,

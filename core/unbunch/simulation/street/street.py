@@ -231,17 +231,24 @@ class Street:
 
     def _may_be_passed(self, arrivals: Floats) -> Bools:
         """Whether another bus could reach each bus's next stop first. Indexed [morning, bus]."""
-        stops = np.minimum(self.next_stops, self._stop_count - 1)
+        queues, first_reach = (
+            self._queue_starts + self.next_stops,
+            np.full_like(self._free_at, np.inf),
+        )
+        np.minimum.at(first_reach, queues.ravel(), self.reach.ravel())
+        is_open: Bools = self.reach > first_reach[queues]
+        # Only the first bus on its way to each stop is set against the others: [case, rival].
+        mornings, buses = np.nonzero(~is_open & np.isfinite(self.reach))
+        own, stops = self.reach[mornings, buses, None], self.next_stops[mornings, buses]
         is_out = np.isinf(self.reach) & (self.next_stops < self._stop_count)
         soonest = np.maximum(self.earliest_starts, arrivals.min(axis=1, keepdims=True))
-        leaves = np.where(is_out, soonest, arrivals)
-        # [morning, rival, bus]: the least running time from the first stop to the bus's next.
-        least = np.take_along_axis(self.batch.run_totals_min, stops[:, None, :], axis=2)
-        least = (least - least.diagonal(axis1=1, axis2=2)[:, :, None]) * (1 - MOST_SAVED_SHARE)
-        own, rival = self.reach[:, None, :], self.reach[:, :, None]
-        lead = self.next_stops[:, None, :] - self.next_stops[:, :, None]
-        from_behind = (lead + is_out[:, :, None] > 0) & (leaves[:, :, None] + least < own)
-        wins_ties = np.tri(self._bus_count, k=-1, dtype=bool).T
-        alongside = (lead == 0) & ((rival < own) | ((rival == own) & wins_ties))
-        is_open: Bools = (from_behind | alongside).any(axis=1)
+        leaves = np.where(is_out, soonest, arrivals)[mornings]
+        totals, nexts = self.batch.run_totals_min, np.minimum(self.next_stops, self._stop_count - 1)
+        driven = np.take_along_axis(totals, nexts[..., None], axis=2)[mornings, :, 0]
+        least = (totals[mornings, :, stops] - driven) * (1 - MOST_SAVED_SHARE)
+        lead = stops[:, None] - self.next_stops[mornings]
+        from_behind = (lead + is_out[mornings] > 0) & (leaves + least < own)
+        is_tied = (lead == 0) & (self.reach[mornings] == own)
+        wins_tie = is_tied & (np.arange(self._bus_count) < buses[:, None])
+        is_open[mornings, buses] = (from_behind | wins_tie).any(axis=1)
         return is_open

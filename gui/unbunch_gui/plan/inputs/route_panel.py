@@ -40,16 +40,18 @@ class RoutePanel(PlanPart):
             self.policy.setItemData(place, tooltip, Qt.ItemDataRole.ToolTipRole)
         self.m, self.n, self.cap = self._make_boxes()
         self.remark, self.hint = ElidedLabel(role="muted"), ElidedLabel(role="muted")
-        self.suggest_button = button("Suggest", suggest, tooltip="Find the best control points")
+        self.suggest_button = button(
+            "Suggest stops", suggest, tooltip="Find the best control points"
+        )
         settings = row(spacing=6)
-        inputs = {"Policy": self.policy, "m": self.m, "n": self.n, "Cap": self.cap}
-        for name, each in inputs.items():
-            settings.addWidget(Label(name, "muted"))
+        for each in (self.cap, self.policy, self.m, self.n):
+            settings.addWidget(Label(each.accessibleName().partition(" (")[0], "muted"))
             settings.addWidget(each)
             settings.addSpacing(6)
         settings.addWidget(self.remark, 1)
-        settings.addWidget(self.suggest_button)
-        self.setLayout(column(settings, Grow(self.strip), self.hint, spacing=6))
+        self.instruction = ElidedLabel(role="strong")
+        heading = row(Grow(self.instruction), self.suggest_button)
+        self.setLayout(column(heading, Grow(self.strip), self.hint, settings, spacing=4))
         self.strip.chosen.connect(self._choose_points)
         self.strip.previewed.connect(self._preview_points)
         self.strip.described.connect(self.hint.setText)
@@ -58,6 +60,7 @@ class RoutePanel(PlanPart):
     def show_study(self, study: PlanStudy) -> None:
         plan = study.plan
         self._fields.show(study)
+        self.instruction.setText(plan_text.instruction(study))
         self.policy.setCurrentText(plan.policy)
         self.m.setEnabled(plan_text.looks_ahead(plan.policy))
         self.n.setEnabled(plan_text.looks_ahead(plan.policy))

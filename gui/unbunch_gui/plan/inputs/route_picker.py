@@ -2,17 +2,16 @@
 
 import weakref
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
-from unbunch.advising.advice_text import title_case
 from unbunch.engine.snapshot import LineSnapshot
 from unbunch.planning import plan_text
 from unbunch.planning.plan_study import PlanStudy
-from unbunch.planning.study_from_line import OpenLine, bundled_study, study_of_line
+from unbunch.planning.study_from_line import OpenLine, StartedStudy, bundled_study, study_of_line
 from unbunch.progress import Progress
 from unbunch.tracking.source import SourceKind
 from unbunch_gui.plan.file_actions import FileActions
+from unbunch_gui.plan.inputs.period_bar import PeriodBar
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Tone, plain_tooltip, row
 from unbunch_gui.widgets.inputs import choice_box, list_names
@@ -24,17 +23,16 @@ _MOST_CAVEATS = 2
 class RoutePicker(PlanPart):
     """Until the planner has done something, the view follows whatever Dispatch opens."""
 
-    def __init__(self, model: PlanModel, file_actions: FileActions) -> None:
+    def __init__(self, model: PlanModel, file_actions: FileActions, period_bar: PeriodBar) -> None:
         super().__init__(model)
-        self._file_actions = file_actions
+        self._file_actions, self._period_bar = file_actions, period_bar
         self.runner = self.context.job_runner()
         self.follows_dispatch = True
         self._choices: list[Callable[[], object]] = []
         self._followed: Callable[[], object] = lambda: None
         self.box = choice_box("Route", self._choose)
         self.caveats = [Label(role="chip") for _ in range(_MOST_CAVEATS)]
-        self.what_ifs = ElidedLabel(role="strong")
-        self.what_ifs.set_tone(Tone.WARNING)
+        self.what_ifs = ElidedLabel(role="muted")
         self.setLayout(row(Grow(self.box, 3), *self.caveats, Grow(self.what_ifs, 2)))
 
     def follow_dispatch(self) -> None:
@@ -49,6 +47,15 @@ class RoutePicker(PlanPart):
                 model.begin(model.study)
         self.show_study(model.study)
 
+    def load(self, work: Callable[[Progress], StartedStudy]) -> None:
+        """Start another study in the background, asking first if edits would be lost."""
+        self.runner.start(work, self._take_up)
+
+    def stay_with_choice(self) -> None:
+        """Do not switch to what Dispatch has open now, which the planner has passed over."""
+        if worker := self.context.dispatch:
+            self._followed = weakref.ref(worker)
+
     def show_study(self, study: PlanStudy) -> None:
         self._list_routes(study)
         labels = plan_text.caveats(study.scenario)
@@ -57,7 +64,9 @@ class RoutePicker(PlanPart):
             chip.setText("".join(labels[place : place + 1]))
             chip.setToolTip(plain_tooltip(study.scenario.note))
         what_ifs = ", ".join(plan_text.what_ifs(study))
-        self.what_ifs.setText(what_ifs and f"What if: {what_ifs}")
+        assumed = f"Assuming {plan_text.listed(plan_text.assumptions(study))}"
+        self.what_ifs.setText(f"What if: {what_ifs}" if what_ifs else assumed)
+        self.what_ifs.set_tone(Tone.WARNING if what_ifs else Tone.PLAIN)
 
     def _list_routes(self, study: PlanStudy) -> None:
         worker = self.context.dispatch
@@ -69,7 +78,7 @@ class RoutePicker(PlanPart):
                 (f"{line.route_name}: {line.line.name}", partial(self._load_line, line))
                 for line in lines
             ),
-            ("Start afresh on the bundled route", partial(self._load, lambda _: bundled_study())),
+            ("Start afresh on the bundled route", partial(self.load, _bundled)),
             ("Open a study or a scenario…", self._file_actions.open),
         ]
         self._choices = [choose for _, choose in entries]
@@ -89,18 +98,13 @@ class RoutePicker(PlanPart):
         worker, key = self.context.dispatch, listed.line.key
         line = next((each for each in self.context.lines if each.line.key == key), None)
         if worker and line:
-            self._load(partial(_readable_study, OpenLine(line, worker.source, worker.recording)))
+            self.load(partial(study_of_line, OpenLine(line, worker.source, worker.recording)))
 
-    def _load(self, work: Callable[[Progress], PlanStudy]) -> None:
-        self.runner.start(work, self._take_up)
-
-    def _take_up(self, study: PlanStudy) -> None:
+    def _take_up(self, started: StartedStudy) -> None:
         if self._file_actions.may_leave():
-            self.model.begin(study)
+            self.model.begin(started.study)
+            self._period_bar.offer(started.history, started.period)
 
 
-def _readable_study(line: OpenLine, progress: Progress) -> PlanStudy:
-    """The study with names in title case, since capitals take a third more room."""
-    study = study_of_line(line, progress)
-    stops = tuple(replace(stop, name=title_case(stop.name)) for stop in study.scenario.stops)
-    return study.with_scenario(replace(study.scenario, stops=stops))
+def _bundled(_: Progress) -> StartedStudy:
+    return StartedStudy(bundled_study())

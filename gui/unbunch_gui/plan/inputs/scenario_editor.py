@@ -62,6 +62,8 @@ class ScenarioEditor(PlanPart):
 
     def show_study(self, study: PlanStudy) -> None:
         self._fields.show(study)
+        # Recorded departures take the place of a spread.
+        self._boxes["headway_spread"].setEnabled(study.scenario.recorded is None)
         self.stops.show_values(edits.stop_rows(study.scenario))
         self.connections.show_values(edits.connection_rows(study.scenario))
         self._note.setText(study.scenario.note)
@@ -76,7 +78,7 @@ class ScenarioEditor(PlanPart):
             ("alpha", NumberBox("Dwell", 0, 3600, 0.5, 1, "s"), 60),
             ("beta", NumberBox("For each boarder", 0, 3600, 0.2, 1, "s"), 60),
         )
-        layout = row(spacing=6)
+        layout, self._boxes = row(spacing=6), {key: box for key, box, _ in boxes}
         for key, box, scale in boxes:
             layout.addWidget(ElidedLabel(box.accessibleName(), "muted"))
             layout.addWidget(self._fields.at(f"scenario.{key}", box, key, scale))

@@ -7,10 +7,13 @@ from PySide6.QtWidgets import QWidget
 from unbunch.planning import what_ifs
 from unbunch.planning.plan_study import MORNINGS_RANGE, PlanStudy
 from unbunch.simulation.street.conditions import MOST_BUSES
+from unbunch.simulation.street.real_conditions import STANDARD_BUS_PLACES
 from unbunch_gui.plan.inputs.bound_fields import Fields, group, groups
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.widgets.basic import button, column, row
 from unbunch_gui.widgets.inputs import NumberBox
+
+_GROWTH = "More riders than today, who make trips longer. To correct a guess, set Boardings a day"
 
 
 class WhatIfs(PlanPart):
@@ -39,7 +42,7 @@ class WhatIfs(PlanPart):
         return group(
             "THE STREET",
             "",
-            at("what_if.demand_factor", NumberBox("Demand", 0, 1000, 10, 0, "%"), scale=100),
+            at("what_if.demand_factor", NumberBox("Demand", 0, 1000, 10, 0, "%"), _GROWTH, 100),
             self._fields.number(
                 NumberBox("Headway", 0.5, 120, 0.5, 1, "min"),
                 lambda study: study.street.headway,
@@ -55,7 +58,7 @@ class WhatIfs(PlanPart):
         )
 
     def _buses(self) -> QWidget:
-        capacity = _Optional("Bus capacity", "no limit", 10_000, 5, lambda: 60)
+        capacity = _Optional("Bus capacity", "no limit", 10_000, 5, lambda: STANDARD_BUS_PLACES)
         return group(
             "BUSES AND DRIVERS",
             "",
@@ -67,7 +70,7 @@ class WhatIfs(PlanPart):
                 _Optional("Cancelled trip", "none", MOST_BUSES, 1, lambda: 10),
                 what_ifs.cancelled_trip,
                 lambda study, trip: what_ifs.cancelling(study, round(trip)),
-                "Its number in the morning; 0 for none",
+                "Its number in the period; 0 for none",
             ),
             self._fields.switch("Buses may overtake", "conditions.overtaking", "Between stops"),
             row(button("Clear all what-ifs", self.reset), None),
@@ -109,10 +112,10 @@ class WhatIfs(PlanPart):
 
     def _mornings(self) -> QWidget:
         return group(
-            "MORNINGS",
-            "Four times the mornings halve the intervals.",
-            self._fields.at("mornings", NumberBox("Mornings", *MORNINGS_RANGE, 100)),
-            self._fields.at("seed", NumberBox("Seed", 0, 999_999), "Another draws other mornings"),
+            "SIMULATED DAYS",
+            "Four times the days halve the intervals.",
+            self._fields.at("mornings", NumberBox("Days simulated", *MORNINGS_RANGE, 100)),
+            self._fields.at("seed", NumberBox("Seed", 0, 999_999), "Another draws other days"),
         )
 
 

@@ -13,6 +13,7 @@ from unbunch.route.day_clock import DAY_S
 from unbunch.route.network import RouteStop
 from unbunch.route.trace import Trace
 from unbunch.simulation.street.call_log import CallLog
+from unbunch.simulation.street.real_conditions import RUN_UP_TRIPS
 from unbunch.simulation.street.trajectories import trajectories
 from unbunch.simulation.synthetic_route import stop_distances_m
 from unbunch_gui.charts.marks import HoldMark
@@ -47,7 +48,7 @@ class Diagram(QWidget):
         colors = self.chart.context.theme.colors
         self._symbol.setPixmap(plan_icon(look, colors).pixmap(14, 14))
         self.title.setText(name)
-        self._plan.setText(plan_text.plan_in_brief(plan, study.scenario))
+        self._plan.setText(f"simulated: {plan_text.plan_in_brief(plan, study.scenario)}")
         self.chart.setAccessibleName(f"Time-space diagram: {name}")
         log, color = trial.shown if trial else None, plan_color(look, colors)
         if log is not self.log or color != self._color:
@@ -63,8 +64,8 @@ class Diagrams(PlanPart):
     def __init__(self, model: PlanModel) -> None:
         super().__init__(model)
         self.diagrams: list[Diagram] = []
-        self.morning = NumberBox("Morning on show", 1, model.study.mornings)
-        self.morning.setPrefix("Morning ")
+        self.morning = NumberBox("Day on show", 1, model.study.mornings)
+        self.morning.setPrefix("Day ")
         self.morning.setToolTip("Every plan meets the same passengers and traffic")
         self.morning.valueChanged.connect(lambda number: model.show_morning(round(number) - 1))
         self._grid = QGridLayout(self)
@@ -119,13 +120,13 @@ class Diagrams(PlanPart):
 
     def _add_commands(self) -> None:
         commands = (
-            ("Next morning", "Ctrl+]", self.morning.stepUp),
-            ("Previous morning", "Ctrl+[", self.morning.stepDown),
+            ("Next day", "Ctrl+]", self.morning.stepUp),
+            ("Previous day", "Ctrl+[", self.morning.stepDown),
             ("Zoom in", ["Ctrl++", "Ctrl+="], lambda: self._move(0, 0.7)),
             ("Zoom out", "Ctrl+-", lambda: self._move(0, 1 / 0.7)),
             ("Earlier", "Alt+Left", lambda: self._move(-0.2, 1)),
             ("Later", "Alt+Right", lambda: self._move(0.2, 1)),
-            ("Whole morning", "Ctrl+0", self.diagrams[1].chart.fit),
+            ("Whole period", "Ctrl+0", self.diagrams[1].chart.fit),
         )
         for text, keys, slot in commands:
             self.context.actions.add("View", text, keys, slot, self)
@@ -146,7 +147,8 @@ def _clock_s(study: PlanStudy) -> float:
 def _usual_span_s(study: PlanStudy) -> tuple[float, float]:
     """Long enough to follow several buses from end to end, once the street has filled."""
     street = study.street
-    start_s = _clock_s(study) + _WARM_UP_HEADWAYS * street.headway * 60
+    warm_up = RUN_UP_TRIPS if street.recorded else _WARM_UP_HEADWAYS
+    start_s = _clock_s(study) + warm_up * street.dispatch_headway * 60
     return start_s, start_s + (street.even_arrivals[-1] + _SHOWN_HEADWAYS * street.headway) * 60
 
 

@@ -11,13 +11,15 @@ from PySide6.QtGui import QPainter
 from unbunch.arrays import Floats
 from unbunch.export.svg_charts import round_ticks
 from unbunch.planning.evaluation import Evaluation
+from unbunch.planning.observed import OBSERVED, OBSERVED_LOOK, fit_remark, is_observed
 from unbunch.planning.result_tables import ResultTable, route_table
+from unbunch.simulation.experiments.model_fit import observed_profile
 from unbunch_gui.charts.small_chart import SmallChart
 from unbunch_gui.charts.symbols import draw_symbol
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.plan.plan_styles import LEAST_NAME_PX, StopAxis, plan_color, plan_symbol
 from unbunch_gui.theme import Theme, font
-from unbunch_gui.widgets.basic import LEFT, column, row
+from unbunch_gui.widgets.basic import LEFT, Grow, Label, column, row
 from unbunch_gui.widgets.text_fitting import draw_text, text_width_px
 
 _AXIS_PX = 38
@@ -55,7 +57,7 @@ class ProfileChart(SmallChart):
         self.redraw()
 
     def plot(self) -> None:
-        top = 1.12 * max((each.values.max(initial=0) for each in self.curves), default=0) or 1
+        top = 1.12 * max((np.nanmax([0, *each.values]) for each in self.curves), default=0) or 1
         low = -top * _ZERO_ROOM_PX / max(self.box.height() - _ZERO_ROOM_PX, 1)
         self.set_axes(len(self.names), low, top, round_ticks(0, top, max(2, self.height() // 40)))
         for place, (_, look, values) in enumerate(self.curves):
@@ -81,6 +83,10 @@ class ProfileChart(SmallChart):
         return StopAxis(_AXIS_PX, self.width(), len(self.names))
 
     def _plot_curve(self, place: int, values: Floats, color: str, look: int) -> None:
+        if look == OBSERVED_LOOK:
+            seen = np.flatnonzero(np.isfinite(values))
+            self.add_symbols(seen, values[seen], plan_symbol(look), color, 8)
+            return
         self.add_line(values, color, 2 if look == 0 else 1.3)
         every = int(_SYMBOL_ROOM_PX // self._stop_axis().step_px) + 1
         stops = np.arange(place % every, len(values), every)
@@ -121,13 +127,19 @@ class Profiles(PlanPart):
         self.holds = BarChart(theme, "Mean hold, min")
         wait, variation, *loads = self.charts.values()
         rows = row(wait, variation, spacing=20), row(*loads, self.holds, spacing=20)
-        self.setLayout(column(*rows, spacing=14))
+        self.fit = Label(role="muted", wraps=True)
+        self.setLayout(column(self.fit, *map(Grow, rows), spacing=10))
 
     def show_results(self, evaluation: Evaluation) -> None:
         scenario = evaluation.study.scenario
         names = [stop.label for stop in scenario.stops]
+        self.fit.setVisible(is_observed(scenario))
+        if remark := fit_remark(evaluation):  # Until then it stays, or the charts would jump.
+            self.fit.setText(remark)
         for profile, chart in self.charts.items():
-            chart.show_curves(names, _curves(evaluation, profile))
+            seen = Curve(OBSERVED, OBSERVED_LOOK, observed_profile(scenario, profile))
+            real = [seen] if np.isfinite(seen.values).any() else []
+            chart.show_curves(names, [*_curves(evaluation, profile), *real])
         points = {at for trial in evaluation.in_order for at in trial.contender.plan.control_points}
         places = sorted(map(scenario.stop_index, points))
         holds = [each for each in _curves(evaluation, "hold") if each.look >= 0]

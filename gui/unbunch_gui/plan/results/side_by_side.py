@@ -2,6 +2,7 @@
 
 from unbunch.planning.changes import KEY, Change, changes_between, measures_of, spell
 from unbunch.planning.evaluation import Evaluation
+from unbunch.planning.observed import OBSERVED, observed_figures
 from unbunch.planning.plan_text import heading, in_a_sentence
 from unbunch.planning.verdict import ranking
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
@@ -24,8 +25,13 @@ class SideBySide(PlanPart):
         trials, baseline = evaluation.in_order, evaluation.baseline
         names = measures_of(evaluation.study)
         columns = [(changes_between(evaluation, t, baseline), t is baseline) for t in trials]
-        self.table.set_columns(even_columns(trial.contender.name for trial in trials))
-        rows = ([_cell(changes[name], is_base) for changes, is_base in columns] for name in names)
+        titles = [trial.contender.name for trial in trials]
+        rows = [[_cell(changes[name], is_base) for changes, is_base in columns] for name in names]
+        if observed := observed_figures(evaluation.study.scenario):
+            titles.insert(0, OBSERVED)
+            for name, cells in zip(names, rows, strict=True):
+                cells.insert(0, Cell(spell(name, observed[name]) if name in observed else ""))
+        self.table.set_columns(even_columns(titles))
         self.table.show_rows(rows, [heading(name) for name in names])
         self.ranking.setText(ranking(evaluation))
         self._key.setText(f"Changes are from {in_a_sentence(baseline.contender.name)}; {KEY}")

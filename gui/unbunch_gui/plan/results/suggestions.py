@@ -60,9 +60,7 @@ class Suggestions(PlanPart):
         results = column(Grow(self.table), Grow(self.chart))
         self._pages.addWidget(frame(results, ""))
         self._buttons = button("Use", self.use, "primary", "Enter"), button("Pin", self.pin)
-        self._key = ElidedLabel(
-            f"Chosen on one set of mornings and judged on another; {KEY}", "muted"
-        )
+        self._key = ElidedLabel(f"Chosen on one set of days and judged on another; {KEY}", "muted")
         asking = Label("Up to", "muted"), self.count, Label("control points", "muted")
         top = row(*asking, button("Search", self.search), JobProgress(self.runner), None)
         for each in self._buttons:

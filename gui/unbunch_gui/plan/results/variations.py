@@ -123,7 +123,7 @@ class LookAhead(_Variations):
 
 class Policies(_Variations):
     def __init__(self, model: PlanModel) -> None:
-        title = "Each policy at these control points, tuned on separate mornings"
+        title = "Each policy at these control points, tuned on separate days"
         empty = EmptyState("There are no control points", "Click a stop on the route to add one.")
         super().__init__(model, searches.vary_policy, title, empty)
         self.table.set_columns(even_columns(map(plan_text.heading, POLICY_MEASURES)))
