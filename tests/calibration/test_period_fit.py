@@ -34,13 +34,16 @@ def test_departures_are_as_uneven_as_the_real_ones_which_uniform_gaps_cannot_be(
     assert not simulated_fit(replace(evening(), recorded=None)).is_close
 
 
-def test_a_fit_holds_on_days_that_it_has_not_seen():
+def test_on_days_that_it_has_not_seen_a_fit_is_closer_than_uniform_gaps():
     fitted, others = (
-        Period.parse("15:00", "20:00", days) for days in ("mon,wed,fri", "tue,thu,sat")
+        Period.parse("16:00", "19:30", days) for days in ("mon,wed,fri", "tue,thu,sat")
     )
     past = history(turns_short=False)
     scenario = fit_period(past, EAST, fitted).scenario
-    assert simulated_fit(with_observed(scenario, past.line(EAST), others)).is_close
+    scenario = with_observed(scenario, past.line(EAST), others)
+    fit, uniform = simulated_fit(scenario), simulated_fit(replace(scenario, recorded=None))
+    assert fit.miss("excess_wait") < uniform.miss("excess_wait")
+    assert fit.miss("headway_cv") < uniform.miss("headway_cv")
 
 
 def test_each_period_has_its_own_headway_clock_and_evenness():

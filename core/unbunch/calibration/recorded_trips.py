@@ -60,7 +60,7 @@ def _with_leaders(is_counted: Bools, is_seen: Bools) -> Ints:
 
     Both arrays are indexed [trip, stop], in the order of starting.
     """
-    is_needed = is_counted.any(axis=1)
+    is_needed = np.asarray(is_counted.any(axis=1))
     for counted, seen in zip(is_counted.T, is_seen.T, strict=True):
         calls = np.flatnonzero(seen)
         for before in np.flatnonzero(~counted[calls[:-1]] & counted[calls[1:]]):

@@ -51,7 +51,8 @@ def with_round_trip(scenario: Scenario, out: TripTable, rows: Ints, back: TripTa
     links_min, stops = np.diff(scenario.even_arrivals), scenario.trip_stops
     out_min = float((stops[:, :-1] & stops[:, 1:]).mean(axis=0) @ links_min)
     # A short trip has as short a way back.
-    way_back_min = _driving_min(back, own.ends[rows]) * out_min / links_min.sum() + after.mean()
+    turned_min = own.ends[rows][np.isfinite(layovers[1])]
+    way_back_min = _driving_min(back, turned_min) * out_min / links_min.sum() + after.mean()
     size = round((out_min + way_back_min + before.mean()) / scenario.dispatch_headway)
     fleet = Fleet(max(1, size), round(way_back_min))
     round_trip = RoundTrip(fleet.size, round(way_back_min), round(recovery_min(scenario, fleet), 2))

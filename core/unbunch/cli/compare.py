@@ -129,7 +129,7 @@ def _print_observed(experiment: Experiment, outcomes: Sequence[Outcome]) -> None
 
 def _fit(experiment: Experiment, outcomes: Sequence[Outcome]) -> ModelFit | None:
     uncontrolled = next((each for each in outcomes if each.plan.policy == "none"), None)
-    return uncontrolled and model_fit(experiment.scenario, uncontrolled)
+    return model_fit(experiment.scenario, uncontrolled) if uncontrolled else None
 
 
 def _print_parameters(asked: Sequence[ControlPlan], used: Sequence[ControlPlan]) -> None:

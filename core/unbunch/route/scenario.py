@@ -186,7 +186,7 @@ class Scenario:
     def trip_gaps(self) -> Floats:
         """The gap before each recorded trip; with none, one gap of a headway."""
         shares = [trip.gap for trip in self.recorded.trips] if self.recorded else [1.0]
-        return self.headway * np.array(shares)
+        return np.array([self.headway * share for share in shares])
 
     @cached_property
     def trip_stops(self) -> Bools:
@@ -234,7 +234,8 @@ class Scenario:
         """What each stop's headways are judged against: the timetable's, where trips go missing."""
         seen = [stop.observed for stop in self.stops]
         shares = [each.planned_headway / each.mean_headway if each else 1.0 for each in seen]
-        return self.stop_headways * np.array(shares)
+        planned: Floats = self.stop_headways * np.array(shares)
+        return planned
 
     @cached_property
     def even_dwells(self) -> Floats:
