@@ -59,12 +59,13 @@ def test_a_period_takes_the_gaps_that_lie_wholly_within_it(tmp_path):
     ("changes", "cause"),
     [
         ({"e60": None}, Cause.MISSING),
+        ({"e60": {"until_m": 2200}}, Cause.MISSING),
         ({"e60": {"late_min": 7}}, Cause.LEAVING),
         ({"w35": {"late_min": 14}, "e60": {"late_min": 7}}, Cause.LATE),
         ({"e20": {"late_min": 7}}, Cause.UNSEEN),
     ],
 )
-def test_a_gap_at_the_terminal_is_put_down_to_its_cause(tmp_path, changes, cause):
+def test_a_gap_is_put_down_to_its_cause(tmp_path, changes, cause):
     causes = causes_of(review_of(write_street_days(tmp_path, changes)))
     assert causes.shares[cause] > 0.9
     assert cause.phrase in causes.sentence

@@ -1,7 +1,7 @@
 """Where a line's excess wait comes from, in shares that add up.
 
 What is there at the terminal is shared among its long gaps, as each short gap mirrors a long one.
-Whatever the line has beyond that grew along the route.
+Whatever the line has beyond that was left by trips that stopped short, or grew along the route.
 """
 
 from enum import Enum
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unbunch.arrays import Floats
-from unbunch.metrics import Reference
+from unbunch.metrics import HeadwayColumns, Reference, ratio
 from unbunch.review.line_review import LineReview
 
 SHORTEST_TURN_S = 120
@@ -27,7 +27,7 @@ class Cause(Enum):
 
     MISSING = (
         "Missing trips",
-        "trips that did not run",
+        "trips that did not run, or stopped short",
         "Fill those trips, or spread the gap over the buses on either side. Holding can't "
         "replace a bus.",
     )
@@ -79,7 +79,9 @@ def causes_of(review: LineReview) -> Causes:
     terminal = next((at for at in trunk if is_busy[at]), int(is_busy.argmax()))
     at_terminal = float(np.clip(review.stops.excess_wait_s[terminal] / excess_s, 0, 1))
     shares = {cause: at_terminal * share for cause, share in _at_terminal(review, terminal).items()}
-    shares[Cause.GROWTH] = 1 - at_terminal
+    cut_short = min(1 - at_terminal, _cut_short_s(review, terminal) / excess_s)
+    shares[Cause.MISSING] += cut_short
+    shares[Cause.GROWTH] = 1 - at_terminal - cut_short
     if not shares[Cause.UNSEEN]:
         del shares[Cause.UNSEEN]
     if Reference.TIMETABLE not in review.references and not shares[Cause.MISSING]:
@@ -98,9 +100,9 @@ def _caveat(review: LineReview, terminal: int, shares: dict[Cause, float]) -> st
         served = "the routes share" if review.line.trunk else "most buses serve"
         name = review.line.stops[terminal].name
         caveats.append(f"The terminal is taken to be {name}, the first stop that {served}.")
-    if Cause.MISSING not in shares:
+    if Reference.TIMETABLE not in review.references:
         caveats.append("With no timetable, a missing trip is put down to the other causes.")
-    elif shares[Cause.MISSING]:
+    if shares.get(Cause.MISSING):
         caveats.append("A trip that ran unheard counts as missing.")
     return " ".join(caveats)
 
@@ -119,8 +121,7 @@ def _at_terminal(review: LineReview, terminal: int) -> dict[Cause, float]:
     lengths_s, usual_s = gaps.columns.lengths_s, gaps.columns.references_s
     ends_s = review.history.posix_s(gaps)
     starts_s, over_s = ends_s - lengths_s, np.maximum(lengths_s - usual_s, 0)
-    missing_s = _missed_in_each(review.history.gaps.missed_s[:, terminal], starts_s, ends_s, over_s)
-    missing_s = np.minimum(missing_s * usual_s, over_s)
+    missing_s = _missing_s(review.history.gaps.missed_s[:, terminal], gaps.columns, ends_s)
     # A bus that left early makes the next one look late.
     follows_on = np.isclose(starts_s, np.roll(ends_s, 1), rtol=0, atol=1)
     early_s = follows_on * np.roll(np.maximum(usual_s - lengths_s, 0), 1)
@@ -143,11 +144,40 @@ def _at_terminal(review: LineReview, terminal: int) -> dict[Cause, float]:
     return {cause: weight / total for cause, weight in weights.items()}
 
 
-def _missed_in_each(missed_s: Floats, starts_s: Floats, ends_s: Floats, over_s: Floats) -> Floats:
-    """How many missed trips each gap stands for. Where all run late, it is the gap after."""
+def _cut_short_s(review: LineReview, terminal: int) -> float:
+    """The line's excess wait from trips that passed the terminal, and ended where few do."""
+    if Reference.TIMETABLE not in review.references:
+        return 0.0
+    history, waits_s = review.history, []
+    trips, reach_s = history.trips, history.gaps.reach_s
+    is_cut = ~trips.ends_as_usual & (trips.last_stops >= terminal)
+    last_stops, last_s = trips.last_stops[is_cut], trips.ends_s[is_cut]
+    for stop in history.time_points[review.stops.counts[history.time_points] > 0]:
+        gaps = review.time_point_gaps.where(review.time_point_gaps.stops == stop)
+        passing_s = (last_s + reach_s[stop] - reach_s[last_stops])[last_stops < stop]
+        waits_s.append(_wait_saved_s(passing_s, gaps.columns, history.posix_s(gaps)))
+    return float(np.mean(waits_s))
+
+
+def _wait_saved_s(passing_s: Floats, gaps: HeadwayColumns, ends_s: Floats) -> float:
+    """What more buses at a stop would take off its mean wait, in gaps longer than was planned."""
+    lengths_s, places = gaps.lengths_s, np.searchsorted(ends_s[:-1], passing_s)
+    sooner_s = np.clip(ends_s[places] - passing_s, 0, lengths_s[places])
+    saved_s2 = np.bincount(places, sooner_s * (lengths_s[places] - sooner_s), len(ends_s))
+    excess_s2 = lengths_s * np.maximum(lengths_s - gaps.references_s, 0) / 2
+    return float(ratio(np.minimum(saved_s2, excess_s2).sum(), lengths_s.sum()))
+
+
+def _missing_s(missed_s: Floats, gaps: HeadwayColumns, ends_s: Floats) -> Floats:
+    """How much of each of a stop's gaps is for want of the trips that were due at some times.
+
+    Where all buses run late, a missed trip shows in the gap after its own time.
+    """
+    starts_s, over_s = ends_s - gaps.lengths_s, np.maximum(gaps.lengths_s - gaps.references_s, 0)
     places = np.searchsorted(ends_s, missed_s)
     is_inside = places < len(ends_s)
     places = places[is_inside][starts_s[places[is_inside]] <= missed_s[is_inside]]
     after = np.minimum(places + 1, len(ends_s) - 1)
     is_next = (over_s[after] > over_s[places]) & (starts_s[after] - ends_s[places] < 1)
-    return np.bincount(np.where(is_next, after, places), minlength=len(ends_s)).astype(float)
+    counts = np.bincount(np.where(is_next, after, places), minlength=len(ends_s))
+    return np.asarray(np.minimum(counts * gaps.references_s, over_s))
