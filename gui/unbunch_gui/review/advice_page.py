@@ -39,6 +39,7 @@ class AdvicePage(ReviewPage):
         parts = self.sentence, method, controls, Grow(self.table), self._days
         self.setLayout(column(frame(column(*parts, margin=12))))
         model.context.actions.add("Review", "&Audit the advice", "Ctrl+R", self.audit, self)
+        self.setFocusProxy(self.day_count)
         model.opened.connect(self._auditor.cancel)
 
     def audit(self) -> None:

@@ -67,6 +67,7 @@ class CausesPage(ReviewPage):
         splitter.setSizes([5300, 4700])
         context.remember_splitter("review-gaps", splitter)
         self.setLayout(column(causes, Grow(splitter)))
+        self.setFocusProxy(self.table)
         add = context.actions.add
         add("Review", "Open this gap in &Dispatch", "Ctrl+D", self.open_in_dispatch, self)
         add("Review", "Make a d&rill of this gap", "Ctrl+T", self.make_drill, self)

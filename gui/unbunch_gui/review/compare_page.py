@@ -54,6 +54,7 @@ class ComparePage(ReviewPage):
         top = frame(column(days, self.sentence, self.table, self._caveats, margin=12))
         trend = frame(column(self._trend_title, Grow(self.trend), spacing=2, margin=12))
         self.setLayout(column(top, Grow(trend)))
+        self.setFocusProxy(self.before)
         model.opened.connect(self._forget_days)
 
     def show_findings(self, findings: Findings) -> None:

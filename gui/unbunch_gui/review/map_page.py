@@ -48,6 +48,7 @@ class MapPage(ReviewPage):
         splitter.setSizes([5600, 4400])
         context.remember_splitter("review-map", splitter)
         self.setLayout(column(splitter))
+        self.setFocusProxy(self.heat_map)
         add = context.actions.add
         add("Review", "Next &measure", "M", self._next_indicator, self)
         add("Review", "&Every stop, or time points", "S", self.every_stop.toggle, self)

@@ -105,7 +105,9 @@ class ReviewView(View):
             holder = column()
             holder.setContentsMargins(0, 8, 0, 0)
             self.tabs.addTab(frame(holder, ""), title)
-            self.context.actions.add("View", title, f"Alt+{number}", partial(self.page, kind), self)
+            self.context.actions.add(
+                "View", title, f"Alt+{number}", partial(self._enter, kind), self
+            )
         self.tabs.tabBar().setAccessibleName("Findings")
         self.tabs.setUsesScrollButtons(False)
         self.tabs.setCornerWidget(self._extent)
@@ -126,7 +128,11 @@ class ReviewView(View):
         self.tabs.currentChanged.connect(lambda place: self.page(list(_TITLES)[place]))
         add("Review", "Next &line", "Ctrl+L", self._next_line, self)
         add("Review", "Choose the &hours and days", "Ctrl+H", self.period.start.setFocus, self)
+        add("Review", "&Cancel the reading", "Esc", model.reader.cancel, self)
         add("Review", "&Plan for this period", "Ctrl+P", self.plan_for_period, self)
+
+    def _enter(self, kind: type[ReviewPage]) -> None:
+        self.page(kind).setFocus()
 
     def _choose_line(self) -> None:
         if history := self.model.history:
@@ -160,8 +166,9 @@ class ReviewView(View):
         extent = "" if findings.review.whole.counts else coverage(findings.history)
         self.summary.setText(f"{findings.summary} {extent}".strip())
         self._extent.setText(findings.extent)
-        self._stack.setCurrentIndex(1)
-        self.page(list(_TITLES)[self.tabs.currentIndex()])
+        if self._stack.currentWidget() is self.empty:
+            self._stack.setCurrentIndex(1)
+            self._enter(list(_TITLES)[self.tabs.currentIndex()])
         self.mark_ready()
 
     def _fail(self, message: str) -> None:

@@ -55,6 +55,18 @@ def test_a_click_on_a_cell_shows_its_buses_on_its_worst_day(street):
     assert [stroke.color for stroke in page.diagram.strokes].count("gapped") == 1
 
 
+def test_each_page_takes_the_keyboard_and_esc_cancels_a_reading(window, street, tmp_path):
+    window.activateWindow()
+    wait_until(window.isActiveWindow)
+    assert window.focusWidget() is street.page(MapPage).heat_map
+    QTest.keyClick(window, Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
+    assert window.focusWidget() is street.page(CausesPage).table
+    street.open(SourceSpec(str(write_days(tmp_path / "other", EVEN))))
+    QTest.keyClick(window, Qt.Key.Key_Escape)
+    assert not street.model.reader.is_busy
+    assert street.model.history.name == "days"
+
+
 def test_typing_days_changes_every_figure(street):
     assert "2 days" in street.model.findings.extent
     day = street.model.findings.review.by_day.days[0]
