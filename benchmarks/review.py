@@ -55,21 +55,22 @@ def write_days(folder, day_count, bus_count=BUSES, different_count=DIFFERENT_DAY
 
 
 def run_review(folder):
-    """Seconds on the wall, and the peak of memory in bytes."""
+    """Seconds on the wall and of CPU, and the peak of memory in bytes."""
     import psutil
 
     command = [sys.executable, "-m", "unbunch_gui", "review", str(folder), "--json"]
-    started_s, peak = time.perf_counter(), 0
+    started_s, peak, cpu_s = time.perf_counter(), 0, {}
     with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(each.memory_info().rss for each in family))
+                cpu_s |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             except psutil.NoSuchProcess:
                 pass
             time.sleep(0.05)
     assert process.returncode == 0
-    return time.perf_counter() - started_s, peak
+    return time.perf_counter() - started_s, sum(cpu_s.values()), peak
 
 
 def change_of_period_s(folder):
@@ -88,15 +89,16 @@ def measure(day_count):
         os.environ["UNBUNCH_HOME"] = str(Path(name) / "home")
         (folder := Path(name) / "days").mkdir()
         count = write_days(folder, day_count)
-        (first_s, peak), (again_s, _) = run_review(folder), run_review(folder)
-        figures = first_s, peak / 1e6, again_s, 1000 * change_of_period_s(folder)
+        (first_s, cpu_s, peak), (again_s, *_) = run_review(folder), run_review(folder)
+        figures = first_s, cpu_s, peak / 1e6, again_s, 1000 * change_of_period_s(folder)
     print(f"{day_count:4}{count:12,}" + "".join(f"{figure:11.1f}" for figure in figures))
     return figures
 
 
 def main():
     day_counts = [int(count) for count in sys.argv[1:]] or [30, 300]
-    print(f"days{'reports':>12}{'first, s':>11}{'MB':>11}{'again, s':>11}{'period, ms':>11}")
+    names = "first, s", "CPU, s", "MB", "again, s", "period, ms"
+    print(f"days{'reports':>12}" + "".join(f"{name:>11}" for name in names))
     first, *others = (measure(count) for count in day_counts)
     for figures in others:
         print(

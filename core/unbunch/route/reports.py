@@ -7,6 +7,8 @@ from enum import StrEnum
 from itertools import groupby
 from operator import attrgetter
 
+from unbunch.plain_records import plain_record
+
 _PARTIAL = "The feed says that its reply is incomplete, so buses may be missing."
 
 
@@ -15,7 +17,7 @@ class StopEventKind(StrEnum):
     DEPARTURE = "departure"
 
 
-@dataclass(frozen=True, slots=True)
+@plain_record
 class Fix:
     """Where a bus said it was. Whatever the feed left out is None."""
 
@@ -46,7 +48,7 @@ class Fix:
     """Tells apart the buses of two operators that use the same fleet numbers."""
 
 
-@dataclass(frozen=True, slots=True)
+@plain_record
 class StopReport:
     """An arrival or departure that the agency recorded itself."""
 

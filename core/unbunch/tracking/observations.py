@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+from unbunch.plain_records import plain_record
 from unbunch.route.network import LineKey, Member
 from unbunch.route.reports import StopEventKind
 
@@ -46,7 +47,7 @@ class BusState(StrEnum):
     IN_DOUBT = "in doubt"
 
 
-@dataclass(frozen=True, slots=True)
+@plain_record
 class MatchedPosition:
     """A bus's place along its line. When only the status changes, the time and place repeat."""
 
@@ -83,7 +84,7 @@ class MatchedPosition:
     """As a fix's."""
 
 
-@dataclass(frozen=True, slots=True)
+@plain_record
 class StopEvent:
     """An arrival or departure. It is often learnt some time after `time_s`."""
 
