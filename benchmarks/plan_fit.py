@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from recordings import RECORDINGS, data_folder, recording
 
-from unbunch.calibration.fit import fit_line
+from unbunch.calibration.fit import fit_street
 from unbunch.calibration.headway_match import simulated_fit
 from unbunch.calibration.period_fit import fit_period, with_observed
 from unbunch.errors import InputError
@@ -64,9 +64,9 @@ def summarise(title, fits):
     )
 
 
-def uniform_fit(source, past, period):
+def uniform_fit(past, period):
     """With uniform departures, whole trips and no overtaking, judged against the same headways."""
-    scenario = fit_line(source, past.line, past.journeys(period)).scenario
+    scenario = fit_street(past.name, past.route, past.line, past.journeys(period)).scenario
     outcome = outcome_of(Experiment(scenario), NO_CONTROL, range(200))
     return model_fit(with_observed(scenario, past, period), outcome)
 
@@ -75,7 +75,7 @@ def real_lines(folder):
     fits, uniform, scenarios = [], [], {}
     print(HEADER)
     for name in RECORDINGS:
-        history = history_of(source := recording(folder, name))
+        history = history_of(recording(folder, name))
         for past in history.lines:
             for period in PERIODS if len(past.trips) >= FEWEST_PERIOD_TRIPS else PERIODS[:1]:
                 try:
@@ -84,7 +84,7 @@ def real_lines(folder):
                     continue
                 scenarios[name, past.line.key, period] = scenario
                 fits.append(simulated_fit(scenario))
-                uniform.append(uniform_fit(source, past, period))
+                uniform.append(uniform_fit(past, period))
                 line = f"{name} {past.line.key.direction_id}"
                 print(line, period.describe(), *cells(fits[-1]), cells(uniform[-1])[-1], sep=" | ")
     summarise("\nFitted", fits)

@@ -4,19 +4,25 @@ import pytest
 
 from tests.support.recorded_street import positions_alone, simulated, with_counts
 from tests.support.tracking import call, drive, eastbound, route_of, stand, street, trip
-from unbunch.calibration.fit import calibrate
+from unbunch.calibration.fit import fit_scenario
+from unbunch.calibration.period_fit import calibrate
+from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording
 from unbunch.route.network import LineKey
 from unbunch.route.reports import known_at_s
 from unbunch.route.scenario import load_scenario
 
+EAST = LineKey("9", "0")
 PAPER = load_scenario("cta-2006")
 FIRST_START_S = 15 * 3600 + 26 * 60 + 40  # T, in Chicago
 
 
+def recorded(reports, route=None):
+    return Recording("toy.csv", (route or street(),), sorted(reports, key=known_at_s))
+
+
 def fitted(reports, route=None):
-    recording = Recording("toy.csv", (route or street(),), sorted(reports, key=known_at_s))
-    return calibrate(recording, LineKey("9", "0"))
+    return calibrate(recorded(reports, route), EAST)
 
 
 def run(start_s, stops=range(11), **fields):
@@ -80,11 +86,20 @@ def test_a_layover_past_the_first_stop_is_not_running_time():
     assert "lay over" in scenario.note
 
 
-def test_extra_departures_from_the_first_stops_do_not_set_the_headway_and_are_named():
-    fit = fitted(every_12_minutes(lambda at_s: run(at_s) + run(at_s + 360, range(3))))
+def test_extra_departures_from_the_first_stops_do_not_set_the_headway():
+    reports = every_12_minutes(lambda at_s: run(at_s) + run(at_s + 360, range(3)))
+    fit = fitted(reports)
     assert fit.scenario.headway == 12
-    assert doubted(fit) == {"headway"}
-    assert "6.0 min at Stop e0" in fit.scenario.note
+    assert fit.scenario.stop_headways[2:4] == pytest.approx([6, 12])
+    assert fit.doubts == ""
+    # The street alone has no short trips, and says so.
+    assert "6.0 min at Stop e0" in fit_scenario(recorded(reports), EAST).note
+
+
+@pytest.mark.parametrize("fit", [calibrate, fit_scenario])
+def test_a_line_that_was_not_recorded_is_refused(fit):
+    with pytest.raises(InputError, match="no line 7/0; the lines are 9/0"):
+        fit(recorded(every_12_minutes()), LineKey("7", "0"))
 
 
 @pytest.mark.parametrize(("planned_s", "doubts"), [(720, set()), (360, {"timetable"})])
@@ -105,12 +120,12 @@ def test_a_trip_that_only_passes_a_stop_is_not_in_its_headways():
     assert fitted(reports, route_of(east, express, trips=trips)).scenario.headway == 12
 
 
-def test_long_stands_that_the_fit_leaves_out_show_in_running_time_and_fleet():
+def test_long_stands_that_the_fit_leaves_out_show_in_running_time():
     def held_up(start_s):
         stop = 3 + start_s // 720 % 6
         return run(start_s, range(stop)) + run(start_s + 650, range(stop, 11), vehicle=str(start_s))
 
-    assert doubted(fitted(every_12_minutes(held_up))) >= {"running time", "fleet"}
+    assert doubted(fitted(every_12_minutes(held_up))) == {"running time"}
 
 
 def test_loads_that_the_boardings_do_not_explain_are_named():
@@ -119,11 +134,12 @@ def test_loads_that_the_boardings_do_not_explain_are_named():
 
 
 @pytest.mark.parametrize("record", [with_counts, positions_alone])
-def test_a_sound_fit_passes_every_check(record):
+def test_a_sound_fit_passes_every_check_of_the_street(record):
     morning = simulated(PAPER, 60)
     fit = calibrate(record(morning), morning.lines[0].key)
-    assert fit.doubts == ""
-    assert {check.measure for check in fit.checks} >= {"headway", "running time", "fleet"}
+    # Regularity is judged on buses that fill and overtake, and the paper's do neither.
+    assert doubted(fit) <= {"regularity"}
+    assert {check.measure for check in fit.checks} >= {"headway", "running time"}
 
 
 @pytest.mark.parametrize("factor", [0.4, 1])

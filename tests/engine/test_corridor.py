@@ -10,7 +10,7 @@ from tests.support.service import at
 from tests.support.shared import shared
 from tests.support.tracking import eastbound, pattern, route_of
 from unbunch.advising.line_setup import LineSetup
-from unbunch.calibration.fit import calibrate
+from unbunch.calibration.period_fit import calibrate
 from unbunch.engine.commands import Accept, CancelTrip, SetScenario, SetTargetHeadways
 from unbunch.engine.open import open_session, read_recording
 from unbunch.errors import InputError

@@ -37,9 +37,10 @@ def test_the_fit_is_judged_unless_a_what_if_has_changed_the_street(results):
     assert "what-ifs" in fit_remark(changed)
 
 
-def test_a_poor_fit_says_where_and_which_way(results):
+@pytest.mark.parametrize("seen", [{"headway_cv": 2.0}, {"excess_wait": 30.0}])
+def test_a_poor_fit_says_where_and_which_way(results, seen):
     stops = list(results.study.scenario.stops)
-    stops[1] = replace(stops[1], observed=replace(stops[1].observed, headway_cv=2.0))
+    stops[1] = replace(stops[1], observed=replace(stops[1].observed, **seen))
     study = results.study.with_scenario(replace(results.study.scenario, stops=tuple(stops)))
     remark = fit_remark(replace(results, study=study))
     assert "poor fit" in remark

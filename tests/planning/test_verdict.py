@@ -61,7 +61,11 @@ def test_a_bus_is_freed_only_by_loads_that_are_known_and_possible(load, is_guess
 
 @pytest.mark.parametrize(
     ("shares", "headline"),
-    [((-0.115, -0.305), "11 to 31% less"), ((0.04, -0.3), "From 30% less to 4% more")],
+    [
+        ((-0.115, -0.305), "11 to 31% less"),
+        ((-0.004, -0.305), "Up to 31% less"),
+        ((0.04, -0.3), "From 30% less to 4% more"),
+    ],
 )
 def test_a_guessed_demand_gives_a_range(shares, headline):
     study = small_study(3)
@@ -69,6 +73,15 @@ def test_a_guessed_demand_gives_a_range(shares, headline):
     evaluation = replace(evaluation_of(study, {"delay": -1}), other_demands=shares)
     said = verdict(evaluation, evaluation.own, evaluation.baseline)
     assert said.headline == f"{headline} delay than no control"
+
+
+def test_the_figure_at_the_guess_is_given_while_the_range_is_worked_out():
+    study = small_study(3)
+    study = study.with_scenario(replace(study.scenario, demand_is_estimated=True))
+    evaluation = evaluation_of(study, {"delay": -1})
+    share = f"{1 / evaluation.baseline.outcome.mean('delay'):.0%}"
+    said = verdict(evaluation, evaluation.own, evaluation.baseline)
+    assert said.headline == f"{share} less delay at the guessed demand…"
 
 
 def test_a_small_steady_difference_shows_through_mornings_that_vary_far_more():

@@ -18,11 +18,9 @@ from unbunch.route.scenario import Scenario, carried_loads
 _HEADWAY_TOLERANCE = 0.25
 _TIMETABLE_TOLERANCE = 0.2
 _RUNNING_TOLERANCE = 0.15
-_FLEET_TOLERANCE = 0.25
 _LOAD_TOLERANCE = 0.3
 _LEAST_LOAD_MISS = 3.0
 _ODD_SHARE_OF_STOPS = 0.25
-_MOMENTS = 400
 
 
 class FitCheck(NamedTuple):
@@ -41,8 +39,6 @@ def check_fit(
         *_headway_elsewhere(scenario, calls),
         *_timetabled_headway(scenario, calls, route, line, kept),
         *_running_time(scenario, calls),
-        # A period cuts through trips, so the buses on the line can't be counted from them.
-        *(() if scenario.recorded else _fleet(scenario, calls)),
         *_loads(scenario, calls),
     )
 
@@ -95,25 +91,6 @@ def _running_time(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
             _is_close(fitted, recorded, _RUNNING_TOLERANCE),
             f"The fitted trip takes {fitted:.0f} min, but the recorded ones took {recorded:.0f}. "
             "The fit leaves out holds and long stands.",
-        )
-
-
-def _fleet(scenario: Scenario, calls: CallTable) -> Iterator[FitCheck]:
-    trip_min, stop = _trip_min(scenario), calls.typical_stop
-    # At a recording's ends, the buses that were already on their way or not yet done are missed.
-    first, last = np.nanmin(calls.departures) + trip_min, np.nanmax(calls.departures) - trip_min
-    moments = np.linspace(first, last, _MOMENTS)
-    moments = moments[_in_service(calls, stop, moments)]
-    if last - first >= FEWEST_TRIPS * scenario.headway and len(moments):
-        starts = np.sort(np.fmin.reduce(calls.departures, axis=1))
-        ends = np.sort(np.fmax.reduce(calls.departures, axis=1))
-        recorded = float(np.mean(np.searchsorted(starts, moments) - np.searchsorted(ends, moments)))
-        fitted = trip_min / scenario.headway
-        yield FitCheck(
-            "fleet",
-            _is_close(fitted, recorded, _FLEET_TOLERANCE),
-            f"The fit has {fitted:.1f} buses on the line at once, but the recording has "
-            f"{recorded:.1f}.",
         )
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from unbunch.arrays import Floats
 from unbunch.calibration.call_table import boarding_variance
 from unbunch.calibration.demand import without_demand_note
 from unbunch.calibration.headway_match import (
@@ -23,6 +24,7 @@ from unbunch.simulation.experiments.model_fit import ModelFit
 
 MOST_BOARDINGS_A_DAY = 1_000_000
 
+_SET_DEMAND = "Demand is set to"
 _DIRECTIONS = 2
 # Service is thinner early and late, so a whole day is worth this long at the scenario's headway.
 _DAY_MIN = 15 * 60
@@ -50,9 +52,7 @@ def with_boardings_a_day(
     if not (present := boardings_a_day(scenario)):
         raise InputError("Nobody boards at any stop. Give the stops some demand to scale first.")
     scaled = with_demand_scaled(scenario, boardings / present, progress)
-    note = (
-        f"{without_demand_note(scenario.note)} Demand is set to {boardings:,.0f} boardings a day."
-    )
+    note = f"{without_demand_note(scenario.note)} {_SET_DEMAND} {boardings:,.0f} boardings a day."
     return replace(scaled, demand_is_estimated=False, note=note.strip())
 
 
@@ -67,7 +67,7 @@ def plausible_demands(scenario: Scenario, progress: Progress = no_progress) -> l
 
 def has_set_boardings(scenario: Scenario) -> bool:
     """Whether its demand came from `with_boardings_a_day`."""
-    return "Demand is set to" in scenario.note
+    return _SET_DEMAND in scenario.note
 
 
 def with_revealed_demand(scenario: Scenario, progress: Progress = no_progress) -> Scenario:
@@ -109,17 +109,19 @@ def with_demand_scaled(
         raise too_many
     gaps = scenario.stop_headways
     variances = [boarding_variance(scenario.beta, each, gaps) for each in (rhos, factor * rhos)]
-    # A link follows the dwell at its start, but the first is timed from the departure.
-    dwells, spreads = (
-        [0.0, 0.0, *added[1:-1].tolist()]
-        for added in ((factor - 1) * rhos * gaps, variances[1] - variances[0])
-    )
+    dwells = _on_following_links((factor - 1) * rhos * gaps)
+    spreads = _on_following_links(variances[1] - variances[0])
     stops = zip(scenario.stops, dwells, spreads, strict=True)
     scaled = replace(scenario, stops=tuple(_refitted(*each, factor) for each in stops))
     trips_min = [each.even_arrivals[-1] - each.even_dwells[0] for each in (scenario, scaled)]
     if trips_min[1] > (1 + _MOST_ADDED_SHARE) * trips_min[0]:
         raise too_many
     return matched_to_observed(_with_recovery_kept(scaled, scenario), progress)
+
+
+def _on_following_links(at_stops: Floats) -> list[float]:
+    """A link follows the dwell at its start, but the first is timed from the departure."""
+    return [0.0, 0.0, *at_stops[1:-1].tolist()]
 
 
 def _refitted(stop: ScenarioStop, dwell: float, variance: float, factor: float) -> ScenarioStop:

@@ -1,4 +1,4 @@
-"""Fits a scenario to what buses did on one line."""
+"""Fits a line's running times, dwells and demand: the first step of `period_fit`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -39,6 +39,8 @@ from unbunch.route.planned_times import planned_reach_s
 from unbunch.route.scenario import Scenario, ScenarioStop
 from unbunch.tracking.journeys import Journey, journeys_in, play_through
 from unbunch.tracking.recording_source import RecordingSource
+
+RECORD_LONGER = "record for longer, such as a whole peak"
 
 # Stops as few or as far apart as this are all kept; otherwise the time points stand for them.
 _FEW_STOPS = 15
@@ -85,30 +87,31 @@ class StreetFit(NamedTuple):
 
 
 def fit_scenario(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Scenario:
-    """Fit one line of a recording. Raises `InputError` if too few buses were seen."""
-    return calibrate(recording, key, progress).scenario
+    """The street alone, for a take-over, which has no use for a period's trips or their tuning.
 
-
-def calibrate(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Calibration:
-    """Fit one line of a recording, and check the fit."""
+    Raises `InputError` if too few buses were seen.
+    """
     source = RecordingSource(recording)
-    line = next((line for line in source.lines if line.key == key), None)
-    if line is None:
-        choices = list_choices("/".join(line.key) for line in source.lines)
-        raise InputError(f"{recording.name}: no line {'/'.join(key)}; the lines are {choices}")
-    return fit_line(recording, line, journeys_in(play_through(source, recording, progress)))
+    require_line(recording.name, key, [line.key for line in source.lines])
+    line = next(line for line in source.lines if line.key == key)
+    route = next(route for route in recording.routes if route.id == key.route_id)
+    journeys = journeys_in(play_through(source, recording, progress))
+    own = [journey for journey in journeys if journey.line == key]
+    return checked(fit_street(recording.name, route, line, own), route, line).scenario
 
 
-def fit_line(recording: Recording, line: Line, journeys: Sequence[Journey]) -> Calibration:
-    """Fit a line to the journeys that were found in a recording."""
-    route = next(route for route in recording.routes if route.id == line.key.route_id)
-    journeys = served_visits(route, [journey for journey in journeys if journey.line == line.key])
-    return checked(fit_street(recording.name, route, line, journeys), route, line)
+def require_line(name: str, key: LineKey, keys: Sequence[LineKey]) -> None:
+    """Raises `InputError` unless `key` is among the lines of the source called `name`."""
+    if key not in keys:
+        choices = list_choices("/".join(each) for each in keys)
+        raise InputError(f"{name}: no line {'/'.join(key)}; the lines are {choices}")
 
 
-def fit_street(name: str, route: Route, line: Line, journeys: Sequence[Journey]) -> StreetFit:
-    """Fit a line to its own journeys. `name` says what they are from, in an error."""
-    every_call = CallTable.of(journeys, len(line.stops))
+def fit_street(
+    name: str, route: Route, line: Line, journeys: Sequence[Journey], remedy: str = RECORD_LONGER
+) -> StreetFit:
+    """Fit a line to its own journeys. With too few, the error has their `name` and a `remedy`."""
+    every_call = CallTable.of(_served_visits(route, journeys), len(line.stops))
     reach_s = planned_reach_s(route, line)
     # No bus drives from one branch of a corridor to the one that is drawn beside it.
     seen = [at for at in _seen_stops(every_call) if at in line.trunk or not line.trunk]
@@ -119,8 +122,7 @@ def fit_street(name: str, route: Route, line: Line, journeys: Sequence[Journey])
     if trip_count < FEWEST_TRIPS or not np.nansum(calls.headways[:, calls.typical_stop]) > 0:
         raise InputError(
             f'{name}: too little data to calibrate "{scenario_name(route, line)}": '
-            f"at least {FEWEST_TRIPS} buses must be seen along most of the line; "
-            "record for longer, such as a whole peak"
+            f"at least {FEWEST_TRIPS} buses must be seen along most of the line; {remedy}"
         )
     scenario = _fitted(route, line, every_call, kept, reach_s)
     layover = f"Buses lay over past the first stop, so it starts at {scenario.stops[0].label}."
@@ -136,7 +138,7 @@ def checked(street: StreetFit, route: Route, line: Line, *more: FitCheck) -> Cal
     return fit._replace(scenario=replace(scenario, note=f"{scenario.note} {fit.doubts}".strip()))
 
 
-def served_visits(route: Route, journeys: Sequence[Journey]) -> list[Journey]:
+def _served_visits(route: Route, journeys: Sequence[Journey]) -> list[Journey]:
     """Journeys without the stops at which their trips neither pick up nor set down.
 
     A bus that was seen at one stop alone made no trip.

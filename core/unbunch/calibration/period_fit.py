@@ -1,5 +1,6 @@
 """Fits a line for some hours and days, with its real departures, and checks it against them."""
 
+from calendar import SATURDAY
 from dataclasses import replace
 
 import numpy as np
@@ -7,14 +8,16 @@ import numpy as np
 from unbunch.calibration.agreement import FitCheck
 from unbunch.calibration.call_table import FEWEST_TRIPS
 from unbunch.calibration.demand_level import with_revealed_demand
-from unbunch.calibration.fit import Calibration, checked, fit_street, served_visits
+from unbunch.calibration.fit import RECORD_LONGER, Calibration, checked, fit_street, require_line
 from unbunch.calibration.headway_match import matched_to_observed, simulated_fit
 from unbunch.calibration.recorded_trips import with_recorded_trips
 from unbunch.calibration.round_trip import with_round_trip
+from unbunch.feeds.recording import Recording
+from unbunch.history.history_reader import history_of
 from unbunch.history.line_history import LineHistory, PeriodGaps
 from unbunch.history.route_history import RouteHistory
 from unbunch.metrics import Groups, mean, stop_figures
-from unbunch.progress import Progress, no_progress
+from unbunch.progress import Progress, no_progress, part_of
 from unbunch.route.day_clock import DAY_MIN, DAY_S, clock_times_s, hours_and_minutes
 from unbunch.route.network import LineKey
 from unbunch.route.period import Days, Period, numbered_day
@@ -27,14 +30,23 @@ _PEAK_HOURS = 3
 _SOON_S = 1800
 
 
+def calibrate(recording: Recording, key: LineKey, progress: Progress = no_progress) -> Calibration:
+    """Fit one line to the whole of a recording."""
+    history = history_of(recording, part_of(progress, 0, 0.6))
+    return fit_period(history, key, Period(), part_of(progress, 0.6, 1))
+
+
 def fit_period(
     history: RouteHistory, key: LineKey, period: Period, progress: Progress = no_progress
 ) -> Calibration:
     """Raises `InputError` if too few buses ran in the period."""
+    require_line(history.name, key, [each.line.key for each in history.lines])
     past = history.line(key)
     route, line = past.route, past.line
     name = history.name if period == Period() else f"{history.name} ({period.describe()})"
-    street = fit_street(name, route, line, served_visits(route, past.journeys(period)))
+    has_others = len(past.trips_in(period)) < len(past.trips)
+    remedy = "choose other or more hours and days" if has_others else RECORD_LONGER
+    street = fit_street(name, route, line, past.journeys(period), remedy)
     gaps = past.gaps_in(period)
     scenario = with_observed(street.scenario, past, period)
     scenario, rows = with_recorded_trips(scenario, past.trips, street.kept, gaps)
@@ -82,8 +94,9 @@ def busiest_period(past: LineHistory) -> Period:
     Where there are both weekdays and weekends, it is of the weekdays.
     """
     clock_s = clock_times_s(past.trips.starts_s, past.route.timezone)
-    met = {numbered_day(each).weekday() < 5 for each in np.unique(Period().day_numbers(clock_s))}
-    days = Days.parse("weekdays" if len(met) > 1 else "")
+    dates = map(numbered_day, np.unique(Period().day_numbers(clock_s)))
+    has_both_kinds = len({date.weekday() < SATURDAY for date in dates}) > 1
+    days = Days.parse("weekdays" if has_both_kinds else "")
     peaks = [Period(hour * 3600, _PEAK_HOURS * 3600, days) for hour in range(24)]
     peak = max(peaks, key=lambda each: len(past.trips_in(each)))
     whole = Period(days=days)

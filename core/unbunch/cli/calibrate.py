@@ -81,7 +81,9 @@ def _other_lines(history: RouteHistory, chosen: LineHistory) -> str:
         for past in history.lines
         if past is not chosen
     ]
-    return bool(others) * (
+    if not others:
+        return ""
+    return (
         f"Calibrated direction {chosen.line.key.direction_id} ({chosen.name}), which has the most "
         f"data. For another, add {list_choices(others)}."
     )

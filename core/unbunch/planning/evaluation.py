@@ -154,28 +154,36 @@ class Evaluator:
         self, study: PlanStudy, plan: ControlPlan, count: int, progress: Progress = no_progress
     ) -> Outcome:
         """A plan on at least `count` mornings, and on any more that it has met already."""
-        experiment, parts = study.experiment, []
+        parts = []
         for run in stages(study):
-            key = "outcome", experiment, plan, run
-            if (part := self._cache.get(key)) is None:
-                if run.start >= count:
-                    break
-                part = outcome_of(experiment, plan, run, progress)
-                self._cache.put(key, len(run) * len(study.scenario.stops), part)
-            parts.append(part)
+            is_known = self._cache.get(("outcome", study.experiment, plan, run)) is not None
+            if run.start >= count and not is_known:
+                break
+            parts.append(self._outcome_of_run(study, plan, run, progress))
         return join(parts)
 
     def _other_demands(self, evaluation: Evaluation, progress: Progress) -> tuple[float, ...]:
         study, shares = evaluation.study, []
+        # One run, not stages: a run costs by its trips and control points more than by its days.
+        run = range(min(study.mornings, _RANGE_MORNINGS))
         scaled = partial(plausible_demands, study.scenario, progress)
         for scenario in self._cache.fetch(("demands", study.scenario), 1, scaled):
-            other = replace(study, scenario=scenario, mornings=min(study.mornings, _RANGE_MORNINGS))
+            other = replace(study, scenario=scenario)
             own, baseline = (
-                self.outcome(other, trial.outcome.plan, other.mornings, progress).mean("delay")
+                self._outcome_of_run(other, trial.outcome.plan, run, progress).mean("delay")
                 for trial in (evaluation.own, evaluation.baseline)
             )
             shares.append(own / baseline - 1 if baseline else 0.0)
         return tuple(shares)
+
+    def _outcome_of_run(
+        self, study: PlanStudy, plan: ControlPlan, run: range, progress: Progress
+    ) -> Outcome:
+        return self._cache.fetch(
+            ("outcome", study.experiment, plan, run),
+            len(run) * len(study.scenario.stops),
+            partial(outcome_of, study.experiment, plan, run, progress),
+        )
 
     def _best_known(self, experiment: Experiment, plan: ControlPlan) -> tuple[ControlPlan, bool]:
         """A plan as tuned, or failing that as its policy was last tuned; and which it is."""

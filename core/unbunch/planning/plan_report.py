@@ -86,10 +86,9 @@ def _delay_saved(evaluation: Evaluation) -> str:
     )
     if not delay.difference.is_significant or evaluation.study.scenario.demand_is_estimated:
         return start
-    riders = evaluation.own.outcome.mean("passengers")
-    hours = abs(delay.difference.mean) * riders / 60
+    hours = abs(delay.difference.mean) * 1000 / 60
     way = "saved" if delay.judgement == "better" else "lost"
-    return f"{start} That is {hours:,.1f} hours {way} by a simulated day's {riders:,.0f} riders."
+    return f"{start} That is {hours:,.1f} hours {way} for every 1,000 riders."
 
 
 def _gains_and_costs(evaluation: Evaluation) -> Iterator[Html]:

@@ -44,10 +44,8 @@ def verdict(evaluation: Evaluation, trial: PlanTrial, baseline: PlanTrial) -> Ve
         return Verdict(f"Can't be told apart from {other}", f"{interval} {detail}", "unclear")
     if is_guess and (trial, baseline) == (evaluation.own, evaluation.baseline):
         return _over_demands(evaluation, delay, other, detail)
-    share = f"{abs(delay.difference.mean) / delay.before:.0%}" if delay.before else "Much"
-    share = "Under 1%" if share == "0%" else share
     way = "less" if delay.judgement == "better" else "more"
-    return Verdict(f"{share} {way} delay than {other}", detail, delay.judgement)
+    return Verdict(f"{_share(delay)} {way} delay than {other}", detail, delay.judgement)
 
 
 def ranking(evaluation: Evaluation) -> str:
@@ -86,15 +84,21 @@ def _over_demands(evaluation: Evaluation, delay: Change, other: str, detail: str
     """The verdict as a range, from a lower demand than the guess to a higher one."""
     way = "less" if delay.judgement == "better" else "more"
     if evaluation.other_demands is None:
-        return Verdict(f"{way.title()} delay than {other}…", detail, delay.judgement)
+        headline = f"{_share(delay)} {way} delay at the guessed demand…"
+        return Verdict(headline, detail, delay.judgement)
     shares = [delay.difference.mean / delay.before, *evaluation.other_demands]
     detail += " The range is for demand, which is a guess."
     if min(shares) < 0 < max(shares):
         span = f"From {-min(shares):.0%} less to {max(shares):.0%} more"
         return Verdict(f"{span} delay than {other}", detail, "unclear")
-    sizes = 100 * min(map(abs, shares)), 100 * max(map(abs, shares))
-    span = f"{math.floor(sizes[0])} to {math.ceil(sizes[1])}%"
+    least, most = math.floor(100 * min(map(abs, shares))), math.ceil(100 * max(map(abs, shares)))
+    span = f"{least} to {most}%" if least else f"Up to {most}%"
     return Verdict(f"{span} {way} delay than {other}", detail, delay.judgement)
+
+
+def _share(delay: Change) -> str:
+    share = f"{abs(delay.difference.mean) / delay.before:.0%}" if delay.before else "Much"
+    return "Under 1%" if share == "0%" else share
 
 
 def _why_the_same(trial: PlanTrial) -> str:

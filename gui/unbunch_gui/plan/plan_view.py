@@ -68,7 +68,9 @@ class PlanView(View):
     def plan_for(self, history: "RouteHistory", line_key: LineKey, period: Period) -> None:
         """Start a study of one line, fitted for some hours and days of its past."""
         self.route_choice.stay_with_choice()
-        self.route_choice.load(partial(study_of_period, history, line_key, period))
+        self.route_choice.load(
+            partial(study_of_period, history, line_key, period), self._refuse_period
+        )
 
     def suggest(self) -> None:
         suggestions = self.tabs.show_page(Suggestions)
@@ -95,6 +97,11 @@ class PlanView(View):
     def shutdown(self) -> None:
         self.period_bar.runner.cancel()
         self.model.stop()
+
+    def _refuse_period(self, cause: str) -> None:
+        """Back to where the period is chosen: the study in hand here may be another line's."""
+        self.context.view_requested.emit("review")
+        self.context.notify(cause, Tone.WARNING)
 
     def _send(self, study: PlanStudy, plan: ControlPlan) -> None:
         self.route_choice.follows_dispatch = False

@@ -8,7 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from unbunch.advising.advice_text import duration
-from unbunch.calibration.fit import Calibration, calibrate
+from unbunch.calibration.fit import Calibration
+from unbunch.calibration.period_fit import calibrate
 from unbunch.engine.open import read_recording
 from unbunch.errors import InputError
 from unbunch.feeds.recording import Recording, SourceSpec
@@ -116,7 +117,8 @@ def _recording(spec: SourceSpec, other: str | None, key: LineKey, progress: Prog
 def _summary(fit: Calibration) -> str:
     scenario, note = fit.scenario, fit.scenario.note.removesuffix(fit.doubts).strip()
     dwell = f"{scenario.alpha * 60:.0f} s a stop and {scenario.beta * 60:.1f} s a boarder"
-    return f"A bus every {scenario.headway:.1f} min, standing {dwell}. {note} {fit.agreement}"
+    service = f"A bus every {scenario.headway:.1f} min, standing {dwell}."
+    return " ".join(filter(None, (service, note, fit.agreement, fit.regularity)))
 
 
 def _cells(stop: ScenarioStop) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from tests.support.console import wait_until
 from tests.support.short_turns import EAST, EVENING, history
 from unbunch.calibration.demand_level import boardings_a_day
 from unbunch.planning.observed import observed_figures
+from unbunch.route.period import Period
 from unbunch_gui.plan.results.profiles import Profiles
 from unbunch_gui.plan.results.side_by_side import SideBySide
 
@@ -71,3 +72,29 @@ def test_what_cannot_be_fitted_is_refused_and_the_boxes_go_back(evening, context
     settle(evening)
     assert "too little data" in context.said[-1]
     assert (evening.study, bar.boardings.value(), bar.picker.period) == (study, shown, EVENING)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_change_made_during_a_refit_keeps_the_one_before_it(evening, order):
+    bar, longer = evening.view.period_bar, Period.parse("15:00", "19:00")
+    changes = [lambda: bar.boardings.setValue(4000), lambda: bar.picker.changed.emit(longer)]
+    for change in changes[::order]:
+        change()
+    settle(evening)
+    assert evening.study.scenario.recorded.period == "15:00 to 19:00"
+    assert boardings_a_day(evening.study.scenario) == pytest.approx(4000, rel=0.01)
+
+
+def test_an_empty_period_goes_back_to_review_and_says_what_to_do(planner, context):
+    views, study = [], planner.study
+    context.view_requested.connect(views.append)
+    planner.view.plan_for(history(), EAST, Period.parse("01:00", "03:00"))
+    wait_until(lambda: views)
+    assert (views, planner.study) == (["review"], study)
+    assert context.said[-1].endswith("choose other or more hours and days")
+
+
+def test_a_fit_to_few_trips_says_so(planner):
+    planner.view.plan_for(history(), EAST, Period.parse("16:00", "18:00", "Monday"))
+    wait_until(lambda: planner.view.period_bar.fit.text().endswith("on few trips"))
+    assert planner.study.line == EAST

@@ -1,9 +1,12 @@
+from argparse import ArgumentParser
+
 from tests.support.scripted import setups_of
 from tests.support.unmapped import trips, written
+from unbunch.cli import calibrate
 from unbunch.engine.commands import Accept, SetScenario
 from unbunch.feeds.recording import SourceSpec
 from unbunch.route.network import LineKey
-from unbunch.route.scenario import load_scenario
+from unbunch.route.scenario import SCENARIO_FORMAT, load_scenario
 from unbunch_gui.preferences import Preferences
 from unbunch_gui.setup.calibrate_dialog import CalibrateDialog
 from unbunch_gui.setup.past_shifts import PastShiftsDialog
@@ -32,13 +35,25 @@ def test_the_shift_under_way_can_be_exported_and_replayed(qtbot, open_dialog, ag
     assert dialog.heard == [SourceSpec(str(model.session.recorder.journal.path))]
 
 
-def test_a_fit_that_disagrees_with_its_recording_says_so(qtbot, open_dialog, tmp_path):
+def test_the_fit_is_the_commands_and_says_where_it_disagrees(
+    qtbot, open_dialog, tmp_path, capsys, monkeypatch
+):
     rows = trips({1: [(0, 0), (0, 9000)], 2: [(0, 0), (0, 3000)]}, {1: 8, 2: 8})
     spec = SourceSpec(str(written(tmp_path / "day.csv", rows)))
     dialog = open_dialog(CalibrateDialog, spec, {LineKey("9", "0"): "North"})
     qtbot.waitUntil(dialog.use_button.isEnabled, timeout=30_000)
-    assert "The fitted headway is 15.0 min, but" in dialog.doubts.text()
-    assert "in agreement: running time" in dialog.summary.text()
+    assert "running time" in dialog.summary.text().partition("in agreement")[2]
+    used = []
+    dialog.calibrated.connect(lambda _, scenario: used.append(scenario))
+    dialog.use_button.click()
+    calibrate.add_arguments(parser := ArgumentParser())
+    calibrate.run(parser.parse_args([spec.location]))
+    assert capsys.readouterr().out == SCENARIO_FORMAT.dump(used[0])
+
+    monkeypatch.setattr("unbunch.calibration.agreement._RUNNING_TOLERANCE", -1)
+    dialog.fit()
+    qtbot.waitUntil(dialog.use_button.isEnabled, timeout=30_000)
+    assert "The fitted trip takes" in dialog.doubts.text()
 
 
 def test_a_live_line_is_calibrated_from_its_journal(qtbot, open_dialog, agency, tmp_path):

@@ -49,6 +49,10 @@ class ModelFit(NamedTuple):
         allowed_min = max(EXCESS_WAIT_TOLERANCE * self.excess_wait_scale, _NEGLIGIBLE_MIN)
         return self.miss("excess_wait") <= allowed_min and self.miss("headway_cv") <= CV_TOLERANCE
 
+    @property
+    def has_few_headways(self) -> bool:
+        return self.headway_count < _FEW_HEADWAYS
+
     def describe(self) -> str:
         """How close the fit is, where it is furthest out, and whether the data is thin."""
         share, cv = self.miss("excess_wait") / self.excess_wait_scale, self.miss("headway_cv")
@@ -57,11 +61,12 @@ class ModelFit(NamedTuple):
             f"at a stop, on average, excess wait is out by {share:.0%} and headway CV by {cv:.2f}."
         ]
         if not self.is_close:
-            misses = self.simulated["headway_cv"] - self.observed["headway_cv"]
+            failed = "headway_cv" if cv > CV_TOLERANCE else "excess_wait"
+            misses = self.simulated[failed] - self.observed[failed]
             worst = int(np.abs(misses).argmax())
             way = "even" if misses[worst] < 0 else "uneven"
             sentences.append(f"It is most out at {self.labels[worst]}, where it is too {way}.")
-        if self.headway_count < _FEW_HEADWAYS:
+        if self.has_few_headways:
             sentences.append(
                 f"Only {self.headway_count} headways were seen at a stop, so another day may "
                 "differ a good deal: add more days."

@@ -1,8 +1,6 @@
 """For a real line: the hours and days to plan for, its ridership, and how well the model fits."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from unbunch.calibration.demand_level import (
     MOST_BOARDINGS_A_DAY,
@@ -29,6 +27,13 @@ _PICKER_PX = 410
 _BOARDINGS_PX = 104
 
 
+class _Refit(NamedTuple):
+    """What is to change; None for what stays."""
+
+    period: Period | None = None
+    boardings: float | None = None
+
+
 class PeriodBar(PlanPart):
     """Each change refits the scenario in the background, and can be undone."""
 
@@ -37,6 +42,7 @@ class PeriodBar(PlanPart):
         self.runner = self.context.job_runner()
         self._history: RouteHistory | None = None
         self._periods: dict[str, Period] = {}
+        self._latest = _Refit()
         self.picker, self._fixed_period = PeriodPicker(), ElidedLabel(role="muted")
         self.picker.setFixedWidth(_PICKER_PX)
         self.boardings = NumberBox("Boardings a day", 0, MOST_BOARDINGS_A_DAY, 1000)
@@ -94,6 +100,8 @@ class PeriodBar(PlanPart):
         fit, remark = fit_of(evaluation), fit_remark(evaluation)
         is_poor = fit is not None and not fit.is_close
         verdict = "▲ A poor fit to the real line" if is_poor else "Fits the real line"
+        if fit and fit.has_few_headways:
+            verdict += ", on few trips"
         self.fit.setText(verdict if fit else "")
         self.fit.set_tone(Tone.WARNING if is_poor else Tone.PLAIN)
         self.fit.setToolTip(plain_tooltip(remark))
@@ -104,19 +112,30 @@ class PeriodBar(PlanPart):
         self.setVisible(bool(is_real))
 
     def _choose_period(self, period: Period) -> None:
-        study = self.model.history.now
-        if self._history and study.line:
-            self._periods[period.describe()] = period
-            work = partial(scenario_of_period, self._history, study.line, period, study.scenario)
-            self._refit(work, "change the period")
+        self._periods[period.describe()] = period
+        self._refit(self._unfinished()._replace(period=period), "change the period")
 
     def _choose_boardings(self, boardings: float) -> None:
-        work = partial(with_boardings_a_day, self.model.history.now.scenario, boardings)
-        self._refit(work, "change the boardings a day")
+        self._refit(self._unfinished()._replace(boardings=boardings), "change the boardings a day")
 
-    def _refit(self, work: Callable[[Progress], Scenario], description: str) -> None:
+    def _unfinished(self) -> _Refit:
+        """A new refit cancels the one under way, so it must take over what that was to change."""
+        return self._latest if self.runner.is_busy else _Refit()
+
+    def _refit(self, refit: _Refit, description: str) -> None:
+        study, history, self._latest = self.model.history.now, self._history, refit
+
+        def work(progress: Progress) -> Scenario:
+            scenario = study.scenario
+            if refit.period and history and study.line:
+                earlier = scenario if refit.boardings is None else None
+                scenario = scenario_of_period(history, study.line, refit.period, earlier, progress)
+            if refit.boardings is not None:
+                scenario = with_boardings_a_day(scenario, refit.boardings, progress)
+            return scenario
+
         def take(scenario: Scenario) -> None:
-            self.model.change(lambda study: refitted(study, scenario), description)
+            self.model.change(lambda now: refitted(now, scenario), description)
 
         self.runner.start(work, take, lambda cause: self.context.notify(cause, Tone.WARNING))
 

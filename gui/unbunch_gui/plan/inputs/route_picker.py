@@ -47,9 +47,11 @@ class RoutePicker(PlanPart):
                 model.begin(model.study)
         self.show_study(model.study)
 
-    def load(self, work: Callable[[Progress], StartedStudy]) -> None:
+    def load(
+        self, work: Callable[[Progress], StartedStudy], fail: Callable[[str], None] | None = None
+    ) -> None:
         """Start another study in the background, asking first if edits would be lost."""
-        self.runner.start(work, self._take_up)
+        self.runner.start(work, self._take_up, fail)
 
     def stay_with_choice(self) -> None:
         """Do not switch to what Dispatch has open now, which the planner has passed over."""
