@@ -97,6 +97,13 @@ def test_a_bus_first_heard_past_the_terminal_makes_no_gap_there(tmp_path):
     assert history.lines[0].gaps.unseen_count == 4
 
 
+def test_nor_do_many_such_buses(tmp_path):
+    late = {f"e{minute}": {"from_m": 700} for minute in (10, 20, 60, 70, 80)}
+    history = history_of(write_street_days(tmp_path, late))
+    assert history.lines[0].gaps.lengths_s.max() < 700
+    assert history.lines[0].gaps.unseen_count > 4
+
+
 def test_short_turns_count_only_where_they_run(tmp_path):
     rows = [*visits(MONDAY, EVEN), *visits(MONDAY, [65 + n for n in EVEN[:-1]], 6, range(3))]
     found = figures(write_rows(tmp_path / "day.csv", rows))

@@ -25,7 +25,7 @@ from unbunch.version import __version__
 
 T = TypeVar("T")
 
-_LAYOUT = 2
+_LAYOUT = 3
 _MOST_BYTES = 2000 * MEGABYTE
 
 

@@ -11,6 +11,7 @@ from unbunch.history.missed_trips import missed_trips_s
 from unbunch.history.trip_table import TripTable
 from unbunch.metrics import (
     LONGEST_SILENCE_S,
+    Groups,
     avoids_holes,
     headway_columns,
     mean,
@@ -55,7 +56,7 @@ def stop_gaps(
 ) -> StopGaps:
     """`due_s` is indexed [timetabled trip, stop], and `holes_s` has rows of a start and an end."""
     reach_s = _reach_s(line, trips.times_s)
-    passed_s, is_guessed = _passages_s(trips, reach_s)
+    passed_s, is_guessed = _passages_s(trips, reach_s, due_s)
     clock_s = clock_times_s(passed_s, zone)
     holes_s = np.concatenate((holes_s, _line_holes_s(passed_s)))
     pieces, unseen_count = [_NO_GAPS], 0
@@ -119,7 +120,7 @@ def _reach_s(line: Line, times_s: Floats) -> Floats:
     return np.asarray(by_distance_s + offsets_s)
 
 
-def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
+def _passages_s(trips: TripTable, reach_s: Floats, due_s: Floats) -> tuple[Floats, Bools]:
     """When each trip passed each stop that it serves, and which of the times are rough guesses.
 
     A stop that went unseen between two that were seen would otherwise double a gap.
@@ -138,7 +139,9 @@ def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
             (unseen_s > 2 * GONE_AFTER_S) | (abs(unseen_s - usual_s) > GONE_AFTER_S / 4)
         )
         times_s[row, unseen] = np.interp(reach_s[unseen], reach_s[seen], times_s[row, seen])
-    is_early = _signed_on_late(trips, reach_s)[:, None] & (stops < trips.first_stops[:, None])
+    is_early = _signed_on_late(trips, reach_s, due_s)[:, None] & (
+        stops < trips.first_stops[:, None]
+    )
     usual_s = (trips.starts_s - reach_s[trips.first_stops])[:, None] + reach_s
     is_early &= is_seen.any(axis=0)
     times_s[is_early] = usual_s[is_early]
@@ -150,10 +153,19 @@ def _passages_s(trips: TripTable, reach_s: Floats) -> tuple[Floats, Bools]:
     return np.where(trips.picks_up, times_s, np.nan), is_guessed | is_early
 
 
-def _signed_on_late(trips: TripTable, reach_s: Floats) -> Bools:
-    """Which trips' buses were first heard just past the terminal, and may have served it."""
-    is_near = reach_s[trips.first_stops] <= _LATE_SIGN_ON_S
-    return np.asarray(np.isnan(trips.ready_s) & is_near & ~trips.starts_as_usual)
+def _signed_on_late(trips: TripTable, reach_s: Floats, due_s: Floats) -> Bools:
+    """Which trips' buses were first heard just past the terminal, and may have served it.
+
+    With rare reports that is most of them, so being common does not make a stop a starting place.
+    """
+    firsts, has_waited = trips.first_stops, np.isfinite(trips.ready_s)
+    if len(due_s):
+        is_start = np.isin(firsts, np.isfinite(due_s).argmax(axis=1))
+    else:
+        waited_shares = mean(has_waited, Groups(firsts, len(reach_s)))
+        is_start = waited_shares[firsts] >= waited_shares.max() / 2
+    is_near = reach_s[firsts] <= _LATE_SIGN_ON_S
+    return np.asarray(is_near & ~(is_start & (has_waited | trips.starts_as_usual)))
 
 
 def _is_break(starts_s: Floats, ends_s: Floats, clock_s: Floats, due_s: Floats) -> Bools:

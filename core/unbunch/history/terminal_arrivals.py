@@ -35,11 +35,12 @@ def ready_times_s(
         heard_s = min(first.time_s, wait.time_s) if wait else first.time_s
         # With no vehicle ids, tracking has paired the trip with one that ended here.
         is_paired = wait is not None and wait.vehicle != journey.vehicle
+        is_at_start = wait is not None or first.stop_index == 0
         end, arrived_s = arrivals.get(journey.vehicle, (None, 0.0))
         is_next_trip = 0 <= first.time_s - arrived_s <= _LONGEST_LAYOVER_S
         if is_next_trip and end and is_same_terminal(end, stop_of(journey, first)):
             ready_s[journey.run_id] = arrived_s
-        elif is_next_trip and heard_s - arrived_s <= GONE_AFTER_S:
+        elif is_next_trip and is_at_start and heard_s - arrived_s <= GONE_AFTER_S:
             ready_s[journey.run_id] = max(arrived_s, heard_s)
         elif is_paired or first.time_s - heard_s > _LONGEST_SIGN_ON_S:
             ready_s[journey.run_id] = heard_s
