@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
 
@@ -23,7 +23,10 @@ PAPER_CONTROL_POINTS = ("3", "7")
 
 
 def peak_replay(scenario: Scenario | None = None, day: date = PEAK_DAY) -> Replay:
-    """A simulated 07:00-10:00, seeded by its date: on `scenario`, or else the paper's route."""
+    """Three simulated hours, seeded by their date: on `scenario`, or else the paper's route.
+
+    They start at 07:00, or with the period that the scenario was fitted for.
+    """
     if scenario is None:
         paper = peak_replay(load_scenario(PAPER_SCENARIO), day)
         name = f"{day:%A} {day.day} {day:%B %Y}, southbound (reconstruction)"
@@ -31,10 +34,12 @@ def peak_replay(scenario: Scenario | None = None, day: date = PEAK_DAY) -> Repla
         return replace(paper, info=info, control_points=PAPER_CONTROL_POINTS)
     # The street is filled before the peak starts.
     run_up_min = round(elapsed_min(scenario)[-1])
-    bus_count = int((run_up_min + PEAK_LENGTH_MIN) / scenario.headway) + 3
-    conditions = Conditions(clock_min=PEAK_START.hour * 60 - run_up_min)
+    gap_min = min(scenario.headway, scenario.dispatch_headway)
+    bus_count = int((run_up_min + PEAK_LENGTH_MIN) / gap_min) + 3
+    start_min = scenario.recorded.start_min if scenario.recorded else PEAK_START.hour * 60
+    conditions = Conditions(clock_min=start_min - run_up_min)
     morning = draw_morning(scenario, int(f"{day:%Y%m%d}"), 0, bus_count, conditions)
-    start_s = datetime.combine(day, PEAK_START, PEAK_ZONE).timestamp()
+    start_s = (datetime.combine(day, time(), PEAK_ZONE) + timedelta(minutes=start_min)).timestamp()
     start = partial(StreetSource, scenario, morning, start_s - run_up_min * 60, PEAK_ZONE)
     name = f"{scenario.name}, simulated"
     return street_replay(start, name, start_s, start_s + PEAK_LENGTH_MIN * 60)
