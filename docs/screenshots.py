@@ -15,12 +15,12 @@ SIZE = "1366x768"
 OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:16"], "plan": [], "train": [], "review": []}
 
 
-def made_up_month(folder: Path) -> Path:
+def made_up_days(folder: Path) -> Path:
     sys.path.append(str(FOLDER.parents[1] / "benchmarks"))
     from review import write_days
 
     folder.mkdir()
-    write_days(folder, day_count=28, bus_count=12, different_count=28)
+    write_days(folder, day_count=14, bus_count=10, different_count=14)
     return folder
 
 
@@ -30,7 +30,7 @@ def draw(view: str, path: Path) -> None:
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"UNBUNCH_HOME": home}
         if view == "review":
-            options.append(str(made_up_month(Path(home) / "Route 1, made up")))
+            options.append(str(made_up_days(Path(home) / "Route 1, made up")))
         subprocess.run([sys.executable, "-m", "unbunch_gui", *options], env=environment, check=True)
 
 
