@@ -41,6 +41,7 @@ def test_a_reader_that_has_gone_ends_the_command_quietly():
     os.close(reading)
     program = "import sys; from unbunch_gui.main import main; sys.exit(main(sys.argv[1:]))"
     arguments = ["compare", "--scenario", "cta-2006", "--replications", "1", "--policies", "none"]
+    arguments += ["--capacity", "70"]
     with os.fdopen(writing, "wb") as pipe:
         ended = subprocess.run(
             [sys.executable, "-c", program, *arguments], stdout=pipe, stderr=subprocess.PIPE
