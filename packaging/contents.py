@@ -20,7 +20,7 @@ _UNUSED_SCIPY = (
 )
 # Libraries import these if they happen to be installed. readline is under the GPL, besides.
 _OPTIONAL = (
-    "_pytest click curses h5py hypothesis IPython matplotlib mypy numba OpenGL pandas PIL "
+    "_pytest curses h5py hypothesis IPython matplotlib mypy numba OpenGL pandas PIL "
     "pkg_resources pydantic.mypy pydantic.v1 pygments pytest readline requests rich setuptools "
     "tkinter pyqtgraph.examples pyqtgraph.opengl "
     "PySide6.QtDBus PySide6.QtNetwork PySide6.QtTest PySide6.QtUiTools"

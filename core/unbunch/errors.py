@@ -15,6 +15,14 @@ class InputError(UnbunchError, ValueError):
     """A file, option or value that can't be used. The message names the place and the cause."""
 
 
+class ConflictError(InputError):
+    """Someone has come first, such as to a decision on a hold. `author` says who."""
+
+    def __init__(self, message: str, author: str) -> None:
+        super().__init__(message)
+        self.author = author
+
+
 class CancelledError(UnbunchError):
     """Raised from a progress callback to abandon long work."""
 

@@ -32,11 +32,16 @@ from unbunch.engine.open import open_session
 from unbunch.engine.snapshot import SNAPSHOT_JSON
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import CabState
 from unbunch.route.network import LineKey
 from unbunch.simulation.peak import peak_replay
 
 HOLD_ID = "B@5"
 ONE_OF_EACH = [
+    commands.TakeRoutes(("9",)),
+    commands.HandOverRoutes("Late desk", "a diversion"),
+    commands.WriteNote("no ramp", vehicle="B"),
+    commands.ConfirmOrder(1, CabState.SEEN),
     Accept(HOLD_ID, 120, author="Zoë"),
     Override(HOLD_ID, 90, "lift in use"),
     Dismiss(HOLD_ID),

@@ -24,6 +24,7 @@ from unbunch.realtime.route_file import ROUTE_FORMAT
 from unbunch.route.reports import Fix
 from unbunch.route.scenario import SCENARIO_FORMAT
 from unbunch.route.timetable import Frequency, Trip
+from unbunch.server.accounts import Users
 from unbunch.training.drill import DRILL_FORMAT, load_drill
 from unbunch.training.library import _DRILL_LIST_FORMAT
 from unbunch.training.results import TRAINEE_FORMAT
@@ -49,12 +50,24 @@ def values_in(node, place=()):
     return {value for key, part in parts for value in values_in(part, (*place, key))}
 
 
-@pytest.fixture
-def journal_path(tmp_path):
-    path = tmp_path / "shift.sqlite"
+def restored(name, path):
     with closing(sqlite3.connect(path)) as connection:
-        connection.executescript((FILES / "journal-1.sql").read_text("utf-8"))
+        connection.executescript((FILES / name).read_text("utf-8"))
     return path
+
+
+@pytest.fixture(params=["journal-1.sql", "journal-1.sql migrated", "journal-2.sql"])
+def journal_path(tmp_path, request):
+    path = restored(request.param.split()[0], tmp_path / "shift.sqlite")
+    if "migrated" in request.param:
+        with Journal(path) as journal:
+            journal.database.migrate()
+    return path
+
+
+def test_a_list_of_users_opens(tmp_path):
+    with Users(restored("users-1.sql", tmp_path / "users.sqlite")) as users:
+        assert users.find("example driver")[:2] == ("41", "driver")
 
 
 def test_every_format_has_a_file_of_its_present_version():

@@ -32,6 +32,8 @@ OPTIONS = {
     "review": f"{SOURCE} --from --to --days --json --out --before --after --audit {CONTROL} "
     + PLAN.removeprefix("--scenario "),
     "self-test": "",
+    "serve": f"{SOURCE} {PLAN} {CONTROL} --port --host --cert --key --behind-proxy --users",
+    "users": "action --users",
     "serve-feed": f"{SOURCE} --scenario --port --speed --skip --seed",
     "shifts": "journal --out",
     "solve": "file --method",

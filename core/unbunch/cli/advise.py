@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo
 
 from unbunch.advising import advice_text
 from unbunch.advising.advice import Recommendation
+from unbunch.advising.advice_keys import advice_keys
 from unbunch.advising.control_points import propose_control_points
 from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
@@ -82,7 +82,7 @@ def _follow_source(arguments: argparse.Namespace) -> None:
             places = {b.run_id: at for at, b in enumerate(b for ln in now.lines for b in ln.buses)}
             for advice in sorted(now.recommendations, key=lambda each: places[each.hold.run_id]):
                 if not any(advice.hold.is_same_order(each.hold) for each in shown):
-                    _print(_advice_keys(advice, now.timezone))
+                    _print(advice_keys(advice, now.timezone))
                     has_advised = True
             troubles = [*now.alerts, *now.quality.notes]
             _warn(text for text in troubles if text not in told)
@@ -102,30 +102,13 @@ def _withdrawn(shown: Iterable[Recommendation], now: "Snapshot") -> list[Recomme
 
 def _withdrawal_keys(advice: Recommendation, now: "Snapshot") -> dict[str, Any]:
     hold = advice.hold
-    return _advice_keys(advice, now.timezone) | {
+    return advice_keys(advice, now.timezone) | {
         "time": now.time_s,
         "hold_seconds": 0,
         "depart_at": hold.lasting(0.0).depart_at_s,
         "text": f"Withdrawn: {advice_text.instruction(hold, now.timezone)}",
         "reason": "it is no longer advised",
         "withdrawn": True,
-    }
-
-
-def _advice_keys(advice: Recommendation, zone: ZoneInfo) -> dict[str, Any]:
-    hold, names = advice.hold, advice.hold.agency_names
-    return {
-        "time": advice.updated_s,
-        "vehicle": hold.vehicle,
-        "stop": names.stop_id,
-        "hold_seconds": hold.hold_s,
-        "depart_at": hold.depart_at_s,
-        "id": hold.id,
-        "kind": hold.kind.value,
-        "route": names.route_id,
-        "direction": names.direction_id,
-        "text": advice_text.instruction(hold, zone),
-        "reason": advice_text.reason(advice),
     }
 
 

@@ -32,10 +32,12 @@ COMMANDS = {
     "events": Command("unbunch.cli.events", "list the stop visits in a recording"),
     "place": Command("unbunch.cli.place", "find the best control points"),
     "review": Command("unbunch.cli.review", "show where, when and why a route bunched"),
+    "serve": Command("unbunch.cli.serve", "share a live route with desks and drivers"),
     "serve-feed": Command("unbunch.cli.serve_feed", "serve a recording or scenario as a feed"),
     "shifts": Command("unbunch.cli.shifts", "list past shifts, or export one"),
     "solve": Command("unbunch.cli.solve", "solve holding problems"),
     "study": Command("unbunch.cli.study", "rebuild the paper's experiments"),
+    "users": Command("unbunch.cli.users", "add, list or remove a server's users"),
 }
 
 

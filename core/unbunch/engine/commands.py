@@ -8,6 +8,7 @@ from pydantic import Field
 
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.records import CabState
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 
@@ -17,6 +18,12 @@ class _Command:
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     """A command that is sent again under the same id changes nothing."""
     author: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Change(_Command):
+    replaces: int | None = None
+    """The number of the decision that its author means to change. Another's needs naming."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ class Accept(_Command):
 
 
 @dataclass(frozen=True)
-class Override(_Command):
+class Override(_Change):
     """Issue another order than was advised, or decided on before: a length, or a time to leave."""
 
     hold_id: str
@@ -51,7 +58,7 @@ class Dismiss(_Command):
 
 
 @dataclass(frozen=True)
-class Undo(_Command):
+class Undo(_Change):
     """Take back the decision on a hold whose bus has not left."""
 
     hold_id: str
@@ -59,7 +66,7 @@ class Undo(_Command):
 
 
 @dataclass(frozen=True)
-class HoldBus(_Command):
+class HoldBus(_Change):
     """Issue a hold that need not have been advised, at a time point or a control point."""
 
     line: LineKey
@@ -71,7 +78,7 @@ class HoldBus(_Command):
 
 
 @dataclass(frozen=True)
-class LogHold(_Command):
+class LogHold(_Change):
     """Record a hold that was given by radio, to a bus that need not be heard or on the line."""
 
     line: LineKey
@@ -84,7 +91,7 @@ class LogHold(_Command):
 
 
 @dataclass(frozen=True)
-class EaseOff(_Command):
+class EaseOff(_Change):
     """Have a bus lose time on the way from one time point to the next."""
 
     line: LineKey
@@ -96,7 +103,7 @@ class EaseOff(_Command):
 
 
 @dataclass(frozen=True)
-class DropOffOnly(_Command):
+class DropOffOnly(_Change):
     """Have a bus board nobody from one time point until it reaches another."""
 
     line: LineKey
@@ -213,7 +220,45 @@ class SetAutomatic(_Command):
 class EndShift(_Command):
     """Finish the shift. On a live feed the next begins at once, and only the journal changes."""
 
+    successor: str = ""
+    """Who takes over, and gets the author's routes."""
     action: Literal["end shift"] = "end shift"
+
+
+@dataclass(frozen=True)
+class TakeRoutes(_Command):
+    """Say which routes the author has from now on. Others may have them too."""
+
+    route_ids: tuple[str, ...]
+    action: Literal["take routes"] = "take routes"
+
+
+@dataclass(frozen=True)
+class HandOverRoutes(_Command):
+    """Give all of the author's routes to another dispatcher. The shift goes on."""
+
+    successor: str
+    note: str = ""
+    action: Literal["hand over"] = "hand over"
+
+
+@dataclass(frozen=True)
+class WriteNote(_Command):
+    """Put a note on a route or on a bus, for every desk to see. No text removes it."""
+
+    text: str
+    route_id: str | None = None
+    vehicle: str | None = None
+    action: Literal["note"] = "note"
+
+
+@dataclass(frozen=True)
+class ConfirmOrder(_Command):
+    """From a driver's page: the order of a decision has been seen, or answered."""
+
+    number: int
+    state: CabState
+    action: Literal["confirm order"] = "confirm order"
 
 
 AdviceCommand = Accept | Override | Dismiss | Undo
@@ -228,8 +273,16 @@ SetupCommand = (
     | SetTargetHeadways
 )
 TripCommand = CancelTrip | AssignTrip
+DeskCommand = TakeRoutes | HandOverRoutes | WriteNote | ConfirmOrder
 Command = (
-    AdviceCommand | OrderCommand | SetupCommand | TripCommand | Exclude | SetAutomatic | EndShift
+    AdviceCommand
+    | OrderCommand
+    | SetupCommand
+    | TripCommand
+    | DeskCommand
+    | Exclude
+    | SetAutomatic
+    | EndShift
 )
 COMMAND_JSON: JsonFormat[Command] = JsonFormat(
     "command", Annotated[Command, Field(discriminator="action")], other_keys="refused"

@@ -8,7 +8,7 @@ It reads no clock and starts no thread, and one thread at a time may use it.
 """
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 
@@ -25,10 +25,14 @@ from unbunch.engine.validation import EngineView, check
 from unbunch.engine.whereabouts import whereabouts_on
 from unbunch.errors import InputError
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.desk_state import DeskState
 from unbunch.journal.records import (
     AutomaticSwitch,
+    CabReceipt,
     ControlSwitch,
+    DeskNote,
     LogEntry,
+    RouteClaim,
     SetupChange,
     ShiftEnd,
     TripAssignment,
@@ -83,11 +87,14 @@ class DispatchEngine:
         self.served: dict[str, ServedHold] = {}
         self.outcomes = Outcomes()
         self.automatic = AutomaticMode()
+        self.can_tell: Callable[[Hold], bool] = lambda _: True
+        """Whether an order would reach its driver with no radio call, as automatic mode needs."""
         self.is_over = False
         """Once it is, only settings can be changed."""
         self._to_apply = deque(entry for entry in log if not isinstance(entry, AutomaticSwitch))
         self._decisions: tuple[Decision, ...] = ()
         self._trip_entries: tuple[TripEntry, ...] = ()
+        self._desks = DeskState()
         self._excluded: set[str] = set()
         usual = LineSetup(default_plan, proposes=True, target_headways=dict(default_targets or {}))
         self._lines = OpenLines(source, setups, usual, self._excluded)
@@ -122,6 +129,20 @@ class DispatchEngine:
         """Carry out a command, once. If it raises `InputError`, nothing has changed."""
         return self.by_command.get(command.id) or self._commit(check(command, self._view()))
 
+    def forget_before(self, time_s: float) -> set[int]:
+        """Let go of an old part of the log, so that a feed can run for months.
+
+        The last decision stays, as the next is numbered from it. Returns the numbers that went.
+        """
+        old = {each.number for each in self._decisions[:-1] if each.time_s < time_s}
+        self._decisions = tuple(each for each in self._decisions if each.number not in old)
+        self._trip_entries = tuple(each for each in self._trip_entries if each.time_s >= time_s)
+        self._desks = self._desks.since(time_s)
+        self.log = [entry for entry in self.log if entry.time_s >= time_s]
+        self.by_command = {id: e for id, e in self.by_command.items() if e.time_s >= time_s}
+        self.served = {id: each for id, each in self.served.items() if each.departed_s >= time_s}
+        return old
+
     def open_advice(self) -> list[Recommendation]:
         """The advice that awaits a decision, line by line in route order."""
         return [advice for line in self._lines.shown.values() for advice in line.open.values()]
@@ -133,7 +154,10 @@ class DispatchEngine:
     def snapshot(self) -> Snapshot:
         """Everything that a screen shows, as of `time_s`."""
         lines, lost = self._lines.shown.values(), tuple(self._lines.lost_settings())
-        advice = map(self.automatic.with_issue_time, self.open_advice())
+        advice = (
+            self.automatic.with_issue_time(each) if self.can_tell(each.hold) else each
+            for each in self.open_advice()
+        )
         standing = (decision for line in lines for decision in line.standing.values())
         quality = deepcopy(self.source.quality)
         for note in (*(note for line in lines for note in line.monitor.service.notes), *lost):
@@ -146,6 +170,7 @@ class DispatchEngine:
             recommendations=tuple(sorted(advice, key=lambda a: (a.first_advised_s, a.hold.id))),
             decisions=self._decisions,
             trip_entries=self._trip_entries,
+            desks=self._desks,
             standing=tuple(sorted(standing, key=lambda decision: decision.number)),
             served=dict(self.served),
             outcomes=self.outcomes.latest,
@@ -165,13 +190,12 @@ class DispatchEngine:
         )
 
     def _view(self) -> EngineView:
-        number = self._decisions[-1].number + 1 if self._decisions else 1
-        return EngineView(
-            self.time_s, self._lines.shown, number, self._is_data_stale(), self.is_over
-        )
+        facts = self._decisions, self._desks, self._is_data_stale(), self.is_over
+        return EngineView(self.time_s, self._lines.shown, *facts)
 
     def _commit(self, entry: LogEntry) -> LogEntry:
         if isinstance(entry, AutomaticSwitch) and entry.limit_s is self.automatic.limit_s is None:
+            self.by_command[entry.command_id] = entry
             return entry
         self.listener.on_entry(entry)
         for line in self._apply(entry):
@@ -193,10 +217,14 @@ class DispatchEngine:
                 return [line] if line else []
             case TripSwitch() | TripAssignment():
                 return self._apply_to_trip(entry)
+            case RouteClaim() | DeskNote() | CabReceipt():
+                self._desks = self._desks.after(entry)
             case AutomaticSwitch():
                 self.automatic = AutomaticMode(entry.limit_s, entry.time_s)
             case ShiftEnd() if self.info.end_s is not None:  # A feed goes on into the next shift.
                 self.is_over, self.automatic = True, AutomaticMode()
+            case ShiftEnd():
+                self._desks = self._desks.after_shift(entry)
         return []
 
     def _apply_decision(self, decision: Decision) -> list[LineAdvice]:
@@ -277,7 +305,12 @@ class DispatchEngine:
         for line in self._lines.followed.values():
             # Each decision changes the advice for the buses behind, so each is looked up anew.
             for hold_id in list(line.open):
-                if hold_id in line.open and self.automatic.is_due(line.open[hold_id], self.time_s):
+                advice = line.open.get(hold_id)
+                if (
+                    advice
+                    and self.automatic.is_due(advice, self.time_s)
+                    and self.can_tell(advice.hold)
+                ):
                     decision = check(Accept(hold_id, author=_AUTOMATIC_AUTHOR), self._view())
                     assert isinstance(decision, Decision)
                     try:

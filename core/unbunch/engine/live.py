@@ -24,6 +24,10 @@ from unbunch.realtime.poller import Poll, Poller
 from unbunch.route.reports import Cancellation, Coverage, Fix, known_at_s
 from unbunch.tracking.observations import Whereabouts
 
+LOG_KEPT_S = 12 * 3600
+"""How far back the log on the screen goes. The journal has it all."""
+
+_FORGETTING_INTERVAL_S = 600
 _REMINDER_S = 120
 _OFF_CLOCK_S = 25 * 60
 _LONGEST_STEP_S = 1.0
@@ -42,6 +46,7 @@ class LiveSession:
         self.recorder: Recorder | None = None
         """None off duty."""
         self._reminders: list[str] = []
+        self._forgotten_s = -math.inf
         source.polls = poller.polls
 
     def go_on_duty(self, recorder: Recorder, progress: Progress) -> None:
@@ -84,6 +89,7 @@ class LiveSession:
             if self.poller.is_failing:
                 self.recorder.note_failing_feed(self.engine.time_s)
         self._flush()
+        self._forget_old()
 
     def advance_to_advice(self, within_s: float) -> bool:
         return False
@@ -140,6 +146,13 @@ class LiveSession:
                 is_old = seen is Whereabouts.YET_TO_LEAVE and self.poller.is_failing
                 return Whereabouts.UNHEARD if is_old else seen
         return Whereabouts.LEFT
+
+    def _forget_old(self) -> None:
+        if self.engine.time_s - self._forgotten_s >= _FORGETTING_INTERVAL_S:
+            self._forgotten_s = self.engine.time_s
+            numbers = self.engine.forget_before(self.engine.time_s - LOG_KEPT_S)
+            if self.recorder and self.recorder.webhook:
+                self.recorder.webhook.forget(numbers)
 
     def _flush(self) -> None:
         if self.recorder:

@@ -144,7 +144,7 @@ def _new_session(
     deeds = (entry for entry in log if not isinstance(entry, SetupChange))
     usual = options.default_setup()
     engine = DispatchEngine(source, info, setups, usual.plan, deeds, usual.target_headways)
-    engine.by_command = {entry.command_id: entry for entry in log if entry.command_id}
+    engine.by_command = earlier.commands() if earlier else {}
     session = LiveSession(engine, source, poller)
     if poller.interval_s > settings.poll_interval_s:
         session.remind(

@@ -77,10 +77,9 @@ class Recorder(EngineListener):
                 case Decision():
                     self._record_and_send(entry)
                 case SetupChange() | AutomaticSwitch(limit_s=None):
-                    self.writer.note_event(entry)
-                    self.writer.flush(entry.time_s)
+                    self._record_if_possible(entry)
                 case ShiftEnd():
-                    self._hand_over(entry.time_s)
+                    self._hand_over(entry)
                 case _:
                     self.writer.record_event(entry)
         except JournalError as error:
@@ -146,12 +145,19 @@ class Recorder(EngineListener):
         self.journal.close()
         self._lock.release()
 
-    def _hand_over(self, now_s: float) -> None:
+    def _record_if_possible(self, entry: SetupChange | AutomaticSwitch) -> None:
+        try:
+            self.writer.record_event(entry)
+        except JournalError:
+            self.writer.note_event(entry)
+            self.writer.flush(entry.time_s)
+
+    def _hand_over(self, end: ShiftEnd) -> None:
         """Go on in a new journal. Once that exists the old one can't be resumed, marked or not."""
-        self._note_outage(now_s)
+        self._note_outage(now_s := end.time_s)
         self.writer.flush(now_s)
         ended, writer = self.journal, self.writer
-        self.journal = next_journal(ended, now_s, PAST_KEPT_S)
+        self.journal = next_journal(ended, end, PAST_KEPT_S)
         self.writer = JournalWriter(self.journal.database, self._retention_days)
         self.ended_path = ended.path
         with suppress(JournalError):

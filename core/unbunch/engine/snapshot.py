@@ -20,7 +20,8 @@ from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.advising.model.forecast_errors import ForecastRange
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.journal.records import TripEntry
+from unbunch.journal.desk_state import DeskState
+from unbunch.journal.records import CabState, TripEntry
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
@@ -166,6 +167,23 @@ class LineSnapshot:
 
 
 @dataclass(frozen=True)
+class Room:
+    """What only a server knows of a shared shift."""
+
+    present: tuple[str, ...] = ()
+    """The dispatchers whose consoles are connected."""
+    dispatchers: tuple[str, ...] = ()
+    """All who may decide."""
+    cabs: Mapping[int, CabState] = field(default_factory=dict)
+    """By decision number, for buses that have a driver's page: how far the order has got."""
+    user: str = ""
+    """Who is looking."""
+    may_decide: bool = True
+    lost: str | None = None
+    """Why this console is out of touch with the server, as a sentence. All else is then old."""
+
+
+@dataclass(frozen=True)
 class Snapshot:
     """Every line, with its advice and decisions."""
 
@@ -205,6 +223,9 @@ class Snapshot:
     """The trips that were cancelled, put back or given to a bus by hand, oldest first."""
     outcomes: tuple[AdviceOutcome, ...] = ()
     """The latest advice that lapsed, was withdrawn or was not obeyed, oldest first."""
+    desks: DeskState = field(default_factory=DeskState)
+    room: Room | None = None
+    """None unless the shift is shared through a server."""
 
     @property
     def timezone(self) -> ZoneInfo:

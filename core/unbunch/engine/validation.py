@@ -5,7 +5,7 @@ sentence for the dispatcher. It changes nothing, so a refused command leaves no 
 complete in itself: applying it again later needs none of the advice that led to it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from unbunch.advising.advice import LONGEST_HOLD_S, Action, Decision, Hold, HoldKind
@@ -22,9 +22,11 @@ from unbunch.advising.proposals.instructions import (
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.documents import build
 from unbunch.engine import commands
+from unbunch.engine.desk_checks import desk_entry, require_first, successor_of
 from unbunch.engine.radio_holds import bus_called, unheard_hold
 from unbunch.errors import InputError, require_between
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.journal.desk_state import DeskState
 from unbunch.journal.records import (
     AutomaticSwitch,
     ControlSwitch,
@@ -48,7 +50,8 @@ class EngineView:
 
     time_s: float
     lines: Mapping[LineKey, LineAdvice]
-    next_decision: int
+    decisions: Sequence[Decision]
+    desks: DeskState
     is_data_stale: bool
     is_over: bool
 
@@ -57,8 +60,8 @@ def check(command: commands.Command, now: EngineView) -> LogEntry:
     """The entry that a command comes to. Raises `InputError` if it can't be carried out."""
     if not command.id:
         raise InputError("A command needs an id.")
-    for name in "id", "author", "reason", "vehicle", "bus":
-        if len(getattr(command, name, "")) > LONGEST_TEXT:
+    for name in "id", "author", "reason", "vehicle", "bus", "successor":
+        if len(getattr(command, name, None) or "") > LONGEST_TEXT:
             raise InputError(f"The {name} is longer than the limit of {LONGEST_TEXT:,} characters.")
     return replace(_entry(command, now), author=command.author, command_id=command.id)
 
@@ -75,6 +78,9 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
         return ControlSwitch(now.time_s, command.vehicle, in_control=not command.is_excluded)
     if isinstance(command, commands.SetAutomatic) and command.limit_s is None:
         return AutomaticSwitch(now.time_s, None, "dispatcher")
+    if isinstance(command, commands.DeskCommand):
+        route_ids = {key.route_id for key in now.lines}
+        return desk_entry(command, now.time_s, now.desks, route_ids, now.decisions)
     if now.is_over:
         raise InputError("This shift is over, so its decisions can't be changed.")
     if isinstance(command, commands.SetAutomatic):
@@ -82,14 +88,32 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
     if isinstance(command, commands.TripCommand):
         return _trip_entry(command, now)
     if isinstance(command, commands.EndShift):
-        return ShiftEnd(now.time_s)
+        return ShiftEnd(now.time_s, successor=successor_of(command, is_needed=False))
+    return _decision(command, now)
+
+
+def _decision(command: commands.AdviceCommand | commands.OrderCommand, now: EngineView) -> Decision:
+    if isinstance(command, commands.AdviceCommand):
+        require_first(command, _decided_before(command, now))
     action, hold, advised_s = (
         _order(command, now)
         if isinstance(command, commands.OrderCommand)
         else _answer(command, now)
     )
-    reason = getattr(command, "reason", "")
-    return Decision(now.next_decision, now.time_s, action, hold, advised_s, reason)
+    if isinstance(command, commands.OrderCommand):
+        require_first(command, _line(command.line, now).standing.get(hold.id))
+    number = now.decisions[-1].number + 1 if now.decisions else 1
+    return Decision(number, now.time_s, action, hold, advised_s, getattr(command, "reason", ""))
+
+
+def _decided_before(command: commands.AdviceCommand, now: EngineView) -> Decision | None:
+    """The decision that stands on a hold; or, once its bus has left, another's last."""
+    key = command.hold_id
+    for line in now.lines.values():
+        if key in line.open or key in line.standing:
+            return line.standing.get(key)
+    last = next((each for each in reversed(now.decisions) if each.hold.id == key), None)
+    return last if last and last.author != command.author else None
 
 
 def _line(key: LineKey, now: EngineView) -> LineAdvice:
@@ -151,7 +175,7 @@ def _answer(command: commands.AdviceCommand, now: EngineView) -> tuple[Action, H
         case commands.Accept() if advised:
             hold = _as_shown(advised, command, now.lines[advised.line].setup.plan)
             return Action.ACCEPT, hold, hold.hold_s
-    raise InputError("That has been decided already." if earlier else "That advice has expired.")
+    raise InputError("That advice has expired.")
 
 
 def _overridden(hold: Hold, command: commands.Override, now_s: float) -> Hold:

@@ -4,15 +4,21 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from unbunch.errors import InputError
 
-VERSION = 1
+VERSION = 2
 
 _APPLICATION_ID = int.from_bytes(b"UNBU")
 _SQLITE_MARK = b"SQLite format 3\0"
+_CHECKPOINT_WAIT_MS = 200
+_USUAL_WAIT_MS = 5000
+_COMMANDS = """
+CREATE TABLE commands (
+    id TEXT PRIMARY KEY, time_s REAL NOT NULL, kind TEXT NOT NULL, record TEXT NOT NULL
+);"""
 _SCHEMA = f"""
 PRAGMA auto_vacuum = INCREMENTAL;
 PRAGMA journal_mode = WAL;
@@ -43,7 +49,7 @@ CREATE TABLE decisions (
 );
 CREATE TABLE served (hold_id TEXT PRIMARY KEY, record TEXT NOT NULL);
 CREATE TABLE deliveries (number INTEGER PRIMARY KEY, record TEXT NOT NULL);
-CREATE TABLE events (time_s REAL NOT NULL, kind TEXT NOT NULL, record TEXT NOT NULL);
+CREATE TABLE events (time_s REAL NOT NULL, kind TEXT NOT NULL, record TEXT NOT NULL);{_COMMANDS}
 COMMIT;
 """
 
@@ -58,6 +64,8 @@ class Database:
     def __init__(self, path: Path, creates: bool = False) -> None:
         self.path = path
         self._lock = threading.RLock()
+        self._is_behind = False
+        self.version = VERSION
         if not (creates or path.is_file()):
             raise JournalError(f"{path}: no such file")
         with self._explained():
@@ -79,20 +87,46 @@ class Database:
 
     @contextmanager
     def writing(self, durably: bool = True) -> Iterator[sqlite3.Connection]:
-        """One transaction. Any survives a kill; a durable one survives a power cut too."""
+        """One transaction. Any survives a kill; a durable one survives a power cut too.
+
+        A durable one is also moved out of SQLite's side file, so that a copy of this one has it.
+        """
         with self.reading() as connection:
             connection.execute(f"PRAGMA synchronous = {'FULL' if durably else 'NORMAL'}")
             with connection:
                 yield connection
+            if durably or self._is_behind:
+                self._checkpoint()
+
+    def migrate(self) -> None:
+        """Bring an older journal up to date, before writing to it. Reading needs no migration."""
+        if self.version < VERSION:
+            with self.writing() as connection:
+                connection.executescript(
+                    f"BEGIN; {_COMMANDS} PRAGMA user_version = {VERSION}; COMMIT;"
+                )
+            self.version = VERSION
 
     def close(self) -> None:
         with self._lock:
             self._connection.close()
 
+    def _checkpoint(self) -> None:
+        """A reader can hold this up. What is committed is safe, and the next write tries again."""
+        self._is_behind = True
+        with suppress(sqlite3.Error):
+            self._connection.execute(f"PRAGMA busy_timeout = {_CHECKPOINT_WAIT_MS}")
+            try:
+                ((is_busy, *_),) = self._connection.execute("PRAGMA wal_checkpoint(FULL)")
+                self._is_behind = bool(is_busy)
+            finally:
+                self._connection.execute(f"PRAGMA busy_timeout = {_USUAL_WAIT_MS}")
+
     def _check_version(self) -> None:
         if self._connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise JournalError(f"{self.path}: this database is not a journal of Unbunch")
         version = self._connection.execute("PRAGMA user_version").fetchone()[0]
+        self.version = version
         if version > VERSION:
             raise JournalError(f"{self.path}: version {version} needs a newer release of Unbunch")
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from unbunch.advising.advice import AdviceOutcome
 from unbunch.journal import store
+from unbunch.journal.desk_state import DeskState
 from unbunch.journal.hold_histories import hold_histories
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import (
@@ -18,10 +19,11 @@ from unbunch.journal.records import (
     ControlSwitch,
     Event,
     SetupChange,
+    ShiftEnd,
     TripAssignment,
     TripSwitch,
 )
-from unbunch.journal.writer import create_journal, insert_events
+from unbunch.journal.writer import create_journal, insert_command, insert_events
 from unbunch.route.day_clock import DAY_S
 from unbunch.route.reports import Cancellation, Coverage
 
@@ -33,11 +35,13 @@ _COPIES = (
     "decisions SELECT * FROM earlier.decisions WHERE time_s >= :since_s OR number = :last",
     "deliveries SELECT * FROM earlier.deliveries WHERE number IN (SELECT number FROM decisions)",
     "served SELECT * FROM earlier.served WHERE hold_id IN (SELECT hold_id FROM decisions)",
+    "commands SELECT * FROM earlier.commands WHERE time_s >= :since_s",
 )
 
 
-def next_journal(earlier: Journal, now_s: float, lead_in_s: float) -> Journal:
-    """The journal of a shift that starts now. If this raises, there is none."""
+def next_journal(earlier: Journal, end: ShiftEnd, lead_in_s: float) -> Journal:
+    """The journal of the shift that starts at another's end. If this raises, there is none."""
+    now_s = end.time_s
     since_s = max(earlier.heading.first_s, now_s - lead_in_s)
     last = max((decision.number for decision in earlier.decisions()), default=0)
     heading = replace(
@@ -46,17 +50,21 @@ def next_journal(earlier: Journal, now_s: float, lead_in_s: float) -> Journal:
         lead_in_from_s=since_s,
         last_earlier_decision=last,
         records_withdrawals=True,
+        handed_over_by=end.author if end.successor else "",
+        taken_over_by=end.successor,
         orders_taken_over=tuple(
             each.hold.id for each in hold_histories(earlier) if each.is_in_force_at(now_s)
         ),
     )
-    events = _in_force(earlier, since_s, now_s)
+    desks = DeskState.of(earlier.desk_entries()).since(since_s)
+    events = [*_in_force(earlier, since_s, now_s), *desks.after_shift(end).entries(now_s)]
 
     def fill(connection: sqlite3.Connection) -> None:
         connection.execute("ATTACH ? AS earlier", (str(earlier.path),))
         for copy in _COPIES:
             connection.execute(f"INSERT INTO main.{copy}", {"since_s": since_s, "last": last})
         insert_events(connection, events)
+        insert_command(connection, replace(end, journal=str(earlier.path)))
 
     path = store.new_journal_path(earlier.path.parent, heading)
     create_journal(path, heading, fill)

@@ -14,13 +14,18 @@ from unbunch.feeds.recording import Recording, RouteChoice
 from unbunch.feeds.route_names import RouteNames
 from unbunch.journal.database import Database, JournalError
 from unbunch.journal.records import (
+    ENTRY_KINDS,
     EVENT_KINDS,
     POSITION_COLUMNS,
+    CabReceipt,
     ControlSwitch,
     Delivery,
+    DeskEntry,
+    DeskNote,
     Event,
     LogEntry,
     LoggedDeparture,
+    RouteClaim,
     SetupChange,
     ShiftHeading,
     TripAssignment,
@@ -39,7 +44,8 @@ T = TypeVar("T")
 E = TypeVar("E", bound=Event)
 
 _ROWS_AT_ONCE = 5000
-_POSITIONS = f"SELECT {', '.join(POSITION_COLUMNS)}, details FROM positions"
+_POSITION_FIELDS = ", ".join((*POSITION_COLUMNS, "details"))
+_POSITIONS = f"SELECT {_POSITION_FIELDS} FROM positions"
 
 
 class Journal:
@@ -94,18 +100,20 @@ class Journal:
         self, since_s: float = -math.inf, progress: Progress = no_progress
     ) -> Iterator[Fix]:
         """The positions in the order received."""
-        count, done = self.position_count(since_s), 0
-        with self.database.reading() as connection:
-            rows = connection.execute(
-                f"{_POSITIONS} WHERE received_s >= ? ORDER BY received_s, rowid", (since_s,)
-            )
+        count, done, last = self.position_count(since_s), 0, (since_s, -1)
+        # A query left open would keep a live shift's decisions out of the journal's main file.
+        query = (
+            f"SELECT rowid, {_POSITION_FIELDS} FROM positions WHERE (received_s, rowid) > (?, ?) "
+            f"ORDER BY received_s, rowid LIMIT {_ROWS_AT_ONCE}"
+        )
         while True:
             progress(min(1.0, done / max(count, 1)), "Reading the journal")
-            with self.database.reading():
-                fixes = [fix_from_row(row) for row in rows.fetchmany(_ROWS_AT_ONCE)]
+            with self.database.reading() as connection:
+                rows = connection.execute(query, last).fetchall()
+                fixes = [fix_from_row(row[1:]) for row in rows]
             if not fixes:
                 return
-            done += len(fixes)
+            done, last = done + len(fixes), (rows[-1][1], rows[-1][0])
             yield from fixes
 
     def positions_of(self, vehicles: Iterable[str], from_s: float, until_s: float) -> list[Fix]:
@@ -175,8 +183,22 @@ class Journal:
     def log(self) -> list[LogEntry]:
         """What the dispatchers did to the buses and the lines, in order of time."""
         entries: list[LogEntry] = [*self.events(SetupChange), *self.events(ControlSwitch)]
-        entries += [*self.events(TripSwitch), *self.events(TripAssignment)]
+        entries += [*self.events(TripSwitch), *self.events(TripAssignment), *self.desk_entries()]
         return sorted([*entries, *self.decisions()], key=lambda entry: entry.time_s)
+
+    def desk_entries(self) -> list[DeskEntry]:
+        """Who took which routes, the notes, and the drivers' receipts, each kind in order."""
+        return [*self.events(RouteClaim), *self.events(DeskNote), *self.events(CabReceipt)]
+
+    def commands(self) -> dict[str, LogEntry]:
+        """What each command came to, by its id."""
+        entries = {entry.command_id: entry for entry in self.log() if entry.command_id}
+        if self.database.version == 1:
+            return entries
+        kinds = {name: kind for kind, name in ENTRY_KINDS.items()}
+        with self.database.reading() as connection:
+            rows = connection.execute("SELECT id, kind, record FROM commands")
+            return entries | {id: from_json(kinds[kind], text) for id, kind, text in rows}
 
     def served(self) -> dict[str, ServedHold]:
         """How long each held bus really waited, by hold id."""

@@ -6,6 +6,7 @@ A record is stored as JSON, so that a field added later, with a default, needs n
 import json
 from dataclasses import MISSING, dataclass, fields
 from datetime import date
+from enum import StrEnum
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
@@ -34,6 +35,8 @@ class ShiftHeading:
     """Decisions up to this number belong to the shift before."""
     orders_taken_over: tuple[str, ...] = ()
     """The ids of the waits that were in force at the hand-over."""
+    handed_over_by: str = ""
+    taken_over_by: str = ""
 
     @property
     def first_s(self) -> float:
@@ -101,10 +104,55 @@ class ShiftEnd(Authored):
     time_s: float
     journal: str | None = None
     """The path of the journal that was closed."""
+    successor: str = ""
+    """Who took over from its author."""
+
+
+@dataclass(frozen=True)
+class RouteClaim(Authored):
+    """From now on its author has these routes; or, with a `successor`, has handed them over."""
+
+    time_s: float
+    route_ids: tuple[str, ...]
+    successor: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class DeskNote(Authored):
+    """A note on a bus or a route, in place of any earlier one. With no text, it removes that."""
+
+    time_s: float
+    text: str
+    route_id: str | None = None
+    vehicle: str | None = None
+
+
+class CabState(StrEnum):
+    """How far an order has got on its way to the driver's page."""
+
+    UNSENT = "unsent"
+    """The bus has a page, which is not connected."""
+    SENT = "sent"
+    SEEN = "seen"
+    ACKNOWLEDGED = "acknowledged"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class CabReceipt(Authored):
+    """A driver's page has shown the order of a decision, or the driver has answered it."""
+
+    time_s: float
+    number: int
+    state: CabState
 
 
 TripEntry = TripSwitch | TripAssignment
-LogEntry = Decision | ControlSwitch | TripEntry | SetupChange | AutomaticSwitch | ShiftEnd
+DeskEntry = RouteClaim | DeskNote | CabReceipt
+LogEntry = (
+    Decision | ControlSwitch | TripEntry | DeskEntry | SetupChange | AutomaticSwitch | ShiftEnd
+)
 """What a command comes to once it has been checked. The engine applies nothing else."""
 
 
@@ -118,7 +166,7 @@ class Outage:
 
 
 Switch = AutomaticSwitch | ControlSwitch | TripEntry
-Event = Switch | SetupChange | Outage | AdviceOutcome | Cancellation | Coverage
+Event = Switch | DeskEntry | SetupChange | Outage | AdviceOutcome | Cancellation | Coverage
 EVENT_KINDS: dict[type, str] = {
     AutomaticSwitch: "automatic mode",
     ControlSwitch: "control",
@@ -129,7 +177,11 @@ EVENT_KINDS: dict[type, str] = {
     AdviceOutcome: "outcome",
     Cancellation: "agency cancellation",
     Coverage: "coverage",
+    RouteClaim: "routes",
+    DeskNote: "note",
+    CabReceipt: "receipt",
 }
+ENTRY_KINDS = EVENT_KINDS | {Decision: "decision", ShiftEnd: "end"}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,15 @@ from unbunch.export.spreadsheet import write_csv
 from unbunch.files import write_file
 from unbunch.journal.hold_histories import HoldHistory, hold_histories
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, ControlSwitch, TripAssignment, TripSwitch
+from unbunch.journal.records import (
+    AutomaticSwitch,
+    CabReceipt,
+    ControlSwitch,
+    DeskNote,
+    RouteClaim,
+    TripAssignment,
+    TripSwitch,
+)
 from unbunch.journal.shift_measures import LineHeadways, line_headways
 from unbunch.journal.shift_report import shift_report
 from unbunch.progress import Progress, no_progress
@@ -35,6 +43,12 @@ def export_shift(journal_path: Path, folder: Path, progress: Progress = no_progr
     return folder / "report.html"
 
 
+def shift_page(journal_path: Path) -> str:
+    """The report alone."""
+    with Journal(journal_path) as journal:
+        return shift_report(journal, line_headways(journal), hold_histories(journal))
+
+
 def _tables(
     journal: Journal,
     lines: Sequence[LineHeadways],
@@ -45,6 +59,7 @@ def _tables(
         return datetime.fromtimestamp(round(time_s), journal.timezone).isoformat()
 
     statuses = {delivery.number: delivery.status for delivery in journal.deliveries()}
+    receipts = {each.number: each.state for each in journal.events(CabReceipt)}
     has_lead_in = journal.heading.lead_in_from_s is not None
     since_s = math.nextafter(journal.heading.start_s, math.inf) if has_lead_in else -math.inf
     return {
@@ -58,15 +73,19 @@ def _tables(
         "decisions": (
             (
                 *("number", "time", "action", *_HOLD, "advised_seconds", "hold_seconds"),
-                *("depart_at", "reason", "automatic", "webhook"),
+                *("depart_at", "reason", "automatic", "webhook", "author", "driver"),
             ),
-            (_decision_row(decision, statuses, clock) for decision in journal.own_decisions()),
+            (
+                _decision_row(decision, statuses, receipts, clock)
+                for decision in journal.own_decisions()
+            ),
         ),
         "headways": (
             (*_DEPARTURE, "seconds", "reference_seconds", "reference"),
             _headway_rows(lines, clock),
         ),
         "switches": (("time", "switch", "state", "cause"), _switch_rows(journal, clock)),
+        "desks": (("time", "author", "event", "subject", "note"), _desk_rows(journal, clock)),
         "positions": (
             ("timestamp", "vehicle_id", "route_id", "trip_id", "latitude", "longitude"),
             (_position_row(fix, clock) for fix in journal.positions(since_s, progress)),
@@ -92,12 +111,15 @@ def _history_row(history: HoldHistory, clock: _Clock) -> _Row:
     )
 
 
-def _decision_row(decision: Decision, statuses: Mapping[int, str], clock: _Clock) -> _Row:
+def _decision_row(
+    decision: Decision, statuses: Mapping[int, str], receipts: Mapping[int, str], clock: _Clock
+) -> _Row:
     hold = decision.hold
     return (
         *(decision.number, clock(decision.time_s), decision.action, *_hold_cells(hold)),
         *(_whole(decision.advised_s), _whole(hold.hold_s), clock(hold.depart_at_s)),
         *(decision.reason, "yes" if decision.is_automatic else "no", statuses.get(decision.number)),
+        *(decision.author, receipts.get(decision.number)),
     )
 
 
@@ -129,6 +151,30 @@ def _switch_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:
     rows += [
         (s.time_s, f"bus {s.vehicle}", f"on trip {s.trip}" if s.trip else "on no set trip", None)
         for s in journal.events(TripAssignment)
+    ]
+    return [(clock(time_s), *cells) for time_s, *cells in sorted(rows, key=lambda row: row[0])]
+
+
+def _desk_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:
+    rows: list[tuple[Any, ...]] = [
+        (
+            c.time_s,
+            c.author,
+            f"hands over to {c.successor}" if c.successor else "has routes",
+            " ".join(c.route_ids),
+            c.note,
+        )
+        for c in journal.events(RouteClaim)
+    ]
+    rows += [
+        (
+            n.time_s,
+            n.author,
+            "note",
+            f"bus {n.vehicle}" if n.vehicle else f"route {n.route_id}",
+            n.text,
+        )
+        for n in journal.events(DeskNote)
     ]
     return [(clock(time_s), *cells) for time_s, *cells in sorted(rows, key=lambda row: row[0])]
 

@@ -11,7 +11,7 @@ from unbunch.export.svg_charts import Series, bar_chart, figure
 from unbunch.journal.compliance import EARLY_S, LATE_S
 from unbunch.journal.hold_histories import HoldHistory
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, Outage
+from unbunch.journal.records import AutomaticSwitch, Outage, RouteClaim
 from unbunch.journal.shift_measures import LineHeadways
 from unbunch.journal.shift_summary import Breakdown, ShiftSummary, summary_of
 from unbunch.metrics import Headway, Hole, Regularity, regularity
@@ -44,6 +44,7 @@ def shift_report(
     return page(
         f"Shift report: {journal.heading.name}",
         element("p", f"{start:%A %d %B %Y, %H:%M} to {until} ({journal.heading.timezone})"),
+        *(element("p", sentence) for sentence in _hand_overs(journal)),
         element("h2", "Regularity"),
         _regularity(lines),
         _hour_chart(lines, journal.timezone),
@@ -55,6 +56,15 @@ def shift_report(
         _holes(journal, lines),
         element("p", " ".join([*_circumstances(journal), _METHOD]), class_="note"),
     )
+
+
+def _hand_overs(journal: Journal) -> Iterator[str]:
+    if (heading := journal.heading).taken_over_by:
+        yield f"{heading.taken_over_by} took over from {heading.handed_over_by}."
+    for claim in journal.events(RouteClaim):
+        if claim.successor:
+            when, routes = _clock(journal, claim.time_s), ", ".join(claim.route_ids)
+            yield f"At {when}, {claim.author} handed {routes} over to {claim.successor}."
 
 
 def _clock(journal: Journal, time_s: float) -> str:

@@ -12,11 +12,16 @@ from unbunch.advising.advice import Decision, Recommendation, ServedHold
 from unbunch.files import MEGABYTE
 from unbunch.journal.database import Database, JournalError
 from unbunch.journal.records import (
+    ENTRY_KINDS,
     EVENT_KINDS,
     Delivery,
+    DeskEntry,
     Event,
+    LogEntry,
     LoggedDeparture,
+    SetupChange,
     ShiftHeading,
+    Switch,
     position_row,
     to_json,
 )
@@ -59,6 +64,13 @@ def insert_events(connection: sqlite3.Connection, events: Iterable[Event]) -> No
     _insert(connection, "events", [_event_row(event) for event in events])
 
 
+def insert_command(connection: sqlite3.Connection, entry: LogEntry) -> None:
+    """Keep what a command came to, within its transaction, so that a repeat changes nothing."""
+    if entry.command_id:
+        row = entry.command_id, entry.time_s, ENTRY_KINDS[type(entry)], to_json(entry)
+        _insert(connection, "commands", [row])
+
+
 class JournalWriter:
     """`note_...` waits for the next `flush`; `record_...` is durable at once, or raises."""
 
@@ -66,6 +78,7 @@ class JournalWriter:
         self.trouble: str | None = None
         """Why positions are being lost, as a sentence."""
         self._database = database
+        database.migrate()
         self._retention_s = retention_days * DAY_S
         self._pruned_s = 0.0
         self._waiting: defaultdict[str, list[Row]] = defaultdict(list)
@@ -120,13 +133,15 @@ class JournalWriter:
             _insert(connection, "decisions", [row])
             if delivery is not None:
                 _insert(connection, "deliveries", [(delivery.number, to_json(delivery))])
+            insert_command(connection, decision)
             _touch(connection, decision.time_s)
 
-    def record_event(self, event: Event) -> None:
+    def record_event(self, event: Switch | DeskEntry | SetupChange) -> None:
         """Something that the dispatcher did, besides a decision."""
         self.flush(event.time_s)
         with self._database.writing() as connection:
             insert_events(connection, [event])
+            insert_command(connection, event)
             _touch(connection, event.time_s)
 
     def record_delivery(self, delivery: Delivery) -> None:

@@ -101,7 +101,7 @@ class Client:
             self.url = httpx.URL(self._access.url)
         except httpx.InvalidURL:
             raise RequestError(self.host, "not a valid address", lasts=True) from None
-        self.is_local = self.url.host in _LOCAL_HOSTS
+        self.is_local = is_this_computer(self.url)
         self._session: httpx.Client | None = None
         self._is_closed = False
 
@@ -206,7 +206,7 @@ class Client:
                 headers={"User-Agent": f"unbunch/{__version__}", **self._access.headers},
                 timeout=self.timeout_s,
                 verify=trusted_authorities(),
-                proxy=None if self.is_local else _system_proxy(self.url),
+                proxy=None if self.is_local else system_proxy(self.url),
                 trust_env=False,
             )
         except (ValueError, ImportError, httpx.InvalidURL):
@@ -237,7 +237,11 @@ class Client:
         return RequestError(self.host, "the reply was cut off or garbled")
 
 
-def _system_proxy(url: httpx.URL) -> str | None:
+def is_this_computer(url: httpx.URL) -> bool:
+    return url.host in _LOCAL_HOSTS
+
+
+def system_proxy(url: httpx.URL) -> str | None:
     if urllib.request.proxy_bypass(url.netloc.decode()):
         return None
     proxies = urllib.request.getproxies()

@@ -3,7 +3,7 @@
 import re
 import threading
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,6 +102,15 @@ class Webhook:
             for pending in self._pending:
                 if pending.bus is not Whereabouts.LEFT:
                     pending.bus = whereabouts(pending.delivery.body["hold_id"])
+
+    def forget(self, numbers: Collection[int]) -> None:
+        """Let go of the messages of decisions that are long past."""
+        with self._lock:
+            gone = set(numbers) - {pending.delivery.number for pending in self._pending}
+            self._statuses = {n: status for n, status in self._statuses.items() if n not in gone}
+            self._latest = {
+                id: b for id, b in self._latest.items() if b.get("sequence") not in gone
+            }
 
     def statuses(self) -> dict[int, str]:
         """How each message is faring, by decision number."""

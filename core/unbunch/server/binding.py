@@ -1,0 +1,77 @@
+"""Where a server listens, and the rule that only this computer is served without TLS."""
+
+import ipaddress
+import os
+import socket
+import ssl
+from dataclasses import dataclass
+from pathlib import Path
+
+from unbunch.errors import InputError, require_between
+from unbunch.server import request_limits
+
+USUAL_PORT = 8340
+
+
+@dataclass(frozen=True)
+class Binding:
+    host: str = "127.0.0.1"
+    port: int = USUAL_PORT
+    """0 for any that is free."""
+    certificate: Path | None = None
+    private_key: Path | None = None
+    """None where the certificate's file has it too."""
+    is_behind_proxy: bool = False
+
+    def __post_init__(self) -> None:
+        require_between("the port", self.port, 0, 65_535)
+        if self.private_key and not self.certificate:
+            raise InputError("a private key goes with a certificate; give both")
+        if not (self.is_loopback or self.certificate or self.is_behind_proxy):
+            raise InputError(
+                f"on {self.host or 'every address'}, tokens would cross the network unencrypted; "
+                "give a certificate (--cert and --key), or --behind-proxy if a proxy provides TLS"
+            )
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
+    def listen(self) -> socket.socket:
+        """Raises `InputError` if the port or the certificate can't be used."""
+        self._check_certificate()
+        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
+        try:
+            listener = socket.create_server((self.host, self.port), family=family, backlog=2048)
+        except (OSError, UnicodeError) as error:
+            cause = (
+                os.strerror(number) if (number := getattr(error, "errno", 0) or 0) > 0 else error
+            )
+            raise InputError(f"can't listen on {self.host}, port {self.port}: {cause}") from error
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # Linux would otherwise write to a phone that has lost its signal for a quarter of an hour.
+        if option := getattr(socket, "TCP_USER_TIMEOUT", None):
+            listener.setsockopt(socket.IPPROTO_TCP, option, request_limits.STALLED_CLIENT_S * 1000)
+        return listener
+
+    def url(self, port: int) -> str:
+        host = socket.gethostname() if self.host in ("", "0.0.0.0", "::") else self.host
+        return f"http{'s' * bool(self.certificate)}://{f'[{host}]' if ':' in host else host}:{port}"
+
+    def _check_certificate(self) -> None:
+        if self.certificate is None:
+            return
+        for path in filter(None, (self.certificate, self.private_key)):
+            if not path.is_file():
+                raise InputError(f"{path}: no such file")
+        try:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(self.certificate, self.private_key, password="")
+        except OSError as error:
+            raise InputError(
+                f"{self.certificate}: the certificate can't be used; it and its key must match, "
+                f"be readable and in PEM, and have no password ({error.strerror})"
+            ) from error
