@@ -41,7 +41,7 @@ class ControlRoom:
         self.sharing.stop().close()
 
     def add(self, name, role):
-        (self.tokens[name],) = self.sharing.users.add([name], role)
+        (self.tokens[name],) = self.sharing.users.add([name], role, renews=True)
         self.publish()
         return self.tokens[name]
 

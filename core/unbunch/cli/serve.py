@@ -18,7 +18,7 @@ from unbunch.realtime.keys import hide_keys
 from unbunch.realtime.route_file import settings_for
 from unbunch.route.scenario import load_scenario
 from unbunch.server.binding import USUAL_PORT, Binding
-from unbunch.server.sharing import NOT_LIVE, Sharing
+from unbunch.server.sharing import NOT_LIVE, Sharing, server_interpreter
 
 _REST_AFTER_FAILURE_S = 1
 
@@ -62,7 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(sharing.url, flush=True)
         if not sharing.users.all():
             _warn("nobody can join yet; run: unbunch users add NAME --role dispatcher")
-        _work(sharing)
+        with server_interpreter():
+            _work(sharing)
     return 0
 
 

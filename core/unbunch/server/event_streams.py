@@ -6,7 +6,7 @@ No stream has a queue: each looks at what is newest when its client is ready for
 import asyncio
 import json
 from collections import Counter, defaultdict
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Iterator, Mapping
 from contextlib import aclosing, suppress
 
 from fastapi import HTTPException
@@ -48,7 +48,7 @@ class Streams:
         self._open: Counter[User] = Counter()
         self._desks: set[asyncio.Event] = set()
         self._cabs: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
-        self._cab_marks: dict[str, tuple[int, object]] = {}
+        self._cab_marks: Mapping[str, object] = {}
         self._whole: tuple[int, asyncio.Future[bytes]] | None = None
         self._public: tuple[int, SnapshotMessage] | None = None
 

@@ -1,7 +1,10 @@
 """Starts and stops the sharing of a live session, for `unbunch serve` and for a console."""
 
+import gc
 import socket
-from contextlib import ExitStack
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from unbunch.engine.live import LiveSession
@@ -49,3 +52,23 @@ class Sharing:
         self.server.close()
         self.users.close()
         return self.session.release()
+
+
+@contextmanager
+def server_interpreter() -> Iterator[None]:
+    """Keep Python's own machinery from holding up orders, in a process that only serves.
+
+    A reply passes between threads several times, and would wait out the usual 5 ms at each while
+    the engine is busy. What was loaded at the start need never be walked through for garbage.
+    """
+    interval_s, thresholds = sys.getswitchinterval(), gc.get_threshold()
+    sys.setswitchinterval(0.001)
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.unfreeze()
+        sys.setswitchinterval(interval_s)
