@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -88,13 +89,14 @@ def decode(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
 
 
-def write_file(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: str | bytes, is_private: bool = False) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
+    opener = partial(os.open, mode=0o600 if is_private else 0o666)
     # A sibling inherits the folder's permissions, where one from `tempfile` is its owner's alone.
     draft = path.parent / f".unbunch-{os.urandom(8).hex()}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with open(draft, "xb", opener=opener) as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())

@@ -50,6 +50,10 @@ class User(NamedTuple):
     issued_s: float
 
 
+def new_token() -> str:
+    return _TOKEN_PREFIX + secrets.token_urlsafe(32)
+
+
 def usual_users_path() -> Path:
     return user_folder("data") / "users.sqlite"
 
@@ -98,7 +102,15 @@ class Users:
 
     def add(self, names: Sequence[str], role: Role, renews: bool = False) -> list[str]:
         """Add all of the names or none, and return their tokens. Renewing ends the old ones."""
-        tokens = [_TOKEN_PREFIX + secrets.token_urlsafe(32) for _ in names]
+        tokens = [new_token() for _ in names]
+        with self.adding(names, tokens, role, renews):
+            return tokens
+
+    @contextmanager
+    def adding(
+        self, names: Sequence[str], tokens: Sequence[str], role: Role, renews: bool = False
+    ) -> Iterator[None]:
+        """As `add`, but nothing changes if the block fails, as in handing the tokens over."""
         with self._writing() as connection:
             for name, token in zip(map(_checked, names), tokens, strict=True):
                 if renews:
@@ -110,7 +122,7 @@ class Users:
                     "INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?)", row
                 ).rowcount:
                     raise ConflictError(f"there is a user called {name!r} already", name)
-        return tokens
+            yield
 
     def remove(self, name: str) -> None:
         with self._writing() as connection:

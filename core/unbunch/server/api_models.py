@@ -1,5 +1,6 @@
 """The JSON of the public routes. A key may be added, and never changed or taken away."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -156,6 +157,7 @@ class CabMessage(BaseModel):
     time: float = Field(description="The server's time, which is the feed's")
     pace: float = Field(description="Its seconds in a real second: 1 but on a demonstration feed")
     timezone: str
+    utc_offset: float = Field(description="Seconds to add for the agency's clock")
     order: CabOrder | None
 
 
@@ -175,6 +177,11 @@ class UserMessage(BaseModel):
 
 class IssuedToken(UserMessage):
     token: str = Field(description="It is not shown again")
+
+
+def utc_offset_s(now: Snapshot) -> float:
+    offset = datetime.fromtimestamp(now.time_s, now.timezone).utcoffset()
+    return offset.total_seconds() if offset else 0.0
 
 
 def cab_order(decision: Decision, now: Snapshot) -> CabOrder:

@@ -38,7 +38,9 @@ from unbunch.server.gate import (
     Viewer,
     refusal,
 )
+from unbunch.server.pages import page_router
 from unbunch.server.shared_session import SharedSession
+from unbunch.server.supervisor_board import BoardMessage, board_of
 from unbunch.version import __version__
 
 _REFUSALS = {
@@ -117,6 +119,17 @@ async def command(caller: Dispatcher, message: CommandMessage, shared: Shift) ->
     if not isinstance(entry, Decision):
         raise InputError("That id has been used for another kind of command.")
     return DecisionMessage.of(entry, shared.latest.snapshot)
+
+
+@router.get("/api/v1/board", responses=refusals(404))
+async def board(
+    _: Viewer, shared: Shift, streams: Pusher, route: str | None = None
+) -> BoardMessage:
+    """One route's buses, gaps and standing orders; with no `route`, the first's."""
+    streams.require_well()
+    if (message := board_of(shared.latest.snapshot, route)) is None:
+        raise HTTPException(404, "There is no such route in this shift.")
+    return message
 
 
 @router.get("/api/v1/cab", responses=refusals())
@@ -229,6 +242,7 @@ def make_app(shared: SharedSession, streams: Streams) -> FastAPI:
     )
     app.state.shared, app.state.streams = shared, streams
     app.include_router(router)
+    app.include_router(page_router)
     app.add_middleware(Gate, users=shared.users)
     for kind in (RoutingError, RequestValidationError, InputError):
         app.add_exception_handler(kind, _explain)

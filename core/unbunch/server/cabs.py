@@ -9,6 +9,7 @@ from unbunch.advising.advice import Action, Decision, Hold, HoldKind
 from unbunch.advising.advice_text import clock
 from unbunch.engine.snapshot import Snapshot
 from unbunch.journal.records import CabState
+from unbunch.server.stretch_orders import orders_under_way
 
 UNSEEN_AFTER_S = 20
 """By then a page that is in the driver's view has reported that it shows an order."""
@@ -107,6 +108,7 @@ def _in_turn(now: Snapshot) -> Iterator[Decision]:
     ]
     yield from urgent
     yield from sorted(orders, key=lambda each: (_is_over(each.hold, now), each.hold.arrive_at_s))
+    yield from orders_under_way(now)
     yield from cancellations
 
 

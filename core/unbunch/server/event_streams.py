@@ -15,7 +15,7 @@ from starlette.types import Receive, Scope, Send
 
 from unbunch.server import patches, request_limits
 from unbunch.server.accounts import DECIDERS, Role, User
-from unbunch.server.api_models import CabMessage, SnapshotMessage, cab_order
+from unbunch.server.api_models import CabMessage, SnapshotMessage, cab_order, utc_offset_s
 from unbunch.server.gate import Caller
 from unbunch.server.shared_session import Published, SharedSession
 
@@ -83,6 +83,7 @@ class Streams:
             time=clock.now_s(),
             pace=clock.pace,
             timezone=latest.snapshot.timezone.key,
+            utc_offset=utc_offset_s(latest.snapshot),
             order=cab_order(decision, latest.snapshot) if decision else None,
         )
 
