@@ -1,1 +1,1 @@
-from tests.support.live import _no_keys_left_over, agency, keyring, server  # noqa: F401
+from tests.support.live import _no_keys_left_over, agency, distant, keyring, server  # noqa: F401

@@ -8,14 +8,6 @@ from unbunch.errors import InputError
 from unbunch.realtime import feed_connection
 
 
-@pytest.fixture
-def distant(agency, monkeypatch):
-    monkeypatch.setattr("unbunch.realtime.http_client._LOCAL_HOSTS", ())
-    monkeypatch.setattr("urllib.request.getproxies", dict)
-    monkeypatch.setattr(feed_connection, "_last_opening", [])
-    return agency
-
-
 @pytest.mark.parametrize(("behind_s", "speed"), [(0, 1), (1800, 1), (1800, 10), (-7200, 1)])
 def test_no_state_of_a_distant_feed_shortens_the_interval(distant, behind_s, speed):
     wall_s = distant.time_s + behind_s

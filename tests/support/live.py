@@ -4,6 +4,7 @@ import contextlib
 import json
 import threading
 import time
+from base64 import b64encode
 from collections import deque
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -14,7 +15,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from unbunch.engine.lockstep import Lockstep
-from unbunch.realtime import keys
+from unbunch.realtime import feed_connection, keys
 from unbunch.realtime.demo.gtfs_realtime_writer import vehicle_positions
 from unbunch.realtime.demo.gtfs_writer import gtfs_zip
 from unbunch.realtime.demo.programmes import SimulatedProgramme
@@ -24,6 +25,7 @@ from unbunch.route.scenario import Scenario, ScenarioStop
 T = 1_780_060_000
 ZONE = ZoneInfo("America/Chicago")
 KEY = "s3cr3t-K3y"
+SECRET, OTHER_SECRET = (f"whsec_{b64encode(each * 32).decode()}" for each in (b"a", b"b"))
 POLL_S = 30
 SCENARIO = Scenario(
     "9 Ashland",
@@ -153,6 +155,15 @@ def agency(tmp_path):
 
 
 @pytest.fixture
+def distant(agency, monkeypatch):
+    """The agency's loopback servers, passed off as another computer's."""
+    monkeypatch.setattr("unbunch.realtime.http_client._LOCAL_HOSTS", ())
+    monkeypatch.setattr("urllib.request.getproxies", dict)
+    monkeypatch.setattr(feed_connection, "_last_opening", [])
+    return agency
+
+
+@pytest.fixture
 def server():
     with running(Server()) as server:
         yield server
@@ -161,6 +172,7 @@ def server():
 @pytest.fixture(autouse=True)
 def _no_keys_left_over(monkeypatch):
     monkeypatch.setattr(keys, "_keys_of_this_run", {})
+    monkeypatch.delenv(keys.WEBHOOK_SECRET_VARIABLE, raising=False)
     monkeypatch.delenv(keys.FEED_KEY_VARIABLE, raising=False)
 
 

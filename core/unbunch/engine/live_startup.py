@@ -28,6 +28,7 @@ from unbunch.realtime.live_source import LiveSource
 from unbunch.realtime.poller import Poller
 from unbunch.realtime.request_errors import RequestError
 from unbunch.realtime.route_file import RouteFile
+from unbunch.realtime.signing import signer_for
 from unbunch.route.network import LineKey, Route
 from unbunch.tracking.source import SourceInfo, SourceKind
 
@@ -48,6 +49,10 @@ def start_live(
 ) -> LiveSession:
     """A session that has had its first poll. `engine.open.open_session` describes the arguments."""
     folder, clock = store.desk_folder(settings.desk), own_clock or FeedClock()
+    # A missing key or secret is found before a journal is begun.
+    webhook = settings.webhook_endpoint() if is_on_duty else None
+    client = Client(webhook, WEBHOOK_KEY_VARIABLE) if webhook else None
+    signer = signer_for(settings) if webhook else None
     with ExitStack() as on_failure:
         lock = DeskLock(folder) if is_on_duty else None
         if lock:
@@ -63,16 +68,14 @@ def start_live(
             earlier.close()
             earlier = None
         session = _new_session(settings, routes, poller, earlier, options, saved)
-        for note in connection.notes:
+        for note in (*connection.notes, *(client.key_warnings("webhook") if client else ())):
             session.remind(note)
         for note in corridor_notes(routes):
             session.source.note(note)
         if lock:
             info = session.info
             journal = earlier or on_failure.enter_context(_new_journal(folder, info, settings))
-            endpoint = settings.webhook_endpoint()
-            client = Client(endpoint, WEBHOOK_KEY_VARIABLE) if endpoint else None
-            recorder = Recorder(lock, journal, clock, client, settings.retention_days)
+            recorder = Recorder(lock, journal, clock, client, settings.retention_days, signer)
             session.go_on_duty(recorder, progress)
             store.prune(journal.path, settings.retention_days)
         on_failure.pop_all()

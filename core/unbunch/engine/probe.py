@@ -19,10 +19,12 @@ from unbunch.realtime.keys import (
     FEED_KEY_VARIABLE,
     GTFS_KEY_VARIABLE,
     WEBHOOK_KEY_VARIABLE,
+    WEBHOOK_SECRET_VARIABLE,
     keep_key,
     timetable_at,
 )
 from unbunch.realtime.route_file import ROUTE_FORMAT, RouteFile
+from unbunch.realtime.signing import signer_for
 
 
 @dataclass(frozen=True)
@@ -33,27 +35,31 @@ class ProbeResult:
     choices: Sequence[RouteChoice]
     bus_counts: Mapping[str, int] = field(default_factory=dict)
     """By route id, where one reply tells."""
+    warnings: Sequence[str] = ()
 
 
 def probe_source(settings: RouteFile, progress: Progress) -> ProbeResult:
     """Raises `InputError`; for a CSV that must be explained, `UnknownColumnsError`."""
     if not settings.is_live:
-        spec, _ = settings.recording_spec(progress)
+        spec, notes = settings.recording_spec(progress)
         choices = list_routes(spec, progress)
         return ProbeResult(
-            f"{Path(settings.source).name} is a recording that can be read.", choices
+            f"{Path(settings.source).name} is a recording that can be read.",
+            choices,
+            warnings=notes,
         )
     with closing(FeedConnection(settings, progress)) as connection:
         if isinstance(connection.feed, BusTimeReader):
             own_choices = connection.feed.choices()
             choices = connection.choices() if settings.gtfs else own_choices
-            return ProbeResult(f"{connection.host} is a BusTime server.", choices)
+            summary = f"{connection.host} is a BusTime server."
+            return ProbeResult(summary, choices, warnings=connection.notes)
         message, choices = connection.first.message, connection.choices()
         assert message is not None
         names = RouteNames(choices)
         counts = Counter(id for fix in message.fixes for id in names.find(fix.route_id or ""))
         summary = f"{connection.host} is a {message.format} feed. Buses now: {len(message.fixes)}."
-        return ProbeResult(summary, choices, counts)
+        return ProbeResult(summary, choices, counts, connection.notes)
 
 
 def first_snapshot(settings: RouteFile, progress: Progress) -> Snapshot:
@@ -71,6 +77,8 @@ def save_route(settings: RouteFile, path: Path) -> list[str]:
     feed = settings.feed_endpoint() if settings.is_live else None
     gtfs = timetable_at(settings.gtfs) if settings.gtfs and is_url(settings.gtfs) else None
     webhook = settings.webhook_endpoint()
+    if secret := settings.signing_secret():
+        signer_for(settings)  # A route that could not be opened is not saved.
     keyless = replace(
         settings,
         source=feed.url if feed else settings.source,
@@ -78,6 +86,11 @@ def save_route(settings: RouteFile, path: Path) -> list[str]:
         webhook=webhook.url if webhook else None,
     )
     ROUTE_FORMAT.save(keyless, path)
-    usual = (feed, FEED_KEY_VARIABLE), (gtfs, GTFS_KEY_VARIABLE), (webhook, WEBHOOK_KEY_VARIABLE)
+    usual = (
+        (feed, FEED_KEY_VARIABLE),
+        (gtfs, GTFS_KEY_VARIABLE),
+        (webhook, WEBHOOK_KEY_VARIABLE),
+        (secret, WEBHOOK_SECRET_VARIABLE),
+    )
     unkept = (e.key_variable or variable for e, variable in usual if e and not keep_key(e))
     return list(dict.fromkeys(unkept))

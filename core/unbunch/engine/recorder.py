@@ -26,6 +26,7 @@ from unbunch.journal.writer import JournalWriter
 from unbunch.realtime.feed_clock import FeedClock
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.poller import Poll
+from unbunch.realtime.signing import Signer
 from unbunch.realtime.webhook import Webhook
 from unbunch.route.network import Line, LineKey, Route
 from unbunch.route.reports import StopEventKind
@@ -46,11 +47,12 @@ class Recorder(EngineListener):
         clock: FeedClock,
         webhook_client: Client | None,
         retention_days: float,
+        signer: Signer | None = None,
     ) -> None:
         self.journal = journal
         self.writer = JournalWriter(journal.database, retention_days)
         self.webhook = (
-            Webhook(webhook_client, clock, self._record_delivery, journal.deliveries())
+            Webhook(webhook_client, clock, self._record_delivery, journal.deliveries(), signer)
             if webhook_client
             else None
         )

@@ -22,7 +22,7 @@ from unbunch.progress import Progress
 from unbunch.realtime.addresses import is_plainly_key, is_url
 from unbunch.realtime.bustime_reader import is_bustime
 from unbunch.realtime.file_transfer import Patience, fetch_file
-from unbunch.realtime.http_client import Client
+from unbunch.realtime.http_client import Client, plain_http_warnings
 from unbunch.realtime.keys import (
     FEED_KEY_VARIABLE,
     GTFS_KEY_VARIABLE,
@@ -42,7 +42,7 @@ _KEY_REMEDY = (
 
 
 class LocalGtfs(NamedTuple):
-    """A timetable's file or folder, and what the user must be told if it is an old copy."""
+    """A timetable's file or folder, and what the user must be told of its fetching."""
 
     path: Path
     notes: tuple[str, ...] = ()
@@ -64,14 +64,15 @@ def local_gtfs(location: str, feed: Endpoint | None, progress: Progress) -> Loca
     is_stored_form = endpoint.url == location.strip()
     copies = (path, _copy_path(endpoint.url)) if is_stored_form else (path,)
     copy = next(filter(zipfile.is_zipfile, copies), None)
+    warnings = plain_http_warnings(endpoint.url, "timetable") if endpoint.needs_key else ()
     try:
         patience = _WITH_A_COPY if copy else _WITH_NO_COPY
         _refresh(Client(endpoint, variable), path, patience, progress)
     except RequestError as error:
         if copy is None:
             raise
-        return _old_copy(copy, f"The timetable could not be fetched: {error}.")
-    return LocalGtfs(path)
+        return _old_copy(copy, f"The timetable could not be fetched: {error}.", *warnings)
+    return LocalGtfs(path, warnings)
 
 
 def _key_variable(timetable: Endpoint, feed: Endpoint | None) -> str:
@@ -95,9 +96,9 @@ def _copy_path(url: str) -> Path:
     return user_folder("cache") / "downloads" / f"{name}.zip"
 
 
-def _old_copy(path: Path, cause: str) -> LocalGtfs:
+def _old_copy(path: Path, cause: str, *warnings: str) -> LocalGtfs:
     fetched = datetime.fromtimestamp(path.stat().st_mtime)
-    return LocalGtfs(path, (f"{cause} The copy of {fetched:%d %b %Y} is in use.",))
+    return LocalGtfs(path, (f"{cause} The copy of {fetched:%d %b %Y} is in use.", *warnings))
 
 
 def _refresh(client: Client, path: Path, patience: Patience, progress: Progress) -> None:

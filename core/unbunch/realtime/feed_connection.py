@@ -60,7 +60,7 @@ class FeedConnection:
             self._route_names = (ALL_ROUTES,)
         self.feed.may_hurry &= own_quota is None
         self.host = endpoint.host
-        self.notes: list[str] = []
+        self.notes = list(self.feed.client.key_warnings("feed"))
         """What the user must be told of the opening, such as that the timetable is an old copy."""
         self.feed.client.heartbeat = lambda: progress(0, f"Waiting for {self.host}")
 

@@ -50,6 +50,8 @@ def journalled(
 def _listen(settings: RouteFile, progress: Progress) -> Recording:
     with closing(FeedConnection(settings, progress, retries=2)) as connection:
         routes = {route.id: route for route in connection.routes()}
+        for note in connection.notes:  # The recording's notes come hours later.
+            _log.warning("%s", note)
         poller = Poller(connection.feed, FeedClock(), settings.poll_interval_s)
         poller.take(connection.first)
         with closing(poller), suppress(KeyboardInterrupt):

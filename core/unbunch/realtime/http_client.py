@@ -125,9 +125,13 @@ class Client:
                 raise RequestError(self.host, cause, "ask its provider for another", lasts=True)
         raise RequestError(self.host, "redirects in a circle", "check the address", lasts=True)
 
-    def post(self, body: Mapping[str, Any]) -> Reply:
-        """Send JSON to the endpoint. A redirect is not followed."""
-        return self._request("POST", self.url, json=body)
+    def post(self, content: bytes, headers: Mapping[str, str]) -> Reply:
+        """Send these very bytes to the endpoint. A redirect is not followed."""
+        return self._request("POST", self.url, content=content, headers=headers)
+
+    def key_warnings(self, owner: str) -> tuple[str, ...]:
+        """As `plain_http_warnings`, if there is a key to send."""
+        return plain_http_warnings(str(self.url), owner) if self._access.secrets else ()
 
     def may_visit(self, url: httpx.URL) -> bool:
         """Whether an address is on the server that the user named."""
@@ -239,6 +243,23 @@ class Client:
 
 def is_this_computer(url: httpx.URL) -> bool:
     return url.host in _LOCAL_HOSTS
+
+
+def plain_http_warnings(address: str, owner: str) -> tuple[str, ...]:
+    """What to say if a key for this address would cross a network unencrypted.
+
+    `owner` is such as "feed". Nothing is looked up or sent.
+    """
+    try:
+        url = httpx.URL(address.strip())
+        if url.scheme != "http" or not url.host or is_this_computer(url):
+            return ()
+    except (httpx.InvalidURL, ValueError):
+        return ()
+    return (
+        f"The {owner}'s key goes to {url.host} over plain http, so anyone on the way can read it. "
+        "Use an https address if the server has one.",
+    )
 
 
 def system_proxy(url: httpx.URL) -> str | None:

@@ -25,6 +25,8 @@ from unbunch.realtime.addresses import (
 FEED_KEY_VARIABLE = "UNBUNCH_FEED_KEY"
 WEBHOOK_KEY_VARIABLE = "UNBUNCH_WEBHOOK_KEY"
 GTFS_KEY_VARIABLE = "UNBUNCH_GTFS_KEY"
+WEBHOOK_SECRET_VARIABLE = "UNBUNCH_WEBHOOK_SECRET"
+SECRET_PREFIX = "whsec_"
 
 _KEYRING_SERVICE = "unbunch"
 _HEADER_NAME = re.compile(r"[A-Za-z0-9_-]+")
@@ -87,6 +89,25 @@ class Endpoint:
         return self.host + urlsplit(self.url).path + _account_number(self.url)
 
 
+@dataclass(frozen=True)
+class SigningSecret:
+    """Where a webhook's signing secret is kept, beside any key that its address takes."""
+
+    webhook: Endpoint
+    key_variable: str | None = None
+
+    @property
+    def host(self) -> str:
+        return self.webhook.host
+
+    @property
+    def account(self) -> str:
+        return f"signing {self.webhook.account}"
+
+
+KeyPlace = Endpoint | SigningSecret
+
+
 @dataclass(frozen=True, repr=False)
 class Access:
     """An endpoint with its key filled in. It goes to the network and nowhere else."""
@@ -120,7 +141,7 @@ def _without(text: str, secrets: tuple[str, ...]) -> str:
 
 
 def _known_keys() -> tuple[str, ...]:
-    names = FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE, GTFS_KEY_VARIABLE
+    names = FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE, GTFS_KEY_VARIABLE, WEBHOOK_SECRET_VARIABLE
     variables = (os.environ.get(name, "") for name in names)
     return tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
 
@@ -194,22 +215,20 @@ def feed_identity(url: str, key_variable: str | None) -> str:
     return split_keys(url, is_plainly_key)[0].rstrip("/")
 
 
-def use_key(endpoint: Endpoint, key: str) -> None:
+def use_key(place: KeyPlace, key: str) -> None:
     """Use a key until the program ends."""
-    _keys_of_this_run[endpoint.account] = key.strip()
+    _keys_of_this_run[place.account] = key.strip()
     _keys_ever_seen.add(key)
 
 
-def keep_key(endpoint: Endpoint) -> bool:
+def keep_key(place: KeyPlace) -> bool:
     """Move the key in use into the system's keyring. False if there is no keyring to take it."""
-    if endpoint.account not in _keys_of_this_run:
+    if place.account not in _keys_of_this_run:
         return True
     import keyring  # slow to import
 
     try:
-        keyring.set_password(
-            _KEYRING_SERVICE, endpoint.account, _keys_of_this_run[endpoint.account]
-        )
+        keyring.set_password(_KEYRING_SERVICE, place.account, _keys_of_this_run[place.account])
     except Exception:  # each system's backend fails in its own ways
         return False
     return True
@@ -218,8 +237,7 @@ def keep_key(endpoint: Endpoint) -> bool:
 def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Access:
     if not endpoint.needs_key:
         return Access(endpoint.url, {}, ())
-    key = _find_key(endpoint, default_variable)
-    _keys_ever_seen.add(key)
+    key = find_key(endpoint, default_variable)
     if not key.isprintable() or (endpoint.key_header and not key.isascii()):
         raise InputError(f"{endpoint.host}: the key has a line break or another stray character")
     # Several keys, such as an application's id and its secret, are separated by spaces.
@@ -231,29 +249,32 @@ def unlock(endpoint: Endpoint, default_variable: str = FEED_KEY_VARIABLE) -> Acc
 
 
 def _parts(key: str) -> tuple[str, ...]:
-    return key, *key.split(), *key.split(":")
+    return key, *(part.removeprefix(SECRET_PREFIX) for part in key.split()), *key.split(":")
 
 
-def _find_key(endpoint: Endpoint, default_variable: str) -> str:
-    variable = endpoint.key_variable or default_variable
+def find_key(place: KeyPlace, default_variable: str) -> str:
+    """The key itself, which no log shows from now on. Raises `MissingKeyError`."""
+    variable = place.key_variable or default_variable
     key = (
-        _keys_of_this_run.get(endpoint.account)
-        or (os.environ.get(variable) if endpoint.key_variable else None)
-        or _from_keyring(endpoint)
+        _keys_of_this_run.get(place.account)
+        or (os.environ.get(variable) if place.key_variable else None)
+        or _from_keyring(place)
         or os.environ.get(variable, "")
     ).strip()
     if not key:
+        noun = "key" if isinstance(place, Endpoint) else "signing secret"
         raise MissingKeyError(
-            f"{endpoint.host}: needs a key, and there is none in the keyring; "
+            f"{place.host}: needs a {noun}, and there is none in the keyring; "
             f"enter it under Open route, or set the environment variable {variable}"
         )
+    _keys_ever_seen.add(key)
     return key
 
 
-def _from_keyring(endpoint: Endpoint) -> str | None:
+def _from_keyring(place: KeyPlace) -> str | None:
     import keyring  # slow to import
 
     try:
-        return keyring.get_password(_KEYRING_SERVICE, endpoint.account)
+        return keyring.get_password(_KEYRING_SERVICE, place.account)
     except Exception:  # each system's backend fails in its own ways
         return None

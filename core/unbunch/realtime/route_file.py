@@ -20,7 +20,9 @@ from unbunch.progress import Progress
 from unbunch.realtime.addresses import is_url, split_keys
 from unbunch.realtime.former_lines import carried_over, home_keys
 from unbunch.realtime.keys import (
+    SECRET_PREFIX,
     Endpoint,
+    SigningSecret,
     endpoint_at,
     feed_identity,
     keep_key,
@@ -100,6 +102,9 @@ class RouteFile:
     lines: tuple[SavedLine, ...] = ()
     corridor: bool = False
     """Whether routes that share a trunk are opened as one."""
+    webhook_signed: bool = False
+    webhook_secret_variable: str | None = None
+    """Naming one asks for signatures too."""
 
     def __post_init__(self) -> None:
         require_between("poll_interval_s", self.poll_interval_s, 1, 600)
@@ -109,6 +114,8 @@ class RouteFile:
             raise InputError("source is empty: give a file, a folder or a feed's address")
         if self.webhook and not is_url(self.webhook):
             raise InputError("webhook must be an address that begins with https:// or http://")
+        if SECRET_PREFIX in (self.webhook_secret_variable or ""):
+            raise InputError("give the name of an environment variable, not the secret itself")
         for url, header in (self.source, self.key_header), (self.webhook, self.webhook_key_header):
             if url and is_url(url):
                 Endpoint(split_keys(url)[0], header)
@@ -133,6 +140,12 @@ class RouteFile:
         if not self.webhook:
             return None
         return endpoint_at(self.webhook, self.webhook_key_header, self.webhook_key_variable)
+
+    def signing_secret(self) -> SigningSecret | None:
+        """None unless the file asks for the webhook's messages to be signed."""
+        is_signed = self.webhook_signed or self.webhook_secret_variable
+        webhook = self.webhook_endpoint() if is_signed else None
+        return webhook and SigningSecret(webhook, self.webhook_secret_variable or None)
 
     def recording_spec(self, progress: Progress) -> tuple[SourceSpec, tuple[str, ...]]:
         """What the readers of recordings take, and any notes on fetching its timetable."""

@@ -1,5 +1,6 @@
 """Posts issued holds to the agency's webhook, and keeps trying for as long as they matter."""
 
+import json
 import re
 import threading
 import uuid
@@ -13,8 +14,9 @@ from unbunch.errors import CancelledError, InputError
 from unbunch.journal.records import Delivery
 from unbunch.realtime.background import BackgroundLoop, log_failure
 from unbunch.realtime.feed_clock import FeedClock
-from unbunch.realtime.http_client import Client
+from unbunch.realtime.http_client import Client, Reply
 from unbunch.realtime.request_errors import RequestError, back_off_s
+from unbunch.realtime.signing import Signer
 from unbunch.route.alignment import REPEAT_MARK
 from unbunch.tracking.observations import Whereabouts
 
@@ -50,9 +52,11 @@ class Webhook:
         clock: FeedClock,
         record: Callable[[Delivery], None],
         earlier: Iterable[Delivery] = (),
+        signer: Signer | None = None,
     ) -> None:
         client.timeout_s = TIMEOUT_S
         self._client = client
+        self._signer = signer
         self._clock = clock
         self._record = record
         self._lock = threading.Lock()
@@ -182,7 +186,7 @@ class Webhook:
 
     def _try(self, pending: _Pending) -> None:
         try:
-            reply = self._client.post(pending.delivery.body)
+            reply = self._post(pending.delivery.body)
             if reply.status // 100 != 2:
                 raise self._client.refusal(reply)
         except CancelledError:
@@ -193,6 +197,12 @@ class Webhook:
             self._retry_later(pending, log_failure(error, self._client.scrub))
         else:
             self._settle(pending, "delivered")
+
+    def _post(self, body: dict[str, Any]) -> Reply:
+        text = json.dumps(body, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+        content = text.encode()
+        signature = self._signer.headers(body["id"], content) if self._signer else {}
+        return self._client.post(content, {"Content-Type": "application/json"} | signature)
 
     def _retry_later(self, pending: _Pending, cause: str, asked_wait_s: float = 0.0) -> None:
         pending.failures += 1

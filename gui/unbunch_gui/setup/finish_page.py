@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from unbunch.errors import InputError
 from unbunch.realtime.keys import WEBHOOK_KEY_VARIABLE
 from unbunch.realtime.route_file import RouteFile
+from unbunch_gui.setup.signing_fields import SigningFields
 from unbunch_gui.setup.source_fields import KeyFields, typed
 from unbunch_gui.widgets.basic import Label, button, column, frame
 from unbunch_gui.widgets.dialogs import pick_path
@@ -30,7 +31,8 @@ class FinishPage(QWidget):
         add_field(running, self.interval, None)
         add_field(running, self.retention, Label("Decisions are kept for good.", "muted"), None)
         add_field(running, self.webhook)
-        self.keys = KeyFields(self.webhook, running, WEBHOOK_KEY_VARIABLE)
+        self.keys = KeyFields(self.webhook, running, WEBHOOK_KEY_VARIABLE, "webhook")
+        self.signing = SigningFields(self.webhook, running)
         self.interval.setFixedWidth(self.retention.sizeHint().width())
         self._live_panel = frame(column(Label("On a live shift", "heading"), running, margin=12))
         self.setLayout(column(frame(column(naming, margin=12)), self._live_panel, None))
@@ -43,6 +45,7 @@ class FinishPage(QWidget):
         self.retention.setValue(settings.retention_days)
         self.webhook.setText(settings.webhook or "")
         self.keys.show_saved(settings.webhook_key_header, settings.webhook_key_variable)
+        self.signing.show_saved(settings)
         self._live_panel.setVisible(settings.is_live)
 
     def chosen_path(self) -> Path:
@@ -56,7 +59,7 @@ class FinishPage(QWidget):
 
     def applied_to(self, settings: RouteFile) -> RouteFile:
         webhook = self.keys.endpoint() if settings.is_live and typed(self.webhook) else None
-        return replace(
+        settings = replace(
             settings,
             name=typed(self.name),
             poll_interval_s=self.interval.value(),
@@ -65,6 +68,7 @@ class FinishPage(QWidget):
             webhook_key_header=webhook.key_header if webhook else None,
             webhook_key_variable=webhook.key_variable if webhook else None,
         )
+        return self.signing.applied_to(settings)
 
     def _choose_path(self) -> None:
         mode = QFileDialog.FileMode.AnyFile

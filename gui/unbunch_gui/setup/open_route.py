@@ -154,7 +154,8 @@ class OpenRouteDialog(JobDialog):
         if isinstance(findings, ProbeResult):
             self.routes_page.show_routes(findings, self._settings.routes)
             self._go_to(self.routes_page)
-            self.banner.say(findings.summary, Tone.ADVICE, "It works")
+            tone = Tone.WARNING if findings.warnings else Tone.ADVICE
+            self.banner.say(" ".join([findings.summary, *findings.warnings]), tone, "It works")
         elif self._trail[-1] is self.columns_page:
             self.show_error("Those columns are not enough: see above what is needed.")
         else:
@@ -186,7 +187,7 @@ class OpenRouteDialog(JobDialog):
         self._default_name = shift_name([*dict.fromkeys(ln.route_name for ln in snapshot.lines)])
         if self._trail[-1] is not self.lines_page:
             self._go_to(self.lines_page)
-        self.banner.say(" ".join([*snapshot.alerts, *snapshot.quality.notes]))
+        self.banner.say(" ".join(dict.fromkeys([*snapshot.alerts, *snapshot.quality.notes])))
 
     def _confirm(self) -> None:
         settings = self._settings

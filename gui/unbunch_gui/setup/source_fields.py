@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
 from unbunch.errors import InputError
 from unbunch.realtime.addresses import PLACEHOLDER, is_plainly_key, is_url, may_be_key, split_keys
 from unbunch.realtime.bustime_reader import is_bustime
+from unbunch.realtime.http_client import plain_http_warnings
 from unbunch.realtime.keys import Endpoint, endpoint_at, use_key
-from unbunch_gui.widgets.basic import button
+from unbunch_gui.widgets.basic import Label, Tone, button
 from unbunch_gui.widgets.dialogs import pick_path
 from unbunch_gui.widgets.inputs import add_field, choice_box, text_box
 
@@ -34,8 +35,10 @@ def browse_buttons(box: QLineEdit) -> list[QWidget]:
 class KeyFields:
     """The key that goes with an address. One pasted in the address is moved out of sight."""
 
-    def __init__(self, address: QLineEdit, fields: QFormLayout, usual_variable: str) -> None:
-        self._address = address
+    def __init__(
+        self, address: QLineEdit, fields: QFormLayout, usual_variable: str, owner: str
+    ) -> None:
+        self._address, self._fields, self._owner = address, fields, owner
         self._key_host: str | None = None
         self.key = text_box("Key", "If it needs one; it is kept in the system's keyring")
         self.key.setEchoMode(QLineEdit.EchoMode.Password)
@@ -47,10 +50,16 @@ class KeyFields:
         add_field(fields, self.key)
         add_field(fields, self.place, self.name)
         add_field(fields, self.variable)
+        self.warning = Label(wraps=True)
+        self.warning.set_tone(Tone.WARNING)
+        fields.addRow("", self.warning)
+        for box in address, self.key, self.name, self.variable:
+            box.textChanged.connect(self._warn)
         address.textChanged.connect(self._follow_address)
         self.key.textChanged.connect(self._note_key_host)
         address.editingFinished.connect(self._hide_pasted_key)
         self._follow_address()
+        self._warn()
 
     def show_saved(self, header: str | None, variable: str | None) -> None:
         self.place.setCurrentIndex(header is not None)
@@ -75,6 +84,14 @@ class KeyFields:
     def _follow_address(self) -> None:
         for field in (self.key, self.place, self.name, self.variable):
             field.setEnabled(is_url(self._address.text()))
+
+    def _warn(self) -> None:
+        """As it is typed, so that the user knows before the key has been sent."""
+        url = typed(self._address) or ""
+        is_given = any(typed(box) for box in (self.key, self.name, self.variable))
+        has_key = is_given or PLACEHOLDER in split_keys(url)[0]
+        self.warning.setText(" ".join(plain_http_warnings(url, self._owner) if has_key else ()))
+        self._fields.setRowVisible(self.warning, bool(self.warning.text()))
 
     def _host(self) -> str | None:
         try:

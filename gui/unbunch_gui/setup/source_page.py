@@ -27,7 +27,7 @@ class SourcePage(QWidget):
         self.timezone = text_box("Time zone", "Only if the data has none, such as America/Chicago")
         fields = form(spacing=8)
         add_field(fields, self.source, *browse_buttons(self.source))
-        self.keys = KeyFields(self.source, fields, FEED_KEY_VARIABLE)
+        self.keys = KeyFields(self.source, fields, FEED_KEY_VARIABLE, "feed")
         add_field(fields, self.gtfs, *browse_buttons(self.gtfs))
         add_field(fields, self.timezone)
         self.saved = QListWidget()

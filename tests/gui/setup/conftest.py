@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QDialog, QWidget
 
-from tests.support.live import _no_keys_left_over, agency, keyring  # noqa: F401
+from tests.support.live import _no_keys_left_over, agency, distant, keyring  # noqa: F401
 
 
 @pytest.fixture

@@ -7,17 +7,20 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
+from standardwebhooks import Webhook
 
 from tests.support.corridor import write_recording
 from tests.support.feeds import WEST, T, north, table, write, write_gtfs
-from tests.support.live import KEY, Answer, everything_written
+from tests.support.live import KEY, SECRET, Answer, everything_written
 from tests.support.scripted import setups_of
 from unbunch.engine.open import open_session
 from unbunch.engine.probe import ProbeResult, save_route
 from unbunch.errors import InputError
 from unbunch.feeds.recording import RouteChoice
+from unbunch.realtime import keys
 from unbunch.realtime.keys import unlock
 from unbunch.realtime.route_file import settings_for, unused_route_path
+from unbunch.realtime.signing import signer_for
 from unbunch_gui.setup.open_route import OpenRouteDialog
 from unbunch_gui.setup.routes_page import RoutesPage
 
@@ -73,12 +76,12 @@ def test_from_a_pasted_address_to_a_route_that_opens(qtbot, dialog, enter, agenc
 
 def test_a_key_for_a_header_with_no_keyring_is_warned_of(dialog, enter, agency):
     type_feed(dialog, agency)
-    keys = dialog.source_page.keys
-    keys.key.setText(KEY)
+    fields = dialog.source_page.keys
+    fields.key.setText(KEY)
     enter()
     assert "name its parameter or its header" in dialog.banner.text()
-    keys.place.setCurrentIndex(1)
-    keys.name.setText("x-api-key")
+    fields.place.setCurrentIndex(1)
+    fields.name.setText("x-api-key")
     for _ in range(4):
         enter()
     assert agency.feed.requests[0].headers["x-api-key"] == KEY
@@ -231,3 +234,40 @@ def test_routes_that_share_a_street_are_offered_as_one_corridor(qtbot, dialog, e
     enter()
     with closing(open_session(dialog.heard[0])) as session:
         assert {key.route_id for key in setups_of(session)} == {"A+B"}
+
+
+def test_a_signing_secret_goes_to_the_keyring_beside_the_webhooks_key(
+    dialog, enter, agency, keyring
+):
+    type_feed(dialog, agency)
+    for _ in range(3):
+        enter()
+    page = dialog.finish_page
+    page.webhook.setText(f"{agency.hook.url}/?token={KEY}")
+    page.signing.is_on.click()
+    enter()
+    assert "needs a signing secret" in dialog.banner.text()
+    page.signing.secret.setText(SECRET[:20])
+    enter()
+    assert "copied whole" in dialog.banner.text()
+    page.signing.secret.setText(SECRET)
+    enter()
+    assert sorted(keyring.values()) == [KEY, SECRET]
+    assert SECRET.encode() not in everything_written(Path(os.environ["UNBUNCH_HOME"]))
+    keys._keys_of_this_run.clear()
+    headers = signer_for(settings_for(dialog.heard[0])).headers("id", b"[1]")
+    assert Webhook(SECRET).verify(b"[1]", headers) == [1]
+
+
+def test_a_key_for_plain_http_is_warned_of_before_it_is_sent(dialog, enter, distant):
+    type_feed(dialog, distant)
+    fields = dialog.source_page.keys
+    assert not fields.warning.isVisible()
+    type_feed(dialog, distant, f"/?apikey={KEY}")
+    assert fields.warning.isVisible()
+    assert "The feed's key goes to 127.0.0.1 over plain http" in fields.warning.text()
+    assert not distant.feed.requests
+    enter()
+    assert "over plain http" in dialog.banner.text()
+    dialog.finish_page.webhook.setText(f"{distant.hook.url}/?token={KEY}")
+    assert "The webhook's key" in dialog.finish_page.keys.warning.text()
