@@ -100,6 +100,17 @@ class Users:
         self._refresh()
         return self._by_hash.get(_hash(token))
 
+    def refresh_quietly(self) -> None:
+        """Bring `knew` up to date. While the file can't be read, it knows nobody."""
+        try:
+            self._refresh()
+        except InputError:
+            self._by_hash, self._read_version = {}, None
+
+    def knew(self, token: str) -> bool:
+        """Whether a token held at the last look, which thousands of streams can share."""
+        return _hash(token) in self._by_hash
+
     def add(self, names: Sequence[str], role: Role, renews: bool = False) -> list[str]:
         """Add all of the names or none, and return their tokens. Renewing ends the old ones."""
         tokens = [new_token() for _ in names]

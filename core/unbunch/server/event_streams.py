@@ -22,6 +22,7 @@ from unbunch.server.shared_session import Published, SharedSession
 CAB_HEARTBEAT_S = 5
 
 _DESK_HEARTBEAT_S = 1
+_WHOLE_REUSED_S = 10
 _HEARTBEAT = b":\n\n"
 _CHUNK_BYTES = 1 << 18
 
@@ -49,11 +50,12 @@ class Streams:
         self._desks: set[asyncio.Event] = set()
         self._cabs: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._cab_marks: Mapping[str, object] = {}
-        self._whole: tuple[int, asyncio.Future[bytes]] | None = None
+        self._whole: tuple[Published, asyncio.Future[bytes]] | None = None
         self._public: tuple[int, SnapshotMessage] | None = None
 
     def wake(self) -> None:
         """Something has been published. Of the drivers, only those whose order changed care."""
+        self._shared.users.refresh_quietly()
         latest, earlier = self._shared.latest, self._cab_marks
         receipts = latest.snapshot.desks.receipts
         self._cab_marks = marks = {
@@ -139,8 +141,10 @@ class Streams:
                 async for _ in turns:
                     kind, news = "patch", shared.patches_after(number)
                     if news is None:
-                        latest = shared.latest
-                        kind, news = "whole", [(latest.number, await self._whole_of(latest))]
+                        made_of, work = self._whole_snapshot()
+                        while not (await asyncio.wait([work], timeout=_DESK_HEARTBEAT_S))[0]:
+                            yield _HEARTBEAT
+                        kind, news = "whole", [(made_of.number, work.result())]
                     if not news:
                         yield _HEARTBEAT
                     for number, data in news:
@@ -149,12 +153,17 @@ class Streams:
         finally:
             shared.present[user.name] -= may_decide
 
-    async def _whole_of(self, latest: Published) -> bytes:
+    def _whole_snapshot(self) -> tuple[Published, asyncio.Future[bytes]]:
         """Desks that come back together, as after a restart, share the work."""
-        if self._whole is None or self._whole[0] != latest.number:
+        latest = self._shared.latest
+        if (
+            self._whole is None
+            or latest.monotonic_s - self._whole[0].monotonic_s > _WHOLE_REUSED_S
+            or self._shared.patches_after(self._whole[0].number) is None
+        ):
             work = asyncio.to_thread(patches.whole, latest.snapshot)
-            self._whole = latest.number, asyncio.ensure_future(work)
-        return await asyncio.shield(self._whole[1])
+            self._whole = latest, asyncio.ensure_future(work)
+        return self._whole
 
     async def _counted(self, caller: Caller, events: Events) -> Events:
         self._open[caller.user] += 1

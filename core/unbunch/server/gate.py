@@ -40,10 +40,7 @@ class Caller:
     users: Users
 
     def is_still_valid(self) -> bool:
-        try:
-            return self.users.find(self.token) is not None
-        except InputError:
-            return False
+        return self.users.knew(self.token)
 
 
 def _having(roles: Collection[Role]) -> Any:
