@@ -110,13 +110,19 @@ class DispatchEngine:
             self._apply(entry)
         self._observe(time_s)
 
-    def advise(self) -> None:
-        """Work out the advice on every line where it could have changed, and issue what is due."""
+    def advise(self, must_pause: Callable[[], bool] = lambda: False) -> bool:
+        """Work out the advice on every line where it could have changed, and issue what is due.
+
+        False if it paused first. The next call goes on with the lines that are left.
+        """
         for line in self._lines.followed.values():
             if line.has_news or self.time_s - line.refreshed_s >= ADVICE_INTERVAL_S:
                 self._refresh(line)
+                if must_pause():
+                    return False
         if self.automatic.limit_s is not None:
             self._run_automatic_mode()
+        return True
 
     def review_advice(self, older_than_s: float) -> None:
         """Withdraw advice that has come into doubt or grown old, without giving any."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import time
 from heapq import merge
@@ -78,18 +78,23 @@ class LiveSession:
         self.source.note(sentence)
 
     def advance_to(self, time_s: float = math.inf) -> None:
+        self.step(time_s, lambda: False)
+
+    def step(self, time_s: float, must_pause: Callable[[], bool]) -> bool:
+        """Advance, and say whether every line has been advised, or it paused first."""
         self.engine.observe_until(min(time_s, self.poller.clock.now_s()))
         if self.recorder and self.recorder.webhook:
             self.recorder.webhook.review(self._whereabouts)
         # Positions go first: a hold can be resumed only if its bus is in the journal.
         self._flush()
-        self.engine.advise()
+        is_done = self.engine.advise(must_pause)
         if self.recorder:
             self.recorder.note_outcomes(self.engine.outcomes.latest)
             if self.poller.is_failing:
                 self.recorder.note_failing_feed(self.engine.time_s)
         self._flush()
         self._forget_old()
+        return is_done
 
     def advance_to_advice(self, within_s: float) -> bool:
         return False

@@ -37,6 +37,7 @@ class Cabs:
         self._shown_since_s: dict[int, float] = {}
         self._vehicles: Counter[str] = Counter()
         self._labels: Counter[str] = Counter()
+        self._counted_s: float | None = None
 
     def name_of(self, hold: Hold) -> str | None:
         """The page of an order's bus: by its id, or else by its number. None if two buses fit."""
@@ -51,9 +52,10 @@ class Cabs:
     def picture(self, now: Snapshot) -> CabPicture:
         if not self.names:
             return CabPicture({}, {}, ())
-        buses = [bus for line in now.lines for bus in line.buses]
-        self._vehicles = Counter(bus.vehicle for bus in buses)
-        self._labels = Counter(bus.label for bus in buses)
+        if now.newest_data_s != self._counted_s:
+            buses = [bus for line in now.lines for bus in line.buses]
+            self._vehicles = Counter([bus.vehicle for bus in buses])
+            self._labels, self._counted_s = Counter([bus.label for bus in buses]), now.newest_data_s
         orders, states = dict[str, Decision](), dict[int, CabState]()
         for decision in _in_turn(now):
             if name := self.name_of(decision.hold):

@@ -32,6 +32,7 @@ STALLED_AFTER_S = 20
 _PATCHES_KEPT_BYTES = 32 * MEGABYTE
 _PATCHES_KEPT = 600
 _STEP_S = 0.5
+_SLICE_S = 0.1
 _SHORTEST_DAY_S = 12 * 3600
 
 
@@ -60,6 +61,8 @@ class SharedSession:
         self.wants_patches = False
         """They cost time, so none is made until a console has joined."""
         self._source, self._host, self._lock = source, host, threading.RLock()
+        self._next_turn = threading.Lock()
+        """A command that waits holds this, so that the next slice can't go before it."""
         self._patches: deque[tuple[int, bytes]] = deque()
         self._patch_bytes = 0
         self._known_users: tuple[User, ...] = ()
@@ -92,7 +95,7 @@ class SharedSession:
         return later if number < latest and later and later[0][0] == number + 1 else None
 
     def execute(self, command: Command) -> LogEntry:
-        with self._lock:
+        with self._next_turn, self._lock:
             entry = self.live.execute(command)
             if isinstance(entry, SetupChange):
                 self._save_setup(entry)
@@ -100,9 +103,10 @@ class SharedSession:
             return entry
 
     def advance_to(self, time_s: float = math.inf) -> None:
-        with self._lock:
-            self.live.advance_to(time_s)
-            self._publish()
+        """Advising a city takes a second, so it is done in slices, with commands in between."""
+        time_s = min(time_s, self.live.poller.clock.now_s())
+        while not self._advance_a_slice(time_s):
+            pass
 
     def snapshot(self) -> Snapshot:
         now = self.latest.snapshot
@@ -129,6 +133,17 @@ class SharedSession:
     def close(self) -> None:
         with self._lock:
             self.live.close()
+
+    def _advance_a_slice(self, time_s: float) -> bool:
+        with self._next_turn:
+            self._lock.acquire()
+        try:
+            until_s = time.monotonic() + _SLICE_S
+            is_done = self.live.step(time_s, lambda: time.monotonic() > until_s)
+            self._publish()
+            return is_done
+        finally:
+            self._lock.release()
 
     def _can_tell(self, hold: Hold) -> bool:
         has_webhook = bool(self.live.recorder and self.live.recorder.webhook)
