@@ -19,6 +19,10 @@ from unbunch_gui.jobs import JobRunner
 
 METRES_A_MILE = 1609.344
 
+_FURTHEST_PX = 1_000_000
+_ARRANGEMENT = {"bookmark", "layout", "view", "shows_ladder", "ladder_routes", "detached"}
+"""Changes to these redraw nothing."""
+
 
 @dataclass(frozen=True)
 class BookmarkedLine:
@@ -38,6 +42,22 @@ class Bookmark:
 
 
 @dataclass(frozen=True)
+class DetachedDiagram:
+    """A window of its own for one route's diagrams; or with no route, for a ladder."""
+
+    route_id: str | None = None
+    direction_id: str | None = None
+    ladder_routes: tuple[str, ...] = ()
+    place: tuple[int, int, int, int] | None = None
+    """Its left, top, width and height on the desktop, in pixels."""
+    state: Literal["normal", "maximized", "full"] = "normal"
+
+    def __post_init__(self) -> None:
+        for pixels in self.place or ():
+            require_between("place", pixels, -_FURTHEST_PX, _FURTHEST_PX)
+
+
+@dataclass(frozen=True)
 class Preferences:
     theme: Literal["dark", "light"] = "dark"
     twelve_hour: bool = False
@@ -51,6 +71,10 @@ class Preferences:
     """Window and splitter states by name, in base 64."""
     reviewed: SourceSpec | None = None
     """What the Review view last had open."""
+    shows_ladder: bool = False
+    ladder_routes: tuple[str, ...] = ()
+    """The ids of the routes chosen for the ladder."""
+    detached: tuple[DetachedDiagram, ...] = ()
 
     def __post_init__(self) -> None:
         require_between("bunched_share", self.bunched_share, 0, 1)
@@ -95,7 +119,7 @@ class PreferenceStore(QObject):
             return
         if self._is_kept:
             self._saver.start(lambda _: self._save(), lambda _: None)
-        if changes.keys() - {"bookmark", "layout", "view"}:
+        if changes.keys() - _ARRANGEMENT:
             self.changed.emit()
 
     def close(self) -> None:

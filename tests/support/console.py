@@ -129,3 +129,9 @@ def bunches(**starts_of_b):
 def session_of(worker):
     """What a worker runs, for a test that stands in for the street or the disk."""
     return worker._session
+
+
+def show_changed(user, **changes):
+    """Show the latest snapshot with some fields replaced, as a server might have sent it."""
+    user.screen.worker.updated.emit(replace(user.model.snapshot, **changes))
+    QApplication.processEvents()

@@ -92,7 +92,9 @@ class DispatchModel(QObject):
 
     @property
     def route_lines(self) -> list[LineSnapshot]:
-        route_id = self.line_key and self.line_key.route_id
+        return self.lines_of(self.line_key.route_id) if self.line_key else []
+
+    def lines_of(self, route_id: str) -> list[LineSnapshot]:
         return [line for key, line in self.lines.items() if key.route_id == route_id]
 
     @property

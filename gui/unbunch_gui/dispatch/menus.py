@@ -8,14 +8,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from unbunch_gui.dispatch.bus_finder import BusFinder
 from unbunch_gui.dispatch.cards.advice_panel import AdvicePanel
 from unbunch_gui.dispatch.cards.hold_editor import OrderKind
 from unbunch_gui.dispatch.diagrams.board import Board
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
+from unbunch_gui.dispatch.diagrams.diagram_area import DiagramArea
 from unbunch_gui.dispatch.panels.side_panel import PAGES, SidePanel
 from unbunch_gui.dispatch.removed_points import RemovedPoints
 from unbunch_gui.dispatch.replay_bar import JUMP_S, ReplayBar
 from unbunch_gui.dispatch.trip_actions import release_bus, toggle_cancelled
+from unbunch_gui.widgets.dialogs import show_dialog
 
 
 def add_decision_commands(
@@ -67,6 +70,21 @@ def add_view_commands(screen: QWidget, board: Board, side: SidePanel) -> None:
     add("Previous route", "Shift+N", partial(side.step_route, -1))
     for number, name in enumerate(PAGES, start=1):
         add(f"{name} panel", str(number), partial(side.toggle, name), starts_group=number == 1)
+
+
+def add_ladder_commands(screen: QWidget, diagrams: DiagramArea, side: SidePanel) -> None:
+    model, rails = diagrams.model, diagrams.ladder.rails
+    add = partial(model.context.actions.add, "View", scope=screen)
+    finder = partial(BusFinder, model, side.show_unplaced, screen)
+    find = partial(show_dialog, BusFinder, screen, finder)
+    add("Find a bus…", ["/", "Ctrl+F"], find, starts_group=True)
+    add("Ladder, or diagram", "V", diagrams.toggle_ladder)
+    add("Choose the ladder's routes…", "Shift+V", diagrams.choose_routes)
+    if diagrams.windows:
+        add("Detach to a window", "W", diagrams.detach)
+        add("Next detached window", "Shift+W", diagrams.windows.activate_next)
+    for text, key, direction in ("Up the ladder", "PgUp", -1), ("Down the ladder", "PgDown", 1):
+        add(text, key, partial(rails.turn_page, direction), scope=rails).setAutoRepeat(True)
 
 
 def add_replay_commands(bar: ReplayBar) -> None:

@@ -17,8 +17,8 @@ from unbunch_gui.dispatch.cards.attention import Attention
 from unbunch_gui.dispatch.cards.chime import Chime
 from unbunch_gui.dispatch.cards.decision_log import DecisionLog
 from unbunch_gui.dispatch.cards.stray_typing import StrayTyping, is_command
-from unbunch_gui.dispatch.diagrams.board import Board
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
+from unbunch_gui.dispatch.diagrams.diagram_area import DiagramArea
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.side_panel import SidePanel
 from unbunch_gui.dispatch.removed_points import RemovedPoints
@@ -52,7 +52,8 @@ class DispatchScreen(QWidget):
         self.status.add_widget(self.removed_points)
         self.alerts = Banner()
         self.lost_settings = Banner(is_closable=True)
-        self.board = Board(model)
+        self.diagrams = DiagramArea(model, is_training)
+        self.board = self.diagrams.board
         self.side = SidePanel(model)
         self.advice = AdvicePanel(model)
         self.buses = BusStrip(model, self.advice.order_bus)
@@ -134,8 +135,8 @@ class DispatchScreen(QWidget):
         keys.get(event.key(), event.ignore)()
 
     def _lay_out(self, context: Context) -> None:
-        middle = _splitter(Qt.Orientation.Horizontal, self.side, self.board, stretching=1)
-        toolbar = row(self.side.switches, None, self.board.controls)
+        middle = _splitter(Qt.Orientation.Horizontal, self.side, self.diagrams, stretching=1)
+        toolbar = row(self.side.switches, None, self.diagrams.controls)
         # Alerts come and go on this side only, so that they never move the queue.
         left = column(self.alerts, self.lost_settings, toolbar, middle, self.buses, spacing=6)
         left.setStretch(3, 1)
@@ -158,10 +159,13 @@ class DispatchScreen(QWidget):
         self.advice.editor.closed.connect(self.setFocus)
         self.advice.editor.refused.connect(self.setFocus)
         self.advice.editor.refused.connect(self._stray_typing.expect)
-        self.log.time_chosen.connect(self.board.look_at)
+        self.log.time_chosen.connect(self.diagrams.look_at)
+        self.diagrams.switched.connect(self.buses.legend.explain_ladder)
+        self.buses.legend.explain_ladder(self.diagrams.shows_ladder)
         context.automatic_stopped.connect(self.model.stop_automatic)
         menus.add_decision_commands(self, self.advice, self.buses, self.board, self.removed_points)
         menus.add_view_commands(self, self.board, self.side)
+        menus.add_ladder_commands(self, self.diagrams, self.side)
         menus.add_replay_commands(self.replay)
 
     def _is_for_a_box(self, key: QKeyEvent) -> bool:

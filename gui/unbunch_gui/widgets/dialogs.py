@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QMargins, QRect, Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from unbunch.files import file_stem
@@ -70,6 +71,19 @@ def room_on_screen(window: QWidget) -> QRect:
     return window.screen().availableGeometry().marginsRemoved(_FRAME)
 
 
+def screen_rooms() -> list[QRect]:
+    """The same for every screen."""
+    return [each.availableGeometry().marginsRemoved(_FRAME) for each in QGuiApplication.screens()]
+
+
+def inside(place: QRect, room: QRect) -> QRect:
+    """A window's place, moved and shrunk no more than it takes to fit."""
+    result = QRect(place.topLeft(), place.size().boundedTo(room.size()))
+    result.moveLeft(max(room.left(), min(result.left(), room.right() - result.width())))
+    result.moveTop(max(room.top(), min(result.top(), room.bottom() - result.height())))
+    return result
+
+
 def _centre_on_screen(dialog: QDialog, window: QWidget) -> None:
     """Left to Qt, a tall dialog on a small screen has its title bar out of reach."""
     room = room_on_screen(window)
@@ -77,6 +91,4 @@ def _centre_on_screen(dialog: QDialog, window: QWidget) -> None:
         dialog.adjustSize()
     place = QRect(room.topLeft(), dialog.size().boundedTo(room.size()))
     place.moveCenter(window.geometry().center())
-    place.moveLeft(max(room.left(), min(place.left(), room.right() - place.width())))
-    place.moveTop(max(room.top(), min(place.top(), room.bottom() - place.height())))
-    dialog.setGeometry(place)
+    dialog.setGeometry(inside(place, room))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox
 
 from unbunch.engine.snapshot import LineSnapshot, Snapshot, TripSnapshot
 from unbunch.tracking.service.line_service import TripStatus
+from unbunch_gui.dispatch.diagrams.headway_rows import headway_rows
 from unbunch_gui.dispatch.diagrams.line_pane import LinePane
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
@@ -21,10 +22,16 @@ _PAN_SHARE = 0.15
 
 
 class Board(DispatchPart):
-    following_changed = Signal(bool)
+    """Given a `route_id`, it stays on that route and its own choice of direction."""
 
-    def __init__(self, model: DispatchModel) -> None:
+    following_changed = Signal(bool)
+    direction_chosen = Signal()
+
+    def __init__(
+        self, model: DispatchModel, route_id: str | None = None, direction_id: str | None = None
+    ) -> None:
         super().__init__(model)
+        self._route_id, self._direction_id = route_id, direction_id
         self.panes: list[LinePane] = []
         self.is_following = True
         self._times_s = 0.0, float(_DEFAULT_SPAN_S)
@@ -33,8 +40,8 @@ class Board(DispatchPart):
         self._stack = column()
         self.setLayout(self._stack)
         self.directions: QComboBox = choice_box("Directions shown", self._choose_direction)
-        self.directions.setMinimumContentsLength(14)
-        self.follow_button = button("Follow now", self._toggle_following, "quiet", "Key: F")
+        self.directions.setMinimumContentsLength(12)
+        self.follow_button = button("Follow now", self.toggle_following, "quiet", "Key: F")
         self.follow_button.setCheckable(True)
         self.follow_button.setChecked(True)
         zoom_out = button("−", self.zoom_out, "quiet", "Zoom out")
@@ -49,6 +56,8 @@ class Board(DispatchPart):
     def reset(self) -> None:
         self._direction_names = []
         self.directions.clear()
+        if self._route_id is None:
+            self._direction_id = None
         self.reset_view()
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
@@ -62,11 +71,19 @@ class Board(DispatchPart):
             pane.show_line(line, snapshot)
         self._show_times(*self._times_s)
 
+    @property
+    def direction_id(self) -> str | None:
+        """The one direction on show; None for all."""
+        if self._route_id is None and self._direction_id is not None and self.model.line_key:
+            return self.model.line_key.direction_id
+        return self._direction_id
+
     def shown_lines(self) -> list[LineSnapshot]:
-        line = self.model.line
-        return [line] if line and self.directions.currentIndex() > 0 else self.model.route_lines
+        lines = self._route_lines()
+        return [line for line in lines if line.line.key.direction_id == self.direction_id] or lines
 
     def next_direction(self) -> None:
+        self._list_directions()
         self.directions.setCurrentIndex(
             (self.directions.currentIndex() + 1) % max(1, self.directions.count())
         )
@@ -74,8 +91,10 @@ class Board(DispatchPart):
 
     def step_bus(self, direction: int) -> None:
         """Select the next bus down the headway bars, or up."""
-        keys = (key for pane in self.panes[: len(self.shown_lines())] for key in pane.bars.keys)
-        if run_ids := [key for key in keys if self.model.find_bus(key)]:
+        model, lines = self.model, self.shown_lines()
+        now_s, share = model.snapshot.time_s if model.snapshot else 0, model.bunched_share
+        rows = (row for line in lines for row in headway_rows(line, now_s, share, model.minute))
+        if run_ids := [row.key for row in rows if model.find_bus(row.key)]:
             run_id = self.model.selected_run
             place = run_ids.index(run_id) + direction if run_id in run_ids else min(0, direction)
             self.model.select(run_ids[place % len(run_ids)])
@@ -120,7 +139,7 @@ class Board(DispatchPart):
         self._times_s = time_s - half_s, time_s + half_s
         self.set_following(False)
 
-    def _toggle_following(self) -> None:
+    def toggle_following(self) -> None:
         self.set_following(not self.is_following)
 
     def _add_pane(self) -> None:
@@ -145,10 +164,14 @@ class Board(DispatchPart):
             pane.diagram.show_times(start_s, end_s)
         self._is_moving = False
 
+    def _route_lines(self) -> list[LineSnapshot]:
+        if self._route_id is None:
+            return self.model.route_lines
+        return self.model.lines_of(self._route_id)
+
     def _list_directions(self) -> None:
-        lines = self.model.route_lines
+        lines = self._route_lines()
         names = [line.line.name for line in lines]
-        is_single = self.directions.currentIndex() > 0
         if names != self._direction_names:
             self._direction_names = names
             self.directions.clear()
@@ -156,14 +179,19 @@ class Board(DispatchPart):
                 ["Both directions" if len(names) == 2 else "All directions", *names]
             )
         self.directions.setVisible(len(names) > 1)
-        if is_single:
-            keys = [line.line.key for line in lines]
-            self.directions.setCurrentIndex(1 + keys.index(self.model.line_key or keys[0]))
+        ids = [None, *(line.line.key.direction_id for line in lines)]
+        place = ids.index(self.direction_id) if self.direction_id in ids else 0
+        if place != self.directions.currentIndex():
+            self.directions.setCurrentIndex(place)
 
     def _choose_direction(self) -> None:
-        if (index := self.directions.currentIndex()) > 0:
-            self.model.show_line(self.model.route_lines[index - 1].line.key)
+        index = self.directions.currentIndex()
+        key = self._route_lines()[index - 1].line.key if index > 0 else None
+        self._direction_id = key.direction_id if key else None
+        if key and self._route_id is None:
+            self.model.show_line(key)
         self.refresh()
+        self.direction_chosen.emit()
 
 
 def _remoteness(now_s: float, trip: TripSnapshot) -> tuple[bool, float]:

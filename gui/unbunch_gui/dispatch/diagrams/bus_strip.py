@@ -38,7 +38,8 @@ class BusStrip(DispatchPart):
         details = row(Grow(text), self._bus_buttons, self.cancel_button)
         details.setContentsMargins(10, 0, 0, 0)
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(Legend(model.context.theme))
+        self.legend = Legend(model.context.theme)
+        self._pages.addWidget(self.legend)
         self._pages.addWidget(frame(details, ""))
         model.selection_changed.connect(self.refresh)
 

@@ -130,7 +130,7 @@ class HeadwayBars(QWidget):
 
     def _draw(self, batch: DrawBatch, bars: list[HeadwayBar], target_s: float | None) -> None:
         height, size_px = bars[0].height, max(9, min(12, int(bars[0].height) - 1))
-        labels = [words(_short(bar.row.label), size_px) for bar in bars]
+        labels = [words(short_label(bar.row.label), size_px) for bar in bars]
         left = max(label.width for label in labels) + 14
         longest_s = max(bar.row.headway_s or 1.0 for bar in bars)
         track = _Track(
@@ -188,7 +188,7 @@ def _draw_value(batch: DrawBatch, bar: HeadwayBar, track: _Track, size_px: int) 
     batch.text(words(value, size_px), right, bar.y, color, share_left=1)
 
 
-def _short(label: str) -> str:
+def short_label(label: str) -> str:
     """Long ids differ at their ends. A route's number after one is kept."""
     number, bracket, route = label.partition(" (")
     if len(number) > _LONGEST_LABEL:

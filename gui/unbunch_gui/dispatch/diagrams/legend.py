@@ -1,4 +1,4 @@
-"""The key to the diagram's marks, in two rows."""
+"""The key to the diagram's marks or the ladder's, in two rows."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -32,19 +32,38 @@ _ROWS: tuple[list[Entry], ...] = (
         *((each.color, each.symbol, each.word) for each in OUTCOME_STYLES.values()),
     ],
 )
+_LADDER_ROWS: tuple[list[Entry], ...] = (
+    [
+        ("text", Symbol.DOT, "bus, running left to right"),
+        *((each.color, each.symbol, each.word) for each in (BUNCHED, GAPPED)),
+        (DOUBTFUL.color, DOUBTFUL.symbol, "stale or in doubt"),
+        ("muted", Symbol.SQUARE, "laying over"),
+        (PARKED.color, PARKED.symbol, PARKED.word),
+    ],
+    [
+        ("advice", Symbol.DIAMOND, "control point"),
+        ("advice", Symbol.BOX, "hold advised"),
+        ("advice", Symbol.SQUARE, "order issued"),
+    ],
+)
 
 
 class Legend(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self._theme = theme
+        self._rows = _ROWS
+
+    def explain_ladder(self, is_ladder: bool) -> None:
+        self._rows = _LADDER_ROWS if is_ladder else _ROWS
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        height = self.height() / len(_ROWS)
+        height = self.height() / len(self._rows)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(font(12))
-            for place, entries in enumerate(_ROWS):
+            for place, entries in enumerate(self._rows):
                 self._draw_row(painter, entries, place * height, height)
 
     def _draw_row(self, painter: QPainter, entries: list[Entry], top: float, height: float) -> None:

@@ -44,7 +44,8 @@ class LineDiagram(TimeSpaceChart):
         if key != self._key or snapshot.decisions is not self._decisions:
             self._decided = _decision_marks(snapshot.decisions, key)
         if line.line.stops is not self.stops:
-            self.neighbours_stops = [s for each in self._model.route_lines for s in each.line.stops]
+            lines = self._model.lines_of(key.route_id)
+            self.neighbours_stops = [stop for each in lines for stop in each.line.stops]
         self._key, self._decisions = key, snapshot.decisions
         self.zone, self.now_s = snapshot.timezone, snapshot.time_s
         advice = [each.hold for each in snapshot.recommendations if each.hold.line == key]

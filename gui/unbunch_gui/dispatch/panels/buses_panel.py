@@ -39,9 +39,13 @@ class BusesPanel(RosterPanel):
         self._unplaced_key = None if self.model.find_bus(key) else key
         self.model.select(key)
 
+    def show_unplaced(self, bus: UnplacedBus) -> None:
+        self.choose(_key_of(bus))
+        self.refresh()
+
     def show_line(self, line: LineSnapshot) -> None:
         model = self.model
-        unplaced = {f"unplaced {bus.vehicle}": bus for bus in model.unplaced_buses}
+        unplaced = {_key_of(bus): bus for bus in model.unplaced_buses}
         rows = {bus.run_id: self._row(bus, *self._trip_cells(bus, line)) for bus in line.buses}
         if unplaced:
             rows[""] = [Cell(text, is_heading=True) for text in ("", "ON NO LINE", "", "")]
@@ -74,3 +78,7 @@ class BusesPanel(RosterPanel):
         color = self.model.context.theme.colors.resolve(_INKS.get(bus.state, "muted"))
         tooltip = service_text.state_text(bus)
         return [Cell(t, color=color, tooltip=tooltip) for t in (bus.label, bus.state, *trip_cells)]
+
+
+def _key_of(bus: UnplacedBus) -> str:
+    return f"unplaced {bus.vehicle}"

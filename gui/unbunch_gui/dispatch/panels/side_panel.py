@@ -5,6 +5,7 @@ from typing import TypeVar, cast
 
 from PySide6.QtWidgets import QFrame, QStackedLayout
 
+from unbunch.tracking.observations import UnplacedBus
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.dispatch.panels.buses_panel import BusesPanel
@@ -15,6 +16,7 @@ from unbunch_gui.dispatch.panels.overview import Overview
 from unbunch_gui.dispatch.panels.quality_panel import QualityPanel
 from unbunch_gui.dispatch.panels.target_panel import TargetPanel
 from unbunch_gui.dispatch.panels.trips_panel import TripsPanel
+from unbunch_gui.dispatch.service_text import state_text
 from unbunch_gui.widgets.basic import button, column, frame, row
 
 Page = TypeVar("Page", bound=DispatchPart)
@@ -66,6 +68,15 @@ class SidePanel(QFrame):
 
     def step_route(self, direction: int) -> None:
         self.page(Overview).step(direction)
+
+    def show_unplaced(self, bus: UnplacedBus) -> None:
+        """Go to a bus that is on no line, which only the Buses page lists."""
+        if lines := self._model.lines_of(bus.route_id):
+            self._model.show_line(lines[0].line.key)
+            self.show_page("Buses")
+            self.page(BusesPanel).show_unplaced(bus)
+        else:
+            self._model.context.notify(f"{state_text(bus)}.")
 
     def toggle(self, name: str) -> None:
         if name != "Routes" or self._has_routes:
