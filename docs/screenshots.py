@@ -5,7 +5,9 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from contextlib import ExitStack, closing
 from pathlib import Path
+from unittest import mock
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
@@ -34,6 +36,36 @@ def draw(view: str, path: Path) -> None:
         subprocess.run([sys.executable, "-m", "unbunch_gui", *options], env=environment, check=True)
 
 
+def draw_street() -> list[Path]:
+    """The pages in Chromium, on the tests' simulated route, with one hold accepted."""
+    sys.path.append(str(FOLDER.parents[1]))
+    from tests.support.live import Agency, running
+    from tests.support.phone import chromium, new_phone
+    from tests.support.server import ControlRoom
+    from unbunch.server.accounts import Role
+
+    with ExitStack() as stack:
+        home = stack.enter_context(tempfile.TemporaryDirectory())
+        stack.enter_context(mock.patch.dict(os.environ, UNBUNCH_HOME=home))
+        agency, phone = Agency(Path(home)), new_phone(stack.enter_context(chromium()))
+        stack.enter_context(running(agency.feed))
+        room = stack.enter_context(closing(ControlRoom(agency, webhook=None)))
+        hold = room.advice().hold
+        room.add(hold.vehicle, Role.DRIVER)
+        room.add("Desk 1", Role.DISPATCHER)
+        room.decide("Desk 1", "accept", hold)
+        room.play(int(hold.arrive_at_s - agency.time_s) // 30 - 2)
+        for name, user, sign in [
+            ("driver", hold.vehicle, "#acknowledge:enabled"),
+            ("supervisor", "viewer", "#orders .seen"),
+        ]:
+            page = phone.new_page()
+            page.goto(f"{room.url}/{name}#{room.tokens[user]}")
+            page.wait_for_selector(sign)
+            page.screenshot(path=FOLDER / f"{name}.png")
+    return [FOLDER / "driver.png", FOLDER / "supervisor.png"]
+
+
 def palette_of(image: QImage) -> list[int]:
     """The commonest colour of each rough hue and shade, so that small marks keep theirs."""
     pixels = memoryview(image.constBits()).cast("I")
@@ -56,8 +88,8 @@ def shrink(path: Path) -> None:
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     for view in OPTIONS_BY_VIEW:
-        path = FOLDER / f"{view}.png"
-        draw(view, path)
+        draw(view, FOLDER / f"{view}.png")
+    for path in (*(FOLDER / f"{view}.png" for view in OPTIONS_BY_VIEW), *draw_street()):
         shrink(path)
         print(f"{path}: {path.stat().st_size // 1000} kB")
 

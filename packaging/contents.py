@@ -64,6 +64,7 @@ def hidden_imports() -> list[str]:
             "arro3.core",
             "osqp.ext_builtin",
             "tzdata",
+            "uvicorn.lifespan.off",
             "PySide6.QtOpenGL",
             "PySide6.QtOpenGLWidgets",
         ),

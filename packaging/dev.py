@@ -2,6 +2,7 @@
 
 python3 packaging/dev.py run [ARGUMENTS]    the console, or any other `unbunch` command
 python3 packaging/dev.py test [ARGUMENTS]   pytest, on every core
+python3 packaging/dev.py browser            Debian's Chromium, for the tests of the pages
 python3 packaging/dev.py lint               ruff, mypy and the import rules
 python3 packaging/dev.py benchmark NAME     one of the scripts in benchmarks/
 """
@@ -30,6 +31,12 @@ def test(arguments: Sequence[str]) -> int:
     return _call(prepare(VENV, ["test"]) / "pytest", "-q", "-n", "auto", *arguments)
 
 
+def browser(arguments: Sequence[str]) -> int:
+    """Install what the tests of the pages need. They skip without it."""
+    install_system_packages(["chromium", "fonts-dejavu-core"])
+    return 0
+
+
 def lint(arguments: Sequence[str]) -> int:
     """Run every check, even after one has failed."""
     programs = prepare(VENV, ["lint"])
@@ -55,7 +62,7 @@ def _call(program: Path, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    tasks = {task.__name__: task for task in (run, test, lint, benchmark)}
+    tasks = {task.__name__: task for task in (run, test, browser, lint, benchmark)}
     if len(sys.argv) < 2 or sys.argv[1] not in tasks:
         raise SystemExit(__doc__)
     install_system_packages(QT_PACKAGES)

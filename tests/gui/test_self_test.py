@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import unbunch
+from unbunch.server.pages import page_files
 from unbunch_gui.charts import time_space
 from unbunch_gui.help import bundled_files
 from unbunch_gui.self_test import self_test_command
@@ -34,6 +35,12 @@ def test_blank_plots_fail_and_the_other_checks_go_on(run_checks, monkeypatch):
     outcome = run_checks("chart", "feed")
     assert outcome.status == 1
     assert [line.split()[0] for line in outcome.out.splitlines()[1:3]] == ["FAILED", "ok"]
+
+
+def test_the_server_answers_and_a_lost_page_is_named(run_checks, monkeypatch):
+    assert run_checks("server").status == 0
+    monkeypatch.delitem(page_files(), "driver.html")
+    assert "{'/driver': 404}" in run_checks("server").out
 
 
 def test_a_lost_manual_is_named(run_checks, monkeypatch, tmp_path):

@@ -5,13 +5,14 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
+from unbunch.cli.user_cards import add_card_arguments, issue_cards, issue_link
 from unbunch.errors import InputError
 from unbunch.export.text_table import text_table
 from unbunch.server.accounts import Role, Users
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(dest="action", metavar="add|renew|remove|list")
+    actions = parser.add_subparsers(dest="action", metavar="add|cards|link|renew|remove|list")
     add = actions.add_parser("add", help="add a user, and print their token, once")
     add.add_argument("name", metavar="NAME", help="for a driver, the vehicle's id or number")
     add.add_argument("--role", required=True, choices=[role.value for role in Role])
@@ -19,7 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     remove = actions.add_parser("remove", aliases=["revoke"], help="end a user's token at once")
     for each in (renew, remove):
         each.add_argument("name", metavar="NAME")
-    for each in (parser, add, renew, remove, actions.add_parser("list", help="the default")):
+    cards = actions.add_parser("cards", help="add vehicles, and write their QR codes to print")
+    link = actions.add_parser("link", help="add a supervisor, and print their link, once")
+    add_card_arguments(cards, link)
+    listing = actions.add_parser("list", help="the default")
+    for each in (parser, add, cards, link, renew, remove, listing):
         each.add_argument(
             "--users",
             type=Path,
@@ -34,6 +39,10 @@ def run(arguments: argparse.Namespace) -> int:
         match arguments.action:
             case "add":
                 print(*users.add([arguments.name], Role(arguments.role)))
+            case "cards":
+                issue_cards(users, arguments)
+            case "link":
+                issue_link(users, arguments)
             case "renew":
                 wanted = arguments.name.casefold()
                 if not (

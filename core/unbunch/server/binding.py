@@ -13,6 +13,13 @@ from unbunch.server import request_limits
 USUAL_PORT = 8340
 
 
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
 @dataclass(frozen=True)
 class Binding:
     host: str = "127.0.0.1"
@@ -35,10 +42,7 @@ class Binding:
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host.lower() == "localhost"
+        return is_loopback(self.host)
 
     def listen(self) -> socket.socket:
         """Raises `InputError` if the port or the certificate can't be used."""

@@ -166,6 +166,21 @@ def _assets() -> str:
     return f"{len(drills)} drills, and {len(pages)} pages of the manual"
 
 
+def _server() -> str:
+    from unbunch.server.accounts import Role
+    from unbunch.server.pages import page_files
+    from unbunch.server.qr_cards import card_sheet
+    from unbunch_gui.self_test.server_check import statuses_of
+
+    pages = ["/", "/driver", "/supervisor", *(f"/pages/{name}" for name in page_files())]
+    statuses = statuses_of([*pages, "/openapi.json", "/api/v1/health", "/api/v1/board"])
+    failed = {path: status for path, status in statuses.items() if status != 200}
+    _require(not failed, f"it answered {failed}")
+    sheet = card_sheet("https://example.org", Role.DRIVER, {"1432": "none"})
+    _require("<svg" in sheet, "a card has no QR code")
+    return "it answers on loopback, with its pages"
+
+
 def _chart() -> str:
     qt_check.import_qt()
     from unbunch_gui.self_test.render_checks import curve_pixel_count, icon_is_drawn
@@ -196,6 +211,7 @@ CHECKS: dict[str, Check] = {
     "workers": _workers,
     "commands": _commands,
     "assets": _assets,
+    "server": _server,
     "chart": _chart,
     **{name: partial(_view, name) for name in ("dispatch", "plan", "train", "review")},
 }
