@@ -145,7 +145,7 @@ class RouteFile:
         """None unless the file asks for the webhook's messages to be signed."""
         is_signed = self.webhook_signed or self.webhook_secret_variable
         webhook = self.webhook_endpoint() if is_signed else None
-        return webhook and SigningSecret(webhook, self.webhook_secret_variable or None)
+        return SigningSecret(webhook, self.webhook_secret_variable or None) if webhook else None
 
     def recording_spec(self, progress: Progress) -> tuple[SourceSpec, tuple[str, ...]]:
         """What the readers of recordings take, and any notes on fetching its timetable."""

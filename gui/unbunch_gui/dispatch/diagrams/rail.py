@@ -27,10 +27,10 @@ LEAST_HEIGHT_PX = 76
 
 _TITLE_PX = 150
 _END_PX = 26
-_FOOT_PX = 26
+_FOOT_PX = 27
 _TAG_PX = 16
 _TIER_PX = _TAG_PX + 3
-_STALK_PX = 10
+_STALK_PX = 9
 _PADDING_PX = 4
 _REACH_PX = 9
 _NAME_RANGE_PX = (64, 170)
@@ -165,7 +165,8 @@ class Rail:
                 left = min(left, self.area.right() - text.width - 4)
                 if all(left > end + 8 or left + text.width < start - 8 for start, end in taken):
                     taken.append((left, left + text.width))
-                    batch.text(text, left, self.y + 15, "text" if is_control else "muted")
+                    batch.box(x - 0.5, self.y, 1, 10, "muted")
+                    batch.text(text, left, self.y + 17, "text" if is_control else "muted")
                     break
 
     def _draw_tag(self, under: DrawBatch, over: DrawBatch, each: RailBus, is_lit: bool) -> None:
