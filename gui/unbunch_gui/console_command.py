@@ -9,7 +9,7 @@ from pathlib import Path
 from unbunch.cli import options
 from unbunch.errors import InputError, UnbunchError
 from unbunch.progress import no_progress
-from unbunch.realtime.keys import refuse_bare_address
+from unbunch.realtime.keys import TOKEN_VARIABLE, refuse_bare_address
 from unbunch.route.scenario import load_scenario
 from unbunch_gui import qt_check
 
@@ -22,6 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         metavar="SOURCE",
         help="a recording, a feed's URL or a route file; default: where the console was left",
+    )
+    parser.add_argument(
+        "--join",
+        metavar="URL",
+        help=f"work a server's shift; the token is the keyring's, {TOKEN_VARIABLE}, or asked for",
     )
     parser.add_argument("--view", choices=("dispatch", "review", "plan", "train"))
     parser.add_argument("--at", type=_time_of_day, metavar="HH:MM", help="in the agency's time")
@@ -56,6 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.at,
         is_on_duty=is_on_duty,
         target_headway_min=arguments.target_headway_min,
+        server=arguments.join,
     )
     if not qt_check.has_display():
         # What is wrong with the command itself matters more, so it is looked for first.
@@ -69,6 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace) -> None:
     options.control_plan(arguments)
+    if arguments.join is not None and arguments.source is not None:
+        raise InputError("--join takes the place of a SOURCE: the server has the feed")
     for location in filter(None, (arguments.source, arguments.gtfs)):
         refuse_bare_address(location)
     for name in ("gtfs", "route", "corridor", "direction", "timezone", "column"):

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -17,6 +17,10 @@ from unbunch.engine.open import Session
 from unbunch.engine.snapshot import Snapshot
 from unbunch.journal.records import LogEntry
 from unbunch_gui.jobs import CLOSING_WAIT_S, Mailbox, describe_failure
+
+if TYPE_CHECKING:
+    from unbunch.server.binding import Binding
+    from unbunch.server.sharing import Sharing
 
 T = TypeVar("T")
 
@@ -47,6 +51,8 @@ class EngineWorker(QObject):
     playback_changed = Signal()
     ended = Signal()
     """A replay has played to its end."""
+    sharing_changed = Signal()
+    sharing_failed = Signal(str)
 
     def __init__(self, session: Session, at_s: float | None = None) -> None:
         super().__init__()
@@ -59,6 +65,11 @@ class EngineWorker(QObject):
         self.target_s = self.source.opening_s if at_s is None else at_s
         """The time that it is at, or on its way to."""
         self.is_seeking = False
+        self.shared_url = ""
+        """Where this console serves its shift, while it does."""
+        self.binding: Binding | None = None
+        """How it was last shared."""
+        self._sharing: Sharing | None = None
         self._is_stepping = self._is_sought = self._wants_advice = self._is_closed = False
         self._stepped_at = time.monotonic()
         self._mailbox = Mailbox(self)
@@ -71,6 +82,12 @@ class EngineWorker(QObject):
         if self.is_live:
             self.set_playing(True)
 
+    @property
+    def user(self) -> str:
+        """The author of this console's commands."""
+        room = self.snapshot.room if self.snapshot else None
+        return room.user if room else _login_name()
+
     def send(
         self,
         command: Command,
@@ -78,9 +95,24 @@ class EngineWorker(QObject):
         on_refused: Callable[[str], object] | None = None,
     ) -> None:
         """Have a command carried out in this user's name. A snapshot comes before the answer."""
-        command = replace(command, author=command.author or _login_name())
-        work = partial(self._session.execute, command)
+        command = replace(command, author=command.author or self.user)
+        work = partial(self._execute, command, time.monotonic())
         self._requests.put(_Request(work, on_done, on_refused or self.failed.emit))
+
+    def share(self, start: Callable[[Session], "Sharing"], binding: "Binding") -> None:
+        """Serve the session to other desks, until `stop_sharing` or `close`."""
+
+        def work() -> str:
+            if self._sharing is None:
+                self._sharing = start(self._session)
+                self._session = self._sharing.session
+            return self._sharing.url
+
+        self.binding = binding
+        self._requests.put(_Request(work, self._note_sharing, self.sharing_failed.emit))
+
+    def stop_sharing(self) -> None:
+        self._requests.put(_Request(self._unshare, self._note_sharing, self.sharing_failed.emit))
 
     def request_snapshot(self, on_snapshot: Callable[[Snapshot], object]) -> None:
         """Get a snapshot from after every command and seek so far."""
@@ -123,6 +155,17 @@ class EngineWorker(QObject):
         self._mailbox.close()
         self._requests.put(None)
         self._thread.join(CLOSING_WAIT_S)
+
+    def _execute(self, command: Command, sent_at: float) -> LogEntry:
+        return self._session.execute(command)
+
+    def _unshare(self) -> None:
+        if sharing := self._sharing:
+            self._sharing, self._session = None, sharing.stop()
+
+    def _note_sharing(self, url: str | None) -> None:
+        self.shared_url = url or ""
+        self.sharing_changed.emit()
 
     def _within_span(self, time_s: float) -> float:
         return max(self.source.start_s, min(time_s, self.source.end_s or time_s))
@@ -182,10 +225,11 @@ class EngineWorker(QObject):
     def _serve(self) -> None:
         while request := self._requests.get():
             self._carry_out(request)
-        try:
-            self._session.close()
-        except BaseException as error:
-            describe_failure(error)
+        for step in self._unshare, lambda: self._session.close():
+            try:
+                step()
+            except BaseException as error:
+                describe_failure(error)
 
     def _carry_out(self, request: _Request) -> None:
         result, failure = None, None

@@ -115,7 +115,8 @@ class Launch:
     def _open(self) -> None:
         request, context = self.request, self.window.context
         bookmark = context.preferences.now.bookmark
-        is_resuming = bookmark and not (request.source or request.scenario)
+        is_named = request.source or request.scenario or request.server is not None
+        is_resuming = bookmark and not is_named
         self.view = self.view or (context.preferences.now.view if is_resuming else "dispatch")
         context.preferences.update(view=self.view)
         if self.view == "review" and request.source:
@@ -124,7 +125,11 @@ class Launch:
         context.source_changed.connect(self._show_view, Qt.ConnectionType.SingleShotConnection)
         if bookmark and is_resuming:
             resumed = replace(
-                request, source=bookmark.source, scenario=bookmark.scenario, bookmark=bookmark
+                request,
+                source=bookmark.source,
+                scenario=bookmark.scenario,
+                bookmark=bookmark,
+                server=bookmark.server,
             )
             is_users_fault = request.plan_changes or request.at
             self.window.dispatch.open(resumed, self._fail if is_users_fault else None)

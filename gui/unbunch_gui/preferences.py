@@ -39,6 +39,8 @@ class Bookmark:
     scenario: Scenario | None = None
     time_s: float | None = None
     lines: tuple[BookmarkedLine, ...] = ()
+    server: str | None = None
+    """The address of the server that it had joined, in place of all else."""
 
 
 @dataclass(frozen=True)

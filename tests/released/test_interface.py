@@ -23,7 +23,7 @@ STREET = (
     "--capacity --overtaking --compliance --cancel --fleet --trips --drop-off --ease-off"
 )
 OPTIONS = {
-    "": f"{SOURCE} {PLAN} --view --at --screenshot --size --theme {CONTROL}",
+    "": f"{SOURCE} {PLAN} --join --view --at --screenshot --size --theme {CONTROL}",
     "advise": f"{SOURCE} {PLAN} {CONTROL}",
     "calibrate": f"{SOURCE} --from --to --days --boardings-a-day",
     "compare": f"{STREET} --policies --no-tuning",

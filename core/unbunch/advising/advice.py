@@ -187,6 +187,8 @@ class Decision(Authored):
     advised_s: float | None
     reason: str = ""
     is_automatic: bool = False
+    reason_code: str = ""
+    """One of `journal.reason_codes`, where a reason was given."""
 
     @property
     def issues_hold(self) -> bool:

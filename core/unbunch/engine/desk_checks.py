@@ -6,9 +6,15 @@ from unbunch.advising.advice import Action, Decision
 from unbunch.engine import commands
 from unbunch.errors import ConflictError, InputError
 from unbunch.journal.desk_state import DeskState
-from unbunch.journal.records import CabReceipt, CabState, DeskEntry, DeskNote, RouteClaim
+from unbunch.journal.records import (
+    LONGEST_NOTE,
+    CabReceipt,
+    CabState,
+    DeskEntry,
+    DeskNote,
+    RouteClaim,
+)
 
-LONGEST_NOTE = 500
 MOST_NOTES = 1000
 
 _DEEDS = {

@@ -27,6 +27,7 @@ from unbunch.engine.radio_holds import bus_called, unheard_hold
 from unbunch.errors import InputError, require_between
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.desk_state import DeskState
+from unbunch.journal.reason_codes import reason_code
 from unbunch.journal.records import (
     AutomaticSwitch,
     ControlSwitch,
@@ -103,7 +104,9 @@ def _decision(command: commands.AdviceCommand | commands.OrderCommand, now: Engi
     if isinstance(command, commands.OrderCommand):
         require_first(command, _line(command.line, now).standing.get(hold.id))
     number = now.decisions[-1].number + 1 if now.decisions else 1
-    return Decision(number, now.time_s, action, hold, advised_s, getattr(command, "reason", ""))
+    reason = getattr(command, "reason", "")
+    code = reason_code(reason)
+    return Decision(number, now.time_s, action, hold, advised_s, reason, reason_code=code)
 
 
 def _decided_before(command: commands.AdviceCommand, now: EngineView) -> Decision | None:

@@ -18,6 +18,8 @@ from unbunch.route.reports import Cancellation, Coverage, Fix
 
 T = TypeVar("T")
 
+LONGEST_NOTE = 500
+
 
 @dataclass(frozen=True)
 class ShiftHeading:

@@ -74,6 +74,7 @@ def _tables(
             (
                 *("number", "time", "action", *_HOLD, "advised_seconds", "hold_seconds"),
                 *("depart_at", "reason", "automatic", "webhook", "author", "driver"),
+                "reason_code",
             ),
             (
                 _decision_row(decision, statuses, receipts, clock)
@@ -119,7 +120,7 @@ def _decision_row(
         *(decision.number, clock(decision.time_s), decision.action, *_hold_cells(hold)),
         *(_whole(decision.advised_s), _whole(hold.hold_s), clock(hold.depart_at_s)),
         *(decision.reason, "yes" if decision.is_automatic else "no", statuses.get(decision.number)),
-        *(decision.author, receipts.get(decision.number)),
+        *(decision.author, receipts.get(decision.number), decision.reason_code),
     )
 
 

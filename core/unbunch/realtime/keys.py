@@ -27,6 +27,7 @@ WEBHOOK_KEY_VARIABLE = "UNBUNCH_WEBHOOK_KEY"
 GTFS_KEY_VARIABLE = "UNBUNCH_GTFS_KEY"
 WEBHOOK_SECRET_VARIABLE = "UNBUNCH_WEBHOOK_SECRET"
 SECRET_PREFIX = "whsec_"
+TOKEN_VARIABLE = "UNBUNCH_TOKEN"
 
 _KEYRING_SERVICE = "unbunch"
 _HEADER_NAME = re.compile(r"[A-Za-z0-9_-]+")
@@ -141,7 +142,13 @@ def _without(text: str, secrets: tuple[str, ...]) -> str:
 
 
 def _known_keys() -> tuple[str, ...]:
-    names = FEED_KEY_VARIABLE, WEBHOOK_KEY_VARIABLE, GTFS_KEY_VARIABLE, WEBHOOK_SECRET_VARIABLE
+    names = (
+        FEED_KEY_VARIABLE,
+        WEBHOOK_KEY_VARIABLE,
+        GTFS_KEY_VARIABLE,
+        WEBHOOK_SECRET_VARIABLE,
+        TOKEN_VARIABLE,
+    )
     variables = (os.environ.get(name, "") for name in names)
     return tuple(part for key in (*_keys_ever_seen, *variables) for part in _parts(key.strip()))
 

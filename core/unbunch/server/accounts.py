@@ -123,7 +123,7 @@ class Users:
     ) -> Iterator[None]:
         """As `add`, but nothing changes if the block fails, as in handing the tokens over."""
         with self._writing() as connection:
-            for name, token in zip(map(_checked, names), tokens, strict=True):
+            for name, token in zip(map(checked_name, names), tokens, strict=True):
                 if renews:
                     connection.execute(
                         "DELETE FROM users WHERE name = ? AND role = ?", (name, role)
@@ -175,7 +175,7 @@ class Users:
             raise InputError(f"{self.path}: the list of users can't be used: {error}") from error
 
 
-def _checked(name: str) -> str:
+def checked_name(name: str) -> str:
     name = name.strip()
     if not (name and name.isprintable() and len(name) <= LONGEST_NAME):
         raise InputError(f"a name must be 1 to {LONGEST_NAME} printable characters")

@@ -10,6 +10,7 @@ from unbunch.advising.advice import LONGEST_HOLD_S, Decision, HoldKind
 from unbunch.advising.advice_keys import advice_keys
 from unbunch.engine import commands
 from unbunch.engine.snapshot import Snapshot
+from unbunch.journal.reason_codes import ReasonCode, worded_reason
 from unbunch.journal.records import CabState
 from unbunch.server.accounts import LONGEST_NAME, Role
 
@@ -56,6 +57,7 @@ class DecisionMessage(BaseModel):
     hold_seconds: float
     depart_at: float
     reason: str
+    reason_code: str = Field(description="Empty where no reason was given")
     automatic: bool
     webhook: str | None = Field(description="How its message to the webhook is faring")
     driver: CabState | None = Field(description="How far it has got to the driver's page")
@@ -75,6 +77,7 @@ class DecisionMessage(BaseModel):
             hold_seconds=hold.hold_s,
             depart_at=hold.depart_at_s,
             reason=decision.reason,
+            reason_code=decision.reason_code,
             automatic=decision.is_automatic,
             webhook=now.deliveries.get(decision.number),
             driver=now.room.cabs.get(decision.number) if now.room else None,
@@ -118,20 +121,24 @@ class CommandMessage(BaseModel):
         None, description="For an override: when to leave. For an acceptance: the time as shown."
     )
     reason: _Text = ""
+    reason_code: ReasonCode | None = Field(
+        None, strict=False, description="Its words go in front of `reason`"
+    )
     replaces: int | None = Field(
         None, description="To override another's decision: that decision's `number`"
     )
 
     def command(self) -> commands.AdviceCommand:
         key, length_s, leave_s = self.hold_id, self.hold_seconds, self.depart_at
+        reason = worded_reason(self.reason_code, self.reason)
         match self.action:
             case "accept":
                 return commands.Accept(key, length_s, leave_s, id=self.id)
             case "override":
-                facts = key, length_s, self.reason, leave_s
+                facts = key, length_s, reason, leave_s
                 return commands.Override(*facts, id=self.id, replaces=self.replaces)
             case "dismiss":
-                return commands.Dismiss(key, self.reason, id=self.id)
+                return commands.Dismiss(key, reason, id=self.id)
             case "undo":
                 return commands.Undo(key, id=self.id, replaces=self.replaces)
 

@@ -10,15 +10,16 @@ from unbunch.advising.advice import Decision, Hold, Recommendation, Revision
 from unbunch.advising.line_setup import LineSetup
 from unbunch.engine.commands import Accept, Command, Override, SetAutomatic, SetupCommand, Undo
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot, TripSnapshot
+from unbunch.journal.reason_codes import REASON_WORDS, ReasonCode
 from unbunch.journal.records import LogEntry, SetupChange
 from unbunch.route.network import LineKey
 from unbunch.tracking.observations import UnplacedBus
 from unbunch_gui.context import Context
 from unbunch_gui.dispatch import bus_styles, service_text
 from unbunch_gui.dispatch.advice_mode import AdviceMode, without_advice
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.engine_worker import EngineWorker
-
-_REVISED = "The forecast changed"
+from unbunch_gui.widgets.basic import Tone
 
 
 class DispatchModel(QObject):
@@ -78,6 +79,16 @@ class DispatchModel(QObject):
             self._show(self.worker.snapshot)
 
     @property
+    def why_read_only(self) -> str:
+        return desk_facts.why_read_only(self.snapshot)
+
+    def require_deciding(self) -> bool:
+        """Whether this desk may decide now. If not, the user is told why."""
+        if why := self.why_read_only:
+            self.context.notify(why, Tone.WARNING)
+        return not why
+
+    @property
     def setups(self) -> dict[LineKey, LineSetup]:
         return {key: line.setup for key, line in self.lines.items()}
 
@@ -124,11 +135,13 @@ class DispatchModel(QObject):
         return next((pair for pair in pairs if pair[1].id == trip_id), None)
 
     def describe(self, key: str | None) -> str:
-        """All that is known of a run or a trip, in two lines; nothing if it is gone."""
+        """All that is known of a run or a trip, in a few lines; nothing if it is gone."""
         if self.snapshot and (found := self.find_bus(key)):
             line, bus = found
             facts = bus_styles.describe_bus(bus, self.snapshot.time_s, self.bunched_share)
-            return f"{bus.label}: {facts}\n{service_text.describe_service(bus, line, self.minute)}"
+            service = service_text.describe_service(bus, line, self.minute)
+            note = desk_facts.note_text(desk_facts.bus_note(self.snapshot, bus.vehicle))
+            return f"{bus.label}: {facts}\n{service}" + f"\nNote: {note}" * bool(note)
         if timetabled := self.find_trip(key):
             trip = timetabled[1]
             name, status = service_text.trip_name(trip, self.minute), service_text.status_text(trip)
@@ -179,26 +192,33 @@ class DispatchModel(QObject):
             self.highlight_changed.emit()
 
     def send(
-        self, command: Command, on_refused: Callable[[str], object] | None = None, receipt: str = ""
+        self,
+        command: Command,
+        on_refused: Callable[[str], object] | None = None,
+        receipt: str = "",
+        on_done: Callable[[LogEntry], object] | None = None,
     ) -> None:
         """Pass a command to the engine, and show `receipt` once it is done.
 
         A refusal is shown, unless `on_refused` takes it.
         """
-        if self.worker:
-            usual = self._refuse if isinstance(command, SetupCommand) else None
-            on_done = partial(self._announce, receipt, self.lines)
-            self.worker.send(command, on_done, on_refused or usual)
+        usual = self._refuse if isinstance(command, SetupCommand) else self.context.show_error
+        if why := self.why_read_only:
+            (on_refused or usual)(why)
+        elif self.worker:
+            announce = partial(self._announce, receipt, self.lines, on_done)
+            self.worker.send(command, announce, on_refused or usual)
 
     def accept(self, shown: Recommendation | Revision) -> None:
         """Do exactly what a card says, even if the advice has moved on since it was drawn."""
-        hold = shown.hold
+        hold, seen = shown.hold, desk_facts.standing_number(self.snapshot, shown.hold)
         if isinstance(shown, Recommendation):
             self.send(Accept(hold.id, hold.hold_s, hold.depart_at_s))
         elif shown.leave_s is None:
-            self.send(Undo(hold.id))
+            self.send(Undo(hold.id, replaces=seen))
         else:
-            self.send(Override(hold.id, reason=_REVISED, depart_at_s=shown.leave_s))
+            reason = REASON_WORDS[ReasonCode.REVISED]
+            self.send(Override(hold.id, None, reason, shown.leave_s, replaces=seen))
 
     def keep_order(self, revision: Revision) -> None:
         """Leave an order as it was issued, and be asked no more about it."""
@@ -214,8 +234,14 @@ class DispatchModel(QObject):
         self.send(SetAutomatic(None))
 
     def _announce(
-        self, receipt: str, earlier: Mapping[LineKey, LineSnapshot], entry: LogEntry
+        self,
+        receipt: str,
+        earlier: Mapping[LineKey, LineSnapshot],
+        on_done: Callable[[LogEntry], object] | None,
+        entry: LogEntry,
     ) -> None:
+        if on_done:
+            on_done(entry)
         if receipt:
             self.context.notify(receipt)
         if isinstance(entry, Decision):
@@ -234,7 +260,8 @@ class DispatchModel(QObject):
         )
         self.lines = {line.line.key: line for line in self.snapshot.lines}
         if self.line_key not in self.lines:
-            self.line_key = next(iter(self.lines), None)
+            own = desk_facts.own_routes(snapshot)
+            self.line_key = min(self.lines, key=lambda key: key.route_id not in own, default=None)
         if not (self.find_bus(self.selected_run) or self.find_trip(self.selected_trip)):
             self.select(None)
         self.changed.emit()

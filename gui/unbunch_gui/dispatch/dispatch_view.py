@@ -14,12 +14,17 @@ from unbunch.engine.snapshot import Snapshot
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.records import SetupChange
+from unbunch.progress import Progress
 from unbunch.realtime.former_lines import carried_over
+from unbunch.realtime.keys import MissingKeyError
 from unbunch.realtime.route_file import save_setups, share_a_desk
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch.tracking.source import SourceKind
 from unbunch_gui.context import Context
+from unbunch_gui.dispatch.desks.desk_facts import for_queue
+from unbunch_gui.dispatch.desks.desk_menu import DeskMenu
+from unbunch_gui.dispatch.desks.joined_worker import JoinedWorker
 from unbunch_gui.dispatch.open_request import Opened, Request, open_request
 from unbunch_gui.dispatch.panels.side_panel import PAGES
 from unbunch_gui.dispatch.screen import DispatchScreen
@@ -52,10 +57,12 @@ class DispatchView(View):
         self.menu = SourceMenu(
             self, self.dispatch_screen.model, self.open_source, self._source, self._join_routes
         )
+        self.desk_menu = DeskMenu(self, self.dispatch_screen, self._source, self._take_up_joined)
         self.progress = JobProgress(self._opener)
         self.progress.setContentsMargins(12, 8, 12, 0)
         self._choices = (
             button("Open route…", self.menu.open_route, "primary"),
+            button("Join a server…", self._ask_to_join),
             button("Play the bundled peak", partial(self.open_source, None)),
         )
         self._request = self._taken_up = Request()
@@ -73,6 +80,8 @@ class DispatchView(View):
         self._reopen_side_panel()
 
     def open(self, request: Request, on_failure: Callable[[str], object] | None = None) -> None:
+        if not self.desk_menu.may_stop_sharing():
+            return
         if self._is_same_desk(request):
             self._close_source()  # Only one session at a time may hold a feed's journal.
         self.context.is_opening = True
@@ -81,15 +90,18 @@ class DispatchView(View):
         for choice in (*self._choices, self.retry_button):
             choice.hide()
         self._opener.start(
-            partial(open_request, request),
-            partial(self._take_up, request=request),
+            partial(_open_or_ask, request),
+            partial(self._take_up_or_ask, request),
             on_failure or self._fail,
-            lambda opened: opened.session.close(),
+            lambda opened: opened.session.close() if isinstance(opened, Opened) else None,
         )
 
     def open_source(self, source: SourceSpec | None) -> None:
         self.context.view_requested.emit("dispatch")
         self.open(Request(source))
+
+    def may_close(self) -> bool:
+        return self.desk_menu.may_stop_sharing()
 
     def shutdown(self) -> None:
         self.menu.close_dialogs()
@@ -126,9 +138,30 @@ class DispatchView(View):
             return False
         return share_a_desk(source, request.source)
 
+    def _ask_to_join(self, complaint: str = "") -> None:
+        self.desk_menu.join(self._request.server or "", complaint)
+
+    def _take_up_or_ask(self, request: Request, opened: Opened | MissingKeyError) -> None:
+        if isinstance(opened, Opened):
+            self._take_up(opened, request)
+        else:
+            self._give_up()
+            self._ask_to_join(str(opened))
+
+    def _take_up_joined(self, opened: Opened, request: Request) -> None:
+        if self.desk_menu.may_stop_sharing():
+            self._opener.cancel()
+            self._take_up(opened, request)
+        else:
+            opened.session.close()
+
     def _take_up(self, opened: Opened, request: Request) -> None:
         self._keep_bookmark()
-        if (earlier := self.dispatch_screen.worker) and earlier.is_live:
+        earlier = self.dispatch_screen.worker
+        if isinstance(earlier, JoinedWorker):
+            if earlier.remote.url != opened.bookmark.server:
+                self.context.notify(f"You have left {earlier.source.name}. Its server carries on.")
+        elif earlier and earlier.is_live:
             self.context.notify(
                 f"{earlier.source.name} is no longer watched. File > Open route resumes it.",
                 Tone.WARNING,
@@ -142,9 +175,12 @@ class DispatchView(View):
             self.context.notify(_JOINED)
         self._opened, self._changed, self.context.dispatch = opened, {}, None
         self._taken_up, self.context.source = request, opened.bookmark.source
-        worker = EngineWorker(opened.session, opened.at_s)
+        kind = JoinedWorker if opened.bookmark.server else EngineWorker
+        worker = kind(opened.session, opened.at_s)
         self.dispatch_screen.open(worker, request.is_on_duty)
         self._timer.start()
+        if opened.warning:
+            self.context.notify(opened.warning, Tone.WARNING)
         if request.at and worker.is_live:
             self.context.notify("--at has no effect on a live feed.", Tone.WARNING)
 
@@ -164,7 +200,10 @@ class DispatchView(View):
             self._keep_bookmark()
             self.mark_ready()
             self._finish_opening()
-        self.advice_counted.emit(len(snapshot.recommendations) + len(snapshot.revisions))
+        if snapshot.room:
+            self._changed = {}  # The server saves them, and another desk may change them again.
+        own = for_queue(snapshot)
+        self.advice_counted.emit(len(own.recommendations) + len(own.revisions))
 
     def _finish_opening(self) -> None:
         self.context.is_opening = False
@@ -193,9 +232,11 @@ class DispatchView(View):
 
     def _keep_setup(self, change: SetupChange) -> None:
         """Only changed lines are saved: the others may have settings that are set aside."""
+        if (snapshot := self.dispatch_screen.model.snapshot) and snapshot.room:
+            return
         self._changed[change.line] = change.setup
         source, setups = self._source(), dict(self._changed)
-        shown = snapshot.lines if (snapshot := self.dispatch_screen.model.snapshot) else ()
+        shown = snapshot.lines if snapshot else ()
         lines = [each.line for each in shown]
         names = {each.line.key.route_id: each.route_name for each in shown}
         self._saver.start(lambda _: save_setups(source, setups, lines, names), lambda _: None)
@@ -243,3 +284,13 @@ class DispatchView(View):
         if line:
             model.show_line(line.line.key)
         self.context.view_requested.emit("dispatch")
+
+
+def _open_or_ask(request: Request, progress: Progress) -> Opened | MissingKeyError:
+    """A server's missing token is no failure where there is someone to ask for it."""
+    try:
+        return open_request(request, progress)
+    except MissingKeyError as error:
+        if request.server is None:
+            raise
+        return error

@@ -29,6 +29,7 @@ def add_decision_commands(
     add("Release or retime the bus whose order is wrong", "L", advice.accept_revision)
     add("&Override…", "O", advice.override)
     add("&Dismiss advice", ["D", "Del"], advice.dismiss)
+    add("Dismiss with a reason…", "Shift+D", advice.dismiss_with_reason)
     add("&Undo decision", ["U", "Ctrl+Z"], advice.undo)
     add("Put a control point back", "Shift+U", removed.undo)
     add("&Copy radio text", "C", advice.copy_radio_text)

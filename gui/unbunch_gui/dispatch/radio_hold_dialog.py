@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QCompleter, QDialog, QWidget
 from unbunch.advising.advice_text import title_case
 from unbunch.engine.commands import LogHold
 from unbunch_gui.dispatch.bus_styles import line_title
+from unbunch_gui.dispatch.cards.reason_box import ReasonBox
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.setup.job_dialog import default_button
 from unbunch_gui.widgets.basic import Label, Tone, button, column, row
@@ -23,12 +25,13 @@ class RadioHoldDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Log a hold given by radio")
         self._model, self._lines = model, list(model.lines.values())
+        self._began = model.snapshot
         self.line = choice_box("Line", self._offer_stops)
         titles = [line_title(line) for line in self._lines]
         in_view = list(model.lines).index(model.line_key) if model.line_key else 0
         offer_choices(self.line, dict(enumerate(titles)), in_view)
         self.bus, self.stop = text_box("Bus", "Its number"), choice_box("Stop")
-        self.length, self.reason = DurationBox("Length"), text_box("Reason", "Optional")
+        self.length, self.reason = DurationBox("Length"), ReasonBox()
         self.length.set_seconds(_USUAL_HOLD_S)
         for box in self.bus, self.reason:
             box.setMaxLength(_LONGEST_TEXT)
@@ -67,7 +70,14 @@ class RadioHoldDialog(QDialog):
         line, reason = self._lines[self.line.currentIndex()].line.key, self.reason.text().strip()
         self.log_button.setEnabled(False)
         self._model.decided.connect(self.accept, Qt.ConnectionType.UniqueConnection)
-        order = LogHold(line, self.bus.text(), self.stop.currentData(), length_s, reason)
+        bus, stop_id = self.bus.text().strip(), self.stop.currentData()
+        seen = (
+            each.number
+            for each in reversed(desk_facts.replaceable(self._began, self._model.snapshot))
+            if (each.hold.line, each.hold.stop_id) == (line, stop_id)
+            and bus in (each.hold.label, each.hold.vehicle)
+        )
+        order = LogHold(line, bus, stop_id, length_s, reason, replaces=next(seen, None))
         self._model.send(order, self._complain)
 
     def _complain(self, message: str) -> None:

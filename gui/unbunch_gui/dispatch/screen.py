@@ -17,6 +17,8 @@ from unbunch_gui.dispatch.cards.attention import Attention
 from unbunch_gui.dispatch.cards.chime import Chime
 from unbunch_gui.dispatch.cards.decision_log import DecisionLog
 from unbunch_gui.dispatch.cards.stray_typing import StrayTyping, is_command
+from unbunch_gui.dispatch.desks import desk_facts
+from unbunch_gui.dispatch.desks.desk_banners import DeskBanners
 from unbunch_gui.dispatch.diagrams.bus_strip import BusStrip
 from unbunch_gui.dispatch.diagrams.diagram_area import DiagramArea
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
@@ -52,6 +54,7 @@ class DispatchScreen(QWidget):
         self.status.add_widget(self.removed_points)
         self.alerts = Banner()
         self.lost_settings = Banner(is_closable=True)
+        self.desk_banners = DeskBanners(model)
         self.diagrams = DiagramArea(model, is_training)
         self.board = self.diagrams.board
         self.side = SidePanel(model)
@@ -138,8 +141,9 @@ class DispatchScreen(QWidget):
         middle = _splitter(Qt.Orientation.Horizontal, self.side, self.diagrams, stretching=1)
         toolbar = row(self.side.switches, None, self.diagrams.controls)
         # Alerts come and go on this side only, so that they never move the queue.
-        left = column(self.alerts, self.lost_settings, toolbar, middle, self.buses, spacing=6)
-        left.setStretch(3, 1)
+        banners = self.alerts, self.lost_settings, self.desk_banners
+        left = column(*banners, toolbar, middle, self.buses, spacing=6)
+        left.setStretch(len(banners) + 1, 1)
         right = _splitter(Qt.Orientation.Vertical, self.advice, self.log, stretching=0)
         right.setMinimumWidth(_QUEUE_WIDTH_PX)
         right.setSizes([1000, 330])
@@ -182,11 +186,13 @@ class DispatchScreen(QWidget):
     def _on_snapshot(self, snapshot: Snapshot) -> None:
         earlier, self._last_snapshot = self._last_snapshot, snapshot
         if earlier is None or snapshot.alerts != earlier.alerts:
-            self.alerts.say("\n".join(snapshot.alerts), Tone.WARNING)
+            is_lost = snapshot.room and snapshot.room.lost
+            self.alerts.say("\n".join(snapshot.alerts), Tone.ERROR if is_lost else Tone.WARNING)
         if earlier is None or snapshot.lost_settings != earlier.lost_settings:
             self.lost_settings.say("\n".join(snapshot.lost_settings), Tone.WARNING)
         if earlier:
             self._announce(earlier, snapshot)
+            self._attention.follow_connection(earlier, snapshot)
         self._attention.call(is_opening=earlier is None)
         self.updated.emit(snapshot)
 
@@ -195,12 +201,13 @@ class DispatchScreen(QWidget):
         lost = len(earlier.decisions) - len(snapshot.decisions)
         if snapshot.time_s < earlier.time_s:
             lost += len(earlier.excluded ^ snapshot.excluded)
-        if lost > 0 and not snapshot.is_over:
+        if lost > 0 and not snapshot.is_over and snapshot.source.end_s is not None:
             context.notify(f"Going back took back {lost} later decision{'s' * (lost > 1)}.")
         if mode is AdviceMode.SHOWN and context.preferences.now.sound:
             known = {advice.hold.id for advice in earlier.recommendations}
             known |= {decision.hold.id for decision in earlier.standing}
-            if any(advice.hold.id not in known for advice in snapshot.recommendations):
+            own = desk_facts.for_queue(snapshot).recommendations
+            if any(advice.hold.id not in known for advice in own):
                 self._chime.sound()
         elif mode is AdviceMode.AFTER_DECIDING and (missed := passed_over(earlier, snapshot)):
             is_twelve_hour = context.preferences.now.twelve_hour

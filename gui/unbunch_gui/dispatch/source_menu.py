@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from unbunch.engine.commands import EndShift, SetScenario
+from unbunch.engine.commands import SetScenario
 from unbunch.feeds.recording import SourceSpec
-from unbunch.journal.records import LogEntry, ShiftEnd
 from unbunch.route.network import LineKey
 from unbunch.route.scenario import Scenario
 from unbunch_gui.dispatch.bus_styles import line_title
@@ -41,9 +39,6 @@ class SourceMenu:
         add("File", "Play the &bundled peak", "Ctrl+Shift+B", lambda: open_source(None))
         self.joining = add("File", "Open as one co&rridor", "Ctrl+J", join_routes, parent)
         add("File", "&Calibrate this route…", "Ctrl+K", self.calibrate, parent)
-        self._ending = add(
-            "File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift, parent
-        )
         add("Dispatch", "&Log a hold given by radio…", "Shift+H", self.log_radio_hold, parent)
         self._offer_what_applies()
         model.opened.connect(self._offer_what_applies)
@@ -71,18 +66,15 @@ class SourceMenu:
 
         if source := self._source():
             show_dialog(CalibrateDialog, self._parent, partial(make, source))
+        elif self._model.snapshot and self._model.snapshot.room:
+            self._model.context.notify("The data is on the server. Run `unbunch calibrate` there.")
         else:
             self._model.context.notify("Open a recording or a feed first, to have data to fit.")
-
-    def end_shift(self) -> None:
-        """Close the live shift's journal, so that it has a report of its own."""
-        if (worker := self._model.worker) and worker.is_live:
-            worker.send(EndShift(), self._hand_over)
 
     def log_radio_hold(self) -> None:
         from unbunch_gui.dispatch.radio_hold_dialog import RadioHoldDialog
 
-        if self._model.lines:
+        if self._model.lines and self._model.require_deciding():
             make = partial(RadioHoldDialog, self._model, self._parent)
             show_dialog(RadioHoldDialog, self._parent, make)
 
@@ -90,23 +82,12 @@ class SourceMenu:
         for dialog in self._parent.findChildren(QDialog):
             dialog.close()
 
-    def _hand_over(self, end: LogEntry) -> None:
-        from unbunch_gui.setup.hand_over_dialog import HandOverDialog
-
-        now, preferences = self._model.snapshot, self._model.context.preferences.now
-        if now and isinstance(end, ShiftEnd) and end.journal:
-            for earlier in self._parent.findChildren(HandOverDialog):
-                earlier.close()
-            make = partial(HandOverDialog, Path(end.journal), now, preferences, self._parent)
-            show_dialog(HandOverDialog, self._parent, make)
-
     def _use_calibration(self, line: LineKey, scenario: Scenario) -> None:
         self._model.send(SetScenario(line, scenario))
 
     def _offer_what_applies(self) -> None:
         worker = self._model.worker
-        self._ending.setEnabled(worker is not None and worker.is_live)
-        self.joining.setEnabled(worker is not None and worker.source.can_be_corridor)
+        self.joining.setEnabled(bool(worker and worker.source.can_be_corridor and self._source()))
         if self.joining.isEnabled():
             self._model.context.notify(
                 "These routes share a street, so a hold on one may bunch it with another. "

@@ -10,6 +10,7 @@ from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import Snapshot, is_data_stale
 from unbunch.tracking.observations import BusState
 from unbunch.tracking.source import SourceKind
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
@@ -30,6 +31,9 @@ class StatusStrip(DispatchPart):
         self.kind = Label(role="badge")
         self.name = ElidedLabel(role="heading")
         self.note = ElidedLabel(role="muted")
+        self.desk = ElidedLabel(role="muted")
+        self.desk.setAccessibleName("Your desk")
+        self.desk.hide()
         self.age = Readout(role="chip")
         self.age.setAccessibleName("Age of the newest data")
         self._day = Label(role="muted")
@@ -39,6 +43,7 @@ class StatusStrip(DispatchPart):
             self.kind,
             self.name,
             self.note,
+            self.desk,
             self._extras,
             self.age,
             self._day,
@@ -78,16 +83,31 @@ class StatusStrip(DispatchPart):
         is_seeking = self.model.worker is not None and self.model.worker.is_seeking
         self.age.setText("Seeking…" if is_seeking else text)
         self.age.set_tone(Tone.WARNING if is_warning else Tone.PLAIN)
-        self._show_badge(snapshot.source.kind, is_dead=is_warning or snapshot.is_feed_down)
+        is_lost = bool(snapshot.room and snapshot.room.lost)
+        self._show_badge(snapshot.source.kind, is_warning or snapshot.is_feed_down, is_lost)
+        self.desk.setText(_desk_of(snapshot))
+        self.desk.setVisible(snapshot.room is not None)
 
-    def _show_badge(self, kind: SourceKind, is_dead: bool) -> None:
+    def _show_badge(self, kind: SourceKind, is_dead: bool, is_lost: bool = False) -> None:
         text, tone = kind.value.upper(), Tone.PLAIN
         if self._is_training:
             text, tone = "TRAINING", Tone.WARNING
+        elif is_lost:
+            text, tone = "OUT OF TOUCH", Tone.WARNING
         elif kind is SourceKind.LIVE:
             text, tone = ("NO LIVE DATA", Tone.WARNING) if is_dead else (text, Tone.ADVICE)
         self.kind.setText(text)
         self.kind.set_tone(tone)
+
+
+def _desk_of(snapshot: Snapshot) -> str:
+    """Who is looking, which routes they have, and who else is at a desk."""
+    if (room := snapshot.room) is None:
+        return ""
+    routes = desk_facts.name_routes(snapshot, desk_facts.own_routes(snapshot)) or "all routes"
+    others = "" if room.lost else ", ".join(name for name in room.present if name != room.user)
+    own = f"{room.user}: {routes if room.may_decide else 'viewing only'}"
+    return own + f" · also here: {others}" * bool(others)
 
 
 def _age_of(snapshot: Snapshot, silent_s: float) -> tuple[str, bool]:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from unbunch.advising.advice import Hold
 from unbunch.advising.advice_text import duration, instruction
 from unbunch.engine.snapshot import Snapshot
+from unbunch.journal.records import ShiftEnd
 from unbunch.journal.shift_summary import Breakdown, ShiftSummary, read_summary
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.preferences import Preferences
@@ -22,16 +23,18 @@ class HandOverDialog(ExportingDialog):
     """`now` is the snapshot from the moment when the shift in `journal` ended."""
 
     def __init__(
-        self, journal: Path, now: Snapshot, preferences: Preferences, parent: QWidget | None = None
+        self,
+        journal: Path,
+        now: Snapshot,
+        preferences: Preferences,
+        parent: QWidget | None = None,
+        end: ShiftEnd | None = None,
     ) -> None:
         super().__init__("Hand-over", parent)
         self.journal, self._now, self._preferences = journal, now, preferences
-        self.lead.setText("The shift has ended. The next has begun, in a journal of its own.")
+        self.lead.setText(ending_text(end))
         self._past = column(Label("The shift that has ended", "heading"), None, margin=12)
-        standing = column(Label("For the next dispatcher", "heading"), spacing=8, margin=12)
-        for section in _what_stands(now, preferences):
-            standing.addWidget(_section(*section))
-        standing.addStretch(1)
+        standing = standing_sections(now, preferences)
         halves = (Grow(frame(column(scrolling(half)))) for half in (self._past, standing))
         buttons = self.report_button, self.export_button, default_button("Close", self.accept)
         self.lay_out(frame(row(*halves, spacing=12), ""), *buttons)
@@ -44,6 +47,17 @@ class HandOverDialog(ExportingDialog):
         self.heading.setText(f"Hand-over: {minute(summary.start_s)}–{minute(summary.end_s)}")
         for section in _how_it_went(summary, minute):
             self._past.insertWidget(self._past.count() - 1, _section(*section))
+
+
+def ending_text(end: ShiftEnd | None) -> str:
+    names = f" {end.author} has handed over to {end.successor}." if end and end.successor else ""
+    return f"The shift has ended. The next has begun, in a journal of its own.{names}"
+
+
+def standing_sections(now: Snapshot, preferences: Preferences) -> QVBoxLayout:
+    """What the next dispatcher takes over."""
+    sections = (_section(*each) for each in _what_stands(now, preferences))
+    return column(Label("For the next dispatcher", "heading"), *sections, None, margin=12)
 
 
 def _section(caption: str, lines: list[str]) -> QWidget:
@@ -76,6 +90,18 @@ def _what_stands(now: Snapshot, preferences: Preferences) -> Iterator[Section]:
     yield "ADVICE TO DECIDE", [worded(advice.hold) for advice in now.recommendations]
     labels = {bus.vehicle: bus.label for line in now.lines for bus in line.buses}
     yield "EXCLUDED BUSES", sorted(labels.get(vehicle, vehicle) for vehicle in now.excluded)
+    if notes := now.desks.notes:
+        routes = {line.line.key.route_id: line.route_name for line in now.lines}
+        subjects = (
+            f"Bus {labels.get(each.vehicle, each.vehicle)}"
+            if each.vehicle
+            else routes.get(each.route_id or "", each.route_id)
+            for each in notes
+        )
+        yield (
+            "NOTES",
+            [f"{on}: {n.text} ({n.author})" for on, n in zip(subjects, notes, strict=True)],
+        )
     cancelled = [
         f"The {preferences.clock(trip.start_s, now.timezone, False)} to {trip.destination}"
         for line in now.lines

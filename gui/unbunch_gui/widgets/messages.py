@@ -23,12 +23,15 @@ class Banner(QFrame):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._heading = Label(role="strong")
         self._label = Label(wraps=True)
-        layout = row(self._heading, Grow(self._label), spacing=10)
+        self._row = layout = row(self._heading, Grow(self._label), spacing=10)
         layout.setContentsMargins(12, 6, 8, 6)
         if is_closable:
             layout.addWidget(button("Close", self.hide, "quiet", "Key: Esc"))
         self.setLayout(layout)
         self.hide()
+
+    def add_widget(self, widget: QWidget) -> None:
+        self._row.addWidget(widget)
 
     def text(self) -> str:
         return self._label.text()

@@ -11,6 +11,7 @@ from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.advice_queue import AdviceQueue
 from unbunch_gui.dispatch.cards.hold_editor import HoldEditor, OrderKind
 from unbunch_gui.dispatch.cards.urgency import calls_for_attention
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import (
@@ -37,8 +38,8 @@ class AdvicePanel(DispatchPart):
         self.automatic_button = button("", self._switch_automatic, "quiet")
         self.radio_text = WholeLabel()
         self.radio_text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._radio_caption = ElidedLabel(role="caption")
-        words = column(self._radio_caption, self.radio_text, spacing=2)
+        self.radio_caption = ElidedLabel(role="caption")
+        words = column(self.radio_caption, self.radio_text, spacing=2)
         copy = button("Copy", self.copy_radio_text, "quiet", "Key: C")
         radio = row(words, copy, margin=8)
         radio.setStretch(0, 1)
@@ -54,6 +55,7 @@ class AdvicePanel(DispatchPart):
             signal.connect(self.refresh)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        snapshot = desk_facts.for_queue(snapshot)
         count = len(snapshot.recommendations) + len(snapshot.revisions)
         self.heading.setText(f"{count} to decide" if count else "Advice")
         self.heading.set_tone(Tone.WARNING if calls_for_attention(snapshot) else Tone.PLAIN)
@@ -64,7 +66,14 @@ class AdvicePanel(DispatchPart):
         self._radio.setVisible(decision is not None and self.editor.isHidden())
         self.radio_text.setText(self._words(decision, snapshot) if decision else "")
         delivery = snapshot.deliveries.get(decision.number) if decision else None
-        self._radio_caption.setText("RADIO" + (f" · webhook: {delivery}" if delivery else ""))
+        facts = ["RADIO", f"webhook: {delivery}" if delivery else ""]
+        if decision:
+            is_anothers = desk_facts.is_by_another(decision, snapshot)
+            facts += [
+                desk_facts.cab_text(decision, snapshot),
+                f"by {decision.author}" * is_anothers,
+            ]
+        self.radio_caption.setText(" · ".join(filter(None, facts)))
 
     def accept(self) -> None:
         if card := self.queue.card_for_keys():
@@ -79,9 +88,11 @@ class AdvicePanel(DispatchPart):
 
     def override(self) -> None:
         if card := self.queue.card_for_keys():
-            self.editor.edit_hold(card.hold)
+            card.override()
+            if self.editor.isHidden():
+                self.editor.refused.emit()
             return
-        if not self.queue.has_just_slipped:
+        if not (self.queue.has_just_slipped or self.model.why_read_only):
             self.model.context.notify("There is no advice to override. H holds a selected bus.")
         self.editor.refused.emit()
 
@@ -89,11 +100,21 @@ class AdvicePanel(DispatchPart):
         if card := self.queue.card_for_keys():
             card.dismiss()
 
+    def dismiss_with_reason(self) -> None:
+        if card := self.queue.card_for_keys():
+            card.dismiss_with_reason()
+
     def undo(self) -> None:
-        """The selected decision, or else the newest."""
-        standing = self.model.snapshot.standing if self.model.snapshot else ()
-        if decision := self._selected_decision() or next(reversed(standing), None):
-            self.model.send(Undo(decision.hold.id))
+        """The selected decision, or else the newest that no other desk made."""
+        now = self.model.snapshot and desk_facts.for_queue(self.model.snapshot)
+        card = self.queue.cursor_card
+        own = [e for e in now.standing if not desk_facts.is_by_another(e, now)] if now else []
+        if card and self._selected_decision():
+            card.undo()
+        elif own:
+            self.model.send(Undo(own[-1].hold.id, replaces=own[-1].number))
+        elif now and now.standing:
+            self.model.context.notify("To undo another desk's decision, select its card first.")
         else:
             self.model.context.notify("There is nothing to undo.")
 
@@ -126,6 +147,7 @@ class AdvicePanel(DispatchPart):
         self.automatic_button.setText(text)
         self.automatic_button.setToolTip(f"Holds up to {limit} are issued unless you dismiss them")
         self.automatic_button.setVisible(self.model.advice_mode is AdviceMode.SHOWN)
+        self.automatic_button.setEnabled(not self.model.why_read_only)
         restyle(self.automatic_button, "role", "primary" if limit_s else "quiet")
 
     def _selected_decision(self) -> Decision | None:
@@ -134,6 +156,8 @@ class AdvicePanel(DispatchPart):
 
     def _decision_to_read(self, snapshot: Snapshot) -> Decision | None:
         """The selected order, or else the newest that a driver still has to hear."""
+        if snapshot.room and snapshot.room.lost:
+            return None  # It may have been undone since.
         if (selected := self._selected_decision()) and selected.issues_hold:
             return selected
         order = _newest_order(snapshot)
@@ -148,9 +172,11 @@ class AdvicePanel(DispatchPart):
 
 def _newest_order(snapshot: Snapshot) -> Decision | None:
     """A driver hears of a hold and of its undoing, but never of a dismissal."""
-    decisions = snapshot.decisions
+    decisions, own = snapshot.decisions, desk_facts.own_routes(snapshot)
     for place in reversed(range(len(decisions))):
         decision = decisions[place]
+        if not desk_facts.concerns_desk(decision, snapshot, own):
+            continue
         if decision.action is Action.UNDO:
             earlier = (
                 each for each in decisions[place - 1 :: -1] if each.hold.id == decision.hold.id

@@ -12,6 +12,7 @@ from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.cards.card import Card, Entry
 from unbunch_gui.dispatch.cards.quiet_queue import chances, why_quiet
 from unbunch_gui.dispatch.cards.urgency import in_queue_order
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import Label, column, frame, scrolling
@@ -39,6 +40,7 @@ class AdviceQueue(DispatchPart):
         self._is_cursor_chosen = False
         self._pointed_at: Card | None = None
         self._slipped_at = -_REACTION_S
+        self._why_slipped = ""
         self._picked_run: str | None = None
         self._answered_id: str | None = None
         self._followed_line: LineKey | None = None
@@ -61,6 +63,7 @@ class AdviceQueue(DispatchPart):
         self._arrange([])
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        snapshot = desk_facts.for_queue(snapshot)
         waiting = in_queue_order(snapshot, self.model.has_several_routes)
         revised = {each.hold.id for each in snapshot.revisions}
         decided = [each for each in reversed(snapshot.standing) if each.hold.id not in revised]
@@ -75,7 +78,7 @@ class AdviceQueue(DispatchPart):
             card.setMinimumHeight(least_px)
             card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
             card.show_entry(entries.get(card.hold.id), snapshot)
-        self._keep_cursor(asked, entries)
+        self._keep_cursor(asked, entries, snapshot)
         self._explain_rest(len(waiting))
         self._follow_by_itself()
 
@@ -84,9 +87,11 @@ class AdviceQueue(DispatchPart):
         return time.monotonic() - self._slipped_at < _REACTION_S
 
     def card_for_keys(self) -> Card | None:
-        """None just after advice lapsed under the cursor: the key was meant for that advice."""
+        """None just after advice went from under the cursor: the key was meant for that advice."""
+        if not self.model.require_deciding():
+            return None
         if self.has_just_slipped:
-            self.model.context.notify("That advice has just expired. Nothing was decided.")
+            self.model.context.notify(self._why_slipped)
             return None
         return self.cursor_card
 
@@ -144,12 +149,13 @@ class AdviceQueue(DispatchPart):
         self._area.setVisible(bool(cards))
         self._quiet.setVisible(not cards)
 
-    def _keep_cursor(self, asked: Entry | None, entries: dict[str, Entry]) -> None:
+    def _keep_cursor(self, asked: Entry | None, entries: dict[str, Entry], now: Snapshot) -> None:
         card = self.cursor_card
         entry = entries.get(card.hold.id) if card else None
         if asked and isinstance(entry, Decision):
             self._answered_id = asked.hold.id
-        if asked and _has_slipped(asked, entry):
+        if asked and (why := _why_slipped(asked, entry, now)):
+            self._why_slipped = why
             self._slipped_at, self._is_cursor_chosen = time.monotonic(), False
         if not (card in self.cards and card.entry and (card.is_open or self._is_cursor_chosen)):
             self.cursor_card = next((card for card in self.cards if card.is_open), None)
@@ -233,8 +239,12 @@ class AdviceQueue(DispatchPart):
             self.footnote.setText("\n\n".join(chances(self.model)) if is_quiet else "")
 
 
-def _has_slipped(asked: Entry, entry: Entry | None) -> bool:
-    """Whether a card's question has gone without the user answering it."""
+def _why_slipped(asked: Entry, entry: Entry | None, now: Snapshot) -> str:
+    """What to tell the user if a card's question has gone without their answering it."""
+    has_expired = entry is None
     if isinstance(entry, Decision):
-        return entry.is_automatic or (isinstance(asked, Revision) and entry.hold == asked.hold)
-    return entry is None
+        is_unchanged = isinstance(asked, Revision) and entry.hold == asked.hold
+        if desk_facts.is_by_another(entry, now) and not is_unchanged:
+            return f"{entry.author} has just decided on {entry.hold.label}. Your key did nothing."
+        has_expired = entry.is_automatic or is_unchanged
+    return "That advice has just expired. Nothing was decided." * has_expired

@@ -11,16 +11,21 @@ from unbunch.advising import advice_text
 from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation, Revision
 from unbunch.engine.commands import Dismiss, Undo
 from unbunch.engine.snapshot import Snapshot
+from unbunch.journal.records import CabState
 from unbunch_gui.dispatch.bus_styles import line_title, verb
+from unbunch_gui.dispatch.cards.reason_box import offer_reasons
 from unbunch_gui.dispatch.cards.urgency import is_last_call, is_urgent
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
+    Grow,
     Label,
     Readout,
     Tone,
     button,
     column,
+    frame,
     restyle,
     row,
 )
@@ -30,6 +35,11 @@ Entry = Recommendation | Revision | Decision
 READING_S = 1.0
 """A key or click that comes sooner than this was meant for something else."""
 _DELIVERED = "delivered"
+_CAB_TONES = {
+    CabState.UNSENT: Tone.WARNING,
+    CabState.REFUSED: Tone.WARNING,
+    CabState.ACKNOWLEDGED: Tone.ADVICE,
+}
 _WHY_REVISED = "The forecast has changed: as issued, the order would make the gaps worse. Key: L"
 
 
@@ -49,24 +59,37 @@ class Card(QFrame):
         """Two lines and no buttons, for a long queue."""
         self._model = model
         self._is_twelve_hour = False
-        self._asked_at = -math.inf
+        self._asked_at = self._anothers_at = -math.inf
         self._line = ElidedLabel(role="caption")
         self.sentence = Label(role="heading", wraps=True)
         self.reason = Label(role="muted", wraps=True)
+        self.note = ElidedLabel(role="strong")
+        self.author = ElidedLabel(role="muted")
+        self.driver = Label(role="muted")
         self.countdown = Readout(role="strong")
         self._remark = ElidedLabel(role="muted")
         self.accept_button = button("Accept", self.accept, "primary", "Key: A")
-        self.override_button = button("Override", self._override, tooltip="Key: O")
+        self.override_button = button("Override", self.override, tooltip="Key: O")
         self.dismiss_button = button("Dismiss", self.dismiss, "quiet", "Key: D")
-        self.change_button = button("Change", self._override, "quiet", "Key: O")
-        self.undo_button = button("Undo", lambda: model.send(Undo(self.hold.id)), tooltip="Key: U")
+        self.change_button = button("Change", self.override, "quiet", "Key: O")
+        self.undo_button = button("Undo", self.undo, tooltip="Key: U")
+        self._buttons = (
+            self.accept_button,
+            self.override_button,
+            self.dismiss_button,
+            self.change_button,
+            self.undo_button,
+        )
         # Undo is far from the other buttons, so that a double click can't take a decision back.
         self._foot = row(self.accept_button, self.override_button, self.dismiss_button, spacing=5)
         self._foot.addWidget(self._remark, 1)
         self._foot.addStretch()
         for widget in (self.countdown, self.change_button, self.undo_button):
             self._foot.addWidget(widget)
-        self._body = column(self._line, self.sentence, self.reason, None, self._foot)
+        self._whose = frame(row(Grow(self.author), self.driver), "")
+        self._body = column(
+            self._line, self.sentence, self.reason, self.note, self._whose, None, self._foot
+        )
         self.setLayout(self._body)
 
     @property
@@ -84,6 +107,19 @@ class Card(QFrame):
         elif isinstance(self.entry, Recommendation) and self._has_been_read():
             self._model.send(Dismiss(self.hold.id))
 
+    def dismiss_with_reason(self) -> None:
+        hold_id, send = self.hold.id, self._model.send
+        if isinstance(self.entry, Recommendation) and self._has_been_read():
+            offer_reasons(self.sentence, lambda reason: send(Dismiss(hold_id, reason)))
+
+    def override(self) -> None:
+        if self.is_open or self._is_decision_read():
+            self._model.override_requested.emit(self.hold)
+
+    def undo(self) -> None:
+        if isinstance(self.entry, Decision) and self._is_decision_read():
+            self._model.send(Undo(self.hold.id, replaces=self.entry.number))
+
     def show_entry(self, entry: Entry | None, snapshot: Snapshot) -> None:
         earlier, is_twelve_hour = self.entry, self._model.context.preferences.now.twelve_hour
         if entry != earlier or is_twelve_hour != self._is_twelve_hour:
@@ -94,6 +130,10 @@ class Card(QFrame):
             self._show_controls()
         if _asks_anew(earlier, entry):
             self._asked_at = monotonic()
+        if isinstance(entry, Decision) and entry != earlier:
+            is_anothers = desk_facts.is_by_another(entry, snapshot)
+            self._anothers_at = monotonic() if is_anothers else -math.inf
+        self._show_desks(snapshot)
         is_pressing = isinstance(entry, Revision)
         if isinstance(entry, Recommendation):
             is_pressing = is_last_call(entry, snapshot.time_s)
@@ -131,8 +171,30 @@ class Card(QFrame):
             )
         return not is_too_soon
 
-    def _override(self) -> None:
-        self._model.override_requested.emit(self.hold)
+    def _is_decision_read(self) -> bool:
+        """A key that comes just after another desk's decision was meant for what came before."""
+        is_too_soon = monotonic() - self._anothers_at < READING_S
+        if is_too_soon and isinstance(self.entry, Decision):
+            self._model.context.notify(
+                f"{self.entry.author} has just decided on {self.hold.label}. Nothing was changed."
+            )
+        return not is_too_soon
+
+    def _show_desks(self, snapshot: Snapshot) -> None:
+        """The bus's note, who decided, and how far the order has got."""
+        note = desk_facts.note_text(desk_facts.bus_note(snapshot, self.hold.vehicle))
+        self.note.setText(f"Note: {note}" if note else "")
+        self.note.setVisible(bool(note))
+        decision = self.entry if isinstance(self.entry, Decision) else None
+        state = desk_facts.cab_state(decision, snapshot) if decision else None
+        author = decision.author if decision and snapshot.room and not decision.is_automatic else ""
+        self.author.setText(f"by {author}" if author else "")
+        self.driver.setText(desk_facts.cab_text(decision, snapshot) if decision else "")
+        self.driver.set_tone(_CAB_TONES.get(state, Tone.PLAIN) if state else Tone.PLAIN)
+        self._whose.setVisible(bool(author or state))
+        may_decide = not desk_facts.why_read_only(snapshot)
+        for each in self._buttons:
+            each.setEnabled(may_decide)
 
     def _show_controls(self) -> None:
         is_open, is_decided = self.is_open, isinstance(self.entry, Decision)
@@ -210,6 +272,8 @@ def _outcome(decision: Decision, snapshot: Snapshot) -> str:
     facts, left_s = [verb(decision)], decision.hold.depart_at_s - snapshot.time_s
     if (delivery := snapshot.deliveries.get(decision.number, _DELIVERED)) != _DELIVERED:
         facts.append(delivery)
+    elif snapshot.room and snapshot.room.lost:
+        facts.append("as last heard")
     elif decision.issues_hold and left_s > 0:
         facts.append(f"leaves in {advice_text.duration(left_s)}")
     elif decision.issues_hold and decision.hold.is_wait:

@@ -1,4 +1,4 @@
-"""The log, newest first: decisions, advice that came to nothing, and changes to trips."""
+"""The log, newest first: decisions, advice that came to nothing, trips and hand-overs."""
 
 from collections.abc import Sequence
 
@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 from unbunch.advising.advice import AdviceOutcome, Decision, Hold, HoldKind, OutcomeKind
 from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import Snapshot
-from unbunch.journal.records import TripAssignment, TripEntry, TripSwitch
+from unbunch.journal.records import RouteClaim, TripAssignment, TripEntry, TripSwitch
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.bus_styles import line_title, route_title, verb
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.theme import font
@@ -19,7 +20,7 @@ from unbunch_gui.widgets.basic import Label, column, plain_tooltip
 from unbunch_gui.widgets.messages import EmptyState
 
 Index = QModelIndex | QPersistentModelIndex
-Entry = Decision | AdviceOutcome | TripEntry
+Entry = Decision | AdviceOutcome | TripEntry | RouteClaim
 
 _ROW_PX = 42
 
@@ -48,10 +49,13 @@ class DecisionLog(DispatchPart):
         self._look: object = None
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.entries.show_entries(snapshot.trip_entries, snapshot.decisions, snapshot.outcomes)
+        self.entries.show_entries(
+            snapshot.trip_entries, snapshot.decisions, snapshot.outcomes, snapshot.desks.hand_overs
+        )
         self.list.setVisible(self.entries.rowCount() > 0)
         self._empty.setVisible(self.entries.rowCount() == 0)
-        look = len(snapshot.served), dict(snapshot.deliveries), self.model.advice_mode
+        cabs = snapshot.room.cabs if snapshot.room else None
+        look = len(snapshot.served), dict(snapshot.deliveries), cabs, self.model.advice_mode
         if look != self._look:
             self._look = look
             self.list.viewport().update()
@@ -71,7 +75,7 @@ class DecisionLog(DispatchPart):
         if isinstance(entry, Decision | AdviceOutcome):
             self.model.show_line(entry.hold.line)
             self.time_chosen.emit(entry.hold.depart_at_s)
-        else:
+        elif not isinstance(entry, RouteClaim):
             self.model.show_line(entry.line)
             self.time_chosen.emit(entry.time_s)
 
@@ -83,6 +87,7 @@ class _LogModel(QAbstractListModel):
         self._parts: tuple[Sequence[Entry], ...] = (), (), ()
         self._entries: Sequence[Entry] = ()
         self._last_numbers: dict[str, int] = {}
+        self._has_several_authors = False
         self._trip_routes: dict[str, str] = {}
 
     def show_entries(
@@ -90,15 +95,18 @@ class _LogModel(QAbstractListModel):
         trip_entries: Sequence[TripEntry],
         decisions: Sequence[Decision],
         outcomes: Sequence[AdviceOutcome],
+        hand_overs: Sequence[RouteClaim] = (),
     ) -> None:
-        if (parts := (trip_entries, decisions, outcomes)) == self._parts:
+        if (parts := (trip_entries, decisions, outcomes, hand_overs)) == self._parts:
             return
         self._parts = parts
         self._last_numbers = {each.hold.id: each.number for each in decisions}
+        authors = {each.author for each in decisions if each.author and not each.is_automatic}
+        self._has_several_authors = len(authors) > 1
         for each in trip_entries:  # A trip is in the snapshots for only an hour.
             if (found := self._model.find_trip(each.trip)) and found[1].route_number:
                 self._trip_routes[found[1].id] = found[1].route_number
-        every: list[Entry] = [*trip_entries, *decisions, *outcomes]
+        every: list[Entry] = [*trip_entries, *decisions, *outcomes, *hand_overs]
         entries, known = sorted(every, key=lambda entry: entry.time_s), len(self._entries)
         if 0 < known < len(entries) and entries[known - 1] is self._entries[-1]:
             self.beginInsertRows(QModelIndex(), 0, len(entries) - known - 1)
@@ -121,9 +129,26 @@ class _LogModel(QAbstractListModel):
         entry = self.entry(index)
         if isinstance(entry, AdviceOutcome):
             text = self._outcome_text(entry)
+        elif isinstance(entry, RouteClaim):
+            text = self._hand_over_text(entry)
         else:
             text = self._text(entry) if isinstance(entry, Decision) else self._trip_text(entry)
         return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
+
+    def _by(self, entry: Decision | TripEntry) -> str:
+        """A dispatcher who works alone needs no telling who decided."""
+        is_shared = self._has_several_authors or (
+            self._model.snapshot and self._model.snapshot.room
+        )
+        is_automatic = isinstance(entry, Decision) and entry.is_automatic
+        return f"by {entry.author}" if is_shared and entry.author and not is_automatic else ""
+
+    def _hand_over_text(self, claim: RouteClaim) -> str:
+        if (now := self._model.snapshot) is None:
+            return ""
+        facts = desk_facts.name_routes(now, claim.route_ids) or "the shift", claim.note
+        heading = f"Handed over: {claim.author} to {claim.successor}"
+        return f"{self._model.clock(claim.time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
 
     def _trip_text(self, entry: TripEntry) -> str:
         model = self._model
@@ -139,13 +164,15 @@ class _LogModel(QAbstractListModel):
         else:
             heading = f"Left to the data: the trip of {entry.label or entry.vehicle}"
         line = model.lines.get(entry.line)
-        return f"{model.clock(entry.time_s)}  {heading}\n{line_title(line) if line else ''}"
+        facts = line_title(line) if line else "", self._by(entry)
+        return f"{model.clock(entry.time_s)}  {heading}\n{' · '.join(filter(None, facts))}"
 
     def _text(self, decision: Decision) -> str:
         hold, snapshot = decision.hold, self._model.snapshot
         if snapshot is None:
             return ""
-        facts, clock, is_departure = [], self._model.clock, hold.kind is HoldKind.DEPARTURE
+        clock, is_departure = self._model.clock, hold.kind is HoldKind.DEPARTURE
+        facts = [self._by(decision), desk_facts.cab_text(decision, snapshot)]
         if self._model.advice_mode is not AdviceMode.HIDDEN:
             advised_s = decision.advised_s
             facts.append(

@@ -4,29 +4,22 @@ from enum import StrEnum
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCompleter, QFrame, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QWidget
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.advice_text import title_case
 from unbunch.engine import commands
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
+from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey, RouteStop
 from unbunch.tracking.observations import BusStatus
 from unbunch_gui.dispatch.cards import leave_box
+from unbunch_gui.dispatch.cards.reason_box import ReasonBox
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, Tone, button, column, row
 from unbunch_gui.widgets.inputs import DurationBox, choice_box, in_24_hours
 
-_USUAL_REASONS = (
-    "Bus is full",
-    "Connection to make",
-    "Driver's relief",
-    "No room at the stop",
-    "Traffic ahead",
-    "Wheelchair boarding",
-)
 _DEFAULT_HOLD_S = 60
-_LONGEST_REASON = 200
 # A bus standing at a stop is often placed a little beyond it.
 _AT_STOP_M = 30
 
@@ -54,6 +47,7 @@ class HoldEditor(QFrame):
         self._model = model
         self._subject: Hold | tuple[LineSnapshot, BusSnapshot] | None = None
         self._is_sent = False
+        self._began: Snapshot | None = None
         self._title = ElidedLabel(role="strong")
         self.order = choice_box("Order", self._show_fields)
         self.order.addItems(list(OrderKind))
@@ -64,7 +58,7 @@ class HoldEditor(QFrame):
         self.relief.setAccessibleName("Time of relief")
         self.length = DurationBox("Length")
         self._leave_word, self.leave = Label("Leave", "muted"), leave_box.LeaveBox()
-        self.reason = _reason_box()
+        self.reason = ReasonBox()
         # The completer keeps Enter for itself when it has something to complete.
         self.reason.returnPressed.connect(self._issue)
         self.complaint = Label(wraps=True)
@@ -92,6 +86,9 @@ class HoldEditor(QFrame):
         model.setup_changed.connect(self._finish_if_sent)
 
     def edit_hold(self, hold: Hold) -> None:
+        if not self._model.require_deciding():
+            self.refused.emit()
+            return
         self._subject = hold
         if snapshot := self._model.snapshot:
             is_twelve_hour = self._model.context.preferences.now.twelve_hour
@@ -99,6 +96,9 @@ class HoldEditor(QFrame):
         self._begin(f"{hold.label} at {hold.stop_name}", hold.hold_s)
 
     def edit_bus(self, line: LineSnapshot, bus: BusSnapshot, order: OrderKind) -> None:
+        if not self._model.require_deciding():
+            self.refused.emit()
+            return
         stops = _stops_ahead(line, bus)
         is_by_radio = bus.status is BusStatus.STALE and order is OrderKind.HOLD
         if (bus.forecast is None and not is_by_radio) or len(stops) < 2:
@@ -131,6 +131,7 @@ class HoldEditor(QFrame):
 
     def _begin(self, title: str, hold_s: float) -> None:
         self._is_sent = False
+        self._began = self._model.snapshot
         self._title.setText(title)
         self.length.set_seconds(hold_s or _DEFAULT_HOLD_S)
         self.reason.clear()
@@ -181,25 +182,30 @@ class HoldEditor(QFrame):
 
     def _override(self, hold: Hold, length_s: int | None) -> None:
         reason = self.reason.text().strip()
+        seen = self._seen_number(hold.run_id, hold.stop_id)
         if not hold.is_wait:
-            self._send(commands.Override(hold.id, length_s, reason))
+            self._send(commands.Override(hold.id, length_s, reason, replaces=seen))
         elif (leave_s := self.leave.leave_s()) is None:
             self._complain(leave_box.HINT)
         else:
-            self._send(commands.Override(hold.id, reason=reason, depart_at_s=leave_s))
+            self._send(commands.Override(hold.id, None, reason, leave_s, replaces=seen))
 
     def _give_order(self, line: LineKey, run_id: str, length_s: int) -> None:
         stop, until = self.stop.currentData(), self.until.currentData()
-        reason = self.reason.text().strip()
+        reason, seen = self.reason.text().strip(), self._seen_number(run_id, stop)
         match OrderKind(self.order.currentText()):
             case OrderKind.HOLD:
-                self._send(commands.HoldBus(line, run_id, stop, length_s, reason))
+                self._send(commands.HoldBus(line, run_id, stop, length_s, reason, replaces=seen))
             case OrderKind.EASE_OFF:
-                self._send(commands.EaseOff(line, run_id, stop, length_s, reason))
+                self._send(commands.EaseOff(line, run_id, stop, length_s, reason, replaces=seen))
             case OrderKind.DROP_OFF:
-                self._send(commands.DropOffOnly(line, run_id, stop, until, reason))
+                self._send(commands.DropOffOnly(line, run_id, stop, until, reason, replaces=seen))
             case OrderKind.RELIEF:
                 self._set_relief(line, run_id)
+
+    def _seen_number(self, run_id: str, stop_id: str) -> int | None:
+        place, seen = (run_id, stop_id), desk_facts.replaceable(self._began, self._model.snapshot)
+        return next((e.number for e in seen if (e.hold.run_id, e.hold.stop_id) == place), None)
 
     def _set_relief(self, line: LineKey, run_id: str) -> None:
         is_twelve_hour = self._model.context.preferences.now.twelve_hour
@@ -227,16 +233,6 @@ class HoldEditor(QFrame):
     def _finish_if_sent(self) -> None:
         if self._is_sent:
             self.finish()
-
-
-def _reason_box() -> QLineEdit:
-    box = QLineEdit(placeholderText="Reason (optional)", maxLength=_LONGEST_REASON)
-    box.setAccessibleName("Reason")
-    completer = QCompleter(list(_USUAL_REASONS), box)
-    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-    completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
-    box.setCompleter(completer)
-    return box
 
 
 def _stops_ahead(line: LineSnapshot, bus: BusSnapshot) -> list[RouteStop]:

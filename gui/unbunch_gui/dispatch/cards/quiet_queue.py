@@ -7,6 +7,7 @@ from unbunch.advising.line_setup import feeder_of
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch_gui.dispatch import bus_styles
 from unbunch_gui.dispatch.advice_mode import AdviceMode
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 
 _MOST_NOTICES = 3
@@ -15,7 +16,9 @@ _MOST_BUSES = 3
 
 def why_quiet(model: DispatchModel) -> tuple[str, str]:
     """A title, and the paragraphs to go under it."""
-    lines = model.lines.values()
+    lines, room = _own_lines(model), model.snapshot.room if model.snapshot else None
+    if room and room.lost:
+        return "Out of touch", "There is no advice until the server is back. Use the radio."
     if model.advice_mode is not AdviceMode.SHOWN:
         return "Advice is hidden", "To hold a bus, select it and press H."
     if not any(line.buses for line in lines):
@@ -34,7 +37,7 @@ def chances(model: DispatchModel) -> list[str]:
     """When each bunched bus can next be held: the route in view first, then the soonest."""
     bunched = [
         (line, bus)
-        for line in model.lines.values()
+        for line in _own_lines(model)
         for bus in line.buses
         if bus_styles.style_of(bus, model.bunched_share) is bus_styles.BUNCHED
     ]
@@ -44,6 +47,11 @@ def chances(model: DispatchModel) -> list[str]:
     if (more := len(bunched) - _MOST_BUSES) > 0:
         paragraphs.append(f"{more} more {'is' if more == 1 else 'are'} bunched.")
     return paragraphs
+
+
+def _own_lines(model: DispatchModel) -> list[LineSnapshot]:
+    own = desk_facts.own_routes(model.snapshot) if model.snapshot else ()
+    return [line for key, line in model.lines.items() if not own or key.route_id in own]
 
 
 def _remoteness(bus: BusSnapshot) -> tuple[bool, float]:

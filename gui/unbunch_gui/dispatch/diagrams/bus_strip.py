@@ -10,6 +10,7 @@ from unbunch.engine.commands import Exclude
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot, TripSnapshot
 from unbunch.tracking.service.line_service import TripStatus
 from unbunch_gui.dispatch import bus_styles, service_text
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.diagrams.legend import Legend
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
@@ -26,6 +27,7 @@ class BusStrip(DispatchPart):
         self.name = Label(role="strong")
         self.facts = ElidedLabel(role="muted")
         self.service = ElidedLabel(role="muted")
+        self.note = ElidedLabel(role="strong")
         self.trip_menu = TripMenu(model, self)
         self.trip_button = button("Set trip…", self.choose_trip, tooltip="Key: T")
         self.hold_button = button("Hold or order…", hold_bus, tooltip="Key: H")
@@ -33,7 +35,7 @@ class BusStrip(DispatchPart):
         self.cancel_button = button("", partial(toggle_cancelled, model), tooltip=_CANCEL_HINT)
         self._bus_buttons = frame(row(self.trip_button, self.hold_button, self.exclude_button), "")
         self._range_note = Label(f"shaded: {RANGE_SHARE:.0%} range", "muted")
-        below = row(Grow(self.service), self._range_note)
+        below = row(self.note, Grow(self.service), self._range_note)
         text = column(row(self.name, Grow(self.facts)), below, spacing=1)
         details = row(Grow(text), self._bus_buttons, self.cancel_button)
         details.setContentsMargins(10, 0, 0, 0)
@@ -48,7 +50,11 @@ class BusStrip(DispatchPart):
         trip = self.model.find_trip(self.model.selected_trip)
         self._pages.setCurrentIndex(int(bool(bus or trip)))
         self._bus_buttons.setVisible(bus is not None)
+        self._bus_buttons.setEnabled(not self.model.why_read_only)
         self.cancel_button.setVisible(trip is not None)
+        note = desk_facts.note_text(desk_facts.bus_note(snapshot, bus[1].vehicle)) if bus else ""
+        self.note.setText(f"Note: {note}" if note else "")
+        self.note.setVisible(bool(note))
         self._range_note.setVisible(bool(bus and bus[1].forecast and bus[1].forecast_range))
         if bus:
             self._show_bus(*bus, snapshot.time_s)
@@ -78,4 +84,4 @@ class BusStrip(DispatchPart):
         self.service.setText(service_text.describe_trip(trip))
         is_cancelled = trip.status is TripStatus.CANCELLED
         self.cancel_button.setText("Put trip back" if is_cancelled else "Cancel trip")
-        self.cancel_button.setEnabled(can_toggle_cancelled(trip))
+        self.cancel_button.setEnabled(can_toggle_cancelled(trip) and not self.model.why_read_only)

@@ -8,6 +8,7 @@ from unbunch.advising.advice_text import title_case
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot
 from unbunch.tracking.observations import BusState, UnplacedBus
 from unbunch_gui.dispatch import service_text
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.roster_panel import RosterPanel
 from unbunch_gui.widgets.basic import RIGHT, Label
@@ -77,7 +78,10 @@ class BusesPanel(RosterPanel):
     def _row(self, bus: BusSnapshot | UnplacedBus, *trip_cells: str) -> list[Cell]:
         color = self.model.context.theme.colors.resolve(_INKS.get(bus.state, "muted"))
         tooltip = service_text.state_text(bus)
-        return [Cell(t, color=color, tooltip=tooltip) for t in (bus.label, bus.state, *trip_cells)]
+        note = desk_facts.note_text(desk_facts.bus_note(self.model.snapshot, bus.vehicle))
+        label = f"{bus.label} · note" if note else bus.label
+        tooltip += f"\nNote: {note}" * bool(note)
+        return [Cell(t, color=color, tooltip=tooltip) for t in (label, bus.state, *trip_cells)]
 
 
 def _key_of(bus: UnplacedBus) -> str:

@@ -7,10 +7,11 @@ from unbunch.advising.advice_text import duration
 from unbunch.engine.snapshot import LineSnapshot, Snapshot
 from unbunch.metrics import Spacing
 from unbunch.tracking.observations import BusState
+from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.widgets.basic import Label, column
-from unbunch_gui.widgets.table import Table
+from unbunch_gui.widgets.table import Cell, Table
 
 _RANKING_LIFE_S = 2.0
 
@@ -36,7 +37,14 @@ class Overview(DispatchPart):
             self._rank(routes)
         advice = Counter(each.hold.line.route_id for each in snapshot.recommendations)
         share = self.model.bunched_share
-        self.table.show_rows([_row(routes[key], advice[key], share) for key in self._route_ids])
+        unattended = desk_facts.unattended_routes(snapshot)
+        self.table.show_rows(
+            (
+                self._name(snapshot, routes[key][0], key in unattended),
+                *_figures(routes[key], advice[key], share),
+            )
+            for key in self._route_ids
+        )
         if self.model.line_key and not self.table.hasFocus():
             self.table.setAutoScroll(False)
             self.table.selectRow(self._route_ids.index(self.model.line_key.route_id))
@@ -49,6 +57,15 @@ class Overview(DispatchPart):
                 self._rank(_by_route(self.model.snapshot))
             place = self._route_ids.index(self.model.line_key.route_id)
             self._show_route((place + direction) % len(self._route_ids))
+
+    def _name(self, now: Snapshot, line: LineSnapshot, is_unattended: bool) -> Cell:
+        """With who has the route, and its note."""
+        route_id = line.line.key.route_id
+        who = desk_facts.holders(now, route_id) or "no desk" if now.room else ""
+        note = desk_facts.note_text(desk_facts.route_note(now, route_id))
+        text = " · ".join(filter(None, (line.route_name, "note" * bool(note), who)))
+        color = self.model.context.theme.colors.warning if is_unattended else ""
+        return Cell(text, color=color, tooltip=f"{text}\n{note}" if note else "")
 
     def _rank(self, routes: dict[str, list[LineSnapshot]]) -> None:
         share = self.model.bunched_share
@@ -82,11 +99,10 @@ def _spacings(lines: list[LineSnapshot], bunched_share: float) -> list[Spacing]:
     return [bus.spacing(bunched_share) for bus in buses if bus.state is not BusState.NOT_IN_SERVICE]
 
 
-def _row(lines: list[LineSnapshot], advice_count: int, bunched_share: float) -> tuple[str, ...]:
+def _figures(lines: list[LineSnapshot], advice_count: int, bunched_share: float) -> tuple[str, ...]:
     spacings = _spacings(lines, bunched_share)
     excess_s = _excess_wait_s(lines)
     return (
-        lines[0].route_name,
         "–" if excess_s is None else duration(excess_s),
         f"{spacings.count(Spacing.BUNCHED)} of {len(spacings)}",
         str(advice_count or ""),
