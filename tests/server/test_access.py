@@ -30,6 +30,7 @@ ALLOWED = {
     "GET /api/v1/health": EVERYONE,
     "GET /api/v1/snapshot": VIEWERS,
     "GET /api/v1/stream": VIEWERS,
+    "GET /api/v1/board": VIEWERS,
     "POST /api/v1/commands": DISPATCHERS,
     "GET /api/v1/cab": {"41"},
     "GET /api/v1/cab/stream": {"41"},

@@ -3,6 +3,7 @@
 import csv
 import re
 from pathlib import Path
+from unicodedata import normalize
 
 from unbunch.errors import InputError
 from unbunch.feeds.io.table_files import find_table
@@ -32,7 +33,9 @@ def read_vehicles(path: Path) -> list[str]:
         cells = _unheaded(lines) if headed is None else headed
     except (csv.Error, InputError) as error:
         raise InputError(f"{path}: {error}") from error
-    found = [(number, name) for number, cell in cells if (name := identifier(cell))]
+    found = [
+        (number, name) for number, cell in cells if (name := identifier(normalize("NFKC", cell)))
+    ]
     if not found:
         raise InputError(f"{path}: it lists no vehicle")
     odd = [(number, name) for number, name in found if not _FLEET_NUMBER.fullmatch(name)]

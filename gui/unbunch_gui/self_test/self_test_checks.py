@@ -173,7 +173,7 @@ def _server() -> str:
     from unbunch_gui.self_test.server_check import statuses_of
 
     pages = ["/", "/driver", "/supervisor", *(f"/pages/{name}" for name in page_files())]
-    statuses = statuses_of([*pages, "/openapi.json", "/api/v1/health", "/api/v1/board"])
+    statuses = statuses_of([*pages, "/openapi.json", "/api/v1/board", "/api/v1/stream"])
     failed = {path: status for path, status in statuses.items() if status != 200}
     _require(not failed, f"it answered {failed}")
     sheet = card_sheet("https://example.org", Role.DRIVER, {"1432": "none"})

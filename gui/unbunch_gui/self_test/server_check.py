@@ -32,4 +32,11 @@ def statuses_of(paths: list[str]) -> dict[str, int]:
         (token,) = sharing.users.add(["self-test"], Role.VIEWER)
         headers = {"Authorization": f"Bearer {token}"}
         with httpx.Client(headers=headers, timeout=_PATIENCE_S, trust_env=False) as client:
-            return {path: client.get(sharing.url + path).status_code for path in paths}
+            return {path: _status(client, sharing.url + path) for path in paths}
+
+
+def _status(client: httpx.Client, url: str) -> int:
+    """A stream never ends, and shows that it works by its first bytes."""
+    with client.stream("GET", url) as reply:
+        next(reply.iter_bytes())
+        return reply.status_code
