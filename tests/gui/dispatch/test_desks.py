@@ -274,6 +274,14 @@ def test_notes_show_where_their_bus_or_route_is(room, join, window):
     assert not user.screen.desk_banners.note.isVisible()
 
 
+def test_a_note_typed_with_no_bus_selected_decides_nothing(room, join):
+    room.advice()
+    user = join("early")
+    user.press("M")
+    user.type("bad ramp")
+    assert log_of(room) == []
+
+
 class _AtADesk:
     """A scripted session, as a server would show it to "me"."""
 
@@ -315,7 +323,7 @@ def test_a_lone_console_shows_no_desks_and_codes_its_reasons(user):
     assert not any(each.isVisible() for each in hidden)
 
 
-def test_a_console_shares_its_shift_and_stops_again(window, agency, tmp_path, monkeypatch):
+def test_a_console_shares_its_shift_and_stops_again(window, agency, monkeypatch):
     window.dispatch.open_source(SourceSpec(agency.feed.url, str(agency.gtfs)))
     user = seated(window)
     window.dispatch.desk_menu.sharing.trigger()
@@ -344,6 +352,12 @@ def test_a_console_shares_its_shift_and_stops_again(window, agency, tmp_path, mo
         wait_until(lambda: guest.snapshot().room.lost and not sharing.users.token.text())
     finally:
         guest.close()
+    wait_until(lambda: not sharing.users.runner.is_busy)
+    sharing.users.name.setText("1432")
+    sharing.users.role.setCurrentText("Driver")
+    sharing.users.add_button.click()
+    wait_until(sharing.users.token.text)
+    assert sharing.users.token.text().startswith(f"{user.screen.worker.shared_url}/driver#unb_")
     sharing.switch_button.click()
     wait_until(lambda: not user.screen.worker.shared_url)
     assert user.model.snapshot.room is None

@@ -35,6 +35,8 @@ def why_quiet(model: DispatchModel) -> tuple[str, str]:
 
 def chances(model: DispatchModel) -> list[str]:
     """When each bunched bus can next be held: the route in view first, then the soonest."""
+    if model.snapshot and model.snapshot.room and model.snapshot.room.lost:
+        return []
     bunched = [
         (line, bus)
         for line in _own_lines(model)

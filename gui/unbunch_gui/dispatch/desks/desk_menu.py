@@ -27,6 +27,8 @@ class DeskMenu:
     ) -> None:
         self._parent, self._model = parent, screen.model
         self._source, self._take_up = source, take_up
+        self._ignore_typing = screen.advice.editor.refused.emit
+        """A note that is typed into no dialog must not be taken for keys that decide."""
         add, banners = partial(self._model.context.actions.add, scope=parent), screen.desk_banners
         add("File", "&Join a server…", "Ctrl+Shift+J", self.join, scope=None, starts_group=True)
         self.sharing = add("File", "&Share this shift…", "Ctrl+Shift+P", self.share)
@@ -92,10 +94,14 @@ class DeskMenu:
     def note_bus(self) -> None:
         if self._changeable() and (found := self._model.require_selected_bus()):
             self._write_note(f"bus {found[1].label}", vehicle=found[1].vehicle)
+        else:
+            self._ignore_typing()
 
     def note_route(self) -> None:
         if (now := self._changeable()) and (key := self._model.line_key):
             self._write_note(desk_facts.name_routes(now, [key.route_id]), route_id=key.route_id)
+        else:
+            self._ignore_typing()
 
     def hand_over(self, ends_shift: bool = False) -> None:
         from unbunch_gui.dispatch.desks.desk_dialogs import SuccessorDialog

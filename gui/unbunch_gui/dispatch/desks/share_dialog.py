@@ -53,7 +53,7 @@ class ShareDialog(JobDialog):
         self.state = Label(wraps=True)
         self.copy_button = keyed_button("Copy address", "Ctrl+L", self._copy_address)
         self.switch_button = keyed_button("Start sharing", "Ctrl+S", self._switch)
-        self.users = UsersPanel(self)
+        self.users = UsersPanel(self, self._direct_url)
         buttons = row(self.switch_button, self.copy_button, None)
         server = column(
             Label("Server", "heading"), self._fields, None, self.state, buttons, margin=12
@@ -65,6 +65,11 @@ class ShareDialog(JobDialog):
         self._show_state()
         worker.sharing_changed.connect(self._show_state)
         worker.sharing_failed.connect(self._fail)
+
+    def _direct_url(self) -> str:
+        """Behind a proxy, only the proxy knows the address."""
+        binding = self._worker.binding
+        return "" if binding and binding.is_behind_proxy else self._worker.shared_url
 
     def _show_binding(self, binding: Binding) -> None:
         self.name.setText(self._worker.user)

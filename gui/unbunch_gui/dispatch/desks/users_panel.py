@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from unbunch.progress import Progress
 from unbunch.server.accounts import LONGEST_NAME, Role, User, Users
+from unbunch.server.qr_cards import page_link
 from unbunch_gui.jobs import JobRunner
 from unbunch_gui.setup.job_dialog import JobDialog, keyed_button
 from unbunch_gui.widgets.basic import Grow, Label, Panel, column, frame, row
@@ -19,9 +20,11 @@ _ROLES = (Role.DISPATCHER, Role.VIEWER, Role.DRIVER, Role.ADMIN)
 class UsersPanel(Panel):
     """It edits the list's file, so a change counts at once, whether or not a server is running."""
 
-    def __init__(self, dialog: JobDialog) -> None:
+    def __init__(self, dialog: JobDialog, url: Callable[[], str]) -> None:
+        """`url` gives the server's address where that is known, for the links of drivers."""
         super().__init__()
         self._dialog, self._users = dialog, tuple[User, ...]()
+        self._url = url
         self.runner = JobRunner(self)
         self.runner.failed.connect(dialog.show_error)
         dialog.finished.connect(self.runner.close)
@@ -85,8 +88,11 @@ class UsersPanel(Panel):
         self._users = users
         self.table.show_rows((user.name, user.role.capitalize()) for user in users)
         self._empty.setVisible(not users)
-        self._whose.setText(f"The token for {name}. Copy it now: it is not shown again.")
-        self.token.setText(token)
+        is_driver = any((user.name, user.role) == (name, Role.DRIVER) for user in users)
+        link = page_link(self._url(), Role.DRIVER, token) if is_driver and self._url() else ""
+        what = f"The link to the page of bus {name}" if link else f"The token for {name}"
+        self._whose.setText(f"{what}. Copy it now: it is not shown again.")
+        self.token.setText(link or token)
         self.token.setCursorPosition(0)
         self._issued.setVisible(bool(token))
         if token:
