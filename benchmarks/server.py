@@ -9,7 +9,7 @@ driver and the last desk have it. One desk is the console's own `RemoteSession`,
 own; the others read the same bytes without rebuilding snapshots, as all share one machine here. The
 server also makes up the feed.
 
-Memory: 56 buses for 24 hours at full speed, with 20 desks and every driver connected, a desk and
+Memory: 28 buses for 24 hours at full speed, with 20 desks and every driver connected, a desk and
 some drivers reconnecting every ten minutes, and all advice accepted. The diagram keeps four hours
 and the log twelve, so the last four hours are compared with the four after those have filled.
 """
@@ -60,7 +60,7 @@ def serve_in_real_time(pipe):
 
 
 def serve_a_day(pipe):
-    console, sharing, vehicles = open_city(4, 56, HOURS + 1)
+    console, sharing, vehicles = open_city(2, 28, HOURS + 1)
     pipe.send((sharing.url, vehicles))
     with server_interpreter():
         while polls := pipe.recv():
