@@ -145,6 +145,7 @@ class Streams:
                         while not (await asyncio.wait([work], timeout=_DESK_HEARTBEAT_S))[0]:
                             yield _HEARTBEAT
                         kind, news = "whole", [(made_of.number, work.result())]
+                        del made_of, work  # or each desk would keep its first snapshot for good
                     if not news:
                         yield _HEARTBEAT
                     for number, data in news:
