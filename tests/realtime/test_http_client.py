@@ -129,7 +129,7 @@ def test_the_systems_proxy_is_used_but_not_for_this_computer(server, monkeypatch
         with closing(Client(endpoint_at(server.url))) as direct:
             assert direct.get().content == b""
         # Taken for a distant host, the same server is reached only through the proxy.
-        monkeypatch.setattr("unbunch.realtime.http_client._LOCAL_HOSTS", ())
+        monkeypatch.setattr("unbunch.realtime.http_client.is_loopback", lambda _: False)
         with closing(Client(endpoint_at(server.url))) as distant:
             assert distant.get().content == b"by proxy"
     assert len(server.requests) == len(proxy.requests) == 1

@@ -25,6 +25,7 @@ def keyed(agency, server):
         ("http://localhost.example.org/", 1),
         ("https://feeds.example.org/", 0),
         ("http://LocalHost:8000/", 0),
+        ("http://127.0.0.2:8000/", 0),
         ("http://[::1]:8000/", 0),
         ("http://", 0),
         ("http://host:port", 0),

@@ -250,3 +250,18 @@ def test_it_serves_over_tls_and_a_desk_checks_the_certificate(room, agency, tmp_
     assert httpx.get(f"{room.url}/api/v1/health", verify=trust, trust_env=False).status_code == 200
     with pytest.raises(InputError, match="authority that this computer does not know"):
         room.join("early")
+
+
+@pytest.mark.parametrize(
+    ("host", "names", "given_out"),
+    [
+        ("0.0.0.0", ["*.example.org", "Control.example.org"], "control.example.org"),
+        ("127.0.0.1", ["localhost"], "localhost"),
+        ("127.0.0.1", ["localhost", "127.0.0.1"], "127.0.0.1"),
+        ("127.0.0.1", ["*.example.org"], "127.0.0.1"),
+    ],
+)
+def test_the_address_given_out_is_one_that_the_certificate_is_for(tmp_path, host, names, given_out):
+    path = tmp_path / "server.pem"
+    trustme.CA().issue_cert(*names).private_key_and_cert_chain_pem.write_to_path(path)
+    assert Binding(host, certificate=path).url(8340) == f"https://{given_out}:8340"

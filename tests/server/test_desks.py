@@ -1,6 +1,7 @@
 import json
 import shutil
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -15,7 +16,7 @@ from unbunch.errors import ConflictError, InputError
 from unbunch.journal.reader import Journal
 from unbunch.journal.records import CabState
 from unbunch.journal.shift_export import export_shift
-from unbunch.server import patches
+from unbunch.server import patches, request_limits
 from unbunch.server.remote_session import RemoteSession, TokenRefusedError
 
 
@@ -90,6 +91,65 @@ def test_another_desk_may_change_a_decision_that_it_has_seen(room):
     assert room.decide("early", "undo", hold).status_code == 200
 
 
+@pytest.mark.parametrize("kind", ["override", "own order"])
+def test_a_change_that_crosses_with_anothers_undoing_does_not_bring_the_order_back(room, kind):
+    hold, early = room.advice().hold, room.join("early")
+    first = early.execute(commands.Accept(hold.id)).number
+    room.decide("late", "undo", hold)
+    change = {
+        "override": commands.Override(hold.id, 50),
+        "own order": commands.HoldBus(hold.line, hold.run_id, hold.stop_id, 50),
+    }[kind]
+    with pytest.raises(ConflictError, match="late undid it"):
+        early.execute(replace(change, replaces=first))
+    assert not room.publish().standing
+    assert early.execute(change).issues_hold
+
+
+def test_a_command_that_waited_on_a_frozen_server_is_refused_but_a_repeat_is_answered(
+    room, monkeypatch
+):
+    hold, desk = room.advice().hold, room.join("early")
+    first = desk.execute(accept := commands.Accept(hold.id))
+    monkeypatch.setattr(request_limits, "COMMAND_AGE_S", 0.1)
+    with ThreadPoolExecutor(3) as pool:
+        with room.shared._lock:
+            undo = pool.submit(desk.execute, commands.Undo(hold.id))
+            repeat = pool.submit(desk.execute, accept)
+            public = pool.submit(room.decide, "late", "undo", hold)
+            time.sleep(0.6)
+        with pytest.raises(InputError, match="not carried out"):
+            undo.result()
+        assert (repeat.result(), public.result().status_code) == (first, 503)
+    assert room.publish().decisions == (first,)
+
+
+def test_a_consoles_command_is_dated_by_the_servers_clock_and_not_by_its_arrival(room):
+    body = json.loads(commands.COMMAND_JSON.dump(commands.Accept(room.advice().hold.id)))
+    for age_s, status in (30, 503), (1, 200):
+        headers = room.headers("early") | {patches.SERVER_TIME_HEADER: str(time.time() - age_s)}
+        assert (
+            room.http.post("/api/console/commands", json=body, headers=headers).status_code
+            == status
+        )
+
+
+def test_a_stalled_engine_takes_no_decision_on_its_old_picture(room, monkeypatch):
+    hold = room.advice().hold
+    monkeypatch.setattr("unbunch.server.shared_session.STALLED_AFTER_S", -1)
+    assert room.decide("early", "accept", hold).status_code == 503
+    assert not room.publish().decisions
+
+
+def test_a_desk_that_gets_anothers_whole_snapshot_is_brought_up_to_date_at_once(room, monkeypatch):
+    monkeypatch.setattr("unbunch.server.event_streams._DESK_HEARTBEAT_S", 600)
+    monkeypatch.setattr("unbunch.server.remote_session.SILENCE_S", 600)
+    hold = room.advice().hold
+    room.join("early").execute(commands.Accept(hold.id))
+    late = room.join("late")
+    wait_until(lambda: late.snapshot().standing)
+
+
 def test_a_repeat_applies_once_even_after_a_restart_and_ids_are_each_users_own(room):
     hold = room.advice().hold
     first = room.decide("early", "accept", hold, id="1").json()
@@ -123,7 +183,7 @@ def test_a_stream_resumes_with_patches_if_it_can(room):
         headers = room.headers("viewer") | {"Last-Event-ID": last_id}
         with room.http.stream("GET", "/api/console/stream", headers=headers) as reply:
             kinds = (line[7:] for line in reply.iter_lines() if line.startswith("event: "))
-            return [next(kinds), next(kinds)][1]
+            return next(kind for kind in kinds if kind not in ("hello", "time"))
 
     assert first_kind("") == "whole"
     last_id = f"{room.shared.run_id}-{room.shared.latest.number}"
@@ -158,6 +218,21 @@ def test_routes_and_notes_outlive_a_hand_over_and_a_restart(room, tmp_path):
     assert [(note.author, note.vehicle) for note in desks.notes] == [("early", "3")]
     page = export_shift(room.shared.recorder.journal.path, tmp_path).read_text("utf-8")
     assert "admin took over from late." in page
+    assert " handed " not in page
+    hand_overs = [(each.author, each.successor, each.note) for each in desks.hand_overs]
+    assert hand_overs == [("early", "late", "quiet so far"), ("late", "admin", "")]
+
+
+def test_a_hand_over_in_the_next_journal_gives_back_no_route_that_was_let_go(room):
+    route_id, early = room.play().lines[0].line.key.route_id, room.join("early")
+    early.execute(commands.TakeRoutes((route_id,)))
+    early.execute(commands.HandOverRoutes("late"))
+    room.join("late").execute(commands.TakeRoutes(()))
+    early.execute(commands.EndShift())
+    room.stop()
+    room.start()
+    desks = room.publish().desks
+    assert (desks.routes, len(desks.hand_overs)) == ({}, 1)
 
 
 @pytest.mark.parametrize(

@@ -157,7 +157,7 @@ def agency(tmp_path):
 @pytest.fixture
 def distant(agency, monkeypatch):
     """The agency's loopback servers, passed off as another computer's."""
-    monkeypatch.setattr("unbunch.realtime.http_client._LOCAL_HOSTS", ())
+    monkeypatch.setattr("unbunch.realtime.http_client.is_loopback", lambda _: False)
     monkeypatch.setattr("urllib.request.getproxies", dict)
     monkeypatch.setattr(feed_connection, "_last_opening", [])
     return agency

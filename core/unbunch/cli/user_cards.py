@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 
 from unbunch.errors import InputError, list_choices
 from unbunch.files import write_file
+from unbunch.realtime.addresses import is_loopback
 from unbunch.server.accounts import Role, Users, new_token
-from unbunch.server.binding import is_loopback
 from unbunch.server.qr_cards import card_sheet, page_link, public_address
 
 

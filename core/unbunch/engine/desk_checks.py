@@ -41,6 +41,22 @@ def require_first(command: commands.Command, earlier: Decision | None) -> None:
         raise ConflictError(f"That has been decided already{who}.", earlier.author)
 
 
+def require_not_undone(
+    command: commands.Command, hold_id: str, decisions: Sequence[Decision]
+) -> None:
+    """A change that crosses with another desk's undoing must not bring the order back."""
+    if (replaces := getattr(command, "replaces", None)) is None:
+        return
+    last = last_decision(hold_id, decisions)
+    is_undone = last and last.action is Action.UNDO and last.number != replaces
+    if last and is_undone and last.author not in ("", command.author):
+        raise ConflictError(f"That has been decided already: {last.author} undid it.", last.author)
+
+
+def last_decision(hold_id: str, decisions: Sequence[Decision]) -> Decision | None:
+    return next((each for each in reversed(decisions) if each.hold.id == hold_id), None)
+
+
 def desk_entry(
     command: commands.DeskCommand,
     time_s: float,

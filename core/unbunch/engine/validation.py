@@ -22,7 +22,13 @@ from unbunch.advising.proposals.instructions import (
 from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.documents import build
 from unbunch.engine import commands
-from unbunch.engine.desk_checks import desk_entry, require_first, successor_of
+from unbunch.engine.desk_checks import (
+    desk_entry,
+    last_decision,
+    require_first,
+    require_not_undone,
+    successor_of,
+)
 from unbunch.engine.radio_holds import bus_called, unheard_hold
 from unbunch.errors import InputError, require_between
 from unbunch.holding.control_plan import ControlPlan
@@ -96,6 +102,7 @@ def _entry(command: commands.Command, now: EngineView) -> LogEntry:
 def _decision(command: commands.AdviceCommand | commands.OrderCommand, now: EngineView) -> Decision:
     if isinstance(command, commands.AdviceCommand):
         require_first(command, _decided_before(command, now))
+        require_not_undone(command, command.hold_id, now.decisions)
     action, hold, advised_s = (
         _order(command, now)
         if isinstance(command, commands.OrderCommand)
@@ -103,6 +110,7 @@ def _decision(command: commands.AdviceCommand | commands.OrderCommand, now: Engi
     )
     if isinstance(command, commands.OrderCommand):
         require_first(command, _line(command.line, now).standing.get(hold.id))
+        require_not_undone(command, hold.id, now.decisions)
     number = now.decisions[-1].number + 1 if now.decisions else 1
     reason = getattr(command, "reason", "")
     code = reason_code(reason)
@@ -115,7 +123,7 @@ def _decided_before(command: commands.AdviceCommand, now: EngineView) -> Decisio
     for line in now.lines.values():
         if key in line.open or key in line.standing:
             return line.standing.get(key)
-    last = next((each for each in reversed(now.decisions) if each.hold.id == key), None)
+    last = last_decision(key, now.decisions)
     return last if last and last.author != command.author else None
 
 

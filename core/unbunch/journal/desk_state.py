@@ -49,12 +49,16 @@ class DeskState:
         return self.after(RouteClaim(end.time_s, own, end.successor, author=end.author))
 
     def since(self, time_s: float) -> "DeskState":
-        """Without the receipts from before a time."""
+        """Without the receipts and hand-overs from before a time."""
         kept = {number: each for number, each in self.receipts.items() if each.time_s >= time_s}
-        return replace(self, receipts=kept)
+        hand_overs = tuple(each for each in self.hand_overs if each.time_s >= time_s)
+        return replace(self, receipts=kept, hand_overs=hand_overs)
 
     def entries(self, time_s: float) -> Iterator[DeskEntry]:
-        """Entries that come to the same routes, notes and receipts, for the next journal."""
-        yield from (RouteClaim(time_s, own, author=name) for name, own in self.routes.items())
+        """Entries that come to the same state, for the next journal."""
+        yield from (replace(each, is_carried_over=True) for each in self.hand_overs)
+        # A hand-over gives its successor routes, which they may have let go of since.
+        names = dict.fromkeys((*self.routes, *(each.successor for each in self.hand_overs)))
+        yield from (RouteClaim(time_s, self.routes.get(name, ()), author=name) for name in names)
         yield from self.notes
         yield from self.receipts.values()

@@ -180,6 +180,10 @@ class Journal:
         last = self.heading.last_earlier_decision
         return [decision for decision in self.decisions() if decision.number > last]
 
+    def own_claims(self) -> list[RouteClaim]:
+        """Who took or handed over which routes, without the hand-overs of the shift before."""
+        return [claim for claim in self.events(RouteClaim) if not claim.is_carried_over]
+
     def log(self) -> list[LogEntry]:
         """What the dispatchers did to the buses and the lines, in order of time."""
         entries: list[LogEntry] = [*self.events(SetupChange), *self.events(ControlSwitch)]

@@ -118,6 +118,8 @@ class RouteClaim(Authored):
     route_ids: tuple[str, ...]
     successor: str = ""
     note: str = ""
+    is_carried_over: bool = False
+    """A hand-over of the shift before, which its successor may have yet to read."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,6 @@ from unbunch.journal.records import (
     CabReceipt,
     ControlSwitch,
     DeskNote,
-    RouteClaim,
     TripAssignment,
     TripSwitch,
 )
@@ -157,26 +156,13 @@ def _switch_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:
 
 
 def _desk_rows(journal: Journal, clock: _Clock) -> Iterable[_Row]:
-    rows: list[tuple[Any, ...]] = [
-        (
-            c.time_s,
-            c.author,
-            f"hands over to {c.successor}" if c.successor else "has routes",
-            " ".join(c.route_ids),
-            c.note,
-        )
-        for c in journal.events(RouteClaim)
-    ]
-    rows += [
-        (
-            n.time_s,
-            n.author,
-            "note",
-            f"bus {n.vehicle}" if n.vehicle else f"route {n.route_id}",
-            n.text,
-        )
-        for n in journal.events(DeskNote)
-    ]
+    rows: list[tuple[Any, ...]] = []
+    for claim in journal.own_claims():
+        event = f"hands over to {claim.successor}" if claim.successor else "has routes"
+        rows.append((claim.time_s, claim.author, event, " ".join(claim.route_ids), claim.note))
+    for note in journal.events(DeskNote):
+        subject = f"bus {note.vehicle}" if note.vehicle else f"route {note.route_id}"
+        rows.append((note.time_s, note.author, "note", subject, note.text))
     return [(clock(time_s), *cells) for time_s, *cells in sorted(rows, key=lambda row: row[0])]
 
 

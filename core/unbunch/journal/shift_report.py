@@ -11,7 +11,7 @@ from unbunch.export.svg_charts import Series, bar_chart, figure
 from unbunch.journal.compliance import EARLY_S, LATE_S
 from unbunch.journal.hold_histories import HoldHistory
 from unbunch.journal.reader import Journal
-from unbunch.journal.records import AutomaticSwitch, Outage, RouteClaim
+from unbunch.journal.records import AutomaticSwitch, Outage
 from unbunch.journal.shift_measures import LineHeadways
 from unbunch.journal.shift_summary import Breakdown, ShiftSummary, summary_of
 from unbunch.metrics import Headway, Hole, Regularity, regularity
@@ -61,7 +61,7 @@ def shift_report(
 def _hand_overs(journal: Journal) -> Iterator[str]:
     if (heading := journal.heading).taken_over_by:
         yield f"{heading.taken_over_by} took over from {heading.handed_over_by}."
-    for claim in journal.events(RouteClaim):
+    for claim in journal.own_claims():
         if claim.successor:
             when, routes = _clock(journal, claim.time_s), ", ".join(claim.route_ids)
             yield f"At {when}, {claim.author} handed {routes} over to {claim.successor}."

@@ -1,5 +1,6 @@
 """Tells an address from a path, and finds what may be a key in one."""
 
+import ipaddress
 import re
 from collections.abc import Callable
 from urllib.parse import unquote
@@ -24,6 +25,14 @@ KeyTest = Callable[[str, str], bool]
 def is_url(location: str) -> bool:
     """Whether a location is on the web, and not a file."""
     return location.strip().lower().startswith(("http://", "https://"))
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a host's name or number can only mean this computer. Nothing is looked up."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def looks_like_address(text: str) -> bool:

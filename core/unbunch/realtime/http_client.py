@@ -18,6 +18,7 @@ import httpx
 from unbunch.errors import CancelledError
 from unbunch.feeds.io.limits import REPLY_BYTES
 from unbunch.files import MEGABYTE
+from unbunch.realtime.addresses import is_loopback
 from unbunch.realtime.keys import FEED_KEY_VARIABLE, Endpoint, unlock
 from unbunch.realtime.request_errors import RequestError, UnreachedError
 from unbunch.realtime.tls import tls_failure, trusted_authorities
@@ -28,7 +29,6 @@ MOST_REDIRECTS = 5
 
 _LONGEST_RETRY_AFTER_S = 3600
 _HEARTBEAT_S = 0.1
-_LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
 _REMEDIES = {
     401: "check the key",
     403: "check the key, and that it is allowed to use this service",
@@ -101,7 +101,7 @@ class Client:
             self.url = httpx.URL(self._access.url)
         except httpx.InvalidURL:
             raise RequestError(self.host, "not a valid address", lasts=True) from None
-        self.is_local = is_this_computer(self.url)
+        self.is_local = is_loopback(self.url.host)
         self._session: httpx.Client | None = None
         self._is_closed = False
 
@@ -241,10 +241,6 @@ class Client:
         return RequestError(self.host, "the reply was cut off or garbled")
 
 
-def is_this_computer(url: httpx.URL) -> bool:
-    return url.host in _LOCAL_HOSTS
-
-
 def plain_http_warnings(address: str, owner: str) -> tuple[str, ...]:
     """What to say if a key for this address would cross a network unencrypted.
 
@@ -252,7 +248,7 @@ def plain_http_warnings(address: str, owner: str) -> tuple[str, ...]:
     """
     try:
         url = httpx.URL(address.strip())
-        if url.scheme != "http" or not url.host or is_this_computer(url):
+        if url.scheme != "http" or not url.host or is_loopback(url.host):
             return ()
     except (httpx.InvalidURL, ValueError):
         return ()

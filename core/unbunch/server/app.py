@@ -1,6 +1,7 @@
 """The routes. Those under /api/v1 are public; those under /api/console are the console's own."""
 
 import json
+import time
 from dataclasses import replace
 from typing import Annotated, Any, cast
 
@@ -39,7 +40,8 @@ from unbunch.server.gate import (
     refusal,
 )
 from unbunch.server.pages import page_router
-from unbunch.server.shared_session import SharedSession
+from unbunch.server.patches import SERVER_TIME_HEADER
+from unbunch.server.shared_session import LateCommandError, SharedSession
 from unbunch.server.supervisor_board import BoardMessage, board_of
 from unbunch.version import __version__
 
@@ -108,12 +110,13 @@ async def stream(caller: Viewer, streams: Pusher) -> Response:
 async def command(caller: Dispatcher, message: CommandMessage, shared: Shift) -> DecisionMessage:
     """Decide on a hold. 200 means that it is on the disk; a repeat of its `id` changes nothing."""
     try:
-        entry = await _execute(shared, caller, message.command())
+        entry = await _execute(shared, caller, message.command(), time.time())
+    except (ConflictError, JournalError, LateCommandError):
+        raise
     except InputError as error:
         now = shared.latest.snapshot
         holds = [each.hold for each in now.recommendations] + [each.hold for each in now.standing]
-        is_known = any(hold.id == message.hold_id for hold in holds)
-        if is_known or isinstance(error, ConflictError | JournalError):
+        if any(hold.id == message.hold_id for hold in holds):
             raise
         raise HTTPException(404, str(error)) from error
     if not isinstance(entry, Decision):
@@ -188,11 +191,16 @@ async def console_stream(
 
 
 @router.post("/api/console/commands", include_in_schema=False)
-async def console_command(caller: Dispatcher, request: Request, shared: Shift) -> Response:
+async def console_command(
+    caller: Dispatcher,
+    request: Request,
+    shared: Shift,
+    sent_s: Annotated[float, Header(alias=SERVER_TIME_HEADER)],
+) -> Response:
     order = COMMAND_JSON.parse((await request.body()).decode())
     if isinstance(order, ConfirmOrder):
         raise HTTPException(403, "Only a driver's page may confirm an order.")
-    entry = await _execute(shared, caller, order)
+    entry = await _execute(shared, caller, order, sent_s)
     entry = replace(entry, journal=None) if isinstance(entry, ShiftEnd) else entry
     answer = {"kind": ENTRY_KINDS[type(entry)], "entry": to_json(entry)}
     return Response(
@@ -207,13 +215,15 @@ def console_report(_: Viewer, shared: Shift) -> dict[str, str]:
     return {"html": shift_page(shared.ended_journal)}
 
 
-async def _execute(shared: SharedSession, caller: Caller, order: Command) -> LogEntry:
+async def _execute(
+    shared: SharedSession, caller: Caller, order: Command, sent_s: float | None = None
+) -> LogEntry:
     """Two users may choose the same id, so each has ids of their own."""
     if not order.id:
         raise InputError("A command needs an id.")
     name = caller.user.name
     return await run_in_threadpool(
-        shared.execute, replace(order, author=name, id=f"{name}\t{order.id}")
+        shared.execute, replace(order, author=name, id=f"{name}\t{order.id}"), sent_s
     )
 
 
@@ -227,7 +237,9 @@ async def _explain(_: Request, error: Exception) -> Response:
             return refusal(HTTPException(422, f"{place}: {first['msg'].lower()}"))
         case ConflictError():
             return JSONResponse({"error": str(error), "author": error.author}, 409)
-    return refusal(HTTPException(503 if isinstance(error, JournalError) else 422, str(error)))
+        case JournalError() | LateCommandError():
+            return refusal(HTTPException(503, str(error)))
+    return refusal(HTTPException(422, str(error)))
 
 
 def make_app(shared: SharedSession, streams: Streams) -> FastAPI:

@@ -1,23 +1,18 @@
 """Where a server listens, and the rule that only this computer is served without TLS."""
 
-import ipaddress
 import os
 import socket
 import ssl
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from unbunch.errors import InputError, require_between
+from unbunch.realtime.addresses import is_loopback
 from unbunch.server import request_limits
 
 USUAL_PORT = 8340
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 @dataclass(frozen=True)
@@ -62,8 +57,41 @@ class Binding:
         return listener
 
     def url(self, port: int) -> str:
+        """The address to give out. Desks and phones refuse a name that the certificate lacks."""
         host = socket.gethostname() if self.host in ("", "0.0.0.0", "::") else self.host
-        return f"http{'s' * bool(self.certificate)}://{f'[{host}]' if ':' in host else host}:{port}"
+        names = self._certified_names()
+        if names and host.lower() not in names:
+            host = names[0]
+        scheme = "https" if self.certificate else "http"
+        return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+
+    def _certified_names(self) -> list[str]:
+        """`ssl` shows only a certificate that it has checked, so this shakes hands in memory."""
+        if self.certificate is None:
+            return []
+        trust = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        trust.check_hostname, trust.verify_flags = False, ssl.VERIFY_X509_PARTIAL_CHAIN
+        there, back = ssl.MemoryBIO(), ssl.MemoryBIO()
+        server = self._tls_context(self.certificate).wrap_bio(there, back, server_side=True)
+        try:
+            trust.load_verify_locations(self.certificate)
+            client = trust.wrap_bio(back, there)
+            for side in (client, server) * 3:
+                with suppress(ssl.SSLWantReadError):
+                    side.do_handshake()
+            facts: dict[str, Any] = client.getpeercert() or {}
+        except (ssl.SSLError, ValueError):  # Such as one that has expired, which desks will say.
+            return []
+        return [
+            name.strip().lower()
+            for kind, name in facts.get("subjectAltName", ())
+            if kind in ("DNS", "IP Address") and "*" not in name
+        ]
+
+    def _tls_context(self, certificate: Path) -> ssl.SSLContext:
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(certificate, self.private_key, password="")
+        return context
 
     def _check_certificate(self) -> None:
         if self.certificate is None:
@@ -72,8 +100,7 @@ class Binding:
             if not path.is_file():
                 raise InputError(f"{path}: no such file")
         try:
-            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            context.load_cert_chain(self.certificate, self.private_key, password="")
+            self._tls_context(self.certificate)
         except OSError as error:
             raise InputError(
                 f"{self.certificate}: the certificate can't be used; it and its key must match, "

@@ -81,7 +81,9 @@ class Cabs:
             f"the {'order' if decision.issues_hold else 'cancellation'} of {at} at {hold.stop_name}"
         )
         if state is CabState.REFUSED:
-            return f"{hold.label} can't carry out {what}. Ask by radio, or undo it."
+            can_undo = any(each.number == decision.number for each in now.standing)
+            remedy = "Ask by radio, or undo it." if can_undo else "Ask by radio."
+            return f"{hold.label} can't carry out {what}. {remedy}"
         if state is CabState.UNSENT and not self.connected.get(name):
             return f"{hold.label}'s page is not connected. Give {what} by radio."
         if state in (CabState.UNSENT, CabState.SENT) and waited_s >= UNSEEN_AFTER_S:

@@ -5,6 +5,7 @@ No stream has a queue: each looks at what is newest when its client is ready for
 
 import asyncio
 import json
+import time
 from collections import Counter, defaultdict
 from collections.abc import AsyncGenerator, Iterator, Mapping
 from contextlib import aclosing, suppress
@@ -139,16 +140,20 @@ class Streams:
             yield _event("hello", json.dumps(hello).encode())
             async with aclosing(self._turns(caller, self._desks, _DESK_HEARTBEAT_S)) as turns:
                 async for _ in turns:
-                    kind, news = "patch", shared.patches_after(number)
+                    news = shared.patches_after(number)
+                    events = [("patch", *each) for each in news or ()]
                     if news is None:
                         made_of, work = self._whole_snapshot()
                         while not (await asyncio.wait([work], timeout=_DESK_HEARTBEAT_S))[0]:
-                            yield _HEARTBEAT
-                        kind, news = "whole", [(made_of.number, work.result())]
+                            yield _time_event()
+                        events = [("whole", made_of.number, work.result())]
+                        # It may have been made for another desk, some seconds ago.
+                        events += [
+                            ("patch", *e) for e in shared.patches_after(made_of.number) or ()
+                        ]
                         del made_of, work  # or each desk would keep its first snapshot for good
-                    if not news:
-                        yield _HEARTBEAT
-                    for number, data in news:
+                    yield _time_event()
+                    for kind, number, data in events:
                         for chunk in _chunks(_event(kind, data, f"{shared.run_id}-{number}")):
                             yield chunk
         finally:
@@ -194,6 +199,11 @@ class Streams:
 def _event(kind: str, data: bytes, id: str = "") -> bytes:
     id_line = f"id: {id}\n" if id else ""
     return b"%bevent: %b\ndata: %b\n\n" % (id_line.encode(), kind.encode(), data)
+
+
+def _time_event() -> bytes:
+    """A console's heartbeat, which it sends back with each command."""
+    return _event("time", b"%.3f" % time.time())
 
 
 def _chunks(data: bytes) -> Iterator[bytes]:

@@ -20,6 +20,8 @@ from unbunch.route.trace import Trace
 
 PROTOCOL = 1
 """Raise it whenever a console of one release could misread a server of another."""
+SERVER_TIME_HEADER = "Unbunch-Server-Time"
+"""On a console's command: the server's time when it last heard from it, which dates the command."""
 
 _BY_FIELD = (Snapshot, LineSnapshot, DeskState, Room)
 _FIELD_TYPES = {kind: get_type_hints(kind, include_extras=True) for kind in _BY_FIELD}

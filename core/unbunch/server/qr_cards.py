@@ -7,8 +7,8 @@ import segno
 
 from unbunch.errors import InputError
 from unbunch.export.html_page import Html, element, page
+from unbunch.realtime.addresses import is_loopback
 from unbunch.server.accounts import Role
-from unbunch.server.binding import is_loopback
 
 _STYLE = """
 .card { display: inline-block; box-sizing: border-box; width: 88mm; padding: 4mm;

@@ -18,8 +18,9 @@ from unbunch.errors import ConflictError, InputError
 from unbunch.feeds.recording import Recording
 from unbunch.journal.records import ENTRY_KINDS, LogEntry, from_json
 from unbunch.progress import Progress, no_progress
+from unbunch.realtime.addresses import is_loopback
 from unbunch.realtime.background import BackgroundLoop
-from unbunch.realtime.http_client import is_this_computer, system_proxy
+from unbunch.realtime.http_client import system_proxy
 from unbunch.realtime.tls import tls_failure, trusted_authorities
 from unbunch.server import patches
 
@@ -61,10 +62,11 @@ class RemoteSession:
             raise TokenRefusedError("That is not a token. Ask the server's administrator for one.")
         address = httpx.URL(self.url)
         self.recording: Recording | None = None
-        self._host, is_local = address.netloc.decode(), is_this_computer(address)
-        self._warnings = (
-            f"Your token and decisions go to {self._host} unencrypted. Ask for its https address.",
-        ) * (address.scheme == "http" and not is_local)
+        self._host, is_local = address.netloc.decode(), is_loopback(address.host)
+        warning = (
+            f"Your token and decisions go to {self._host} unencrypted. Ask for its https address."
+        )
+        self._warnings = (warning,) if address.scheme == "http" and not is_local else ()
         self._client = httpx.Client(
             base_url=self.url,
             headers={"Authorization": f"Bearer {token}"},
@@ -76,6 +78,7 @@ class RemoteSession:
         self._changed = threading.Condition()
         self._now: Snapshot | None = None
         self._last_id, self._user, self._may_decide = "", "", False
+        self._server_time_s = 0.0
         self._failure: InputError | None = None
         self._loop = BackgroundLoop("desk", self._listen, lambda text: text.replace(token, "[key]"))
         self._loop.start()
@@ -98,8 +101,12 @@ class RemoteSession:
         if self._lost():
             raise InputError("That was not sent: the server is out of touch. Use the radio.")
         try:
-            body = COMMAND_JSON.dump(command)
-            reply = self._client.post("/api/console/commands", content=body, timeout=_ANSWER_WAIT_S)
+            reply = self._client.post(
+                "/api/console/commands",
+                content=COMMAND_JSON.dump(command),
+                headers={patches.SERVER_TIME_HEADER: str(self._server_time_s)},
+                timeout=_ANSWER_WAIT_S,
+            )
         except httpx.ConnectError as error:
             raise InputError("That was not sent: the server is out of touch.") from error
         except httpx.HTTPError as error:
@@ -168,9 +175,8 @@ class RemoteSession:
         try:
             headers = {"Last-Event-ID": self._last_id}
             with self._client.stream("GET", "/api/console/stream", headers=headers) as reply:
-                if reply.status_code != 200 or "event-stream" not in reply.headers.get(
-                    "Content-Type", ""
-                ):
+                is_stream = "event-stream" in reply.headers.get("Content-Type", "")
+                if reply.status_code != 200 or not is_stream:
                     reply.read()
                     self._answer(reply)
                     raise self._not_ours()
@@ -199,21 +205,18 @@ class RemoteSession:
                     f"{self._host}: it runs another release of Unbunch; install the same"
                 )
             self._user, self._may_decide = event.data["user"], event.data["may_decide"]
-        elif event.kind in ("whole", "patch"):
-            is_patch = event.kind == "patch" and self._now
-            now = (
-                patches.patched(self._now, event.data)
-                if self._now and is_patch
-                else patches.from_whole(event.data)
-            )
-            with self._changed:
-                self._now, self._last_id, self._failure, self._loop.failure = (
-                    now,
-                    event.id,
-                    None,
-                    None,
-                )
-                self._changed.notify_all()
+        elif event.kind == "time":
+            self._server_time_s = event.data
+        elif event.kind == "whole":
+            self._show(patches.from_whole(event.data), event.id)
+        elif event.kind == "patch" and self._now:
+            self._show(patches.patched(self._now, event.data), event.id)
+
+    def _show(self, now: Snapshot, event_id: str) -> None:
+        with self._changed:
+            self._now, self._last_id = now, event_id
+            self._failure = self._loop.failure = None
+            self._changed.notify_all()
 
     def _answer(self, reply: httpx.Response) -> dict[str, Any]:
         try:
@@ -242,7 +245,7 @@ class RemoteSession:
 
 
 def _events(chunks: Iterable[bytes]) -> Iterator[_SentEvent]:
-    """The server's own events, whose data is one line of JSON. A heartbeat has no kind."""
+    """The server's own events, whose data is one line of JSON."""
     unread = bytearray()
     for chunk in chunks:
         start = max(0, len(unread) - 1)
@@ -250,5 +253,6 @@ def _events(chunks: Iterable[bytes]) -> Iterator[_SentEvent]:
         while (end := unread.find(b"\n\n", start)) >= 0:
             fields = dict(line.partition(b": ")[::2] for line in bytes(unread[:end]).split(b"\n"))
             del unread[: end + 2]
-            start, names = 0, (fields.get(name, b"").decode() for name in (b"id", b"event"))
-            yield _SentEvent(next(names), next(names), json.loads(fields.get(b"data", b"null")))
+            start = 0
+            id, kind = (fields.get(name, b"").decode() for name in (b"id", b"event"))
+            yield _SentEvent(id, kind, json.loads(fields.get(b"data", b"null")))

@@ -13,6 +13,8 @@ REQUEST_WAIT_S = 10
 """For a request's headers, and again for its body."""
 STALLED_CLIENT_S = 20
 """A client that takes nothing for this long is dropped."""
+COMMAND_AGE_S = 5
+"""By then its desk has said that it is out of touch, and the dispatcher has turned to the radio."""
 
 _MOST_BUCKETS = 20_000
 

@@ -22,7 +22,7 @@ from unbunch.files import MEGABYTE
 from unbunch.journal.records import LogEntry, SetupChange
 from unbunch.realtime.route_file import save_setups
 from unbunch.route.day_clock import SERVICE_DAY_START_S, midnight_s
-from unbunch.server import patches
+from unbunch.server import patches, request_limits
 from unbunch.server.accounts import DECIDERS, Role, User, Users
 from unbunch.server.cabs import Cabs
 
@@ -34,6 +34,10 @@ _PATCHES_KEPT = 600
 _STEP_S = 0.5
 _SLICE_S = 0.1
 _SHORTEST_DAY_S = 12 * 3600
+
+
+class LateCommandError(InputError):
+    """The server was not working when a command came, and its author can't be counting on it."""
 
 
 class Published(NamedTuple):
@@ -94,8 +98,11 @@ class SharedSession:
         later = [each for each in tuple(self._patches) if each[0] > number]
         return later if number < latest and later and later[0][0] == number + 1 else None
 
-    def execute(self, command: Command) -> LogEntry:
+    def execute(self, command: Command, sent_s: float | None = None) -> LogEntry:
+        """With `sent_s`, by this computer's clock, a new command is refused if it is too late."""
         with self._next_turn, self._lock:
+            if sent_s is not None and command.id not in self.live.engine.by_command:
+                self._require_timely(sent_s)
             entry = self.live.execute(command)
             if isinstance(entry, SetupChange):
                 self._save_setup(entry)
@@ -144,6 +151,12 @@ class SharedSession:
             return is_done
         finally:
             self._lock.release()
+
+    def _require_timely(self, sent_s: float) -> None:
+        if self.is_stalled or not abs(time.time() - sent_s) <= request_limits.COMMAND_AGE_S:
+            raise LateCommandError(
+                "That was not carried out: the server was held up. Check it, and decide again."
+            )
 
     def _can_tell(self, hold: Hold) -> bool:
         has_webhook = bool(self.live.recorder and self.live.recorder.webhook)

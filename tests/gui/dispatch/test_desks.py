@@ -6,7 +6,16 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QCheckBox,
+    QLineEdit,
+    QMenu,
+    QMessageBox,
+    QPushButton,
+)
 
 from tests.support.console import Dispatcher, network_session, wait_until
 from tests.support.live import agency, everything_written, keyring  # noqa: F401
@@ -27,6 +36,8 @@ from unbunch_gui.dispatch.desks.join_dialog import JoinDialog
 from unbunch_gui.dispatch.desks.share_dialog import ShareDialog
 from unbunch_gui.dispatch.desks.standing_dialog import StandingDialog
 from unbunch_gui.dispatch.open_request import Request, open_request
+from unbunch_gui.dispatch.panels.side_panel import PAGES, SidePanel
+from unbunch_gui.widgets.table import Table
 from unbunch_gui.window import MainWindow
 
 # ruff: noqa: F811
@@ -185,6 +196,36 @@ def test_a_viewer_sees_advice_and_cannot_decide(room, join, context):
     user.press("A", "O")
     assert "viewer" in context.said[-1]
     assert user.screen.advice.editor.isHidden()
+
+
+def editable(user):
+    """For each panel of settings, whether it offers anything to change."""
+    side, found = user.screen.findChild(SidePanel), []
+    for name in "Control", "Demand", "Target":
+        side.show_page(name)
+        page = side.page(PAGES[name])
+        for table in page.findChildren(Table):
+            table.selectRow(0)
+        kinds = QAbstractSpinBox, QCheckBox, QLineEdit, QPushButton
+        found.append(any(each.isEnabled() for kind in kinds for each in page.findChildren(kind)))
+    stops = side.page(PAGES["Control"]).stops
+    return [*found, bool(stops.item(0).flags() & Qt.ItemFlag.ItemIsUserCheckable)]
+
+
+def test_a_viewer_cannot_edit_settings(room, join):
+    room.play(5)
+    assert not any(editable(join("viewer")))
+
+
+def test_settings_can_be_edited_only_while_in_touch(room, join):
+    room.play(5)
+    user = join("early")
+    room.stop()
+    wait_until(lambda: user.model.why_read_only)
+    assert not any(editable(user))
+    room.start()
+    wait_until(lambda: not user.model.why_read_only)
+    assert all(editable(user))
 
 
 def test_a_lost_server_shows_and_nothing_waits_to_be_sent(room, join):

@@ -11,6 +11,7 @@ from unbunch.engine.open import Session
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
 from unbunch.progress import Progress
+from unbunch.realtime.addresses import is_loopback
 from unbunch.server.accounts import checked_name
 from unbunch.server.binding import USUAL_PORT, Binding
 from unbunch_gui.dispatch.desks.users_panel import UsersPanel
@@ -108,7 +109,7 @@ class ShareDialog(JobDialog):
     def _binding(self) -> Binding:
         host, is_behind_proxy = self.host.text().strip(), self.proxy.isChecked()
         certificate, private_key = map(_path_in, (self.certificate, self.private_key))
-        if not (certificate or is_behind_proxy or Binding(host, is_behind_proxy=True).is_loopback):
+        if not (certificate or is_behind_proxy or is_loopback(host)):
             raise InputError(_NEEDS_TLS)
         return Binding(host, round(self.port.value()), certificate, private_key, is_behind_proxy)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidget, QListWidgetItem
 
 from unbunch.advising.advice_text import title_case
@@ -20,6 +20,7 @@ from unbunch_gui.widgets.basic import Label, button, column, frame, plain_toolti
 from unbunch_gui.widgets.inputs import NumberBox, add_field, choice_box, form
 
 _STOP_ID = Qt.ItemDataRole.UserRole
+_TICKABLE = Qt.ItemFlag.ItemIsUserCheckable
 _NO_CAP = -0.5
 _PROPOSE_HINT = "Choose control points, n and the longest hold to suit the line and its calls"
 
@@ -51,13 +52,14 @@ class ControlPanel(LinePanel):
         self.drop_off = QCheckBox("Advise drop-off only for late buses")
         self.drop_off.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.drop_off.clicked.connect(lambda: self._change(drop_off=self.drop_off.isChecked()))
-        page = column(
-            *(self._caption, self.stops, form(calls, harm), self.propose_button, self._corridor),
+        fields = column(
+            *(form(calls, harm), self.propose_button, self._corridor),
             *(Label("HOLDING", "caption"), form(self.policy), self._parameter_form),
             *(form(*holding.values()), self.drop_off),
             *(Label("LEAVING THE TERMINAL", "caption"), form(*terminal.values())),
             spacing=5,
         )
+        page = column(self._caption, self.stops, self.editor(fields), spacing=5)
         page.setStretch(1, 1)
         self.body.addWidget(scrolling(page))
         model.change_refused.connect(self._show_plan_in_force)
@@ -69,6 +71,14 @@ class ControlPanel(LinePanel):
             self._corridor.setVisible(bool(line.line.trunk))
         if line.plan != self._plan:
             self._show_plan(line.plan)
+        self._let_stops_be_ticked(not self.model.why_read_only)
+
+    def _let_stops_be_ticked(self, may_tick: bool) -> None:
+        """The list itself stays enabled, so that a viewer can scroll it."""
+        with QSignalBlocker(self.stops):
+            for item in map(self.stops.item, range(self.stops.count())):
+                if bool(item.flags() & _TICKABLE) != may_tick:
+                    item.setFlags(item.flags() ^ _TICKABLE)
 
     def _show_plan_in_force(self) -> None:
         self._plan = None

@@ -42,7 +42,7 @@ class DemandPanel(LinePanel):
         self.reset_button = button("Reset all", self._forget_edits, tooltip="Forget every edit")
         for widget in (self.note, self.table, self._stop_name):
             self.body.addWidget(widget)
-        self.body.addLayout(row(self.rate, self.reset_button))
+        self.body.addWidget(self.editor(row(self.rate, self.reset_button)))
         self._shown: object = None
         model.change_refused.connect(self._show_chosen_stop)
 

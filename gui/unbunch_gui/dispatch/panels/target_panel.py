@@ -11,7 +11,7 @@ from unbunch.route.day_clock import DAY_S, hours_and_minutes, nearest_s, seconds
 from unbunch.route.target_periods import ALL_DAY, LONGEST_TARGET_MIN, TargetSource
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.panels.line_panel import LinePanel
-from unbunch_gui.widgets.basic import Label, Tone, button, row
+from unbunch_gui.widgets.basic import Label, Tone, button, column, row
 from unbunch_gui.widgets.inputs import NumberBox, form, in_24_hours, text_box
 from unbunch_gui.widgets.table import Table
 
@@ -41,11 +41,16 @@ class TargetPanel(LinePanel):
         self.set_button = button("Set", self._set_period, "primary", "Key: Enter")
         self.remove_button = button("Remove", self._remove_period)
         self.copy_button = button("Use for the whole route", self._copy_to_route)
-        for widget in (self.heading, self.source):
-            self.body.addWidget(widget)
-        self.body.addLayout(form(self.start, self.minutes))
-        self.body.addLayout(row(self.set_button, self.remove_button))
-        for part in (Label(_HINT, "muted", wraps=True), self.table, self.copy_button):
+        fields = column(form(self.start, self.minutes), row(self.set_button, self.remove_button))
+        hint = Label(_HINT, "muted", wraps=True)
+        for part in (
+            self.heading,
+            self.source,
+            self.editor(fields),
+            hint,
+            self.table,
+            self.copy_button,
+        ):
             self.body.addWidget(part)
         self._periods: dict[str, float] = {}
         self._shown: object = None
@@ -66,7 +71,7 @@ class TargetPanel(LinePanel):
             self.minutes.show_value(self.minutes.value() or (target_s or 0) / 60)
         self.remove_button.setEnabled(self._chosen() is not None)
         self.copy_button.setVisible(len(self.model.route_lines) > 1)
-        self.copy_button.setEnabled(bool(self._others()))
+        self.copy_button.setEnabled(bool(self._others()) and not self.model.why_read_only)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_typing = self.start.hasFocus() or self.minutes.hasFocus()
