@@ -265,3 +265,24 @@ def test_the_address_given_out_is_one_that_the_certificate_is_for(tmp_path, host
     path = tmp_path / "server.pem"
     trustme.CA().issue_cert(*names).private_key_and_cert_chain_pem.write_to_path(path)
     assert Binding(host, certificate=path).url(8340) == f"https://{given_out}:8340"
+
+
+def test_a_refused_certificate_or_a_hang_up_logs_no_traceback(room, tmp_path, caplog):
+    authority, trust, path = trustme.CA(), ssl.create_default_context(), tmp_path / "server.pem"
+    authority.configure_trust(trust)
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(path)
+    room.stop()
+    room._binding = Binding(port=0, certificate=path)
+    room.start()
+    with pytest.raises(InputError, match="certificate"):
+        room.join("early")
+    headers = f"HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {room.tokens['early']}\r\n"
+    for request in (
+        f"GET /api/console/stream {headers}\r\n",
+        f"POST /api/v1/commands {headers}Content-Length: 50\r\n\r\n{{",
+    ):
+        plain = socket.create_connection(("127.0.0.1", httpx.URL(room.url).port))
+        with trust.wrap_socket(plain, server_hostname="127.0.0.1") as client:
+            client.sendall(request.encode())
+    assert httpx.get(f"{room.url}/health", verify=trust, trust_env=False).is_success
+    assert not [each for each in caplog.records if each.levelno >= logging.WARNING]

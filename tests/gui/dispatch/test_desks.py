@@ -1,11 +1,14 @@
 """Real windows on a real server, over loopback."""
 
+import ssl
 import subprocess
 import sys
 import threading
 from dataclasses import replace
 
+import httpx
 import pytest
+import trustme
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -411,3 +414,20 @@ def test_no_server_is_loaded_until_sharing_starts():
     code = f"import sys, {modules}, unbunch_gui.dispatch.desks.desk_login; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"fastapi", "uvicorn"} & set(loaded)
+
+
+def test_a_console_shares_under_the_name_in_its_certificate(window, agency, tmp_path):
+    authority, trust, path = trustme.CA(), ssl.create_default_context(), tmp_path / "server.pem"
+    authority.configure_trust(trust)
+    authority.issue_cert("localhost").private_key_and_cert_chain_pem.write_to_path(path)
+    window.dispatch.open_source(SourceSpec(agency.feed.url, str(agency.gtfs)))
+    worker = seated(window).screen.worker
+    window.dispatch.desk_menu.sharing.trigger()
+    sharing = dialog(window, ShareDialog)
+    sharing.port.setValue(0)
+    sharing.certificate.setText(str(path))
+    sharing.switch_button.click()
+    wait_until(lambda: worker.shared_url)
+    assert httpx.get(f"{worker.shared_url}/health", verify=trust, trust_env=False).is_success
+    sharing.switch_button.click()
+    wait_until(lambda: not worker.shared_url)
