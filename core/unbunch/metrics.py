@@ -172,7 +172,8 @@ def stop_headways(
     The reference is the timetable's departures from the stop if it has any near that time, else
     the target, else an even service.
     """
-    times_s = np.array(sorted(departures_s), dtype=float)
+    if len(times_s := np.array(sorted(departures_s), dtype=float)) < 2:
+        return []
     is_seen = avoids_holes(times_s[:-1], times_s[1:], np.reshape(list(holes), (-1, 2)))
     if not is_seen.any():
         return []
@@ -187,6 +188,8 @@ def stop_headways(
 
 def avoids_holes(starts_s: Floats, ends_s: Floats, holes: Floats) -> Bools:
     """Which gaps touch none of the holes, each of which is a row of a start and an end."""
+    if not len(holes):
+        return np.ones(len(starts_s), dtype=bool)
     begun = np.searchsorted(np.sort(holes[:, 0]), ends_s, side="left")
     ended = np.searchsorted(np.sort(holes[:, 1]), starts_s, side="right")
     return np.asarray(begun <= ended)

@@ -12,7 +12,7 @@ from unbunch.feeds.route_names import RouteNames
 from unbunch.feeds.vehicle_names import number_in
 from unbunch.route.network import Pattern, Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Cancellation, Fix, Report, StopReport, known_at_s, with_ids
+from unbunch.route.reports import Cancellation, Fix, Report, StopReport, changed, known_at_s
 from unbunch.route.timetable import Trip
 
 _MBTA_DIRECTIONS = {"outbound": "0", "inbound": "1"}
@@ -156,7 +156,7 @@ class RouteFilter:
             report = replace(report, label=label)
         if isinstance(report, Fix) and not report.operator and self._has_several_operators:
             report = replace(report, operator=route.operator)
-        return with_ids(
+        return changed(
             report,
             route_id=route.id,
             trip_id=trip.id if trip else report.trip_id,

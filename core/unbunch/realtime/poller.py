@@ -16,7 +16,7 @@ from unbunch.realtime.feed_reader import FeedReader, FeedReply
 from unbunch.realtime.request_errors import RequestError, back_off_s
 from unbunch.route.network import Route
 from unbunch.route.quality import Quality
-from unbunch.route.reports import Cancellation, Coverage, Fix
+from unbunch.route.reports import Cancellation, Coverage, Fix, changed
 from unbunch.tracking.fix_checks import STALE_AFTER_S
 
 _SHORTEST_WAIT_S = 0.02
@@ -194,7 +194,7 @@ class Poller:
         with suppress(RequestError):
             routes = self._feed.learn_routes(ours)
         now_s = self.clock.now_s()
-        fixes = [replace(fix, received_s=now_s) for fix in ours]
+        fixes = [changed(fix, received_s=now_s) for fix in ours]
         notices = [replace(notice, time_s=now_s) for notice in self._feed.cancellations_in(reply)]
         coverage = Coverage(now_s, reply.is_partial) if reply.message else None
         return Poll(now_s, fixes, reply.quality, routes, notices, coverage)

@@ -8,7 +8,7 @@ from statistics import median
 
 import numpy as np
 
-from unbunch.arrays import Floats
+from unbunch.arrays import Floats, interpolate
 from unbunch.route.alignment import line_indices, runs_along, skipped_stops
 from unbunch.route.network import Line, Pattern, Route
 from unbunch.route.timetable import Departure, Trip
@@ -76,7 +76,11 @@ class TimetabledTrip:
 
     def due_s(self, distance_m: float) -> float:
         """When it is timetabled to pass a place on the line."""
-        return float(np.interp(distance_m, self.stretch.stops_m, self.times_s))
+        return interpolate(distance_m, *self._knots)
+
+    @cached_property
+    def _knots(self) -> tuple[list[float], list[float]]:
+        return self.stretch.stops_m.tolist(), self.times_s.tolist()
 
 
 class LineTimetable:
@@ -93,6 +97,8 @@ class LineTimetable:
         self._period: float | None = None
         self._trips: list[TimetabledTrip] = []
         self._departures_s: dict[int, list[float]] = {}
+        self._asked_s: float | None = None
+        self._headways_s: dict[int, float | None] = {}
 
     def trips(self, now_s: float) -> list[TimetabledTrip]:
         """In the order of their starts. The list is the same object until it changes."""
@@ -115,6 +121,13 @@ class LineTimetable:
 
     def headway_s(self, stop: int, now_s: float) -> float | None:
         """The median of the gaps nearest to now, between the trips that serve a stop."""
+        if self._asked_s != now_s:
+            self._asked_s, self._headways_s = now_s, {}
+        if stop not in self._headways_s:
+            self._headways_s[stop] = self._headway_s(stop, now_s)
+        return self._headways_s[stop]
+
+    def _headway_s(self, stop: int, now_s: float) -> float | None:
         trips = self.trips(now_s)
         if stop not in self._departures_s:
             place_m = self._line.stops[stop].distance_m

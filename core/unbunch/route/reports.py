@@ -6,6 +6,7 @@ from datetime import date
 from enum import StrEnum
 from itertools import groupby
 from operator import attrgetter
+from typing import TypeVar, cast
 
 from unbunch.plain_records import plain_record
 
@@ -96,6 +97,7 @@ class Coverage:
 
 
 Report = Fix | StopReport
+AnyReport = TypeVar("AnyReport", bound=Report)
 
 
 _FIELDS = {kind: [field.name for field in fields(kind)] for kind in (Fix, StopReport)}
@@ -103,13 +105,13 @@ _VALUES = {kind: attrgetter(*names) for kind, names in _FIELDS.items()}
 _PLACES = {kind: {name: at for at, name in enumerate(names)} for kind, names in _FIELDS.items()}
 
 
-def with_ids(report: Report, **changes: object) -> Report:
+def changed(report: AnyReport, **changes: object) -> AnyReport:
     """`dataclasses.replace` at half the cost, for the step that every report goes through."""
     kind = type(report)
     values, places = list(_VALUES[kind](report)), _PLACES[kind]
     for name, value in changes.items():
         values[places[name]] = value
-    return kind(*values)
+    return cast(AnyReport, kind(*values))
 
 
 def known_at_s(report: Report | Cancellation | Coverage) -> float:

@@ -1,11 +1,11 @@
 """The ways that a bus can take over a route, and which of them a report allows."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 
+from unbunch.arrays import interpolate
 from unbunch.route.alignment import (
     direction_of,
     is_same_terminal,
@@ -120,10 +120,10 @@ class RoutePath:
 
     def to_line_m(self, distance_m: float) -> float:
         """A place on the line's axis. A deviation is stretched to fit between shared stops."""
-        return _interpolate(distance_m, self._shared_m, self._shared_line_m)
+        return interpolate(distance_m, self._shared_m, self._shared_line_m)
 
     def from_line_m(self, line_m: float) -> float:
-        return _interpolate(line_m, self._shared_line_m, self._shared_m)
+        return interpolate(line_m, self._shared_line_m, self._shared_m)
 
     def usual_s(self, from_m: float, to_m: float) -> float:
         length_m = max(0.0, to_m - from_m)
@@ -148,7 +148,7 @@ class RoutePath:
         return fix.direction_id not in (None, self.pattern.direction_id)
 
     def _planned_s(self, from_m: float, to_m: float) -> float:
-        from_s, to_s = (_interpolate(m, self._shared_m, self._reach_s) for m in (from_m, to_m))
+        from_s, to_s = (interpolate(m, self._shared_m, self._reach_s) for m in (from_m, to_m))
         is_on_line = self._shared_m[0] <= from_m and to_m <= self._shared_m[-1]
         return to_s - from_s if is_on_line else (to_m - from_m) / USUAL_SPEED_M_PER_S
 
@@ -219,12 +219,3 @@ class RoutePaths:
         """Whether the timetable has this trip, and runs it once a day."""
         trip = self.route.timetable.trips.get(trip_id or "") if self.route.timetable else None
         return trip is not None and not trip.frequencies
-
-
-def _interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """`numpy.interp` for one value, at a tenth of its cost."""
-    after = bisect_right(xs, x)
-    if after in (0, len(xs)):
-        return ys[0] if after == 0 else ys[-1]
-    share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
-    return ys[after - 1] + share * (ys[after] - ys[after - 1])

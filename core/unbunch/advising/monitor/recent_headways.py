@@ -38,6 +38,7 @@ class RecentHeadways:
         self._timetable_s: dict[str, list[float]] = {}
         self._holes: list[Hole] = []
         self._measured: dict[str, list[Headway]] = {}
+        self._scored: tuple[list[list[Headway]], Regularity | None] = [], None
 
     def set_target(self, target_s: TargetAt) -> None:
         self._target_s = target_s
@@ -102,8 +103,11 @@ class RecentHeadways:
             if stop_id not in self._measured:
                 given = self._timetable_s.get(stop_id, ()), self._target_s, self._holes
                 self._measured[stop_id] = metrics.stop_headways(times_s, *given)
-        figures = metrics.regularity(
+        recent = [
             [gap for gap in self._measured[stop_id] if gap.departure_s > now_s - _SCORED_S]
             for stop_id in self._departures_s
-        )
-        return figures if figures and figures.headway_count >= _FEWEST_HEADWAYS else None
+        ]
+        if recent != self._scored[0]:
+            has_enough = sum(map(len, recent)) >= _FEWEST_HEADWAYS
+            self._scored = recent, metrics.regularity(recent) if has_enough else None
+        return self._scored[1]

@@ -15,6 +15,7 @@ from unbunch.advising.proposals.instructions import leaves_s, ready_s
 from unbunch.arrays import Floats
 
 _DRAWS = 200
+_COLUMNS = np.arange(_DRAWS)
 _MOST_FOLLOWERS = 3
 _LEADER = 1
 # A Latin hypercube, fixed so that the same data always gives the same advice.
@@ -62,14 +63,14 @@ class Outlook:
         self._unheld = self._splitting(self._own_s)
 
     def prospect(self, leave_s: float, longest_s: float, may_leave_early: bool = False) -> Prospect:
-        held_s = np.clip(leave_s, self._own_s, self._own_s + longest_s)
+        held_s = np.minimum(np.maximum(self._own_s, leave_s), self._own_s + longest_s)
         if may_leave_early and leave_s < self.ready_s:
             held_s = np.minimum(self._own_s, leave_s)
         gains = (1 - self._own_weight) * (self._splitting(held_s) - self._unheld)
         if own := self._own_route:
             moved_s = own._own_s + held_s - self._own_s
             gains += self._own_weight * (own._splitting(moved_s) - own._unheld)
-        return Prospect(leave_s, float(gains.mean()), float((gains < 0).mean()))
+        return Prospect(leave_s, float(gains.sum()) / _DRAWS, np.count_nonzero(gains < 0) / _DRAWS)
 
     def gaps_s(self, leave_s: float) -> tuple[float, float | None]:
         """The forecast gaps ahead and behind, were the bus to leave at a time."""
@@ -85,11 +86,14 @@ class Outlook:
 
     def _splitting(self, own_s: Floats) -> Floats:
         """How much the bus takes off the squared gaps by leaving between two others."""
-        others_s = self._others_s
-        ahead_s = np.where(others_s <= own_s, others_s, -np.inf).max(axis=0)
-        behind_s = np.where(others_s > own_s, others_s, np.inf).min(axis=0)
-        taken: Floats = 2 * (own_s - ahead_s) * (behind_s - own_s)
-        return np.where(np.isfinite(taken), taken, 0.0)
+        # Each draw's departures are in order, so counting those before finds its neighbours.
+        behind = (self._others_s <= own_s).sum(axis=0)
+        is_between = (behind > 0) & (behind < len(self._others_s))
+        cells = behind * _DRAWS + _COLUMNS
+        ahead_s = self._others_s.take(cells - _DRAWS, mode="clip")
+        behind_s = self._others_s.take(cells, mode="clip")
+        taken: Floats = 2 * (own_s - ahead_s) * (behind_s - own_s) * is_between
+        return taken
 
     def _draw(self, forecast: TripForecast | None, due_s: float, row: int) -> Floats:
         if forecast is None:

@@ -242,13 +242,21 @@ class Street:
         own, stops = self.reach[mornings, buses, None], self.next_stops[mornings, buses]
         is_out = np.isinf(self.reach) & (self.next_stops < self._stop_count)
         soonest = np.maximum(self.earliest_starts, arrivals.min(axis=1, keepdims=True))
-        leaves = np.where(is_out, soonest, arrivals)[mornings]
-        totals, nexts = self.batch.run_totals_min, np.minimum(self.next_stops, self._stop_count - 1)
-        driven = np.take_along_axis(totals, nexts[..., None], axis=2)[mornings, :, 0]
-        least = (totals[mornings, :, stops] - driven) * (1 - MOST_SAVED_SHARE)
-        lead = stops[:, None] - self.next_stops[mornings]
-        from_behind = (lead + is_out[mornings] > 0) & (leaves + least < own)
-        is_tied = (lead == 0) & (self.reach[mornings] == own)
-        wins_tie = is_tied & (np.arange(self._bus_count) < buses[:, None])
+        leaves = np.where(is_out, soonest, arrivals)
+        # Most buses of a long morning are done, or start too late to matter.
+        latest = np.where(is_open | np.isinf(self.reach), -np.inf, self.reach).max(axis=1)
+        is_rival = np.minimum(leaves, self.reach) <= latest[:, None]
+        rivals = np.flatnonzero(is_rival.any(axis=0))
+        totals, nexts = self.batch.run_totals_min, self.next_stops[:, rivals]
+        everyone = np.arange(len(totals))[:, None]
+        driven = totals[everyone, rivals, np.minimum(nexts, self._stop_count - 1)][mornings]
+        least = (totals[mornings[:, None], rivals, stops[:, None]] - driven) * (
+            1 - MOST_SAVED_SHARE
+        )
+        lead = stops[:, None] - nexts[mornings]
+        is_behind = lead + is_out[:, rivals][mornings] > 0
+        from_behind = is_behind & (leaves[:, rivals][mornings] + least < own)
+        is_tied = (lead == 0) & (self.reach[:, rivals][mornings] == own)
+        wins_tie = is_tied & (rivals < buses[:, None])
         is_open[mornings, buses] = (from_behind | wins_tie).any(axis=1)
         return is_open
