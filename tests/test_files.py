@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -57,6 +59,38 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_file(path, "new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("study.toml", "old")]
+
+
+def keep_open(monkeypatch, refusals):
+    """Refuse to rename, as Windows does while a file is open. Returns the waits that follow."""
+    rename, waits_s = Path.replace, []
+
+    def replace(draft, path):
+        if len(waits_s) > refusals:
+            return rename(draft, path)
+        error = PermissionError(13, "Access is denied")
+        error.winerror = 5
+        raise error
+
+    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr("unbunch.files.time.sleep", waits_s.append)
+    return waits_s
+
+
+def test_saving_waits_for_a_file_that_is_open_for_a_moment(tmp_path, monkeypatch):
+    waits_s = keep_open(monkeypatch, refusals=3)
+    write_file(tmp_path / "holds.csv", "new")
+    assert (tmp_path / "holds.csv").read_text() == "new"
+    assert sum(waits_s) > 0
+
+
+def test_saving_says_to_close_a_file_that_stays_open(tmp_path, monkeypatch):
+    write_file(tmp_path / "holds.csv", "old")
+    waits_s = keep_open(monkeypatch, refusals=1000)
+    with pytest.raises(InputError, match=r"holds\.csv: .*open in another program.*Close it"):
+        write_file(tmp_path / "holds.csv", "new")
+    assert sum(waits_s) < 2
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("holds.csv", "old")]
 
 
 def test_a_written_file_is_as_open_to_colleagues_as_any_other(tmp_path):

@@ -1,18 +1,23 @@
 """Reading users' text files, writing without loss, and where Unbunch keeps its own."""
 
 import codecs
+import errno
+import io
 import os
 import re
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import platformdirs
 
 from unbunch.errors import InputError
 
 MEGABYTE = 1_000_000
+LONGEST_LINE = MEGABYTE
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = (
@@ -24,6 +29,10 @@ _BYTE_ORDER_MARKS = (
 )
 _SNIFFED_BYTES = 4096
 _FOREIGN_WORD = re.compile(r"[^\x00-\x7f\xa0‘’“”«»…–—]{4}")
+# Windows' access denied, sharing violation and lock violation.
+_IN_USE_CODES = (5, 32, 33)
+_RETRY_WAITS_S = (0.02, 0.05, 0.1, 0.3, 0.5)
+_IN_USE = "it is open in another program, or read-only. Close it there and try again"
 _LONGEST_STEM = 60
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
@@ -89,6 +98,23 @@ def decode(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
 
 
+def read_lines(stream: Any) -> Iterator[str]:
+    """Trimmed lines in any encoding, without waiting for more input than each one needs.
+
+    A line that is too long is cut to one character over `LONGEST_LINE`.
+    """
+    buffered = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
+    text = io.TextIOWrapper(buffered, detect_encoding(buffered.peek()), errors="replace")
+    try:
+        while line := text.readline(LONGEST_LINE + 1):
+            yield line if len(line) > LONGEST_LINE else line.strip("\ufeff\x1a \t\n")
+            while len(line) > LONGEST_LINE and not line.endswith("\n"):
+                line = text.readline(LONGEST_LINE + 1)
+    finally:
+        if not text.closed:
+            text.detach()
+
+
 def write_file(path: Path, content: str | bytes, is_private: bool = False) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
     opener = partial(os.open, mode=0o600 if is_private else 0o666)
@@ -100,12 +126,26 @@ def write_file(path: Path, content: str | bytes, is_private: bool = False) -> No
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        replace_file(draft, path)
     except OSError as error:
         raise InputError(f"{path}: can't be written: {error.strerror}") from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def replace_file(draft: Path, path: Path) -> None:
+    """Rename a finished draft. Windows refuses while either is open, as in a virus scanner."""
+    for wait_s in (0, *_RETRY_WAITS_S):
+        time.sleep(wait_s)
+        try:
+            draft.replace(path)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE_CODES or path.is_dir():
+                raise
+        else:
+            return
+    raise PermissionError(errno.EACCES, _IN_USE, str(path))
 
 
 def file_stem(title: str) -> str:

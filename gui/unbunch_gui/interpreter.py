@@ -1,13 +1,14 @@
 """Keeps Python's own machinery from holding up the interface thread."""
 
 import gc
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
+
+from unbunch.thread_switching import switching_threads_every
 
 # Each time that Qt calls into Python, a busy worker keeps it waiting this long. A frame does so
 # dozens of times, so the default of 5 ms would stall it.
@@ -21,20 +22,19 @@ _THAW_INTERVAL_S = 900
 @contextmanager
 def responsive_interpreter() -> Iterator[None]:
     """Switch threads often, and collect garbage on the interface thread, a little at a time."""
-    interval_s, collector = sys.getswitchinterval(), _Collector()
+    collector = _Collector()
     timer = QTimer(interval=_COLLECTION_INTERVAL_MS)
     timer.timeout.connect(collector.step)
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     gc.disable()
     gc.freeze()
     timer.start()
     try:
-        yield
+        with switching_threads_every(_SWITCH_INTERVAL_S):
+            yield
     finally:
         timer.stop()
         gc.unfreeze()
         gc.enable()
-        sys.setswitchinterval(interval_s)
 
 
 class _Collector:

@@ -25,6 +25,28 @@ def test_every_line_in_gets_one_line_out():
     assert last["hold_seconds"] == pytest.approx(120, abs=0.01)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_stop_events_read_alike_in_any_encoding(encoding):
+    # In UTF-16, this name holds the byte of a line feed.
+    events = [EVENTS[0], EVENTS[1] | {"vehicle": "Ċ12"}]
+    text = "".join(f"{json.dumps(event, ensure_ascii=False)}\r\n" for event in events)
+    command = "advise", "-", "--scenario", "cta-2006", "--control-points", "3,7"
+    first, last = answers(unbunch(*command, stdin=text.encode(encoding)))
+    assert (first, last["vehicle"]) == ({}, "Ċ12")
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [(b"x" * 2_500_000, "longer than the limit"), (b" " * 9000 + b'"\xe9"', "not text in the")],
+    ids=["long", "garbled"],
+)
+def test_an_unreadable_line_gets_one_answer(line, complaint):
+    command = "advise", "-", "--scenario", "cta-2006", "--control-points", "3,7"
+    bad, good = answers(unbunch(*command, stdin=line + b"\n" + json.dumps(EVENTS[0]).encode()))
+    assert complaint in bad["error"]
+    assert good == {}
+
+
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [

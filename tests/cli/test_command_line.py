@@ -1,4 +1,5 @@
 import errno
+import io
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from unittest import mock
 import pytest
 
 from tests.support.commands import unbunch
+from unbunch_gui.main import main
 
 
 def solve_failing_with(error):
@@ -20,6 +22,7 @@ def solve_failing_with(error):
         (MemoryError(), "there is not enough memory"),
         (OSError(errno.ENOSPC, "No space left on device"), "No space left on device"),
         (OSError(errno.EINVAL, "Invalid argument", "a?.csv"), "a?.csv: Invalid argument"),
+        (BrokenPipeError(errno.EPIPE, "Broken pipe"), "Broken pipe"),
     ],
 )
 def test_a_failure_of_the_system_ends_in_one_message(error, message):
@@ -28,12 +31,41 @@ def test_a_failure_of_the_system_ends_in_one_message(error, message):
     assert err.startswith(f"unbunch: {message}")
 
 
-@pytest.mark.parametrize(("platform", "status"), [("win32", 0), ("linux", 2)])
-def test_an_invalid_write_is_a_closed_pipe_only_on_windows(platform, status):
-    with mock.patch(
-        "unbunch.cli.command_line.sys", wraps=sys, platform=platform, stderr=sys.stderr
+def on_platform(platform):
+    class System:
+        def __getattr__(self, name):
+            return platform if name == "platform" else getattr(sys, name)
+
+    return mock.patch("unbunch.cli.standard_output.sys", System())
+
+
+@pytest.mark.parametrize(
+    ("platform", "code", "status"),
+    [("win32", errno.EINVAL, 0), ("linux", errno.EINVAL, 2), ("win32", errno.ENOSPC, 2)],
+)
+def test_an_invalid_write_is_a_closed_pipe_only_on_windows(platform, code, status):
+    class Unwritable(io.StringIO):
+        def write(self, text):
+            if text:
+                raise OSError(code, os.strerror(code))
+
+    with (
+        on_platform(platform),
+        mock.patch("sys.stdout", Unwritable()),
+        mock.patch("unbunch.cli.solve.run", side_effect=lambda _: print("answer")),
     ):
-        assert solve_failing_with(OSError(errno.EINVAL, "Invalid argument")).status == status
+        assert main(["solve"]) == status
+
+
+def test_an_invalid_argument_elsewhere_is_a_failure_on_windows_too():
+    with on_platform("win32"):
+        status, _, err = solve_failing_with(OSError(errno.EINVAL, "Invalid argument"))
+    assert (status, err) == (2, "unbunch: Invalid argument\n")
+
+
+def test_a_command_runs_with_no_standard_output():
+    with mock.patch("sys.stdout", None), mock.patch("unbunch.cli.solve.run", return_value=0):
+        assert main(["solve"]) == 0
 
 
 def test_a_reader_that_has_gone_ends_the_command_quietly():

@@ -16,6 +16,7 @@ from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
 from unbunch.errors import InputError
 from unbunch.feeds.io.time_zones import find_zone
+from unbunch.files import LONGEST_LINE, read_lines
 from unbunch.route.scenario import load_scenario
 
 if TYPE_CHECKING:
@@ -51,16 +52,24 @@ def _answer_events(arguments: argparse.Namespace) -> None:
     if zone is None and any(stop.connections for stop in scenario.stops):
         raise InputError(f"{arguments.scenario}: its timed connections need --timezone")
     stream = EventStream(scenario, plan, zone)
-    for number, line in enumerate(sys.stdin.buffer, start=1):
+    for number, line in enumerate(read_lines(sys.stdin.buffer), start=1):
         try:
-            _print(stream.answer(json.loads(line)))
+            _print(stream.answer(_parse(line)))
         except InputError as error:
             _print({"error": f"line {number}: {error}"})
         except json.JSONDecodeError as error:
-            cause = f"{error.msg.lower()} at column {error.pos + 1}" if line.strip() else "empty"
+            cause = f"{error.msg.lower()} at column {error.pos + 1}" if line else "empty"
             _print({"error": f"line {number}: not JSON: {cause}"})
         except (ValueError, RecursionError) as error:
             _print({"error": f"line {number}: not JSON: {error}"})
+
+
+def _parse(line: str) -> Any:
+    if len(line) > LONGEST_LINE:
+        raise InputError(f"longer than the limit of {LONGEST_LINE:,} characters")
+    if "\ufffd" in line:  # Two buses' names could come to look alike.
+        raise InputError("not JSON: it is not text in the encoding that the input began with")
+    return json.loads(line)
 
 
 def _follow_source(arguments: argparse.Namespace) -> None:

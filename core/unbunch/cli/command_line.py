@@ -1,14 +1,13 @@
 """Finds the command, runs it, and turns errors into one message and a status."""
 
 import argparse
-import errno
 import importlib
 import io
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from unbunch.cli.standard_output import OutputClosedError, drop_unwritable_output, watched_output
 from unbunch.cli.surplus import quote_surplus
 from unbunch.errors import InputError, UnbunchError
 from unbunch.realtime.keys import hide_keys_of
@@ -62,39 +61,27 @@ def run_command(argv: Sequence[str], commands: Mapping[str, Command], default: C
         arguments, surplus = parser.parse_known_args(argv)
         if surplus:
             parser.error(f"unrecognized arguments: {quote_surplus(surplus)}")
-        status = int(module.run(arguments))
-        print(end="", flush=True)  # so that a failure to write is met here, and not at exit
-        return status
+        with watched_output():
+            return int(module.run(arguments))
     except UnbunchError as error:
         return _refuse(str(error), argv)
     except MemoryError:
         return _refuse("there is not enough memory; try less data, or fewer routes or mornings")
     except KeyboardInterrupt:
         return INTERRUPTED_STATUS
+    except OutputClosedError:
+        drop_unwritable_output()
+        return 0
     except OSError as error:
-        _drop_unwritable_output()
+        drop_unwritable_output()
         place = "" if error.filename is None else f"{error.filename}: "
-        return 0 if _is_closed_pipe(error) else _refuse(f"{place}{error.strerror or error}", argv)
+        return _refuse(f"{place}{error.strerror or error}", argv)
 
 
 def _refuse(message: str, argv: Sequence[str] = ()) -> int:
     values = (each.partition("=")[2] if each.startswith("--") else each for each in argv)
     print(f"unbunch: {hide_keys_of(values, message)}", file=sys.stderr)
     return BAD_INPUT_STATUS
-
-
-def _is_closed_pipe(error: OSError) -> bool:
-    """Whether the reader has had enough. Windows calls that an invalid argument."""
-    is_invalid_write = error.errno == errno.EINVAL and error.filename is None
-    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid_write)
-
-
-def _drop_unwritable_output() -> None:
-    """Keep the interpreter from trying again, and complaining, as it exits."""
-    try:
-        print(end="", flush=True)
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _top_parser(commands: Mapping[str, Command]) -> _Parser:

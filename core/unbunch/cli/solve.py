@@ -2,19 +2,16 @@
 
 import argparse
 import contextlib
-import io
 import json
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from unbunch.errors import InputError
-from unbunch.files import MEGABYTE, detect_encoding
+from unbunch.files import LONGEST_LINE, read_lines
 from unbunch.holding.problem import Problem, solve
 from unbunch.holding.solvers.methods import METHODS, Method
 
-_LONGEST_LINE = MEGABYTE
 _ANSWER_KEYS = (
     "holds",
     "cost",
@@ -42,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     origin = "standard input" if arguments.file == "-" else arguments.file
     is_empty = True
     with _open(arguments.file) as stream:
-        for number, line in enumerate(_lines(stream), start=1):
+        for number, line in enumerate(read_lines(stream), start=1):
             if not line:
                 continue
             try:
@@ -65,21 +62,9 @@ def _open(name: str) -> contextlib.AbstractContextManager[BinaryIO]:
         raise InputError(f"{name}: can't be read: {error.strerror}") from error
 
 
-def _lines(stream: Any) -> Iterator[str]:
-    """Trimmed lines in any encoding, without waiting for more input than each one needs."""
-    buffered = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
-    text = io.TextIOWrapper(buffered, detect_encoding(buffered.peek()), errors="replace")
-    try:
-        while line := text.readline(_LONGEST_LINE + 1):
-            yield line if len(line) > _LONGEST_LINE else line.strip("\ufeff\x1a \t\n")
-    finally:
-        if not text.closed:
-            text.detach()
-
-
 def _answer(line: str, method: Method) -> dict[str, Any]:
-    if len(line) > _LONGEST_LINE:
-        raise InputError(f"longer than the limit of {_LONGEST_LINE:,} characters")
+    if len(line) > LONGEST_LINE:
+        raise InputError(f"longer than the limit of {LONGEST_LINE:,} characters")
     try:
         values = json.loads(line)
     except json.JSONDecodeError as error:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from unbunch.advising.advice import Decision, Recommendation, ServedHold
-from unbunch.files import MEGABYTE
+from unbunch.files import MEGABYTE, replace_file
 from unbunch.journal.database import Database, JournalError
 from unbunch.journal.records import (
     ENTRY_KINDS,
@@ -54,7 +54,7 @@ def create_journal(
                 _insert(connection, "shift", [row])
         finally:
             database.close()
-        draft.replace(path)
+        replace_file(draft, path)
     except OSError as error:
         raise JournalError(f"{path}: can't be written: {error.strerror}") from error
 

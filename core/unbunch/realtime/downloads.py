@@ -17,7 +17,7 @@ from typing import NamedTuple
 from unbunch.errors import InputError
 from unbunch.feeds.gtfs.gtfs_feed import GtfsFeed
 from unbunch.feeds.io.streams import reading
-from unbunch.files import user_folder, write_file
+from unbunch.files import replace_file, user_folder, write_file
 from unbunch.progress import Progress
 from unbunch.realtime.addresses import is_plainly_key, is_url
 from unbunch.realtime.bustime_reader import is_bustime
@@ -114,7 +114,7 @@ def _refresh(client: Client, path: Path, patience: Patience, progress: Progress)
         write_file(draft, reply.content)
         if fault := _fault_in(draft):
             raise RequestError(client.host, f"the timetable's address gives {fault}")
-        draft.replace(path)
+        replace_file(draft, path)
     finally:
         draft.unlink(missing_ok=True)
     write_file(conditions_path, json.dumps(reply.conditions))

@@ -2,7 +2,6 @@
 
 import gc
 import socket
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -15,7 +14,9 @@ from unbunch.server.accounts import Users
 from unbunch.server.binding import Binding
 from unbunch.server.http_server import HttpServer
 from unbunch.server.shared_session import SharedSession
+from unbunch.thread_switching import switching_threads_every
 
+_SWITCH_INTERVAL_S = 0.001
 NOT_LIVE = (
     "Only a live feed can be shared, as decisions must go into its journal. "
     "To share a recording, play it as a feed with `unbunch serve-feed`."
@@ -61,14 +62,13 @@ def server_interpreter() -> Iterator[None]:
     A reply passes between threads several times, and would wait out the usual 5 ms at each while
     the engine is busy. What was loaded at the start need never be walked through for garbage.
     """
-    interval_s, thresholds = sys.getswitchinterval(), gc.get_threshold()
-    sys.setswitchinterval(0.001)
+    thresholds = gc.get_threshold()
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000, *thresholds[1:])
     try:
-        yield
+        with switching_threads_every(_SWITCH_INTERVAL_S):
+            yield
     finally:
         gc.set_threshold(*thresholds)
         gc.unfreeze()
-        sys.setswitchinterval(interval_s)
