@@ -1,4 +1,5 @@
-# Builds and self-tests the downloads for each system, and attaches them to the release.
+# Builds and self-tests the downloads for each system, and attaches them to the release with
+# their checksums, once the tests have passed on Windows.
 name: Release
 
 on:
@@ -14,11 +15,22 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # A Linux program needs a C library as new as its builder's, so that one is old.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # A Linux program needs a C library as new as its builder's. This image keeps that at
+          # glibc 2.35, whatever the runner has.
+          - os: ubuntu-latest
+            container: ubuntu:22.04
+          - os: windows-latest
+          - os: macos-latest
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 30
     steps:
+      - name: Give the image the libraries that Python needs
+        if: runner.os == 'Linux'
+        run: apt-get update && apt-get install --yes ca-certificates python3
+        env:
+          DEBIAN_FRONTEND: noninteractive
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
@@ -32,10 +44,11 @@ jobs:
       - name: Install, self-test and remove the package
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get install --yes ./dist/unbunch*.deb
+          apt-get install --yes ./dist/unbunch*.deb
           env -i /usr/bin/unbunch self-test
-          sudo apt-get purge --yes unbunch
+          apt-get purge --yes unbunch
       - name: Install, self-test and uninstall silently
+        shell: pwsh
         if: runner.os == 'Windows'
         run: |
           $folder = "$env:LOCALAPPDATA\Programs\Unbunch"
@@ -55,9 +68,32 @@ jobs:
           name: ${{ runner.os }}
           path: dist/*
 
+  test-windows:
+    runs-on: windows-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python packaging/dev.py test
+
+  checksums:
+    needs: build
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - run: sha256sum unbunch* > SHA256SUMS
+      - uses: actions/upload-artifact@v4
+        with:
+          name: checksums
+          path: SHA256SUMS
+
   attach:
     if: github.event_name == 'release'
-    needs: build
+    needs: [checksums, test-windows]
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -65,7 +101,7 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           merge-multiple: true
-      - run: gh release upload "$TAG" unbunch* --clobber
+      - run: gh release upload "$TAG" unbunch* SHA256SUMS --clobber
         env:
           GH_REPO: ${{ github.repository }}
           GH_TOKEN: ${{ github.token }}
