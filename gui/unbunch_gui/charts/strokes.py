@@ -24,7 +24,8 @@ _STRAIGHT_M_S = 0.01
 _BREAK = np.array([np.nan])
 
 
-class Dash(Enum):
+# Without the tuple base, Python 3.11.2 (Debian 12's) loses a value that is an empty tuple.
+class Dash(tuple[int, ...], Enum):
     """Dashes and gaps, in pixels."""
 
     SOLID = ()
