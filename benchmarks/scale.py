@@ -39,7 +39,7 @@ from unbunch.tracking.source import SourceInfo, SourceKind
 ROUTES, BUSES = 130, 1800
 HISTORY_POLLS, HISTORY_STEP_S = 12, 75
 TIMED_POLLS, POLL_S = 5, 30
-TARGET_S = 1.0
+TARGET_S = 0.5
 
 
 class CityConsole:

@@ -6,7 +6,7 @@ from datetime import date
 from enum import StrEnum
 from itertools import groupby
 from operator import attrgetter
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from unbunch.plain_records import plain_record
 
@@ -100,7 +100,9 @@ Report = Fix | StopReport
 AnyReport = TypeVar("AnyReport", bound=Report)
 
 
-_FIELDS = {kind: [field.name for field in fields(kind)] for kind in (Fix, StopReport)}
+_FIELDS: dict[type, list[str]] = {
+    kind: [field.name for field in fields(kind)] for kind in (Fix, StopReport)
+}
 _VALUES = {kind: attrgetter(*names) for kind, names in _FIELDS.items()}
 _PLACES = {kind: {name: at for at, name in enumerate(names)} for kind, names in _FIELDS.items()}
 
@@ -111,7 +113,7 @@ def changed(report: AnyReport, **changes: object) -> AnyReport:
     values, places = list(_VALUES[kind](report)), _PLACES[kind]
     for name, value in changes.items():
         values[places[name]] = value
-    return cast(AnyReport, kind(*values))
+    return kind(*values)
 
 
 def known_at_s(report: Report | Cancellation | Coverage) -> float:

@@ -29,7 +29,7 @@ from unbunch.advising.proposals.corridor_proposals import nearing_on, propose_fo
 from unbunch.advising.proposals.drop_off_proposals import drop_off_advice
 from unbunch.advising.proposals.hold_proposals import Proposal
 from unbunch.advising.proposals.instructions import hold_id
-from unbunch.advising.proposals.order_choice import OrderChoice
+from unbunch.advising.proposals.order_choice import OrderChoice, is_hopeless
 from unbunch.route.reports import StopEventKind
 from unbunch.tracking.observations import (
     MatchedPosition,
@@ -194,6 +194,9 @@ class LineAdvice:
             key = hold_id(run_id, monitor.scenario.stops[stop].id)
             bar = self._bar(now_s) * (_BAR_TO_RETURN if key in self._dropped.get(run_id, ()) else 1)
             if key not in shown and not (may_advise and bar < math.inf):
+                continue
+            is_alone = self.members.of(run_id) is None
+            if key not in shown and is_alone and is_hopeless(monitor, run_id, stop):
                 continue
             proposal = self._propose(self.advised_forecasts, run_id, stop, advised, now_s)
             if proposal is None or not (

@@ -11,8 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.advising.advice import Hold, HoldKind, Recommendation, Revision
+from unbunch.advising.advisor import queue_from
+from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.proposals.hold_proposals import Proposal
-from unbunch.advising.proposals.instructions import as_easing
+from unbunch.advising.proposals.instructions import as_easing, leaves_s, ready_s
 from unbunch.advising.proposals.outlook import Outlook, Prospect
 
 TIME_TO_RADIO_S = 20
@@ -30,6 +32,33 @@ _LEAST_RETIMING_S = 60
 _LEAST_DRIFT_S = 20
 
 
+def is_hopeless(monitor: LineMonitor, run_id: str, stop: int) -> bool:
+    """Whether waiting at a stop on the road is forecast to make its gaps worse, however long.
+
+    No order could then be safe, which is far cheaper to see than to ask the policy.
+    """
+    coming = [each for each in monitor.forecasts if each.trip.will_serve(stop)]
+    queue = queue_from(coming, run_id, stop)
+    if not (stop and _is_weighed(monitor, stop)) or len(queue) < 2:
+        return False
+    own_s, cap_s = ready_s(monitor, queue[0], stop), monitor.advisor.plan.max_hold_min * 60
+    leader = coming[-len(queue) - 1] if len(coming) > len(queue) else None
+    leader_s = leaves_s(monitor, leader, stop) if leader else monitor.left_s(queue[0], stop)
+    next_s, *later_s = sorted(leaves_s(monitor, each, stop) for each in queue[1:4])
+    ahead_s, behind_s = own_s - leader_s, next_s - own_s
+    if not 0 < behind_s < ahead_s:
+        return False
+    # A long wait could let the follower by, and split the gap behind that.
+    beyond_s = (later_s[0] - next_s) if later_s else monitor.scenario.headway * 60
+    passed_s = min(max(0.0, cap_s - behind_s), beyond_s / 2)
+    is_out_of_reach = not later_s or later_s[0] > own_s + cap_s
+    return is_out_of_reach and passed_s * (beyond_s - passed_s) < ahead_s * behind_s
+
+
+def _is_weighed(monitor: LineMonitor, stop: int) -> bool:
+    return not (monitor.facts.exact_scenario or monitor.scenario.stops[stop].connections)
+
+
 class OrderChoice:
     """The orders that one bus could be given at one stop."""
 
@@ -44,8 +73,7 @@ class OrderChoice:
         self._least_s = max(monitor.advisor.plan.min_hold_s, _SHORTEST_HOLD_S)
         self._gain_per_s = 2 * monitor.scenario.headway * 60
         self._least_gain = _LEAST_WORTH_SHARE * self._least_s * self._gain_per_s
-        has_connection = bool(monitor.scenario.stops[proposal.stop].connections)
-        self._is_weighed = not (monitor.facts.exact_scenario or has_connection)
+        self._is_weighed = _is_weighed(monitor, proposal.stop)
 
     def advice(self, shown: Recommendation | None) -> Recommendation | None:
         """What to show now, given what is on show. Unchanged advice is the same object."""
@@ -146,9 +174,9 @@ class OrderChoice:
         monitor, proposal, outlook = self._monitor, self._proposal, self._outlook
         hold, stop = proposal.hold.leaving_at(float(prospect.leave_s)), proposal.stop
         ease_s = monitor.advisor.plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60
-        leaves_s = hold.depart_at_s
+        leave_s = hold.depart_at_s
         if hold.kind is HoldKind.AT_STOP:
-            leaves_s = outlook.ready_s + hold.hold_s
+            leave_s = outlook.ready_s + hold.hold_s
             if may_ease_off and hold.hold_s <= ease_s:
                 length_s = min(hold.longest_s, max(1, round(hold.hold_s / 15)) * 15.0)
                 hold = as_easing(monitor, hold.lasting(length_s), stop)
@@ -162,7 +190,7 @@ class OrderChoice:
             saving_passenger_min=proposal.answer.saving * self._share_of_policys_gain(prospect),
             saving_is_estimate=monitor.scenario.demand_is_estimated and not monitor.model.demand,
             remarks=proposal.answer.remarks,
-            gaps_after_s=outlook.gaps_s(leaves_s),
+            gaps_after_s=outlook.gaps_s(leave_s),
             worth_s=max(0.0, prospect.gain) / self._gain_per_s,
         )
 
