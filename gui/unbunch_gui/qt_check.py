@@ -14,9 +14,13 @@ NO_DISPLAY = (
 )
 
 
+def has_desktop() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
 def has_display() -> bool:
-    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    return sys.platform != "linux" or any(map(os.environ.get, names))
+    """A desktop, or a stand-in for one that the user has chosen."""
+    return has_desktop() or bool(os.environ.get("QT_QPA_PLATFORM"))
 
 
 def import_qt() -> None:
@@ -36,7 +40,9 @@ def why_no_window() -> str:
     """Why Qt could not start on this desktop."""
     place = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     platform = os.environ.get("QT_QPA_PLATFORM")
-    where = f"with QT_QPA_PLATFORM={platform}" if platform else f"on the display {place}"
+    where = f"on the display {place}" if place else "on this desktop"
+    if platform:
+        where = f"with QT_QPA_PLATFORM={platform}"
     is_for_x11 = not platform or "xcb" in platform
     missing = _missing(FOR_A_WINDOW) if is_for_x11 else ""
     return missing or f"no window can be opened {where}; --screenshot FILE.png needs none"

@@ -153,11 +153,12 @@ def _dress_application(colors: Colors) -> None:
         return
     if not application.styleSheet():
         application.setStyle("Fusion")
-        application.setFont(font())
     # Replacing a stylesheet restyles each widget once for every ancestor; clearing it does not.
     application.setStyleSheet("")
     application.setPalette(_palette(colors))
     application.setStyleSheet(sheet)
+    # Last, since a change of style gives menus and tables the system's own fonts back.
+    application.setFont(font())
 
 
 def _palette(colors: Colors) -> QPalette:

@@ -1,15 +1,17 @@
 """The whole self-test is run on the frozen program, by packaging/build.py."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 from tests.support.commands import unbunch
 from unbunch.server.pages import page_files
+from unbunch_gui import qt_check
 from unbunch_gui.charts import time_space
 from unbunch_gui.help import bundled_files
-from unbunch_gui.self_test import self_test_command
+from unbunch_gui.self_test import self_test_command, window_check
 from unbunch_gui.self_test.self_test_checks import CHECKS
 
 
@@ -46,3 +48,34 @@ def test_the_server_answers_and_a_lost_page_is_named(run_checks, monkeypatch):
 def test_a_lost_manual_is_named(run_checks, monkeypatch, tmp_path):
     monkeypatch.setattr(bundled_files, "MANUAL", tmp_path)
     assert "the manual is missing" in run_checks("assets").out
+
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is a desktop")
+
+
+@pytest.fixture
+def no_display(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@linux_only
+def test_with_no_display_it_passes_and_says_what_it_left_out(run_checks, no_display):
+    outcome = run_checks("feed", "window")
+    assert outcome.status == 0
+    assert outcome.out.splitlines()[-1] == "No check failed. Not checked here: window."
+
+
+@linux_only
+def test_a_desktop_on_which_no_window_opens_fails(run_checks, no_display, monkeypatch):
+    monkeypatch.setattr(qt_check, "has_desktop", lambda: True)
+    outcome = run_checks("window")
+    assert outcome.status == 1
+    assert "no window can be opened" in outcome.out or "are missing" in outcome.out
+
+
+def test_a_lost_platform_plugin_fails_even_with_no_display(run_checks, no_display, monkeypatch):
+    monkeypatch.setattr(window_check, "PLUGIN", "lost")
+    outcome = run_checks("window")
+    assert outcome.status == 1
+    assert "Qt's lost plugin is missing" in outcome.out

@@ -29,6 +29,10 @@ _WORKBOOK = {
 }
 
 
+class NotCheckedError(UnbunchError):
+    """This computer gives no way to try it, which is no fault of the installation."""
+
+
 def _require(is_true: object, fault: str) -> None:
     if not is_true:
         raise UnbunchError(fault)
@@ -199,6 +203,17 @@ def _view(name: str) -> str:
     return "the view is drawn"
 
 
+def _window() -> str:
+    qt_check.import_qt()
+    from unbunch_gui.self_test import window_check
+
+    plugin = window_check.PLUGIN
+    _require(window_check.has_plugin(), f"Qt's {plugin} plugin is missing, so no window can open")
+    if not qt_check.has_desktop():
+        raise NotCheckedError("there is no display to open a window on")
+    return f"one opens with Qt's {window_check.open_window(_WORKER_PATIENCE_S)} plugin"
+
+
 CHECKS: dict[str, Check] = {
     "solver": _solver,
     "time zones": _time_zones,
@@ -214,4 +229,5 @@ CHECKS: dict[str, Check] = {
     "server": _server,
     "chart": _chart,
     **{name: partial(_view, name) for name in ("dispatch", "plan", "train", "review")},
+    "window": _window,
 }
