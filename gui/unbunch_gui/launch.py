@@ -134,7 +134,8 @@ class Launch:
             is_users_fault = request.plan_changes or request.at
             self.window.dispatch.open(resumed, self._fail if is_users_fault else None)
         else:
-            self.window.dispatch.open(request, self._fail)
+            is_first = request.is_on_duty and not (is_named or request.at or request.plan_changes)
+            self.window.dispatch.open(replace(request, is_first_start=is_first), self._fail)
 
     def _review(self, source: SourceSpec) -> None:
         """Dispatch is left empty: it would hold every report of a month at once."""

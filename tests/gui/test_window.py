@@ -49,6 +49,19 @@ def test_the_bundled_peak_opens_playing_with_a_hold_to_decide(window):
     assert "reconstruction" in screen.status.name.text()
 
 
+@pytest.mark.parametrize("key", ["A", "D", "Space"])
+def test_the_first_start_waits_and_says_what_to_do(window, key):
+    window.dispatch.open(Request(is_first_start=True))
+    wait_until(lambda: window.dispatch.is_ready)
+    screen, welcome = window.dispatch.dispatch_screen, window.dispatch.welcome
+    assert screen.advice.queue.cards
+    assert not screen.worker.is_playing
+    assert welcome.isVisible()
+    assert "press A" in welcome.text()
+    Dispatcher(screen).press(key)
+    wait_until(lambda: screen.worker.is_playing and not welcome.isVisible())
+
+
 def test_no_stray_window_flashes_up(qapp, context, show):
     class Watcher(QObject):
         def eventFilter(self, watched, event):

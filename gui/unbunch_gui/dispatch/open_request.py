@@ -35,6 +35,8 @@ class Request:
     """Where this source was left, and how it was controlled."""
     is_on_duty: bool = True
     """Off duty, as for a screenshot, nothing plays and nothing is recorded."""
+    is_first_start: bool = False
+    """The replay waits, and the newcomer is told what to do."""
     target_headway_min: float | None = None
     excerpt: "Excerpt | None" = None
     """Some hours of a long source, in place of all of it. Nothing of it is remembered."""

@@ -1,0 +1,35 @@
+"""What a newcomer is told on the first start, while the bundled peak waits."""
+
+from unbunch_gui.dispatch.screen import DispatchScreen
+from unbunch_gui.widgets.basic import Tone
+from unbunch_gui.widgets.messages import Banner
+
+_WORDS = (
+    "This simulated morning is paused. The card on the right advises holding a bus: press A to "
+    "accept it or D to dismiss it, and the clock starts. Space plays and pauses. "
+    "Ctrl+3 has a five-minute lesson, and Ctrl+O opens your own route."
+)
+
+
+class Welcome(Banner):
+    """It goes once the replay plays, and the first decision plays it."""
+
+    def __init__(self, screen: DispatchScreen) -> None:
+        super().__init__(is_closable=True)
+        self._screen = screen
+        self._is_waiting = False
+        screen.decided.connect(self._play)
+        screen.updated.connect(self._leave_if_playing)
+
+    def set_waiting(self, is_waiting: bool) -> None:
+        self._is_waiting = is_waiting
+        self.say(_WORDS if is_waiting else "", Tone.ADVICE, "Welcome")
+
+    def _play(self) -> None:
+        if self._is_waiting and self._screen.worker:
+            self._screen.worker.set_playing(True)
+            self.set_waiting(False)
+
+    def _leave_if_playing(self) -> None:
+        if self._is_waiting and self._screen.worker and self._screen.worker.is_playing:
+            self.set_waiting(False)
