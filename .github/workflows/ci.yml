@@ -1,4 +1,5 @@
 # Runs the README's test command and the lint. Each installs what it needs, Qt's libraries included.
+# Then the tests again, on the lowest versions that pyproject.toml allows and on the newest Python.
 name: CI
 
 on:
@@ -25,3 +26,34 @@ jobs:
           cache: pip
           cache-dependency-path: pyproject.toml
       - run: python3 packaging/dev.py ${{ matrix.task }}
+
+  versions:
+    name: ${{ matrix.name }}
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - name: oldest libraries
+            python: "3.11"
+            resolution: lowest-direct
+          - name: newest Python
+            python: "3.x"
+            resolution: highest
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+          check-latest: true
+      - name: Install Qt's system libraries
+        working-directory: packaging
+        run: python -c "import environment as e; e.install_system_packages(e.QT_PACKAGES)"
+      - name: Install Unbunch
+        run: |
+          python -m pip install uv
+          python -m venv .venv
+          uv pip install --resolution ${{ matrix.resolution }} --editable ".[test]"
+      - run: .venv/bin/unbunch self-test
+      - run: .venv/bin/pytest -q -n auto
