@@ -121,6 +121,13 @@ def test_a_screenshot_that_cannot_be_written(tmp_path):
     assert (outcome.status, "can't be written" in outcome.err) == (2, True)
 
 
+def test_only_the_first_start_has_a_welcome():
+    def is_welcomed(window):
+        return window.dispatch.dispatch_screen.welcome.isVisible()
+
+    assert [session(is_welcomed), session(is_welcomed)] == [True, False]
+
+
 def test_the_console_reopens_where_it_was_left(tmp_path, monkeypatch):
     def state(window):
         model = window.dispatch.dispatch_screen.model

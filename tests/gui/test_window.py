@@ -53,7 +53,8 @@ def test_the_bundled_peak_opens_playing_with_a_hold_to_decide(window):
 def test_the_first_start_waits_and_says_what_to_do(window, key):
     window.dispatch.open(Request(is_first_start=True))
     wait_until(lambda: window.dispatch.is_ready)
-    screen, welcome = window.dispatch.dispatch_screen, window.dispatch.welcome
+    screen = window.dispatch.dispatch_screen
+    welcome = screen.welcome
     assert screen.advice.queue.cards
     assert not screen.worker.is_playing
     assert welcome.isVisible()

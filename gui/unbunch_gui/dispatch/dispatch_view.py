@@ -29,7 +29,6 @@ from unbunch_gui.dispatch.open_request import Opened, Request, open_request
 from unbunch_gui.dispatch.panels.side_panel import PAGES
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.dispatch.source_menu import SourceMenu
-from unbunch_gui.dispatch.welcome import Welcome
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.preferences import Bookmark, BookmarkedLine
 from unbunch_gui.view import View
@@ -52,8 +51,6 @@ class DispatchView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.dispatch_screen = DispatchScreen(context)
-        self.welcome = Welcome(self.dispatch_screen)
-        self.dispatch_screen.add_top_widget(self.welcome)
         self._opened: Opened | None = None
         self._changed: dict[LineKey, LineSetup] = {}
         self._opener, self._saver = context.job_runner(), context.job_runner()
@@ -181,7 +178,7 @@ class DispatchView(View):
         kind = JoinedWorker if opened.bookmark.server else EngineWorker
         worker = kind(opened.session, opened.at_s)
         self.dispatch_screen.open(worker, request.is_on_duty and not request.is_first_start)
-        self.welcome.set_waiting(request.is_first_start)
+        self.dispatch_screen.welcome.set_waiting(request.is_first_start)
         self._timer.start()
         if opened.warning:
             self.context.notify(opened.warning, Tone.WARNING)

@@ -26,6 +26,7 @@ from unbunch_gui.dispatch.panels.side_panel import SidePanel
 from unbunch_gui.dispatch.removed_points import RemovedPoints
 from unbunch_gui.dispatch.replay_bar import ReplayBar
 from unbunch_gui.dispatch.status_strip import StatusStrip
+from unbunch_gui.dispatch.welcome import Welcome
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.widgets.basic import Tone, column, frame, row
 from unbunch_gui.widgets.messages import Banner
@@ -54,6 +55,7 @@ class DispatchScreen(QWidget):
         self.status.add_widget(self.removed_points)
         self.alerts = Banner()
         self.lost_settings = Banner(is_closable=True)
+        self.welcome = Welcome(model)
         self.desk_banners = DeskBanners(model)
         self.diagrams = DiagramArea(model, is_training)
         self.board = self.diagrams.board
@@ -141,7 +143,7 @@ class DispatchScreen(QWidget):
         middle = _splitter(Qt.Orientation.Horizontal, self.side, self.diagrams, stretching=1)
         toolbar = row(self.side.switches, None, self.diagrams.controls)
         # Alerts come and go on this side only, so that they never move the queue.
-        banners = self.alerts, self.lost_settings, self.desk_banners
+        banners = self.welcome, self.alerts, self.lost_settings, self.desk_banners
         left = column(*banners, toolbar, middle, self.buses, spacing=6)
         left.setStretch(len(banners) + 1, 1)
         right = _splitter(Qt.Orientation.Vertical, self.advice, self.log, stretching=0)
@@ -159,6 +161,7 @@ class DispatchScreen(QWidget):
 
     def _wire(self, context: Context) -> None:
         self.model.decided.connect(self.decided)
+        self.updated.connect(self.welcome.leave_if_playing)
         self.model.bus_selected.connect(self.bus_selected)
         self.advice.editor.closed.connect(self.setFocus)
         self.advice.editor.refused.connect(self.setFocus)
@@ -181,6 +184,8 @@ class DispatchScreen(QWidget):
     def _let_go(self) -> None:
         self.advice.editor.finish()
         self.model.select(None)
+        self.welcome.hide()
+        self.lost_settings.hide()
         self.setFocus()
 
     def _on_snapshot(self, snapshot: Snapshot) -> None:

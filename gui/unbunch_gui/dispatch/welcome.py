@@ -1,6 +1,6 @@
 """What a newcomer is told on the first start, while the bundled peak waits."""
 
-from unbunch_gui.dispatch.screen import DispatchScreen
+from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.widgets.messages import Banner
 
@@ -14,22 +14,21 @@ _WORDS = (
 class Welcome(Banner):
     """It goes once the replay plays, and the first decision plays it."""
 
-    def __init__(self, screen: DispatchScreen) -> None:
+    def __init__(self, model: DispatchModel) -> None:
         super().__init__(is_closable=True)
-        self._screen = screen
+        self._model = model
         self._is_waiting = False
-        screen.decided.connect(self._play)
-        screen.updated.connect(self._leave_if_playing)
+        model.decided.connect(self._play)
 
     def set_waiting(self, is_waiting: bool) -> None:
         self._is_waiting = is_waiting
         self.say(_WORDS if is_waiting else "", Tone.ADVICE, "Welcome")
 
-    def _play(self) -> None:
-        if self._is_waiting and self._screen.worker:
-            self._screen.worker.set_playing(True)
+    def leave_if_playing(self) -> None:
+        if self._is_waiting and self._model.worker and self._model.worker.is_playing:
             self.set_waiting(False)
 
-    def _leave_if_playing(self) -> None:
-        if self._is_waiting and self._screen.worker and self._screen.worker.is_playing:
+    def _play(self) -> None:
+        if self._is_waiting and self._model.worker:
+            self._model.worker.set_playing(True)
             self.set_waiting(False)
