@@ -34,10 +34,10 @@ jobs:
       matrix:
         include:
           - name: oldest libraries
-            python: "3.11"
+            python: "3.11.1" # Early releases of 3.11, such as Debian 12's, have faults of their own.
             resolution: lowest-direct
           - name: newest Python
-            python: "3.x"
+            python: python
             resolution: highest
     runs-on: ubuntu-latest
     timeout-minutes: 45
@@ -45,7 +45,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: ${{ matrix.python }}
+          python-version: "3.x"
           check-latest: true
       - name: Install Qt's system libraries
         working-directory: packaging
@@ -53,7 +53,7 @@ jobs:
       - name: Install Unbunch
         run: |
           python -m pip install uv
-          python -m venv .venv
+          uv venv --python ${{ matrix.python }}
           uv pip install --resolution ${{ matrix.resolution }} --editable ".[test]"
       - run: .venv/bin/unbunch self-test
       - run: .venv/bin/pytest -q -n auto
