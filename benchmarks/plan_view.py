@@ -34,7 +34,7 @@ from unbunch_gui.plan.plan_view import PlanView
 from unbunch_gui.plan.results.plan_diagrams import Diagrams
 from unbunch_gui.window import MainWindow
 
-TARGET_MS = 150
+TARGET_MS, TARGETS_MS = 150, {"paper's route, 2 points": 100}
 TICK_MS = 10
 INTERRUPTING_AFTER_S = 0.15
 PAUSE_S = 0.2
@@ -115,7 +115,7 @@ def print_table(title: str, results: dict[str, Timings]) -> None:
     for name, took in results.items():
         print(
             f"{name:26}{statistics.median(took.first_ms):8.0f}{max(took.first_ms):8.0f}"
-            f"{statistics.median(took.first_cpu_ms):8.0f}{TARGET_MS:8}"
+            f"{statistics.median(took.first_cpu_ms):8.0f}{TARGETS_MS.get(name, TARGET_MS):8}"
             f"{statistics.median(took.final_ms) / 1000:14.2f}"
             f"{np.percentile(took.stalls_ms, 99):16.0f}{max(took.stalls_ms):8.0f}"
         )
