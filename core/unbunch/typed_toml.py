@@ -19,11 +19,12 @@ _SPACE = r"[^\S\n]*+"
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _VALUE_END = rf"(?=[{_INVISIBLE}]*+{_SPACE}(?:[,\]}}=#\n]|\Z))"
 _COMMENT_OR_LONG_STRING = r"""\#[^\n]*|"{3}(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|'{3}.*?(?:'{3,5}|\Z)"""
-_STRING_BODY = r'(?:\\[^\n]|[^"\\\n])*+'
+# Repeated groups are atomic, as (?:...)*+ goes wrong before Python 3.11.5.
+_STRING_BODY = r'(?>\\[^\n]|[^"\\\n])*+'
 _STRING = rf"""(?:"{_STRING_BODY}"|'[^'\n]*+')"""
 _SOUND_ESCAPE = r'\\(?:[\\"btnfr]|u[0-9a-fA-F]{4}|U00[0-9a-fA-F]{6})'
 _PRINTABLE_ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U00[0-9a-fA-F]{6})')
-_SOUND_STRING = rf"""(?:"(?:{_SOUND_ESCAPE}|[^"\\\n])*+"|'[^'\n]*+')"""
+_SOUND_STRING = rf"""(?:"(?>{_SOUND_ESCAPE}|[^"\\\n])*+"|'[^'\n]*+')"""
 _TYPED_PIECE = re.compile(
     rf"{_COMMENT_OR_LONG_STRING}|{_SOUND_STRING}(?:{_VALUE_END}|(?=\.[\w\"']+{_SPACE}[=\].]))"
     rf"|[{DOUBLE_QUOTES}](?P<double>[^\n]*?)[{DOUBLE_QUOTES}]{_VALUE_END}"

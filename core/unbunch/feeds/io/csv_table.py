@@ -155,9 +155,10 @@ def _filtered(blocks: Iterable[str], separator: str, only: RowFilter) -> Iterato
 def _run_pattern(separator: str, column: int, has_quotes: bool) -> re.Pattern[str]:
     """Matches the lines that share one cell, which is group 1; or else any one line."""
     mark = re.escape(separator)
-    cell = (r'(?: *"[^"\n]*+")*+' if has_quotes else "") + rf"[^{mark}\n]*+"
+    # Before Python 3.11.5, (?:...)*+ keeps part of a repeat that failed; (?>...)*+ does not.
+    cell = (r'(?> *"[^"\n]*+")*+' if has_quotes else "") + rf"[^{mark}\n]*+"
     before = f"{cell}{mark}" * column
-    return re.compile(rf"{before}({cell}).*+\n(?:{before}\1(?=[{mark}\n]).*+\n)*+|.*+\n")
+    return re.compile(rf"{before}({cell}).*+\n(?>{before}\1(?=[{mark}\n]).*+\n)*+|.*+\n")
 
 
 def _first_lines(text: str, count: int | None) -> str:
