@@ -6,24 +6,14 @@ It runs outside the system under test, where its libraries could hide a missing 
 import os
 import subprocess
 import time
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
 from environment import call
+from trial import wait_until
 
-_PATIENCE_S = 240
 _PAUSE_S = 1.0
-
-
-def wait_until(is_done: Callable[[], object], what: str) -> None:
-    """Ends the script if it does not come."""
-    deadline_s = time.monotonic() + _PATIENCE_S
-    while not is_done():
-        if time.monotonic() > deadline_s:
-            raise SystemExit(f"FAILED: waited in vain for {what}")
-        time.sleep(_PAUSE_S)
 
 
 class Desktop:
@@ -35,7 +25,6 @@ class Desktop:
         self._servers = ExitStack()
 
     def __enter__(self) -> Self:
-        self._screenshots.mkdir(parents=True, exist_ok=True)
         screen = self._serve("Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-noreset")
         assert screen.stdout
         self.display = f":{screen.stdout.readline().strip()}"
@@ -73,6 +62,7 @@ class Desktop:
 
     def screenshot(self, name: str) -> None:
         """Of the whole screen."""
+        self._screenshots.mkdir(parents=True, exist_ok=True)
         path = self._screenshots / f"{name}.png"
         call("import", "-window", "root", path, env=self._environment())
 

@@ -52,7 +52,7 @@ def prepare(folder: Path, extras: Sequence[str] = ()) -> Path:
         )
     programs = folder / ("Scripts" if os.name == "nt" else "bin")
     if not shutil.which("pip", path=programs):
-        _create(folder)
+        create_venv(folder)
     # A moved checkout or a changed dependency calls for another install.
     digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamps = [folder / f"installed-{part}-{digest[:12]}" for part in ("unbunch", *extras)]
@@ -87,7 +87,8 @@ def install_system_packages(packages: Sequence[str]) -> None:
     )
 
 
-def _create(folder: Path) -> None:
+def create_venv(folder: Path) -> None:
+    """Make a virtual environment that has pip."""
     try:
         import ensurepip  # noqa: F401
     except ImportError:

@@ -8,13 +8,13 @@ import argparse
 import os
 import re
 import shutil
-import socket
 import tempfile
 from pathlib import Path
 
 from bare_debian import HOME, BareDebian, apt_mirror
-from desktop import Desktop, wait_until
+from desktop import Desktop
 from environment import BUILD, ROOT, VERSION, call, install_system_packages, say
+from trial import free_port, is_listening, require, wait_until
 
 _TOOLS = ("debootstrap", "imagemagick", "openbox", "xdotool", "xvfb")
 _PORTABLE = f"{HOME}/Régie des bus"
@@ -52,12 +52,12 @@ def install(system: BareDebian, package: Path) -> None:
     """With the package's dependencies alone."""
     say("== Install")
     system.install(package)
-    _require(not list(system.root.glob("usr/bin/python*")), "the system has a Python")
-    _require(system.path("/usr/share/applications/unbunch.desktop").exists(), "no menu entry")
-    _require(system.as_user("unbunch", "--version") == f"unbunch {VERSION}\n", "another version")
+    require(not list(system.root.glob("usr/bin/python*")), "the system has a Python")
+    require(system.path("/usr/share/applications/unbunch.desktop").exists(), "no menu entry")
+    require(system.as_user("unbunch", "--version") == f"unbunch {VERSION}\n", "another version")
     say(system.as_user("unbunch", "self-test"))
     written = list(system.users_files())
-    _require(not written, f"the self-test wrote to the user's folder: {written}")
+    require(not written, f"the self-test wrote to the user's folder: {written}")
 
 
 def accept_a_hold(system: BareDebian, desktop: Desktop) -> None:
@@ -69,17 +69,17 @@ def accept_a_hold(system: BareDebian, desktop: Desktop) -> None:
         return bool(re.search(r"\tdecisions: [1-9]", system.as_user("unbunch", "shifts")))
 
     say("== Accept a hold")
-    port = _free_port()
+    port = free_port()
     feed = ("unbunch", "serve-feed", "cta-2006", "--speed=20", f"--port={port}")
     with system.running(*feed):
-        wait_until(lambda: _is_listening(port), "the feed to start")
+        wait_until(lambda: is_listening(port), "the feed to start")
         console = ("unbunch", f"http://127.0.0.1:{port}", "--control-points=3,5,7,9")
         with system.running(*console, display=desktop.display) as process:
             desktop.focus("Unbunch")
             wait_until(is_accepted, "a hold to be accepted")
             desktop.screenshot("2-accepted")
             desktop.press("ctrl+q")
-            _require(process.wait(60) == 0, "the console did not close cleanly")
+            require(process.wait(60) == 0, "the console did not close cleanly")
 
 
 def run_a_plan(system: BareDebian, desktop: Desktop) -> None:
@@ -100,9 +100,9 @@ def run_a_plan(system: BareDebian, desktop: Desktop) -> None:
             desktop.press("Escape")
         desktop.focus("Unbunch$")
         desktop.press("ctrl+q")
-        _require(process.wait(60) == 0, "the console did not close cleanly")
+        require(process.wait(60) == 0, "the console did not close cleanly")
     log = system.path(f"{HOME}/.local/state/unbunch/log/unbunch.log").read_text("utf-8")
-    _require("Traceback" not in log, f"an error was logged:\n{log}")
+    require("Traceback" not in log, f"an error was logged:\n{log}")
 
 
 def upgrade(system: BareDebian, package: Path) -> None:
@@ -117,8 +117,8 @@ def upgrade(system: BareDebian, package: Path) -> None:
     call("dpkg-deb", "-Znone", "--build", tree, newer)
     shifts = system.as_user("unbunch", "shifts")
     system.install(newer)
-    _require(not system.path(dropped).exists(), "a file of the older version was left")
-    _require(system.as_user("unbunch", "shifts") == shifts, "the past shifts have changed")
+    require(not system.path(dropped).exists(), "a file of the older version was left")
+    require(system.as_user("unbunch", "shifts") == shifts, "the past shifts have changed")
 
 
 def remove(system: BareDebian) -> None:
@@ -127,8 +127,8 @@ def remove(system: BareDebian) -> None:
     kept = system.users_files()
     system.as_root("apt-get", "-qq", "purge", "unbunch")
     left = list(system.root.glob("usr/**/*unbunch*"))
-    _require(not left, f"left behind: {left}")
-    _require(kept and system.users_files() == kept, "the user's files have changed")
+    require(not left, f"left behind: {left}")
+    require(kept and system.users_files() == kept, "the user's files have changed")
 
 
 def run_portable(system: BareDebian, archive: Path) -> None:
@@ -140,25 +140,10 @@ def run_portable(system: BareDebian, archive: Path) -> None:
     say(system.as_user("env", "-i", f"{_PORTABLE}/unbunch/unbunch", "self-test"))
 
 
-def _free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return int(server.getsockname()[1])
-
-
-def _is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
-
-
 def _built(pattern: str) -> Path:
     found = list((ROOT / "dist").glob(pattern))
-    _require(len(found) == 1, f"there should be one dist/{pattern}: run packaging/build.py")
+    require(len(found) == 1, f"there should be one dist/{pattern}: run packaging/build.py")
     return found[0]
-
-
-def _require(is_true: object, fault: str) -> None:
-    if not is_true:
-        raise SystemExit(f"FAILED: {fault}")
 
 
 if __name__ == "__main__":

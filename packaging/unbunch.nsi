@@ -1,19 +1,19 @@
-; The Windows installer. windows.py defines VERSION, PROGRAM (the frozen folder), ICON and OUT.
-; /S installs or uninstalls silently, and /D=FOLDER, last on the line, chooses where.
+; The Windows installer, of the frozen folder PROGRAM.
+; /S installs silently, and /D=FOLDER, last on the line, chooses where.
 
-Unicode true
-ManifestDPIAware true
-RequestExecutionLevel user
 SetCompressor /SOLID lzma
+AllowSkipFiles off
 
-!include FileFunc.nsh
-!include LogicLib.nsh
+!include common.nsh
 !include MUI2.nsh
+!include WinVer.nsh
+!include WordFunc.nsh
+!include x64.nsh
 
 !define KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Unbunch"
-!define RUNNING_STATUS 3
+; Windows 10 version 1809 is the oldest that Qt supports. Qt needs the system's ICU.
+!define OLDEST_BUILD 17763
 
-Name "Unbunch"
 BrandingText "Unbunch ${VERSION}"
 OutFile "${OUT}"
 InstallDir "$LOCALAPPDATA\Programs\Unbunch"
@@ -29,24 +29,31 @@ InstallDirRegKey HKCU "${KEY}" "InstallLocation"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE English
 
-; A running program can't be opened for writing. Its libraries must not go from under a shift.
-!macro RequireClosed NAME
-  ${Do}
-    ${IfNot} ${FileExists} "$INSTDIR\${NAME}"
-      ${Break}
-    ${EndIf}
-    ClearErrors
-    FileOpen $0 "$INSTDIR\${NAME}" a
-    ${IfNot} ${Errors}
-      FileClose $0
-      ${Break}
-    ${EndIf}
-    ${If} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Unbunch is running. Close it, and then retry." /SD IDCANCEL IDCANCEL`
-      SetErrorLevel ${RUNNING_STATUS}
-      Abort
-    ${EndIf}
-  ${Loop}
+!macro Refuse STATUS REASON
+  MessageBox MB_OK|MB_ICONSTOP "${REASON}" /SD IDOK
+  SetErrorLevel ${STATUS}
+  Abort
 !macroend
+
+Function .onInit
+  ${IfNot} ${AtLeastWin10}
+  ${OrIfNot} ${AtLeastBuild} ${OLDEST_BUILD}
+  ${OrIfNot} ${RunningX64}
+    !insertmacro Refuse ${OLD_WINDOWS_STATUS} "Unbunch needs 64-bit Windows 10 version 1809, Windows Server 2019, or later."
+  ${EndIf}
+
+  ; NSIS takes /D off $CMDLINE, and puts the usual folder in place of one that it can't use.
+  System::Call "kernel32::GetCommandLine() t .r0"
+  ClearErrors
+  ${WordFind} $0 " /D=" "E+1}" $1
+  ${IfNot} ${Errors}
+    StrCpy $2 $INSTDIR
+    StrCpy $INSTDIR $1
+    ${If} $INSTDIR != $2
+      !insertmacro Refuse ${FOLDER_STATUS} "Unbunch can't be installed in $1. Give a full path on a drive that exists, with no quotes."
+    ${EndIf}
+  ${EndIf}
+FunctionEnd
 
 ; Only what the installer put there: users' settings and journals are elsewhere, and stay.
 !macro RemoveProgram
@@ -61,16 +68,22 @@ InstallDirRegKey HKCU "${KEY}" "InstallLocation"
 
 Section
   !insertmacro RemoveProgram
+  ClearErrors
+  CreateDirectory "$INSTDIR"
+  ${If} ${Errors}
+    !insertmacro Refuse ${FOLDER_STATUS} "The folder $INSTDIR can't be made."
+  ${EndIf}
   SetOutPath "$INSTDIR"
   File /r "${PROGRAM}\*"
-  WriteUninstaller "$INSTDIR\uninstall.exe"
+  File "${UNINSTALLER}"
+  WriteUninstaller "$INSTDIR\remove.exe"
   CreateShortcut "$SMPROGRAMS\Unbunch.lnk" "$INSTDIR\unbunchw.exe"
   CreateShortcut "$DESKTOP\Unbunch.lnk" "$INSTDIR\unbunchw.exe"
 
   WriteRegStr HKCU "${KEY}" "DisplayName" "Unbunch"
   WriteRegStr HKCU "${KEY}" "DisplayVersion" "${VERSION}"
   WriteRegStr HKCU "${KEY}" "DisplayIcon" "$INSTDIR\unbunchw.exe"
-  WriteRegStr HKCU "${KEY}" "Publisher" "The Unbunch authors"
+  WriteRegStr HKCU "${KEY}" "Publisher" "${PUBLISHER}"
   WriteRegStr HKCU "${KEY}" "InstallLocation" "$INSTDIR"
   WriteRegStr HKCU "${KEY}" "UninstallString" '"$INSTDIR\uninstall.exe"'
   WriteRegStr HKCU "${KEY}" "QuietUninstallString" '"$INSTDIR\uninstall.exe" /S'
@@ -85,6 +98,7 @@ Section Uninstall
   Delete "$INSTDIR\LICENSE.txt"
   Delete "$INSTDIR\THIRD-PARTY-NOTICES.txt"
   Delete "$INSTDIR\uninstall.exe"
+  Delete "$INSTDIR\remove.exe"
   RMDir "$INSTDIR"
   Delete "$SMPROGRAMS\Unbunch.lnk"
   Delete "$DESKTOP\Unbunch.lnk"

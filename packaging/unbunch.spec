@@ -7,6 +7,7 @@ sys.path.insert(0, SPECPATH)
 import contents
 import icons
 import notices
+import version_resource
 from environment import BUILD, ROOT, VERSION
 
 analysis = Analysis(
@@ -29,7 +30,12 @@ icon = icons.write_for_this_system(BUILD)
 def program(name, has_console):
     options = [("X utf8", None, "OPTION")]
     return EXE(
-        archive, scripts, options, exclude_binaries=True, name=name, console=has_console, icon=icon
+        *(archive, scripts, options),
+        exclude_binaries=True,
+        name=name,
+        console=has_console,
+        icon=icon,
+        version=version_resource.for_program(f"{name}.exe") if sys.platform == "win32" else None,
     )
 
 

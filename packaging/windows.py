@@ -2,9 +2,16 @@
 
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
+import version_resource
 from environment import BUILD, ROOT, VERSION, call
+
+
+def installer_path(out: Path) -> Path:
+    """Where in this folder the installer is written."""
+    return out / f"unbunch-{VERSION}-windows-setup.exe"
 
 
 def write_installer(program: Path, out: Path, icon: Path = BUILD / "unbunch.ico") -> Path:
@@ -13,10 +20,20 @@ def write_installer(program: Path, out: Path, icon: Path = BUILD / "unbunch.ico"
     compiler = shutil.which("makensis") or shutil.which("makensis", path=usual)
     if compiler is None:
         raise SystemExit("The installer needs NSIS. Get it with: winget install NSIS.NSIS")
-    path = out / f"unbunch-{VERSION}-windows-setup.exe"
-    values = {"VERSION": VERSION, "PROGRAM": program, "ICON": icon, "OUT": path}
-    definitions = (f"-D{name}={value}" for name, value in values.items())
-    call(compiler, "-V2", "-WX", *definitions, ROOT / "packaging/unbunch.nsi")
+    path = installer_path(out)
+    with tempfile.TemporaryDirectory() as folder:
+        values = {
+            "VERSION": VERSION,
+            "VERSION_NUMBERS": ".".join(map(str, version_resource.NUMBERS)),
+            "PUBLISHER": version_resource.PUBLISHER,
+            "PROGRAM": program,
+            "ICON": icon,
+            "UNINSTALLER": Path(folder, "uninstall.exe"),
+            "OUT": path,
+        }
+        definitions = [f"-D{name}={value}" for name, value in values.items()]
+        for script in ("uninstall.nsi", "unbunch.nsi"):
+            call(compiler, "-V2", "-WX", *definitions, ROOT / "packaging" / script)
     return path
 
 

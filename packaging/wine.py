@@ -1,0 +1,102 @@
+"""A Wine prefix, which stands in for one Windows computer."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from environment import call, output_of
+
+_OVERRIDES = "mscoree,mshtml=;winedbg.exe=;winemenubuilder.exe=;mscms,ucrtbase=n,b"
+_PASSED_ON = ("PATH", "USER", "LOGNAME", "TZ")
+
+
+def windows_path(path: Path) -> str:
+    """How a program under Wine names a file of this system."""
+    return "Z:" + str(path).replace("/", "\\")
+
+
+class Wine:
+    """Use it in a `with` block, at whose end none of its programs is left running."""
+
+    def __init__(self, folder: Path, display: str, variables: Mapping[str, str] = {}) -> None:
+        self._folder = folder
+        self.drive_c = folder / "prefix/drive_c"
+        self._environment = {
+            **{name: os.environ[name] for name in _PASSED_ON if name in os.environ},
+            "DISPLAY": display,
+            "HOME": str(folder),
+            "LANG": "C.UTF-8",
+            "WINEDEBUG": "-all",
+            "WINEDLLOVERRIDES": _OVERRIDES,
+            "WINEPREFIX": str(folder / "prefix"),
+            **variables,
+        }
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.drive_c.exists():
+            for option in ("--kill", "--wait"):  # of this prefix alone
+                subprocess.run(["wineserver", option], env=self._environment)
+
+    def create(self, libraries: Path) -> None:
+        """A new Windows 10, with these libraries among the system's."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._folder.mkdir(parents=True)
+        call("wine", "wineboot", "--init", env=self._environment, stderr=subprocess.DEVNULL)
+        self.pose_as("win10")
+        call("wineserver", "--wait", env=self._environment)
+        shutil.copytree(libraries, self.drive_c / "windows/system32", dirs_exist_ok=True)
+
+    def pose_as(self, version: str) -> None:
+        """In winecfg's spelling."""
+        self.run("winecfg", "-v", version)
+
+    @property
+    def user_folder(self) -> Path:
+        """What Windows calls %USERPROFILE%."""
+        return self.drive_c / "users" / output_of("id", "--user", "--name").strip()
+
+    def status(self, *command: str | Path, cwd: Path | None = None) -> int:
+        """Run a program to its end, showing what it prints."""
+        with self.running(*command, cwd=cwd) as process:
+            return process.wait()
+
+    def run(self, *command: str | Path, cwd: Path | None = None) -> None:
+        """As `status`, but a failure ends the script."""
+        if status := self.status(*command, cwd=cwd):
+            raise SystemExit(f"FAILED: {' '.join(map(str, command))} ended with status {status}")
+
+    def output(self, *command: str | Path) -> str:
+        """What a program prints. A failure ends the script."""
+        pipe = subprocess.PIPE
+        return call("wine", *command, env=self._environment, input="", stdout=pipe, stderr=pipe)
+
+    @contextmanager
+    def running(
+        self, *command: str | Path, cwd: Path | None = None, variables: Mapping[str, str] = {}
+    ) -> Iterator[subprocess.Popen[bytes]]:
+        """A program that is ended with the block, if it has not ended by then."""
+        # Windows Python can't start if its output is a file of this system, so it gets a pipe.
+        relay = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=sys.stderr)
+        assert relay.stdin
+        with relay.stdin:
+            process = subprocess.Popen(
+                ["wine", *command],
+                cwd=cwd or self.drive_c,
+                env={**self._environment, **variables},
+                stdin=subprocess.DEVNULL,
+                stdout=relay.stdin,
+                stderr=relay.stdin,
+            )
+        with process:
+            try:
+                yield process
+            finally:
+                process.terminate()
