@@ -169,7 +169,9 @@ class WindowsTrial:
         require(status == expected, f"{command} ended with status {status}, and not {expected}")
 
     def _shortcuts(self) -> list[Path]:
-        return list(self._wine.user_folder.rglob("Unbunch.lnk"))
+        folders = ("Desktop", "AppData/Roaming/Microsoft/Windows/Start Menu/Programs")
+        paths = (self._wine.user_folder / folder / "Unbunch.lnk" for folder in folders)
+        return [path for path in paths if path.exists()]
 
     def _program_files(self) -> set[Path]:
         return set(self._folder.rglob("*"))
