@@ -13,7 +13,7 @@ from unbunch.realtime.downloads import local_gtfs
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.keys import Endpoint
 
-HERE = "127.0.0.1"
+HERE = "localhost"  # Wine matches no certificate to a numeric address.
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def secure_server(certificate, answer=Answer(b"fine")):  # noqa: B008 (a tuple)
     server = Server(lambda request: answer)
     server.socket = context.wrap_socket(server.socket, server_side=True)
     with running(server):
-        yield server.url.replace("http", "https")
+        yield server.url.replace("http://127.0.0.1", f"https://{HERE}")
 
 
 def fetch(url):
@@ -81,6 +81,16 @@ def test_a_plain_server_is_told_from_a_bad_certificate(server):
 )
 def test_other_failures_are_known_by_the_systems_words(reason, words):
     assert words in tls.tls_failure(ssl.SSLError(1, reason))[0]
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [(0x800B0101, "expired"), (0x800B010F, "another name"), (0x800B0109, "authority")],
+)
+def test_a_windows_in_another_language_is_understood_by_its_codes(code, words):
+    error = ssl.SSLCertVerificationError("Le certificat est refusé.")
+    error.verify_code = code
+    assert words in tls.tls_failure(error)[0]
 
 
 def test_a_timetable_is_never_followed_from_https_to_http(authority, server):

@@ -10,6 +10,7 @@ import truststore
 _PROVIDER = "tell its provider"
 _ADD_AUTHORITY = "have that certificate added to those that this computer trusts"
 # OpenSSL, Windows and macOS each have their own words. The first that fits is taken.
+# Windows's are in the user's language, so its error codes are here too.
 _FAILURES = (
     (
         "not yet valid",
@@ -17,23 +18,23 @@ _FAILURES = (
         "check this computer's date",
     ),
     (
-        "expired|validity period",
+        "expired|validity period|0x800b0101",
         "its certificate has expired",
         f"if this computer's date is right, {_PROVIDER}",
     ),
     (
-        "mismatch|name does not match|not valid for",
+        "mismatch|name does not match|not valid for|0x800b010f",
         "its certificate is for another name",
         "check the address",
     ),
-    ("revoked", "its certificate has been revoked", _PROVIDER),
+    ("revoked|0x800b010c|0x80092010", "its certificate has been revoked", _PROVIDER),
     (
         "self.signed certificate(?! in)",
         "its certificate is self-signed",
         f"if you trust the server, {_ADD_AUTHORITY}",
     ),
     (
-        "self.signed|issuer|not trusted|trusted root",
+        "self.signed|issuer|not trusted|trusted root|0x800b0109|0x800b010a",
         "its certificate is signed by an authority that this computer does not know",
         f"if your network or the provider signs with its own, {_ADD_AUTHORITY}",
     ),
@@ -71,8 +72,9 @@ def tls_failure(error: BaseException | None) -> tuple[str, str] | None:
         type(error) is ssl.SSLError or isinstance(error, ssl.SSLCertVerificationError)
     ):
         return None
+    reason = f"{error} {getattr(error, 'verify_code', 0):#x}"
     for words, cause, remedy in _FAILURES:
-        if re.search(words, str(error), re.I):
+        if re.search(words, reason, re.I):
             return cause, remedy
     if isinstance(error, ssl.SSLCertVerificationError):
         return f"its certificate is refused ({getattr(error, 'verify_message', error)})", _PROVIDER
