@@ -5,13 +5,15 @@ from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
+from PySide6.QtGui import QPainter
+
 from unbunch.advising.advice_text import title_case
 from unbunch.route.day_clock import DAY_MIN, DAY_S
 from unbunch.route.network import RouteStop
 from unbunch_gui.charts.draw_batch import DrawBatch, words
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.symbols import Symbol
-from unbunch_gui.theme import font
+from unbunch_gui.theme import Colors, font
 from unbunch_gui.widgets.text_fitting import StopNames, text_width_px
 
 TIME_AXIS_PX = 24
@@ -26,6 +28,34 @@ class StopLabel(NamedTuple):
     y: float
     text: str
     is_control_point: bool
+
+
+class Ticks(NamedTuple):
+    """`offset_s` is the zone's, so that ticks fall on round local times."""
+
+    step_s: float
+    offset_s: float
+
+    def times_s(self, scale: Scale) -> list[float]:
+        first = math.ceil((scale.start_s + self.offset_s) / self.step_s)
+        last = math.floor((scale.end_s + self.offset_s) / self.step_s)
+        return [count * self.step_s - self.offset_s for count in range(first, last + 1)]
+
+
+class Grid(NamedTuple):
+    """A line for each tick and each named stop."""
+
+    ticks: Ticks
+    labels: Sequence[StopLabel]
+    colors: Colors
+
+    def draw(self, painter: QPainter, scale: Scale) -> None:
+        batch, (left, top, right, bottom) = DrawBatch(self.colors), scale.edges
+        for time_s in self.ticks.times_s(scale):
+            batch.box(scale.x(time_s), top, 1, bottom - top, "grid")
+        for _, y, _, is_control in self.labels:
+            batch.box(left, y, right - left, 1, "control_line" if is_control else "grid")
+        batch.draw(painter)
 
 
 def stop_axis_width_px(stops: Sequence[RouteStop], most_px: float) -> float:
@@ -64,9 +94,8 @@ def lay_out_stops(
 
 
 def add_stop_axis(batch: DrawBatch, labels: Sequence[StopLabel], scale: Scale) -> None:
-    left, width = scale.area.left(), scale.area.width()
+    left = scale.area.left()
     for _, y, text, is_control in labels:
-        batch.box(left, y, width, 1, "control_line" if is_control else "grid")
         color = "text" if is_control else "muted"
         batch.text(words(text, 12, is_control), left - _MARKER_ROOM_PX, y, color, share_left=1)
         if is_control:
@@ -79,19 +108,19 @@ def add_marker(batch: DrawBatch, y: float, scale: Scale, color: str) -> None:
     batch.symbol(Symbol.DIAMOND, scale.area.left() - _MARKER_ROOM_PX / 2, round(y) + 0.5, color)
 
 
-def add_time_axis(
-    batch: DrawBatch, scale: Scale, offset_s: float, name: Callable[[float], str]
-) -> None:
-    """`offset_s` is the zone's, so that ticks fall on round local times."""
+def space_ticks(scale: Scale, offset_s: float, name: Callable[[float], str]) -> Ticks:
     # On a narrow chart ticks close up, as one alone would give no scale.
     room_px = min(_TICK_ROOM_PX, max(scale.area.width() / 5, words(name(scale.start_s)).width + 16))
     fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= room_px)
     step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / DAY_S) * DAY_MIN)
-    first, last = (scale.start_s + offset_s) / step_s, (scale.end_s + offset_s) / step_s
-    _, top, right, bottom = scale.edges
-    for count in range(math.ceil(first), math.floor(last) + 1):
-        time_s = count * step_s - offset_s
+    return Ticks(step_s, offset_s)
+
+
+def add_time_axis(
+    batch: DrawBatch, ticks: Ticks, scale: Scale, name: Callable[[float], str]
+) -> None:
+    _, _, right, bottom = scale.edges
+    for time_s in ticks.times_s(scale):
         x, text = scale.x(time_s), words(name(time_s))
-        batch.box(x, top, 1, bottom - top, "grid")
         if x + text.width / 2 < right + 4:
             batch.text(text, x, bottom + TIME_AXIS_PX / 2, "muted", share_left=0.5)

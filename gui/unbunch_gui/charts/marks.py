@@ -1,5 +1,6 @@
 """What a time-space chart shows on top of its trajectories: holds and buses."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -52,6 +53,8 @@ def draw_marks(
     for pin in pins:
         if scale.start_s <= pin.time_s <= scale.end_s:
             x, y = scale.x(pin.time_s), scale.y(pin.distance_m)
+            if not math.isfinite(y):
+                continue
             batch.symbol(pin.symbol, x, y, pin.color, pin.radius_px)
             marks.append((pin.text, pin.color, Box(x, y, pin.radius_px, pin.radius_px), BESIDE))
     for hold, bar in bars:

@@ -1,6 +1,6 @@
 """Converts between a chart's data and its pixels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from PySide6.QtCore import QPointF, QRectF
@@ -17,9 +17,13 @@ class Scale:
     low_m: float
     high_m: float
 
+    @property
+    def span_s(self) -> float:
+        return self.end_s - self.start_s
+
     @cached_property
     def px_per_s(self) -> float:
-        return self.area.width() / (self.end_s - self.start_s)
+        return self.area.width() / self.span_s
 
     @cached_property
     def px_per_m(self) -> float:
@@ -44,6 +48,13 @@ class Scale:
 
     def distance_m(self, y: float) -> float:
         return self.low_m + (self.area.bottom() - y) / self.px_per_m
+
+    def snapped(self, pixel_ratio: float) -> "Scale":
+        """Moved by under a pixel, so that two such scales of one span are whole pixels apart."""
+        span_s = round(self.span_s, 3)
+        pixel_s = span_s / self.area.width() / pixel_ratio
+        start_s = round(self.start_s / pixel_s) * pixel_s
+        return replace(self, start_s=start_s, end_s=start_s + span_s)
 
     def transform(self) -> QTransform:
         return QTransform(self.px_per_s, 0, 0, -self.px_per_m, self.x(0), self.y(0))

@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from unbunch.route.trace import Trace
 from unbunch_gui.charts.scale import Scale
+from unbunch_gui.charts.symbols import is_raster
+from unbunch_gui.theme import Colors
 
 # Trajectories only rise, so a step down and to the right is across every one of them.
 _HAIRLINE_STEP_PX = 0.6
@@ -42,6 +44,8 @@ class Stroke(NamedTuple):
     color: str = "trace"
     dash: Dash = Dash.SOLID
     width_px: int = 2
+    is_finished: bool = False
+    """It lies in the past and will come again as the same object, so it may be kept drawn."""
 
 
 class Band(NamedTuple):
@@ -60,19 +64,26 @@ def draw_band(painter: QPainter, band: Band, scale: Scale, color: QColor) -> Non
     painter.fillPath(path, color)
 
 
+def draw_strokes(
+    painter: QPainter, strokes: Iterable[Stroke], scale: Scale, colors: Colors
+) -> None:
+    for (color, dash, width_px), path in paths_by_look(strokes, scale).items():
+        draw_path(painter, path, colors.resolve(color), dash, width_px)
+
+
 def paths_by_look(
     strokes: Iterable[Stroke], scale: Scale
 ) -> dict[tuple[str, Dash, int], QPainterPath]:
     """The strokes in view, in pixels, joined by colour, dash and width."""
     groups = defaultdict(list)
-    for trace, color, dash, width_px in strokes:
+    for trace, color, dash, width_px, _ in strokes:
         if _spans(trace, scale.start_s, scale.end_s):
             groups[color, dash, width_px].append(trace)
     return {look: _joined_path(traces, scale) for look, traces in groups.items()}
 
 
 def draw_path(painter: QPainter, path: QPainterPath, color: str, dash: Dash, width_px: int) -> None:
-    if painter.paintEngine().type() != QPaintEngine.Type.Raster:
+    if not is_raster(painter):
         pen = QPen(QColor(color), width_px * 0.75)
         pen.setDashPattern([length / pen.widthF() for length in dash.value])
         painter.strokePath(path, pen)

@@ -4,6 +4,7 @@ A tag goes level with its mark where it can. One that has to go higher or lower 
 mark by a line. No tag covers a mark or another tag.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ UNDER: Sides = ((1, 0), (1, 1), (1, -1), (1, 2))
 
 _HALF_HEIGHT_PX = 6
 _STEP_PX = 2 * _HALF_HEIGHT_PX
+_ROW_PX = 2 * _STEP_PX
 _PADDING_PX = 2
 _GAP_PX = 2
 _LEADER_PX = 9
@@ -44,8 +46,10 @@ class Tag(NamedTuple):
 class TagLayout:
     def __init__(self, edges: tuple[float, float, float, float], marks: Iterable[Box]) -> None:
         self._edges = edges
-        self._marks = list(marks)
-        self._tags: list[Box] = []
+        self._rows: dict[int, list[Box]] = defaultdict(list)
+        """The marks and tags that reach into each band of the chart."""
+        for mark in marks:
+            self._take(mark)
 
     def place(self, width_px: float, mark: Box, sides: Sides) -> Tag | None:
         """The first of the sides that is free; None if none is."""
@@ -59,8 +63,20 @@ class TagLayout:
             box = Box(near_x + across * half_width, y, half_width, _HALF_HEIGHT_PX)
             is_inside = left + half_width <= box.x <= right - half_width
             is_inside &= top + _HALF_HEIGHT_PX <= y <= bottom - _HALF_HEIGHT_PX
-            if is_inside and not any(map(box.overlaps, (*self._tags, *self._marks))):
-                self._tags.append(box)
+            if is_inside and self._is_free(box):
+                self._take(box)
                 start_x = mark.x + across * mark.half_width / 2
                 return Tag(box, (start_x, mark.y, near_x, y) if down else None)
         return None
+
+    def _take(self, box: Box) -> None:
+        for row in _rows_of(box):
+            self._rows[row].append(box)
+
+    def _is_free(self, box: Box) -> bool:
+        return not any(any(map(box.overlaps, reversed(self._rows[row]))) for row in _rows_of(box))
+
+
+def _rows_of(box: Box) -> range:
+    top, bottom = box.y - box.half_height, box.y + box.half_height
+    return range(int(top // _ROW_PX), int(bottom // _ROW_PX) + 1)

@@ -1,5 +1,6 @@
 """The time-space diagram: time across, named stops up, one line for each bus."""
 
+import math
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from unbunch.route.network import RouteStop
 from unbunch.route.trace import Trace
 from unbunch_gui.charts import axes
+from unbunch_gui.charts.backdrop import Backdrop
 from unbunch_gui.charts.draw_batch import DrawBatch
 from unbunch_gui.charts.marks import HoldMark, Pin, draw_marks
 from unbunch_gui.charts.scale import Scale
@@ -20,10 +22,10 @@ from unbunch_gui.charts.strokes import (
     Dash,
     Stroke,
     draw_band,
-    draw_path,
-    paths_by_look,
+    draw_strokes,
     trace_near,
 )
+from unbunch_gui.charts.symbols import is_raster
 from unbunch_gui.context import Context
 from unbunch_gui.theme import translucent
 from unbunch_gui.widgets.basic import plain_tooltip
@@ -71,6 +73,7 @@ class TimeSpaceChart(pg.GraphicsView):
         self._labels: list[axes.StopLabel] | None = None
         self._hovered_stop: RouteStop | None = None
         self._pressed_at: QPointF | None = None
+        self._backdrop = Backdrop()
         self._set_up()
 
     def set_stops(self, stops: Sequence[RouteStop], control_points: Collection[str] = ()) -> None:
@@ -125,10 +128,14 @@ class TimeSpaceChart(pg.GraphicsView):
 
     def drawBackground(self, painter: QPainter, _: QRectF) -> None:
         colors, scale = self.context.theme.colors, self.view_scale()
+        finished = [each for each in self.strokes if each.is_finished and is_raster(painter)]
+        if finished:
+            scale = scale.snapped(painter.deviceTransform().m11())
+        grid = axes.Grid(self._ticks(scale), self._stop_labels(), colors)
         painter.save()
-        painter.fillRect(self.rect(), QColor(colors.surface))
-        self._draw_axes(painter, scale)
+        self._draw_axes(painter, scale, grid.ticks)
         painter.setClipRect(scale.area.toAlignedRect(), Qt.ClipOperation.IntersectClip)
+        self._draw_ground(painter, scale, grid, finished)
         if self.band:
             draw_band(painter, self.band, scale, translucent(colors.trace, _BAND_OPACITY))
         lit = [
@@ -136,8 +143,8 @@ class TimeSpaceChart(pg.GraphicsView):
             for stroke in self.strokes
             if stroke.trace.run_id in self._highlighted and stroke.dash is not Dash.DOTTED
         ]
-        for (color, dash, width_px), path in paths_by_look([*self.strokes, *lit], scale).items():
-            draw_path(painter, path, colors.resolve(color), dash, width_px)
+        rest = [each for each in self.strokes if not (finished and each.is_finished)]
+        draw_strokes(painter, [*rest, *lit], scale, colors)
         draw_marks(painter, self.holds, self.pins, scale, colors)
         painter.restore()
 
@@ -236,16 +243,43 @@ class TimeSpaceChart(pg.GraphicsView):
             self._labels = axes.lay_out_stops(self.stops, self.control_points, self.view_scale())
         return self._labels
 
-    def _draw_axes(self, painter: QPainter, scale: Scale) -> None:
-        batch, (left, top, right, bottom) = DrawBatch(self.context.theme.colors), scale.edges
-        now_x = right if self.now_s is None else scale.x(self.now_s)
-        if now_x < right:
-            batch.box(max(now_x, left), top, right - max(now_x, left), bottom - top, "future")
+    def _ticks(self, scale: Scale) -> axes.Ticks:
         offset = datetime.fromtimestamp(scale.start_s, self.zone).utcoffset() if self.zone else None
-        axes.add_time_axis(batch, scale, offset.total_seconds() if offset else 0, self._time_name)
+        return axes.space_ticks(scale, offset.total_seconds() if offset else 0, self._time_name)
+
+    def _draw_ground(
+        self, painter: QPainter, scale: Scale, grid: axes.Grid, finished: Sequence[Stroke]
+    ) -> None:
+        """The grid, with the finished trajectories up to now and a tint from then on."""
+        area = scale.area.toAlignedRect()
+        now_x = math.inf if self.now_s is None else scale.x(self.now_s)
+        past_px = round(min(max(now_x - area.left(), 0), area.width()))
+        past, future = (
+            area.adjusted(0, 0, past_px - area.width(), 0),
+            area.adjusted(past_px, 0, 0, 0),
+        )
+        for part, color in (past, grid.colors.surface), (future, grid.colors.future):
+            painter.save()
+            painter.setClipRect(part, Qt.ClipOperation.IntersectClip)
+            if finished and part is past:
+                self._backdrop.draw(painter, scale, grid, finished)
+            else:
+                painter.fillRect(part, QColor(color))
+                grid.draw(painter, scale)
+            painter.restore()
+        if now_x >= area.left():
+            painter.fillRect(future.left(), area.top(), 1, area.height(), QColor(grid.colors.faint))
+
+    def _draw_axes(self, painter: QPainter, scale: Scale, ticks: axes.Ticks) -> None:
+        batch = DrawBatch(self.context.theme.colors)
+        left, top, right, bottom = scale.edges
+        # A pixel more than the margins, so that a screen's fractional scale leaves no seam.
+        batch.box(0, 0, left + 1, self.height(), "surface")
+        batch.box(right - 1, 0, self.width(), self.height(), "surface")
+        batch.box(0, 0, self.width(), top + 1, "surface")
+        batch.box(0, bottom - 1, self.width(), self.height(), "surface")
+        axes.add_time_axis(batch, ticks, scale, self._time_name)
         axes.add_stop_axis(batch, self._stop_labels(), scale)
-        if left <= now_x < right:
-            batch.box(now_x, top, 1, bottom - top, "faint")
         if self._hovered_stop and self.stop_hint:
             axes.add_marker(batch, scale.y(self._hovered_stop.distance_m), scale, "text")
         batch.draw(painter)

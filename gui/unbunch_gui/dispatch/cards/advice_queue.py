@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QResizeEvent
 
-from unbunch.advising.advice import Decision, Revision
+from unbunch.advising.advice import Decision, Hold, Revision
 from unbunch.engine.snapshot import Snapshot
 from unbunch.route.network import LineKey
 from unbunch_gui.dispatch.advice_mode import AdviceMode
@@ -35,6 +35,7 @@ class AdviceQueue(DispatchPart):
         super().__init__(model)
         self.setAccessibleName("Queue of recommendations")
         self.cards: list[Card] = []
+        self._spare_cards: list[Card] = []
         self.cursor_card: Card | None = None
         """The card that the keys act on."""
         self._is_cursor_chosen = False
@@ -126,12 +127,20 @@ class AdviceQueue(DispatchPart):
             if entry.hold.id in existing and entry.hold.id not in left_out:
                 cards.append(existing[entry.hold.id])
             elif entry.hold.id not in existing and (made := made + 1) <= _NEW_CARDS_A_PICTURE:
-                cards.append(Card(self.model, entry.hold))
-                cards[-1].picked.connect(self._pick)
-                cards[-1].entered.connect(self._note_pointer)
+                cards.append(self._blank_card(entry.hold))
         if made > _NEW_CARDS_A_PICTURE:
             self._catch_up.start()
         return cards
+
+    def _blank_card(self, hold: Hold) -> Card:
+        if self._spare_cards:
+            card = self._spare_cards.pop()
+            card.start_afresh(hold)
+            return card
+        card = Card(self.model, hold, self._pile)
+        card.picked.connect(self._pick)
+        card.entered.connect(self._note_pointer)
+        return card
 
     def _arrange(self, cards: list[Card]) -> None:
         for card in self.cards:
@@ -139,12 +148,15 @@ class AdviceQueue(DispatchPart):
                 if card.underMouse():
                     self.model.hover(None)
                 self._list.removeWidget(card)
-                card.hide()
-                card.deleteLater()
+                card.put_away()
+                self._spare_cards.append(card)
+                if card is self._pointed_at:
+                    self._pointed_at = None
         for place, card in enumerate(cards):
             if self._list.indexOf(card) != place:
                 self._list.removeWidget(card)
                 self._list.insertWidget(place, card)
+                card.show()
         self.cards = cards
         self._area.setVisible(bool(cards))
         self._quiet.setVisible(not cards)

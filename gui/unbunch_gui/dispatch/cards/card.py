@@ -5,7 +5,7 @@ from time import monotonic
 
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QEnterEvent, QMouseEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QWidget
 
 from unbunch.advising import advice_text
 from unbunch.advising.advice import Decision, Hold, HoldKind, Recommendation, Revision
@@ -49,8 +49,8 @@ class Card(QFrame):
     picked = Signal(object)
     entered = Signal(object)
 
-    def __init__(self, model: DispatchModel, hold: Hold) -> None:
-        super().__init__()
+    def __init__(self, model: DispatchModel, hold: Hold, parent: QWidget) -> None:
+        super().__init__(parent)
         self.setProperty("role", "card")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hold = hold
@@ -96,6 +96,16 @@ class Card(QFrame):
     def is_open(self) -> bool:
         """Whether it waits for an answer."""
         return isinstance(self.entry, Recommendation | Revision)
+
+    def put_away(self) -> None:
+        for reasons in self.sentence.findChildren(QMenu):
+            reasons.close()
+        self.hide()
+
+    def start_afresh(self, hold: Hold) -> None:
+        """Take up another hold, which is much quicker than making a card for it."""
+        self.hold, self.entry = hold, None
+        self._asked_at = self._anothers_at = -math.inf
 
     def accept(self) -> None:
         if isinstance(self.entry, Recommendation | Revision) and self._has_been_read():

@@ -91,13 +91,16 @@ class LineDiagram(TimeSpaceChart):
 
 def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
     under_way = {bus.run_id for bus in line.buses if bus.state is not BusState.NOT_IN_SERVICE}
+    heard = {bus.run_id for bus in line.buses}
     for trip in line.trips:
         if trip.path:
             color = bus_styles.TRIP_STYLES[trip.status].color
             is_missing = trip.status is TripStatus.MISSING
             yield Stroke(trip.path, color if is_missing else "faint", Dash.DASH_DOT, width_px=1)
     for trace in line.past:
-        yield Stroke(trace, "trace" if trace.run_id in under_way else "faint")
+        is_over = trace.run_id not in under_way
+        is_finished = is_over and trace.run_id not in heard
+        yield Stroke(trace, "faint" if is_over else "trace", is_finished=is_finished)
     for bus in line.buses:
         if bus.forecast_without_advice:
             yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)
