@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 import_qt()
 
 import pyqtgraph as pg  # noqa: E402
+from PySide6.QtCore import QTimer  # noqa: E402
 
 from unbunch.engine.commands import ChangePlan  # noqa: E402
 from unbunch.feeds.recording import SourceSpec  # noqa: E402
@@ -32,12 +34,13 @@ from unbunch_gui.context import Context  # noqa: E402
 from unbunch_gui.dispatch.open_request import Request  # noqa: E402
 from unbunch_gui.interpreter import responsive_interpreter  # noqa: E402
 from unbunch_gui.launch import application  # noqa: E402
-from unbunch_gui.window import MainWindow  # noqa: E402
+from unbunch_gui.preload import Preloader  # noqa: E402
+from unbunch_gui.window import VIEW_NAMES, MainWindow  # noqa: E402
 
 SIZE = (1920, 1080)
 TRAJECTORIES = 60
 HEADWAY_MIN = 2.3
-TARGET_RATIO, TARGET_STALL_MS, TARGET_START_S = 5, 50, 2
+TARGET_RATIO, TARGET_STALL_MS, TARGET_START_S = 10, 50, 1.9
 RECORDED_BUSES, RECORDED_HOURS = 40, 12
 
 
@@ -60,7 +63,7 @@ class Watch:
                 app.sendPostedEvents()
                 frames_ms.append((time.perf_counter() - woken) * 1000)
             turns_ms.append((time.perf_counter() - started) * 1000)
-        return frames_ms, max(turns_ms)
+        return frames_ms, max(turns_ms, default=0)
 
     def _note_snapshot(self):
         self._has_snapshot = True
@@ -135,6 +138,26 @@ def stalls_ms(window, watch, folder):
     yield f"loading {rows:,} rows", watch.run(lambda: not window.context.is_opening)[1]
 
 
+def view_stalls_ms():
+    """In a window as the program opens it: getting the other views ready, then opening each."""
+    window = MainWindow(Context(keeps_preferences=False))
+    window.resize(*SIZE)
+    window.show()
+    watch, preloader, finished = Watch(window), Preloader(window), []
+    window.dispatch.open(Request(None), sys.exit)
+    watch.run(lambda: window.dispatch.is_ready)
+    watch.run(after(0.5))
+    preloader.finished.connect(lambda: finished.append(True))
+    preloader.start()
+    yield "preparing the views", watch.run(lambda: finished)[1]
+    for name in VIEW_NAMES[1:]:
+        QTimer.singleShot(0, partial(window.show_view, name))
+        opening_ms = watch.run(after(0.2))[1]
+        filling_ms = watch.run(lambda name=name: window.view(name).is_ready)[1]
+        yield f"first opening {name.title()}", max(opening_ms, filling_ms, watch.run(after(0.3))[1])
+    window.shutdown()
+
+
 def first_picture_s(folder):
     """The whole of `--screenshot`, which also saves the picture and exits. The first run warms."""
     command = [sys.executable, "-m", "unbunch_gui", "--screenshot", str(folder / "first.png")]
@@ -173,13 +196,14 @@ def main():
         os.environ["UNBUNCH_HOME"], folder = name, Path(name)
         application()
         with responsive_interpreter():
+            view_stalls = dict(view_stalls_ms())
             frames_ms, count, plain_ms, stalls = measure_window(folder)
         median_ms, p95_ms = np.percentile(frames_ms, (50, 95))
         print(f"{len(frames_ms)} frames of {count} trajectories: median {median_ms:.1f} ms")
         print(f"95th percentile {p95_ms:.1f} ms; a plain repaint's median {plain_ms:.1f} ms")
         print(f"  {plain_ms / p95_ms:.1f} times below (target: at least {TARGET_RATIO})")
         print(f"Longest stall of the interface thread (target: at most {TARGET_STALL_MS} ms)")
-        for activity, stall_ms in stalls.items():
+        for activity, stall_ms in (stalls | view_stalls).items():
             print(f"  {activity:<24}{stall_ms:6.1f} ms")
         print(
             f"First picture: {first_picture_s(folder):.2f} s (target: at most {TARGET_START_S} s)"

@@ -31,7 +31,7 @@ from unbunch_gui.help.bundled_files import ICON
 from unbunch_gui.help.excepthook import reported_errors
 from unbunch_gui.help.override_guard import contain_errors_in_overrides
 from unbunch_gui.interpreter import responsive_interpreter
-from unbunch_gui.preload import import_later_modules
+from unbunch_gui.preload import Preloader
 from unbunch_gui.widgets.basic import Tone
 from unbunch_gui.widgets.dialogs import room_on_screen
 from unbunch_gui.window import MainWindow
@@ -40,7 +40,7 @@ _SCREENSHOT_SIZE = (1600, 900)
 _SETTLING_MS = 60
 _DEEPEST_LAYOUT = 12
 _SIGNAL_CHECK_MS = 250
-_PREWARMING_DELAY_MS = 500
+_PRELOADING_DELAY_MS = 500
 
 
 def application() -> QApplication:
@@ -167,12 +167,9 @@ class Launch:
             for number, handler in handlers.items():
                 signal.signal(number, handler)
 
-    def _prewarm(self) -> None:
-        self.window.context.job_runner().start(import_later_modules, lambda _: None)
-
     def _show_view(self) -> None:
         if not self.screenshot:
-            QTimer.singleShot(_PREWARMING_DELAY_MS, self.window, self._prewarm)
+            QTimer.singleShot(_PRELOADING_DELAY_MS, self.window, Preloader(self.window).start)
         if self.view != "dispatch" or self.screenshot:
             view = self.window.show_view(self.view or "dispatch")
             if view and self.screenshot:

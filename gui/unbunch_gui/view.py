@@ -1,5 +1,8 @@
 """What the main window asks of Dispatch, Review, Plan and Train."""
 
+from collections.abc import Callable
+from typing import Self
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -7,7 +10,7 @@ from unbunch_gui.context import Context
 
 
 class View(QWidget):
-    """One of the window's pages, made when it is first shown."""
+    """One of the window's pages, made ahead of time or else when it is first shown."""
 
     ready = Signal()
 
@@ -15,6 +18,13 @@ class View(QWidget):
         super().__init__()
         self.context = context
         self.is_ready = False
+        self.steps_left: list[Callable[[], object]] = []
+        """The rest of its making, in parts that are too short to hold up the screen."""
+
+    def complete(self) -> Self:
+        while self.steps_left:
+            self.steps_left.pop(0)()
+        return self
 
     def mark_ready(self) -> None:
         """Say that the view has its results: `--screenshot` waits for this."""

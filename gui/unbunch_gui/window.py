@@ -31,7 +31,7 @@ _LEAST_SIZE = (1040, 560)
 
 
 class MainWindow(QMainWindow):
-    """Views other than Dispatch are imported and made when they are first asked for."""
+    """Views other than Dispatch are made by a `Preloader`, or when they are first asked for."""
 
     closed = Signal()
 
@@ -50,11 +50,12 @@ class MainWindow(QMainWindow):
         self._add_view_commands()
         self.dispatch = DispatchView(context)
         self.views: dict[str, View] = {"dispatch": self.dispatch}
+        self._half_made: dict[str, View] = {}
         self._stack = QStackedWidget()
         self._stack.addWidget(self.dispatch)
         self.setCentralWidget(frame(column(self._header(), self._stack, spacing=0), ""))
         self.toast = Toast(self)
-        self._is_shut_down = False
+        self.is_shut_down = False
         self._advice_count = 0
         self._add_last_commands()
         context.notified.connect(self.toast.say)
@@ -70,10 +71,19 @@ class MainWindow(QMainWindow):
 
     def view(self, name: str) -> View:
         """A view, without showing it."""
-        if name not in self.views:
-            self.views[name] = self._make_view(name)
-            self._stack.addWidget(self.views[name])
+        while name not in self.views:
+            self.prepare_view(name)
         return self.views[name]
+
+    def prepare_view(self, name: str) -> None:
+        """Take one step in making a view. After the last it is among `views`."""
+        if (view := self._half_made.pop(name, None)) is None:
+            view = self._make_view(name)
+            view.steps_left.insert(0, partial(self._stack.addWidget, view))
+            view.steps_left.append(view.ensurePolished)
+        else:
+            view.steps_left.pop(0)()
+        (self._half_made if view.steps_left else self.views)[name] = view
 
     def show_view(self, name: str) -> View | None:
         """None if the view could not be made; the console carries on without it."""
@@ -91,7 +101,7 @@ class MainWindow(QMainWindow):
         return self.views.get(name)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._is_shut_down or all(view.may_close() for view in self.views.values()):
+        if self.is_shut_down or all(view.may_close() for view in self.views.values()):
             self.shutdown()
             self.closed.emit()
         else:
@@ -99,8 +109,8 @@ class MainWindow(QMainWindow):
 
     def shutdown(self) -> None:
         """Stop every thread, and ask nothing."""
-        if not self._is_shut_down:
-            self._is_shut_down = True
+        if not self.is_shut_down:
+            self.is_shut_down = True
             self.context.keep_layout_state("window", self.saveGeometry())
             self.hide()
             for view in self.views.values():

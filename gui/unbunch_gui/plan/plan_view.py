@@ -30,7 +30,7 @@ from unbunch_gui.plan.results.suggestions import Suggestions
 from unbunch_gui.plan.results.variations import LookAhead, Policies
 from unbunch_gui.plan.tabs import Tabs
 from unbunch_gui.view import View
-from unbunch_gui.widgets.basic import Grow, Tone, button, column, frame, plain_tooltip, row
+from unbunch_gui.widgets.basic import Grow, Panel, Tone, button, column, frame, plain_tooltip, row
 from unbunch_gui.widgets.messages import EmptyState, JobProgress
 
 if TYPE_CHECKING:
@@ -49,21 +49,8 @@ class PlanView(View):
         self.file_actions, self._sender = FileActions(model, self), context.job_runner()
         self.period_bar = PeriodBar(model)
         self.route_choice = RoutePicker(model, self.file_actions, self.period_bar)
-        self.route = RoutePanel(model, self.suggest)
-        self.scorecard, self.plans = Scorecard(model), PlanList(model)
-        self.tabs = Tabs(model, self)
-        self._add_commands()
         self._pages = QStackedLayout(self)
-        self._waiting = EmptyState(
-            "Preparing the route…", "", JobProgress(self.route_choice.runner)
-        )
-        self._pages.addWidget(self._waiting)
-        self._pages.addWidget(self._lay_out())
-        self.tabs.open_first_page()
-        model.study_changed.connect(self._show_study)
-        model.evaluated.connect(self._note_results)
-        self.route_choice.runner.busy_changed.connect(self._show_loading)
-        context.source_changed.connect(self._follow_dispatch)
+        self.steps_left += [self._make_parts, self._lay_out, self._wire]
 
     def plan_for(self, history: "RouteHistory", line_key: LineKey, period: Period) -> None:
         """Start a study of one line, fitted for some hours and days of its past."""
@@ -108,7 +95,20 @@ class PlanView(View):
         self.context.notify(f"Sent to Dispatch: {plan_text.plan_in_full(plan, study.scenario)}.")
         self.context.send_plan(plan, study.scenario, study.line)
 
-    def _lay_out(self) -> QWidget:
+    def _make_parts(self) -> None:
+        self.route = RoutePanel(self.model, self.suggest)
+        self.scorecard, self.plans = Scorecard(self.model), PlanList(self.model)
+        self.tabs = Tabs(self.model, self)
+        self._add_commands()
+
+    def _wire(self) -> None:
+        self.tabs.open_first_page()
+        self.model.study_changed.connect(self._show_study)
+        self.model.evaluated.connect(self._note_results)
+        self.route_choice.runner.busy_changed.connect(self._show_loading)
+        self.context.source_changed.connect(self._follow_dispatch)
+
+    def _lay_out(self) -> None:
         self._undo_button = button("Undo", self.model.undo, "quiet")
         self._redo_button = button("Redo", self.model.redo, "quiet")
         self._save_button = button(
@@ -130,7 +130,13 @@ class PlanView(View):
         side = frame(beside, "")
         side.setFixedWidth(_SIDE_PX)
         self.plans.setMinimumHeight(_PLAN_LIST_PX)
-        return frame(column(bar, row(left, side), margin=8), "")
+        self._waiting = EmptyState(
+            "Preparing the route…", "", JobProgress(self.route_choice.runner)
+        )
+        self._pages.addWidget(self._waiting)
+        # Qt restyles all that a widget holds when it is moved, so the page is placed while empty.
+        self._pages.addWidget(page := Panel(""))
+        page.setLayout(column(bar, row(left, side), margin=8))
 
     def _add_commands(self) -> None:
         add, file_actions = partial(self.context.actions.add, scope=self), self.file_actions

@@ -50,7 +50,7 @@ class Home(QWidget):
         self._loader = context.job_runner()
         self._offers: list[Offer] = []
         self.offer: Offer | None = None
-        self._is_takeover_asked = False
+        self._is_takeover_asked = self._has_been_shown = False
         self.drills = DrillList(context.theme)
         self.calendar = PeakCalendar()
         self.takeover = TakeoverPanel(context)
@@ -58,10 +58,8 @@ class Home(QWidget):
         self.progress = TraineePanel(context)
         self.open_button = button("Open…", self.ask_for_file, tooltip="Key: Ctrl+Shift+O")
         self.new_button = button("New drill…", self.new_drill, tooltip="Key: Ctrl+N")
-        self._lay_out()
         self._wire()
         self._add_commands()
-        self._loader.start(_read_stock, self._take_stock)
 
     def choose(self, offer: Offer, day: date | None = None) -> None:
         self.takeover.cancel()
@@ -124,6 +122,9 @@ class Home(QWidget):
             self._context.notify(f"It will not be listed next time. {error}", Tone.WARNING)
 
     def showEvent(self, event: QShowEvent) -> None:
+        if not self._has_been_shown:
+            self._has_been_shown = True
+            self._loader.start(_read_stock, self._take_stock)
         if not event.spontaneous():
             self.drills.setFocus()
             if self.offer and self.offer.origin is Origin.TAKEOVER:
@@ -191,7 +192,8 @@ class Home(QWidget):
         else:
             self._choose_next_to_pass()
 
-    def _lay_out(self) -> None:
+    def lay_out(self) -> None:
+        """Call this once the page is in its place: moving a full page is slow."""
         buttons = row(self.open_button, self.new_button)
         left = column(Grow(frame(column(self.drills, buttons, margin=8))), self.takeover)
         right = column(Grow(self.progress), self.calendar)

@@ -34,19 +34,13 @@ class TrainView(View):
         self._offer: Offer | None = None
         self._judged: Attempt | None = None
         self._p0: Attempt | None = None
-        self.home = Home(context)
-        self.home.started.connect(self.start)
-        self.home.edit_requested.connect(self.edit)
-        self.home.class_requested.connect(self._show_class)
-        self.home.settled.connect(self.mark_ready)
         progress = JobProgress(self._judge)
         self._cancel_button = progress.cancel_button
         self._cancel_button.clicked.connect(lambda: self._show(self.session))
         self._judging = EmptyState(
             "Replaying your morning…", "With no control, and with P0.", progress
         )
-        self._show(self.home)
-        self._pages.addWidget(self._judging)
+        self.steps_left += [self._make_home, self._place_home]
 
     @property
     def page(self) -> QWidget | None:
@@ -126,6 +120,18 @@ class TrainView(View):
         worker = self.session.dispatch_screen.worker
         if worker and worker.snapshot:
             self._keep(*_judged(self._offer.drill, worker.snapshot, self._p0))
+
+    def _make_home(self) -> None:
+        self.home = Home(self.context)
+        self.home.started.connect(self.start)
+        self.home.edit_requested.connect(self.edit)
+        self.home.class_requested.connect(self._show_class)
+        self.home.settled.connect(self.mark_ready)
+
+    def _place_home(self) -> None:
+        self._show(self.home)
+        self.home.lay_out()
+        self._pages.addWidget(self._judging)
 
     def _show_class(self) -> None:
         self.class_page.show_class(self.home.progress.trainees, *self.home.titles_to_pass)

@@ -8,7 +8,7 @@ from unbunch_gui.plan.plan_view import PlanView
 @pytest.fixture
 def planner(context, show):
     """At a small study, with a control point at stop 3."""
-    view = PlanView(context)
+    view = PlanView(context).complete()
     view.route_choice.follows_dispatch = False
     view.model.begin(small_study(3))
     return Planner(show(view))

@@ -64,7 +64,7 @@ def visit(context, show, tmp_path, monkeypatch):
     """Opens the view, or takes one that is in a window already."""
 
     def visit(view=None):
-        visitor = Visitor(view or show(TrainView(context)), tmp_path)
+        visitor = Visitor(view or show(TrainView(context).complete()), tmp_path)
 
         def question(parent, title, *_):
             visitor.questions.append(title)
