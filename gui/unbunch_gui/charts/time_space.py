@@ -259,6 +259,8 @@ class TimeSpaceChart(pg.GraphicsView):
             area.adjusted(past_px, 0, 0, 0),
         )
         for part, color in (past, grid.colors.surface), (future, grid.colors.future):
+            if part.isEmpty():
+                continue
             painter.save()
             painter.setClipRect(part, Qt.ClipOperation.IntersectClip)
             if finished and part is past:
