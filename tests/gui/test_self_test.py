@@ -33,7 +33,7 @@ def test_a_sound_installation_passes_and_the_users_folder_is_untouched(run_check
 
 
 def test_blank_plots_fail_and_the_other_checks_go_on(run_checks, monkeypatch):
-    monkeypatch.setattr(time_space, "draw_path", lambda *_: None)
+    monkeypatch.setattr(time_space, "draw_strokes", lambda *_: None)
     outcome = run_checks("chart", "feed")
     assert outcome.status == 1
     assert [line.split()[0] for line in outcome.out.splitlines()[1:3]] == ["FAILED", "ok"]
