@@ -160,3 +160,19 @@ def test_opening_on_a_last_call_puts_no_message_over_the_diagram(context, show):
     assert calls_for_attention(screen.model.snapshot)
     show(screen)
     assert context.said == []
+
+
+def test_a_card_that_is_used_again_keeps_nothing_of_its_last_hold(sit_down):
+    user = sit_down(bunches(r10=3.5, r20=2.5, r30=3), 25.5)
+    snapshot, cards = user.model.snapshot, set(user.queue.cards)
+
+    def looks():
+        return [(c.sentence.text(), c.countdown.width(), c.isVisible()) for c in user.queue.cards]
+
+    before = looks()
+    for card in cards:
+        card.countdown.setText("a much longer countdown")
+    user.queue.show_snapshot(replace(snapshot, recommendations=()))
+    user.queue.show_snapshot(snapshot)
+    assert set(user.queue.cards) == cards
+    assert looks() == before

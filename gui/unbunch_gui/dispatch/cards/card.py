@@ -105,6 +105,8 @@ class Card(QFrame):
     def start_afresh(self, hold: Hold) -> None:
         """Take up another hold, which is much quicker than making a card for it."""
         self.hold, self.entry = hold, None
+        self.countdown.clear()
+        self.countdown.setMinimumWidth(0)  # Or it would stay as wide as its longest text.
         self._asked_at = self._anothers_at = -math.inf
 
     def accept(self) -> None:
