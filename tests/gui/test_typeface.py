@@ -1,18 +1,27 @@
-"""Only some systems have fonts of their own for these: run it with QT_QPA_PLATFORM=windows."""
+import os
+import subprocess
+import sys
 
 import pytest
-from PySide6.QtWidgets import QMenu, QMenuBar, QTableView
 
-from unbunch_gui import theme
-from unbunch_gui.context import Context
+# The tests' own application is off the screen, where Qt uses none of the system's fonts.
+PRINT_FAMILIES = """
+from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QTableView
+from unbunch_gui.theme import Theme
 
-
-@pytest.mark.parametrize("kind", [QMenu, QMenuBar, QTableView])
-def test_menus_and_tables_keep_the_typeface_through_a_change_of_theme(qtbot, kind):
-    context = Context(keeps_preferences=False)
-    for name in ("light", "dark"):
-        context.preferences.update(theme=name)
-        qtbot.addWidget(widget := kind())
+application = QApplication([])
+theme = Theme("dark")
+for name in ("dark", "light"):
+    theme.switch_to(name)
+    for kind in (QMenu, QMenuBar, QTableView):
+        widget = kind()
         widget.ensurePolished()
-        assert widget.font().family() == theme.font().family()
-    context.close()
+        print(widget.font().family())
+"""
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Windows has its own fonts for these")
+def test_menus_and_tables_keep_the_typeface_through_a_change_of_theme():
+    native = {**os.environ, "QT_QPA_PLATFORM": "windows"}
+    printed = subprocess.check_output([sys.executable, "-c", PRINT_FAMILIES], env=native, text=True)
+    assert printed.splitlines() == ["Inter"] * 6
