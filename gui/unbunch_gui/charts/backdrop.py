@@ -15,6 +15,7 @@ from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Stroke, draw_strokes
 
 _SPARE_PX = 256
+_Strokes = dict[tuple[object, ...], Stroke]
 
 
 class Backdrop:
@@ -22,14 +23,14 @@ class Backdrop:
         self._picture = QPixmap()
         self._scale: Scale | None = None
         self._look: object = None
-        self._drawn: dict[tuple[object, ...], Stroke] = {}
+        self._drawn: _Strokes = {}
 
     def draw(self, painter: QPainter, scale: Scale, grid: Grid, strokes: Sequence[Stroke]) -> None:
         """`scale` has to be snapped to the painter's pixels."""
         ratio = painter.deviceTransform().m11()
         look = scale.area, round(scale.span_s, 3), scale.low_m, scale.high_m, ratio, grid
         # Traces hold arrays, and are told apart by identity. `_drawn` keeps their ids in use.
-        wanted = {(id(stroke.trace), *stroke[1:]): stroke for stroke in strokes}
+        wanted: _Strokes = {(id(stroke.trace), *stroke[1:]): stroke for stroke in strokes}
         if look != self._look or not self._can_show(scale, wanted):
             self._look = look
             self._clear(scale, grid, ratio)
@@ -42,7 +43,7 @@ class Backdrop:
         left_px = round((scale.x(self._scale.start_s) - scale.edges[0]) * ratio) / ratio
         painter.drawPixmap(QPointF(left_px, 0), self._picture)
 
-    def _can_show(self, scale: Scale, wanted: dict[tuple[object, ...], Stroke]) -> bool:
+    def _can_show(self, scale: Scale, wanted: _Strokes) -> bool:
         kept = self._scale
         if kept is None or scale.start_s < kept.start_s or scale.end_s > kept.end_s:
             return False
