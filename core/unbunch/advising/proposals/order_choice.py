@@ -11,11 +11,10 @@ from dataclasses import replace
 import numpy as np
 
 from unbunch.advising.advice import Hold, HoldKind, Recommendation, Revision
-from unbunch.advising.advisor import queue_from
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.proposals.hold_proposals import Proposal
 from unbunch.advising.proposals.instructions import as_easing, leaves_s, ready_s
-from unbunch.advising.proposals.outlook import Outlook, Prospect
+from unbunch.advising.proposals.outlook import Outlook, Prospect, leader_and_queue
 
 TIME_TO_RADIO_S = 20
 
@@ -37,12 +36,12 @@ def is_hopeless(monitor: LineMonitor, run_id: str, stop: int) -> bool:
 
     No order could then be safe, which is far cheaper to see than to ask the policy.
     """
-    coming = [each for each in monitor.forecasts if each.trip.will_serve(stop)]
-    queue = queue_from(coming, run_id, stop)
-    if not (stop and _is_weighed(monitor, stop)) or len(queue) < 2:
+    if not (stop and _is_weighed(monitor, stop)):
+        return False
+    leader, queue = leader_and_queue(monitor.forecasts, run_id, stop)
+    if len(queue) < 2:
         return False
     own_s, cap_s = ready_s(monitor, queue[0], stop), monitor.advisor.plan.max_hold_min * 60
-    leader = coming[-len(queue) - 1] if len(coming) > len(queue) else None
     leader_s = leaves_s(monitor, leader, stop) if leader else monitor.left_s(queue[0], stop)
     next_s, *later_s = sorted(leaves_s(monitor, each, stop) for each in queue[1:4])
     ahead_s, behind_s = own_s - leader_s, next_s - own_s

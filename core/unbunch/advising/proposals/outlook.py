@@ -4,6 +4,7 @@ The gain of an order is the fall in the sum of the squared gaps there, in s². A
 the bus while it waits, so it matters little which of two close buses gets there first.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,15 @@ class Prospect(NamedTuple):
     """The chance that it leaves the gaps worse."""
 
 
+def leader_and_queue(
+    forecasts: Sequence[TripForecast], run_id: str, stop: int
+) -> tuple[TripForecast | None, list[TripForecast]]:
+    """Of the buses that have yet to serve a stop: the one before a bus, and those from it on."""
+    coming = [each for each in forecasts if each.trip.will_serve(stop)]
+    queue = queue_from(coming, run_id, stop)
+    return coming[-len(queue) - 1] if len(coming) > len(queue) else None, queue
+
+
 class Outlook:
     """Many ways in which a bus, its leader and its followers may leave one stop."""
 
@@ -44,9 +54,7 @@ class Outlook:
         monitor, stop = proposal.monitor, proposal.stop
         self._monitor, self._stop, self._now_s = monitor, stop, now_s
         forecasts = proposal.forecasts if is_issued else monitor.forecasts
-        coming = [each for each in forecasts if each.trip.will_serve(stop)]
-        queue = queue_from(coming, proposal.hold.run_id, stop)
-        leader = coming[-len(queue) - 1] if len(coming) > len(queue) else None
+        leader, queue = leader_and_queue(forecasts, proposal.hold.run_id, stop)
         queue = queue[: len(proposal.queue)]
         self._own_weight = proposal.own_route_weight
         self._own_route = proposal.own_route and Outlook(proposal.own_route, now_s, is_issued)
