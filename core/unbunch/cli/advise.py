@@ -74,14 +74,10 @@ def _parse(line: str) -> Any:
 
 def _follow_source(arguments: argparse.Namespace) -> None:
     """Print advice, and again under the same `id` when it changes or is withdrawn."""
-    # A CAD system need not wait for these.
+    # A CAD system need not wait for this.
     from unbunch.engine.open import open_session
-    from unbunch.engine.setups import ControlOptions
 
-    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
-    given = ControlOptions(
-        options.plan_changes(arguments), scenario, target_headway_min=arguments.target_headway_min
-    )
+    given = options.control_options(arguments)
     shown: tuple[Recommendation, ...] = ()
     told, has_advised = set[str](), False
     with closing(open_session(options.source_spec(arguments), given, is_on_duty=False)) as session:

@@ -4,11 +4,15 @@ import argparse
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from unbunch.feeds.recording import SourceSpec
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.scenario import load_scenario
 from unbunch.route.target_periods import LONGEST_TARGET_MIN, SHORTEST_TARGET_MIN
+
+if TYPE_CHECKING:
+    from unbunch.engine.setups import ControlOptions
 
 _PLAN_FIELDS = (
     "control_points",
@@ -107,6 +111,16 @@ def control_plan(arguments: argparse.Namespace) -> ControlPlan:
         # Stop events are of one-way trips, which have no layover to spare.
         return replace(plan, parameters={"fleet_weight": 0.0} | plan.parameters)
     return plan
+
+
+def control_options(arguments: argparse.Namespace) -> "ControlOptions":
+    """The holding options and `--scenario`, for a command that opens a session."""
+    from unbunch.engine.setups import ControlOptions  # slow to import, and `advise -` needs none
+
+    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
+    return ControlOptions(
+        plan_changes(arguments), scenario, target_headway_min=arguments.target_headway_min
+    )
 
 
 def comma_list(text: str) -> tuple[str, ...]:

@@ -11,12 +11,10 @@ from pathlib import Path
 from unbunch.cli import options
 from unbunch.engine.commands import EndShift
 from unbunch.engine.open import open_session
-from unbunch.engine.setups import ControlOptions
 from unbunch.errors import InputError
 from unbunch.realtime.background import log_failure
 from unbunch.realtime.keys import hide_keys
 from unbunch.realtime.route_file import settings_for
-from unbunch.route.scenario import load_scenario
 from unbunch.server.binding import USUAL_PORT, Binding
 from unbunch.server.sharing import NOT_LIVE, Sharing, server_interpreter
 
@@ -49,10 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not settings_for(source).is_live:
         missing = not Path(source.location).exists()
         raise InputError(f"{source.location}: {'no such file' if missing else NOT_LIVE}")
-    scenario = load_scenario(arguments.scenario) if arguments.scenario else None
-    given = ControlOptions(
-        options.plan_changes(arguments), scenario, target_headway_min=arguments.target_headway_min
-    )
+    given = options.control_options(arguments)
     with ExitStack() as stack:
         # A port that is taken is found before the slow opening of the feed.
         listener = stack.enter_context(binding.listen())
