@@ -6,7 +6,7 @@ value, or a patch with the place that it is `at`. What has not changed stays the
 """
 
 import json
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import is_dataclass, replace
 from typing import Any, get_args, get_type_hints
 
@@ -83,24 +83,21 @@ def _patch(kind: Any, old: Any, new: Any) -> bytes:
     return b'"value":%b' % _dump(kind, new)
 
 
-def _items(kind: Any, old: tuple[Any, ...], new: tuple[Any, ...]) -> Iterator[bytes]:
+def _items(kind: Any, old: tuple[Any, ...], new: tuple[Any, ...]) -> list[bytes]:
     key = _KEYS.get(kind, id)
-    places, start, end = {key(item): at for at, item in enumerate(old)}, 0, 0
+    places = {key(item): at for at, item in enumerate(old)}
+    parts: list[range | bytes] = []
     for item in new:
         at = places.get(key(item))
-        if at is not None and (old[at] is item or (kind is not LineSnapshot and old[at] == item)):
-            if at != end:
-                yield from [b"[%d,%d]" % (start, end)] * (start < end)
-                start = at
-            end = at + 1
-            continue
-        yield from [b"[%d,%d]" % (start, end)] * (start < end)
-        start = end
         if at is None:
-            yield b'{"value":%b}' % _dump(kind, item)
+            parts.append(b'{"value":%b}' % _dump(kind, item))
+        elif not (old[at] is item or (kind is not LineSnapshot and old[at] == item)):
+            parts.append(b'{"at":%d,%b}' % (at, _patch(kind, old[at], item)))
+        elif parts and isinstance(run := parts[-1], range) and run.stop == at:
+            parts[-1] = range(run.start, at + 1)
         else:
-            yield b'{"at":%d,%b}' % (at, _patch(kind, old[at], item))
-    yield from [b"[%d,%d]" % (start, end)] * (start < end)
+            parts.append(range(at, at + 1))
+    return [b"[%d,%d]" % (p.start, p.stop) if isinstance(p, range) else p for p in parts]
 
 
 def _tail(old: Trace, new: Trace) -> Trace | None:
