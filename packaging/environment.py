@@ -66,13 +66,16 @@ def prepare(folder: Path, extras: Sequence[str] = ()) -> Path:
     return programs
 
 
-def install_system_packages(packages: Sequence[str]) -> None:
-    """On Debian and its kin, install those that are missing, or say how to. Elsewhere, nothing."""
+def install_system_packages(packages: Sequence[str]) -> bool:
+    """On Debian and its kin, install those that are missing. Elsewhere, do nothing.
+
+    If that fails, say how to install them, and return False.
+    """
     if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
-        return
+        return True
     missing = _not_installed(packages)
     if not missing:
-        return
+        return True
     is_root = os.geteuid() == 0
     if is_root or shutil.which("sudo"):
         say(f"Installing system packages: {' '.join(missing)}")
@@ -81,10 +84,11 @@ def install_system_packages(packages: Sequence[str]) -> None:
         subprocess.run([*apt, "update"], stdout=subprocess.DEVNULL)
         install = [*apt, "install", "-y", "--no-install-recommends", *missing]
         if subprocess.run(install, stdout=subprocess.DEVNULL).returncode == 0:
-            return
+            return True
     say(
         f"Some system packages are missing. Get them with: sudo apt-get install {' '.join(missing)}"
     )
+    return False
 
 
 def create_venv(folder: Path) -> None:

@@ -19,10 +19,12 @@ FOLDER = ROOT / ".venv-wine"
 LIBRARIES = FOLDER / "libraries"
 
 _PYTHON, _WHEELS, _VENV = FOLDER / "python", FOLDER / "wheels", FOLDER / "venv"
+_DOWNLOADERS = FOLDER / "downloaders"
 _VERSION = "3.11"
+_RATTLER = "py-rattler>=0.28,<0.29"  # Debian packages no client for conda-forge.
 _TOOLS = (
     *("binutils-mingw-w64-x86-64", "nsis", "wine", "wine64", "wine32"),
-    *("fonts-dejavu-core", "imagemagick", "openbox", "xdotool", "xvfb"),
+    *("ca-certificates", "fonts-dejavu-core", "imagemagick", "openbox", "xdotool", "xvfb"),
 )
 # pip reads markers as on Linux, whatever it downloads for. An editable install needs the last.
 _UNSEEN_REQUIREMENTS = ("colorama", "pefile", "pywin32-ctypes", "editables")
@@ -30,12 +32,8 @@ _UNSEEN_REQUIREMENTS = ("colorama", "pefile", "pywin32-ctypes", "editables")
 
 def download() -> None:
     """All that comes from elsewhere: Debian's packages, conda-forge's, and wheels."""
-    if not shutil.which("micromamba"):
-        raise SystemExit("The Windows Python comes from conda-forge: put micromamba on the PATH")
-    # The installer is a 32-bit program.
-    if "i386" not in output_of("dpkg", "--print-foreign-architectures"):
-        call(*(["sudo"] if os.geteuid() else []), "dpkg", "--add-architecture", "i386")
-    install_system_packages(_TOOLS)
+    _install_tools()
+    _stage("downloaders", _install_downloaders, _RATTLER)
     _stage("python", lambda: _from_conda_forge(_PYTHON, f"python={_VERSION}"), _VERSION)
     _stage("libraries", _make_libraries)
     _stage("wheels", _download_wheels, *_requirements())
@@ -81,12 +79,25 @@ def _stage(name: str, make: Callable[[], None], *inputs: str) -> None:
         stamp.touch()
 
 
+def _install_tools() -> None:
+    if not shutil.which("apt-get") or output_of("dpkg", "--print-architecture") != "amd64\n":
+        raise SystemExit("This needs Debian, or one of its kin, on x86-64")
+    # The installer is a 32-bit program.
+    if "i386" not in output_of("dpkg", "--print-foreign-architectures"):
+        call(*(["sudo"] if os.geteuid() else []), "dpkg", "--add-architecture", "i386")
+    if not install_system_packages(_TOOLS):
+        raise SystemExit("Wine and its tools could not be installed")
+
+
+def _install_downloaders() -> None:
+    create_venv(_DOWNLOADERS)
+    call(_DOWNLOADERS / "bin/pip", "install", "-q", _RATTLER)
+
+
 def _from_conda_forge(folder: Path, package: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
-    source = ("--platform=win-64", "--override-channels", "--channel=conda-forge")
-    call("micromamba", "create", "--yes", "--quiet", f"--prefix={folder}", *source, package)
-    # pip is put there as on Linux, where it hides Lib from Wine.
-    shutil.rmtree(folder / "lib", ignore_errors=True)
+    script = ROOT / "packaging/conda_forge.py"
+    call(_DOWNLOADERS / "bin/python", script, folder, package)
 
 
 def _make_libraries() -> None:
@@ -101,6 +112,6 @@ def _requirements() -> list[str]:
 
 
 def _download_wheels() -> None:
-    create_venv(FOLDER / "pip")
     target = ("--platform=win_amd64", f"--python-version={_VERSION}", "--only-binary=:all:")
-    call(FOLDER / "pip/bin/pip", "download", "-q", f"--dest={_WHEELS}", *target, *_requirements())
+    pip = _DOWNLOADERS / "bin/pip"
+    call(pip, "download", "-q", f"--dest={_WHEELS}", *target, *_requirements())
