@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -91,6 +92,19 @@ def test_saving_says_to_close_a_file_that_stays_open(tmp_path, monkeypatch):
         write_file(tmp_path / "holds.csv", "new")
     assert sum(waits_s) < 2
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("holds.csv", "old")]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows guards a file that is open")
+def test_saving_over_a_file_that_is_really_open(tmp_path, monkeypatch):
+    path = tmp_path / "holds.csv"
+    write_file(path, "old")
+    with path.open() as reader:
+        with pytest.raises(InputError, match=r"open in another program.*Close it"):
+            write_file(path, "new")
+        assert reader.read() == "old"
+        monkeypatch.setattr("unbunch.files.time.sleep", lambda wait_s: wait_s and reader.close())
+        write_file(path, "new")
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("holds.csv", "new")]
 
 
 def test_a_written_file_is_as_open_to_colleagues_as_any_other(tmp_path):

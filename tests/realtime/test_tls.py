@@ -1,6 +1,9 @@
+import socket
 import ssl
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import pytest
 import trustme
@@ -13,16 +16,30 @@ from unbunch.realtime.downloads import local_gtfs
 from unbunch.realtime.http_client import Client
 from unbunch.realtime.keys import Endpoint
 
-HERE = "localhost"  # Wine matches no certificate to a numeric address.
+HERE = "127.0.0.1"
+UNKNOWN = "authority that this computer does not know"
 
 
 @pytest.fixture
-def authority():
+def authority(monkeypatch):
     """One that this computer trusts, for the length of a test."""
     authority = trustme.CA()
-    authority.configure_trust(tls.trusted_authorities())
-    yield authority
-    tls.trusted_authorities.cache_clear()
+    with authority.cert_pem.tempfile() as path:
+        monkeypatch.setattr(tls.certifi, "where", lambda: path)
+        yield authority
+
+
+@pytest.fixture
+def windows_stores(monkeypatch):
+    """Stands in for Windows's, on any system. packaging/try_windows.py uses Wine's."""
+    stores = {"ROOT": [], "CA": []}
+    monkeypatch.setattr(tls, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(ssl, "enum_certificates", stores.get, raising=False)
+    return stores
+
+
+def stored(authority, purposes=True):
+    return ssl.PEM_cert_to_DER_cert(authority.cert_pem.bytes().decode()), "x509_asn", purposes
 
 
 @contextmanager
@@ -32,7 +49,7 @@ def secure_server(certificate, answer=Answer(b"fine")):  # noqa: B008 (a tuple)
     server = Server(lambda request: answer)
     server.socket = context.wrap_socket(server.socket, server_side=True)
     with running(server):
-        yield server.url.replace("http://127.0.0.1", f"https://{HERE}")
+        yield server.url.replace("http", "https")
 
 
 def fetch(url):
@@ -56,7 +73,7 @@ def test_a_trusted_server_is_read(authority):
         (lambda ca: ca.issue_cert(HERE, **years(2001, 2002)), "has expired"),
         (lambda ca: ca.issue_cert(HERE, **years(2200, 2201)), "computer's date"),
         (lambda ca: ca.issue_cert("other.example"), "for another name"),
-        (lambda ca: trustme.CA().issue_cert(HERE), "authority that this computer does not know"),
+        (lambda ca: trustme.CA().issue_cert(HERE), UNKNOWN),
     ],
 )
 def test_each_bad_certificate_has_its_own_message(authority, issue, words):
@@ -74,7 +91,7 @@ def test_a_plain_server_is_told_from_a_bad_certificate(server):
     [
         ("certificate verify failed: self-signed certificate", "is self-signed"),
         ("self-signed certificate in certificate chain", "authority"),
-        ("The certificate's CN name does not match the passed value.", "another name"),
+        ("certificate name does not match input", "another name"),
         ("[SSL: TLSV1_ALERT_PROTOCOL_VERSION] tlsv1 alert protocol version", "outdated"),
         ("[SSL: TLSV13_ALERT_CERTIFICATE_REQUIRED]", "client certificate"),
     ],
@@ -83,14 +100,47 @@ def test_other_failures_are_known_by_the_systems_words(reason, words):
     assert words in tls.tls_failure(ssl.SSLError(1, reason))[0]
 
 
-@pytest.mark.parametrize(
-    ("code", "words"),
-    [(0x800B0101, "expired"), (0x800B010F, "another name"), (0x800B0109, "authority")],
-)
-def test_a_windows_in_another_language_is_understood_by_its_codes(code, words):
-    error = ssl.SSLCertVerificationError("Le certificat est refusé.")
-    error.verify_code = code
-    assert words in tls.tls_failure(error)[0]
+def test_an_authority_counts_as_soon_as_it_is_in_windowss_store(windows_stores):
+    agency = trustme.CA()
+    with secure_server(agency.issue_cert(HERE)) as url, closing(Client(Endpoint(url))) as client:
+        with pytest.raises(InputError, match=UNKNOWN):
+            client.get()
+        windows_stores["ROOT"] += [(b"malformed", "x509_asn", True), stored(agency)]
+        assert client.get().content == b"fine"
+
+
+def test_an_authority_that_windows_trusts_for_other_purposes_is_unknown(windows_stores):
+    agency = trustme.CA()
+    windows_stores["ROOT"].append(stored(agency, {ssl.Purpose.CLIENT_AUTH.oid}))
+    with secure_server(agency.issue_cert(HERE)) as url, pytest.raises(InputError, match=UNKNOWN):
+        fetch(url)
+
+
+def test_windowss_intermediates_complete_a_chain_but_vouch_for_none(windows_stores):
+    root = trustme.CA()
+    intermediate = root.create_child_ca()
+    certificate = intermediate.issue_cert(HERE)
+    alone = certificate.private_key_pem.bytes() + certificate.cert_chain_pems[0].bytes()
+    certificate.private_key_and_cert_chain_pem = trustme.Blob(alone)
+    windows_stores["CA"] += [stored(intermediate), stored(root)]
+    with secure_server(certificate) as url:
+        with pytest.raises(InputError, match=UNKNOWN):
+            fetch(url)
+        windows_stores["ROOT"].append(stored(root))
+        assert fetch(url) == b"fine"
+
+
+def test_a_stalled_handshake_holds_up_no_other_client(authority):
+    with (
+        ThreadPoolExecutor() as pool,
+        socket.create_server((HERE, 0)) as silent,
+        secure_server(authority.issue_cert(HERE)) as url,
+    ):
+        stalled = pool.submit(fetch, f"https://{HERE}:{silent.getsockname()[1]}")
+        with silent.accept()[0] as connection:
+            assert connection.recv(1)
+            assert fetch(url) == b"fine"
+            assert not stalled.done()
 
 
 def test_a_timetable_is_never_followed_from_https_to_http(authority, server):

@@ -2,15 +2,15 @@
 
 import re
 import ssl
-from functools import cache
+import sys
+from contextlib import suppress
 
 import certifi
 import truststore
 
 _PROVIDER = "tell its provider"
 _ADD_AUTHORITY = "have that certificate added to those that this computer trusts"
-# OpenSSL, Windows and macOS each have their own words. The first that fits is taken.
-# Windows's are in the user's language, so its error codes are here too.
+# OpenSSL and macOS each have their own words. The first that fits is taken.
 _FAILURES = (
     (
         "not yet valid",
@@ -18,25 +18,26 @@ _FAILURES = (
         "check this computer's date",
     ),
     (
-        "expired|validity period|0x800b0101",
+        "expired",
         "its certificate has expired",
         f"if this computer's date is right, {_PROVIDER}",
     ),
     (
-        "mismatch|name does not match|not valid for|0x800b010f",
+        "mismatch|name does not match|not valid for",
         "its certificate is for another name",
         "check the address",
     ),
-    ("revoked|0x800b010c|0x80092010", "its certificate has been revoked", _PROVIDER),
+    ("revoked", "its certificate has been revoked", _PROVIDER),
     (
         "self.signed certificate(?! in)",
         "its certificate is self-signed",
         f"if you trust the server, {_ADD_AUTHORITY}",
     ),
     (
-        "self.signed|issuer|not trusted|trusted root|0x800b0109|0x800b010a",
+        "self.signed|issuer|not trusted|trusted root",
         "its certificate is signed by an authority that this computer does not know",
-        f"if your network or the provider signs with its own, {_ADD_AUTHORITY}",
+        f"if your network or the provider signs with its own, {_ADD_AUTHORITY}; "
+        "if not, ask the provider to send the whole chain",
     ),
     (
         "certificate.required|alert.bad.certificate",
@@ -56,12 +57,40 @@ _FAILURES = (
 )
 
 
-@cache
 def trusted_authorities() -> ssl.SSLContext:
-    """The system's, as an agency's proxy often signs with a private one, and the public ones."""
-    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    """The system's, as an agency's proxy often signs with a private one, and the public ones.
+
+    Make one for each client. An authority that has just been added then counts at the next try,
+    and a stalled handshake, for which truststore locks its context, holds up no other client.
+    """
+    is_windows = sys.platform == "win32"
+    context = _windows_context() if is_windows else truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.load_verify_locations(certifi.where())
     return context
+
+
+def _windows_context() -> ssl.SSLContext:
+    """OpenSSL checks the chain, against the authorities in Windows's stores.
+
+    truststore would turn OpenSSL's check off and take the system's word. Wine's is that a chain
+    is sound when it ends at no authority at all.
+    """
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    for store in ("ROOT", "CA"):
+        for certificate, _, purposes in ssl.enum_certificates(store):  # type: ignore[attr-defined]
+            if purposes is True or ssl.Purpose.SERVER_AUTH.oid in purposes:
+                # One at a time, as `load_default_certs` can fail whole on a malformed one.
+                with suppress(ssl.SSLError):
+                    if store == "ROOT" or _is_intermediate(certificate):
+                        context.load_verify_locations(cadata=certificate)
+    return context
+
+
+def _is_intermediate(certificate: bytes) -> bool:
+    """Windows keeps roots that it does not trust among these, and OpenSSL would trust them."""
+    reader = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    reader.load_verify_locations(cadata=certificate)
+    return any(fields["issuer"] != fields["subject"] for fields in reader.get_ca_certs())
 
 
 def tls_failure(error: BaseException | None) -> tuple[str, str] | None:
@@ -72,9 +101,8 @@ def tls_failure(error: BaseException | None) -> tuple[str, str] | None:
         type(error) is ssl.SSLError or isinstance(error, ssl.SSLCertVerificationError)
     ):
         return None
-    reason = f"{error} {getattr(error, 'verify_code', 0):#x}"
     for words, cause, remedy in _FAILURES:
-        if re.search(words, reason, re.I):
+        if re.search(words, str(error), re.I):
             return cause, remedy
     if isinstance(error, ssl.SSLCertVerificationError):
         return f"its certificate is refused ({getattr(error, 'verify_message', error)})", _PROVIDER

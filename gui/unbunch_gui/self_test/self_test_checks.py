@@ -120,10 +120,12 @@ def _journal() -> str:
 def _https() -> str:
     import httpx
 
-    httpx.HTTPTransport().close()
+    from unbunch.realtime.tls import trusted_authorities
+
+    httpx.HTTPTransport(verify=trusted_authorities()).close()
     authorities = httpx.create_ssl_context(trust_env=False).cert_store_stats()["x509_ca"]
     _require(authorities, "no certificate authority is known")
-    return f"{authorities} certificate authorities are known"
+    return f"{authorities} public authorities are known, beside the system's"
 
 
 def _keyring() -> str:
