@@ -83,13 +83,14 @@ def followers_needed(plan: ControlPlan) -> int:
     return max(plan.m, _policy(plan.policy).least_followers)
 
 
-def stops_read(plan: ControlPlan, scenario: Scenario, stop: int) -> int:
-    """The last stop whose times a decision at `stop` reads. A relief adds the line's last."""
-    last = len(scenario.stops) - 1
-    if _policy(plan.policy).reads_whole_line:
-        return last
+def stops_read(plan: ControlPlan, scenario: Scenario, stop: int) -> range:
+    """The stops whose times a decision at `stop` reads. A relief adds the line's last."""
+    policy, last = _policy(plan.policy), len(scenario.stops) - 1
+    if policy.reads_whole_line:
+        return range(last + 1)
     connected = [index for index, each in enumerate(scenario.stops) if each.connections]
-    return max([min(stop + plan.n, last), *connected])
+    first = 0 if policy.reads_earlier_stops else stop
+    return range(first, max([min(stop + plan.n, last), *connected]) + 1)
 
 
 def holds_min(situation: Situation, plan: ControlPlan) -> Floats:

@@ -113,11 +113,11 @@ def hold_group(
     is_held = (batch.trips >= FIRST_HELD) & (batch.trips < FIRST_HELD + plan.m)
 
     def last_stop_read(stop: int) -> int:
-        return stops_read(plan, scenario, stop)
+        return stops_read(plan, scenario, stop)[-1]
 
     def answer(question: DecisionPoint) -> None:
-        known, last_stop = ObservedState(street, question), last_stop_read(question.stop)
-        situation = situation_of(known, points, followers_needed(plan), last_stop)
+        known, stops = ObservedState(street, question), stops_read(plan, scenario, question.stop)
+        situation = situation_of(known, points, followers_needed(plan), stops)
         holds = holds_min(situation, plan)
         if adds_boarding:
             holds = holds * boarding_stretch(scenario, question.stop)

@@ -52,4 +52,5 @@ POLICY = Policy(
             meaning="The hold of a bus that is on time, in headways.",
         ),
     },
+    reads_earlier_stops=True,
 )

@@ -53,7 +53,7 @@ def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> Call
         if not len(point.mornings):
             return
         known = ObservedState(street, point, may_pass=True)
-        situation = situation_of(known, (), _SKIPPING_FOLLOWERS, batch.shape[2] - 1)
+        situation = situation_of(known, (), _SKIPPING_FOLLOWERS, range(batch.shape[2]))
         served = stop_skipping.served_stops(situation, settings)
         skips = np.count_nonzero(~served, axis=1) > 0
         point, served = point.only(skips), served[skips]
@@ -82,6 +82,8 @@ class _ControlRoom:
         self._drop_off_stops = (
             drop_off_stops(scenario, self._control_stops) if plan.drop_off else []
         )
+        asked = {*np.flatnonzero(self._holds_at).tolist(), *self._drop_off_stops}
+        self._stops_read = {stop: self._stops_read_at(stop) for stop in asked}
         self._reliefs_min = np.full(len(batch.trips), np.inf)
         for relief in batch.conditions.reliefs:
             self._reliefs_min[batch.trips == relief.trip] = relief.by_min
@@ -90,10 +92,14 @@ class _ControlRoom:
             street.allow_early_starts(plan.max_early_min)
 
     def run(self, progress: Progress) -> None:
-        stops = {*np.flatnonzero(self._holds_at).tolist(), *self._drop_off_stops}
         is_worth_asking = self._may_get_advice if self._drop_off_stops else None
         run_with_decisions(
-            self._street, stops, self._answer, progress, self._last_stop_read, is_worth_asking
+            self._street,
+            self._stops_read,
+            self._answer,
+            progress,
+            self._last_stop_read,
+            is_worth_asking,
         )
 
     def _may_get_advice(self, arrivals: Floats) -> Bools:
@@ -101,12 +107,22 @@ class _ControlRoom:
         may: Bools = is_late | self._holds_at[self._street.next_stops]
         return may
 
+    def _stops_read_at(self, stop: int) -> range:
+        scenario = self._scenario
+        read = stops_read(self._plan, scenario, stop)
+        first, last = read[0], read[-1]
+        if self._plan.drop_off:
+            # Whether a follower is queueing shows in when it left the stop before.
+            first, last = min(first, max(stop - 1, 0)), max(last, last_stop_weighed(scenario, stop))
+        if self._street.batch.conditions.reliefs:
+            last = len(scenario.stops) - 1
+        return range(first, last + 1)
+
     def _last_stop_read(self, stop: int) -> int:
-        conditions = self._street.batch.conditions
-        if conditions.reliefs or conditions.fleet:
+        """In a fixed fleet, any bus on the line may be coming back as a follower."""
+        if self._street.batch.conditions.fleet:
             return len(self._scenario.stops) - 1
-        weighed = last_stop_weighed(self._scenario, stop) if self._plan.drop_off else stop
-        return max(weighed, stops_read(self._plan, self._scenario, stop))
+        return self._stops_read[stop][-1]
 
     def _answer(self, point: DecisionPoint) -> None:
         known = ObservedState(self._street, point, self._plan.drop_off)
@@ -134,9 +150,9 @@ class _ControlRoom:
 
     def _situation(self, known: ObservedState) -> Situation:
         point, conditions = known.point, self._street.batch.conditions
-        last_stop = self._last_stop_read(point.stop)
+        stops = self._stops_read[point.stop]
         return replace(
-            situation_of(known, self._control_stops, followers_needed(self._plan), last_stop),
+            situation_of(known, self._control_stops, followers_needed(self._plan), stops),
             midnight_min=-conditions.clock_min,
             relief_min=self._reliefs_min[point.buses] if conditions.reliefs else None,
         )

@@ -1,6 +1,6 @@
 """Drives a street until it needs a decision, on many mornings at a time."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,10 @@ import numpy as np
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.progress import Progress, no_progress
 from unbunch.simulation.street.street import Street
+
+# These change how many calls it takes, and never an answer.
+_FULL_SHARE = 0.9
+_URGENCY_POWER = 4
 
 
 class DecisionPoint(NamedTuple):
@@ -44,39 +48,80 @@ def run_with_decisions(
     `is_worth_asking` may let buses through unasked, given their arrivals, [morning, bus].
     """
     stop_count = street.batch.shape[2]
-    asked = np.array(sorted(stops), dtype=np.intp)
-    reads = [last_stop_read(stop) if last_stop_read else stop_count - 1 for stop in asked.tolist()]
-    asks = np.isin(np.arange(stop_count + 1), asked)
-    answered_stops = np.full(street.reach.shape, -1)
+    agenda = _Agenda(street, sorted(stops), last_stop_read or (lambda _: stop_count - 1))
     while (is_sure := np.isfinite(arrivals := street.sure_arrivals())).any():
-        is_asking = is_sure & asks[street.next_stops] & (answered_stops < street.next_stops)
+        is_asking = is_sure & agenda.awaits_answer()
         if is_worth_asking is not None:
             is_asking &= is_worth_asking(arrivals)
-        is_free = is_sure & ~is_asking
-        point = _commonest_point(street, arrivals, is_asking, asked, reads)
-        if point is not None:
-            is_read = street.next_stops <= reads[asked.searchsorted(point.stop)]
-            earlier = np.where(is_free & is_read, arrivals, np.inf)[point.mornings]
-        if point is None or (earlier <= point.times_min[:, None]).any():
-            street.serve(is_free, arrivals)
-        else:
-            answer(point)
-            answered_stops[point.mornings, point.buses] = point.stop
-            progress(float(street.next_stops.mean()) / stop_count, "simulating")
+        if points := agenda.next_points(arrivals, is_asking):
+            reach = street.reach.copy()
+            for point in points:
+                answer(point)
+                agenda.tick_off(point)
+                is_asking[point.mornings, point.buses] = False
+            # A bus that has been told to start at another time has yet to arrive.
+            is_sure &= street.reach == reach
+            progress(agenda.share_done, "simulating")
+        street.serve(is_sure & ~is_asking, arrivals)
 
 
-def _commonest_point(
-    street: Street, arrivals: Floats, is_asking: Bools, asked: Ints, reads: list[int]
-) -> DecisionPoint | None:
-    """The decision point at which most mornings have a bus that waits on no other answer."""
-    mornings, buses = is_asking.nonzero()
-    if not len(mornings):
-        return None
-    places = asked.searchsorted(street.next_stops[mornings, buses])
-    times = np.full((len(asked), len(arrivals)), np.inf)
-    times[places, mornings] = arrivals[mornings, buses]
-    soonest_read = np.minimum.accumulate(times)[asked.searchsorted(reads, side="right") - 1]
-    is_open = (times <= soonest_read)[places, mornings]
-    place = np.bincount(places[is_open]).argmax()
-    mornings, buses = mornings[is_open & (places == place)], buses[is_open & (places == place)]
-    return DecisionPoint(int(asked[place]), mornings, buses, arrivals[mornings, buses])
+class _Agenda:
+    """Chooses the decisions to take next, so that few calls take them all."""
+
+    def __init__(
+        self, street: Street, stops: Sequence[int], last_stop_read: Callable[[int], int]
+    ) -> None:
+        self._street = street
+        morning_count, _, self._stop_count = street.batch.shape
+        self._stops = np.array(stops, dtype=np.intp)
+        self._last_read = np.array([last_stop_read(stop) for stop in stops], dtype=np.intp)
+        self._asks = np.isin(np.arange(self._stop_count + 1), self._stops)
+        self._answered_stops = np.full(street.reach.shape, -1)
+        self._answer_counts = np.zeros(morning_count)
+
+    @property
+    def share_done(self) -> float:
+        stops = self._street.next_stops
+        return int(stops.sum()) / (stops.size * self._stop_count)
+
+    def awaits_answer(self) -> Bools:
+        """[morning, bus]: whether it needs an answer before it is served at its next stop."""
+        stops = self._street.next_stops
+        awaits: Bools = self._asks[stops] & (self._answered_stops < stops)
+        return awaits
+
+    def tick_off(self, point: DecisionPoint) -> None:
+        self._answered_stops[point.mornings, point.buses] = point.stop
+        self._answer_counts[point.mornings] += 1
+
+    def next_points(self, arrivals: Floats, is_asking: Bools) -> list[DecisionPoint]:
+        """Decisions of which none affects another. There are none if buses should first move on."""
+        if not np.count_nonzero(is_asking):
+            return []
+        # A stop has at most one bus that is sure to arrive. Column 0 is for before the first stop.
+        mornings, buses = np.isfinite(arrivals).nonzero()
+        cells = mornings, self._street.next_stops[mornings, buses] + 1
+        times = np.full((2, len(arrivals), self._stop_count + 1), np.inf)
+        times[(is_asking[mornings, buses].astype(np.intp), *cells)] = arrivals[mornings, buses]
+        bus_at = np.empty(times.shape[1:], dtype=np.intp)
+        bus_at[cells] = buses
+        unserved, unanswered = np.minimum.accumulate(times, axis=2)
+        asked = times[1].take(self._stops + 1, axis=1)
+        is_next = asked < unanswered.take(self._stops, axis=1)
+        is_next &= asked <= unanswered.take(self._last_read + 1, axis=1)
+        is_ready = is_next & (asked < unserved.take(self._last_read + 1, axis=1))
+        points = []
+        for place in self._worth_a_call(is_next, is_ready):
+            stop, mornings = int(self._stops[place]), is_ready[:, place].nonzero()[0]
+            points.append(
+                DecisionPoint(stop, mornings, bus_at[mornings, stop + 1], asked[mornings, place])
+            )
+        return points
+
+    def _worth_a_call(self, is_next: Bools, is_ready: Bools) -> Ints:
+        """The places in `_stops` at which about as many mornings are ready as can be anywhere.
+
+        The morning with most decisions left sets how many calls it takes, so it counts for most.
+        """
+        urgency = (1 + self._answer_counts.max() - self._answer_counts) ** _URGENCY_POWER
+        return (urgency @ is_ready >= _FULL_SHARE * (urgency @ is_next).max()).nonzero()[0]

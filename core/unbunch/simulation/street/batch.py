@@ -1,11 +1,9 @@
 """Mornings side by side, ready to be driven together."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
-from unbunch.arrays import Floats
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.street.morning import Morning
 from unbunch.simulation.street.passengers import Queues
@@ -22,6 +20,7 @@ class Batch:
         self.conditions = mornings[0].conditions
         self.trips = mornings[0].trips
         self.first_stops = mornings[0].first_stops
+        self.starts_under_way = bool(self.first_stops.any())
         self.starts_min = np.stack([morning.starts_min for morning in mornings])
         self.start_loads = np.stack([morning.start_loads for morning in mornings])
         self.run_times_min = np.stack([morning.run_times_min for morning in mornings])
@@ -37,8 +36,3 @@ class Batch:
         self.opens_min = np.stack([morning.opens_min for morning in mornings])
         self.queues = Queues([morning.passengers for morning in mornings], scenario.beta)
         self.shape: tuple[int, ...] = self.run_times_min.shape
-
-    @cached_property
-    def run_totals_min(self) -> Floats:
-        """The running time from the first stop to each stop."""
-        return np.cumsum(self.run_times_min, axis=2)

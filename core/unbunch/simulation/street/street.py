@@ -10,10 +10,12 @@ import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
 from unbunch.holding.control_plan import ControlPlan
-from unbunch.holding.stop_skipping import MOST_SAVED_SHARE
 from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.call_log import empty_log
 from unbunch.simulation.street.incidents import BlockedStreet
+from unbunch.simulation.street.overtaking import Overtaking
+
+_UNLIMITED_PLACES = 2**31 - 1
 
 
 class Calls(NamedTuple):
@@ -38,6 +40,9 @@ class Street:
     Drivers follow `holds`, `leave_times`, `easings` and `boards`, indexed [morning, bus, stop],
     which may be changed for any call that has not been served.
     """
+
+    _LEAST_RUN_SHARE = 0.99
+    """No bus takes less of its running time. Below 1, so that a dead heat stays open to the end."""
 
     def __init__(
         self,
@@ -77,6 +82,7 @@ class Street:
         self._last_arrivals = self._free_at.copy()
         self._cleared_at = self._free_at.copy()
         self._last_buses = np.full(len(self._free_at), -1)
+        self._overtaking = Overtaking(batch.run_times_min * self._LEAST_RUN_SHARE)
         self._places = batch.queues.fronts.copy()
         self._blocks = [
             (batch.scenario.stop_index(block.stop_id), block)
@@ -106,17 +112,16 @@ class Street:
         """[morning, bus]: its arrival at its next stop; infinite while another may come first."""
         arrivals: Floats = np.fmax(self.reach, self._free_at[self._queue_starts + self.next_stops])
         if self.batch.conditions.overtaking:
-            arrivals[self._may_be_passed(arrivals)] = np.inf
-        else:
-            ahead = self.next_stops[:, :-1]
-            if self.batch.has_short_trips:
-                ahead = np.minimum.accumulate(ahead, axis=1)
-            arrivals[:, 1:][self.next_stops[:, 1:] >= ahead] = np.inf
+            return np.where(self._is_first(arrivals), arrivals, np.inf)
+        ahead = self.next_stops[:, :-1]
+        if self.batch.has_short_trips:
+            ahead = np.minimum.accumulate(ahead, axis=1)
+        arrivals[:, 1:][self.next_stops[:, 1:] >= ahead] = np.inf
         return arrivals
 
     def serve(self, chosen: Bools, arrivals: Floats) -> None:
         """Have the chosen buses call at their next stops and drive on."""
-        buses = np.flatnonzero(chosen)
+        buses = chosen.ravel().nonzero()[0]
         stops = self.next_stops.take(buses)
         queues = buses // self._bus_count * self._stop_count + stops
         calls = Calls(buses, stops, buses * self._stop_count + stops, queues, arrivals.take(buses))
@@ -148,7 +153,9 @@ class Street:
         opened = calls.arrivals + scenario.alpha + busy_min
         boarded = np.minimum(queues.boarded_until(calls.queues, first, opened), limit)
         ready = opened + scenario.beta * (boarded - first)
-        held = np.clip(self.leave_times.take(cells) - ready, 0.0, self.holds.take(cells))
+        held = np.minimum(
+            np.maximum(self.leave_times.take(cells) - ready, 0.0), self.holds.take(cells)
+        )
         self.log.held.put(cells, held)
         departures: Floats = ready + held
         # Those who come during a hold board at no cost in time, as in the paper's model P.
@@ -178,7 +185,7 @@ class Street:
         return staying
 
     def _room(self, calls: Calls, staying: Floats) -> Ints:
-        capacity = self.batch.conditions.capacity or np.iinfo(np.int32).max
+        capacity = self.batch.conditions.capacity or _UNLIMITED_PLACES
         room: Ints = (capacity - staying.astype(np.intp)) * self.boards.take(calls.cells)
         return room
 
@@ -229,34 +236,11 @@ class Street:
         again = buses[has_more] + fleet_size
         self.reach.put(again, np.maximum(rested, self.earliest_starts.take(again)))
 
-    def _may_be_passed(self, arrivals: Floats) -> Bools:
-        """Whether another bus could reach each bus's next stop first. Indexed [morning, bus]."""
-        queues, first_reach = (
-            self._queue_starts + self.next_stops,
-            np.full_like(self._free_at, np.inf),
-        )
-        np.minimum.at(first_reach, queues.ravel(), self.reach.ravel())
-        is_open: Bools = self.reach > first_reach[queues]
-        # Only the first bus on its way to each stop is set against the others: [case, rival].
-        mornings, buses = np.nonzero(~is_open & np.isfinite(self.reach))
-        own, stops = self.reach[mornings, buses, None], self.next_stops[mornings, buses]
+    def _is_first(self, arrivals: Floats) -> Bools:
+        """[morning, bus]: whether no other bus can reach its next stop before it."""
+        if self._fleet_size is None:
+            return self._overtaking.is_first(self.next_stops, self.reach, arrivals)
         is_out = np.isinf(self.reach) & (self.next_stops < self._stop_count)
         soonest = np.maximum(self.earliest_starts, arrivals.min(axis=1, keepdims=True))
         leaves = np.where(is_out, soonest, arrivals)
-        # Most buses of a long morning are done, or start too late to matter.
-        latest = np.where(is_open | np.isinf(self.reach), -np.inf, self.reach).max(axis=1)
-        is_rival = np.minimum(leaves, self.reach) <= latest[:, None]
-        rivals = np.flatnonzero(is_rival.any(axis=0))
-        totals, nexts = self.batch.run_totals_min, self.next_stops[:, rivals]
-        everyone = np.arange(len(totals))[:, None]
-        driven = totals[everyone, rivals, np.minimum(nexts, self._stop_count - 1)][mornings]
-        least = (totals[mornings[:, None], rivals, stops[:, None]] - driven) * (
-            1 - MOST_SAVED_SHARE
-        )
-        lead = stops[:, None] - nexts[mornings]
-        is_behind = lead + is_out[:, rivals][mornings] > 0
-        from_behind = is_behind & (leaves[:, rivals][mornings] + least < own)
-        is_tied = (lead == 0) & (self.reach[:, rivals][mornings] == own)
-        wins_tie = is_tied & (rivals < buses[:, None])
-        is_open[mornings, buses] = (from_behind | wins_tie).any(axis=1)
-        return is_open
+        return self._overtaking.is_first(self.next_stops, self.reach, leaves, is_out)
