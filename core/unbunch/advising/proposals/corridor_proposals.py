@@ -7,17 +7,14 @@ that would have the bus leave sooner counts as a negative hold, and can cancel t
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
+from functools import partial
 
 from unbunch.advising.advice import Hold, HoldKind
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.member_monitors import MemberMonitors
 from unbunch.advising.monitor.trust import Doubt
-from unbunch.advising.proposals.hold_proposals import (
-    Proposal,
-    nearing,
-    propose,
-)
+from unbunch.advising.proposals.hold_proposals import Answer, Proposal, nearing, propose
 from unbunch.advising.proposals.instructions import ready_s
 
 
@@ -62,25 +59,26 @@ def propose_for_riders(
     own_forecasts = own.forecast(now_s, own_advised) if own_advised else own.forecasts
     alone = propose(own, own_forecasts, run_id, own_stop, member.doubts, own_advised, now_s)
     if share == 0:
-        is_only_route = len(members.by_route) == 1
-        return _remarked(alone, "on its own route") if alone and not is_only_route else alone
+        if alone is None or len(members.by_route) == 1:
+            return alone
+        return replace(alone, ask=lambda: alone.answer.remarked("on its own route"))
     if not (combined := propose(monitor, forecasts, run_id, stop, doubts, advised, now_s)):
         return None
     own_weight = 1 - share / (share + (1 - share) * member.share)
-    usual_s = ready_s(monitor, combined.queue[0], stop)
+    ask = partial(_blend, combined, alone, share, own_weight)
+    return replace(combined, ask=ask, own_route=alone, own_route_weight=own_weight)
+
+
+def _blend(combined: Proposal, alone: Proposal | None, share: float, own_weight: float) -> Answer:
+    """`share` of the line's riders take either route, and `own_weight` of this bus's only one."""
+    usual_s = ready_s(combined.monitor, combined.queue[0], combined.stop)
     wish_s = (1 - own_weight) * _wish_s(combined) + own_weight * _wish_s(alone)
-    if combined.hold.kind is not HoldKind.DEPARTURE:
+    if combined.soonest.kind is not HoldKind.DEPARTURE:
         wish_s = max(0.0, wish_s)
-    saving = share * combined.answer.saving + (1 - share) * (alone.answer.saving if alone else 0.0)
-    blend = replace(
-        combined,
-        hold=combined.hold.leaving_at(usual_s + wish_s),
-        answer=combined.answer._replace(saving=saving),
-        moves_s=abs(wish_s),
-        own_route=alone,
-        own_route_weight=own_weight,
-    )
-    return _remarked(blend, _own_gaps(alone)) if alone else blend
+    hold, saving, remarks = combined.answer
+    saving = share * saving + (1 - share) * (alone.answer.saving if alone else 0.0)
+    blend = Answer(hold.leaving_at(usual_s + wish_s), saving, remarks)
+    return blend.remarked(_own_gaps(alone)) if alone else blend
 
 
 def _wish_s(proposal: Proposal | None) -> float:
@@ -90,10 +88,8 @@ def _wish_s(proposal: Proposal | None) -> float:
     """
     if proposal is None:
         return 0.0
-    if proposal.hold.hold_s or proposal.hold.kind is HoldKind.DEPARTURE:
-        return proposal.hold.depart_at_s - ready_s(
-            proposal.monitor, proposal.queue[0], proposal.stop
-        )
+    if (hold := proposal.answer.hold).hold_s or hold.kind is HoldKind.DEPARTURE:
+        return hold.depart_at_s - ready_s(proposal.monitor, proposal.queue[0], proposal.stop)
     ahead_s, behind_s = _gaps_s(proposal)
     return 0.0 if behind_s is None else min(0.0, (behind_s - ahead_s) / 2)
 
@@ -110,8 +106,3 @@ def _own_gaps(alone: Proposal) -> str:
     ahead_s, behind_s = _gaps_s(alone)
     behind = "" if behind_s is None else f" and {round(behind_s / 60)} behind"
     return f"its own route has {round(ahead_s / 60)} ahead{behind}"
-
-
-def _remarked(proposal: Proposal, remark: str) -> Proposal:
-    answer = proposal.answer
-    return replace(proposal, answer=answer._replace(remarks=(*answer.remarks, remark)))

@@ -1,11 +1,11 @@
 """What the policy would do now for each bus that is nearing a control point."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
-
-import numpy as np
 
 from unbunch.advising.advice import LONGEST_HOLD_S, Hold, HoldKind
 from unbunch.advising.advisor import queue_from
@@ -23,22 +23,26 @@ _ALWAYS_SPARE_MIN = 1.0
 
 
 class Answer(NamedTuple):
-    """What a policy said."""
+    """The policy's order for one bus, before it is weighed, rounded and steadied."""
 
-    hold_min: float
-    saving: float
-    remarks: tuple[str, ...]
+    hold: Hold
+    saving: float = 0.0
+    remarks: tuple[str, ...] = ()
+
+    def remarked(self, *remarks: str) -> "Answer":
+        return self._replace(remarks=(*self.remarks, *remarks))
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """The policy's order for one bus, before it is weighed, rounded and steadied."""
+    """A bus that could be given an order at a stop, and the policy's answer once it is needed."""
 
     monitor: LineMonitor
     forecasts: Sequence[TripForecast]
     """Those that it was made on."""
-    hold: Hold
-    answer: Answer
+    soonest: Hold
+    """The order of no length: to leave as soon as it may."""
+    ask: Callable[[], Answer]
     queue: Sequence[TripForecast]
     """The bus and the followers that can be counted on."""
     stop: int
@@ -46,12 +50,15 @@ class Proposal:
     """The plan's limits allow no later time to leave."""
     is_timely: bool = True
     """Whether there is still time to tell the driver."""
-    moves_s: float = 0.0
-    """How much earlier or later than otherwise it has the bus leave."""
     own_route: "Proposal | None" = None
     """On a corridor's trunk: the same for the bus's own route."""
     own_route_weight: float = 0.0
     """The share of the riders waiting for this bus who will take no other route."""
+
+    @cached_property
+    def answer(self) -> Answer:
+        """It costs more than all the rest, and most buses turn out to have no safe order."""
+        return self.ask()
 
 
 def nearing(
@@ -67,17 +74,15 @@ def nearing(
         bus, start = monitor.buses.get(forecast.trip.id), monitor.starts.get(forecast.trip.id)
         if bus is None or (start and start.distance_m is not None):
             continue
-        for stop in monitor.advisor.control_stops:
-            key = hold_id(forecast.trip.id, monitor.scenario.stops[stop].id)
-            if (
-                stop < forecast.trip.next_stop
-                or key in decided_ids
-                or not forecast.trip.boards_at(stop)
-            ):
-                continue
-            ahead_s = notice_s + (key in open_ids) * _NOTICE_SLACK_S
-            if forecast.visits[stop].arrival * 60 <= now_s + ahead_s:
-                yield forecast.trip.id, stop
+        trip, stops = forecast.trip, monitor.advisor.control_stops
+        for stop in stops[bisect_left(stops, trip.next_stop) :]:
+            ahead_s = forecast.visits[stop].arrival * 60 - now_s
+            if ahead_s > notice_s + _NOTICE_SLACK_S:
+                break
+            key = hold_id(trip.id, monitor.scenario.stops[stop].id)
+            is_near = ahead_s <= notice_s or key in open_ids
+            if is_near and key not in decided_ids and trip.boards_at(stop):
+                yield trip.id, stop
                 break
 
 
@@ -90,23 +95,16 @@ def propose(
     advised: Sequence[Hold],
     now_s: float,
 ) -> Proposal | None:
-    """The policy's hold for one bus; None where the data is not good enough to say.
+    """None where the data is not good enough to give the bus an order.
 
     `forecasts` already count the holds `advised` for the buses ahead.
     """
-    plan = monitor.advisor.plan
     queue = trusted_queue(monitor, forecasts, queue_from(forecasts, run_id, stop), stop, doubts)
     if not queue:
         return None
     if stop == 0 and (monitor.starts or not monitor.facts.turnarounds):
         return _propose_departure(monitor, forecasts, queue, advised, now_s)
-    answer = _ask_policy(monitor, queue, stop, plan.max_hold_min)
-    if (spare_min := _spare_min(monitor, queue[0], stop)) < answer.hold_min:
-        answer = _ask_policy(monitor, queue, stop, spare_min)
-        answer = answer._replace(remarks=(*answer.remarks, KEPT_SHORT))
-    answer = answer._replace(remarks=(*answer.remarks, *_passed_over(monitor, forecasts, queue)))
-    hold = make_hold(monitor, queue[0], stop, answer.hold_min * 60)
-    trip = queue[0].trip
+    soonest, trip = make_hold(monitor, queue[0], stop, 0.0), queue[0].trip
     # A bus that is overdue by its last position has probably been and gone.
     is_overdue = (
         not monitor.facts.is_complete
@@ -114,10 +112,24 @@ def propose(
         and trip.standing_since is None
         and trip.due(monitor.scenario) * 60 < now_s
     )
-    latest_s = hold.lasting(min(plan.max_hold_min, spare_min, LONGEST_HOLD_S / 60) * 60).depart_at_s
-    return Proposal(
-        monitor, forecasts, hold, answer, queue, stop, latest_s, not is_overdue, hold.hold_s
-    )
+    spare_min = _spare_min(monitor, queue[0], stop)
+    latest_s = soonest.depart_at_s + min(soonest.longest_s, spare_min * 60)
+    ask = partial(_answer_at_stop, monitor, forecasts, queue, stop, spare_min)
+    return Proposal(monitor, forecasts, soonest, ask, queue, stop, latest_s, not is_overdue)
+
+
+def _answer_at_stop(
+    monitor: LineMonitor,
+    forecasts: Sequence[TripForecast],
+    queue: Sequence[TripForecast],
+    stop: int,
+    spare_min: float,
+) -> Answer:
+    order = partial(make_hold, monitor, queue[0], stop)
+    answer = _ask_policy(monitor, queue, stop, monitor.advisor.plan.max_hold_min, order)
+    if spare_min * 60 < answer.hold.hold_s:
+        answer = _ask_policy(monitor, queue, stop, spare_min, order).remarked(KEPT_SHORT)
+    return answer.remarked(*_passed_over(monitor, forecasts, queue))
 
 
 def _passed_over(
@@ -139,8 +151,9 @@ def _spare_min(monitor: LineMonitor, forecast: TripForecast, stop: int) -> float
     """
     deadline_min = monitor.deadlines_s.get(forecast.trip.id, math.inf) / 60
     # A held bus finds more people waiting, and so loses more than the hold.
-    kept_share = np.prod(1 - monitor.scenario.beta * monitor.scenario.arrival_rates[stop + 1 :])
-    return max(_ALWAYS_SPARE_MIN, (deadline_min - forecast.visits[-1].arrival) * float(kept_share))
+    beta, onward = monitor.scenario.beta, monitor.scenario.stops[stop + 1 :]
+    kept_share = math.prod(1 - beta * each.arrival_rate for each in onward)
+    return max(_ALWAYS_SPARE_MIN, (deadline_min - forecast.visits[-1].arrival) * kept_share)
 
 
 def _propose_departure(
@@ -151,40 +164,39 @@ def _propose_departure(
     now_s: float,
 ) -> Proposal | None:
     """Plan from the earliest that the bus may leave, so that it can also be sent early."""
-    run_id, advisor, plan = queue[0].trip.id, monitor.advisor, monitor.advisor.plan
-    if (start := monitor.starts.get(run_id)) is None:
+    if (start := monitor.starts.get(queue[0].trip.id)) is None:
         return None
     soonest = make_departure(monitor, queue[0], start.earliest_s)
+    soonest = replace(soonest, longest_s=LONGEST_HOLD_S)
+    latest_s = min(start.latest_s, start.expected_s + monitor.advisor.plan.max_hold_min * 60)
     departures = [hold for hold in advised if hold.kind is HoldKind.DEPARTURE]
-    early = queue_from(monitor.forecast(now_s, [*departures, soonest]), run_id, 0)[: len(queue)]
-    if not advisor.can_hold(early, 0):
-        return None
-    room_s = min(start.latest_s, start.expected_s + plan.max_hold_min * 60) - start.earliest_s
-    answer = _ask_policy(monitor, early, 0, max(0.0, room_s) / 60)
-    usual_min = max(0.0, start.expected_s - start.earliest_s) / 60
-    usual_saving = saving_passenger_min(advisor.situation(early, 0), plan, usual_min)
-    answer = answer._replace(saving=answer.saving - usual_saving)
-    hold = replace(soonest.lasting(answer.hold_min * 60), longest_s=LONGEST_HOLD_S)
-    return Proposal(
-        monitor,
-        forecasts,
-        hold,
-        answer,
-        queue,
-        0,
-        start.earliest_s + room_s,
-        moves_s=abs(hold.depart_at_s - start.expected_s),
-    )
+
+    def ask() -> Answer:
+        advisor, usual_s = monitor.advisor, max(0.0, start.expected_s - start.earliest_s)
+        sent = monitor.forecast(now_s, [*departures, soonest])
+        early = queue_from(sent, start.run_id, 0)[: len(queue)]
+        if not advisor.can_hold(early, 0):
+            return Answer(soonest.lasting(usual_s))
+        room_min = max(0.0, latest_s - start.earliest_s) / 60
+        answer = _ask_policy(monitor, early, 0, room_min, soonest.lasting)
+        usual_saving = saving_passenger_min(advisor.situation(early, 0), advisor.plan, usual_s / 60)
+        return answer._replace(saving=answer.saving - usual_saving)
+
+    return Proposal(monitor, forecasts, soonest, ask, queue, 0, latest_s)
 
 
 def _ask_policy(
-    monitor: LineMonitor, queue: Sequence[TripForecast], stop: int, cap_min: float
+    monitor: LineMonitor,
+    queue: Sequence[TripForecast],
+    stop: int,
+    cap_min: float,
+    order: Callable[[float], Hold],
 ) -> Answer:
-    """The least hold is left for the queue to apply."""
+    """`order` makes a hold of so many seconds. The least hold is left for the queue to apply."""
     plan = replace(monitor.advisor.plan_for(queue[0], stop), min_hold_s=0.0, max_hold_min=cap_min)
     situation = monitor.advisor.situation(queue, stop)
     hold_min = float(holds_min(situation, plan)[0])
     if not hold_min:
-        return Answer(0.0, 0.0, ())
+        return Answer(order(0.0))
     saving = saving_passenger_min(situation, plan, hold_min)
-    return Answer(hold_min, saving, remarks(situation, plan, hold_min))
+    return Answer(order(hold_min * 60), saving, remarks(situation, plan, hold_min))

@@ -199,11 +199,7 @@ class LineAdvice:
             if key not in shown and is_alone and is_hopeless(monitor, run_id, stop):
                 continue
             proposal = self._propose(self.advised_forecasts, run_id, stop, advised, now_s)
-            if proposal is None or not (
-                key in shown or proposal.moves_s >= self.setup.plan.min_hold_s - 1
-            ):
-                continue
-            if advice := OrderChoice(proposal, now_s, bar).advice(shown.get(key)):
+            if proposal and (advice := OrderChoice(proposal, now_s, bar).advice(shown.get(key))):
                 self.open[key] = advice if may_advise else shown[key]
                 if key not in shown:
                     self._calls_s[key] = now_s

@@ -3,9 +3,12 @@
 The policy says how long, on the forecast. On a real line the order is cut back to where it is
 unlikely to do harm however the forecast misses. Where the model is known to be exact, or a
 connection is at stake, the policy's word is taken as it is.
+
+The policy is asked last, and only where some order within the plan's limits could be worth giving.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -76,13 +79,16 @@ class OrderChoice:
 
     def advice(self, shown: Recommendation | None) -> Recommendation | None:
         """What to show now, given what is on show. Unchanged advice is the same object."""
-        best = self._best()
         if shown is None:
-            is_due = best and best.gain >= self._bar * self._least_gain
-            is_wanted = self._proposal.is_timely and (is_due or not self._is_weighed)
-            return self._recommend(best) if best and is_wanted else None
-        if self._stands(shown.hold, best):
+            least_gain = self._bar * self._least_gain
+            if not self._proposal.is_timely or self._most_gain() < least_gain:
+                return None
+            best = self._best()
+            is_due = best and (best.gain >= least_gain or not self._is_weighed)
+            return self._recommend(best) if best and is_due else None
+        if self._stands(shown.hold):
             return self._followed(shown)
+        best = self._best()
         return best and replace(self._recommend(best), first_advised_s=shown.first_advised_s)
 
     def revision(self, issued: Hold) -> Revision | None:
@@ -101,16 +107,32 @@ class OrderChoice:
         times_s = self._times_s()
         if not self._is_weighed:
             return self._prospect(times_s[0]) if times_s else None
-        most_risk = self._monitor.advisor.plan.harm_share
-        safe = [each for each in map(self._prospect, times_s) if each.risk <= most_risk]
+        safe = self._safe(times_s)
         most = max((each.gain for each in safe), default=0.0)
         if most < self._least_gain:
             return None
         return next(each for each in safe if each.gain >= _NEARLY_BEST * most)
 
+    def _most_gain(self) -> float:
+        """No safe order gains more, whatever the policy says. Infinite where its word is taken."""
+        if not self._is_weighed:
+            return math.inf
+        step_s, ready_s = _ROUND_TO_S // 2, self._outlook.ready_s
+        first_s = math.ceil(self._proposal.soonest.arrive_at_s / step_s) * step_s
+        last_s = max(self._proposal.latest_s + 1, ready_s)
+        times_s = self._allowed(
+            each
+            for each in range(first_s, int(last_s) + 1, step_s)
+            if each % _ROUND_TO_S == 0 or abs(each - ready_s) < _SHORT_HOLD_S + _ROUND_TO_S
+        )
+        return max((each.gain for each in self._safe(times_s)), default=0.0)
+
+    def _safe(self, times_s: Sequence[float]) -> list[Prospect]:
+        return self._outlook.prospects(times_s, self._monitor.advisor.plan.harm_share)
+
     def _times_s(self) -> list[float]:
         """Round times, from the policy's towards when the bus would leave anyway."""
-        hold, ready_s = self._proposal.hold, self._outlook.ready_s
+        hold, ready_s = self._proposal.answer.hold, self._outlook.ready_s
         moved_s = hold.depart_at_s - ready_s
         if abs(moved_s) < self._least_s - 1:
             return []
@@ -122,41 +144,39 @@ class OrderChoice:
             first_s -= step_s * (first_s > self._proposal.latest_s + 1)
         if moved_s > 0 and first_s < ready_s + self._least_s:
             first_s += step_s * (first_s + step_s <= self._proposal.latest_s)
-        times_s = np.arange(first_s, ready_s, -math.copysign(step_s, moved_s)).tolist()
-        return [
-            time_s
-            for time_s in times_s
-            if abs(time_s - ready_s) >= self._least_s
-            and time_s >= max(self._now_s + TIME_TO_RADIO_S, hold.arrive_at_s)
-        ]
+        return self._allowed(np.arange(first_s, ready_s, -math.copysign(step_s, moved_s)).tolist())
 
-    def _stands(self, shown: Hold, best: Prospect | None) -> bool:
+    def _allowed(self, times_s: Iterable[float]) -> list[float]:
+        """Those that move the bus by the least hold, and leave time to tell its driver."""
+        soonest, ready_s = self._proposal.soonest, self._outlook.ready_s
+        from_s = soonest.arrive_at_s if soonest.kind is HoldKind.DEPARTURE else ready_s
+        from_s = max(from_s, self._now_s + TIME_TO_RADIO_S)
+        return [each for each in times_s if each >= from_s and abs(each - ready_s) >= self._least_s]
+
+    def _stands(self, shown: Hold) -> bool:
         if shown.depart_at_s <= self._now_s and shown.is_wait:
             return False
         leave_s = shown.depart_at_s if shown.is_wait else self._outlook.ready_s + shown.hold_s
         if not self._is_weighed:
-            wanted_s = max(self._proposal.hold.depart_at_s, self._now_s)
+            wanted_s = max(self._proposal.answer.hold.depart_at_s, self._now_s)
             return abs(leave_s - wanted_s) < _LEAST_RETIMING_S
         kept = self._prospect(leave_s)
         if kept.risk > _WRONG_RISK:
             return False
-        if best is None:
-            return True
-        is_much_better = best.gain - kept.gain >= _WORTH_A_CHANGE * self._least_gain
-        return not (is_much_better and kept.gain < _SHARE_KEPT * best.gain)
+        better = max(kept.gain + _WORTH_A_CHANGE * self._least_gain, kept.gain / _SHARE_KEPT)
+        return self._most_gain() < better or (best := self._best()) is None or best.gain < better
 
     def _followed(self, shown: Recommendation) -> Recommendation:
         """The same order, with its length and its gaps brought up to date if they have drifted."""
-        hold, own = shown.hold, self._proposal.hold
+        hold, usual = shown.hold, self._proposal.soonest
         if not hold.is_wait:
-            usual = own.lasting(0.0)
             if abs(usual.depart_at_s - hold.depart_at_s) < _LEAST_DRIFT_S:
                 return shown
             timed = replace(hold, arrive_at_s=usual.arrive_at_s, depart_at_s=usual.depart_at_s)
             return replace(shown, hold=timed)
         ahead_s, behind_s = self._outlook.gaps_s(self._outlook.ready_s)
         drifts_s = (
-            own.leaving_at(hold.depart_at_s).hold_s - hold.hold_s,
+            usual.leaving_at(hold.depart_at_s).hold_s - hold.hold_s,
             (ahead_s - shown.gap_ahead_s) / 2,
             ((behind_s or 0.0) - (shown.gap_behind_s or 0.0)) / 2,
         )
@@ -166,12 +186,11 @@ class OrderChoice:
         return replace(now, first_advised_s=shown.first_advised_s, updated_s=shown.updated_s)
 
     def _prospect(self, leave_s: float) -> Prospect:
-        hold = self._proposal.hold
-        return self._outlook.prospect(leave_s, hold.longest_s, hold.kind is HoldKind.DEPARTURE)
+        return self._outlook.prospects([leave_s])[0]
 
     def _recommend(self, prospect: Prospect, may_ease_off: bool = True) -> Recommendation:
         monitor, proposal, outlook = self._monitor, self._proposal, self._outlook
-        hold, stop = proposal.hold.leaving_at(float(prospect.leave_s)), proposal.stop
+        hold, stop = proposal.answer.hold.leaving_at(float(prospect.leave_s)), proposal.stop
         ease_s = monitor.advisor.plan.ease_off_share * monitor.scenario.run_times[stop + 1] * 60
         leave_s = hold.depart_at_s
         if hold.kind is HoldKind.AT_STOP:
@@ -194,5 +213,5 @@ class OrderChoice:
         )
 
     def _share_of_policys_gain(self, prospect: Prospect) -> float:
-        whole = self._prospect(self._proposal.hold.depart_at_s).gain
+        whole = self._prospect(self._proposal.answer.hold.depart_at_s).gain
         return min(1.0, max(0.0, prospect.gain) / whole) if whole > 0 else 1.0

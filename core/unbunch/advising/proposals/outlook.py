@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unbunch.advising.advice import HoldKind
 from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.proposals.hold_proposals import Proposal
@@ -54,8 +55,9 @@ class Outlook:
         monitor, stop = proposal.monitor, proposal.stop
         self._monitor, self._stop, self._now_s = monitor, stop, now_s
         forecasts = proposal.forecasts if is_issued else monitor.forecasts
-        leader, queue = leader_and_queue(forecasts, proposal.hold.run_id, stop)
+        leader, queue = leader_and_queue(forecasts, proposal.soonest.run_id, stop)
         queue = queue[: len(proposal.queue)]
+        self._soonest = proposal.soonest
         self._own_weight = proposal.own_route_weight
         self._own_route = proposal.own_route and Outlook(proposal.own_route, now_s, is_issued)
         own, followers = queue[0], queue[1 : 1 + _MOST_FOLLOWERS]
@@ -63,22 +65,36 @@ class Outlook:
         self._leader_s = leaves_s(monitor, leader, stop) if leader else monitor.left_s(own, stop)
         self._followers_s = [leaves_s(monitor, each, stop) for each in followers]
         self._own_s = self._draw(own, self.ready_s, 0)
-        others_s = [self._draw(leader, self._leader_s, _LEADER)]
-        others_s += map(self._draw, followers, self._followers_s, range(2, 2 + len(followers)))
-        known_s = np.sort(others_s, axis=0)
+        self._others_s = others_s = np.empty((3 + len(followers), _DRAWS))
+        others_s[1] = self._draw(leader, self._leader_s, _LEADER)
+        for row, follower in enumerate(zip(followers, self._followers_s, strict=True), 2):
+            others_s[row] = self._draw(*follower, row)
+        others_s[1:-1].sort(axis=0)
         headway_s = monitor.scenario.headway * 60
-        self._others_s = np.vstack([known_s[0] - headway_s, known_s, known_s[-1] + headway_s])
-        self._unheld = self._splitting(self._own_s)
+        others_s[0], others_s[-1] = others_s[1] - headway_s, others_s[-2] + headway_s
 
-    def prospect(self, leave_s: float, longest_s: float, may_leave_early: bool = False) -> Prospect:
-        held_s = np.minimum(np.maximum(self._own_s, leave_s), self._own_s + longest_s)
-        if may_leave_early and leave_s < self.ready_s:
-            held_s = np.minimum(self._own_s, leave_s)
-        gains = (1 - self._own_weight) * (self._splitting(held_s) - self._unheld)
+    def prospects(self, times_s: Sequence[float], most_risk: float = 1.0) -> list[Prospect]:
+        """Those of orders to leave at each of some times, but for any that risk more."""
+        leaves_s = np.array([-np.inf, *times_s])[:, None]  # The first row is no order.
+        held_s = np.maximum(self._own_s, leaves_s)
+        np.minimum(held_s, self._own_s + self._soonest.longest_s, out=held_s)
+        if self._soonest.kind is HoldKind.DEPARTURE:
+            early = [row for row, time_s in enumerate(times_s, 1) if time_s < self.ready_s]
+            held_s[early] = np.minimum(self._own_s, leaves_s[early])
+        taken = self._splitting(held_s)
+        if self._own_weight:
+            taken *= 1 - self._own_weight
         if own := self._own_route:
-            moved_s = own._own_s + held_s - self._own_s
-            gains += self._own_weight * (own._splitting(moved_s) - own._unheld)
-        return Prospect(leave_s, float(gains.sum()) / _DRAWS, np.count_nonzero(gains < 0) / _DRAWS)
+            taken += self._own_weight * own._splitting(own._own_s + (held_s - self._own_s))
+        risks = (np.add.reduce(taken[1:] < taken[0], axis=1) / _DRAWS).tolist()
+        if min(risks, default=1.0) > most_risk:
+            return []
+        unheld, *held = (np.add.reduce(taken, axis=1) / _DRAWS).tolist()
+        return [
+            Prospect(time_s, mean - unheld, risk)
+            for time_s, mean, risk in zip(times_s, held, risks, strict=True)
+            if risk <= most_risk
+        ]
 
     def gaps_s(self, leave_s: float) -> tuple[float, float | None]:
         """The forecast gaps ahead and behind, were the bus to leave at a time."""
@@ -95,12 +111,14 @@ class Outlook:
     def _splitting(self, own_s: Floats) -> Floats:
         """How much the bus takes off the squared gaps by leaving between two others."""
         # Each draw's departures are in order, so counting those before finds its neighbours.
-        behind = (self._others_s <= own_s).sum(axis=0)
-        is_between = (behind > 0) & (behind < len(self._others_s))
-        cells = behind * _DRAWS + _COLUMNS
-        ahead_s = self._others_s.take(cells - _DRAWS, mode="clip")
-        behind_s = self._others_s.take(cells, mode="clip")
-        taken: Floats = 2 * (own_s - ahead_s) * (behind_s - own_s) * is_between
+        others_s = self._others_s
+        is_before = (others_s[1:-1, None] <= own_s).view(np.uint8)
+        cells = np.multiply(np.add.reduce(is_before, dtype=np.uint8), _DRAWS, dtype=np.intp)
+        cells += _COLUMNS
+        taken: Floats = own_s - others_s.take(cells, mode="clip")
+        taken *= others_s[1:].take(cells, mode="clip") - own_s
+        # Twice the product of the two gaps, and nothing where it is outside them all.
+        taken += abs(taken)
         return taken
 
     def _draw(self, forecast: TripForecast | None, due_s: float, row: int) -> Floats:
