@@ -5,7 +5,8 @@
 A GTFS-Realtime feed of 1,800 buses on 130 two-way routes is served on loopback; then one FACTOR
 times the size (default 10). Every bus has moved in every poll. After a quarter of an hour of
 history, each poll is timed on the CPU clock of the one thread that parses it, tracks the buses,
-forecasts, advises on every line, writes the journal and takes the snapshot for the screen.
+forecasts, advises on every line, writes the journal and takes the snapshot for the screen. Garbage
+is collected on that thread too, as often as `unbunch serve` and `unbunch advise` do it.
 """
 
 import statistics
@@ -21,6 +22,7 @@ from city import ZONE, City
 from unbunch.engine.dispatch import DispatchEngine
 from unbunch.engine.live import LiveSession
 from unbunch.engine.recorder import Recorder
+from unbunch.garbage_collection import collecting_rarely
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.lock import DeskLock
 from unbunch.journal.reader import Journal
@@ -97,7 +99,11 @@ def _cpu_s(work):
 
 def measure(factor):
     city = City(ROUTES * factor, BUSES * factor, hours=1)
-    with tempfile.TemporaryDirectory() as folder, closing(CityConsole(city, folder)) as desk:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(CityConsole(city, folder)) as desk,
+        collecting_rarely(),
+    ):
         desk.build_history()
         polls = [desk.timed_poll() for _ in range(TIMED_POLLS)]
         snapshot = desk.session.snapshot()

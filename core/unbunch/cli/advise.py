@@ -17,6 +17,7 @@ from unbunch.cli import options
 from unbunch.errors import InputError
 from unbunch.feeds.io.time_zones import find_zone
 from unbunch.files import LONGEST_LINE, read_lines
+from unbunch.garbage_collection import collecting_rarely
 from unbunch.route.scenario import load_scenario
 
 if TYPE_CHECKING:
@@ -80,7 +81,8 @@ def _follow_source(arguments: argparse.Namespace) -> None:
     given = options.control_options(arguments)
     shown: tuple[Recommendation, ...] = ()
     told, has_advised = set[str](), False
-    with closing(open_session(options.source_spec(arguments), given, is_on_duty=False)) as session:
+    session = open_session(options.source_spec(arguments), given, is_on_duty=False)
+    with closing(session), collecting_rarely():
         for now in session.follow():
             for advice in _withdrawn(shown, now):
                 _print(_withdrawal_keys(advice, now))

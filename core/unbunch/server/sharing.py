@@ -1,6 +1,5 @@
 """Starts and stops the sharing of a live session, for `unbunch serve` and for a console."""
 
-import gc
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,6 +9,7 @@ from unbunch.engine.live import LiveSession
 from unbunch.engine.open import Session
 from unbunch.errors import InputError
 from unbunch.feeds.recording import SourceSpec
+from unbunch.garbage_collection import collecting_rarely
 from unbunch.server.accounts import Users
 from unbunch.server.binding import Binding
 from unbunch.server.http_server import HttpServer
@@ -60,15 +60,7 @@ def server_interpreter() -> Iterator[None]:
     """Keep Python's own machinery from holding up orders, in a process that only serves.
 
     A reply passes between threads several times, and would wait out the usual 5 ms at each while
-    the engine is busy. What was loaded at the start need never be walked through for garbage.
+    the engine is busy.
     """
-    thresholds = gc.get_threshold()
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(20_000, *thresholds[1:])
-    try:
-        with switching_threads_every(_SWITCH_INTERVAL_S):
-            yield
-    finally:
-        gc.set_threshold(*thresholds)
-        gc.unfreeze()
+    with collecting_rarely(), switching_threads_every(_SWITCH_INTERVAL_S):
+        yield
