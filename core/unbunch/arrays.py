@@ -31,8 +31,13 @@ JsonFloats = Annotated[Floats, _AsList()]
 
 def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     """`numpy.interp` for one value, at a tenth of its cost."""
+    before, after, share = bracket(x, xs)
+    return ys[before] + share * (ys[after] - ys[before])
+
+
+def bracket(x: float, xs: Sequence[float]) -> tuple[int, int, float]:
+    """The indices of the rising `xs` on either side of a value, and how far it is between them."""
     after = bisect_right(xs, x)
-    if after in (0, len(xs)):
-        return ys[0] if after == 0 else ys[-1]
-    share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
-    return ys[after - 1] + share * (ys[after] - ys[after - 1])
+    if 0 < after < len(xs):
+        return after - 1, after, (x - xs[after - 1]) / (xs[after] - xs[after - 1])
+    return (-1, -1, 0.0) if after else (0, 0, 0.0)

@@ -37,6 +37,8 @@ def list_choices(choices: Iterable[str]) -> str:
 
 def require_between(name: str, value: float, least: float, most: float = math.inf) -> None:
     """Refuse a value that is out of range, infinite or not a number."""
+    if least <= value < most < math.inf:
+        return
     if abs(value) > sys.float_info.max:  # A whole number may be too large to be a float.
         value = math.inf if value > 0 else -math.inf
     if not (math.isfinite(value) and least <= value <= most):

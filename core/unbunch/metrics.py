@@ -32,9 +32,13 @@ class Groups:
     def __init__(self, numbers: Ints, count: int) -> None:
         self.numbers = numbers
         self.sizes = np.bincount(numbers, minlength=count)
+        self._divisors = np.maximum(self.sizes, 1)
 
     def sum(self, values: Floats | Bools) -> Floats:
-        return np.bincount(self.numbers, values, len(self.sizes)).astype(float)
+        return np.bincount(self.numbers, values, len(self.sizes)).astype(float, copy=False)
+
+    def mean(self, values: Floats | Bools) -> Floats:
+        return self.sum(values) / self._divisors
 
 
 Axis = int | tuple[int, ...] | Groups
@@ -151,7 +155,7 @@ def bunched_share(gaps: Floats, references: Floats | float, axis: Axis = -1) -> 
 def mean(values: Floats | Bools, axis: Axis = -1) -> Floats:
     """The mean of the values that are known, or 0 if none is."""
     if isinstance(axis, Groups):
-        return ratio(axis.sum(values), axis.sizes)
+        return axis.mean(values)
     is_known = np.isfinite(values)
     return ratio(np.where(is_known, values, 0.0).sum(axis), is_known.sum(axis))
 
@@ -174,10 +178,11 @@ def stop_headways(
     """
     if len(times_s := np.array(sorted(departures_s), dtype=float)) < 2:
         return []
-    is_seen = avoids_holes(times_s[:-1], times_s[1:], np.reshape(list(holes), (-1, 2)))
-    if not is_seen.any():
-        return []
-    starts_s, ends_s = times_s[:-1][is_seen], times_s[1:][is_seen]
+    starts_s, ends_s = times_s[:-1], times_s[1:]
+    if holes := list(holes):
+        if not (is_seen := avoids_holes(starts_s, ends_s, np.array(holes))).any():
+            return []
+        starts_s, ends_s = starts_s[is_seen], ends_s[is_seen]
     targets_s = [(target_s(at) if callable(target_s) else target_s) or 0 for at in ends_s.tolist()]
     *lengths_s, places = headway_columns(
         starts_s, ends_s, np.sort(timetable_s), np.array(targets_s)
@@ -200,7 +205,7 @@ def headway_columns(
 ) -> HeadwayColumns:
     """Give one stop's gaps their references. Times are in order; a target of 0 is none."""
     gaps_s = ends_s - starts_s
-    first, last = np.searchsorted(due_s, [starts_s[0] - 3600, ends_s[-1] + 3600 + 1e-6])
+    first, last = due_s.searchsorted([starts_s[0] - 3600, ends_s[-1] + 3600 + 1e-6]).tolist()
     if last - first > 1:
         places = np.full(len(gaps_s), REFERENCES.index(Reference.TIMETABLE))
         return HeadwayColumns(gaps_s, *_timetabled(starts_s, ends_s, due_s[first:last]), places)
@@ -249,12 +254,13 @@ def _timetabled(starts_s: Floats, ends_s: Floats, due_s: Floats) -> tuple[Floats
 
     Over several timetabled gaps H the headway is sum(H²) / sum(H), twice their mean wait.
     """
-    planned_s = np.diff(due_s)
-    first, last = np.searchsorted(due_s[:-1] + planned_s / 2, [starts_s, ends_s])
-    squares, spans_s = np.cumsum([0.0, *planned_s**2]), due_s[last] - due_s[first]
-    current_s = planned_s[np.searchsorted(due_s[1:-1], (starts_s + ends_s) / 2)]
+    planned_s = due_s[1:] - due_s[:-1]
+    first, last = (due_s[:-1] + planned_s / 2).searchsorted([starts_s, ends_s])
+    squares, spans_s = np.concatenate(([0.0], planned_s**2)).cumsum(), due_s[last] - due_s[first]
+    current_s = planned_s[due_s[1:-1].searchsorted((starts_s + ends_s) / 2)]
     # Buses that run late after the last trip before a break are not due hours apart.
-    shorter_s = np.minimum(np.r_[np.inf, planned_s], np.r_[planned_s, np.inf])[last]
+    padded_s = np.concatenate(([np.inf], planned_s, [np.inf]))
+    shorter_s = np.minimum(padded_s[last], padded_s[last + 1])
     current_s = np.where(current_s > _BREAK_FACTOR * shorter_s, shorter_s, current_s)
     return np.where(spans_s > 0, ratio(squares[last] - squares[first], spans_s), current_s), spans_s
 

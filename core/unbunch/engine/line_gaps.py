@@ -1,7 +1,7 @@
 """The gaps between a line's buses as a screen shows them, and the trips that belong in each."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from unbunch.advising.monitor.bus_on_line import BusOnLine
@@ -12,7 +12,6 @@ from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.snapshot import LastGap
 from unbunch.route.line_timetable import TimetabledTrip
 from unbunch.route.reports import StopEventKind
-from unbunch.tracking.service.line_service import TripStatus
 
 # A standing bus seems to creep this far. One that is really leaving covers it in this time.
 _CREEP_M = 50
@@ -31,14 +30,18 @@ class Gap(NamedTuple):
 class LineGaps:
     """A bus's leader is the nearest one ahead that serves the stop that it comes to next."""
 
-    def __init__(self, line: LineAdvice, in_order: Sequence[BusOnLine], now_s: float) -> None:
+    def __init__(
+        self,
+        line: LineAdvice,
+        in_order: Sequence[BusOnLine],
+        cancelled: Iterable[TimetabledTrip],
+        now_s: float,
+    ) -> None:
         self._monitor = monitor = line.monitor
         self._doubts, self._now_s = line.doubts, now_s
-        self._distances_m = monitor.model.distances_m.tolist()
+        self._distances_m = monitor.model.distances_m
         self._not_running = monitor.terminal.unseen + [
-            UnseenBus(trip.start_s, trip.stretch.start_m, trip)
-            for trip, status in monitor.service.statuses(now_s)
-            if status is TripStatus.CANCELLED
+            UnseenBus(trip.start_s, trip.stretch.start_m, trip) for trip in cancelled
         ]
         self._ahead: list[BusOnLine] = []
         self.by_run = dict(self._gaps(in_order))
@@ -47,8 +50,10 @@ class LineGaps:
     def next_stop(self, bus: BusOnLine) -> int:
         """The next of the line's stops at which a bus picks up, or the last at which any does."""
         last = len(self._distances_m) - 2
-        onward = range(bisect_right(self._distances_m, bus.position.distance_m - _CREEP_M), last)
-        return next((stop for stop in onward if stop not in bus.skipped_stops), last)
+        stop = bisect_right(self._distances_m, bus.position.distance_m - _CREEP_M, hi=last)
+        while stop < last and stop in bus.skipped_stops:
+            stop += 1
+        return stop
 
     def _gaps(self, in_order: Sequence[BusOnLine]) -> Iterator[tuple[str, Gap]]:
         for bus in in_order:
@@ -114,7 +119,7 @@ def _started_s(monitor: LineMonitor, leader: BusOnLine, first_stop_m: float) -> 
 
 def _left_s(monitor: LineMonitor, leader: BusOnLine, distance_m: float) -> float:
     """When a bus left a place behind it, or would have."""
-    left_s, clear_s = (leader.left_s(distance_m + past_m) for past_m in (0, _CREEP_M))
+    left_s, clear_s = leader.left_s(distance_m), leader.left_s(distance_m + _CREEP_M)
     if clear_s is None:
         return leader.position.time_s - monitor.model.travel_s(
             distance_m, leader.position.distance_m

@@ -1,6 +1,6 @@
 """Builds one line's snapshot: its buses in order, their headways and forecasts, and its notices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from unbunch.advising.proposals.line_advice import LineAdvice
 from unbunch.engine.line_gaps import Gap, LineGaps
 from unbunch.engine.next_chance import next_chance
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, TripSnapshot
+from unbunch.route.line_timetable import TimetabledTrip
 from unbunch.route.network import Pattern
 from unbunch.route.trace import Trace
 from unbunch.tracking.service.line_service import TripStatus
@@ -24,7 +25,9 @@ def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
     """The line as of its latest observations and forecast."""
     monitor, target = line.monitor, line.monitor.usual_target(now_s)
     in_order = _in_route_order(monitor)
-    gaps = LineGaps(line, in_order, now_s)
+    statuses = monitor.service.statuses(now_s)
+    cancelled = (trip for trip, status in statuses if status is TripStatus.CANCELLED)
+    gaps = LineGaps(line, in_order, cancelled, now_s)
     return LineSnapshot(
         line=monitor.line,
         route_name=monitor.model.route.name,
@@ -38,7 +41,7 @@ def line_snapshot(line: LineAdvice, now_s: float) -> LineSnapshot:
         demand_source=monitor.model.demand_source,
         notices=tuple(_notices(line, gaps, now_s)),
         target_source=target.source if target else None,
-        trips=tuple(_trip_snapshots(monitor, now_s)),
+        trips=tuple(_trip_snapshots(monitor, statuses)),
         last_gap=gaps.last,
     )
 
@@ -123,13 +126,15 @@ def _turning_stop(line: LineAdvice, run_id: str) -> str | None:
     monitor = (line.members.of(run_id) or line).monitor
     if (leaves_m := monitor.buses[run_id].leaves_line_at_m) is None:
         return None
-    return monitor.line.stops[int(np.abs(monitor.model.distances_m - leaves_m).argmin())].name
+    return min(monitor.line.stops, key=lambda stop: abs(stop.distance_m - leaves_m)).name
 
 
-def _trip_snapshots(monitor: LineMonitor, now_s: float) -> Iterator[TripSnapshot]:
+def _trip_snapshots(
+    monitor: LineMonitor, statuses: Iterable[tuple[TimetabledTrip, TripStatus]]
+) -> Iterator[TripSnapshot]:
     labels = {start.run_id: start.label for start in monitor.terminal.starts}
     labels |= {run_id: bus.label for run_id, bus in monitor.buses.items()}
-    for trip, status in monitor.service.statuses(now_s):
+    for trip, status in statuses:
         assignment, member = monitor.service.assignment_of(trip), trip.stretch.pattern.member
         yield TripSnapshot(
             id=trip.id,
@@ -164,12 +169,15 @@ def _forecast_trace(
         return None
     seen, trip = bus.position, forecast.trip
     times_s, distances_m = [seen.time_s], [seen.distance_m]
-    for stop in range(trip.next_stop, trip.last_stop + 1):
-        place, visit = monitor.kept[stop], forecast.visits[stop]
-        distance_m = max(seen.distance_m, monitor.line.stops[place].distance_m)
-        times_s += [visit.arrival * 60, visit.departure * 60]
-        distances_m += [distance_m, distance_m]
-    return Trace(seen.run_id, bus.label, np.maximum.accumulate(times_s), np.array(distances_m))
+    onward, places_m = slice(trip.next_stop, trip.last_stop + 1), monitor.model.distances_m
+    for place, (arrival, departure, _) in zip(
+        monitor.kept[onward], forecast.visits[onward], strict=True
+    ):
+        distance_m = places_m[place] if places_m[place] > seen.distance_m else seen.distance_m
+        times_s += arrival * 60, departure * 60
+        distances_m += distance_m, distance_m
+    in_order_s = np.maximum.accumulate(np.array(times_s))
+    return Trace(seen.run_id, bus.label, in_order_s, np.array(distances_m))
 
 
 def _notices(line: LineAdvice, gaps: LineGaps, now_s: float) -> Iterator[str]:

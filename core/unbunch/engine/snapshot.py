@@ -23,6 +23,7 @@ from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.desk_state import DeskState
 from unbunch.journal.records import CabState, TripEntry
 from unbunch.metrics import Hole, Regularity, Spacing, spacing
+from unbunch.plain_records import plain_record
 from unbunch.route.network import Line
 from unbunch.route.quality import Quality
 from unbunch.route.scenario import Scenario
@@ -44,7 +45,7 @@ class NextChance:
     why_not_now: str = ""
 
 
-@dataclass(frozen=True)
+@plain_record
 class BusSnapshot:
     """A bus on a line now."""
 
@@ -101,7 +102,7 @@ class BusSnapshot:
         return spacing(self.headway_s, self.target_headway_s, bunched_share)
 
 
-@dataclass(frozen=True)
+@plain_record
 class TripSnapshot:
     """A timetabled trip, from an hour back to an hour ahead."""
 

@@ -1,17 +1,17 @@
 """The timetable's trips around a moment, laid along one line. POSIX seconds and metres."""
 
+from array import array
 from bisect import bisect_left
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from statistics import median
 
 import numpy as np
 
-from unbunch.arrays import Floats, interpolate
+from unbunch.arrays import interpolate
 from unbunch.route.alignment import line_indices, runs_along, skipped_stops
 from unbunch.route.network import Line, Pattern, Route
-from unbunch.route.timetable import Departure, Trip
+from unbunch.route.timetable import Departure
 from unbunch.route.trace import Trace
 
 _LOOK_AROUND_S = 3600
@@ -29,8 +29,8 @@ class PatternStretch:
         self.calls = list(shared)
         """Which of the pattern's own calls are on the line."""
         self.stops = list(shared.values())
-        self.stops_m = np.array([line.stops[at].distance_m for at in self.stops])
-        self.start_m, self.end_m = float(self.stops_m[0]), float(self.stops_m[-1])
+        self.stops_m = [float(line.stops[at].distance_m) for at in self.stops]
+        self.start_m, self.end_m = self.stops_m[0], self.stops_m[-1]
         self.skipped_stops = skipped_stops(pattern, line)
         self.leaves_line_at_m = None if self.stops[-1] == len(line.stops) - 1 else self.end_m
 
@@ -39,48 +39,26 @@ class PatternStretch:
         return stop < self.stops[-1] and stop not in self.skipped_stops
 
 
-@dataclass(frozen=True, eq=False)
 class TimetabledTrip:
     """One departure of a trip, on the stretch of a line that it runs along."""
 
-    departure: Departure
-    stretch: PatternStretch
-
-    @cached_property
-    def id(self) -> str:
+    def __init__(self, departure: Departure, stretch: PatternStretch) -> None:
+        self.departure, self.stretch, self.trip = departure, stretch, departure.trip
+        self.id = f"{self.trip.id}/{departure.time_s:.0f}"
         """Tells apart the days, and the departures of a trip that runs on a frequency."""
-        return f"{self.trip.id}/{self.departure.time_s:.0f}"
-
-    @property
-    def trip(self) -> Trip:
-        return self.departure.trip
-
-    @cached_property
-    def times_s(self) -> Floats:
+        own_s = *self.trip.departures_s[:-1], self.trip.arrivals_s[-1]
+        first_s, start_s = own_s[0], departure.time_s
+        self.times_s = array("d", [own_s[call] - first_s + start_s for call in stretch.calls])
         """When it leaves each stop of its stretch, or reaches its last."""
-        times_s = np.array([*self.trip.departures_s[:-1], self.trip.arrivals_s[-1]])
-        on_line_s: Floats = times_s[self.stretch.calls] - times_s[0] + self.departure.time_s
-        return on_line_s
-
-    @cached_property
-    def start_s(self) -> float:
-        return float(self.times_s[0])
-
-    @cached_property
-    def end_s(self) -> float:
-        return float(self.times_s[-1])
+        self.start_s, self.end_s = self.times_s[0], self.times_s[-1]
 
     @cached_property
     def trace(self) -> Trace:
-        return Trace(self.id, self.trip.id, self.times_s, self.stretch.stops_m)
+        return Trace(self.id, self.trip.id, np.array(self.times_s), np.array(self.stretch.stops_m))
 
     def due_s(self, distance_m: float) -> float:
         """When it is timetabled to pass a place on the line."""
-        return interpolate(distance_m, *self._knots)
-
-    @cached_property
-    def _knots(self) -> tuple[list[float], list[float]]:
-        return self.stretch.stops_m.tolist(), self.times_s.tolist()
+        return interpolate(distance_m, self.stretch.stops_m, self.times_s)
 
 
 class LineTimetable:
@@ -88,7 +66,6 @@ class LineTimetable:
 
     def __init__(self, route: Route, line: Line) -> None:
         self.route = route
-        self._line = line
         self._stretches = {
             pattern.id: PatternStretch(pattern, line)
             for pattern in route.patterns.values()
@@ -130,12 +107,15 @@ class LineTimetable:
     def _headway_s(self, stop: int, now_s: float) -> float | None:
         trips = self.trips(now_s)
         if stop not in self._departures_s:
-            place_m = self._line.stops[stop].distance_m
-            serving = (trip for trip in trips if trip.stretch.serves(stop))
-            self._departures_s[stop] = sorted(trip.due_s(place_m) for trip in serving)
+            stretches = (each for each in self._stretches.values() if each.serves(stop))
+            calls = {each: each.stops.index(stop) for each in stretches}
+            self._departures_s[stop] = sorted(
+                [trip.times_s[calls[trip.stretch]] for trip in trips if trip.stretch in calls]
+            )
         times_s = self._departures_s[stop]
         at = bisect_left(times_s, now_s)
         near_s = times_s[max(0, at - _HEADWAYS_AROUND - 1) : at + _HEADWAYS_AROUND + 1]
-        gaps = sorted(pairwise(near_s), key=lambda gap: abs(sum(gap) / 2 - now_s))
-        lengths_s = [end - start for start, end in gaps[:_HEADWAYS_AROUND]]
-        return (median(lengths_s) or None) if lengths_s else None
+        if len(near_s) < 2:
+            return None
+        gaps = sorted([(abs(a + b - 2 * now_s), a, b - a) for a, b in pairwise(near_s)])
+        return median([length_s for _, _, length_s in gaps[:_HEADWAYS_AROUND]]) or None

@@ -96,6 +96,12 @@ class ScenarioStop:
     def label(self) -> str:
         return self.name or f"Stop {self.id}"
 
+    def with_figures(self, **figures: float) -> "ScenarioStop":
+        """`replace` with no checks and at a tenth of its cost, for derived figures."""
+        stop = object.__new__(ScenarioStop)
+        stop.__dict__.update(self.__dict__, **figures)
+        return stop
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -131,10 +137,10 @@ class Scenario:
         for stop in self.stops:
             require_boardable(f"stop {stop.id!r}: ", stop.arrival_rate, self.beta)
 
-    def with_headway(self, headway: float) -> "Scenario":
-        """At another headway, with departures as uneven in proportion."""
+    def with_headway(self, headway: float, stops: tuple[ScenarioStop, ...] = ()) -> "Scenario":
+        """At another headway, with departures as uneven in proportion, and any other stops."""
         spread = min(headway, self.headway_spread / self.headway * headway)
-        return replace(self, headway=headway, headway_spread=spread)
+        return replace(self, headway=headway, headway_spread=spread, stops=stops or self.stops)
 
     def stop_index(self, stop_id: str) -> int:
         """A stop's place in `stops`. Raises `InputError` for an unknown id."""

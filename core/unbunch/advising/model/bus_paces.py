@@ -63,5 +63,5 @@ class BusPaces:
         return 1 + min(max(trust, 0.0), 1.0) * self._record(key or "", now_s).slowness
 
     def _record(self, key: str, now_s: float) -> _Record:
-        record = self._records.get(key, _Record())
-        return record if now_s - record.time_s < _LONGEST_BREAK_S else _Record()
+        record = self._records.get(key)
+        return record if record and now_s - record.time_s < _LONGEST_BREAK_S else _Record()

@@ -5,20 +5,23 @@ here needs the same change there, and a test holds the two together.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from unbunch.advising.model.line_state import LineState, TripState, Visit, Wait
+from unbunch.plain_records import plain_record
 from unbunch.route.scenario import Scenario
 
 Holds = Mapping[tuple[str, int], float]
 """Minutes, by run id and stop."""
 Waits = Mapping[tuple[str, int], Wait]
 
+_Order = TypeVar("_Order", float, Wait)
+
 _visit = partial(tuple.__new__, Visit)
 
 
-@dataclass(frozen=True)
+@plain_record
 class TripForecast:
     """A trip's call at every stop: observed up to its next stop, and forecast from there.
 
@@ -88,26 +91,29 @@ def _drive(
     """
     first, load = trip.next_stop, trip.load
     visits, leaders = list(trip.visits), trip.leaders + last_visits[first:]
-    holds = {stop: hold for (run_id, stop), hold in advised.items() if run_id == trip.id}
-    holds |= {stop: hold for stop, hold in trip.holds.items() if hold}
-    waits = trip.waits | {
-        stop: wait for (run_id, stop), wait in advised_waits.items() if run_id == trip.id
-    }
+    holds, waits = trip.holds, trip.waits
+    if advised:
+        holds = _own(advised, trip.id) | {stop: hold for stop, hold in holds.items() if hold}
+    if advised_waits:
+        waits = waits | _own(advised_waits, trip.id)
     alpha, beta, sets_down_only = scenario.alpha, scenario.beta, trip.sets_down_only
-    departure, skipped, pace = now, trip.skipped, trip.pace
+    departure, skipped, pace, last = now, trip.skipped, trip.pace, trip.last_stop
     for index, stop in enumerate(scenario.stops[first:], first):
-        leader = last_visits[index]
         arrival = trip.due(scenario) if index == first else departure + stop.run_time * pace
+        leader, is_skipped = last_visits[index], index in skipped
+        left = now if leader is None else leader.departure
         # A bus is served only once its leader has left, and what has not happened is yet to.
-        is_clear = leader is None or leader.departure < now or index in skipped
-        not_before = now if leader is None or is_clear else leader.departure
+        not_before = now if left < now or is_skipped else left
         if arrival < not_before and (index > first or trip.standing_since is None):
             arrival = not_before
-        left = arrival - scenario.headway if leader is None else leader.departure
-        boards = index not in sets_down_only and index not in skipped
+        if leader is None:
+            left = arrival - scenario.headway
+        boards = not (is_skipped or (sets_down_only and index in sets_down_only))
         rate = stop.arrival_rate if boards else 0.0
         rho = beta * rate
-        departure = arrival + (alpha + rho * (arrival - left) * (arrival > left)) / (1 - rho)
+        departure = arrival + (alpha + rho * (arrival - left if arrival > left else 0.0)) / (
+            1.0 - rho
+        )
         if index in holds:
             departure += holds[index]
         if index in waits and departure < waits[index].until:
@@ -116,7 +122,11 @@ def _drive(
             departure = not_before
         visit = _visit((arrival, departure, load))
         visits.append(visit)
-        load = load * (1 - stop.alight_fraction) + rate * (departure - left)
-        if boards and index <= trip.last_stop:
+        load = load * (1.0 - stop.alight_fraction) + rate * (departure - left)
+        if boards and index <= last:
             last_visits[index] = visit
     return TripForecast(trip, visits, leaders)
+
+
+def _own(orders: Mapping[tuple[str, int], _Order], run_id: str) -> dict[int, _Order]:
+    return {stop: order for (own_id, stop), order in orders.items() if own_id == run_id}

@@ -18,7 +18,9 @@ RANGE_SHARE = 0.8
 """The share of arrivals that a forecast's range is meant to hold."""
 LONGEST_LEAD_S = 1800
 
+# Errors come in runs, so those seen so far understate the ones to come.
 _WIDENING = 0.02
+_EARLY_SHARE, _LATE_SHARE = (1 - RANGE_SHARE - _WIDENING) / 2, (1 + RANGE_SHARE + _WIDENING) / 2
 _NOTE_EVERY_S = 120
 _ERRORS_KEPT = 600
 _LEAST_LEAD_S = {True: 20.0, False: 240.0}
@@ -87,20 +89,20 @@ class ForecastErrors:
 
     def errors_s(self, shares: Floats, seen_s: float, due_s: float, is_under_way: bool) -> Floats:
         """How much later than forecast a bus comes, at each of some quantiles."""
-        return self._quantiles(shares, is_under_way) * _scale(seen_s, due_s, is_under_way)
+        errors = self._in_order(is_under_way)
+        found: Floats = errors.take((shares * len(errors)).astype(np.intp))
+        return found * _scale(seen_s, due_s, is_under_way)
 
     def range_of(self, seen_s: float, is_under_way: bool) -> ForecastRange:
-        # Errors come in runs, so those seen so far understate the ones to come.
-        shares = np.array([1 - RANGE_SHARE - _WIDENING, 1 + RANGE_SHARE + _WIDENING]) / 2
-        early, late = self._quantiles(shares, is_under_way).tolist()
+        errors = self._in_order(is_under_way)
+        early = errors.item(int(_EARLY_SHARE * len(errors)))
+        late = errors.item(int(_LATE_SHARE * len(errors)))
         return ForecastRange(seen_s - _LEAST_LEAD_S[is_under_way], early, late)
 
-    def _quantiles(self, shares: Floats, is_under_way: bool) -> Floats:
+    def _in_order(self, is_under_way: bool) -> Floats:
         if is_under_way not in self._sorted:
             self._sorted[is_under_way] = np.sort([*_USUAL_ERRORS, *self._errors[is_under_way]])
-        errors = self._sorted[is_under_way]
-        found: Floats = errors[(shares * len(errors)).astype(int)]
-        return found
+        return self._sorted[is_under_way]
 
 
 def _scale(seen_s: float, due_s: float, is_under_way: bool) -> float:

@@ -16,7 +16,7 @@ from unbunch.advising.model.counted_demand import DemandSource, PassengerCounts
 from unbunch.advising.model.first_guess import first_guess
 from unbunch.advising.model.model_stops import condense, elapsed_min, places_on, spread
 from unbunch.advising.model.running_times import RunningTimes
-from unbunch.arrays import Floats
+from unbunch.arrays import interpolate
 from unbunch.errors import InputError, list_choices, require_between
 from unbunch.route.network import Line, Route
 from unbunch.route.scenario import Scenario
@@ -30,7 +30,7 @@ class LineModel(ABC):
     """Gives the advisor its scenario."""
 
     profile: Scenario
-    reached_s: Floats
+    reached_s: list[float]
     """Expected seconds from leaving the first stop to reaching each of the line's stops."""
 
     def __init__(self, route: Route, line: Line, given: Scenario | None) -> None:
@@ -38,7 +38,7 @@ class LineModel(ABC):
         self.line = line
         self.given = given
         self.given_places = places_on(line, given) if given else []
-        self.distances_m = np.array([stop.distance_m for stop in line.stops])
+        self.distances_m = [stop.distance_m for stop in line.stops]
         self.demand: dict[str, float] = {}
         """The user's own arrival rates, by the id of any of the line's stops."""
         is_measured = given is not None and not given.demand_is_estimated
@@ -93,8 +93,8 @@ class LineModel(ABC):
 
     def travel_s(self, from_m: float, to_m: float) -> float:
         """The expected time between two places on the line."""
-        start_s, end_s = np.interp((from_m, to_m), self.distances_m, self.reached_s)
-        return float(end_s - start_s)
+        knots = self.distances_m, self.reached_s
+        return interpolate(to_m, *knots) - interpolate(from_m, *knots)
 
     def edited_profile(self) -> Scenario:
         if not self.demand:
@@ -112,7 +112,7 @@ class ExactModel(LineModel):
     def __init__(self, route: Route, line: Line, given: Scenario) -> None:
         super().__init__(route, line, given)
         self.profile = given
-        self.reached_s = np.cumsum(given.run_times) * 60
+        self.reached_s = (np.cumsum(given.run_times) * 60).tolist()
 
     def set_target_s(self, time_s: float) -> float:
         return super().set_target_s(time_s) or self.profile.headway * 60
@@ -127,22 +127,22 @@ class LearntModel(LineModel):
     def __init__(self, route: Route, line: Line, given: Scenario | None, now_s: float) -> None:
         super().__init__(route, line, given)
         self._make_profile(now_s)
-        self.reached_s = elapsed_min(self.profile) * 60
-        self.running_times = RunningTimes(self.reached_s)
+        prior_s = elapsed_min(self.profile) * 60
+        self.reached_s = prior_s.tolist()
+        self.running_times = RunningTimes(prior_s)
         self.counts = PassengerCounts(len(line.stops))
 
     def update(self, kept: Sequence[int], now_s: float, headway_s: float | None) -> Scenario:
         if now_s // _PROFILE_LIFE_S != self._profile_period:
             self._make_profile(now_s)
             self.running_times.set_prior(elapsed_min(self.profile) * 60)
-        self.reached_s = self.running_times.expected_s(now_s)
+        reached_s = self.running_times.expected_s(now_s)
+        self.reached_s = reached_s.tolist()
         if self.demand_source is not DemandSource.SCENARIO:
             self.profile = self.counts.applied_to(self._prior)
             self.demand_source = self.counts.source
-        profile = self.edited_profile()
-        if headway_s is not None:
-            profile = profile.with_headway(max(0.5, headway_s / 60))
-        return condense(profile, kept, self.reached_s / 60)
+        headway = None if headway_s is None else max(0.5, headway_s / 60)
+        return condense(self.edited_profile(), kept, reached_s / 60, headway)
 
     def observe(self, event: StopEvent, was_held: bool = False) -> None:
         self.running_times.observe(event, was_held)

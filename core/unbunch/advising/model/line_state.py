@@ -60,7 +60,7 @@ class TripState:
         return len(self.visits)
 
     def will_serve(self, stop: int) -> bool:
-        return self.next_stop <= stop <= self.last_stop and stop not in self.skipped
+        return len(self.visits) <= stop <= self.last_stop and stop not in self.skipped
 
     def boards_at(self, stop: int) -> bool:
         return stop not in self.skipped and stop not in self.sets_down_only
@@ -128,20 +128,17 @@ class LineState:
 
         A waiting trip that is named in `starts` comes as a copy that starts to board then.
         """
-        trips = (
-            replace(trip, eta=starts[run_id])
-            if starts and run_id in starts and trip.next_stop == 0
-            else trip
-            for run_id, trip in self.trips.items()
-        )
-        return sorted(
-            (trip for trip in trips if trip.next_stop <= trip.last_stop),
-            key=lambda trip: (
-                -trip.next_stop,
-                trip.standing_since is None,
-                trip.due(self.scenario),
-            ),
-        )
+        trips = [trip for trip in self.trips.values() if len(trip.visits) <= trip.last_stop]
+        if starts:
+            trips = [
+                replace(trip, eta=starts[trip.id])
+                if trip.id in starts and not trip.visits
+                else trip
+                for trip in trips
+            ]
+        scenario = self.scenario
+        trips.sort(key=lambda t: (-len(t.visits), t.standing_since is None, t.due(scenario)))
+        return trips
 
     def trip(self, run_id: str) -> TripState:
         """A run's trip, which is begun if it is new."""

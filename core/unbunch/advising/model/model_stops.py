@@ -20,15 +20,18 @@ def elapsed_min(scenario: Scenario) -> Floats:
     return (scenario.even_arrivals - float(scenario.even_dwells[0])).clip(min=0.0)
 
 
-def condense(profile: Scenario, kept: Sequence[int], reached_min: Floats) -> Scenario:
+def condense(
+    profile: Scenario, kept: Sequence[int], reached_min: Floats, headway: float | None = None
+) -> Scenario:
     """Keep some stops, each boarding those after it and setting down for those before it.
 
     `kept` has the first and the last. Running times are such that evenly spaced buses reach
-    every kept stop at `reached_min`.
+    every kept stop at `reached_min`, at the profile's headway unless another is given.
     """
+    headway = headway or profile.headway
     stops: list[ScenarioStop] = []
     highest_rate = _HIGHEST_RHO / profile.beta if profile.beta else np.inf
-    link_starts = [0, *(index + 1 for index in kept[:-1])]
+    link_starts = np.array([0, *(index + 1 for index in kept[:-1])])
     for before, index, rate, variance, stays_on in zip(
         [0, *kept],
         kept,
@@ -39,16 +42,15 @@ def condense(profile: Scenario, kept: Sequence[int], reached_min: Floats) -> Sce
     ):
         run_time = float(reached_min[index] - reached_min[before]) if stops else 0.0
         if len(stops) > 1:
-            run_time -= profile.alpha + profile.beta * stops[-1].arrival_rate * profile.headway
-        stop = replace(
-            profile.stops[index],
+            run_time -= profile.alpha + profile.beta * stops[-1].arrival_rate * headway
+        stop = profile.stops[index].with_figures(
             run_time=max(0.0, run_time),
             run_time_variance=variance,
             arrival_rate=rate,
             alight_fraction=1 - stays_on,
         )
         stops.append(stop)
-    return replace(profile, stops=tuple(stops))
+    return profile.with_headway(headway, tuple(stops))
 
 
 def places_on(line: Line, scenario: Scenario) -> list[int]:

@@ -1,5 +1,7 @@
 """Learns a line's running times from the buses just ahead. Seconds."""
 
+from array import array
+
 import numpy as np
 
 from unbunch.arrays import Floats
@@ -28,9 +30,8 @@ class _FadingMean:
 
     def __init__(self, link_count: int, memory_s: float) -> None:
         self._memory_s = memory_s
-        self._sums = [0.0] * link_count
-        self._counts = [0.0] * link_count
-        self._times_s = [0.0] * link_count
+        # Quick to change one by one, and NumPy reads them without a copy.
+        self._sums, self._counts, self._times_s = (array("d", [0.0]) * link_count for _ in range(3))
 
     def add(self, link: int, ratio: float, time_s: float) -> None:
         kept = 2 ** (min(0.0, self._times_s[link] - time_s) / self._memory_s)
@@ -39,8 +40,8 @@ class _FadingMean:
         self._times_s[link] = max(time_s, self._times_s[link])
 
     def at(self, now_s: float) -> tuple[Floats, Floats]:
-        kept = np.exp2(np.minimum(0.0, np.array(self._times_s) - now_s) / self._memory_s)
-        return kept * self._sums, kept * self._counts
+        kept = np.exp2(np.minimum(0.0, np.frombuffer(self._times_s) - now_s) / self._memory_s)
+        return kept * np.frombuffer(self._sums), kept * np.frombuffer(self._counts)
 
 
 class RunningTimes:

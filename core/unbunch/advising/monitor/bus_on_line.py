@@ -31,6 +31,12 @@ _MOST_TURNS_MISSED = 2
 class BusOnLine:
     """A bus on a trip that is under way, or waiting to start."""
 
+    number: str
+    label: str
+    """The number that people know the bus by, and on a corridor its route."""
+    is_place_in_doubt: bool
+    """Whether it is stale, off route or stalled."""
+
     def __init__(self, position: MatchedPosition) -> None:
         self.position = position
         self.first_seen_s = position.time_s
@@ -58,19 +64,9 @@ class BusOnLine:
         self.see(position)
 
     @property
-    def label(self) -> str:
-        """The number that people know the bus by, and on a corridor its route."""
-        member = self.position.member
-        return f"{self.number} ({member.number})" if member else self.number
-
-    @property
     def key(self) -> str:
         """Tells it from every other bus, which its label alone may not."""
         return with_operator(self.label, self.position.operator)
-
-    @property
-    def number(self) -> str:
-        return self.position.label or self.position.vehicle
 
     @property
     def route_id(self) -> str:
@@ -86,11 +82,6 @@ class BusOnLine:
     def is_doubtful(self) -> bool:
         """Whether its place, or its being in service there, can't be counted on."""
         return self.is_place_in_doubt or (self.position.is_against_label and self.lacks_trip)
-
-    @property
-    def is_place_in_doubt(self) -> bool:
-        """Whether it is stale, off route or stalled."""
-        return self.position.status in _DOUBTFUL
 
     @property
     def is_spare(self) -> bool:
@@ -157,7 +148,10 @@ class BusOnLine:
         return self.position.status is BusStatus.LAYOVER
 
     def see(self, position: MatchedPosition) -> None:
-        self.position = position
+        self.position, member = position, position.member
+        self.number = position.label or position.vehicle
+        self.label = f"{self.number} ({member.number})" if member else self.number
+        self.is_place_in_doubt = position.status in _DOUBTFUL
         if not self.is_doubtful:
             self.trusted_s, self.has_been_passed = position.time_s, False
         if not self.is_place_in_doubt:
@@ -174,7 +168,9 @@ class BusOnLine:
         if follows_gap and self._times_s:
             self._gap_starts.append(len(self._times_s))
         self._times_s.append(time_s)
-        self._distances_m.append(max([distance_m, *self._distances_m[-1:]]))
+        self._distances_m.append(
+            max(distance_m, self._distances_m[-1]) if self._distances_m else distance_m
+        )
         self._trace = None
 
     def left_s(self, distance_m: float) -> float | None:
@@ -182,8 +178,8 @@ class BusOnLine:
         after = bisect_right(self._distances_m, distance_m)
         if not 0 < after < len(self._distances_m) or after in self._gap_starts:
             return None
-        start_m, end_m = self._distances_m[after - 1 : after + 1]
-        start_s, end_s = self._times_s[after - 1 : after + 1]
+        start_m, end_m = self._distances_m[after - 1], self._distances_m[after]
+        start_s, end_s = self._times_s[after - 1], self._times_s[after]
         return start_s + (end_s - start_s) * (distance_m - start_m) / (end_m - start_m)
 
     def trace(self) -> Trace:

@@ -56,7 +56,9 @@ class ForecastInputs:
         trip.is_ignored, trip.pace = is_ignored, pace
         trip.holds.clear()
         trip.waits.clear()
-        trip.sets_down_only = range(*(bisect_left(self._distances_m, m) for m in bus.drop_off_m))
+        from_m, until_m = bus.drop_off_m
+        places_m = self._distances_m
+        trip.sets_down_only = range(bisect_left(places_m, from_m), bisect_left(places_m, until_m))
         relief_s, zone = model.reliefs_s.get(bus.trip), model.route.timezone
         trip.relief = None if relief_s is None else nearest_s(relief_s, since_s, zone) / 60
 
@@ -114,7 +116,8 @@ class ForecastInputs:
 
     def _trip(self, run_id: str, skipped: frozenset[int], leaves_m: float | None) -> TripState:
         trip = self._state.trip(run_id)
-        trip.skipped = frozenset(self._model_stops[at] for at in skipped if at in self._model_stops)
+        stops = self._model_stops
+        trip.skipped = skipped and frozenset(stops[at] for at in skipped if at in stops)
         trip.last_stop = len(self._kept) - 1
         if leaves_m is not None:
             trip.last_stop = bisect_left(self._distances_m, leaves_m + 1) - 1

@@ -307,9 +307,11 @@ class LineMonitor:
 
     def _learn_pace(self, bus: BusOnLine, event: StopEvent, place: int) -> None:
         """From leaving one of the model's stops to reaching another, which leaves out holds."""
-        last = next((each for each in bus.events[::-1] if each.stop_index in self.kept), None)
-        if place in self.kept and last and last.stop_index is not None and last.stop_index < place:
-            expected_s = float(self.model.reached_s[place] - self.model.reached_s[last.stop_index])
+        if place not in self.kept:
+            return
+        last = next((each for each in reversed(bus.events) if each.stop_index in self.kept), None)
+        if last and last.stop_index is not None and last.stop_index < place:
+            expected_s = self.model.reached_s[place] - self.model.reached_s[last.stop_index]
             self.paces.observe(bus.key, event.time_s - last.time_s, expected_s, event.time_s)
 
     def _pace(self, key: str | None, now_s: float) -> float:

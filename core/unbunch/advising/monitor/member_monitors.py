@@ -69,7 +69,10 @@ class MemberMonitors:
 
     def of(self, run_id: str) -> MemberMonitor | None:
         """The monitor of a bus that is on the line."""
-        return next((m for m in self.by_route.values() if run_id in m.monitor.buses), None)
+        for member in self.by_route.values():
+            if run_id in member.monitor.buses:
+                return member
+        return None
 
     def target_of(self, run_id: str, place: int, now_s: float) -> Target | None:
         """A bus's target at one of the line's stops. Off the trunk, it is its own route's."""
@@ -81,6 +84,8 @@ class MemberMonitors:
 
     def observe(self, observation: Observation) -> None:
         """Pass an observation to its bus's route, after the combined monitor has had it."""
+        if not self.by_route:
+            return
         run_id = observation.run_id
         bus, before = self._combined.buses.get(run_id), self.of(run_id)
         member = self.by_route.get(bus.route_id) if bus else before

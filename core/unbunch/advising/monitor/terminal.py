@@ -3,13 +3,14 @@
 import math
 from collections import deque
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 from unbunch.advising.monitor.bus_on_line import BusOnLine
 from unbunch.holding.control_plan import ControlPlan
+from unbunch.plain_records import plain_record
 from unbunch.route.line_timetable import TimetabledTrip
 from unbunch.route.network import Line
 from unbunch.tracking.service.evidence import Candidate
@@ -31,7 +32,7 @@ _ROOM_FOR_A_BUS = 1.8
 _UNSEEN_BUS_DUE_BY = 1.5
 
 
-@dataclass(frozen=True)
+@plain_record
 class Start:
     """A coming departure: when it is expected, and between which times it may be moved."""
 
@@ -169,10 +170,7 @@ class Terminal:
         starts = [
             self._start_of_waiting(bus, now_s, plan) for bus in waiting if not bus.is_doubtful
         ]
-        starts += [
-            self._start(bus._replace(run_id=NEXT_TRIP + bus.run_id), now_s, plan)
-            for bus in arrivals.coming
-        ]
+        starts += [self._start(bus, NEXT_TRIP + bus.run_id, now_s, plan) for bus in arrivals.coming]
         self.unseen = []
         if self._service.timetable.has_trips(now_s):
             starts = [start for start in starts if start.trip]
@@ -217,22 +215,29 @@ class Terminal:
         return starts
 
     def _start_of_waiting(self, bus: BusOnLine, now_s: float, plan: ControlPlan) -> Start:
-        start = self._start(
-            InboundBus(bus.position.run_id, bus.first_seen_s, bus.label, key=bus.key), now_s, plan
-        )
-        return replace(start, distance_m=self._mid_line_m(bus.position.distance_m))
+        seen = bus.position
+        inbound = InboundBus(seen.run_id, bus.first_seen_s, bus.label, key=bus.key)
+        return self._start(inbound, seen.run_id, now_s, plan, self._mid_line_m(seen.distance_m))
 
-    def _start(self, bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
-        if assignment := self._service.assignments.get(bus.run_id):
-            start = planned_start(bus._replace(planned_s=assignment.trip.start_s), now_s, plan)
-            turn_s = median(self._turns_s) if self._turns_s else plan.min_layover_min * 60
-            due_s = assignment.trip.start_s + median(self._delays_s)
-            expected_s = max(now_s, due_s, bus.arrival_s + turn_s)
-            return replace(start, expected_s=expected_s, trip=assignment.trip)
+    def _start(
+        self,
+        bus: InboundBus,
+        run_id: str,
+        now_s: float,
+        plan: ControlPlan,
+        place_m: float | None = None,
+    ) -> Start:
+        """`run_id` names its trip on this line."""
         rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
+        if assignment := self._service.assignments.get(run_id):
+            trip = assignment.trip
+            turn_s = median(self._turns_s) if self._turns_s else plan.min_layover_min * 60
+            expected_s = max(now_s, trip.start_s + median(self._delays_s), bus.arrival_s + turn_s)
+            limits_s = _limits_s(trip.start_s, rested_s, plan)
+            return Start(run_id, expected_s, *limits_s, bus.label, place_m, trip, bus.key)
         expected_s = max(rested_s, bus.arrival_s + self._usual_layover_s)
-        latest_s = expected_s + plan.max_late_min * 60
-        return Start(bus.run_id, expected_s, rested_s, latest_s, label=bus.label, key=bus.key)
+        limits_s = rested_s, expected_s + plan.max_late_min * 60, math.inf
+        return Start(run_id, expected_s, *limits_s, bus.label, place_m, None, bus.key)
 
     @property
     def _usual_layover_s(self) -> float:
@@ -270,11 +275,15 @@ def planned_start(bus: InboundBus, now_s: float, plan: ControlPlan) -> Start:
     """A departure with a planned time, within the least layover and the limits either side."""
     assert bus.planned_s is not None
     rested_s = max(now_s, bus.arrival_s + plan.min_layover_min * 60)
-    earliest_s = max(rested_s, bus.planned_s - plan.max_early_min * 60)
-    limit_s = bus.planned_s + plan.max_late_min * 60
-    expected_s, back_by_s = max(rested_s, bus.planned_s), limit_s - plan.min_layover_min * 60
-    latest_s = max(earliest_s, limit_s)
-    return Start(bus.run_id, expected_s, earliest_s, latest_s, back_by_s, bus.label, key=bus.key)
+    limits_s = _limits_s(bus.planned_s, rested_s, plan)
+    return Start(bus.run_id, max(rested_s, bus.planned_s), *limits_s, bus.label, key=bus.key)
+
+
+def _limits_s(planned_s: float, rested_s: float, plan: ControlPlan) -> tuple[float, float, float]:
+    """A `Start`'s earliest and latest times, and when its bus must be back."""
+    earliest_s = max(rested_s, planned_s - plan.max_early_min * 60)
+    limit_s = planned_s + plan.max_late_min * 60
+    return earliest_s, max(earliest_s, limit_s), limit_s - plan.min_layover_min * 60
 
 
 def _may_have_trip(bus: BusOnLine, excluded: Container[str]) -> bool:

@@ -84,6 +84,8 @@ def is_gap_known(
     """Whether no other bus can be between two that leave one of the line's stops in turn."""
     if behind.time_s - ahead.time_s > LONGEST_GAP_S and not (ahead.trip and behind.trip):
         return False
+    if not (doubts or monitor.terminal.unseen):
+        return True
     if (target := monitor.target) and any(doubt.distance_m is None for doubt in doubts):
         share = _TRUE_SHARE_OF_ESTIMATE if target.source is TargetSource.ESTIMATE else 1.0
         gap_s = behind.time_s - ahead.time_s

@@ -4,12 +4,13 @@ Weights are costs. Having no trip costs 0, so only a pair that costs less is eve
 nothing but its place may be about 20 minutes late; one whose label agrees, about 50.
 """
 
-import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from unbunch.arrays import bracket
 from unbunch.route.day_clock import DAY_S
-from unbunch.route.line_timetable import TimetabledTrip
+from unbunch.route.line_timetable import PatternStretch, TimetabledTrip
 from unbunch.route.network import Route
 from unbunch.route.reports import Cancellation
 from unbunch.route.timetable import Timetable, Trip, service_day_start_s
@@ -90,38 +91,68 @@ class Evidence:
         day_start_s = service_day_start_s(trip.departure.service_date, self._zone)
         return abs(day_start_s + into_day_s - trip.departure.time_s) < _SAME_START_S
 
-    def cost(self, bus: Candidate, trip: TimetabledTrip, now_s: float) -> float:
-        """How badly a bus fits a trip; infinite where it can't be on it."""
-        if not trip.start_s - _FURTHEST_OFF_S <= bus.time_s <= trip.end_s + _FURTHEST_OFF_S:
-            return math.inf
-        last_m = trip.stretch.end_m if bus.is_under_way else trip.stretch.start_m
-        if not trip.stretch.start_m - _SAME_PLACE_M <= bus.distance_m <= last_m + _SAME_PLACE_M:
-            return math.inf
-        member = trip.stretch.pattern.member
-        if member and bus.route_id not in (None, member.route_id):
-            return math.inf
-        is_label = self.is_label_of(bus, trip)
-        cost = _HAVING_A_TRIP + _LABEL * is_label
-        cost += _OTHER_PATTERN * (bus.pattern_id not in (None, trip.trip.pattern_id))
-        is_block = self.is_block_of(bus, trip)
-        is_other_block = not (is_block or is_label) and bus.block_id in self._blocks
-        if bus.is_under_way:
-            cost += _BLOCK * is_block + _OTHER_BLOCK * is_other_block
-            return cost + _lateness_cost(bus.time_s - trip.due_s(bus.distance_m))
-        if is_other_block:
-            return math.inf
-        late_cost = _lateness_cost(max(0.0, bus.time_s - trip.start_s, now_s - trip.start_s))
-        if bus.due_s is None or is_label:
-            layover_s = max(0.0, trip.start_s - bus.time_s)
-        elif (layover_s := trip.start_s - bus.due_s) >= 0:
-            late_cost *= _LATE_IN_SHARE
-        else:
-            return math.inf
-        share = layover_s / _LAYOVER_SCALE_S
-        return cost + _NEXT_IN_BLOCK * is_block + late_cost + share + share**2
+    def costs(
+        self, bus: Candidate, trips: Sequence[TimetabledTrip], now_s: float, below: float
+    ) -> list[tuple[int, float]]:
+        """How badly a bus fits each of `trips`, by its index, for the costs that are `below` one.
+
+        A city has 50,000 such pairs in a poll, so what depends on the bus alone is found once.
+        """
+        _, time_s, distance_m, is_under_way, _, _, pattern_id, block_id, due_s, _ = bus
+        from_s, until_s = time_s - _FURTHEST_OFF_S, time_s + _FURTHEST_OFF_S
+        named, has_known_block = self.named(bus), block_id in self._blocks
+        has_label = named is not None or bus.trip_start_s is not None
+        named_s = named.departures_s[0] if named and not named.frequencies else None
+        found, stretch, is_on_stretch = [], None, False
+        for at, trip in enumerate(trips):
+            if trip.stretch is not stretch:
+                stretch = trip.stretch
+                is_on_stretch = _may_be_on(bus, stretch)
+                before, after, share = bracket(distance_m, stretch.stops_m)
+            if not is_on_stretch or trip.start_s > until_s or trip.end_s < from_s:
+                continue
+            own, cost = trip.trip, _HAVING_A_TRIP
+            may_be_label = has_label and (named_s is None or named_s == own.departures_s[0])
+            if is_label := may_be_label and self.is_label_of(bus, trip):
+                cost += _LABEL
+            if pattern_id is not None and pattern_id != own.pattern_id:
+                cost += _OTHER_PATTERN
+            is_block = block_id is not None and block_id == own.block_id
+            is_other_block = has_known_block and not (is_block or is_label)
+            if is_under_way:
+                cost += _BLOCK if is_block else _OTHER_BLOCK if is_other_block else 0.0
+                here_s = trip.times_s[before] + share * (trip.times_s[after] - trip.times_s[before])
+                cost += _lateness_cost(time_s - here_s)
+            elif not is_other_block and (due_s is None or is_label or due_s <= trip.start_s):
+                cost += _NEXT_IN_BLOCK if is_block else 0.0
+                cost += _start_cost(trip.start_s, time_s, None if is_label else due_s, now_s)
+            else:
+                continue
+            if cost < below:
+                found.append((at, cost))
+        return found
+
+
+def _may_be_on(bus: Candidate, stretch: PatternStretch) -> bool:
+    last_m = stretch.end_m if bus.is_under_way else stretch.start_m
+    member = stretch.pattern.member
+    return stretch.start_m - _SAME_PLACE_M <= bus.distance_m <= last_m + _SAME_PLACE_M and (
+        member is None or bus.route_id in (None, member.route_id)
+    )
+
+
+def _start_cost(start_s: float, arrival_s: float, due_s: float | None, now_s: float) -> float:
+    """For a bus that has yet to start: how late it would leave, and how long it would lay over."""
+    ready_s = arrival_s if arrival_s > now_s else now_s
+    late_cost = _lateness_cost(ready_s - start_s) if ready_s > start_s else 0.0
+    if due_s is None:
+        share = max(0.0, start_s - arrival_s) / _LAYOVER_SCALE_S
+    else:
+        share, late_cost = (start_s - due_s) / _LAYOVER_SCALE_S, late_cost * _LATE_IN_SHARE
+    return late_cost + share + share * share
 
 
 def _lateness_cost(late_s: float) -> float:
     """A cost that grows faster than lateness, so that buses take trips in running order."""
     share = late_s / _LATE_SCALE_S if late_s > 0 else -late_s / _EARLY_SCALE_S
-    return share + share**2 / 4
+    return share + share * share / 4

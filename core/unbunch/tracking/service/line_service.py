@@ -1,7 +1,7 @@
 """One line's service as it is operated: each timetabled trip, and the bus that has it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Sequence
 from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
@@ -27,6 +27,7 @@ _SAID_BY_DISPATCHER = -100.0
 _KEEPING_ITS_TRIP = -0.75
 _KEEPING_ITS_NEXT_TRIP = -0.2
 _FILLING_AN_OVERDUE_TRIP = -1.0
+_MOST_IN_FAVOUR = _KEEPING_ITS_TRIP + _FILLING_AN_OVERDUE_TRIP
 _RUN_ALREADY = 4.0
 
 
@@ -151,44 +152,50 @@ class LineService:
             return TripStatus.YET_TO_START
         return TripStatus.MISSING if trip.start_s > self.watched_since_s else TripStatus.UNKNOWN
 
-    def statuses(self, now_s: float) -> Iterator[tuple[TimetabledTrip, TripStatus]]:
+    def statuses(self, now_s: float) -> list[tuple[TimetabledTrip, TripStatus]]:
         """The trips of the hours around now, but for those that ended before any bus was heard."""
-        for trip in self.timetable.trips(now_s):
-            if trip.end_s > min(now_s, self.watched_since_s) or trip.id in self._by_trip:
-                yield trip, self.status(trip, now_s)
+        since_s = min(now_s, self.watched_since_s)
+        return [
+            (trip, self.status(trip, now_s))
+            for trip in self.timetable.trips(now_s)
+            if trip.end_s > since_s or trip.id in self._by_trip
+        ]
 
     def _pair(
         self, buses: Sequence[Candidate], trips: Sequence[TimetabledTrip], now_s: float
     ) -> list[Assignment]:
-        costs = [
-            {
-                at: cost
-                for at, trip in enumerate(trips)
-                if (cost := self._cost(bus, trip, now_s)) < 0
-            }
-            for bus in buses
-        ]
+        closed = {each.id for each in trips if each.id in self._finished or each in self.cancelled}
+        costs = [self._costs(bus, trips, closed, now_s) for bus in buses]
         return [
             Assignment(bus, trips[at], self._is_sure(bus, trips[at]))
             for bus, at in zip(buses, cheapest_pairs(costs), strict=True)
             if at is not None
         ]
 
-    def _cost(self, bus: Candidate, trip: TimetabledTrip, now_s: float) -> float:
-        if bus.run_id in self.told:
-            return _SAID_BY_DISPATCHER if self.told[bus.run_id] == trip.id else math.inf
-        if (cost := self._evidence.cost(bus, trip, now_s)) == math.inf:
-            return cost
-        if trip.id in self._finished or trip in self.cancelled:
-            # Only a bus that is seen to run it, under its name, says otherwise.
-            is_running_it = bus.is_under_way and self._evidence.is_label_of(bus, trip)
-            return cost + _RUN_ALREADY if is_running_it else math.inf
-        if trip.id in self.lost and not bus.is_under_way:
-            return math.inf
-        if (kept := self.assignments.get(bus.run_id)) and kept.trip.id == trip.id:
-            cost += _KEEPING_ITS_TRIP if kept.bus.is_under_way else _KEEPING_ITS_NEXT_TRIP
-        is_overdue = bus.is_under_way and now_s > trip.start_s + GRACE_S
-        return cost + _FILLING_AN_OVERDUE_TRIP * is_overdue
+    def _costs(
+        self, bus: Candidate, trips: Sequence[TimetabledTrip], closed: Container[str], now_s: float
+    ) -> dict[int, float]:
+        """For the trips that fit a bus better than none. `closed` are finished or cancelled."""
+        if (told := self.told.get(bus.run_id)) is not None:
+            return {at: _SAID_BY_DISPATCHER for at, trip in enumerate(trips) if trip.id == told}
+        kept, is_under_way, costs = self.assignments.get(bus.run_id), bus.is_under_way, {}
+        kept_id = kept.trip.id if kept else None
+        for at, cost in self._evidence.costs(bus, trips, now_s, below=-_MOST_IN_FAVOUR):
+            trip = trips[at]
+            if trip.id in closed:
+                # Only a bus that is seen to run it, under its name, says otherwise.
+                is_running_it = is_under_way and self._evidence.is_label_of(bus, trip)
+                cost += _RUN_ALREADY if is_running_it else math.inf
+            elif is_under_way or trip.id not in self.lost:
+                if kept and trip.id == kept_id:
+                    cost += _KEEPING_ITS_TRIP if kept.bus.is_under_way else _KEEPING_ITS_NEXT_TRIP
+                if is_under_way and now_s > trip.start_s + GRACE_S:
+                    cost += _FILLING_AN_OVERDUE_TRIP
+            else:
+                continue
+            if cost < 0:
+                costs[at] = cost
+        return costs
 
     def _is_sure(self, bus: Candidate, trip: TimetabledTrip) -> bool:
         evidence = self._evidence
@@ -208,7 +215,7 @@ class LineService:
                 self._note(COPIES_NOTE)
             else:
                 strangers.append(own)
-        if day := day_named(self._route, strangers, len(named), now_s):
+        if strangers and (day := day_named(self._route, strangers, len(named), now_s)):
             today = datetime.fromtimestamp(now_s, self._route.timezone).date()
             self.timetable = LineTimetable(as_on(self._route, day, today), self._line)
             if day != today:

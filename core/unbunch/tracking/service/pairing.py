@@ -17,7 +17,11 @@ def cheapest_pairs(costs: Sequence[Mapping[int, float]]) -> list[int | None]:
     prices: dict[int, float] = {}
     rows: dict[int, int] = {}
     columns: dict[int, int] = {}
-    for new_row in range(len(options)):
+    for new_row, own in enumerate(options):
+        # A free column has no price, so a row's cheapest needs no search if it is free.
+        if (column := min(own, key=own.__getitem__)) not in rows:
+            rows[column], columns[new_row] = new_row, column
+            continue
         column, reached_from = _shortest_path(new_row, options, rows, prices)
         while True:
             row = rows[column] = reached_from[column]
