@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,8 @@ from unbunch.progress import Progress
 T = TypeVar("T")
 
 CLOSING_WAIT_S = 5.0
+# Each report wakes the interface thread, which takes the interpreter away from the job.
+_PROGRESS_INTERVAL_S = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -57,6 +60,8 @@ class _Job:
     on_result: Callable[[Any], object]
     on_failure: Callable[[str], object]
     on_dropped: Callable[[Any], object] | None
+    activity: str | None = None
+    reported_at_s: float = 0.0
 
 
 class JobRunner(QObject):
@@ -152,7 +157,10 @@ class JobRunner(QObject):
     def _report(self, job: _Job, share_done: float, activity: str) -> None:
         if job is not self._current:
             raise CancelledError("cancelled")
-        self._mailbox.post(self._show_progress, job, share_done, activity)
+        now_s = time.monotonic()
+        if activity != job.activity or now_s - job.reported_at_s >= _PROGRESS_INTERVAL_S:
+            job.activity, job.reported_at_s = activity, now_s
+            self._mailbox.post(self._show_progress, job, share_done, activity)
 
     def _show_progress(self, job: _Job, share_done: float, activity: str) -> None:
         if job is self._current:

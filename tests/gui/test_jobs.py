@@ -66,6 +66,20 @@ def test_a_failure_is_shown_and_the_runner_carries_on(context, error, said):
     assert (context.said, results) == ([said], ["next"])
 
 
+def test_a_flood_of_progress_is_thinned_but_each_activity_is_shown(context):
+    def chatter(progress):
+        for activity in "Reading", "Fitting":
+            for step in range(1000):
+                progress(step / 1000, activity)
+
+    runner, shown = context.job_runner(), []
+    runner.progressed.connect(lambda _, activity: shown.append(activity))
+    runner.start(chatter, lambda _: None)
+    wait_until(lambda: not runner.is_busy)
+    assert list(dict.fromkeys(shown)) == ["Reading", "Fitting"]
+    assert len(shown) < 200
+
+
 def test_cancel_stops_the_work(context, show):
     runner = context.job_runner()
     runner.start(endless, pytest.fail)
