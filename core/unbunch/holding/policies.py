@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -124,10 +125,13 @@ def remarks(situation: Situation, plan: ControlPlan, hold_min: float) -> tuple[s
 
 def _own_holds(situation: Situation, plan: ControlPlan) -> Floats:
     """The policy's own holds, before connections and reliefs change them."""
-    policy = _policy(plan.policy)
-    if policy.parameters:
-        plan = replace(plan, parameters=policy.settings(plan))
-    return plan.limit(policy.decide(situation, plan))
+    return plan.limit(_policy(plan.policy).decide(situation, _with_defaults(plan)))
+
+
+# Room for the plans of a control centre's lines.
+@lru_cache(maxsize=1024)
+def _with_defaults(plan: ControlPlan) -> ControlPlan:
+    return replace(plan, parameters=_policy(plan.policy).settings(plan))
 
 
 def _unknown_parameter(

@@ -1,6 +1,5 @@
 """Problem P as a policy: the rolling horizon of the paper's section 3.5."""
 
-from dataclasses import replace
 from functools import lru_cache, partial
 
 from unbunch.arrays import Floats
@@ -41,10 +40,9 @@ def cases_of(situation: Situation, m: int, n: int) -> Cases:
         arrivals,
         situation.loads[:, BUS : BUS + m, stop] * (1 - scenario.alight_fractions[stop]),
     )
-    return replace(cases, loads=cases.loads * scenario.rider_weights[stop])
+    return cases.weighing_riders(scenario.rider_weights[stop])
 
 
 def _decide(method: Method, situation: Situation, plan: ControlPlan) -> Floats:
-    cases = cases_of(situation, plan.m, plan.n)
-    cases = replace(cases, loads=cases.loads * plan.parameters["on_board_weight"])
+    cases = cases_of(situation, plan.m, plan.n).weighing_riders(plan.parameters["on_board_weight"])
     return final_holds(method, cases, plan.max_hold_min)[:, 0]

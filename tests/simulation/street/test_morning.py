@@ -7,6 +7,7 @@ from tests.support.street import PAPER, even_route
 from unbunch.documents import DocumentFormat
 from unbunch.errors import InputError
 from unbunch.route.scenario import Connection
+from unbunch.simulation.street.batch import Batch
 from unbunch.simulation.street.conditions import BusOnStreet, Conditions, Fleet, Relief, WhatIf
 from unbunch.simulation.street.incidents import (
     BlockedStreet,
@@ -136,3 +137,14 @@ def test_an_incident_that_does_not_fit_the_morning_is_refused(incidents, message
 def test_a_morning_with_too_many_passengers_is_refused():
     with pytest.raises(InputError, match="at most 5,000,000"):
         draw_morning(even_route(100, rate=1000), 1)
+
+
+@pytest.mark.parametrize("span_min", [0.5, 30])
+def test_a_queue_gives_the_same_places_to_many_questions_as_to_one(span_min):
+    queues, random = Batch(PAPER, [draw_morning(PAPER, 1)]).queues, np.random.default_rng(0)
+    stops, starts = random.integers(len(PAPER.stops), size=400), random.uniform(0, 450, 400)
+    places = queues.come_since(stops, queues.fronts[stops], starts)
+    asked = stops, places, starts + random.uniform(-1, span_min, 400)
+    for find in queues.come_since, queues.boarded_until:
+        alone = [find(*(part[[at]] for part in asked))[0] for at in range(400)]
+        assert find(*asked).tolist() == alone

@@ -43,24 +43,27 @@ class Programs:
         self._inverse = np.linalg.inv(self._hessian).astype(float)
         self._norms = np.linalg.norm(rows, axis=1)
         # An unused place in an active set points at a last row, of zeros.
-        self._unused = len(rows)
+        self._unused, self._infeasible = len(rows), len(rows) + 1
         self._rows = np.vstack([rows / self._norms[:, None], np.zeros(self._size)])
 
     def minimise(self, linear: Floats, floors: Floats) -> Minima:
         """Solve each case. One that is infeasible is not solved."""
-        count = len(linear)
-        pull = -linear / self._scale
-        floors = np.concatenate([floors / self._norms, np.zeros((count, 1))], axis=1)
+        pull = linear / -self._scale
+        scaled = np.zeros((len(linear), len(self._rows)))
+        np.divide(floors, self._norms, out=scaled[:, :-1])
         points, active = self._start(pull)
-        entering = self._most_broken(points, floors, active)
+        entering = self._most_broken(points, scaled, active)
+        (left,) = (entering != self._unused).nonzero()
+        if not left.size:
+            return Minima(points, entering == self._unused)
         for _ in range(_MOST_PIVOTS_PER_VARIABLE * self._size):
-            (left,) = ((entering != self._unused) & (entering >= 0)).nonzero()
+            points[left], active[left], entering[left] = self._pivot(
+                pull.take(left, 0), scaled.take(left, 0), active.take(left, 0), entering[left]
+            )
+            (left,) = (entering < self._unused).nonzero()
             if not left.size:
                 break
-            points[left], active[left], entering[left] = self._pivot(
-                pull[left], floors[left], active[left], entering[left]
-            )
-        worst = (apply(self._rows, points) - floors).min(axis=1)
+        worst = (apply(self._rows, points) - scaled).min(axis=1)
         return Minima(points, (entering == self._unused) & (worst > -_WORST_ROUNDING))
 
     def _start(self, pull: Floats) -> tuple[Floats, Ints]:
@@ -69,7 +72,7 @@ class Programs:
 
     def _most_broken(self, points: Floats, floors: Floats, active: Ints) -> Ints:
         slack = apply(self._rows, points) - floors
-        slack[np.arange(len(slack))[:, None], active] = 0.0
+        slack.put(_flat(slack, active), 0.0)
         slack[:, self._unused] = -_SLACK_TOLERANCE * (1 + np.abs(points).max(axis=1))
         worst: Ints = slack.argmin(axis=1)
         return worst
@@ -79,47 +82,50 @@ class Programs:
     ) -> tuple[Floats, Ints, Ints]:
         """Raise the entering row's multiplier until the row holds, or an active one lets go.
 
-        If neither ever happens the case is infeasible, and its entering row becomes -1.
+        If neither ever happens the case is infeasible, which its entering row then says.
         """
-        cases, size, row = np.arange(len(pull)), self._size, self._rows[entering]
-        start, slope = self._path(pull, floors[cases[:, None], active], active, row)
+        cases, size, row = np.arange(len(pull)), self._size, self._rows.take(entering, 0)
+        line = self._path(pull, floors.take(_flat(floors, active)), active, row)
+        start, slope = line[:, :size, 0], np.ascontiguousarray(line[:, :size, 1])
+        multipliers, fall = line[:, size:, 0], -line[:, size:, 1]
         # This equals `row @ slope`, but stays far nearer zero when the row repeats active ones.
-        gain = (slope[:, :size] * apply(self._hessian, slope[:, :size])).sum(axis=1)
-        shortfall = floors[cases, entering] - (row * start[:, :size]).sum(axis=1)
-        free_place = active.argmax(axis=1)
-        can_enter = (gain > _LEAST_PIVOT) & (active[cases, free_place] == self._unused)
-        entry = shortfall / np.maximum(gain, _LEAST_PIVOT)
-        fall = -slope[:, size:]
-        exits = np.where(
-            fall > _LEAST_FALL, start[:, size:] / np.maximum(fall, _LEAST_FALL), np.inf
-        )
-        first_exit = exits.min(axis=1)
-        enters = can_enter & (entry <= first_exit)
-        places = np.where(enters, free_place, exits.argmin(axis=1))
+        gain = np.vecdot(slope, apply(self._hessian, slope))
+        entry = (floors[cases, entering] - np.vecdot(row, start)) / np.maximum(gain, _LEAST_PIVOT)
+        exits = np.where(fall > _LEAST_FALL, multipliers / np.maximum(fall, _LEAST_FALL), np.inf)
+        free_place, exit_place = active.argmax(axis=1), exits.argmin(axis=1)
+        first_exit = exits[cases, exit_place]
+        has_room = active[cases, free_place] == self._unused
+        enters = has_room & (gain > _LEAST_PIVOT) & (entry <= first_exit)
+        places = np.where(enters, free_place, exit_place)
         active[cases, places] = np.where(enters, entering, self._unused)
-        points = start[:, :size] + (entry * enters)[:, None] * slope[:, :size]
-        waiting = np.where(first_exit < np.inf, entering, -1)
+        points = start + (entry * enters)[:, None] * slope
+        waiting = np.where(first_exit < np.inf, entering, self._infeasible)
         return points, active, np.where(enters, self._most_broken(points, floors, active), waiting)
 
-    def _path(
-        self, pull: Floats, active_floors: Floats, active: Ints, row: Floats
-    ) -> tuple[Floats, Floats]:
-        """The point and the active multipliers, as a line in the multiplier of `row`."""
+    def _path(self, pull: Floats, active_floors: Floats, active: Ints, row: Floats) -> Floats:
+        """[case, unknown, start or slope], as the multiplier of `row` rises.
+
+        The unknowns are the point, then the active rows' multipliers.
+        """
         count, size = active.shape
-        binding = self._rows[active]
+        binding = self._rows.take(active, 0)
         system = np.zeros((count, 2 * size, 2 * size))
         system[:, :size, :size] = self._hessian
-        system[:, :size, size:] = -binding.transpose(0, 2, 1)
+        system[:, :size, size:] = -binding.mT
         system[:, size:, :size] = binding
         diagonal = system.reshape(count, -1)[:, :: 2 * size + 1]
         diagonal[:, size:] = active == self._unused
         sides = np.zeros((count, 2 * size, 2))
         sides[:, :size, 0], sides[:, size:, 0], sides[:, :size, 1] = pull, active_floors, row
         try:
-            line = np.linalg.solve(system, sides)
+            return np.asarray(np.linalg.solve(system, sides), dtype=float)
         except np.linalg.LinAlgError:
-            line = np.linalg.pinv(system) @ sides
-        return line[..., 0], line[..., 1]
+            return np.asarray(np.linalg.pinv(system) @ sides, dtype=float)
+
+
+def _flat(table: Floats, columns: Ints) -> Ints:
+    """Flat indices of some columns in each row of a table."""
+    return columns + np.arange(0, table.size, table.shape[1])[:, None]
 
 
 class NonnegativePrograms(Programs):
@@ -137,11 +143,11 @@ class NonnegativePrograms(Programs):
         self._active_sets = np.where(self._is_zero, first_bound + variables, self._unused)
         # Where a variable is zero, the unknown in its place is its bound's multiplier.
         systems = np.where(self._is_zero[:, None], -np.eye(self._size), self._hessian)
-        self._unknowns = np.linalg.inv(systems).reshape(-1, self._size).astype(float)
+        self._unknowns = np.linalg.inv(systems).swapaxes(0, 1).reshape(-1, self._size).astype(float)
 
     def _start(self, pull: Floats) -> tuple[Floats, Ints]:
         """The minimum under x >= 0 alone: the one way in which no unknown is negative."""
-        unknowns = apply(self._unknowns, pull).reshape(len(pull), -1, self._size)
-        ways = unknowns.min(axis=2).argmax(axis=1)
-        points = np.where(self._is_zero[ways], 0.0, unknowns[np.arange(len(pull)), ways])
-        return points, self._active_sets[ways]
+        unknowns = apply(self._unknowns, pull).reshape(len(pull), self._size, -1)
+        ways = unknowns.min(axis=1).argmax(axis=1)
+        chosen = unknowns[np.arange(len(pull)), :, ways]
+        return np.where(self._is_zero.take(ways, 0), 0.0, chosen), self._active_sets.take(ways, 0)

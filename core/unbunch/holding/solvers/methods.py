@@ -60,6 +60,9 @@ def final_holds(method: Method, cases: Cases, cap_min: float) -> Floats:
 def _strict_or_relaxed(programs: Programs, linear: Floats, floors: Floats) -> Floats:
     """Solve under the strict floors, or the relaxed ones where those can't be met, in one call."""
     count, broken = len(linear), broken_cases(floors)
+    if not broken.size:
+        points, is_solved = programs.minimise(linear, floors)
+        return np.where(is_solved[:, None], points, 0.0)
     points, is_solved = programs.minimise(
         np.concatenate([linear, linear[broken]]), np.concatenate([floors, relaxed(floors[broken])])
     )

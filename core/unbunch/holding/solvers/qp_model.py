@@ -114,10 +114,14 @@ class Cases:
     gaps: Floats
     loads: Floats
 
-    @cached_property
+    @property
     def waiting_gradient(self) -> Floats:
         """The gradient in the holds of the time spent waiting at stops, when no bus is held."""
         return apply(self.model.weighted_slopes, self.gaps)
+
+    def weighing_riders(self, weight: float) -> "Cases":
+        """The same, with each minute held on board counted `weight` times."""
+        return self if weight == 1 else Cases(self.model, self.gaps, self.loads * weight)
 
     def cost(self, holds: Floats) -> Floats:
         """Z of equation (1), in passenger-minutes."""
@@ -129,9 +133,9 @@ class Cases:
     def strict_floors(self, cap_min: float) -> Floats:
         """The constraints as the paper has them, which buses already bunched can't meet."""
         count, m = self.loads.shape
-        gaps = self.gaps[:, self.model.order_rows]
+        overlaps = -self.gaps[:, self.model.order_rows]
         floors = np.zeros((count, len(self.model.rows)))
-        floors[:, : -2 * m] = np.where(gaps < -ROUNDING_MIN, -gaps, np.minimum(-gaps, 0.0))
+        floors[:, : -2 * m] = np.where(overlaps > ROUNDING_MIN, overlaps, np.minimum(overlaps, 0.0))
         floors[:, -m:] = -min(cap_min, LONGEST_HOLD_MIN)
         return floors
 
@@ -149,7 +153,7 @@ class Cases:
 
 def broken_cases(floors: Floats) -> Ints:
     """The cases in which buses fall out of order unless some are held."""
-    return np.flatnonzero(floors.max(axis=1) > 0)
+    return (floors > 0).any(axis=1).nonzero()[0]
 
 
 def relaxed(floors: Floats) -> Floats:

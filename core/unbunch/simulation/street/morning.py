@@ -153,6 +153,8 @@ def _starts(
     count, joined = len(run_times), len(under_way)
     first_stops, starts, loads = np.zeros(count, np.intp), np.zeros(count), np.zeros(count)
     starts[joined:] = conditions.first_dispatch_min + np.cumsum(gaps) - gaps[0]
+    if not under_way:
+        return first_stops, starts, loads
     # The load on reaching each stop, for each minute of headway.
     gathered = np.append(0.0, carried_loads(scenario.arrival_rates, scenario.alight_fractions))
     passed_end_min = None

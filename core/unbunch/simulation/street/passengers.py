@@ -21,6 +21,8 @@ MOST_PASSENGERS = 5_000_000
 _MS_A_MIN = 60_000
 # A key is a queue's number, times this span, plus a time counted from the middle of the span.
 _SPAN_MS = 1 << 38
+_NEAR_STEPS = (32, 16, 8, 4, 2, 1)
+_WORTH_LOOKING_NEAR = 150
 
 Keys = NDArray[np.int64]
 
@@ -72,12 +74,13 @@ class Queues:
         """The place of each queue's first passenger."""
         self._boarding_ms = round(boarding_min * _MS_A_MIN)
         # A last passenger, in a queue beyond all others, stands behind every place.
-        self._came = np.full(counts.sum() + 1, len(counts) * _SPAN_MS)
+        self._came = np.empty(counts.sum() + 1, dtype=np.int64)
+        self._came[-1] = len(counts) * _SPAN_MS
         stop_count = len(mornings[0].counts)
         for queue, morning in zip(range(0, len(counts), stop_count), mornings, strict=True):
             own = self._came[self.fronts[queue] :][: len(morning.keys)]
             np.add(morning.keys, queue * _SPAN_MS, out=own)
-        self._total_ms = np.zeros_like(self._came)
+        self._total_ms = np.zeros(len(self._came), dtype=np.int64)
         np.bitwise_and(self._came[:-1], _SPAN_MS - 1, out=self._total_ms[1:])
         np.cumsum(self._total_ms, out=self._total_ms)
         # Passenger i misses a bus that starts boarding from place p at time t, and leaves once
@@ -90,15 +93,12 @@ class Queues:
 
     def come_since(self, queues: Ints, places: Ints, times_min: Floats) -> Ints:
         """The first passenger, from `places` on, who has not come by each time."""
-        keys, places = _keys(queues, times_min), places.copy()
-        has_come = self._came[places] <= keys
-        places[has_come] = self._came.searchsorted(keys[has_come], side="right")
-        return places
+        return _first_above(self._came, _keys(queues, times_min), places)
 
     def boarded_until(self, queues: Ints, places: Ints, times_min: Floats) -> Ints:
         """The place at which the door is first clear, boarding from `places` at `times_min`."""
         lags = _keys(queues, times_min) - places * self._boarding_ms
-        return np.maximum(places, self._lags.searchsorted(lags, side="right"))
+        return _first_above(self._lags, lags, places)
 
     def minutes_until(
         self, from_places: Ints, to_places: Ints, times_min: Floats | float
@@ -108,6 +108,22 @@ class Queues:
         came_ms = self._total_ms[to_places] - self._total_ms[from_places] - counts * (_SPAN_MS // 2)
         minutes: Floats = counts * times_min - came_ms / _MS_A_MIN
         return minutes
+
+
+def _first_above(ascending: Keys, keys: Keys, places: Ints) -> Ints:
+    """The first place, from `places` on, whose value is above each key.
+
+    It is seldom far, and bisecting a whole batch's passengers would miss the cache at every step.
+    """
+    if len(keys) < _WORTH_LOOKING_NEAR:
+        return np.maximum(places, ascending.searchsorted(keys, side="right"))
+    last_below = places - 1
+    for step in _NEAR_STEPS:
+        last_below += step * (ascending.take(last_below + step, mode="clip") <= keys)
+    found: Ints = last_below + 1
+    (far,) = (found - places == sum(_NEAR_STEPS)).nonzero()
+    found[far] = ascending.searchsorted(keys[far], side="right")
+    return found
 
 
 def _keys(queues: Ints, times_min: Floats) -> Keys:
