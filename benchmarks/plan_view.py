@@ -54,7 +54,7 @@ class PaintWatch(QObject):
     def __init__(self, view: PlanView) -> None:
         super().__init__(view)
         self.view, self.painted = view, None
-        view.tabs.page(Diagrams).diagrams[1].chart.viewport().installEventFilter(self)
+        view.tabs.page(Diagrams).diagrams[1].chart.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Paint and self.view.model.evaluation:

@@ -27,6 +27,7 @@ T = TypeVar("T")
 SPEEDS = (1, 2, 5, 10, 20, 30, 60, 120)
 DEFAULT_SPEED = 10
 _TICK_RANGE_MS = (50, 250)
+_RACING_SPEED = 20
 _PAINTING_MS = 10
 # A slow machine plays slower; it does not fall ever further behind.
 _LONGEST_TICK_S = 0.5
@@ -38,6 +39,7 @@ class _Request(NamedTuple):
     work: Callable[[], Any]
     on_result: Callable[[Any], object] | None
     on_failure: Callable[[str], object]
+    is_step: bool = False
 
 
 class EngineWorker(QObject):
@@ -65,6 +67,8 @@ class EngineWorker(QObject):
         self.target_s = self.source.opening_s if at_s is None else at_s
         """The time that it is at, or on its way to."""
         self.is_seeking = False
+        self.is_racing = False
+        """Whether the snapshot is just a step of a fast replay, with the next close behind."""
         self.shared_url = ""
         """Where this console serves its shift, while it does."""
         self.binding: Binding | None = None
@@ -195,7 +199,7 @@ class EngineWorker(QObject):
             if wants_advice:
                 self._session.advance_to_advice(_LONGEST_SKIP_S)
 
-        self._requests.put(_Request(advance, self._after_step, self._after_failed_step))
+        self._requests.put(_Request(advance, self._after_step, self._after_failed_step, True))
 
     def _after_step(self, _: object = None) -> None:
         self._is_stepping = False
@@ -217,8 +221,10 @@ class EngineWorker(QObject):
         self._after_step()
         self.target_s = target_s  # The next step tries again, from wherever this one stopped.
 
-    def _show(self, snapshot: Snapshot) -> None:
+    def _show(self, snapshot: Snapshot, is_step: bool = False) -> None:
         if not (self._is_sought and self.snapshot):
+            is_fast = self.is_playing and self.speed >= _RACING_SPEED
+            self.is_racing = is_step and is_fast and not self.is_seeking
             self.snapshot = snapshot
             self.updated.emit(snapshot)
 
@@ -238,7 +244,7 @@ class EngineWorker(QObject):
         except BaseException as error:
             failure = describe_failure(error)
         try:
-            self._mailbox.post(self._show, self._session.snapshot())
+            self._mailbox.post(self._show, self._session.snapshot(), request.is_step)
         except BaseException as error:
             self._mailbox.post(self.failed.emit, describe_failure(error))
         if failure is not None:

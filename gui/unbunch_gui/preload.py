@@ -2,6 +2,7 @@
 
 The core's modules are imported on a worker. Whatever touches Qt is left to the interface thread,
 a short step at a time: PySide makes its classes on first use, which is not safe on two threads.
+pyqtgraph is too much for one step, so the map imports it before the window opens.
 """
 
 import pkgutil

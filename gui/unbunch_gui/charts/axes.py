@@ -110,7 +110,8 @@ def add_marker(batch: DrawBatch, y: float, scale: Scale, color: str) -> None:
 
 def space_ticks(scale: Scale, offset_s: float, name: Callable[[float], str]) -> Ticks:
     # On a narrow chart ticks close up, as one alone would give no scale.
-    room_px = min(_TICK_ROOM_PX, max(scale.area.width() / 5, words(name(scale.start_s)).width + 16))
+    name_px = words(name(scale.start_s // 600 * 600)).width
+    room_px = min(_TICK_ROOM_PX, max(scale.area.width() / 5, name_px + 16))
     fitting = (step for step in _TICK_STEPS_MIN if step * 60 * scale.px_per_s >= room_px)
     step_s = 60 * next(fitting, math.ceil(_TICK_ROOM_PX / scale.px_per_s / DAY_S) * DAY_MIN)
     return Ticks(step_s, offset_s)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QStaticText, QTransform
 
-from unbunch_gui.charts.symbols import Symbol, draw_symbols
+from unbunch_gui.charts.symbols import PlacedSymbol, Symbol, draw_symbols
 from unbunch_gui.theme import Colors, font
 
 
@@ -38,9 +38,7 @@ class DrawBatch:
     def __init__(self, colors: Colors) -> None:
         self._colors = colors
         self._boxes: dict[str, list[QRect]] = defaultdict(list)
-        self._symbols: dict[tuple[Symbol, str, float], list[tuple[float, float]]] = defaultdict(
-            list
-        )
+        self._symbols: list[PlacedSymbol] = []
         self._texts: dict[tuple[int, bool, str], list[tuple[int, int, QStaticText]]] = defaultdict(
             list
         )
@@ -51,7 +49,7 @@ class DrawBatch:
     def symbol(
         self, symbol: Symbol, x: float, y: float, color: str, radius_px: float = 4.5
     ) -> None:
-        self._symbols[symbol, color, radius_px].append((x, y))
+        self._symbols.append((symbol, x, y, self._colors.resolve(color), radius_px))
 
     def text(self, text: Words, x: float, y: float, color: str, share_left: float = 0) -> None:
         """Centred on `y`, with that share of its width to the left of `x`."""
@@ -66,8 +64,8 @@ class DrawBatch:
             painter.setBrush(QColor(self._colors.resolve(color)))
             painter.drawRects(boxes)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for (symbol, color, radius_px), centres in self._symbols.items():
-            draw_symbols(painter, symbol, centres, self._colors.resolve(color), radius_px)
+        if self._symbols:
+            draw_symbols(painter, self._symbols)
         for (size_px, is_strong, color), texts in self._texts.items():
             painter.setFont(font(size_px, is_strong))
             painter.setPen(QColor(self._colors.resolve(color)))

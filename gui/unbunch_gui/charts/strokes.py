@@ -4,19 +4,20 @@ Qt takes some ten times longer over an antialiased line two pixels wide than ove
 a wide line is drawn as a few hairlines side by side, and all lines of one look as one path.
 """
 
+import struct
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QByteArray, QDataStream, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from unbunch.route.trace import Trace
 from unbunch_gui.charts.scale import Scale
-from unbunch_gui.charts.symbols import is_raster
+from unbunch_gui.charts.sprites import is_raster
 from unbunch_gui.theme import Colors
 
 # Trajectories only rise, so a step down and to the right is across every one of them.
@@ -24,6 +25,8 @@ _HAIRLINE_STEP_PX = 0.6
 _HOVER_REACH_PX = 7
 _STRAIGHT_M_S = 0.01
 _BREAK = np.array([np.nan])
+_PATH_ELEMENT = np.dtype([("is_joined", ">i4"), ("x", ">f8"), ("y", ">f8")])
+"""As a QDataStream holds it: a move is 0, and a line is 1."""
 
 
 # Without the tuple base, Python 3.11.2 (Debian 12's) loses a value that is an empty tuple.
@@ -46,6 +49,8 @@ class Stroke(NamedTuple):
     width_px: int = 2
     is_finished: bool = False
     """It lies in the past and will come again as the same object, so it may be kept drawn."""
+    is_growing: bool = False
+    """It lies in the past and will come again with more points."""
 
 
 class Band(NamedTuple):
@@ -76,10 +81,11 @@ def paths_by_look(
 ) -> dict[tuple[str, Dash, int], QPainterPath]:
     """The strokes in view, in pixels, joined by colour, dash and width."""
     groups = defaultdict(list)
-    for trace, color, dash, width_px, _ in strokes:
-        if _spans(trace, scale.start_s, scale.end_s):
+    start_s, end_s = scale.start_s, scale.end_s
+    for trace, color, dash, width_px, _, _ in strokes:
+        if _spans(trace, start_s, end_s):
             groups[color, dash, width_px].append(trace)
-    return {look: _joined_path(traces, scale) for look, traces in groups.items()}
+    return dict(zip(groups, _joined_paths(list(groups.values()), scale), strict=True))
 
 
 def draw_path(painter: QPainter, path: QPainterPath, color: str, dash: Dash, width_px: int) -> None:
@@ -90,6 +96,7 @@ def draw_path(painter: QPainter, path: QPainterPath, color: str, dash: Dash, wid
         return
     ratio = painter.deviceTransform().m11()
     pen = QPen(QColor(color), 0)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)  # So that a line drawn in parts shows no joints.
     pen.setDashPattern([length * ratio for length in dash.value])
     count, step = max(1, round(width_px * ratio)), _HAIRLINE_STEP_PX / ratio
     painter.save()
@@ -120,10 +127,13 @@ def _gap_px(trace: Trace, scale: Scale, time_s: float, distance_m: float) -> flo
 
 def _spans(trace: Trace, start_s: float, end_s: float) -> bool:
     times_s = trace.times_s
-    return len(times_s) > 1 and times_s[-1] >= start_s and times_s[0] <= end_s
+    return len(times_s) > 1 and times_s.item(-1) >= start_s and times_s.item(0) <= end_s
 
 
-def _joined_path(traces: list[Trace], scale: Scale) -> QPainterPath:
+def _joined_paths(groups: list[list[Trace]], scale: Scale) -> Iterator[QPainterPath]:
+    """A path for each group. They are worked out together, as each call of NumPy takes time."""
+    if not (traces := [trace for group in groups for trace in group]):
+        return
     times_s = np.concatenate([part for trace in traces for part in (trace.times_s, _BREAK)])
     distances_m = np.concatenate([part for trace in traces for part in (trace.distances_m, _BREAK)])
     steps_s, steps_m = times_s[1:] - times_s[:-1], distances_m[1:] - distances_m[:-1]
@@ -132,8 +142,20 @@ def _joined_path(traces: list[Trace], scale: Scale) -> QPainterPath:
     is_idle = np.zeros(len(times_s), dtype=bool)
     is_idle[1:-1] = (bends < _STRAIGHT_M_S) & (steps_s[:-1] * steps_s[1:] > 0)
     is_point = np.isfinite(distances_m)
-    kept = np.flatnonzero(is_point & ~is_idle)
-    xs = (times_s[kept] - scale.start_s) * scale.px_per_s + scale.edges[0]
-    ys = scale.edges[3] - (distances_m[kept] - scale.low_m) * scale.px_per_m
-    path: QPainterPath = pg.arrayToQPath(xs, ys, connect=is_point[kept + 1], finiteCheck=False)
+    (kept,) = (is_point & ~is_idle).nonzero()
+    elements = np.empty(len(kept), _PATH_ELEMENT)
+    elements["is_joined"] = is_point[kept - 1]
+    elements["x"] = (times_s[kept] - scale.start_s) * scale.px_per_s + scale.edges[0]
+    elements["y"] = scale.edges[3] - (distances_m[kept] - scale.low_m) * scale.px_per_m
+    sizes = (sum(len(trace.times_s) + 1 for trace in group) for group in groups)
+    for start, end in pairwise(kept.searchsorted([0, *accumulate(sizes)]).tolist()):
+        yield _read_path(elements[start:end].tobytes(), end - start)
+
+
+def _read_path(elements: bytes, count: int) -> QPainterPath:
+    """A stream is the only way to hand Qt many points in one call."""
+    path, last_start, fill_rule = QPainterPath(), 0, 0
+    head, foot = struct.pack(">i", count), struct.pack(">ii", last_start, fill_rule)
+    data = QByteArray(head + elements + foot)
+    QDataStream(data) >> path
     return path

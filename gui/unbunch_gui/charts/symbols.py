@@ -7,16 +7,15 @@ from functools import cache, lru_cache
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
-    QBrush,
     QColor,
     QImage,
-    QPaintEngine,
     QPainter,
     QPainterPath,
     QPainterPathStroker,
     QPolygonF,
-    QTransform,
 )
+
+from unbunch_gui.charts.sprites import draw_sprite, sprite_ratio
 
 
 class Symbol(IntEnum):
@@ -36,6 +35,9 @@ class Symbol(IntEnum):
     DASH = auto()
 
 
+PlacedSymbol = tuple[Symbol, float, float, str, float]
+"""A symbol with its centre, its colour and its radius."""
+
 _CORNERS = {
     Symbol.DIAMOND: ((0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)),
     Symbol.SQUARE: ((-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)),
@@ -50,52 +52,33 @@ _CORNERS = {
     Symbol.PARKING: ((-0.6, 1.1), (-0.6, -1.1), (0.4, -1.1), (0.8, -0.5), (0.4, 0.2), (-0.6, 0.2)),
 }
 _SUBPIXELS = 4
-_UNSCALED = (QTransform.TransformationType.TxNone, QTransform.TransformationType.TxTranslate)
 _FILLED = (Symbol.DOT, Symbol.DIAMOND, Symbol.SQUARE, Symbol.UP, Symbol.DOWN)
 
 
 def draw_symbol(
     painter: QPainter, symbol: Symbol, centre: QPointF, color: str, radius_px: float = 4.5
 ) -> None:
-    draw_symbols(painter, symbol, [(centre.x(), centre.y())], color, radius_px)
+    draw_symbols(painter, [(symbol, centre.x(), centre.y(), color, radius_px)])
 
 
-def draw_symbols(
-    painter: QPainter,
-    symbol: Symbol,
-    centres: Iterable[tuple[float, float]],
-    color: str,
-    radius_px: float,
-) -> None:
-    ratio = painter.deviceTransform().m11()
-    if not is_raster(painter) or painter.transform().type() not in _UNSCALED:
-        shape, brush = symbol_path(symbol, radius_px), QBrush(QColor(color))
-        for x, y in centres:
-            painter.fillPath(shape.translated(x, y), brush)
+def draw_symbols(painter: QPainter, symbols: Iterable[PlacedSymbol]) -> None:
+    if (ratio := sprite_ratio(painter)) is None:
+        for symbol, x, y, color, radius_px in symbols:
+            painter.fillPath(symbol_path(symbol, radius_px).translated(x, y), QColor(color))
         return
-    reach_px = _reach_px(radius_px, ratio)
-    for x, y in centres:
+    for symbol, x, y, color, radius_px in symbols:
         column, across = divmod(round(x * ratio * _SUBPIXELS), _SUBPIXELS)
         row, down = divmod(round(y * ratio * _SUBPIXELS), _SUBPIXELS)
-        corner = QPointF((column - reach_px) / ratio, (row - reach_px) / ratio)
-        painter.drawImage(corner, _sprite(symbol, color, radius_px, ratio, across, down))
-
-
-def is_raster(painter: QPainter) -> bool:
-    """Whether it paints pixels. An exported figure has to stay lines and shapes."""
-    return painter.paintEngine().type() == QPaintEngine.Type.Raster
-
-
-def _reach_px(radius_px: float, ratio: float) -> int:
-    return math.ceil(1.6 * radius_px * ratio) + 1
+        sprite, reach_px = _sprite(symbol, color, radius_px, ratio, across, down)
+        draw_sprite(painter, sprite, column - reach_px, row - reach_px, ratio)
 
 
 @lru_cache(maxsize=2048)
 def _sprite(
     symbol: Symbol, color: str, radius_px: float, ratio: float, across: int, down: int
-) -> QImage:
-    """A symbol drawn once, some subpixels off centre: copying it is far quicker than filling it."""
-    reach_px = _reach_px(radius_px, ratio)
+) -> tuple[QImage, int]:
+    """A symbol some subpixels off centre, and how far that centre is from the edges."""
+    reach_px = math.ceil(1.6 * radius_px * ratio) + 1
     image = QImage(2 * reach_px + 1, 2 * reach_px + 1, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(0)
     with QPainter(image) as painter:
@@ -104,7 +87,7 @@ def _sprite(
         painter.scale(ratio, ratio)
         painter.fillPath(symbol_path(symbol, radius_px), QColor(color))
     image.setDevicePixelRatio(ratio)
-    return image
+    return image, reach_px
 
 
 @cache

@@ -6,8 +6,12 @@ mark by a line. No tag covers a mark or another tag.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
 
+# Plain tuples, since named ones take several times longer to make and a frame needs hundreds.
+Box = tuple[float, float, float, float]
+"""A rectangle in pixels: its centre, and half of its width and its height."""
+Tag = tuple[Box, tuple[float, float, float, float] | None]
+"""With the line that leads to it from its mark, if the two are not level."""
 Sides = tuple[tuple[int, int], ...]
 """Where a tag may go, as steps right and down from its mark, in order of preference."""
 
@@ -16,67 +20,51 @@ UNDER: Sides = ((1, 0), (1, 1), (1, -1), (1, 2))
 
 _HALF_HEIGHT_PX = 6
 _STEP_PX = 2 * _HALF_HEIGHT_PX
-_ROW_PX = 2 * _STEP_PX
-_PADDING_PX = 2
+_ROW_PX = 4 * _STEP_PX
+PADDING_PX = 2
 _GAP_PX = 2
 _LEADER_PX = 9
-
-
-class Box(NamedTuple):
-    """A rectangle about its centre, in pixels."""
-
-    x: float
-    y: float
-    half_width: float
-    half_height: float
-
-    def overlaps(self, other: "Box") -> bool:
-        return (
-            abs(self.y - other.y) < self.half_height + other.half_height - 0.01
-            and abs(self.x - other.x) < self.half_width + other.half_width
-        )
-
-
-class Tag(NamedTuple):
-    box: Box
-    leader: tuple[float, float, float, float] | None
-    """The line from the mark to a tag that is not level with it."""
+_Edges = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
 
 
 class TagLayout:
-    def __init__(self, edges: tuple[float, float, float, float], marks: Iterable[Box]) -> None:
+    def __init__(self, edges: _Edges, marks: Iterable[Box]) -> None:
         self._edges = edges
-        self._rows: dict[int, list[Box]] = defaultdict(list)
-        """The marks and tags that reach into each band of the chart."""
+        self._rows: dict[int, list[_Edges]] = defaultdict(list)
+        """What a tag may meet, by the band of the chart that its middle is in."""
         for mark in marks:
-            self._take(mark)
+            self._take(*mark)
 
     def place(self, width_px: float, mark: Box, sides: Sides) -> Tag | None:
         """The first of the sides that is free; None if none is."""
-        half_width, (left, top, right, bottom) = width_px / 2 + _PADDING_PX, self._edges
-        level_y = min(max(mark.y, top + _HALF_HEIGHT_PX), bottom - _HALF_HEIGHT_PX)
-        if abs(level_y - mark.y) > _HALF_HEIGHT_PX:
+        half_width, (left, top, right, bottom) = width_px / 2 + PADDING_PX, self._edges
+        mark_x, mark_y, mark_half_width, _ = mark
+        top, bottom = top + _HALF_HEIGHT_PX, bottom - _HALF_HEIGHT_PX
+        if not top - _HALF_HEIGHT_PX <= mark_y <= bottom + _HALF_HEIGHT_PX:
             return None
+        level_y = min(max(mark_y, top), bottom)
         for across, down in sides:
-            near_x = mark.x + across * (mark.half_width + (_LEADER_PX if down else _GAP_PX))
-            y = level_y + down * _STEP_PX
-            box = Box(near_x + across * half_width, y, half_width, _HALF_HEIGHT_PX)
-            is_inside = left + half_width <= box.x <= right - half_width
-            is_inside &= top + _HALF_HEIGHT_PX <= y <= bottom - _HALF_HEIGHT_PX
-            if is_inside and self._is_free(box):
-                self._take(box)
-                start_x = mark.x + across * mark.half_width / 2
-                return Tag(box, (start_x, mark.y, near_x, y) if down else None)
+            near_x = mark_x + across * (mark_half_width + (_LEADER_PX if down else _GAP_PX))
+            x, y = near_x + across * half_width, level_y + down * _STEP_PX
+            is_inside = left + half_width <= x <= right - half_width and top <= y <= bottom
+            if is_inside and self._is_free(x - half_width, x + half_width, y):
+                self._take(x, y, half_width, _HALF_HEIGHT_PX)
+                leader = (
+                    (mark_x + across * mark_half_width / 2, mark_y, near_x, y) if down else None
+                )
+                return (x, y, half_width, _HALF_HEIGHT_PX), leader if down else None
         return None
 
-    def _take(self, box: Box) -> None:
-        for row in _rows_of(box):
-            self._rows[row].append(box)
+    def _take(self, x: float, y: float, half_width: float, half_height: float) -> None:
+        """All tags are of one height, so a box is kept as the middles that it rules out."""
+        reach_px = half_height + _HALF_HEIGHT_PX - 0.01
+        taken = x - half_width, y - reach_px, x + half_width, y + reach_px
+        for row in range(int((y - reach_px) // _ROW_PX), int((y + reach_px) // _ROW_PX) + 1):
+            self._rows[row].append(taken)
 
-    def _is_free(self, box: Box) -> bool:
-        return not any(any(map(box.overlaps, reversed(self._rows[row]))) for row in _rows_of(box))
-
-
-def _rows_of(box: Box) -> range:
-    top, bottom = box.y - box.half_height, box.y + box.half_height
-    return range(int(top // _ROW_PX), int(bottom // _ROW_PX) + 1)
+    def _is_free(self, start_x: float, end_x: float, y: float) -> bool:
+        for left, top, right, bottom in self._rows[int(y // _ROW_PX)]:
+            if top < y < bottom and left < end_x and start_x < right:
+                return False
+        return True

@@ -18,6 +18,7 @@ from unbunch_gui.context import Context
 from unbunch_gui.dispatch import bus_styles, service_text
 from unbunch_gui.dispatch.advice_mode import AdviceMode, without_advice
 from unbunch_gui.dispatch.desks import desk_facts
+from unbunch_gui.dispatch.turns import Turns
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.widgets.basic import Tone
 
@@ -48,6 +49,7 @@ class DispatchModel(QObject):
         self.is_line_in_use = False
         """A side panel is open on the line in view, which must then not change by itself."""
         self.worker: EngineWorker | None = None
+        self.turns = Turns()
         self._clear()
 
     def _clear(self) -> None:
@@ -67,7 +69,8 @@ class DispatchModel(QObject):
         self.worker = worker
         self._clear()
         if worker:
-            worker.updated.connect(self._show)
+            worker.updated.connect(self._take_snapshot)
+            worker.playback_changed.connect(self.catch_up)
             worker.failed.connect(self.context.show_error)
         self.opened.emit()
 
@@ -163,7 +166,13 @@ class DispatchModel(QObject):
 
     def show_line(self, key: LineKey) -> None:
         if key != self.line_key:
-            self.line_key = key
+            self.line_key, self.turns.current = key, None
+            self.changed.emit()
+
+    def catch_up(self) -> None:
+        """Have the parts that wait for their turn show the snapshot now."""
+        if self.turns.current and self.snapshot:
+            self.turns.current = None
             self.changed.emit()
 
     def hover(self, run_id: str | None) -> None:
@@ -251,7 +260,11 @@ class DispatchModel(QObject):
             if entry.line in earlier and earlier[entry.line].plan != entry.setup.plan:
                 self.plan_changed.emit(entry, earlier[entry.line].plan)
 
-    def _show(self, snapshot: Snapshot) -> None:
+    def _take_snapshot(self, snapshot: Snapshot) -> None:
+        self._show(snapshot, is_racing=self.worker is not None and self.worker.is_racing)
+
+    def _show(self, snapshot: Snapshot, is_racing: bool = False) -> None:
+        self.turns.advance(is_racing)
         if snapshot.revisions:
             asked = tuple(each for each in snapshot.revisions if each.hold not in self._kept_orders)
             snapshot = replace(snapshot, revisions=asked)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QWidget
 from unbunch.training.debrief import TURNING_POINT_COUNT, Debrief
 from unbunch_gui.charts.marks import Pin
 from unbunch_gui.charts.symbols import Symbol
-from unbunch_gui.charts.time_space import link_charts
 from unbunch_gui.context import Context
 from unbunch_gui.train.debrief_parts import DecisionCard, OutcomePanel, RealPanel, ScorePanel
 from unbunch_gui.widgets.basic import (
@@ -53,7 +52,8 @@ class DebriefPage(QWidget):
         self.resume_button = button("Carry on", self._resume, "primary", "Key: Ctrl+Enter")
         self.next_button = button("Next drill", self.went_on.emit, tooltip="Key: Ctrl+Enter")
         self.leave_button = button("Close", self.left.emit, tooltip="Key: Ctrl+W")
-        link_charts(self.real.chart, *(panel.chart for panel in self.panels))
+        for panel in self.panels:
+            panel.chart.link_to(self.real.chart)
         for place, card in enumerate(self.cards):
             card.picked.connect(partial(self.pick, place))
             card.retried.connect(partial(self._retry, place))

@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from unbunch.route.network import RouteStop
 from unbunch.route.trace import Trace
-from unbunch_gui.charts import backdrop
+from unbunch_gui.charts import backdrop, time_space
 from unbunch_gui.charts.strokes import Stroke
 from unbunch_gui.charts.time_space import TimeSpaceChart
 
@@ -25,7 +25,7 @@ def pixels(chart, ratio=1):
     image = QImage(chart.size() * ratio, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
     with QPainter(image) as painter:
-        chart.viewport().render(painter, QPoint())
+        chart.render(painter, QPoint())
     return np.array(image.constBits(), dtype=int)
 
 
@@ -54,7 +54,7 @@ CHANGES = {
     "a pan past the picture": lambda chart: slide(chart, 2500),
     "a pan back": lambda chart: slide(chart, -200),
     "a zoom": lambda chart: chart.zoom_time(0.7, START_S),
-    "a zoom of distance": lambda chart: chart.box.setYRange(2000, 7000),
+    "a zoom of distance": lambda chart: chart.show_distances(2000, 7000),
     "a bus that finishes": lambda chart: chart.set_content(RUNS[:9]),
     "going back": lambda chart: chart.set_content(RUNS[:5]),
     "a control point": lambda chart: chart.set_stops(STOPS, ["3"]),
@@ -73,6 +73,53 @@ def test_a_kept_picture_is_the_one_that_would_be_drawn_afresh(chart, change, rat
     chart.show_times(scale.start_s, scale.end_s)
     assert differing(kept, pixels(chart, ratio)) < 60
     assert len(kept) != len(before) or differing(kept, before) > 300
+
+
+def under_way(count, *, last_m=None, first_m=0, color="text"):
+    """Three buses that have each been heard `count` times. One has a gap in its line."""
+    for n in range(3):
+        distances_m = np.cumsum([first_m, *[400.0, 0, 700] * 5])[:count]
+        distances_m[3] = np.nan if n else distances_m[3]
+        distances_m[-1] = last_m or distances_m[-1]
+        times_s = START_S + 2900 + n * 200 + 60.0 * np.arange(count)
+        yield Stroke(Trace(f"bus {n}", "", times_s, distances_m), color, is_growing=True)
+
+
+GROWTH = {
+    "more points": [*under_way(14)],
+    "a corrected last point": [*under_way(9, last_m=8000)],
+    "a corrected past": [*under_way(10, first_m=900)],
+    "going back": [*under_way(6)],
+    "another colour": [*under_way(9, color="advice")],
+    "a bus that has gone": [*under_way(9)][1:],
+    "none left": [],
+    "a new bus": [*under_way(9), RUNS[11]._replace(is_finished=False, is_growing=True)],
+    "a bus that finishes": [*under_way(9), RUNS[9]],
+}
+
+
+@pytest.mark.parametrize("ratio", [1, 2])
+@pytest.mark.parametrize("change", GROWTH)
+def test_trajectories_that_grow_are_kept_as_they_would_be_drawn_afresh(chart, change, ratio):
+    chart.set_content([*RUNS[:3], *under_way(9)])
+    before = pixels(chart, ratio)
+    chart.set_content([*RUNS[:3], *GROWTH[change]])
+    kept, scale = pixels(chart, ratio), chart.view_scale().snapped(ratio)
+    chart.set_content([Stroke(*stroke[:4]) for stroke in chart.strokes])
+    chart.show_times(scale.start_s, scale.end_s)
+    assert differing(kept, pixels(chart, ratio)) < 60
+    assert differing(kept, before) > 300
+
+
+def test_a_trajectory_that_grows_has_only_its_end_drawn_again(chart, monkeypatch):
+    chart.set_content([*under_way(9)])
+    pixels(chart)
+    drawn = []
+    for module in backdrop, time_space:
+        monkeypatch.setattr(module, "draw_strokes", lambda _, strokes, *rest: drawn.extend(strokes))
+    chart.set_content([*under_way(10)])
+    pixels(chart)
+    assert [len(stroke.trace.times_s) for stroke in drawn] == [3, 3, 3]
 
 
 def test_following_the_clock_draws_each_finished_trajectory_once(chart, monkeypatch):

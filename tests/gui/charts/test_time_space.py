@@ -15,7 +15,7 @@ from unbunch.route.trace import Trace
 from unbunch_gui.charts.axes import lay_out_stops
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Stroke, paths_by_look, trace_near
-from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
+from unbunch_gui.charts.time_space import TimeSpaceChart
 
 STOPS = [RouteStop(str(n), f"Street {n}", n * 100.0, n % 10 == 0) for n in range(101)]
 SCALE = Scale(QRectF(100, 0, 1000, 300), 0, 3000, 0, 10_000)
@@ -53,7 +53,7 @@ def test_a_trajectory_is_drawn_but_not_across_a_gap(chart, context):
 
 def test_linked_charts_of_different_sizes_show_the_same_ranges(chart):
     one, other = chart(trace((0, 0), (3000, 9000))), chart(width=500)
-    link_charts(one, other)
+    other.link_to(one)
     for modifier in (Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier):
         at, turn = QPointF(400, 200), QPoint(0, 240)
         wheel = QWheelEvent(
@@ -66,11 +66,11 @@ def test_linked_charts_of_different_sizes_show_the_same_ranges(chart):
             Qt.ScrollPhase.NoScrollPhase,
             False,
         )
-        QApplication.sendEvent(one.viewport(), wheel)
-    (start_s, end_s), (low_m, high_m) = one.box.viewRange()
+        QApplication.sendEvent(one, wheel)
+    (start_s, end_s), (low_m, high_m) = one.times_s, one.distances_m
     assert end_s - start_s < 2500
     assert high_m - low_m < 9000
-    assert np.allclose(other.box.viewRange(), one.box.viewRange())
+    assert (other.times_s, other.distances_m) == (one.times_s, one.distances_m)
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=2, max_size=25))

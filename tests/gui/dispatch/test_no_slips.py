@@ -18,7 +18,7 @@ WEEK_S = 7 * 24 * 3600
 
 
 def click_stop(user, stop):
-    user.click(user.diagram.viewport(), (30, user.diagram.view_scale().y(stop * SPACING_M)))
+    user.click(user.diagram, (30, user.diagram.view_scale().y(stop * SPACING_M)))
 
 
 def test_a_removed_control_point_is_announced_and_put_back(user, context):

@@ -141,7 +141,7 @@ def test_a_missing_trip_is_cancelled_and_put_back_by_key(watch, context):
 def test_a_trip_is_chosen_on_the_diagram_and_cancelled_by_mouse(watch):
     user = watch(day_of_positions(**NO_NINE_O_CLOCK), 65)
     scale, cancel = user.diagram.view_scale(), user.screen.buses.cancel_button
-    user.click(user.diagram.viewport(), (scale.x(at(70)), scale.y(3000)))
+    user.click(user.diagram, (scale.x(at(70)), scale.y(3000)))
     user.click(cancel)
     assert (trip_on(east(user), "e60").status, cancel.text()) == ("cancelled", "Put trip back")
     user.click(cancel)

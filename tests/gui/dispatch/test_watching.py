@@ -37,7 +37,7 @@ def test_an_advised_bus_has_its_past_and_both_forecasts(user):
 
 def test_a_bus_is_the_same_one_in_every_part(user):
     scale, bars = user.diagram.view_scale(), user.screen.board.panes[0].bars
-    user.hover(user.diagram.viewport(), (scale.x(at(-5)), scale.y(SPACING_M)))
+    user.hover(user.diagram, (scale.x(at(-5)), scale.y(SPACING_M)))
     assert user.model.highlighted_run == "Z"
     assert [bar.row.label for bar in bars.bars()] == ["06:40", "Z", "A", "B", "C", "next"]
     user.hover(bars, (50, bars.bars()[4].y))
@@ -57,7 +57,7 @@ def test_the_bunched_share_is_a_preference(user, context):
 
 
 def test_the_diagram_follows_the_clock_until_it_is_dragged(user):
-    start_s, viewport = user.diagram.view_scale().start_s, user.diagram.viewport()
+    start_s, viewport = user.diagram.view_scale().start_s, user.diagram
     user.go_to(25)
     assert user.diagram.view_scale().start_s == pytest.approx(start_s + 60, abs=1)
     QTest.mousePress(viewport, Qt.MouseButton.LeftButton, pos=QPoint(300, 200))
@@ -80,7 +80,7 @@ def test_zooming_keeps_now_in_place(user):
 
 def test_control_points_are_chosen_on_the_diagram_or_in_the_list(user):
     for stop in (2, 5):
-        user.click(user.diagram.viewport(), (30, user.diagram.view_scale().y(stop * SPACING_M)))
+        user.click(user.diagram, (30, user.diagram.view_scale().y(stop * SPACING_M)))
     assert user.model.line.plan.control_points == ("2",)
     assert not user.queue.cards
     user.press("1")

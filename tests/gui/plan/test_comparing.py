@@ -56,10 +56,10 @@ def test_a_pinned_plan_is_renamed_used_and_unpinned_by_keys(planner):
 def test_diagrams_share_their_axes_and_their_morning(planner):
     planner.wait()
     none, own = (diagram.chart for diagram in planner.view.tabs.page(Diagrams).diagrams[:2])
-    before, second_start_s = own.box.viewRange()[0], own.strokes[1].trace.times_s[0]
+    before, second_start_s = own.times_s, own.strokes[1].trace.times_s[0]
     planner.press("Ctrl+=", "Alt+Right", "Ctrl+]")
-    assert own.box.viewRange()[0] == pytest.approx(none.box.viewRange()[0], abs=1)
-    assert own.box.viewRange()[0][0] > before[0]
+    assert own.times_s == pytest.approx(none.times_s, abs=1)
+    assert own.times_s[0] > before[0]
     wait_until(lambda: planner.model.evaluation.morning == 1)
     assert own.strokes[1].trace.times_s[0] == none.strokes[1].trace.times_s[0] != second_start_s
 

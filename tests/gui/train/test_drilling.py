@@ -44,7 +44,7 @@ def test_a_newcomer_is_led_through_the_lesson_to_the_first_drill(visit):
     assert (model.screen.status.kind.text(), worker.is_playing) == ("TRAINING", False)
     bus = worker.snapshot.lines[0].buses[1]
     model.click(
-        model.diagram.viewport(),
+        model.diagram,
         model.diagram.view_scale().point(bus.seen_s, bus.distance_m).toTuple(),
     )
     assert strip.lesson.stage is Stage.GAPS

@@ -95,7 +95,7 @@ def test_a_click_on_a_stop_makes_it_a_control_point(visitor):
     chart = visitor.view.editor.morning.chart
     wait_until(lambda: chart.stops)
     point = QPoint(20, round(chart.view_scale().y(chart.stops[2].distance_m)))
-    QTest.mouseClick(chart.viewport(), Qt.MouseButton.LeftButton, pos=point)
+    QTest.mouseClick(chart, Qt.MouseButton.LeftButton, pos=point)
     assert visitor.view.editor.drill.plan.control_points == ("b", "c")
 
 

@@ -15,6 +15,7 @@ from unbunch_gui.dispatch.cards.urgency import in_queue_order
 from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import Label, column, frame, scrolling
 from unbunch_gui.widgets.messages import EmptyState
 
@@ -30,6 +31,8 @@ _UNLIMITED_PX = 16_777_215
 
 class AdviceQueue(DispatchPart):
     """The card under the pointer keeps its place, as does everything above it."""
+
+    turn = Turn.CARDS
 
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)

@@ -24,6 +24,8 @@ _PAN_SHARE = 0.15
 class Board(DispatchPart):
     """Given a `route_id`, it stays on that route and its own choice of direction."""
 
+    turn = None
+
     following_changed = Signal(bool)
     direction_chosen = Signal()
 
@@ -190,6 +192,7 @@ class Board(DispatchPart):
         self._direction_id = key.direction_id if key else None
         if key and self._route_id is None:
             self.model.show_line(key)
+        self.model.catch_up()
         self.refresh()
         self.direction_chosen.emit()
 

@@ -24,6 +24,8 @@ _MOST_HEIGHT_PX = 112
 class Ladder(DispatchPart):
     """Shows `chosen_routes`; with none of those open, the viewer's own routes, or else all."""
 
+    turn = None
+
     routes_chosen = Signal()
 
     def __init__(self, model: DispatchModel, chosen_routes: Sequence[str] = ()) -> None:

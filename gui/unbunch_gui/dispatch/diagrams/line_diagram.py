@@ -100,7 +100,8 @@ def _strokes(line: LineSnapshot) -> Iterator[Stroke]:
     for trace in line.past:
         is_over = trace.run_id not in under_way
         is_finished = is_over and trace.run_id not in heard
-        yield Stroke(trace, "faint" if is_over else "trace", is_finished=is_finished)
+        color = "faint" if is_over else "trace"
+        yield Stroke(trace, color, is_finished=is_finished, is_growing=not is_finished)
     for bus in line.buses:
         if bus.forecast_without_advice:
             yield Stroke(bus.forecast_without_advice, "faint", Dash.DOTTED)

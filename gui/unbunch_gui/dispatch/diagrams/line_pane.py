@@ -11,6 +11,7 @@ from unbunch_gui.dispatch.bus_styles import line_title
 from unbunch_gui.dispatch.diagrams.headway_bars import HeadwayBars
 from unbunch_gui.dispatch.diagrams.line_diagram import LineDiagram
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
+from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import ElidedLabel, Readout, Tone, column, plain_tooltip, row
 
 _BARS_RANGE_PX = (188, 280)
@@ -21,6 +22,7 @@ class LinePane(QFrame):
     def __init__(self, model: DispatchModel) -> None:
         super().__init__()
         self.setProperty("role", "panel")
+        self._turns = model.turns
         self.diagram = LineDiagram(model)
         self.bars = HeadwayBars(model)
         self.title = ElidedLabel(role="strong")
@@ -35,14 +37,19 @@ class LinePane(QFrame):
         self.setLayout(column(header, body, spacing=2, margin=5))
 
     def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
+        self.diagram.show_line(line, snapshot)
+        if self._turns.is_due(Turn.HEADWAYS):
+            self.bars.show_line(line, snapshot.time_s)
+        if self._turns.is_due(Turn.PANELS):
+            self._show_header(line, snapshot)
+
+    def _show_header(self, line: LineSnapshot, snapshot: Snapshot) -> None:
         self.title.setText(line_title(line))
         count = f"{len(line.notices)} notices: " if len(line.notices) > 1 else ""
         self.notices.setText(count + " ".join(line.notices))
         if count:
             self.notices.setToolTip(plain_tooltip("\n".join(line.notices)))
         self._show_excess_wait(line, snapshot.source.timezone)
-        self.diagram.show_line(line, snapshot)
-        self.bars.show_line(line, snapshot.time_s)
 
     def _show_excess_wait(self, line: LineSnapshot, zone: ZoneInfo) -> None:
         text, tip = "–", "The last hour's mean wait at the time points, less the reference's."

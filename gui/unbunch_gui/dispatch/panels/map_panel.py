@@ -10,6 +10,8 @@ from unbunch_gui.widgets.basic import column
 
 
 class MapPanel(DispatchPart):
+    turn = None
+
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)
         self.map = RouteMap(model.context, "Map of the route")

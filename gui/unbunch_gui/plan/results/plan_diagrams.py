@@ -18,7 +18,7 @@ from unbunch.simulation.street.trajectories import trajectories
 from unbunch.simulation.synthetic_route import stop_distances_m
 from unbunch_gui.charts.marks import HoldMark
 from unbunch_gui.charts.strokes import Stroke
-from unbunch_gui.charts.time_space import TimeSpaceChart, link_charts
+from unbunch_gui.charts.time_space import TimeSpaceChart
 from unbunch_gui.context import Context
 from unbunch_gui.plan.plan_model import PlanModel, PlanPart
 from unbunch_gui.plan.plan_styles import plan_color, plan_icon
@@ -96,8 +96,7 @@ class Diagrams(PlanPart):
             diagram.setParent(self)
             diagram.chart.run_hovered.connect(self._highlight)
             if self.diagrams:
-                diagram.chart.box.setRange(self.diagrams[0].chart.box.viewRect(), padding=0)
-                link_charts(self.diagrams[0].chart, diagram.chart)
+                diagram.chart.link_to(self.diagrams[0].chart)
             self.diagrams.append(diagram)
 
     def _arrange(self, count: int) -> None:

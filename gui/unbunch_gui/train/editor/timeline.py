@@ -44,7 +44,7 @@ class Timeline(QWidget):
         self._chosen: int | None = None
         self._pressed_x: float | None = None
         self._shift_px = 0.0
-        chart.box.sigXRangeChanged.connect(self._follow_chart)
+        chart.times_changed.connect(self._follow_chart)
 
     def show_bars(
         self, bars: Sequence[Bar], chosen: int | None, span_s: tuple[float, float]
