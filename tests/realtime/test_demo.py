@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 
 import httpx
@@ -119,6 +120,18 @@ def test_real_recordings_are_served_with_a_timetable(source, route):
         server.time_s = (programme.start_s + programme.end_s) // 2
         with closing(Lockstep(RouteFile(server.url), server.time_s)) as desk:
             assert [bool(line.buses) for line in desk.session.snapshot().lines] == [True, True]
+
+
+def test_a_recording_with_no_timetable_is_not_said_to_have_one_that_ended():
+    recording = old_recording(10)
+    routes = tuple(replace(route, timetable=None) for route in recording.routes)
+    with (
+        running(SteppedServer(RecordedProgramme(replace(recording, routes=routes)))) as server,
+        closing(Lockstep(RouteFile(server.url), server.time_s + 300)) as desk,
+    ):
+        now = desk.session.snapshot()
+    assert now.lines
+    assert not [each for each in (*now.alerts, *now.quality.notes) if "timetable" in each]
 
 
 def test_the_command_prints_its_address_and_serves_a_scenario_file(tmp_path):

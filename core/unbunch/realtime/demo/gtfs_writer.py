@@ -13,6 +13,7 @@ from unbunch.route.timetable import Trip
 
 _BUS = 3
 _NEVER = "never"
+_ADDED, _REMOVED = 1, 2
 _HEADINGS = {
     "agency": "agency_name agency_url agency_timezone",
     "routes": "route_id route_short_name route_long_name route_type",
@@ -74,10 +75,13 @@ def _rows(route: Route) -> Iterator[tuple[str, _Row]]:
         yield "trips", (route.id, trip.service_id, trip.id, *described)
         yield from _time_rows(trip, pattern)
     if route.timetable is None:
-        yield "calendar_dates", (_NEVER, "20000101", 1)
+        # A service must be in the calendar. Any date that it ran on would be taken for its end.
+        yield "calendar_dates", (_NEVER, "20000101", _REMOVED)
         return
     for service_id, days in route.timetable.service_dates.items():
-        yield from (("calendar_dates", (service_id, f"{day:%Y%m%d}", 1)) for day in sorted(days))
+        yield from (
+            ("calendar_dates", (service_id, f"{day:%Y%m%d}", _ADDED)) for day in sorted(days)
+        )
 
 
 def _feed_id(route: Route, pattern: Pattern) -> str:
