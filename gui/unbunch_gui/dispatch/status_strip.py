@@ -88,7 +88,7 @@ class StatusStrip(DispatchPart):
         self.age.set_tone(Tone.WARNING if is_warning else Tone.PLAIN)
         is_lost = bool(snapshot.room and snapshot.room.lost)
         self._show_badge(snapshot.source.kind, is_warning or snapshot.is_feed_down, is_lost)
-        self.desk.setText(_desk_of(snapshot))
+        self.desk.setText(desk_facts.describe_desk(snapshot))
         self.desk.setVisible(snapshot.room is not None)
 
     def _show_badge(self, kind: SourceKind, is_dead: bool, is_lost: bool = False) -> None:
@@ -101,16 +101,6 @@ class StatusStrip(DispatchPart):
             text, tone = ("NO LIVE DATA", Tone.WARNING) if is_dead else (text, Tone.ADVICE)
         self.kind.setText(text)
         self.kind.set_tone(tone)
-
-
-def _desk_of(snapshot: Snapshot) -> str:
-    """Who is looking, which routes they have, and who else is at a desk."""
-    if (room := snapshot.room) is None:
-        return ""
-    routes = desk_facts.name_routes(snapshot, desk_facts.own_routes(snapshot)) or "all routes"
-    others = "" if room.lost else ", ".join(name for name in room.present if name != room.user)
-    own = f"{room.user}: {routes if room.may_decide else 'viewing only'}"
-    return own + f" · also here: {others}" * bool(others)
 
 
 def _age_of(snapshot: Snapshot, silent_s: float) -> tuple[str, bool]:

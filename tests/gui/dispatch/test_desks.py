@@ -261,10 +261,25 @@ def test_a_command_that_hangs_hides_no_loss_and_lets_no_other_queue(room, join, 
     assert refusals == ["That was not sent: the server had yet to answer the command before."]
 
 
+def test_the_only_desk_has_every_route_without_taking_any(room, join):
+    user = join("early")
+    assert user.screen.desk_banners.isHidden()
+    wait_until(lambda: room.publish() and user.model.snapshot.room.present == ("early",))
+    assert user.screen.status.desk.text() == "early: all routes"
+    assert user.screen.desk_banners.isHidden()
+
+
+def test_a_console_that_works_alone_lists_what_stands(window, agency):
+    window.dispatch.open_source(SourceSpec(agency.feed.url, str(agency.gtfs)))
+    seated(window).press("Ctrl+G")
+    assert dialog(window, StandingDialog)
+
+
 def test_routes_are_taken_and_handed_over_with_both_names(room, join, window):
     user, late = join("early"), room.join("late")
     banners = user.screen.desk_banners
-    assert "Nobody who is connected has" in banners.unattended.text()
+    wait_until(lambda: room.publish() and "has taken" in banners.unattended.text())
+    assert user.screen.status.desk.text() == "early: no routes taken · also here: late"
     banners.take_button.click()
     taking = dialog(window, TakeRoutesDialog)
     taking.routes.toggle(taking.routes.item(0))
@@ -352,7 +367,7 @@ def test_the_queue_has_the_routes_taken_or_else_all(sit_down):
     assert routes() == ["2"]
     assert user.screen.advice.heading.text() == "1 to decide"
     flag = user.screen.desk_banners.unattended.text()
-    assert flag == "Nobody who is connected has Route 1. 1 to decide there."
+    assert flag == "Nobody who is connected has taken Route 1. 1 to decide there."
 
 
 def test_a_lone_console_shows_no_desks_and_codes_its_reasons(user):
@@ -386,7 +401,7 @@ def test_a_console_shares_its_shift_and_stops_again(window, agency, monkeypatch)
     sharing.users.copy_button.click()
     guest = RemoteSession(user.screen.worker.shared_url, QApplication.clipboard().text())
     try:
-        wait_until(lambda: user.screen.status.desk.text() == "host: all routes · also here: guest")
+        wait_until(lambda: user.screen.status.desk.text().endswith("also here: guest"))
         user.model.send(commands.WriteNote("Hello", user.model.line_key.route_id))
         wait_until(lambda: [note.author for note in guest.snapshot().desks.notes] == ["host"])
         monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Cancel)

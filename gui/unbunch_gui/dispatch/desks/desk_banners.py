@@ -97,9 +97,9 @@ def _add(banner: Banner, text: str, on_click: Callable[[], object]) -> QPushButt
 
 
 def _unattended_text(now: Snapshot) -> str:
-    if not (route_ids := desk_facts.unattended_routes(now)):
+    if desk_facts.is_one_desk_for_all(now) or not (route_ids := desk_facts.unattended_routes(now)):
         return ""
     holds = [each.hold for each in now.recommendations] + [each.hold for each in now.revisions]
     count = sum(hold.line.route_id in route_ids for hold in holds)
     waiting = f" {count} to decide there." * bool(count)
-    return f"Nobody who is connected has {desk_facts.name_routes(now, route_ids)}.{waiting}"
+    return f"Nobody who is connected has taken {desk_facts.name_routes(now, route_ids)}.{waiting}"

@@ -46,8 +46,23 @@ def unattended_routes(now: Snapshot) -> list[str]:
     """The ids of the routes that no connected dispatcher has taken."""
     if now.room is None:
         return []
-    attended = {each for name in now.room.present for each in now.desks.routes.get(name, ())}
+    attended = {each for name in _at_desks(now) for each in now.desks.routes.get(name, ())}
     return [each for each in route_titles(now) if each not in attended]
+
+
+def is_one_desk_for_all(now: Snapshot) -> bool:
+    """Whether the only dispatcher has taken no routes, and so has them all in the queue."""
+    return len(_at_desks(now)) == 1 and len(unattended_routes(now)) == len(route_titles(now))
+
+
+def describe_desk(now: Snapshot) -> str:
+    """Who is looking, which routes they have, and who else is at a desk."""
+    if (room := now.room) is None:
+        return ""
+    others = "" if room.lost else ", ".join(name for name in room.present if name != room.user)
+    routes = name_routes(now, own_routes(now)) or ("no routes taken" if others else "all routes")
+    own = f"{room.user}: {routes if room.may_decide else 'viewing only'}"
+    return own + f" · also here: {others}" * bool(others)
 
 
 def holders(now: Snapshot, route_id: str) -> str:
@@ -122,3 +137,10 @@ def note_text(note: DeskNote | None) -> str:
     if note is None:
         return ""
     return " ".join(note.text.split()) + f" ({note.author})" * bool(note.author)
+
+
+def _at_desks(now: Snapshot) -> set[str]:
+    """The connected dispatchers. A desk's first snapshot was made before it came."""
+    if (room := now.room) is None:
+        return set()
+    return {*room.present, room.user} if room.may_decide else set(room.present)

@@ -36,11 +36,11 @@ class DeskMenu:
             add("File", "&End the shift and start another", "Ctrl+Shift+N", self.end_shift),
             add("Dispatch", "&Note on the selected bus…", "M", self.note_bus),
             add("Dispatch", "Note on the route…", "Shift+M", self.note_route),
+            add("Dispatch", "What stands, for a hand-over…", "Ctrl+G", banners.open_hand_over),
         )
         self._for_room = (
             add("Dispatch", "Take routes…", "Ctrl+Shift+R", self.take_routes),
             add("Dispatch", "Hand o&ver…", "Ctrl+Shift+G", self.hand_over),
-            add("Dispatch", "What stands, for a hand-over…", "Ctrl+G", banners.open_hand_over),
         )
         banners.routes_requested.connect(self.take_routes)
         banners.note_requested.connect(self.note_route)

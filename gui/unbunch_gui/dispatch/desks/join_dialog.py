@@ -24,7 +24,7 @@ class JoinDialog(JobDialog):
         )
         self.address = text_box("Address", "https://control.example.org:8340")
         self.address.setText(address)
-        self.token = text_box("Token", "Empty for the one that is kept")
+        self.token = text_box("Token", "Paste it here, unless you have joined before")
         self.token.setEchoMode(QLineEdit.EchoMode.Password)
         self.join_button = default_button("Join", self._join)
         body = frame(column(form(self.address, self.token), None), "")
