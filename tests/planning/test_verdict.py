@@ -40,6 +40,20 @@ def test_a_gain_comes_with_its_price():
     )
 
 
+@pytest.mark.parametrize("parameters", [{}, {"on_board_weight": 0.25}])
+def test_more_delay_with_shorter_waits_is_explained(parameters):
+    study = small_study(3, parameters=parameters)
+    evaluation = evaluation_of(study, {"delay": 0.5, "wait": -2, "held_on_board": 2.5})
+    headline, detail, _ = verdict(evaluation, evaluation.own, evaluation.baseline)
+    assert headline == "10% more delay than no control"
+    assert detail.startswith("Waits fall by 2.0 min, but time held on board rises by 2.5 min.")
+    assert ("this plan's on-board weight is 0.25." in detail) == bool(parameters)
+
+
+def test_a_gain_in_delay_needs_no_explaining():
+    assert "Waits" not in said(delay=-1, wait=-2, held_on_board=1).detail
+
+
 @pytest.mark.parametrize(
     ("load", "is_guess", "ending"),
     [

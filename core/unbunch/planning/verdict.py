@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from unbunch.holding.control_plan import ControlPlan
 from unbunch.planning.changes import Change, changes_between, spell
 from unbunch.planning.evaluation import Evaluation, PlanTrial
 from unbunch.planning.plan_text import in_a_sentence, listed
@@ -37,6 +38,8 @@ def verdict(evaluation: Evaluation, trial: PlanTrial, baseline: PlanTrial) -> Ve
     load = impossible_load(evaluation.study.experiment, [trial.outcome, baseline.outcome])
     is_guess = evaluation.study.scenario.demand_is_estimated
     detail = f"{_journey(changes['journey'])} {_price(changes, may_free=not (load or is_guess))}"
+    if delay.judgement != "better" and changes["wait"].judgement == "better":
+        detail = f"{_where_the_gain_went(changes, trial.contender.plan)} {detail}".strip()
     if load:
         detail += f" With buses that carry {load:.0f} people, gains are overstated: set a capacity."
     if not delay.difference.is_significant:
@@ -110,6 +113,17 @@ def _why_the_same(trial: PlanTrial) -> str:
     if not plan.control_points:
         return "There are no control points: click a stop on the route to add one."
     return "No bus is ever held: none needs a hold between the least and the cap."
+
+
+def _where_the_gain_went(changes: Mapping[str, Change], plan: ControlPlan) -> str:
+    """Why a plan that shortens waits does not lower delay, which a planner may take for a fault."""
+    wait, held = changes["wait"], changes["held_on_board"]
+    if held.judgement != "worse":
+        return ""
+    trade = f"Waits fall by {_minutes(wait)}, but time held on board rises by {_minutes(held)}."
+    if (weight := plan.parameters.get("on_board_weight", 1)) >= 1:
+        return trade
+    return f"{trade} Delay counts that in full, and this plan's on-board weight is {weight:g}."
 
 
 def _journey(journey: Change) -> str:

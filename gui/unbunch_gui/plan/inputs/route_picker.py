@@ -77,7 +77,7 @@ class RoutePicker(PlanPart):
         entries: list[tuple[str, Callable[[], object]]] = [
             (study.scenario.name, lambda: None),
             *(
-                (f"{line.route_name}: {line.line.name}", partial(self._load_line, line))
+                (f"{line.route_name}, {line.line.name}", partial(self._load_line, line))
                 for line in lines
             ),
             ("Start afresh on the bundled route", partial(self.load, _bundled)),

@@ -28,6 +28,12 @@ from unbunch_gui.widgets.basic import (
 from unbunch_gui.widgets.inputs import choice_box, list_names
 
 _COLUMNS_PX = (0, 40, 40, 44, 110)
+_HEADINGS = {
+    "REAL": "Observed on the street; the other columns are simulated",
+    "FROM": "With the plan that this one is set against",
+    "TO": "With this plan",
+    "CHANGE": KEY,
+}
 _DETAIL_LINES = 4
 _POOR_FIT = "The model fits the real line poorly, so take this as rough."
 
@@ -112,8 +118,9 @@ class Scorecard(PlanPart):
             "THE SERVICE": SERVICE_MEASURES,
         }
         for title, names in groups.items():
-            headings = [Label(text, "caption") for text in (title, "REAL", "FROM", "TO", "CHANGE")]
-            headings[1].setToolTip("Observed on the street; the other columns are simulated")
+            headings = [Label(text, "caption") for text in (title, *_HEADINGS)]
+            for heading, meaning in zip(headings[1:], _HEADINGS.values(), strict=True):
+                heading.setToolTip(meaning)
             self._observed_headings.append(headings[1])
             for heading in headings:
                 heading.setContentsMargins(0, 6, 0, 0)
