@@ -19,6 +19,7 @@ from unbunch.errors import InputError
 from unbunch.review.before_after import before_and_after
 from unbunch.review.causes import Cause, causes_of
 from unbunch.review.line_review import Indicator
+from unbunch.review.review_text import summary
 from unbunch.review.worst_gaps import worst_incidents
 from unbunch.route.period import Days
 
@@ -130,3 +131,12 @@ def test_a_day_cannot_be_both_before_and_after(tmp_path):
     review = review_of(write_days(tmp_path, EVEN, EVEN))
     with pytest.raises(InputError, match="2026-03-03 is both"):
         before_and_after(review, Days.parse("weekdays"), Days.parse("tue"))
+
+
+@pytest.mark.parametrize(
+    ("late_starts_min", "opening"), [((), "It"), ((170,), "Of hours with 3 or more gaps, it")]
+)
+def test_the_summary_says_when_it_passes_over_a_worse_hour(tmp_path, late_starts_min, opening):
+    starts_min = (0, 10, 20, 30, 40, 50, 60, 61, 80, 81, 100, 101, 119, *late_starts_min)
+    review = review_of(write_rows(tmp_path / "day.csv", visits(MONDAY, starts_min, stops=range(2))))
+    assert summary(review).endswith(f"{opening} was worst at A, in the hour from 08:00.")

@@ -16,7 +16,7 @@ from unbunch.route.period import Period, numbered_day
 
 _HOUR_S = 3600
 _THIN_DAY_SHARE = 0.5
-_FEWEST_IN_A_CELL = 3
+FEWEST_IN_A_CELL = 3
 
 
 class Indicator(Enum):
@@ -67,7 +67,7 @@ class StopHourMap(NamedTuple):
 
     def worst(self) -> tuple[int, int] | None:
         """The row and column of the highest value, of those that rest on enough headways."""
-        is_sound = self.counts >= min(_FEWEST_IN_A_CELL, self.counts.max(initial=1))
+        is_sound = self.counts >= min(FEWEST_IN_A_CELL, self.counts.max(initial=1))
         if not (is_sound := is_sound & (self.counts > 0)).any():
             return None
         scores = self.shades() if self.indicator is Indicator.RUNNING_TIME else self.values

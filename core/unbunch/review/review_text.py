@@ -11,13 +11,13 @@ from unbunch.advising.advice_text import duration, title_case
 from unbunch.history.route_history import RouteHistory
 from unbunch.review.audit import AuditedCall, summarise
 from unbunch.review.before_after import BeforeAfter
-from unbunch.review.line_review import Indicator, LineReview
+from unbunch.review.line_review import FEWEST_IN_A_CELL, Indicator, LineReview
 from unbunch.review.past_advice import wait_saved_s
 from unbunch.review.worst_gaps import Incident
 from unbunch.route.network import Line
 from unbunch.simulation.experiments.estimates import Estimate
 
-INCIDENT_HEADINGS = ("When", "Longest at", "Gap", "Usual", "Long from", "Bus behind")
+INCIDENT_HEADINGS = ("When", "Began at", "Longest at", "Gap", "Usual", "Bus behind")
 ADVICE_HEADINGS = (
     "Control point",
     "Buses",
@@ -77,10 +77,10 @@ def incident_rows(review: LineReview, incidents: Sequence[Incident]) -> list[lis
     return [
         [
             f"{datetime.fromtimestamp(each.worst_s, zone):%a %d %b %H:%M}",
+            stop_name(line, each.began_stop),
             stop_name(line, each.worst_stop),
             f"{each.gap_s / 60:.0f} min",
             f"{each.usual_s / 60:.0f} min",
-            stop_name(line, each.began_stop),
             each.vehicle,
         ]
         for each in incidents
@@ -133,7 +133,9 @@ def _worst_place(review: LineReview) -> str:
         return ""
     row, column = worst
     name, hour = stop_name(review.line, cells.stops[row]), cells.hours[column] % 24
-    return f"It was worst at {name}, in the hour from {hour:02}:00."
+    is_outdone = (cells.values > cells.values[worst]).any()
+    opening = f"Of hours with {FEWEST_IN_A_CELL} or more gaps, it" if is_outdone else "It"
+    return f"{opening} was worst at {name}, in the hour from {hour:02}:00."
 
 
 def _advice_cells(calls: Sequence[AuditedCall]) -> list[str]:

@@ -30,6 +30,7 @@ class AdvicePage(ReviewPage):
         self.sentence, self._days = WholeLabel(_INVITATION, "strong"), WholeLabel(role="muted")
         self.day_count = NumberBox("Days to play", 1, 999)
         self.day_count.setValue(USUAL_DAY_COUNT)
+        self.day_count.lineEdit().returnPressed.connect(self.audit)
         self.table = Table("Orders by control point", ADVICE_HEADINGS)
         start = button("Play them", self.audit, "primary", "Key: Ctrl+R")
         controls = row(

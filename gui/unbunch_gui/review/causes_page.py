@@ -30,7 +30,7 @@ from unbunch_gui.widgets.table import FIT, STRETCH, Table, TableColumn
 
 # The forecast and a drill's model learn the line from the hours around.
 _AROUND_S = 2 * 3600
-_COLUMNS = (LEFT, FIT), (LEFT, STRETCH), (RIGHT, FIT), (RIGHT, FIT), (LEFT, STRETCH), (RIGHT, FIT)
+_COLUMNS = (LEFT, FIT), (LEFT, STRETCH), (LEFT, STRETCH), (RIGHT, FIT), (RIGHT, FIT), (RIGHT, FIT)
 
 
 class CausesPage(ReviewPage):
@@ -115,7 +115,7 @@ class CausesPage(ReviewPage):
         if findings and incident:
             span_s = incident.worst_s - incident.gap_s, incident.worst_s
             label = f"{incident.gap_s / 60:.0f} min"
-            self.diagram.show_span(findings.review.history, incident.worst_stop, *span_s, label)
+            self.diagram.show_span(findings, incident.worst_stop, *span_s, label)
         else:
             self.diagram.clear()
 

@@ -17,6 +17,7 @@ _LEAST_NAME_PX = 140
 _CELL_PX = 30
 _KEEP_ENDS = Qt.TextElideMode.ElideMiddle
 _LEAST_CELL_PX = 20
+_MOST_HOURS_IN_FULL = 10
 _DEEPEST_SHADE = 0.62
 
 
@@ -55,7 +56,8 @@ class HeatMap(Table):
             for name, values, counts in zip(names, cells.values, cells.counts, strict=True)
         ]
         self._names = self._labels = list(reversed(names))
-        self.set_columns(even_columns(hours))
+        minutes = ":00" * (len(hours) <= _MOST_HOURS_IN_FULL)
+        self.set_columns(even_columns([hour + minutes for hour in hours]))
         self.show_rows(rows[::-1], self._names)
         self._name_rows()
         self.viewport().update()

@@ -108,4 +108,4 @@ class MapPage(ReviewPage):
         from_s = time_on_day_s(day, hour * 3600, zone)
         clock = self.model.context.preferences.now.clock(from_s, zone, seconds=False)
         self._cell_title.setText(f"{clock} at {stop_name(line.line, stop)}")
-        self.diagram.show_span(line, stop, from_s, from_s + 3600)
+        self.diagram.show_span(findings, stop, from_s, from_s + 3600)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from unbunch.history.line_history import LineHistory
 from unbunch.review.review_text import stop_name
 from unbunch.route.trace import Trace
 from unbunch_gui.charts.marks import HoldMark
 from unbunch_gui.charts.strokes import Dash, Stroke
 from unbunch_gui.charts.time_space import TimeSpaceChart
 from unbunch_gui.context import Context
+from unbunch_gui.review.review_model import Findings
 
 _DRAWN_AROUND_S = 6 * 3600
 
@@ -24,9 +24,10 @@ class PastDiagram(TimeSpaceChart):
         self._marked: set[str] = set()
 
     def show_span(
-        self, line: LineHistory, stop: int, from_s: float, until_s: float, label: str = ""
+        self, findings: Findings, stop: int, from_s: float, until_s: float, label: str = ""
     ) -> None:
         """Mark a span of time at one stop, and the buses that left it then."""
+        line, heard_s = findings.review.history, findings.history.parts.heard_s
         trips, stops = line.trips, line.line.stops
         stops_m = np.array([each.distance_m for each in stops])
         first_s, last_s = from_s - _DRAWN_AROUND_S, until_s + _DRAWN_AROUND_S
@@ -39,7 +40,10 @@ class PastDiagram(TimeSpaceChart):
             strokes.append(Stroke(trace, width_px=1))
         missed_s = line.gaps.missed_s
         for times_s in missed_s[((first_s < missed_s) & (missed_s < last_s)).any(axis=1)]:
-            is_due = np.isfinite(times_s)
+            # While nothing was recorded, the trip may well have run.
+            is_due = ((heard_s[:, :1] <= times_s) & (times_s <= heard_s[:, 1:])).any(axis=0)
+            if is_due.sum() < 2:
+                continue
             trace = Trace(
                 "", "A timetabled trip that was not seen", times_s[is_due], stops_m[is_due]
             )

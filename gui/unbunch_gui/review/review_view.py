@@ -48,13 +48,15 @@ _INVITATION = (
 
 
 class ReviewView(View):
-    """It first opens what Dispatch has, or else what was last reviewed."""
+    """It follows Dispatch until the user opens another source here."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.model = model = ReviewModel(context)
         self.files = ReviewFiles(model, self)
         self._has_begun = False
+        self._followed: list[SourceSpec] = []
+        """The sources that came from Dispatch or from the last run, the latest last."""
         self._pages: dict[type[ReviewPage], ReviewPage] = {}
         self.progress, self.banner = JobProgress(model.reader), Banner(is_closable=True)
         self._choices = (
@@ -94,11 +96,16 @@ class ReviewView(View):
             self.context.history_sent.emit(model.history, model.line_key, model.period)
 
     def showEvent(self, event: QShowEvent) -> None:
+        model, source = self.model, self.context.source
         if not self._has_begun:
-            if source := self.context.source or self.context.preferences.now.reviewed:
+            source = source or self.context.preferences.now.reviewed
+        if source and [source] != self._followed[-1:] and not model.reader.is_busy:
+            is_following = model.source is None or model.source in self._followed
+            self._followed.append(source)
+            if is_following:
                 self.open(source)
-            else:
-                self.mark_ready()
+        elif not self._has_begun:
+            self.mark_ready()
 
     def _lay_out(self) -> QFrame:
         for number, (kind, title) in enumerate(_TITLES.items(), start=1):

@@ -56,8 +56,9 @@ class TrendChart(SmallChart):
         ):
             self._plot_trend(trend, first, color, 8 if count <= _MOST_LARGE_SYMBOLS else 4)
         step = int(np.ceil(count * _DATE_ROOM_PX / max(self.width() - 40, 1)))
+        spelling = "%d %b" if count <= 366 else "%b %Y"
         for number in range(step // 2, count - (step - 1) // 2, step):
-            label = pg.TextItem(f"{days[number]:%d %b}", colors.muted, anchor=(0.5, 1))
+            label = pg.TextItem(days[number].strftime(spelling), colors.muted, anchor=(0.5, 1))
             label.setFont(font(12))
             label.setPos(number, foot)
             self.box.addItem(label)

@@ -96,7 +96,7 @@ def test_an_incident_becomes_a_drill(window, street):
 
 def test_the_audit_fills_its_table_and_goes_into_the_report(street, tmp_path):
     page = street.page(AdvicePage)
-    page.audit()
+    QTest.keyClick(page.day_count, Qt.Key.Key_Return)
     wait_until(lambda: street.model.advice)
     assert page.table.rowCount()
     street.files.export_page(str(tmp_path / "report.html"))
@@ -111,6 +111,30 @@ def test_before_and_after_starts_with_halves_and_explains_bad_days(window, tmp_p
     page.after.setText("the pilot")
     page.after.editingFinished.emit()
     assert "'the' names no days" in page.sentence.text()
+
+
+def test_it_follows_dispatch_until_another_source_is_chosen(window, tmp_path):
+    def reviewed_after_dispatching(name):
+        folder = write_days(tmp_path / name, EVEN)
+        window.dispatch.open_source(SourceSpec(str(folder), timezone="America/Chicago"))
+        wait_until(lambda: not window.context.is_opening)
+        model = window.show_view("review").model
+        wait_until(lambda: model.history and not model.reader.is_busy)
+        return model.history.name
+
+    assert [reviewed_after_dispatching(name) for name in ("one", "two")] == ["one", "two"]
+    view = opened(window, write_days(tmp_path / "chosen", EVEN))
+    wait_until(lambda: view.model.history.name == "chosen")
+    assert reviewed_after_dispatching("three") == "chosen"
+
+
+def test_no_trip_is_drawn_as_missed_while_nothing_was_recorded(window, tmp_path):
+    folder = write_street_days(tmp_path, {})
+    (day,) = folder.glob("*.csv")
+    write_fixes(day, [fix for fix in day_of_positions() if at(40) <= fix.time_s <= at(80)])
+    view = opened(window, folder)
+    assert len(view.model.findings.review.history.gaps.missed_s)
+    assert {stroke.color for stroke in view.page(MapPage).diagram.strokes} & {"gapped"} == set()
 
 
 def test_a_file_that_cannot_be_read_is_named(window, tmp_path):
