@@ -134,7 +134,7 @@ def test_every_hold_is_counted_once(tmp_path, is_new):
         writer.flush(at(40))
     page = export_shift(path, tmp_path).read_text("utf-8")
     advice, orders, compliance = map(counts, re.findall(r"<table>.*?</table>", page))
-    undecided = {"Withdrawn": 1, "Ignored": 2} if is_new else {"Withdrawn or ignored": 3}
+    undecided = {"Withdrawn": 1, "Lapsed": 2} if is_new else {"Withdrawn or lapsed": 3}
     assert advice == undecided | {
         "Advised": 11,
         "Accepted": 4,

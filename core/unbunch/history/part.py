@@ -26,7 +26,7 @@ _TIMETABLE_LEAD_S = 4 * 3600
 _TIMETABLE_TAIL_S = 3600
 _OWN_SCHEDULE = (
     "The timetable is taken from the records' scheduled times, so a trip that has no rows is not "
-    "known to be missing. Give --gtfs to count those."
+    "known to be missing. To count those, give a timetable (--gtfs)."
 )
 _CELLS = attrgetter("stop_index", "arrival_s", "departure_s", *COUNTS)
 

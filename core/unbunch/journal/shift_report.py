@@ -27,7 +27,7 @@ _METHOD = (
     "or where the journal has none (or no longer has it), an even service at the mean headway "
     "around that time. A bunched headway is under half of the reference's. CV is the standard "
     "deviation from the reference, over the mean. Times are min:s. Advice is withdrawn when the "
-    "console takes it back, and ignored when it stands undecided until its bus leaves. A bus is on "
+    "console takes it back, and lapsed when it stands undecided until its bus leaves. A bus is on "
     f"time from {EARLY_S} s before the time ordered to {LATE_S} s after it, or after its boarding "
     "if that ends later. One that has stood for the longest hold may leave. "
     "Departures are inferred from positions, so are only as fine as the feed."

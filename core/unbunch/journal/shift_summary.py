@@ -56,7 +56,9 @@ def summary_of(
     )
     if not (journal.heading.records_withdrawals or outcomes[AdviceEnd.WITHDRAWN]):
         unused.append(AdviceEnd.WITHDRAWN)
-    advice = {each.capitalize(): outcomes[each] for each in AdviceEnd if each not in unused}
+    # The screen and its log say "lapsed". The exported tables keep their released word.
+    names = {each: each.replace(AdviceEnd.IGNORED, "lapsed").capitalize() for each in AdviceEnd}
+    advice = {names[each]: outcomes[each] for each in AdviceEnd if each not in unused}
     issued = [each for each in holds if each.issued_s is not None]
     orders = {
         "As advised": outcomes[AdviceEnd.ACCEPTED],

@@ -40,8 +40,8 @@ STEPS = {
     ),
     Stage.GAPS: Step(
         "The gap is the wait",
-        "The space between two lines, measured across, is the time between two buses. Each bar "
-        "shows one such gap against the target. A long gap means a long wait and a full bus.",
+        "The space across from one line to the next is the gap between two buses. Each bar shows "
+        "one gap against the target. A long gap means a long wait and a full bus.",
         "Select the bus with the shortest gap ahead of it: click the shortest bar.",
         "headways",
     ),
@@ -61,8 +61,8 @@ STEPS = {
     ),
     Stage.RESPONSE: Step(
         "The street answers",
-        "Read out the words under the card. The driver waits until that time, whether the bus "
-        "comes early or late: its line goes flat, and the bar for the gap ahead of it grows.",
+        "On duty, you would now read the box marked RADIO to the driver. The bus waits until that "
+        "time: its line goes flat, and the bar for the gap ahead of it grows.",
         "Press Space, and watch it stand at the stop.",
         "diagram",
     ),

@@ -1,10 +1,13 @@
 """Logs a hold that was given by radio, to a bus that the console may have lost."""
 
+from collections.abc import Container
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCompleter, QDialog, QWidget
 
 from unbunch.advising.advice_text import title_case
 from unbunch.engine.commands import LogHold
+from unbunch.engine.snapshot import LineSnapshot
 from unbunch_gui.dispatch.bus_styles import line_title
 from unbunch_gui.dispatch.cards.reason_box import ReasonBox
 from unbunch_gui.dispatch.desks import desk_facts
@@ -57,11 +60,17 @@ class RadioHoldDialog(QDialog):
     def _offer_stops(self) -> None:
         line = self._lines[self.line.currentIndex()]
         names = {stop.id: title_case(stop.label) for stop in line.scenario.stops[:-1]}
-        offer_choices(self.stop, names, next(iter(line.plan.control_points), None))
+        offer_choices(self.stop, names, self._likely_stop(line, names))
         known = {bus.label for bus in line.buses} | {trace.label for trace in line.past}
         completer = QCompleter(sorted(known), self.bus)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.bus.setCompleter(completer)
+
+    def _likely_stop(self, line: LineSnapshot, offered: Container[str]) -> str | None:
+        """The selected bus's next stop, or else the first control point."""
+        buses = (bus for bus in line.buses if bus.run_id == self._model.selected_run)
+        ahead = (s.id for bus in buses for s in line.line.stops if s.distance_m >= bus.distance_m)
+        return next((each for each in (*ahead, *line.plan.control_points) if each in offered), None)
 
     def _log(self) -> None:
         if (length_s := self.length.seconds()) is None:

@@ -1,5 +1,6 @@
 """The words for buses, trips and targets, the same in every part of the screen."""
 
+import re
 from collections.abc import Callable
 
 from unbunch.advising.advice_text import duration, title_case
@@ -45,7 +46,7 @@ def describe_service(bus: BusSnapshot, line: LineSnapshot, clock: Clock) -> str:
     if bus.turns_at:
         facts.append(f"turns short at {title_case(bus.turns_at)}")
     if bus.destination:
-        facts.append(f"to {title_case(bus.destination)}")
+        facts.append(f"to {_place(bus.destination)}")
     if bus.block_id:
         facts.append(f"block {bus.block_id}")
     if bus.trip_id:
@@ -70,7 +71,7 @@ def status_text(trip: TripSnapshot) -> str:
 
 def describe_trip(trip: TripSnapshot) -> str:
     block = trip.block_id and f"block {trip.block_id}"
-    facts = f"To {title_case(trip.destination)}", block, f"trip id {trip.trip_id}"
+    facts = f"To {_place(trip.destination)}", block, f"trip id {trip.trip_id}"
     return " · ".join(filter(None, facts))
 
 
@@ -91,3 +92,8 @@ def target_text(line: LineSnapshot) -> str:
         return "no target yet"
     about = "~" if line.target_source is TargetSource.ESTIMATE else ""
     return f"target {about}{duration(line.target_headway_s)} ({line.target_source})"
+
+
+def _place(destination: str) -> str:
+    """Some signs read "To Downtown"."""
+    return re.sub(r"(?i)^to ", "", title_case(destination))

@@ -34,7 +34,7 @@ from unbunch_gui.widgets.messages import Banner, EmptyState
 _SHORTEST_TEXT_PX = 72
 _MARGIN_PX = 18
 _LONGEST_NOTE = 400
-_YARDSTICK = "100 matches the method P0."
+_YARDSTICK = "100 matches P0, the usual advisor."
 _TEST_RULES = "The advice is fixed, there is no going back, and only your first attempt counts."
 
 

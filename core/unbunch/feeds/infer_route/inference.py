@@ -77,7 +77,7 @@ def _explain_extra_lines(route: Route, quality: Quality) -> None:
     names = list_choices(f"{line.key.direction_id} ({line.name})" for line in lines)
     quality.note(
         f"Route {route.id} has {len(lines)} lines, not two, because {cause}: {names}. "
-        "Headways on one leave out the buses of the others. Give --gtfs for the real route."
+        "Headways on one leave out the buses of the others. A timetable (--gtfs) mends that."
     )
 
 

@@ -13,7 +13,7 @@ from unbunch.route.network import Pattern, RouteStop, Shape
 MARK_SPACING_M = 400
 MARK_NOTE = (
     f"The data names no stops, so marks every {MARK_SPACING_M} m stand in for them. "
-    "Give --gtfs for the real stops."
+    "For the real stops, give a timetable in Open route or with --gtfs."
 )
 
 _HALF_SPACING_M = MARK_SPACING_M / 2

@@ -97,7 +97,7 @@ class TimestampReader:
                 self._zone = ZoneInfo("UTC")
             self._quality.note(
                 f"The data names no time zone, so {zone_name(self._zone)} is assumed. "
-                "If that is wrong, give --timezone."
+                "If that is wrong, give it in Open route or with --timezone."
             )
         return self._zone
 

@@ -73,7 +73,8 @@ def _describe(model: DispatchModel, line: LineSnapshot, bus: BusSnapshot) -> str
         return f"{opening} Next chance: {chance.stop_name}, about {due}."
     if terminal := None if bus.turns_at else _controlled_terminal(model, line):
         return f"{opening} Next chance: leaving {terminal}, after {due}."
-    return f"{opening} No control point is left on its trip, which ends about {due}."
+    other = "other " * bool(chance.why_not_now)
+    return f"{opening} No {other}control point is left on its trip, which ends about {due}."
 
 
 def _controlled_terminal(model: DispatchModel, line: LineSnapshot) -> str | None:
