@@ -61,11 +61,9 @@ def test_a_transfer_stop_ahead_shortens_the_hold():
 
 
 def test_it_asks_for_the_whole_line_and_enough_followers():
-    assert (stops_read(JOINT, even_route(), 1), followers_needed(JOINT)) == (range(8), 4)
-    assert (stops_read(ControlPlan(), even_route(), 1), followers_needed(ControlPlan())) == (
-        range(1, 5),
-        3,
-    )
+    assert (stops_read(JOINT, even_route(), 1), followers_needed(JOINT)) == ((0, 7, 7), 4)
+    assert stops_read(ControlPlan(), even_route(), 1) == (1, 1, 4)
+    assert followers_needed(ControlPlan()) == 3
 
 
 @pytest.mark.parametrize("rate", [0.01, 1, 8])

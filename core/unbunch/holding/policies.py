@@ -14,7 +14,7 @@ from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.policy import Policy
 from unbunch.holding.rolling_horizon import cases_of, method_policy
 from unbunch.holding.rules import rule_in
-from unbunch.holding.situation import Situation
+from unbunch.holding.situation import Situation, StopsRead
 from unbunch.holding.transfers import adjusted_holds, explain_adjustment, meetings
 from unbunch.route.scenario import Scenario
 
@@ -84,14 +84,14 @@ def followers_needed(plan: ControlPlan) -> int:
     return max(plan.m, _policy(plan.policy).least_followers)
 
 
-def stops_read(plan: ControlPlan, scenario: Scenario, stop: int) -> range:
+def stops_read(plan: ControlPlan, scenario: Scenario, stop: int) -> StopsRead:
     """The stops whose times a decision at `stop` reads. A relief adds the line's last."""
     policy, last = _policy(plan.policy), len(scenario.stops) - 1
     if policy.reads_whole_line:
-        return range(last + 1)
+        return StopsRead(0, last, last)
+    first, leaders_last = 0 if policy.reads_earlier_stops else stop, min(stop + plan.n, last)
     connected = [index for index, each in enumerate(scenario.stops) if each.connections]
-    first = 0 if policy.reads_earlier_stops else stop
-    return range(first, max([min(stop + plan.n, last), *connected]) + 1)
+    return StopsRead(first, stop, leaders_last).including(stop, max(connected, default=stop))
 
 
 def holds_min(situation: Situation, plan: ControlPlan) -> Floats:

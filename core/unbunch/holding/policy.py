@@ -32,9 +32,9 @@ class Policy:
     weighs_riders: bool = False
     """Whether it counts the people on board, and with them the transfer weights."""
     reads_whole_line: bool = False
-    """Whether it looks past the plan's n stops."""
+    """If not, it sees the buses at the control point, and their leader for the plan's n stops."""
     reads_earlier_stops: bool = False
-    """Whether it looks at the stops before the control point."""
+    """Whether it also looks at the stops before the control point."""
 
     def settings(self, plan: ControlPlan) -> dict[str, float]:
         """The plan's parameters, with defaults for those that it leaves out."""

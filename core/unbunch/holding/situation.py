@@ -1,6 +1,7 @@
 """What a policy is shown when a bus reaches a control point."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from unbunch.arrays import Floats, Ints
 from unbunch.route.scenario import Scenario
@@ -8,6 +9,20 @@ from unbunch.route.scenario import Scenario
 LEADER = 0
 BUS = 1
 FOLLOWER = 2
+
+
+class StopsRead(NamedTuple):
+    """The part of a `Situation` that a decision reads. The planner forecasts no more than this."""
+
+    first: int
+    last: int
+    """For the bus and its followers."""
+    leaders_last: int
+    """No less than `last`."""
+
+    def including(self, first: int, last: int) -> "StopsRead":
+        """With every row read at these stops too."""
+        return StopsRead(min(self.first, first), max(self.last, last), max(self.leaders_last, last))
 
 
 @dataclass(frozen=True, eq=False)

@@ -113,7 +113,7 @@ def hold_group(
     is_held = (batch.trips >= FIRST_HELD) & (batch.trips < FIRST_HELD + plan.m)
 
     def last_stop_read(stop: int) -> int:
-        return stops_read(plan, scenario, stop)[-1]
+        return stops_read(plan, scenario, stop).leaders_last
 
     def answer(question: DecisionPoint) -> None:
         known, stops = ObservedState(street, question), stops_read(plan, scenario, question.stop)

@@ -1,18 +1,16 @@
 """The console's forecast (`advising/model/forecast.py`), for many mornings at once. Minutes.
 
-The buses that matter are laid out as rows in route order, under a row with the last departure from
-each stop. A call depends on the one above it and the one before it, so each diagonal of that grid
-is worked out in one go. A change to either forecast needs the same change to the other.
+The buses that matter are laid out as rows in route order, and rolled on together a diagonal at a
+time (`forecast_grid.py`). A change to either forecast needs the same change to the other.
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from unbunch.arrays import Bools, Floats, Ints
-from unbunch.holding.situation import BUS, LEADER, Situation
+from unbunch.holding.situation import BUS, LEADER, Situation, StopsRead
+from unbunch.simulation.control.forecast_grid import ForecastGrid, forecast_grid
 from unbunch.simulation.control.observed_state import ObservedState
 
 _ARRIVAL, _DEPARTURE, _LOAD = range(3)
@@ -32,26 +30,37 @@ class _Rows(NamedTuple):
 
 
 def situation_of(
-    known: ObservedState, control_stops: tuple[int, ...], follower_count: int, stops: range
+    known: ObservedState, control_stops: tuple[int, ...], follower_count: int, read: StopsRead
 ) -> Situation:
-    """What the console's advisor would show its policy, but with zeros outside `stops`."""
-    point, scenario = known.point, known.scenario
-    rows = _rows(known, follower_count, stops[-1])
+    """What the console's advisor would show its policy, but with zeros in what is not `read`."""
+    point, scenario, batch = known.point, known.scenario, known.street.batch
+    rows = _rows(known, follower_count, read.leaders_last)
     own = len(rows.buses) - 1 - follower_count
     table = np.zeros((3, follower_count + 2, len(scenario.stops), len(point.buses)))
-    read = table[:, :, stops.start : stops.stop]
-    if past := range(stops.start, point.stop):
-        read[:, :, : len(past)] = _past(known, rows.buses[own:], past)
-    _fill_in_future(read, known, rows, stops)
-    _imagine_missing_leaders(read, scenario.headway)
+    window = table[:, :, read.first : read.leaders_last + 1]
+    if past := range(read.first, point.stop):
+        window[:, :, : len(past)] = _past(known, rows.buses[own:], past)
+    _fill_in_future(window, known, rows, read)
+    _imagine_missing_leaders(window, scenario.headway)
+    window[:, BUS:, read.last + 1 - read.first :] = 0.0
     arrivals, departures, loads = table.transpose(0, 3, 1, 2)
 
     next_stops = np.empty((follower_count + 2, len(point.buses)), dtype=np.intp)
     next_stops[BUS:] = rows.next_stops[own:] + rows.is_standing[own:]
     next_stops[BUS] = point.stop
-    is_ahead = table[_ARRIVAL, LEADER] > point.times_min
-    next_stops[LEADER] = np.where(is_ahead.any(0), is_ahead.argmax(0), len(scenario.stops))
-    return Situation(scenario, point.stop, control_stops, arrivals, departures, loads, next_stops.T)
+    is_past = table[_ARRIVAL, LEADER] <= point.times_min
+    next_stops[LEADER] = np.logical_and.accumulate(is_past).sum(axis=0)
+    return Situation(
+        scenario,
+        point.stop,
+        control_stops,
+        arrivals,
+        departures,
+        loads,
+        next_stops.T,
+        midnight_min=-batch.conditions.clock_min,
+        relief_min=batch.reliefs_min[point.buses] if batch.conditions.reliefs else None,
+    )
 
 
 def _rows(known: ObservedState, follower_count: int, last_stop: int) -> _Rows:
@@ -98,18 +107,17 @@ def _last_visits(known: ObservedState, stops: slice) -> Floats:
     return np.where(visits[_DEPARTURE] <= known.point.times_min, visits, np.nan)
 
 
-def _fill_in_future(table: Floats, known: ObservedState, rows: _Rows, stops: range) -> None:
-    """Write the calls still to come into a table of [part, row, one of `stops`, case]."""
-    own, firsts = len(rows.buses) + BUS - table.shape[1], rows.next_stops.min(axis=1).tolist()
-    grid = _grid(tuple(firsts), stops)
+def _fill_in_future(table: Floats, known: ObservedState, rows: _Rows, read: StopsRead) -> None:
+    """Write the calls still to come into a table of [part, row, stop read, case]."""
+    own = len(rows.buses) + BUS - table.shape[1]
+    grid = forecast_grid(rows.next_stops.min(axis=1).tolist(), own, read)
     last_visits = _last_visits(known, grid.span)
     calls = _roll_on(known, rows, grid, last_visits[_DEPARTURE])
     forecast = calls.reshape(3, -1, calls.shape[-1]).take(grid.cells_read, axis=1)
-    is_to_come = rows.next_stops[:, None] <= grid.stops_read
-    leads = is_to_come
+    leads = is_to_come = rows.next_stops[:, None] <= grid.stops_read
     if rows.boards is not None:
-        leads = leads & rows.boards[:, stops.start : stops.stop]
-    leader = last_visits[:, -len(stops) :]
+        leads = leads & rows.boards[:, read.first : read.leaders_last + 1]
+    leader = last_visits[:, -len(grid.stops_read) :]
     for row in range(own):
         leader = np.where(leads[row], forecast[:, row], leader)
     np.copyto(table[:, LEADER], leader, where=is_to_come[own])
@@ -124,85 +132,50 @@ def _imagine_missing_leaders(table: Floats, headway: float) -> None:
         np.copyto(table[:, LEADER], np.array([left, left, table[_LOAD, BUS]]), where=is_missing)
 
 
-class _Grid(NamedTuple):
-    """The calls to forecast, laid out as [diagonal, row]: each row runs a stop behind the last."""
-
-    span: slice
-    """From the furthest back that any bus is, to the last stop that is read."""
-    stops: Ints
-    """[diagonal, row, 1]. Those outside `span` only fill the corners, and are never read."""
-    stops_within: Ints
-    """The same, moved into `span`."""
-    stops_backwards: Ints
-    """Every stop of the grid from last to first, as a place in `span`."""
-    stops_read: Ints
-    """[stop, 1]."""
-    cells_read: Ints
-    """[row, stop]: flat indices."""
-
-
-def _grid(first_stops: Sequence[int], read: range) -> _Grid:
-    first_diagonal = min(row + stop for row, stop in enumerate(first_stops))
-    return _grid_from(first_diagonal, min(read.start, *first_stops), len(first_stops), read)
-
-
-@lru_cache(maxsize=256)
-def _grid_from(first_diagonal: int, first_stop: int, row_count: int, read: range) -> _Grid:
-    rows, stops_read = np.arange(row_count)[:, None], np.array(read)
-    stops = np.arange(first_diagonal, read.stop + row_count - 1)[:, None, None] - rows
-    backwards = np.arange(stops.max(), stops.min() - 1, -1)
-    return _Grid(
-        span=slice(first_stop, read.stop),
-        stops=stops,
-        stops_within=stops.clip(first_stop, read[-1]),
-        stops_backwards=backwards.clip(first_stop, read[-1]) - first_stop,
-        stops_read=stops_read[:, None],
-        cells_read=np.maximum(rows + stops_read - first_diagonal, 0) * row_count + rows,
-    )
-
-
-def _roll_on(known: ObservedState, rows: _Rows, grid: _Grid, last_departures: Floats) -> Floats:
+def _roll_on(known: ObservedState, rows: _Rows, grid: ForecastGrid, last_left: Floats) -> Floats:
     """[part, diagonal, row, case]: each row's calls, which mean something from its next stop on."""
-    scenario, is_next = known.scenario, grid.stops == rows.next_stops
-    rates, is_to_come = (
-        scenario.arrival_rates.take(grid.stops_within),
-        grid.stops >= rows.next_stops,
-    )
-    leads = is_to_come
+    scenario, stops = known.scenario, grid.stops_within
+    leads = is_to_come = grid.stops >= rows.next_stops
+    rates = scenario.arrival_rates.take(stops)
     if rows.boards is not None:
-        boards = rows.boards[np.arange(len(rows.buses)), grid.stops_within[..., 0]]
+        boards = rows.boards[np.arange(len(rows.buses)), stops[..., 0]]
         rates, leads = rates * boards, leads & boards
-    rho = scenario.beta * rates
-    standing = scenario.alpha / (1 - rho) + rows.holds * is_next
-    run_times = scenario.run_times.take(grid.stops_within)
-    kept = np.where(is_to_come, 1 - scenario.alight_fractions.take(grid.stops_within), 1.0)
-
-    calls = np.empty((3, *is_next.shape))
-    gaps = np.empty(is_next.shape)
-    latest = last_departures.take(grid.stops_backwards, axis=0)
-    lacks_leaders, row_count = np.count_nonzero(np.isnan(latest)), len(rows.buses)
-    left, place, now = rows.due, len(is_next), known.point.times_min
-    for arrival, departure, gap, starts, run, stands, boarding, lead in zip(
-        calls[_ARRIVAL],
-        calls[_DEPARTURE],
-        gaps,
-        is_next,
-        run_times,
-        standing,
-        rho / (1 - rho),
-        leads,
-        strict=True,
-    ):
-        place -= 1
-        ahead = latest[place : place + row_count]
-        np.fmax(np.where(starts, rows.due, left + run), ahead, out=arrival)
-        np.subtract(arrival, ahead, out=gap)
-        if lacks_leaders:
-            gap[np.isnan(gap)] = scenario.headway
-        left = np.maximum(arrival + stands + boarding * gap, now, out=departure)
-        np.copyto(ahead, left, where=lead)
+    calls = np.empty((3, *is_to_come.shape))
+    gaps = _fill_in_times(calls, known, rows, grid, scenario.beta * rates, leads, last_left)
     boarded = np.where(is_to_come, rates * (gaps + (calls[_DEPARTURE] - calls[_ARRIVAL])), 0.0)
+    kept = np.where(is_to_come, 1 - scenario.alight_fractions.take(stops), 1.0)
     load = calls[_LOAD, 0] = rows.loads
     for onward, share, added in zip(calls[_LOAD, 1:], kept, boarded, strict=False):
         load = np.add(load * share, added, out=onward)
     return calls
+
+
+def _fill_in_times(
+    calls: Floats,
+    known: ObservedState,
+    rows: _Rows,
+    grid: ForecastGrid,
+    rho: Floats,
+    leads: Bools,
+    last_left: Floats,
+) -> Floats:
+    """Write arrivals and departures. Returns the gap between each arrival and the bus ahead."""
+    scenario, now, is_next = known.scenario, known.point.times_min, grid.stops == rows.next_stops
+    run_times = scenario.run_times.take(grid.stops_within)
+    standing = scenario.alpha / (1 - rho) + rows.holds * is_next
+    boarding = rho / (1 - rho)
+    latest = last_left.take(grid.backwards, axis=0)
+    lacks_leaders = np.count_nonzero(np.isnan(latest))
+    left, gaps = rows.due, np.empty(is_next.shape)
+    for at, gap in enumerate(gaps):
+        ahead = latest[len(gaps) - 1 - at : len(latest) - at]
+        due = np.where(is_next[at], rows.due, left + run_times[at])
+        arrival = np.fmax(due, ahead, out=calls[_ARRIVAL, at])
+        np.subtract(arrival, ahead, out=gap)
+        if lacks_leaders:
+            gap[np.isnan(gap)] = scenario.headway
+        left = np.maximum(
+            arrival + standing[at] + boarding[at] * gap, now, out=calls[_DEPARTURE, at]
+        )
+        np.copyto(ahead, left, where=leads[at])
+    return gaps

@@ -9,7 +9,7 @@ from unbunch.holding import stop_skipping
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.holding.drop_off import LATE_SHARE, advise_drop_off, drop_off_stops, last_stop_weighed
 from unbunch.holding.policies import POLICIES, check_plan, followers_needed, holds_min, stops_read
-from unbunch.holding.situation import Situation
+from unbunch.holding.situation import Situation, StopsRead
 from unbunch.progress import Progress, no_progress
 from unbunch.route.scenario import Scenario
 from unbunch.simulation.control.batch_forecast import situation_of
@@ -52,8 +52,8 @@ def _drive_skipping(batch: Batch, plan: ControlPlan, progress: Progress) -> Call
         point = point.only(may_skip & batch.obeys[point.cells])
         if not len(point.mornings):
             return
-        known = ObservedState(street, point, may_pass=True)
-        situation = situation_of(known, (), _SKIPPING_FOLLOWERS, range(batch.shape[2]))
+        known, last = ObservedState(street, point, may_pass=True), batch.shape[2] - 1
+        situation = situation_of(known, (), _SKIPPING_FOLLOWERS, StopsRead(0, last, last))
         served = stop_skipping.served_stops(situation, settings)
         skips = np.count_nonzero(~served, axis=1) > 0
         point, served = point.only(skips), served[skips]
@@ -84,9 +84,6 @@ class _ControlRoom:
         )
         asked = {*np.flatnonzero(self._holds_at).tolist(), *self._drop_off_stops}
         self._stops_read = {stop: self._stops_read_at(stop) for stop in asked}
-        self._reliefs_min = np.full(len(batch.trips), np.inf)
-        for relief in batch.conditions.reliefs:
-            self._reliefs_min[batch.trips == relief.trip] = relief.by_min
         self._times_departures = batch.conditions.fleet is not None and self._holds_at[0]
         if self._times_departures:
             street.allow_early_starts(plan.max_early_min)
@@ -107,32 +104,32 @@ class _ControlRoom:
         may: Bools = is_late | self._holds_at[self._street.next_stops]
         return may
 
-    def _stops_read_at(self, stop: int) -> range:
-        scenario = self._scenario
-        read = stops_read(self._plan, scenario, stop)
-        first, last = read[0], read[-1]
+    def _stops_read_at(self, stop: int) -> StopsRead:
+        read = stops_read(self._plan, self._scenario, stop)
         if self._plan.drop_off:
             # Whether a follower is queueing shows in when it left the stop before.
-            first, last = min(first, max(stop - 1, 0)), max(last, last_stop_weighed(scenario, stop))
+            read = read.including(max(stop - 1, 0), last_stop_weighed(self._scenario, stop))
         if self._street.batch.conditions.reliefs:
-            last = len(scenario.stops) - 1
-        return range(first, last + 1)
+            read = read.including(stop, len(self._scenario.stops) - 1)
+        return read
 
     def _last_stop_read(self, stop: int) -> int:
         """In a fixed fleet, any bus on the line may be coming back as a follower."""
         if self._street.batch.conditions.fleet:
             return len(self._scenario.stops) - 1
-        return self._stops_read[stop][-1]
+        return self._stops_read[stop].leaders_last
 
     def _answer(self, point: DecisionPoint) -> None:
         known = ObservedState(self._street, point, self._plan.drop_off)
         has_leader = known.next_stops.max(axis=1) > point.stop
-        situation = self._situation(known)
         if point.stop == 0 and self._times_departures:
-            self._time_departure(point, situation, has_leader)
+            self._time_departure(point, self._situation(known), has_leader)
             return
         # A bus that is passing people by is neither held nor told to go on doing so.
         is_open = has_leader & np.isinf(self._street.told_to_pass[point.cells])
+        if not np.count_nonzero(is_open):
+            return
+        situation = self._situation(known)
         if self._holds_at[point.stop]:
             holds = holds_min(situation, self._plan) * is_open
             self._hold(point, holds)
@@ -149,21 +146,18 @@ class _ControlRoom:
         street.boards[point.mornings, point.buses] &= ~(passes & obeys[:, None])
 
     def _situation(self, known: ObservedState) -> Situation:
-        point, conditions = known.point, self._street.batch.conditions
-        stops = self._stops_read[point.stop]
-        return replace(
-            situation_of(known, self._control_stops, followers_needed(self._plan), stops),
-            midnight_min=-conditions.clock_min,
-            relief_min=self._reliefs_min[point.buses] if conditions.reliefs else None,
-        )
+        read = self._stops_read[known.point.stop]
+        return situation_of(known, self._control_stops, followers_needed(self._plan), read)
 
     def _hold(self, point: DecisionPoint, holds: Floats) -> None:
         street, cells = self._street, point.cells
         street.log.advised[cells] = holds
         served = holds * street.batch.obeys[cells]
-        room_min = self._plan.ease_off_share * self._scenario.run_times[point.stop + 1]
-        street.easings[cells] = np.where(served <= room_min, served, 0.0)
-        street.holds[cells] = served - street.easings[cells]
+        if self._plan.ease_off_share:
+            room_min = self._plan.ease_off_share * self._scenario.run_times[point.stop + 1]
+            street.easings[cells] = np.where(served <= room_min, served, 0.0)
+            served -= street.easings[cells]
+        street.holds[cells] = served
 
     def _time_departure(
         self, point: DecisionPoint, situation: Situation, has_leader: Bools

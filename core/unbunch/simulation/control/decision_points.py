@@ -123,5 +123,7 @@ class _Agenda:
 
         The morning with most decisions left sets how many calls it takes, so it counts for most.
         """
+        if len(is_ready) == 1:
+            return is_ready[0].nonzero()[0]
         urgency = (1 + self._answer_counts.max() - self._answer_counts) ** _URGENCY_POWER
         return (urgency @ is_ready >= _FULL_SHARE * (urgency @ is_next).max()).nonzero()[0]

@@ -31,6 +31,10 @@ class Batch:
         self.covers = np.stack([morning.covers for morning in mornings])
         self.counts = np.stack([morning.counts for morning in mornings])
         self.has_short_trips = not self.covers.all()
+        self.reliefs_min = np.full(len(self.trips), np.inf)
+        """[bus]: when its driver is to be relieved at the last stop."""
+        for relief in self.conditions.reliefs:
+            self.reliefs_min[self.trips == relief.trip] = relief.by_min
         self.obeys = np.stack([morning.obeys for morning in mornings])
         self.alighting_draws = np.stack([morning.alighting_draws for morning in mornings])
         self.opens_min = np.stack([morning.opens_min for morning in mornings])
