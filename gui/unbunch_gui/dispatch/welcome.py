@@ -1,4 +1,4 @@
-"""What a newcomer is told on the first start, while the bundled peak waits."""
+"""What is said while a replay waits for its user, as the bundled peak does at the first start."""
 
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.widgets.basic import Tone
@@ -21,8 +21,12 @@ class Welcome(Banner):
         model.decided.connect(self._play)
 
     def set_waiting(self, is_waiting: bool) -> None:
-        self._is_waiting = is_waiting
-        self.say(_WORDS if is_waiting else "", Tone.ADVICE, "Welcome")
+        self.wait_with(_WORDS * is_waiting, "Welcome")
+
+    def wait_with(self, words: str, heading: str) -> None:
+        """With no words, nothing waits."""
+        self._is_waiting = bool(words)
+        self.say(words, Tone.ADVICE, heading)
 
     def leave_if_playing(self) -> None:
         if self._is_waiting and self._model.worker and self._model.worker.is_playing:

@@ -17,6 +17,7 @@ from unbunch_gui.widgets.basic import Label, Tone, button, column, frame, row
 from unbunch_gui.widgets.inputs import choose
 from unbunch_gui.widgets.messages import Banner
 
+_PAUSED = "Read the street first. Space starts the clock, and so does deciding on a card."
 _NO_WAY_BACK = "This is a test: you can pause, but not go back."
 _HAND_IN = (
     "Hand in the test now? The rest of the morning will run with no more decisions, and the "
@@ -68,7 +69,11 @@ class SessionPage(QWidget):
         self.radio.begin(offer.drill)
         self._advice_choice.setVisible(not is_lesson)
         self._show_rules()
-        self.dispatch_screen.open(EngineWorker(open_drill(offer.drill)), is_playing=not is_lesson)
+        # A real street has advice open from the first second, which would lapse unread.
+        is_real = bool(offer.drill.on_street)
+        worker = EngineWorker(open_drill(offer.drill))
+        self.dispatch_screen.open(worker, is_playing=not (is_lesson or is_real))
+        self.dispatch_screen.welcome.wait_with(_PAUSED * is_real, "Paused")
         self.lesson_strip.teach(Lesson() if is_lesson else None)
         choose(self.advice, offer.drill.advice if self.is_test else advice)
         self._choose_advice()

@@ -47,7 +47,8 @@ class Visitor:
     def start_paused(self):
         self.click(self.home.briefing.start_button)
         model = self.model
-        model.press("Space")
+        if model.screen.worker.is_playing:
+            model.press("Space")
         return model
 
     def play_to_the_end(self):

@@ -40,7 +40,11 @@ def test_dispatch_is_taken_over_by_one_key_and_the_drill_waits_while_out_of_sigh
     visitor = visit(window.views["train"])
     assert visitor.home.offer.origin is Origin.TAKEOVER
     visitor.press("Ctrl+Return")
-    worker = visitor.model.screen.worker
+    screen = visitor.model.screen
+    worker = screen.worker
+    assert (worker.is_playing, screen.welcome.isVisible()) == (False, True)
+    visitor.press("Space")
+    wait_until(screen.welcome.isHidden)
     visitor.press("Ctrl+1")
     assert not worker.is_playing
     visitor.press("Ctrl+T")
