@@ -47,7 +47,7 @@ def test_more_delay_with_shorter_waits_is_explained(parameters):
     headline, detail, _ = verdict(evaluation, evaluation.own, evaluation.baseline)
     assert headline == "10% more delay than no control"
     assert detail.startswith("Waits fall by 2.0 min, but time held on board rises by 2.5 min.")
-    assert ("this plan's on-board weight is 0.25." in detail) == bool(parameters)
+    assert ("this plan weighs it at 0.25" in detail) == bool(parameters)
 
 
 def test_a_gain_in_delay_needs_no_explaining():

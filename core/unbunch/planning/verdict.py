@@ -123,7 +123,7 @@ def _where_the_gain_went(changes: Mapping[str, Change], plan: ControlPlan) -> st
     trade = f"Waits fall by {_minutes(wait)}, but time held on board rises by {_minutes(held)}."
     if (weight := plan.parameters.get("on_board_weight", 1)) >= 1:
         return trade
-    return f"{trade} Delay counts that in full, and this plan's on-board weight is {weight:g}."
+    return f"{trade} Delay counts that in full, while this plan weighs it at {weight:g} (Options)."
 
 
 def _journey(journey: Change) -> str:

@@ -19,6 +19,8 @@ _COLUMNS = (
     TableColumn("Holds", width=STRETCH),
     TableColumn("Delay", RIGHT, 56),
 )
+_HEIGHT_PX, _HEIGHT_WITH_PINS_PX = 120, 170
+"""On a small screen, the figures above need all the room that the list can spare."""
 
 
 class PlanList(PlanPart):
@@ -63,6 +65,7 @@ class PlanList(PlanPart):
 
     def show_study(self, study: PlanStudy) -> None:
         self._contenders = study.contenders
+        self.setMinimumHeight(_HEIGHT_WITH_PINS_PX if study.pinned else _HEIGHT_PX)
         self.table.show_rows(self._row(study, each) for each in self._contenders)
         self._enable_buttons()
 

@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 
 _SIDE_PX = 404
 _SCORECARD_MOST_PX = 600
-_PLAN_LIST_PX = 170
 _PANEL_MARGIN_PX = 10
 
 
@@ -129,7 +128,6 @@ class PlanView(View):
         beside = column(Grow(figures, 100), Grow(_panel(self.plans)))
         side = frame(beside, "")
         side.setFixedWidth(_SIDE_PX)
-        self.plans.setMinimumHeight(_PLAN_LIST_PX)
         self._waiting = EmptyState(
             "Preparing the route…", "", JobProgress(self.route_choice.runner)
         )
