@@ -3,12 +3,14 @@
 import gc
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 
+from unbunch.feeds.io.time_zones import asking_first
 from unbunch.thread_switching import switching_threads_every
+from unbunch_gui.zone_process import ZoneProcess
 
 # Each time that Qt calls into Python, a busy worker keeps it waiting this long. A frame does so
 # dozens of times, so the default of 5 ms would stall it.
@@ -21,7 +23,7 @@ _THAW_INTERVAL_S = 900
 
 @contextmanager
 def responsive_interpreter() -> Iterator[None]:
-    """Switch threads often, and collect garbage on the interface thread, a little at a time."""
+    """Switch threads often, collect garbage a little at a time, and load no map of time zones."""
     collector = _Collector()
     timer = QTimer(interval=_COLLECTION_INTERVAL_MS)
     timer.timeout.connect(collector.step)
@@ -29,7 +31,11 @@ def responsive_interpreter() -> Iterator[None]:
     gc.freeze()
     timer.start()
     try:
-        with switching_threads_every(_SWITCH_INTERVAL_S):
+        with (
+            switching_threads_every(_SWITCH_INTERVAL_S),
+            closing(ZoneProcess()) as zones,
+            asking_first(zones.zone_at),
+        ):
             yield
     finally:
         timer.stop()

@@ -18,6 +18,8 @@ T = TypeVar("T")
 CLOSING_WAIT_S = 5.0
 # Each report wakes the interface thread, which takes the interpreter away from the job.
 _PROGRESS_INTERVAL_S = 0.05
+PAINTING_MS = 40
+"""Long enough for a page to be painted, which takes twice as long beside a busy job."""
 _log = logging.getLogger(__name__)
 
 
@@ -27,6 +29,18 @@ def describe_failure(error: BaseException) -> str:
         return str(error)
     _log.error("unexpected error", exc_info=error)
     return f"Something went wrong: {type(error).__name__}: {error}"
+
+
+def after_painting(work: Callable[[Progress], T]) -> Callable[[Progress], T]:
+    """The same work, for a page that is about to appear: it lets the page be painted first."""
+    due_s = time.monotonic() + PAINTING_MS / 1000
+
+    def delayed(progress: Progress) -> T:
+        time.sleep(max(0, due_s - time.monotonic()))
+        progress(0, "Working…")
+        return work(progress)
+
+    return delayed
 
 
 class Mailbox(QObject):

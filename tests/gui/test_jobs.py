@@ -11,6 +11,7 @@ from unbunch.engine.commands import Accept
 from unbunch.errors import InputError
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.interpreter import responsive_interpreter
+from unbunch_gui.jobs import PAINTING_MS, after_painting
 from unbunch_gui.widgets.messages import JobProgress
 
 
@@ -145,3 +146,10 @@ def test_cycles_made_by_a_worker_are_collected_on_the_interface_thread(context):
         wait_until(lambda: threads)
     assert threads == [threading.main_thread()]
     assert gc.isenabled()
+
+
+def test_work_for_a_new_page_waits_for_it_to_be_painted(context):
+    asked_s, begun_s = time.monotonic(), []
+    context.job_runner().start(after_painting(lambda _: time.monotonic()), begun_s.append)
+    wait_until(lambda: begun_s)
+    assert begun_s[0] - asked_s > PAINTING_MS / 2000

@@ -30,6 +30,7 @@ from unbunch_gui.dispatch.panels.side_panel import PAGES
 from unbunch_gui.dispatch.screen import DispatchScreen
 from unbunch_gui.dispatch.source_menu import SourceMenu
 from unbunch_gui.engine_worker import EngineWorker
+from unbunch_gui.jobs import after_painting
 from unbunch_gui.preferences import Bookmark, BookmarkedLine
 from unbunch_gui.view import View
 from unbunch_gui.widgets.basic import Tone, button, column
@@ -89,8 +90,9 @@ class DispatchView(View):
         self._request = request
         for choice in (*self._choices, self.retry_button):
             choice.hide()
+        work = partial(_open_or_ask, request)
         self._opener.start(
-            partial(_open_or_ask, request),
+            after_painting(work) if self.dispatch_screen.worker else work,
             partial(self._take_up_or_ask, request),
             on_failure or self._fail,
             lambda opened: opened.session.close() if isinstance(opened, Opened) else None,

@@ -14,10 +14,8 @@ from unbunch.planning.history import History
 from unbunch.planning.plan_study import PlanStudy
 from unbunch.planning.result_tables import ResultTable, comparison_table
 from unbunch_gui.context import Context
+from unbunch_gui.jobs import PAINTING_MS, after_painting
 from unbunch_gui.widgets.basic import Tone
-
-# Long enough for the first look to be painted before the refinement competes with it.
-_PAINTING_MS = 40
 
 
 class PlanModel(QObject):
@@ -40,7 +38,7 @@ class PlanModel(QObject):
         """The latest results. For a moment after a change they are the earlier study's."""
         # With a thread of its own, a first look never waits for older work to notice its end.
         self._glancer, self.refiner = context.job_runner(), context.job_runner()
-        self._pause = QTimer(self, singleShot=True, interval=_PAINTING_MS)
+        self._pause = QTimer(self, singleShot=True, interval=PAINTING_MS)
         self._pause.timeout.connect(self._refine)
 
     @property
@@ -102,7 +100,8 @@ class PlanModel(QObject):
         self.stop()
         self.morning = min(max(self.morning, 0), self.study.mornings - 1)
         glance = partial(self.evaluator.first_look, self.study, self.morning)
-        self._glancer.start(glance, self._take_first_look, self._fail)
+        work = glance if self.evaluation else after_painting(glance)
+        self._glancer.start(work, self._take_first_look, self._fail)
 
     def _take_first_look(self, evaluation: Evaluation) -> None:
         self._take(evaluation)

@@ -18,6 +18,7 @@ from unbunch.training.drill import Drill, load_drill
 from unbunch.training.peaks import PEAK_DAYS, peak_drill
 from unbunch.training.results import Trainee, load_trainees
 from unbunch_gui.context import Context
+from unbunch_gui.jobs import after_painting
 from unbunch_gui.train.briefing import Briefing
 from unbunch_gui.train.drill_list import DrillList
 from unbunch_gui.train.offer import DRILL_FILES, Offer, Origin
@@ -124,7 +125,7 @@ class Home(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         if not self._has_been_shown:
             self._has_been_shown = True
-            self._loader.start(_read_stock, self._take_stock)
+            self._loader.start(after_painting(_read_stock), self._take_stock)
         if not event.spontaneous():
             self.drills.setFocus()
             if self.offer and self.offer.origin is Origin.TAKEOVER:

@@ -81,11 +81,14 @@ def _located(stop: RouteStop, hints: RouteHints) -> RouteStop:
 
 
 def _trip_count(fixes: Sequence[Fix]) -> int:
-    ordered = sorted(fixes, key=lambda fix: (fix.vehicle, fix.time_s))
-    return 1 + sum(
-        before.vehicle != after.vehicle
-        or (after.distance_m or 0) < (before.distance_m or 0) - LEAST_LENGTH_M
-        for before, after in pairwise(ordered)
+    # Bus by bus, since one sort of a day's fixes would keep the console's screen waiting.
+    by_bus = defaultdict(list)
+    for fix in fixes:
+        by_bus[fix.vehicle].append(fix)
+    return len(by_bus) + sum(
+        (after.distance_m or 0) < (before.distance_m or 0) - LEAST_LENGTH_M
+        for own in by_bus.values()
+        for before, after in pairwise(sorted(own, key=lambda fix: fix.time_s))
     )
 
 

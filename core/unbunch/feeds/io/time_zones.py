@@ -3,6 +3,8 @@
 import difflib
 import math
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cache
 from importlib.resources import files
@@ -12,6 +14,10 @@ from unbunch.errors import InputError, list_choices
 
 _CITY = re.compile(r"^\w\w\t([+-])(\d\d)(\d\d)\d*([+-])(\d{3})(\d\d)\d*\t(\S+)", re.MULTILINE)
 _CITIES_TRIED = 25
+
+ZoneMap = Callable[[float, float], str | None]
+"""The name of the zone at a latitude and longitude, or None if it can't say."""
+_zone_maps: list[ZoneMap] = []
 
 
 def find_zone(name: str) -> ZoneInfo:
@@ -29,7 +35,6 @@ def guess_zone(latitude: float, longitude: float, example: datetime | None = Non
 
     Then, and at sea, it is the zone of the nearest city that fits.
     """
-    from tzfpy import get_tz  # its map is slow to load, and most sources name their zone
 
     def degrees_away(city: tuple[float, float, str]) -> float:
         east = (city[1] - longitude) * math.cos(math.radians(latitude))
@@ -37,7 +42,7 @@ def guess_zone(latitude: float, longitude: float, example: datetime | None = Non
 
     names = [city[2] for city in sorted(_cities(), key=degrees_away)[:_CITIES_TRIED]]
     # The map may be newer than the tz database.
-    if (bounding := get_tz(longitude, latitude)) in _zone_names() and "Etc/" not in bounding:
+    if (bounding := _zone_at(latitude, longitude)) in _zone_names() and "Etc/" not in bounding:
         names.insert(0, bounding)
     fitting = (
         name
@@ -45,6 +50,16 @@ def guess_zone(latitude: float, longitude: float, example: datetime | None = Non
         if example is None or example.astimezone(ZoneInfo(name)).utcoffset() == example.utcoffset()
     )
     return ZoneInfo(next(fitting, names[0]))
+
+
+@contextmanager
+def asking_first(zone_map: ZoneMap) -> Iterator[None]:
+    """For a program that can't stand still while the usual map is loaded."""
+    _zone_maps.append(zone_map)
+    try:
+        yield
+    finally:
+        _zone_maps.remove(zone_map)
 
 
 def zone_with_offset(example: datetime) -> ZoneInfo:
@@ -63,6 +78,15 @@ def zone_name(zone: ZoneInfo) -> str:
     """What to call a zone. `Etc/GMT-1` would mislead, as it is an hour ahead."""
     hours = zone.key.removeprefix("Etc/GMT")
     return zone.key if hours == zone.key else f"UTC{-int(hours or 0):+d}"
+
+
+def _zone_at(latitude: float, longitude: float) -> str:
+    for zone_map in _zone_maps:
+        if (name := zone_map(latitude, longitude)) is not None:
+            return name
+    from tzfpy import get_tz  # its map is slow to load, and most sources name their zone
+
+    return get_tz(longitude, latitude)
 
 
 @cache
