@@ -9,7 +9,7 @@ import pytest
 from tests.support.commands import unbunch
 from unbunch.server.pages import page_files
 from unbunch_gui import qt_check
-from unbunch_gui.charts import time_space
+from unbunch_gui.charts import foreground
 from unbunch_gui.help import bundled_files
 from unbunch_gui.self_test import self_test_command, window_check
 from unbunch_gui.self_test.self_test_checks import CHECKS
@@ -33,7 +33,7 @@ def test_a_sound_installation_passes_and_the_users_folder_is_untouched(run_check
 
 
 def test_blank_plots_fail_and_the_other_checks_go_on(run_checks, monkeypatch):
-    monkeypatch.setattr(time_space, "draw_strokes", lambda *_: None)
+    monkeypatch.setattr(foreground, "draw_path", lambda *_: None)
     outcome = run_checks("chart", "feed")
     assert outcome.status == 1
     assert [line.split()[0] for line in outcome.out.splitlines()[1:3]] == ["FAILED", "ok"]

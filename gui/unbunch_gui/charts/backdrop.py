@@ -28,39 +28,50 @@ class Backdrop:
         self._look: object = None
         self._finished: dict[_Key, Stroke] = {}
         self._heads: list[_Head] = []
+        self._strokes: Sequence[Stroke] = ()
+        self._rest: list[Stroke] = []
+        self._checked_from_s = math.inf
 
     def draw(
         self, painter: QPainter, scale: Scale, until_s: float, grid: Grid, strokes: Sequence[Stroke]
     ) -> list[Stroke]:
         """Draw as far as `until_s`, and return what is left of the strokes for the caller to draw.
 
-        `scale` has to be snapped to the painter's pixels.
+        That is the same list for as long as nothing but the clock has moved. `scale` has to be
+        snapped to the painter's pixels.
         """
-        ratio = painter.deviceTransform().m11()
-        look = scale.area, round(scale.span_s, 3), scale.low_m, scale.high_m, ratio, grid
-        # Traces hold arrays, and are told apart by identity. `_finished` keeps their ids in use.
-        finished = {(id(each.trace), each[1:]): each for each in strokes if each.is_finished}
-        growing = [each for each in strokes if each.is_growing]
-        is_afresh = look != self._look or not self._can_show(scale, until_s, finished)
-        if is_afresh:
-            self._look = look
-            self._clear(scale, until_s, grid, ratio)
+        ratio, kept = painter.deviceTransform().m11(), self._scale
+        look = scale.zoom, ratio, grid
+        is_covered = kept and kept.start_s <= scale.start_s and until_s <= kept.end_s
+        is_afresh = look != self._look or not is_covered
+        if is_afresh or strokes is not self._strokes or scale.start_s < self._checked_from_s:
+            # Traces are told apart by identity. `_finished` keeps their ids in use.
+            finished = {(id(each.trace), each[1:]): each for each in strokes if each.is_finished}
+            if is_afresh := is_afresh or self._shows_others(finished, scale.start_s):
+                self._look = look
+                self._clear(scale, until_s, grid, ratio)
+            self._take_up(strokes, finished, grid, is_afresh)
+            self._checked_from_s = scale.start_s
+        assert self._scale
+        corner = QPointF(self._scale.offset_px(scale, ratio), 0)
+        painter.drawPixmap(corner, self._upper if self._heads else self._lower)
+        return self._rest
+
+    def _shows_others(self, finished: dict[_Key, Stroke], start_s: float) -> bool:
+        gone = (self._finished[key].trace.times_s for key in self._finished.keys() - finished)
+        return any(len(times_s) and times_s[-1] >= start_s for times_s in gone)
+
+    def _take_up(
+        self, strokes: Sequence[Stroke], finished: dict[_Key, Stroke], grid: Grid, is_afresh: bool
+    ) -> None:
         if new := [stroke for key, stroke in finished.items() if key not in self._finished]:
             self._draw_on(self._lower, new, grid)
             self._finished |= finished
+        growing = [each for each in strokes if each.is_growing]
         if is_afresh or new or (tails := self._tails(growing)) is None:
             tails = self._redraw_upper(growing, grid)
-        assert self._scale
-        left_px = round((scale.x(self._scale.start_s) - scale.edges[0]) * ratio) / ratio
-        painter.drawPixmap(QPointF(left_px, 0), self._upper if self._heads else self._lower)
-        return tails + [each for each in strokes if not (each.is_finished or each.is_growing)]
-
-    def _can_show(self, scale: Scale, until_s: float, finished: dict[_Key, Stroke]) -> bool:
-        kept = self._scale
-        if kept is None or scale.start_s < kept.start_s or until_s > kept.end_s:
-            return False
-        gone = (self._finished[key].trace.times_s for key in self._finished.keys() - finished)
-        return not any(len(times_s) and times_s[-1] >= scale.start_s for times_s in gone)
+        self._strokes = strokes
+        self._rest = tails + [each for each in strokes if not (each.is_finished or each.is_growing)]
 
     def _clear(self, scale: Scale, until_s: float, grid: Grid, ratio: float) -> None:
         area = QRectF(scale.area)

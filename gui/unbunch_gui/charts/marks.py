@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from unbunch_gui.charts.draw_batch import words
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sprites import draw_sprite, sprite_ratio
-from unbunch_gui.charts.symbols import Symbol, draw_symbols
+from unbunch_gui.charts.symbols import PlacedSymbol, Symbol, draw_symbols
 from unbunch_gui.charts.tag_layout import BESIDE, PADDING_PX, UNDER, Box, Sides, TagLayout
 from unbunch_gui.theme import Colors, font
 
@@ -45,45 +45,67 @@ class Pin(NamedTuple):
     radius_px: float = 4.5
 
 
-def draw_marks(
-    painter: QPainter, holds: Iterable[HoldMark], pins: Iterable[Pin], scale: Scale, colors: Colors
-) -> None:
-    """Draw the marks in view. Where room is short, the earlier pins keep their words."""
-    marks: list[_Mark] = []
-    symbols, start_s, end_s = [], scale.start_s, scale.end_s
-    for time_s, distance_m, text, name, symbol, radius_px in pins:
-        if start_s <= time_s <= end_s and math.isfinite(distance_m):
-            x, y, color = scale.x(time_s), scale.y(distance_m), colors.resolve(name)
-            symbols.append((symbol, x, y, color, radius_px))
-            marks.append((text, color, (x, y, radius_px, radius_px), BESIDE))
-    for hold in holds:
-        if hold.end_s >= start_s and hold.start_s <= end_s:
-            bar = _draw_hold(painter, hold, scale, colors)
-            box = bar.center().x(), bar.center().y(), bar.width() / 2, bar.height() / 2
-            marks.append((hold.text, colors.resolve(hold.color), box, UNDER))
-    _draw_tags(painter, marks, scale, colors.surface)
-    draw_symbols(painter, symbols)
+class Marks:
+    """The marks in view, laid out. Where room is short, the earlier pins keep their words."""
 
+    def __init__(
+        self, holds: Iterable[HoldMark], pins: Iterable[Pin], scale: Scale, colors: Colors
+    ) -> None:
+        self._ground = colors.surface
+        self._symbols: list[PlacedSymbol] = []
+        self._bars: list[tuple[QRectF, str, bool]] = []
+        self._tags: list[tuple[float, int, str, str]] = []
+        self._leaders: dict[str, list[QLineF]] = defaultdict(list)
+        marks = self._place_pins(pins, scale, colors) + self._place_holds(holds, scale, colors)
+        self._place_tags(marks, scale)
 
-def _draw_tags(painter: QPainter, marks: list[_Mark], scale: Scale, ground: str) -> None:
-    layout = TagLayout(scale.edges, [box for _, _, box, _ in marks])
-    tags, leaders = [], defaultdict(list)
-    for text, color, box, sides in marks:
-        if text and (tag := layout.place(words(text, _TAG_FONT_PX, True).width, box, sides)):
-            (x, y, half_width, _), leader = tag
-            tags.append((round(x - half_width), round(y) - _TAG_RISE_PX, text, color))
-            if leader:
-                leaders[color].append(QLineF(*leader))
-    for color, lines in leaders.items():
-        painter.setPen(QColor(color))
-        painter.drawLines(lines)
-    ratio = sprite_ratio(painter)
-    for left, top, text, color in tags:
-        if ratio:
-            sprite = _tag_sprite(text, color, ground, ratio)
-            draw_sprite(painter, sprite, round(left * ratio), round(top * ratio), ratio)
-        else:
-            _draw_tag(painter, left, top, text, color, ground)
+    def draw(self, painter: QPainter) -> None:
+        for bar, color, is_hollow in self._bars:
+            painter.setPen(QPen(QColor(color), 1.5))
+            painter.setBrush(QColor(self._ground if is_hollow else color))
+            painter.drawRoundedRect(bar, 2, 2)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for color, lines in self._leaders.items():
+            painter.setPen(QColor(color))
+            painter.drawLines(lines)
+        ratio = sprite_ratio(painter)
+        for left, top, text, color in self._tags:
+            if ratio:
+                sprite = _tag_sprite(text, color, self._ground, ratio)
+                draw_sprite(painter, sprite, round(left * ratio), round(top * ratio), ratio)
+            else:
+                _draw_tag(painter, round(left), top, text, color, self._ground)
+        draw_symbols(painter, self._symbols)
+
+    def _place_pins(self, pins: Iterable[Pin], scale: Scale, colors: Colors) -> list[_Mark]:
+        marks = []
+        for time_s, distance_m, text, name, symbol, radius_px in pins:
+            if scale.start_s <= time_s <= scale.end_s and math.isfinite(distance_m):
+                x, y, color = scale.x(time_s), scale.y(distance_m), colors.resolve(name)
+                self._symbols.append((symbol, x, y, color, radius_px))
+                marks.append((text, color, (x, y, radius_px, radius_px), BESIDE))
+        return marks
+
+    def _place_holds(self, holds: Iterable[HoldMark], scale: Scale, colors: Colors) -> list[_Mark]:
+        marks, half_height = [], _HOLD_HEIGHT_PX / 2
+        for start_s, end_s, distance_m, text, name, is_hollow in holds:
+            if end_s >= scale.start_s and start_s <= scale.end_s:
+                left, y, color = scale.x(start_s), scale.y(distance_m), colors.resolve(name)
+                width_px = max(4.0, (end_s - start_s) * scale.px_per_s)
+                bar = QRectF(left, y - half_height, width_px, _HOLD_HEIGHT_PX)
+                self._bars.append((bar, color, is_hollow))
+                box = left + width_px / 2, y, width_px / 2, half_height
+                marks.append((text, color, box, UNDER))
+        return marks
+
+    def _place_tags(self, marks: list[_Mark], scale: Scale) -> None:
+        layout = TagLayout(scale.edges, [box for _, _, box, _ in marks])
+        for text, color, box, sides in marks:
+            if text and (tag := layout.place(words(text, _TAG_FONT_PX, True).width, box, sides)):
+                (x, y, half_width, _), leader = tag
+                self._tags.append((x - half_width, round(y) - _TAG_RISE_PX, text, color))
+                if leader:
+                    self._leaders[color].append(QLineF(*leader))
 
 
 def _draw_tag(painter: QPainter, left: int, top: int, text: str, color: str, ground: str) -> None:
@@ -104,15 +126,3 @@ def _tag_sprite(text: str, color: str, ground: str, ratio: float) -> QImage:
     with QPainter(image) as painter:
         _draw_tag(painter, 0, 0, text, color, ground)
     return image
-
-
-def _draw_hold(painter: QPainter, hold: HoldMark, scale: Scale, colors: Colors) -> QRectF:
-    width_px = max(4.0, (hold.end_s - hold.start_s) * scale.px_per_s)
-    top = scale.y(hold.distance_m) - _HOLD_HEIGHT_PX / 2
-    bar = QRectF(scale.x(hold.start_s), top, width_px, _HOLD_HEIGHT_PX)
-    color = QColor(colors.resolve(hold.color))
-    painter.setPen(QPen(color, 1.5))
-    painter.setBrush(QColor(colors.surface) if hold.is_hollow else color)
-    painter.drawRoundedRect(bar, 2, 2)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    return bar

@@ -15,7 +15,7 @@ from unbunch.advising.advice_text import title_case
 from unbunch.arrays import Floats
 from unbunch.route.geometry import METRES_PER_DEGREE
 from unbunch.route.network import Line, RouteStop, Shape
-from unbunch_gui.charts.marks import Pin, draw_marks
+from unbunch_gui.charts.marks import Marks, Pin
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Dash, draw_path
 from unbunch_gui.charts.symbols import Symbol, draw_symbol
@@ -89,7 +89,7 @@ class RouteMap(QWidget):
             for xs, ys in paths:
                 path = scale.transform().map(pg.arrayToQPath(xs, ys))
                 draw_path(painter, path, colors.faint, Dash.SOLID, 3)
-            draw_marks(painter, (), marks, scale, colors)
+            Marks((), marks, scale, colors).draw(painter)
             if point := self.points.get(self._highlighted):
                 draw_symbol(painter, Symbol.RING, point, colors.text, 7)
             self._draw_ruler(painter, scale, "east" if projection.is_east_up else "north")

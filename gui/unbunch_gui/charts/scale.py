@@ -34,6 +34,11 @@ class Scale:
         """Left, top, right and bottom."""
         return self.area.left(), self.area.top(), self.area.right(), self.area.bottom()
 
+    @cached_property
+    def zoom(self) -> tuple[object, ...]:
+        """All but the place on the time axis: equal for two scales that can share a picture."""
+        return self.edges, round(self.span_s, 3), self.low_m, self.high_m
+
     def x(self, time_s: float) -> float:
         return self.edges[0] + (time_s - self.start_s) * self.px_per_s
 
@@ -55,6 +60,10 @@ class Scale:
         pixel_s = span_s / self.area.width() / pixel_ratio
         start_s = round(self.start_s / pixel_s) * pixel_s
         return replace(self, start_s=start_s, end_s=start_s + span_s)
+
+    def offset_px(self, other: "Scale", pixel_ratio: float = 1) -> float:
+        """How far right to move this scale's picture, by whole pixels, to show it at the other."""
+        return round((self.start_s - other.start_s) * self.px_per_s * pixel_ratio) / pixel_ratio
 
     def transform(self) -> QTransform:
         return QTransform(self.px_per_s, 0, 0, -self.px_per_m, self.x(0), self.y(0))

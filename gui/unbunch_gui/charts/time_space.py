@@ -15,7 +15,8 @@ from unbunch.route.trace import Trace
 from unbunch_gui.charts import axes
 from unbunch_gui.charts.backdrop import Backdrop
 from unbunch_gui.charts.draw_batch import DrawBatch
-from unbunch_gui.charts.marks import HoldMark, Pin, draw_marks
+from unbunch_gui.charts.foreground import Foreground
+from unbunch_gui.charts.marks import HoldMark, Pin
 from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sprites import is_raster
 from unbunch_gui.charts.strokes import (
@@ -23,7 +24,6 @@ from unbunch_gui.charts.strokes import (
     Dash,
     Stroke,
     draw_band,
-    draw_strokes,
     trace_near,
 )
 from unbunch_gui.charts.zoomable_chart import ZoomableChart
@@ -65,6 +65,8 @@ class TimeSpaceChart(ZoomableChart):
         self._labels: list[axes.StopLabel] | None = None
         self._hovered_stop: RouteStop | None = None
         self._backdrop = Backdrop()
+        self._foreground: Foreground | None = None
+        self._foreground_strokes: Sequence[Stroke] = ()
         self._set_up()
 
     def set_stops(self, stops: Sequence[RouteStop], control_points: Collection[str] = ()) -> None:
@@ -79,6 +81,7 @@ class TimeSpaceChart(ZoomableChart):
         self, strokes: Sequence[Stroke], holds: Sequence[HoldMark] = (), pins: Sequence[Pin] = ()
     ) -> None:
         self.strokes, self.holds, self.pins = strokes, holds, pins
+        self._foreground = None
         self._update_content()
 
     def show_band(self, band: Band | None) -> None:
@@ -88,7 +91,7 @@ class TimeSpaceChart(ZoomableChart):
 
     def highlight(self, run_ids: Collection[str]) -> None:
         if run_ids != self._highlighted:
-            self._highlighted = run_ids
+            self._highlighted, self._foreground = run_ids, None
             self._update_content()
 
     def fit(self) -> None:
@@ -147,7 +150,7 @@ class TimeSpaceChart(ZoomableChart):
         self._forget_labels()
 
     def _forget_labels(self) -> None:
-        self._labels = None
+        self._labels = self._foreground = None
         self.update()
 
     def _stop_axis(self) -> QRect:
@@ -177,13 +180,18 @@ class TimeSpaceChart(ZoomableChart):
         rest = self._draw_ground(painter, scale, grid, keeps_past)
         if self.band:
             draw_band(painter, self.band, scale, translucent(colors.trace, _BAND_OPACITY))
-        lit = [
+        kept = self._foreground if keeps_past and rest is self._foreground_strokes else None
+        if kept is None or not kept.can_slide_to(scale):
+            kept = Foreground([*rest, *self._lit_strokes()], self.holds, self.pins, scale, colors)
+            self._foreground, self._foreground_strokes = kept, rest
+        kept.draw(painter, scale)
+
+    def _lit_strokes(self) -> list[Stroke]:
+        return [
             stroke._replace(width_px=stroke.width_px + 2, color=_lit(stroke.color))
             for stroke in self.strokes
             if stroke.trace.run_id in self._highlighted and stroke.dash is not Dash.DOTTED
         ]
-        draw_strokes(painter, [*rest, *lit], scale, colors)
-        draw_marks(painter, self.holds, self.pins, scale, colors)
 
     def _draw_ground(
         self, painter: QPainter, scale: Scale, grid: axes.Grid, keeps_past: bool

@@ -10,7 +10,6 @@ from unbunch.engine.snapshot import Snapshot
 from unbunch_gui.dispatch.advice_mode import AdviceMode
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.engine_worker import SPEEDS
 from unbunch_gui.widgets.basic import Label, button, restyle, row
 from unbunch_gui.widgets.inputs import choice_box
@@ -21,8 +20,6 @@ _DAY_S = 24 * 3600
 
 
 class ReplayBar(DispatchPart):
-    turn = Turn.STATUS
-
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model, "panel")
         self.why_not_back = ""

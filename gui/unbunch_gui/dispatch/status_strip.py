@@ -13,7 +13,6 @@ from unbunch.tracking.source import SourceKind
 from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import ElidedLabel, Label, Readout, Tone, row
 
 # With no bus to judge by, or no new snapshot, this much silence is itself the warning.
@@ -25,8 +24,6 @@ _HEIGHT_PX = 28
 
 
 class StatusStrip(DispatchPart):
-    turn = Turn.STATUS
-
     def __init__(self, model: DispatchModel, is_training: bool) -> None:
         super().__init__(model)
         self._is_training = is_training

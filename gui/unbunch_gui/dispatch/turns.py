@@ -1,7 +1,8 @@
 """Spares each frame of a fast replay from bringing the whole screen up to date.
 
-Such a replay sends twenty snapshots a second. The diagrams show every one. Words and figures
-can't be read at that rate, so the other parts take turns, and each shows one in four.
+Such a replay sends twenty snapshots a second. The diagrams follow the clock at each, and take in
+the buses of every other one. Words and figures can't be read at that rate, so they take turns in
+the frames between.
 """
 
 import math
@@ -14,17 +15,20 @@ _QUICK_S = 0.15
 
 
 class Turn(Enum):
+    DIAGRAMS = auto()
     HEADWAYS = auto()
     CARDS = auto()
-    STATUS = auto()
     PANELS = auto()
+
+
+_ORDER = Turn.DIAGRAMS, Turn.HEADWAYS, Turn.DIAGRAMS, Turn.CARDS, Turn.DIAGRAMS, Turn.PANELS
 
 
 class Turns:
     def __init__(self) -> None:
         self.current: Turn | None = None
         """None when every part is to show the snapshot."""
-        self._coming = cycle(Turn)
+        self._coming = cycle(_ORDER)
         self._advanced_at = -math.inf
 
     def advance(self, is_racing: bool) -> None:

@@ -5,8 +5,9 @@ from PySide6.QtGui import QImage, QPainter
 
 from unbunch.route.network import RouteStop
 from unbunch.route.trace import Trace
-from unbunch_gui.charts import backdrop, time_space
-from unbunch_gui.charts.strokes import Stroke
+from unbunch_gui.charts import backdrop, foreground
+from unbunch_gui.charts.marks import HoldMark, Pin
+from unbunch_gui.charts.strokes import Dash, Stroke
 from unbunch_gui.charts.time_space import TimeSpaceChart
 
 STOPS = [RouteStop(str(n), f"Street {n}", n * 1000.0, True) for n in range(11)]
@@ -115,11 +116,26 @@ def test_a_trajectory_that_grows_has_only_its_end_drawn_again(chart, monkeypatch
     chart.set_content([*under_way(9)])
     pixels(chart)
     drawn = []
-    for module in backdrop, time_space:
-        monkeypatch.setattr(module, "draw_strokes", lambda _, strokes, *rest: drawn.extend(strokes))
+    monkeypatch.setattr(backdrop, "draw_strokes", lambda _, strokes, *rest: drawn.extend(strokes))
+    monkeypatch.setattr(foreground, "paths_by_look", lambda strokes, _: drawn.extend(strokes) or {})
     chart.set_content([*under_way(10)])
     pixels(chart)
     assert [len(stroke.trace.times_s) for stroke in drawn] == [3, 3, 3]
+
+
+@pytest.mark.parametrize("ratio", [1, 1.5, 2])
+@pytest.mark.parametrize("seconds", [8.1, 23, 900])
+def test_forecasts_and_marks_slide_with_the_clock(chart, seconds, ratio):
+    at_s = START_S + 4300
+    pins = [Pin(at_s, 5000, "1432", "bunched"), Pin(START_S + 5800, 3000, "coming into view")]
+    strokes = [*RUNS[:3], Stroke(RUNS[11].trace, "advice", Dash.DASHED)]
+    chart.set_content(strokes, [HoldMark(at_s, at_s + 200, 8000, "3:20")], pins)
+    before = pixels(chart, ratio)
+    slide(chart, seconds)
+    slid = pixels(chart, ratio)
+    chart.set_content(list(strokes), chart.holds, pins)
+    assert differing(slid, pixels(chart, ratio)) < 60
+    assert differing(slid, before) > 300
 
 
 def test_following_the_clock_draws_each_finished_trajectory_once(chart, monkeypatch):

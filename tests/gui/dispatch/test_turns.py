@@ -26,9 +26,9 @@ def play(user, seen, speed, count):
     wait_until(lambda: len(seen) >= count)
 
 
-def test_in_a_fast_replay_the_diagram_shows_every_snapshot_and_the_clock_one_in_four(user, seen):
-    play(user, seen, 120, 8)
-    assert [sum(each) for each in zip(*seen[:8], strict=True)] == [8, 2]
+def test_in_a_fast_replay_the_diagram_follows_every_snapshot_and_the_clock_one_in_six(user, seen):
+    play(user, seen, 120, 12)
+    assert [sum(each) for each in zip(*seen[:12], strict=True)] == [12, 2]
 
 
 def test_at_the_usual_speed_every_part_shows_every_snapshot(user, seen):

@@ -11,7 +11,7 @@ from unbunch_gui.help.override_guard import contain_errors_in_overrides
 
 def test_a_fault_in_painting_a_chart_is_shown(context, show, monkeypatch):
     contain_errors_in_overrides()
-    monkeypatch.setattr(time_space, "draw_marks", lambda *_: 1 / 0)
+    monkeypatch.setattr(time_space, "Foreground", lambda *_: 1 / 0)
     with reported_errors(context):
         chart = show(time_space.TimeSpaceChart(context))
         chart.grab()

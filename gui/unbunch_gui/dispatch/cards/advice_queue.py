@@ -82,6 +82,7 @@ class AdviceQueue(DispatchPart):
             card.setMinimumHeight(least_px)
             card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
             card.show_entry(entries.get(card.hold.id), snapshot)
+            card.show()  # Only now, or each change to it would lay out the queue again.
         self._keep_cursor(asked, entries, snapshot)
         self._explain_rest(len(waiting))
         self._follow_by_itself()
@@ -159,7 +160,6 @@ class AdviceQueue(DispatchPart):
             if self._list.indexOf(card) != place:
                 self._list.removeWidget(card)
                 self._list.insertWidget(place, card)
-                card.show()
         self.cards = cards
         self._area.setVisible(bool(cards))
         self._quiet.setVisible(not cards)

@@ -15,7 +15,6 @@ from unbunch_gui.dispatch.diagrams.legend import Legend
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.dispatch.trip_actions import TripMenu, can_toggle_cancelled, toggle_cancelled
-from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import ElidedLabel, Grow, Label, button, column, frame, row
 
 _EXCLUDE_HINT = "An excluded bus counts in no headway, and gets no advice. Key: X"
@@ -23,8 +22,6 @@ _CANCEL_HINT = "A cancelled trip's gap is a real one, which advice evens out. Ke
 
 
 class BusStrip(DispatchPart):
-    turn = Turn.STATUS
-
     def __init__(self, model: DispatchModel, hold_bus: Callable[[], None]) -> None:
         super().__init__(model)
         self.name = Label(role="strong")

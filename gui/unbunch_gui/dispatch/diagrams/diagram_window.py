@@ -16,7 +16,6 @@ from unbunch_gui.dispatch.diagrams.ladder import Ladder
 from unbunch_gui.dispatch.diagrams.legend import Legend
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.preferences import DetachedDiagram
 from unbunch_gui.widgets.basic import ElidedLabel, Grow, Readout, Tone, column, frame, row
 from unbunch_gui.widgets.messages import Banner
@@ -31,8 +30,6 @@ Keys = dict[str, Callable[[], object]]
 
 class DiagramWindow(DispatchPart):
     """It shares the console's selection. No key decides here, where the card is out of sight."""
-
-    turn = Turn.STATUS
 
     rearranged = Signal()
     closed = Signal()

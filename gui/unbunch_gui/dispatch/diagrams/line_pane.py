@@ -37,7 +37,9 @@ class LinePane(QFrame):
         self.setLayout(column(header, body, spacing=2, margin=5))
 
     def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
-        self.diagram.show_line(line, snapshot)
+        self.diagram.now_s = snapshot.time_s
+        if self._turns.is_due(Turn.DIAGRAMS):
+            self.diagram.show_line(line, snapshot)
         if self._turns.is_due(Turn.HEADWAYS):
             self.bars.show_line(line, snapshot.time_s)
         if self._turns.is_due(Turn.PANELS):

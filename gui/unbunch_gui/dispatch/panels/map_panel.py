@@ -6,11 +6,12 @@ from unbunch_gui.charts.route_map import MapPin, RouteMap, stop_pins
 from unbunch_gui.dispatch.bus_styles import style_of
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
+from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import column
 
 
 class MapPanel(DispatchPart):
-    turn = None
+    turn = Turn.DIAGRAMS
 
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model)
