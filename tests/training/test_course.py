@@ -242,7 +242,8 @@ def test_a_seed_still_gives_the_morning_that_it_gave():
 
 
 def test_the_manuals_example_plays_and_its_table_lists_the_course():
-    manual = (Path(__file__).parents[2] / "docs" / "training.md").read_text("utf-8")
-    drill = read_drill(manual.split("```toml")[1].split("```")[0], "the manual")
+    docs = Path(__file__).parents[2] / "docs"
+    manual, reference = ((docs / name).read_text("utf-8") for name in ("training.md", "drills.md"))
+    drill = read_drill(reference.split("```toml")[1].split("```")[0], "the manual")
     assert debrief(drill, do_nothing(drill)).p0.hold_count > 0
     assert all(drill.title in manual for drill in COURSE.values())
