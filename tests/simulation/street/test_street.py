@@ -124,6 +124,8 @@ def test_what_holds_on_any_street(seed, capacity, overtaking, fleet, plan):
     order = log.arrivals.argsort(axis=1, kind="stable")
     arrivals, departures = (np.take_along_axis(a, order, 1) for a in (log.arrivals, log.departures))
     assert (departures[:, :-1] <= arrivals[:, 1:]).all()
+    if overtaking:
+        assert (np.diff(np.take_along_axis(log.reached, order, 1), axis=1) >= 0).all()
     assert (log.headways[np.isfinite(log.headways)] >= 0).all()
     np.testing.assert_array_equal(log.leaving_loads[..., :-1], log.loads[..., 1:])
     np.testing.assert_array_equal(log.loads, np.clip(log.loads.round(), 0, capacity))

@@ -153,7 +153,7 @@ class Cases:
 
 def broken_cases(floors: Floats) -> Ints:
     """The cases in which buses fall out of order unless some are held."""
-    return (floors > 0).any(axis=1).nonzero()[0]
+    return np.nonzero((floors > 0).any(axis=1))[0]
 
 
 def relaxed(floors: Floats) -> Floats:

@@ -10,7 +10,8 @@ from unbunch.progress import Progress, no_progress
 from unbunch.simulation.street.street import Street
 
 # These change how many calls it takes, and never an answer.
-_FULL_SHARE = 0.9
+_READY_SHARE = 0.999
+_BUSIEST_SHARE = 0.7
 _URGENCY_POWER = 4
 
 
@@ -82,7 +83,7 @@ class _Agenda:
     @property
     def share_done(self) -> float:
         stops = self._street.next_stops
-        return int(stops.sum()) / (stops.size * self._stop_count)
+        return float(stops.sum() / (stops.size * self._stop_count))
 
     def awaits_answer(self) -> Bools:
         """[morning, bus]: whether it needs an answer before it is served at its next stop."""
@@ -101,29 +102,35 @@ class _Agenda:
         # A stop has at most one bus that is sure to arrive. Column 0 is for before the first stop.
         mornings, buses = np.isfinite(arrivals).nonzero()
         cells = mornings, self._street.next_stops[mornings, buses] + 1
-        times = np.full((2, len(arrivals), self._stop_count + 1), np.inf)
+        shape = len(arrivals), self._stop_count + 1
+        times, bus_at = np.full((2, *shape), np.inf), np.empty(shape, dtype=np.intp)
         times[(is_asking[mornings, buses].astype(np.intp), *cells)] = arrivals[mornings, buses]
-        bus_at = np.empty(times.shape[1:], dtype=np.intp)
         bus_at[cells] = buses
+        # The soonest call, up to each stop, that waits only to be served, and that needs an answer.
         unserved, unanswered = np.minimum.accumulate(times, axis=2)
         asked = times[1].take(self._stops + 1, axis=1)
+        # Of two at the same instant, the one at the earlier stop goes first.
         is_next = asked < unanswered.take(self._stops, axis=1)
         is_next &= asked <= unanswered.take(self._last_read + 1, axis=1)
         is_ready = is_next & (asked < unserved.take(self._last_read + 1, axis=1))
         points = []
-        for place in self._worth_a_call(is_next, is_ready):
+        for place in self._is_worth_a_call(is_next, is_ready).nonzero()[0]:
             stop, mornings = int(self._stops[place]), is_ready[:, place].nonzero()[0]
             points.append(
                 DecisionPoint(stop, mornings, bus_at[mornings, stop + 1], asked[mornings, place])
             )
         return points
 
-    def _worth_a_call(self, is_next: Bools, is_ready: Bools) -> Ints:
-        """The places in `_stops` at which about as many mornings are ready as can be anywhere.
+    def _is_worth_a_call(self, is_next: Bools, is_ready: Bools) -> Bools:
+        """For each of `_stops`: whether many mornings wait there, and hardly any more soon will.
 
         The morning with most decisions left sets how many calls it takes, so it counts for most.
         """
         if len(is_ready) == 1:
-            return is_ready[0].nonzero()[0]
+            return is_ready.ravel()
         urgency = (1 + self._answer_counts.max() - self._answer_counts) ** _URGENCY_POWER
-        return (urgency @ is_ready >= _FULL_SHARE * (urgency @ is_next).max()).nonzero()[0]
+        ready, waiting = urgency @ is_ready, urgency @ is_next
+        is_worth: Bools = ready >= np.maximum(
+            _READY_SHARE * waiting, _BUSIEST_SHARE * waiting.max()
+        )
+        return is_worth
