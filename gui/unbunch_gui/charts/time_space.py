@@ -21,7 +21,6 @@ from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.sprites import is_raster
 from unbunch_gui.charts.strokes import (
     Band,
-    Dash,
     Stroke,
     draw_band,
     trace_near,
@@ -91,7 +90,9 @@ class TimeSpaceChart(ZoomableChart):
 
     def highlight(self, run_ids: Collection[str]) -> None:
         if run_ids != self._highlighted:
-            self._highlighted, self._foreground = run_ids, None
+            self._highlighted = run_ids
+            if self._foreground:
+                self._foreground.highlight(self._lit_strokes())
             self._update_content()
 
     def fit(self) -> None:
@@ -182,16 +183,13 @@ class TimeSpaceChart(ZoomableChart):
             draw_band(painter, self.band, scale, translucent(colors.trace, _BAND_OPACITY))
         kept = self._foreground if keeps_past and rest is self._foreground_strokes else None
         if kept is None or not kept.can_slide_to(scale):
-            kept = Foreground([*rest, *self._lit_strokes()], self.holds, self.pins, scale, colors)
+            kept = Foreground(rest, self.holds, self.pins, scale, colors)
+            kept.highlight(self._lit_strokes())
             self._foreground, self._foreground_strokes = kept, rest
         kept.draw(painter, scale)
 
     def _lit_strokes(self) -> list[Stroke]:
-        return [
-            stroke._replace(width_px=stroke.width_px + 2, color=_lit(stroke.color))
-            for stroke in self.strokes
-            if stroke.trace.run_id in self._highlighted and stroke.dash is not Dash.DOTTED
-        ]
+        return [each for each in self.strokes if each.trace.run_id in self._highlighted]
 
     def _draw_ground(
         self, painter: QPainter, scale: Scale, grid: axes.Grid, keeps_past: bool
@@ -286,7 +284,3 @@ def _time_name(time_s: float, zone: ZoneInfo | None, is_twelve_hour: bool) -> st
     if zone is None:
         return f"{time_s / 60:.0f} min"
     return Preferences(twelve_hour=is_twelve_hour).clock(time_s, zone, seconds=False)
-
-
-def _lit(color: str) -> str:
-    return "text" if color == "trace" else color

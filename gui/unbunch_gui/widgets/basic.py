@@ -95,6 +95,22 @@ class WholeLabel(Label):
         self.setMinimumHeight(max(0, self.heightForWidth(self.width())))
 
 
+class Paragraph(Label):
+    """Wrapped text that takes the width that it is given, for words that often change.
+
+    A plain label lays out each new text five more times, in search of a shape to ask for.
+    """
+
+    def __init__(self, role: str) -> None:
+        super().__init__(role=role, wraps=True)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+
 class Readout(Label):
     """For a figure that ticks. Its fixed size spares the window a new layout at every tick."""
 

@@ -1,8 +1,10 @@
 """The queue: what waits for an answer, and then the decisions that can still be undone."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 
 from unbunch.advising.advice import Decision, Hold, Revision
@@ -16,7 +18,7 @@ from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
 from unbunch_gui.dispatch.turns import Turn
-from unbunch_gui.widgets.basic import Label, column, frame, scrolling
+from unbunch_gui.widgets.basic import Paragraph, column, frame, scrolling
 from unbunch_gui.widgets.messages import EmptyState
 
 _MOST_OPEN_CARDS = 30
@@ -49,11 +51,13 @@ class AdviceQueue(DispatchPart):
         self._answered_id: str | None = None
         self._followed_line: LineKey | None = None
         self._list = column(spacing=4)
-        self.footnote = Label(role="muted", wraps=True)
+        self.footnote = Paragraph("muted")
         self.footnote.setContentsMargins(4, 4, 4, 0)
         self.empty = EmptyState()
         self._pile = frame(self._list, "")
-        self._area = scrolling(column(self._pile, self.footnote, None, spacing=6))
+        self._pile.setAttribute(Qt.WidgetAttribute.WA_StaticContents)  # Repaint only a new card.
+        self._page = column(self._pile, self.footnote, None, spacing=6)
+        self._area = scrolling(self._page)
         self._quiet = scrolling(column(self.empty))
         self.setLayout(column(self._area, self._quiet, spacing=0))
         self._catch_up = QTimer(self, singleShot=True, interval=_CATCH_UP_MS)
@@ -76,15 +80,16 @@ class AdviceQueue(DispatchPart):
         entries, pinned = {each.hold.id: each for each in every}, self._pinned_cards()
         asked = self.cursor_card.entry if self.cursor_card and self.cursor_card.is_open else None
         cards = pinned + self._cards_for(shown, {card.hold.id for card in pinned})
-        self._arrange(cards)
-        for place, card in enumerate(cards):
-            least_px = card.height() if place < len(pinned) else 0
-            card.setMinimumHeight(least_px)
-            card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
-            card.show_entry(entries.get(card.hold.id), snapshot)
-            card.show()  # Only now, or each change to it would lay out the queue again.
-        self._keep_cursor(asked, entries, snapshot)
-        self._explain_rest(len(waiting))
+        with self._laying_out_once():
+            self._arrange(cards)
+            for place, card in enumerate(cards):
+                least_px = card.height() if place < len(pinned) else 0
+                card.setMinimumHeight(least_px)
+                card.setMaximumHeight(least_px if place < len(pinned) - 1 else _UNLIMITED_PX)
+                card.show_entry(entries.get(card.hold.id), snapshot)
+                card.show()
+            self._keep_cursor(asked, entries, snapshot)
+            self._explain_rest(len(waiting))
         self._follow_by_itself()
 
     @property
@@ -113,6 +118,18 @@ class AdviceQueue(DispatchPart):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._catch_up.start()
+
+    @contextmanager
+    def _laying_out_once(self) -> Iterator[None]:
+        """Qt would first fit the cards to the pile's old height, and then paint them all."""
+        self._list.setEnabled(False)
+        try:
+            yield
+        finally:
+            self._list.setEnabled(True)
+            self._pile.updateGeometry()
+            self._page.activate()
+            self._list.activate()
 
     def _note_pointer(self, card: Card) -> None:
         self._pointed_at = card

@@ -21,6 +21,7 @@ from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Grow,
     Label,
+    Paragraph,
     Readout,
     Tone,
     button,
@@ -61,8 +62,8 @@ class Card(QFrame):
         self._is_twelve_hour = False
         self._asked_at = self._anothers_at = -math.inf
         self._line = ElidedLabel(role="caption")
-        self.sentence = Label(role="heading", wraps=True)
-        self.reason = Label(role="muted", wraps=True)
+        self.sentence = Paragraph("heading")
+        self.reason = Paragraph("muted")
         self.note = ElidedLabel(role="strong")
         self.author = ElidedLabel(role="muted")
         self.driver = Label(role="muted")

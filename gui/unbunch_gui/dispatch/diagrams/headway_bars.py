@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QPointF, QRect, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from unbunch.advising.advice_text import duration
@@ -52,7 +52,8 @@ class HeadwayBars(QWidget):
         self._line: LineSnapshot | None = None
         self._rows: list[HeadwayRow] = []
         self._preferences = model.context.preferences.now
-        model.highlight_changed.connect(self.update)
+        self._lit_key = model.highlighted_run
+        model.highlight_changed.connect(self._follow_highlight)
 
     def show_line(self, line: LineSnapshot, now_s: float) -> None:
         model = self._model
@@ -87,7 +88,7 @@ class HeadwayBars(QWidget):
         batch.box(0, 0, self.width(), self.height(), "surface")
         if self._line:
             if bars := self.bars():
-                self._draw(batch, bars, self._line.target_headway_s)
+                self._draw(batch, bars, self._line.target_headway_s, event.region())
             target = words(service_text.target_text(self._line))
             batch.text(target, self.width() / 2, self._foot_y(), "muted", share_left=0.5)
         with QPainter(self) as painter:
@@ -112,6 +113,18 @@ class HeadwayBars(QWidget):
     def leaveEvent(self, event: QEvent) -> None:
         self._model.hover(None)
 
+    def _follow_highlight(self) -> None:
+        keys = self._lit_key, self._model.highlighted_run
+        self._lit_key = keys[1]
+        for bar in self.bars():
+            if bar.row.key in keys:
+                self.update(self._reach_of(bar))
+
+    def _reach_of(self, bar: HeadwayBar) -> QRect:
+        """In a crowded list, a row's words are taller than the row."""
+        half_px = round(max(bar.height, _TICK_PX) / 2) + 1
+        return QRect(0, round(bar.y) - half_px, self.width(), 2 * half_px)
+
     def _describe(self, row: HeadwayRow) -> str:
         text = self._model.describe(row.key)
         if row.is_last_gap and self._line and (gap := self._line.last_gap):
@@ -128,7 +141,9 @@ class HeadwayBars(QWidget):
     def _row_at(self, point: QPointF) -> HeadwayRow | None:
         return next((row for row, y, tall in self.bars() if abs(point.y() - y) <= tall / 2), None)
 
-    def _draw(self, batch: DrawBatch, bars: list[HeadwayBar], target_s: float | None) -> None:
+    def _draw(
+        self, batch: DrawBatch, bars: list[HeadwayBar], target_s: float | None, region: QRegion
+    ) -> None:
         height, size_px = bars[0].height, max(9, min(12, int(bars[0].height) - 1))
         labels = [words(short_label(bar.row.label), size_px) for bar in bars]
         left = max(label.width for label in labels) + 14
@@ -142,14 +157,17 @@ class HeadwayBars(QWidget):
         lit = next((bar for bar in bars if key and bar.row.key == key), None)
         if lit:
             batch.box(0, lit.y - height / 2, self.width(), height, "selection")
-        for bar, label in zip(bars, labels, strict=True):
+        drawn = list(zip(bars, labels, strict=True))
+        if region != QRegion(self.rect()):
+            drawn = [each for each in drawn if region.intersects(self._reach_of(each[0]))]
+        for bar, label in drawn:
             _draw_bar(batch, bar, track)
             if bar is lit or height >= _ROW_RANGE_PX[0]:
                 is_quiet = bar.row.style.is_absent or bar.row.key is None
                 batch.text(label, 6, bar.y, "muted" if is_quiet else "text")
                 _draw_value(batch, bar, track, size_px)
         tick_px = min(height, _TICK_PX)
-        for row, y, _ in bars:
+        for (row, y, _), _ in drawn:
             # Where some trips turn short, the target changes along the line.
             if row.headway_s is not None and row.target_s:
                 x = track.left + track.length_px(row.target_s)
