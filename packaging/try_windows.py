@@ -4,6 +4,7 @@ The installer goes to dist/, and screenshots to build/tried-windows.
 """
 
 import argparse
+import shutil
 from pathlib import Path
 
 import windows
@@ -28,7 +29,16 @@ def main() -> None:
         nargs=argparse.REMAINDER,
         help="only run pytest under Windows Python, with the arguments that follow",
     )
+    parser.add_argument(
+        "--upgrade-from",
+        type=Path,
+        metavar="INSTALLER",
+        help="an older release's, to work a shift with and upgrade; default: upgrade over this one",
+    )
     arguments = parser.parse_args()
+    older = arguments.upgrade_from and arguments.upgrade_from.resolve()
+    if older and (not older.is_file() or older == windows.installer_path(DIST)):
+        parser.error(f"{older} is not an older installer")
     windows_python.download()
     with Desktop(_SCREENSHOTS) as desktop:
         if arguments.pytest is not None:
@@ -36,9 +46,10 @@ def main() -> None:
                 raise SystemExit(windows_python.run_tests(wine, arguments.pytest))
         installer = windows.installer_path(DIST) if arguments.no_build else build(desktop)
         require(installer.exists(), f"there is no {installer}")
+        shutil.rmtree(_SCREENSHOTS, ignore_errors=True)
         with Wine(windows_python.FOLDER / "desk", desktop.display) as wine:
             wine.create(windows_python.LIBRARIES)
-            WindowsTrial(wine, desktop, installer).run()
+            WindowsTrial(wine, desktop, installer).run(older)
     say(f"All passed. The screenshots are in {_SCREENSHOTS}")
 
 

@@ -1,21 +1,27 @@
 """The life of the Windows installer on a computer that has no Python, step by step."""
 
 import re
-import subprocess
+import shutil
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from desktop import Desktop
 from environment import VERSION, say
-from trial import free_port, is_listening, require, wait_until
-from wine import Wine
+from installed_program import InstalledProgram
+from trial import require, wait_until
+from trial_inputs import store_released_files, write_certificates
+from wine import Wine, windows_path
 
 # As in common.nsh.
 _RUNNING_STATUS, _FOLDER_STATUS, _OLD_WINDOWS_STATUS = 3, 4, 5
 _UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Unbunch"
+_VERSION_1803_BUILD = 17134
 _CONTROL_POINTS = "--control-points=3,5,7,9"
-_CLOSING_PATIENCE_S = 60
+_STOP_EVENTS = (
+    '{"time": 1158149280, "vehicle": "11", "stop": "7", "event": "departure"}\r\n'
+    '{"time": 1158149340, "vehicle": "12", "stop": "7", "event": "arrival"}\r\n'
+)
 
 
 class WindowsTrial:
@@ -23,45 +29,61 @@ class WindowsTrial:
 
     def __init__(self, wine: Wine, desktop: Desktop, installer: Path) -> None:
         self._wine, self._desktop, self._installer = wine, desktop, installer
-        self._folder = wine.user_folder / "AppData/Local/Programs/Unbunch"
-        self._data = wine.user_folder / "AppData/Local/unbunch"
-        self._program = self._folder / "unbunch.exe"
+        self._program = InstalledProgram(wine, desktop)
 
-    def run(self) -> None:
+    def run(self, older_installer: Path | None) -> None:
         self.refuse_to_install()
         self.install()
+        self.run_commands()
         self.accept_a_hold()
         self.join_a_server()
         self.export_a_report()
+        if older_installer:
+            self.start_again_with(older_installer)
+        journal = store_released_files(self._program.data)
         self.upgrade()
+        self.open_released_files(journal)
         self.uninstall()
 
     def refuse_to_install(self) -> None:
         say("== Refuse a missing drive, and an old Windows")
         self._require_status(_FOLDER_STATUS, self._installer, "/S", r"/D=Q:\Unbunch")
-        self._wine.pose_as("win81")
-        self._require_status(_OLD_WINDOWS_STATUS, self._installer, "/S")
+        for version, build in (("win81", None), ("win10", _VERSION_1803_BUILD)):
+            self._wine.pose_as(version, build)
+            self._require_status(_OLD_WINDOWS_STATUS, self._installer, "/S")
         self._wine.pose_as("win10")
-        require(not self._folder.exists(), "a refused install left files")
+        require(not self._program.folder.exists(), "a refused install left files")
 
     def install(self) -> None:
         say("== Install")
+        program = self._program
         require(not list(self._wine.drive_c.rglob("python*.exe")), "the system has a Python")
         self._wine.run(self._installer, "/S")
-        require(len(self._shortcuts()) == 2, f"the shortcuts are {self._shortcuts()}")
+        require(len(program.shortcuts()) == 2, f"the shortcuts are {program.shortcuts()}")
         require(VERSION in self._wine.output("reg", "query", _UNINSTALL_KEY), "not in Settings")
-        require(self._unbunch("--version") == f"unbunch {VERSION}\n", "another version")
+        require(program.output("--version") == f"unbunch {VERSION}\n", "another version")
         resource = f"ProductVersion\0{VERSION}".encode("utf-16-le")
-        for program in (self._installer, *self._folder.glob("*.exe")):
-            require(resource in program.read_bytes(), f"{program.name} has no version resource")
-        say(findings := self._unbunch("self-test"))
+        for path in (self._installer, *program.folder.glob("*.exe")):
+            require(resource in path.read_bytes(), f"{path.name} has no version resource")
+        say(findings := program.output("self-test"))
         require("windows plugin" in findings, "the self-test opened no window")
-        require(not self._users_files(), "the self-test wrote to the user's folder")
+        require(not program.users_files(), "the self-test wrote to the user's folder")
+
+    def run_commands(self) -> None:
+        say("== Read UTF-16, and fail the self-test with no window plugin")
+        advise = "advise", "-", "--scenario=cta-2006", _CONTROL_POINTS
+        answers = self._program.output(*advise, given=_STOP_EVENTS.encode("utf-16"))
+        require("hold_seconds" in answers, f"events in UTF-16 were answered with {answers}")
+        (plugin,) = self._program.folder.rglob("qwindows.dll")
+        aside = plugin.rename(self._wine.drive_c / plugin.name)
+        findings = self._program.output("self-test", status=1)
+        require("no window can open" in findings, f"the self-test found:\n{findings}")
+        aside.rename(plugin)
 
     def accept_a_hold(self) -> None:
         """On a live feed, so that the journal can bear witness."""
         say("== Accept a hold")
-        with self._feed() as feed, self._console(feed, _CONTROL_POINTS):
+        with self._feed() as feed, self._program.console(feed, _CONTROL_POINTS):
             self._accept("1-live")
             self._desktop.press("alt+f")
             self._desktop.screenshot("2-menu")
@@ -69,57 +91,86 @@ class WindowsTrial:
             self._desktop.press("Escape")
 
     def join_a_server(self) -> None:
-        """A desk's decision must reach the server's journal."""
-        say("== Join a server")
-        added = self._unbunch("users", "add", "desk", "--role=dispatcher")
-        token = {"UNBUNCH_TOKEN": added.split()[-1]}
+        """Over TLS, once its authority is trusted. A desk's decision must reach its journal."""
+        say("== Refuse a server of an unknown authority, trust that, and join it")
+        write_certificates(self._wine.drive_c, "localhost")
+        tls = r"--cert=C:\server.crt", r"--key=C:\server.key"
+        token = self._program.output("users", "add", "desk", "--role=dispatcher").split()[-1]
         with (
             self._feed() as feed,
-            self._serving("serve", feed, _CONTROL_POINTS) as server,
-            self._console(f"--join={server}", **token),
+            self._program.serving("serve", feed, _CONTROL_POINTS, *tls) as port,
         ):
-            self._accept("3-desk")
+            server = f"https://localhost:{port}"
+            refusal = self._program.output("advise", server, status=2)
+            require("computer does not know" in refusal, f"an unknown authority gave: {refusal}")
+            self._wine.trust(self._wine.drive_c / "ca.crt")
+            with self._program.console(f"--join={server}", UNBUNCH_TOKEN=token):
+                self._accept("3-desk")
 
     def export_a_report(self) -> None:
         say("== Export a report")
-        report = self._wine.drive_c / "plan.html"
-        with self._console("--scenario=cta-2006", "--view=plan"):
-            self._desktop.open_dialog("ctrl+r", "Export")
-            self._desktop.screenshot("4-export")
-            self._desktop.fill_in(r"C:\plan.html")
-            wait_until(report.exists, "the plan's report")
-            self._desktop.screenshot("5-plan")
+        with self._program.console("--scenario=cta-2006", "--view=plan"):
+            self._export("4-plan")
             say("== Refuse to upgrade or uninstall while it runs")
-            files = self._program_files()
+            files = self._program.files()
             self._require_status(_RUNNING_STATUS, self._installer, "/S")
-            self._require_status(_RUNNING_STATUS, self._folder / "uninstall.exe", "/S")
-            require(self._program_files() == files, "the running program's files have changed")
-        require("</html>" in report.read_text("utf-8"), "the report is cut short")
-        log = (self._data / "Logs/unbunch.log").read_text("utf-8")
-        require("Traceback" not in log, f"an error was logged:\n{log}")
+            self._require_status(_RUNNING_STATUS, self._program.folder / "uninstall.exe", "/S")
+            require(self._program.files() == files, "the running program's files have changed")
+
+    def start_again_with(self, older_installer: Path) -> None:
+        """Leave the computer as the user of an older release has it, after a shift."""
+        self.uninstall()
+        say(f"== Install {older_installer}, and work a shift with it")
+        shutil.rmtree(self._program.data)
+        self._wine.run(older_installer, "/S")
+        with self._feed() as feed, self._program.console(feed, _CONTROL_POINTS):
+            self._accept("5-older")
 
     def upgrade(self) -> None:
-        """Over what looks like an older version, with a lower number and one file more."""
+        """Whatever is installed is given a lower number and one file more."""
         say("== Upgrade")
-        dropped = self._folder / "_internal/dropped.dll"
+        program = self._program
+        dropped = program.folder / "_internal/dropped.dll"
         dropped.touch()
         self._wine.output("reg", "add", _UNINSTALL_KEY, "/v", "DisplayVersion", "/d", "0.0", "/f")
-        shifts, kept = self._unbunch("shifts"), self._users_files()
+        shifts, kept = program.output("shifts"), program.users_files()
         self._wine.run(self._installer, "/S")
         require(not dropped.exists(), "a file of the older version was left")
         require(VERSION in self._wine.output("reg", "query", _UNINSTALL_KEY), "the old number")
-        require(self._users_files() == kept, "the user's files have changed")
-        require(self._unbunch("shifts") == shifts, "the past shifts have changed")
+        require(program.users_files() == kept, "the user's files have changed")
+        require(program.output("shifts") == shifts, "the past shifts have changed")
+
+    def open_released_files(self, journal: Path) -> None:
+        say("== Open what older releases stored")
+        program, exported = self._program, self._wine.drive_c / "shift"
+        shifts = [line.split("\t")[-1] for line in program.output("shifts").splitlines()]
+        require(len(shifts) == len(list(program.data.glob("journals/*/*.sqlite"))), "a lost shift")
+        for shift in (*shifts, windows_path(journal)):
+            program.output("shifts", shift, f"--out={windows_path(exported)}")
+        require("crowded" in (exported / "decisions.csv").read_text("utf-8"), "a lost decision")
+        scenario = f"--scenario={windows_path(program.data / 'scenario.toml')}"
+        require("Harbour" in program.output("compare", scenario, "--replications=1"), "no scenario")
+        with program.console("--scenario=cta-2006", "--view=plan"):
+            self._desktop.open_dialog("ctrl+shift+o", "Open a study")
+            self._desktop.fill_in(windows_path(program.data / "study.toml"))
+            self._desktop.focus("Unbunch$")
+            require("Harbour line" in self._export("6-upgraded"), "the study did not open")
+        with program.console("--scenario=cta-2006", "--view=train"):
+            self._desktop.screenshot("7-upgraded-training")
+        preferences = (program.data / "preferences.toml").read_text("utf-8")
+        require('view = "train"' in preferences, "the preferences were not saved")
+        require('theme = "light"' in preferences, "the older preferences were lost")
 
     def uninstall(self) -> None:
         """The program goes, and the user's data stays."""
         say("== Uninstall")
-        kept = self._users_files()
-        self._wine.run(self._folder / "uninstall.exe", "/S")
-        wait_until(lambda: not self._folder.exists(), "the program's folder to go")
+        program = self._program
+        kept = program.users_files()
+        self._wine.run(program.folder / "uninstall.exe", "/S")
+        wait_until(lambda: not program.folder.exists(), "the program's folder to go")
         wait_until(lambda: self._wine.status("reg", "query", _UNINSTALL_KEY), "its entry to go")
-        require(not self._shortcuts(), "a shortcut was left")
-        require(kept and self._users_files() == kept, "the user's files have changed")
+        require(not program.shortcuts(), "a shortcut was left")
+        require(kept and program.users_files() == kept, "the user's files have changed")
 
     def _accept(self, name: str) -> None:
         before = self._decision_count()
@@ -133,48 +184,25 @@ class WindowsTrial:
         self._desktop.screenshot(f"{name}-accepted")
 
     def _decision_count(self) -> int:
-        return sum(map(int, re.findall(r"\tdecisions: (\d+)", self._unbunch("shifts"))))
+        return sum(map(int, re.findall(r"\tdecisions: (\d+)", self._program.output("shifts"))))
+
+    def _export(self, name: str) -> str:
+        """Return the report on the study that is open."""
+        path = self._wine.drive_c / f"{name}.html"
+        self._desktop.open_dialog("ctrl+r", "Export")
+        self._desktop.screenshot(f"{name}-export")
+        self._desktop.fill_in(rf"C:\{path.name}")
+        wait_until(path.exists, "the plan's report")
+        self._desktop.screenshot(f"{name}-exported")
+        report = path.read_text("utf-8")
+        require("</html>" in report, "the report is cut short")
+        return report
 
     @contextmanager
-    def _console(self, *arguments: str, **variables: str) -> Iterator[None]:
-        """The window, as the shortcuts open it. It must close cleanly."""
-        program = self._folder / "unbunchw.exe"
-        with self._wine.running(program, *arguments, variables=variables) as process:
-            try:
-                self._desktop.focus("Unbunch$")
-                yield
-                self._desktop.focus("Unbunch$")
-                self._desktop.press("ctrl+q")
-                require(process.wait(_CLOSING_PATIENCE_S) == 0, "it did not close cleanly")
-            except (SystemExit, subprocess.TimeoutExpired):
-                self._desktop.screenshot("failure")
-                raise
-
-    def _feed(self) -> AbstractContextManager[str]:
-        return self._serving("serve-feed", "cta-2006", "--speed=20")
-
-    @contextmanager
-    def _serving(self, *arguments: str) -> Iterator[str]:
-        """Gives its address, on loopback."""
-        port = free_port()
-        with self._wine.running(self._program, *arguments, f"--port={port}"):
-            wait_until(lambda: is_listening(port), f"unbunch {arguments[0]} to start")
+    def _feed(self) -> Iterator[str]:
+        with self._program.serving("serve-feed", "cta-2006", "--speed=20") as port:
             yield f"http://127.0.0.1:{port}"
-
-    def _unbunch(self, *arguments: str) -> str:
-        return self._wine.output(self._program, *arguments)
 
     def _require_status(self, expected: int, *command: str | Path) -> None:
         status = self._wine.status(*command)
         require(status == expected, f"{command} ended with status {status}, and not {expected}")
-
-    def _shortcuts(self) -> list[Path]:
-        folders = ("Desktop", "AppData/Roaming/Microsoft/Windows/Start Menu/Programs")
-        paths = (self._wine.user_folder / folder / "Unbunch.lnk" for folder in folders)
-        return [path for path in paths if path.exists()]
-
-    def _program_files(self) -> set[Path]:
-        return set(self._folder.rglob("*"))
-
-    def _users_files(self) -> dict[Path, bytes]:
-        return {path: path.read_bytes() for path in self._data.rglob("*") if path.is_file()}

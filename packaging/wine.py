@@ -1,7 +1,10 @@
 """A Wine prefix, which stands in for one Windows computer."""
 
+import hashlib
 import os
 import shutil
+import ssl
+import struct
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
@@ -10,9 +13,13 @@ from pathlib import Path
 from typing import Self
 
 from environment import call, output_of
+from trial import require
 
 _OVERRIDES = "mscoree,mshtml=;winedbg.exe=;winemenubuilder.exe=;mscms,ucrtbase=n,b"
 _PASSED_ON = ("PATH", "USER", "LOGNAME", "TZ")
+_VERSION_KEY = r"HKLM\Software\Microsoft\Windows NT\CurrentVersion"
+_AUTHORITIES_KEY = r"HKCU\Software\Microsoft\SystemCertificates\Root\Certificates"
+_CERTIFICATE_PROPERTY = 32
 
 
 def windows_path(path: Path) -> str:
@@ -54,9 +61,19 @@ class Wine:
         call("wineserver", "--wait", env=self._environment)
         shutil.copytree(libraries, self.drive_c / "windows/system32", dirs_exist_ok=True)
 
-    def pose_as(self, version: str) -> None:
+    def pose_as(self, version: str, build: int | None = None) -> None:
         """In winecfg's spelling."""
         self.run("winecfg", "-v", version)
+        if build:
+            for name in ("CurrentBuild", "CurrentBuildNumber"):
+                self.output("reg", "add", _VERSION_KEY, "/v", name, "/d", str(build), "/f")
+
+    def trust(self, authority: Path) -> None:
+        """Put a certificate in PEM among the user's trusted roots. Wine's certutil is a stub."""
+        der = ssl.PEM_cert_to_DER_cert(authority.read_text())
+        key = rf"{_AUTHORITIES_KEY}\{hashlib.sha1(der).hexdigest().upper()}"
+        blob = struct.pack("<III", _CERTIFICATE_PROPERTY, 1, len(der)) + der
+        self.output("reg", "add", key, "/v", "Blob", "/t", "REG_BINARY", "/d", blob.hex(), "/f")
 
     @property
     def user_folder(self) -> Path:
@@ -73,10 +90,18 @@ class Wine:
         if status := self.status(*command, cwd=cwd):
             raise SystemExit(f"FAILED: {' '.join(map(str, command))} ended with status {status}")
 
-    def output(self, *command: str | Path) -> str:
-        """What a program prints. A failure ends the script."""
-        pipe = subprocess.PIPE
-        return call("wine", *command, env=self._environment, input="", stdout=pipe, stderr=pipe)
+    def output(self, *command: str | Path, status: int = 0, given: bytes = b"") -> str:
+        """What a program prints, or its errors too if it should fail. Another status is fatal."""
+        done = subprocess.run(
+            ["wine", *command], env=self._environment, input=given, capture_output=True
+        )
+        printed, errors = (
+            stream.decode(errors="replace").replace("\r\n", "\n")
+            for stream in (done.stdout, done.stderr)
+        )
+        ending = f"{' '.join(map(str, command))} ended with status {done.returncode}"
+        require(done.returncode == status, f"{ending}\n{printed}{errors}")
+        return printed + errors if status else printed
 
     @contextmanager
     def running(
