@@ -36,8 +36,11 @@ jobs:
           - name: oldest libraries
             python: "3.11.1" # Early releases of 3.11, such as Debian 12's, have faults of their own.
             resolution: lowest-direct
+          - name: newest Python that OSQP has wheels for
+            python: "3.14"
+            resolution: highest
           - name: newest Python
-            python: python
+            python: python # setup-python's, below. A library with no wheel for it is compiled.
             resolution: highest
     runs-on: ubuntu-latest
     timeout-minutes: 45

@@ -17,22 +17,24 @@ jobs:
       matrix:
         include:
           # A Linux program needs a C library as new as its builder's. This image keeps that at
-          # glibc 2.35, whatever the runner has.
+          # glibc 2.36, whatever the runner has.
           - os: ubuntu-latest
-            container: ubuntu:22.04
+            container: debian:12
           - os: windows-latest
           - os: macos-latest
     runs-on: ${{ matrix.os }}
     container: ${{ matrix.container }}
     timeout-minutes: 30
     steps:
-      - name: Give the image the libraries that Python needs
+      # setup-python would give the image the runner's own Python, which needs a newer C library.
+      - name: Install Debian's Python
         if: runner.os == 'Linux'
-        run: apt-get update && apt-get install --yes ca-certificates python3
+        run: apt-get update && apt-get install --yes ca-certificates libpython3.11 python-is-python3
         env:
           DEBIAN_FRONTEND: noninteractive
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
       - if: runner.os == 'Windows'
@@ -52,7 +54,8 @@ jobs:
         if: runner.os == 'Windows'
         run: |
           $folder = "$env:LOCALAPPDATA\Programs\Unbunch"
-          Start-Process (Get-Item dist\*-setup.exe).FullName /S -Wait
+          $setup = Start-Process (Get-Item dist\*-setup.exe).FullName /S -Wait -PassThru
+          if ($setup.ExitCode) { throw "The installer ended with status $($setup.ExitCode)" }
           & "$folder\unbunch.exe" self-test
           if ($LASTEXITCODE) { throw "The self-test failed" }
           Start-Process "$folder\uninstall.exe" /S -Wait

@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -37,7 +38,10 @@ def test_stop_events_read_alike_in_any_encoding(encoding):
 
 @pytest.mark.parametrize(
     ("line", "complaint"),
-    [(b"x" * 2_500_000, "longer than the limit"), (b" " * 9000 + b'"\xe9"', "not text in the")],
+    [
+        (b"x" * 2_500_000, "longer than the limit"),
+        (b" " * io.DEFAULT_BUFFER_SIZE + b'"\xe9"', "not text in the"),
+    ],
     ids=["long", "garbled"],
 )
 def test_an_unreadable_line_gets_one_answer(line, complaint):
