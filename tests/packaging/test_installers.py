@@ -1,6 +1,7 @@
 """Each installer is made from a stand-in for the frozen program."""
 
 import shutil
+import sys
 import tarfile
 
 import pytest
@@ -43,6 +44,7 @@ def test_the_package_is_for_every_user_and_names_its_dependencies(program, tmp_p
     assert "python" not in fields
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows's files have no such modes")
 def test_the_archive_is_for_every_user_and_keeps_links(program, tmp_path):
     with tarfile.open(debian.write_archive(program, tmp_path)) as archive:
         assert archive.getmember("unbunch/unbunch").mode == 0o755
