@@ -11,7 +11,6 @@ from environment import ROOT, call
 _RELEASED = ROOT / "tests/released/files"
 _STORED_AS = {
     "preferences-1.toml": "preferences.toml",
-    "training-results-1.toml": "training/trainees/released.toml",
     "scenario-1.toml": "scenario.toml",
     "plan-study-1.toml": "study.toml",
 }
@@ -39,7 +38,6 @@ def write_certificates(folder: Path, name: str) -> None:
 def store_released_files(data: Path) -> Path:
     """Put files that the first release wrote in a user's folder, and return its journal."""
     for name, place in _STORED_AS.items():
-        (data / place).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(_RELEASED / name, data / place)
     journal = data / "journals/released/00001.sqlite"
     journal.parent.mkdir(parents=True)

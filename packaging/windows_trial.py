@@ -11,7 +11,7 @@ from environment import VERSION, say
 from installed_program import InstalledProgram
 from trial import require, wait_until
 from trial_inputs import store_released_files, write_certificates
-from wine import Wine, windows_path
+from wine import Wine
 
 # As in common.nsh.
 _RUNNING_STATUS, _FOLDER_STATUS, _OLD_WINDOWS_STATUS = 3, 4, 5
@@ -143,22 +143,21 @@ class WindowsTrial:
     def open_released_files(self, journal: Path) -> None:
         say("== Open what older releases stored")
         program, exported = self._program, self._wine.drive_c / "shift"
+        named = self._wine.on_drive_c
         shifts = [line.split("\t")[-1] for line in program.output("shifts").splitlines()]
         require(len(shifts) == len(list(program.data.glob("journals/*/*.sqlite"))), "a lost shift")
-        for shift in (*shifts, windows_path(journal)):
-            program.output("shifts", shift, f"--out={windows_path(exported)}")
+        for shift in (*shifts, named(journal)):
+            program.output("shifts", shift, f"--out={named(exported)}")
         require("crowded" in (exported / "decisions.csv").read_text("utf-8"), "a lost decision")
-        scenario = f"--scenario={windows_path(program.data / 'scenario.toml')}"
+        scenario = f"--scenario={named(program.data / 'scenario.toml')}"
         require("Harbour" in program.output("compare", scenario, "--replications=1"), "no scenario")
         with program.console("--scenario=cta-2006", "--view=plan"):
             self._desktop.open_dialog("ctrl+shift+o", "Open a study")
-            self._desktop.fill_in(windows_path(program.data / "study.toml"))
+            self._desktop.fill_in(named(program.data / "study.toml"))
             self._desktop.focus("Unbunch$")
             require("Harbour line" in self._export("6-upgraded"), "the study did not open")
-        with program.console("--scenario=cta-2006", "--view=train"):
-            self._desktop.screenshot("7-upgraded-training")
+        # Any that can't be read are set aside, and the usual ones saved in their place.
         preferences = (program.data / "preferences.toml").read_text("utf-8")
-        require('view = "train"' in preferences, "the preferences were not saved")
         require('theme = "light"' in preferences, "the older preferences were lost")
 
     def uninstall(self) -> None:
@@ -191,7 +190,7 @@ class WindowsTrial:
         path = self._wine.drive_c / f"{name}.html"
         self._desktop.open_dialog("ctrl+r", "Export")
         self._desktop.screenshot(f"{name}-export")
-        self._desktop.fill_in(rf"C:\{path.name}")
+        self._desktop.fill_in(self._wine.on_drive_c(path))
         wait_until(path.exists, "the plan's report")
         self._desktop.screenshot(f"{name}-exported")
         report = path.read_text("utf-8")

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Self
 
 from environment import call, output_of
@@ -79,6 +79,10 @@ class Wine:
     def user_folder(self) -> Path:
         """What Windows calls %USERPROFILE%."""
         return self.drive_c / "users" / output_of("id", "--user", "--name").strip()
+
+    def on_drive_c(self, path: Path) -> str:
+        """How a user there would name a file of the prefix."""
+        return str(PureWindowsPath("C:/", path.relative_to(self.drive_c)))
 
     def status(self, *command: str | Path, cwd: Path | None = None) -> int:
         """Run a program to its end, showing what it prints."""
