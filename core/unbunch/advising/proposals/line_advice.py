@@ -6,7 +6,7 @@ not changed stays the same object, which is how a change is told from a repeat.
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from unbunch.advising.advice import (
@@ -42,6 +42,7 @@ from unbunch.tracking.observations import (
 # Tracking can miss a departure, but a bus this far past a stop has left it.
 _SURELY_GONE_M = 400
 _WITHDRAWALS_KEPT = 50
+_TWIN_HEADWAY_SHARE = 0.25
 _BAR_TO_RETURN = 3.0
 _BAR_FOR_THE_LAST_CALL = 8.0
 
@@ -199,12 +200,26 @@ class LineAdvice:
             if key not in shown and is_alone and is_hopeless(monitor, run_id, stop):
                 continue
             proposal = self._propose(self.advised_forecasts, run_id, stop, advised, now_s)
-            if proposal and (advice := OrderChoice(proposal, now_s, bar).advice(shown.get(key))):
+            advice = proposal and OrderChoice(proposal, now_s, bar).advice(shown.get(key))
+            if advice and (key in shown or not self._has_twin(advice.hold, shown | self.open)):
                 self.open[key] = advice if may_advise else shown[key]
                 if key not in shown:
                     self._calls_s[key] = now_s
                 advised.append(self.open[key].hold)
                 self.advised_forecasts = monitor.forecast(now_s, advised)
+
+    def _has_twin(self, hold: Hold, others: Mapping[str, Recommendation]) -> bool:
+        """Whether open advice has another bus leave the same stop at much the same time.
+
+        Each is weighed as if the other were not taken, so a pair that swap would both be held.
+        """
+        within_s = _TWIN_HEADWAY_SHARE * self.monitor.scenario.headway * 60
+        return hold.is_wait and any(
+            each.hold.is_wait
+            and each.hold.stop_id == hold.stop_id
+            and abs(each.hold.depart_at_s - hold.depart_at_s) < within_s
+            for each in others.values()
+        )
 
     def _watch_orders(self, now_s: float) -> None:
         """Find the issued waits that have become wrong. What is asked for then stands too."""
