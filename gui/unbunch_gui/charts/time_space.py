@@ -156,7 +156,7 @@ class TimeSpaceChart(ZoomableChart):
 
     def _stop_axis(self) -> QRect:
         """Down to the times' names, the first of which may reach in under it."""
-        return QRect(0, 0, int(self.area.left()) - 2, int(self.area.bottom()) + 7)
+        return QRect(0, 0, int(self.area.left()) - 2, int(self.area.bottom()) + 5)
 
     def _update_content(self) -> None:
         self.update(QRegion(self.rect()) - QRegion(self._stop_axis()))

@@ -14,7 +14,6 @@ from unbunch_gui.dispatch.cards.urgency import calls_for_attention
 from unbunch_gui.dispatch.desks import desk_facts
 from unbunch_gui.dispatch.dispatch_model import DispatchModel
 from unbunch_gui.dispatch.dispatch_part import DispatchPart
-from unbunch_gui.dispatch.turns import Turn
 from unbunch_gui.widgets.basic import (
     ElidedLabel,
     Label,
@@ -31,8 +30,6 @@ _RADIO_LINGER_S = 60
 
 
 class AdvicePanel(DispatchPart):
-    turn = Turn.CARDS
-
     def __init__(self, model: DispatchModel) -> None:
         super().__init__(model, "panel")
         self.queue = AdviceQueue(model)
