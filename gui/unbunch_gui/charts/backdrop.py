@@ -18,7 +18,8 @@ from unbunch_gui.charts.scale import Scale
 from unbunch_gui.charts.strokes import Stroke, draw_strokes
 
 _SPARE_PX = 256
-_Key = tuple[object, ...]
+_Finished = dict[tuple[int, object], Stroke]
+"""By the id of the trace, and the look. Traces hold arrays, and are told apart by identity."""
 
 
 class Backdrop:
@@ -26,11 +27,10 @@ class Backdrop:
         self._lower, self._upper = QPixmap(), QPixmap()
         self._scale: Scale | None = None
         self._look: object = None
-        self._finished: dict[_Key, Stroke] = {}
+        self._finished: _Finished = {}
         self._heads: list[_Head] = []
         self._strokes: Sequence[Stroke] = ()
         self._rest: list[Stroke] = []
-        self._checked_from_s = math.inf
 
     def draw(
         self, painter: QPainter, scale: Scale, until_s: float, grid: Grid, strokes: Sequence[Stroke]
@@ -40,29 +40,32 @@ class Backdrop:
         That is the same list for as long as nothing but the clock has moved. `scale` has to be
         snapped to the painter's pixels.
         """
-        ratio, kept = painter.deviceTransform().m11(), self._scale
+        ratio = painter.deviceTransform().m11()
         look = scale.zoom, ratio, grid
-        is_covered = kept and kept.start_s <= scale.start_s and until_s <= kept.end_s
-        is_afresh = look != self._look or not is_covered
-        if is_afresh or strokes is not self._strokes or scale.start_s < self._checked_from_s:
-            # Traces are told apart by identity. `_finished` keeps their ids in use.
-            finished = {(id(each.trace), each[1:]): each for each in strokes if each.is_finished}
-            if is_afresh := is_afresh or self._shows_others(finished, scale.start_s):
+        is_usable = look == self._look and self._covers(scale.start_s, until_s)
+        if not (is_usable and strokes is self._strokes):
+            finished: _Finished = {(id(s.trace), s[1:]): s for s in strokes if s.is_finished}
+            if is_afresh := not is_usable or self._shows_others(finished):
                 self._look = look
                 self._clear(scale, until_s, grid, ratio)
             self._take_up(strokes, finished, grid, is_afresh)
-            self._checked_from_s = scale.start_s
         assert self._scale
         corner = QPointF(self._scale.offset_px(scale, ratio), 0)
         painter.drawPixmap(corner, self._upper if self._heads else self._lower)
         return self._rest
 
-    def _shows_others(self, finished: dict[_Key, Stroke], start_s: float) -> bool:
+    def _covers(self, start_s: float, until_s: float) -> bool:
+        kept = self._scale
+        return kept is not None and kept.start_s <= start_s and until_s <= kept.end_s
+
+    def _shows_others(self, finished: _Finished) -> bool:
+        """Whether the picture has a trajectory that is gone."""
+        assert self._scale
         gone = (self._finished[key].trace.times_s for key in self._finished.keys() - finished)
-        return any(len(times_s) and times_s[-1] >= start_s for times_s in gone)
+        return any(len(times_s) and times_s[-1] >= self._scale.start_s for times_s in gone)
 
     def _take_up(
-        self, strokes: Sequence[Stroke], finished: dict[_Key, Stroke], grid: Grid, is_afresh: bool
+        self, strokes: Sequence[Stroke], finished: _Finished, grid: Grid, is_afresh: bool
     ) -> None:
         if new := [stroke for key, stroke in finished.items() if key not in self._finished]:
             self._draw_on(self._lower, new, grid)
