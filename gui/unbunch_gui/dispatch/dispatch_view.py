@@ -179,6 +179,7 @@ class DispatchView(View):
         self._taken_up, self.context.source = request, opened.bookmark.source
         kind = JoinedWorker if opened.bookmark.server else EngineWorker
         worker = kind(opened.session, opened.at_s)
+        self._keep_room_for_progress(earlier is not None and not self.progress.isHidden())
         self.dispatch_screen.open(worker, request.is_on_duty and not request.is_first_start)
         self.dispatch_screen.welcome.set_waiting(request.is_first_start)
         self._timer.start()
@@ -208,7 +209,14 @@ class DispatchView(View):
         own = for_queue(snapshot)
         self.advice_counted.emit(len(own.recommendations) + len(own.revisions))
 
+    def _keep_room_for_progress(self, is_kept: bool) -> None:
+        """Until the first snapshot, or the old source would be laid out and drawn once more."""
+        policy = self.progress.sizePolicy()
+        policy.setRetainSizeWhenHidden(is_kept)
+        self.progress.setSizePolicy(policy)
+
     def _finish_opening(self) -> None:
+        self._keep_room_for_progress(False)
         self.context.is_opening = False
         self.context.source_changed.emit()
 
