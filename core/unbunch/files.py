@@ -27,6 +27,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WIDE_JSON_OPENING = re.compile(rb"\xff\xfe(\0\0)?|(\0\0)?\xfe\xff|[{\s]\0|\0[{\s]")
 _SNIFFED_BYTES = 4096
 _FOREIGN_WORD = re.compile(r"[^\x00-\x7f\xa0‘’“”«»…–—]{4}")
 # Windows' access denied, sharing violation and lock violation.
@@ -103,11 +104,30 @@ def read_lines(stream: Any) -> Iterator[str]:
 
     A line that is too long is cut to one character over `LONGEST_LINE`.
     """
-    buffered = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
-    text = io.TextIOWrapper(buffered, detect_encoding(buffered.peek()), errors="replace")
+    buffered = _peekable(stream)
+    return _lines(io.TextIOWrapper(buffered, detect_encoding(buffered.peek()), errors="replace"))
+
+
+def read_json_lines(stream: Any) -> Iterator[str]:
+    """As `read_lines`, for a program that counts on one answer for each line feed that it sends.
+
+    No garbled line changes how the others are read: it is UTF-8 unless it plainly opens as UTF-16
+    or UTF-32. Bytes that are not UTF-8 come as lone surrogates.
+    """
+    buffered = _peekable(stream)
+    if opening := _WIDE_JSON_OPENING.match(buffered.peek()):
+        return _lines(io.TextIOWrapper(buffered, detect_encoding(opening[0]), "replace", "\n"))
+    return _lines(io.TextIOWrapper(buffered, "utf-8", "surrogateescape", "\n"))
+
+
+def _peekable(stream: Any) -> Any:
+    return stream if hasattr(stream, "peek") else io.BufferedReader(stream)
+
+
+def _lines(text: io.TextIOWrapper) -> Iterator[str]:
     try:
         while line := text.readline(LONGEST_LINE + 1):
-            yield line if len(line) > LONGEST_LINE else line.strip("\ufeff\x1a \t\n")
+            yield line if len(line) > LONGEST_LINE else line.strip("\ufeff\x1a \t\r\n")
             while len(line) > LONGEST_LINE and not line.endswith("\n"):
                 line = text.readline(LONGEST_LINE + 1)
     finally:

@@ -1,4 +1,3 @@
-import io
 import json
 
 import pytest
@@ -40,15 +39,28 @@ def test_stop_events_read_alike_in_any_encoding(encoding):
     ("line", "complaint"),
     [
         (b"x" * 2_500_000, "longer than the limit"),
-        (b" " * io.DEFAULT_BUFFER_SIZE + b'"\xe9"', "not text in the"),
+        (b'"\xe9\xe9\xe9"', "not text in UTF-8"),
+        (bytes(500), "not JSON"),
     ],
-    ids=["long", "garbled"],
+    ids=["long", "garbled", "zeros"],
 )
 def test_an_unreadable_line_gets_one_answer(line, complaint):
     command = "advise", "-", "--scenario", "cta-2006", "--control-points", "3,7"
-    bad, good = answers(unbunch(*command, stdin=line + b"\n" + json.dumps(EVENTS[0]).encode()))
+    events = [EVENTS[0], EVENTS[1] | {"vehicle": "Büs"}]
+    sound = (json.dumps(event, ensure_ascii=False).encode() for event in events)
+    bad, first, last = answers(unbunch(*command, stdin=b"\n".join([line, *sound])))
     assert complaint in bad["error"]
-    assert good == {}
+    assert (first, last["vehicle"]) == ({}, "Büs")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_neither_a_carriage_return_nor_a_replacement_character_spoils_a_line(encoding):
+    # On Windows, a program that writes CR LF in text mode sends CR CR LF.
+    events = [EVENTS[0], EVENTS[1] | {"vehicle": "B\ufffds"}]
+    text = "".join(f"{json.dumps(event, ensure_ascii=False)}\r\r\n" for event in events)
+    command = "advise", "-", "--scenario", "cta-2006", "--control-points", "3,7"
+    first, last = answers(unbunch(*command, stdin=text.encode(encoding)))
+    assert (first, last["vehicle"]) == ({}, "B\ufffds")
 
 
 @pytest.mark.parametrize(

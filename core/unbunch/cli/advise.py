@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import closing
@@ -16,12 +17,14 @@ from unbunch.advising.event_stream import EventStream
 from unbunch.cli import options
 from unbunch.errors import InputError
 from unbunch.feeds.io.time_zones import find_zone
-from unbunch.files import LONGEST_LINE, read_lines
+from unbunch.files import LONGEST_LINE, read_json_lines
 from unbunch.garbage_collection import collecting_rarely
 from unbunch.route.scenario import load_scenario
 
 if TYPE_CHECKING:
     from unbunch.engine.snapshot import Snapshot
+
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +56,7 @@ def _answer_events(arguments: argparse.Namespace) -> None:
     if zone is None and any(stop.connections for stop in scenario.stops):
         raise InputError(f"{arguments.scenario}: its timed connections need --timezone")
     stream = EventStream(scenario, plan, zone)
-    for number, line in enumerate(read_lines(sys.stdin.buffer), start=1):
+    for number, line in enumerate(read_json_lines(sys.stdin.buffer), start=1):
         try:
             _print(stream.answer(_parse(line)))
         except InputError as error:
@@ -68,8 +71,8 @@ def _answer_events(arguments: argparse.Namespace) -> None:
 def _parse(line: str) -> Any:
     if len(line) > LONGEST_LINE:
         raise InputError(f"longer than the limit of {LONGEST_LINE:,} characters")
-    if "\ufffd" in line:  # Two buses' names could come to look alike.
-        raise InputError("not JSON: it is not text in the encoding that the input began with")
+    if _STRAY_BYTE.search(line):
+        raise InputError("not JSON: it is not text in UTF-8")
     return json.loads(line)
 
 
