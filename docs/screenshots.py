@@ -14,7 +14,7 @@ from PySide6.QtGui import QImage
 
 FOLDER = Path(__file__).parent / "pictures"
 SIZE = "1366x768"
-OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:16"], "plan": [], "train": [], "review": []}
+OPTIONS_BY_VIEW = {"dispatch": ["--at", "08:17"], "plan": [], "train": [], "review": []}
 
 
 def made_up_days(folder: Path) -> Path:
