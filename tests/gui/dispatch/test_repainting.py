@@ -37,6 +37,14 @@ def test_nothing_stale_is_left_on_the_screen(user, change):
     assert np.array_equal(in_parts, repainted(user))
 
 
+def test_the_log_follows_a_change_to_twelve_hours(user):
+    user.press("A")
+    repainted(user)
+    user.model.context.preferences.update(twelve_hour=True)
+    in_parts = on_screen(user)
+    assert np.array_equal(in_parts, repainted(user))
+
+
 def test_a_times_name_that_slides_under_the_stop_axis_leaves_no_trace(user):
     user.screen.board.set_following(False)
     hour_s = at(0) // 3600 * 3600

@@ -47,6 +47,7 @@ class DecisionLog(DispatchPart):
         layout.addWidget(self._empty, 1)
         self.setLayout(layout)
         self._look: object = None
+        model.context.preferences.changed.connect(self.list.viewport().update)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.entries.show_entries(
