@@ -15,6 +15,7 @@ from unbunch_gui.charts.scale import Scale
 _SPAN_RANGE_S = (120, 36 * 3600)
 _END_ROOM_SHARE = 0.035
 _ZOOM_A_WHEEL_UNIT = 0.9985
+_ZOOM_A_DRAGGED_PX = 0.98
 
 
 class Interval(NamedTuple):
@@ -42,7 +43,10 @@ class Interval(NamedTuple):
 
 
 class ZoomableChart(QWidget):
-    """Drag to pan; the wheel zooms time, or distance with Ctrl; a double click resets distance."""
+    """Drag to pan; the wheel zooms time, or distance with Ctrl; a double click resets distance.
+
+    A drag with the right button zooms both.
+    """
 
     times_changed = Signal(float, float)
     distances_changed = Signal(float, float)
@@ -58,6 +62,7 @@ class ZoomableChart(QWidget):
         """The part of the widget that lies within the axes."""
         self.times_s = Interval(0, _SPAN_RANGE_S[0])
         self.distances_m = self._line_m = Interval(0, 1)
+        self._pressed_at = QPointF()
         self._held_at: QPointF | None = None
         self._is_dragging = False
 
@@ -107,18 +112,19 @@ class ZoomableChart(QWidget):
             self.zoom_time(factor, scale.time_s(event.position().x()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._held_at, self._is_dragging = event.position(), False
+        self._pressed_at = self._held_at = event.position()
+        self._is_dragging = False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held_at is None or not event.buttons():
             return
-        step, scale = event.position() - self._held_at, self.view_scale()
+        step = event.position() - self._held_at
         if self._is_dragging or step.manhattanLength() >= QApplication.startDragDistance():
             self._held_at, self._is_dragging = event.position(), True
-            self.panned.emit()
-            self.show_times(*self.times_s.moved(-step.x() / scale.px_per_s))
-            moved_m = self.distances_m.moved(step.y() / scale.px_per_m)
-            self.show_distances(*moved_m.inside(self._line_m))
+            if event.buttons() & Qt.MouseButton.RightButton:
+                self._zoom_by(step)
+            else:
+                self._pan_by(step)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         held_at, self._held_at = self._held_at, None
@@ -129,3 +135,16 @@ class ZoomableChart(QWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.area.contains(event.position()):
             self.show_whole_line()
+
+    def _pan_by(self, step: QPointF) -> None:
+        scale = self.view_scale()
+        self.panned.emit()
+        self.show_times(*self.times_s.moved(-step.x() / scale.px_per_s))
+        moved_m = self.distances_m.moved(step.y() / scale.px_per_m)
+        self.show_distances(*moved_m.inside(self._line_m))
+
+    def _zoom_by(self, step: QPointF) -> None:
+        """In, to the right and upwards."""
+        scale, about = self.view_scale(), self._pressed_at
+        self.zoom_time(_ZOOM_A_DRAGGED_PX ** step.x(), scale.time_s(about.x()))
+        self.zoom_distance(_ZOOM_A_DRAGGED_PX ** -step.y(), scale.distance_m(about.y()))

@@ -18,10 +18,10 @@ def chart(show):
     return chart
 
 
-def drag(chart, across, down):
-    QTest.mousePress(chart, LEFT, pos=QPoint(300, 200))
+def drag(chart, across, down, button=LEFT):
+    QTest.mousePress(chart, button, pos=QPoint(300, 200))
     QTest.mouseMove(chart, end := QPoint(300 + across, 200 + down))
-    QTest.mouseRelease(chart, LEFT, pos=end)
+    QTest.mouseRelease(chart, button, pos=end)
 
 
 def test_a_drag_keeps_the_same_place_under_the_pointer_and_is_no_click(chart):
@@ -33,6 +33,14 @@ def test_a_drag_keeps_the_same_place_under_the_pointer_and_is_no_click(chart):
     assert not clicks
     drag(chart, 1, 1)
     assert len(clicks) == 1
+
+
+def test_a_drag_with_the_right_button_zooms_about_where_it_began(chart):
+    whole_m = chart.distances_m.length
+    drag(chart, 35, -70, Qt.MouseButton.RightButton)
+    assert chart.times_s.length == pytest.approx(5000 / 2, rel=0.05)
+    assert chart.distances_m.length == pytest.approx(whole_m / 4, rel=0.05)
+    assert chart.view_scale().point(2000, 5000).toTuple() == pytest.approx((300, 200))
 
 
 def test_the_view_never_leaves_the_line_and_a_double_click_shows_all_of_it(chart):
