@@ -1,7 +1,6 @@
 """What the main window asks of Dispatch, Review, Plan and Train."""
 
 from collections.abc import Callable
-from typing import Self
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -20,11 +19,6 @@ class View(QWidget):
         self.is_ready = False
         self.steps_left: list[Callable[[], object]] = []
         """The rest of its making, in parts that are too short to hold up the screen."""
-
-    def complete(self) -> Self:
-        while self.steps_left:
-            self.steps_left.pop(0)()
-        return self
 
     def mark_ready(self) -> None:
         """Say that the view has its results: `--screenshot` waits for this."""

@@ -135,3 +135,10 @@ def show_changed(user, **changes):
     """Show the latest snapshot with some fields replaced, as a server might have sent it."""
     user.screen.worker.updated.emit(replace(user.model.snapshot, **changes))
     QApplication.processEvents()
+
+
+def completed(view):
+    """With the steps taken that the window would take."""
+    while view.steps_left:
+        view.steps_left.pop(0)()
+    return view

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from tests.support.console import completed
 from tests.support.planning import Planner, small_study
 from unbunch_gui.plan.plan_view import PlanView
 
@@ -8,7 +9,7 @@ from unbunch_gui.plan.plan_view import PlanView
 @pytest.fixture
 def planner(context, show):
     """At a small study, with a control point at stop 3."""
-    view = PlanView(context).complete()
+    view = completed(PlanView(context))
     view.route_choice.follows_dispatch = False
     view.model.begin(small_study(3))
     return Planner(show(view))

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from tests.support.console import Dispatcher, wait_until
+from tests.support.console import Dispatcher, completed, wait_until
 from tests.support.training import small_drill
 from unbunch.training.drill import DRILL_FORMAT
 from unbunch_gui.train.train_view import TrainView
@@ -65,7 +65,7 @@ def visit(context, show, tmp_path, monkeypatch):
     """Opens the view, or takes one that is in a window already."""
 
     def visit(view=None):
-        visitor = Visitor(view or show(TrainView(context).complete()), tmp_path)
+        visitor = Visitor(view or show(completed(TrainView(context))), tmp_path)
 
         def question(parent, title, *_):
             visitor.questions.append(title)
