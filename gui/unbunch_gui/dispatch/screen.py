@@ -30,6 +30,7 @@ from unbunch_gui.dispatch.welcome import Welcome
 from unbunch_gui.engine_worker import EngineWorker
 from unbunch_gui.widgets.basic import Tone, column, frame, row
 from unbunch_gui.widgets.messages import Banner
+from unbunch_gui.widgets.narrowing import WrappingRow
 
 __all__ = ["AdviceMode", "DispatchScreen"]
 
@@ -141,7 +142,7 @@ class DispatchScreen(QWidget):
 
     def _lay_out(self, context: Context) -> None:
         middle = _splitter(Qt.Orientation.Horizontal, self.side, self.diagrams, stretching=1)
-        toolbar = row(self.side.switches, None, self.diagrams.controls)
+        toolbar = WrappingRow(row(self.side.switches, None), row(None, self.diagrams.controls))
         # Alerts come and go on this side only, so that they never move the queue.
         banners = self.welcome, self.alerts, self.lost_settings, self.desk_banners
         left = column(*banners, toolbar, middle, self.buses, spacing=6)

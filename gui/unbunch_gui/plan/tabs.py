@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeVar, cast
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from unbunch_gui.plan.inputs.plan_options import Options
 from unbunch_gui.plan.inputs.scenario_editor import ScenarioEditor
@@ -18,6 +18,7 @@ from unbunch_gui.plan.results.side_by_side import SideBySide
 from unbunch_gui.plan.results.suggestions import Suggestions
 from unbunch_gui.plan.results.variations import LookAhead, Policies
 from unbunch_gui.widgets.basic import column, frame
+from unbunch_gui.widgets.narrowing import SnugTabs
 
 Page = TypeVar("Page", bound=PlanPart)
 
@@ -34,7 +35,7 @@ _TITLES: dict[type[PlanPart], str] = {
 }
 
 
-class Tabs(QTabWidget):
+class Tabs(SnugTabs):
     """Each page is made when it is first needed, so that the view opens sooner."""
 
     def __init__(self, model: PlanModel, scope: QWidget) -> None:
@@ -48,8 +49,6 @@ class Tabs(QTabWidget):
             show = partial(self.show_page, kind)
             model.context.actions.add("View", title, f"Alt+{number}", show, scope)
         self.tabBar().setAccessibleName("Results and settings")
-        self.setUsesScrollButtons(False)
-        self.setElideMode(Qt.TextElideMode.ElideRight)
         self.currentChanged.connect(self._follow_tab)
 
     def open_first_page(self) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TypeVar, cast
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget
 
 from unbunch.feeds.recording import SourceSpec
 from unbunch.review.review_text import coverage
@@ -30,6 +30,7 @@ from unbunch_gui.widgets.basic import (
 )
 from unbunch_gui.widgets.inputs import choice_box, offer_choices
 from unbunch_gui.widgets.messages import Banner, EmptyState, JobProgress
+from unbunch_gui.widgets.narrowing import SnugTabs
 from unbunch_gui.widgets.period_picker import PeriodPicker
 
 Page = TypeVar("Page", bound=ReviewPage)
@@ -68,7 +69,7 @@ class ReviewView(View):
         self._name, self._extent = ElidedLabel(role="heading"), Label(role="muted")
         self.summary = WholeLabel(role="heading")
         self.lines, self.period = choice_box("Line", self._choose_line), PeriodPicker()
-        self.tabs = QTabWidget()
+        self.tabs = SnugTabs()
         self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(self._lay_out())
@@ -116,7 +117,6 @@ class ReviewView(View):
                 "View", title, f"Alt+{number}", partial(self._enter, kind), self
             )
         self.tabs.tabBar().setAccessibleName("Findings")
-        self.tabs.setUsesScrollButtons(False)
         self.tabs.setCornerWidget(self._extent)
         plan = button("Plan for this period", self.plan_for_period, "primary", "Key: Ctrl+P")
         source = self.files.open_button, Grow(self._name, 2)

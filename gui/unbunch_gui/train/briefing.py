@@ -30,8 +30,10 @@ from unbunch_gui.widgets.basic import (
 )
 from unbunch_gui.widgets.inputs import choose
 from unbunch_gui.widgets.messages import Banner, EmptyState
+from unbunch_gui.widgets.narrowing import WrappingRow
 
 _SHORTEST_TEXT_PX = 72
+_LEAST_GOAL_PX = 170
 _MARGIN_PX = 18
 _LONGEST_NOTE = 400
 _YARDSTICK = "100 matches P0, the usual advisor."
@@ -145,19 +147,14 @@ class Briefing(Panel):
         return f"{start} to {end}: {real_min} min at {DEFAULT_SPEED}×"
 
     def _lay_out(self) -> QFrame:
-        facts = row(
-            Grow(captioned("GOAL", self.goal)),
-            captioned("TIME", self._when),
-            captioned("YOUR RECORD", self._record),
-            spacing=28,
+        self.goal.setMinimumWidth(_LEAST_GOAL_PX)
+        figures = row(
+            captioned("TIME", self._when), captioned("YOUR RECORD", self._record), spacing=28
         )
-        buttons = row(
-            self.start_button,
-            Label("  Advice", "muted"),
-            self.advice,
-            None,
-            self.forget_button,
-            self.edit_button,
+        facts = WrappingRow(Grow(captioned("GOAL", self.goal)), figures, spacing=28)
+        buttons = WrappingRow(
+            row(self.start_button, Label("  Advice", "muted"), self.advice, None),
+            row(None, self.forget_button, self.edit_button),
         )
         heading = column(self._origin, self.title, spacing=2)
         parts = heading, self._text_area, facts, self.notice, Grow(self.chart), self._note, buttons

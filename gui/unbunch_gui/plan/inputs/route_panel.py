@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QWidget
 
 from unbunch.holding.control_plan import LONGEST_HORIZON
 from unbunch.planning import plan_text
@@ -25,6 +26,7 @@ from unbunch_gui.widgets.basic import (
     row,
 )
 from unbunch_gui.widgets.inputs import NumberBox, choice_box
+from unbunch_gui.widgets.narrowing import WrappingRow
 
 
 class RoutePanel(PlanPart):
@@ -43,12 +45,9 @@ class RoutePanel(PlanPart):
         self.suggest_button = button(
             "Suggest stops", suggest, tooltip="Find the best control points"
         )
-        settings = row(spacing=6)
-        for each in (self.cap, self.policy, self.m, self.n):
-            settings.addWidget(Label(each.accessibleName().partition(" (")[0], "muted"))
-            settings.addWidget(each)
-            settings.addSpacing(6)
-        settings.addWidget(self.remark, 1)
+        limits = row(_named(self.cap), _named(self.policy), None, spacing=12)
+        horizon = row(_named(self.m), _named(self.n), Grow(self.remark), spacing=12)
+        settings = WrappingRow(limits, Grow(horizon, 100), spacing=12)
         self.instruction = ElidedLabel(role="strong")
         heading = row(Grow(self.instruction), self.suggest_button)
         self.setLayout(column(heading, Grow(self.strip), self.hint, settings, spacing=4))
@@ -102,3 +101,7 @@ class RoutePanel(PlanPart):
     def _preview_points(self, points: tuple[str, ...] | None) -> None:
         study = self.model.history.now
         self.model.preview(study if points is None else study.with_plan(control_points=points))
+
+
+def _named(box: QWidget) -> QLayout:
+    return row(Label(box.accessibleName().partition(" (")[0], "muted"), box, spacing=6)
