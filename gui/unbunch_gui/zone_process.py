@@ -46,8 +46,10 @@ class ZoneProcess:
 
 
 def _start() -> "Pipe":
-    from multiprocessing import get_context
+    from multiprocessing import current_process, get_context
 
+    if current_process().daemon:
+        raise ChildProcessError("a daemon may start no process")
     context = get_context("spawn")
     ours, theirs = context.Pipe()
     with theirs:
@@ -56,9 +58,9 @@ def _start() -> "Pipe":
 
 
 def _answer(pipe: "_ConnectionBase[str, tuple[float, float]]") -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     from tzfpy import get_tz
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(OSError, EOFError):
         while True:
             pipe.send(get_tz(*pipe.recv()))

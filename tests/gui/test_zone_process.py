@@ -1,4 +1,6 @@
 import multiprocessing
+import subprocess
+import sys
 from contextlib import closing
 
 import tzfpy
@@ -43,3 +45,22 @@ def test_a_process_that_has_died_is_replaced(qapp):
         process.join()
         assert [zones.zone_at(*EL_PASO) for _ in range(2)] == [None, "America/Denver"]
     wait_until(lambda: not processes())
+
+
+def test_a_daemon_which_may_have_no_children_gets_no_answer(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    assert zone_process.ZoneProcess().zone_at(*AMARILLO) is None
+
+
+def test_a_script_with_no_main_guard_runs_the_program_only_once(tmp_path):
+    script = tmp_path / "open.py"
+    script.write_text(
+        "from unbunch_gui import main, zone_process\n"
+        "def console(*_):\n"
+        "    print('opened', flush=True)\n"
+        "    print(zone_process.ZoneProcess().zone_at(35.2, -101.8))\n"
+        "main.run_command = console\n"
+        "main.main([])\n"
+    )
+    run = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=60)
+    assert (run.stdout.split(), run.stderr) == (["opened", "None"], "")
