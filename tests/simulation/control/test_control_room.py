@@ -75,6 +75,18 @@ def test_a_morning_does_not_depend_on_those_run_beside_it(street):
     np.testing.assert_array_equal(together.departures[7], alone.departures[0])
 
 
+@pytest.mark.parametrize("policy", ["p0", "joint"])
+def test_nor_does_it_where_buses_reach_control_points_at_the_same_instant(policy):
+    route = even_route(7, run_time=2, headway=2, alpha=0, beta=0, headway_spread=0)
+    street = Conditions(incidents=(LateBus(2, 6, "2"),), compliance=0.7)
+    experiment = Experiment(route, street, bus_count=7)
+    plan = ControlPlan(tuple("123456"), policy, n=1, max_hold_min=2)
+    together = experiment.log(plan, range(8))
+    for morning in range(8):
+        alone = experiment.log(plan, range(morning, morning + 1))
+        np.testing.assert_allclose(together.departures[morning], alone.departures[0])
+
+
 def test_drivers_obey_the_stated_share_of_holds():
     log = Experiment(PAPER, Conditions(compliance=0.7)).log(uncapped(3), range(60))
     assert (log.held > 0).sum() / (log.advised > 0).sum() == pytest.approx(0.7, abs=0.06)
