@@ -2,12 +2,17 @@ import math
 
 import pytest
 
+from tests.support import corridor
 from tests.support.live import _no_keys_left_over, agency  # noqa: F401
+from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.proposals import hold_proposals, line_advice
 from unbunch.advising.proposals.order_choice import OrderChoice
+from unbunch.advising.proposals.outlook import Outlook
 from unbunch.engine.open import open_session
 from unbunch.engine.setups import ControlOptions
 from unbunch.feeds.recording import Recording
+from unbunch.holding.control_plan import ControlPlan
+from unbunch.route.network import LineKey
 from unbunch.tracking.recording_source import recording_replay
 
 
@@ -49,3 +54,12 @@ def test_asking_the_policy_last_changes_no_advice(replay, monkeypatch, plan):
 
     assert cards(replay, **plan) == advice != []
     assert asked_last < 0.75 * len(asked)
+
+
+def test_a_far_limit_on_leaving_late_adds_no_times_to_weigh(monkeypatch):
+    counts, prospects = [], Outlook.prospects
+    monkeypatch.setattr(Outlook, "prospects", lambda *a: counts.append(len(a[1])) or prospects(*a))
+    plan = ControlPlan(("a0",), max_hold_min=math.inf, max_late_min=600)
+    replay = recording_replay(corridor.recording(is_corridor=False, A20=7))
+    assert corridor.last_holds(open_session(replay, saved={LineKey("A", "0"): LineSetup(plan)}))
+    assert max(counts) < 300

@@ -166,6 +166,15 @@ def test_with_no_rider_taking_either_the_holds_are_those_of_each_route_alone():
     }
 
 
+def test_with_no_rider_taking_either_two_routes_buses_may_be_held_together(monkeypatch):
+    monkeypatch.setitem(corridor.STARTS, "B", range(3, 120, 20))
+    shown = [
+        {each.hold.vehicle for each in now.recommendations}
+        for now in console(0.0, A40=9, B43=9).follow()
+    ]
+    assert {"busA60", "busB63"} in shown
+
+
 def test_other_programs_are_told_the_buss_own_route_direction_and_stop():
     hold = last_holds(console(1.0, A40=8))["busB53"]
     assert (hold.line, hold.stop_id) == (EAST, "a3000")

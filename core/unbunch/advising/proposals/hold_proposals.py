@@ -12,7 +12,7 @@ from unbunch.advising.advisor import queue_from
 from unbunch.advising.model.forecast import TripForecast
 from unbunch.advising.monitor.line_monitor import LineMonitor
 from unbunch.advising.monitor.trust import Doubt, trusted_queue
-from unbunch.advising.proposals.instructions import hold_id, make_departure, make_hold
+from unbunch.advising.proposals.instructions import hold_id, make_departure, make_hold, ready_s
 from unbunch.holding.policies import holds_min, remarks, saving_passenger_min
 
 KEPT_SHORT = "kept short for its next trip"
@@ -59,6 +59,14 @@ class Proposal:
     def answer(self) -> Answer:
         """It costs more than all the rest, and most buses turn out to have no safe order."""
         return self.ask()
+
+    @property
+    def moves_s(self) -> float:
+        """How much earlier or later than otherwise the policy has the bus leave."""
+        hold = self.answer.hold
+        if hold.kind is HoldKind.DEPARTURE:
+            return abs(hold.depart_at_s - ready_s(self.monitor, self.queue[0], self.stop))
+        return hold.hold_s
 
 
 def nearing(

@@ -212,11 +212,14 @@ class LineAdvice:
         """Whether open advice has another bus leave the same stop at much the same time.
 
         Each is weighed as if the other were not taken, so a pair that swap would both be held.
+        Buses that share no riders are no pair.
         """
+        shares_riders = self.setup.plan.either_route_share > 0
         within_s = _TWIN_HEADWAY_SHARE * self.monitor.scenario.headway * 60
         return hold.is_wait and any(
             each.hold.is_wait
             and each.hold.stop_id == hold.stop_id
+            and (shares_riders or each.hold.agency_names.route_id == hold.agency_names.route_id)
             and abs(each.hold.depart_at_s - hold.depart_at_s) < within_s
             for each in others.values()
         )

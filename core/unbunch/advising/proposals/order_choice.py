@@ -32,6 +32,8 @@ _SHORT_HOLD_S = 90
 _SHORTEST_HOLD_S = 5
 _LEAST_RETIMING_S = 60
 _LEAST_DRIFT_S = 20
+# Over more than this, asking the policy is cheaper than weighing every time to leave.
+_LONGEST_SEARCH_S = 1800
 
 
 def is_hopeless(monitor: LineMonitor, run_id: str, stop: int) -> bool:
@@ -83,6 +85,9 @@ class OrderChoice:
             least_gain = self._bar * self._least_gain
             if not self._proposal.is_timely or self._most_gain() < least_gain:
                 return None
+            # Advice for a bus ahead can put this one back, which is no reason to hold it too.
+            if self._proposal.moves_s < self._monitor.advisor.plan.min_hold_s - 1:
+                return None
             best = self._best()
             is_due = best and (best.gain >= least_gain or not self._is_weighed)
             return self._recommend(best) if best and is_due else None
@@ -114,12 +119,14 @@ class OrderChoice:
         return next(each for each in safe if each.gain >= _NEARLY_BEST * most)
 
     def _most_gain(self) -> float:
-        """No safe order gains more, whatever the policy says. Infinite where its word is taken."""
+        """No safe order gains more, whatever the policy says. Infinite where it must be asked."""
         if not self._is_weighed:
             return math.inf
         step_s, ready_s = _ROUND_TO_S // 2, self._outlook.ready_s
         first_s = math.ceil(self._proposal.soonest.arrive_at_s / step_s) * step_s
         last_s = max(self._proposal.latest_s + 1, ready_s)
+        if last_s - first_s > _LONGEST_SEARCH_S:
+            return math.inf
         times_s = self._allowed(
             each
             for each in range(first_s, int(last_s) + 1, step_s)
