@@ -7,6 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.serialization import Encoding, load_pem_private_key
 
 from tests.support.live import Answer, Server, running
 from unbunch.errors import InputError
@@ -127,6 +130,20 @@ def test_windowss_intermediates_complete_a_chain_but_vouch_for_none(windows_stor
         with pytest.raises(InputError, match=UNKNOWN):
             fetch(url)
         windows_stores["ROOT"].append(stored(root))
+        assert fetch(url) == b"fine"
+
+
+def test_an_expired_copy_in_windowss_store_does_not_spoil_a_renewed_intermediate(windows_stores):
+    root = trustme.CA()
+    intermediate = root.create_child_ca()
+    renewed = x509.load_pem_x509_certificate(intermediate.cert_pem.bytes())
+    issued = renewed.issuer, renewed.subject, renewed.public_key(), 1, *years(2001, 2002).values()
+    expired = x509.CertificateBuilder(*issued, list(renewed.extensions)).sign(
+        load_pem_private_key(root.private_key_pem.bytes(), None), SHA256()
+    )
+    windows_stores["ROOT"].append(stored(root))
+    windows_stores["CA"].append((expired.public_bytes(Encoding.DER), "x509_asn", True))
+    with secure_server(intermediate.issue_cert(HERE)) as url:
         assert fetch(url) == b"fine"
 
 

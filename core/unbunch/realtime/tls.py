@@ -3,6 +3,7 @@
 import re
 import ssl
 import sys
+import time
 from contextlib import suppress
 
 import certifi
@@ -80,17 +81,24 @@ def _windows_context() -> ssl.SSLContext:
         for certificate, _, purposes in ssl.enum_certificates(store):  # type: ignore[attr-defined]
             if purposes is True or ssl.Purpose.SERVER_AUTH.oid in purposes:
                 # One at a time, as `load_default_certs` can fail whole on a malformed one.
-                with suppress(ssl.SSLError):
-                    if store == "ROOT" or _is_intermediate(certificate):
+                with suppress(ssl.SSLError, ValueError):
+                    if store == "ROOT" or _is_current_intermediate(certificate):
                         context.load_verify_locations(cadata=certificate)
     return context
 
 
-def _is_intermediate(certificate: bytes) -> bool:
-    """Windows keeps roots that it does not trust among these, and OpenSSL would trust them."""
+def _is_current_intermediate(certificate: bytes) -> bool:
+    """Windows also keeps roots that it does not trust among these, and expired certificates.
+
+    OpenSSL would trust the roots, and prefer an expired one to the renewal that a server sends.
+    """
     reader = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     reader.load_verify_locations(cadata=certificate)
-    return any(fields["issuer"] != fields["subject"] for fields in reader.get_ca_certs())
+    return any(
+        fields["issuer"] != fields["subject"]
+        and ssl.cert_time_to_seconds(str(fields["notAfter"])) > time.time()
+        for fields in reader.get_ca_certs()
+    )
 
 
 def tls_failure(error: BaseException | None) -> tuple[str, str] | None:
