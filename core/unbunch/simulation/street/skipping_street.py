@@ -18,7 +18,7 @@ class SkippingStreet(Street):
     serves every stop. They get off it only at the stops that were skipped.
     """
 
-    _LEAST_RUN_SHARE = 1 - MOST_SAVED_SHARE
+    _LEAST_SHARE_OF_DRAWN_TIME = 1 - MOST_SAVED_SHARE
 
     def __init__(self, batch: Batch, min_layover_min: float, stop_loss_min: float) -> None:
         super().__init__(batch, min_layover_min)

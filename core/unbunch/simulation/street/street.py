@@ -41,7 +41,7 @@ class Street:
     which may be changed for any call that has not been served.
     """
 
-    _LEAST_RUN_SHARE = 0.99
+    _LEAST_SHARE_OF_DRAWN_TIME = 0.99
     """No bus takes less of its running time. Below 1, so that a dead heat stays open to the end."""
 
     def __init__(
@@ -82,7 +82,7 @@ class Street:
         self._last_arrivals = self._free_at.copy()
         self._cleared_at = self._free_at.copy()
         self._last_buses = np.full(len(self._free_at), -1)
-        self._overtaking = Overtaking(batch.run_times_min * self._LEAST_RUN_SHARE)
+        self._overtaking = Overtaking(batch.run_times_min * self._LEAST_SHARE_OF_DRAWN_TIME)
         self._places = batch.queues.fronts.copy()
         self._blocks = [
             (batch.scenario.stop_index(block.stop_id), block)
