@@ -28,7 +28,7 @@ SPEEDS = (1, 2, 5, 10, 20, 30, 60, 120)
 DEFAULT_SPEED = 10
 _TICK_RANGE_MS = (50, 250)
 _RACING_SPEED = 20
-_PAINTING_MS = 10
+_LEAST_REST_MS = 10
 # A slow machine plays slower; it does not fall ever further behind.
 _LONGEST_TICK_S = 0.5
 _LONGEST_SKIP_S = 1800
@@ -180,7 +180,7 @@ class EngineWorker(QObject):
         if (self.is_playing or self._is_sought) and not (self._is_stepping or self._is_closed):
             period_ms = max(_TICK_RANGE_MS[0], min(_TICK_RANGE_MS[1], 1000 // self.speed))
             passed_ms = round((time.monotonic() - self._stepped_at) * 1000)
-            self._timer.start(max(_PAINTING_MS, 0 if self._is_sought else period_ms - passed_ms))
+            self._timer.start(max(_LEAST_REST_MS, 0 if self._is_sought else period_ms - passed_ms))
 
     def _tick(self) -> None:
         if not self._is_sought:
