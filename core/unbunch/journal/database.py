@@ -64,7 +64,7 @@ class Database:
     def __init__(self, path: Path, creates: bool = False) -> None:
         self.path = path
         self._lock = threading.RLock()
-        self._is_behind = False
+        self._is_behind = True  # A kill may have come between a commit and its checkpoint.
         self.version = VERSION
         if not (creates or path.is_file()):
             raise JournalError(f"{path}: no such file")
