@@ -1,12 +1,16 @@
 """A line's snapshot on the time-space chart."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import TypeVar
 
 import numpy as np
 
-from unbunch.advising.advice import Decision, Hold
+from unbunch.advising.advice import AdviceOutcome, Decision, Hold
 from unbunch.advising.advice_text import duration
 from unbunch.advising.model.forecast_errors import LONGEST_LEAD_S
+from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.commands import ToggleControlPoint
 from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
@@ -23,6 +27,8 @@ from unbunch_gui.dispatch.service_text import Clock
 
 _OUTCOME_NAMED_S = 20 * 60
 _BAND_STEPS = 20
+
+_Entry = TypeVar("_Entry", Decision, AdviceOutcome)
 
 
 class LineDiagram(TimeSpaceChart):
@@ -42,7 +48,7 @@ class LineDiagram(TimeSpaceChart):
     def show_line(self, line: LineSnapshot, snapshot: Snapshot) -> None:
         key = line.line.key
         if key != self._key or snapshot.decisions is not self._decisions:
-            self._decided = _decision_marks(snapshot.decisions, key)
+            self._decided = _decision_marks(_recent(snapshot.decisions, snapshot), key)
         if line.line.stops is not self.stops:
             lines = self._model.lines_of(key.route_id)
             self.neighbours_stops = [stop for each in lines for stop in each.line.stops]
@@ -143,11 +149,18 @@ def _trip_pins(line: LineSnapshot, now_s: float, clock: Clock) -> Iterator[Pin]:
             yield Pin(time_s, distance_m, text, style.color, style.symbol, radius_px=4)
 
 
+def _recent(entries: Sequence[_Entry], snapshot: Snapshot) -> Sequence[_Entry]:
+    """The log goes back much further than the trajectories, and a mark needs its trajectory."""
+    return entries[bisect_left(entries, snapshot.time_s - PAST_KEPT_S, key=attrgetter("time_s")) :]
+
+
 def _outcome_pins(snapshot: Snapshot, key: LineKey) -> Iterator[Pin]:
     """Newest first, and older ones without words. Advice that has come back has no such mark."""
-    last = {each.hold.id: each for each in snapshot.outcomes if each.hold.line == key}
+    last = {
+        each.hold.id: each for each in _recent(snapshot.outcomes, snapshot) if each.hold.line == key
+    }
     back = {each.hold.id for each in snapshot.recommendations}
-    decided_s = {each.hold.id: each.time_s for each in snapshot.decisions}
+    decided_s = {each.hold.id: each.time_s for each in _recent(snapshot.decisions, snapshot)}
     for each in reversed(last.values()):
         hold, style = each.hold, bus_styles.OUTCOME_STYLES[each.kind]
         if hold.id not in back and decided_s.get(hold.id, 0) <= each.time_s:
