@@ -85,6 +85,8 @@ class DispatchView(View):
             return
         if self._is_same_desk(request):
             self._close_source()  # Only one session at a time may hold a feed's journal.
+        if worker := self.dispatch_screen.worker:
+            worker.set_playing(False)  # A replay would slow the opening, while advice lapsed.
         self.context.is_opening = True
         self.empty.say("Opening…")
         self._request = request
