@@ -18,6 +18,7 @@ from unbunch.advising.advice import (
 from unbunch.advising.line_setup import LineSetup
 from unbunch.advising.model.counted_demand import DemandSource
 from unbunch.advising.model.forecast_errors import ForecastRange
+from unbunch.advising.monitor.line_monitor import PAST_KEPT_S as PAST_KEPT_S
 from unbunch.documents import JsonFormat
 from unbunch.holding.control_plan import ControlPlan
 from unbunch.journal.desk_state import DeskState
@@ -151,6 +152,7 @@ class LineSnapshot:
     buses: tuple[BusSnapshot, ...]
     """In route order, the furthest along first."""
     past: tuple[Trace, ...]
+    """The trajectories of the last `PAST_KEPT_S`."""
     regularity: Regularity | None
     """The figures of the last hour, once there are enough headways."""
     data_holes: tuple[Hole, ...]

@@ -10,9 +10,8 @@ import numpy as np
 from unbunch.advising.advice import AdviceOutcome, Decision, Hold
 from unbunch.advising.advice_text import duration
 from unbunch.advising.model.forecast_errors import LONGEST_LEAD_S
-from unbunch.advising.monitor.line_monitor import PAST_KEPT_S
 from unbunch.engine.commands import ToggleControlPoint
-from unbunch.engine.snapshot import BusSnapshot, LineSnapshot, Snapshot
+from unbunch.engine.snapshot import PAST_KEPT_S, BusSnapshot, LineSnapshot, Snapshot
 from unbunch.route.network import LineKey
 from unbunch.route.trace import Trace
 from unbunch.tracking.observations import BusState
