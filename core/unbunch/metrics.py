@@ -193,8 +193,6 @@ def stop_headways(
 
 def avoids_holes(starts_s: Floats, ends_s: Floats, holes: Floats) -> Bools:
     """Which gaps touch none of the holes, each of which is a row of a start and an end."""
-    if not len(holes):
-        return np.ones(len(starts_s), dtype=bool)
     begun = np.searchsorted(np.sort(holes[:, 0]), ends_s, side="left")
     ended = np.searchsorted(np.sort(holes[:, 1]), starts_s, side="right")
     return np.asarray(begun <= ended)

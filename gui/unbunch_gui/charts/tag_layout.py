@@ -50,9 +50,7 @@ class TagLayout:
             is_inside = left + half_width <= x <= right - half_width and top <= y <= bottom
             if is_inside and self._is_free(x - half_width, x + half_width, y):
                 self._take(x, y, half_width, _HALF_HEIGHT_PX)
-                leader = (
-                    (mark_x + across * mark_half_width / 2, mark_y, near_x, y) if down else None
-                )
+                leader = mark_x + across * mark_half_width / 2, mark_y, near_x, y
                 return (x, y, half_width, _HALF_HEIGHT_PX), leader if down else None
         return None
 

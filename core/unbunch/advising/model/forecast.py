@@ -111,9 +111,8 @@ def _drive(
         boards = not (is_skipped or (sets_down_only and index in sets_down_only))
         rate = stop.arrival_rate if boards else 0.0
         rho = beta * rate
-        departure = arrival + (alpha + rho * (arrival - left if arrival > left else 0.0)) / (
-            1.0 - rho
-        )
+        gap = arrival - left if arrival > left else 0.0
+        departure = arrival + (alpha + rho * gap) / (1.0 - rho)
         if index in holds:
             departure += holds[index]
         if index in waits and departure < waits[index].until:
